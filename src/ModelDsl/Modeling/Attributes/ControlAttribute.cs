@@ -1,0 +1,5 @@
+namespace ModelDsl;
+
+/// <summary>A variable that is decided over time. Its C# value is a guess.</summary>
+[AttributeUsage(AttributeTargets.Field | AttributeTargets.Property)]
+public sealed class ControlAttribute : VariableAttribute;

@@ -1,0 +1,9 @@
+namespace ModelDsl;
+
+/// <summary>A value that is constant in time and that scenarios may vary.</summary>
+[AttributeUsage(AttributeTargets.Field | AttributeTargets.Property)]
+public sealed class ParameterAttribute : VariableAttribute
+{
+    /// <summary>Whether the solver decides it, with its C# value as the guess.</summary>
+    public bool Free { get; set; }
+}

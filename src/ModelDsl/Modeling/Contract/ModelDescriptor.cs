@@ -1,0 +1,70 @@
+using System.ComponentModel;
+
+namespace ModelDsl.CompilerServices;
+
+/// <summary>What the generator knows of a model class.</summary>
+/// <remarks>
+/// Quantities are ordered by kind. The inputs come first, and the index of one is its slot: time (always slot 0),
+/// states, algebraic variables, implicit derivatives, controls, parameters, constants. The expressions follow.
+/// Kernel 0 holds the equations: the derivative of each state in the states' order (for an implicit derivative,
+/// that unknown itself), then the residuals. Each output has a kernel of its own.
+/// </remarks>
+[EditorBrowsable(EditorBrowsableState.Never)]
+public abstract class ModelDescriptor
+{
+    /// <summary>The kernel of the equations.</summary>
+    internal const int Equations = 0;
+
+    private readonly int[] starts;
+
+    /// <summary>Describes a model class.</summary>
+    protected ModelDescriptor(Type modelType, QuantityInfo[] quantities, KernelShape[] kernels)
+    {
+        ModelType = modelType;
+        Quantities = quantities;
+        Kernels = kernels;
+        starts = [.. Enumerable.Range(0, (int)QuantityKind.Output + 2).Select(kind => quantities.Count(quantity => (int)quantity.Kind < kind))];
+    }
+
+    internal Type ModelType { get; }
+
+    internal IReadOnlyList<QuantityInfo> Quantities { get; }
+
+    internal IReadOnlyList<KernelShape> Kernels { get; }
+
+    /// <summary>The number of input slots that vary within an interval.</summary>
+    internal int PointLength => First(QuantityKind.Control);
+
+    internal int InputCount => First(QuantityKind.Derivative);
+
+    /// <summary>Copies an instance's values into the input slots.</summary>
+    protected internal abstract void Read(IModel model, Span<double> inputs);
+
+    /// <summary>The code of one kernel. The instance supplies what is not a number, such as lookup tables.</summary>
+    protected internal abstract Kernel<T> CreateKernel<T>(int index, IModel model) where T : unmanaged, ILanes<T>;
+
+    /// <summary>The descriptor of an instance, whose own class must be the generated one: an override in another would be ignored.</summary>
+    internal static ModelDescriptor Of(IModel model)
+    {
+        ArgumentNullException.ThrowIfNull(model);
+        var descriptor = model.Descriptor;
+        return model.GetType() == descriptor.ModelType
+            ? descriptor
+            : throw new ProblemException($"{model.GetType().Name} derives from the model {descriptor.ModelType.Name} but is not a model itself. Mark it [Model] and partial.");
+    }
+
+    internal int First(QuantityKind kind) => starts[(int)kind];
+
+    internal int Count(QuantityKind kind) => starts[(int)kind + 1] - starts[(int)kind];
+
+    /// <summary>The indices of the quantities of one kind.</summary>
+    internal IEnumerable<int> All(QuantityKind kind) => Enumerable.Range(First(kind), Count(kind));
+
+    /// <summary>An instance's values, by input slot.</summary>
+    internal double[] Inputs(IModel model)
+    {
+        var inputs = new double[InputCount];
+        Read(model, inputs);
+        return inputs;
+    }
+}

@@ -1,0 +1,31 @@
+using System.ComponentModel;
+
+namespace ModelDsl.CompilerServices;
+
+/// <summary>One scalar of a model: an input of its kernels, or a row of one.</summary>
+/// <param name="Name">The user's name, such as <c>Trays[3].Holdup</c>.</param>
+/// <param name="Kind">Its role.</param>
+[EditorBrowsable(EditorBrowsableState.Never)]
+public sealed record QuantityInfo(string Name, QuantityKind Kind)
+{
+    /// <summary>The lower bound of a variable.</summary>
+    public double Min { get; init; } = double.NegativeInfinity;
+
+    /// <summary>The upper bound of a variable.</summary>
+    public double Max { get; init; } = double.PositiveInfinity;
+
+    /// <summary>The typical size of a variable, or NaN.</summary>
+    public double Nominal { get; init; } = double.NaN;
+
+    /// <summary>The label of its unit.</summary>
+    public string? Unit { get; init; }
+
+    /// <summary>Whether the solver decides this parameter.</summary>
+    public bool Free { get; init; }
+
+    /// <summary>The kernel that computes an expression; -1 for an input.</summary>
+    public int Kernel { get; init; } = -1;
+
+    /// <summary>The row of an expression in its kernel.</summary>
+    public int Row { get; init; }
+}

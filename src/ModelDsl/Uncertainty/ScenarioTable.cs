@@ -1,0 +1,19 @@
+namespace ModelDsl.Uncertainty;
+
+/// <summary>Scenarios bound to a model: the inputs that all have in common, and a column for each slot in which they may differ.</summary>
+/// <param name="Common">The inputs by slot, before a scenario's own values replace some.</param>
+/// <param name="Slots">The input slot of each column.</param>
+/// <param name="Values">One row for each scenario.</param>
+/// <param name="Weights">One for each scenario; they sum to 1.</param>
+internal sealed record ScenarioTable(double[] Common, int[] Slots, double[] Values, double[] Weights)
+{
+    public int Count => Weights.Length;
+
+    public static ScenarioTable Nominal(double[] inputs) => new(inputs, [], [], [1]);
+
+    public void Read(int scenario, Span<double> inputs)
+    {
+        Common.CopyTo(inputs);
+        for (int column = 0; column < Slots.Length; column++) inputs[Slots[column]] = Values[scenario * Slots.Length + column];
+    }
+}
