@@ -1,0 +1,19 @@
+namespace ModelDsl.Uncertainty;
+
+/// <summary>The SplitMix64 generator. Its numbers for a seed are fixed here for good, which neither <see cref="Random"/> nor a package promises.</summary>
+internal sealed class SplitMix(ulong state)
+{
+    public ulong Next()
+    {
+        ulong mixed = state += 0x9E3779B97F4A7C15;
+        mixed = (mixed ^ (mixed >> 30)) * 0xBF58476D1CE4E5B9;
+        mixed = (mixed ^ (mixed >> 27)) * 0x94D049BB133111EB;
+        return mixed ^ (mixed >> 31);
+    }
+
+    /// <summary>Uniform between 0 and 1, and never either.</summary>
+    public double NextProbability() => Math.ScaleB((Next() >> 12) + 0.5, -52);
+
+    /// <summary>Uniform from 0 to one less than the count.</summary>
+    public int NextIndex(int count) => (int)Math.BigMul(Next(), (ulong)count, out _);
+}
