@@ -1,0 +1,196 @@
+using System.Runtime.CompilerServices;
+using ModelDsl.CompilerServices;
+using ModelDsl.Lanes;
+using ModelDsl.LinearAlgebra;
+using ModelDsl.Optimization.Kkt;
+using ModelDsl.Parallelism;
+
+namespace ModelDsl.Optimization.InteriorPoint;
+
+/// <summary>The primal-dual Newton direction at an iterate (Wächter and Biegler 2006, equations 11, 12 and 15), and points along it.</summary>
+internal sealed unsafe class NewtonStep<T> where T : unmanaged, ILanes<T>
+{
+    /// <summary>A solve that leaves a larger relative residual is repeated with a shifted Hessian.</summary>
+    private const double UsableResidual = 1e-5;
+
+    /// <summary>How far a bound multiplier may stray from barrier / distance (equation 16).</summary>
+    private const double MultiplierBand = 1e10;
+
+    private readonly Iterate<T> iterate;
+    private readonly Formulation form;
+    private readonly Team<T> team;
+    private readonly Slabs<T> trialResiduals;
+    private readonly Slabs<T> trial;
+    private readonly Pass<T> assemble;
+    private readonly Pass<T> measure;
+    private readonly Pass<T> correct;
+    private readonly Pass<T> evaluate;
+    private readonly Pass<T> advance;
+    private double barrier;
+    private double length;
+    private double dualLength;
+
+    public NewtonStep(Iterate<T> iterate, Arena arena)
+    {
+        (this.iterate, form, team) = (iterate, iterate.Form, iterate.Team);
+        System = new KktSystem<T>(team, iterate.Layout, form.Slacks, iterate.Jacobian, iterate.Hessian, arena);
+        trialResiduals = arena.Slabs<T>(team.Groups, iterate.Layout.Rows);
+        trial = arena.Slabs<T>(team.Workers, form.Primals);
+        (assemble, measure, correct, evaluate, advance) = (Assemble, Measure, Correct, Evaluate, Advance);
+    }
+
+    public KktSystem<T> System { get; }
+
+    /// <summary>The longest step that keeps the primals off their bounds.</summary>
+    public double LongestLength { get; private set; }
+
+    /// <summary>The derivative of the barrier objective along the direction.</summary>
+    public double Slope { get; private set; }
+
+    /// <summary>The largest change of a primal, relative to its size.</summary>
+    public double RelativeSize { get; private set; }
+
+    /// <summary>Finds the direction for a barrier parameter, or returns false if no shift of the Hessian gives one.</summary>
+    public bool Compute(double barrier, double leastShift = 0)
+    {
+        this.barrier = barrier;
+        team.Run(assemble);
+        for (double shift = leastShift; System.Factor(shift); shift = Math.Max(1e-8, 100 * System.LargestShift))
+        {
+            if (System.Solve() <= UsableResidual) return Measure();
+        }
+
+        return false;
+    }
+
+    /// <summary>Replaces the direction by its second-order correction for the last trial point (equations 26 and 27).</summary>
+    public bool Correct()
+    {
+        team.Run(correct);
+        return System.Solve() <= UsableResidual && Measure();
+    }
+
+    /// <summary>Goes back to the direction before any correction.</summary>
+    public void Uncorrect()
+    {
+        team.Run(assemble);
+        System.Solve();
+        Measure();
+    }
+
+    /// <summary>Whether the Hessian of the Lagrangian, with the bounds' terms, curves down by more than a margin in a feasible direction.</summary>
+    public bool CurvesDown(double margin)
+    {
+        team.Run(assemble);
+        return System.Factor(margin) && System.LargestShift > margin;
+    }
+
+    /// <summary>Evaluates the point at a step length.</summary>
+    public Merit Try(double length)
+    {
+        this.length = length;
+        team.Run(evaluate, Merit.Sums);
+        return Merit.From(team.Sums, team.Scenarios);
+    }
+
+    /// <summary>Moves the iterate by a step length.</summary>
+    public void Take(double length)
+    {
+        this.length = length;
+        team.Run(advance);
+    }
+
+    private bool Measure()
+    {
+        team.Run(measure, 1, 3);
+        var maxima = team.Maxima;
+        double share = Math.Max(0.99, 1 - barrier);
+        (LongestLength, dualLength) = (share / Math.Max(share, maxima[0]), share / Math.Max(share, maxima[1]));
+        (Slope, RelativeSize) = (team.Sums[0] / team.Scenarios, maxima[2]);
+        return double.IsFinite(Slope + LongestLength + dualLength);
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void Assemble(in Group<T> group)
+    {
+        int g = group.Index;
+        nint primals = form.Primals;
+        T* point = iterate.Primals[g], z = iterate.BoundMultipliers[g], lagrangian = iterate.Lagrangian[g], residuals = iterate.Residuals[g];
+        T* diagonal = System.Diagonal[g], side = System.RightSide[g];
+        Vectors.Clear(diagonal, primals);
+        for (nint i = 0; form.IsElastic && i < iterate.Layout.Variables; i++) diagonal[i] = iterate.ProximityCurvature(g, i);
+        for (nint i = 0; i < primals; i++) side[i] = -lagrangian[i];
+        for (nint row = 0, rows = iterate.Layout.Rows; row < rows; row++) side[primals + row] = -residuals[row];
+        var bounds = form.Bounds;
+        for (int j = 0; j < bounds.Length; j++)
+        {
+            ref readonly var bound = ref bounds[j];
+            T inverse = T.Broadcast(1) / bound.Distance(point);
+            diagonal[bound.Index] += z[j] * inverse;
+            side[bound.Index] += T.Broadcast(barrier * bound.Sign) * (inverse - T.Broadcast(bound.Damping));
+        }
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void Measure(in Group<T> group)
+    {
+        int g = group.Index;
+        T* point = iterate.Primals[g], z = iterate.BoundMultipliers[g], step = System.Solution[g];
+        T one = T.Broadcast(1), mu = T.Broadcast(barrier), primalFall = default, dualFall = default, size = default, barrierSlope = default;
+        var bounds = form.Bounds;
+        for (int j = 0; j < bounds.Length; j++)
+        {
+            ref readonly var bound = ref bounds[j];
+            T distance = bound.Distance(point), away = T.Broadcast(bound.Sign) * step[bound.Index];
+            T inverse = one / (distance * z[j]), growth = away * z[j] * inverse;
+            primalFall = Vectors.Greater(primalFall, -growth);
+            dualFall = Vectors.Greater(dualFall, one + growth - mu * inverse);
+            barrierSlope += T.Broadcast(bound.Damping) * away - growth;
+        }
+
+        for (nint i = 0, primals = form.Primals; i < primals; i++) size = Vectors.Greater(size, T.Abs(step[i]) / (one + T.Abs(point[i])));
+        group.Add(0, Vectors.Dot(mu * barrierSlope, iterate.Gradient[g], step, form.Primals));
+        group.Raise(0, primalFall);
+        group.Raise(1, dualFall);
+        group.Raise(2, size);
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void Correct(in Group<T> group)
+    {
+        T* side = System.RightSide[group.Index] + form.Primals, residuals = trialResiduals[group.Index];
+        for (nint row = 0; row < iterate.Layout.Rows; row++) side[row] = T.Broadcast(length) * side[row] - residuals[row];
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void Evaluate(in Group<T> group)
+    {
+        T* point = trial[group.Worker], rows = trialResiduals[group.Index];
+        Vectors.Copy(point, iterate.Primals[group.Index], form.Primals);
+        Vectors.AddScaled(point, T.Broadcast(length), System.Solution[group.Index], form.Primals);
+        iterate.Judge(group, point, rows, iterate.Program.Evaluate(group.Worker, group.Index, point, rows));
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void Advance(in Group<T> group)
+    {
+        int g = group.Index;
+        T* point = iterate.Primals[g], z = iterate.BoundMultipliers[g], step = System.Solution[g];
+        T mu = T.Broadcast(barrier);
+        var bounds = form.Bounds;
+        for (int j = 0; j < bounds.Length; j++)
+        {
+            ref readonly var bound = ref bounds[j];
+            T change = (mu - z[j] * T.Broadcast(bound.Sign) * step[bound.Index]) / bound.Distance(point) - z[j];
+            z[j] = T.MultiplyAdd(T.Broadcast(dualLength), change, z[j]);
+        }
+
+        Vectors.AddScaled(point, T.Broadcast(length), step, form.Primals);
+        Vectors.AddScaled(iterate.Multipliers[g], T.Broadcast(length), step + form.Primals, iterate.Layout.Rows);
+        for (int j = 0; j < bounds.Length; j++)
+        {
+            T central = mu / bounds[j].Distance(point);
+            z[j] = Vectors.Greater(Vectors.Lesser(z[j], central * T.Broadcast(MultiplierBand)), central * T.Broadcast(1 / MultiplierBand));
+        }
+    }
+}

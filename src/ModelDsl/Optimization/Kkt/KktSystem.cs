@@ -1,0 +1,237 @@
+using System.Runtime.CompilerServices;
+using ModelDsl.CompilerServices;
+using ModelDsl.Lanes;
+using ModelDsl.LinearAlgebra;
+using ModelDsl.Parallelism;
+
+namespace ModelDsl.Optimization.Kkt;
+
+/// <summary>A variable that stands in one row only, with the coefficient <paramref name="Sign"/>.</summary>
+internal readonly record struct Slack(int Row, double Sign);
+
+/// <summary>
+/// The Newton system of all scenarios,
+/// <code>
+///   [ H + Diagonal + shift            J' ] [ variables ]
+///   [                      Diagonal   S' ] [ slacks    ] = RightSide
+///   [ J                    S             ] [ rows      ]
+/// </code>
+/// in which the equations of the shared variables are summed across scenarios. Each scenario's block is factored by itself,
+/// and the blocks meet in the Schur complement on the shared variables.
+/// </summary>
+/// <remarks>
+/// The factors are those of a matrix with <see cref="EqualityDamping"/> on the equality constraints, which serves
+/// dependent rows and rows that only shared variables can meet. Iterative refinement against the true matrix takes it out.
+/// </remarks>
+internal sealed unsafe class KktSystem<T> where T : unmanaged, ILanes<T>
+{
+    private const double EqualityDamping = 1e-8;
+    private const double WantedResidual = 1e-10;
+    private const int MostRefinements = 8;
+
+    private readonly Team<T> team;
+    private readonly BlockLayout layout;
+    private readonly Slack[] slacks;
+    private readonly int primals;
+    private readonly int length;
+    private readonly Riccati<T>[] riccati;
+    private readonly Slabs<T> factors;
+    private readonly Slabs<T> rowWeights;
+    private readonly Slabs<T> shifts;
+    private readonly Slabs<T> residuals;
+    private readonly Slabs<T> corrections;
+    private readonly Slabs<T> scratch;
+    private readonly Front<Lanes1> schur;
+    private readonly Lanes1* sharedStep;
+    private readonly Pass<T> factorBlocks;
+    private readonly Pass<T> eliminate;
+    private readonly Pass<T> substitute;
+    private double commonShift;
+    private double rememberedShift;
+    private bool withHessian;
+    private bool refining;
+
+    /// <param name="team">Runs the passes.</param>
+    /// <param name="layout">The structure of a block.</param>
+    /// <param name="slacks">The slacks. If any defect has one, all must.</param>
+    /// <param name="jacobian">The Jacobian of each group.</param>
+    /// <param name="hessian">The Hessian of each group.</param>
+    /// <param name="arena">Holds the memory.</param>
+    public KktSystem(Team<T> team, BlockLayout layout, Slack[] slacks, Slabs<T> jacobian, Slabs<T> hessian, Arena arena)
+    {
+        (this.team, this.layout, this.slacks, Jacobian, Hessian) = (team, layout, slacks, jacobian, hessian);
+        primals = layout.Variables + slacks.Length;
+        length = primals + layout.Rows;
+        bool elastic = layout.Stages[0].Defects > 0 && slacks.Any(slack => slack.Row == 0);
+        riccati = [.. Enumerable.Range(0, team.Workers).Select(_ => new Riccati<T>(layout, elastic, arena))];
+        factors = arena.Slabs<T>(team.Groups, riccati[0].FactorLength);
+        rowWeights = arena.Slabs<T>(team.Groups, layout.Rows);
+        shifts = arena.Slabs<T>(team.Groups, 2);
+        Diagonal = arena.Slabs<T>(team.Groups, primals);
+        RightSide = arena.Slabs<T>(team.Groups, length);
+        Solution = arena.Slabs<T>(team.Groups, length);
+        residuals = arena.Slabs<T>(team.Groups, length);
+        corrections = arena.Slabs<T>(team.Groups, length);
+        scratch = arena.Slabs<T>(team.Workers, layout.Rows + 2 * layout.Widest);
+        schur = new(arena.Allocate<Lanes1>((long)layout.Shared * layout.Shared), layout.Shared, layout.Shared, 0);
+        sharedStep = arena.Allocate<Lanes1>(layout.Shared);
+        (factorBlocks, eliminate, substitute) = (FactorBlock, Eliminate, Substitute);
+        team.Reserve(Stage.Triangle(layout.Shared) + 4);
+    }
+
+    public Slabs<T> Jacobian { get; }
+
+    public Slabs<T> Hessian { get; }
+
+    /// <summary>For each variable and slack; a slack's must be positive.</summary>
+    public Slabs<T> Diagonal { get; }
+
+    public Slabs<T> RightSide { get; }
+
+    public Slabs<T> Solution { get; }
+
+    /// <summary>The largest shift in the last factorization.</summary>
+    public double LargestShift { get; private set; }
+
+    /// <summary>
+    /// Factors with shifts that give the inertia of a minimum, or returns false if none does. A scenario whose own block
+    /// needs a shift gets it alone, so that the others keep their Newton steps; the Schur complement's goes to all.
+    /// </summary>
+    /// <param name="leastShift">The shift that every scenario gets.</param>
+    /// <param name="withHessian">False puts zero in the place of H.</param>
+    public bool Factor(double leastShift = 0, bool withHessian = true)
+    {
+        this.withHessian = withHessian;
+        int shared = layout.Shared;
+        for (commonShift = leastShift; commonShift <= InertiaShift.Largest; commonShift = InertiaShift.After(commonShift, rememberedShift))
+        {
+            team.Run(factorBlocks, Stage.Triangle(shared), 1);
+            LargestShift = team.Maxima[0];
+            if (!(LargestShift <= InertiaShift.Largest)) return false;
+            var sums = team.Sums;
+            for (int i = 0, entry = 0; i < shared; entry += shared - i++) sums.Slice(entry, shared - i).CopyTo(new Span<double>(schur.Rows[i] + i, shared - i));
+            if (!Lanes1.All(schur.Factor(default, sharedStep))) continue;
+            if (commonShift > leastShift) rememberedShift = commonShift;
+            return true;
+        }
+
+        return false;
+    }
+
+    /// <summary>Solves and refines. Returns the residual of the variables' equations, relative to the right side and the solution.</summary>
+    [MethodImpl(Jit.Hot)]
+    public double Solve()
+    {
+        int shared = layout.Shared;
+        double previous = double.PositiveInfinity;
+        for (int round = 0; ; round++)
+        {
+            refining = round > 0;
+            team.Run(eliminate, shared);
+            team.Sums.CopyTo(new Span<double>(sharedStep, shared));
+            schur.Eliminate(sharedStep, null);
+            schur.Substitute(sharedStep, null);
+            team.Run(substitute, shared, 4);
+            var maxima = team.Maxima;
+            double stationarity = maxima[0], size = maxima[2] + Math.Min(maxima[3], 1e6 * maxima[2]);
+            foreach (double sum in team.Sums) stationarity = Math.Max(stationarity, Math.Abs(sum) / team.Scenarios);
+            double residual = Math.Max(stationarity, maxima[1]);
+            if (residual <= WantedResidual * size || !(residual < 0.5 * previous) || round == MostRefinements) return stationarity == 0 ? 0 : stationarity / size;
+            previous = residual;
+        }
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private RiccatiBlock<T> Block(int group) => new()
+    {
+        Jacobian = Jacobian[group],
+        Hessian = withHessian ? Hessian[group] : null,
+        RowWeights = rowWeights[group],
+        Factors = factors[group],
+    };
+
+    [MethodImpl(Jit.Hot)]
+    private void FactorBlock(in Group<T> group)
+    {
+        var block = Block(group.Index);
+        T* diagonal = Diagonal[group.Index], weights = block.RowWeights, shift = shifts[group.Index], remembered = shift + 1;
+        T one = T.Broadcast(1), common = T.Broadcast(commonShift);
+        Vectors.Clear(weights, layout.Rows);
+        for (int j = 0; j < slacks.Length; j++) weights[slacks[j].Row] += one / diagonal[layout.Variables + j];
+        for (nint row = 0; row < layout.Rows; row++) weights[row] = one / T.Choose(T.Equal(weights[row], default), T.Broadcast(EqualityDamping), weights[row]);
+
+        var sweep = riccati[group.Worker];
+        for (*shift = common; T.All(T.LessThanOrEqual(*shift, T.Broadcast(InertiaShift.Largest)));)
+        {
+            T right = sweep.Factor(block, diagonal, *shift);
+            if (T.All(right)) break;
+            *shift = T.Choose(right, *shift, InertiaShift.After(*shift, *remembered));
+        }
+
+        *remembered = T.Choose(T.LessThan(common, *shift), *shift, *remembered);
+        group.Raise(0, *shift);
+        var complement = sweep.Schur;
+        for (int i = 0, entry = 0; i < layout.Shared; i++)
+            for (int j = i; j < layout.Shared; j++) group.Add(entry++, complement[i][j]);
+    }
+
+    /// <summary>The rows' right side once the slacks are eliminated.</summary>
+    [MethodImpl(Jit.Hot)]
+    private T* CondensedRows(in Group<T> group, T* side)
+    {
+        if (slacks.Length == 0) return side + primals;
+        T* rows = scratch[group.Worker], diagonal = Diagonal[group.Index] + layout.Variables, own = side + layout.Variables;
+        Vectors.Copy(rows, side + primals, layout.Rows);
+        for (int j = 0; j < slacks.Length; j++) rows[slacks[j].Row] -= T.Broadcast(slacks[j].Sign) * own[j] / diagonal[j];
+        return rows;
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void Eliminate(in Group<T> group)
+    {
+        T* side = (refining ? residuals : RightSide)[group.Index], step = (refining ? corrections : Solution)[group.Index];
+        Vectors.Copy(step, side, layout.Variables);
+        riccati[group.Worker].Eliminate(Block(group.Index), CondensedRows(group, side), step, step + primals);
+        for (int i = 0; i < layout.Shared; i++) group.Add(i, step[layout.FirstShared + i]);
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void Substitute(in Group<T> group)
+    {
+        T* side = (refining ? residuals : RightSide)[group.Index], step = (refining ? corrections : Solution)[group.Index], diagonal = Diagonal[group.Index];
+        for (int i = 0; i < layout.Shared; i++) step[layout.FirstShared + i] = T.Broadcast(((double*)sharedStep)[i]);
+        riccati[group.Worker].Substitute(Block(group.Index), CondensedRows(group, side), step, step + primals);
+        for (int j = 0, at = layout.Variables; j < slacks.Length; j++, at++)
+            step[at] = (side[at] - T.Broadcast(slacks[j].Sign) * step[primals + slacks[j].Row]) / diagonal[at];
+        if (refining) Vectors.AddScaled(Solution[group.Index], T.Broadcast(1), step, length);
+        MeasureResidual(group);
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void MeasureResidual(in Group<T> group)
+    {
+        var block = Block(group.Index);
+        T* side = RightSide[group.Index], solution = Solution[group.Index], residual = residuals[group.Index], diagonal = Diagonal[group.Index];
+        T* dy = solution + primals, rows = residual + primals;
+        T shift = *shifts[group.Index];
+        nint variables = layout.Variables;
+        for (nint i = 0; i < variables; i++) residual[i] = (diagonal[i] + shift) * solution[i];
+        Vectors.Clear(rows, layout.Rows);
+        for (nint j = 0, at = variables; j < slacks.Length; j++, at++)
+        {
+            T sign = T.Broadcast(slacks[j].Sign);
+            residual[at] = T.MultiplyAdd(diagonal[at], solution[at], sign * dy[slacks[j].Row]);
+            rows[slacks[j].Row] += sign * solution[at];
+        }
+
+        BlockProducts.AddDirect(layout, block.Jacobian, block.Hessian, solution, residual, rows, scratch[group.Worker] + layout.Rows);
+        BlockProducts.AddTransposed(layout, block.Jacobian, dy, residual);
+        for (nint i = 0; i < length; i++) residual[i] = side[i] - residual[i];
+
+        for (int i = 0; i < layout.Shared; i++) group.Add(i, residual[layout.FirstShared + i]);
+        group.Raise(0, T.Max(Vectors.Norm(residual, layout.FirstShared), Vectors.Norm(residual + variables, slacks.Length)));
+        group.Raise(1, Vectors.Norm(rows, layout.Rows));
+        group.Raise(2, Vectors.Norm(side, length));
+        group.Raise(3, Vectors.Norm(solution, length));
+    }
+}

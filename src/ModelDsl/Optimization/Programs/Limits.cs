@@ -1,0 +1,31 @@
+namespace ModelDsl.Optimization;
+
+/// <summary>A lower and an upper bound, either of which may be infinite.</summary>
+internal readonly record struct Limits(double Lower, double Upper)
+{
+    public static Limits None => new(double.NegativeInfinity, double.PositiveInfinity);
+
+    public bool IsEquality => Lower == Upper;
+
+    /// <summary>Where a first guess of a scaled variable belongs (Wächter and Biegler 2006, section 3.6).</summary>
+    public Limits Interior
+    {
+        get
+        {
+            const double Margin = 0.01;
+            double range = Upper - Lower;
+            return new(
+                double.IsFinite(Lower) ? Lower + Margin * Math.Min(Math.Max(1, Math.Abs(Lower)), range) : Lower,
+                double.IsFinite(Upper) ? Upper - Margin * Math.Min(Math.Max(1, Math.Abs(Upper)), range) : Upper);
+        }
+    }
+
+    public Limits Over(double scale) => new(Lower / scale, Upper / scale);
+
+    public Limits Widened(double margin) => new(Lower - margin, Upper + margin);
+
+    public Limits Within(Limits other) => new(Math.Max(Lower, other.Lower), Math.Min(Upper, other.Upper));
+
+    /// <summary>How far a value lies outside; zero inside.</summary>
+    public double Excess(double value) => Math.Max(0, Math.Max(Lower - value, value - Upper));
+}

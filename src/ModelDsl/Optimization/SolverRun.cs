@@ -1,0 +1,25 @@
+namespace ModelDsl.Optimization;
+
+/// <summary>What a caller asks of a solver, and the iteration count that goes on from one warm start to the next.</summary>
+/// <param name="tolerance">The largest scaled error in the optimality conditions.</param>
+/// <param name="iterationLimit">The most iterations in all.</param>
+/// <param name="report">Hears of each iteration, with the program's own objective.</param>
+/// <param name="cancellation">Stops the solve at its last point.</param>
+internal sealed class SolverRun(double tolerance, int iterationLimit, Action<SolveProgress>? report, CancellationToken cancellation)
+{
+    public double Tolerance => tolerance;
+
+    public int Iterations { get; set; }
+
+    public int IterationsLeft => iterationLimit - Iterations;
+
+    public bool IsCancelled => cancellation.IsCancellationRequested;
+
+    public void Report(SolveProgress progress) => report?.Invoke(progress with { Iteration = Iterations });
+}
+
+/// <summary>How a solver's run ended.</summary>
+/// <param name="Status">The reason.</param>
+/// <param name="Detail">What the solver knows beyond the status, as a sentence.</param>
+/// <param name="IsSaddle">The first-order conditions hold, but the objective curves downwards in a feasible direction.</param>
+internal readonly record struct SolverOutcome(SolveStatus Status, string? Detail = null, bool IsSaddle = false);
