@@ -17,7 +17,7 @@ public static class LaneFunctions
 {
     /// <summary><see cref="Smooth.Step"/> or a partial derivative of it.</summary>
     [MethodImpl(Jit.Hot)]
-    public static T Step<T>(T x, T width, int byX, int byWidth) where T : unmanaged, ILanes<T>
+    public static T Step<T>(in T x, in T width, int byX, int byWidth) where T : unmanaged, ILanes<T>
     {
         var edge = new Edge<T>(x, width);
         T slope = edge.Rising * edge.Falling, bend = slope * (edge.Falling - edge.Rising), z = edge.Distance;
@@ -35,7 +35,7 @@ public static class LaneFunctions
 
     /// <summary><see cref="Smooth.Max"/> or a partial derivative of it.</summary>
     [MethodImpl(Jit.Hot)]
-    public static T Max<T>(T a, T b, T width, int byA, int byB, int byWidth) where T : unmanaged, ILanes<T>
+    public static T Max<T>(in T a, in T b, in T width, int byA, int byB, int byWidth) where T : unmanaged, ILanes<T>
     {
         var edge = new Edge<T>(a - b, width);
         return (byA, byB, byWidth) switch
@@ -57,7 +57,7 @@ public static class LaneFunctions
 
     /// <summary><see cref="Smooth.Min"/> or a partial derivative of it.</summary>
     [MethodImpl(Jit.Hot)]
-    public static T Min<T>(T a, T b, T width, int byA, int byB, int byWidth) where T : unmanaged, ILanes<T>
+    public static T Min<T>(in T a, in T b, in T width, int byA, int byB, int byWidth) where T : unmanaged, ILanes<T>
     {
         T mirrored = Max(-a, -b, width, byA, byB, byWidth);
         return byA + byB == 1 ? mirrored : -mirrored;
@@ -65,7 +65,7 @@ public static class LaneFunctions
 
     /// <summary><see cref="Smooth.Abs"/> or a partial derivative of it.</summary>
     [MethodImpl(Jit.Hot)]
-    public static T Abs<T>(T x, T width, int byX, int byWidth) where T : unmanaged, ILanes<T> => (byX, byWidth) switch
+    public static T Abs<T>(in T x, in T width, int byX, int byWidth) where T : unmanaged, ILanes<T> => (byX, byWidth) switch
     {
         (0, _) => Max(x, -x, width, 0, 0, byWidth),
         (1, 0) => LaneMath.Tanh(Edge<T>.Scale(x, width)),

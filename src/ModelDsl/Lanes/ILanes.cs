@@ -62,6 +62,15 @@ public interface ILanes<T>
     /// <summary>The bitwise disjunction.</summary>
     static abstract T operator |(T left, T right);
 
+    /// <summary>The bitwise exclusive disjunction.</summary>
+    static abstract T operator ^(T left, T right);
+
+    /// <summary>The bits of each lane moved towards the sign, with zeros behind them.</summary>
+    static abstract T operator <<(T x, int count);
+
+    /// <summary>The bits of each lane moved away from the sign, with zeros behind them.</summary>
+    static abstract T operator >>>(T x, int count);
+
     /// <summary>The bitwise complement.</summary>
     static abstract T operator ~(T x);
 

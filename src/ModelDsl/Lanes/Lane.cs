@@ -22,12 +22,14 @@ internal static class Lane
         return largest;
     }
 
+    [MethodImpl(Jit.Hot)]
     public static T Map<T>(T x, Func<double, double> function) where T : unmanaged, ILanes<T>
     {
         for (int lane = 0; lane < T.Count; lane++) At(ref x, lane) = function(At(ref x, lane));
         return x;
     }
 
+    [MethodImpl(Jit.Hot)]
     public static T Map<T>(T x, T y, Func<double, double, double> function) where T : unmanaged, ILanes<T>
     {
         for (int lane = 0; lane < T.Count; lane++) At(ref x, lane) = function(At(ref x, lane), At(ref y, lane));

@@ -62,6 +62,15 @@ internal readonly struct Lanes1(double value) : ILanes<Lanes1>
     public static Lanes1 operator |(Lanes1 left, Lanes1 right) => FromBits(left.Bits | right.Bits);
 
     [MethodImpl(Jit.Inline)]
+    public static Lanes1 operator ^(Lanes1 left, Lanes1 right) => FromBits(left.Bits ^ right.Bits);
+
+    [MethodImpl(Jit.Inline)]
+    public static Lanes1 operator <<(Lanes1 x, int count) => FromBits(x.Bits << count);
+
+    [MethodImpl(Jit.Inline)]
+    public static Lanes1 operator >>>(Lanes1 x, int count) => FromBits(x.Bits >>> count);
+
+    [MethodImpl(Jit.Inline)]
     public static Lanes1 operator ~(Lanes1 x) => FromBits(~x.Bits);
 
     [MethodImpl(Jit.Inline)]

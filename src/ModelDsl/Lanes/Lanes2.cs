@@ -61,6 +61,15 @@ internal readonly struct Lanes2(Vector128<double> value) : ILanes<Lanes2>
     public static Lanes2 operator |(Lanes2 left, Lanes2 right) => new(left.value | right.value);
 
     [MethodImpl(Jit.Inline)]
+    public static Lanes2 operator ^(Lanes2 left, Lanes2 right) => new(left.value ^ right.value);
+
+    [MethodImpl(Jit.Inline)]
+    public static Lanes2 operator <<(Lanes2 x, int count) => new(x.value << count);
+
+    [MethodImpl(Jit.Inline)]
+    public static Lanes2 operator >>>(Lanes2 x, int count) => new(x.value >>> count);
+
+    [MethodImpl(Jit.Inline)]
     public static Lanes2 operator ~(Lanes2 x) => new(~x.value);
 
     [MethodImpl(Jit.Inline)]

@@ -61,6 +61,15 @@ internal readonly struct Lanes4(Vector256<double> value) : ILanes<Lanes4>
     public static Lanes4 operator |(Lanes4 left, Lanes4 right) => new(left.value | right.value);
 
     [MethodImpl(Jit.Inline)]
+    public static Lanes4 operator ^(Lanes4 left, Lanes4 right) => new(left.value ^ right.value);
+
+    [MethodImpl(Jit.Inline)]
+    public static Lanes4 operator <<(Lanes4 x, int count) => new(x.value << count);
+
+    [MethodImpl(Jit.Inline)]
+    public static Lanes4 operator >>>(Lanes4 x, int count) => new(x.value >>> count);
+
+    [MethodImpl(Jit.Inline)]
     public static Lanes4 operator ~(Lanes4 x) => new(~x.value);
 
     [MethodImpl(Jit.Inline)]

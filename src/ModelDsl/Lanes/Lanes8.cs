@@ -61,6 +61,15 @@ internal readonly struct Lanes8(Vector512<double> value) : ILanes<Lanes8>
     public static Lanes8 operator |(Lanes8 left, Lanes8 right) => new(left.value | right.value);
 
     [MethodImpl(Jit.Inline)]
+    public static Lanes8 operator ^(Lanes8 left, Lanes8 right) => new(left.value ^ right.value);
+
+    [MethodImpl(Jit.Inline)]
+    public static Lanes8 operator <<(Lanes8 x, int count) => new(x.value << count);
+
+    [MethodImpl(Jit.Inline)]
+    public static Lanes8 operator >>>(Lanes8 x, int count) => new(x.value >>> count);
+
+    [MethodImpl(Jit.Inline)]
     public static Lanes8 operator ~(Lanes8 x) => new(~x.value);
 
     [MethodImpl(Jit.Inline)]
