@@ -9,6 +9,10 @@ public static class HandleFactory
     /// <summary>The handle of the quantity with this index.</summary>
     public static Quantity<TModel> Scalar<TModel>(ModelDescriptor model, int index) => new(model, index);
 
-    /// <summary>The handle of consecutive quantities.</summary>
-    public static QuantityArray<TModel> Array<TModel>(ModelDescriptor model, string name, int first, int length) => new(model, name, first, length);
+    /// <summary>The handle of the quantity with this name.</summary>
+    public static Quantity<TModel> Scalar<TModel>(ModelDescriptor model, string name) => Scalar<TModel>(model, model.IndexOf(name));
+
+    /// <summary>The handle of the elements of the array with this name.</summary>
+    public static QuantityArray<TModel> Array<TModel>(ModelDescriptor model, string name, int length) =>
+        new(name, [.. Enumerable.Range(0, length).Select(index => Scalar<TModel>(model, $"{name}[{index}]"))]);
 }

@@ -29,4 +29,19 @@ public sealed class KernelShape
 
     /// <summary>The column of each Hessian entry, at most its row.</summary>
     public required int[] HessianColumns { get; init; }
+
+    /// <summary>The number of operations in <see cref="Kernel{T}.SetParameters"/>.</summary>
+    public int ParameterOperations { get; init; }
+
+    /// <summary>The number of operations in <see cref="Kernel{T}.SetControls"/> with derivatives.</summary>
+    public int ControlOperations { get; init; }
+
+    /// <summary>The number of operations in <see cref="Kernel{T}.Values"/>.</summary>
+    public int ValueOperations { get; init; }
+
+    /// <summary>The number of operations in <see cref="Kernel{T}.Jacobian"/>.</summary>
+    public int JacobianOperations { get; init; }
+
+    /// <summary>The number of operations in <see cref="Kernel{T}.Hessian"/>.</summary>
+    public int HessianOperations { get; init; }
 }

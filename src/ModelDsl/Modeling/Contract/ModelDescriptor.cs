@@ -16,6 +16,7 @@ public abstract class ModelDescriptor
     internal const int Equations = 0;
 
     private readonly int[] starts;
+    private readonly Dictionary<string, int> indices = [];
 
     /// <summary>Describes a model class.</summary>
     protected ModelDescriptor(Type modelType, QuantityInfo[] quantities, KernelShape[] kernels)
@@ -23,6 +24,7 @@ public abstract class ModelDescriptor
         ModelType = modelType;
         Quantities = quantities;
         Kernels = kernels;
+        for (int index = 0; index < quantities.Length; index++) indices.TryAdd(quantities[index].Name, index);
         starts = [.. Enumerable.Range(0, (int)QuantityKind.Output + 2).Select(kind => quantities.Count(quantity => (int)quantity.Kind < kind))];
     }
 
@@ -43,6 +45,13 @@ public abstract class ModelDescriptor
     /// <summary>The code of one kernel. The instance supplies what is not a number, such as lookup tables.</summary>
     protected internal abstract Kernel<T> CreateKernel<T>(int index, IModel model) where T : unmanaged, ILanes<T>;
 
+    /// <summary>The tables and external functions that the equations use, with the user's names, in the same order for every instance.</summary>
+    protected internal virtual (string Name, object Value)[] NonNumericMembers(IModel model) => [];
+
+    /// <summary>What to throw for a class that the generator accepted only as a part or a base of another model.</summary>
+    protected Exception Incomplete() => new ProblemException(
+        $"{ModelType.Name} is complete only as a part or a base of another model: by itself a state lacks a derivative, or its residuals do not determine its unknowns.");
+
     /// <summary>The descriptor of an instance, whose own class must be the generated one: an override in another would be ignored.</summary>
     internal static ModelDescriptor Of(IModel model)
     {
@@ -52,6 +61,9 @@ public abstract class ModelDescriptor
             ? descriptor
             : throw new ProblemException($"{model.GetType().Name} derives from the model {descriptor.ModelType.Name} but is not a model itself. Mark it [Model] and partial.");
     }
+
+    /// <summary>The index of the quantity with this name, which the model has unless it is incomplete.</summary>
+    internal int IndexOf(string name) => indices.TryGetValue(name, out int index) ? index : throw Incomplete();
 
     internal int First(QuantityKind kind) => starts[(int)kind];
 

@@ -1,5 +1,3 @@
-using ModelDsl.CompilerServices;
-
 namespace ModelDsl;
 
 /// <summary>The handle of an array of variables or of an indexed expression.</summary>
@@ -8,10 +6,10 @@ public sealed class QuantityArray<TModel> : IHandle<TModel>
 {
     private readonly Quantity<TModel>[] elements;
 
-    internal QuantityArray(ModelDescriptor model, string name, int first, int length)
+    internal QuantityArray(string name, Quantity<TModel>[] elements)
     {
         Name = name;
-        elements = [.. Enumerable.Range(first, length).Select(index => new Quantity<TModel>(model, index))];
+        this.elements = elements;
     }
 
     /// <summary>The name in the model.</summary>

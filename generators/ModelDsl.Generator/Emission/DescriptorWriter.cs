@@ -1,0 +1,115 @@
+using ModelDsl.Generator.Definitions;
+using static ModelDsl.Generator.Definitions.CSharpText;
+
+namespace ModelDsl.Generator.Emission;
+
+/// <summary>Writes the descriptor. It is nested in the model, so that it can read private members.</summary>
+internal sealed class DescriptorWriter(CodeWriter writer, ModelDefinition model, IReadOnlyList<string> kernelClasses)
+{
+    private const int StatementsInMethod = 200;
+
+    private readonly TypeDefinition type = model.Type;
+
+    public void Write()
+    {
+        writer.Gap();
+        writer.Line($"{Contract}.ModelDescriptor {Contract}.IModel.Descriptor => {type.DescriptorName}.Instance;");
+        writer.Gap();
+        using (writer.Block($"private sealed class {type.DescriptorName} : {Contract}.ModelDescriptor"))
+        {
+            writer.Line($"public static readonly {type.DescriptorName} Instance = new();");
+            writer.Gap();
+            string shapes = string.Join(", ", kernelClasses.Select(kernel => $"{KernelWriter.DataClass(kernel)}.Shape()"));
+            writer.Line($"private {type.DescriptorName}() : base(typeof({type.FullName}), Describe(new()), [{shapes}]) {{ }}");
+            Method($"private static {Contract}.QuantityInfo[] Describe({Contract}.QuantityList list)", "Describe", $"{Contract}.QuantityList list", "list", [], model.Quantities.Select(Describe), "return list.ToArray();");
+            if (model.Kernels is { } kernels) WriteMembers(kernels);
+            else WriteRefusal();
+        }
+    }
+
+    // A project that sees the library's internals must override with both modifiers.
+    private string Override => model.Type.SeesInternals ? "protected internal override" : "protected override";
+
+    private string ReadHeader => $"{Override} void Read({Contract}.IModel instance, global::System.Span<double> inputs)";
+
+    private string CreateHeader => $"{Override} {Contract}.Kernel<TLanes> CreateKernel<TLanes>(int index, {Contract}.IModel instance)";
+
+    private string Cast => $"{type.FullName} model = ({type.FullName})instance;";
+
+    private static string Describe(QuantityDefinition quantity)
+    {
+        List<string> settings = [];
+        if (!double.IsNegativeInfinity(quantity.Min)) settings.Add($"Min = {Literal(quantity.Min)}");
+        if (!double.IsPositiveInfinity(quantity.Max)) settings.Add($"Max = {Literal(quantity.Max)}");
+        if (!double.IsNaN(quantity.Nominal)) settings.Add($"Nominal = {Literal(quantity.Nominal)}");
+        if (quantity.Unit is not null) settings.Add($"Unit = {Literal(quantity.Unit)}");
+        if (quantity.Free) settings.Add("Free = true");
+        if (quantity.Kernel >= 0) settings.Add($"Kernel = {quantity.Kernel}, Row = {quantity.Row}");
+        if (quantity.Hazards is not null) settings.Add($"Hazards = {Literal(quantity.Hazards)}");
+        string initializer = settings.Count > 0 ? $" {{ {string.Join(", ", settings)} }}" : "";
+        return $"list.Add(new({Literal(quantity.Name)}, global::ModelDsl.QuantityKind.{quantity.Kind}){initializer}{(quantity.Length is null ? "" : $", {quantity.FirstIndex}, {quantity.Length}")});";
+    }
+
+    private void WriteMembers(EquatableArray<KernelDefinition> kernels)
+    {
+        var functions = model.Instance.Functions;
+        var objects = functions.Where(function => function.Code is not null).ToList();
+        Method(ReadHeader, "Read", $"{type.FullName} model, global::System.Span<double> inputs", "model, inputs", [Cast], model.Instance.Statements, null);
+
+        writer.Gap();
+        using (writer.Block(CreateHeader))
+        {
+            if (objects.Count > 0) writer.Line(Cast);
+            using (writer.Block("return index switch", close: "};"))
+            {
+                for (int index = 0; index < kernels.Count; index++)
+                    writer.Line($"{index} => new {kernelClasses[index]}<TLanes>({string.Join(", ", KernelWriter.Objects(kernels[index].Graph, function => functions[function]).Select(function => functions[function].Code))}),");
+                writer.Line("_ => throw new global::System.ArgumentOutOfRangeException(\"index\"),");
+            }
+        }
+
+        if (objects.Count > 0)
+        {
+            writer.Gap();
+            using (writer.Block($"{Override} (string Name, object Value)[] NonNumericMembers({Contract}.IModel instance)"))
+            {
+                writer.Line(Cast);
+                using (writer.Block("return", "[", "];")) writer.Lines(objects.Select(function => $"({Literal(function.Name)}, {function.Code}),"));
+            }
+        }
+
+        foreach (string accessor in model.Instance.Accessors)
+        {
+            writer.Gap();
+            writer.Lines(accessor.Split('\n'));
+        }
+    }
+
+    // The handles still compile, so the model's own errors are the only ones.
+    private void WriteRefusal()
+    {
+        foreach (string header in new[] { ReadHeader, CreateHeader })
+        {
+            writer.Gap();
+            writer.Line($"{header} => throw Incomplete();");
+        }
+    }
+
+    private void Method(string header, string name, string parameters, string arguments, string[] prologue, IEnumerable<string> statements, string? epilogue)
+    {
+        var chunks = statements.Chunks(StatementsInMethod);
+        writer.Gap();
+        using (writer.Block(header))
+        {
+            writer.Lines(prologue);
+            writer.Lines(chunks.Count == 1 ? chunks[0] : chunks.Select((_, index) => $"{name}{index + 1}({arguments});"));
+            if (epilogue is not null) writer.Line(epilogue);
+        }
+
+        for (int index = 0; index < chunks.Count && chunks.Count > 1; index++)
+        {
+            writer.Gap();
+            using (writer.Block($"private static void {name}{index + 1}({parameters})")) writer.Lines(chunks[index]);
+        }
+    }
+}

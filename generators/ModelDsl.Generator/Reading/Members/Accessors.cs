@@ -1,0 +1,59 @@
+using Microsoft.CodeAnalysis;
+using ModelDsl.Generator.Definitions;
+using ModelDsl.Generator.Diagnostics;
+using ModelDsl.Generator.Reading.Code;
+
+namespace ModelDsl.Generator.Reading.Members;
+
+/// <summary>Writes the code that reads a member at run time. One that the model's class cannot name is reached by <c>UnsafeAccessor</c>, which the runtime binds without reflection.</summary>
+internal sealed class Accessors(ReadingContext context)
+{
+    private const string Runtime = "global::System.Runtime.CompilerServices";
+
+    private readonly Dictionary<ISymbol, string> methods = new(Symbols.Comparer);
+
+    public List<string> Declarations { get; } = [];
+
+    public string Code(Stored? owner, ISymbol member, Location location)
+    {
+        if (CanName(owner, member)) return $"{owner?.Code ?? member.ContainingType.Code()}.{CSharpText.Identifier(member.Name)}";
+        if (!methods.TryGetValue(member, out string? method))
+        {
+            methods[member] = method = $"Get{methods.Count + 1}_{CSharpText.Flatten(member.Name)}";
+            Declare(member, method, location);
+        }
+
+        return $"{method}({owner?.Code ?? "default"})";
+    }
+
+    public bool CanName(ITypeSymbol type) => context.Compilation.IsSymbolAccessibleWithin(type, context.Model) && type is not INamedTypeSymbol { IsFileLocal: true };
+
+    private bool CanName(Stored? owner, ISymbol member)
+    {
+        var reader = (member as IPropertySymbol)?.GetMethod ?? member;
+        bool isHidden = owner is not null && owner.Type.Lineage()
+            .TakeWhile(type => !type.Is(member.ContainingType))
+            .Any(type => type.GetMembers(member.Name).Any(other => !other.Root().Is(member.Root())));
+        return member is not IParameterSymbol && member.CanBeReferencedByName && !isHidden && CanName(member.ContainingType)
+            && context.Compilation.IsSymbolAccessibleWithin(reader, context.Model, owner?.Type);
+    }
+
+    private void Declare(ISymbol member, string method, Location location)
+    {
+        var (type, declaring) = (member.ValueType(), member.ContainingType);
+        if (!CanName(type) || declaring.IsGenericType || declaring.IsFileLocal || !(member.IsStatic || CanName(declaring)))
+        {
+            context.Reporter.Report(Faults.Unsupported, location, $"'{member.Name}', which generated code cannot reach", "Make it a field or property that is internal or public, of a type that is too");
+            return;
+        }
+
+        var getter = (member as IPropertySymbol)?.GetMethod;
+        string kind = (member.IsStatic ? "Static" : "") + (getter is null ? "Field" : "Method");
+        string name = member is IParameterSymbol ? $"<{member.Name}>P" : (getter ?? member).MetadataName;
+        string owner = member.IsStatic
+            ? $"[{Runtime}.UnsafeAccessorType({CSharpText.Literal(declaring.RuntimeName())})] object"
+            : (declaring.IsValueType ? "in " : "") + declaring.Code();
+        Declarations.Add($"[{Runtime}.UnsafeAccessor({Runtime}.UnsafeAccessorKind.{kind}, Name = {CSharpText.Literal(name)})]\n"
+            + $"private static extern {(getter is null ? "ref " : "")}{type.Code()} {method}({owner} owner);");
+    }
+}

@@ -1,0 +1,144 @@
+using Microsoft.CodeAnalysis;
+using ModelDsl.Generator.Definitions;
+using ModelDsl.Generator.Diagnostics;
+using ModelDsl.Generator.Expressions;
+using ModelDsl.Generator.Reading.Code;
+using static ModelDsl.Generator.Definitions.CSharpText;
+
+namespace ModelDsl.Generator.Reading.Members;
+
+/// <summary>
+/// What the equations read from the instance. A readonly number becomes a constant slot when it is first used.
+/// Whatever is assumed of the instance at compile time, such as a length, is checked when it is read.
+/// </summary>
+internal sealed class InstanceReader(ReadingContext context, Func<ISymbol, Value> initialValue)
+{
+    public const string Checks = Contract + ".InstanceChecks";
+
+    private readonly List<string> statements = [];
+    private readonly HashSet<string> checks = [];
+    private readonly HashSet<string> names = [];
+    private readonly List<FunctionDefinition> functions = [];
+    private readonly Dictionary<ISymbol, Value> statics = new(Symbols.Comparer);
+    private readonly Dictionary<string, Value> elements = [];
+    private readonly Dictionary<Stored, Sequence> listed = [];
+    private int slots;
+
+    public Accessors Accessors { get; } = new(context);
+
+    public List<QuantityDefinition> Inputs { get; } = [];
+
+    public InstanceDefinition Definition => new(new(statements), new(Accessors.Declarations), new(functions));
+
+    /// <summary>Takes the next slots for a variable or constant, which <paramref name="code"/> reads, and returns the first.</summary>
+    public int Allocate(QuantityDefinition input, string code)
+    {
+        context.Quantities.Spend(input.Length ?? 1);
+        Inputs.Add(input with { Name = Unique(input.Name, names) });
+        statements.Add(input.Length is { } length
+            ? $"{Checks}.Copy({code}, {Literal(input.Name)}, inputs.Slice({slots}, {length}));"
+            : $"inputs[{slots}] = {code};");
+        slots += input.Length ?? 1;
+        return slots - (input.Length ?? 1);
+    }
+
+    public void Check(string call)
+    {
+        if (checks.Add(call)) statements.Add($"{Checks}.{call};");
+    }
+
+    public Value Member(Stored? owner, ISymbol member, IOperation at)
+    {
+        var known = owner?.Members ?? statics;
+        if (known.TryGetValue(member.Root(), out var value)) return value;
+
+        var type = member.ValueType();
+        bool isInitOnly = member is IPropertySymbol { SetMethod.IsInitOnly: true };
+        bool isReadOnly = member switch
+        {
+            IFieldSymbol field => field.IsReadOnly,
+            IPropertySymbol property => property.SetMethod is null,
+            _ => !context.Sources.MayBeReassigned(member),
+        };
+
+        // No attribute can mark a table, and a field of a struct is as constant as the variable that holds the struct.
+        if (!isReadOnly && !isInitOnly && !type.IsFunctionObject() && owner?.Type.IsValueType != true) return context.Fail(Faults.MutableRead, at, member.Name);
+
+        string name = owner?.NameOf(member.Name) ?? (member.ContainingType.Is(context.Model) ? member.Name : $"{member.ContainingType.Name}.{member.Name}");
+        var initial = new Lazy<Value>(() => initialValue(member), LazyThreadSafetyMode.PublicationOnly);
+        bool isAsDeclared = isReadOnly && member is not IParameterSymbol && !type.IsDouble() && !context.Sources.MayBeReassigned(member);
+        int failures = context.Reporter.Failures;
+        string code = Accessors.Code(owner, member, at.Syntax.GetLocation());
+        if (context.Reporter.Failures > failures) return Value.Invalid;
+        if (type.IsDouble() && member is not IParameterSymbol) context.Sources.Code(member);
+        return known[member.Root()] = Wrap(type, name, code, () => initial.Value, isAsDeclared);
+    }
+
+    public Value Element(Stored array, int[] indices, IOperation at)
+    {
+        if (array.Type.ElementType() is not { } type || array.Type.Name is "IEnumerable" or "IReadOnlyCollection") return context.Unsupported(at, $"'{array.Name}' as a list", "Make it an array");
+        string list = string.Join(", ", indices), name = $"{array.Name}[{list}]";
+        string code = indices.Length == 1 ? $"{Checks}.Element({array.Code}, {Literal(array.Name)}, {list})" : $"{Checks}.Covering({array.Code}, {Literal(array.Name)}, {list})[{list}]";
+        if (elements.TryGetValue(code, out var value)) return value;
+
+        Value Initial() => array.Initial() is Sequence sequence && indices.Select((index, dimension) => index < sequence.Shape[dimension]).All(fits => fits)
+            ? sequence.Elements[Enumerable.Range(0, indices.Length).Aggregate(0, (offset, dimension) => (offset * sequence.Shape[dimension]) + indices[dimension])].Get()
+            : Value.Invalid;
+        return elements[code] = Wrap(type, name, code, Initial, array.IsAsDeclared);
+    }
+
+    /// <summary>The lengths of an array, if no instance can have others.</summary>
+    public static int[]? CertainShape(Stored array) => array.IsAsDeclared ? (array.Initial() as Sequence)?.Shape : null;
+
+    /// <summary>All elements of an array, which every instance must then have as many of as its declaration gives it.</summary>
+    public Value Elements(Stored array, IOperation at)
+    {
+        if (listed.TryGetValue(array, out var known)) return known;
+        if (array.Initial() is not Sequence { Shape: var shape, Elements.Count: var count })
+            return context.Fail(Faults.NotCompileTime, at, $"The length of '{array.Name}'", "Give it an initializer of constant length, or count to a constant");
+
+        Check(shape.Length == 1 ? $"Length({array.Code}, {Literal(array.Name)}, {count})" : $"Shape({array.Code}, {Literal(array.Name)}, {string.Join(", ", shape)})");
+        int[] Indices(int offset) => [.. shape.Select((length, dimension) => offset / shape.Skip(dimension + 1).Aggregate(1, (stride, inner) => stride * inner) % length)];
+        return listed[array] = new([.. Enumerable.Range(0, count).Select(offset => new Accessor(() => Element(array, Indices(offset), at), _ => { }))], array.Name, shape);
+    }
+
+    /// <summary>The class whose overrides apply to an object: the one that its declaration creates, or else its declared one.</summary>
+    public ITypeSymbol ExactType(Stored stored)
+    {
+        if (stored.IsPart || stored.Type.IsSealed || stored.Type.IsValueType) return stored.Type;
+        var type = stored.Type.IsAbstract && stored.Initial() is Reference created && Accessors.CanName(created.Type) ? created.Type : stored.Type;
+        if (!type.IsAbstract) Check($"Class({stored.Code}, {Literal(stored.Name)}, typeof({type.Code()}))");
+        return type;
+    }
+
+    /// <summary>The index of a function that supplies its own derivatives.</summary>
+    public int Function(IMethodSymbol method, Stored? owner)
+    {
+        var function = new FunctionDefinition(owner?.Name ?? $"Smooth.{method.Name}", method.ContainingType.Name, method.Name, owner?.Code);
+        if (!functions.Contains(function)) functions.Add(function);
+        if (owner is not null) Check($"Present({owner.Code}, {Literal(owner.Name)})");
+        return functions.IndexOf(function);
+    }
+
+    private Value Wrap(ITypeSymbol type, string name, string code, Func<Value> initial, bool isAsDeclared)
+    {
+        if (!type.IsNumber() && !type.IsBoolean())
+        {
+            if (type.TypeKind == TypeKind.Delegate && isAsDeclared && initial() is Function function) return function;
+            bool isChecked = type.IsValueType || type.ElementType() is not null || type.IsFunctionObject();
+            return new Stored(type, name, isChecked ? code : $"{Checks}.Present({code}, {Literal(name)})") { Initial = initial, IsAsDeclared = isAsDeclared };
+        }
+
+        // An integer or a truth value that the declaration fixes is known at compile time, so that it can bound a loop.
+        var graph = context.Graph;
+        string number = type.IsBoolean() ? $"({code} ? 1 : 0)" : type.IsDouble() ? code : $"(double){code}";
+        if ((type.IsInteger() || type.IsBoolean()) && isAsDeclared && initial() is { IsInvalid: false } value && graph[value.Node].IsLiteral() && value is Scalar)
+        {
+            Check($"Value({number}, {Literal(name)}, {Literal(graph.ValueOf(value.Node) ?? (value.Node == Graph.True ? 1 : 0))})");
+            return value;
+        }
+
+        int input = graph.Leaf(Op.Input, Allocate(new(name, Kind.Constant, null), number));
+        return new Scalar(type.IsBoolean() ? context.Arithmetic.Apply(Op.Equal, input, Graph.One) : input);
+    }
+}

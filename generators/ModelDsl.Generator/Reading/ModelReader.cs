@@ -1,0 +1,89 @@
+using Microsoft.CodeAnalysis;
+using ModelDsl.Generator.Definitions;
+using ModelDsl.Generator.Diagnostics;
+using ModelDsl.Generator.Reading.Checks;
+using ModelDsl.Generator.Reading.Code;
+using ModelDsl.Generator.Reading.Members;
+
+namespace ModelDsl.Generator.Reading;
+
+/// <param name="Name">The class, as code.</param>
+/// <param name="Location">Its name in the source.</param>
+/// <param name="Model">What to generate, if anything can be.</param>
+/// <param name="Diagnostics">Its faults.</param>
+/// <param name="Embedded">The classes that are its parts and bases, as code.</param>
+internal sealed record ReadResult(string Name, Location Location, ModelDefinition? Model, IReadOnlyList<Diagnostic> Diagnostics, IReadOnlyList<string> Embedded);
+
+/// <summary>Reads a model class into its definition.</summary>
+internal static class ModelReader
+{
+    public static ReadResult Read(Compilation compilation, INamedTypeSymbol type, CancellationToken cancellation)
+    {
+        var context = new ReadingContext(compilation, type, cancellation);
+        var interpreter = new Interpreter(context);
+        var scanner = new MemberScanner(context, interpreter);
+        TypeDefinition? declaration = null;
+        List<AnnotatedMember> members = [];
+        ModelDefinition? model = null;
+        var failure = Isolation.Run(() =>
+        {
+            // An abstract model has no instance of its own: each class that derives from it is read as a whole.
+            declaration = ClassReader.Read(context);
+            if (type.IsAbstract || type.IsStatic || type.IsGenericType) return;
+            members = scanner.Scan(type)!;
+            var layout = new Layout(context, interpreter, members);
+            var equations = new Equations(context, interpreter, layout);
+            var slots = new Slots(interpreter.Instance.Inputs);
+            StructureCheck.Run(context, layout, equations, slots);
+            JumpCheck.Run(context, equations, slots);
+            if (declaration is not null && !context.Reporter.HasErrors) model = Define(context, declaration, members, interpreter.Instance, equations);
+        });
+
+        context.Reporter.IsMuted = false;
+        if (failure is not null) context.Reporter.Report(failure.Fault, type.Locations[0], type.Name, failure.Detail);
+        if (declaration is not null && !type.IsAbstract) model ??= Incomplete(declaration, Handles(members));
+        return new(type.Code(), type.Locations[0], model, context.Reporter.Diagnostics, [.. scanner.Embedded.Select(embedded => embedded.Code())]);
+    }
+
+    /// <summary>A model with handles and nothing else, so that its own errors are the only ones.</summary>
+    public static ModelDefinition Incomplete(TypeDefinition type, EquatableArray<HandleDefinition> handles) => new(type, handles, new([]), new(new([]), new([]), new([])), null);
+
+    private static ModelDefinition Define(ReadingContext context, TypeDefinition type, List<AnnotatedMember> members, InstanceReader instance, Equations equations)
+    {
+        var hazards = new Hazards(context);
+        var expressions = Gather(equations.All.Select(entry => entry.Quantity with { Hazards = hazards.Of(entry.Row.Node) }));
+        var kernels = equations.Kernels.Select(kernel =>
+        {
+            var (graph, rows) = context.Graph.Extract([.. kernel.Rows.Select(row => row.Node)]);
+            context.Steps.Spend(graph.Count);
+            return new KernelDefinition(kernel.Name, graph, new(rows), new(kernel.Rows.Select(row => row.Name)));
+        });
+        return new(type, Handles(members), new([.. instance.Inputs, .. expressions]), instance.Definition, new(kernels));
+    }
+
+    // Consecutive elements of an indexed expression are described once, unless they differ in their hazards.
+    private static List<QuantityDefinition> Gather(IEnumerable<QuantityDefinition> scalars)
+    {
+        List<QuantityDefinition> gathered = [];
+        foreach (var scalar in scalars)
+        {
+            int bracket = scalar.Name.LastIndexOf('[');
+            if (!scalar.Name.EndsWith("]", StringComparison.Ordinal))
+            {
+                gathered.Add(scalar);
+                continue;
+            }
+
+            int index = int.Parse(scalar.Name.Substring(bracket + 1).TrimEnd(']'), System.Globalization.CultureInfo.InvariantCulture);
+            var element = scalar with { Name = scalar.Name.Substring(0, bracket), Length = 1, FirstIndex = index };
+            if (gathered is [.., { Length: { } length } last] && element == last with { Length = 1, FirstIndex = last.FirstIndex + length, Row = last.Row + length }) gathered[^1] = last with { Length = length + 1 };
+            else gathered.Add(element);
+        }
+
+        return gathered;
+    }
+
+    private static EquatableArray<HandleDefinition> Handles(IEnumerable<AnnotatedMember> members) => new(members
+        .Where(member => member.Symbol.CanBeReferencedByName)
+        .Select(member => new HandleDefinition(member.Name, member.IsIndexed ? Math.Max(member.Length ?? 0, 0) : null, member.Kind == Kind.Time, member.Kind == Kind.Part ? Handles(member.Members) : null)));
+}

@@ -1,0 +1,66 @@
+using Microsoft.CodeAnalysis;
+using ModelDsl.Generator.Diagnostics;
+using ModelDsl.Generator.Expressions;
+using ModelDsl.Generator.Reading.Code;
+
+namespace ModelDsl.Generator.Reading;
+
+/// <summary>What the reading of one model shares.</summary>
+internal sealed class ReadingContext
+{
+    public ReadingContext(Compilation compilation, INamedTypeSymbol model, CancellationToken cancellation)
+    {
+        (Compilation, Model) = (compilation, model);
+        Sources = new(compilation, model, Reporter, cancellation);
+        Graph = new(new Budget(Budget.ValueOperations, "distinct operations", cancellation));
+        Arithmetic = new(Graph);
+        Steps = new(Budget.ReadingSteps, "steps of reading", cancellation);
+        Quantities = new(Budget.Quantities, "quantities", cancellation);
+    }
+
+    public Compilation Compilation { get; }
+
+    public INamedTypeSymbol Model { get; }
+
+    public Reporter Reporter { get; } = new();
+
+    public Sources Sources { get; }
+
+    public Graph Graph { get; }
+
+    public Arithmetic Arithmetic { get; }
+
+    public Budget Steps { get; }
+
+    public Budget Quantities { get; }
+
+    /// <summary>The code that first made a node, for the operations that a message may have to name.</summary>
+    public Dictionary<int, SyntaxNode> Sites { get; } = [];
+
+    /// <summary>A node as a value, remembering where it came from.</summary>
+    public Scalar Made(int node, IOperation at)
+    {
+        if (Graph[node].IsLeaf() || Graph[node] is Op.Add or Op.Subtract or Op.Multiply) return new(node);
+
+        // A comparison may be negated.
+        int named = Graph[node] == Op.Not ? Graph.Operand(node, 0) : node;
+        if (!Sites.ContainsKey(named)) Sites[named] = at.Syntax;
+        return new(node);
+    }
+
+    /// <summary>Reports an error, and gives the value that lets reading go on without more of them.</summary>
+    public Scalar Fail(DiagnosticDescriptor fault, IOperation at, params object[] arguments)
+    {
+        Reporter.Report(fault, at.Syntax.GetLocation(), arguments);
+        return Value.Invalid;
+    }
+
+    public Scalar Unsupported(IOperation at, string what, string advice) => Fail(Faults.Unsupported, at, what, advice);
+
+    public Scalar Unsupported(IOperation at) => Unsupported(
+        at,
+        $"'{Reporter.Quote(at.Syntax)}'",
+        at is Microsoft.CodeAnalysis.Operations.IInvalidOperation
+            ? "It must compile without the output of any source generator"
+            : "Write it with numbers, arrays, tuples, branches, counted loops and helper methods, or compute it beforehand into a readonly field");
+}

@@ -1,0 +1,79 @@
+using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CSharp;
+using Microsoft.CodeAnalysis.CSharp.Syntax;
+using Microsoft.CodeAnalysis.Operations;
+using ModelDsl.Generator.Diagnostics;
+using ModelDsl.Generator.Reading.Checks;
+
+namespace ModelDsl.Generator.Reading;
+
+/// <summary>Finds the code of symbols that are declared in the project.</summary>
+internal sealed class Sources(Compilation compilation, INamedTypeSymbol model, Reporter reporter, CancellationToken cancellation)
+{
+    private readonly Dictionary<SyntaxTree, SemanticModel> semantics = [];
+    private readonly Dictionary<ISymbol, IOperation?> bodies = new(Symbols.Comparer);
+
+    public bool IsInProject(ISymbol symbol) => Declarations(symbol).Any();
+
+    /// <summary>Where to report a fault of a symbol: at its name, or at the model's if it is not in the project.</summary>
+    public Location LocationOf(ISymbol symbol) =>
+        symbol.Locations.FirstOrDefault(location => location.SourceTree is { } tree && compilation.ContainsSyntaxTree(tree)) ?? model.Locations[0];
+
+    /// <summary>The body of a method, or the initializer of a field or property. It is checked for integer division when it is first asked for.</summary>
+    public IOperation? Code(ISymbol symbol)
+    {
+        if (bodies.TryGetValue(symbol, out var code)) return code;
+        code = Declarations(symbol).Select(Bind).FirstOrDefault(operation => operation is not null);
+        if (reporter.IsMuted) return code;
+        bodies[symbol] = code;
+        if (code is not null) IntegerDivisionCheck.Run(code, reporter, constant => Code(constant));
+        return code;
+    }
+
+    /// <summary>What the constructors assign to a member.</summary>
+    public IEnumerable<IOperation> Assignments(ISymbol member) => Mentions(member, everywhere: false)
+        .Select(mention => mention.Parent is AssignmentExpressionSyntax assignment && assignment.Left == mention ? Operation(assignment.Right) : null)
+        .OfType<IOperation>();
+
+    /// <summary>Whether anything but its initializer may set a readonly member, an element of it, or a parameter of a primary constructor.</summary>
+    public bool MayBeReassigned(ISymbol member) => Mentions(member, everywhere: member is IParameterSymbol)
+        .Any(mention => IsWritten(mention) || (member is not IParameterSymbol && member.ValueType().ElementType() is not null));
+
+    private static bool IsWritten(ExpressionSyntax expression) => expression.Parent switch
+    {
+        AssignmentExpressionSyntax assignment => assignment.Left == expression,
+        ArgumentSyntax { Parent: TupleExpressionSyntax tuple } => IsWritten(tuple),
+        ArgumentSyntax argument => argument.RefKindKeyword.Kind() is SyntaxKind.RefKeyword or SyntaxKind.OutKeyword,
+        var other => other?.Kind() is SyntaxKind.PreIncrementExpression or SyntaxKind.PreDecrementExpression or SyntaxKind.PostIncrementExpression or SyntaxKind.PostDecrementExpression,
+    };
+
+    private IEnumerable<ExpressionSyntax> Mentions(ISymbol member, bool everywhere) => Declarations(member.ContainingType)
+        .SelectMany(type => type.ChildNodes().Where(child => everywhere || child is ConstructorDeclarationSyntax))
+        .SelectMany(scope => scope.DescendantNodes().OfType<IdentifierNameSyntax>())
+        .Where(name => name.Identifier.ValueText == member.Name && Semantics(name).GetSymbolInfo(name, cancellation).Symbol?.OriginalDefinition.Is(member.OriginalDefinition) == true)
+        .Select(name => name.Parent is MemberAccessExpressionSyntax access && access.Name == name ? access : (ExpressionSyntax)name);
+
+    private IEnumerable<SyntaxNode> Declarations(ISymbol symbol) => symbol.OriginalDefinition.DeclaringSyntaxReferences
+        .Where(reference => compilation.ContainsSyntaxTree(reference.SyntaxTree))
+        .Select(reference => reference.GetSyntax(cancellation));
+
+    private IOperation? Bind(SyntaxNode declaration)
+    {
+        var initializer = (declaration as VariableDeclaratorSyntax)?.Initializer ?? (declaration as PropertyDeclarationSyntax)?.Initializer;
+        return Operation(initializer ?? declaration) switch
+        {
+            ISymbolInitializerOperation initial => initial.Value,
+            IConstructorBodyOperation constructor => constructor,
+            IMethodBodyOperation method => method.BlockBody ?? method.ExpressionBody,
+            ILocalFunctionOperation local => local.Body,
+            IAnonymousFunctionOperation lambda => lambda.Body,
+            IBlockOperation block => block,
+            _ => null,
+        };
+    }
+
+    private IOperation? Operation(SyntaxNode syntax) => Semantics(syntax).GetOperation(syntax, cancellation);
+
+    private SemanticModel Semantics(SyntaxNode syntax) =>
+        semantics.TryGetValue(syntax.SyntaxTree, out var known) ? known : semantics[syntax.SyntaxTree] = compilation.GetSemanticModel(syntax.SyntaxTree);
+}
