@@ -60,7 +60,7 @@ internal sealed class ColumnMatcher(CsvTable table, IReadOnlyList<ColumnMeaning>
     {
         // Text in every cell of the first data row looks like a header below a title, until the names are known.
         if (table.Layout.Above.ElementAtOrDefault(column.Index) is { } above && byName.Contains(ColumnName.Parse(above).Key))
-            return Error(column, $"{Spelling.Quote(column.Name.Text)} stands below {above} but is not a number. If it is a unit, put it in brackets.");
+            return Error(column, $"the cell below {Spelling.Quote(above)} is not a number. If the row gives units, put them in brackets.");
         if (column.Name.Key.Length == 0) return Error(column, "the column has numbers but no name.");
 
         string? nearest = Spelling.Nearest(column.Name.Key, meanings.Where(meaning => meaning.Objection is null).Select(meaning => meaning.Name));

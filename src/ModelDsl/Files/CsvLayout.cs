@@ -39,7 +39,8 @@ internal sealed record CsvLayout(char Separator, int HeaderRow, string[] Names, 
 
         public bool StartsWithNumber => CsvNumber.LooksNumeric(Cells.First(cell => cell.Length > 0));
 
-        public bool IsUnits => Cells.Any(ColumnName.IsBracketed) && Cells.All(cell => cell is "" or "-" || ColumnName.IsBracketed(cell));
+        /// <summary>A dash is the unit of a pure number, but a lone one may as well be a missing value.</summary>
+        public bool IsUnits => (Cells.Length > 1 || Cells[0] != "-") && Cells.All(cell => cell is "" or "-" || ColumnName.IsBracketed(cell));
     }
 
     /// <summary>The first rows as one separator splits them.</summary>
