@@ -61,7 +61,11 @@ internal sealed record QuantityDefinition(string Name, Kind Kind, int? Length)
 /// <param name="Statements">Code that checks <c>model</c> and copies its values to <c>inputs</c>.</param>
 /// <param name="Accessors">Declarations that reach members which the model's class cannot name.</param>
 /// <param name="Functions">The functions that supply their own derivatives.</param>
-internal sealed record InstanceDefinition(EquatableArray<string> Statements, EquatableArray<string> Accessors, EquatableArray<FunctionDefinition> Functions);
+internal sealed record InstanceDefinition(EquatableArray<string> Statements, EquatableArray<string> Accessors, EquatableArray<FunctionDefinition> Functions)
+{
+    /// <summary>Code that stores what <c>model</c> itself computes in <c>values</c>.</summary>
+    public EquatableArray<string> OwnValues { get; init; } = new([]);
+}
 
 /// <param name="Name">The user's name for it.</param>
 /// <param name="Type">The simple name of its class.</param>

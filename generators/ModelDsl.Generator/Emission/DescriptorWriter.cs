@@ -55,6 +55,8 @@ internal sealed class DescriptorWriter(CodeWriter writer, ModelDefinition model,
         var functions = model.Instance.Functions;
         var objects = functions.Where(function => function.Code is not null).ToList();
         Method(ReadHeader, "Read", $"{type.FullName} model, global::System.Span<double> inputs", "model, inputs", [Cast], model.Instance.Statements, null);
+        const string Values = "global::System.Collections.Generic.Dictionary<string, double> values";
+        Method($"{Override} void Compute({Contract}.IModel instance, {Values})", "Compute", $"{type.FullName} model, {Values}", "model, values", [Cast], model.Instance.OwnValues, null);
 
         writer.Gap();
         using (writer.Block(CreateHeader))

@@ -36,7 +36,7 @@ internal static class ModelReader
             var slots = new Slots(interpreter.Instance.Inputs);
             StructureCheck.Run(context, layout, equations, slots);
             JumpCheck.Run(context, equations, slots);
-            if (declaration is not null && !context.Reporter.HasErrors) model = Define(context, declaration, members, interpreter.Instance, equations);
+            if (declaration is not null && !context.Reporter.HasErrors) model = Define(context, declaration, members, interpreter.Instance, layout, equations);
         });
 
         context.Reporter.IsMuted = false;
@@ -48,7 +48,7 @@ internal static class ModelReader
     /// <summary>A model with handles and nothing else, so that its own errors are the only ones.</summary>
     public static ModelDefinition Incomplete(TypeDefinition type, EquatableArray<HandleDefinition> handles) => new(type, handles, new([]), new(new([]), new([]), new([])), null);
 
-    private static ModelDefinition Define(ReadingContext context, TypeDefinition type, List<AnnotatedMember> members, InstanceReader instance, Equations equations)
+    private static ModelDefinition Define(ReadingContext context, TypeDefinition type, List<AnnotatedMember> members, InstanceReader instance, Layout layout, Equations equations)
     {
         var hazards = new Hazards(context);
         var expressions = Gather(equations.All.Select(entry => entry.Quantity with { Hazards = hazards.Of(entry.Row.Node) }));
@@ -58,7 +58,8 @@ internal static class ModelReader
             context.Steps.Spend(graph.Count);
             return new KernelDefinition(kernel.Name, graph, new(rows), new(kernel.Rows.Select(row => row.Name)));
         });
-        return new(type, Handles(members), new([.. instance.Inputs, .. expressions]), instance.Definition, new(kernels));
+        var ownValues = OwnValues.Statements(layout, instance.Accessors);
+        return new(type, Handles(members), new([.. instance.Inputs, .. expressions]), instance.Definition with { OwnValues = ownValues }, new(kernels));
     }
 
     // Consecutive elements of an indexed expression are described once, unless they differ in their hazards.

@@ -72,23 +72,19 @@ internal sealed record CsvLayout(char Separator, int HeaderRow, string[] Names, 
 
         public CsvLayout? FindHeader()
         {
-            // A lone text above numbers is the header of one column, unless it proves to be a title above details such as "Runs,40".
-            CsvLayout? lone = null;
+            // Details such as "Runs,40" look like a narrow table, which a wider one, or one that starts with a number, may yet replace.
+            CsvLayout? found = null;
             for (int index = 0; index < Rows.Count; index++)
             {
-                if (!Rows[index].HasNumber) continue;
+                var row = Rows[index];
+                if (!row.HasNumber) continue;
                 int header = index - (index > 1 && Rows[index - 1].IsUnits ? 2 : 1);
-                if (header >= 0 && !Rows[header].HasNumber)
-                {
-                    var layout = Layout(header, index - 1);
-                    if (Filled(layout.Names) > 1) return layout;
-                    lone ??= layout;
-                }
-
-                if (Rows[index].StartsWithNumber && (lone is not null || Filled(Rows[index].Cells) > 1)) break;
+                if (header >= 0 && !Rows[header].HasNumber && (found is null || row.StartsWithNumber || Filled(Rows[header].Cells) > Filled(found.Names)))
+                    found = Layout(header, index - 1);
+                if (found is null ? row.StartsWithNumber && Filled(row.Cells) > 1 : row.StartsWithNumber || Filled(found.Names) > 2) break;
             }
 
-            return lone;
+            return found;
         }
 
         public CsvLayout Layout(int header, int last)

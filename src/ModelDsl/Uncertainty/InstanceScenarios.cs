@@ -9,6 +9,7 @@ internal static class InstanceScenarios
     {
         // Each instance is read as it comes, since an iterator may change one object and yield it again.
         ModelDescriptor? model = null;
+        (string, object)[]? members = null;
         List<double[]> rows = [];
         foreach (var instance in instances ?? [])
         {
@@ -18,6 +19,7 @@ internal static class InstanceScenarios
                 throw new ProblemException($"Scenario {rows.Count} is a {own.ModelType.Name}, but scenario 0 is a {model.ModelType.Name}. All must be of one class.");
             ScenarioRules.CheckSize(rows.Count + 1, model.InputCount);
             rows.Add(model.Inputs(instance));
+            ScenarioSet.CheckMembers(members ??= model.NonNumericMembers(instance), instance, $"Scenarios 0 and {rows.Count - 1}");
         }
 
         if (model is null) throw new ProblemException("A set of scenarios needs at least one instance.");
@@ -33,7 +35,7 @@ internal static class InstanceScenarios
             else if (isData) agreed.Add((slot, rows[0][slot]));
         }
 
-        return new(model, [.. slots], [.. rows.SelectMany(row => slots.Select(slot => row[slot]))], Weights(weights, rows.Count)) { Agreed = [.. agreed] };
+        return new(model, [.. slots], [.. rows.SelectMany(row => slots.Select(slot => row[slot]))], Weights(weights, rows.Count)) { Agreed = [.. agreed], Members = members! };
     }
 
     private static void Check(QuantityInfo quantity, int slot, List<double[]> rows, int differing)

@@ -14,17 +14,20 @@ internal sealed class Accessors(ReadingContext context)
 
     public List<string> Declarations { get; } = [];
 
-    public string Code(Stored? owner, ISymbol member, Location location)
+    /// <summary>Code that reads a member, or calls a method with these arguments.</summary>
+    public string Code(Stored? owner, ISymbol member, Location location, string? arguments = null)
     {
-        if (CanName(owner, member)) return $"{owner?.Code ?? member.ContainingType.Code()}.{CSharpText.Identifier(member.Name)}";
+        if (CanName(owner, member)) return $"{owner?.Code ?? member.ContainingType.Code()}.{CSharpText.Identifier(member.Name)}{(arguments is null ? "" : $"({arguments})")}";
         if (!methods.TryGetValue(member, out string? method))
         {
             methods[member] = method = $"Get{methods.Count + 1}_{CSharpText.Flatten(member.Name)}";
             Declare(member, method, location);
         }
 
-        return $"{method}({owner?.Code ?? "default"})";
+        return $"{method}({owner?.Code ?? "default"}{(string.IsNullOrEmpty(arguments) ? "" : $", {arguments}")})";
     }
+
+    public bool CanReach(Stored? owner, ISymbol member) => CanName(owner, member) || CanDeclare(member);
 
     public bool CanName(ITypeSymbol type) => context.Compilation.IsSymbolAccessibleWithin(type, context.Model) && type is not INamedTypeSymbol { IsFileLocal: true };
 
@@ -38,22 +41,25 @@ internal sealed class Accessors(ReadingContext context)
             && context.Compilation.IsSymbolAccessibleWithin(reader, context.Model, owner?.Type);
     }
 
+    private bool CanDeclare(ISymbol member) =>
+        CanName(member.ValueType()) && member.ContainingType is { IsGenericType: false, IsFileLocal: false } declaring && (member.IsStatic || CanName(declaring));
+
     private void Declare(ISymbol member, string method, Location location)
     {
         var (type, declaring) = (member.ValueType(), member.ContainingType);
-        if (!CanName(type) || declaring.IsGenericType || declaring.IsFileLocal || !(member.IsStatic || CanName(declaring)))
+        if (!CanDeclare(member))
         {
             context.Reporter.Report(Faults.Unsupported, location, $"'{member.Name}', which generated code cannot reach", "Make it a field or property that is internal or public, of a type that is too");
             return;
         }
 
-        var getter = (member as IPropertySymbol)?.GetMethod;
+        var getter = (member as IPropertySymbol)?.GetMethod ?? member as IMethodSymbol;
         string kind = (member.IsStatic ? "Static" : "") + (getter is null ? "Field" : "Method");
         string name = member is IParameterSymbol ? $"<{member.Name}>P" : (getter ?? member).MetadataName;
         string owner = member.IsStatic
             ? $"[{Runtime}.UnsafeAccessorType({CSharpText.Literal(declaring.RuntimeName())})] object"
             : (declaring.IsValueType ? "in " : "") + declaring.Code();
         Declarations.Add($"[{Runtime}.UnsafeAccessor({Runtime}.UnsafeAccessorKind.{kind}, Name = {CSharpText.Literal(name)})]\n"
-            + $"private static extern {(getter is null ? "ref " : "")}{type.Code()} {method}({owner} owner);");
+            + $"private static extern {(getter is null ? "ref " : "")}{type.Code()} {method}({owner} owner{(getter?.Parameters.Length > 0 ? ", int index" : "")});");
     }
 }

@@ -45,6 +45,11 @@ public abstract class ModelDescriptor
     /// <summary>The code of one kernel. The instance supplies what is not a number, such as lookup tables.</summary>
     protected internal abstract Kernel<T> CreateKernel<T>(int index, IModel model) where T : unmanaged, ILanes<T>;
 
+    /// <summary>Stores by name what the instance itself computes for each expression that generated code can reach.</summary>
+    protected internal virtual void Compute(IModel model, Dictionary<string, double> values)
+    {
+    }
+
     /// <summary>The tables and external functions that the equations use, with the user's names, in the same order for every instance.</summary>
     protected internal virtual (string Name, object Value)[] NonNumericMembers(IModel model) => [];
 
