@@ -63,7 +63,7 @@ internal sealed class DerivativeChecker
             for (int row = 0; row < values.Length; row++)
             {
                 double sparse = IsInPatterns(slot) ? jacobian.GetValueOrDefault((row, slot)) : product[row];
-                if (differences.Moves(row) || product[row] != 0 || sparse != 0) slopes[row][slot] = new(differences.Best(row), product[row], sparse);
+                if (differences.Moves(row) || product[row] != 0 || sparse != 0) slopes[row][slot] = new(differences.Estimates(row), product[row], sparse);
             }
         }
 
@@ -96,7 +96,7 @@ internal sealed class DerivativeChecker
         foreach (int slot in used)
         {
             var slope = slopes.GetValueOrDefault(slot);
-            Compare($"The derivative of {name} by {Name(slot)}", slope.Estimate, size / scales[slot], slope.Forward, slope.Sparse, gradient[slot]);
+            Compare($"The derivative of {name} by {Name(slot)}", slope.Estimates, size / scales[slot], slope.Forward, slope.Sparse, gradient[slot]);
         }
 
         // Differences of a wrong gradient would only repeat its fault.
@@ -114,29 +114,29 @@ internal sealed class DerivativeChecker
             {
                 double sparse = IsInPatterns(slot) && IsInPatterns(other) ? hessian.GetValueOrDefault((other, slot)) : product[other];
                 Compare(
-                    $"The second derivative of {name} by {Name(slot)} and {Name(other)}", differences.Best(other), size / scales[slot] / scales[other],
+                    $"The second derivative of {name} by {Name(slot)} and {Name(other)}", differences.Estimates(other), size / scales[slot] / scales[other],
                     product[other], double.IsNaN(sparse) ? product[other] : sparse);
             }
         }
     }
 
-    private void Compare(string subject, (double Value, double Error) estimate, double size, params ReadOnlySpan<double> generated)
+    private void Compare(string subject, (Estimate Fine, Estimate Coarse) estimates, double size, params ReadOnlySpan<double> generated)
     {
         foreach (double value in generated)
         {
-            bool disagrees = Math.Abs(value - estimate.Value) > Tolerance * Math.Abs(value) + 10 * estimate.Error + Noise * size;
-            if (double.IsFinite(value) && !disagrees) continue;
+            double tolerance = Tolerance * Math.Abs(value) + Noise * size;
+            if (double.IsFinite(value) && !(estimates.Fine.Contradicts(value, tolerance) && estimates.Coarse.Contradicts(value, tolerance))) continue;
             compared++;
             faults.Add(double.IsFinite(value)
-                ? $"{subject} is {Text(value)}, but differences give {Text(estimate.Value)}. Either it is wrong, or the model is not smooth here."
+                ? $"{subject} is {Text(value)}, but differences give {Text(estimates.Fine.Value)}. Either it is wrong, or the model is not smooth here."
                 : $"{subject} is {Text(value)}.");
             return;
         }
 
-        if (double.IsNaN(estimate.Value)) skipped++;
+        if (double.IsNaN(estimates.Fine.Value)) skipped++;
         else compared++;
     }
 
     /// <summary>One first derivative by differences, by the forward product and from the sparse Jacobian.</summary>
-    private readonly record struct Slope((double Value, double Error) Estimate, double Forward, double Sparse);
+    private readonly record struct Slope((Estimate Fine, Estimate Coarse) Estimates, double Forward, double Sparse);
 }

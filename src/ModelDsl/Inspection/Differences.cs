@@ -3,7 +3,7 @@ namespace ModelDsl.Inspection;
 /// <summary>Estimates of the derivative of a vector function along one input, by extrapolated central differences over a wide range of steps.</summary>
 internal sealed class Differences
 {
-    private const int Steps = 12;
+    private const int Steps = 14;
     private const double Shrink = 4;
     private const double Precision = 2.2e-16;
 
@@ -44,23 +44,36 @@ internal sealed class Differences
     /// <summary>Whether any step changed this value.</summary>
     public bool Moves(int row) => moves[row];
 
-    /// <summary>The estimate that differs least from those at the steps beside it; NaN if there is none.</summary>
-    public (double Value, double Error) Best(int row)
+    /// <summary>
+    /// Long steps pass over a narrow feature, and short ones drown in the rounding of large terms, and either can look converged.
+    /// So there are two estimates, one refined from each end of the range.
+    /// </summary>
+    public (Estimate Fine, Estimate Coarse) Estimates(int row) => (Refine(row, Steps - 2, -1), Refine(row, 2, 1));
+
+    /// <summary>Moves on to each estimate that is sharper than the best so far and does not contradict it.</summary>
+    private Estimate Refine(int row, int first, int stride)
     {
         double Extrapolated(int level) => central[level][row] + (central[level][row] - central[level - 1][row]) / (Shrink * Shrink - 1);
 
-        var best = (Value: double.NaN, Error: double.PositiveInfinity);
-        for (int level = 2; level < Steps - 1; level++)
+        var best = new Estimate(double.NaN, double.PositiveInfinity);
+        for (int level = first; level is >= 2 and <= Steps - 2; level += stride)
         {
             double value = Extrapolated(level);
             double error = Math.Abs(value - Extrapolated(level - 1)) + Math.Abs(value - Extrapolated(level + 1)) + Precision * Math.Abs(centre[row]) / steps[level];
-            if (error < best.Error) best = (value, error);
 
-            // Smaller steps can only lose: they end by changing no bit, and then agree with each other on a slope of zero.
-            if (error < 1e-4 * Math.Abs(value) && error > best.Error) break;
-            if (best.Error < 1e-8 * Math.Abs(best.Value)) break;
+            // Once rounding has begun to tell, still shorter steps agree with each other only by chance.
+            if (stride > 0 && error > best.Error && best.Error < 1e-3 * Math.Abs(best.Value)) break;
+            if (error < best.Error && !best.Contradicts(value, 0)) best = new(value, error);
         }
 
         return best;
     }
+}
+
+/// <summary>A derivative by differences; NaN if there is none.</summary>
+/// <param name="Value">The estimate.</param>
+/// <param name="Error">How much it differs from those at the steps beside it.</param>
+internal readonly record struct Estimate(double Value, double Error)
+{
+    public bool Contradicts(double value, double tolerance) => Math.Abs(value - Value) > 10 * Error + tolerance;
 }

@@ -14,6 +14,17 @@ public partial class CheckerTests
         }
     }
 
+    [Fact]
+    public void NarrowFeaturesAndLargeTermsRaiseNoAlarm()
+    {
+        var random = new Random(4);
+        for (int trial = 0; trial < 200; trial++)
+        {
+            var report = Derivatives.Check(new Awkward { T = 350 + Math.Exp(-12 * random.NextDouble()), C = Math.Exp(-25 * random.NextDouble()) });
+            Assert.True(report.Passed, $"Trial {trial}: {report}");
+        }
+    }
+
     [Theory]
     [InlineData(1e-6)]
     [InlineData(1)]
@@ -56,6 +67,16 @@ public partial class CheckerTests
         [Parameter] public double X;
 
         [Output] public double Y => cube.Invoke(X);
+    }
+
+    [Model]
+    internal sealed partial class Awkward
+    {
+        [Parameter] public double T, C, Width = 1e-3;
+
+        [Output] public double Switch => Math.Log(C) + Smooth.Step(T - 350, Width) + T * T;
+        [Output] public double Heating => 7.2e10 * Math.Exp(-8750 / T) * C + 1e5 * (300 - T);
+        [Output] public double Offset => 1e6 + Math.Sin(T) - 1e6;
     }
 
     [Model]
