@@ -30,9 +30,9 @@ internal readonly unsafe struct Matrix<T>(T* first, nint stride) where T : unman
         nint leftStride = left.Stride, rightStride = right.Stride, column = 0;
 
         // Four columns of the right stay in the first cache level while the rows of the result go by, two at a time.
-        for (; column + Quad<T>.Width <= columns; column += Quad<T>.Width)
+        for (; column + Quad.Width <= columns; column += Quad.Width)
         {
-            nint end = upper ? Math.Min(rows, column + Quad<T>.Width) : rows, row = 0;
+            nint end = upper ? Math.Min(rows, column + Quad.Width) : rows, row = 0;
             for (; row + 2 <= end; row += 2)
             {
                 Quad<T> above = default, below = default;

@@ -3,7 +3,7 @@ namespace ModelDsl.Optimization;
 /// <summary>What a caller asks of a solver, and the iteration count that goes on from one warm start to the next.</summary>
 /// <param name="tolerance">The largest scaled error in the optimality conditions.</param>
 /// <param name="iterationLimit">The most iterations in all.</param>
-/// <param name="report">Hears of each iteration, with the program's own objective.</param>
+/// <param name="report">Hears of each iteration.</param>
 /// <param name="cancellation">Stops the solve at its last point.</param>
 internal sealed class SolverRun(double tolerance, int iterationLimit, Action<SolveProgress>? report, CancellationToken cancellation)
 {
@@ -11,11 +11,17 @@ internal sealed class SolverRun(double tolerance, int iterationLimit, Action<Sol
 
     public int Iterations { get; set; }
 
+    /// <summary>The time spent in a native solver itself, without the evaluations that it asked for.</summary>
+    public TimeSpan ForeignTime { get; set; }
+
+    /// <summary>Turns the program's objective into the user's.</summary>
+    public double ObjectiveUnit { get; set; } = 1;
+
     public int IterationsLeft => iterationLimit - Iterations;
 
     public bool IsCancelled => cancellation.IsCancellationRequested;
 
-    public void Report(SolveProgress progress) => report?.Invoke(progress with { Iteration = Iterations });
+    public void Report(SolveProgress progress) => report?.Invoke(progress with { Iteration = Iterations, Objective = progress.Objective * ObjectiveUnit });
 }
 
 /// <summary>How a solver's run ended.</summary>

@@ -10,7 +10,7 @@ internal static class FileScenarios
     private const int WeightId = -1;
 
     /// <summary>The first rows of a table. The later ones are checked too: a file is sound or it is not.</summary>
-    public static ScenarioTable Bind(CsvTable table, int count, IModel model)
+    public static ScenarioTable Bind(CsvTable table, int count, IModel model, double[] inputs)
     {
         var descriptor = ModelDescriptor.Of(model);
         var columns = new ColumnMatcher(table, [.. Meanings(descriptor)]).Match();
@@ -24,7 +24,7 @@ internal static class FileScenarios
 
         if (varied.Length == 0) throw columns[0].Column.Error(table.Layout.HeaderRow, "the file has weights, but no column names a parameter or a state.");
         var weights = columns.Find(match => match.Id == WeightId).Column is { } weighted ? Weights(table, weighted, count) : ScenarioRules.EqualWeights(count);
-        return new(descriptor.Inputs(model), [.. varied.Select(match => match.Id)], values, weights);
+        return new(inputs, [.. varied.Select(match => match.Id)], values, weights);
     }
 
     private static double[] Weights(CsvTable table, CsvColumn column, int count)

@@ -33,11 +33,11 @@ internal sealed record ScenarioSet(ModelDescriptor Model, int[] Slots, double[] 
         Weights = ScenarioRules.Normalize(Weights.AsSpan(0, count), WeightError),
     };
 
-    public ScenarioTable Bind(IModel model)
+    public ScenarioTable Bind(IModel model, double[] inputs)
     {
         if (ModelDescriptor.Of(model).ModelType != Model.ModelType)
             throw new ProblemException($"The scenarios are for {Model.ModelType.Name}, but the problem's model is {model.GetType().Name}.");
-        double[] common = Model.Inputs(model);
+        double[] common = [.. inputs];
         CheckMembers(Members, model, "The scenarios and the problem's model");
         foreach (var (slot, value) in Agreed) common[slot] = value;
         return new(common, Slots, Values, Weights);

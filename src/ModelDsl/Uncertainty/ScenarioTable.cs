@@ -11,6 +11,8 @@ internal sealed record ScenarioTable(double[] Common, int[] Slots, double[] Valu
 
     public static ScenarioTable Nominal(double[] inputs) => new(inputs, [], [], [1]);
 
+    public ScenarioTable Only(int scenario) => this with { Values = Values.AsSpan(scenario * Slots.Length, Slots.Length).ToArray(), Weights = [1] };
+
     public void Read(int scenario, Span<double> inputs)
     {
         Common.CopyTo(inputs);

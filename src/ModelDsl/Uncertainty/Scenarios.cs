@@ -58,7 +58,7 @@ public sealed class Scenarios
     /// <summary>The first scenarios, with their weights normalized anew.</summary>
     public Scenarios Take(int count) => new(table, ScenarioRules.Taken(count, Count, table.Path));
 
-    internal ScenarioTable Bind(IModel model) => FileScenarios.Bind(table, Count, model);
+    internal ScenarioTable Bind(IModel model, double[] inputs) => FileScenarios.Bind(table, Count, model, inputs);
 }
 
 /// <summary>An immutable set of weighted scenarios for one model class. The methods of <see cref="Scenarios"/> make it.</summary>
@@ -75,5 +75,5 @@ public sealed class Scenarios<TModel>
     /// <summary>The first scenarios, with their weights normalized anew.</summary>
     public Scenarios<TModel> Take(int count) => new(set.Take(ScenarioRules.Taken(count, Count, "the set")));
 
-    internal ScenarioTable Bind(IModel model) => set.Bind(model);
+    internal ScenarioTable Bind(IModel model, double[] inputs) => set.Bind(model, inputs);
 }

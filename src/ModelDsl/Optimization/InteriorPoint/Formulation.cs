@@ -11,19 +11,19 @@ namespace ModelDsl.Optimization.InteriorPoint;
 /// which are the variables followed by the slacks.
 /// </summary>
 /// <remarks>
-/// The elastic form, which restoration solves, gives every row two more slacks that are at least zero. Its primals and its
+/// The elastic form, which restoration solves, gives every defect and constraint two more slacks that are at least zero. Its primals and its
 /// bounds begin with those of the plain form.
 /// </remarks>
 internal sealed class Formulation
 {
-    public Formulation(Limits[] variables, Limits[] rows, bool elastic)
+    public Formulation(Limits[] variables, Limits[] rows, int elasticRows, bool isElastic)
     {
         int[] inequalities = [.. Enumerable.Range(0, rows.Length).Where(row => !rows[row].IsEquality)];
-        Slack[] elastics = elastic ? [.. Enumerable.Range(0, rows.Length).SelectMany(row => (Slack[])[new(row, -1), new(row, 1)])] : [];
+        Slack[] elastics = [.. Enumerable.Range(0, elasticRows).SelectMany(row => (Slack[])[new(row, -1), new(row, 1)])];
         Slacks = [.. inequalities.Select(row => new Slack(row, -1)), .. elastics];
         Limits = [.. variables, .. inequalities.Select(row => rows[row]), .. elastics.Select(_ => new Limits(0, double.PositiveInfinity))];
         Targets = [.. rows.Select(row => row.IsEquality ? row.Lower : 0)];
-        FirstElastic = variables.Length + inequalities.Length;
+        (FirstElastic, IsElastic) = (variables.Length + inequalities.Length, isElastic);
         var bounds = new List<Bound>();
         for (int i = 0; i < Limits.Length; i++)
         {
@@ -48,7 +48,7 @@ internal sealed class Formulation
 
     public int FirstElastic { get; }
 
-    public bool IsElastic => FirstElastic < Primals;
+    public bool IsElastic { get; }
 }
 
 /// <summary>sign * (primal - value) &gt;= 0.</summary>

@@ -27,10 +27,10 @@ internal sealed unsafe class Iterate<T> where T : unmanaged, ILanes<T>
     public Iterate(IBlockProgram<T> program, Team<T> team, Arena arena, Iterate<T>? plain = null)
     {
         (Program, Team, Layout) = (program, team, program.Layout);
-        Form = new Formulation(program.VariableLimits, program.RowLimits, elastic: plain is not null);
+        Form = new Formulation(program.VariableLimits, program.RowLimits, elasticRows: plain is null ? 0 : Layout.OuterRows, isElastic: plain is not null);
         anchor = plain?.Primals ?? default;
-        Jacobian = plain?.Jacobian ?? arena.Slabs<T>(team.Groups, Layout.JacobianLength);
-        Hessian = plain?.Hessian ?? arena.Slabs<T>(team.Groups, Layout.HessianLength);
+        Jacobian = plain?.Jacobian ?? arena.Slabs<T>(team.Groups, Layout.Lengths.Jacobian);
+        Hessian = plain?.Hessian ?? arena.Slabs<T>(team.Groups, Layout.Lengths.Hessian);
         Primals = arena.Slabs<T>(team.Groups, Form.Primals);
         Multipliers = arena.Slabs<T>(team.Groups, Layout.Rows);
         BoundMultipliers = arena.Slabs<T>(team.Groups, Form.Bounds.Length);
@@ -186,7 +186,7 @@ internal sealed unsafe class Iterate<T> where T : unmanaged, ILanes<T>
         for (nint row = 0; row < Layout.Rows; row++) multipliers += T.Abs(y[row]);
 
         // A Hessian that is not finite shows as a multiplier sum that is not.
-        for (nint i = 0, count = Layout.HessianLength; i < count; i++) poison |= hessian[i] - hessian[i];
+        for (nint i = 0, count = Layout.Lengths.Hessian; i < count; i++) poison |= hessian[i] - hessian[i];
         group.Add(Merit.Sums, multipliers + poison);
         for (int i = 0; i < Layout.Shared; i++) group.Add(Merit.Sums + 1 + i, dual[Layout.FirstShared + i]);
         group.Raise(0, Vectors.Norm(Residuals[g], Layout.Rows));

@@ -105,7 +105,7 @@ internal sealed unsafe class Restoration<T> where T : unmanaged, ILanes<T>
         int g = group.Index;
         T* pair = Elastic.Primals[g] + Elastic.Form.FirstElastic, z = Elastic.BoundMultipliers[g] + plain.Form.Bounds.Length;
         T mu = T.Broadcast(barrier), ratio = T.Broadcast(barrier / Iterate<T>.Penalty);
-        for (int row = 0; row < plain.Layout.Rows; row++, pair += 2, z += 2)
+        for (int row = 0; row < plain.Layout.OuterRows; row++, pair += 2, z += 2)
         {
             T residual = plain.Residuals[g][row], size = T.Abs(residual);
             T lesser = T.Broadcast(0.5) * ratio * (T.Broadcast(1) + ratio / (size + T.Sqrt(size * size + ratio * ratio)));

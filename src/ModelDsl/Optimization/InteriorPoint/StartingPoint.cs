@@ -17,14 +17,17 @@ internal sealed unsafe class StartingPoint<T>(BarrierMethod<T> method, PrimalDua
     private readonly Iterate<T> iterate = method.Iterate;
     private readonly Formulation form = method.Iterate.Form;
     private readonly BlockLayout layout = method.Iterate.Layout;
+    private double barrier;
 
     /// <summary>Starts the method. Returns false if the program is not finite there.</summary>
     public bool Enter()
     {
-        iterate.Team.Run(Enter);
-        if (!iterate.Linearize()) return false;
-        if (!point.IsWarm && layout.Rows > 0 && EstimateMultipliers() && !iterate.Linearize()) return false;
-        method.Start(point.IsWarm ? Math.Clamp(0.1 * iterate.Errors.Primal, method.LeastBarrier, FirstBarrier) : FirstBarrier);
+        if (!Enter(point.IsWarm ? method.LeastBarrier : FirstBarrier)) return false;
+
+        // A warm point needs as much room at its bounds as it is away from the new optimum.
+        double needed = Math.Min(FirstBarrier, 0.1 * Math.Max(iterate.Errors.Primal, 0.01 * iterate.Errors.Dual));
+        if (needed > 10 * barrier && !Enter(needed)) return false;
+        method.Start(barrier);
         return true;
     }
 
@@ -40,6 +43,14 @@ internal sealed unsafe class StartingPoint<T>(BarrierMethod<T> method, PrimalDua
         for (int j = 0; j < bounds.Length && bounds[j].Index < layout.Variables; j++)
             net[bounds[j].Index] += T.Broadcast(bounds[j].Sign) * last.BoundMultipliers[g][j];
     });
+
+    private bool Enter(double barrier)
+    {
+        this.barrier = barrier;
+        iterate.Team.Run(Enter);
+        if (!iterate.Linearize()) return false;
+        return layout.Rows == 0 || (point.IsWarm && !point.LacksMultipliers) || !EstimateMultipliers() || iterate.Linearize();
+    }
 
     [MethodImpl(Jit.Hot)]
     private void Enter(in Group<T> group)
@@ -60,7 +71,7 @@ internal sealed unsafe class StartingPoint<T>(BarrierMethod<T> method, PrimalDua
     private void MoveInside(int g, int first, int end)
     {
         T* primals = iterate.Primals[g], z = iterate.BoundMultipliers[g];
-        T barrier = T.Broadcast(method.LeastBarrier);
+        T barrier = T.Broadcast(this.barrier);
         for (int j = 0; j < form.Bounds.Length; j++)
         {
             ref readonly var bound = ref form.Bounds[j];
@@ -91,7 +102,7 @@ internal sealed unsafe class StartingPoint<T>(BarrierMethod<T> method, PrimalDua
         if (!system.Factor(withHessian: false)) return false;
         system.Solve();
         team.Run((in group) => group.Raise(0, Vectors.Norm(system.Solution[group.Index] + form.Primals, layout.Rows)), maxima: 1);
-        if (!(team.Maxima[0] <= LargestEstimate)) return false;
+        if (!(team.Maxima[0] <= (point.IsWarm ? double.MaxValue : LargestEstimate))) return false;
         team.Run((in group) => Vectors.Copy(iterate.Multipliers[group.Index], system.Solution[group.Index] + form.Primals, layout.Rows));
         return true;
     }

@@ -5,7 +5,7 @@ using ModelDsl.LinearAlgebra;
 
 namespace ModelDsl.Optimization.Kkt;
 
-/// <summary>Products with one group's Jacobian and Hessian. The scratch holds twice the widest stage.</summary>
+/// <summary>Products with one group's Jacobian and Hessian. For dense stages, a scratch holds twice the widest.</summary>
 internal static unsafe class BlockProducts
 {
     /// <summary>Sets the gradient of the objective.</summary>
@@ -13,10 +13,17 @@ internal static unsafe class BlockProducts
     public static void Gradient<T>(BlockLayout layout, T* jacobian, T* gradient) where T : unmanaged, ILanes<T>
     {
         Vectors.Clear(gradient, layout.Variables);
+        if (layout.HasInterior)
+        {
+            foreach (var entry in layout.Jacobian)
+                if (entry.Row == BlockLayout.Objective) gradient[entry.Column] += jacobian[entry.Index];
+            return;
+        }
+
         foreach (var stage in layout.Stages)
         {
             int[] columns = stage.Columns;
-            T* row = jacobian + stage.JacobianOffset + stage.Rows * columns.Length;
+            T* row = jacobian + stage.Offsets.Jacobian + stage.Rows * columns.Length;
             for (int j = 0; j < columns.Length; j++) gradient[columns[j]] += row[j];
         }
     }
@@ -25,11 +32,13 @@ internal static unsafe class BlockProducts
     [MethodImpl(Jit.Hot)]
     public static void AddTransposed<T>(BlockLayout layout, T* jacobian, T* y, T* target) where T : unmanaged, ILanes<T>
     {
+        foreach (var entry in layout.HasInterior ? layout.Jacobian : [])
+            if (entry.Row != BlockLayout.Objective) target[entry.Column] = T.MultiplyAdd(jacobian[entry.Index], y[entry.Row], target[entry.Column]);
         foreach (var stage in layout.Stages)
         {
-            int[] columns = stage.Columns;
+            int[] columns = layout.HasInterior ? [] : stage.Columns;
             nint rows = stage.Rows;
-            T* entries = jacobian + stage.JacobianOffset, weights = y + stage.FirstRow, next = target + stage.FirstNext;
+            T* entries = jacobian + stage.Offsets.Jacobian, weights = y + stage.FirstRow, next = target + stage.FirstNext;
             for (int j = 0; j < columns.Length; j++)
             {
                 T sum = target[columns[j]];
@@ -45,6 +54,12 @@ internal static unsafe class BlockProducts
     [MethodImpl(Jit.Hot)]
     public static void AddDirect<T>(BlockLayout layout, T* jacobian, T* hessian, T* dx, T* primal, T* dual, T* scratch) where T : unmanaged, ILanes<T>
     {
+        if (layout.HasInterior)
+        {
+            AddSparse(layout, jacobian, hessian, dx, primal, dual);
+            return;
+        }
+
         T* step = scratch, sum = scratch + layout.Widest;
         foreach (var stage in layout.Stages)
         {
@@ -52,11 +67,11 @@ internal static unsafe class BlockProducts
             nint width = columns.Length;
             T* rows = dual + stage.FirstRow;
             for (int j = 0; j < columns.Length; j++) step[j] = dx[columns[j]];
-            for (nint i = 0; i < stage.Rows; i++) rows[i] = Vectors.Dot(rows[i], jacobian + stage.JacobianOffset + i * width, step, width);
+            for (nint i = 0; i < stage.Rows; i++) rows[i] = Vectors.Dot(rows[i], jacobian + stage.Offsets.Jacobian + i * width, step, width);
             for (nint i = 0; i < stage.Defects; i++) rows[i] -= dx[stage.FirstNext + i];
             if (hessian == null) continue;
 
-            T* row = hessian + stage.HessianOffset;
+            T* row = hessian + stage.Offsets.Hessian;
             for (nint i = 0; i < width; row += ++i)
             {
                 sum[i] = Vectors.Dot(default, row, step, i + 1);
@@ -64,6 +79,20 @@ internal static unsafe class BlockProducts
             }
 
             for (int j = 0; j < columns.Length; j++) primal[columns[j]] += sum[j];
+        }
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private static void AddSparse<T>(BlockLayout layout, T* jacobian, T* hessian, T* dx, T* primal, T* dual) where T : unmanaged, ILanes<T>
+    {
+        foreach (var entry in layout.Jacobian)
+            if (entry.Row != BlockLayout.Objective) dual[entry.Row] = T.MultiplyAdd(jacobian[entry.Index], dx[entry.Column], dual[entry.Row]);
+        foreach (var stage in layout.Stages)
+            for (nint i = 0; i < stage.Defects; i++) dual[stage.FirstRow + i] -= dx[stage.FirstNext + i];
+        foreach (var (row, column, index) in hessian == null ? [] : layout.Hessian)
+        {
+            primal[row] = T.MultiplyAdd(hessian[index], dx[column], primal[row]);
+            if (row != column) primal[column] = T.MultiplyAdd(hessian[index], dx[row], primal[column]);
         }
     }
 }

@@ -17,7 +17,7 @@ internal readonly record struct Slack(int Row, double Sign);
 ///   [ J                    S             ] [ rows      ]
 /// </code>
 /// in which the equations of the shared variables are summed across scenarios. Each scenario's block is factored by itself,
-/// and the blocks meet in the Schur complement on the shared variables.
+/// and the blocks meet in the Schur complement on the shared variables. The interiors of stages get no shift.
 /// </summary>
 /// <remarks>
 /// The factors are those of a matrix with <see cref="EqualityDamping"/> on the equality constraints, which serves
@@ -35,7 +35,9 @@ internal sealed unsafe class KktSystem<T> where T : unmanaged, ILanes<T>
     private readonly int primals;
     private readonly int length;
     private readonly Riccati<T>[] riccati;
+    private readonly Condenser<T>? condenser;
     private readonly Slabs<T> factors;
+    private readonly Slabs<T> condensedRows;
     private readonly Slabs<T> rowWeights;
     private readonly Slabs<T> shifts;
     private readonly Slabs<T> residuals;
@@ -49,11 +51,12 @@ internal sealed unsafe class KktSystem<T> where T : unmanaged, ILanes<T>
     private double commonShift;
     private double rememberedShift;
     private bool withHessian;
+    private bool condensing;
     private bool refining;
 
     /// <param name="team">Runs the passes.</param>
     /// <param name="layout">The structure of a block.</param>
-    /// <param name="slacks">The slacks. If any defect has one, all must.</param>
+    /// <param name="slacks">The slacks. If any defect has one, all must. The equations of an interior have none.</param>
     /// <param name="jacobian">The Jacobian of each group.</param>
     /// <param name="hessian">The Hessian of each group.</param>
     /// <param name="arena">Holds the memory.</param>
@@ -65,14 +68,16 @@ internal sealed unsafe class KktSystem<T> where T : unmanaged, ILanes<T>
         bool elastic = layout.Stages[0].Defects > 0 && slacks.Any(slack => slack.Row == 0);
         riccati = [.. Enumerable.Range(0, team.Workers).Select(_ => new Riccati<T>(layout, elastic, arena))];
         factors = arena.Slabs<T>(team.Groups, riccati[0].FactorLength);
-        rowWeights = arena.Slabs<T>(team.Groups, layout.Rows);
+        condenser = layout.HasInterior ? new(layout, team, arena) : null;
+        condensedRows = arena.Slabs<T>(team.Groups, layout.Rows);
+        rowWeights = arena.Slabs<T>(team.Groups, layout.OuterRows);
         shifts = arena.Slabs<T>(team.Groups, 2);
         Diagonal = arena.Slabs<T>(team.Groups, primals);
         RightSide = arena.Slabs<T>(team.Groups, length);
         Solution = arena.Slabs<T>(team.Groups, length);
         residuals = arena.Slabs<T>(team.Groups, length);
         corrections = arena.Slabs<T>(team.Groups, length);
-        scratch = arena.Slabs<T>(team.Workers, layout.Rows + 2 * layout.Widest);
+        scratch = arena.Slabs<T>(team.Workers, 2 * layout.Widest);
         schur = new(arena.Allocate<Lanes1>((long)layout.Shared * layout.Shared), layout.Shared, layout.Shared, 0);
         sharedStep = arena.Allocate<Lanes1>(layout.Shared);
         (factorBlocks, eliminate, substitute) = (FactorBlock, Eliminate, Substitute);
@@ -101,12 +106,12 @@ internal sealed unsafe class KktSystem<T> where T : unmanaged, ILanes<T>
     /// <param name="withHessian">False puts zero in the place of H.</param>
     public bool Factor(double leastShift = 0, bool withHessian = true)
     {
-        this.withHessian = withHessian;
+        (this.withHessian, condensing) = (withHessian, true);
         int shared = layout.Shared;
         for (commonShift = leastShift; commonShift <= InertiaShift.Largest; commonShift = InertiaShift.After(commonShift, rememberedShift))
         {
             team.Run(factorBlocks, Stage.Triangle(shared), 1);
-            LargestShift = team.Maxima[0];
+            (LargestShift, condensing) = (team.Maxima[0], false);
             if (!(LargestShift <= InertiaShift.Largest)) return false;
             var sums = team.Sums;
             for (int i = 0, entry = 0; i < shared; entry += shared - i++) sums.Slice(entry, shared - i).CopyTo(new Span<double>(schur.Rows[i] + i, shared - i));
@@ -142,10 +147,13 @@ internal sealed unsafe class KktSystem<T> where T : unmanaged, ILanes<T>
     }
 
     [MethodImpl(Jit.Inline)]
+    private T* HessianOf(int group) => withHessian ? Hessian[group] : null;
+
+    [MethodImpl(Jit.Inline)]
     private RiccatiBlock<T> Block(int group) => new()
     {
-        Jacobian = Jacobian[group],
-        Hessian = withHessian ? Hessian[group] : null,
+        Jacobian = (condenser?.Jacobian ?? Jacobian)[group],
+        Hessian = condenser is null ? HessianOf(group) : condenser.Hessian[group],
         RowWeights = rowWeights[group],
         Factors = factors[group],
     };
@@ -156,9 +164,10 @@ internal sealed unsafe class KktSystem<T> where T : unmanaged, ILanes<T>
         var block = Block(group.Index);
         T* diagonal = Diagonal[group.Index], weights = block.RowWeights, shift = shifts[group.Index], remembered = shift + 1;
         T one = T.Broadcast(1), common = T.Broadcast(commonShift);
-        Vectors.Clear(weights, layout.Rows);
+        if (condensing) condenser?.Condense(group, Jacobian[group.Index], HessianOf(group.Index), diagonal);
+        Vectors.Clear(weights, layout.OuterRows);
         for (int j = 0; j < slacks.Length; j++) weights[slacks[j].Row] += one / diagonal[layout.Variables + j];
-        for (nint row = 0; row < layout.Rows; row++) weights[row] = one / T.Choose(T.Equal(weights[row], default), T.Broadcast(EqualityDamping), weights[row]);
+        for (nint row = 0; row < layout.OuterRows; row++) weights[row] = one / T.Choose(T.Equal(weights[row], default), T.Broadcast(EqualityDamping), weights[row]);
 
         var sweep = riccati[group.Worker];
         for (*shift = common; T.All(T.LessThanOrEqual(*shift, T.Broadcast(InertiaShift.Largest)));)
@@ -175,32 +184,27 @@ internal sealed unsafe class KktSystem<T> where T : unmanaged, ILanes<T>
             for (int j = i; j < layout.Shared; j++) group.Add(entry++, complement[i][j]);
     }
 
-    /// <summary>The rows' right side once the slacks are eliminated.</summary>
-    [MethodImpl(Jit.Hot)]
-    private T* CondensedRows(in Group<T> group, T* side)
-    {
-        if (slacks.Length == 0) return side + primals;
-        T* rows = scratch[group.Worker], diagonal = Diagonal[group.Index] + layout.Variables, own = side + layout.Variables;
-        Vectors.Copy(rows, side + primals, layout.Rows);
-        for (int j = 0; j < slacks.Length; j++) rows[slacks[j].Row] -= T.Broadcast(slacks[j].Sign) * own[j] / diagonal[j];
-        return rows;
-    }
-
     [MethodImpl(Jit.Hot)]
     private void Eliminate(in Group<T> group)
     {
-        T* side = (refining ? residuals : RightSide)[group.Index], step = (refining ? corrections : Solution)[group.Index];
+        int g = group.Index;
+        T* side = (refining ? residuals : RightSide)[g], step = (refining ? corrections : Solution)[g], rows = condensedRows[g], diagonal = Diagonal[g];
         Vectors.Copy(step, side, layout.Variables);
-        riccati[group.Worker].Eliminate(Block(group.Index), CondensedRows(group, side), step, step + primals);
+        Vectors.Copy(rows, side + primals, layout.Rows);
+        for (int j = 0, at = layout.Variables; j < slacks.Length; j++, at++) rows[slacks[j].Row] -= T.Broadcast(slacks[j].Sign) * side[at] / diagonal[at];
+        condenser?.Reduce(group, Jacobian[g], HessianOf(g), diagonal, step, rows);
+        riccati[group.Worker].Eliminate(Block(g), rows, step, step + primals);
         for (int i = 0; i < layout.Shared; i++) group.Add(i, step[layout.FirstShared + i]);
     }
 
     [MethodImpl(Jit.Hot)]
     private void Substitute(in Group<T> group)
     {
-        T* side = (refining ? residuals : RightSide)[group.Index], step = (refining ? corrections : Solution)[group.Index], diagonal = Diagonal[group.Index];
+        int g = group.Index;
+        T* side = (refining ? residuals : RightSide)[g], step = (refining ? corrections : Solution)[g], diagonal = Diagonal[g];
         for (int i = 0; i < layout.Shared; i++) step[layout.FirstShared + i] = T.Broadcast(((double*)sharedStep)[i]);
-        riccati[group.Worker].Substitute(Block(group.Index), CondensedRows(group, side), step, step + primals);
+        riccati[group.Worker].Substitute(Block(g), condensedRows[g], step, step + primals);
+        condenser?.Expand(group, Jacobian[g], HessianOf(g), diagonal, side, side + primals, step, step + primals);
         for (int j = 0, at = layout.Variables; j < slacks.Length; j++, at++)
             step[at] = (side[at] - T.Broadcast(slacks[j].Sign) * step[primals + slacks[j].Row]) / diagonal[at];
         if (refining) Vectors.AddScaled(Solution[group.Index], T.Broadcast(1), step, length);
@@ -210,12 +214,12 @@ internal sealed unsafe class KktSystem<T> where T : unmanaged, ILanes<T>
     [MethodImpl(Jit.Hot)]
     private void MeasureResidual(in Group<T> group)
     {
-        var block = Block(group.Index);
         T* side = RightSide[group.Index], solution = Solution[group.Index], residual = residuals[group.Index], diagonal = Diagonal[group.Index];
         T* dy = solution + primals, rows = residual + primals;
         T shift = *shifts[group.Index];
         nint variables = layout.Variables;
         for (nint i = 0; i < variables; i++) residual[i] = (diagonal[i] + shift) * solution[i];
+        for (nint i = layout.FirstInterior; i < layout.FirstBorder; i++) residual[i] = diagonal[i] * solution[i];
         Vectors.Clear(rows, layout.Rows);
         for (nint j = 0, at = variables; j < slacks.Length; j++, at++)
         {
@@ -224,8 +228,8 @@ internal sealed unsafe class KktSystem<T> where T : unmanaged, ILanes<T>
             rows[slacks[j].Row] += sign * solution[at];
         }
 
-        BlockProducts.AddDirect(layout, block.Jacobian, block.Hessian, solution, residual, rows, scratch[group.Worker] + layout.Rows);
-        BlockProducts.AddTransposed(layout, block.Jacobian, dy, residual);
+        BlockProducts.AddDirect(layout, Jacobian[group.Index], HessianOf(group.Index), solution, residual, rows, scratch[group.Worker]);
+        BlockProducts.AddTransposed(layout, Jacobian[group.Index], dy, residual);
         for (nint i = 0; i < length; i++) residual[i] = side[i] - residual[i];
 
         for (int i = 0; i < layout.Shared; i++) group.Add(i, residual[layout.FirstShared + i]);

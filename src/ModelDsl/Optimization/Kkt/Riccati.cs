@@ -121,7 +121,7 @@ internal sealed unsafe class Riccati<T> where T : unmanaged, ILanes<T>
         {
             var stage = stages[k];
             nint width = stage.Width, defects = stage.Defects;
-            T* jacobian = block.Jacobian + stage.JacobianOffset, rows = b + stage.FirstRow, slope = dx + stage.FirstNext;
+            T* jacobian = block.Jacobian + stage.DenseOffsets.Jacobian, rows = b + stage.FirstRow, slope = dx + stage.FirstNext;
             Vectors.Clear(sum, width);
             if (defects > 0)
             {
@@ -154,7 +154,7 @@ internal sealed unsafe class Riccati<T> where T : unmanaged, ILanes<T>
         {
             var stage = stages[k];
             nint width = stage.Width, defects = stage.Defects;
-            T* jacobian = block.Jacobian + stage.JacobianOffset, rows = b + stage.FirstRow, costate = dy + stage.FirstRow, state = dx + stage.FirstNext;
+            T* jacobian = block.Jacobian + stage.DenseOffsets.Jacobian, rows = b + stage.FirstRow, costate = dy + stage.FirstRow, state = dx + stage.FirstNext;
             FrontOf(block, k).Substitute(dx + stage.FirstVariable, border);
             int[] index = stage.Columns;
             for (int j = 0; j < index.Length; j++) step[j] = dx[index[j]];
@@ -192,7 +192,7 @@ internal sealed unsafe class Riccati<T> where T : unmanaged, ILanes<T>
     {
         var stage = stages[k];
         nint width = stage.Width, defects = stage.Defects;
-        Matrix<T> jacobian = new(block.Jacobian + stage.JacobianOffset, width), sum = new(curvature, width);
+        Matrix<T> jacobian = new(block.Jacobian + stage.DenseOffsets.Jacobian, width), sum = new(curvature, width);
         if (defects > 0)
         {
             Matrix<T> next = CostToGo(block, k), weighted = new(product, width);
@@ -208,7 +208,7 @@ internal sealed unsafe class Riccati<T> where T : unmanaged, ILanes<T>
 
         if (block.Hessian != null)
         {
-            T* entry = block.Hessian + stage.HessianOffset;
+            T* entry = block.Hessian + stage.DenseOffsets.Hessian;
             for (nint j = 0; j < width; j++)
                 for (nint i = 0; i <= j; i++) sum[i][j] += *entry++;
         }

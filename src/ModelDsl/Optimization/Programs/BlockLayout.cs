@@ -1,8 +1,11 @@
+using ModelDsl.LinearAlgebra;
+
 namespace ModelDsl.Optimization;
 
 /// <summary>
-/// The structure that every scenario's block has: a chain of stages, then a border of variables that any stage may read.
-/// The border's first variables are the scenario's own, and the rest are shared by all scenarios.
+/// The structure that every scenario's block has. Its variables are the stages' own, then their interiors, then a border
+/// that any stage may read. The border's first variables are the scenario's own, and the rest are shared by all scenarios.
+/// Its rows are the stages' defects and constraints, then the equations of their interiors.
 /// </summary>
 /// <remarks>
 /// Every scenario keeps its own copy of the shared variables. All copies get the same steps, so they stay equal, and
@@ -10,23 +13,31 @@ namespace ModelDsl.Optimization;
 /// </remarks>
 internal sealed class BlockLayout
 {
+    /// <summary>The row of the objective's gradient among <see cref="Jacobian"/>.</summary>
+    public const int Objective = -1;
+
     public BlockLayout(Stage[] stages, int ownBorder, int shared)
     {
         (Stages, OwnBorder, Shared) = (stages, ownBorder, shared);
-        FirstBorder = stages.Sum(stage => stage.Own);
-        int variable = 0;
+        (FirstInterior, OuterRows) = (stages.Sum(stage => stage.Own), stages.Sum(stage => stage.Rows));
+        FirstBorder = FirstInterior + stages.Sum(stage => stage.Interior);
+        int variable = 0, row = 0, interior = 0;
         for (int k = 0; k < stages.Length; k++)
         {
             var stage = stages[k];
             stage.Columns = [.. Enumerable.Range(variable, stage.Own), .. stage.Touches.Select(slot => FirstBorder + slot)];
-            (stage.FirstVariable, stage.FirstRow, stage.JacobianOffset, stage.HessianOffset) = (variable, Rows, JacobianLength, HessianLength);
-            variable += stage.Own;
+            (stage.FirstVariable, stage.FirstRow, stage.FirstInterior, stage.FirstInteriorRow) = (variable, row, FirstInterior + interior, OuterRows + interior);
+            (variable, row, interior) = (variable + stage.Own, row + stage.Rows, interior + stage.Interior);
             stage.FirstNext = variable + (k + 1 < stages.Length ? stages[k + 1].Controls : 0);
-            Rows += stage.Rows;
-            JacobianLength = checked(JacobianLength + (stage.Rows + 1) * stage.Width);
-            HessianLength = checked(HessianLength + Stage.Triangle(stage.Width));
+            (stage.Offsets, stage.DenseOffsets) = (Lengths, DenseLengths);
+            (Lengths, DenseLengths) = (Sum(Lengths, stage.Lengths), Sum(DenseLengths, stage.DenseLengths));
             Widest = Math.Max(Widest, stage.Width);
         }
+
+        Jacobian = [.. stages.SelectMany(stage => stage.JacobianEntries.Select(entry => new Entry(stage.RowOf(entry.Row), stage.VariableOf(entry.Column), stage.Offsets.Jacobian + entry.Index)))];
+        Hessian = [.. stages.SelectMany(stage => stage.HessianEntries.Select(entry => new Entry(stage.VariableOf(entry.Row), stage.VariableOf(entry.Column), stage.Offsets.Hessian + entry.Index)))];
+
+        static (int, int) Sum((int, int) left, (int, int) right) => checked((left.Item1 + right.Item1, left.Item2 + right.Item2));
     }
 
     public Stage[] Stages { get; }
@@ -37,18 +48,31 @@ internal sealed class BlockLayout
 
     public int Border => OwnBorder + Shared;
 
+    public int FirstInterior { get; }
+
     public int FirstBorder { get; }
 
     public int FirstShared => FirstBorder + OwnBorder;
 
     public int Variables => FirstBorder + Border;
 
-    public int Rows { get; }
+    public bool HasInterior => FirstBorder > FirstInterior;
 
-    public int JacobianLength { get; }
+    /// <summary>The number of defects and constraints.</summary>
+    public int OuterRows { get; }
 
-    public int HessianLength { get; }
+    public int Rows => OuterRows + FirstBorder - FirstInterior;
 
-    /// <summary>The most columns of any stage.</summary>
+    public (int Jacobian, int Hessian) Lengths { get; }
+
+    public (int Jacobian, int Hessian) DenseLengths { get; }
+
+    /// <summary>The row and the variable of every stored value of the Jacobian.</summary>
+    public Entry[] Jacobian { get; }
+
+    /// <summary>The variables of every stored value of the Hessian. One off the diagonal stands for its mirror image too.</summary>
+    public Entry[] Hessian { get; }
+
+    /// <summary>The most columns of any stage, without its interior.</summary>
     public int Widest { get; }
 }

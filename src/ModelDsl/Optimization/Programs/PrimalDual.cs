@@ -18,4 +18,7 @@ internal sealed class PrimalDual<T>(BlockLayout layout, int groups, Arena arena)
 
     /// <summary>Whether it solves a program close to this one, so that its multipliers are worth starting from.</summary>
     public bool IsWarm { get; set; }
+
+    /// <summary>Whether a warm point has new rows, whose multipliers are not known.</summary>
+    public bool LacksMultipliers { get; set; }
 }

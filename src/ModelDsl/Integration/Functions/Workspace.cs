@@ -1,0 +1,28 @@
+using ModelDsl.CompilerServices;
+using ModelDsl.Parallelism;
+
+namespace ModelDsl.Integration;
+
+/// <summary>What the functions of one worker have in common: the current values of the arguments.</summary>
+/// <param name="arguments">Their layout.</param>
+/// <param name="instance">Supplies the kernels with what is not a number.</param>
+/// <param name="floors">For each slot of a point, the size below which its error counts absolutely and not relatively.</param>
+/// <param name="arena">Holds the memory.</param>
+internal sealed unsafe class Workspace<T>(Arguments arguments, IModel instance, double[] floors, Arena arena) where T : unmanaged, ILanes<T>
+{
+    public Arguments Arguments => arguments;
+
+    public double[] Floors => floors;
+
+    public Arena Arena => arena;
+
+    /// <summary>The value of each argument. The leading ones are a point.</summary>
+    public T* Values { get; } = arena.Allocate<T>(arguments.Count);
+
+    /// <summary>The group that the values belong to.</summary>
+    public int Group { get; set; }
+
+    public Kernel<T> CreateKernel(int index) => arguments.Model.CreateKernel<T>(index, instance);
+
+    public T* Allocate(long count) => arena.Allocate<T>(count);
+}

@@ -1,0 +1,20 @@
+using System.Collections.Concurrent;
+
+namespace ModelDsl.LinearAlgebra;
+
+/// <summary>
+/// The pattern of a square sparse matrix that is factored many times, with the pivot orders that have served each group.
+/// A group's orders depend on its own history alone, so that the thread count changes no result.
+/// </summary>
+internal sealed class SquarePattern(int size, Entry[] entries)
+{
+    private readonly ConcurrentDictionary<int, List<PivotOrder>> orders = new();
+
+    public int Size => size;
+
+    /// <summary>Entries that stand twice are summed.</summary>
+    public Entry[] Entries => entries;
+
+    /// <summary>The most recently used comes first.</summary>
+    public List<PivotOrder> OrdersOf(int group) => orders.GetOrAdd(group, _ => []);
+}

@@ -1,0 +1,30 @@
+using System.Runtime.Intrinsics;
+using ModelDsl.CompilerServices;
+using ModelDsl.Lanes;
+
+namespace ModelDsl.Parallelism;
+
+/// <summary>Work that can be done on lanes of any width.</summary>
+internal interface ILaneWork<out TResult>
+{
+    TResult Run<T>() where T : unmanaged, ILanes<T>;
+}
+
+/// <summary>Chooses the width of the lanes at run time.</summary>
+internal static class LaneWidth
+{
+    /// <summary>The most lanes that the processor handles at once.</summary>
+    public static int Widest => Vector512.IsHardwareAccelerated ? 8 : Vector256.IsHardwareAccelerated ? 4 : Vector128.IsHardwareAccelerated ? 2 : 1;
+
+    /// <summary>The narrowest lanes that hold all scenarios, or else the widest.</summary>
+    public static int For(int scenarios) => Math.Min(Widest, (int)System.Numerics.BitOperations.RoundUpToPowerOf2((uint)scenarios));
+
+    public static TResult RunOn<TResult>(this ILaneWork<TResult> work, int width) => width switch
+    {
+        1 => work.Run<Lanes1>(),
+        2 => work.Run<Lanes2>(),
+        4 => work.Run<Lanes4>(),
+        8 => work.Run<Lanes8>(),
+        _ => throw new ArgumentOutOfRangeException(nameof(width)),
+    };
+}

@@ -1,0 +1,20 @@
+using ModelDsl.Solving;
+
+namespace ModelDsl;
+
+/// <summary>How a problem in continuous time becomes a nonlinear program. All methods solve the same problem.</summary>
+public sealed class Method
+{
+    private Method(Discretization discretization) => Discretization = discretization;
+
+    internal Discretization Discretization { get; }
+
+    /// <summary>The states at the nodes are variables, and an integrator joins them.</summary>
+    /// <param name="integrator">Null for <see cref="Integrator.ErrorControlled"/>.</param>
+    public static Method MultipleShooting(Integrator? integrator = null) => new((integrator ?? Integrator.ErrorControlled).Discretization);
+
+    /// <summary>The states at Radau points are variables too, and the model's equations there are constraints.</summary>
+    /// <param name="points">The points in an element, from 1 to 5.</param>
+    /// <param name="elements">The number of equal elements in each interval, whose error is not checked; null for error control.</param>
+    public static Method Collocation(int points = 3, int? elements = null) => new(new(Integrator.Scheme(points), Integrator.Count(elements, nameof(elements)), Collocates: true));
+}

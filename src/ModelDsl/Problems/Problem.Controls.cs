@@ -1,0 +1,43 @@
+namespace ModelDsl;
+
+// The shape of the controls over time.
+public sealed partial class Problem<TModel>
+{
+    private const int MostMoves = 10_000;
+
+    /// <summary>These controls are continuous, and straight within each move, instead of constant in it.</summary>
+    public Problem<TModel> PiecewiseLinear(params IHandle<TModel>[] controls) =>
+        With(Spec with { LinearControls = Spec.LinearControls.Union(Controls(controls, nameof(PiecewiseLinear))) });
+
+    /// <summary>Gives every control several moves of equal length in each interval. Bounds on the states still hold at the nodes only.</summary>
+    public Problem<TModel> MovesPerInterval(int moves)
+    {
+        OptionRules.Require(moves is >= 1 and <= MostMoves, "The number of moves in an interval", $"from 1 to {MostMoves}", moves);
+        return With(Spec with { MovesPerInterval = moves });
+    }
+
+    /// <summary>Limits the change of a control from each move to the next to a rate times the time between them.</summary>
+    public Problem<TModel> LimitRate(IHandle<TModel> control, double maxRate)
+    {
+        OptionRules.Require(maxRate is > 0 and < double.PositiveInfinity, $"The rate limit of {control}", "positive and finite", maxRate);
+        return With(Spec with { RateLimits = Spec.RateLimits.SetItems(Each(Controls([control], nameof(LimitRate)), maxRate)) });
+    }
+
+    /// <summary>Worsens each scenario's objective by a weight times the sum of the squared changes of a control from each move to the next.</summary>
+    public Problem<TModel> PenalizeMoves(IHandle<TModel> control, double weight)
+    {
+        OptionRules.Require(weight is >= 0 and < double.PositiveInfinity, $"The move penalty of {control}", "finite and at least 0", weight);
+        return With(Spec with { MovePenalties = Spec.MovePenalties.SetItems(Each(Controls([control], nameof(PenalizeMoves)), weight)) });
+    }
+
+    /// <summary>Gives a control's course, in a simulation and in a solve, which then does not decide it.</summary>
+    public Problem<TModel> Given(IHandle<TModel> control, InputProfile profile)
+    {
+        ArgumentNullException.ThrowIfNull(profile);
+        return With(Spec with { Profiles = Spec.Profiles.SetItems(Each(Controls([control], nameof(Given)), profile)) });
+    }
+
+    private static int[] Controls(IEnumerable<IHandle<TModel>> handles, string call) => Slots(handles, call, "a control", info => info.Kind == QuantityKind.Control);
+
+    private static IEnumerable<KeyValuePair<int, TValue>> Each<TValue>(IEnumerable<int> slots, TValue value) => slots.Select(slot => KeyValuePair.Create(slot, value));
+}

@@ -1,0 +1,37 @@
+using ModelDsl.Modeling;
+
+namespace ModelDsl;
+
+/// <summary>How well one bound or constraint holds across the scenarios.</summary>
+public sealed class ConstraintCheck
+{
+    private readonly double[] excesses;
+    private readonly double[] weights;
+
+    internal ConstraintCheck(Limit limit, double[] excesses, double[]? times, double[] weights)
+    {
+        (Constraint, this.excesses, this.weights) = (limit.ToString(), excesses, weights);
+        Scenario = excesses.Index().MaxBy(excess => excess.Item).Index;
+        Time = times?[Scenario];
+    }
+
+    /// <summary>The bound or constraint, as text.</summary>
+    public string Constraint { get; }
+
+    /// <summary>The farthest that any scenario leaves it, in its own units; 0 if none does.</summary>
+    public double Excess => Math.Max(0, excesses[Scenario]);
+
+    /// <summary>The scenario that leaves it farthest, or comes closest.</summary>
+    public int Scenario { get; }
+
+    /// <summary>When that happens, for a bound or a path constraint.</summary>
+    public double? Time { get; }
+
+    /// <summary>The summed weight of the scenarios that leave it by more than a margin. One whose simulation failed counts too.</summary>
+    public double Probability(double margin = 1e-6) => excesses.Zip(weights).Where(scenario => !(scenario.First <= margin)).Sum(scenario => scenario.Second);
+
+    /// <inheritdoc/>
+    public override string ToString() => Excess == 0
+        ? $"{Constraint} holds"
+        : FormattableString.Invariant($"{Constraint} is exceeded by {Excess:G4}{(Time is { } time ? FormattableString.Invariant($" at time {time:G4}") : "")} in scenario {Scenario}");
+}

@@ -1,0 +1,41 @@
+using System.Collections;
+
+namespace ModelDsl;
+
+/// <summary>One value for each scenario, with statistics under the scenarios' weights. A failed scenario is NaN, and so are they.</summary>
+public sealed class ScenarioValues : IReadOnlyList<double>
+{
+    private readonly double[] values;
+    private readonly double[] weights;
+
+    internal ScenarioValues(double[] values, double[] weights) => (this.values, this.weights) = (values, weights);
+
+    /// <summary>The number of scenarios.</summary>
+    public int Count => values.Length;
+
+    /// <summary>The weight of each scenario. They sum to 1.</summary>
+    public IReadOnlyList<double> Weights => weights.AsReadOnly();
+
+    /// <summary>The weighted mean.</summary>
+    public double Mean => values.Zip(weights, (value, weight) => value * weight).Sum();
+
+    /// <summary>The root of the weighted mean of the squared differences from the mean.</summary>
+    public double StandardDeviation => Mean is var mean ? Math.Sqrt(values.Zip(weights, (value, weight) => weight * (value - mean) * (value - mean)).Sum()) : 0;
+
+    /// <summary>The value in one scenario.</summary>
+    public double this[int scenario] => values[scenario];
+
+    /// <summary>The least value such that those up to it have at least the given summed weight.</summary>
+    public double Quantile(double level)
+    {
+        OptionRules.Require(level is >= 0 and <= 1, "The level of a quantile", "from 0 to 1", level);
+        if (values.Any(double.IsNaN)) return double.NaN;
+        double sum = 0;
+        return values.Zip(weights).OrderBy(scenario => scenario.First).SkipWhile(scenario => (sum += scenario.Second) < level - 1e-12).Select(scenario => scenario.First).FirstOrDefault(values.Max());
+    }
+
+    /// <inheritdoc/>
+    public IEnumerator<double> GetEnumerator() => ((IEnumerable<double>)values).GetEnumerator();
+
+    IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
+}

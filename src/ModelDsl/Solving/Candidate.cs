@@ -1,0 +1,32 @@
+using ModelDsl.Simulating;
+using ModelDsl.Transcription;
+
+namespace ModelDsl.Solving;
+
+/// <summary>A point to solve from, or one that a solve has reached, with the discretization and the scaling that go with it.</summary>
+/// <param name="Paths">The decisions and the states.</param>
+/// <param name="Stepping">The scheme and its meshes.</param>
+/// <param name="Sizes">The scaling.</param>
+internal sealed record Candidate(Paths Paths, Stepping Stepping, Sizes Sizes)
+{
+    /// <summary>The multipliers, if it has been solved and they are worth starting from.</summary>
+    public Snapshot? Multipliers { get; init; }
+
+    /// <summary>Whether the sizes of the cost and the constraints have been measured.</summary>
+    public bool HasRowSizes { get; init; }
+}
+
+/// <summary>How a solve ended.</summary>
+/// <param name="Status">The reason.</param>
+/// <param name="Message">The reason, for the user.</param>
+/// <param name="Last">The last point.</param>
+/// <param name="Objective">The objective there, in the user's sign.</param>
+internal sealed record SolveResult(SolveStatus Status, string Message, Candidate Last, double Objective)
+{
+    public Discretization? Discretization { get; init; }
+
+    public int Iterations { get; init; }
+
+    /// <inheritdoc cref="Optimization.SolverRun.ForeignTime"/>
+    public TimeSpan ForeignTime { get; init; }
+}

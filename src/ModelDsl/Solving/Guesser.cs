@@ -1,0 +1,113 @@
+using ModelDsl.CompilerServices;
+using ModelDsl.Integration;
+using ModelDsl.Parallelism;
+using ModelDsl.Simulating;
+using ModelDsl.Specification;
+using ModelDsl.Transcription;
+
+namespace ModelDsl.Solving;
+
+/// <summary>Makes the first point of a solve: decisions from the user's guesses, states from a simulation, and sizes from both.</summary>
+internal sealed class Guesser<T>(ProblemSpec spec, SolveSettings settings, Team<T> team) where T : unmanaged, ILanes<T>
+{
+    /// <summary>A guess need not be integrated more accurately than this.</summary>
+    private const double Tolerance = 1e-4;
+
+    private const int MostSteps = 2000;
+
+    /// <summary>Returns the guess, and why its start has no consistent algebraic values if it has none.</summary>
+    /// <param name="earlier">Paths to take the decisions from, and the states if the scenarios are as many.</param>
+    /// <param name="holds">Whether the states stay at their start in place of a simulation.</param>
+    public (Candidate Guess, string? Failure) Make(Paths? earlier, bool holds)
+    {
+        var method = settings.Discretization;
+        var timeline = Timeline.Of(spec);
+        if (method is { Collocates: true, Steps: { } elements })
+            timeline = timeline.Cut(Enumerable.Range(0, timeline.Pieces).SelectMany(piece => Mesh.Even(timeline.Share(piece, elements)).Ends.Select(end => timeline.TimeIn(piece, end))));
+        var paths = Decisions(spec, timeline, earlier);
+        var sizes = Sizes.OfInputs(spec, paths.Magnitudes());
+        MoveInside(paths, sizes, shift: 0);
+
+        // Before a simulation, a state that starts at zero has no known size.
+        var automatic = Stepping.Automatic(spec.Model, Tolerance, sizes.Floors(spec)) with { MostSteps = MostSteps };
+        Mesh[] meshes = [.. Enumerable.Range(0, timeline.Pieces).Select(piece => method is { Collocates: false, Steps: { } steps } ? Mesh.Even(timeline.Share(piece, steps)) : Mesh.Whole)];
+        var stepping = automatic with { Scheme = method.Scheme ?? automatic.Scheme, MayStiffen = method.Scheme is null && automatic.MayStiffen, Meshes = meshes, Interpolates = method.Collocates };
+        var simulation = method is { Collocates: false, Steps: not null } ? stepping : automatic;
+        var rules = new MarchRules { IsGuess = true, Holds = holds, Cancellation = settings.Cancellation };
+        bool follows = earlier?.Count == paths.Count;
+        if (follows) PathTransfer.CopyPoints(earlier!, paths);
+        var failures = Marcher<T>.Run(team, paths, simulation, rules with { Holds = holds || follows, Follows = follows });
+
+        sizes = Sizes.OfInputs(spec, Magnitudes(paths, sizes, simulation, rules with { Holds = false }));
+        return (new(paths, stepping with { Floors = sizes.Floors(spec) }, sizes), failures.FirstOrDefault(failure => failure?.AtStart == true)?.Message);
+    }
+
+    /// <summary>Moves the decisions off their bounds, as the solver would, so that the states are simulated for its first point.</summary>
+    /// <param name="paths">The paths to change.</param>
+    /// <param name="sizes">The decisions' sizes.</param>
+    /// <param name="shift">A share of its size by which each decision is moved towards its farther bound first.</param>
+    public static void MoveInside(Paths paths, Sizes sizes, double shift)
+    {
+        var spec = paths.Spec;
+        foreach (int slot in paths.DecisionSlots)
+        {
+            double size = sizes.Values[slot];
+            var inside = spec.BoundsOf(slot).Over(size).Interior.Over(1 / size);
+            double Move(double value) => Math.Clamp(value + shift * size * (inside.Upper - value >= value - inside.Lower ? 1 : -1), inside.Lower, inside.Upper);
+            bool isControl = spec.Model.Quantities[slot].Kind == QuantityKind.Control;
+            for (int node = 0; node < (isControl ? paths.Times.Length : 1); node++)
+            {
+                int value = paths.Place(node, slot), change = isControl ? paths.Place(node, paths.Arguments.ChangeOf(slot)) : -1;
+                for (int scenario = 0; scenario < paths.Count; scenario++)
+                {
+                    double[] row = paths[scenario];
+                    double start = Move(row[value]);
+                    if (isControl && row[change] != 0) row[change] = Move(row[value] + row[change]) - start;
+                    row[value] = start;
+                }
+            }
+        }
+    }
+
+    private static Paths Decisions(ProblemSpec spec, Timeline timeline, Paths? earlier)
+    {
+        double[] times = timeline.UserTimes;
+        if (spec.FinalTime is { IsEquality: false } final)
+        {
+            var inside = final.Over(timeline.Duration).Interior;
+            double stretch = Math.Clamp(earlier is null ? 1 : earlier.Times[^1] / timeline.Duration, inside.Lower, inside.Upper);
+            times = [.. times.Select(time => time * stretch)];
+        }
+
+        var paths = new Paths(spec, timeline, times);
+        foreach (int slot in spec.Decided.Where(slot => earlier is not null || spec.Guesses.ContainsKey(slot)))
+        {
+            bool own = spec.Recourse.Contains(slot) && earlier?.Count == paths.Count && !spec.Guesses.ContainsKey(slot);
+            for (int scenario = 0; scenario < (own ? paths.Count : 1); scenario++)
+            {
+                double Value(double time) => spec.Guesses.ContainsKey(slot) ? Marcher<T>.Guess(spec, slot, time) : PathTransfer.ValueAt(earlier!, scenario, slot, time);
+                paths.SetDecision(slot, Value, own ? scenario..(scenario + 1) : ..);
+            }
+        }
+
+        return paths;
+    }
+
+    /// <summary>
+    /// A variable that starts at zero may stay small only because the guess is special, as a controller's error does at
+    /// a steady state. A second simulation with other decisions tells that from a variable that is small by nature.
+    /// </summary>
+    private double[] Magnitudes(Paths paths, Sizes sizes, Stepping simulation, MarchRules rules)
+    {
+        double[] magnitudes = paths.Magnitudes();
+        int[] doubtful = [.. Enumerable.Range(1, spec.Model.PointLength - 1).Where(slot => magnitudes[slot] < 0.01 && double.IsNaN(spec.Model.Quantities[slot].Nominal))];
+        if (doubtful.Length == 0) return magnitudes;
+        var probe = Decisions(spec with { Scenarios = spec.Scenarios.Only(0) }, paths.Timeline, paths);
+        MoveInside(probe, sizes, shift: 0.1);
+        using var alone = new Team<T>(1, 1);
+        Marcher<T>.Run(alone, probe, simulation, rules);
+        double[] probed = probe.Magnitudes();
+        foreach (int slot in doubtful) magnitudes[slot] = Math.Max(magnitudes[slot], Math.Min(probed[slot], 1));
+        return magnitudes;
+    }
+}

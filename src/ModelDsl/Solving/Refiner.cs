@@ -1,0 +1,77 @@
+using ModelDsl.CompilerServices;
+using ModelDsl.Integration;
+using ModelDsl.Parallelism;
+using ModelDsl.Simulating;
+using ModelDsl.Specification;
+using ModelDsl.Transcription;
+
+namespace ModelDsl.Solving;
+
+/// <summary>Makes a candidate's discretization finer where its paths need that. One that needs nothing is returned itself.</summary>
+internal sealed class Refiner<T>(ProblemSpec spec, SolveSettings settings, Team<T> team) where T : unmanaged, ILanes<T>
+{
+    /// <summary>The errors of all steps add up, so each gets a share of the tolerance; none is asked for less than rounding allows.</summary>
+    public double FinalTolerance => Math.Max(0.1 * settings.Tolerance, 1e-13);
+
+    /// <summary>Shortens steps, or splits elements, until each meets a tolerance. Also returns why that failed, if it did.</summary>
+    public (Candidate Refined, string? Failure) ForAccuracy(Candidate candidate, double tolerance)
+    {
+        if (settings.Discretization.Steps is not null || spec.IsStatic) return (candidate, null);
+        var stepping = candidate.Stepping with { Floors = candidate.Sizes.Floors(spec), Tolerance = tolerance };
+        int[] integrands = spec.Integrands;
+        double[] floors = [.. integrands.Select(integrand => IntegralFloor(candidate, integrand))];
+        var verdict = MeshSurvey<T>.Run(team, candidate.Paths, stepping, integrands, floors, settings.Cancellation);
+        if (verdict.IsStiff)
+        {
+            stepping = stepping with { Scheme = Stepping.Implicit, MayStiffen = false, Meshes = [.. stepping.Meshes!.Select(_ => Mesh.Whole)] };
+            verdict = MeshSurvey<T>.Run(team, candidate.Paths, stepping, integrands, floors, settings.Cancellation);
+        }
+        else if (verdict.Meshes.SequenceEqual(stepping.Meshes!))
+        {
+            return (candidate, verdict.Failure);
+        }
+
+        if (!settings.Discretization.Collocates) return (candidate with { Stepping = stepping with { Meshes = verdict.Meshes } }, verdict.Failure);
+        var timeline = candidate.Paths.Timeline;
+        return (On(candidate, timeline.Cut(verdict.Meshes.SelectMany((mesh, piece) => mesh.Ends.Select(end => timeline.TimeIn(piece, end))))), verdict.Failure);
+    }
+
+    /// <summary>Adds a node, at which all bounds and path constraints hold, at each peak that is out by more than the path tolerance.</summary>
+    public Candidate ForPaths(Candidate candidate)
+    {
+        if (settings.PathTolerance is not { } tolerance || spec.IsStatic) return candidate;
+        var timeline = candidate.Paths.Timeline;
+        var excesses = PathSurvey<T>.Run(team, candidate.Paths, Stepping.Automatic(spec.Model, FinalTolerance, candidate.Stepping.Floors));
+
+        // A peak at the end of a piece comes before the jump of a control, and a node at the end itself would come after it.
+        double[] peaks = [.. excesses.SelectMany(excess => excess.Pieces.Take(timeline.Pieces).Index()).Where(peak => peak.Item.Excess > tolerance)
+            .Select(peak => timeline.TimeIn(peak.Index, Math.Min(peak.Item.Fraction, 0.99)))];
+        return peaks.Length == 0 ? candidate : On(candidate, timeline.Cut(peaks, isChecked: true));
+    }
+
+    /// <summary>The candidate on a timeline with more nodes, whose states are integrated from the nodes before them.</summary>
+    private Candidate On(Candidate candidate, Timeline timeline)
+    {
+        var old = candidate.Paths.Timeline;
+        var paths = PathTransfer.WithDecisions(candidate.Paths, spec, timeline, paired: true);
+        Mesh[] meshes = [.. Enumerable.Range(0, timeline.Pieces).Select(piece =>
+        {
+            double from = timeline.TimeIn(piece, 0), to = timeline.TimeIn(piece, 1);
+            int parent = old.IndexOf(from);
+            double Fraction(double time) => (time - old.TimeIn(parent, 0)) / (old.TimeIn(parent, 1) - old.TimeIn(parent, 0));
+            return Mesh.Even((int)Math.Ceiling(candidate.Stepping.Meshes![parent].Steps * (Fraction(to) - Fraction(from)) - 1e-9) is > 0 and int steps ? steps : 1);
+        })];
+        var stepping = candidate.Stepping with { Meshes = meshes };
+        Marcher<T>.Run(team, paths, stepping, new() { IsGuess = true, Kept = PathTransfer.CopyPoints(candidate.Paths, paths), Cancellation = settings.Cancellation });
+        return candidate with { Paths = paths, Stepping = stepping };
+    }
+
+    /// <summary>An integral matters as far as the terms that it stands in do.</summary>
+    private double IntegralFloor(Candidate candidate, int integrand)
+    {
+        if (!candidate.HasRowSizes) return double.PositiveInfinity;
+        var units = new Units(spec);
+        return spec.Constraints.Select((limit, index) => (limit.Form, Unit: units.Constraint(index))).Append((spec.Goal!.Form, Unit: units.Cost))
+            .SelectMany(term => term.Form.Parts.Where(part => part.Sample.Quantity == integrand).Select(part => candidate.Sizes.Values[term.Unit] / Math.Abs(part.Factor))).Min();
+    }
+}

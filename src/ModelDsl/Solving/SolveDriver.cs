@@ -1,0 +1,117 @@
+using ModelDsl.CompilerServices;
+using ModelDsl.Optimization;
+using ModelDsl.Parallelism;
+using ModelDsl.Simulating;
+using ModelDsl.Specification;
+using ModelDsl.Transcription;
+
+namespace ModelDsl.Solving;
+
+/// <summary>
+/// Solves a problem in rounds. Steps and scales are fixed within a round, so that the solver sees a smooth program.
+/// After each, they are checked against its result, and the solver goes on from there until nothing needs to change.
+/// </summary>
+internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, Team<T> team) where T : unmanaged, ILanes<T>
+{
+    private const int MostRounds = 30;
+
+    /// <summary>How often a failed round is followed by another, because its steps or its scales did not suit its last point.</summary>
+    private const int MostRepairs = 3;
+
+    /// <summary>The steps for a point that is not yet a solution meet this tolerance.</summary>
+    private const double RoughTolerance = 1e-6;
+
+    private readonly SolverRun run = new(settings.Tolerance, settings.MaxIterations, settings.Progress, settings.Cancellation);
+    private readonly Guesser<T> guesser = new(spec, settings, team);
+    private readonly Refiner<T> refiner = new(spec, settings, team);
+    private Transcript? transcript;
+
+    /// <summary>Tries the starts in turn, until one leads to an optimum. Otherwise the most telling failure is returned.</summary>
+    public SolveResult Solve(SolveResult? earlier)
+    {
+        SolveResult? result = null;
+        foreach (var attempt in Attempts(earlier))
+        {
+            if (result is null || attempt.Status == SolveStatus.Optimal || (attempt.Status == SolveStatus.Infeasible && result.Status != SolveStatus.Infeasible)) result = attempt;
+            if (attempt.Status == SolveStatus.Cancelled) result = attempt;
+            if (attempt.Status is SolveStatus.Optimal or SolveStatus.Cancelled or SolveStatus.IterationLimit or SolveStatus.Unbounded) break;
+        }
+
+        return result! with { Discretization = settings.Discretization, Iterations = run.Iterations, ForeignTime = run.ForeignTime };
+    }
+
+    private IEnumerable<SolveResult> Attempts(SolveResult? earlier)
+    {
+        if (earlier is not null && Resume(earlier) is { } resumed) yield return Converge(resumed);
+        else if (earlier is not null) yield return FromGuess(earlier.Last.Paths, holds: false);
+        yield return FromGuess(null, holds: false);
+
+        // The simulation of an unstable model can be a worse guess than none.
+        if (!spec.IsStatic && spec.Model.Count(QuantityKind.State) > 0) yield return FromGuess(null, holds: true);
+    }
+
+    /// <summary>An earlier optimum with its multipliers, if it has the same variables and rows as this problem.</summary>
+    private Candidate? Resume(SolveResult earlier)
+    {
+        var last = earlier.Last;
+        var old = last.Paths.Spec;
+        if (earlier.Status != SolveStatus.Optimal || earlier.Discretization != settings.Discretization || !spec.Guesses.IsEmpty || !old.NodeTimes.SequenceEqual(spec.NodeTimes)
+            || old.MovesPerInterval != spec.MovesPerInterval || old.Constraints.Count != spec.Constraints.Count || !old.Recourse.SetEquals(spec.Recourse) || !last.Paths.Timeline.Contains(Timeline.Of(spec))
+            || !last.Multipliers!.Fits(Transcribe(last)))
+        {
+            return null;
+        }
+
+        var paths = PathTransfer.WithDecisions(last.Paths, spec, last.Paths.Timeline, paired: true);
+        PathTransfer.CopyPoints(last.Paths, paths);
+        return last with { Paths = paths };
+    }
+
+    private SolveResult FromGuess(Paths? earlier, bool holds)
+    {
+        var (guess, failure) = guesser.Make(earlier, holds);
+        return failure is not null ? new(SolveStatus.IntegrationFailed, failure, guess, double.NaN) : Converge(refiner.ForAccuracy(guess, Math.Max(RoughTolerance, refiner.FinalTolerance)).Refined);
+    }
+
+    private SolveResult Converge(Candidate candidate)
+    {
+        SolveResult? saddle = null;
+        for (int count = 1, repairs = 0; ; count++)
+        {
+            var round = Round.Run(Transcribe(candidate), candidate, settings, team, run);
+            var (status, last) = (round.Outcome.Status, round.Last);
+            var result = new SolveResult(status, "", last, round.Objective);
+            bool optimal = status == SolveStatus.Optimal;
+            if (status is SolveStatus.Cancelled or SolveStatus.IterationLimit or SolveStatus.Unbounded) return result with { Message = Explainer.Explain(round, run) };
+
+            // Steps are judged by sizes that suit the paths, so those come first.
+            string? failure = null;
+            var next = round.Revised.IsFarFrom(last.Sizes) ? last with { Sizes = round.Revised } : last;
+            if (!optimal || ReferenceEquals(next, last)) (next, failure) = refiner.ForAccuracy(next, optimal ? refiner.FinalTolerance : Math.Max(RoughTolerance, refiner.FinalTolerance));
+            if (optimal && ReferenceEquals(next, last) && failure is null) next = refiner.ForPaths(last);
+            if (run.IsCancelled) return result with { Status = SolveStatus.Cancelled, Message = Explainer.Cancelled(run) };
+            if (!optimal && (ReferenceEquals(next, last) || ++repairs > MostRepairs)) return saddle ?? result with { Message = Explainer.Explain(round, run) };
+            if (count == MostRounds) return result with { Status = SolveStatus.Stalled, Message = Explainer.Unsettled(MostRounds) };
+            if (!ReferenceEquals(next, last))
+            {
+                candidate = optimal ? next : next with { Multipliers = null };
+                continue;
+            }
+
+            if (failure is not null) return result with { Status = SolveStatus.IntegrationFailed, Message = failure };
+            result = result with { Message = Explainer.Explain(round, run) };
+            if (!round.Outcome.IsSaddle || saddle is not null) return result;
+
+            // A guess that is symmetric can lead to a saddle point, and only a push breaks the symmetry.
+            saddle = result with { Status = SolveStatus.Stalled, Message = Explainer.Saddle };
+            var pushed = PathTransfer.WithDecisions(last.Paths, spec, last.Paths.Timeline, paired: true);
+            PathTransfer.CopyPoints(last.Paths, pushed);
+            Guesser<T>.MoveInside(pushed, last.Sizes, shift: 0.05);
+            candidate = last with { Paths = pushed, Multipliers = null };
+        }
+    }
+
+    private Transcript Transcribe(Candidate candidate) => transcript = transcript?.Timeline == candidate.Paths.Timeline && transcript.Scheme == candidate.Stepping.Scheme
+        ? transcript
+        : new(spec, candidate.Paths.Timeline, candidate.Stepping.Scheme, settings.Discretization.Collocates);
+}

@@ -1,0 +1,84 @@
+using ModelDsl.Modeling;
+
+namespace ModelDsl.Specification;
+
+/// <summary>A time at which one piece of the horizon ends and the next begins.</summary>
+/// <param name="Time">The time on the given horizon, which free times stretch.</param>
+/// <param name="Move">The move of the controls that holds from here on; at the end, the last one.</param>
+/// <param name="IsChecked">Whether bounds and path constraints hold here.</param>
+internal readonly record struct Node(double Time, int Move, bool IsChecked);
+
+/// <summary>
+/// The horizon, cut into pieces in which everything is smooth. Beyond the user's nodes it is cut at each move, at each
+/// time that a term or a profile names, and between collocation elements.
+/// </summary>
+internal sealed class Timeline
+{
+    private readonly double[] times;
+
+    private Timeline(double[] userTimes, double[] moveTimes, Node[] nodes) => (UserTimes, MoveTimes, Nodes, times) = (userTimes, moveTimes, nodes, [.. nodes.Select(node => node.Time)]);
+
+    public double[] UserTimes { get; }
+
+    /// <summary>The start of each move, and the final time.</summary>
+    public double[] MoveTimes { get; }
+
+    public Node[] Nodes { get; }
+
+    public int Pieces => Nodes.Length - 1;
+
+    public double Duration => times[^1];
+
+    public static Timeline Of(ProblemSpec spec)
+    {
+        double[] user = spec.NodeTimes;
+        int each = spec.MovesPerInterval, moves = (user.Length - 1) * each;
+        double[] moveTimes = [.. Enumerable.Range(0, moves + 1).Select(move => move % each == 0 ? user[move / each] : double.Lerp(user[move / each], user[move / each + 1], (double)(move % each) / each))];
+        return new Timeline(user, moveTimes, [.. moveTimes.Select((time, move) => new Node(time, Math.Min(move, Math.Max(moves - 1, 0)), move % each == 0))])
+            .Cut(spec.Samples.Where(sample => sample.Moment == Moment.Point).Select(sample => sample.Time).Concat(spec.Profiles.Values.SelectMany(profile => profile.Times)));
+    }
+
+    /// <summary>Whether two times differ by no more than the rounding of their computation.</summary>
+    public static bool Coincide(double first, double second) => Math.Abs(first - second) <= 1e-13 * Math.Max(Math.Abs(first), Math.Abs(second));
+
+    /// <summary>The last of some ascending times that is not after a time, and the fraction of the way from it to the next.</summary>
+    public static (int Index, double Fraction) Locate(double[] times, double time)
+    {
+        int found = Array.BinarySearch(times, time), index = found >= 0 ? found : Math.Max(~found - 1, 0);
+        if (index + 1 < times.Length && Coincide(time, times[index + 1])) return (index + 1, 0);
+        return index + 1 == times.Length || time < times[0] || Coincide(time, times[index]) ? (index, 0) : (index, (time - times[index]) / (times[index + 1] - times[index]));
+    }
+
+    public int IndexOf(double time) => Locate(times, time).Index;
+
+    public bool Contains(Timeline other) => other.times.All(time => Locate(times, time).Fraction == 0);
+
+    public bool StartsMove(int node) => Nodes[node].Time == MoveTimes[Nodes[node].Move];
+
+    public double TimeIn(int piece, double fraction) => fraction == 0 ? times[piece] : fraction == 1 ? times[piece + 1] : double.Lerp(times[piece], times[piece + 1], fraction);
+
+    /// <summary>This timeline with nodes at some more times. Those outside the horizon are ignored.</summary>
+    public Timeline Cut(IEnumerable<double> cuts, bool isChecked = false)
+    {
+        List<Node> nodes = [.. Nodes], added = [];
+        foreach (double time in cuts.Where(time => time > 0 && time < Duration).Order())
+        {
+            var (index, fraction) = Locate(times, time);
+            if (fraction == 0) nodes[index] = nodes[index] with { IsChecked = nodes[index].IsChecked || isChecked };
+            else if (added.Count == 0 || !Coincide(added[^1].Time, time)) added.Add(new(time, Nodes[index].Move, isChecked));
+        }
+
+        return new(UserTimes, MoveTimes, [.. nodes.Concat(added).OrderBy(node => node.Time)]);
+    }
+
+    /// <summary>The number of equal parts into which a piece falls, if a whole move is to have the given number.</summary>
+    public int Share(int piece, int perMove)
+    {
+        int move = Nodes[piece].Move;
+        return Math.Max(1, (int)Math.Ceiling(perMove * (times[piece + 1] - times[piece]) / (MoveTimes[move + 1] - MoveTimes[move]) - 1e-9));
+    }
+
+    /// <summary>The real time of each node, given that of each of the user's nodes.</summary>
+    public double[] Stretch(double[] realUserTimes) => realUserTimes.AsSpan().SequenceEqual(UserTimes) ? [.. times] :
+        [.. times.Select(time => Locate(UserTimes, time) is var (i, fraction) && fraction > 0 ? double.Lerp(realUserTimes[i], realUserTimes[i + 1], fraction) : realUserTimes[i])];
+}

@@ -1,0 +1,60 @@
+using ModelDsl.Optimization;
+
+namespace ModelDsl.Transcription;
+
+/// <summary>Where a variable goes in a scenario's block.</summary>
+internal enum Role
+{
+    /// <summary>Chosen at the first stage that reads it, and carried on to the last.</summary>
+    Chosen,
+
+    /// <summary>Determined by a defect.</summary>
+    State,
+
+    /// <summary>Determined by equations of its own stage.</summary>
+    Interior,
+
+    /// <summary>In the border, and the scenario's own.</summary>
+    Own,
+
+    /// <summary>In the border, and the same in all scenarios.</summary>
+    Shared,
+
+    /// <summary>No variable at all: the scenario's given start of a state.</summary>
+    Given,
+}
+
+/// <summary>A variable of the program, before it has its place.</summary>
+internal sealed class Decision(Key key, Role role, Limits limits)
+{
+    public Key Key => key;
+
+    public Role Role => role;
+
+    public Limits Limits => limits;
+
+    /// <summary>The node and the argument that hold its value in paths, if any does.</summary>
+    public (int Node, int Argument)? Source { get; init; }
+
+    /// <summary>Its index among a scenario's variables, once the layout is known.</summary>
+    public int Index { get; set; } = -1;
+}
+
+/// <summary>A constant plus multiples of variables.</summary>
+internal sealed record Affine((Decision Decision, double Factor)[] Terms, double Constant)
+{
+    public static implicit operator Affine(double constant) => new([], constant);
+
+    public static implicit operator Affine(Decision decision) => new([(decision, 1)], 0);
+
+    public static Affine operator *(double factor, Affine affine) => factor == 0 ? 0 : new Affine([.. affine.Terms.Select(term => (term.Decision, factor * term.Factor))], factor * affine.Constant);
+
+    public static Affine operator +(Affine left, Affine right) => new(
+        left.Terms.Length == 0 ? right.Terms : right.Terms.Length == 0 ? left.Terms
+            : [.. left.Terms.Concat(right.Terms).GroupBy(term => term.Decision, (decision, terms) => (decision, terms.Sum(term => term.Factor))).Where(term => term.Item2 != 0)],
+        left.Constant + right.Constant);
+
+    public static Affine operator -(Affine left, Affine right) => left + -1 * right;
+
+    public static Affine Lerp(Affine from, Affine to, double fraction) => fraction == 0 ? from : fraction == 1 ? to : (1 - fraction) * from + fraction * to;
+}

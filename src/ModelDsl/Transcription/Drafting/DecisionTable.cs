@@ -1,0 +1,109 @@
+using ModelDsl.Integration;
+using ModelDsl.Optimization;
+using ModelDsl.Specification;
+
+namespace ModelDsl.Transcription;
+
+/// <summary>The variables of a problem on a timeline, and every argument of the model in terms of them.</summary>
+internal sealed class DecisionTable
+{
+    private readonly ProblemSpec spec;
+    private readonly Timeline timeline;
+    private readonly Decision[][] points;
+    private readonly Dictionary<int, Decision[]> moves = [];
+    private readonly Dictionary<int, Decision> parameters = [];
+    private readonly Affine[] userTimes;
+
+    public DecisionTable(ProblemSpec spec, Timeline timeline)
+    {
+        (this.spec, this.timeline) = (spec, timeline);
+        Arguments = new(spec.Model, spec.Decided.Concat(spec.HasFreeTimes ? [Arguments.Time] : []), spec.RampedControls);
+        Influence = new(spec, Arguments);
+        Limits[] bounds = [.. Enumerable.Range(0, spec.Model.PointLength).Select(spec.BoundsOf)];
+        points = [.. timeline.Nodes.Select((_, node) => Enumerable.Range(1, spec.Model.PointLength - 1).Select(slot => NewPoint(node, slot, bounds[slot])).ToArray())];
+        foreach (int slot in spec.Decided)
+        {
+            if (spec.Model.Quantities[slot].Kind == QuantityKind.Control) moves[slot] = NewMoves(slot);
+            else parameters[slot] = new(new(KeyKind.Input, slot), spec.Recourse.Contains(slot) ? Role.Own : Role.Shared, spec.BoundsOf(slot)) { Source = (0, slot) };
+        }
+
+        userTimes = NewTimes();
+    }
+
+    public Arguments Arguments { get; }
+
+    public StartInfluence Influence { get; }
+
+    /// <summary>The controls, parameters and times: all that no equation determines, but for the starts.</summary>
+    public IEnumerable<Decision> Free => moves.Values.SelectMany(move => move).Concat(parameters.Values).Concat(userTimes.SelectMany(time => time.Terms).Select(term => term.Decision).Distinct());
+
+    /// <summary>The role of what all scenarios have in common. One scenario shares nothing, and its moves stay out of the border.</summary>
+    private Role Common => spec.Scenarios.Count == 1 ? Role.Chosen : Role.Shared;
+
+    public Decision Point(int node, int slot) => points[node][slot - 1];
+
+    /// <summary>A control's value in each move or, if it is piecewise linear, at the start of each and at the end.</summary>
+    public Decision[] Moves(int slot) => moves.GetValueOrDefault(slot) ?? [];
+
+    /// <summary>The real time of a time on the given horizon.</summary>
+    public Affine RealTime(double time)
+    {
+        if (!spec.HasFreeTimes) return time;
+        if (spec.IntervalLengths is null) return time / timeline.Duration * userTimes[^1];
+        var (index, fraction) = Timeline.Locate(timeline.UserTimes, time);
+        return fraction == 0 ? userTimes[index] : Affine.Lerp(userTimes[index], userTimes[index + 1], fraction);
+    }
+
+    /// <summary>An argument at a node or, but for states and algebraic variables, some way into its piece.</summary>
+    public Affine? Argument(int argument, int node, double fraction = 0)
+    {
+        var model = spec.Model;
+        bool last = node == timeline.Pieces;
+        if (argument == Arguments.Time) return RealTime(timeline.TimeIn(node, fraction));
+        if (argument < model.PointLength) return Point(node, argument);
+        if (argument < model.First(QuantityKind.Parameter)) return Control(argument, node, fraction);
+        if (argument == Arguments.Length) return last ? 0 : RealTime(timeline.TimeIn(node, 1)) - RealTime(timeline.TimeIn(node, 0));
+        if (argument > Arguments.Length) return argument - Arguments.ChangeOf(0) is var control && !last ? Control(control, node, 1) - Control(control, node, 0) : 0;
+        if (parameters.TryGetValue(argument, out var parameter)) return parameter;
+        return model.Quantities[argument].Free ? (Affine)model.Quantities[argument].Min : null;
+    }
+
+    private Affine Control(int slot, int node, double fraction)
+    {
+        if (spec.Profiles.TryGetValue(slot, out var profile))
+        {
+            int piece = Math.Min(node, Math.Max(timeline.Pieces - 1, 0));
+            var (start, end) = profile.Across(timeline.TimeIn(piece, 0), timeline.TimeIn(piece, Math.Min(timeline.Pieces, 1)));
+            return start + (node > piece ? 1 : fraction) * (end - start);
+        }
+
+        if (!moves.TryGetValue(slot, out var values)) return spec.Model.Quantities[slot].Min;
+        int move = timeline.Nodes[node].Move;
+        if (!spec.LinearControls.Contains(slot) || spec.IsStatic) return values[move];
+        return Affine.Lerp(values[move], values[move + 1], (timeline.TimeIn(node, fraction) - timeline.MoveTimes[move]) / (timeline.MoveTimes[move + 1] - timeline.MoveTimes[move]));
+    }
+
+    private Decision NewPoint(int node, int slot, Limits bounds)
+    {
+        var role = slot >= Arguments.FirstAlgebraic ? Role.Interior : node > 0 ? Role.State : spec.Starts.ContainsKey(slot) ? Role.Chosen : Role.Given;
+        bool bounded = timeline.Nodes[node].IsChecked && (node > 0 || Influence.Reaches(slot));
+        return new(new(KeyKind.Input, slot, timeline.Nodes[node].Time), role, bounded ? bounds : Limits.None) { Source = (node, slot) };
+    }
+
+    private Decision[] NewMoves(int slot)
+    {
+        var (role, bounds) = (spec.Recourse.Contains(slot) ? Role.Chosen : Common, spec.BoundsOf(slot));
+        return [.. timeline.MoveTimes.SkipLast(spec.LinearControls.Contains(slot) || spec.IsStatic ? 0 : 1)
+            .Select(time => new Decision(new(KeyKind.Input, slot, time), role, bounds) { Source = (timeline.IndexOf(time), slot) })];
+    }
+
+    private Affine[] NewTimes()
+    {
+        double[] times = timeline.UserTimes;
+        Decision Time(double time, Role role, Limits limits) => new(new(KeyKind.Input, Arguments.Time, time), role, limits) { Source = (timeline.IndexOf(time), Arguments.Time) };
+        return [.. times.Select((time, i) =>
+            i == times.Length - 1 && spec.FinalTime is { IsEquality: false } final ? Time(time, spec.IntervalLengths is null ? Role.Shared : Common, final)
+            : i > 0 && i < times.Length - 1 && spec.IntervalLengths is not null ? Time(time, Common, Limits.None)
+            : (Affine)time)];
+    }
+}

@@ -1,0 +1,42 @@
+using ModelDsl.Specification;
+
+namespace ModelDsl.Transcription;
+
+/// <summary>
+/// Numbers the things that have a size of their own: the input slots, the cost, each row of the equations, each
+/// constraint, each control's rate limit, and the interval lengths. Variables and rows of one unit are scaled alike.
+/// </summary>
+internal sealed class Units(ProblemSpec spec)
+{
+    /// <summary>The first unit that is no input. The sizes of these follow from their gradients.</summary>
+    public int Cost { get; } = spec.Model.InputCount;
+
+    public int Lengths => Rate(spec.Model.First(QuantityKind.Parameter));
+
+    public int Count => Lengths + 1;
+
+    /// <summary>The unit of the equation of a state or of an algebraic variable.</summary>
+    public int Equation(int slot) => Cost + slot;
+
+    public int Constraint(int index) => Cost + spec.Model.PointLength + index;
+
+    public int Rate(int control) => Constraint(spec.Constraints.Count) + control - spec.Model.PointLength;
+
+    /// <summary>A unit as a condition, in the user's words. For an input, that is its bounds.</summary>
+    public string Describe(int unit)
+    {
+        var model = spec.Model;
+        int slot = unit - Cost;
+        return unit switch
+        {
+            0 => "the bounds on the final time",
+            _ when unit < Cost => $"the bounds on {model.Name(unit)}",
+            _ when unit == Cost => "the objective",
+            _ when unit < Constraint(0) && !spec.Starts.ContainsKey(slot) => $"the residual {model.Name(model.Equation(slot - 1))}",
+            _ when unit < Constraint(0) => $"the {(spec.Starts[slot].Kind == StartKind.Steady ? "steady " : "")}start of {model.Name(slot)}",
+            _ when unit < Rate(model.PointLength) => spec.Constraints[unit - Constraint(0)].ToString(),
+            _ when unit < Lengths => $"the rate limit of {model.Name(unit - Rate(0))}",
+            _ => "the bounds on the interval lengths",
+        };
+    }
+}

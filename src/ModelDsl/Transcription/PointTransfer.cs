@@ -1,0 +1,116 @@
+using System.Runtime.CompilerServices;
+using ModelDsl.CompilerServices;
+using ModelDsl.Integration;
+using ModelDsl.Lanes;
+using ModelDsl.LinearAlgebra;
+using ModelDsl.Optimization;
+using ModelDsl.Parallelism;
+using ModelDsl.Simulating;
+
+namespace ModelDsl.Transcription;
+
+/// <summary>Moves values between paths and a program's variables, both in the user's units.</summary>
+internal sealed unsafe class PointTransfer<T>(Transcript transcript, Team<T> team) where T : unmanaged, ILanes<T>
+{
+    /// <summary>Sets every variable from paths on the transcript's timeline.</summary>
+    public void Load(Paths paths, Stepping stepping, IBlockProgram<T> program, Slabs<T> variables)
+    {
+        using var arena = new Arena();
+        (int Variable, int Place)[] places = [.. transcript.Decisions.Where(decision => decision.Source is (_, > 0)).Select(decision => (decision.Index, paths.Place(decision.Source!.Value.Node, decision.Source.Value.Argument)))];
+        (int Variable, double Value)[] times = [.. transcript.Decisions.Where(decision => decision.Source is (_, Arguments.Time)).Select(decision => (decision.Index, paths.Times[decision.Source!.Value.Node]))];
+        team.Run([MethodImpl(Jit.Hot)] (in group) =>
+        {
+            T* point = variables[group.Index];
+            Vectors.Clear(point, transcript.Layout.Variables);
+            foreach (var (variable, place) in places) point[variable] = paths.Read<T>(group.Index * T.Count, place);
+            foreach (var (variable, value) in times) point[variable] = T.Broadcast(value);
+        });
+        if (transcript.Collocates) LoadElements(paths, stepping, variables, arena);
+        if (transcript.RiskRow is not null || transcript.Decisions.Any(decision => decision.Key.Kind == KeyKind.Sum)) LoadSums(program, variables, arena);
+    }
+
+    /// <summary>The paths that the variables stand for. Bounds that the solver was allowed to pass by a hair hold exactly.</summary>
+    public Paths Unload(Slabs<T> variables)
+    {
+        var (table, timeline, model) = (transcript.Table, transcript.Timeline, transcript.Spec.Model);
+        var paths = new Paths(transcript.Spec, timeline, [.. timeline.UserTimes.Select(time => Lane.Get(Value(table.RealTime(time), variables[0]), 0))]);
+        int[] atNodes = [.. Enumerable.Range(1, model.First(QuantityKind.Parameter) - 1), .. model.All(QuantityKind.Control).Select(table.Arguments.ChangeOf)];
+        var sources = timeline.Nodes.SelectMany((_, node) => atNodes.Select(argument => (node, argument))).Concat(model.All(QuantityKind.Parameter).Where(paths.Holds).Select(argument => (node: 0, argument)));
+        (int Place, Affine Value)[] places = [.. sources.Select(source => (Place: paths.Place(source.node, source.argument), Value: table.Argument(source.argument, source.node)!))
+            .Where(place => place.Value.Terms.All(term => term.Decision.Role != Role.Given))];
+        team.Run([MethodImpl(Jit.Hot)] (in group) =>
+        {
+            foreach (var (place, value) in places) paths.Write(group.Index * T.Count, place, Value(value, variables[group.Index]));
+        });
+        return paths;
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private static T Value(Affine affine, T* variables)
+    {
+        T sum = T.Broadcast(affine.Constant);
+        foreach (var (decision, factor) in affine.Terms)
+            sum += T.Broadcast(factor) * T.Min(T.Max(variables[decision.Index], T.Broadcast(decision.Limits.Lower)), T.Broadcast(decision.Limits.Upper));
+        return sum;
+    }
+
+    /// <summary>The collocation points get the solution of their element's equations, or else lie on the line between its nodes.</summary>
+    private void LoadElements(Paths paths, Stepping stepping, Slabs<T> variables, Arena arena)
+    {
+        var shape = new RadauShotShape(paths.Arguments, [], (RadauScheme)transcript.Scheme);
+        var workers = Enumerable.Range(0, team.Workers).Select(_ => stepping.Workspace<T>(paths, arena)).Select(workspace => (workspace, new RadauShot<T>(shape, workspace))).ToArray();
+        var ends = arena.Slabs<T>(team.Workers, 1 + shape.Unknowns);
+        team.Run([MethodImpl(Jit.Hot)] (in group) =>
+        {
+            var (workspace, shot) = workers[group.Worker];
+            T* start = workspace.Values, end = ends[group.Worker], solved = shot.Equations.Unknowns;
+            int first = (workspace.Group = group.Index) * T.Count;
+            paths.LoadScenarios(start, first);
+            shot.SetParameters();
+            for (int piece = 0; piece < paths.Timeline.Pieces; piece++)
+            {
+                paths.LoadNode(start, first, piece);
+                Vectors.Copy(end, start, 1 + shape.Unknowns);
+                shot.Begin();
+                shot.Step(0, 1, end, null);
+                T* target = variables[group.Index] + transcript.Layout.Stages[piece].FirstInterior + paths.Arguments.Algebraics;
+                for (int i = 0; i < shot.Equations.Size; i++)
+                {
+                    int slot = Arguments.FirstState + i % shape.Unknowns;
+                    T line = start[slot] + T.Broadcast(shape.Scheme.Nodes[i / shape.Unknowns]) * (paths.Read<T>(first, paths.Place(piece + 1, slot)) - start[slot]);
+                    target[i] = T.Choose(Vectors.IsFinite(solved[i]), solved[i], line);
+                }
+            }
+        });
+    }
+
+    /// <summary>Running sums get their true values, and a risk measure's variables theirs for these costs.</summary>
+    private void LoadSums(IBlockProgram<T> program, Slabs<T> variables, Arena arena)
+    {
+        var rows = arena.Slabs<T>(team.Groups, transcript.Layout.Rows);
+        (int Row, int Sum, int Before)[] sums = [.. transcript.Rows.Where(row => row.Defines?.Key.Kind == KeyKind.Sum).Select(row => (row.Index, row.Defines!.Index, Before(row)))];
+        int costRow = transcript.RiskRow?.Row.Index ?? -1, costBefore = costRow < 0 ? -1 : Before(transcript.Rows[costRow]);
+        team.Run(
+            (in group) =>
+            {
+                T* point = variables[group.Index], parts = rows[group.Index];
+                program.Evaluate(group.Worker, group.Index, point, parts);
+                foreach (var (row, sum, before) in sums) point[sum] = before < 0 ? parts[row] : parts[row] + point[before];
+                if (costRow < 0) return;
+                if (costBefore >= 0) parts[costRow] += point[costBefore];
+                group.Add(0, parts[costRow]);
+                group.Raise(0, parts[costRow]);
+            },
+            sums: 1,
+            maxima: 1);
+        if (transcript.RiskRow is not var (_, threshold, deviation)) return;
+        double level = deviation is null ? team.Maxima[0] : team.Sums[0] / team.Scenarios;
+        for (int group = 0; group < team.Groups; group++)
+        {
+            variables[group][threshold.Index] = T.Broadcast(level);
+            if (deviation is not null) variables[group][deviation.Index] = T.Max(rows[group][costRow] - T.Broadcast(level), T.Broadcast(deviation.Limits.Lower));
+        }
+
+        static int Before(RowDraft row) => row.Linear.SelectMany(affine => affine.Terms).FirstOrDefault(term => term.Decision.Key.Kind == KeyKind.Sum).Decision?.Index ?? -1;
+    }
+}

@@ -1,0 +1,120 @@
+using System.Runtime.CompilerServices;
+using ModelDsl.CompilerServices;
+using ModelDsl.Integration;
+using ModelDsl.Lanes;
+using ModelDsl.LinearAlgebra;
+using ModelDsl.Optimization;
+using ModelDsl.Parallelism;
+using ModelDsl.Simulating;
+using ModelDsl.Specification;
+
+namespace ModelDsl.Transcription;
+
+/// <summary>The typical size of each of a problem's <see cref="Units"/>. All are powers of two, so that scaling rounds nothing.</summary>
+/// <param name="Values">The size of each unit.</param>
+internal sealed record Sizes(double[] Values)
+{
+    /// <summary>The scaled objective's largest gradient entry is at most this, and at least 1.</summary>
+    private const double SteepestObjective = 128;
+
+    /// <summary>A size that is off by less than this factor does no harm to the tolerance.</summary>
+    private const double Slack = 100;
+
+    /// <summary>A simulated value below this, of a variable that starts at zero, may be the rounding of an exact zero.</summary>
+    private const double Negligible = 1e-13;
+
+    /// <summary>The sizes of the inputs, from their nominal values or else from the magnitudes of a guess and from the bounds.</summary>
+    public static Sizes OfInputs(ProblemSpec spec, double[] magnitudes) =>
+        new([.. Enumerable.Range(0, new Units(spec).Count).Select(unit => unit < magnitudes.Length ? Round(OfInput(spec, unit, magnitudes[unit])) : 1)]);
+
+    /// <summary>The sizes of a point's slots.</summary>
+    public double[] Floors(ProblemSpec spec) => Values[..spec.Model.PointLength];
+
+    public ProgramScales Scales(Transcript transcript)
+    {
+        double cost = Values[new Units(transcript.Spec).Cost];
+        return new([.. transcript.Decisions.Select(decision => Values[decision.Key.Unit])], [.. transcript.Rows.Select(row => Values[row.Key.Unit])], cost / Math.Clamp(cost, 1, SteepestObjective));
+    }
+
+    /// <summary>With the inputs' sizes as later paths have them. None shrinks below 1 or its present size: a small result may be an exact zero.</summary>
+    public Sizes Following(ProblemSpec spec, double[] magnitudes) => new([.. Values.Select((size, unit) =>
+        unit < magnitudes.Length && double.IsNaN(spec.Model.Quantities[unit].Nominal) && double.IsFinite(magnitudes[unit]) ? Round(Math.Max(magnitudes[unit], Math.Min(size, 1))) : size)]);
+
+    public bool IsFarFrom(Sizes other) => Values.Zip(other.Values).Any(pair => pair.First > Slack * pair.Second || pair.Second > Slack * pair.First);
+
+    /// <summary>
+    /// With the sizes of the cost and of the constraints: their largest gradient entry in scaled variables. A gradient below 1
+    /// may only mean a stationary point, so the curvature, and a constraint's value and limits, must be as small too.
+    /// </summary>
+    /// <param name="transcript">The structure.</param>
+    /// <param name="program">The program in the user's units.</param>
+    /// <param name="team">Runs the pass.</param>
+    /// <param name="variables">The point.</param>
+    /// <param name="isRevision">Whether these sizes have served a solve already, which ended at the point.</param>
+    public unsafe Sizes WithRows<T>(Transcript transcript, IBlockProgram<T> program, Team<T> team, Slabs<T> variables, bool isRevision) where T : unmanaged, ILanes<T>
+    {
+        var (layout, cost) = (transcript.Layout, new Units(transcript.Spec).Cost);
+        int measured = Values.Length - cost;
+        int UnitOf(int row) => (row == BlockLayout.Objective ? cost : transcript.Rows[row].Key.Unit) - cost;
+        double SizeOf(int variable) => transcript.Decisions[variable].Key.Unit is var unit && unit < cost ? Values[unit] : 0;
+        Link[] slopes = [.. layout.Jacobian.Select(entry => new Link(UnitOf(entry.Row), entry.Index, SizeOf(entry.Column))).Where(link => link.To >= 0 && link.Factor > 0)];
+        Link[] curvatures = [.. layout.Hessian.Select(entry => new Link(measured, entry.Index, SizeOf(entry.Row) * SizeOf(entry.Column)))];
+        Link[] values = [.. transcript.Rows.Where(row => UnitOf(row.Index) > 0).Select(row => new Link(measured + UnitOf(row.Index), row.Index, 1))];
+
+        using var arena = new Arena();
+        var scratch = arena.Slabs<T>(team.Workers, layout.Rows + layout.Lengths.Jacobian + layout.Lengths.Hessian + 2 * measured);
+        T* multipliers = arena.Allocate<T>(layout.Rows);
+        foreach (var row in transcript.Rows.Where(row => UnitOf(row.Index) == 0)) multipliers[row.Index] = T.Broadcast(1);
+        team.Run(
+            [MethodImpl(Jit.Hot)] (in group) =>
+            {
+                T* rows = scratch[group.Worker], jacobian = rows + layout.Rows, hessian = jacobian + layout.Lengths.Jacobian, largest = hessian + layout.Lengths.Hessian;
+                program.Differentiate(group.Worker, group.Index, variables[group.Index], 1, multipliers, rows, jacobian, hessian);
+                Vectors.Clear(largest, 2 * measured);
+                Raise(slopes, jacobian, largest);
+                Raise(curvatures, hessian, largest);
+                Raise(values, rows, largest);
+                for (int i = 0; i < 2 * measured; i++) group.Raise(i, largest[i]);
+            },
+            maxima: 2 * measured);
+
+        double[] found = team.Maxima.ToArray(), sizes = [.. Values];
+        foreach (var row in transcript.Rows.Where(row => UnitOf(row.Index) > 0))
+            foreach (double limit in ((double[])[row.Limits.Lower, row.Limits.Upper]).Where(double.IsFinite)) found[measured + UnitOf(row.Index)] = Math.Max(found[measured + UnitOf(row.Index)], Math.Abs(limit));
+        for (int i = 0; i < measured; i++)
+        {
+            double old = sizes[cost + i], slope = found[i], other = found[measured + i];
+            sizes[cost + i] = Round(isRevision ? Math.Max(Math.Max(slope, Math.Min(other, old)), Math.Min(old, 1)) : Math.Max(slope, Math.Min(other, 1)));
+        }
+
+        return new(sizes);
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private static unsafe void Raise<T>(Link[] links, T* source, T* largest) where T : unmanaged, ILanes<T>
+    {
+        foreach (var link in links)
+        {
+            T size = T.Abs(source[link.From]) * T.Broadcast(link.Factor);
+            largest[link.To] = Vectors.Greater(largest[link.To], size & Vectors.IsFinite(size));
+        }
+    }
+
+    private static double OfInput(ProblemSpec spec, int slot, double magnitude)
+    {
+        var info = spec.Model.Quantities[slot];
+        if (!double.IsNaN(info.Nominal)) return Math.Abs(info.Nominal);
+        if (slot == Arguments.Time || magnitude >= 1) return magnitude;
+        var bounds = spec.BoundsOf(slot);
+        double reach = Math.Max(Math.Abs(bounds.Lower), Math.Abs(bounds.Upper));
+        if (slot < spec.Model.PointLength) return magnitude > Negligible || spec.Scenarios.Common[slot] != 0 ? magnitude : Math.Min(reach, 1);
+
+        // A small guess between wide bounds may be a small quantity, or only a way to stay off zero.
+        return reach < 1 ? reach
+            : double.IsInfinity(reach) ? magnitude
+            : magnitude > 0 ? Math.Sqrt(magnitude)
+            : Math.Clamp(reach / 100, 1, 1e4);
+    }
+
+    private static double Round(double size) => size > 0 && double.IsFinite(size) ? Math.ScaleB(1, (int)Math.Round(Math.Log2(size))) : 1;
+}

@@ -1,0 +1,84 @@
+using System.Runtime.CompilerServices;
+using ModelDsl.CompilerServices;
+using ModelDsl.Lanes;
+using ModelDsl.Optimization;
+using ModelDsl.Parallelism;
+
+namespace ModelDsl.Transcription;
+
+/// <summary>What paths do not hold of a solver's point, in the user's units: the multipliers, and the variables of a risk measure.</summary>
+internal sealed unsafe class Snapshot
+{
+    private readonly int[] risks;
+
+    /// <summary>For each scenario: the multipliers of the variables' bounds, those of the rows, then the risk variables.</summary>
+    private readonly double[][] values;
+
+    private Snapshot(Transcript transcript)
+    {
+        (Variables, Rows) = ([.. transcript.Decisions.Select(decision => decision.Key)], [.. transcript.Rows.Select(row => row.Key)]);
+        risks = [.. transcript.Decisions.Where(decision => decision.Key.Kind is KeyKind.Threshold or KeyKind.Deviation).Select(decision => decision.Index)];
+        values = new double[transcript.Spec.Scenarios.Count][];
+    }
+
+    public Key[] Variables { get; }
+
+    public Key[] Rows { get; }
+
+    public int Scenarios => values.Length;
+
+    /// <summary>Reads a point whose variables are in the user's units and whose multipliers are the scaled program's.</summary>
+    public static Snapshot Take<T>(Transcript transcript, Team<T> team, PrimalDual<T> point, ProgramScales scales) where T : unmanaged, ILanes<T>
+    {
+        var snapshot = new Snapshot(transcript);
+        int variables = snapshot.Variables.Length, rows = snapshot.Rows.Length;
+        team.Run([MethodImpl(Jit.Hot)] (in group) =>
+        {
+            for (int lane = 0, g = group.Index; lane < T.Count && g * T.Count + lane < snapshot.Scenarios; lane++)
+            {
+                double[] row = snapshot.values[g * T.Count + lane] = new double[variables + rows + snapshot.risks.Length];
+                for (int i = 0; i < variables; i++) row[i] = Lane.At(ref point.BoundMultipliers[g][i], lane) * scales.Objective / scales.Variables[i];
+                for (int i = 0; i < rows; i++) row[variables + i] = Lane.At(ref point.Multipliers[g][i], lane) * scales.Objective / scales.Rows[i];
+                for (int i = 0; i < snapshot.risks.Length; i++) row[variables + rows + i] = Lane.At(ref point.Variables[g][snapshot.risks[i]], lane);
+            }
+        });
+        return snapshot;
+    }
+
+    /// <summary>Whether another transcript has the very same variables and rows.</summary>
+    public bool Fits(Transcript transcript) => transcript.Spec.Scenarios.Count == Scenarios
+        && transcript.Decisions.Select(decision => decision.Key).SequenceEqual(Variables) && transcript.Rows.Select(row => row.Key).SequenceEqual(Rows);
+
+    /// <summary>The reverse of <see cref="Take"/>, for whatever another transcript of the same scenarios has in common with this one.</summary>
+    public void Restore<T>(Transcript transcript, Team<T> team, PrimalDual<T> point, ProgramScales scales) where T : unmanaged, ILanes<T>
+    {
+        var variables = Match(Variables, transcript.Decisions.Select(decision => decision.Key));
+        var rows = Match(Rows, transcript.Rows.Select(row => row.Key));
+        (point.IsWarm, point.LacksMultipliers) = (true, !Fits(transcript));
+        team.Run([MethodImpl(Jit.Hot)] (in group) =>
+        {
+            for (int lane = 0, g = group.Index; lane < T.Count; lane++)
+            {
+                double[] row = values[team.ScenarioOf(g, lane)];
+                foreach (var (from, to) in variables)
+                {
+                    Lane.At(ref point.BoundMultipliers[g][to], lane) = row[from] * scales.Variables[to] / scales.Objective;
+                    if (risks.AsSpan().IndexOf(from) is >= 0 and int risk) Lane.At(ref point.Variables[g][to], lane) = row[Variables.Length + Rows.Length + risk];
+                }
+
+                foreach (var (from, to) in rows) Lane.At(ref point.Multipliers[g][to], lane) = row[Variables.Length + from] * scales.Rows[to] / scales.Objective;
+            }
+        });
+    }
+
+    public double BoundMultiplier(int scenario, int variable) => values[scenario][variable];
+
+    public double Multiplier(int scenario, int row) => values[scenario][Variables.Length + row];
+
+    private static (int From, int To)[] Match(Key[] old, IEnumerable<Key> current)
+    {
+        var places = new Dictionary<Key, int>();
+        foreach (var (index, key) in old.Index()) places[key] = index;
+        return [.. current.Select((key, to) => (From: places.GetValueOrDefault(key, -1), To: to)).Where(pair => pair.From >= 0)];
+    }
+}

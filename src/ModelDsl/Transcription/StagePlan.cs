@@ -1,0 +1,27 @@
+using ModelDsl.Optimization;
+
+namespace ModelDsl.Transcription;
+
+/// <summary>target[To] += Factor * source[From].</summary>
+internal readonly record struct Link(int To, int From, double Factor);
+
+/// <summary>
+/// How one stage is evaluated. Its local vector holds its columns, then the given starts that it reads, then the number 1.
+/// Its rows end with the objective.
+/// </summary>
+/// <param name="Stage">Its structure.</param>
+/// <param name="Variables">The variable of each column.</param>
+/// <param name="Givens">The slots of the given starts.</param>
+/// <param name="Rows">The index of each row but the objective.</param>
+/// <param name="Linear">From the local vector to the rows.</param>
+/// <param name="Slopes">The constant entries of the Jacobian; nothing is read from the source.</param>
+/// <param name="Calls">Its functions.</param>
+internal sealed record StagePlan(Stage Stage, int[] Variables, int[] Givens, int[] Rows, Link[] Linear, Link[] Slopes, CallPlan[] Calls);
+
+/// <summary>How one function's arguments are gathered, and its results spread.</summary>
+/// <param name="Function">The index of the function.</param>
+/// <param name="Arguments">From the local vector to the arguments, sorted by argument.</param>
+/// <param name="Uses">From the values to the rows.</param>
+/// <param name="Jacobian">From its Jacobian to the stage's.</param>
+/// <param name="Hessian">From its Hessian to the stage's.</param>
+internal sealed record CallPlan(int Function, Link[] Arguments, Link[] Uses, Link[] Jacobian, Link[] Hessian);

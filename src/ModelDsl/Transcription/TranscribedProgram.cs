@@ -1,0 +1,201 @@
+using System.Runtime.CompilerServices;
+using ModelDsl.CompilerServices;
+using ModelDsl.Integration;
+using ModelDsl.Lanes;
+using ModelDsl.LinearAlgebra;
+using ModelDsl.Optimization;
+using ModelDsl.Parallelism;
+using ModelDsl.Simulating;
+
+namespace ModelDsl.Transcription;
+
+/// <summary>Evaluates a transcript by its plans.</summary>
+internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T> where T : unmanaged, ILanes<T>
+{
+    private readonly Transcript transcript;
+    private readonly Evaluator[] evaluators;
+
+    /// <param name="transcript">The structure.</param>
+    /// <param name="stepping">The floors, and the meshes to begin with.</param>
+    /// <param name="team">Says which scenarios each group has.</param>
+    /// <param name="arena">Holds the memory.</param>
+    public TranscribedProgram(Transcript transcript, Stepping stepping, Team<T> team, Arena arena)
+    {
+        (this.transcript, Meshes) = (transcript, stepping.Meshes!);
+        VariableLimits = [.. transcript.Decisions.Select(decision => decision.Limits)];
+        RowLimits = [.. transcript.Rows.Select(row => row.Limits)];
+
+        // The solver takes the plain mean across scenarios. The worst case does not care for weights.
+        var scenarios = transcript.Spec.Scenarios;
+        T* weights = arena.Allocate<T>(team.Groups);
+        for (int lane = 0; lane < team.Groups * T.Count; lane++)
+            ((double*)weights)[lane] = transcript.Spec.Goal!.Risk.Kind == RiskKind.WorstCase ? 1 : scenarios.Weights[Math.Min(lane, scenarios.Count - 1)] * scenarios.Count;
+        evaluators = [.. Enumerable.Range(0, team.Workers).Select(_ => new Evaluator(this, weights, new(transcript.Table.Arguments, transcript.Spec.Instance, stepping.Floors, arena)))];
+    }
+
+    public BlockLayout Layout => transcript.Layout;
+
+    public Limits[] VariableLimits { get; }
+
+    public Limits[] RowLimits { get; }
+
+    /// <summary>The steps across each piece.</summary>
+    public Mesh[] Meshes { get; set; }
+
+    public BlockPattern Pattern() => transcript.Pattern();
+
+    public T Evaluate(int worker, int group, T* variables, T* rows) => evaluators[worker].Run(group, variables, 0, null, rows, null, null);
+
+    public T Differentiate(int worker, int group, T* variables, double objectiveFactor, T* multipliers, T* rows, T* jacobian, T* hessian) =>
+        evaluators[worker].Run(group, variables, objectiveFactor, multipliers, rows, jacobian, hessian);
+
+    /// <summary>One worker's functions and scratch.</summary>
+    private sealed class Evaluator
+    {
+        private readonly TranscribedProgram<T> program;
+        private readonly Workspace<T> workspace;
+        private readonly Function<T>[] functions;
+        private readonly int[] valueCounts;
+        private readonly Decision[] parameters;
+        private readonly (int Slot, double Value)[] pinned;
+
+        /// <summary>For each stage, where the objective's gradient stands among the Jacobian's values.</summary>
+        private readonly int[][] gradients;
+        private readonly T* scenarioWeights;
+        private readonly T* starts;
+        private readonly T* local;
+        private readonly T* sums;
+        private readonly T* rowWeights;
+        private readonly T* values;
+        private readonly T* weights;
+        private readonly T* slopes;
+        private readonly T* curvatures;
+
+        public Evaluator(TranscribedProgram<T> program, T* scenarioWeights, Workspace<T> workspace)
+        {
+            var transcript = program.transcript;
+            var (shapes, model) = (transcript.Functions, transcript.Spec.Model);
+            (this.program, this.workspace, functions) = (program, workspace, [.. shapes.Select(shape => shape.Create(workspace))]);
+            this.scenarioWeights = scenarioWeights;
+            valueCounts = [.. shapes.Select(shape => shape.Rows)];
+            parameters = [.. transcript.Table.Free.Where(decision => decision.Key.Unit >= model.First(QuantityKind.Parameter))];
+            pinned = [.. model.All(QuantityKind.Parameter).Where(slot => model.Quantities[slot].Free && !transcript.Spec.IsDecided(slot)).Select(slot => (slot, model.Quantities[slot].Min))];
+            gradients = [.. transcript.Plans.Select(plan => plan.Stage.JacobianEntries.Where(entry => entry.Row == plan.Stage.ObjectiveRow).Select(entry => entry.Index).ToArray())];
+            int Most(Func<FunctionShape, int> size) => shapes.Select(size).DefaultIfEmpty().Max();
+            int rows = transcript.Plans.Max(plan => plan.Rows.Length) + 1;
+            starts = workspace.Allocate(model.PointLength);
+            local = workspace.Allocate(transcript.Plans.Max(plan => plan.Variables.Length + plan.Givens.Length) + 1);
+            sums = workspace.Allocate(rows);
+            rowWeights = workspace.Allocate(rows);
+            values = workspace.Allocate(Most(shape => shape.Rows));
+            weights = workspace.Allocate(Most(shape => shape.Rows));
+            slopes = workspace.Allocate(Most(shape => shape.JacobianLength));
+            curvatures = workspace.Allocate(Most(shape => shape.HessianLength));
+        }
+
+        [MethodImpl(Jit.Hot)]
+        public T Run(int group, T* variables, double objectiveFactor, T* multipliers, T* rows, T* jacobian, T* hessian)
+        {
+            Begin(group, variables);
+            var plans = program.transcript.Plans;
+            T objective = default, weight = scenarioWeights[group];
+            for (int k = 0; k < plans.Length; k++)
+            {
+                var plan = plans[k];
+                var (stage, mesh) = (plan.Stage, k < program.Meshes.Length ? program.Meshes[k] : Mesh.Whole);
+                int[] rowIndices = plan.Rows;
+                Gather(plan, variables);
+                if (jacobian == null)
+                {
+                    foreach (var call in plan.Calls) Evaluate(call, mesh);
+                }
+                else
+                {
+                    for (int i = 0; hessian != null && i < rowIndices.Length; i++) rowWeights[i] = multipliers[rowIndices[i]];
+                    rowWeights[rowIndices.Length] = weight * T.Broadcast(objectiveFactor);
+                    Differentiate(plan, mesh, jacobian + stage.Offsets.Jacobian, hessian == null ? null : hessian + stage.Offsets.Hessian);
+                    foreach (int index in gradients[k]) jacobian[stage.Offsets.Jacobian + index] *= weight;
+                }
+
+                for (nint i = 0; i < stage.Defects; i++) sums[i] -= variables[stage.FirstNext + i];
+                for (int i = 0; i < rowIndices.Length; i++) rows[rowIndices[i]] = sums[i];
+                objective += sums[rowIndices.Length];
+            }
+
+            return weight * objective;
+        }
+
+        [MethodImpl(Jit.Inline)]
+        private static void Spread(Link[] links, T* source, T* target)
+        {
+            foreach (ref readonly var link in links.AsSpan()) target[link.To] = T.MultiplyAdd(T.Broadcast(link.Factor), source[link.From], target[link.To]);
+        }
+
+        [MethodImpl(Jit.Hot)]
+        private void Begin(int group, T* variables)
+        {
+            workspace.Group = group;
+            program.transcript.Spec.Scenarios.Load(workspace.Values, group * T.Count);
+            Vectors.Copy(starts, workspace.Values, workspace.Arguments.FirstAlgebraic);
+            foreach (var parameter in parameters) workspace.Values[parameter.Key.Unit] = variables[parameter.Index];
+            foreach (var (slot, value) in pinned) workspace.Values[slot] = T.Broadcast(value);
+            foreach (var function in functions) function.SetParameters();
+        }
+
+        [MethodImpl(Jit.Inline)]
+        private void Gather(StagePlan plan, T* variables)
+        {
+            T* next = local;
+            foreach (int variable in plan.Variables) *next++ = variables[variable];
+            foreach (int slot in plan.Givens) *next++ = starts[slot];
+            *next = T.Broadcast(1);
+            Vectors.Clear(sums, plan.Rows.Length + 1);
+            Spread(plan.Linear, local, sums);
+        }
+
+        [MethodImpl(Jit.Inline)]
+        private void Bind(CallPlan call)
+        {
+            T sum = default;
+            T* arguments = workspace.Values;
+            int last = -1;
+            foreach (ref readonly var link in call.Arguments.AsSpan())
+            {
+                sum = T.MultiplyAdd(T.Broadcast(link.Factor), local[link.From], link.To == last ? sum : default);
+                arguments[last = link.To] = sum;
+            }
+        }
+
+        [MethodImpl(Jit.Inline)]
+        private void Evaluate(CallPlan call, Mesh mesh)
+        {
+            Bind(call);
+            functions[call.Function].Evaluate(mesh, values);
+            Spread(call.Uses, values, sums);
+        }
+
+        [MethodImpl(Jit.Hot)]
+        private void Differentiate(StagePlan plan, Mesh mesh, T* jacobian, T* hessian)
+        {
+            var lengths = plan.Stage.Lengths;
+            Vectors.Clear(jacobian, lengths.Jacobian);
+            if (hessian != null) Vectors.Clear(hessian, lengths.Hessian);
+            foreach (var link in plan.Slopes) jacobian[link.To] += T.Broadcast(link.Factor);
+            foreach (var call in plan.Calls)
+            {
+                Bind(call);
+                bool curved = hessian != null && call.Hessian.Length > 0;
+                if (curved)
+                {
+                    Vectors.Clear(weights, valueCounts[call.Function]);
+                    foreach (var use in call.Uses) weights[use.From] = T.MultiplyAdd(T.Broadcast(use.Factor), rowWeights[use.To], weights[use.From]);
+                }
+
+                functions[call.Function].Differentiate(mesh, curved ? weights : null, values, slopes, curvatures);
+                Spread(call.Uses, values, sums);
+                Spread(call.Jacobian, slopes, jacobian);
+                if (curved) Spread(call.Hessian, curvatures, hessian);
+            }
+        }
+    }
+}
