@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text;
+using ModelDsl.CompilerServices;
 using ModelDsl.Files;
 using ModelDsl.Tests.Uncertainty;
 using ModelDsl.Uncertainty;
@@ -178,7 +179,7 @@ public sealed partial class ScenarioFileTests : IDisposable
             try
             {
                 var file = new CsvTable(new TextFile("fuzz.csv", bytes.ToArray()));
-                var table = FileScenarios.Bind(file, file.Count, new Plant());
+                var table = FileScenarios.Bind(file, file.Count, new Plant(), ModelDescriptor.Of(new Plant()).Inputs(new Plant()));
                 Assert.True(table.Values.Length > 0 && table.Values.All(double.IsFinite));
                 Assert.Equal(1, table.Weights.Sum(), 1e-15);
                 accepted++;

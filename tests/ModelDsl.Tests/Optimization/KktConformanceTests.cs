@@ -1,0 +1,67 @@
+using MathNet.Numerics.LinearAlgebra;
+using ModelDsl.Lanes;
+using ModelDsl.Optimization.InteriorPoint;
+using ModelDsl.Optimization.Kkt;
+using ModelDsl.Tests.Transcription;
+using Point = ModelDsl.Tests.Transcription.ProgramPoint<ModelDsl.Lanes.Lanes2>;
+
+namespace ModelDsl.Tests.Optimization;
+
+/// <summary>Every path through the factorization, against the whole matrix of all scenarios written out densely.</summary>
+public class KktConformanceTests
+{
+    public static IEnumerable<object[]> Systems =>
+        from program in Programs.All
+        where program[1] is "default" or "collocation1"
+        from elastic in (bool[])[false, true]
+        select new[] { program[0], program[1], elastic };
+
+    [Theory]
+    [MemberData(nameof(Systems))]
+    public void SolvesAndJudgesInertiaAsADenseFactorizationDoes(string problem, string method, bool elastic)
+    {
+        using var point = new Point(problem, method);
+        var (layout, scenarios) = (point.Layout, point.Team.Scenarios);
+        var slacks = new Formulation(point.Program.VariableLimits, point.Program.RowLimits, elastic ? layout.OuterRows : 0, elastic).Slacks;
+        int primals = layout.Variables + slacks.Length, length = primals + layout.Rows;
+        var system = new KktSystem<Lanes2>(point.Team, layout, slacks, point.Jacobian, point.Hessian, point.Arena);
+        point.Fill(system.RightSide, length, (scenario, i) => Point.Noise(scenario + 7, i));
+
+        // The shared variables have the places that they have in scenario 0; those of the other scenarios stay empty.
+        bool IsShared(int i) => i >= layout.FirstShared && i < layout.Variables;
+        int Place(int scenario, int i) => (IsShared(i) ? 0 : scenario) * length + i;
+        var verdicts = new List<bool>();
+        foreach (double diagonal in (double[])[1e-3, 0.3, 100])
+        {
+            point.Fill(system.Diagonal, primals, (scenario, i) => diagonal * (1.5 + Point.Noise(scenario + 11, i)));
+            var matrix = Matrix<double>.Build.Dense(scenarios * length, scenarios * length);
+            var side = Vector<double>.Build.Dense(scenarios * length);
+            for (int s = 0; s < scenarios; s++)
+            {
+                var (jacobian, hessian) = (point.DenseJacobian(s), point.DenseHessian(s));
+                void Couple(int row, int primal, double value) => matrix[Place(s, primals + row), Place(s, primal)] = matrix[Place(s, primal), Place(s, primals + row)] = value;
+                for (int i = 0; i < length; i++) side[Place(s, i)] += Point.At(system.RightSide, s, i);
+                for (int i = 0; i < primals; i++) matrix[Place(s, i), Place(s, i)] += Point.At(system.Diagonal, s, i);
+                for (int j = 0; j < slacks.Length; j++) Couple(slacks[j].Row, layout.Variables + j, slacks[j].Sign);
+                for (int i = 0; i < layout.Variables; i++)
+                {
+                    if (s > 0 && IsShared(i)) matrix[s * length + i, s * length + i] = 1;
+                    for (int j = 0; j < layout.Variables; j++) matrix[Place(s, i), Place(s, j)] += hessian[i, j];
+                    for (int row = 0; row < layout.Rows; row++) Couple(row, i, jacobian[row, i]);
+                }
+            }
+
+            bool isMinimum = matrix.Evd(Symmetricity.Symmetric).EigenValues.Count(value => value.Real < 0) == scenarios * layout.Rows;
+            verdicts.Add(isMinimum);
+            Assert.True(system.Factor());
+            Assert.Equal(isMinimum, system.LargestShift == 0);
+            if (!isMinimum) continue;
+
+            system.Solve();
+            var solution = Vector<double>.Build.Dense(scenarios * length, at => at >= length && IsShared(at % length) ? 0 : Point.At(system.Solution, at / length, at % length));
+            Assert.InRange((matrix * solution - side).InfinityNorm(), 0, 1e-9 * (1 + solution.InfinityNorm()));
+        }
+
+        Assert.Equal([false, true], verdicts.Distinct());
+    }
+}
