@@ -12,8 +12,6 @@ namespace ModelDsl.Generator;
 [Generator(LanguageNames.CSharp)]
 public sealed class ModelGenerator : IIncrementalGenerator
 {
-    internal const string DefinitionStep = "Definition", EmissionStep = "Emission";
-
     /// <inheritdoc/>
     public void Initialize(IncrementalGeneratorInitializationContext context)
     {
@@ -26,9 +24,9 @@ public sealed class ModelGenerator : IIncrementalGenerator
         var emitted = read
             .Select(static (result, _) => result!.Model)
             .Where(static model => model is not null)
-            .WithTrackingName(DefinitionStep)
+            .WithTrackingName("Definition")
             .Select(static (model, cancellation) => Emit(model!, cancellation))
-            .WithTrackingName(EmissionStep);
+            .WithTrackingName("Emission");
 
         context.RegisterSourceOutput(emitted, static (output, file) => output.AddSource(file.Type.FileName, file.Source));
         var failures = emitted.Where(static file => file.Failure is not null).Collect();

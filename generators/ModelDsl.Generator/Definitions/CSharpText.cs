@@ -17,6 +17,7 @@ internal static class CSharpText
         if (double.IsNaN(value)) return "double.NaN";
         if (double.IsInfinity(value)) return value > 0 ? "double.PositiveInfinity" : "double.NegativeInfinity";
         if (value == 0) return BitConverter.DoubleToInt64Bits(value) == 0 ? "0" : "-0.0";
+        if (value == (int)value) return ((int)value).ToString(CultureInfo.InvariantCulture);
 
         // The compiler may run on .NET Framework, whose "R" does not always round-trip.
         string text = value.ToString("R", CultureInfo.InvariantCulture);

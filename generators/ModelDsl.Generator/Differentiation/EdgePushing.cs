@@ -10,6 +10,7 @@ internal sealed class EdgePushing(Algebra algebra, ReverseSweep sweep, Budget bu
 {
     // Each pair is kept once, under the node that is eliminated first.
     private readonly Dictionary<int, Dictionary<int, int>> pairs = [];
+    private int pairCount;
 
     /// <summary>The lower triangle as pairs of input nodes, ordered by their slots.</summary>
     public List<(int Row, int Column, int Value)> Hessian()
@@ -37,10 +38,16 @@ internal sealed class EdgePushing(Algebra algebra, ReverseSweep sweep, Budget bu
         return [.. sweep.Inputs.SelectMany(row => Take(row)
             .Where(pair => !algebra.IsZero(pair.Value))
             .OrderBy(pair => algebra.Graph.Data(pair.Key))
-            .Select(pair => (row, pair.Key, pair.Value)))];
+            .Select(pair => (row, pair.Key, algebra.Where(algebra.Exact.And(sweep.Valid(row), sweep.Valid(pair.Key)), pair.Value))))];
     }
 
-    private Dictionary<int, int> Take(int node) => pairs.TryGetValue(node, out var row) && pairs.Remove(node) ? row : [];
+    private Dictionary<int, int> Take(int node)
+    {
+        if (!pairs.TryGetValue(node, out var row)) return [];
+        pairs.Remove(node);
+        pairCount -= row.Count;
+        return row;
+    }
 
     // An entry off the diagonal stands for its mirror image too, so it counts twice when it lands on the diagonal.
     private void Add(int a, int b, int value, bool isOffDiagonal)
@@ -49,7 +56,9 @@ internal sealed class EdgePushing(Algebra algebra, ReverseSweep sweep, Budget bu
         if (a == b && isOffDiagonal) value = algebra.Scale(2, value);
         if (Rank(a) < Rank(b)) (a, b) = (b, a);
         if (!pairs.TryGetValue(a, out var row)) pairs[a] = row = [];
-        row[b] = row.TryGetValue(b, out int sum) ? algebra.Add(sum, value) : value;
+        bool isNew = !row.TryGetValue(b, out int sum);
+        row[b] = isNew ? value : algebra.Add(sum, value);
+        if (isNew && ++pairCount > Budget.HessianEntries) throw new SizeLimitException($"{Budget.HessianEntries:N0} entries of a Hessian");
     }
 
     private long Rank(int node) => sweep.IsInput(node) ? algebra.Graph.Data(node) - int.MaxValue : node;

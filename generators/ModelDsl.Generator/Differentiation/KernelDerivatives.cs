@@ -24,7 +24,7 @@ internal sealed class KernelDerivatives
         Edge[] Seeds(bool gated) => [.. Values.Select((node, row) =>
             new Edge(node, Graph.Leaf(Op.Weight, row), gated ? algebra.IsNonzero(Graph.Leaf(Op.Weight, row)) : Graph.True))];
         List<Entry> Gradient(int row, ReverseSweep sweep, Func<int, int> value) =>
-            [.. sweep.Inputs.Select(input => new Entry(row, Slot(input), value(input))).Where(entry => !algebra.IsZero(entry.Node))];
+            [.. sweep.Inputs.Select(input => new Entry(row, Slot(input), algebra.Where(sweep.Valid(input), value(input)))).Where(entry => !algebra.IsZero(entry.Node))];
 
         var preaccumulation = new Preaccumulation(algebra, Values, budget);
         var sparse = preaccumulation.Hoisted(Linearization.Restrict(algebra, all, slots.IsVariable));
@@ -35,8 +35,11 @@ internal sealed class KernelDerivatives
             Jacobian.AddRange(Gradient(row, sweep, sweep.Adjoint).Where(entry => slots.IsVariable(entry.Column)));
         }
 
-        var pushing = new EdgePushing(algebra, new ReverseSweep(algebra, sparse, Seeds(isOutput), budget), budget);
-        Hessian = [.. pushing.Hessian().Select(entry => new Entry(Slot(entry.Row), Slot(entry.Column), entry.Value))];
+        // The weight of a single row is applied last, so that everything before it can be hoisted.
+        var seeds = Seeds(isOutput);
+        var last = seeds is [var only] ? only : new(0, Graph.One);
+        var pushing = new EdgePushing(algebra, new ReverseSweep(algebra, sparse, seeds.Length == 1 ? [new(Values[0], Graph.One)] : seeds, budget), budget);
+        Hessian = [.. pushing.Hessian().Select(entry => new Entry(Slot(entry.Row), Slot(entry.Column), algebra.Where(last.Gate, algebra.Multiply(last.Partial, entry.Value))))];
 
         var dense = Linearization.Restrict(algebra, all, _ => true);
         var forward = new ForwardSweep(algebra, dense);

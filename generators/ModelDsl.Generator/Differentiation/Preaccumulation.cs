@@ -52,7 +52,7 @@ internal sealed class Preaccumulation(Algebra algebra, IReadOnlyList<int> rows, 
             var sweep = new ReverseSweep(algebra, locals, [new(node, Graph.One)], budget);
             var hessian = withCurvature ? new EdgePushing(algebra, sweep, budget).Hessian() : [];
             locals[node] = new(
-                [.. sweep.Inputs.Select(input => new Edge(input, sweep.Adjoint(input), sweep.InUse(input)))],
+                [.. sweep.Inputs.Select(input => new Edge(input, sweep.Gradient(input), sweep.InUse(input)))],
                 [.. hessian.Select(entry => new Curvature(Array.IndexOf(sweep.Inputs, entry.Row), Array.IndexOf(sweep.Inputs, entry.Column), entry.Value))]);
         }
 

@@ -5,7 +5,7 @@ namespace ModelDsl.Generator.Differentiation;
 /// <summary>The adjoints of a weighted sum of nodes, and the order and the masks that the second-order sweeps share.</summary>
 /// <remarks>
 /// A node is in use where some path of open gates leads to it. Elsewhere its adjoint may be anything, NaN too, so a
-/// contribution is masked only on an edge to a node that is in use more widely than the edge. An input is always in use.
+/// contribution is masked only on an edge to a node that is in use more widely than the edge, and once more at an input.
 /// </remarks>
 internal sealed class ReverseSweep
 {
@@ -48,6 +48,12 @@ internal sealed class ReverseSweep
 
     public int Adjoint(int node) => visits[node].Adjoint;
 
+    /// <summary>The derivative by an input.</summary>
+    public int Gradient(int input) => algebra.Where(Valid(input), Adjoint(input));
+
+    /// <summary>Where what was carried to a node means anything.</summary>
+    public int Valid(int node) => visits[node].IsUnmasked ? visits[node].InUse : Graph.True;
+
     /// <summary>Where the sum depends on the node.</summary>
     public int InUse(int node) => visits[node].InUse;
 
@@ -74,7 +80,7 @@ internal sealed class ReverseSweep
         for (int i = 0; i < edges.Length; i++)
         {
             var visit = visits[edges[i].Operand];
-            if (visit.InUse == edges[i].Gate && !IsInput(edges[i].Operand)) edges[i] = edges[i] with { Gate = Graph.True };
+            if (visit.InUse == edges[i].Gate) (edges[i], visit.IsUnmasked) = (edges[i] with { Gate = Graph.True }, true);
             visit.Adjoint = algebra.Add(visit.Adjoint, Carry(edges[i], adjoint));
         }
     }
@@ -84,5 +90,7 @@ internal sealed class ReverseSweep
         public int InUse { get; set; } = Graph.False;
 
         public int Adjoint { get; set; } = Graph.Zero;
+
+        public bool IsUnmasked { get; set; }
     }
 }

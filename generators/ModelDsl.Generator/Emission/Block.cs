@@ -2,7 +2,8 @@ using ModelDsl.Generator.Expressions;
 
 namespace ModelDsl.Generator.Emission;
 
-internal enum Verb : byte { Literal, Load, Compute, Store }
+/// <summary>What an instruction does. A result is stored; a value that a later block needs is handed on.</summary>
+internal enum Verb : byte { Literal, Load, Compute, Store, HandOn }
 
 /// <summary>One instruction of a block. Its operands are earlier instructions.</summary>
 /// <param name="Verb">What it does.</param>
@@ -28,8 +29,12 @@ internal sealed class Block(Graph graph, List<Instruction> code)
 
     private sealed class ShapeComparer : IEqualityComparer<Block>
     {
-        public bool Equals(Block x, Block y) => x.Code.Count == y.Code.Count
-            && Enumerable.Range(0, x.Code.Count).All(i => x.Shape(i) == y.Shape(i) && x.Code[i].Operands.AsSpan().SequenceEqual(y.Code[i].Operands));
+        public bool Equals(Block x, Block y)
+        {
+            int same = 0, count = Math.Min(x.Code.Count, y.Code.Count);
+            while (same < count && x.Shape(same) == y.Shape(same) && x.Code[same].Operands.AsSpan().SequenceEqual(y.Code[same].Operands)) same++;
+            return same == x.Code.Count && same == y.Code.Count;
+        }
 
         public int GetHashCode(Block block)
         {
@@ -37,7 +42,7 @@ internal sealed class Block(Graph graph, List<Instruction> code)
             for (int i = 0; i < block.Code.Count; i++)
             {
                 var (verb, op, _, buffer) = block.Shape(i);
-                hash = (31 * hash) + (int)verb + (4 * (int)op) + (512 * (int)buffer);
+                hash = (31 * hash) + (int)verb + (8 * (int)op) + (1024 * (int)buffer);
                 foreach (int operand in block.Code[i].Operands) hash = (31 * hash) + operand;
             }
 

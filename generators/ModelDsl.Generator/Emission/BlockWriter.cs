@@ -11,7 +11,7 @@ internal sealed class BlockWriter(Graph graph, Pattern pattern, Slots slots, Spe
 
     private readonly List<Instruction> code = pattern.Blocks[0].Code;
     private readonly HashSet<string> names = [.. spelling.Reserved];
-    private readonly List<int[]> indexColumns = [];
+    private readonly List<double[]> indexColumns = [];
     private readonly List<double[]> literalColumns = [];
     private int unnamed;
 
@@ -27,13 +27,13 @@ internal sealed class BlockWriter(Graph graph, Pattern pattern, Slots slots, Spe
         List<string> rows = [];
         if (indexColumns.Count > 0)
         {
-            writer.Line($"ref int indexTable = ref {tables.Add(method + "Indices", indexColumns)}[0];");
+            writer.Line($"ref int indexTable = ref {tables.Add(method + "Indices", "int", indexColumns)}[0];");
             rows.Add($"ref int indices = ref Unsafe.Add(ref indexTable, {indexColumns.Count} * i);");
         }
 
         if (literalColumns.Count > 0)
         {
-            writer.Line($"ref double literalTable = ref {tables.Add(method + "Literals", literalColumns)}[0];");
+            writer.Line($"ref double literalTable = ref {tables.Add(method + "Literals", "double", literalColumns)}[0];");
             rows.Add($"ref double literals = ref Unsafe.Add(ref literalTable, {literalColumns.Count} * i);");
         }
 
@@ -52,7 +52,11 @@ internal sealed class BlockWriter(Graph graph, Pattern pattern, Slots slots, Spe
     private List<string> Statements()
     {
         var uses = new int[code.Count];
-        foreach (int operand in code.SelectMany(instruction => instruction.Operands)) uses[operand]++;
+        foreach (var instruction in code)
+        {
+            // A value that is handed on must be computed where it stands, before its inputs' places are taken.
+            foreach (int operand in instruction.Operands) uses[operand] += instruction.Verb == Verb.HandOn ? 2 : 1;
+        }
 
         List<string> statements = [];
         var terms = new Term[code.Count];
@@ -60,7 +64,7 @@ internal sealed class BlockWriter(Graph graph, Pattern pattern, Slots slots, Spe
         {
             var (verb, node, operands, address, comment) = code[position];
             if (comment is not null) statements.Add(pattern.Blocks.Count == 1 ? $"// {comment}" : $"// {comment}, and {pattern.Blocks.Count - 1} more of the same form");
-            if (verb == Verb.Store)
+            if (verb >= Verb.Store)
             {
                 statements.Add($"{Place(position)} = {terms[operands[0]].Text};");
                 continue;
@@ -74,7 +78,8 @@ internal sealed class BlockWriter(Graph graph, Pattern pattern, Slots slots, Spe
             };
 
             string? label = graph[node] == Op.Input ? slots.Name((int)graph.Data(node)) : graph.Label(node);
-            if (verb == Verb.Literal || (label is null && uses[position] == 1 && terms[position].Text.Length <= LongestInlined)) continue;
+            bool isStoredNext = position + 1 < code.Count && code[position + 1] is { Verb: Verb.Store, Operands: [var stored] } && stored == position;
+            if (verb == Verb.Literal || (uses[position] == 1 && (isStoredNext || (label is null && terms[position].Text.Length <= LongestInlined)))) continue;
             string name = CSharpText.Identifier(CSharpText.Unique(label is null ? $"v{unnamed++}" : CSharpText.Flatten(label), names));
             statements.Add($"T {name} = {terms[position].Text};");
             terms[position] = new(name);
@@ -90,12 +95,13 @@ internal sealed class BlockWriter(Graph graph, Pattern pattern, Slots slots, Spe
         string index;
         if (Enumerable.Range(0, column.Length).All(round => column[round] == column[0] + (step * round)))
         {
-            index = step switch { 0 => $"{column[0]}", 1 => $"{column[0]} + i", < 0 => $"{column[0]} - {-step} * i", _ => $"{column[0]} + {step} * i" };
+            string stride = Math.Abs(step) == 1 ? "i" : $"{Math.Abs(step)} * i";
+            index = step == 0 ? $"{column[0]}" : column[0] == 0 ? stride : $"{column[0]} {(step > 0 ? '+' : '-')} {stride}";
         }
         else
         {
             index = $"Unsafe.Add(ref indices, {indexColumns.Count})";
-            indexColumns.Add(column);
+            indexColumns.Add(Array.ConvertAll(column, number => (double)number));
         }
 
         return $"Unsafe.Add(ref {Routine.NameOf(code[position].Address.Buffer)}, {index})";

@@ -88,16 +88,18 @@ internal sealed class KernelWriter(CodeWriter writer, string name, KernelDerivat
 
     private void WriteShape()
     {
+        void Indices(string property, IEnumerable<int> indices) => Tables.WriteArray(writer, $"{property} = ", "int", [.. indices.Select(index => (double)index)], ",");
+
         writer.Gap();
         using (writer.Block("public static KernelShape Shape() => new()", close: "};"))
         {
             writer.Line($"Rows = {kernel.Values.Length},");
             writer.Line($"WorkLength = {workLength},");
-            Tables.WriteIndices(writer, "Reads = ", kernel.Reads, ",");
+            Indices("Reads", kernel.Reads);
             foreach (var (matrix, entries) in new[] { ("Jacobian", kernel.Jacobian), ("Hessian", kernel.Hessian) })
             {
-                Tables.WriteIndices(writer, $"{matrix}Rows = ", [.. entries.Select(entry => entry.Row)], ",");
-                Tables.WriteIndices(writer, $"{matrix}Columns = ", [.. entries.Select(entry => entry.Column)], ",");
+                Indices($"{matrix}Rows", entries.Select(entry => entry.Row));
+                Indices($"{matrix}Columns", entries.Select(entry => entry.Column));
             }
 
             writer.Line($"ParameterOperations = {operations["SetParameters"]},");

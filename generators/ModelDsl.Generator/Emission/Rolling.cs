@@ -16,7 +16,7 @@ internal readonly record struct Run(Pattern Pattern, int First, int End);
 internal static class Rolling
 {
     // Up to this cost straight-line code is faster, and it compiles quickly.
-    private const int UnrolledCost = 6 * Schedule.MethodCost;
+    private const int UnrolledCost = 5 * Schedule.MethodCost;
     private const int LongestPeriod = 64, FewestRepeats = 4;
 
     public static List<Run> Roll(Schedule schedule, Scratch scratch)
@@ -25,10 +25,12 @@ internal static class Rolling
         var recurs = new bool[pieces.Count];
         if (pieces.Sum(piece => piece.Cost) > UnrolledCost)
         {
-            pieces = JoinPeriods(pieces, Shapes(schedule, pieces));
             int[] shapes = Shapes(schedule, pieces);
-            var counts = shapes.ToLookup(shape => shape);
-            recurs = [.. shapes.Select((shape, i) => counts[shape].Count() is var count && count > 1 && (count - 1) * pieces[i].Cost >= Schedule.MethodCost)];
+            pieces = JoinPeriods(pieces, shapes);
+            if (pieces.Count < shapes.Length) shapes = Shapes(schedule, pieces);
+            var counts = new int[shapes.Length];
+            foreach (int shape in shapes) counts[shape]++;
+            recurs = [.. shapes.Select((shape, i) => (counts[shape] - 1) * pieces[i].Cost >= Schedule.MethodCost)];
         }
 
         List<Run> runs = [];

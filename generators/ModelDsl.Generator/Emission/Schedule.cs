@@ -8,26 +8,34 @@ internal readonly record struct Piece(int Start, int End, int Cost);
 /// <summary>The steps of a routine in order. A node is computed when the first result needs it.</summary>
 internal sealed class Schedule
 {
-    /// <summary>The cost that one method may have. The JIT stops inlining lane operations in a method with too many locals.</summary>
-    public const int MethodCost = 160;
+    /// <summary>The cost that one method may have. The JIT stops inlining lane operations in a method with too many locals, which happens between 260 and 400.</summary>
+    public const int MethodCost = 200;
+
+    private const int DenseRow = 32, MostWaiting = 6;
 
     private readonly Graph graph;
     private readonly Routine routine;
-    private readonly List<(int Node, Address? Target, string Comment)> steps = [];
+    private readonly List<(int Node, Address? Target, string Comment, int[] UsedBefore)> steps = [];
     private readonly Dictionary<int, int> computedAt = [];
     private readonly Dictionary<int, int> lastUse = [];
 
     public Schedule(Graph graph, Routine routine)
     {
         (this.graph, this.routine) = (graph, routine);
+        Func<int, bool> isMissing = node => !graph[node].IsLiteral() && !computedAt.ContainsKey(node) && routine.Source(node) is null;
         foreach (var group in routine.Groups)
         {
-            Pieces.Add(new(steps.Count, steps.Count, 0));
+            Action<int> compute = node => Add(node, null, group.Comment);
             foreach (var (node, target) in group.Results)
             {
-                graph.Walk(node, next => !graph[next].IsLiteral() && !computedAt.ContainsKey(next) && routine.Source(next) is null, next => Add(next, null, group.Comment));
+                graph.Walk(node, isMissing, compute);
                 Add(node, target, group.Comment);
+
+                // The entries of a dense row recur among themselves, whereas such rows differ in length.
+                if (group.Results.Count > DenseRow) CutPieces();
             }
+
+            CutPieces();
         }
     }
 
@@ -57,9 +65,12 @@ internal sealed class Schedule
             return positions[node] = Emit(new(Verb.Load, node, [], address));
         }
 
+        Queue<int> waiting = [];
+        void HandOn() => Emit(new(Verb.HandOn, waiting.Peek(), [positions[waiting.Peek()]], scratch.Store(waiting.Dequeue())));
+
         for (int step = piece.Start; step < piece.End; step++)
         {
-            var (node, target, member) = steps[step];
+            var (node, target, member, _) = steps[step];
             if (member != comment) pending = comment = member;
             if (target is not null)
             {
@@ -70,28 +81,64 @@ internal sealed class Schedule
             int[] operands = graph.Operands(node).ToArray();
             for (int i = 0; i < operands.Length; i++) operands[i] = Operand(operands[i]);
             positions[node] = Emit(new(Verb.Compute, node, operands));
-            if (lastUse[node] >= piece.End) Emit(new(Verb.Store, node, [positions[node]], scratch.Store(node)));
+            if (lastUse[node] < piece.End) continue;
+
+            // A few values wait for the end, where they can take the places of those that came in. Each round of a loop then uses the same ones.
+            waiting.Enqueue(node);
+            if (waiting.Count > MostWaiting) HandOn();
         }
 
-        scratch.EndBlock();
+        scratch.EndLoads();
+        while (waiting.Count > 0) HandOn();
         return new(graph, code);
     }
 
     private void Add(int node, Address? target, string comment)
     {
-        int cost = target is not null ? 0 : graph[node] switch { Op.PowBelow => 10, Op.Sign or Op.Call => 6, Op.Choose or Op.MultiplyAdd or Op.Min or Op.Max => 2, _ => 1 };
-        foreach (int operand in target is null ? graph.Operands(node) : [node])
+        int[] usedBefore = target is null ? graph.Operands(node).ToArray() : [node];
+        for (int i = 0; i < usedBefore.Length; i++)
         {
-            // A literal is broadcast at each use, and any other value from outside the piece is loaded once.
-            bool isAtHand = lastUse.TryGetValue(operand, out int used) && used >= Pieces[^1].Start;
-            if (graph[operand].IsLiteral() || !isAtHand) cost++;
+            int operand = usedBefore[i];
+            usedBefore[i] = !graph[operand].IsLiteral() && lastUse.TryGetValue(operand, out int used) ? used : -1;
             lastUse[operand] = steps.Count;
         }
 
         if (target is null) computedAt[node] = lastUse[node] = steps.Count;
-        else cost = Math.Max(cost, 1);
-        if (Pieces[^1].Cost + cost > MethodCost) Pieces.Add(new(steps.Count, steps.Count, 0));
-        steps.Add((node, target, comment));
-        Pieces[^1] = new(Pieces[^1].Start, steps.Count, Pieces[^1].Cost + cost);
+        steps.Add((node, target, comment, usedBefore));
+    }
+
+    // A cut is placed by the code around it and not by a count, so that a long computation that repeats itself is cut at the same phase each time.
+    private void CutPieces()
+    {
+        for (int start = Pieces.Count == 0 ? 0 : Pieces[^1].End; start < steps.Count; start = Pieces[^1].End)
+        {
+            (uint Mark, Piece Piece) best = default;
+            uint mark = 0;
+            for (int end = start, cost = 0; end < steps.Count && ((cost += Cost(end, start)) <= MethodCost || end == start);)
+            {
+                // Each step shifts the marks of earlier ones out, so a mark depends on the last eight.
+                var (node, target, _, _) = steps[end++];
+                mark = (mark << 4) + ((target is null ? (uint)graph[node] : 0) * 2654435761);
+                if (end == steps.Count || mark >= best.Mark || best.Piece.Cost < MethodCost / 2) best = (mark, new(start, end, cost));
+            }
+
+            Pieces.Add(best.Piece);
+        }
+    }
+
+    // A literal is broadcast at each use, and any other value from outside the piece is loaded once.
+    private int Cost(int step, int pieceStart)
+    {
+        var (node, target, _, usedBefore) = steps[step];
+        int cost = target is not null ? 1 : graph[node] switch
+        {
+            Op.PowBelow => 14,
+            Op.Sign or Op.Call => 8,
+            >= Op.Exp => 4,
+            Op.Choose or Op.MultiplyAdd or Op.Min or Op.Max or (>= Op.LessThan and <= Op.Not) => 2,
+            _ => 1,
+        };
+        foreach (int used in usedBefore) cost += used < pieceStart ? 1 : 0;
+        return cost;
     }
 }

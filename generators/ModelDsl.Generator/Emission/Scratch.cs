@@ -1,15 +1,19 @@
 namespace ModelDsl.Generator.Emission;
 
-/// <summary>The part of the work area that carries values from one block to later ones. A place is used again once its value is dead, which keeps it in cache.</summary>
+/// <summary>The part of the work area that carries values from one block to later ones. The lowest free place is always taken, which keeps it in cache.</summary>
 internal sealed class Scratch(int start)
 {
     private readonly Dictionary<int, int> places = [];
-    private readonly Stack<int> free = [];
+    private readonly SortedSet<int> free = [];
     private readonly List<int> released = [];
 
     public int End { get; private set; } = start;
 
-    public Address Store(int node) => new(Buffer.Work, places[node] = free.Count > 0 ? free.Pop() : End++);
+    public Address Store(int node)
+    {
+        free.Remove(places[node] = free.Count > 0 ? free.Min : End++);
+        return new(Buffer.Work, places[node]);
+    }
 
     public Address Load(int node, bool isLast)
     {
@@ -17,10 +21,10 @@ internal sealed class Scratch(int start)
         return new(Buffer.Work, places[node]);
     }
 
-    /// <summary>Frees the places that the block read for the last time. Until now, its loads could be written in any order.</summary>
-    public void EndBlock()
+    /// <summary>Frees the places that the block has read for the last time. Until now, a load may still be moved into a later statement.</summary>
+    public void EndLoads()
     {
-        for (int i = released.Count - 1; i >= 0; i--) free.Push(released[i]);
+        foreach (int place in released) free.Add(place);
         released.Clear();
     }
 }

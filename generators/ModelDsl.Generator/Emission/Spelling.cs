@@ -22,7 +22,7 @@ internal sealed class Spelling
             .. Enum.GetValues(typeof(Buffer)).Cast<Buffer>().Select(Routine.NameOf),
             .. classNames,
         ];
-        Functions = [.. functions.Select(function => (CSharpText.Identifier(CSharpText.Unique(CSharpText.Flatten(function.Name), Reserved)), function))];
+        Functions = [.. functions.Select(function => (CSharpText.Unique(CSharpText.Flatten(function.Name) + "Function", Reserved), function))];
     }
 
     /// <summary>The names that a local must not hide.</summary>

@@ -5,19 +5,14 @@ namespace ModelDsl.Generator.Emission;
 /// <summary>The arrays that a kernel's loops read: the indices and literals that differ from one round to the next.</summary>
 internal sealed class Tables(string className)
 {
+    private const int LongestPeriod = 48;
+
     private readonly List<Action<CodeWriter>> declarations = [];
 
     /// <summary>Declares a table with a row for each round, and returns its name.</summary>
-    public string Add(string name, List<int[]> columns)
+    public string Add(string name, string type, List<double[]> columns)
     {
-        declarations.Add(writer => WriteIndices(writer, $"public static readonly int[] {name} = IndexTable.Transpose({columns.Count}, ", [.. columns.SelectMany(column => column)], ");"));
-        return $"{className}.{name}";
-    }
-
-    public string Add(string name, List<double[]> columns)
-    {
-        string[] byRound = [.. Enumerable.Range(0, columns[0].Length).SelectMany(round => columns.Select(column => CSharpText.Literal(column[round])))];
-        declarations.Add(writer => writer.List($"public static readonly double[] {name} = ", byRound, ";"));
+        declarations.Add(writer => WriteArray(writer, $"public static readonly {type}[] {name} = NumberTable.Transpose<{type}>({columns.Count}, ", type, [.. columns.SelectMany(column => column)], ");"));
         return $"{className}.{name}";
     }
 
@@ -26,18 +21,33 @@ internal sealed class Tables(string className)
         foreach (var declare in declarations) declare(writer);
     }
 
-    /// <summary>Writes an array of indices, as arithmetic progressions where that is much shorter.</summary>
-    public static void WriteIndices(CodeWriter writer, string before, IReadOnlyList<int> indices, string after)
+    /// <summary>Writes an array, packed where that is much shorter. The compiler spends as long on a literal as on an operation.</summary>
+    public static void WriteArray(CodeWriter writer, string before, string type, double[] numbers, string after)
     {
-        List<int> progressions = [];
-        for (int start = 0, end; start < indices.Count; start = end)
+        var packed = Pack(numbers);
+        if (packed.Count + 24 < numbers.Length) writer.List($"{before}NumberTable.Unpack<{type}>(", [.. packed.Select(CSharpText.Literal)], ")" + after);
+        else writer.List(before, [.. numbers.Select(CSharpText.Literal)], after);
+    }
+
+    // The inverse of NumberTable.Unpack.
+    private static List<double> Pack(double[] numbers)
+    {
+        List<double> packed = [];
+        for (int start = 0; start < numbers.Length;)
         {
-            int step = start + 1 < indices.Count ? indices[start + 1] - indices[start] : 0;
-            for (end = start + 1; end < indices.Count && indices[end] - indices[end - 1] == step;) end++;
-            progressions.AddRange([indices[start], step, end - start]);
+            (int Period, int Count) best = (0, 1);
+            for (int period = 1; period <= Math.Min(start, LongestPeriod); period++)
+            {
+                double step = numbers[start] - numbers[start - period];
+                int end = start;
+                while (end < numbers.Length && BitConverter.DoubleToInt64Bits(numbers[end - period] + step) == BitConverter.DoubleToInt64Bits(numbers[end]) && !double.IsNaN(step)) end++;
+                if (end - start > best.Count) best = (period, end - start);
+            }
+
+            packed.AddRange([best.Count, best.Period, best.Period == 0 ? numbers[start] : numbers[start] - numbers[start - best.Period]]);
+            start += best.Count;
         }
 
-        if (progressions.Count + 24 < indices.Count) writer.List(before + "IndexTable.Expand(", [.. progressions.Select(index => $"{index}")], ")" + after);
-        else writer.List(before, [.. indices.Select(index => $"{index}")], after);
+        return packed;
     }
 }

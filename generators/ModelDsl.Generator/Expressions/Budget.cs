@@ -7,6 +7,7 @@ internal sealed class Budget(long limit, string unit, CancellationToken cancella
     public const int ReadingSteps = 30_000_000;
     public const int ValueOperations = 1_000_000;
     public const int DerivativeSteps = 10_000_000;
+    public const int HessianEntries = 1_000_000;
     public const int Statements = 300_000;
 
     private long spent;

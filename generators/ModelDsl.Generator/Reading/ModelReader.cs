@@ -40,7 +40,10 @@ internal static class ModelReader
         });
 
         context.Reporter.IsMuted = false;
-        if (failure is not null) context.Reporter.Report(failure.Fault, type.Locations[0], type.Name, failure.Detail);
+
+        // Code that does not compile has shapes that no valid code has, and a failure on it is not the generator's.
+        if (failure?.Fault == Faults.Failure && context.Sources.CompilerError() is { } error) context.Reporter.Report(Faults.Unsupported, error.Location, "code that does not compile", "Correct the compiler's error here");
+        else if (failure is not null) context.Reporter.Report(failure.Fault, type.Locations[0], type.Name, failure.Detail);
         if (declaration is not null && !type.IsAbstract) model ??= Incomplete(declaration, Handles(members));
         return new(type.Code(), type.Locations[0], model, context.Reporter.Diagnostics, [.. scanner.Embedded.Select(embedded => embedded.Code())]);
     }

@@ -12,6 +12,7 @@ internal sealed class Sources(Compilation compilation, INamedTypeSymbol model, R
 {
     private readonly Dictionary<SyntaxTree, SemanticModel> semantics = [];
     private readonly Dictionary<ISymbol, IOperation?> bodies = new(Symbols.Comparer);
+    private readonly HashSet<IOperation> inspected = [];
 
     public bool IsInProject(ISymbol symbol) => Declarations(symbol).Any();
 
@@ -22,13 +23,15 @@ internal sealed class Sources(Compilation compilation, INamedTypeSymbol model, R
     /// <summary>The body of a method, or the initializer of a field or property. It is checked for integer division when it is first asked for.</summary>
     public IOperation? Code(ISymbol symbol)
     {
-        if (bodies.TryGetValue(symbol, out var code)) return code;
-        code = Declarations(symbol).Select(Bind).FirstOrDefault(operation => operation is not null);
-        if (reporter.IsMuted) return code;
-        bodies[symbol] = code;
-        if (code is not null) IntegerDivisionCheck.Run(code, reporter, constant => Code(constant));
+        if (!bodies.TryGetValue(symbol, out var code)) bodies[symbol] = code = Declarations(symbol).Select(Bind).FirstOrDefault(operation => operation is not null);
+        if (code is not null && !reporter.IsMuted && inspected.Add(code)) IntegerDivisionCheck.Run(code, reporter, constant => Code(constant));
         return code;
     }
+
+    /// <summary>An error of the compiler's own in a file that has been read.</summary>
+    public Diagnostic? CompilerError() => semantics.Values.SelectMany(file => file.GetDiagnostics(cancellationToken: cancellation)).FirstOrDefault(diagnostic =>
+        diagnostic.Severity == DiagnosticSeverity.Error
+        && bodies.Values.Any(body => body?.Syntax is { } syntax && syntax.SyntaxTree == diagnostic.Location.SourceTree && syntax.FullSpan.IntersectsWith(diagnostic.Location.SourceSpan)));
 
     /// <summary>What the constructors assign to a member.</summary>
     public IEnumerable<IOperation> Assignments(ISymbol member) => Mentions(member, everywhere: false)

@@ -13,7 +13,9 @@ internal static class Symbols
     /// <summary>Whether this is the top-level type of that name in that namespace.</summary>
     public static bool IsNamed(this ITypeSymbol? type, string space, string name) => type?.Name == name && type.IsIn(space);
 
-    public static bool IsIn(this ITypeSymbol? type, string space) => type is { ContainingType: null, ContainingNamespace: { } actual } && actual.ToDisplayString() == space;
+    public static bool IsIn(this ITypeSymbol? type, string space) => type is { ContainingType: null, ContainingNamespace: { } actual } && actual.Path() == space;
+
+    private static string Path(this INamespaceSymbol space) => space.ContainingNamespace is { IsGlobalNamespace: false } outer ? $"{outer.Path()}.{space.Name}" : space.Name;
 
     public static bool IsDouble(this ITypeSymbol? type) => type?.SpecialType == SpecialType.System_Double;
 
@@ -29,6 +31,8 @@ internal static class Symbols
     /// <summary>Whether this is a table or an external function.</summary>
     public static bool IsFunctionObject(this ITypeSymbol? type) => type?.Name is "Table1D" or "Table2D" or "ExternalFunction" && type.IsIn("ModelDsl");
 
+    public static bool IsList(this ITypeSymbol? type) => type.IsNamed("System.Collections.Generic", "List");
+
     public static bool IsSpan(this ITypeSymbol? type) => type?.Name is "Span" or "ReadOnlySpan" && type.IsIn("System");
 
     /// <summary>The element type of an array, a span, or a list of the base library that is indexed by position.</summary>
@@ -36,7 +40,7 @@ internal static class Symbols
     {
         IArrayTypeSymbol array => array.ElementType,
         INamedTypeSymbol { TypeArguments: [var element], Name: "Span" or "ReadOnlySpan" or "ImmutableArray" or "List" or "IReadOnlyList" or "IEnumerable" or "IReadOnlyCollection" }
-            when type.ContainingNamespace.ToDisplayString().StartsWith("System", StringComparison.Ordinal) => element,
+            when type.ContainingNamespace.Path().StartsWith("System", StringComparison.Ordinal) => element,
         _ => null,
     };
 
@@ -83,5 +87,5 @@ internal static class Symbols
     public static string RuntimeName(this INamedTypeSymbol type) =>
         type.ContainingType is { } outer ? $"{outer.RuntimeName()}+{type.MetadataName}"
         : type.ContainingNamespace.IsGlobalNamespace ? type.MetadataName
-        : $"{type.ContainingNamespace.ToDisplayString().Replace("@", "")}.{type.MetadataName}";
+        : $"{type.ContainingNamespace.Path()}.{type.MetadataName}";
 }

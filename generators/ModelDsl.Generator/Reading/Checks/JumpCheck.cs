@@ -28,7 +28,7 @@ internal sealed class JumpCheck(ReadingContext context, Equations equations, Slo
     public static void Run(ReadingContext context, Equations equations, Slots slots)
     {
         var switches = context.Sites.Where(site => IsSwitch(context.Graph[site.Key])).ToList();
-        if (switches.Count == 0) return;
+        if (switches.Count == 0 || context.Reporter.Diagnostics.Any(diagnostic => diagnostic.Descriptor == Faults.UnboundedLoop)) return;
         var check = new JumpCheck(context, equations, slots);
         var model = context.Graph.Cone(equations.All.Select(entry => entry.Row.Node));
         HashSet<int> used = [.. model];
@@ -94,7 +94,8 @@ internal sealed class JumpCheck(ReadingContext context, Equations equations, Slo
                 else above = middle;
             }
 
-            return (below, above);
+            // The upper one may be the edge itself, where a sign has a third value.
+            return (below, above + (above - below));
         }
 
         return null;

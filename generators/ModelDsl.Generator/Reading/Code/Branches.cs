@@ -17,10 +17,13 @@ internal sealed class Branches(Arithmetic arithmetic, Budget steps)
 
     public Cell NewCell(Value content) => new(this, content);
 
+    /// <summary>Whether a change to something that was made at this time holds only under a condition.</summary>
+    public bool IsOlderThanBranch(long birth) => open.Count > 0 && birth < open[^1].Opened;
+
     public void Write(Cell cell, Value value)
     {
         // A cell that was made inside the branch means nothing on the other side.
-        if (open.Count > 0 && open[^1] is var branch && cell.Birth < branch.Opened && !branch.Before.ContainsKey(cell)) branch.Before[cell] = cell.Content;
+        if (IsOlderThanBranch(cell.Birth) && !open[^1].Before.ContainsKey(cell)) open[^1].Before[cell] = cell.Content;
         cell.Content = value;
     }
 

@@ -13,7 +13,8 @@ internal sealed partial class Interpreter
     /// <summary>An array of the model's variables or parts.</summary>
     public Sequence MemberArray(string name, IEnumerable<Value> elements) => new([.. elements.Select(branches.NewCell)], name);
 
-    private Sequence NewSequence(IEnumerable<Value> elements, int[]? shape = null) => new([.. elements.Select(element => Counted(branches.NewCell(element)))], shape: shape);
+    private Sequence NewSequence(IEnumerable<Value> elements, int[]? shape = null) =>
+        new([.. elements.Select(element => Counted(branches.NewCell(element)))], shape: shape) { Birth = branches.Clock };
 
     private T Counted<T>(T item)
     {
@@ -147,7 +148,7 @@ internal sealed partial class Interpreter
     {
         switch (items)
         {
-            case Sequence sequence: return sequence.Elements.Select(element => Counted(element.Get()));
+            case Sequence sequence: return Enumerable.Range(0, sequence.Elements.Count).Select(position => Counted(sequence.Elements[position].Get()));
             case Query query: return query.Elements.Select(Counted);
             case Stored stored when stored.Type.ElementType() is not null: return Listed(Instance.Elements(stored, at), at);
             case Choice choice when Listed(choice.WhereSet, at)?.ToList() is { } a && Listed(choice.WhereClear, at)?.ToList() is { } b && a.Count == b.Count:

@@ -11,7 +11,7 @@ internal sealed partial class Interpreter
     {
         var type = method.ContainingType;
         if (type.IsNamed("System.Linq", "Enumerable") || type.IsNamed("System.Linq", "ImmutableArrayExtensions")) return Linq(method, arguments, at);
-        if (!type.IsSpan() && type.SpecialType != SpecialType.System_Array && !type.IsNamed("System", "MemoryExtensions")) return null;
+        if (!type.IsSpan() && !type.IsList() && type.SpecialType != SpecialType.System_Array && !type.IsNamed("System", "MemoryExtensions")) return null;
         if (method.Parameters.Any(parameter => parameter.Type.Name is "Index" or "Range")) return null;
         return (method.Name, arguments) switch
         {
@@ -23,14 +23,27 @@ internal sealed partial class Interpreter
             ("Fill", [var array, var value]) => Overwrite(array, null, value, at),
             ("Clear", [var span]) when type.IsSpan() => Overwrite(span, null, Default(type.ElementType()), at),
             ("CopyTo", [var source, var target]) => Overwrite(target, [.. Enumerate(source, at)], Value.None, at),
+            ("Copy", [var source, var target, var length]) => Overwrite(target, [.. Enumerate(Slice(source, operators.Number(0), length, at), at)], Value.None, at),
+            ("Add", [var list, var value]) => Append(list, [value], at),
+            ("AddRange", [var list, var values]) => Append(list, [.. Enumerate(values, at)], at),
             ("Empty", []) => NewSequence([]),
             _ => null,
         };
     }
 
-    private Value Overwrite(Value target, Value[]? values, Value filler, IOperation at) => branches.Across(target, side =>
+    private Value Change(Value target, IOperation at, Func<Sequence, Value> change) => branches.Across(target, side => side is Sequence { Member: null } local
+        ? change(local)
+        : context.Fail(Faults.MemberWrite, at, (side as Sequence)?.Member ?? (side as Stored)?.Name ?? Reporter.Quote(at.Syntax)));
+
+    private Value Append(Value target, Value[] values, IOperation at) => Change(target, at, list =>
     {
-        if (side is not Sequence { Member: null, Elements: var elements }) return context.Fail(Faults.MemberWrite, at, (side as Sequence)?.Member ?? (side as Stored)?.Name ?? Reporter.Quote(at.Syntax));
+        list.Elements.AddRange(values.Select(value => Counted(branches.NewCell(value))));
+        return branches.IsOlderThanBranch(list.Birth) ? context.Fail(Faults.NotCompileTime, at, "Whether a list grows", "Add an element in every case, zero where it does not count") : Value.None;
+    });
+
+    private Value Overwrite(Value target, Value[]? values, Value filler, IOperation at) => Change(target, at, array =>
+    {
+        var elements = array.Elements;
         if (values?.Length > elements.Count) return context.Fail(Faults.OutOfRange, at, values.Length - 1, elements.Count, Reporter.Quote(at.Syntax), Equation);
         for (int i = 0; i < (values?.Length ?? elements.Count); i++) elements[i].Set(Counted(values?[i] ?? filler));
         return Value.None;
@@ -57,6 +70,9 @@ internal sealed partial class Interpreter
             ("Where", [_, var test]) => new Query(source.Where((element, index) => IsKnownTrue(Project(test, element, index), at))),
             ("Zip", [_, var other]) => new Query(source.Zip(Enumerate(other, at), (a, b) => Fields.Tuple(method.ReturnType.ElementType()!, [a, b]))),
             ("Zip", [_, var other, Function combine]) => new Query(source.Zip(Enumerate(other, at), (a, b) => Use(combine, a, b))),
+            ("SelectMany", [_, _]) => new Query(mapped.SelectMany(inner => Enumerate(inner, at))),
+            ("Append", [_, var last]) => new Query(source.Append(last)),
+            ("Prepend", [_, var first]) => new Query(source.Prepend(first)),
             ("Concat", [_, var other]) => new Query(source.Concat(Enumerate(other, at))),
             ("Skip" or "Take", [_, var number]) => Count(number, at) is { } count ? new Query(method.Name == "Skip" ? source.Skip(count) : source.Take(count)) : Value.Invalid,
             ("Reverse", _) => new Query(source.Reverse()),

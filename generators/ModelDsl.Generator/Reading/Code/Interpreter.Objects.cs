@@ -18,6 +18,9 @@ internal sealed partial class Interpreter
         _ => Value.Invalid,
     };
 
+    // A struct may be assigned field by field.
+    private Value Unassigned(ITypeSymbol type) => Default(type) as Fields ?? Value.None;
+
     private Fields Blank(ITypeSymbol type) => StoredFields(type.Lineage()).Aggregate(new Fields(type, Fields.Empty), (blank, field) => blank.With(Fields.Key(field), Default(field.Type)));
 
     private static IEnumerable<IFieldSymbol> StoredFields(IEnumerable<ITypeSymbol> types) => types.SelectMany(type => type.GetMembers().OfType<IFieldSymbol>()).Where(field => !field.IsStatic);
@@ -25,13 +28,19 @@ internal sealed partial class Interpreter
     private Value NewObject(IObjectCreationOperation creation)
     {
         if (creation is not { Type: { } type, Constructor: { } constructor }) return context.Unsupported(creation);
-        if (!context.Sources.IsInProject(type))
-            return context.Unsupported(creation, $"a new {type.Short()} in an equation", type.ElementType() is null ? "Keep it in a readonly field" : "Use an array");
+        if (type.IsList()) return NewList(creation);
+        if (!context.Sources.IsInProject(type)) return context.Unsupported(creation, $"a new {type.Short()} in an equation", "Use an array or a tuple, or keep it in a readonly field");
 
         var arguments = Arguments(creation.Arguments);
         var self = branches.NewCell(type.IsValueType ? Blank(type) : new Reference(type, branches.NewCell(Blank(type))));
         Construct(constructor, self, arguments, creation);
         return Initialize(self, creation.Initializer);
+    }
+
+    private Value NewList(IObjectCreationOperation creation)
+    {
+        var elements = creation.Arguments is [{ Value: var source }] && !source.Type.IsInteger() ? Listed(Evaluate(source), source) : [];
+        return elements is null ? Value.Invalid : Initialize(branches.NewCell(NewSequence(elements)), creation.Initializer);
     }
 
     private void Construct(IMethodSymbol constructor, Place self, Place[] arguments, IOperation at)

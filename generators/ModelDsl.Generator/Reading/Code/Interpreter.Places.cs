@@ -10,7 +10,7 @@ internal sealed partial class Interpreter
     /// <summary>Evaluates the receiver and the indices of something that may be assigned.</summary>
     private Place PlaceOf(IOperation operation) => operation switch
     {
-        ILocalReferenceOperation { IsDeclaration: true } local => Bind(local.Local, Value.None),
+        ILocalReferenceOperation { IsDeclaration: true } local => Bind(local.Local, Unassigned(local.Local.Type)),
         ILocalReferenceOperation { Local.IsConst: false } local => Variable(local.Local, operation),
         IParameterReferenceOperation parameter => Variable(parameter.Parameter, operation),
         IInstanceReferenceOperation instance => (instance.ReferenceKind == InstanceReferenceKind.ContainingTypeInstance ? frame.Self : frame.Implicit) ?? Fixed(context.Unsupported(operation), operation),

@@ -79,7 +79,7 @@ internal sealed partial class Interpreter
             var initial = declarator.GetVariableInitializer()?.Value;
             if (initial is not null && local.IsRef) frame.Variables[local] = PlaceOf(initial);
             else if (initial is not null) Bind(local, Evaluate(initial));
-            else Bind(local, local.Type.IsNumber() || local.Type.IsBoolean() || local.Type.IsReferenceType ? Value.None : Default(local.Type));
+            else Bind(local, Unassigned(local.Type));
         }
     }
 

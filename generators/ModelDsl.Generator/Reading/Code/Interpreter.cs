@@ -14,6 +14,9 @@ namespace ModelDsl.Generator.Reading.Code;
 /// </summary>
 internal sealed partial class Interpreter
 {
+    // An initializer that takes longer than this is left to run time.
+    private const int MostTrialSteps = 500_000;
+
     private readonly ReadingContext context;
     private readonly Graph graph;
     private readonly Arithmetic arithmetic;
@@ -22,6 +25,7 @@ internal sealed partial class Interpreter
     private readonly MathFunctions math;
     private readonly HashSet<IOperation> tried = [];
     private Frame frame;
+    private int trialSteps;
 
     public Interpreter(ReadingContext context)
     {
@@ -39,6 +43,7 @@ internal sealed partial class Interpreter
     public Value InitialValue(ISymbol member)
     {
         var (wasMuted, caller) = (context.Reporter.IsMuted, frame);
+        if (!wasMuted) trialSteps = 0;
         context.Reporter.IsMuted = true;
         frame = new(branches, null, null);
         Value value = Value.Invalid;
@@ -55,6 +60,7 @@ internal sealed partial class Interpreter
     private Value Evaluate(IOperation operation)
     {
         context.Steps.Spend();
+        if (context.Reporter.IsMuted && ++trialSteps > MostTrialSteps) return Value.Invalid;
         if (operation.ConstantValue is { HasValue: true } constant) return Constant(constant.Value, operation);
         RuntimeHelpers.EnsureSufficientExecutionStack();
         return operation switch

@@ -62,17 +62,20 @@ internal sealed class Reference(ITypeSymbol type, Cell state) : Value
     public Cell State => state;
 }
 
-/// <summary>An array or a span, in row-major order.</summary>
+/// <summary>An array, a span or a list, in row-major order.</summary>
 /// <param name="elements">Its elements.</param>
 /// <param name="member">The member that it belongs to and that must not be written, if any.</param>
 /// <param name="shape">Its length in each dimension, if it has several.</param>
-internal sealed class Sequence(IReadOnlyList<Place> elements, string? member = null, int[]? shape = null) : Value
+internal sealed class Sequence(List<Place> elements, string? member = null, int[]? shape = null) : Value
 {
-    public IReadOnlyList<Place> Elements => elements;
+    public List<Place> Elements => elements;
 
     public string? Member => member;
 
-    public int[] Shape { get; } = shape ?? [elements.Count];
+    public int[] Shape => shape ?? [elements.Count];
+
+    /// <summary>When it was made, by the clock of the branches.</summary>
+    public long Birth { get; init; }
 }
 
 /// <summary>A LINQ query. As in C#, it runs each time that it is enumerated.</summary>

@@ -17,6 +17,9 @@ internal sealed class Accessors(ReadingContext context)
     /// <summary>Code that reads a member, or calls a method with these arguments.</summary>
     public string Code(Stored? owner, ISymbol member, Location location, string? arguments = null)
     {
+        // An override reads the members of its own class, which the declared type of the object may not have.
+        var declaring = member.ContainingType;
+        if (owner is { Type.IsReferenceType: true } && !context.Compilation.HasImplicitConversion(owner.Type, declaring)) owner = new(declaring, owner.Name, $"(({declaring.Code()}){owner.Code})");
         if (CanName(owner, member)) return $"{owner?.Code ?? member.ContainingType.Code()}.{CSharpText.Identifier(member.Name)}{(arguments is null ? "" : $"({arguments})")}";
         if (!methods.TryGetValue(member, out string? method))
         {

@@ -53,25 +53,29 @@ internal sealed class InstanceReader(ReadingContext context, Func<ISymbol, Value
         if (known.TryGetValue(member.Root(), out var value)) return value;
 
         var type = member.ValueType();
-        bool isInitOnly = member is IPropertySymbol { SetMethod.IsInitOnly: true };
-        bool isReadOnly = member switch
+        var declared = (member as IFieldSymbol)?.AssociatedSymbol ?? member;
+        bool isInitOnly = declared is IPropertySymbol { SetMethod.IsInitOnly: true };
+        bool isReadOnly = declared switch
         {
             IFieldSymbol field => field.IsReadOnly,
             IPropertySymbol property => property.SetMethod is null,
             _ => !context.Sources.MayBeReassigned(member),
         };
 
-        // No attribute can mark a table, and a field of a struct is as constant as the variable that holds the struct.
-        if (!isReadOnly && !isInitOnly && !type.IsFunctionObject() && owner?.Type.IsValueType != true) return context.Fail(Faults.MutableRead, at, member.Name);
+        // A variable that is reached by another way than through its part would pass for a constant.
+        if (MemberScanner.IsAnnotated(member)) return context.Unsupported(at, $"the variable '{member.Name}' of an object that is not reached as a [Part]", "Mark the member that holds the object [Part], and let the owner of two parts connect them");
 
-        string name = owner?.NameOf(member.Name) ?? (member.ContainingType.Is(context.Model) ? member.Name : $"{member.ContainingType.Name}.{member.Name}");
-        var initial = new Lazy<Value>(() => initialValue(member), LazyThreadSafetyMode.PublicationOnly);
-        bool isAsDeclared = isReadOnly && member is not IParameterSymbol && !type.IsDouble() && !context.Sources.MayBeReassigned(member);
+        // No attribute can mark a table, and a field of a struct is as constant as the variable that holds the struct.
+        if (!isReadOnly && !isInitOnly && !type.IsFunctionObject() && owner?.Type.IsValueType != true) return context.Fail(Faults.MutableRead, at, declared.Name);
+
+        string name = owner?.NameOf(declared.Name) ?? (member.ContainingType.Is(context.Model) ? declared.Name : $"{member.ContainingType.Name}.{declared.Name}");
+        var initial = new Lazy<Value>(() => initialValue(declared), LazyThreadSafetyMode.PublicationOnly);
+        bool isAsDeclared = isReadOnly && member is not IParameterSymbol && !type.IsDouble() && !context.Sources.MayBeReassigned(declared);
         int failures = context.Reporter.Failures;
         string code = Accessors.Code(owner, member, at.Syntax.GetLocation());
         if (context.Reporter.Failures > failures) return Value.Invalid;
         if (type.IsDouble() && member is not IParameterSymbol) context.Sources.Code(member);
-        return known[member.Root()] = Wrap(type, name, code, () => initial.Value, isAsDeclared);
+        return Wrap(type, name, code, () => initial.Value, isAsDeclared) is { } wrapped ? known[member.Root()] = wrapped : Value.Invalid;
     }
 
     public Value Element(Stored array, int[] indices, IOperation at)
@@ -84,7 +88,7 @@ internal sealed class InstanceReader(ReadingContext context, Func<ISymbol, Value
         Value Initial() => array.Initial() is Sequence sequence && indices.Select((index, dimension) => index < sequence.Shape[dimension]).All(fits => fits)
             ? sequence.Elements[Enumerable.Range(0, indices.Length).Aggregate(0, (offset, dimension) => (offset * sequence.Shape[dimension]) + indices[dimension])].Get()
             : Value.Invalid;
-        return elements[code] = Wrap(type, name, code, Initial, array.IsAsDeclared);
+        return Wrap(type, name, code, Initial, array.IsAsDeclared) is { } wrapped ? elements[code] = wrapped : Value.Invalid;
     }
 
     /// <summary>The lengths of an array, if no instance can have others.</summary>
@@ -106,7 +110,7 @@ internal sealed class InstanceReader(ReadingContext context, Func<ISymbol, Value
     public ITypeSymbol ExactType(Stored stored)
     {
         if (stored.IsPart || stored.Type.IsSealed || stored.Type.IsValueType) return stored.Type;
-        var type = stored.Type.IsAbstract && stored.Initial() is Reference created && Accessors.CanName(created.Type) ? created.Type : stored.Type;
+        var type = stored.Initial() is Reference created && Accessors.CanName(created.Type) ? created.Type : stored.Type;
         if (!type.IsAbstract) Check($"Class({stored.Code}, {Literal(stored.Name)}, typeof({type.Code()}))");
         return type;
     }
@@ -120,7 +124,8 @@ internal sealed class InstanceReader(ReadingContext context, Func<ISymbol, Value
         return functions.IndexOf(function);
     }
 
-    private Value Wrap(ITypeSymbol type, string name, string code, Func<Value> initial, bool isAsDeclared)
+    // Null while an initializer is only being tried: that may be before the variables have their slots, and must take none.
+    private Value? Wrap(ITypeSymbol type, string name, string code, Func<Value> initial, bool isAsDeclared)
     {
         if (!type.IsNumber() && !type.IsBoolean())
         {
@@ -138,6 +143,7 @@ internal sealed class InstanceReader(ReadingContext context, Func<ISymbol, Value
             return value;
         }
 
+        if (context.Reporter.IsMuted) return null;
         int input = graph.Leaf(Op.Input, Allocate(new(name, Kind.Constant, null), number));
         return new Scalar(type.IsBoolean() ? context.Arithmetic.Apply(Op.Equal, input, Graph.One) : input);
     }

@@ -37,6 +37,8 @@ internal sealed class MemberScanner(ReadingContext context, Interpreter interpre
         return scanned[type] = members;
     }
 
+    public static bool IsAnnotated(ISymbol member) => AttributesOf(member).Any() || (member.Overridden() is { } overridden && IsAnnotated(overridden));
+
     private static IEnumerable<AttributeData> AttributesOf(ISymbol member) =>
         member.GetAttributes().Where(attribute => attribute.AttributeClass is { } type && Attributes.ContainsKey(type.Name) && type.IsIn("ModelDsl"));
 
