@@ -13,5 +13,7 @@ public sealed class FeatureTests
     [MemberData(nameof(Features))]
     public void KernelsAgreeWithTheClass(string feature) => Agreement.Check(Generate(feature));
 
-    internal static Generated Generate(string feature) => Compiler.Generate(File.ReadAllText(Path.Combine(Folder, feature + ".cs")));
+    internal static string Source(string feature) => File.ReadAllText(Path.Combine(Folder, feature + ".cs"));
+
+    internal static Generated Generate(string feature) => Compiler.Generate(Source(feature));
 }

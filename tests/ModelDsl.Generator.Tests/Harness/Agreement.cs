@@ -15,6 +15,7 @@ internal sealed class Agreement
     private readonly object twin;
     private readonly ModelDescriptor descriptor;
     private readonly double[] start;
+    private readonly string[] clocks;
     private readonly Random random;
 
     private Agreement(Type type, Type twinType, int seed)
@@ -22,14 +23,16 @@ internal sealed class Agreement
         (model, twin, random) = ((IModel)Activator.CreateInstance(type, nonPublic: true)!, Activator.CreateInstance(twinType, nonPublic: true)!, new(seed));
         descriptor = ModelDescriptor.Of(model);
         start = descriptor.Inputs(model);
+        clocks = [.. Paths.Clocks(model)];
     }
 
-    /// <summary>Checks each model in the source that can be made without arguments.</summary>
-    public static void Check(Generated generated, int seed = 1, int[]? widths = null)
+    /// <summary>Checks each model in the source that can be made without arguments, and returns their descriptors.</summary>
+    public static List<ModelDescriptor> Check(Generated generated, int seed = 1, int[]? widths = null)
     {
         Assembly assembly = generated.Load(), twins = Twin.Of(generated.Input);
         Type[] models = [.. assembly.GetTypes().Where(type => type.IsAssignableTo(typeof(IModel)) && type.GetConstructor(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic, []) is not null)];
         Assert.NotEmpty(models);
+        List<ModelDescriptor> descriptors = [];
         foreach (var type in models)
         {
             var agreement = new Agreement(type, twins.GetType(type.FullName!)!, seed);
@@ -37,7 +40,11 @@ internal sealed class Agreement
             {
                 for (int kernel = 0; kernel < agreement.descriptor.Kernels.Count; kernel++) agreement.Check(kernel, width);
             }
+
+            descriptors.Add(agreement.descriptor);
         }
+
+        return descriptors;
     }
 
     private void Check(int kernel, int width)
@@ -101,10 +108,11 @@ internal sealed class Agreement
 
     private void Set(object instance, Func<int, object> value)
     {
-        foreach (int slot in Enumerable.Range(0, start.Length).Where(IsSettable)) Paths.Set(instance, descriptor.Quantities[slot].Name, value(slot));
+        foreach (string clock in clocks) Paths.Set(instance, clock, value(0));
+        foreach (int slot in Enumerable.Range(1, start.Length - 1).Where(IsSettable)) Paths.Set(instance, descriptor.Quantities[slot].Name, value(slot));
     }
 
-    private bool IsSettable(int slot) => slot == 0 ? Paths.Has(model, descriptor.Quantities[0].Name) : descriptor.Quantities[slot].Kind != QuantityKind.Constant;
+    private bool IsSettable(int slot) => slot == 0 ? clocks.Length > 0 : descriptor.Quantities[slot].Kind != QuantityKind.Constant;
 
     private bool IsVariable(int slot) => IsSettable(slot) && (descriptor.Quantities[slot].Kind <= QuantityKind.Control || descriptor.Quantities[slot].Free);
 

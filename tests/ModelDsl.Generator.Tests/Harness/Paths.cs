@@ -15,7 +15,12 @@ internal static class Paths
         return index is null ? Value(owner, member) : ((Array)Value(owner, member)).GetValue(index.Value)!;
     });
 
-    public static bool Has(object model, string path) => path.Contains('.') || Members(model, path).Any();
+    /// <summary>The paths of the time members of a model and of its parts.</summary>
+    public static IEnumerable<string> Clocks(object model) => Members(model, "*").SelectMany(member =>
+        member.IsDefined(typeof(TimeAttribute)) ? [member.Name]
+        : !member.IsDefined(typeof(PartAttribute)) ? []
+        : Value(model, member) is object[] parts ? parts.SelectMany((part, index) => Clocks(part).Select(clock => $"{member.Name}[{index}].{clock}"))
+        : Clocks(Value(model, member)).Select(clock => $"{member.Name}.{clock}"));
 
     public static void Set(object model, string path, object value)
     {
