@@ -8,6 +8,8 @@ public sealed class DescriptorTests
 {
     private static readonly Lazy<Assembly> Compiled = new(() => Compiler.Generate(
         [.. new[] { "BatchReactor", "Parts", "Implicit", "Constants", "Functions", "NoEquations" }.Select(FeatureTests.Source), """
+            class Priced { readonly double Cost = 2; protected double Price => Cost; }
+            [Model] partial class Shop : Priced { [Output] public double Cost => 3 * Price; }
             class WideTray : Tray;
             [Model] partial class Open { [Algebraic] public double Inlet; }
             [Model] partial class Closed { [Part] Open unit = new(); [Residual] double Link => unit.Inlet - 1; }
@@ -36,6 +38,9 @@ public sealed class DescriptorTests
             string.Join(", ", New("Implicit").Descriptor.Quantities.Select(quantity => $"{quantity.Kind} {quantity.Name}")));
         Assert.Equal(["Trays[1].Outlet.opening", "Trays[1].Outflow", "Trays[0].Time", "Filling[1]"], (IEnumerable<string>)Use("Handles"));
     }
+
+    [Fact]
+    public void AConstantNeverTakesTheNameOfAnExpression() => Assert.Equal(["Time", "Priced.Cost", "Cost"], New("Shop").Descriptor.Quantities.Select(quantity => quantity.Name));
 
     [Fact]
     public void AttributesReachTheDescriptor()

@@ -16,7 +16,7 @@ public sealed partial class DiagnosticTests
     [InlineData("[Model] static partial class «2:M»;")]
     [InlineData("[Model] file partial class «2:M»;")]
     [InlineData("[Model] partial class «2:M» { int Vars; }")]
-    [InlineData("[Model] partial class M { [Part] M? «3:Inner»; [Part] string «3:Text» = \"\"; }")]
+    [InlineData("[Model] partial class M { [Part] M? «3:Inner»; [Part] string «3:Text» = \"\"; [Part] List<M> «3:Many» = []; }")]
     [InlineData("class B { [Parameter] double k; } [Model] partial class M : B { [Parameter] double «3:k»; }")]
     [InlineData("class P { [State] public double X; } [Model] partial class M { [Part] P A = new(), B = new(); [Derivative(\"A.X\")] double DA => 1; [Derivative(\"B.X\")] double DB => 1; [Derivative(\"X\")] double «8:D» => 1; }")]
     [InlineData("[Model] partial class P { [Algebraic] public double Inlet; } [Model] partial class M { [Part] P Unit = new(); [Residual] double Link => Unit.Inlet - 1; }")]
@@ -66,6 +66,9 @@ public sealed partial class DiagnosticTests
     [InlineData("return «103:X % 2»;")]
     [InlineData("if («103:X * X + 1 > 5») return X + 0.001; return X;")]
     [InlineData("return X > 0 ? Math.Sqrt(X) : 0;")]
+    [InlineData("return X > 1e-9 ? Math.Sqrt(X) : 0;")]
+    [InlineData("return «103:X > 1e-9» ? 1 + X : 0;")]
+    [InlineData("\n#pragma warning disable MDSL103\nreturn X > 1 ? 1 : 0;")]
     [InlineData("return X > 2 ? Math.Pow(X - 2, 0.25) : 0;")]
     [InlineData("return Math.Sign(X - 1) * Math.Sqrt(Math.Abs(X - 1)) + (X > 3 ? 3 : X) + Math.Max(X, 0);")]
     [InlineData("return Math.Abs(X) < 1e-8 ? 1 : Math.Sin(X) / X;")]
@@ -160,7 +163,7 @@ public sealed partial class DiagnosticTests
         });
 
         var generated = Compiler.Generate(source);
-        var actual = generated.Diagnostics.Select(diagnostic => (diagnostic.Id, Span: diagnostic.Location.SourceSpan)).Select(found => $"{found.Id} {source[found.Span.Start..found.Span.End]} at {found.Span.Start}");
+        var actual = generated.Diagnostics.Where(diagnostic => !diagnostic.IsSuppressed).Select(diagnostic => (diagnostic.Id, Span: diagnostic.Location.SourceSpan)).Select(found => $"{found.Id} {source[found.Span.Start..found.Span.End]} at {found.Span.Start}");
         Assert.Equal(string.Join("\n", expected.Order()), string.Join("\n", actual.Order()));
         Assert.Empty(Compiler.Complaints(generated.Output.GetDiagnostics()));
         return [.. generated.Diagnostics.Select(diagnostic => diagnostic.GetMessage(CultureInfo.InvariantCulture))];

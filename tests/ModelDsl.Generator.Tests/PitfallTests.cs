@@ -35,6 +35,8 @@ public sealed class PitfallTests
             [Output] public double Gompertz => Math.Exp(-Math.Exp(1000 - X));
             [Output] public double Pulse => 1 / Math.Pow(Math.Cosh(X - 1000), 2);
             [Output] public double SmoothStep => Smooth.Step(X - 20, 0.02);
+            [Output] public double StepOfOverflow => Smooth.Step(-Math.Exp(1000 - X), 1);
+            [Output] public double[] BesideOverflow => [Math.Exp(1000 - X), 1 / Math.Exp(1000 - X)];
             [Output] public double Table => zeros.At(X) + zeros2.At(X, X);
             [Output] public double Half => 1 / 2 * X;
             [Output] public double Norm => Math.Sqrt(X * X + Y * Y);
@@ -70,6 +72,8 @@ public sealed class PitfallTests
     [InlineData("Gompertz", 0, 0, 0, 0)]
     [InlineData("Pulse", 0, 0, 0, 0)]
     [InlineData("SmoothStep", 0, 0, 0, 0)]
+    [InlineData("StepOfOverflow", 0, 0, 0, 0)]
+    [InlineData("BesideOverflow[1]", 0, 0, 0, 0)]
     [InlineData("Table", 0.3, 0, 0, 0)]
     [InlineData("Table", -7, 0, 0, 0)]
     [InlineData("Half", 3, 0, 0, 0)]

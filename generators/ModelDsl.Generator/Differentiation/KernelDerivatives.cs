@@ -20,7 +20,7 @@ internal sealed class KernelDerivatives
         Reads = [.. Enumerable.Range(0, count).Where(node => Graph[node] == Op.Input).Select(Slot).OrderBy(slot => slot)];
 
         var algebra = new Algebra(Graph, slots);
-        var all = Linearization.Of(algebra, count);
+        var all = Linearization.Of(algebra, count, isOutput && Values.Length > 1 ? [] : Values);
         Edge[] Seeds(bool gated) => [.. Values.Select((node, row) =>
             new Edge(node, Graph.Leaf(Op.Weight, row), gated ? algebra.IsNonzero(Graph.Leaf(Op.Weight, row)) : Graph.True))];
         List<Entry> Gradient(int row, ReverseSweep sweep, Func<int, int> value) =>
@@ -38,7 +38,7 @@ internal sealed class KernelDerivatives
         // The weight of a single row is applied last, so that everything before it can be hoisted.
         var seeds = Seeds(isOutput);
         var last = seeds is [var only] ? only : new(0, Graph.One);
-        var pushing = new EdgePushing(algebra, new ReverseSweep(algebra, sparse, seeds.Length == 1 ? [new(Values[0], Graph.One)] : seeds, budget), budget);
+        var pushing = new EdgePushing(algebra, new ReverseSweep(algebra, preaccumulation.Univariate(sparse), seeds.Length == 1 ? [new(Values[0], Graph.One)] : seeds, budget), budget);
         Hessian = [.. pushing.Hessian().Select(entry => new Entry(Slot(entry.Row), Slot(entry.Column), algebra.Where(last.Gate, algebra.Multiply(last.Partial, entry.Value))))];
 
         var dense = Linearization.Restrict(algebra, all, _ => true);

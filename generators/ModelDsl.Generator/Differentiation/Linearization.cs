@@ -9,22 +9,34 @@ internal static class Linearization
     private const double Huge = 1e100;
 
     /// <summary>The derivatives of the nodes up to <paramref name="count"/> by all their operands.</summary>
-    public static Local[] Of(Algebra algebra, int count)
+    /// <param name="algebra">Builds them.</param>
+    /// <param name="count">The number of value nodes.</param>
+    /// <param name="vital">The rows without which the kernel is of no use. An overflow that makes one of them infinite needs no guard.</param>
+    public static Local[] Of(Algebra algebra, int count, IEnumerable<int> vital)
     {
         var graph = algebra.Graph;
-        var rules = new Rules(algebra);
-        var locals = new Local[count];
+        Local[] locals = [.. Enumerable.Range(0, count).Select(new Rules(algebra).Of)];
+        var isVital = new bool[count];
+        foreach (int row in vital) isVital[row] = true;
+        for (int node = count - 1; node >= 0; node--)
+        {
+            var edges = locals[node].Edges;
+            for (int i = 0; i < edges.Length && isVital[node]; i++) isVital[edges[i].Operand] |= edges[i].Gate == Graph.True && !Saturates(graph, node, i);
+        }
+
         var mayOverflow = new bool[count];
         for (int node = 0; node < count; node++)
         {
-            var edges = (locals[node] = rules.Of(node)).Edges;
-            mayOverflow[node] = graph[node] is Op.Exp or Op.Sinh or Op.Cosh or Op.Pow;
+            var edges = locals[node].Edges;
+            mayOverflow[node] = graph[node] is Op.Exp or Op.Sinh or Op.Cosh || (graph[node] == Op.Pow && !IsModestPower(graph, node));
             for (int i = 0; i < edges.Length; i++)
             {
                 if (!mayOverflow[edges[i].Operand]) continue;
-                if (Saturates(graph[node], i)) edges[i] = CloseOnOverflow(algebra, edges[i]);
+                if (Saturates(graph, node, i)) edges[i] = CloseOnOverflow(algebra, edges[i]);
                 else mayOverflow[node] = true;
             }
+
+            mayOverflow[node] &= !isVital[node];
         }
 
         return locals;
@@ -58,7 +70,14 @@ internal static class Linearization
     }
 
     // Whether the operation can give a finite value for an infinite operand.
-    private static bool Saturates(Op op, int position) => op is Op.Exp or Op.Tanh or Op.Atan or Op.Atan2 or Op.Pow || (op == Op.Divide && position == 1);
+    private static bool Saturates(Graph graph, int node, int position) => graph[node] switch
+    {
+        Op.Divide => position == 1,
+        Op.Pow => !IsModestPower(graph, node),
+        var op => op is Op.Exp or Op.Tanh or Op.Atan or Op.Atan2 or Op.Call,
+    };
+
+    private static bool IsModestPower(Graph graph, int node) => graph.ValueOf(graph.Operand(node, 1)) is > 0 and <= 8;
 
     // In 1 / (1 + Exp(1000)) the chain rule would multiply zero by infinity.
     private static Edge CloseOnOverflow(Algebra algebra, Edge edge)

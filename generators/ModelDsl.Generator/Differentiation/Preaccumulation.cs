@@ -21,6 +21,22 @@ internal sealed class Preaccumulation(Algebra algebra, IReadOnlyList<int> rows, 
         return Contract(locals, chosen, MostInputsForHessian, withCurvature: true);
     }
 
+    /// <summary>
+    /// For each largest expression in one input, such as a property of a temperature.
+    /// Edge pushing would otherwise carry a whole row of the Hessian through each of its operations.
+    /// </summary>
+    public Local[] Univariate(Local[] locals)
+    {
+        var chosen = new bool[locals.Length];
+        var inputs = Inputs(locals, 1);
+        for (int node = 0; node < locals.Length; node++)
+        {
+            foreach (var edge in locals[node].Edges) chosen[edge.Operand] |= inputs[node] is null;
+        }
+
+        return Contract(locals, chosen, 1, withCurvature: true);
+    }
+
     /// <summary>For each node that the sweeps of several rows would pass. The result serves first derivatives only.</summary>
     public Local[] Shared(Local[] locals)
     {
@@ -43,10 +59,9 @@ internal sealed class Preaccumulation(Algebra algebra, IReadOnlyList<int> rows, 
     private Local[] Contract(Local[] original, bool[] chosen, int mostInputs, bool withCurvature)
     {
         var locals = (Local[])original.Clone();
-        var inputs = new int[]?[locals.Length];
+        var inputs = Inputs(locals, mostInputs);
         for (int node = 0; node < locals.Length; node++)
         {
-            inputs[node] = algebra.Graph[node] == Op.Input ? [node] : Union(locals[node].Edges, inputs, mostInputs);
             if (!chosen[node] || inputs[node] is null || locals[node].Edges.All(edge => algebra.Graph[edge.Operand] == Op.Input)) continue;
 
             var sweep = new ReverseSweep(algebra, locals, [new(node, Graph.One)], budget);
@@ -59,7 +74,14 @@ internal sealed class Preaccumulation(Algebra algebra, IReadOnlyList<int> rows, 
         return locals;
     }
 
-    // Null stands for too many.
+    // The inputs that each node depends on. Null stands for too many.
+    private int[]?[] Inputs(Local[] locals, int mostInputs)
+    {
+        var inputs = new int[]?[locals.Length];
+        for (int node = 0; node < locals.Length; node++) inputs[node] = algebra.Graph[node] == Op.Input ? [node] : Union(locals[node].Edges, inputs, mostInputs);
+        return inputs;
+    }
+
     private static int[]? Union(Edge[] edges, int[]?[] inputs, int mostInputs)
     {
         int[] union = [];

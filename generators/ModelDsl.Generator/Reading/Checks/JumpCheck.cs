@@ -61,10 +61,14 @@ internal sealed class JumpCheck(ReadingContext context, Equations equations, Slo
             // A steep or singular expression also changes across the edge, but by less than it does a little further out.
             double reach = (1e-9 * Math.Abs(above)) + 1e-30;
             double[] before = Rows(below), after = Rows(above), farBefore = Rows(below - reach), farAfter = Rows(above + reach);
+
+            // A threshold this near zero is a guard, as in x > 1e-9 ? Sqrt(x) : 0, and its step counts only against the expression's ordinary size.
+            double[] ordinary = Math.Abs(above) < 1e-5 ? Rows(above < 0 ? -1 : 1) : before;
             for (int row = 0; row < before.Length; row++)
             {
                 double gap = Math.Abs(after[row] - before[row]), drift = Math.Abs(farAfter[row] - after[row]) + Math.Abs(farBefore[row] - before[row]);
-                if (!(gap > (10 * drift) + (Tolerance * Math.Max(Math.Abs(before[row]), Math.Abs(after[row]))))) continue;
+                double size = Math.Max(Math.Abs(before[row]), Math.Abs(after[row]));
+                if (!(gap > (10 * drift) + (Tolerance * size)) || gap < 0.01 * Math.Abs(ordinary[row] - before[row])) continue;
                 context.Reporter.Report(Faults.Jump, site.GetLocation(), equations.All[row].Row.Name, Reporter.Quote(site), slots.Name(state));
                 return true;
             }

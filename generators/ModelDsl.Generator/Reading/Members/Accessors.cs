@@ -21,10 +21,16 @@ internal sealed class Accessors(ReadingContext context)
         var declaring = member.ContainingType;
         if (owner is { Type.IsReferenceType: true } && !context.Compilation.HasImplicitConversion(owner.Type, declaring)) owner = new(declaring, owner.Name, $"(({declaring.Code()}){owner.Code})");
         if (CanName(owner, member)) return $"{owner?.Code ?? member.ContainingType.Code()}.{CSharpText.Identifier(member.Name)}{(arguments is null ? "" : $"({arguments})")}";
+        if (!CanDeclare(member))
+        {
+            context.Reporter.Report(Faults.Unsupported, location, $"'{member.Name}', which generated code cannot reach", "Make it a field or property that is internal or public, of a type that is too");
+            return "";
+        }
+
         if (!methods.TryGetValue(member, out string? method))
         {
             methods[member] = method = $"Get{methods.Count + 1}_{CSharpText.Flatten(member.Name)}";
-            Declare(member, method, location);
+            Declare(member, method);
         }
 
         return $"{method}({owner?.Code ?? "default"}{(string.IsNullOrEmpty(arguments) ? "" : $", {arguments}")})";
@@ -47,15 +53,9 @@ internal sealed class Accessors(ReadingContext context)
     private bool CanDeclare(ISymbol member) =>
         CanName(member.ValueType()) && member.ContainingType is { IsGenericType: false, IsFileLocal: false } declaring && (member.IsStatic || CanName(declaring));
 
-    private void Declare(ISymbol member, string method, Location location)
+    private void Declare(ISymbol member, string method)
     {
         var (type, declaring) = (member.ValueType(), member.ContainingType);
-        if (!CanDeclare(member))
-        {
-            context.Reporter.Report(Faults.Unsupported, location, $"'{member.Name}', which generated code cannot reach", "Make it a field or property that is internal or public, of a type that is too");
-            return;
-        }
-
         var getter = (member as IPropertySymbol)?.GetMethod ?? member as IMethodSymbol;
         string kind = (member.IsStatic ? "Static" : "") + (getter is null ? "Field" : "Method");
         string name = member is IParameterSymbol ? $"<{member.Name}>P" : (getter ?? member).MetadataName;

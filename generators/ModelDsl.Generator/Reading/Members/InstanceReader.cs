@@ -42,6 +42,9 @@ internal sealed class InstanceReader(ReadingContext context, Func<ISymbol, Value
         return slots - (input.Length ?? 1);
     }
 
+    /// <summary>Keeps constants from taking these names, as a private field of a base class could.</summary>
+    public void Reserve(IEnumerable<string> expressions) => names.UnionWith(expressions);
+
     public void Check(string call)
     {
         if (checks.Add(call)) statements.Add($"{Checks}.{call};");
@@ -68,7 +71,8 @@ internal sealed class InstanceReader(ReadingContext context, Func<ISymbol, Value
         // No attribute can mark a table, and a field of a struct is as constant as the variable that holds the struct.
         if (!isReadOnly && !isInitOnly && !type.IsFunctionObject() && owner?.Type.IsValueType != true) return context.Fail(Faults.MutableRead, at, declared.Name);
 
-        string name = owner?.NameOf(declared.Name) ?? (member.ContainingType.Is(context.Model) ? declared.Name : $"{member.ContainingType.Name}.{declared.Name}");
+        string name = owner?.NameOf(declared.Name) ?? declared.Name, qualified = $"{member.ContainingType.Name}.{declared.Name}";
+        if (names.Contains(name) || (owner is null && !member.ContainingType.Is(context.Model))) name = owner?.NameOf(qualified) ?? qualified;
         var initial = new Lazy<Value>(() => initialValue(declared), LazyThreadSafetyMode.PublicationOnly);
         bool isAsDeclared = isReadOnly && member is not IParameterSymbol && !type.IsDouble() && !context.Sources.MayBeReassigned(declared);
         int failures = context.Reporter.Failures;

@@ -24,6 +24,8 @@ internal sealed class Layout
         {
             foreach (var variable in Of(kind)) Allocate(variable);
         }
+
+        interpreter.Instance.Reserve(all.Select(occurrence => occurrence.Name));
     }
 
     /// <summary>Each derivative, and the states that its elements belong to in turn.</summary>

@@ -85,6 +85,7 @@ internal sealed class MemberScanner(ReadingContext context, Interpreter interpre
         return member.Kind switch
         {
             Kind.Part when element is not { TypeKind: TypeKind.Class, IsAbstract: false, SpecialType: SpecialType.None } => "must be of a class that is not abstract, or an array of one.",
+            Kind.Part when element.ElementType() is not null => "must be an array if it holds several parts.",
             Kind.Time when !type.IsDouble() => "must be a double.",
             not Kind.Part when !element.IsDouble() => "must be a double or an array of doubles.",
             Kind.Derivative or Kind.Residual or Kind.Output => symbol switch
