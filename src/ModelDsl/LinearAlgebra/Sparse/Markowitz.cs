@@ -45,7 +45,22 @@ internal sealed unsafe class Markowitz<T> where T : unmanaged, ILanes<T>
         return new(entries, rows, columns, matrix.filled);
     }
 
-    private static IEnumerable<int> Sparsest(List<int> open, Func<int, int> count) => open.Where(index => count(index) > 0).OrderBy(count).Take(Searched);
+    /// <summary>The first few of the least count that is not zero. This runs for each pivot, so it scans once and sorts nothing.</summary>
+    private static IEnumerable<int> Sparsest(List<int> open, Func<int, int> count)
+    {
+        List<(int Count, int Index)> best = new(Searched + 1);
+        int bar = int.MaxValue;
+        foreach (int index in open)
+        {
+            int entries = count(index);
+            if (entries == 0 || entries >= bar) continue;
+            best.Insert(~best.BinarySearch((entries, index)), (entries, index));
+            if (best.Count > Searched) best.RemoveAt(Searched);
+            if (best.Count == Searched) bar = best[^1].Count;
+        }
+
+        return best.Select(found => found.Index);
+    }
 
     private void Add(int row, int column, T value)
     {
