@@ -34,10 +34,19 @@ public abstract class AirSeparation(Shortcut guess)
     /// <summary>The share of its flooding velocity at which the top tray runs.</summary>
     [Output] public double Flooding => Top.Flooding;
 
+    /// <summary>The share of the set point that the production lacks.</summary>
     [Output] public double Shortfall => 1 - Production / SetPoint;
 
     /// <summary>The paper's integrand, over the square of the set point.</summary>
     [Output] public double Cost => Shortfall * Shortfall + Math.Pow(FeedRamp / SetPoint, 2);
+
+    /// <summary>The nitrogen, the oxygen and the argon in the whole plant.</summary>
+    [Output(Unit = "kmol")]
+    public double[] Inventory => Trays.Aggregate(Sump.Contents + Reboiler.Contents, (sum, tray) => sum + tray.Contents).ToArray();
+
+    /// <summary>What the feed brings of each, less what the two products and the waste take away.</summary>
+    [Output(Unit = "kmol/s")]
+    public double[] NetInflow => (FeedAir.At(Feed) - Products - Reboiler.Rising - Reboiler.Falling).Components.ToArray();
 
     [Derivative(nameof(Feed))] public double FeedRate => FeedRamp;
 
@@ -69,6 +78,8 @@ public abstract class AirSeparation(Shortcut guess)
 
     /// <summary>The sump has no energy balance, and its liquid has the temperature of the tray above.</summary>
     private Flow Crude => Flow.Of(Sump.Outflow, new Liquid(Sump.Fractions, Trays[0].Temperature));
+
+    private Flow Products => Flow.Of(Production, Top.Vapour) + Flow.Of(Condenser.LiquidProduct, Condenser.Liquid);
 
     private Flow SumpGain => Trays[0].Falling - Crude;
 

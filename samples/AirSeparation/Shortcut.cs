@@ -42,7 +42,7 @@ public sealed class Shortcut
         Sump = new(crude.Fractions, crudeFlow);
         Condenser = new(Liquid.Boiling(Trays[^1].Vapour.Fractions, Condenser.Pressure), condensate, duty);
 
-        // The waste vapour is nearly all of the crude, and so has nearly its composition.
+        // The waste vapour is most of the crude, and so has nearly its composition.
         double waste = duty / crude.Fractions.Mean(species => species.LatentHeat);
         var volatilities = crude.Volatilities(bottomPressure);
         var pool = new Mixture(crude.Fractions.Nitrogen / volatilities.Nitrogen, crude.Fractions.Oxygen / volatilities.Oxygen, crude.Fractions.Argon / volatilities.Argon);

@@ -11,6 +11,8 @@ public abstract class Pool(Mixture fractions, double outflow, double holdup)
 
     public Mixture Fractions => new(Nitrogen, Oxygen, Argon);
 
+    public Mixture Contents => Holdup * Fractions;
+
     /// <summary>Equations 3.22, 3.27 and 3.41.</summary>
     [Residual] public double LiquidSum => Fractions.Sum - 1;
 
