@@ -16,27 +16,38 @@ internal sealed record MeshVerdict(Mesh[] Meshes, bool IsStiff, string? Failure)
 /// <summary>Crosses each piece from its own node under error control, and keeps the steps.</summary>
 internal sealed unsafe class MeshSurvey<T> : IStepObserver<T> where T : unmanaged, ILanes<T>
 {
+    /// <summary>Its multiples are spread evenly modulo 1, with no period that a mode could be blind to.</summary>
+    private const double GoldenRatio = 1.618033988749895;
+
     private readonly Paths paths;
+    private readonly Stepping stepping;
     private readonly int[] integrands;
     private readonly Workspace<T> workspace;
     private readonly StepControl<T> control;
     private readonly Mesh[] found;
     private readonly List<double> ends = [];
+    private readonly double[] kicks;
     private readonly CancellationToken cancellation;
     private (int Scenario, string Message)? failure;
     private bool isStiff;
     private bool lost;
 
-    private MeshSurvey(Paths paths, int[] integrands, Mesh[] coarsest, Workspace<T> workspace, Func<Workspace<T>, StepControl<T>> control, CancellationToken cancellation) =>
-        (this.paths, this.integrands, this.workspace, this.control, found, this.cancellation) = (paths, integrands, workspace, control(workspace), [.. coarsest], cancellation);
+    private MeshSurvey(Paths paths, int[] integrands, Stepping stepping, Workspace<T> workspace, Func<Workspace<T>, StepControl<T>> control, double[] kicks, CancellationToken cancellation) =>
+        (this.paths, this.integrands, this.workspace, this.control, found, this.kicks, this.cancellation, this.stepping) =
+            (paths, integrands, workspace, control(workspace), [.. stepping.Meshes!], kicks, cancellation, stepping);
 
     /// <summary>Refines the stepping's meshes. The integrals of the given quantities are controlled too.</summary>
-    public static MeshVerdict Run(Team<T> team, Paths paths, Stepping stepping, int[] integrands, double[] integralFloors, CancellationToken cancellation)
+    /// <remarks>
+    /// A state at rest has no error however long the step, while its derivatives can be far off or unstable. A kick, which
+    /// moves each state at each node by about that share of its size, wakes every mode.
+    /// </remarks>
+    public static MeshVerdict Run(Team<T> team, Paths paths, Stepping stepping, int[] integrands, double[] integralFloors, double kick, CancellationToken cancellation)
     {
         using var arena = new Arena();
         var coarsest = stepping.Meshes!;
         var controls = stepping.Controls<T>(paths.Arguments, integrands, integralFloors);
-        MeshSurvey<T>[] surveys = [.. Enumerable.Range(0, team.Workers).Select(_ => new MeshSurvey<T>(paths, integrands, coarsest, stepping.Workspace<T>(paths, arena), controls, cancellation))];
+        double[] kicks = [.. Enumerable.Range(0, kick == 0 ? 0 : paths.Arguments.FirstAlgebraic).Select(slot => kick * (0.2 + slot * GoldenRatio % 1))];
+        MeshSurvey<T>[] surveys = [.. Enumerable.Range(0, team.Workers).Select(_ => new MeshSurvey<T>(paths, integrands, stepping, stepping.Workspace<T>(paths, arena), controls, kicks, cancellation))];
         team.Run((in group) => surveys[group.Worker].Survey(group.Index, coarsest));
         return new(
             [.. coarsest.Select((mesh, piece) => surveys.Aggregate(mesh, (all, survey) => all.Union(survey.found[piece].Ends)))],
@@ -68,11 +79,32 @@ internal sealed unsafe class MeshSurvey<T> : IStepObserver<T> where T : unmanage
         for (int piece = 0; piece < found.Length && !isStiff && !cancellation.IsCancellationRequested; piece++)
         {
             paths.LoadNode(workspace.Values, group * T.Count, piece);
-            ends.Clear();
-            lost = false;
-            control.Cross(coarsest[piece], this);
-            isStiff = control.IsStiff;
-            if (!lost) found[piece] = found[piece].Union(CollectionsMarshal.AsSpan(ends));
+            for (int slot = Arguments.FirstState; slot < kicks.Length; slot++)
+            {
+                T state = workspace.Values[slot], change = T.Broadcast(kicks[slot]) * T.Max(T.Broadcast(workspace.Floors[slot]), T.Abs(state));
+                workspace.Values[slot] += T.Choose(T.LessThan(state + change, T.Broadcast(paths.Spec.Model.Quantities[slot].Max)), change, -change);
+            }
+
+            if (Refine(coarsest[piece]) is { } mesh) found[piece] = found[piece].Union(mesh.Ends);
         }
+    }
+
+    /// <summary>
+    /// Only the end of a shot matters. A stiff model forgets the errors of the fast transient after a node, so a few even
+    /// implicit steps can end as accurately as the many that follow the transient.
+    /// </summary>
+    [MethodImpl(Jit.Hot)]
+    private Mesh? Refine(Mesh mesh)
+    {
+        if (!stepping.Interpolates && control.IsAccurateAtEnd(mesh)) return mesh;
+        ends.Clear();
+        lost = false;
+        control.Cross(mesh, this);
+        isStiff = control.IsStiff;
+        if (lost || isStiff || cancellation.IsCancellationRequested) return null;
+        var (taken, tried) = (mesh.Union(CollectionsMarshal.AsSpan(ends)), mesh);
+        for (int steps = 2; stepping is { Interpolates: false, Scheme: RadauScheme } && mesh.Union(Mesh.Even(steps).Ends) is var even && even.Steps < taken.Steps; steps *= 2)
+            if (even != tried && control.IsAccurateAtEnd(tried = even)) return even;
+        return taken;
     }
 }

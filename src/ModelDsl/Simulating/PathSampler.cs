@@ -88,7 +88,7 @@ internal sealed unsafe class PathSampler : IStepObserver<Lanes1>, IDisposable
 
     private void Cross(StepControl<Lanes1> control, int piece, double fraction)
     {
-        if (stepping.Meshes is { } meshes) control.Follow(meshes[piece].Until(fraction));
-        else control.Cross(Mesh.Whole.Until(fraction), this);
+        if (stepping.Meshes?[piece] is { IsControlled: false } fixedSteps) control.Follow(fixedSteps.Until(fraction));
+        else control.Cross((stepping.Meshes?[piece] ?? Mesh.Whole).Until(fraction), this);
     }
 }

@@ -93,7 +93,7 @@ internal static class Explainer
 
         using var team = new Team<Lanes1>(paths.Count, 1);
         var stepping = Stepping.Automatic(spec.Model, 1e-6, last.Stepping.Floors) with { MostSteps = 2000, Meshes = [.. last.Stepping.Meshes!.Select(_ => Mesh.Whole)] };
-        var verdict = MeshSurvey<Lanes1>.Run(team, paths, stepping, spec.Integrands, [.. spec.Integrands.Select(_ => 1.0)], default);
+        var verdict = MeshSurvey<Lanes1>.Run(team, paths, stepping, spec.Integrands, [.. spec.Integrands.Select(_ => 1.0)], kick: 0, default);
         return verdict.Failure ?? (verdict.IsStiff ? "The model is stiff, and the explicit steps are too long to be stable. Use the default integrator or Integrator.Radau." : null);
     }
 

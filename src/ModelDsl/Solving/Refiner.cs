@@ -10,30 +10,32 @@ namespace ModelDsl.Solving;
 /// <summary>Makes a candidate's discretization finer where its paths need that. One that needs nothing is returned itself.</summary>
 internal sealed class Refiner<T>(ProblemSpec spec, SolveSettings settings, Team<T> team) where T : unmanaged, ILanes<T>
 {
-    /// <summary>The errors of all steps add up, so each gets a share of the tolerance; none is asked for less than rounding allows.</summary>
-    public double FinalTolerance => Math.Max(0.1 * settings.Tolerance, 1e-13);
+    /// <summary>The steps for a point that is not yet a solution meet this tolerance.</summary>
+    private const double RoughTolerance = 1e-6;
 
-    /// <summary>Shortens steps, or splits elements, until each meets a tolerance. Also returns why that failed, if it did.</summary>
-    public (Candidate Refined, string? Failure) ForAccuracy(Candidate candidate, double tolerance)
+    /// <summary>Steps are left alone in the middle of a solve while they meet this one.</summary>
+    private const double ReviewTolerance = 1e-4;
+
+    /// <summary>With the rough tolerance, this holds an explicit step's derivatives to about three digits.</summary>
+    private const double Kick = 1e-3;
+
+    /// <summary>Whether error control chooses the steps.</summary>
+    public bool IsActive => settings.Discretization.Steps is null && !spec.IsStatic;
+
+    /// <summary>The errors of all pieces add up, so each gets a share of the tolerance; none is asked for less than rounding allows.</summary>
+    private double FinalTolerance => Math.Max(0.3 * settings.Tolerance, 1e-13);
+
+    /// <summary>Steps that are good enough to iterate on.</summary>
+    public Candidate Roughly(Candidate candidate) => Refine(candidate, Math.Max(RoughTolerance, FinalTolerance), Kick).Refined;
+
+    /// <summary>Whether the steps have become so poor that the solver is misled.</summary>
+    public bool IsStale(Candidate candidate) => !ReferenceEquals(Refine(candidate, Math.Max(ReviewTolerance, FinalTolerance), Kick).Refined, candidate);
+
+    /// <summary>Steps that meet the user's tolerance, and why there are none if that is so.</summary>
+    public (Candidate Refined, string? Failure) Finally(Candidate candidate)
     {
-        if (settings.Discretization.Steps is not null || spec.IsStatic) return (candidate, null);
-        var stepping = candidate.Stepping with { Floors = candidate.Sizes.Floors(spec), Tolerance = tolerance };
-        int[] integrands = spec.Integrands;
-        double[] floors = [.. integrands.Select(integrand => IntegralFloor(candidate, integrand))];
-        var verdict = MeshSurvey<T>.Run(team, candidate.Paths, stepping, integrands, floors, settings.Cancellation);
-        if (verdict.IsStiff)
-        {
-            stepping = stepping with { Scheme = Stepping.Implicit, MayStiffen = false, Meshes = [.. stepping.Meshes!.Select(_ => Mesh.Whole)] };
-            verdict = MeshSurvey<T>.Run(team, candidate.Paths, stepping, integrands, floors, settings.Cancellation);
-        }
-        else if (verdict.Meshes.SequenceEqual(stepping.Meshes!))
-        {
-            return (candidate, verdict.Failure);
-        }
-
-        if (!settings.Discretization.Collocates) return (candidate with { Stepping = stepping with { Meshes = verdict.Meshes } }, verdict.Failure);
-        var timeline = candidate.Paths.Timeline;
-        return (On(candidate, timeline.Cut(verdict.Meshes.SelectMany((mesh, piece) => mesh.Ends.Select(end => timeline.TimeIn(piece, end))))), verdict.Failure);
+        var (refined, failure) = Refine(candidate, FinalTolerance, kick: 0);
+        return (ReferenceEquals(refined, candidate) && candidate.Stepping.Scheme is ExplicitScheme && IsStale(candidate) ? Roughly(candidate) : refined, failure);
     }
 
     /// <summary>Adds a node, at which all bounds and path constraints hold, at each peak that is out by more than the path tolerance.</summary>
@@ -47,6 +49,32 @@ internal sealed class Refiner<T>(ProblemSpec spec, SolveSettings settings, Team<
         double[] peaks = [.. excesses.SelectMany(excess => excess.Pieces.Take(timeline.Pieces).Index()).Where(peak => peak.Item.Excess > tolerance)
             .Select(peak => timeline.TimeIn(peak.Index, Math.Min(peak.Item.Fraction, 0.99)))];
         return peaks.Length == 0 ? candidate : On(candidate, timeline.Cut(peaks, isChecked: true));
+    }
+
+    /// <summary>Shortens steps, or splits elements, until each meets a tolerance. Also returns why that failed, if it did.</summary>
+    private (Candidate Refined, string? Failure) Refine(Candidate candidate, double tolerance, double kick)
+    {
+        if (!IsActive) return (candidate, null);
+        var stepping = candidate.Stepping with { Floors = candidate.Sizes.Floors(spec), Tolerance = tolerance };
+        int[] integrands = spec.Integrands;
+        double[] floors = [.. integrands.Select(integrand => IntegralFloor(candidate, integrand))];
+
+        // An implicit step damps a fast mode as it should, however long it is.
+        MeshVerdict Survey() => MeshSurvey<T>.Run(team, candidate.Paths, stepping, integrands, floors, stepping.Scheme is ExplicitScheme ? kick : 0, settings.Cancellation);
+        var verdict = Survey();
+        if (verdict.IsStiff)
+        {
+            stepping = stepping with { Scheme = Stepping.Implicit, MayStiffen = false, Meshes = [.. stepping.Meshes!.Select(_ => Mesh.Whole)] };
+            verdict = Survey();
+        }
+        else if (verdict.Meshes.SequenceEqual(stepping.Meshes!))
+        {
+            return (candidate, verdict.Failure);
+        }
+
+        if (!settings.Discretization.Collocates) return (candidate with { Stepping = stepping with { Meshes = verdict.Meshes } }, verdict.Failure);
+        var timeline = candidate.Paths.Timeline;
+        return (On(candidate, timeline.Cut(verdict.Meshes.SelectMany((mesh, piece) => mesh.Ends.Select(end => timeline.TimeIn(piece, end))))), verdict.Failure);
     }
 
     /// <summary>The candidate on a timeline with more nodes, whose states are integrated from the nodes before them.</summary>

@@ -20,7 +20,7 @@ internal sealed unsafe record Round(SolverOutcome Outcome, Candidate Last, doubl
     /// <summary>Bounds are widened by this share of the tolerance.</summary>
     private const double Margin = 0.1;
 
-    public static Round Run<T>(Transcript transcript, Candidate start, SolveSettings settings, Team<T> team, SolverRun run) where T : unmanaged, ILanes<T>
+    public static Round Run<T>(Transcript transcript, Candidate start, SolveSettings settings, Team<T> team, SolverRun run, Func<Candidate, bool>? isStale) where T : unmanaged, ILanes<T>
     {
         using var arena = new Arena();
         var spec = transcript.Spec;
@@ -33,18 +33,28 @@ internal sealed unsafe record Round(SolverOutcome Outcome, Candidate Last, doubl
         var scales = sizes.Scales(transcript);
         start.Multipliers?.Restore(transcript, team, point, scales);
 
-        Multiply(team, point.Variables, [.. scales.Variables.Select(scale => 1 / scale)]);
+        double[] inverses = [.. scales.Variables.Select(scale => 1 / scale)];
+        point.Barrier = start.Barrier;
+        Multiply(team, point.Variables, inverses);
         var scaled = new ScaledProgram<T>(program, scales, Margin * settings.Tolerance, team.Workers, arena);
         run.ObjectiveUnit = spec.Goal!.Sign * scales.Objective;
-        var outcome = settings.Ipopt is { } ipopt && transcript.Layout.Variables > 0 ? IpoptBridge.Solve(scaled, team, point, run, ipopt) : InteriorPointSolver.Solve(scaled, team, point, run);
+        var outcome = settings.Ipopt is { } ipopt && transcript.Layout.Variables > 0 ? IpoptBridge.Solve(scaled, team, point, run, ipopt) : InteriorPointSolver<T>.Solve(scaled, team, point, run, isStale is null ? null : Review);
         Multiply(team, point.Variables, scales.Variables);
 
         var paths = transfer.Unload(point.Variables);
         var rows = arena.Slabs<T>(team.Workers, transcript.Layout.Rows);
         team.Run((in group) => group.Add(0, program.Evaluate(group.Worker, group.Index, point.Variables[group.Index], rows[group.Worker])), sums: 1);
         double objective = spec.Goal.Sign * team.Sums[0] / team.Scenarios;
-        var last = new Candidate(paths, stepping, sizes) { HasRowSizes = true, Multipliers = Snapshot.Take(transcript, team, point, scales) };
+        var last = new Candidate(paths, stepping, sizes) { HasRowSizes = true, Barrier = outcome.IsPaused ? point.Barrier : 0, Multipliers = Snapshot.Take(transcript, team, point, scales) };
         return new(outcome, last, objective, sizes.Following(spec, paths.Magnitudes()).WithRows(transcript, program, team, point.Variables, isRevision: true), scales);
+
+        bool Review()
+        {
+            Multiply(team, point.Variables, scales.Variables);
+            var paths = transfer.Unload(point.Variables);
+            Multiply(team, point.Variables, inverses);
+            return isStale(new(paths, stepping, sizes) { HasRowSizes = true });
+        }
     }
 
     private static void Multiply<T>(Team<T> team, Slabs<T> variables, double[] factors) where T : unmanaged, ILanes<T> => team.Run([MethodImpl(Jit.Hot)] (in group) =>

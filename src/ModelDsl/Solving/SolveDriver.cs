@@ -18,9 +18,6 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
     /// <summary>How often a failed round is followed by another, because its steps or its scales did not suit its last point.</summary>
     private const int MostRepairs = 3;
 
-    /// <summary>The steps for a point that is not yet a solution meet this tolerance.</summary>
-    private const double RoughTolerance = 1e-6;
-
     private readonly SolverRun run = new(settings.Tolerance, settings.MaxIterations, settings.Progress, settings.Cancellation);
     private readonly Guesser<T> guesser = new(spec, settings, team);
     private readonly Refiner<T> refiner = new(spec, settings, team);
@@ -70,7 +67,7 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
     private SolveResult FromGuess(Paths? earlier, bool holds)
     {
         var (guess, failure) = guesser.Make(earlier, holds);
-        return failure is not null ? new(SolveStatus.IntegrationFailed, failure, guess, double.NaN) : Converge(refiner.ForAccuracy(guess, Math.Max(RoughTolerance, refiner.FinalTolerance)).Refined);
+        return failure is not null ? new(SolveStatus.IntegrationFailed, failure, guess, double.NaN) : Converge(refiner.Roughly(guess));
     }
 
     private SolveResult Converge(Candidate candidate)
@@ -78,7 +75,14 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
         SolveResult? saddle = null;
         for (int count = 1, repairs = 0; ; count++)
         {
-            var round = Round.Run(Transcribe(candidate), candidate, settings, team, run);
+            var round = Round.Run(Transcribe(candidate), candidate, settings, team, run, refiner.IsActive ? refiner.IsStale : null);
+            if (round.Outcome.IsPaused)
+            {
+                candidate = refiner.Roughly(round.Last);
+                count--;
+                continue;
+            }
+
             var (status, last) = (round.Outcome.Status, round.Last);
             var result = new SolveResult(status, "", last, round.Objective);
             bool optimal = status == SolveStatus.Optimal;
@@ -87,7 +91,7 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
             // Steps are judged by sizes that suit the paths, so those come first.
             string? failure = null;
             var next = round.Revised.IsFarFrom(last.Sizes) ? last with { Sizes = round.Revised } : last;
-            if (!optimal || ReferenceEquals(next, last)) (next, failure) = refiner.ForAccuracy(next, optimal ? refiner.FinalTolerance : Math.Max(RoughTolerance, refiner.FinalTolerance));
+            if (!optimal || ReferenceEquals(next, last)) (next, failure) = optimal ? refiner.Finally(next) : (refiner.Roughly(next), null);
             if (optimal && ReferenceEquals(next, last) && failure is null) next = refiner.ForPaths(last);
             if (run.IsCancelled) return result with { Status = SolveStatus.Cancelled, Message = Explainer.Cancelled(run) };
             if (!optimal && (ReferenceEquals(next, last) || ++repairs > MostRepairs)) return saddle ?? result with { Message = Explainer.Explain(round, run) };

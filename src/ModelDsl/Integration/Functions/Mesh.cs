@@ -9,6 +9,9 @@ internal sealed class Mesh(double[] ends)
 
     public int Steps => ends.Length;
 
+    /// <summary>Whether error control chose the steps. They may then be accurate at the end of the piece only.</summary>
+    public bool IsControlled { get; private init; }
+
     public static Mesh Even(int steps) => new([.. Enumerable.Range(1, steps).Select(step => (double)step / steps)]);
 
     public double Start(int step) => step == 0 ? 0 : ends[step - 1];
@@ -17,7 +20,7 @@ internal sealed class Mesh(double[] ends)
     public Mesh Union(ReadOnlySpan<double> other)
     {
         foreach (double end in other)
-            if (ends.AsSpan().BinarySearch(end) < 0) return new([.. ends.Union(other.ToArray()).Order()]);
+            if (ends.AsSpan().BinarySearch(end) < 0) return new([.. ends.Union(other.ToArray()).Order()]) { IsControlled = true };
         return this;
     }
 

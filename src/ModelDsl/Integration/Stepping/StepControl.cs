@@ -74,6 +74,24 @@ internal sealed unsafe class StepControl<T> where T : unmanaged, ILanes<T>
         for (int step = 0; step < mesh.Steps; step++) shot.Step(mesh.Start(step), mesh.Ends[step], current, Integrals);
     }
 
+    /// <summary>Whether the given steps reach the end of the piece accurately, as judged by halving them all, whatever they do on the way.</summary>
+    [MethodImpl(Jit.Hot)]
+    public bool IsAccurateAtEnd(Mesh mesh)
+    {
+        Follow(mesh);
+        Vectors.Copy(whole, current, pointLength + integrals);
+        Begin();
+        Vectors.Copy(halves, current, pointLength + integrals);
+        for (int step = 0; step < mesh.Steps; step++)
+        {
+            double middle = (mesh.Start(step) + mesh.Ends[step]) / 2;
+            shot.Step(mesh.Start(step), middle, halves, halves + pointLength);
+            shot.Step(middle, mesh.Ends[step], halves, halves + pointLength);
+        }
+
+        return T.All(T.LessThanOrEqual(Error(0), T.Broadcast(1)));
+    }
+
     /// <summary>Integrates from the workspace's point over the given steps, and over shorter ones where they are too long.</summary>
     [MethodImpl(Jit.Hot)]
     public void Cross(Mesh coarsest, IStepObserver<T> observer)
@@ -144,12 +162,18 @@ internal sealed unsafe class StepControl<T> where T : unmanaged, ILanes<T>
 
         // Between its points the polynomial has the order s + 1, where the end has 2s; it is held to the matching root of the tolerance.
         int points = scheme.Shape.Scheme.Stages;
-        T between = T.Broadcast(polynomial is null ? 0 : accuracy.Tolerance / Math.Pow(accuracy.Tolerance, (points + 1.0) / (2 * points + 1)));
+        return Error(polynomial is null ? 0 : accuracy.Tolerance / Math.Pow(accuracy.Tolerance, (points + 1.0) / (2 * points + 1)));
+    }
+
+    /// <summary>The difference between the whole steps and their halves, and a share of the polynomial's error, in units of what is allowed.</summary>
+    [MethodImpl(Jit.Hot)]
+    private T Error(double between)
+    {
         for (int row = 0; row < states + integrals; row++)
         {
             int at = row < states ? Arguments.FirstState + row : pointLength + row - states;
             T floor = T.Broadcast(row < states ? workspace.Floors[at] : accuracy.IntegralFloors[row - states]), error = T.Abs(whole[at] - halves[at]);
-            if (polynomial is not null && row < states) error = T.Max(error, between * T.Abs(interpolated[row] - halfway[at]));
+            if (between > 0 && row < states) error = T.Max(error, T.Broadcast(between) * T.Abs(interpolated[row] - halfway[at]));
             errors[row] = error / (T.Broadcast(accuracy.Tolerance) * (floor + T.Max(T.Abs(current[at]), T.Abs(halves[at]))));
         }
 

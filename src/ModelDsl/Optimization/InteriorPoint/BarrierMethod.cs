@@ -11,18 +11,35 @@ internal enum StepResult
     /// <summary>No step is acceptable; the iterate is unchanged.</summary>
     Refused,
 
-    /// <summary>Steps no longer change the point, and the barrier parameter is at its least.</summary>
+    /// <summary>Steps no longer change the point.</summary>
     Negligible,
 
     /// <summary>The derivatives at the new point are not finite.</summary>
     NotFinite,
 }
 
-/// <summary>The iteration that the main phase and restoration share: lower the barrier parameter when it is due, then step.</summary>
+/// <summary>The iteration that the main phase and restoration share: a damped Newton step on one barrier problem.</summary>
+/// <remarks>
+/// A line search shortens all of a step, so one long leap in a flat direction holds back all progress in the others.
+/// A step that is far longer than those that have lately worked is therefore computed again with a shifted Hessian.
+/// </remarks>
 internal sealed class BarrierMethod<T> where T : unmanaged, ILanes<T>
 {
+    /// <summary>The trust radius, relative to the scaled variables: at first, and at the least.</summary>
+    private const double FirstRadius = 0.5;
+    private const double LeastRadius = 0.2;
+
+    private const int MostDampings = 6;
+
+    /// <summary>Below this error, a step that raises it calls for more damping.</summary>
+    private const double NearOptimal = 1e-3;
+
+    /// <summary>Multipliers that would grow by more than this factor are paying for a linearization that cannot be met.</summary>
+    private const double MultiplierJump = 100;
+
     private readonly SolverRun run;
-    private double lastLength;
+    private double radius = FirstRadius;
+    private double leastShift;
     private int negligibleSteps;
 
     public BarrierMethod(Iterate<T> iterate, SolverRun run, Arena arena)
@@ -42,7 +59,15 @@ internal sealed class BarrierMethod<T> where T : unmanaged, ILanes<T>
 
     public double LeastBarrier => run.Tolerance / 11;
 
-    public bool IsOptimal => Iterate.Errors.At(0) <= run.Tolerance;
+    public double LastLength { get; private set; }
+
+    /// <summary>The summed relative size of all steps.</summary>
+    public double Travelled { get; private set; }
+
+    public bool IsOptimal => Iterate.Errors.At(0, run.Tolerance) <= run.Tolerance;
+
+    /// <summary>Whether the residuals are too large to be the remains of a converging iteration.</summary>
+    public bool IsFarFromFeasible => Iterate.Errors.Primal > 1e-4;
 
     /// <summary>Why the caller's limits allow no further iteration, if they do not.</summary>
     public SolveStatus? Interruption => run.IsCancelled ? SolveStatus.Cancelled : run.IterationsLeft <= 0 ? SolveStatus.IterationLimit : null;
@@ -50,7 +75,7 @@ internal sealed class BarrierMethod<T> where T : unmanaged, ILanes<T>
     /// <summary>Begins at an iterate that is linearized.</summary>
     public void Start(double barrier)
     {
-        (Barrier, lastLength, negligibleSteps) = (barrier, 0, 0);
+        (Barrier, LastLength, negligibleSteps) = (barrier, 0, 0);
         Search.Start();
     }
 
@@ -60,37 +85,59 @@ internal sealed class BarrierMethod<T> where T : unmanaged, ILanes<T>
         PrimalInfeasibility = infeasibility,
         DualInfeasibility = Iterate.Errors.Dual,
         Barrier = Barrier,
-        StepLength = lastLength,
-        Regularization = lastLength == 0 ? 0 : Newton.System.LargestShift,
+        StepLength = LastLength,
+        Regularization = LastLength == 0 ? 0 : Newton.System.LargestShift,
         IsRestoring = Iterate.Form.IsElastic,
     });
 
-    public StepResult Step()
+    /// <summary>Goes on to the next barrier problem for as long as this one is solved well enough (Wächter and Biegler 2006, equation 7).</summary>
+    public void LowerBarrier()
     {
-        if (negligibleSteps >= 2 && Barrier == LeastBarrier) return StepResult.Negligible;
-        LowerBarrier();
-        if (!Newton.Compute(Barrier)) return StepResult.Refused;
-
-        // Rounding decides a line search on a step this small, so it is taken whole (Wächter and Biegler 2006, section 3.9).
-        bool negligible = Newton.RelativeSize < 1e-14 && Iterate.Errors.Primal < 1e-4;
-        negligibleSteps = negligible ? negligibleSteps + 1 : 0;
-        lastLength = negligible ? Newton.LongestLength : Search.Search(Barrier);
-        if (lastLength == 0) return StepResult.Refused;
-        Newton.Take(lastLength);
-        run.Iterations++;
-        return Iterate.Linearize() ? StepResult.Taken : StepResult.NotFinite;
+        while (Barrier > LeastBarrier && (Iterate.Errors.At(Barrier, run.Tolerance) <= 10 * Barrier || negligibleSteps >= 2))
+        {
+            (Barrier, negligibleSteps) = (Math.Max(LeastBarrier, Math.Min(0.2 * Barrier, Math.Pow(Barrier, 1.5))), 0);
+            Search.Filter.Clear();
+        }
     }
 
-    /// <summary>Equation 7.</summary>
-    private void LowerBarrier()
+    public StepResult Step()
     {
-        double before = Barrier;
-        while (Barrier > LeastBarrier && (Iterate.Errors.At(Barrier) <= 10 * Barrier || negligibleSteps >= 2))
-            (Barrier, negligibleSteps) = (Math.Max(LeastBarrier, Math.Min(0.2 * Barrier, Math.Pow(Barrier, 1.5))), 0);
-        if (Barrier == before) return;
-        Search.Filter.Clear();
-        if (!Iterate.Form.IsElastic) return;
-        Iterate.Proximity = Math.Sqrt(Barrier);
-        Iterate.Linearize();
+        if (negligibleSteps >= 2) return StepResult.Negligible;
+        if (!FindDirection()) return StepResult.Refused;
+
+        // Rounding decides a line search on a step this small, so it is taken whole (Wächter and Biegler 2006, section 3.9).
+        bool negligible = Newton.RelativeSize < 1e-14 && !IsFarFromFeasible;
+        negligibleSteps = negligible ? negligibleSteps + 1 : 0;
+        double longest = Newton.LongestLength;
+        LastLength = negligible ? longest : Search.Search(Barrier);
+        if (LastLength == 0) return StepResult.Refused;
+
+        double moved = LastLength * Newton.RelativeSize;
+        Travelled += moved;
+        radius = LastLength < 0.5 * longest ? Math.Clamp(4 * moved, LeastRadius, radius) : LastLength > 0.5 ? Math.Max(radius, 6 * moved) : radius;
+        bool jumps = IsFarFromFeasible && LastLength * Newton.LargestMultiplierStep > MultiplierJump * Math.Max(1, Iterate.Errors.MeanMultiplier);
+        Newton.Take(LastLength, ignoreResiduals: jumps);
+        run.Iterations++;
+        double error = Iterate.Errors.At(Barrier, run.Tolerance), shift = Newton.System.LargestShift;
+        if (!Iterate.Linearize()) return StepResult.NotFinite;
+
+        // Where the optimum is not unique, rounding and small residuals drive long steps along it, which spoil what was reached.
+        leastShift = shift > 0 && error < NearOptimal && Iterate.Errors.At(Barrier, run.Tolerance) > 2 * error ? 30 * shift : leastShift > 1e-6 ? leastShift / 2 : 0;
+        return StepResult.Taken;
+    }
+
+    private bool FindDirection()
+    {
+        if (!Newton.Compute(Barrier, leastShift)) return false;
+        for (int round = 0; round < MostDampings && Newton.RelativeSize > radius; round++)
+        {
+            double before = Newton.RelativeSize, shift = Math.Max(1e-2, 10 * Newton.System.CommonShift);
+            if (!Newton.Compute(Barrier, shift)) return false;
+
+            // What is left is needed to meet the constraints, and no shift shortens that.
+            if (Newton.RelativeSize > 0.7 * before && shift >= 1) break;
+        }
+
+        return true;
     }
 }

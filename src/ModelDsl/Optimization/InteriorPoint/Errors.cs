@@ -6,19 +6,25 @@ namespace ModelDsl.Optimization.InteriorPoint;
 /// <param name="LeastProduct">The smallest product of a bound's distance and multiplier.</param>
 /// <param name="GreatestProduct">The largest such product.</param>
 /// <param name="MeanMultiplier">The mean size of all multipliers.</param>
-/// <param name="LargestPrimal">The largest size of a primal.</param>
-internal readonly record struct Errors(double Primal, double Dual, double LeastProduct, double GreatestProduct, double MeanMultiplier, double LargestPrimal)
+/// <param name="LargestPrimal">The largest size of a variable.</param>
+/// <param name="LargestGradient">The largest entry of the objective's gradient.</param>
+/// <param name="LargestMultiplier">The largest size of a row's multiplier.</param>
+internal readonly record struct Errors(
+    double Primal, double Dual, double LeastProduct, double GreatestProduct, double MeanMultiplier, double LargestPrimal, double LargestGradient, double LargestMultiplier)
 {
+    /// <summary>Multipliers that diverge must not make any point pass, so they excuse only this much.</summary>
+    private const double MostExcuse = 100;
+
     public bool IsFinite => double.IsFinite(Primal + Dual + MeanMultiplier);
 
     /// <summary>
-    /// The error for a barrier parameter (Wächter and Biegler 2006, equation 5). Large multipliers excuse the rounding
-    /// that they bring, but only so far: multipliers that diverge must not make any point pass.
+    /// The error for a barrier parameter (Wächter and Biegler 2006, equation 5). The Lagrangian's gradient counts as zero
+    /// once it is within the tolerance, relative to the terms that cancel in it.
     /// </summary>
-    public double At(double barrier)
+    public double At(double barrier, double tolerance)
     {
-        double excuse = Math.Clamp(MeanMultiplier / 100, 1, 1e4);
+        double gradient = Math.Max(1, LargestGradient), terms = Math.Clamp(LargestMultiplier, gradient, MostExcuse * gradient);
         double complementarity = Math.Max(0, Math.Max(GreatestProduct - barrier, barrier - LeastProduct));
-        return Math.Max(Primal, Math.Max(Dual, complementarity) / excuse);
+        return Math.Max(Primal, Math.Max(Dual <= tolerance * terms ? 0 : Dual, complementarity) / Math.Clamp(MeanMultiplier / 100, 1, MostExcuse));
     }
 }

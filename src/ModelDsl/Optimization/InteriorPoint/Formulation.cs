@@ -11,7 +11,7 @@ namespace ModelDsl.Optimization.InteriorPoint;
 /// which are the variables followed by the slacks.
 /// </summary>
 /// <remarks>
-/// The elastic form, which restoration solves, gives every defect and constraint two more slacks that are at least zero. Its primals and its
+/// The elastic form, which restoration solves, gives every defect and constraint one more slack, which has no bounds. Its primals and its
 /// bounds begin with those of the plain form.
 /// </remarks>
 internal sealed class Formulation
@@ -19,17 +19,17 @@ internal sealed class Formulation
     public Formulation(Limits[] variables, Limits[] rows, int elasticRows, bool isElastic)
     {
         int[] inequalities = [.. Enumerable.Range(0, rows.Length).Where(row => !rows[row].IsEquality)];
-        Slack[] elastics = [.. Enumerable.Range(0, elasticRows).SelectMany(row => (Slack[])[new(row, -1), new(row, 1)])];
+        Slack[] elastics = [.. Enumerable.Range(0, elasticRows).Select(row => new Slack(row, -1))];
         Slacks = [.. inequalities.Select(row => new Slack(row, -1)), .. elastics];
-        Limits = [.. variables, .. inequalities.Select(row => rows[row]), .. elastics.Select(_ => new Limits(0, double.PositiveInfinity))];
+        Limits = [.. variables, .. inequalities.Select(row => rows[row]), .. elastics.Select(_ => Optimization.Limits.None)];
         Targets = [.. rows.Select(row => row.IsEquality ? row.Lower : 0)];
         (FirstElastic, IsElastic) = (variables.Length + inequalities.Length, isElastic);
         var bounds = new List<Bound>();
         for (int i = 0; i < Limits.Length; i++)
         {
             var (lower, upper) = Limits[i];
-            if (double.IsFinite(lower)) bounds.Add(new(i, lower, 1, alone: !double.IsFinite(upper)));
-            if (double.IsFinite(upper)) bounds.Add(new(i, upper, -1, alone: !double.IsFinite(lower)));
+            if (double.IsFinite(lower)) bounds.Add(new(i, lower, 1, Limits[i].Interior.Lower - lower));
+            if (double.IsFinite(upper)) bounds.Add(new(i, upper, -1, upper - Limits[i].Interior.Upper));
         }
 
         Bounds = [.. bounds];
@@ -52,14 +52,14 @@ internal sealed class Formulation
 }
 
 /// <summary>sign * (primal - value) &gt;= 0.</summary>
-internal readonly struct Bound(int index, double value, double sign, bool alone)
+internal readonly struct Bound(int index, double value, double sign, double margin)
 {
     public readonly int Index = index;
     public readonly double Value = value;
     public readonly double Sign = sign;
 
-    /// <summary>A pull towards a bound that has no opposite, whose barrier would otherwise push a free variable to infinity.</summary>
-    public readonly double Damping = alone ? 1e-5 : 0;
+    /// <summary>How far inside a first guess belongs.</summary>
+    public readonly double Margin = margin;
 
     /// <summary>Rounding can put a primal on its bound; its distance counts as no less than this.</summary>
     private readonly double least = 1e-17 * Math.Abs(value) + 1e-60;

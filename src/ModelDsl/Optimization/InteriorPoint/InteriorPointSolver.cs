@@ -4,45 +4,86 @@ using ModelDsl.Parallelism;
 namespace ModelDsl.Optimization.InteriorPoint;
 
 /// <summary>The primal-dual interior-point method of Wächter and Biegler (2006), on a block program.</summary>
-internal static class InteriorPointSolver
+internal sealed class InteriorPointSolver<T> where T : unmanaged, ILanes<T>
 {
-    /// <summary>A scaled variable or objective beyond this is on its way to infinity.</summary>
+    /// <summary>A scaled variable beyond this is on its way to infinity.</summary>
     private const double Divergence = 1e20;
 
     /// <summary>Weaker negative curvature than this, in scaled variables, is not told from none.</summary>
     private const double SaddleCurvature = 1e-4;
 
+    /// <summary>After this many short steps in a row from infeasible points, restoration is quicker than waiting for one to fail.</summary>
+    private const int MostShortSteps = 5;
+    private const double ShortStep = 0.05;
+
+    private readonly PrimalDual<T> point;
+    private readonly SolverRun run;
+    private readonly Arena arena;
+    private readonly Func<bool>? isStale;
+    private readonly Iterate<T> iterate;
+    private readonly BarrierMethod<T> method;
+    private readonly StartingPoint<T> start;
+    private Restoration<T>? restoration;
+    private double reviewedAt;
+
+    private InteriorPointSolver(IBlockProgram<T> program, Team<T> team, PrimalDual<T> point, SolverRun run, Func<bool>? isStale, Arena arena)
+    {
+        (this.point, this.run, this.isStale, this.arena, iterate) = (point, run, isStale, arena, new(program, team, arena));
+        method = new(iterate, run, arena);
+        start = new(method, point);
+    }
+
     /// <summary>Solves from a point, and leaves the last iterate in it.</summary>
-    public static SolverOutcome Solve<T>(IBlockProgram<T> program, Team<T> team, PrimalDual<T> point, SolverRun run) where T : unmanaged, ILanes<T>
+    /// <param name="program">The program.</param>
+    /// <param name="team">Runs the passes.</param>
+    /// <param name="point">The start, and the result.</param>
+    /// <param name="run">The caller's limits.</param>
+    /// <param name="isStale">Looks at the point whenever it has moved far or is in trouble. True pauses the solve, so that the program can be changed.</param>
+    public static SolverOutcome Solve(IBlockProgram<T> program, Team<T> team, PrimalDual<T> point, SolverRun run, Func<bool>? isStale)
     {
         using var arena = new Arena();
-        var iterate = new Iterate<T>(program, team, arena);
-        var method = new BarrierMethod<T>(iterate, run, arena);
-        var start = new StartingPoint<T>(method, point);
-        Restoration<T>? restoration = null;
-        SolveStatus? status = start.Enter() ? null : SolveStatus.NotFinite;
-        while (status is null)
+        return new InteriorPointSolver<T>(program, team, point, run, isStale, arena).Solve();
+    }
+
+    private SolverOutcome Solve()
+    {
+        if (!start.Enter()) return End(SolveStatus.NotFinite);
+        for (int shortSteps = 0; ;)
         {
             method.Report(iterate.Merit.Objective, iterate.Errors.Primal);
-            status = method.IsOptimal ? SolveStatus.Optimal
-                : iterate.Errors.LargestPrimal > Divergence || iterate.Merit.Objective < -Divergence * Divergence ? SolveStatus.Unbounded
-                : method.Interruption;
-            if (status is not null) break;
+            if (method.IsOptimal) return End(SolveStatus.Optimal) with { IsSaddle = method.Newton.CurvesDown(SaddleCurvature) };
+            if (iterate.Errors.LargestPrimal > Divergence || iterate.Merit.Objective < -Divergence) return End(SolveStatus.Unbounded);
+            if (method.Interruption is { } interruption) return End(interruption);
+            if (method.Travelled > reviewedAt + 1 && IsStale()) return new(SolveStatus.Stalled, IsPaused: true);
 
+            method.LowerBarrier();
             var result = method.Step();
-            if (result == StepResult.Taken) continue;
-            if (result == StepResult.Refused && iterate.Errors.Primal > 0.01 * run.Tolerance)
-            {
-                restoration ??= new Restoration<T>(method, run, arena);
-                if (restoration.Run() is not { } ending) continue;
-                start.Leave(restoration.Elastic);
-                return new(ending);
-            }
+            shortSteps = result == StepResult.Taken && method.LastLength < ShortStep && method.IsFarFromFeasible ? shortSteps + 1 : 0;
+            if (result == StepResult.Taken && shortSteps < MostShortSteps) continue;
+            if (result == StepResult.NotFinite) return End(SolveStatus.NotFinite);
+            if (iterate.Errors.Primal <= 0.01 * run.Tolerance) return End(result == StepResult.Refused && method.Search.MetNotFinite ? SolveStatus.NotFinite : SolveStatus.Stalled);
+            if (method.Travelled > reviewedAt && IsStale()) return new(SolveStatus.Stalled, IsPaused: true);
 
-            status = result == StepResult.NotFinite || (result == StepResult.Refused && method.Search.MetNotFinite) ? SolveStatus.NotFinite : SolveStatus.Stalled;
+            shortSteps = 0;
+            restoration ??= new(method, run, arena);
+            if (restoration.Run() is { } ending) return End(ending, restoration.Elastic);
+            start.EstimateMultipliers();
+            reviewedAt = double.NegativeInfinity;
         }
+    }
 
+    private bool IsStale()
+    {
+        reviewedAt = method.Travelled;
+        if (isStale is null) return false;
         start.Leave(iterate);
-        return new(status.Value, IsSaddle: status == SolveStatus.Optimal && method.Newton.CurvesDown(SaddleCurvature));
+        point.Barrier = method.Barrier;
+        return isStale();
+    }
+
+    private SolverOutcome End(SolveStatus status, Iterate<T>? last = null)
+    {
+        start.Leave(last ?? iterate);
+        return new(status);
     }
 }

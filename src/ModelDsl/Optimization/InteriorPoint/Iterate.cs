@@ -9,13 +9,11 @@ namespace ModelDsl.Optimization.InteriorPoint;
 
 /// <summary>The current point of the barrier method in every group, and the program's values and derivatives there.</summary>
 /// <remarks>
-/// In the elastic form the objective is Penalty * (elastic slacks) + Proximity * |variables - anchor|^2 / 2, with each
-/// difference relative to the anchor (Wächter and Biegler 2006, equation 30).
+/// In the elastic form the objective is (Penalty * |elastic slacks|^2 + Proximity * |variables - anchor|^2) / 2, with each
+/// difference relative to the anchor.
 /// </remarks>
 internal sealed unsafe class Iterate<T> where T : unmanaged, ILanes<T>
 {
-    public const double Penalty = 1000;
-
     private readonly Slabs<T> anchor;
     private readonly Slabs<T> scratch;
     private readonly Pass<T> linearize;
@@ -38,8 +36,9 @@ internal sealed unsafe class Iterate<T> where T : unmanaged, ILanes<T>
         Gradient = arena.Slabs<T>(team.Groups, Form.Primals);
         Lagrangian = arena.Slabs<T>(team.Groups, Form.Primals);
         scratch = arena.Slabs<T>(team.Workers, Form.Primals);
+        Pulls = arena.Slabs<T>(team.Groups, Form.Bounds.Length);
         linearize = Linearize;
-        team.Reserve(Merit.Sums + 1 + Layout.Shared + 5);
+        team.Reserve(Merit.Sums + 1 + Layout.Shared + 7);
     }
 
     public IBlockProgram<T> Program { get; }
@@ -69,7 +68,15 @@ internal sealed unsafe class Iterate<T> where T : unmanaged, ILanes<T>
 
     public Slabs<T> Hessian { get; }
 
+    /// <summary>For each bound, p in its barrier term p * distance - ln distance, which is least at the distance 1 / p.</summary>
+    public Slabs<T> Pulls { get; }
+
+    /// <summary>The weight of the pulls in the dual error: the barrier parameter where they are part of the objective, else 0.</summary>
+    public double PullWeight { get; set; }
+
     public double Proximity { get; set; }
+
+    public double Penalty { get; set; }
 
     public Merit Merit { get; private set; }
 
@@ -78,13 +85,13 @@ internal sealed unsafe class Iterate<T> where T : unmanaged, ILanes<T>
     /// <summary>Evaluates everything at the current point. Returns whether it is all finite.</summary>
     public bool Linearize()
     {
-        Team.Run(linearize, Merit.Sums + 1 + Layout.Shared, 5);
+        Team.Run(linearize, Merit.Sums + 1 + Layout.Shared, 7);
         ReadOnlySpan<double> sums = Team.Sums, maxima = Team.Maxima;
         double dual = maxima[1];
         foreach (double sum in sums[(Merit.Sums + 1)..]) dual = Math.Max(dual, Math.Abs(sum) / Team.Scenarios);
         double multiplier = sums[Merit.Sums] / Team.Scenarios / Math.Max(1, Layout.Rows + Form.Bounds.Length);
-        Merit = Merit.From(sums, Team.Scenarios);
-        Errors = new(maxima[0], dual, -maxima[2], maxima[3], multiplier, maxima[4]);
+        Merit = Merit.Of(Team);
+        Errors = new(maxima[0], dual, -maxima[2], maxima[3], multiplier, maxima[4], maxima[5], maxima[6]);
         return Merit.IsFinite && Errors.IsFinite;
     }
 
@@ -104,14 +111,20 @@ internal sealed unsafe class Iterate<T> where T : unmanaged, ILanes<T>
         double[] targets = Form.Targets;
         T violation = default;
         for (int j = 0; j < slacks.Length; j++) rows[slacks[j].Row] += T.Broadcast(slacks[j].Sign) * primals[Layout.Variables + j];
-        for (int row = 0; row < targets.Length; row++) violation += T.Abs(rows[row] -= T.Broadcast(targets[row]));
+        for (int row = 0; row < targets.Length; row++)
+        {
+            T residual = rows[row] -= T.Broadcast(targets[row]);
+            violation = T.MultiplyAdd(residual, residual, violation);
+        }
+
         group.Add(0, Form.IsElastic ? ElasticObjective(group.Index, primals) : objective);
-        group.Add(1, BarrierTerms(primals));
+        group.Add(1, BarrierTerms(primals, Pulls[group.Index]));
         group.Add(2, violation);
+        group.Raise(0, Vectors.Norm(rows, targets.Length));
     }
 
     [MethodImpl(Jit.Hot)]
-    private T BarrierTerms(T* primals)
+    private T BarrierTerms(T* primals, T* pulls)
     {
         // Four distances share one logarithm; their product cannot leave the range of a double.
         var bounds = Form.Bounds;
@@ -119,7 +132,7 @@ internal sealed unsafe class Iterate<T> where T : unmanaged, ILanes<T>
         for (int j = 0; j < bounds.Length; j++)
         {
             T distance = Vectors.Lesser(bounds[j].Distance(primals), T.Broadcast(1e60));
-            sum = T.MultiplyAdd(distance, T.Broadcast(bounds[j].Damping), sum);
+            sum = T.MultiplyAdd(distance, pulls[j], sum);
             product *= distance;
             if (j % 4 != 3 && j != bounds.Length - 1) continue;
             sum -= LaneMath.Log(product);
@@ -132,15 +145,15 @@ internal sealed unsafe class Iterate<T> where T : unmanaged, ILanes<T>
     [MethodImpl(Jit.Hot)]
     private T ElasticObjective(int group, T* primals)
     {
-        T slack = default, squares = default;
-        for (nint i = Form.FirstElastic; i < Form.Primals; i++) slack += primals[i];
+        T* slacks = primals + Form.FirstElastic;
+        T squares = T.Broadcast(Penalty) * Vectors.Dot(default, slacks, slacks, Form.Primals - Form.FirstElastic);
         for (nint i = 0; i < Layout.Variables; i++)
         {
             T away = primals[i] - anchor[group][i];
             squares += ProximityCurvature(group, i) * away * away;
         }
 
-        return T.Broadcast(Penalty) * slack + T.Broadcast(0.5) * squares;
+        return T.Broadcast(0.5) * squares;
     }
 
     [MethodImpl(Jit.Hot)]
@@ -153,7 +166,7 @@ internal sealed unsafe class Iterate<T> where T : unmanaged, ILanes<T>
         if (Form.IsElastic)
         {
             for (nint i = 0; i < Layout.Variables; i++) gradient[i] = ProximityCurvature(g, i) * (primals[i] - anchor[g][i]);
-            for (nint i = Form.FirstElastic; i < Form.Primals; i++) gradient[i] = T.Broadcast(Penalty);
+            for (nint i = Form.FirstElastic; i < Form.Primals; i++) gradient[i] = T.Broadcast(Penalty) * primals[i];
         }
         else
         {
@@ -179,7 +192,7 @@ internal sealed unsafe class Iterate<T> where T : unmanaged, ILanes<T>
         {
             T product = z[j] * bounds[j].Distance(primals);
             (least, greatest) = (Vectors.Lesser(least, product), Vectors.Greater(greatest, product));
-            dual[bounds[j].Index] -= T.Broadcast(bounds[j].Sign) * z[j];
+            dual[bounds[j].Index] -= T.Broadcast(bounds[j].Sign) * (z[j] - T.Broadcast(PullWeight) * Pulls[g][j]);
             multipliers += z[j];
         }
 
@@ -189,10 +202,11 @@ internal sealed unsafe class Iterate<T> where T : unmanaged, ILanes<T>
         for (nint i = 0, count = Layout.Lengths.Hessian; i < count; i++) poison |= hessian[i] - hessian[i];
         group.Add(Merit.Sums, multipliers + poison);
         for (int i = 0; i < Layout.Shared; i++) group.Add(Merit.Sums + 1 + i, dual[Layout.FirstShared + i]);
-        group.Raise(0, Vectors.Norm(Residuals[g], Layout.Rows));
         group.Raise(1, T.Max(Vectors.Norm(dual, Layout.FirstShared), Vectors.Norm(dual + Layout.Variables, Form.Slacks.Length)));
         group.Raise(2, -least);
         group.Raise(3, greatest);
         group.Raise(4, Vectors.Norm(primals, Layout.Variables));
+        group.Raise(5, Vectors.Norm(Gradient[g], Layout.Variables));
+        group.Raise(6, Vectors.Norm(y, Layout.Rows));
     }
 }

@@ -10,6 +10,15 @@ internal sealed class LineSearch<T>(Iterate<T> iterate, NewtonStep<T> step) wher
     private const double Armijo = 1e-8;
     private const int MostCorrections = 4;
 
+    /// <summary>Steps that are cut to less than this share get no corrections.</summary>
+    private const double ShortestCorrected = 0.01;
+
+    /// <summary>
+    /// No step may raise the largest scaled residual above this. Beyond it the linearization says little, and a solver
+    /// finds gains in the objective that come only from breaking the model's equations.
+    /// </summary>
+    private const double LargestResidual = 0.03;
+
     /// <summary>After this many searches in a row whose last refusal came from the filter alone, it is emptied.</summary>
     private const int MostBlockedSearches = 5;
 
@@ -50,7 +59,7 @@ internal sealed class LineSearch<T>(Iterate<T> iterate, NewtonStep<T> step) wher
             var trial = step.Try(length);
             MetNotFinite = !trial.IsFinite;
             if (Accept(trial, length)) return length;
-            if (length == longest && trial.IsFinite && trial.Violation >= Violation && trial.Violation > 0 && Correct(trial, longest) is > 0 and var corrected) return corrected;
+            if (trial.IsFinite && (trial.Violation > Violation || trial.Worst > iterate.Merit.Worst) && length >= ShortestCorrected * longest && Correct(trial, length) is > 0 and var corrected) return corrected;
         }
 
         return 0;
@@ -60,9 +69,10 @@ internal sealed class LineSearch<T>(Iterate<T> iterate, NewtonStep<T> step) wher
     {
         for (int round = 0; round < MostCorrections && step.Correct(); round++)
         {
-            double before = trial.Violation;
-            trial = step.Try(step.LongestLength);
-            if (Accept(trial, original)) return step.LongestLength;
+            double before = trial.Violation, length = Math.Min(original, step.LongestLength);
+            if (length < 0.5 * original) break;
+            trial = step.Try(length);
+            if (Accept(trial, original)) return length;
             if (!(trial.Violation <= 0.99 * before)) break;
         }
 
@@ -82,7 +92,7 @@ internal sealed class LineSearch<T>(Iterate<T> iterate, NewtonStep<T> step) wher
     /// <summary>Judges a trial point, and enters the current one in the filter if the step was taken for feasibility's sake.</summary>
     private bool Accept(Merit trial, double length)
     {
-        if (!trial.IsFinite) return false;
+        if (!trial.IsFinite || trial.Worst > Math.Max(LargestResidual, iterate.Merit.Worst)) return false;
         double cost = trial.Cost(barrier);
         bool promising = slope < 0 && length * Math.Pow(-slope, SlopePower) > Math.Pow(Violation, ViolationPower);
         bool descends = Filter.AtMost(cost, Cost + Armijo * length * slope, Cost);

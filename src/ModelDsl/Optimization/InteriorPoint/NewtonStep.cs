@@ -26,6 +26,8 @@ internal sealed unsafe class NewtonStep<T> where T : unmanaged, ILanes<T>
     private readonly Pass<T> correct;
     private readonly Pass<T> evaluate;
     private readonly Pass<T> advance;
+    private readonly Pass<T> dropResiduals;
+    private readonly Pass<T> advanceMultipliers;
     private double barrier;
     private double length;
     private double dualLength;
@@ -37,6 +39,7 @@ internal sealed unsafe class NewtonStep<T> where T : unmanaged, ILanes<T>
         trialResiduals = arena.Slabs<T>(team.Groups, iterate.Layout.Rows);
         trial = arena.Slabs<T>(team.Workers, form.Primals);
         (assemble, measure, correct, evaluate, advance) = (Assemble, Measure, Correct, Evaluate, Advance);
+        (dropResiduals, advanceMultipliers) = (DropResiduals, AdvanceMultipliers);
     }
 
     public KktSystem<T> System { get; }
@@ -49,6 +52,8 @@ internal sealed unsafe class NewtonStep<T> where T : unmanaged, ILanes<T>
 
     /// <summary>The largest change of a primal, relative to its size.</summary>
     public double RelativeSize { get; private set; }
+
+    public double LargestMultiplierStep { get; private set; }
 
     /// <summary>Finds the direction for a barrier parameter, or returns false if no shift of the Hessian gives one.</summary>
     public bool Compute(double barrier, double leastShift = 0)
@@ -63,7 +68,7 @@ internal sealed unsafe class NewtonStep<T> where T : unmanaged, ILanes<T>
         return false;
     }
 
-    /// <summary>Replaces the direction by its second-order correction for the last trial point (equations 26 and 27).</summary>
+    /// <summary>Bends the direction so that, at the length of the last trial, it also cancels what the linearization missed there.</summary>
     public bool Correct()
     {
         team.Run(correct);
@@ -89,21 +94,28 @@ internal sealed unsafe class NewtonStep<T> where T : unmanaged, ILanes<T>
     public Merit Try(double length)
     {
         this.length = length;
-        team.Run(evaluate, Merit.Sums);
-        return Merit.From(team.Sums, team.Scenarios);
+        team.Run(evaluate, Merit.Sums, 1);
+        return Merit.Of(team);
     }
 
     /// <summary>Moves the iterate by a step length.</summary>
-    public void Take(double length)
+    /// <param name="length">The step length.</param>
+    /// <param name="ignoreResiduals">Whether the multipliers move as they would if the residuals were zero.</param>
+    public void Take(double length, bool ignoreResiduals)
     {
         this.length = length;
+        if (ignoreResiduals) team.Run(dropResiduals);
         team.Run(advance);
+        if (!ignoreResiduals) return;
+        System.Solve();
+        team.Run(advanceMultipliers);
     }
 
     private bool Measure()
     {
-        team.Run(measure, 1, 3);
+        team.Run(measure, 1, 4);
         var maxima = team.Maxima;
+        LargestMultiplierStep = maxima[3];
         double share = Math.Max(0.99, 1 - barrier);
         (LongestLength, dualLength) = (share / Math.Max(share, maxima[0]), share / Math.Max(share, maxima[1]));
         (Slope, RelativeSize) = (team.Sums[0] / team.Scenarios, maxima[2]);
@@ -119,6 +131,7 @@ internal sealed unsafe class NewtonStep<T> where T : unmanaged, ILanes<T>
         T* diagonal = System.Diagonal[g], side = System.RightSide[g];
         Vectors.Clear(diagonal, primals);
         for (nint i = 0; form.IsElastic && i < iterate.Layout.Variables; i++) diagonal[i] = iterate.ProximityCurvature(g, i);
+        for (nint i = form.FirstElastic; i < primals; i++) diagonal[i] = T.Broadcast(iterate.Penalty);
         for (nint i = 0; i < primals; i++) side[i] = -lagrangian[i];
         for (nint row = 0, rows = iterate.Layout.Rows; row < rows; row++) side[primals + row] = -residuals[row];
         var bounds = form.Bounds;
@@ -127,7 +140,7 @@ internal sealed unsafe class NewtonStep<T> where T : unmanaged, ILanes<T>
             ref readonly var bound = ref bounds[j];
             T inverse = T.Broadcast(1) / bound.Distance(point);
             diagonal[bound.Index] += z[j] * inverse;
-            side[bound.Index] += T.Broadcast(barrier * bound.Sign) * (inverse - T.Broadcast(bound.Damping));
+            side[bound.Index] += T.Broadcast(barrier * bound.Sign) * (inverse - iterate.Pulls[g][j]);
         }
     }
 
@@ -145,7 +158,7 @@ internal sealed unsafe class NewtonStep<T> where T : unmanaged, ILanes<T>
             T inverse = one / (distance * z[j]), growth = away * z[j] * inverse;
             primalFall = Vectors.Greater(primalFall, -growth);
             dualFall = Vectors.Greater(dualFall, one + growth - mu * inverse);
-            barrierSlope += T.Broadcast(bound.Damping) * away - growth;
+            barrierSlope += iterate.Pulls[g][j] * away - growth;
         }
 
         for (nint i = 0, primals = form.Primals; i < primals; i++) size = Vectors.Greater(size, T.Abs(step[i]) / (one + T.Abs(point[i])));
@@ -153,14 +166,26 @@ internal sealed unsafe class NewtonStep<T> where T : unmanaged, ILanes<T>
         group.Raise(0, primalFall);
         group.Raise(1, dualFall);
         group.Raise(2, size);
+        group.Raise(3, Vectors.Norm(step + form.Primals, iterate.Layout.Rows));
     }
 
     [MethodImpl(Jit.Hot)]
     private void Correct(in Group<T> group)
     {
-        T* side = System.RightSide[group.Index] + form.Primals, residuals = trialResiduals[group.Index];
-        for (nint row = 0; row < iterate.Layout.Rows; row++) side[row] = T.Broadcast(length) * side[row] - residuals[row];
+        T* side = System.RightSide[group.Index] + form.Primals, found = trialResiduals[group.Index], residuals = iterate.Residuals[group.Index];
+        for (nint row = 0; row < iterate.Layout.Rows; row++) side[row] -= (found[row] - T.Broadcast(1 - length) * residuals[row]) * T.Broadcast(1 / length);
     }
+
+    [MethodImpl(Jit.Hot)]
+    private void DropResiduals(in Group<T> group)
+    {
+        Vectors.Clear(System.RightSide[group.Index] + form.Primals, iterate.Layout.Rows);
+        Vectors.Clear(System.Solution[group.Index] + form.Primals, iterate.Layout.Rows);
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void AdvanceMultipliers(in Group<T> group) =>
+        Vectors.AddScaled(iterate.Multipliers[group.Index], T.Broadcast(length), System.Solution[group.Index] + form.Primals, iterate.Layout.Rows);
 
     [MethodImpl(Jit.Hot)]
     private void Evaluate(in Group<T> group)
@@ -186,7 +211,7 @@ internal sealed unsafe class NewtonStep<T> where T : unmanaged, ILanes<T>
         }
 
         Vectors.AddScaled(point, T.Broadcast(length), step, form.Primals);
-        Vectors.AddScaled(iterate.Multipliers[g], T.Broadcast(length), step + form.Primals, iterate.Layout.Rows);
+        AdvanceMultipliers(group);
         for (int j = 0; j < bounds.Length; j++)
         {
             T central = mu / bounds[j].Distance(point);

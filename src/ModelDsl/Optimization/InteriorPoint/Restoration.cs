@@ -7,11 +7,25 @@ using ModelDsl.Parallelism;
 namespace ModelDsl.Optimization.InteriorPoint;
 
 /// <summary>
-/// Looks for a less infeasible point that the main phase's filter admits, by the barrier method on the elastic form
-/// (Wächter and Biegler 2006, section 3.3).
+/// Looks for a less infeasible point that the main phase's filter admits, by the barrier method on the elastic form.
+/// If the violation has a minimum above zero instead, the program is locally infeasible.
 /// </summary>
+/// <remarks>
+/// Wächter and Biegler (2006) minimize the violation's 1-norm. The sum of squares needs no further bounds to get stuck on,
+/// and its first step is a Gauss-Newton step. The barrier and the proximity term are centred on the first point, so that
+/// nothing but the violation moves it; both are weakened whenever they are all that holds it.
+/// </remarks>
 internal sealed unsafe class Restoration<T> where T : unmanaged, ILanes<T>
 {
+    /// <summary>The share of the violation that may be left when the main phase goes on.</summary>
+    private const double Remaining = 0.5;
+
+    /// <summary>The weight of the barrier and of the proximity term beside the squares, at first and at the least.</summary>
+    private const double FirstWeight = 1e-3;
+    private const double LeastWeight = 1e-11;
+
+    private const double LargestMultiplier = 1000;
+
     private readonly BarrierMethod<T> main;
     private readonly BarrierMethod<T> method;
     private readonly Iterate<T> plain;
@@ -21,7 +35,10 @@ internal sealed unsafe class Restoration<T> where T : unmanaged, ILanes<T>
     private readonly Pass<T> fitElastics;
     private readonly Pass<T> judge;
     private readonly Pass<T> leave;
-    private double barrier;
+
+    /// <summary>The largest residual at the first point. The squares are divided by it, which makes the multipliers about 1.</summary>
+    private double size;
+    private double weight;
 
     public Restoration(BarrierMethod<T> main, SolverRun run, Arena arena)
     {
@@ -33,88 +50,102 @@ internal sealed unsafe class Restoration<T> where T : unmanaged, ILanes<T>
 
     public Iterate<T> Elastic { get; }
 
+    private double Barrier => weight * size;
+
+    /// <summary>Whether the elastic program is solved well enough for its present weight.</summary>
+    private bool IsCentred => Elastic.Errors is var errors && errors.Dual <= Math.Max(10 * weight, 1e-7) && errors.Primal <= 1e-3 * size && errors.GreatestProduct <= 10 * Barrier;
+
     /// <summary>Returns null if the main phase can go on from a new point; otherwise the solve ends at <see cref="Elastic"/>.</summary>
     public SolveStatus? Run()
     {
         var start = plain.Merit;
         main.Search.Filter.Add(start.Violation, start.Cost(main.Barrier));
-        barrier = Math.Max(main.Barrier, plain.Errors.Primal);
+        (size, weight, Elastic.Penalty) = (start.Worst, FirstWeight, 1 / start.Worst);
         team.Run(enter);
         if (!Restart()) return SolveStatus.NotFinite;
+        var (settled, plateaus) = (start.Violation, 0);
         for (bool restarted = true; ;)
         {
             if (method.Interruption is { } interruption) return interruption;
             var result = method.Step();
             if (result == StepResult.NotFinite) return SolveStatus.NotFinite;
-            if (result == StepResult.Refused && !restarted)
+            var merit = Judge();
+            if (merit.IsFinite && merit.Violation <= Remaining * start.Violation && main.Search.Filter.Admits(merit.Violation, merit.Cost(main.Barrier))) return Leave();
+            if (result == StepResult.Taken) method.Report(merit.Objective, merit.Worst);
+            if (merit.IsFinite && merit.Violation <= 0.01 * start.Violation)
             {
-                (barrier, restarted) = (method.Barrier, true);
-                if (!Restart()) return SolveStatus.NotFinite;
+                // The filter's old entries must not bar a point that is so much more feasible.
+                main.Search.Filter.Clear();
+                return Leave();
+            }
+
+            if (IsCentred || (restarted && result != StepResult.Taken))
+            {
+                plateaus = merit.Violation > 0.999 * settled ? plateaus + 1 : 0;
+                (settled, weight) = (merit.Violation, weight / 10);
+                if (plateaus >= 3 || weight < LeastWeight)
+                    return IsCentred && merit.Worst > tolerance ? SolveStatus.Infeasible : method.Search.MetNotFinite ? SolveStatus.NotFinite : SolveStatus.Stalled;
+            }
+            else if (result == StepResult.Taken)
+            {
+                restarted = false;
                 continue;
             }
 
-            restarted = false;
-            team.Run(judge, Merit.Sums, 1);
-            var merit = Merit.From(team.Sums, team.Scenarios);
-            double infeasibility = team.Maxima[0], cost = merit.Cost(main.Barrier);
-            bool ended = result != StepResult.Taken || method.IsOptimal, feasible = infeasibility <= tolerance;
-            if (merit.IsFinite && merit.Violation <= 0.9 * start.Violation && (ended && feasible || main.Search.Filter.Admits(merit.Violation, cost)))
-            {
-                if (ended) main.Search.Filter.Clear();
-                team.Run(leave);
-                return plain.Linearize() ? null : SolveStatus.NotFinite;
-            }
-
-            if (ended) return !feasible && Elastic.Errors.At(0) <= Math.Max(tolerance, 1e-4) ? SolveStatus.Infeasible : method.Search.MetNotFinite ? SolveStatus.NotFinite : SolveStatus.Stalled;
-            method.Report(merit.Objective, infeasibility);
+            restarted = true;
+            if (!Restart()) return SolveStatus.NotFinite;
         }
     }
 
-    /// <summary>Begins at the elastic iterate's variables, with the elastic slacks at their best for them.</summary>
+    /// <summary>Begins again at the elastic iterate's variables, with each elastic slack equal to its residual.</summary>
     private bool Restart()
     {
-        team.Run(judge, Merit.Sums, 1);
+        Judge();
         team.Run(fitElastics);
-        Elastic.Proximity = Math.Sqrt(barrier);
+        (Elastic.Proximity, Elastic.PullWeight) = (weight / size, Barrier);
         if (!Elastic.Linearize()) return false;
-        method.Start(barrier);
+        method.Start(Barrier);
         return true;
+    }
+
+    private SolveStatus? Leave()
+    {
+        team.Run(leave);
+        return plain.Linearize() ? null : SolveStatus.NotFinite;
+    }
+
+    /// <summary>The plain merit at the elastic iterate. It leaves the plain residuals there too.</summary>
+    private Merit Judge()
+    {
+        team.Run(judge, Merit.Sums, 1);
+        return Merit.Of(team);
     }
 
     [MethodImpl(Jit.Hot)]
     private void Enter(in Group<T> group)
     {
         int g = group.Index;
-        Vectors.Copy(Elastic.Primals[g], plain.Primals[g], plain.Form.Primals);
-        for (int j = 0; j < plain.Form.Bounds.Length; j++) Elastic.BoundMultipliers[g][j] = T.Min(T.Broadcast(Iterate<T>.Penalty), plain.BoundMultipliers[g][j]);
+        T* primals = Elastic.Primals[g];
+        Vectors.Copy(primals, plain.Primals[g], plain.Form.Primals);
+        Vectors.Clear(Elastic.Multipliers[g], plain.Layout.Rows);
+        var bounds = plain.Form.Bounds;
+        for (int j = 0; j < bounds.Length; j++)
+        {
+            // A bound that is all but touched is given some room, and pulls less than the violation does.
+            T distance = bounds[j].Distance(primals), pull = T.Broadcast(1) / T.Max(distance, T.Broadcast(10 * Barrier));
+            (Elastic.Pulls[g][j], Elastic.BoundMultipliers[g][j]) = (pull, T.Broadcast(Barrier) * pull);
+        }
     }
 
-    /// <summary>The plain merit and residuals at the elastic iterate.</summary>
     [MethodImpl(Jit.Hot)]
     private void Judge(in Group<T> group)
     {
         T* primals = Elastic.Primals[group.Index], rows = plain.Residuals[group.Index];
         plain.Judge(group, primals, rows, plain.Program.Evaluate(group.Worker, group.Index, primals, rows));
-        group.Raise(0, Vectors.Norm(rows, plain.Layout.Rows));
     }
 
-    /// <summary>Equations 33 and 34, in a form without cancellation.</summary>
     [MethodImpl(Jit.Hot)]
-    private void FitElastics(in Group<T> group)
-    {
-        int g = group.Index;
-        T* pair = Elastic.Primals[g] + Elastic.Form.FirstElastic, z = Elastic.BoundMultipliers[g] + plain.Form.Bounds.Length;
-        T mu = T.Broadcast(barrier), ratio = T.Broadcast(barrier / Iterate<T>.Penalty);
-        for (int row = 0; row < plain.Layout.OuterRows; row++, pair += 2, z += 2)
-        {
-            T residual = plain.Residuals[g][row], size = T.Abs(residual);
-            T lesser = T.Broadcast(0.5) * ratio * (T.Broadcast(1) + ratio / (size + T.Sqrt(size * size + ratio * ratio)));
-            (pair[0], pair[1]) = (lesser + T.Max(residual, default), lesser + T.Max(-residual, default));
-            (z[0], z[1]) = (mu / pair[0], mu / pair[1]);
-        }
-
-        Vectors.Clear(Elastic.Multipliers[g], plain.Layout.Rows);
-    }
+    private void FitElastics(in Group<T> group) => Vectors.Copy(Elastic.Primals[group.Index] + Elastic.Form.FirstElastic, plain.Residuals[group.Index], plain.Layout.OuterRows);
 
     /// <summary>The old multipliers belong to another point: the rows' begin at zero, and the bounds' near the central path.</summary>
     [MethodImpl(Jit.Hot)]
@@ -125,6 +156,6 @@ internal sealed unsafe class Restoration<T> where T : unmanaged, ILanes<T>
         Vectors.Copy(primals, Elastic.Primals[g], plain.Form.Primals);
         Vectors.Clear(plain.Multipliers[g], plain.Layout.Rows);
         var bounds = plain.Form.Bounds;
-        for (int j = 0; j < bounds.Length; j++) z[j] = T.Min(T.Broadcast(Iterate<T>.Penalty), T.Broadcast(main.Barrier) / bounds[j].Distance(primals));
+        for (int j = 0; j < bounds.Length; j++) z[j] = T.Min(T.Broadcast(LargestMultiplier), T.Broadcast(main.Barrier) / bounds[j].Distance(primals));
     }
 }

@@ -7,32 +7,50 @@ using ModelDsl.Parallelism;
 namespace ModelDsl.Optimization.InteriorPoint;
 
 /// <summary>Carries a point into the barrier method and out again (Wächter and Biegler 2006, section 3.6).</summary>
-internal sealed unsafe class StartingPoint<T>(BarrierMethod<T> method, PrimalDual<T> point) where T : unmanaged, ILanes<T>
+internal sealed unsafe class StartingPoint<T> where T : unmanaged, ILanes<T>
 {
     private const double FirstBarrier = 0.1;
 
-    /// <summary>Larger estimates of the multipliers come from nearly dependent rows, and zero is the better start.</summary>
+    /// <summary>Larger estimates of the multipliers come from nearly dependent rows, and the old ones are the better start.</summary>
     private const double LargestEstimate = 1000;
 
-    private readonly Iterate<T> iterate = method.Iterate;
-    private readonly Formulation form = method.Iterate.Form;
-    private readonly BlockLayout layout = method.Iterate.Layout;
+    /// <summary>The pull towards a bound that has no opposite, whose barrier would otherwise push a free variable to infinity.</summary>
+    private const double WeakPull = 1e-5;
+
+    private const double StrongestPull = 10;
+
+    private readonly BarrierMethod<T> method;
+    private readonly PrimalDual<T> point;
+    private readonly Iterate<T> iterate;
+    private readonly Formulation form;
+    private readonly BlockLayout layout;
+    private readonly Pass<T> poseLeastSquares;
+    private readonly Pass<T> measureEstimates;
+    private readonly Pass<T> takeEstimates;
     private double barrier;
+
+    public StartingPoint(BarrierMethod<T> method, PrimalDual<T> point)
+    {
+        (this.method, this.point, iterate, form, layout) = (method, point, method.Iterate, method.Iterate.Form, method.Iterate.Layout);
+        poseLeastSquares = PoseLeastSquares;
+        measureEstimates = (in group) => group.Raise(0, Vectors.Norm(Estimates(group), layout.Rows));
+        takeEstimates = (in group) => Vectors.Copy(iterate.Multipliers[group.Index], Estimates(group), layout.Rows);
+    }
 
     /// <summary>Starts the method. Returns false if the program is not finite there.</summary>
     public bool Enter()
     {
-        if (!Enter(point.IsWarm ? method.LeastBarrier : FirstBarrier)) return false;
+        if (!Enter(point.IsWarm ? Math.Max(point.Barrier, method.LeastBarrier) : FirstBarrier)) return false;
 
         // A warm point needs as much room at its bounds as it is away from the new optimum.
         double needed = Math.Min(FirstBarrier, 0.1 * Math.Max(iterate.Errors.Primal, 0.01 * iterate.Errors.Dual));
-        if (needed > 10 * barrier && !Enter(needed)) return false;
+        if (point.Barrier == 0 && needed > 10 * barrier && !Enter(needed)) return false;
         method.Start(barrier);
         return true;
     }
 
     /// <summary>Writes an iterate, the plain or the elastic one, back to the point.</summary>
-    public void Leave(Iterate<T> last) => last.Team.Run((in group) =>
+    public void Leave(Iterate<T> last) => last.Team.Run([MethodImpl(Jit.Hot)] (in group) =>
     {
         int g = group.Index;
         T* net = point.BoundMultipliers[g];
@@ -44,12 +62,30 @@ internal sealed unsafe class StartingPoint<T>(BarrierMethod<T> method, PrimalDua
             net[bounds[j].Index] += T.Broadcast(bounds[j].Sign) * last.BoundMultipliers[g][j];
     });
 
+    /// <summary>Takes the multipliers that best cancel the gradient (equation 36), unless they are very large.</summary>
+    public void EstimateMultipliers(double largest = LargestEstimate)
+    {
+        var system = method.Newton.System;
+        var team = iterate.Team;
+        if (layout.Rows == 0) return;
+        team.Run(poseLeastSquares);
+        if (!system.Factor(withHessian: false)) return;
+        system.Solve();
+        team.Run(measureEstimates, maxima: 1);
+        if (!(team.Maxima[0] <= largest)) return;
+        team.Run(takeEstimates);
+        iterate.Linearize();
+    }
+
+    private T* Estimates(in Group<T> group) => method.Newton.System.Solution[group.Index] + form.Primals;
+
     private bool Enter(double barrier)
     {
         this.barrier = barrier;
         iterate.Team.Run(Enter);
         if (!iterate.Linearize()) return false;
-        return layout.Rows == 0 || (point.IsWarm && !point.LacksMultipliers) || !EstimateMultipliers() || iterate.Linearize();
+        if (!point.IsWarm || point.LacksMultipliers) EstimateMultipliers(point.IsWarm ? double.MaxValue : LargestEstimate);
+        return iterate.Errors.IsFinite;
     }
 
     [MethodImpl(Jit.Hot)]
@@ -60,10 +96,19 @@ internal sealed unsafe class StartingPoint<T>(BarrierMethod<T> method, PrimalDua
         Vectors.Copy(primals, point.Variables[g], layout.Variables);
         if (point.IsWarm) Vectors.Copy(iterate.Multipliers[g], point.Multipliers[g], layout.Rows);
         MoveInside(g, 0, layout.Variables);
-        if (form.Slacks.Length == 0) return;
-        iterate.Program.Evaluate(group.Worker, g, primals, rows);
+        if (form.Slacks.Length > 0) iterate.Program.Evaluate(group.Worker, g, primals, rows);
         for (int j = 0; j < form.Slacks.Length; j++) primals[layout.Variables + j] = rows[form.Slacks[j].Row];
         MoveInside(g, layout.Variables, form.Primals);
+
+        // Where the objective hardly cares for a parameter, a plain barrier takes it to the middle of its bounds, and a
+        // controller's gain there may be unstable. With this pull the barrier has its minimum at the guess.
+        for (int j = 0; j < form.Bounds.Length; j++)
+        {
+            ref readonly var bound = ref form.Bounds[j];
+            iterate.Pulls[g][j] = bound.Index >= layout.FirstBorder && bound.Index < layout.Variables
+                ? T.Min(T.Broadcast(StrongestPull), T.Broadcast(1) / bound.Distance(primals))
+                : T.Broadcast(double.IsFinite(form.Limits[bound.Index].Upper - form.Limits[bound.Index].Lower) ? 0 : WeakPull);
+        }
     }
 
     /// <summary>Moves a range of primals off their bounds and gives those bounds their multipliers.</summary>
@@ -71,40 +116,23 @@ internal sealed unsafe class StartingPoint<T>(BarrierMethod<T> method, PrimalDua
     private void MoveInside(int g, int first, int end)
     {
         T* primals = iterate.Primals[g], z = iterate.BoundMultipliers[g];
-        T barrier = T.Broadcast(this.barrier);
+        T mu = T.Broadcast(barrier);
         for (int j = 0; j < form.Bounds.Length; j++)
         {
             ref readonly var bound = ref form.Bounds[j];
             if (bound.Index < first || bound.Index >= end) continue;
-            var interior = form.Limits[bound.Index].Interior;
-            T sign = T.Broadcast(bound.Sign), value = T.Broadcast(bound.Value), given = default;
-            T margin = T.Broadcast(Math.Abs((bound.Sign > 0 ? interior.Lower : interior.Upper) - bound.Value));
+            T sign = T.Broadcast(bound.Sign), value = T.Broadcast(bound.Value), margin = T.Broadcast(bound.Margin), given = default;
             if (point.IsWarm)
             {
                 // A point on the central path stays where it is.
                 T net = bound.Index < layout.Variables ? point.BoundMultipliers[g][bound.Index] : -iterate.Multipliers[g][form.Slacks[bound.Index - layout.Variables].Row];
                 given = sign * net;
-                margin = T.Min(margin, T.Broadcast(0.1) * barrier / T.Max(given, T.Sqrt(barrier)));
+                margin = T.Min(margin, T.Broadcast(0.1) * mu / T.Max(given, T.Sqrt(mu)));
             }
 
             primals[bound.Index] = T.Choose(T.LessThan(sign * (primals[bound.Index] - value), margin), value + sign * margin, primals[bound.Index]);
-            z[j] = !point.IsWarm ? T.Broadcast(1) : T.Choose(T.LessThan(default, given), given, barrier / bound.Distance(primals));
-            if (point.IsWarm) z[j] = T.Max(z[j], T.Broadcast(0.1) * barrier / bound.Distance(primals));
+            z[j] = point.IsWarm ? T.Max(given, T.Broadcast(0.1) * mu / bound.Distance(primals)) : T.Broadcast(1);
         }
-    }
-
-    /// <summary>The multipliers that best cancel the gradient (equation 36). Returns whether they were taken.</summary>
-    private bool EstimateMultipliers()
-    {
-        var system = method.Newton.System;
-        var team = iterate.Team;
-        team.Run(PoseLeastSquares);
-        if (!system.Factor(withHessian: false)) return false;
-        system.Solve();
-        team.Run((in group) => group.Raise(0, Vectors.Norm(system.Solution[group.Index] + form.Primals, layout.Rows)), maxima: 1);
-        if (!(team.Maxima[0] <= (point.IsWarm ? double.MaxValue : LargestEstimate))) return false;
-        team.Run((in group) => Vectors.Copy(iterate.Multipliers[group.Index], system.Solution[group.Index] + form.Primals, layout.Rows));
-        return true;
     }
 
     [MethodImpl(Jit.Hot)]

@@ -17,7 +17,7 @@ internal readonly record struct Slack(int Row, double Sign);
 ///   [ J                    S             ] [ rows      ]
 /// </code>
 /// in which the equations of the shared variables are summed across scenarios. Each scenario's block is factored by itself,
-/// and the blocks meet in the Schur complement on the shared variables. The interiors of stages get no shift.
+/// and the blocks meet in the Schur complement on the shared variables.
 /// </summary>
 /// <remarks>
 /// The factors are those of a matrix with <see cref="EqualityDamping"/> on the equality constraints, which serves
@@ -32,6 +32,7 @@ internal sealed unsafe class KktSystem<T> where T : unmanaged, ILanes<T>
     private readonly Team<T> team;
     private readonly BlockLayout layout;
     private readonly Slack[] slacks;
+    private readonly double[] shiftShares;
     private readonly int primals;
     private readonly int length;
     private readonly Riccati<T>[] riccati;
@@ -66,7 +67,8 @@ internal sealed unsafe class KktSystem<T> where T : unmanaged, ILanes<T>
         primals = layout.Variables + slacks.Length;
         length = primals + layout.Rows;
         bool elastic = layout.Stages[0].Defects > 0 && slacks.Any(slack => slack.Row == 0);
-        riccati = [.. Enumerable.Range(0, team.Workers).Select(_ => new Riccati<T>(layout, elastic, arena))];
+        shiftShares = InertiaShift.Shares(layout);
+        riccati = [.. Enumerable.Range(0, team.Workers).Select(_ => new Riccati<T>(layout, elastic, shiftShares, arena))];
         factors = arena.Slabs<T>(team.Groups, riccati[0].FactorLength);
         condenser = layout.HasInterior ? new(layout, team, arena) : null;
         condensedRows = arena.Slabs<T>(team.Groups, layout.Rows);
@@ -94,6 +96,9 @@ internal sealed unsafe class KktSystem<T> where T : unmanaged, ILanes<T>
     public Slabs<T> RightSide { get; }
 
     public Slabs<T> Solution { get; }
+
+    /// <summary>The shift that all scenarios had in the last factorization.</summary>
+    public double CommonShift => commonShift;
 
     /// <summary>The largest shift in the last factorization.</summary>
     public double LargestShift { get; private set; }
@@ -218,8 +223,7 @@ internal sealed unsafe class KktSystem<T> where T : unmanaged, ILanes<T>
         T* dy = solution + primals, rows = residual + primals;
         T shift = *shifts[group.Index];
         nint variables = layout.Variables;
-        for (nint i = 0; i < variables; i++) residual[i] = (diagonal[i] + shift) * solution[i];
-        for (nint i = layout.FirstInterior; i < layout.FirstBorder; i++) residual[i] = diagonal[i] * solution[i];
+        for (nint i = 0; i < variables; i++) residual[i] = T.MultiplyAdd(shift, T.Broadcast(shiftShares[i]), diagonal[i]) * solution[i];
         Vectors.Clear(rows, layout.Rows);
         for (nint j = 0, at = variables; j < slacks.Length; j++, at++)
         {

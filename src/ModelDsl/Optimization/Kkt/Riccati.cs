@@ -39,6 +39,7 @@ internal sealed unsafe class Riccati<T> where T : unmanaged, ILanes<T>
     private readonly BlockLayout layout;
     private readonly Stage[] stages;
     private readonly bool elastic;
+    private readonly double[] shiftShares;
 
     /// <summary>For each stage, how many leading border variables it or a later stage reads.</summary>
     private readonly int[] reach;
@@ -52,8 +53,9 @@ internal sealed unsafe class Riccati<T> where T : unmanaged, ILanes<T>
     private readonly T* columns;
     private readonly T* pair;
 
-    public Riccati(BlockLayout layout, bool elastic, Arena arena)
+    public Riccati(BlockLayout layout, bool elastic, double[] shiftShares, Arena arena)
     {
+        this.shiftShares = shiftShares;
         (this.layout, stages, this.elastic) = (layout, layout.Stages, elastic);
         (reach, offsets, slipOffsets) = (new int[stages.Length + 1], new int[stages.Length], new int[stages.Length]);
         int length = 0;
@@ -233,7 +235,7 @@ internal sealed unsafe class Riccati<T> where T : unmanaged, ILanes<T>
         {
             T* row = front[i];
             Vectors.Copy(row + i, sum[i] + i, own - i);
-            row[i] += diagonal[i] + shift;
+            row[i] += T.MultiplyAdd(shift, T.Broadcast(shiftShares[stage.FirstVariable + i]), diagonal[i]);
             Vectors.Copy(row + own, across[i], later);
             Vectors.Clear(row + own + later, reach[k] - later);
             for (int t = 0; t < touches.Length; t++) row[own + touches[t]] += sum[i][own + t];

@@ -19,6 +19,9 @@ internal sealed class PrimalDual<T>(BlockLayout layout, int groups, Arena arena)
     /// <summary>Whether it solves a program close to this one, so that its multipliers are worth starting from.</summary>
     public bool IsWarm { get; set; }
 
+    /// <summary>The barrier parameter of a solve that was paused at this point; otherwise 0.</summary>
+    public double Barrier { get; set; }
+
     /// <summary>Whether a warm point has new rows, whose multipliers are not known.</summary>
     public bool LacksMultipliers { get; set; }
 }
