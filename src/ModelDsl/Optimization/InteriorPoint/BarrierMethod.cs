@@ -27,12 +27,12 @@ internal sealed class BarrierMethod<T> where T : unmanaged, ILanes<T>
 {
     /// <summary>The trust radius, relative to the scaled variables: at first, and at the least.</summary>
     private const double FirstRadius = 0.5;
-    private const double LeastRadius = 0.2;
+    private const double LeastRadius = 0.02;
 
     private const int MostDampings = 6;
 
-    /// <summary>Below this error, a step that raises it calls for more damping.</summary>
-    private const double NearOptimal = 1e-3;
+    /// <summary>The shift that keeps steps from wandering along an optimum that is not unique.</summary>
+    private const double HoldingShift = 0.1;
 
     /// <summary>Multipliers that would grow by more than this factor are paying for a linearization that cannot be met.</summary>
     private const double MultiplierJump = 100;
@@ -72,6 +72,8 @@ internal sealed class BarrierMethod<T> where T : unmanaged, ILanes<T>
     /// <summary>Why the caller's limits allow no further iteration, if they do not.</summary>
     public SolveStatus? Interruption => run.IsCancelled ? SolveStatus.Cancelled : run.IterationsLeft <= 0 ? SolveStatus.IterationLimit : null;
 
+    private double Error => Iterate.Errors.At(Barrier, run.Tolerance);
+
     /// <summary>Begins at an iterate that is linearized.</summary>
     public void Start(double barrier)
     {
@@ -93,9 +95,10 @@ internal sealed class BarrierMethod<T> where T : unmanaged, ILanes<T>
     /// <summary>Goes on to the next barrier problem for as long as this one is solved well enough (Wächter and Biegler 2006, equation 7).</summary>
     public void LowerBarrier()
     {
-        while (Barrier > LeastBarrier && (Iterate.Errors.At(Barrier, run.Tolerance) <= 10 * Barrier || negligibleSteps >= 2))
+        while (Barrier > LeastBarrier && (Error <= 10 * Barrier || negligibleSteps >= 2))
         {
             (Barrier, negligibleSteps) = (Math.Max(LeastBarrier, Math.Min(0.2 * Barrier, Math.Pow(Barrier, 1.5))), 0);
+            leastShift = 0;
             Search.Filter.Clear();
         }
     }
@@ -118,11 +121,13 @@ internal sealed class BarrierMethod<T> where T : unmanaged, ILanes<T>
         bool jumps = IsFarFromFeasible && LastLength * Newton.LargestMultiplierStep > MultiplierJump * Math.Max(1, Iterate.Errors.MeanMultiplier);
         Newton.Take(LastLength, ignoreResiduals: jumps);
         run.Iterations++;
-        double error = Iterate.Errors.At(Barrier, run.Tolerance), shift = Newton.System.LargestShift;
+        double error = Error;
+        bool pointless = Math.Abs(Newton.Slope) <= Math.Max(Barrier, run.Tolerance * Math.Max(1, Math.Abs(Iterate.Merit.Objective)));
         if (!Iterate.Linearize()) return StepResult.NotFinite;
 
-        // Where the optimum is not unique, rounding and small residuals drive long steps along it, which spoil what was reached.
-        leastShift = shift > 0 && error < NearOptimal && Iterate.Errors.At(Barrier, run.Tolerance) > 2 * error ? 30 * shift : leastShift > 1e-6 ? leastShift / 2 : 0;
+        // Where the optimum is not unique, Newton's steps wander along it, gain nothing and spoil what was reached.
+        // A shift holds them for as long as the error then falls.
+        if (Error > 0.5 * error) leastShift = leastShift == 0 && pointless && Error > error ? HoldingShift : leastShift > 1e-3 * HoldingShift ? leastShift / 10 : 0;
         return StepResult.Taken;
     }
 

@@ -17,14 +17,16 @@ internal readonly record struct Errors(
 
     public bool IsFinite => double.IsFinite(Primal + Dual + MeanMultiplier);
 
+    /// <summary>The size of the terms that cancel in the Lagrangian's gradient.</summary>
+    public double Terms => Math.Min(Math.Max(LargestMultiplier, Math.Max(1, LargestGradient)), MostExcuse * Math.Max(1, LargestGradient));
+
     /// <summary>
     /// The error for a barrier parameter (Wächter and Biegler 2006, equation 5). The Lagrangian's gradient counts as zero
     /// once it is within the tolerance, relative to the terms that cancel in it.
     /// </summary>
     public double At(double barrier, double tolerance)
     {
-        double gradient = Math.Max(1, LargestGradient), terms = Math.Clamp(LargestMultiplier, gradient, MostExcuse * gradient);
         double complementarity = Math.Max(0, Math.Max(GreatestProduct - barrier, barrier - LeastProduct));
-        return Math.Max(Primal, Math.Max(Dual <= tolerance * terms ? 0 : Dual, complementarity) / Math.Clamp(MeanMultiplier / 100, 1, MostExcuse));
+        return Math.Max(Primal, Math.Max(Dual <= tolerance * Terms ? 0 : Dual, complementarity) / Math.Clamp(MeanMultiplier / 100, 1, MostExcuse));
     }
 }

@@ -9,8 +9,8 @@ internal sealed class InteriorPointSolver<T> where T : unmanaged, ILanes<T>
     /// <summary>A scaled variable beyond this is on its way to infinity.</summary>
     private const double Divergence = 1e20;
 
-    /// <summary>Weaker negative curvature than this, in scaled variables, is not told from none.</summary>
-    private const double SaddleCurvature = 1e-4;
+    /// <summary>Weaker negative curvature than this, relative to the terms of the Lagrangian's gradient, is not told from none.</summary>
+    private const double SaddleCurvature = 1e-3;
 
     /// <summary>After this many short steps in a row from infeasible points, restoration is quicker than waiting for one to fail.</summary>
     private const int MostShortSteps = 5;
@@ -51,7 +51,7 @@ internal sealed class InteriorPointSolver<T> where T : unmanaged, ILanes<T>
         for (int shortSteps = 0; ;)
         {
             method.Report(iterate.Merit.Objective, iterate.Errors.Primal);
-            if (method.IsOptimal) return End(SolveStatus.Optimal) with { IsSaddle = method.Newton.CurvesDown(SaddleCurvature) };
+            if (method.IsOptimal) return End(SolveStatus.Optimal) with { IsSaddle = method.Newton.CurvesDown(SaddleCurvature * iterate.Errors.Terms) };
             if (iterate.Errors.LargestPrimal > Divergence || iterate.Merit.Objective < -Divergence) return End(SolveStatus.Unbounded);
             if (method.Interruption is { } interruption) return End(interruption);
             if (method.Travelled > reviewedAt + 1 && IsStale()) return new(SolveStatus.Stalled, IsPaused: true);

@@ -25,7 +25,7 @@ internal readonly record struct Slack(int Row, double Sign);
 /// </remarks>
 internal sealed unsafe class KktSystem<T> where T : unmanaged, ILanes<T>
 {
-    private const double EqualityDamping = 1e-8;
+    private const double EqualityDamping = 1e-9;
     private const double WantedResidual = 1e-10;
     private const int MostRefinements = 8;
 
