@@ -1,1 +1,25 @@
-return 0;
+using ModelDsl;
+using ModelDsl.Samples.Command;
+
+try
+{
+    if (args is ["--help" or "-h"])
+    {
+        Console.WriteLine(Request.Usage);
+        return 0;
+    }
+
+    using var cancellation = new CancellationTokenSource();
+    Console.CancelKeyPress += (_, press) =>
+    {
+        press.Cancel = true;
+        cancellation.Cancel();
+    };
+    var request = Request.Parse(args);
+    return Catalog.Run(request with { Options = request.Options with { CancellationToken = cancellation.Token } }) == SolveStatus.Optimal ? 0 : 1;
+}
+catch (Exception fault) when (fault is ProblemException or FormatException or DllNotFoundException)
+{
+    Console.Error.WriteLine(fault.Message);
+    return 2;
+}

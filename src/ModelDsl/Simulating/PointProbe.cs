@@ -29,28 +29,32 @@ internal sealed unsafe class PointProbe(ProblemSpec spec, Arguments arguments)
         function.Differentiate(Mesh.Whole, (Lanes1*)weights, (Lanes1*)rows, (Lanes1*)jacobian, (Lanes1*)hessian);
 
         int leading = shape.Rows - quantities.Length;
-        string Name(int row) => model.Name(row < leading ? model.Equation(row) : quantities[row - leading]);
+        int Quantity(int row) => row < leading ? model.Equation(row) : quantities[row - leading];
+        string Name(int row) => model.Name(Quantity(row));
+        string Sentence(string subject, double value, int row) => string.Create(
+            CultureInfo.InvariantCulture,
+            $"{subject} is {value}{Inputs(shape, row, values)}.{(model.Quantities[Quantity(row)].Hazards is { } hazards ? $" Look at {hazards}." : "")}");
         IEnumerable<int> RowsOf(int slot) => shape.Jacobian.Where(entry => entry.Column == slot).Select(entry => entry.Row);
         for (int row = 0; row < shape.Rows; row++)
-            if (!double.IsFinite(rows[row])) return Sentence(Name(row), rows[row], shape, row, values);
+            if (!double.IsFinite(rows[row])) return Sentence(Name(row), rows[row], row);
         if (!derivatives) return null;
         foreach (var (row, slot, index) in shape.Jacobian)
-            if (!double.IsFinite(jacobian[index])) return Sentence($"the derivative of {Name(row)} by {model.Name(slot)}", jacobian[index], shape, row, values);
+            if (!double.IsFinite(jacobian[index])) return Sentence($"the derivative of {Name(row)} by {model.Name(slot)}", jacobian[index], row);
         foreach (var (first, second, index) in shape.Hessian)
         {
             if (double.IsFinite(hessian[index])) continue;
             int row = RowsOf(first).Intersect(RowsOf(second)).FirstOrDefault();
-            return Sentence($"the second derivative of {Name(row)} by {model.Name(first)} and {model.Name(second)}", hessian[index], shape, row, values);
+            return Sentence($"the second derivative of {Name(row)} by {model.Name(first)} and {model.Name(second)}", hessian[index], row);
         }
 
         return null;
     }
 
-    private string Sentence(string subject, double value, PointShape shape, int row, double[] values)
+    private string Inputs(PointShape shape, int row, double[] values)
     {
         var model = spec.Model;
         string[] inputs = [.. shape.Jacobian.Where(entry => entry.Row == row).Select(entry => entry.Column).Concat(shape.Reads.Where(slot => slot >= model.PointLength))
             .Distinct().Take(MostInputs).Select(slot => string.Create(CultureInfo.InvariantCulture, $"{model.Name(slot)} = {values[slot]:G6}"))];
-        return string.Create(CultureInfo.InvariantCulture, $"{subject} is {value}{(inputs.Length == 0 ? "" : ", with ")}{string.Join(", ", inputs)}.");
+        return inputs.Length == 0 ? "" : $", with {string.Join(", ", inputs)}";
     }
 }

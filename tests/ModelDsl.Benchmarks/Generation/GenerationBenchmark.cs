@@ -18,6 +18,7 @@ internal static class GenerationBenchmark
         Timed("Dense Hessian, 500 variables", GeneratedModels.Dense(500));
         Console.WriteLine(Invariant($"  2,000 states take {large.Seconds:F1} s (target: at most 20)"));
         Console.WriteLine(Invariant($"  Ten times the size costs {large.Seconds / small.Seconds:F1} times, and {huge.Seconds / large.Seconds:F1} times again (target: at most 15)"));
+        Console.WriteLine(Invariant($"  The air separation column with 39 trays takes {ColumnBuild.Seconds():F1} s (target: at most 30)"));
 
         Console.WriteLine("Nanoseconds for each operation of Values, Jacobian and Hessian together (target: at most 3 times the small model's)");
         Compare(("Rod, 4 states", Build(GeneratedModels.Rod(4))), ("Rod, 30 states", Build(GeneratedModels.Rod(30))), ("Rod, 2,000 states", large.Model));

@@ -31,15 +31,12 @@ internal sealed class BarrierMethod<T> where T : unmanaged, ILanes<T>
 
     private const int MostDampings = 6;
 
-    /// <summary>The shift that keeps steps from wandering along an optimum that is not unique.</summary>
-    private const double HoldingShift = 0.1;
-
     /// <summary>Multipliers that would grow by more than this factor are paying for a linearization that cannot be met.</summary>
     private const double MultiplierJump = 100;
 
     private readonly SolverRun run;
+    private readonly Hold hold = new();
     private double radius = FirstRadius;
-    private double leastShift;
     private int negligibleSteps;
 
     public BarrierMethod(Iterate<T> iterate, SolverRun run, Arena arena)
@@ -98,7 +95,7 @@ internal sealed class BarrierMethod<T> where T : unmanaged, ILanes<T>
         while (Barrier > LeastBarrier && (Error <= 10 * Barrier || negligibleSteps >= 2))
         {
             (Barrier, negligibleSteps) = (Math.Max(LeastBarrier, Math.Min(0.2 * Barrier, Math.Pow(Barrier, 1.5))), 0);
-            leastShift = 0;
+            hold.Release();
             Search.Filter.Clear();
         }
     }
@@ -122,18 +119,15 @@ internal sealed class BarrierMethod<T> where T : unmanaged, ILanes<T>
         Newton.Take(LastLength, ignoreResiduals: jumps);
         run.Iterations++;
         double error = Error;
-        bool pointless = Math.Abs(Newton.Slope) <= Math.Max(Barrier, run.Tolerance * Math.Max(1, Math.Abs(Iterate.Merit.Objective)));
+        bool gainsNothing = Math.Abs(Newton.Slope) <= Math.Max(Barrier, run.Tolerance * Math.Max(1, Math.Abs(Iterate.Merit.Objective)));
         if (!Iterate.Linearize()) return StepResult.NotFinite;
-
-        // Where the optimum is not unique, Newton's steps wander along it, gain nothing and spoil what was reached.
-        // A shift holds them for as long as the error then falls.
-        if (Error > 0.5 * error) leastShift = leastShift == 0 && pointless && Error > error ? HoldingShift : leastShift > 1e-3 * HoldingShift ? leastShift / 10 : 0;
+        hold.Note(gainsNothing, error, Error);
         return StepResult.Taken;
     }
 
     private bool FindDirection()
     {
-        if (!Newton.Compute(Barrier, leastShift)) return false;
+        if (!Newton.Compute(Barrier, hold.Shift)) return false;
         for (int round = 0; round < MostDampings && Newton.RelativeSize > radius; round++)
         {
             double before = Newton.RelativeSize, shift = Math.Max(1e-2, 10 * Newton.System.CommonShift);

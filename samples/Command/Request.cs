@@ -1,0 +1,62 @@
+using System.Globalization;
+
+namespace ModelDsl.Samples.Command;
+
+/// <summary>What the command line asks for.</summary>
+internal sealed record Request(string Sample)
+{
+    public static string Usage => $"""
+        Usage: dotnet run -c Release --project samples -- [SAMPLE] [COUNT | FILE] [options]
+
+          SAMPLE         {string.Join(", ", Catalog.Names)}; by default {Catalog.Names.First()}
+          COUNT | FILE   the number of scenarios, or a scenario file; also as --scenarios
+          --method       shooting (default), rk4, radau or collocation
+          --solver       interior-point (default) or ipopt
+          --threads N    by default one for each core
+          --trays N      for air-separation: 5 (default), 17 or 39
+        """;
+
+    public int? Count { get; private init; }
+
+    public string? File { get; private init; }
+
+    public int Trays { get; private init; } = 5;
+
+    public SolveOptions Options { get; init; } = new();
+
+    /// <exception cref="FormatException">The arguments are not understood.</exception>
+    public static Request Parse(string[] arguments)
+    {
+        bool named = arguments.Length > 0 && Catalog.Names.Contains(arguments[0]);
+        var request = new Request(named ? arguments[0] : Catalog.Names.First());
+        for (int i = named ? 1 : 0; i < arguments.Length; i++)
+        {
+            string option = arguments[i].StartsWith("--", StringComparison.Ordinal) ? arguments[i++] : "--scenarios";
+            request = request.With(option, i < arguments.Length ? arguments[i] : throw Refusal($"{option} needs a value."));
+        }
+
+        return request;
+    }
+
+    public static FormatException Refusal(string reason) => new($"{reason}\n\n{Usage}");
+
+    private static int Number(string option, string value) =>
+        int.TryParse(value, CultureInfo.InvariantCulture, out int number) && number > 0 ? number : throw Refusal($"{option} needs a positive whole number, not '{value}'.");
+
+    private Request With(string option, string value) => (option, value) switch
+    {
+        ("--scenarios", _) when Count is not null || File is not null => throw Refusal($"'{value}' gives the scenarios a second time."),
+        ("--scenarios", _) when double.TryParse(value, CultureInfo.InvariantCulture, out _) => this with { Count = Number(option, value) },
+        ("--scenarios", _) when System.IO.File.Exists(value) || Path.HasExtension(value) => this with { File = value },
+        ("--scenarios", _) => throw Refusal($"'{value}' is no sample, no count and no file."),
+        ("--threads", _) => this with { Options = Options with { Threads = Number(option, value) } },
+        ("--trays", "5" or "17" or "39") => this with { Trays = Number(option, value) },
+        ("--method", "shooting") => this with { Options = Options with { Method = Method.MultipleShooting() } },
+        ("--method", "rk4") => this with { Options = Options with { Method = Method.MultipleShooting(Integrator.RungeKutta4(steps: 4)) } },
+        ("--method", "radau") => this with { Options = Options with { Method = Method.MultipleShooting(Integrator.Radau()) } },
+        ("--method", "collocation") => this with { Options = Options with { Method = Method.Collocation() } },
+        ("--solver", "interior-point") => this with { Options = Options with { Solver = Solver.InteriorPoint } },
+        ("--solver", "ipopt") => this with { Options = Options with { Solver = Solver.Ipopt } },
+        _ => throw Refusal($"'{option} {value}' is not understood."),
+    };
+}

@@ -1,0 +1,40 @@
+using ModelDsl.CompilerServices;
+using ModelDsl.Samples;
+
+namespace ModelDsl.Benchmarks.Solving;
+
+/// <summary>The design studies by collocation against Ipopt on the same program, and the cost of exact Hessians.</summary>
+internal static class DesignBenchmark
+{
+    /// <summary>Ipopt is stopped once it has taken this many times as long.</summary>
+    private const double Patience = 30;
+
+    public static Problem<Evaporator> Evaporators(int count) => Evaporator.Design().Under(ScenarioFiles.Read("evaporator").Take(count));
+
+    public static Problem<Distillation> Columns(int count) => Distillation.Design().Under(ScenarioFiles.Read("distillation").Take(count));
+
+    public static void Run()
+    {
+        Console.WriteLine("The derivatives with the Hessian, over those without");
+        Contest.Verdict("Batch reactor, RK4", HessianCost.Ratio(BatchBenchmark.Problem(8), BatchBenchmark.Options.Method), most: 4);
+        Contest.Verdict("Distillation, shooting with Radau", HessianCost.Ratio(Columns(4), Method.MultipleShooting(Integrator.Radau(3, 2))), most: 4);
+        Contest.Verdict("Distillation, collocation", HessianCost.Ratio(Columns(4), Method.Collocation(3, 2)), most: 4);
+        Contest.Verdict("Air separation, 17 trays, shooting with Radau", HessianCost.Ratio(AirSeparation17.Transition(), Method.MultipleShooting(Integrator.Radau(3, 2))), most: 4);
+
+        Console.WriteLine("Collocation, 3 points, 1 element in each interval, whole Solve calls, two threads");
+        Compare("Evaporator, 50 scenarios", Evaporators(50));
+        Compare("Distillation, 5 scenarios", Columns(5));
+    }
+
+    private static void Compare<TModel>(string name, Problem<TModel> problem) where TModel : IModel
+    {
+        var options = new SolveOptions { Method = Method.Collocation(points: 3, elements: 1), Threads = 2 };
+        var own = Contestant.Of(name, problem, options);
+        Contest.Run(warmUps: 1, rounds: 3, own);
+        if (!Solver.Ipopt.IsAvailable) return;
+        using var limit = new CancellationTokenSource(TimeSpan.FromSeconds(Patience * own.Median));
+        var ipopt = Contestant.Of("Ipopt", problem, options with { Solver = Solver.Ipopt, CancellationToken = limit.Token });
+        Contest.Run(warmUps: 0, rounds: 1, ipopt);
+        Contest.Verdict(Contest.Best(own.Last.Objective, [ipopt]) is null ? "Ipopt's time, in which it did not finish, over ours" : "Ipopt's time over ours", ipopt.Median / own.Median, least: 20);
+    }
+}
