@@ -28,5 +28,5 @@ internal sealed class SolverRun(double tolerance, int iterationLimit, Action<Sol
 /// <param name="Status">The reason.</param>
 /// <param name="Detail">What the solver knows beyond the status, as a sentence.</param>
 /// <param name="IsSaddle">The first-order conditions hold, but the objective curves downwards in a feasible direction.</param>
-/// <param name="IsPaused">A review found that the program must change; the status means nothing.</param>
+/// <param name="IsPaused">The program's steps or, with the status Unbounded, its scales must change before the solve goes on.</param>
 internal readonly record struct SolverOutcome(SolveStatus Status, string? Detail = null, bool IsSaddle = false, bool IsPaused = false);

@@ -9,7 +9,7 @@ public sealed partial class Problem<TModel>
     public Problem<TModel> PiecewiseLinear(params IHandle<TModel>[] controls) =>
         With(Spec with { LinearControls = Spec.LinearControls.Union(Controls(controls, nameof(PiecewiseLinear))) });
 
-    /// <summary>Gives every control several moves of equal length in each interval. Bounds on the states still hold at the nodes only.</summary>
+    /// <summary>Gives every control several moves of equal length in each interval. Limits on the states alone still hold at the nodes only; those on controls and algebraic variables hold at each move.</summary>
     public Problem<TModel> MovesPerInterval(int moves)
     {
         OptionRules.Require(moves is >= 1 and <= MostMoves, "The number of moves in an interval", $"from 1 to {MostMoves}", moves);

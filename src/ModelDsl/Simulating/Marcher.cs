@@ -138,7 +138,7 @@ internal sealed unsafe class Marcher<T> : IStepObserver<T> where T : unmanaged, 
     {
         if (rules.Cancellation.IsCancellationRequested) new Span<T>(control.End, pointLength).Fill(T.Broadcast(double.NaN));
         else if (stepping.Meshes is { } meshes) control.Follow(meshes[piece]);
-        else control.Cross(Mesh.Whole, this);
+        else control.Cross(control.Coarsest(paths.Share(piece)), this);
     }
 
     private void Start()

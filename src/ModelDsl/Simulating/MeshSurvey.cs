@@ -85,7 +85,7 @@ internal sealed unsafe class MeshSurvey<T> : IStepObserver<T> where T : unmanage
                 workspace.Values[slot] += T.Choose(T.LessThan(state + change, T.Broadcast(paths.Spec.Model.Quantities[slot].Max)), change, -change);
             }
 
-            if (Refine(coarsest[piece]) is { } mesh) found[piece] = found[piece].Union(mesh.Ends);
+            if (Refine(coarsest[piece], paths.Share(piece)) is { } mesh) found[piece] = found[piece].Union(mesh.Ends);
         }
     }
 
@@ -94,17 +94,18 @@ internal sealed unsafe class MeshSurvey<T> : IStepObserver<T> where T : unmanage
     /// implicit steps can end as accurately as the many that follow the transient.
     /// </summary>
     [MethodImpl(Jit.Hot)]
-    private Mesh? Refine(Mesh mesh)
+    private Mesh? Refine(Mesh mesh, double share)
     {
-        if (!stepping.Interpolates && control.IsAccurateAtEnd(mesh)) return mesh;
         ends.Clear();
         lost = false;
-        control.Cross(mesh, this);
+        control.Cross(mesh.Union(control.Coarsest(share).Ends), this);
         isStiff = control.IsStiff;
         if (lost || isStiff || cancellation.IsCancellationRequested) return null;
-        var (taken, tried) = (mesh.Union(CollectionsMarshal.AsSpan(ends)), mesh);
-        for (int steps = 2; stepping is { Interpolates: false, Scheme: RadauScheme } && mesh.Union(Mesh.Even(steps).Ends) is var even && even.Steps < taken.Steps; steps *= 2)
-            if (even != tried && control.IsAccurateAtEnd(tried = even)) return even;
+        var (taken, tried) = (mesh.Union(CollectionsMarshal.AsSpan(ends)), (Mesh?)null);
+        if (stepping.Interpolates) return taken;
+        control.Remember();
+        for (int steps = 1; (steps == 1 ? mesh : mesh.Union(Mesh.Even(steps).Ends)) is var even && even.Steps < taken.Steps; steps *= 2)
+            if (even != tried && control.EndsAlike(tried = even)) return even;
         return taken;
     }
 }

@@ -89,6 +89,6 @@ internal sealed unsafe class PathSampler : IStepObserver<Lanes1>, IDisposable
     private void Cross(StepControl<Lanes1> control, int piece, double fraction)
     {
         if (stepping.Meshes?[piece] is { IsControlled: false } fixedSteps) control.Follow(fixedSteps.Until(fraction));
-        else control.Cross((stepping.Meshes?[piece] ?? Mesh.Whole).Until(fraction), this);
+        else control.Cross(control.Coarsest(paths.Share(piece)).Until(fraction), this);
     }
 }

@@ -45,7 +45,7 @@ internal sealed unsafe class PathSurvey<T> : IStepObserver<T> where T : unmanage
         excused = after + results.Length;
     }
 
-    public static PathExcesses[] Run(Team<T> team, Paths paths, Stepping stepping)
+    public static PathExcesses[] Run(Team<T> team, Paths paths, Stepping stepping, CancellationToken cancellation = default)
     {
         using var arena = new Arena();
         var (spec, model) = (paths.Spec, paths.Spec.Model);
@@ -56,7 +56,7 @@ internal sealed unsafe class PathSurvey<T> : IStepObserver<T> where T : unmanage
         if (results.Length == 0) return results;
         var controls = stepping.Controls<T>(paths.Arguments, [], []);
         PathSurvey<T>[] surveys = [.. Enumerable.Range(0, team.Workers).Select(_ => new PathSurvey<T>(paths, results, stepping.Workspace<T>(paths, arena), controls))];
-        team.Run((in group) => surveys[group.Worker].Survey(group.Index));
+        team.Run((in group) => surveys[group.Worker].Survey(group.Index, cancellation));
         foreach (var (limit, result) in results.Index())
             for (int k = 0; k < result.Pieces.Length; k++) result.Pieces[k] = surveys.Max(survey => survey.pieces[limit][k]);
         return results;
@@ -86,13 +86,13 @@ internal sealed unsafe class PathSurvey<T> : IStepObserver<T> where T : unmanage
     {
     }
 
-    private void Survey(int group)
+    private void Survey(int group, CancellationToken cancellation)
     {
         workspace.Group = group;
         paths.LoadScenarios(workspace.Values, group * T.Count);
         control.Restart();
         forms.SetParameters();
-        for (piece = 0; piece < paths.Times.Length; piece++)
+        for (piece = 0; piece < paths.Times.Length && !cancellation.IsCancellationRequested; piece++)
         {
             paths.LoadNode(workspace.Values, group * T.Count, piece);
             forms.SetControls();

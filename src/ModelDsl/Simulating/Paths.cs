@@ -59,6 +59,9 @@ internal sealed unsafe class Paths
     /// <summary>One scenario's numbers; see <see cref="Place"/>.</summary>
     public double[] this[int scenario] => rows[scenario];
 
+    /// <summary>A piece's share of the horizon.</summary>
+    public double Share(int piece) => (Times[piece + 1] - Times[piece]) / Times[^1];
+
     /// <summary>Whether an argument has a place: all but time, length, constants and parameters that are not free.</summary>
     public bool Holds(int argument) => (argument > 0 && argument < firstParameter) || argument > Arguments.Length || free.Contains(argument);
 

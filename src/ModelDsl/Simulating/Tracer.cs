@@ -85,7 +85,7 @@ internal sealed unsafe class Tracer : IStepObserver<Lanes1>, IDisposable
             if (node == last) return sum;
 
             ends.Clear();
-            control.Cross(Mesh.Whole, this);
+            control.Cross(control.Coarsest(paths.Share(node)), this);
             if (ends is not [.., 1]) return double.NaN;
             double[] reached = Settled(shape, new([.. ends]));
             reached.AsSpan(0, shape.States).CopyTo(new Span<double>(change + Arguments.FirstState, shape.States));

@@ -28,7 +28,7 @@ internal static class Explainer
         {
             SolveStatus.Optimal => $"A local optimum was found in {run.Iterations} iterations.",
             SolveStatus.Cancelled => Cancelled(run),
-            SolveStatus.IterationLimit => $"No optimum was found within the limit of {run.Iterations} iterations.",
+            SolveStatus.IterationLimit => $"No optimum was found within the limit of {run.Iterations} iterations. If that is many, the model may have a jump or a kink, such as Abs or Max, at the optimum: Smooth has replacements.",
             SolveStatus.Infeasible => $"No feasible point was found near the last one. In conflict with the model or with each other: {Conflict(round)}.",
             SolveStatus.Unbounded => $"The problem seems unbounded: {Runaways(round.Last)} grew without limit. A bound may be missing.",
             SolveStatus.NotFinite => NotFinite(round.Last) ?? "The model gives NaN or an infinity just beyond the last point. Bounds that keep it where it is defined may be missing.",
@@ -69,7 +69,7 @@ internal static class Explainer
     {
         var model = last.Paths.Spec.Model;
         var growth = last.Paths.Magnitudes().Select((magnitude, slot) => (Name: slot == Arguments.Time ? "the final time" : model.Name(slot), Growth: magnitude / last.Sizes.Values[slot]));
-        return string.Join(", ", growth.Where(variable => variable.Growth > 1e6).OrderByDescending(variable => variable.Growth).Take(MostNamed).Select(variable => variable.Name).DefaultIfEmpty("the objective"));
+        return string.Join(", ", growth.Where(variable => variable.Growth > 10).OrderByDescending(variable => variable.Growth).Take(MostNamed).Select(variable => variable.Name).DefaultIfEmpty("the objective"));
     }
 
     /// <summary>The first place along the paths at which something that the program reads is not finite.</summary>

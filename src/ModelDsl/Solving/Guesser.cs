@@ -10,6 +10,9 @@ namespace ModelDsl.Solving;
 /// <summary>Makes the first point of a solve: decisions from the user's guesses, states from a simulation, and sizes from both.</summary>
 internal sealed class Guesser<T>(ProblemSpec spec, SolveSettings settings, Team<T> team) where T : unmanaged, ILanes<T>
 {
+    /// <summary>The share of their sizes by which decisions are moved to break a symmetry.</summary>
+    public const double Push = 0.05;
+
     /// <summary>A guess need not be integrated more accurately than this.</summary>
     private const double Tolerance = 1e-4;
 
@@ -17,7 +20,7 @@ internal sealed class Guesser<T>(ProblemSpec spec, SolveSettings settings, Team<
 
     /// <summary>Returns the guess, and why its start has no consistent algebraic values if it has none.</summary>
     /// <param name="earlier">Paths to take the decisions from, and the states if the scenarios are as many.</param>
-    /// <param name="holds">Whether the states stay at their start in place of a simulation.</param>
+    /// <param name="holds">Whether the states stay at their start in place of a simulation, and the decisions get a push.</param>
     public (Candidate Guess, string? Failure) Make(Paths? earlier, bool holds)
     {
         var method = settings.Discretization;
@@ -25,8 +28,9 @@ internal sealed class Guesser<T>(ProblemSpec spec, SolveSettings settings, Team<
         if (method is { Collocates: true, Steps: { } elements })
             timeline = timeline.Cut(Enumerable.Range(0, timeline.Pieces).SelectMany(piece => Mesh.Even(timeline.Share(piece, elements)).Ends.Select(end => timeline.TimeIn(piece, end))));
         var paths = Decisions(spec, timeline, earlier);
-        var sizes = Sizes.OfInputs(spec, paths.Magnitudes());
-        MoveInside(paths, sizes, shift: 0);
+        double[] given = paths.Magnitudes();
+        var sizes = Sizes.OfInputs(spec, given);
+        MoveInside(paths, sizes, holds ? Push : 0);
 
         // Before a simulation, a state that starts at zero has no known size.
         var automatic = Stepping.Automatic(spec.Model, Tolerance, sizes.Floors(spec)) with { MostSteps = MostSteps };
@@ -38,7 +42,8 @@ internal sealed class Guesser<T>(ProblemSpec spec, SolveSettings settings, Team<
         if (follows) PathTransfer.CopyPoints(earlier!, paths);
         var failures = Marcher<T>.Run(team, paths, simulation, rules with { Holds = holds || follows, Follows = follows });
 
-        sizes = Sizes.OfInputs(spec, Magnitudes(paths, sizes, simulation, rules with { Holds = false }));
+        // Decisions keep the sizes of the user's own guesses, from before they were moved off their bounds.
+        sizes = Sizes.OfInputs(spec, [.. Magnitudes(paths, sizes, simulation, rules with { Holds = false }).Take(spec.Model.PointLength), .. given.Skip(spec.Model.PointLength)]);
         return (new(paths, stepping with { Floors = sizes.Floors(spec) }, sizes), failures.FirstOrDefault(failure => failure?.AtStart == true)?.Message);
     }
 

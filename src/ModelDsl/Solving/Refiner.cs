@@ -43,7 +43,7 @@ internal sealed class Refiner<T>(ProblemSpec spec, SolveSettings settings, Team<
     {
         if (settings.PathTolerance is not { } tolerance || spec.IsStatic) return candidate;
         var timeline = candidate.Paths.Timeline;
-        var excesses = PathSurvey<T>.Run(team, candidate.Paths, Stepping.Automatic(spec.Model, FinalTolerance, candidate.Stepping.Floors));
+        var excesses = PathSurvey<T>.Run(team, candidate.Paths, Stepping.Automatic(spec.Model, FinalTolerance, candidate.Stepping.Floors), settings.Cancellation);
 
         // A peak at the end of a piece comes before the jump of a control, and a node at the end itself would come after it.
         double[] peaks = [.. excesses.SelectMany(excess => excess.Pieces.Take(timeline.Pieces).Index()).Where(peak => peak.Item.Excess > tolerance)

@@ -29,7 +29,8 @@ internal sealed unsafe record Round(SolverOutcome Outcome, Candidate Last, doubl
         var transfer = new PointTransfer<T>(transcript, team);
         var point = new PrimalDual<T>(transcript.Layout, team.Groups, arena);
         transfer.Load(start.Paths, stepping, program, point.Variables);
-        var sizes = start.HasRowSizes ? start.Sizes : start.Sizes.WithRows(transcript, program, team, point.Variables, isRevision: false);
+        var sizes = start.HasRowSizes ? start.Sizes :
+            DecisionSizes.Enlarge(start.Sizes, transcript, program, team, point.Variables).WithRows(transcript, program, team, point.Variables, isRevision: false);
         var scales = sizes.Scales(transcript);
         start.Multipliers?.Restore(transcript, team, point, scales);
 

@@ -18,6 +18,9 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
     /// <summary>How often a failed round is followed by another, because its steps or its scales did not suit its last point.</summary>
     private const int MostRepairs = 3;
 
+    /// <summary>Variables that outgrow their scales more often than this are taken to grow without limit.</summary>
+    private const int MostGrowths = 9;
+
     private readonly SolverRun run = new(settings.Tolerance, settings.MaxIterations, settings.Progress, settings.Cancellation);
     private readonly Guesser<T> guesser = new(spec, settings, team);
     private readonly Refiner<T> refiner = new(spec, settings, team);
@@ -43,8 +46,8 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
         else if (earlier is not null) yield return FromGuess(earlier.Last.Paths, holds: false);
         yield return FromGuess(null, holds: false);
 
-        // The simulation of an unstable model can be a worse guess than none.
-        if (!spec.IsStatic && spec.Model.Count(QuantityKind.State) > 0) yield return FromGuess(null, holds: true);
+        // The simulation of an unstable model can be a worse guess than none, and a gradient can vanish at a guess by symmetry.
+        yield return FromGuess(null, holds: true);
     }
 
     /// <summary>An earlier optimum with its multipliers, if it has the same variables and rows as this problem.</summary>
@@ -61,7 +64,7 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
 
         var paths = PathTransfer.WithDecisions(last.Paths, spec, last.Paths.Timeline, paired: true);
         PathTransfer.CopyPoints(last.Paths, paths);
-        return last with { Paths = paths };
+        return last with { Paths = paths, Sizes = last.Sizes with { Revisions = 0 } };
     }
 
     private SolveResult FromGuess(Paths? earlier, bool holds)
@@ -73,12 +76,12 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
     private SolveResult Converge(Candidate candidate)
     {
         SolveResult? saddle = null;
-        for (int count = 1, repairs = 0; ; count++)
+        for (int count = 1, repairs = 0, growths = 0; ; count++)
         {
             var round = Round.Run(Transcribe(candidate), candidate, settings, team, run, refiner.IsActive ? refiner.IsStale : null);
-            if (round.Outcome.IsPaused)
+            if (round.Outcome.IsPaused && (round.Outcome.Status != SolveStatus.Unbounded || ++growths <= MostGrowths))
             {
-                candidate = refiner.Roughly(round.Last);
+                candidate = refiner.Roughly(round.Outcome.Status == SolveStatus.Unbounded ? round.Last with { Sizes = round.Revised } : round.Last);
                 count--;
                 continue;
             }
@@ -110,7 +113,7 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
             saddle = result with { Status = SolveStatus.Stalled, Message = Explainer.Saddle };
             var pushed = PathTransfer.WithDecisions(last.Paths, spec, last.Paths.Timeline, paired: true);
             PathTransfer.CopyPoints(last.Paths, pushed);
-            Guesser<T>.MoveInside(pushed, last.Sizes, shift: 0.05);
+            Guesser<T>.MoveInside(pushed, last.Sizes, Guesser<T>.Push);
             candidate = last with { Paths = pushed, Multipliers = null };
         }
     }

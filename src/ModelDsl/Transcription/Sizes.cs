@@ -23,6 +23,12 @@ internal sealed record Sizes(double[] Values)
     /// <summary>A simulated value below this, of a variable that starts at zero, may be the rounding of an exact zero.</summary>
     private const double Negligible = 1e-13;
 
+    /// <summary>At a minimum such as that of x^4 the cost looks smaller after every solve, so it may shrink only this often.</summary>
+    private const int MostShrinks = 2;
+
+    /// <summary>How often these sizes have been revised.</summary>
+    public int Revisions { get; init; }
+
     /// <summary>The sizes of the inputs, from their nominal values or else from the magnitudes of a guess and from the bounds.</summary>
     public static Sizes OfInputs(ProblemSpec spec, double[] magnitudes) =>
         new([.. Enumerable.Range(0, new Units(spec).Count).Select(unit => unit < magnitudes.Length ? Round(OfInput(spec, unit, magnitudes[unit])) : 1)]);
@@ -37,8 +43,8 @@ internal sealed record Sizes(double[] Values)
     }
 
     /// <summary>With the inputs' sizes as later paths have them. None shrinks below 1 or its present size: a small result may be an exact zero.</summary>
-    public Sizes Following(ProblemSpec spec, double[] magnitudes) => new([.. Values.Select((size, unit) =>
-        unit < magnitudes.Length && double.IsNaN(spec.Model.Quantities[unit].Nominal) && double.IsFinite(magnitudes[unit]) ? Round(Math.Max(magnitudes[unit], Math.Min(size, 1))) : size)]);
+    public Sizes Following(ProblemSpec spec, double[] magnitudes) => this with { Values = [.. Values.Select((size, unit) =>
+        unit < magnitudes.Length && double.IsNaN(spec.Model.Quantities[unit].Nominal) && double.IsFinite(magnitudes[unit]) ? Round(Math.Max(magnitudes[unit], Math.Min(size, 1))) : size)] };
 
     public bool IsFarFrom(Sizes other) => Values.Zip(other.Values).Any(pair => pair.First > Slack * pair.Second || pair.Second > Slack * pair.First);
 
@@ -84,14 +90,16 @@ internal sealed record Sizes(double[] Values)
         for (int i = 0; i < measured; i++)
         {
             double old = sizes[cost + i], slope = found[i], other = found[measured + i];
-            sizes[cost + i] = Round(isRevision ? Math.Max(Math.Max(slope, Math.Min(other, old)), Math.Min(old, 1)) : Math.Max(slope, Math.Min(other, 1)));
+            double size = Math.Max(slope, Math.Min(other, isRevision ? old : 1));
+            sizes[cost + i] = Round(!isRevision || (i == 0 && size > 0 && Revisions < MostShrinks) ? size : Math.Max(size, Math.Min(old, 1)));
         }
 
-        return new(sizes);
+        return new(sizes) { Revisions = isRevision ? Revisions + 1 : 0 };
     }
 
+    /// <summary>Raises each link's target to the size of its scaled source, where that is finite.</summary>
     [MethodImpl(Jit.Hot)]
-    private static unsafe void Raise<T>(Link[] links, T* source, T* largest) where T : unmanaged, ILanes<T>
+    public static unsafe void Raise<T>(Link[] links, T* source, T* largest) where T : unmanaged, ILanes<T>
     {
         foreach (var link in links)
         {
@@ -116,5 +124,5 @@ internal sealed record Sizes(double[] Values)
             : Math.Clamp(reach / 100, 1, 1e4);
     }
 
-    private static double Round(double size) => size > 0 && double.IsFinite(size) ? Math.ScaleB(1, (int)Math.Round(Math.Log2(size))) : 1;
+    public static double Round(double size) => size > 0 && double.IsFinite(size) ? Math.ScaleB(1, (int)Math.Round(Math.Log2(size))) : 1;
 }

@@ -76,7 +76,7 @@ public class PaperStudyTests
         Agree(Dielectrophoresis.Transfer());
         Agree(StirredTank.Operation(11));
         Agree(PressureReactor.Batch());
-        Agree(CombinedCycle.StartUp(20), fromOptimum: true);
+        Agree(CombinedCycle.StartUp(20));
         Agree(Under(Evaporator.Design(), "evaporator", 5), fromOptimum: true);
         Agree(Distillation.Design(), fromOptimum: true);
 
@@ -85,7 +85,7 @@ public class PaperStudyTests
         {
             var options = new SolveOptions { Method = Transcription.Programs.MethodOf(method) };
             var own = problem.Solve(options).EnsureOptimal();
-            Close.Relative(own.Objective, (fromOptimum ? problem.Guess(own) : problem).Solve(options with { Solver = Solver.Ipopt, Tolerance = fromOptimum ? 1e-6 : 1e-8, MaxIterations = 200 }).EnsureOptimal().Objective);
+            Close.Relative(own.Objective, (fromOptimum ? problem.Guess(own) : problem).Solve(options with { Solver = Solver.Ipopt, MaxIterations = 200 }).EnsureOptimal().Objective);
         }
     }
 

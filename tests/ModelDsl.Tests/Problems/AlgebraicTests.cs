@@ -54,6 +54,14 @@ public class AlgebraicTests
     }
 
     [Fact]
+    public void ALimitOnAnAlgebraicVariableHoldsAtEveryMove() =>
+        Assert.Equal(0.5, Problem.For(new Relay()).Horizon(1, 2).MovesPerInterval(3).SubjectTo(Relay.Vars.Z.Always <= 0.5).Maximize(Relay.Vars.X.AtEnd).Solve().EnsureOptimal().Objective, 1e-7);
+
+    [Fact]
+    public void AStaticProblemChecksWhatNoDecisionReaches() =>
+        Assert.NotEqual(SolveStatus.Optimal, Problem.For(new Root()).FreeStart(Root.Vars.X).SubjectTo(Root.Vars.Z.Always.Between(-1.5, -0.5), Root.Vars.X >= 0).Minimize(Root.Vars.X).Solve().Status);
+
+    [Fact]
     public void AnExplicitIntegratorIsRefused() => Assert.Contains("Z", Assert.Throws<ProblemException>(() =>
         Problem.For(new Root()).Horizon(1).Minimize(Root.Vars.X.AtEnd).Solve(new() { Method = Programs.MethodOf("rk4") })).Message);
 }

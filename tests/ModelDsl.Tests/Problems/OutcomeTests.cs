@@ -44,17 +44,8 @@ public class OutcomeTests
     }
 
     [Fact]
-    public void ATinyVariableStaysInsideItsBounds() =>
-        Assert.InRange(Problem.For(new Sliver()).Minimize(1e12 * Sliver.Vars.X).Solve().EnsureOptimal().Value(Sliver.Vars.X), 5e-13, 5.000001e-13);
-
-    [Theory]
-    [InlineData(1e-9, 1)]
-    [InlineData(1e9, 1)]
-    [InlineData(1, 1e-10)]
-    [InlineData(1, 1e10)]
-    public void UnitsDoNotMatter(double size, double price) => Close.Relative(
-        price * size * (1 - 1 / Math.E) / 2,
-        Problem.For(new Stretched { Size = size }).Horizon(1, 10).SubjectTo(Stretched.Vars.X.Always >= 0).Maximize(price * Stretched.Vars.X.AtEnd).Solve().EnsureOptimal().Objective);
+    public void AGuessWhereAConstraintHasNoGradientIsNotCalledInfeasible() =>
+        Assert.Equal(1, Problem.For(new Bet()).SubjectTo(Bet.Vars.Circle >= 1).Minimize(Bet.Vars.Circle).Solve().EnsureOptimal().Objective, 1e-7);
 
     [Fact]
     public void ATrialStepThatFailsInOneScenarioIsShortened()

@@ -26,7 +26,7 @@ public partial class Bet
 
     [Output] public double Cost => (A - D) * (A - D) + (B - 5) * (B - 5);
     [Output] public double Ridge => Math.Pow(A * A - 1, 2) + B * B;
-    [Output] public double Distance => Math.Sqrt(A * A + B * B);
+    [Output] public double Circle => A * A + B * B;
 }
 
 /// <summary>x'' = -8 + u from (0, 4).</summary>
@@ -108,4 +108,15 @@ public partial class Drone
 
     [Derivative(nameof(X))] public double East => U - Math.Sqrt(X * X + Y * Y);
     [Derivative(nameof(Y))] public double North => U;
+}
+
+[Model]
+public partial class Heater
+{
+    [State] public double Temperature = 300;
+    [Control(Min = 0)] public double Heat;
+    [Parameter] public double Capacity = 1;
+
+    [Derivative(nameof(Temperature))] public double Warming => Heat / Capacity;
+    [Output] public double Miss => Math.Pow(Temperature - 301, 2);
 }

@@ -9,7 +9,7 @@ public class OrderTests
     private const double Duration = 7;
 
     [Fact]
-    public void TheClassicalSchemeHasOrderFour() => Assert.Equal(4, Order(64, steps => Explicit(new(ExplicitScheme.Classical, steps))), 0.3);
+    public void TheClassicalSchemeHasOrderFour() => Assert.Equal(4, Order(512, steps => Explicit(new(ExplicitScheme.Classical, steps))), 0.3);
 
     [Fact]
     public void DormandAndPrinceHasOrderFive() => Assert.InRange(Order(64, steps => Explicit(new(ExplicitScheme.DormandPrince, steps))), 4.7, 6.3);

@@ -78,8 +78,8 @@ public class SimulationTests
         Assert.Equal(-2 / 3.0, rest.Sensitivity(X, Rate), 1e-9);
 
         // The total is conserved, so the steady equations alone are singular.
-        var ended = Problem.For(new Rober()).SteadyStart().Simulate().EnsureCompleted();
-        Assert.Equal(1, ended.Value(Rober.Vars.Y3), 1e-4);
+        var ended = Problem.For(new Isomers()).SteadyStart().Simulate().EnsureCompleted();
+        Assert.Equal(0.75, ended.Value(Isomers.Vars.B), 1e-6);
     }
 
     [Fact]

@@ -77,4 +77,15 @@ public partial class Lagged
 
     [Derivative(nameof(Fast))] public double Lag => Speed * (U - Fast);
     [Derivative(nameof(Slow))] public double Fill => Fast - Slow;
+    [Output] public double Power => Fast * Fast;
+}
+
+[Model]
+public partial class Isomers
+{
+    [State] public double A = 1;
+    [State] public double B;
+
+    [Derivative(nameof(A))] public double DA => B - 3 * A;
+    [Derivative(nameof(B))] public double DB => -DA;
 }

@@ -6,7 +6,7 @@ using ModelDsl.Generator.Expressions;
 namespace ModelDsl.Generator.Reading.Checks;
 
 /// <summary>
-/// Warns where an expression jumps as a state changes. Most branches on a state are continuous, as x > 0 ? Sqrt(x) : 0 is,
+/// Warns where an expression jumps as a state or a free parameter changes. Most branches on a state are continuous, as x > 0 ? Sqrt(x) : 0 is,
 /// so the check measures: it moves a state until a condition flips, and compares each expression just before and just after.
 /// </summary>
 internal sealed class JumpCheck(ReadingContext context, Equations equations, Slots slots)
@@ -44,7 +44,7 @@ internal sealed class JumpCheck(ReadingContext context, Equations equations, Slo
     private bool Reports(int node, SyntaxNode site, List<int> model)
     {
         var cone = graph.Cone([node]);
-        int[] states = [.. cone.Where(input => graph[input] == Op.Input).Select(input => (int)graph.Data(input)).Where(slot => slots.KindOf(slot) is > Kind.Time and < Kind.Control)];
+        int[] states = [.. cone.Where(input => graph[input] == Op.Input).Select(input => (int)graph.Data(input)).Where(slot => slots.IsVariable(slot) && slots.KindOf(slot) is not (Kind.Time or Kind.Control))];
         for (int trial = 0; trial < Trials && states.Length > 0 && evaluations < MostEvaluations; trial++)
         {
             // Most variables of a plant are positive, and many of its functions are defined only there.

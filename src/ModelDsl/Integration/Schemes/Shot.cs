@@ -28,9 +28,9 @@ internal abstract unsafe class Shot<T> : Function<T> where T : unmanaged, ILanes
 
     public ShotShape Shape { get; }
 
-    protected Workspace<T> Workspace { get; }
+    public PointFunction<T> Model { get; }
 
-    protected PointFunction<T> Model { get; }
+    protected Workspace<T> Workspace { get; }
 
     protected int PointLength { get; }
 

@@ -42,6 +42,9 @@ internal abstract class ShotShape : FunctionShape
     /// <summary>The derivatives, the residuals and the integrands.</summary>
     public PointShape Point { get; }
 
+    /// <summary>Whether the equations or the integrands read the time.</summary>
+    public bool IsForced => Point.Reads.Contains(Arguments.Time);
+
     public int States { get; }
 
     /// <summary>The number of states and algebraic variables.</summary>

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using ModelDsl.CompilerServices;
 using ModelDsl.Lanes;
@@ -17,6 +18,10 @@ internal sealed unsafe class StepControl<T> where T : unmanaged, ILanes<T>
 {
     private const int StepsBeforeTrial = 16;
     private const double TrialStretch = 8;
+    private const double StepsInHorizon = 24;
+
+    /// <summary>The time of a jump is known only to its rounding, so the shortest step across one may have this many times the error.</summary>
+    private const double JumpAllowance = 1e4;
 
     private readonly Workspace<T> workspace;
     private readonly Accuracy accuracy;
@@ -33,6 +38,8 @@ internal sealed unsafe class StepControl<T> where T : unmanaged, ILanes<T>
     private readonly T* halfway;
     private readonly T* interpolated;
     private readonly T* errors;
+    private readonly bool isForced;
+    private ForcingProbe<T>? probe;
     private Shot<T>? fallback;
     private Shot<T> shot;
 
@@ -44,7 +51,7 @@ internal sealed unsafe class StepControl<T> where T : unmanaged, ILanes<T>
     {
         (this.workspace, this.accuracy, fallbackShape, states, integrals) = (workspace, accuracy, fallback, shape.States, shape.Integrals);
         shot = first = shape.Create(workspace);
-        pointLength = 1 + shape.Unknowns;
+        (pointLength, isForced) = (1 + shape.Unknowns, shape.IsForced);
         int length = pointLength + integrals;
         current = workspace.Allocate(6 * length);
         whole = current + length;
@@ -63,6 +70,12 @@ internal sealed unsafe class StepControl<T> where T : unmanaged, ILanes<T>
     /// <summary>The integrals across the last piece.</summary>
     public T* Integrals => current + pointLength;
 
+    /// <summary>
+    /// The longest steps across a piece that is the given share of the horizon. Where the model reads the time, a long
+    /// step could pass over a pulse without any of its stages meeting it.
+    /// </summary>
+    public Mesh Coarsest(double share) => isForced && share * StepsInHorizon > 1 ? Mesh.Even((int)BitOperations.RoundUpToPowerOf2((uint)Math.Ceiling(share * StepsInHorizon))) : Mesh.Whole;
+
     /// <summary>Begins a group, whose parameters are in the workspace.</summary>
     public void Restart() => (shot = first).SetParameters();
 
@@ -74,21 +87,15 @@ internal sealed unsafe class StepControl<T> where T : unmanaged, ILanes<T>
         for (int step = 0; step < mesh.Steps; step++) shot.Step(mesh.Start(step), mesh.Ends[step], current, Integrals);
     }
 
-    /// <summary>Whether the given steps reach the end of the piece accurately, as judged by halving them all, whatever they do on the way.</summary>
+    /// <summary>Keeps the end of the last crossing, for <see cref="EndsAlike"/>.</summary>
+    public void Remember() => Vectors.Copy(halves, current, pointLength + integrals);
+
+    /// <summary>Whether the given steps reach the remembered end, whatever they do on the way.</summary>
     [MethodImpl(Jit.Hot)]
-    public bool IsAccurateAtEnd(Mesh mesh)
+    public bool EndsAlike(Mesh mesh)
     {
         Follow(mesh);
         Vectors.Copy(whole, current, pointLength + integrals);
-        Begin();
-        Vectors.Copy(halves, current, pointLength + integrals);
-        for (int step = 0; step < mesh.Steps; step++)
-        {
-            double middle = (mesh.Start(step) + mesh.Ends[step]) / 2;
-            shot.Step(mesh.Start(step), middle, halves, halves + pointLength);
-            shot.Step(middle, mesh.Ends[step], halves, halves + pointLength);
-        }
-
         return T.All(T.LessThanOrEqual(Error(0), T.Broadcast(1)));
     }
 
@@ -107,9 +114,10 @@ internal sealed unsafe class StepControl<T> where T : unmanaged, ILanes<T>
             {
                 double from = start + span * position, to = position + width == 1 ? coarsest.Ends[part] : start + span * (position + width);
                 T error = Attempt(shot, from, to), accurate = T.LessThanOrEqual(error, T.Broadcast(1)) | ~alive;
+                bool tooShort = to - from <= Math.Max(1e-14 * from, 1e-40);
+                if (tooShort && steps < accuracy.MostSteps) accurate |= T.LessThanOrEqual(error, T.Broadcast(JumpAllowance));
                 if (!T.All(accurate))
                 {
-                    bool tooShort = to - from <= Math.Max(1e-14 * from, 1e-40);
                     if (!tooShort && steps < accuracy.MostSteps)
                     {
                         width /= Lane.Largest(error & alive) < 1e4 ? 2 : 8;
@@ -162,7 +170,10 @@ internal sealed unsafe class StepControl<T> where T : unmanaged, ILanes<T>
 
         // Between its points the polynomial has the order s + 1, where the end has 2s; it is held to the matching root of the tolerance.
         int points = scheme.Shape.Scheme.Stages;
-        return Error(polynomial is null ? 0 : accuracy.Tolerance / Math.Pow(accuracy.Tolerance, (points + 1.0) / (2 * points + 1)));
+        T error = Error(polynomial is null ? 0 : accuracy.Tolerance / Math.Pow(accuracy.Tolerance, (points + 1.0) / (2 * points + 1)));
+        if (!isForced || scheme is not RadauShot<T>) return error;
+        probe ??= new(scheme.Shape, scheme.Model, workspace);
+        return T.Max(error, probe.Error(from, to, halves, accuracy.IntegralFloors) / T.Broadcast(accuracy.Tolerance));
     }
 
     /// <summary>The difference between the whole steps and their halves, and a share of the polynomial's error, in units of what is allowed.</summary>
@@ -183,7 +194,8 @@ internal sealed unsafe class StepControl<T> where T : unmanaged, ILanes<T>
 
     private void OfferFallback(double from, double to, T alive)
     {
-        if (to > 1) return;
+        // Short steps may also come from a jump that has just been passed.
+        if (to > 1 || T.All(T.LessThanOrEqual(Attempt(shot, from, to), T.Broadcast(1)) | ~alive)) return;
         fallback ??= fallbackShape!.Value.Create(workspace);
         fallback.SetParameters();
         fallback.Begin();

@@ -29,7 +29,8 @@ internal sealed class BarrierMethod<T> where T : unmanaged, ILanes<T>
     private const double FirstRadius = 0.5;
     private const double LeastRadius = 0.02;
 
-    private const int MostDampings = 6;
+    private const int MostDampings = 7;
+    private const double UsualShift = 1e-2;
 
     /// <summary>Multipliers that would grow by more than this factor are paying for a linearization that cannot be met.</summary>
     private const double MultiplierJump = 100;
@@ -37,6 +38,7 @@ internal sealed class BarrierMethod<T> where T : unmanaged, ILanes<T>
     private readonly SolverRun run;
     private readonly Hold hold = new();
     private double radius = FirstRadius;
+    private bool isDamped;
     private int negligibleSteps;
 
     public BarrierMethod(Iterate<T> iterate, SolverRun run, Arena arena)
@@ -114,7 +116,7 @@ internal sealed class BarrierMethod<T> where T : unmanaged, ILanes<T>
 
         double moved = LastLength * Newton.RelativeSize;
         Travelled += moved;
-        radius = LastLength < 0.5 * longest ? Math.Clamp(4 * moved, LeastRadius, radius) : LastLength > 0.5 ? Math.Max(radius, 6 * moved) : radius;
+        radius = LastLength < 0.5 * longest ? Math.Clamp(4 * moved, LeastRadius, radius) : LastLength > 0.5 ? Math.Max(isDamped ? 2 * radius : radius, 6 * moved) : radius;
         bool jumps = IsFarFromFeasible && LastLength * Newton.LargestMultiplierStep > MultiplierJump * Math.Max(1, Iterate.Errors.MeanMultiplier);
         Newton.Take(LastLength, ignoreResiduals: jumps);
         run.Iterations++;
@@ -128,9 +130,12 @@ internal sealed class BarrierMethod<T> where T : unmanaged, ILanes<T>
     private bool FindDirection()
     {
         if (!Newton.Compute(Barrier, hold.Shift)) return false;
+        isDamped = Newton.RelativeSize > radius;
         for (int round = 0; round < MostDampings && Newton.RelativeSize > radius; round++)
         {
-            double before = Newton.RelativeSize, shift = Math.Max(1e-2, 10 * Newton.System.CommonShift);
+            // The first try is the curvature along the step, raised by as much as the step is too long.
+            double before = Newton.RelativeSize, fitting = Math.Abs(Newton.Slope) / (Newton.Size * Newton.Size) * before / radius;
+            double shift = Math.Max(round < 2 ? Math.Min(UsualShift, fitting) : UsualShift, 10 * Newton.System.CommonShift);
             if (!Newton.Compute(Barrier, shift)) return false;
 
             // What is left is needed to meet the constraints, and no shift shortens that.

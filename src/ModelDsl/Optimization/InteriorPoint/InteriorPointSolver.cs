@@ -6,11 +6,20 @@ namespace ModelDsl.Optimization.InteriorPoint;
 /// <summary>The primal-dual interior-point method of Wächter and Biegler (2006), on a block program.</summary>
 internal sealed class InteriorPointSolver<T> where T : unmanaged, ILanes<T>
 {
-    /// <summary>A scaled variable beyond this is on its way to infinity.</summary>
+    /// <summary>A scaled objective beyond this is on its way to infinity.</summary>
     private const double Divergence = 1e20;
+
+    /// <summary>Variables that have grown by this factor need other scales, so the solve pauses.</summary>
+    private const double Outgrown = 100;
 
     /// <summary>Weaker negative curvature than this, relative to the terms of the Lagrangian's gradient, is not told from none.</summary>
     private const double SaddleCurvature = 1e-3;
+
+    /// <summary>Stands in for the curvature of a direction that has none.</summary>
+    private const double LeastCurvature = 1e-16;
+
+    /// <summary>The most steps that are taken from points that meet the tolerance.</summary>
+    private const int MostDoubts = 40;
 
     /// <summary>After this many short steps in a row from infeasible points, restoration is quicker than waiting for one to fail.</summary>
     private const int MostShortSteps = 5;
@@ -25,6 +34,7 @@ internal sealed class InteriorPointSolver<T> where T : unmanaged, ILanes<T>
     private readonly StartingPoint<T> start;
     private Restoration<T>? restoration;
     private double reviewedAt;
+    private int doubts;
 
     private InteriorPointSolver(IBlockProgram<T> program, Team<T> team, PrimalDual<T> point, SolverRun run, Func<bool>? isStale, Arena arena)
     {
@@ -48,16 +58,20 @@ internal sealed class InteriorPointSolver<T> where T : unmanaged, ILanes<T>
     private SolverOutcome Solve()
     {
         if (!start.Enter()) return End(SolveStatus.NotFinite);
+        double roomy = Outgrown * Math.Max(1, iterate.Errors.LargestPrimal);
         for (int shortSteps = 0; ;)
         {
             method.Report(iterate.Merit.Objective, iterate.Errors.Primal);
-            if (method.IsOptimal) return End(SolveStatus.Optimal) with { IsSaddle = method.Newton.CurvesDown(SaddleCurvature * iterate.Errors.Terms) };
-            if (iterate.Errors.LargestPrimal > Divergence || iterate.Merit.Objective < -Divergence) return End(SolveStatus.Unbounded);
+            bool isOptimal = method.IsOptimal;
+            if (isOptimal && !PromisesMore()) return Optimal();
             if (method.Interruption is { } interruption) return End(interruption);
+            if (iterate.Merit.Objective < -Divergence) return End(SolveStatus.Unbounded);
+            if (iterate.Errors.LargestPrimal > roomy) return End(SolveStatus.Unbounded) with { IsPaused = true };
             if (method.Travelled > reviewedAt + 1 && IsStale()) return new(SolveStatus.Stalled, IsPaused: true);
 
             method.LowerBarrier();
             var result = method.Step();
+            if (isOptimal && result is (StepResult.Refused or StepResult.Negligible)) return Optimal();
             shortSteps = result == StepResult.Taken && method.LastLength < ShortStep && method.IsFarFromFeasible ? shortSteps + 1 : 0;
             if (result == StepResult.Taken && shortSteps < MostShortSteps) continue;
             if (result == StepResult.NotFinite) return End(SolveStatus.NotFinite);
@@ -72,12 +86,26 @@ internal sealed class InteriorPointSolver<T> where T : unmanaged, ILanes<T>
         }
     }
 
+    /// <summary>
+    /// A small gradient means little for a variable whose scale is far too small. So the point counts as optimal only if
+    /// an undamped Newton step would not gain more than the tolerance accounts for.
+    /// </summary>
+    private bool PromisesMore()
+    {
+        double explained = run.Tolerance * (100 * Math.Max(1, Math.Abs(iterate.Merit.Objective)) + iterate.Form.Bounds.Length);
+        return method.Newton.Compute(method.Barrier, LeastCurvature) && Math.Abs(method.Newton.Slope) > explained && ++doubts <= MostDoubts;
+    }
+
+    private SolverOutcome Optimal() => End(SolveStatus.Optimal) with
+    {
+        IsSaddle = method.Newton.System.LargestShift > LeastCurvature && method.Newton.CurvesDown(SaddleCurvature * iterate.Errors.Terms),
+    };
+
     private bool IsStale()
     {
         reviewedAt = method.Travelled;
         if (isStale is null) return false;
         start.Leave(iterate);
-        point.Barrier = method.Barrier;
         return isStale();
     }
 

@@ -53,6 +53,9 @@ internal sealed unsafe class NewtonStep<T> where T : unmanaged, ILanes<T>
     /// <summary>The largest change of a primal, relative to its size.</summary>
     public double RelativeSize { get; private set; }
 
+    /// <summary>The largest change of a primal.</summary>
+    public double Size { get; private set; }
+
     public double LargestMultiplierStep { get; private set; }
 
     /// <summary>Finds the direction for a barrier parameter, or returns false if no shift of the Hessian gives one.</summary>
@@ -113,9 +116,9 @@ internal sealed unsafe class NewtonStep<T> where T : unmanaged, ILanes<T>
 
     private bool Measure()
     {
-        team.Run(measure, 1, 4);
+        team.Run(measure, 1, 5);
         var maxima = team.Maxima;
-        LargestMultiplierStep = maxima[3];
+        (LargestMultiplierStep, Size) = (maxima[3], maxima[4]);
         double share = Math.Max(0.99, 1 - barrier);
         (LongestLength, dualLength) = (share / Math.Max(share, maxima[0]), share / Math.Max(share, maxima[1]));
         (Slope, RelativeSize) = (team.Sums[0] / team.Scenarios, maxima[2]);
@@ -166,6 +169,7 @@ internal sealed unsafe class NewtonStep<T> where T : unmanaged, ILanes<T>
         group.Raise(0, primalFall);
         group.Raise(1, dualFall);
         group.Raise(2, size);
+        group.Raise(4, Vectors.Norm(step, form.Primals));
         group.Raise(3, Vectors.Norm(step + form.Primals, iterate.Layout.Rows));
     }
 

@@ -79,12 +79,13 @@ internal sealed unsafe class Restoration<T> where T : unmanaged, ILanes<T>
                 return Leave();
             }
 
-            if (IsCentred || (restarted && result != StepResult.Taken))
+            bool isCentred = IsCentred;
+            if (isCentred || (restarted && result != StepResult.Taken))
             {
                 plateaus = merit.Violation > 0.999 * settled ? plateaus + 1 : 0;
                 (settled, weight) = (merit.Violation, weight / 10);
                 if (plateaus >= 3 || weight < LeastWeight)
-                    return IsCentred && merit.Worst > tolerance ? SolveStatus.Infeasible : method.Search.MetNotFinite ? SolveStatus.NotFinite : SolveStatus.Stalled;
+                    return isCentred && merit.Worst > tolerance ? SolveStatus.Infeasible : method.Search.MetNotFinite ? SolveStatus.NotFinite : SolveStatus.Stalled;
             }
             else if (result == StepResult.Taken)
             {

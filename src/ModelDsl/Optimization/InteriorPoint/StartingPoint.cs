@@ -50,9 +50,15 @@ internal sealed unsafe class StartingPoint<T> where T : unmanaged, ILanes<T>
     }
 
     /// <summary>Writes an iterate, the plain or the elastic one, back to the point.</summary>
-    public void Leave(Iterate<T> last) => last.Team.Run([MethodImpl(Jit.Hot)] (in group) =>
+    public void Leave(Iterate<T> last)
     {
-        int g = group.Index;
+        point.Barrier = method.Barrier;
+        last.Team.Run((in group) => Leave(last, group.Index));
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void Leave(Iterate<T> last, int g)
+    {
         T* net = point.BoundMultipliers[g];
         Vectors.Copy(point.Variables[g], last.Primals[g], layout.Variables);
         Vectors.Copy(point.Multipliers[g], last.Multipliers[g], layout.Rows);
@@ -60,7 +66,7 @@ internal sealed unsafe class StartingPoint<T> where T : unmanaged, ILanes<T>
         var bounds = form.Bounds;
         for (int j = 0; j < bounds.Length && bounds[j].Index < layout.Variables; j++)
             net[bounds[j].Index] += T.Broadcast(bounds[j].Sign) * last.BoundMultipliers[g][j];
-    });
+    }
 
     /// <summary>Takes the multipliers that best cancel the gradient (equation 36), unless they are very large.</summary>
     public void EstimateMultipliers(double largest = LargestEstimate)

@@ -22,10 +22,13 @@ internal readonly record struct Limits(double Lower, double Upper)
 
     public Limits Over(double scale) => new(Lower / scale, Upper / scale);
 
-    public Limits Widened(double margin) => new(Lower - margin, Upper + margin);
+    /// <summary>With a margin on each side. A small bound that is not zero gets that share of itself.</summary>
+    public Limits Widened(double margin) => new(Lower - margin * Share(Lower), Upper + margin * Share(Upper));
 
     public Limits Within(Limits other) => new(Math.Max(Lower, other.Lower), Math.Min(Upper, other.Upper));
 
     /// <summary>How far a value lies outside; zero inside.</summary>
     public double Excess(double value) => Math.Max(0, Math.Max(Lower - value, value - Upper));
+
+    private static double Share(double bound) => bound == 0 ? 1 : Math.Min(1, 100 * Math.Abs(bound));
 }

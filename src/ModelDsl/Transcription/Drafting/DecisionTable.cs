@@ -86,7 +86,7 @@ internal sealed class DecisionTable
     private Decision NewPoint(int node, int slot, Limits bounds)
     {
         var role = slot >= Arguments.FirstAlgebraic ? Role.Interior : node > 0 ? Role.State : spec.Starts.ContainsKey(slot) ? Role.Chosen : Role.Given;
-        bool bounded = timeline.Nodes[node].IsChecked && (node > 0 || Influence.Reaches(slot));
+        bool bounded = node == 0 ? spec.IsStatic || Influence.Reaches(slot) : timeline.Nodes[node].IsChecked || (role == Role.Interior && timeline.StartsMove(node));
         return new(new(KeyKind.Input, slot, timeline.Nodes[node].Time), role, bounded ? bounds : Limits.None) { Source = (node, slot) };
     }
 

@@ -77,12 +77,12 @@ internal sealed class TermRows(ProblemSpec spec, Timeline timeline, DecisionTabl
     {
         var model = spec.Model;
         int[] reads = [.. form.Parts.SelectMany(part => model.Reads(part.Sample.Quantity)).Where(slot => slot < model.First(QuantityKind.Parameter)).Distinct()];
-        bool readsControls = reads.Any(slot => slot >= model.PointLength), drifts = reads.Any(slot => slot < model.PointLength || table.Arguments.RampOf(slot) is not null || spec.Profiles.ContainsKey(slot));
+        bool jumps = reads.Any(slot => slot >= table.Arguments.FirstAlgebraic), drifts = reads.Any(slot => slot < model.PointLength || table.Arguments.RampOf(slot) is not null || spec.Profiles.ContainsKey(slot));
         foreach (var (node, place) in timeline.Nodes.Index())
         {
             // A row that could only repeat the one before it is left out.
             bool wanted = node == 0 ? !drifts || spec.IsStatic || form.Parts.Any(part => table.Influence.Reaches(part.Sample.Quantity))
-                : (drifts && place.IsChecked) || (readsControls && timeline.StartsMove(node));
+                : (drifts && place.IsChecked) || (jumps && timeline.StartsMove(node));
             if (!wanted) continue;
             var row = stages[node].Add(new(new(KeyKind.Constraint, unit, place.Time), limits));
             AddForm(form, _ => row, node);
