@@ -15,6 +15,9 @@ internal sealed record Candidate(Paths Paths, Stepping Stepping, Sizes Sizes)
     /// <inheritdoc cref="Optimization.PrimalDual{T}.Barrier"/>
     public double Barrier { get; init; }
 
+    /// <inheritdoc cref="Optimization.PrimalDual{T}.Infeasibility"/>
+    public double Infeasibility { get; init; }
+
     /// <summary>Whether the sizes of the cost and the constraints have been measured.</summary>
     public bool HasRowSizes { get; init; }
 }

@@ -26,10 +26,10 @@ internal sealed class Refiner<T>(ProblemSpec spec, SolveSettings settings, Team<
     private double FinalTolerance => Math.Max(0.3 * settings.Tolerance, 1e-13);
 
     /// <summary>Steps that are good enough to iterate on.</summary>
-    public Candidate Roughly(Candidate candidate) => Refine(candidate, Math.Max(RoughTolerance, FinalTolerance), Kick).Refined;
+    public Candidate Roughly(Candidate candidate) => Refine(candidate, Loosened(RoughTolerance, 0.3, candidate), Kick).Refined;
 
     /// <summary>Whether the steps have become so poor that the solver is misled.</summary>
-    public bool IsStale(Candidate candidate) => !ReferenceEquals(Refine(candidate, Math.Max(ReviewTolerance, FinalTolerance), Kick).Refined, candidate);
+    public bool IsStale(Candidate candidate) => !ReferenceEquals(Refine(candidate, Loosened(ReviewTolerance, 1, candidate), Kick).Refined, candidate);
 
     /// <summary>Steps that meet the user's tolerance, and why there are none if that is so.</summary>
     public (Candidate Refined, string? Failure) Finally(Candidate candidate)
@@ -50,6 +50,13 @@ internal sealed class Refiner<T>(ProblemSpec spec, SolveSettings settings, Team<
             .Select(peak => timeline.TimeIn(peak.Index, Math.Min(peak.Item.Fraction, 0.99)))];
         return peaks.Length == 0 ? candidate : On(candidate, timeline.Cut(peaks, isChecked: true));
     }
+
+    /// <summary>
+    /// Implicit steps are stable at any length, and need be no more accurate than the defects are small. They would
+    /// otherwise follow the ringing that those defects excite, and stay that short.
+    /// </summary>
+    private double Loosened(double tolerance, double share, Candidate candidate) =>
+        Math.Max(Math.Max(FinalTolerance, tolerance), candidate.Stepping.Scheme is RadauScheme ? share * Math.Min(candidate.Infeasibility, 0.01) : 0);
 
     /// <summary>Shortens steps, or splits elements, until each meets a tolerance. Also returns why that failed, if it did.</summary>
     private (Candidate Refined, string? Failure) Refine(Candidate candidate, double tolerance, double kick)

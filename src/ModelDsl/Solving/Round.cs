@@ -46,7 +46,8 @@ internal sealed unsafe record Round(SolverOutcome Outcome, Candidate Last, doubl
         var rows = arena.Slabs<T>(team.Workers, transcript.Layout.Rows);
         team.Run((in group) => group.Add(0, program.Evaluate(group.Worker, group.Index, point.Variables[group.Index], rows[group.Worker])), sums: 1);
         double objective = spec.Goal.Sign * team.Sums[0] / team.Scenarios;
-        var last = new Candidate(paths, stepping, sizes) { HasRowSizes = true, Barrier = outcome.IsPaused ? point.Barrier : 0, Multipliers = Snapshot.Take(transcript, team, point, scales) };
+        var last = new Candidate(paths, stepping, sizes) { HasRowSizes = true, Multipliers = Snapshot.Take(transcript, team, point, scales) };
+        if (outcome.IsPaused) last = last with { Barrier = point.Barrier, Infeasibility = point.Infeasibility };
         return new(outcome, last, objective, sizes.Following(spec, paths.Magnitudes()).WithRows(transcript, program, team, point.Variables, isRevision: true), scales);
 
         bool Review()
@@ -54,7 +55,7 @@ internal sealed unsafe record Round(SolverOutcome Outcome, Candidate Last, doubl
             Multiply(team, point.Variables, scales.Variables);
             var paths = transfer.Unload(point.Variables);
             Multiply(team, point.Variables, inverses);
-            return isStale(new(paths, stepping, sizes) { HasRowSizes = true });
+            return isStale(new(paths, stepping, sizes) { HasRowSizes = true, Infeasibility = point.Infeasibility });
         }
     }
 

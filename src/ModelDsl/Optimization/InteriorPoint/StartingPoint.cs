@@ -52,7 +52,7 @@ internal sealed unsafe class StartingPoint<T> where T : unmanaged, ILanes<T>
     /// <summary>Writes an iterate, the plain or the elastic one, back to the point.</summary>
     public void Leave(Iterate<T> last)
     {
-        point.Barrier = method.Barrier;
+        (point.Barrier, point.Infeasibility) = (method.Barrier, iterate.Errors.Primal);
         last.Team.Run((in group) => Leave(last, group.Index));
     }
 

@@ -22,6 +22,9 @@ internal sealed class PrimalDual<T>(BlockLayout layout, int groups, Arena arena)
     /// <summary>The barrier parameter of a solve that was paused at this point; otherwise 0.</summary>
     public double Barrier { get; set; }
 
+    /// <summary>The largest scaled residual of a solve that was paused at this point.</summary>
+    public double Infeasibility { get; set; }
+
     /// <summary>Whether a warm point has new rows, whose multipliers are not known.</summary>
     public bool LacksMultipliers { get; set; }
 }
