@@ -57,7 +57,7 @@ internal sealed record Sizes(double[] Values)
     /// <param name="team">Runs the pass.</param>
     /// <param name="variables">The point.</param>
     /// <param name="isRevision">Whether these sizes have served a solve already, which ended at the point.</param>
-    public unsafe Sizes WithRows<T>(Transcript transcript, IBlockProgram<T> program, Team<T> team, Slabs<T> variables, bool isRevision) where T : unmanaged, ILanes<T>
+    public unsafe Sizes WithRows<T>(Transcript transcript, TranscribedProgram<T> program, Team<T> team, Slabs<T> variables, bool isRevision) where T : unmanaged, ILanes<T>
     {
         var (layout, cost) = (transcript.Layout, new Units(transcript.Spec).Cost);
         int measured = Values.Length - cost;
@@ -66,6 +66,7 @@ internal sealed record Sizes(double[] Values)
         Link[] slopes = [.. layout.Jacobian.Select(entry => new Link(UnitOf(entry.Row), entry.Index, SizeOf(entry.Column))).Where(link => link.To >= 0 && link.Factor > 0)];
         Link[] curvatures = [.. layout.Hessian.Select(entry => new Link(measured, entry.Index, SizeOf(entry.Row) * SizeOf(entry.Column)))];
         Link[] values = [.. transcript.Rows.Where(row => UnitOf(row.Index) > 0).Select(row => new Link(measured + UnitOf(row.Index), row.Index, 1))];
+        bool[] wanted = [.. transcript.Plans.Select(plan => plan.Linear.Concat(plan.Calls.SelectMany(call => call.Uses)).Any(link => UnitOf(plan.Stage.RowOf(link.To)) >= 0))];
 
         using var arena = new Arena();
         var scratch = arena.Slabs<T>(team.Workers, layout.Rows + layout.Lengths.Jacobian + layout.Lengths.Hessian + 2 * measured);
@@ -75,7 +76,7 @@ internal sealed record Sizes(double[] Values)
             [MethodImpl(Jit.Hot)] (in group) =>
             {
                 T* rows = scratch[group.Worker], jacobian = rows + layout.Rows, hessian = jacobian + layout.Lengths.Jacobian, largest = hessian + layout.Lengths.Hessian;
-                program.Differentiate(group.Worker, group.Index, variables[group.Index], 1, multipliers, rows, jacobian, hessian);
+                program.DifferentiateStages(wanted, group, variables[group.Index], multipliers, rows, jacobian, hessian);
                 Vectors.Clear(largest, 2 * measured);
                 Raise(slopes, jacobian, largest);
                 Raise(curvatures, hessian, largest);

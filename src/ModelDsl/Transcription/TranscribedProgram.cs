@@ -40,7 +40,7 @@ internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T> where T : 
     public Limits[] RowLimits { get; }
 
     /// <summary>The steps across each piece.</summary>
-    public Mesh[] Meshes { get; set; }
+    public Mesh[] Meshes { get; }
 
     public BlockPattern Pattern() => transcript.Pattern();
 
@@ -48,6 +48,10 @@ internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T> where T : 
 
     public T Differentiate(int worker, int group, T* variables, double objectiveFactor, T* multipliers, T* rows, T* jacobian, T* hessian) =>
         evaluators[worker].Run(group, variables, objectiveFactor, multipliers, rows, jacobian, hessian);
+
+    /// <summary>As <see cref="Differentiate"/>, for some stages only. What belongs to the others is left as it is.</summary>
+    public void DifferentiateStages(bool[] wanted, in Group<T> group, T* variables, T* multipliers, T* rows, T* jacobian, T* hessian) =>
+        evaluators[group.Worker].Run(group.Index, variables, 1, multipliers, rows, jacobian, hessian, wanted);
 
     /// <summary>One worker's functions and scratch.</summary>
     private sealed class Evaluator
@@ -94,13 +98,14 @@ internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T> where T : 
         }
 
         [MethodImpl(Jit.Hot)]
-        public T Run(int group, T* variables, double objectiveFactor, T* multipliers, T* rows, T* jacobian, T* hessian)
+        public T Run(int group, T* variables, double objectiveFactor, T* multipliers, T* rows, T* jacobian, T* hessian, bool[]? wanted = null)
         {
             Begin(group, variables);
             var plans = program.transcript.Plans;
             T objective = default, weight = scenarioWeights[group];
             for (int k = 0; k < plans.Length; k++)
             {
+                if (wanted?[k] == false) continue;
                 var plan = plans[k];
                 var (stage, mesh) = (plan.Stage, k < program.Meshes.Length ? program.Meshes[k] : Mesh.Whole);
                 int[] rowIndices = plan.Rows;

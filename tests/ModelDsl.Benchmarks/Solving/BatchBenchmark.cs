@@ -13,12 +13,15 @@ internal static class BatchBenchmark
     public static void Run()
     {
         Console.WriteLine($"Batch reactor, whole Solve calls, {LaneWidth.Widest} lanes, {Environment.ProcessorCount} cores");
-        var problem = Problem(800);
+        var (problem, small) = (Problem(800), Problem(16));
+
+        // The runtime compiles a method again in the background after 30 calls, and once more after 30 more.
+        for (int i = 0; i < 150; i++) small.Solve(Options with { Lanes = i % 2 == 0 ? null : 1 });
         var two = Contestant.Of("800 scenarios, two threads", problem, Options);
         var one = Contestant.Of("800 scenarios, one thread", problem, Options with { Threads = 1 });
         var scalar = Contestant.Of("800 scenarios, one thread, scalar", problem, Options with { Threads = 1, Lanes = 1 });
         var more = Contestant.Of("8,000 scenarios, two threads", Problem(8000), Options);
-        Contest.Run(warmUps: 2, rounds: 7, two, one, scalar, more);
+        Contest.Run(warmUps: 1, rounds: 9, two, one, scalar, more);
 
         Contestant[] ipopt = Solver.Ipopt.IsAvailable ? [.. IpoptSettings.All.Select(setting => Contestant.Of($"Ipopt, {setting.Name}", problem, Options with { Solver = setting.Solver }))] : [];
         if (ipopt.Length > 0) Problem(8).Solve(Options with { Solver = Solver.Ipopt });

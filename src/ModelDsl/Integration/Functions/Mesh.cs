@@ -1,3 +1,6 @@
+using System.Runtime.CompilerServices;
+using ModelDsl.Lanes;
+
 namespace ModelDsl.Integration;
 
 /// <summary>The steps across a piece, as the ascending fractions at which they end. All scenarios share it.</summary>
@@ -14,6 +17,7 @@ internal sealed class Mesh(double[] ends)
 
     public static Mesh Even(int steps) => new([.. Enumerable.Range(1, steps).Select(step => (double)step / steps)]);
 
+    [MethodImpl(Jit.Inline)]
     public double Start(int step) => step == 0 ? 0 : ends[step - 1];
 
     /// <summary>The mesh with the breaks of both; this one itself if the other adds none.</summary>

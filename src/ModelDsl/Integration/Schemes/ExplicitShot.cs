@@ -32,7 +32,7 @@ internal sealed unsafe class ExplicitShot<T> : Shot<T> where T : unmanaged, ILan
         stagePoint = workspace.Allocate(PointLength);
         stageWeights = workspace.Allocate(shape.Rows);
         stageValues = new(workspace.Allocate(scheme.Stages * shape.Rows), shape.Rows);
-        stageColumns = workspace.Arena.Allocate<Quad<T>>(scheme.Stages * Math.Max(shape.Rows, shape.Directions));
+        stageColumns = workspace.Arena.Allocate<Quad<T>>(scheme.Stages * shape.Rows);
     }
 
     [MethodImpl(Jit.Hot)]
@@ -53,7 +53,7 @@ internal sealed unsafe class ExplicitShot<T> : Shot<T> where T : unmanaged, ILan
     protected override void Reserve(int steps)
     {
         records = Workspace.Allocate((long)steps * scheme.Stages * recordLength);
-        tangents = Workspace.Arena.Allocate<Quad<T>>(2L * steps * scheme.Stages * shape.States);
+        tangents = Workspace.Arena.Allocate<Quad<T>>(2L * steps * scheme.Stages * shape.Coupled);
     }
 
     [MethodImpl(Jit.Hot)]
@@ -75,7 +75,7 @@ internal sealed unsafe class ExplicitShot<T> : Shot<T> where T : unmanaged, ILan
     [MethodImpl(Jit.Hot)]
     protected override void Adjoint(Mesh mesh, T* costate)
     {
-        nint states = shape.States, rows = shape.Rows;
+        nint states = shape.Coupled, rows = shape.Rows;
         double[] nodes = scheme.Nodes;
         T* record = records + (nint)mesh.Steps * nodes.Length * recordLength, weights = stageWeights;
         for (int index = mesh.Steps - 1; index >= 0; index--)
@@ -105,8 +105,9 @@ internal sealed unsafe class ExplicitShot<T> : Shot<T> where T : unmanaged, ILan
     [MethodImpl(Jit.Hot)]
     protected override void Tangent(Mesh mesh, int block, Quad<T>* tangent)
     {
-        nint states = shape.States, rows = shape.Rows;
-        double[] weights = scheme.Weights;
+        nint states = shape.Coupled, rows = shape.Rows;
+        var (weights, inputs, slopes) = (scheme.Weights, scheme.Inputs, shape.StateSlopes);
+        var others = shape.OtherSlopes[block];
         T* jacobian = records + PointLength;
         Quad<T>* at = tangents, rates = stageColumns;
         for (int index = 0; index < mesh.Steps; index++)
@@ -114,16 +115,15 @@ internal sealed unsafe class ExplicitShot<T> : Shot<T> where T : unmanaged, ILan
             T step = Length * T.Broadcast(mesh.Ends[index] - mesh.Start(index));
             for (int stage = 0; stage < weights.Length; stage++, jacobian += recordLength, at += 2 * states)
             {
-                var source = tangent;
-                foreach (var (earlier, factor) in scheme.Inputs[stage])
+                for (nint i = 0; i < states; i++)
                 {
-                    Quad.Combine(at, source, step * T.Broadcast(factor), rates + earlier * rows, states);
-                    source = at;
+                    var sum = tangent[i];
+                    foreach (ref readonly var term in inputs[stage].AsSpan()) sum.Add(step * T.Broadcast(term.Factor), rates[term.Stage * rows + i]);
+                    at[i] = sum;
                 }
 
-                if (source != at) Vectors.Copy(at, tangent, states);
-                shape.StateSlopes.Multiply(jacobian, at, rates + stage * rows);
-                shape.OtherSlopes.AddTo(block, jacobian, rates + stage * rows);
+                slopes.Multiply(jacobian, at, rates + stage * rows);
+                UnitColumns.Add(others, jacobian, rates + stage * rows);
             }
 
             for (nint i = 0; i < rows; i++)
@@ -138,10 +138,11 @@ internal sealed unsafe class ExplicitShot<T> : Shot<T> where T : unmanaged, ILan
     [MethodImpl(Jit.Hot)]
     protected override void SecondAdjoint(Mesh mesh, int block, Quad<T>* gradient)
     {
-        nint states = shape.States, directions = shape.Directions;
-        double[] weights = scheme.Weights;
+        nint states = shape.Coupled;
+        var (weights, uses, statePullback, otherPullback) = (scheme.Weights, scheme.Uses, shape.StatePullback, shape.OtherPullback);
+        var (stateCurvatures, otherCurvatures) = (shape.StateCurvatures[block], shape.OtherCurvatures[block]);
         T* values = records + (nint)mesh.Steps * weights.Length * recordLength + PointLength;
-        Quad<T>* at = tangents + 2 * states * mesh.Steps * weights.Length, pulled = stageColumns;
+        Quad<T>* at = tangents + 2 * states * mesh.Steps * weights.Length, pulled = stageColumns, others = gradient + shape.States;
         for (int index = mesh.Steps - 1; index >= 0; index--)
         {
             T step = Length * T.Broadcast(mesh.Ends[index] - mesh.Start(index));
@@ -149,16 +150,24 @@ internal sealed unsafe class ExplicitShot<T> : Shot<T> where T : unmanaged, ILan
             {
                 values -= recordLength;
                 at -= 2 * states;
-                Quad.Scale(at + states, step * T.Broadcast(weights[stage]), gradient, states);
-                foreach (var (later, factor) in scheme.Uses[stage]) Quad.Combine(at + states, at + states, step * T.Broadcast(factor), pulled + later * directions, states);
-                shape.SecondPullback.Multiply(values, at, pulled + stage * directions);
-                shape.OtherCurvatures.AddTo(block, values, pulled + stage * directions);
+                for (nint i = 0; i < states; i++)
+                {
+                    var sum = gradient[i];
+                    sum.Scale(step * T.Broadcast(weights[stage]));
+                    foreach (ref readonly var term in uses[stage].AsSpan()) sum.Add(step * T.Broadcast(term.Factor), pulled[term.Stage * states + i]);
+                    at[states + i] = sum;
+                }
+
+                statePullback.Multiply(values, at, pulled + stage * states);
+                otherPullback.Multiply(values, at, others, adds: true);
+                UnitColumns.Add(stateCurvatures, values, pulled + stage * states);
+                UnitColumns.Add(otherCurvatures, values, gradient);
             }
 
-            for (nint i = 0; i < directions; i++)
+            for (nint i = 0; i < states; i++)
             {
                 var sum = gradient[i];
-                for (nint stage = 0; stage < weights.Length; stage++) sum.Add(T.Broadcast(1), pulled[stage * directions + i]);
+                for (nint stage = 0; stage < weights.Length; stage++) sum.Add(T.Broadcast(1), pulled[stage * states + i]);
                 gradient[i] = sum;
             }
         }

@@ -34,14 +34,14 @@ internal sealed unsafe class SparseMap
         firstTerm = ((int, int)*)Unsafe.AsPointer(ref MemoryMarshal.GetArrayDataReference(terms));
     }
 
-    /// <summary>product = matrix * operand.</summary>
+    /// <summary>product = matrix * operand, or product += that.</summary>
     [MethodImpl(Jit.Inline)]
-    public void Multiply<T, TRow>(T* values, TRow* operand, TRow* product) where T : unmanaged, ILanes<T> where TRow : unmanaged, IColumns<TRow, T>
+    public void Multiply<T, TRow>(T* values, TRow* operand, TRow* product, bool adds = false) where T : unmanaged, ILanes<T> where TRow : unmanaged, IColumns<TRow, T>
     {
         var term = firstTerm;
         for (nint row = 0, rows = ends.Length; row < rows; row++)
         {
-            TRow sum = default;
+            TRow sum = adds ? product[row] : default;
             for (var end = firstTerm + firstEnd[row]; term < end; term++) sum.Add(values[term->Index], operand[term->Column]);
             product[row] = sum;
         }

@@ -81,7 +81,7 @@ internal sealed class InteriorPointSolver<T> where T : unmanaged, ILanes<T>
             shortSteps = 0;
             restoration ??= new(method, run, arena);
             if (restoration.Run() is { } ending) return End(ending, restoration.Elastic);
-            start.EstimateMultipliers();
+            if (!start.EstimateMultipliers()) return End(SolveStatus.NotFinite);
             reviewedAt = double.NegativeInfinity;
         }
     }

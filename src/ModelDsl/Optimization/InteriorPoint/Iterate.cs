@@ -17,6 +17,7 @@ internal sealed unsafe class Iterate<T> where T : unmanaged, ILanes<T>
     private readonly Slabs<T> anchor;
     private readonly Slabs<T> scratch;
     private readonly Pass<T> linearize;
+    private bool withHessian;
 
     /// <param name="program">The program.</param>
     /// <param name="team">Runs the passes.</param>
@@ -83,8 +84,9 @@ internal sealed unsafe class Iterate<T> where T : unmanaged, ILanes<T>
     public Errors Errors { get; private set; }
 
     /// <summary>Evaluates everything at the current point. Returns whether it is all finite.</summary>
-    public bool Linearize()
+    public bool Linearize(bool withHessian = true)
     {
+        this.withHessian = withHessian;
         Team.Run(linearize, Merit.Sums + 1 + Layout.Shared, 7);
         ReadOnlySpan<double> sums = Team.Sums, maxima = Team.Maxima;
         double dual = maxima[1];
@@ -161,7 +163,7 @@ internal sealed unsafe class Iterate<T> where T : unmanaged, ILanes<T>
     {
         int g = group.Index;
         T* primals = Primals[g], y = Multipliers[g], gradient = Gradient[g], lagrangian = Lagrangian[g];
-        T objective = Program.Differentiate(group.Worker, g, primals, Form.IsElastic ? 0 : 1, y, Residuals[g], Jacobian[g], Hessian[g]);
+        T objective = Program.Differentiate(group.Worker, g, primals, Form.IsElastic ? 0 : 1, y, Residuals[g], Jacobian[g], withHessian ? Hessian[g] : null);
         Judge(group, primals, Residuals[g], objective);
         if (Form.IsElastic)
         {

@@ -55,7 +55,7 @@ internal sealed unsafe class Restoration<T> where T : unmanaged, ILanes<T>
     /// <summary>Whether the elastic program is solved well enough for its present weight.</summary>
     private bool IsCentred => Elastic.Errors is var errors && errors.Dual <= Math.Max(10 * weight, 1e-7) && errors.Primal <= 1e-3 * size && errors.GreatestProduct <= 10 * Barrier;
 
-    /// <summary>Returns null if the main phase can go on from a new point; otherwise the solve ends at <see cref="Elastic"/>.</summary>
+    /// <summary>Returns null if the main phase can go on from a new point, which it must linearize; otherwise the solve ends at <see cref="Elastic"/>.</summary>
     public SolveStatus? Run()
     {
         var start = plain.Merit;
@@ -112,7 +112,7 @@ internal sealed unsafe class Restoration<T> where T : unmanaged, ILanes<T>
     private SolveStatus? Leave()
     {
         team.Run(leave);
-        return plain.Linearize() ? null : SolveStatus.NotFinite;
+        return null;
     }
 
     /// <summary>The plain merit at the elastic iterate. It leaves the plain residuals there too.</summary>

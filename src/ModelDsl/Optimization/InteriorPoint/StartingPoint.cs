@@ -68,19 +68,21 @@ internal sealed unsafe class StartingPoint<T> where T : unmanaged, ILanes<T>
             net[bounds[j].Index] += T.Broadcast(bounds[j].Sign) * last.BoundMultipliers[g][j];
     }
 
-    /// <summary>Takes the multipliers that best cancel the gradient (equation 36), unless they are very large.</summary>
-    public void EstimateMultipliers(double largest = LargestEstimate)
+    /// <summary>
+    /// Takes the multipliers that best cancel the gradient (equation 36), unless they are very large, and linearizes with them.
+    /// Returns whether all is finite.
+    /// </summary>
+    public bool EstimateMultipliers(double largest = LargestEstimate)
     {
         var system = method.Newton.System;
         var team = iterate.Team;
-        if (layout.Rows == 0) return;
+        if (layout.Rows == 0 || !iterate.Linearize(withHessian: false)) return iterate.Linearize();
         team.Run(poseLeastSquares);
-        if (!system.Factor(withHessian: false)) return;
+        if (!system.Factor(withHessian: false)) return iterate.Linearize();
         system.Solve();
         team.Run(measureEstimates, maxima: 1);
-        if (!(team.Maxima[0] <= largest)) return;
-        team.Run(takeEstimates);
-        iterate.Linearize();
+        if (team.Maxima[0] <= largest) team.Run(takeEstimates);
+        return iterate.Linearize();
     }
 
     private T* Estimates(in Group<T> group) => method.Newton.System.Solution[group.Index] + form.Primals;
@@ -89,9 +91,7 @@ internal sealed unsafe class StartingPoint<T> where T : unmanaged, ILanes<T>
     {
         this.barrier = barrier;
         iterate.Team.Run(Enter);
-        if (!iterate.Linearize()) return false;
-        if (!point.IsWarm || point.LacksMultipliers) EstimateMultipliers(point.IsWarm ? double.MaxValue : LargestEstimate);
-        return iterate.Errors.IsFinite;
+        return point.IsWarm && !point.LacksMultipliers ? iterate.Linearize() : EstimateMultipliers(point.IsWarm ? double.MaxValue : LargestEstimate);
     }
 
     [MethodImpl(Jit.Hot)]
