@@ -19,12 +19,18 @@ internal static class LaneWidth
     /// <summary>The narrowest lanes that hold all scenarios, or else the widest.</summary>
     public static int For(int scenarios) => Math.Min(Widest, (int)System.Numerics.BitOperations.RoundUpToPowerOf2((uint)scenarios));
 
+    /// <summary>
+    /// As <see cref="For(int)"/>, but two 256-bit vectors at a time where the scenarios are many and the code is short.
+    /// Longer code would lose more than it gains, since the compiler stops inlining in it.
+    /// </summary>
+    public static int For(int scenarios, int operations) => Widest == 4 && scenarios >= 256 && operations <= 48 ? 8 : For(scenarios);
+
     public static TResult RunOn<TResult>(this ILaneWork<TResult> work, int width) => width switch
     {
         1 => work.Run<Lanes1>(),
         2 => work.Run<Lanes2>(),
         4 => work.Run<Lanes4>(),
-        8 => work.Run<Lanes8>(),
+        8 => Vector512.IsHardwareAccelerated ? work.Run<Lanes8>() : work.Run<Lanes4Twice>(),
         _ => throw new ArgumentOutOfRangeException(nameof(width)),
     };
 }

@@ -21,7 +21,8 @@ internal sealed class SolveEntry(ProblemSpec spec, SolveSettings settings, Solve
         if (SharedCount(spec) > MostShared)
             throw new ProblemException($"The scenarios share {SharedCount(spec)} decisions, and at most {MostShared} are supported. Use fewer intervals, or make controls recourse.");
         if (settings.Ipopt is not null) _ = IpoptLibrary.Api;
-        return new SolveEntry(spec, settings, earlier).RunOn(lanes ?? LaneWidth.For(spec.Scenarios.Count));
+        int operations = spec.Model.Kernels.Max(kernel => Math.Max(Math.Max(kernel.ParameterOperations, kernel.ControlOperations), Math.Max(kernel.JacobianOperations, kernel.HessianOperations)));
+        return new SolveEntry(spec, settings, earlier).RunOn(lanes ?? LaneWidth.For(spec.Scenarios.Count, operations));
     }
 
     public SolveResult Run<T>() where T : unmanaged, ILanes<T>

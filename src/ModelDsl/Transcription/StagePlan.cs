@@ -16,7 +16,10 @@ internal readonly record struct Link(int To, int From, double Factor);
 /// <param name="Linear">From the local vector to the rows.</param>
 /// <param name="Slopes">The constant entries of the Jacobian; nothing is read from the source.</param>
 /// <param name="Calls">Its functions.</param>
-internal sealed record StagePlan(Stage Stage, int[] Variables, int[] Givens, int[] Rows, Link[] Linear, Link[] Slopes, CallPlan[] Calls);
+internal sealed record StagePlan(Stage Stage, int[] Variables, int[] Givens, int[] Rows, Link[] Linear, Link[] Slopes, CallPlan[] Calls)
+{
+    public (int Jacobian, int Hessian) Lengths { get; } = Stage.Lengths;
+}
 
 /// <summary>How one function's arguments are gathered, and its results spread.</summary>
 /// <param name="Function">The index of the function.</param>

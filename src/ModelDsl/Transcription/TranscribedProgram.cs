@@ -182,7 +182,7 @@ internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T> where T : 
         [MethodImpl(Jit.Hot)]
         private void Differentiate(StagePlan plan, Mesh mesh, T* jacobian, T* hessian)
         {
-            var lengths = plan.Stage.Lengths;
+            var lengths = plan.Lengths;
             Vectors.Clear(jacobian, lengths.Jacobian);
             if (hessian != null) Vectors.Clear(hessian, lengths.Hessian);
             foreach (var link in plan.Slopes) jacobian[link.To] += T.Broadcast(link.Factor);

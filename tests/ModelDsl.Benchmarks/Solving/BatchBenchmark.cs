@@ -12,11 +12,11 @@ internal static class BatchBenchmark
 
     public static void Run()
     {
-        Console.WriteLine($"Batch reactor, whole Solve calls, {LaneWidth.Widest} lanes, {Environment.ProcessorCount} cores");
+        Console.WriteLine($"Batch reactor, whole Solve calls, {64 * LaneWidth.Widest}-bit vectors, {Environment.ProcessorCount} cores");
         var (problem, small) = (Problem(800), Problem(16));
 
         // The runtime compiles a method again in the background after 30 calls, and once more after 30 more.
-        for (int i = 0; i < 150; i++) small.Solve(Options with { Lanes = i % 2 == 0 ? null : 1 });
+        for (int i = 0; i < 150; i++) small.Solve(Options with { Lanes = i % 2 == 0 ? LaneWidth.For(800, operations: 0) : 1 });
         var two = Contestant.Of("800 scenarios, two threads", problem, Options);
         var one = Contestant.Of("800 scenarios, one thread", problem, Options with { Threads = 1 });
         var scalar = Contestant.Of("800 scenarios, one thread, scalar", problem, Options with { Threads = 1, Lanes = 1 });

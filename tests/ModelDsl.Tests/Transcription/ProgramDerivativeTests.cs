@@ -38,7 +38,7 @@ public class ProgramDerivativeTests
     public void EveryLaneWidthAgreesWithScalarCode(string problem, string method)
     {
         double[] scalar = Numbers<Lanes1>(problem, method);
-        foreach (double[] wide in (double[][])[Numbers<Lanes2>(problem, method), Numbers<Lanes4>(problem, method), Numbers<Lanes8>(problem, method)])
+        foreach (double[] wide in (double[][])[Numbers<Lanes2>(problem, method), Numbers<Lanes4>(problem, method), Numbers<Lanes8>(problem, method), Numbers<Lanes4Twice>(problem, method)])
             Assert.Equal(scalar, wide, (left, right) => Math.Abs(left - right) <= 1e-10 * (1 + Math.Abs(left)));
     }
 

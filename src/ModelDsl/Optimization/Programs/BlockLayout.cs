@@ -21,6 +21,7 @@ internal sealed class BlockLayout
         (Stages, OwnBorder, Shared) = (stages, ownBorder, shared);
         (FirstInterior, OuterRows) = (stages.Sum(stage => stage.Own), stages.Sum(stage => stage.Rows));
         FirstBorder = FirstInterior + stages.Sum(stage => stage.Interior);
+        Rows = OuterRows + FirstBorder - FirstInterior;
         int variable = 0, row = 0, interior = 0;
         for (int k = 0; k < stages.Length; k++)
         {
@@ -61,7 +62,7 @@ internal sealed class BlockLayout
     /// <summary>The number of defects and constraints.</summary>
     public int OuterRows { get; }
 
-    public int Rows => OuterRows + FirstBorder - FirstInterior;
+    public int Rows { get; }
 
     public (int Jacobian, int Hessian) Lengths { get; }
 
