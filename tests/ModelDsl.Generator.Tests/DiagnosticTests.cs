@@ -98,6 +98,19 @@ public sealed partial class DiagnosticTests
         """);
 
     [Fact]
+    public void AJumpAtAFreeParameterIsReportedAndOneAtAGivenParameterIsNot() => Expect("""
+        [Model]
+        partial class Valve
+        {
+            [State] double X;
+            [Time] double Time;
+            [Parameter] double Opens;
+            [Parameter(Free = true)] double Closes;
+            [Derivative(nameof(X))] double Flow => (Time > Opens ? 1 : 0) + («103:Time < Closes» ? 1 : 0);
+        }
+        """);
+
+    [Fact]
     public void MessagesNameWhatIsInvolved()
     {
         string[] messages = Expect("""

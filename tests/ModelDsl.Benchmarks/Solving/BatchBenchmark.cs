@@ -25,12 +25,14 @@ internal static class BatchBenchmark
 
         Contestant[] ipopt = Solver.Ipopt.IsAvailable ? [.. IpoptSettings.All.Select(setting => Contestant.Of($"Ipopt, {setting.Name}", problem, Options with { Solver = setting.Solver }))] : [];
         if (ipopt.Length > 0) Problem(8).Solve(Options with { Solver = Solver.Ipopt });
-        Contest.Run(warmUps: 0, rounds: 1, ipopt);
+        Contest.Run(warmUps: 0, rounds: 2, ipopt);
         if (Contest.Best(two.Last.Objective, ipopt) is { } best)
         {
-            Contest.Run(warmUps: 0, rounds: 2, best);
-            Contest.Verdict("Ipopt at its best, over two threads", best.Median / two.Median, least: 25);
-            Console.WriteLine(FormattableString.Invariant($"  Ipopt's own share of its last solve: {best.Last.Foreign.TotalSeconds:F2} s"));
+            // The fastest setting runs again, in turn with the default solver.
+            var (theirs, ours) = (best.Afresh(), two.Afresh());
+            Contest.Run(warmUps: 0, rounds: 7, theirs, ours);
+            Contest.Verdict("Ipopt at its best, over two threads", theirs.Median / ours.Median, least: 25);
+            Console.WriteLine(FormattableString.Invariant($"  Ipopt's own share of its last solve: {theirs.Last.Foreign.TotalSeconds:F2} s"));
         }
         else
         {

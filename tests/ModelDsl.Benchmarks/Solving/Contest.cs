@@ -19,6 +19,9 @@ internal sealed class Contestant(string name, Func<(SolveStatus Status, double O
         return (solution.Status, solution.Objective, solution.Iterations, solution.Result.ForeignTime);
     });
 
+    /// <summary>The same, with no times yet.</summary>
+    public Contestant Afresh() => new(name, solve);
+
     public void Run(bool timed = true)
     {
         var clock = Stopwatch.StartNew();

@@ -93,6 +93,9 @@ internal sealed class InteriorPointSolver<T> where T : unmanaged, ILanes<T>
     private bool PromisesMore()
     {
         double explained = run.Tolerance * (100 * Math.Max(1, Math.Abs(iterate.Merit.Objective)) + iterate.Form.Bounds.Length);
+
+        // The step that led here has answered the question if it was such a step.
+        if (method.LastLength == 1 && method.Newton.System.LargestShift == 0 && Math.Abs(method.Newton.Slope) <= explained) return false;
         return method.Newton.Compute(method.Barrier, LeastCurvature) && Math.Abs(method.Newton.Slope) > explained && ++doubts <= MostDoubts;
     }
 
