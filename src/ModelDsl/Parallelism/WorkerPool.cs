@@ -1,6 +1,6 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.ExceptionServices;
 using ModelDsl.Lanes;
-using System.Runtime.CompilerServices;
 
 namespace ModelDsl.Parallelism;
 

@@ -1,8 +1,8 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using ModelDsl.CompilerServices;
 using ModelDsl.Integration;
 using ModelDsl.Lanes;
-using System.Runtime.InteropServices;
 using ModelDsl.Parallelism;
 
 namespace ModelDsl.Simulating;

@@ -43,8 +43,11 @@ internal sealed record Sizes(double[] Values)
     }
 
     /// <summary>With the inputs' sizes as later paths have them. None shrinks below 1 or its present size: a small result may be an exact zero.</summary>
-    public Sizes Following(ProblemSpec spec, double[] magnitudes) => this with { Values = [.. Values.Select((size, unit) =>
-        unit < magnitudes.Length && double.IsNaN(spec.Model.Quantities[unit].Nominal) && double.IsFinite(magnitudes[unit]) ? Round(Math.Max(magnitudes[unit], Math.Min(size, 1))) : size)] };
+    public Sizes Following(ProblemSpec spec, double[] magnitudes) => this with
+    {
+        Values = [.. Values.Select((size, unit) =>
+        unit < magnitudes.Length && double.IsNaN(spec.Model.Quantities[unit].Nominal) && double.IsFinite(magnitudes[unit]) ? Round(Math.Max(magnitudes[unit], Math.Min(size, 1))) : size)]
+    };
 
     public bool IsFarFrom(Sizes other) => Values.Zip(other.Values).Any(pair => pair.First > Slack * pair.Second || pair.Second > Slack * pair.First);
 
