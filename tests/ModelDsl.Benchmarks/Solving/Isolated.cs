@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Runtime;
 using System.Text.Json;
 
 namespace ModelDsl.Benchmarks.Solving;
@@ -8,9 +9,12 @@ internal static class Isolated
 {
     public const string Flag = "--isolated";
 
-    /// <summary>The runtime compiles much-used methods again in the background, which takes about this long.</summary>
     private const double WarmUpSeconds = 2;
     private const double TimedSeconds = 1;
+
+    /// <summary>The runtime compiles much-used methods again in the background, on a core that a worker needs. A timing of which that takes more than this share is repeated.</summary>
+    private const double MostCompiling = 0.02;
+    private const int MostTimings = 12;
 
     public static double OwnPeakMegabytes
     {
@@ -39,8 +43,18 @@ internal static class Isolated
         double before = OwnPeakMegabytes;
         var (first, peak) = (solve(), OwnPeakMegabytes);
         if (trial.Repeats && first.Seconds < WarmUpSeconds) Repeat(solve, WarmUpSeconds);
-        var typical = trial.Repeats ? Repeat(solve, TimedSeconds) : first;
+        var typical = trial.Repeats ? Warm(solve) : first;
         Console.WriteLine(JsonSerializer.Serialize(typical with { FirstSeconds = first.Seconds, PeakMegabytes = peak, AddedMegabytes = peak - before }));
+    }
+
+    private static Outcome Warm(Func<Outcome> solve)
+    {
+        for (int timing = 1; ; timing++)
+        {
+            var (compiled, clock) = (JitInfo.GetCompilationTime(), Stopwatch.StartNew());
+            var typical = Repeat(solve, TimedSeconds);
+            if (timing == MostTimings || JitInfo.GetCompilationTime() - compiled <= MostCompiling * clock.Elapsed) return typical;
+        }
     }
 
     private static Outcome Repeat(Func<Outcome> solve, double seconds)
