@@ -28,6 +28,15 @@ public class SqpTests
             Close.Relative(11.726342, PressureReactor.Batch().Solve(options with { Method = method }).EnsureOptimal().Objective);
     }
 
+    [Theory]
+    [MemberData(nameof(Names))]
+    public void ManyScenariosTakeAboutAsManyIterationsAsAFew(string solver)
+    {
+        var options = new SolveOptions { Solver = Solvers[solver], Method = Method.MultipleShooting(Integrator.RungeKutta4(4)), MaxIterations = 100 };
+        int Iterations(int count) => BatchReactor.Batch().Under(ScenarioFiles.Read("batch-reactor").Take(count)).Recourse(BatchReactor.Vars.Rate).Solve(options).EnsureOptimal().Iterations;
+        Assert.InRange(Iterations(320), 1, 2 * Iterations(10));
+    }
+
     [Fact]
     public void NoIterateOfTheFeasibleMethodChangesTheSignOfADefectOrBreaksALimit()
     {

@@ -20,11 +20,20 @@ internal sealed unsafe class QuasiNewton<T> where T : unmanaged, ILanes<T>
     /// <summary>The change of a gradient along a shorter step is mostly rounding.</summary>
     private const double ShortestStep = 1e-10;
 
+    /// <summary>
+    /// A stage's own Hessian is often indefinite, and damped updates then swell its block until no step is left.
+    /// So a block starts afresh once its mean diagonal is this many times the largest curvature that a step has shown.
+    /// </summary>
+    private const double Swollen = 30;
+
     private readonly Iterate<T> iterate;
     private readonly BlockLayout layout;
     private readonly Slabs<T> primals;
     private readonly Slabs<T> jacobian;
     private readonly Slabs<T> scratch;
+
+    /// <summary>For each stage, the largest change of the gradient so far, relative to its step.</summary>
+    private readonly Slabs<T> steepest;
 
     /// <summary>For each stage, whether any second derivative involves a column.</summary>
     private readonly bool[][] isCurved;
@@ -36,7 +45,7 @@ internal sealed unsafe class QuasiNewton<T> where T : unmanaged, ILanes<T>
     {
         (this.iterate, layout, largest) = (iterate, iterate.Layout, iterate.Layout.Stages.Max(stage => stage.Width + stage.Interior));
         (primals, jacobian) = (arena.Slabs<T>(iterate.Team.Groups, layout.Variables), arena.Slabs<T>(iterate.Team.Groups, layout.Lengths.Jacobian));
-        scratch = arena.Scratch<T>(iterate.Team.Workers, 4 * largest);
+        (scratch, steepest) = (arena.Scratch<T>(iterate.Team.Workers, 4 * largest), arena.Slabs<T>(iterate.Team.Groups, layout.Stages.Length));
         var pattern = iterate.Program.Pattern();
         slopes = [.. layout.Stages.Select(stage => stage.JacobianEntries.Where(entry => pattern.Jacobian[stage.Offsets.Jacobian + entry.Index]).ToArray())];
         isCurved = [.. layout.Stages.Select(stage => new bool[stage.Width + stage.Interior])];
@@ -54,13 +63,16 @@ internal sealed unsafe class QuasiNewton<T> where T : unmanaged, ILanes<T>
     public void Update() => iterate.Team.Run(Update);
 
     [MethodImpl(Jit.Hot)]
-    private static void DampedBfgs(T* hessian, T* step, T* change, T* product, bool[] curved, T moves)
+    private static void DampedBfgs(T* hessian, T* step, T* change, T* product, bool[] curved, T moves, ref T steepest)
     {
         nint size = curved.Length;
         T trace = default, sizing = T.Sqrt(Vectors.Dot(default, change, change, size) / Vectors.Dot(default, step, step, size));
         for (int i = 0; i < size; i++) trace += hessian[Stage.Triangle(i) + i];
+        steepest = Vectors.Greater(steepest, sizing & moves);
+        T starts = moves & (T.Equal(trace, default) | T.LessThan(T.Broadcast(Swollen * size) * steepest, trace));
+        for (int i = 0; i < Stage.Triangle(curved.Length); i++) hessian[i] &= ~starts;
         for (int i = 0; i < size; i++)
-            if (curved[i]) hessian[Stage.Triangle(i) + i] += sizing & moves & T.Equal(trace, default);
+            if (curved[i]) hessian[Stage.Triangle(i) + i] += sizing & starts;
 
         T* row = hessian;
         for (nint i = 0; i < size; row += ++i)
@@ -118,7 +130,7 @@ internal sealed unsafe class QuasiNewton<T> where T : unmanaged, ILanes<T>
 
             T* hessian = iterate.Hessian[g] + stage.Offsets.Hessian;
             if (stage.Sparse is { } sparse) SparseSecant(hessian, sparse.Hessian, step, change, spare, spare + largest, curved.Length);
-            else DampedBfgs(hessian, step, change, spare, curved, T.LessThan(T.Broadcast(ShortestStep), Vectors.Norm(step, curved.Length)));
+            else DampedBfgs(hessian, step, change, spare, curved, T.LessThan(T.Broadcast(ShortestStep), Vectors.Norm(step, curved.Length)), ref steepest[g][k]);
         }
     }
 }
