@@ -6,7 +6,8 @@ namespace ModelDsl.Benchmarks.Control;
 /// <summary>A long closed loop with default options: what warm starts save, how long steps take, and whether memory stays flat.</summary>
 internal static class LoopBenchmark
 {
-    private const int WarmUps = 500;
+    /// <summary>For some thousand steps, the runtime compiles seldom-used methods again, which takes a megabyte or two.</summary>
+    private const int WarmUps = 10_000;
     private const int Compared = 50;
     private const int Steps = 10_000;
 
