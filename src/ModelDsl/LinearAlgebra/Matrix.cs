@@ -28,6 +28,8 @@ internal readonly unsafe struct Matrix<T>(T* first, nint stride) where T : unman
     public void SetProduct(in Matrix<T> left, in Matrix<T> right, nint rows, nint columns, nint depth, bool upper = false)
     {
         nint leftStride = left.Stride, rightStride = right.Stride, column = 0;
+        if (sizeof(T) == sizeof(double) && rows >= 4 && (column = Along.Share(columns)) > 0)
+            Along.SetProduct(new((Lanes1*)First, Stride), new((Lanes1*)left.First, leftStride), new((Lanes1*)right.First, rightStride), rows, column, depth, upper);
 
         // Four columns of the right stay in the first cache level while the rows of the result go by, two at a time.
         for (; column + Quad.Width <= columns; column += Quad.Width)

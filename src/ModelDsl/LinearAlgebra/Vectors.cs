@@ -23,14 +23,18 @@ internal static unsafe class Vectors
     [MethodImpl(Jit.Inline)]
     public static void AddScaled<T>(T* target, T factor, T* source, nint count) where T : unmanaged, ILanes<T>
     {
-        for (nint i = 0; i < count; i++) target[i] = T.MultiplyAdd(factor, source[i], target[i]);
+        nint i = 0;
+        if (sizeof(T) == sizeof(double) && (i = Along.Share(count)) > 0) Along.AddScaled((double*)target, Unsafe.BitCast<T, double>(factor), (double*)source, i);
+        for (; i < count; i++) target[i] = T.MultiplyAdd(factor, source[i], target[i]);
     }
 
     /// <summary>start + left . right.</summary>
     [MethodImpl(Jit.Inline)]
     public static T Dot<T>(T start, T* left, T* right, nint count) where T : unmanaged, ILanes<T>
     {
-        for (nint i = 0; i < count; i++) start = T.MultiplyAdd(left[i], right[i], start);
+        nint i = 0;
+        if (sizeof(T) == sizeof(double) && (i = Along.Share(count)) > 0) start += T.Broadcast(Along.Dot((double*)left, (double*)right, i));
+        for (; i < count; i++) start = T.MultiplyAdd(left[i], right[i], start);
         return start;
     }
 

@@ -39,6 +39,9 @@ internal sealed unsafe class Corrector<T> where T : unmanaged, ILanes<T>
     private readonly Slabs<T> prepared;
     private readonly Slabs<T> step;
     private readonly bool[] isPast;
+
+    /// <summary>The number of stages after the last with an inlet.</summary>
+    private readonly int quiet;
     private int pinned;
 
     public Corrector(Session<T> session, bool isShifted)
@@ -50,6 +53,8 @@ internal sealed unsafe class Corrector<T> where T : unmanaged, ILanes<T>
         inlets = isShifted
             ? [.. transcript.Rows.Where(row => row.Defines is { Key.Kind: KeyKind.Input } state && state.Source!.Value.Node == node).Select(row => (row.Index, row.Key.Unit, row.Defines!.Index))]
             : [.. transcript.Rows.Where(row => row.Key.Kind == KeyKind.Anchor).Select(row => (row.Index, row.Key.Unit, row.Linear[0].Terms[0].Decision.Index))];
+        int lastInlet = inlets.Select(inlet => inlet.Row).DefaultIfEmpty().Max();
+        quiet = transcript.Layout.Stages.Count(stage => stage.FirstRow > lastInlet);
         moves = [.. transcript.Spec.Decided.Select(slot => (slot, table.Moves(slot)[0].Index, table.Moves(slot)[isShifted ? 1 : 0].Index))];
         isPast = [.. transcript.Decisions.Select(decision => decision.Key.Time < now || (decision.Key.Time == now && decision.Role == Role.State)),
             .. session.Solver.Iterate.Form.Slacks.Select(slack => transcript.Rows[slack.Row].Key.Time is > 0 and var time && time < now)];
@@ -88,7 +93,7 @@ internal sealed unsafe class Corrector<T> where T : unmanaged, ILanes<T>
                 solver.System.RightSide[g][solver.FirstRow + row] = T.Broadcast(isShifted ? -1 : 1) * (T.Broadcast(measured[slot] / scales[variable]) - prepared[g][variable]);
         }
 
-        solver.System.SolveOnce();
+        solver.System.SolveOnce(quiet);
         solver.Copy(step, prepared, solver.FirstRow);
         solver.Add(step, 1, solver.System.Solution, solver.FirstRow);
         for (pinned = 0; isShifted && pinned < moves.Length; pinned++) Meet(pinned, BackSolver<T>.At(prepared, 0, pins[pinned].Index));

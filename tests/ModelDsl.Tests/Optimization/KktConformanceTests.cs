@@ -65,5 +65,15 @@ public class KktConformanceTests
         }
 
         Assert.Equal([false, true], verdicts.Distinct());
+
+        // Stages with a right side of zero may be left out of the first half of a solve.
+        point.Fill(system.RightSide, length, (scenario, i) => i >= primals && i < primals + layout.Stages[0].Rows ? Point.Noise(scenario, i) : 0);
+        double[] Solved(int quietStages)
+        {
+            system.SolveOnce(quietStages);
+            return [.. Enumerable.Range(0, scenarios * length).Select(at => Point.At(system.Solution, at / length, at % length))];
+        }
+
+        Assert.Equal(Solved(0), Solved(layout.Stages.Length - 1));
     }
 }

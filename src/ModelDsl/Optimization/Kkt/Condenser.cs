@@ -62,7 +62,7 @@ internal sealed unsafe class Condenser<T> where T : unmanaged, ILanes<T>
         var sides = new Sides { A = a, B = b, Additions = additions[group.Worker] };
         if (!RunSplit(reduce, block, sides)) Reduce(Whole(group), block, sides);
         T* sums = sides.Additions;
-        foreach (var stage in layout.Stages)
+        foreach (var stage in layout.Stages.AsSpan(..^block.Quiet))
         {
             int[] index = stage.Columns;
             for (int j = 0; j < index.Length; j++) a[index[j]] += sums[j];
@@ -134,7 +134,7 @@ internal sealed unsafe class Condenser<T> where T : unmanaged, ILanes<T>
     private void Reduce(in Part part, in Block<T> matrix, in Sides sides)
     {
         T* minusStep = (T*)columns[part.Worker], product = minusStep + largest, scratch = product + largest;
-        for (int k = part.First; k < part.End; k++)
+        for (int k = part.First, end = Math.Min(part.End, shapes.Length - matrix.Quiet); k < end; k++)
         {
             var (stage, shape, lu) = (layout.Stages[k], shapes[k], factors[part.Group][k]);
             nint width = stage.Width, interior = stage.Interior;

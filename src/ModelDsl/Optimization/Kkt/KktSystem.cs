@@ -54,6 +54,7 @@ internal sealed unsafe class KktSystem<T> where T : unmanaged, ILanes<T>
     private double rememberedShift;
     private double lastResidual;
     private int rounds;
+    private int quiet;
     private Pass<T>? pose;
     private (Pass<T>? Pass, int Sums, int Maxima) review;
 
@@ -185,10 +186,12 @@ internal sealed unsafe class KktSystem<T> where T : unmanaged, ILanes<T>
     }
 
     /// <summary>One back-solve, which leaves the error of the damping and of rounding in the solution.</summary>
-    public void SolveOnce()
+    /// <param name="quietStages">How many of the last stages have a right side of zero.</param>
+    public void SolveOnce(int quietStages = 0)
     {
-        (refining, measures, review) = (false, false, default);
+        (refining, measures, review, quiet) = (false, false, default, quietStages);
         BackSolve();
+        quiet = 0;
     }
 
     [MethodImpl(Jit.Inline)]
@@ -209,7 +212,7 @@ internal sealed unsafe class KktSystem<T> where T : unmanaged, ILanes<T>
     private T* HessianOf(int group) => withHessian ? Hessian[group] : null;
 
     [MethodImpl(Jit.Inline)]
-    private Block<T> Block(int group) => new() { Jacobian = Jacobian[group], Hessian = HessianOf(group), Diagonal = Diagonal[group], RowWeights = rowWeights[group] };
+    private Block<T> Block(int group) => new() { Jacobian = Jacobian[group], Hessian = HessianOf(group), Diagonal = Diagonal[group], RowWeights = rowWeights[group], Quiet = quiet };
 
     /// <summary>From now on, the Schur complement is formed and factored.</summary>
     private void FormSchur()

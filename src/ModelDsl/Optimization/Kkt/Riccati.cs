@@ -109,13 +109,13 @@ internal sealed unsafe class Riccati<T> where T : unmanaged, ILanes<T>
 
     /// <summary>
     /// The first half of a solve. <paramref name="dx"/> comes in as a; its shared entries go out as this group's part of
-    /// the Schur complement's right-hand side.
+    /// the Schur complement's right-hand side. For <paramref name="quiet"/>, see <see cref="Block{T}.Quiet"/>.
     /// </summary>
     [MethodImpl(Jit.Hot)]
-    public void Eliminate(in RiccatiBlock<T> block, T* b, T* dx, T* dy)
+    public void Eliminate(in RiccatiBlock<T> block, T* b, T* dx, T* dy, int quiet)
     {
         T* border = dx + layout.FirstBorder, sum = columns;
-        for (int k = stages.Length - 1; k >= 0; k--)
+        for (int k = stages.Length - 1 - (elastic ? 0 : quiet); k >= 0; k--)
         {
             var stage = stages[k];
             nint width = stage.Width, defects = stage.Defects;

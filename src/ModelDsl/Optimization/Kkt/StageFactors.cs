@@ -36,7 +36,7 @@ internal sealed unsafe class StageFactors<T> : BlockFactors<T> where T : unmanag
     public override void Eliminate(in Group<T> group, in Block<T> block, T* b, T* dx, T* dy)
     {
         condenser?.Reduce(group, block, dx, b);
-        riccati[group.Worker].Eliminate(Chain(group.Index, block), b, dx, dy);
+        riccati[group.Worker].Eliminate(Chain(group.Index, block), b, dx, dy, block.Quiet);
     }
 
     [MethodImpl(Jit.Hot)]
