@@ -59,3 +59,27 @@ public partial class Lagging
 
     [Derivative(nameof(X))] public double DX => (Gain * Feed - X) / Lag;
 }
+
+/// <summary>A rate along a ramp of the temperature, over the true one.</summary>
+[Model]
+public partial class Arrhenius
+{
+    [Time] public double Time;
+    [Parameter(Free = true)] public double Factor = 1e7;
+    [Parameter(Free = true)] public double Activation = 6000;
+
+    [Output] public double Ratio => Factor / 1e7 * Math.Exp((6000 - Activation) / (300 + 10 * Time));
+}
+
+[Model]
+public partial class Tablet
+{
+    [State] public double Gut = 100;
+    [State] public double Blood;
+    [Parameter(Free = true, Min = 0)] public double Clearance = 1;
+
+    [Derivative(nameof(Gut))] public double Uptake => -2 * Gut;
+    [Derivative(nameof(Blood))] public double Change => 2 * Gut - Clearance * Blood;
+
+    [Output] public double Logarithm => Math.Log(Blood);
+}

@@ -56,4 +56,27 @@ public class PosteriorTests
         Assert.Equal(Starts(1, 1), Starts(1, 4));
         Assert.NotEqual(Starts(1, 1), Starts(2, 1));
     }
+
+    [Fact]
+    public void TheCurvedRidgeOfArrheniusLawIsExploredToItsEnds()
+    {
+        const double Noise = 0.1;
+        double[] temperatures = [300, 310, 320, 330], rates = [.. temperatures.Select(temperature => 1e7 * Math.Exp(-6000 / temperature))];
+        var measured = Measurements.Of([0, 1, 2, 3], (Arrhenius.Vars.Ratio, rates.Select(_ => 1.0)));
+        var fit = Problem.For(new Arrhenius()).Measure(Arrhenius.Vars.Ratio, Noise).Fit(measured).Solve().EnsureOptimal();
+
+        // The rate is linear in the factor, which integrates out.
+        double Density(double activation)
+        {
+            double[] slopes = [.. temperatures.Zip(rates, (temperature, rate) => Math.Exp(-activation / temperature) / rate)];
+            double square = slopes.Sum(slope => slope * slope);
+            return Math.Exp(-(4 - Math.Pow(slopes.Sum(), 2) / square) / (2 * Noise * Noise)) / Math.Sqrt(square);
+        }
+
+        double Moment(int power) => Enumerable.Range(2000, 10_000).Sum(activation => Math.Pow(activation, power) * Density(activation));
+        double mean = Moment(1) / Moment(0), deviation = Math.Sqrt(Moment(2) / Moment(0) - mean * mean);
+        var drawn = Problem.For(new Arrhenius()).Under(fit.Posterior(Draws, seed: 1)).Simulate().Values(Arrhenius.Vars.Activation);
+        Assert.Equal(mean, drawn.Mean, 4 * deviation / Math.Sqrt(Draws));
+        Close.Relative(deviation, drawn.StandardDeviation, 4 / Math.Sqrt(2 * Draws));
+    }
 }
