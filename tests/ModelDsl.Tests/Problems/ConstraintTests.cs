@@ -110,4 +110,13 @@ public class ConstraintTests
     }
 
     private static Solution<Cart> Solve(Problem<Cart> problem, string method) => problem.Solve(new() { Method = Programs.MethodOf(method) }).EnsureOptimal();
+
+    [Fact]
+    public void ALimitDoesNotHoldInAScenarioThatBlewUp()
+    {
+        var problem = Problem.For(new Decay { Power = 2 }).Horizon(2).Under(Scenarios.Grid((Decay.Vars.Rate, [1.0, -8]))).SubjectTo(Decay.Vars.X.Always <= 2);
+        var check = problem.Simulate().PathExcess!;
+        Assert.Equal((1, double.NaN), (check.Scenario, check.Excess));
+        Assert.Equal("X.Always <= 2 cannot be checked in scenario 1, whose simulation failed", check.ToString());
+    }
 }

@@ -11,17 +11,17 @@ public sealed class ConstraintCheck
     internal ConstraintCheck(Limit limit, double[] excesses, double[]? times, double[] weights)
     {
         (Constraint, this.excesses, this.weights) = (limit.ToString(), excesses, weights);
-        Scenario = excesses.Index().MaxBy(excess => excess.Item).Index;
-        Time = times?[Scenario];
+        Scenario = excesses.Index().MaxBy(excess => Severity(excess.Item)).Index;
+        Time = double.IsNaN(Excess) ? null : times?[Scenario];
     }
 
     /// <summary>The bound or constraint, as text.</summary>
     public string Constraint { get; }
 
-    /// <summary>The farthest that any scenario leaves it, in its own units; 0 if none does.</summary>
+    /// <summary>The farthest that any scenario leaves it, in its own units; 0 if none does, and NaN if the simulation of one failed.</summary>
     public double Excess => Math.Max(0, excesses[Scenario]);
 
-    /// <summary>The scenario that leaves it farthest, or comes closest.</summary>
+    /// <summary>The scenario that leaves it farthest, or comes closest, or the first that failed.</summary>
     public int Scenario { get; }
 
     /// <summary>When that happens, for a bound or a path constraint.</summary>
@@ -33,5 +33,9 @@ public sealed class ConstraintCheck
     /// <inheritdoc/>
     public override string ToString() => Excess == 0
         ? $"{Constraint} holds"
+        : double.IsNaN(Excess) ? FormattableString.Invariant($"{Constraint} cannot be checked in scenario {Scenario}, whose simulation failed")
         : FormattableString.Invariant($"{Constraint} is exceeded by {Excess:G4}{(Time is { } time ? FormattableString.Invariant($" at time {time:G4}") : "")} in scenario {Scenario}");
+
+    /// <summary>Orders excesses, with a failed simulation as the worst.</summary>
+    internal static double Severity(double excess) => double.IsNaN(excess) ? double.PositiveInfinity : excess;
 }

@@ -30,7 +30,7 @@ public abstract class ModelRun<TModel> where TModel : IModel
     public double FinalTime => Times[^1];
 
     /// <summary>The bound or path constraint that is left farthest at any time, also between the nodes; null if there is none.</summary>
-    public ConstraintCheck? PathExcess => pathChecks.Value.MaxBy(check => check.Excess);
+    public ConstraintCheck? PathExcess => pathChecks.Value.MaxBy(check => ConstraintCheck.Severity(check.Excess));
 
     internal RunTable Table => new(Paths, Stepping, Times);
 
