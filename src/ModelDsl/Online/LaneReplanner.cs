@@ -19,6 +19,9 @@ internal sealed class Replanner<T>(Team<T> team, SolveSettings settings, Func<in
     /// <summary>A warm start that needs more iterations is no better than a cold one.</summary>
     private const int MostWarmIterations = 60;
 
+    /// <summary>The last optimum may be a trap, so it gets no more iterations than this before the model's own guess has the rest.</summary>
+    private const int MostGuidedIterations = 500;
+
     private readonly SolverRun run = new(settings.Tolerance, 0, settings.Progress, default);
     private Kept? kept;
     private Corrector<T>? corrector;
@@ -71,7 +74,8 @@ internal sealed class Replanner<T>(Team<T> team, SolveSettings settings, Func<in
     {
         double later = between(PlanStep, step);
         var remaining = settings with { MaxIterations = settings.MaxIterations - run.Iterations, Cancellation = run.Cancellation };
-        var driver = new SolveDriver<T>(spec, remaining, team);
+        int allowed = Plan is null ? remaining.MaxIterations : Math.Min(remaining.MaxIterations, MostGuidedIterations);
+        var driver = new SolveDriver<T>(spec, remaining with { MaxIterations = allowed }, team);
         Paths? guess = null;
         if (Plan is not null)
         {
@@ -82,6 +86,12 @@ internal sealed class Replanner<T>(Team<T> team, SolveSettings settings, Func<in
 
         var result = Plan is null ? driver.Solve(Guess) : driver.Solve(warm, guess, succession == Succession.Grown && Stepping is not null ? StateGuess.Earlier : StateGuess.Simulated);
         Iterations = run.Iterations + result.Iterations;
+        if (result.Status is not (SolveStatus.Optimal or SolveStatus.Cancelled) && result.Iterations >= allowed && Iterations < settings.MaxIterations)
+        {
+            var cold = (driver = new(spec, remaining with { MaxIterations = settings.MaxIterations - Iterations }, team)).Solve(null);
+            (Iterations, result) = (Iterations + cold.Iterations, cold.Status == SolveStatus.IterationLimit && result.Status != cold.Status ? result : cold);
+        }
+
         if (result.Status != SolveStatus.Optimal)
         {
             Failure = result;
@@ -90,7 +100,9 @@ internal sealed class Replanner<T>(Team<T> team, SolveSettings settings, Func<in
 
         kept?.Session.Dispose();
         (last, Plan, Stepping, PlanStep, kept, corrector) = (result, result.Last.Paths, result.Last.Stepping, step, null, null);
-        if (lasts) Keep(driver.Transcribe(result.Last), result.Last);
+
+        // Sizes that were lowered for this result may not suit the next step's, which a session would not notice.
+        if (lasts && result.Last.Sizes.Lasting is null) Keep(driver.Transcribe(result.Last), result.Last);
         return true;
     }
 
@@ -101,11 +113,13 @@ internal sealed class Replanner<T>(Team<T> team, SolveSettings settings, Func<in
         if (succession == Succession.Resampled) Array.Clear(known);
         var automatic = Stepping.Automatic(guess.Spec.Model, 1e-4, Stepping!.Floors) with { MostSteps = 2000 };
         if (known.Contains(false)) Marcher<T>.Run(team, guess, automatic, new() { IsGuess = true, Kept = known, Cancellation = run.Cancellation });
-        if (succession == Succession.Grown) return null;
+
+        // Sizes and multipliers are those of the last optimum, which may be from before limits were made soft.
+        if (succession == Succession.Grown || Plan!.Spec.Constraints.Count != guess.Spec.Constraints.Count) return null;
 
         if (last is null) kept!.Shift.Restore(0);
-        var old = last?.Last ?? kept!.Session.Candidate(Plan!);
-        var (timeline, before) = (guess.Timeline, Plan!.Timeline);
+        var old = last?.Last ?? kept!.Session.Candidate(Plan);
+        var (timeline, before) = (guess.Timeline, Plan.Timeline);
         bool isAlike = before.Pieces == timeline.Pieces && before.Contains(timeline), isCut = false;
         Mesh MeshOf(int piece)
         {
@@ -115,7 +129,7 @@ internal sealed class Replanner<T>(Team<T> team, SolveSettings settings, Func<in
             return settings.Discretization.MeshOf(timeline, piece);
         }
 
-        var shifted = old with { Paths = guess, Later = later, Sizes = old.Sizes with { Revisions = 0 }, Stepping = old.Stepping with { Meshes = [.. Enumerable.Range(0, timeline.Pieces).Select(MeshOf)] } };
+        var shifted = old with { Paths = guess, Later = later, Sizes = old.Sizes.Carried, Stepping = old.Stepping with { Meshes = [.. Enumerable.Range(0, timeline.Pieces).Select(MeshOf)] } };
         return isCut ? refiner.Roughly(shifted) : shifted;
     }
 

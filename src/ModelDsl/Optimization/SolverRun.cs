@@ -17,6 +17,9 @@ internal sealed class SolverRun(double tolerance, int iterationLimit, Action<Sol
     /// <summary>The time spent in a native solver itself, without the evaluations that it asked for.</summary>
     public TimeSpan ForeignTime { get; set; }
 
+    /// <summary>Whether the program is a model of another, so that nobody could change its scales at a pause.</summary>
+    public bool IsSubproblem { get; init; }
+
     /// <summary>Takes every report, if it is set.</summary>
     public List<SolveProgress>? History { get; init; }
 

@@ -46,10 +46,17 @@ internal static class Explainer
             SolveStatus.Infeasible => Conflict(round),
             SolveStatus.Unbounded => Runaways.Describe(round.Last.Paths.Gathered(), least: 1e3)
                 ?? "The problem seems unbounded: the objective grew without limit, though no variable did. It may have a pole, such as a division by zero, that bounds should exclude.",
-            SolveStatus.NotFinite => NotFinite(round.Last.Gathered()) ?? Unfinished("The model gives NaN or an infinity just beyond the last point. Bounds that keep it where it is defined may be missing.", round, mayBeEarly: true),
+            SolveStatus.NotFinite => NotFinite(round),
             _ => Unfinished("The solver found no further step.", round, mayBeEarly: false),
         };
         return round.Outcome.Detail is null ? reason : $"{reason} {round.Outcome.Detail}";
+    }
+
+    private static string NotFinite(Round round)
+    {
+        var last = round.Last.Gathered();
+        return NotFinitePlaces.Along(last) ?? Unfinished(
+            Sentences("The model gives NaN or an infinity just beyond the last point.", NotFinitePlaces.Beside(last), "Bounds that keep it where it is defined may be missing."), round, mayBeEarly: true);
     }
 
     private static string Conflict(Round round)
@@ -90,38 +97,4 @@ internal static class Explainer
     }
 
     private static string Sentences(params string?[] sentences) => string.Join(' ', sentences.OfType<string>());
-
-    /// <summary>The first place along the paths at which something that the program reads is not finite.</summary>
-    private static unsafe string? NotFinite(Candidate last)
-    {
-        using var arena = new Arena();
-        var (paths, spec) = (last.Paths, last.Paths.Spec);
-        var arguments = spec.DecidedArguments();
-        var probe = new PointProbe(spec, arguments);
-        var workspace = last.Stepping.Workspace<Lanes1>(paths, arena);
-        int[][] quantities = [.. paths.Timeline.Nodes.Select((_, node) => spec.Samples.Where(sample => Reads(sample, node, paths.Timeline)).Select(sample => sample.Quantity)
-            .Concat(spec.Fit?.Misfits.Where(misfit => paths.Timeline.IndexOf(misfit.Time) == node && !double.IsNaN(misfit.Value(0))).Select(misfit => misfit.Quantity) ?? []).Distinct().ToArray())];
-        for (int scenario = 0; scenario < paths.Count; scenario++)
-        {
-            paths.LoadScenarios(workspace.Values, scenario);
-            for (int node = 0; node < paths.Times.Length; node++)
-            {
-                paths.LoadNode(workspace.Values, scenario, node);
-                if (probe.NotFinite(Faults.Snapshot(workspace, workspace.Values, 0), quantities[node], derivatives: true) is { } fault) return $"{Faults.Place(spec, paths.Times[node], scenario)}, {fault}";
-            }
-        }
-
-        using var team = new Team<Lanes1>(paths.Count, 1);
-        var stepping = Stepping.Automatic(spec.Model, 1e-6, last.Stepping.Floors) with { MostSteps = 2000, Meshes = [.. last.Stepping.Meshes!.Select(_ => Mesh.Whole)] };
-        var verdict = MeshSurvey<Lanes1>.Run(team, paths, stepping, spec.Integrands, [.. spec.Integrands.Select(_ => 1.0)], kick: 0, default);
-        return verdict.Failure ?? (verdict.IsStiff && last.Stepping is { Scheme: ExplicitScheme, MayStiffen: false } ? "The model is stiff, and the explicit steps are too long to be stable. Use the default integrator or Integrator.Radau." : null);
-    }
-
-    private static bool Reads(Sample sample, int node, Timeline timeline) => sample.Moment switch
-    {
-        Moment.Start => node == 0,
-        Moment.End => node == timeline.Pieces,
-        Moment.Point => node == timeline.IndexOf(sample.Time),
-        _ => true,
-    };
 }

@@ -1,5 +1,6 @@
 using ModelDsl.CompilerServices;
 using ModelDsl.Integration;
+using ModelDsl.Modeling;
 using ModelDsl.Parallelism;
 using ModelDsl.Simulating;
 using ModelDsl.Specification;
@@ -11,6 +12,9 @@ namespace ModelDsl.Solving;
 internal enum StateGuess
 {
     Simulated,
+
+    /// <summary>A simulation whose error is relative however small a state gets, so that one that decays keeps its sign.</summary>
+    Precise,
 
     /// <summary>A simulation that goes on from each measured state.</summary>
     Measured,
@@ -32,6 +36,9 @@ internal sealed class Guesser<T>(ProblemSpec spec, SolveSettings settings, Team<
     private const double Tolerance = 1e-4;
 
     private const int MostSteps = 2000;
+
+    /// <summary>The share of its size down to which a precise guess follows a state.</summary>
+    private const double PreciseFloor = 1e-30;
 
     /// <summary>Returns the guess, and why its start has no consistent algebraic values if it has none.</summary>
     /// <param name="earlier">Paths to take the decisions from.</param>
@@ -58,10 +65,12 @@ internal sealed class Guesser<T>(ProblemSpec spec, SolveSettings settings, Team<
         var simulation = method is { Collocates: false, Steps: not null } ? stepping : automatic;
         var rules = new MarchRules { IsGuess = true, Holds = holds, Tracks = source == StateGuess.Measured, Cancellation = settings.Cancellation };
         if (follows) PathTransfer.CopyPoints(earlier!, paths);
-        var failures = Marcher<T>.Run(team, paths, simulation, rules with { Holds = holds || follows, Follows = follows });
+        var first = source == StateGuess.Precise ? automatic with { Floors = [.. automatic.Floors.Select(floor => PreciseFloor * floor)] } : simulation;
+        var failures = Marcher<T>.Run(team, paths, first, rules with { Holds = holds || follows, Follows = follows });
+        double[] guessed = paths.Magnitudes();
 
         // Decisions keep the sizes of the user's own guesses, from before they were moved off their bounds.
-        sizes = Sizes.OfInputs(spec, [.. Magnitudes(paths, sizes, simulation, rules with { Holds = false }).Take(spec.Model.PointLength), .. given.Skip(spec.Model.PointLength)]);
+        sizes = Sizes.OfInputs(spec, [.. ForTargets(guessed, Magnitudes(paths, [.. guessed], sizes, simulation, rules with { Holds = false })).Take(spec.Model.PointLength), .. given.Skip(spec.Model.PointLength)]);
         string? message = failures.FirstOrDefault(failure => failure?.AtStart == true)?.Message;
         return (new(paths, stepping with { Floors = sizes.Floors(spec) }, sizes), spec.Cluster is { } cluster ? cluster.First(message) : message);
     }
@@ -117,13 +126,28 @@ internal sealed class Guesser<T>(ProblemSpec spec, SolveSettings settings, Team<
         return paths;
     }
 
+    /// <summary>A target far beyond the guess tells the size that its variable must reach. What only other decisions have moved will grow with it.</summary>
+    private double[] ForTargets(double[] guessed, double[] probed)
+    {
+        var (magnitudes, growth) = (probed.ToArray(), 1.0);
+        foreach (var limit in spec.Constraints)
+        {
+            if (limit is not { Penalty: null, Form.Parts: [({ Moment: not Moment.Integral, Quantity: var slot }, var factor)] } || slot >= spec.Model.PointLength) continue;
+            double demanded = Math.Max(limit.Min, -limit.Max) / Math.Abs(factor);
+            if (demanded > Sizes.Slack * magnitudes[slot] && double.IsFinite(demanded)) (magnitudes[slot], growth) = (demanded, Math.Max(growth, probed[slot] > 0 ? demanded / probed[slot] : 1));
+        }
+
+        for (int slot = 1; slot < spec.Model.PointLength; slot++)
+            if (magnitudes[slot] == probed[slot] && probed[slot] > Sizes.Slack * guessed[slot]) magnitudes[slot] = Math.Min(growth * probed[slot], 1);
+        return magnitudes;
+    }
+
     /// <summary>
     /// A variable that starts at zero may stay small only because the guess is special, as a controller's error does at
     /// a steady state. A second simulation with other decisions tells that from a variable that is small by nature.
     /// </summary>
-    private double[] Magnitudes(Paths paths, Sizes sizes, Stepping simulation, MarchRules rules)
+    private double[] Magnitudes(Paths paths, double[] magnitudes, Sizes sizes, Stepping simulation, MarchRules rules)
     {
-        double[] magnitudes = paths.Magnitudes();
         int[] doubtful = [.. Enumerable.Range(1, spec.Model.PointLength - 1).Where(slot => magnitudes[slot] < 0.01 && double.IsNaN(spec.Model.Quantities[slot].Nominal))];
         if (doubtful.Length == 0) return magnitudes;
         var probe = Decisions(spec.Only(0), paths.Timeline, paths);

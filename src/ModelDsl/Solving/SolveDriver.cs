@@ -21,6 +21,9 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
     /// <summary>Variables that outgrow their scales more often than this are taken to grow without limit.</summary>
     private const int MostGrowths = 9;
 
+    /// <summary>An exact zero looks small after every solve, so sizes are lowered only this often.</summary>
+    private const int MostDescents = 3;
+
     private readonly SolverRun run = new(settings.Tolerance, settings.MaxIterations, settings.Progress, settings.Cancellation) { History = ledger.History };
     private readonly Guesser<T> guesser = new(spec, settings, team);
     private readonly Refiner<T> refiner = new(spec, settings, team);
@@ -50,8 +53,9 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
             if (attempt.Status is SolveStatus.Optimal or SolveStatus.Cancelled or SolveStatus.IterationLimit or SolveStatus.Unbounded) break;
         }
 
+        if (result!.Status == SolveStatus.Optimal) result = Descend(result);
         ledger.Book(Phase.Checking);
-        return result! with { Ledger = ledger, Discretization = settings.Discretization, Iterations = run.Iterations, SubproblemIterations = run.SubproblemIterations, ForeignTime = run.ForeignTime };
+        return result with { Ledger = ledger, Discretization = settings.Discretization, Iterations = run.Iterations, SubproblemIterations = run.SubproblemIterations, ForeignTime = run.ForeignTime };
     }
 
     private IEnumerable<SolveResult> Attempts(Candidate? warm, Paths? earlier, StateGuess source)
@@ -60,7 +64,10 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
         if (earlier is not null) yield return FromGuess(earlier, source);
         if (warm is null && earlier is null && MeanOptimum() is { } mean) yield return FromGuess(mean, StateGuess.Earlier);
         if (spec.Fit?.Misfits.Any(misfit => spec.Model.Quantities[misfit.Quantity].Kind == QuantityKind.State) == true) yield return FromGuess(null, StateGuess.Measured);
-        yield return FromGuess(null, StateGuess.Simulated);
+        int before = run.Iterations;
+        var simulated = FromGuess(null, StateGuess.Simulated);
+        yield return simulated;
+        if (simulated.Status == SolveStatus.NotFinite && run.Iterations == before) yield return FromGuess(null, StateGuess.Precise);
 
         // The simulation of an unstable model can be a worse guess than none, and a gradient can vanish at a guess by symmetry.
         yield return FromGuess(null, StateGuess.Held);
@@ -92,7 +99,23 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
             return null;
         }
 
-        return last with { Paths = PathTransfer.Copy(last.Paths, spec), Sizes = last.Sizes with { Revisions = 0 } };
+        return last with { Paths = PathTransfer.Copy(last.Paths, spec), Sizes = last.Sizes.Carried };
+    }
+
+    /// <summary>The optimum with <see cref="SmallResults">lower sizes</see>, if they show a small quantity and change the objective; otherwise the given one.</summary>
+    private SolveResult Descend(SolveResult optimum)
+    {
+        var lowest = optimum;
+        for (int count = 0; count < MostDescents && SmallResults.Lower(lowest.Last.Sizes, Transcribe(lowest.Last), lowest.Last.Paths, lowest.Objective) is { } sizes; count++)
+        {
+            var next = Converge(lowest.Last with { Sizes = sizes, HasRowSizes = false });
+            if (next.Status == SolveStatus.Cancelled) return next;
+            if (next.Status != SolveStatus.Optimal) break;
+            lowest = next;
+        }
+
+        bool differs = Math.Abs(lowest.Objective - optimum.Objective) > SmallResults.NotableShare * settings.Tolerance * Math.Abs(optimum.Objective);
+        return differs && SmallResults.AnyStays(lowest.Last.Sizes, lowest.Last.Paths.Magnitudes()) ? lowest : optimum;
     }
 
     private SolveResult FromGuess(Paths? earlier, StateGuess source)

@@ -32,8 +32,14 @@ internal sealed record Sizes(double[] Values)
     /// <summary>How often these sizes have been revised.</summary>
     public int Revisions { get; init; }
 
+    /// <summary>If <see cref="SmallResults"/> has lowered these: the ones from before, for a solve with other data. At a tiny size, a variable could not leave zero.</summary>
+    public Sizes? Lasting { get; init; }
+
     /// <summary>By unit, where <see cref="SmallEnds"/> has found any: the most that a state's floor, or the scale of an algebraic variable, a row or the cost, may be.</summary>
     public double[]? Ceilings { get; init; }
+
+    /// <summary>The sizes that a solve with other data starts from.</summary>
+    public Sizes Carried => (Lasting ?? this) with { Revisions = 0 };
 
     /// <summary>The sizes of the inputs, from their nominal values or else from the magnitudes of a guess and from the bounds.</summary>
     public static Sizes OfInputs(ProblemSpec spec, double[] magnitudes) =>

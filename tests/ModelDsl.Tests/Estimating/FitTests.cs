@@ -141,4 +141,12 @@ public sealed class FitTests : IDisposable
         File.WriteAllText(path, text);
         return Measurements.FromCsv(path);
     }
+
+    [Fact]
+    public void AGuessThatDecaysBelowTheIntegrationErrorKeepsItsLogarithm()
+    {
+        double[] times = [0.5, 1, 2, 4, 8, 12, 24, 48];
+        var measured = Measurements.Of(times, (Tablet.Vars.Logarithm, times.Select(time => Math.Log(200 / 1.9 * (Math.Exp(-0.1 * time) - Math.Exp(-2 * time))))));
+        Close.Relative(0.1, Problem.For(new Tablet()).Fit(measured).Solve().EnsureOptimal().Value(Tablet.Vars.Clearance));
+    }
 }

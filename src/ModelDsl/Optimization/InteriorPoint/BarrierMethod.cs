@@ -108,6 +108,15 @@ internal sealed class BarrierMethod<T> where T : unmanaged, ILanes<T>
         }
     }
 
+    /// <summary>Goes back to a barrier of the size of the error that is left, if that is far larger. Returns whether it did.</summary>
+    public bool RaiseBarrier()
+    {
+        if (!(Iterate.Errors.Dual > 10 * Barrier)) return false;
+        Barrier = Math.Min(Iterate.Errors.Dual, 1000 * Barrier) / 2;
+        Search.Filter.Clear();
+        return true;
+    }
+
     public StepResult Step()
     {
         if (negligibleSteps >= 2) return StepResult.Negligible;
@@ -123,7 +132,8 @@ internal sealed class BarrierMethod<T> where T : unmanaged, ILanes<T>
         lastStep = (Newton.Size, Newton.DualLength, negligible ? 0 : Search.Trials);
         double moved = LastLength * Newton.RelativeSize;
         Travelled += moved;
-        radius = LastLength < 0.5 * longest ? Math.Clamp(4 * moved, LeastRadius, radius) : LastLength > 0.5 ? Math.Max(isDamped ? 2 * radius : radius, 6 * moved) : radius;
+        bool hasWorked = LastLength > 0.5 || (LastLength == longest && !IsFarFromFeasible);
+        radius = LastLength < 0.5 * longest ? Math.Clamp(4 * moved, LeastRadius, radius) : hasWorked ? Math.Max(isDamped ? 2 * radius : radius, 6 * moved) : radius;
         bool jumps = IsFarFromFeasible && LastLength * Newton.LargestMultiplierStep > MultiplierJump * Math.Max(1, Iterate.Errors.MeanMultiplier);
         run.Iterations++;
         double error = Error;
@@ -148,6 +158,6 @@ internal sealed class BarrierMethod<T> where T : unmanaged, ILanes<T>
             if (Newton.RelativeSize > 0.7 * before && shift >= 1) break;
         }
 
-        return Newton.Finish();
+        return Newton.Finish() && (IsFarFromFeasible || Iterate.Form.IsElastic || Newton.MeetRows());
     }
 }

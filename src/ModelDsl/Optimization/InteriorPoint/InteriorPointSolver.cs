@@ -25,6 +25,10 @@ internal sealed class InteriorPointSolver<T> where T : unmanaged, ILanes<T>
     private const double JammedStep = 0.2;
     private const int MostRestarts = 2;
 
+    /// <summary>Feasible steps that bounds cut short this many times in a row slide along them, one bound at a time. A larger barrier lifts the point off them.</summary>
+    private const int MostSlides = 8;
+    private const int MostLifts = 4;
+
     private readonly SolverRun run;
     private readonly Arena arena;
     private readonly Iterate<T> iterate;
@@ -68,13 +72,13 @@ internal sealed class InteriorPointSolver<T> where T : unmanaged, ILanes<T>
         method.Forget();
         if (!start.Enter()) return End(SolveStatus.NotFinite);
         var watch = new Watch(iterate.Errors);
-        for (int shortSteps = 0, jams = 0, restarts = 0; ;)
+        for (int shortSteps = 0, jams = 0, restarts = 0, slides = 0, lifts = 0; ;)
         {
             method.Report(iterate.Merit.Objective, iterate.Errors.Primal);
             bool isOptimal = method.IsOptimal;
             if (isOptimal && !PromisesMore()) return Optimal();
             if (run.Interruption is { } interruption) return End(interruption);
-            if (watch.Runaway(iterate.Merit, iterate.Errors) is { } runaway) return End(runaway.Status) with { IsPaused = runaway.IsPaused };
+            if (watch.Runaway(iterate.Merit, iterate.Errors) is { } runaway && !(runaway.IsPaused && run.IsSubproblem)) return End(runaway.Status) with { IsPaused = runaway.IsPaused };
             if (watch.HasTravelled(1) && IsStale()) return new(SolveStatus.Stalled, IsPaused: true);
 
             method.LowerBarrier();
@@ -88,6 +92,8 @@ internal sealed class InteriorPointSolver<T> where T : unmanaged, ILanes<T>
                 continue;
             }
 
+            slides = result == StepResult.Taken && method.Newton.LongestLength < ShortStep && !method.IsFarFromFeasible ? slides + 1 : 0;
+            if (slides >= MostSlides && lifts < MostLifts && method.RaiseBarrier()) (slides, lifts) = (0, lifts + 1);
             shortSteps = result == StepResult.Taken && method.LastLength < ShortStep && method.IsFarFromFeasible ? shortSteps + 1 : 0;
             if (result == StepResult.Taken && shortSteps < MostShortSteps) continue;
             if (result == StepResult.NotFinite) return End(SolveStatus.NotFinite);

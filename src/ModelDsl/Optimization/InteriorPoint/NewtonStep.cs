@@ -33,6 +33,8 @@ internal sealed unsafe class NewtonStep<T> where T : unmanaged, ILanes<T>
     private double barrier;
     private double length;
     private bool isCorrected;
+    private int unmetSteps;
+    private long patience = 1;
 
     public NewtonStep(Iterate<T> iterate, Arena arena)
     {
@@ -79,6 +81,20 @@ internal sealed unsafe class NewtonStep<T> where T : unmanaged, ILanes<T>
 
     /// <summary>Refines a draft.</summary>
     public bool Finish() => System.IsRefined || (System.Refine() <= UsableResidual ? Measure() : ShiftMore() && Solve(0));
+
+    /// <summary>
+    /// If the damping keeps the direction from meeting the rows, tries the other one, and keeps it if it does far better.
+    /// Rows that contradict each other are met by neither, so each try that fails doubles the wait for the next.
+    /// </summary>
+    public bool MeetRows()
+    {
+        double unmet = System.UnmetRows, shift = System.CommonShift;
+        if (unmet < 0.01 * iterate.Errors.Primal || unmet < 1e-14 || ++unmetSteps < patience) return true;
+        (System.IsBarelyDamped, unmetSteps) = (!System.IsBarelyDamped, 0);
+        if (System.Factor(shift, pose: assemble) && System.Solve(review: measure) <= UsableResidual && System.UnmetRows < 0.1 * unmet) return Measure();
+        (System.IsBarelyDamped, patience) = (!System.IsBarelyDamped, 2 * patience);
+        return Compute(barrier, shift);
+    }
 
     /// <summary>Bends the direction so that, at the length of the last trial, it also cancels what the linearization missed there.</summary>
     public bool Correct()

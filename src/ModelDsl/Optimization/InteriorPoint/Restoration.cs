@@ -67,7 +67,7 @@ internal sealed unsafe class Restoration<T> where T : unmanaged, ILanes<T>
         (size, weight, Elastic.Penalty) = (start.Worst, FirstWeight, 1 / start.Worst);
         team.Run(enter);
         if (!Restart()) return SolveStatus.NotFinite;
-        var (settled, plateaus, crawls) = (start.Violation, 0, 0);
+        var (settled, lastGain, plateaus, crawls) = (start.Violation, 1.0, 0, 0);
         for (bool restarted = true; ;)
         {
             if (run.Interruption is { } interruption) return interruption;
@@ -88,8 +88,10 @@ internal sealed unsafe class Restoration<T> where T : unmanaged, ILanes<T>
             bool isCentred = IsCentred;
             if (isCentred || (restarted && result != StepResult.Taken))
             {
-                plateaus = merit.Violation > 0.999 * settled ? plateaus + 1 : 0;
-                (settled, weight) = (merit.Violation, weight / 10);
+                // A gain that grows as the weight falls is held back by the weight, as for a variable whose scale is far too small.
+                double gain = 1 - merit.Violation / settled;
+                plateaus = gain < 1e-3 && gain < Math.Max(3 * lastGain, 1e-12) ? plateaus + 1 : 0;
+                (settled, lastGain, weight) = (merit.Violation, gain, weight / 10);
                 if (plateaus >= 3 || weight < LeastWeight)
                     return isCentred && merit.Worst > run.Tolerance ? SolveStatus.Infeasible : method.Search.MetNotFinite ? SolveStatus.NotFinite : SolveStatus.Stalled;
             }

@@ -16,6 +16,9 @@ internal unsafe struct Block<T> where T : unmanaged, ILanes<T>
     /// <summary>1/D for each defect and constraint.</summary>
     public T* RowWeights;
 
+    /// <summary>D of an equality, and the least size of a pivot.</summary>
+    public double Damping;
+
     /// <summary>In a solve: how many of the last stages have a right side of zero, so that its first half may leave them out.</summary>
     public int Quiet;
 }

@@ -59,11 +59,11 @@ internal sealed unsafe class ImplicitSchur<T> where T : unmanaged, ILanes<T>
     public long Iterations { get; private set; }
 
     /// <summary>Makes the preconditioner for the blocks as they are factored, and solves for an irregular right side, which meets any negative curvature.</summary>
-    public Definiteness Factor()
+    public Definiteness Factor(double damping)
     {
         team.Run(sumValues, blocks.ValueCount);
         for (int i = 0; i < blocks.ValueCount; i++) values[i] = IsRow(i) ? team.Scenarios / team.Sums[i] : team.Sums[i] / team.Scenarios;
-        for (double shift = 0; Lanes1.Sum(mean.Factor((Lanes1*)values, layout.FirstShared, KktSystem<T>.EqualityDamping, factors, (Lanes1*)whole)) != layout.Rows;)
+        for (double shift = 0; Lanes1.Sum(mean.Factor((Lanes1*)values, layout.FirstShared, damping, factors, (Lanes1*)whole)) != layout.Rows;)
         {
             if ((shift = InertiaShift.After(shift, 0)) > InertiaShift.Largest) return Definiteness.Unknown;
             for (int i = 1; i <= layout.Variables; i++) values[blocks.FirstRowValue - i] += shift;

@@ -27,6 +27,9 @@ internal sealed unsafe class KktSystem<T> where T : unmanaged, ILanes<T>
 {
     public const double EqualityDamping = 1e-9;
 
+    /// <summary>Rows as ill-conditioned as a fine grid's need this one, at which the factors keep few digits.</summary>
+    private const double LeastDamping = 1e-14;
+
     private const double WantedResidual = 1e-10;
     private const int MostRefinements = 8;
 
@@ -111,11 +114,19 @@ internal sealed unsafe class KktSystem<T> where T : unmanaged, ILanes<T>
     /// <summary>Whether the last solution is as good as refinement makes it.</summary>
     public bool IsRefined { get; private set; }
 
+    /// <summary>The largest residual of a row in the last solution if refinement gave up on it, and otherwise zero.</summary>
+    public double UnmetRows { get; private set; }
+
+    /// <summary>Whether the factorizations to come have the least damping.</summary>
+    public bool IsBarelyDamped { get; set; }
+
     /// <summary>The shift that all scenarios had in the last factorization.</summary>
     public double CommonShift => commonShift;
 
     /// <summary>The largest shift in the last factorization.</summary>
     public double LargestShift { get; private set; }
+
+    private double Damping => IsBarelyDamped ? LeastDamping : EqualityDamping;
 
     /// <summary>
     /// Factors with shifts that give the inertia of a minimum, or returns false if none does. A scenario whose own block
@@ -143,7 +154,7 @@ internal sealed unsafe class KktSystem<T> where T : unmanaged, ILanes<T>
             team.Run(factorBlocks, gradients is null ? Stage.Triangle(shared) + (isEliminated ? shared : 0) : 0, 1);
             (LargestShift, isFresh) = (team.Maxima[0], false);
             if (!(LargestShift <= InertiaShift.Largest)) return false;
-            var found = gradients?.Factor() ?? FactorSchur();
+            var found = gradients?.Factor(Damping) ?? FactorSchur();
             if (found == Definiteness.Unknown && shared <= BlockLayout.MostExplicit)
             {
                 FormSchur();
@@ -181,6 +192,7 @@ internal sealed unsafe class KktSystem<T> where T : unmanaged, ILanes<T>
             foreach (double sum in team.Sums[review.Sums..]) stationarity = Math.Max(stationarity, Math.Abs(sum) / team.Scenarios);
             double residual = Math.Max(stationarity, maxima[1]);
             (IsRefined, lastResidual) = (residual <= WantedResidual * size || !(residual < 0.5 * lastResidual) || rounds++ == MostRefinements, residual);
+            UnmetRows = residual <= WantedResidual * size ? 0 : maxima[1];
             if (IsRefined || residual <= enough * size) return stationarity == 0 ? 0 : stationarity / size;
         }
     }
@@ -212,7 +224,7 @@ internal sealed unsafe class KktSystem<T> where T : unmanaged, ILanes<T>
     private T* HessianOf(int group) => withHessian ? Hessian[group] : null;
 
     [MethodImpl(Jit.Inline)]
-    private Block<T> Block(int group) => new() { Jacobian = Jacobian[group], Hessian = HessianOf(group), Diagonal = Diagonal[group], RowWeights = rowWeights[group], Quiet = quiet };
+    private Block<T> Block(int group) => new() { Jacobian = Jacobian[group], Hessian = HessianOf(group), Diagonal = Diagonal[group], RowWeights = rowWeights[group], Damping = Damping, Quiet = quiet };
 
     /// <summary>From now on, the Schur complement is formed and factored.</summary>
     private void FormSchur()
@@ -243,10 +255,10 @@ internal sealed unsafe class KktSystem<T> where T : unmanaged, ILanes<T>
         if (isFresh) pose?.Invoke(group);
         var block = Block(group.Index);
         T* diagonal = Diagonal[group.Index], weights = block.RowWeights, shift = shifts[group.Index], remembered = shift + 1;
-        T one = T.Broadcast(1), common = T.Broadcast(commonShift);
+        T one = T.Broadcast(1), common = T.Broadcast(commonShift), damping = T.Broadcast(Damping);
         Vectors.Clear(weights, layout.OuterRows);
         for (int j = 0; j < slacks.Length; j++) weights[slacks[j].Row] += one / diagonal[layout.Variables + j];
-        for (nint row = 0; row < layout.OuterRows; row++) weights[row] = one / T.Choose(T.Equal(weights[row], default), T.Broadcast(EqualityDamping), weights[row]);
+        for (nint row = 0; row < layout.OuterRows; row++) weights[row] = one / T.Choose(T.Equal(weights[row], default), damping, weights[row]);
 
         if (isFresh) blocks.Prepare(group, block);
         for (*shift = common; T.All(T.LessThanOrEqual(*shift, T.Broadcast(InertiaShift.Largest)));)

@@ -60,7 +60,7 @@ internal sealed unsafe class SparseFactors<T> : BlockFactors<T> where T : unmana
         Vectors.Copy(values, block.Jacobian, layout.Lengths.Jacobian);
         if (block.Hessian == null) Vectors.Clear(values + layout.Lengths.Jacobian, layout.Lengths.Hessian);
         else Vectors.Copy(values + layout.Lengths.Jacobian, block.Hessian, layout.Lengths.Hessian);
-        for (int row = 0; row < layout.Rows; row++) values[FirstRowValue + row] = row < layout.OuterRows ? T.Broadcast(-1) / block.RowWeights[row] : T.Broadcast(-KktSystem<T>.EqualityDamping);
+        for (int row = 0; row < layout.Rows; row++) values[FirstRowValue + row] = row < layout.OuterRows ? T.Broadcast(-1) / block.RowWeights[row] : T.Broadcast(-block.Damping);
         values[ValueCount - 1] = T.Broadcast(-1);
     }
 
@@ -69,7 +69,7 @@ internal sealed unsafe class SparseFactors<T> : BlockFactors<T> where T : unmana
     {
         T* values = Values[group.Index];
         for (int i = 0; i < layout.Variables; i++) values[firstDiagonal + i] = T.MultiplyAdd(shift, T.Broadcast(shiftShares[i]), block.Diagonal[i]);
-        return T.Equal(own.Factor(values, layout.FirstShared, KktSystem<T>.EqualityDamping, factors[group.Index], scratch[group.Worker]), T.Broadcast(layout.Rows));
+        return T.Equal(own.Factor(values, layout.FirstShared, block.Damping, factors[group.Index], scratch[group.Worker]), T.Broadcast(layout.Rows));
     }
 
     [MethodImpl(Jit.Hot)]

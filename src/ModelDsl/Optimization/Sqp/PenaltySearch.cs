@@ -74,7 +74,7 @@ internal sealed unsafe class PenaltySearch<T> where T : unmanaged, ILanes<T>
         RelativeSize = team.Maxima[0];
 
         // The subproblem is solved to the tolerance, and so only that much of a gain or a loss means anything.
-        double noise = tolerance * (0.1 * form.Bounds.Length + 1e-3 * Math.Max(1, Math.Abs(before)));
+        double noise = Math.Max(0.1 * tolerance, subproblem.Last.Errors.GreatestProduct) * form.Bounds.Length + 1e-3 * tolerance * Math.Max(1, Math.Abs(before));
         bool? isFactored = null;
         for (length = 1; slope <= noise && length >= ShortestLength; length /= 2)
         {

@@ -35,7 +35,7 @@ internal sealed unsafe class SqpSolver<T> where T : unmanaged, ILanes<T>
 
     public SqpSolver(IBlockProgram<T> program, Team<T> team, PrimalDual<T> point, SolverRun run, SqpSettings settings, Arena arena)
     {
-        (this.point, this.run, inner, iterate) = (point, run, new(run.Tolerance, 0, null, run.Cancellation), new(program, team, arena));
+        (this.point, this.run, inner, iterate) = (point, run, new(run.Tolerance, 0, null, run.Cancellation) { IsSubproblem = true }, new(program, team, arena));
         model = new(iterate, arena);
         subproblem = new(model, team, point, inner, arena);
         (search, updates) = (new(iterate, subproblem, settings.IsFeasible, run.Tolerance, arena), settings.IsQuasiNewton ? new(iterate, arena) : null);
@@ -85,7 +85,10 @@ internal sealed unsafe class SqpSolver<T> where T : unmanaged, ILanes<T>
             var status = Run(MostSubproblemIterations, isExact: false).Status;
             if (status == SolveStatus.Cancelled) return status;
             isRestoring = subproblem.Last.Form.IsElastic;
-            length = isRestoring ? search.Restore() : status == SolveStatus.Optimal ? search.Descend() : 0;
+
+            // With an objective that is badly scaled, rounding stalls a subproblem that is as good as solved. Only a step can show the right scale.
+            bool isSolved = status == SolveStatus.Optimal || (status == SolveStatus.Stalled && subproblem.Iterate.Errors.Primal <= run.Tolerance);
+            length = isRestoring ? search.Restore() : isSolved ? search.Descend() : 0;
             if (length == 0 && status == SolveStatus.Infeasible) return status;
             if (length == 0) continue;
             model.Shift = length < 0.5 ? Math.Max(1e4 * LeastShift, model.Shift / length) : length < 1 ? model.Shift : model.Shift < 10 * LeastShift ? 0 : model.Shift / 10;
