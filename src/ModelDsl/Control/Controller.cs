@@ -115,8 +115,11 @@ public sealed class Controller<TModel> : IDisposable where TModel : IModel
         var problem = now.Problem with { Scenarios = scenarios };
         ControlCheck.ForController(problem, rules);
         foreach (int slot in scenarios.Slots.Where(problem.Profiles.ContainsKey)) throw new ProblemException($"{model.Name(slot)} has had a forecast, so the scenarios cannot vary it.");
+
+        // What neither these scenarios nor the last have changed keeps its value from Set or from an estimator.
+        var old = now.Problem.Scenarios;
         for (int slot = model.First(QuantityKind.Parameter); slot < inputs.Length; slot++)
-            if (scenarios.Common[slot] != inputs[slot]) now.Inputs[slot] = scenarios.Common[slot];
+            if (scenarios.Common[slot] != inputs[slot] || old.Common[slot] != inputs[slot] || old.Slots.Contains(slot)) now.Inputs[slot] = scenarios.Common[slot];
         now.Problem = problem;
     }
 

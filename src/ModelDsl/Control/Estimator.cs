@@ -43,6 +43,9 @@ public sealed class Estimator<TModel> : IDisposable where TModel : IModel
         stepper = new(given, Math.Max(settings.Tolerance, 1e-12));
     }
 
+    /// <summary>The number of steps for which the window begins at time 0.</summary>
+    internal int MostNodes => mostNodes;
+
     /// <summary>Returns the estimate of the states, the algebraic variables and the estimated parameters. The first step is at time 0.</summary>
     /// <param name="measured">The measurements now, NaN where there is none, and the controls since the last step. A control that is missing has not changed.</param>
     public StepResult<TModel> Step(Signals<TModel> measured)
@@ -116,7 +119,7 @@ public sealed class Estimator<TModel> : IDisposable where TModel : IModel
     {
         filter ??= new(spec!, estimates[0], replanner!.Stepping?.Floors ?? stepper.Workspace.Floors);
         Follow(estimates[0], estimates[1]);
-        filter.Advance(estimates[0], window.Samples[0], estimates[1], stepper.Values);
+        filter.Advance(estimates[0], window.Samples[0], estimates[1], stepper.Values, stepper.Failure is null ? stepper.Steps : 0);
         estimates[^1].CopyTo(estimates[0], 0);
         Rotate(estimates);
         Rotate(window.Samples);

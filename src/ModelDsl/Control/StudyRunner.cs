@@ -46,6 +46,8 @@ internal sealed class StudyRunner<TModel>(Problem<TModel> plants, Func<Problem<T
         var seeds = new SplitMix(record.Seed);
         using var plant = new Plant<TModel>(truth.Spec, seeds.Next(), accuracy);
         using var estimator = newEstimator?.Invoke();
+        if (options.PosteriorScenarios > 0 && estimator!.MostNodes < spec.NodeTimes.Length - 1)
+            throw new ProblemException("PosteriorScenarios needs all measurements so far, but the estimator's window is shorter than the study. Use full information, or a longer horizon.");
         using var controller = newController(truth);
         record.Nodes.Add(plant.Values.ToArray());
         for (int step = 1; step < spec.NodeTimes.Length; step++)

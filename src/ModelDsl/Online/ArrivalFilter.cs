@@ -15,8 +15,7 @@ internal sealed unsafe class ArrivalFilter : IDisposable
     /// <summary>An unknown without a prior begins with this many times its size (its nominal value or else 1, or a larger estimate) as its standard deviation.</summary>
     private const double Vague = 1000;
 
-    /// <summary>Only the covariance rests on these steps, so they need no error control.</summary>
-    private static readonly Mesh Steps = Mesh.Even(8);
+    private const int MostSteps = 1024;
 
     private readonly Arena arena = new();
     private readonly ProblemSpec spec;
@@ -35,6 +34,9 @@ internal sealed unsafe class ArrivalFilter : IDisposable
     /// <summary>The first-order change of each row along each column of the root and, last, along the mean's distance from the estimate.</summary>
     private readonly double[][] effects;
     private readonly double[][] wide;
+
+    /// <summary>Only the covariance rests on these steps, so they are even, and merely as many as error control has ever needed.</summary>
+    private Mesh mesh = Mesh.Even(8);
 
     /// <param name="spec">The estimator's problem before its window moves.</param>
     /// <param name="estimate">By slot, the estimate of its start.</param>
@@ -67,8 +69,10 @@ internal sealed unsafe class ArrivalFilter : IDisposable
     /// <param name="measured">By quantity, the measurements there.</param>
     /// <param name="controls">By slot, the controls after it.</param>
     /// <param name="reached">By slot, where the model goes from the estimate.</param>
-    public void Advance(double[] estimate, double[] measured, double[] controls, ReadOnlySpan<double> reached)
+    /// <param name="steps">The number of steps that it took there.</param>
+    public void Advance(double[] estimate, double[] measured, double[] controls, ReadOnlySpan<double> reached, int steps)
     {
+        while (mesh.Steps < Math.Min(steps, MostSteps)) mesh = mesh.Halved();
         var point = new Span<double>(workspace.Values, workspace.Arguments.Count);
         estimate.CopyTo(point);
         point[workspace.Arguments.Length] = spec.NodeTimes[1];
@@ -128,7 +132,7 @@ internal sealed unsafe class ArrivalFilter : IDisposable
     private void Linearize(Function<Lanes1> function, FunctionShape shape, double[] estimate)
     {
         function.SetParameters();
-        function.Differentiate(Steps, null, (Lanes1*)values, (Lanes1*)jacobian, null);
+        function.Differentiate(mesh, null, (Lanes1*)values, (Lanes1*)jacobian, null);
         for (int column = 0; column <= slots.Length; column++)
         {
             SetChange(column, estimate);

@@ -39,10 +39,13 @@ internal sealed unsafe class Stepper : IStepObserver<Lanes1>, IDisposable
     /// <summary>Why the start or the last step failed.</summary>
     public string? Failure { get; private set; }
 
+    /// <summary>How many steps the last <see cref="Advance"/> took.</summary>
+    public int Steps { get; private set; }
+
     /// <summary>Integrates with the controls and their changes as they are set. The states are NaN if that fails.</summary>
     public void Advance(double from, double to)
     {
-        (Values[Arguments.Time], Values[workspace.Arguments.Length], Failure) = (from, to - from, null);
+        (Values[Arguments.Time], Values[workspace.Arguments.Length], Failure, Steps) = (from, to - from, null, 0);
         control.Restart();
         control.Cross(coarsest, this);
         new Span<double>(control.End, start.Spec.Model.PointLength).CopyTo(Values);
@@ -56,7 +59,11 @@ internal sealed unsafe class Stepper : IStepObserver<Lanes1>, IDisposable
         consistent.Settle();
     }
 
-    public bool Stepped(double from, double to, Lanes1* halfway, Lanes1* end) => true;
+    public bool Stepped(double from, double to, Lanes1* halfway, Lanes1* end)
+    {
+        Steps++;
+        return true;
+    }
 
     public void Lost(int lane, StepFailure reason, Lanes1* point, int row)
     {

@@ -185,4 +185,17 @@ public class ControllerTests
         Allocation.AssertNone(() => Run(100));
         Assert.Equal(0.5, plant.State[Y], 0.1);
     }
+
+    [Fact]
+    public void NewScenariosUndoWhatTheLastOnesSetButNotWhatWasSetByHand()
+    {
+        using var controller = Cart.Regulated(4).Controller();
+        controller.Set(Cart.Vars.Target, 3);
+        foreach (double bias in (double[])[2, 0])
+        {
+            controller.Under(Scenarios.Of([new Cart { Bias = bias }]));
+            controller.Step(Cart.At(1, 0));
+            Assert.Equal((bias, 3), (controller.Plan().Value(Cart.Vars.Bias), controller.Plan().Value(Cart.Vars.Target)));
+        }
+    }
 }

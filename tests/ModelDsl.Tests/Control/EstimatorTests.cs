@@ -1,3 +1,4 @@
+using MathNet.Numerics.Distributions;
 using MathNet.Numerics.LinearAlgebra;
 using static ModelDsl.Tests.Control.Cart.Vars;
 
@@ -111,6 +112,35 @@ public class EstimatorTests
             Assert.Equal(2 * step, estimate[Speed], 1e-6);
         }
     }
+
+    [Fact]
+    public void AfterItsBoundsAreMadeSoftInVainItStillAnswersAndRecovers()
+    {
+        var problem = Problem.For(new Basin()).Horizon(2.5, 5).Measure(Basin.Vars.Level, 0.01).Prior(Basin.Vars.Level, 1, 0.1).ModelNoise(Basin.Vars.Level, 0.005);
+        using var estimator = problem.Estimator(new() { Solve = new() { MaxIterations = 600 } });
+        var (random, level, statuses) = (new Random(1), 1.0, new List<StepStatus>());
+        for (int step = 0; step < 30; step++)
+        {
+            double feed = step > 20 ? 0.5 : 0;
+            for (int i = 0; i < 5000 && step > 0; i++) level = Math.Max(0, level + 1e-4 * (feed - 0.5 * Math.Sqrt(level)));
+            var estimate = estimator.Step(new() { [Basin.Vars.Level] = level + Normal.Sample(random, 0, 0.01), [Basin.Vars.Feed] = feed });
+            statuses.Add(estimate.Status);
+            Assert.Equal(level, estimate[Basin.Vars.Level], 0.03);
+        }
+
+        Assert.Contains(StepStatus.Failed, statuses);
+        Assert.Equal(StepStatus.Ok, statuses[^1]);
+    }
+
+    [Fact]
+    public void TheArrivalCostFollowsManyCyclesInAnInterval()
+    {
+        var problem = Problem.For(new Spring()).Horizon(2, 2).Measure(Spring.Vars.X, 0.1).Prior(Spring.Vars.X, 0.5, 1).Prior(Spring.Vars.V, 0, 1).ModelNoise(Spring.Vars.V, 0.02);
+        using var plant = problem.Plant(seed: 1);
+        using var moving = problem.Estimator();
+        using var full = problem.Estimator(new() { FullInformation = true });
+        for (int step = 0; step < 8; step++, plant.Step(new())) Assert.Equal(full.Step(plant.Measured)[Spring.Vars.X], moving.Step(plant.Measured)[Spring.Vars.X], 1e-4);
+    }
 }
 
 [Model]
@@ -133,4 +163,23 @@ public partial class Valve
 
     [Derivative(nameof(Level))] public double DLevel => Feed - Flow;
     [Residual] public double Drain => Flow * Flow - Opening * Opening * Level;
+}
+
+[Model]
+public partial class Basin
+{
+    [State(Min = 0)] public double Level = 1;
+    [Control(Min = 0, Max = 2)] public double Feed;
+
+    [Derivative(nameof(Level))] public double Rise => Feed - 0.5 * Math.Sqrt(Level);
+}
+
+[Model]
+public partial class Spring
+{
+    [State] public double X = 1;
+    [State] public double V;
+
+    [Derivative(nameof(X))] public double DX => 33 * V;
+    [Derivative(nameof(V))] public double DV => -33 * X;
 }
