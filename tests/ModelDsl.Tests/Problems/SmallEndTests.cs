@@ -17,12 +17,17 @@ public class SmallEndTests
         Close.Relative(-duration / 2, solution.EnsureOptimal().Objective);
     }
 
-    [Fact]
-    public void ARateIsFittedToLogarithms()
+    [Theory]
+    [InlineData(0.7)]
+    [InlineData(0.8)]
+    [InlineData(0.9)]
+    [InlineData(1.1)]
+    [InlineData(1.2)]
+    public void ARateIsFittedToLogarithms(double rate)
     {
         double[] times = [1, 5, 10, 15, 20, 25];
-        var fit = Problem.For(new Dilution { U = 1 }).Measure(Logarithm, 1).Prior(Rate, 0.7, 1e6).Fit(Measurements.Of(times, (Logarithm, times.Select(time => -0.9 * time)))).Solve();
-        Close.Relative(0.9, fit.EnsureOptimal().Value(Rate));
+        var fit = Problem.For(new Dilution { U = 1 }).Measure(Logarithm, 1).Prior(Rate, 0.7, 1e6).Fit(Measurements.Of(times, (Logarithm, times.Select(time => -rate * time)))).Solve();
+        Close.Relative(rate, fit.EnsureOptimal().Value(Rate));
     }
 
     [Theory]

@@ -97,6 +97,7 @@ internal sealed class InteriorPointSolver<T> where T : unmanaged, ILanes<T>
             shortSteps = result == StepResult.Taken && method.LastLength < ShortStep && method.IsFarFromFeasible ? shortSteps + 1 : 0;
             if (result == StepResult.Taken && shortSteps < MostShortSteps) continue;
             if (result == StepResult.NotFinite) return End(SolveStatus.NotFinite);
+            if (result != StepResult.Taken && IsOnlyRounding()) return Optimal();
             if (iterate.Errors.Primal <= 0.01 * run.Tolerance) return End(result == StepResult.Refused && method.Search.MetNotFinite ? SolveStatus.NotFinite : SolveStatus.Stalled);
             if (watch.HasTravelled(0) && IsStale()) return new(SolveStatus.Stalled, IsPaused: true);
 
@@ -120,6 +121,13 @@ internal sealed class InteriorPointSolver<T> where T : unmanaged, ILanes<T>
         if (method.LastLength == 1 && method.Newton.System.LargestShift == 0 && Math.Abs(method.Newton.Slope) <= explained) return false;
         return Factor() && Math.Abs(method.Newton.Slope) > explained && ++doubts <= MostDoubts;
     }
+
+    /// <summary>
+    /// Under a huge curvature, as of the logarithm of a tiny state, the rounding of a variable leaves more gradient than the tolerance.
+    /// The point is then judged by an undamped Newton step, which must be far within the tolerance of each variable's own value.
+    /// </summary>
+    private bool IsOnlyRounding() =>
+        (iterate.Errors with { Dual = 0 }).At(0, run.Tolerance) <= run.Tolerance && Factor() && System.LargestShift <= LeastCurvature && method.Newton.IsWithin(1e-3 * run.Tolerance);
 
     private SolverOutcome Optimal() => End(SolveStatus.Optimal) with
     {

@@ -119,6 +119,19 @@ internal sealed unsafe class NewtonStep<T> where T : unmanaged, ILanes<T>
         return System.Factor(margin) && System.LargestShift > margin;
     }
 
+    /// <summary>Whether the direction changes no primal by more than a share of its own value, however small that is.</summary>
+    public bool IsWithin(double share)
+    {
+        team.Run(
+            (in group) =>
+            {
+                T* point = iterate.Primals[group.Index], step = System.Solution[group.Index];
+                for (nint i = 0; i < form.Primals; i++) group.Raise(0, T.Abs(step[i]) - T.Broadcast(share) * T.Abs(point[i]));
+            },
+            maxima: 1);
+        return team.Maxima[0] <= 0;
+    }
+
     /// <summary>Evaluates the point at a step length.</summary>
     public Merit Try(double length)
     {
