@@ -14,7 +14,6 @@ public sealed class Estimator<TModel> : IDisposable where TModel : IModel
     private readonly ModelDescriptor model;
     private readonly double[] inputs;
     private readonly SolveSettings settings;
-    private readonly int mostNodes;
     private readonly int[] sensors;
     private readonly Course?[] profiles;
     private readonly Window window;
@@ -37,14 +36,14 @@ public sealed class Estimator<TModel> : IDisposable where TModel : IModel
 
         // Constraints say what is wanted, not what is true; only the model's own bounds hold.
         var given = problem.Spec with { Constraints = [], Guesses = problem.Spec.Guesses.Clear(), Recourse = [], RobustHorizon = 0 };
-        (mostNodes, sensors, window) = (options.FullInformation ? int.MaxValue : given.NodeTimes.Length, [.. given.Sensors.Keys], new(given));
+        (MostNodes, sensors, window) = (options.FullInformation ? int.MaxValue : given.NodeTimes.Length, [.. given.Sensors.Keys], new(given));
         profiles = [.. inputs.Select((_, slot) => given.Profiles.GetValueOrDefault(slot))];
         SolveEntry.Check(FitSpec.Estimating(given, new([])), settings);
         stepper = new(given, Math.Max(settings.Tolerance, 1e-12));
     }
 
     /// <summary>The number of steps for which the window begins at time 0.</summary>
-    internal int MostNodes => mostNodes;
+    internal int MostNodes { get; }
 
     /// <summary>Returns the estimate of the states, the algebraic variables and the estimated parameters. The first step is at time 0.</summary>
     /// <param name="measured">The measurements now, NaN where there is none, and the controls since the last step. A control that is missing has not changed.</param>
@@ -52,7 +51,7 @@ public sealed class Estimator<TModel> : IDisposable where TModel : IModel
     {
         ArgumentNullException.ThrowIfNull(measured);
         ObjectDisposedException.ThrowIf(isDisposed, this);
-        bool grows = estimates.Count < mostNodes, wasFiltered = filter is not null;
+        bool grows = estimates.Count < MostNodes, wasFiltered = filter is not null;
         if (grows) Grow();
         else Slide();
         int infinite = Take(measured);

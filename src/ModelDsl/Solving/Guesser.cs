@@ -70,7 +70,7 @@ internal sealed class Guesser<T>(ProblemSpec spec, SolveSettings settings, Team<
         double[] guessed = paths.Magnitudes();
 
         // Decisions keep the sizes of the user's own guesses, from before they were moved off their bounds.
-        sizes = Sizes.OfInputs(spec, [.. ForTargets(guessed, Magnitudes(paths, [.. guessed], sizes, simulation, rules with { Holds = false })).Take(spec.Model.PointLength), .. given.Skip(spec.Model.PointLength)]);
+        sizes = Sizes.OfInputs(spec, [.. ForTargets(guessed, Probed(paths, guessed, sizes, simulation, rules with { Holds = false })).Take(spec.Model.PointLength), .. given.Skip(spec.Model.PointLength)]);
         string? message = failures.FirstOrDefault(failure => failure?.AtStart == true)?.Message;
         return (new(paths, stepping with { Floors = sizes.Floors(spec) }, sizes), spec.Cluster is { } cluster ? cluster.First(message) : message);
     }
@@ -146,8 +146,9 @@ internal sealed class Guesser<T>(ProblemSpec spec, SolveSettings settings, Team<
     /// A variable that starts at zero may stay small only because the guess is special, as a controller's error does at
     /// a steady state. A second simulation with other decisions tells that from a variable that is small by nature.
     /// </summary>
-    private double[] Magnitudes(Paths paths, double[] magnitudes, Sizes sizes, Stepping simulation, MarchRules rules)
+    private double[] Probed(Paths paths, double[] guessed, Sizes sizes, Stepping simulation, MarchRules rules)
     {
+        double[] magnitudes = [.. guessed];
         int[] doubtful = [.. Enumerable.Range(1, spec.Model.PointLength - 1).Where(slot => magnitudes[slot] < 0.01 && double.IsNaN(spec.Model.Quantities[slot].Nominal))];
         if (doubtful.Length == 0) return magnitudes;
         var probe = Decisions(spec.Only(0), paths.Timeline, paths);
