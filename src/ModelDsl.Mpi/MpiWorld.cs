@@ -1,5 +1,5 @@
 using System.Runtime.InteropServices;
-using ModelDsl.Parallelism;
+using ModelDsl.Numerics;
 
 namespace ModelDsl.Mpi;
 

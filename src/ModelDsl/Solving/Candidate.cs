@@ -1,6 +1,6 @@
-using ModelDsl.Parallelism;
-using ModelDsl.Simulating;
-using ModelDsl.Transcription;
+using ModelDsl.Dynamics;
+using ModelDsl.Nlp;
+using ModelDsl.Numerics;
 
 namespace ModelDsl.Solving;
 
@@ -16,10 +16,10 @@ internal sealed record Candidate(Paths Paths, Stepping Stepping, Sizes Sizes)
     /// <summary>How far the horizon has moved on since the multipliers were found.</summary>
     public double Later { get; init; }
 
-    /// <inheritdoc cref="Optimization.PrimalDual{T}.Barrier"/>
+    /// <inheritdoc cref="Nlp.PrimalDual{T}.Barrier"/>
     public double Barrier { get; init; }
 
-    /// <inheritdoc cref="Optimization.PrimalDual{T}.Infeasibility"/>
+    /// <inheritdoc cref="Nlp.PrimalDual{T}.Infeasibility"/>
     public double Infeasibility { get; init; }
 
     /// <summary>Whether the sizes of the cost and the constraints have been measured.</summary>
@@ -46,9 +46,9 @@ internal sealed record SolveResult(SolveStatus Status, string Message, Candidate
     /// <summary>Null for a step of a loop that kept its session.</summary>
     public Ledger? Ledger { get; init; }
 
-    /// <inheritdoc cref="Optimization.SolverRun.SubproblemIterations"/>
+    /// <inheritdoc cref="Nlp.SolverRun.SubproblemIterations"/>
     public int SubproblemIterations { get; init; }
 
-    /// <inheritdoc cref="Optimization.SolverRun.ForeignTime"/>
+    /// <inheritdoc cref="Nlp.SolverRun.ForeignTime"/>
     public TimeSpan ForeignTime { get; init; }
 }

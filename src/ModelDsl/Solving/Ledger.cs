@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using ModelDsl.Optimization;
 
 namespace ModelDsl.Solving;
 

@@ -1,5 +1,4 @@
-using ModelDsl.Optimization;
-using ModelDsl.Transcription;
+using ModelDsl.Nlp;
 
 namespace ModelDsl.Solving;
 

@@ -1,12 +1,11 @@
 using System.Runtime.CompilerServices;
 using ModelDsl.CompilerServices;
-using ModelDsl.Lanes;
-using ModelDsl.Optimization;
-using ModelDsl.Optimization.InteriorPoint;
-using ModelDsl.Optimization.Ipopt;
-using ModelDsl.Optimization.Sqp;
-using ModelDsl.Parallelism;
-using ModelDsl.Simulating;
+using ModelDsl.Dynamics;
+using ModelDsl.Nlp;
+using ModelDsl.Nlp.InteriorPoint;
+using ModelDsl.Nlp.Ipopt;
+using ModelDsl.Nlp.Sqp;
+using ModelDsl.Numerics;
 using ModelDsl.Specification;
 using ModelDsl.Transcription;
 

@@ -1,7 +1,7 @@
 using ModelDsl.CompilerServices;
-using ModelDsl.Optimization;
-using ModelDsl.Parallelism;
-using ModelDsl.Simulating;
+using ModelDsl.Dynamics;
+using ModelDsl.Nlp;
+using ModelDsl.Numerics;
 using ModelDsl.Specification;
 using ModelDsl.Transcription;
 

@@ -1,8 +1,8 @@
 using ModelDsl.CompilerServices;
-using ModelDsl.Integration;
-using ModelDsl.Optimization;
-using ModelDsl.Optimization.Ipopt;
-using ModelDsl.Parallelism;
+using ModelDsl.Dynamics;
+using ModelDsl.Nlp;
+using ModelDsl.Nlp.Ipopt;
+using ModelDsl.Numerics;
 using ModelDsl.Specification;
 
 namespace ModelDsl.Solving;

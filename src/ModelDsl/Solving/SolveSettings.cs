@@ -1,7 +1,7 @@
-using ModelDsl.Integration;
-using ModelDsl.Optimization;
-using ModelDsl.Optimization.Ipopt;
-using ModelDsl.Optimization.Sqp;
+using ModelDsl.Dynamics;
+using ModelDsl.Nlp;
+using ModelDsl.Nlp.Ipopt;
+using ModelDsl.Nlp.Sqp;
 using ModelDsl.Specification;
 
 namespace ModelDsl.Solving;

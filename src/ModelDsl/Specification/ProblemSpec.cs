@@ -1,11 +1,8 @@
 using System.Collections.Immutable;
 using MathNet.Numerics.Distributions;
 using ModelDsl.CompilerServices;
-using ModelDsl.Measuring;
 using ModelDsl.Modeling;
-using ModelDsl.Optimization;
-using ModelDsl.Parallelism;
-using ModelDsl.Uncertainty;
+using ModelDsl.Numerics;
 
 namespace ModelDsl.Specification;
 

@@ -1,4 +1,5 @@
-using ModelDsl.Optimization;
+using ModelDsl.Nlp;
+using ModelDsl.Numerics;
 using ModelDsl.Specification;
 
 namespace ModelDsl.Transcription;

@@ -1,6 +1,6 @@
-using ModelDsl.Integration;
-using ModelDsl.LinearAlgebra;
-using ModelDsl.Optimization;
+using ModelDsl.Dynamics;
+using ModelDsl.Nlp;
+using ModelDsl.Numerics;
 
 namespace ModelDsl.Transcription;
 

@@ -1,11 +1,8 @@
 using System.Runtime.CompilerServices;
 using ModelDsl.CompilerServices;
-using ModelDsl.Integration;
-using ModelDsl.Lanes;
-using ModelDsl.LinearAlgebra;
-using ModelDsl.Optimization;
-using ModelDsl.Parallelism;
-using ModelDsl.Simulating;
+using ModelDsl.Dynamics;
+using ModelDsl.Nlp;
+using ModelDsl.Numerics;
 
 namespace ModelDsl.Transcription;
 

@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using ModelDsl.CompilerServices;
-using ModelDsl.Lanes;
+using ModelDsl.Numerics;
 
 namespace ModelDsl.Benchmarks.Generation;
 

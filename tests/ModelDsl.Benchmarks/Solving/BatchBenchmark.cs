@@ -1,5 +1,5 @@
 using MathNet.Numerics.Distributions;
-using ModelDsl.Parallelism;
+using ModelDsl.Numerics;
 using ModelDsl.Samples;
 
 namespace ModelDsl.Benchmarks.Solving;

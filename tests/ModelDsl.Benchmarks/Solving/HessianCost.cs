@@ -1,6 +1,6 @@
 using System.Diagnostics;
 using ModelDsl.CompilerServices;
-using ModelDsl.Parallelism;
+using ModelDsl.Numerics;
 using ModelDsl.Solving;
 using ModelDsl.Specification;
 using ModelDsl.Transcription;

@@ -2,7 +2,7 @@ using System.ComponentModel;
 using System.Diagnostics;
 using System.Text.Json;
 using ModelDsl.Mpi;
-using ModelDsl.Parallelism;
+using ModelDsl.Numerics;
 using static System.FormattableString;
 
 namespace ModelDsl.Benchmarks.Solving;

@@ -1,5 +1,5 @@
 using ModelDsl.Benchmarks.Solving;
-using ModelDsl.Parallelism;
+using ModelDsl.Numerics;
 
 namespace ModelDsl.Benchmarks.Speed;
 

@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 using ModelDsl.CompilerServices;
-using ModelDsl.Lanes;
+using ModelDsl.Numerics;
 
 namespace ModelDsl.Generator.Tests.Harness;
 

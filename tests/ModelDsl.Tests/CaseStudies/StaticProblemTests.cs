@@ -1,4 +1,4 @@
-using ModelDsl.Optimization;
+using ModelDsl.Nlp;
 using ModelDsl.Samples;
 using ModelDsl.Tests.Ipopt;
 

@@ -1,5 +1,5 @@
-using ModelDsl.Optimization;
-using ModelDsl.Parallelism;
+using ModelDsl.Nlp;
+using ModelDsl.Numerics;
 using ModelDsl.Tests.Problems;
 using Drain = ModelDsl.Tests.Estimating.Decay;
 

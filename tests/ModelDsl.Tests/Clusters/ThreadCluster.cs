@@ -1,4 +1,4 @@
-using ModelDsl.Parallelism;
+using ModelDsl.Numerics;
 
 namespace ModelDsl.Tests.Clusters;
 

@@ -1,9 +1,8 @@
 using System.Globalization;
 using System.Text;
 using ModelDsl.CompilerServices;
-using ModelDsl.Files;
+using ModelDsl.Specification;
 using ModelDsl.Tests.Uncertainty;
-using ModelDsl.Uncertainty;
 using static ModelDsl.Tests.Uncertainty.Plant.Vars;
 using static ModelDsl.Tests.Uncertainty.ScenarioTables;
 

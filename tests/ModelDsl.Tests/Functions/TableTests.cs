@@ -1,7 +1,7 @@
 using System.Runtime.Intrinsics;
 using MathNet.Numerics.Interpolation;
 using ModelDsl.CompilerServices;
-using ModelDsl.Lanes;
+using ModelDsl.Numerics;
 
 namespace ModelDsl.Tests.Functions;
 

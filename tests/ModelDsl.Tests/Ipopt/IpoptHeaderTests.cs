@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Reflection;
 using System.Text.RegularExpressions;
-using ModelDsl.Optimization.Ipopt;
+using ModelDsl.Nlp.Ipopt;
 
 namespace ModelDsl.Tests.Ipopt;
 

@@ -1,4 +1,4 @@
-using ModelDsl.Optimization.Ipopt;
+using ModelDsl.Nlp.Ipopt;
 
 namespace ModelDsl.Tests.Ipopt;
 

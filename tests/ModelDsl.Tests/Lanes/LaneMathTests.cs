@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 using ModelDsl.CompilerServices;
-using ModelDsl.Lanes;
+using ModelDsl.Numerics;
 using Xunit.Abstractions;
 
 namespace ModelDsl.Tests.Lanes;

@@ -1,5 +1,5 @@
 using ModelDsl.CompilerServices;
-using ModelDsl.Measuring;
+using ModelDsl.Specification;
 using static System.FormattableString;
 
 namespace ModelDsl.Tests.Measuring;

@@ -1,8 +1,7 @@
 using System.Globalization;
 using System.Text;
 using ModelDsl.CompilerServices;
-using ModelDsl.Files;
-using ModelDsl.Measuring;
+using ModelDsl.Specification;
 using ModelDsl.Tests.Uncertainty;
 using static ModelDsl.Tests.Uncertainty.ScenarioTables;
 

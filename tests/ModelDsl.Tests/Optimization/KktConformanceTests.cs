@@ -1,8 +1,8 @@
 using MathNet.Numerics.LinearAlgebra;
-using ModelDsl.Lanes;
-using ModelDsl.Optimization;
-using ModelDsl.Optimization.InteriorPoint;
-using ModelDsl.Optimization.Kkt;
+using ModelDsl.Nlp;
+using ModelDsl.Nlp.InteriorPoint;
+using ModelDsl.Nlp.Kkt;
+using ModelDsl.Numerics;
 using ModelDsl.Tests.Transcription;
 using Point = ModelDsl.Tests.Transcription.ProgramPoint<ModelDsl.Lanes.Lanes2>;
 

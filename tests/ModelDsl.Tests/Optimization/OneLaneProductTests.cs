@@ -1,6 +1,4 @@
-using ModelDsl.Lanes;
-using ModelDsl.LinearAlgebra;
-using ModelDsl.Parallelism;
+using ModelDsl.Numerics;
 
 namespace ModelDsl.Tests.Optimization;
 

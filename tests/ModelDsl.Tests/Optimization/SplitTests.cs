@@ -1,4 +1,4 @@
-using ModelDsl.Parallelism;
+using ModelDsl.Numerics;
 using ModelDsl.Samples;
 
 namespace ModelDsl.Tests.Optimization;

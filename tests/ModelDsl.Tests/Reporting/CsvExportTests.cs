@@ -1,5 +1,5 @@
 using System.Globalization;
-using ModelDsl.Files;
+using ModelDsl.Specification;
 using static ModelDsl.Tests.Reporting.Plate.Vars;
 
 namespace ModelDsl.Tests.Reporting;

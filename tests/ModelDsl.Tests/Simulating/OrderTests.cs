@@ -1,4 +1,4 @@
-using ModelDsl.Integration;
+using ModelDsl.Dynamics;
 using ModelDsl.Solving;
 
 namespace ModelDsl.Tests.Simulating;

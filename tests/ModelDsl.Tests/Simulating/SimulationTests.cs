@@ -1,4 +1,4 @@
-using ModelDsl.Integration;
+using ModelDsl.Dynamics;
 using ModelDsl.Samples;
 using ModelDsl.Tests.Problems;
 using static ModelDsl.Tests.Problems.Decay.Vars;

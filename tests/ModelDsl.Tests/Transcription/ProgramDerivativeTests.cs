@@ -1,5 +1,5 @@
 using ModelDsl.CompilerServices;
-using ModelDsl.Lanes;
+using ModelDsl.Numerics;
 
 namespace ModelDsl.Tests.Transcription;
 

@@ -1,7 +1,6 @@
 using ModelDsl.CompilerServices;
-using ModelDsl.Lanes;
-using ModelDsl.Optimization;
-using ModelDsl.Parallelism;
+using ModelDsl.Nlp;
+using ModelDsl.Numerics;
 using ModelDsl.Solving;
 using ModelDsl.Transcription;
 

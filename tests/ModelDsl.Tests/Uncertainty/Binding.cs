@@ -1,5 +1,5 @@
 using ModelDsl.CompilerServices;
-using ModelDsl.Uncertainty;
+using ModelDsl.Specification;
 
 namespace ModelDsl.Tests;
 

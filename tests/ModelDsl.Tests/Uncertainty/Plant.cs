@@ -1,4 +1,4 @@
-using ModelDsl.Uncertainty;
+using ModelDsl.Specification;
 
 namespace ModelDsl.Tests.Uncertainty;
 

@@ -1,5 +1,5 @@
 using MathNet.Numerics.Distributions;
-using ModelDsl.Uncertainty;
+using ModelDsl.Specification;
 using static ModelDsl.Tests.Uncertainty.Plant.Vars;
 using static ModelDsl.Tests.Uncertainty.ScenarioTables;
 

@@ -1,6 +1,6 @@
 using System.ComponentModel;
 using System.Runtime.CompilerServices;
-using ModelDsl.Lanes;
+using ModelDsl.Numerics;
 
 namespace ModelDsl.CompilerServices;
 

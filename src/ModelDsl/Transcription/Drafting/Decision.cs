@@ -1,4 +1,4 @@
-using ModelDsl.Optimization;
+using ModelDsl.Numerics;
 
 namespace ModelDsl.Transcription;
 

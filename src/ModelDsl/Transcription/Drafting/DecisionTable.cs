@@ -1,6 +1,5 @@
-using ModelDsl.Integration;
-using ModelDsl.Optimization;
-using ModelDsl.Simulating;
+using ModelDsl.Dynamics;
+using ModelDsl.Numerics;
 using ModelDsl.Specification;
 
 namespace ModelDsl.Transcription;

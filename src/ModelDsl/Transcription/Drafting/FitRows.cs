@@ -1,5 +1,5 @@
-using ModelDsl.Integration;
-using ModelDsl.Optimization;
+using ModelDsl.Dynamics;
+using ModelDsl.Numerics;
 using ModelDsl.Specification;
 
 namespace ModelDsl.Transcription;

@@ -1,7 +1,7 @@
 using CSparse.Ordering;
 using CSparse.Storage;
 using ModelDsl.CompilerServices;
-using ModelDsl.Integration;
+using ModelDsl.Dynamics;
 using ModelDsl.Specification;
 
 namespace ModelDsl.Transcription;

@@ -1,6 +1,6 @@
-using ModelDsl.Integration;
+using ModelDsl.Dynamics;
 using ModelDsl.Modeling;
-using ModelDsl.Optimization;
+using ModelDsl.Numerics;
 using ModelDsl.Specification;
 
 namespace ModelDsl.Transcription;

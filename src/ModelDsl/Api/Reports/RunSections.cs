@@ -1,0 +1,93 @@
+using ModelDsl.Dynamics;
+using ModelDsl.Specification;
+
+namespace ModelDsl.Api;
+
+/// <summary>The parts of a report that solutions, simulations and studies have in common.</summary>
+internal static class RunSections
+{
+    /// <summary>These keep a report under 2 MB, whatever the model and the horizon.</summary>
+    private const int MostCharts = 36;
+    private const int MostTimes = 150;
+
+    private const int Bins = 24;
+
+    public static string Title(RunTable table, int quantity) => table.Model.Quantities[quantity] is var info && string.IsNullOrWhiteSpace(info.Unit) ? info.Name : $"{info.Name} [{info.Unit}]";
+
+    public static string Scenario(RunTable table, int scenario) => Faults.Scenario(table.Spec, scenario);
+
+    /// <summary>At most some of a list, evenly spread, with both ends.</summary>
+    public static T[] Thinned<T>(IReadOnlyList<T> all, int most = MostTimes) => all.Count <= most ? [.. all] : [.. Enumerable.Range(0, most).Select(i => all[(int)((long)i * (all.Count - 1) / (most - 1))])];
+
+    /// <summary>A table of quantities that have one value in each scenario.</summary>
+    public static void Values(Page page, RunTable table, IEnumerable<(int Quantity, double[] Values)> rows)
+    {
+        double[] weights = table.Spec.Scenarios.Weights;
+        var all = rows.Select(row => (Name: Title(table, row.Quantity), Mean: row.Values.Zip(weights, (value, weight) => value * weight).Sum(), Least: row.Values.Min(), Greatest: row.Values.Max())).ToList();
+        if (all.All(row => row.Least == row.Greatest)) page.Table(["Quantity", "Value"], all.Select(row => new object?[] { row.Name, row.Least }));
+        else page.Table(["Quantity", "Mean", "Least", "Greatest"], all.Select(row => new object?[] { row.Name, row.Mean, row.Least, row.Greatest }));
+    }
+
+    public static void Trajectories(Page page, RunTable table)
+    {
+        int[] courses = table.Courses;
+        if (courses.Length == 0) return;
+        page.Section(table.Spec.IsStatic ? "Values" : "Trajectories");
+        if (table.Spec.IsStatic)
+        {
+            Values(page, table, courses.Select(quantity => (quantity, table.Values(quantity).Select(row => row[0]).ToArray())));
+            return;
+        }
+
+        page.Text((table.Paths.Count > 1 ? "The line is the median across the scenarios, the dark band holds 80% of their weight, and the light one all. " : "") + "Dashed lines are limits."
+            + (courses.Length > MostCharts ? $" Of {courses.Length} quantities, {MostCharts} are shown; WriteCsv has all." : ""));
+
+        // A long array must not crowd out the rest, so each name gives its first element before any gives a second.
+        var shown = courses.GroupBy(quantity => table.Model.Name(quantity).Split('[')[0]).SelectMany(array => Thinned([.. array], MostCharts).Index()).OrderBy(element => element.Index).Take(MostCharts).Select(element => element.Item);
+        foreach (int quantity in courses.Intersect(shown)) page.Figure(Title(table, quantity), Trajectory(table, quantity));
+    }
+
+    public static void Costs(Page page, ScenarioValues costs)
+    {
+        if (costs.Count == 1 || !costs.All(double.IsFinite)) return;
+        page.Section("The objective across the scenarios");
+        var (least, greatest) = (costs.Min(), costs.Max());
+        page.Table(["Mean", "Standard deviation", "Least", "5%", "Median", "95%", "Greatest"], [[costs.Mean, costs.StandardDeviation, least, costs.Quantile(0.05), costs.Quantile(0.5), costs.Quantile(0.95), greatest]]);
+        double width = (greatest - least) / Bins;
+        if (!(width > 1e-12 * Math.Abs(greatest))) return;
+        var bins = costs.Zip(costs.Weights).GroupBy(cost => Math.Min((int)((cost.First - least) / width), Bins - 1), cost => cost.Second);
+        page.Figure("Weight", new Chart("objective").Bars(bins.Select(bin => (least + bin.Key * width, least + (bin.Key + 1) * width, bin.Sum()))));
+    }
+
+    public static void Violations(Page page, RunTable table, IEnumerable<(string Constraint, double Excess, int Scenario, double? Time, double Probability)> checks)
+    {
+        page.Section("Limits that are passed, also between the nodes");
+        var passed = checks.Where(check => check.Probability > 0).OrderByDescending(check => check.Probability).ToList();
+        if (passed.Count == 0) page.Text("None by more than 1e-6.");
+        else page.Table(["Limit", "Largest excess", "In scenario", "At time", "Probability"], passed.Select(check => new object?[] { check.Constraint, check.Excess, Scenario(table, check.Scenario), check.Time, check.Probability }));
+    }
+
+    private static Chart Trajectory(RunTable table, int quantity)
+    {
+        var spec = table.Spec;
+        double[] times = Thinned(table.Times);
+        double[][] values = table.Values(quantity, times);
+        ScenarioValues[] across = [.. times.Select((_, node) => new ScenarioValues([.. values.Select(row => row[node])], spec.Scenarios.Weights))];
+        bool isHeld = table.Model.Quantities[quantity].Kind is QuantityKind.Control or QuantityKind.Parameter && !spec.RampedControls.Contains(quantity);
+        IEnumerable<(double, double)> At(double level) => across.Select(node => node.Quantile(level)).SelectMany((value, node) =>
+            isHeld && node + 1 < times.Length ? [(times[node], value), (times[node + 1], value)] : new[] { (times[node], value) });
+        var chart = new Chart("time");
+        if (values.Length > 1) chart.Band(At(0), At(1)).Band(At(0.1), At(0.9));
+        chart.Line(At(0.5));
+
+        // A limit that is far away would flatten the course.
+        double[] seen = [.. values.SelectMany(row => row).Where(double.IsFinite).DefaultIfEmpty()];
+        var (least, greatest) = (seen.Min(), seen.Max());
+        double reach = Math.Max(greatest - least, 0.01 * Math.Abs(greatest));
+        var limits = spec.Constraints.Where(limit => limit is { IsPath: true, Form.Parts: [var part] } && part.Sample.Quantity == quantity)
+            .SelectMany(limit => new[] { limit.Min, limit.Max }.Select(side => (side - limit.Form.Constant) / limit.Form.Parts[0].Factor));
+        foreach (double level in limits.Append(spec.OwnBounds(quantity).Lower).Append(spec.OwnBounds(quantity).Upper).Where(level => level >= least - reach && level <= greatest + reach).Distinct().Take(4))
+            chart.Limit(0, times[^1], level);
+        return chart;
+    }
+}

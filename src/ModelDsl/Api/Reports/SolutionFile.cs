@@ -1,0 +1,92 @@
+using System.Text.Json;
+using ModelDsl.Dynamics;
+using ModelDsl.Solving;
+using ModelDsl.Specification;
+
+namespace ModelDsl.Api;
+
+/// <summary>Saves a solution's paths by name, and loads them as the guess of a problem.</summary>
+internal static class SolutionFile
+{
+    public static void Write(SolveResult result, RunTable table, string path)
+    {
+        var (paths, spec, model) = (table.Paths, table.Spec, table.Model);
+        var parameters = table.Parameters.ToDictionary(model.Name, table.Parameter);
+        int[] ramped = [.. spec.RampedControls];
+        SavedScenario Scenario(int s)
+        {
+            double[] Course(int argument) => [.. paths.Times.Select((_, node) => paths[s][paths.Place(node, argument)])];
+            return new(
+                spec.Scenarios.Weights[s],
+                parameters.ToDictionary(parameter => parameter.Key, parameter => parameter.Value[s]),
+                Variables(spec).ToDictionary(model.Name, Course),
+                ramped.ToDictionary(model.Name, slot => Course(paths.Arguments.ChangeOf(slot))),
+                spec.Scenarios.Labels.ElementAtOrDefault(s));
+        }
+
+        var saved = new SavedSolution(
+            SavedSolution.FormatName, SavedSolution.LatestVersion, model.ModelType.Name, result.Status.ToString(), result.Objective, paths.Times, [.. Enumerable.Range(0, paths.Count).Select(Scenario)]);
+        AtomicFile.Write(path, stream => JsonSerializer.Serialize(stream, saved, SavedSolutionContext.Default.SavedSolution));
+    }
+
+    /// <summary>What the file lacks stays as the problem has it, and what the model lacks is passed over, so a file outlasts changes of its model.</summary>
+    public static SolveResult Read(string path, ProblemSpec problem)
+    {
+        var file = TextFile.Read(path);
+        var saved = Parse(file);
+        var model = problem.Model;
+        var spec = new ProblemSpec(model, problem.Instance, new(problem.Scenarios.Common, [], [], ScenarioRules.EqualWeights(saved.Scenarios.Length)))
+        {
+            NodeTimes = saved.Times,
+            Priors = problem.Priors,
+            Fit = new([]),
+        };
+        var paths = new Paths(spec, Timeline.Of(spec), saved.Times);
+        int found = 0;
+        foreach (var (s, scenario) in saved.Scenarios.Index())
+        {
+            void Take(string name, double[]? values, int argument, int count)
+            {
+                if (values?.Length != count || !values.All(double.IsFinite)) throw file.Error($"{name} in scenario {s} must have {count} finite values to serve as a guess.");
+                for (int node = 0; node < count; node++) paths[s][paths.Place(node, argument)] = values[node];
+                found++;
+            }
+
+            foreach (int slot in Variables(spec).Where(slot => scenario.Values.ContainsKey(model.Name(slot)))) Take(model.Name(slot), scenario.Values[model.Name(slot)], slot, saved.Times.Length);
+            foreach (int slot in model.All(QuantityKind.Control).Where(slot => scenario.Changes.ContainsKey(model.Name(slot))))
+                Take(model.Name(slot), scenario.Changes[model.Name(slot)], paths.Arguments.ChangeOf(slot), saved.Times.Length);
+            foreach (int slot in model.All(QuantityKind.Parameter).Where(slot => paths.Holds(slot) && scenario.Parameters.ContainsKey(model.Name(slot)))) Take(model.Name(slot), [scenario.Parameters[model.Name(slot)]], slot, 1);
+        }
+
+        if (found == 0) throw file.Error($"the solution is of {Spelling.Quote(saved.Model)}, and names no variable of {model.ModelType.Name}.");
+        var sizes = Sizes.OfInputs(spec, paths.Magnitudes());
+        return new(SolveStatus.Optimal, "", new(paths, Stepping.Automatic(model, 1e-6, sizes.Floors(spec)), sizes), saved.Objective);
+    }
+
+    private static IEnumerable<int> Variables(ProblemSpec spec) => Enumerable.Range(1, spec.Model.First(QuantityKind.Parameter) - 1);
+
+    private static SavedSolution Parse(TextFile file)
+    {
+        SavedSolution saved;
+        try
+        {
+            using var text = file.Open();
+            using var document = JsonDocument.Parse(text.ReadToEnd());
+            var root = document.RootElement;
+            if (root.ValueKind != JsonValueKind.Object || !root.TryGetProperty("format", out var format) || format.ToString() != SavedSolution.FormatName)
+                throw file.Error("this is JSON, but not a solution that WriteJson saved.");
+            if (!root.TryGetProperty("version", out var version) || version.ValueKind != JsonValueKind.Number || version.GetDouble() is not (>= 1 and <= SavedSolution.LatestVersion))
+                throw file.Error($"the file has the format version {Spelling.Quote(version.ToString())}, and this release reads versions up to {SavedSolution.LatestVersion}.");
+            saved = root.Deserialize(SavedSolutionContext.Default.SavedSolution)!;
+        }
+        catch (JsonException error)
+        {
+            throw file.Error($"the file is damaged, or is no JSON. {error.Message}");
+        }
+
+        if (saved.Times is not [0, ..] || !saved.Times.Zip(saved.Times.Skip(1)).All(pair => pair.First < pair.Second && double.IsFinite(pair.Second))) throw file.Error("the times must rise from 0.");
+        if (saved.Scenarios.Length == 0 || saved.Scenarios.Any(scenario => scenario is null)) throw file.Error("a scenario is missing.");
+        ScenarioRules.CheckSize((double)saved.Scenarios.Length * saved.Times.Length, 1);
+        return saved;
+    }
+}

@@ -1,0 +1,111 @@
+using ModelDsl.Api;
+using ModelDsl.CompilerServices;
+using ModelDsl.Dynamics;
+using ModelDsl.Modeling;
+using ModelDsl.Numerics;
+using ModelDsl.Specification;
+
+namespace ModelDsl;
+
+/// <summary>The course of a model in every scenario: what a solution and a simulation have in common.</summary>
+/// <typeparam name="TModel">The model class.</typeparam>
+public abstract class ModelRun<TModel> where TModel : IModel
+{
+    private readonly Lazy<ConstraintCheck[]> pathChecks;
+
+    private protected ModelRun(Paths paths, Stepping stepping, Stepping accurate, int threads)
+    {
+        (Paths, Stepping) = (paths, stepping);
+        Times = [.. paths.Timeline.MoveTimes.Select(time => paths.Times[paths.Timeline.IndexOf(time)])];
+        pathChecks = new(() => new PathWork(paths, accurate, threads).RunOn(LaneWidth.For(paths.Count)));
+    }
+
+    /// <summary>The number of scenarios.</summary>
+    public int ScenarioCount => Paths.Count;
+
+    /// <summary>The times of the nodes, and of any moves between them.</summary>
+    public IReadOnlyList<double> Times { get; }
+
+    /// <summary>The last of <see cref="Times"/>; 0 for a static problem.</summary>
+    public double FinalTime => Times[^1];
+
+    /// <summary>The bound or path constraint that is left farthest at any time, also between the nodes; null if there is none.</summary>
+    public ConstraintCheck? PathExcess => pathChecks.Value.MaxBy(check => ConstraintCheck.Severity(check.Excess));
+
+    internal RunTable Table => new(Paths, Stepping, Times);
+
+    private protected Paths Paths { get; }
+
+    private protected Stepping Stepping { get; }
+
+    /// <summary>The value of a term or a parameter in one scenario. The term need not be one of the problem's.</summary>
+    public double Value(Term<TModel> term, int scenario = 0) => PathSampler.Values(Paths, Stepping, Checked(term), Checked(scenario), 1)[0];
+
+    /// <summary>The values of a term in all scenarios.</summary>
+    public ScenarioValues Values(Term<TModel> term) => Values(Checked(term));
+
+    /// <summary>The values of a quantity at <see cref="Times"/>. A control has the value that begins there, and at the end its last.</summary>
+    public IReadOnlyList<double> Trajectory(Quantity<TModel> quantity, int scenario = 0)
+    {
+        using var sampler = new PathSampler(Paths, Stepping, quantity.Index);
+        return [.. Times.Select(time => sampler.At(Checked(scenario), time))];
+    }
+
+    /// <summary>How far, and in which scenarios, each bound and each constraint is broken. Paths are checked between the nodes too.</summary>
+    public IReadOnlyList<ConstraintCheck> CheckConstraints() =>
+    [
+        .. pathChecks.Value,
+        .. Paths.Spec.Constraints.Where(limit => !limit.IsPath).Select(limit =>
+            new ConstraintCheck(limit, [.. Values(limit.Form).Select(value => Math.Max(limit.Min - value, value - limit.Max))], null, Paths.Spec.Scenarios.Weights)),
+    ];
+
+    /// <summary>Writes a table with a row for each scenario and time, exact to the last digit.</summary>
+    /// <exception cref="IOException">The file cannot be written. Any old one is left as it was.</exception>
+    public void WriteCsv(string path) => CsvExport.Write(Table, path);
+
+    /// <summary>Writes one HTML page that shows the run, and needs no network.</summary>
+    /// <exception cref="IOException">The file cannot be written. Any old one is left as it was.</exception>
+    public void WriteReport(string path)
+    {
+        var page = new Page(typeof(TModel).Name);
+        ReportOutcome(page);
+        RunSections.Trajectories(page, Table);
+        if (Paths.Spec is { Fit: null, Goal: not null }) RunSections.Costs(page, GoalValues());
+        RunSections.Violations(page, Table, CheckConstraints().Select(check => (check.Constraint, check.Excess, check.Scenario, check.Time, check.Probability())));
+        ReportMethod(page);
+        page.Write(path);
+    }
+
+    /// <summary>The head of the report.</summary>
+    private protected abstract void ReportOutcome(Page page);
+
+    /// <summary>The end of the report: how the run came about.</summary>
+    private protected virtual void ReportMethod(Page page)
+    {
+    }
+
+    private protected ScenarioValues Values(LinearForm form) => new(PathSampler.Values(Paths, Stepping, form, 0, ScenarioCount), Paths.Spec.Scenarios.Weights);
+
+    private protected ScenarioValues GoalValues() =>
+        Values(Paths.Spec is { Fit: null, Goal: { } goal } ? goal.Form : throw new InvalidOperationException("The problem has no term as its objective. Use Values(term)."));
+
+    private protected LinearForm Checked(Term<TModel> term)
+    {
+        foreach (var (sample, _) in term.Linear.Parts) SpecCheck.Check(sample, Paths.Spec.IsStatic, FinalTime);
+        return term.Linear;
+    }
+
+    private protected int Checked(int scenario) => (uint)scenario < (uint)ScenarioCount
+        ? scenario
+        : throw new ArgumentOutOfRangeException(nameof(scenario), $"There is no scenario {scenario}: they are numbered from 0 to {ScenarioCount - 1}.");
+
+    private sealed class PathWork(Paths paths, Stepping stepping, int threads) : ILaneWork<ConstraintCheck[]>
+    {
+        public ConstraintCheck[] Run<T>() where T : unmanaged, ILanes<T>
+        {
+            using var team = new Team<T>(paths.Count, threads);
+            return [.. PathSurvey<T>.Run(team, paths, stepping).Select(found =>
+                new ConstraintCheck(found.Limit, [.. found.Scenarios.Select(worst => worst.Excess)], [.. found.Scenarios.Select(worst => worst.Time)], paths.Spec.Scenarios.Weights))];
+        }
+    }
+}

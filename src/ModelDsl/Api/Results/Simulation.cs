@@ -1,0 +1,80 @@
+using ModelDsl.Api;
+using ModelDsl.CompilerServices;
+using ModelDsl.Dynamics;
+using ModelDsl.Numerics;
+using ModelDsl.Specification;
+
+namespace ModelDsl;
+
+/// <summary>How a simulation ended.</summary>
+public enum SimulationStatus
+{
+    /// <summary>Every scenario reached the final time.</summary>
+    Completed,
+
+    /// <summary>Some scenario did not, and is NaN from there on. The others are whole.</summary>
+    Failed,
+
+    /// <summary>The caller cancelled it. What was not reached is NaN.</summary>
+    Cancelled,
+}
+
+/// <summary>The result of integrating a model under given decisions.</summary>
+/// <typeparam name="TModel">The model class.</typeparam>
+public sealed class Simulation<TModel> : ModelRun<TModel> where TModel : IModel
+{
+    private Simulation(Paths paths, Stepping stepping, MarchFailure?[] failures, SimulateOptions options)
+        : base(paths, stepping, stepping, options.Threads)
+    {
+        FailedScenarios = [.. failures.Index().Where(failure => failure.Item is not null).Select(failure => failure.Index)];
+        (Status, Message) = options.CancellationToken.IsCancellationRequested ? (SimulationStatus.Cancelled, "The simulation was cancelled.")
+            : FailedScenarios.Count == 0 ? (SimulationStatus.Completed, "The simulation reached its end in every scenario.")
+            : (SimulationStatus.Failed, failures[FailedScenarios[0]]!.Message + (paths.Count > 1 ? $" In all, {FailedScenarios.Count} of {paths.Count} scenarios failed." : ""));
+    }
+
+    /// <summary>How the simulation ended.</summary>
+    public SimulationStatus Status { get; }
+
+    /// <summary>How it ended, in the model's own names.</summary>
+    public string Message { get; }
+
+    /// <summary>The scenarios that could not be integrated to the end.</summary>
+    public IReadOnlyList<int> FailedScenarios { get; }
+
+    /// <summary>The term of the problem's objective in each scenario, without move penalties.</summary>
+    /// <exception cref="InvalidOperationException">The problem has no objective.</exception>
+    public ScenarioValues Objectives() => GoalValues();
+
+    /// <summary>Returns this simulation if every scenario reached its end.</summary>
+    /// <exception cref="InvalidOperationException">One did not; the exception has the message.</exception>
+    public Simulation<TModel> EnsureCompleted() => Status == SimulationStatus.Completed ? this : throw new InvalidOperationException($"The simulation ended with the status {Status}. {Message}");
+
+    /// <summary>The derivative of a term by a parameter, or by the given start of a state, in one scenario.</summary>
+    public double Sensitivity(Term<TModel> term, Quantity<TModel> by, int scenario = 0)
+    {
+        if (by.Info.Kind is not (QuantityKind.Parameter or QuantityKind.State) || Paths.Spec.Starts.TryGetValue(by.Index, out var start) && start.Kind != StartKind.Free)
+            throw new ProblemException($"A sensitivity is taken by a parameter or by a state with a given start, but {by.Name} is {by.Info.Describe()}{(by.Info.Kind == QuantityKind.State ? " whose start is computed" : "")}.");
+        return Tracer.Derivative(Paths, Stepping, Checked(term), by.Index, Checked(scenario));
+    }
+
+    /// <inheritdoc/>
+    public override string ToString() => $"{Status}. {Message}";
+
+    internal static Simulation<TModel> Run(Paths paths, SimulateOptions? given)
+    {
+        var options = (given ?? new()).Checked();
+        var stepping = Stepping.ForSimulation(paths, options.RelativeTolerance, options.AbsoluteTolerance);
+        return new(paths, stepping, new Work(paths, stepping, options).RunOn(options.Lanes ?? LaneWidth.For(paths.Count)), options);
+    }
+
+    private protected override void ReportOutcome(Page page) => page.Verdict(Status == SimulationStatus.Completed, Status.ToString(), Message);
+
+    private sealed class Work(Paths paths, Stepping stepping, SimulateOptions options) : ILaneWork<MarchFailure?[]>
+    {
+        public MarchFailure?[] Run<T>() where T : unmanaged, ILanes<T>
+        {
+            using var team = new Team<T>(paths.Count, options.Threads);
+            return Marcher<T>.Run(team, paths, stepping, new() { Cancellation = options.CancellationToken });
+        }
+    }
+}

@@ -1,0 +1,80 @@
+using ModelDsl.CompilerServices;
+using ModelDsl.Dynamics;
+using ModelDsl.Numerics;
+using ModelDsl.Solving;
+using ModelDsl.Specification;
+
+namespace ModelDsl.Control;
+
+/// <summary>How a solve follows from the last good one.</summary>
+internal enum Succession
+{
+    /// <summary>The same scenarios, so that states and multipliers carry over.</summary>
+    Warm,
+
+    /// <summary>The same scenarios on a longer horizon, whose sizes are not known yet.</summary>
+    Grown,
+
+    /// <summary>As many scenarios with other values, so that decisions and multipliers carry over, and the states are simulated.</summary>
+    Resampled,
+
+    /// <summary>Another problem, so that only the decisions carry over.</summary>
+    Renewed,
+}
+
+/// <summary>Solves a problem again and again as its horizon moves on, each time from the last optimum.</summary>
+internal abstract class Replanner : IDisposable
+{
+    /// <summary>The paths of the last optimum. The next solve may overwrite them.</summary>
+    public Paths? Plan { get; protected set; }
+
+    /// <summary>A solution to start from while there is no optimum.</summary>
+    public SolveResult? Guess { get; set; }
+
+    /// <summary>The steps and the sizes of the last optimum.</summary>
+    public Stepping? Stepping { get; protected set; }
+
+    /// <summary>The iterations of the last solve.</summary>
+    public int Iterations { get; protected set; }
+
+    /// <summary>Why the last solve found no optimum; null if it did.</summary>
+    public SolveResult? Failure { get; protected set; }
+
+    /// <param name="spec">The first problem. All later ones have as many scenarios.</param>
+    /// <param name="settings">The options.</param>
+    /// <param name="between">The time from one step to another.</param>
+    /// <param name="earlier">One whose last optimum serves as the first guess.</param>
+    public static Replanner For(ProblemSpec spec, SolveSettings settings, Func<int, int, double> between, Replanner? earlier = null)
+    {
+        var replanner = new Factory(spec, settings, between).RunOn(SolveEntry.Check(spec, settings));
+        (replanner.Plan, replanner.PlanStep) = (earlier?.Plan, earlier?.PlanStep ?? 0);
+        return replanner;
+    }
+
+    /// <summary>The step at which the horizon of the last optimum begins.</summary>
+    public int PlanStep { get; protected set; }
+
+    /// <summary>Returns whether it found an optimum.</summary>
+    /// <param name="spec">The problem. If it is the very one of the last optimum, with other data, the solve does not allocate.</param>
+    /// <param name="step">The step at which its horizon begins.</param>
+    /// <param name="succession">What carries over.</param>
+    /// <param name="lasts">Whether the solver's memory is kept, for the next solve or for a correction.</param>
+    /// <param name="cancellation">Ends the solve.</param>
+    public abstract bool Solve(ProblemSpec spec, int step, Succession succession, bool lasts, CancellationToken cancellation);
+
+    /// <summary>The result of the last solve, on a copy of its problem whose data no longer change.</summary>
+    public abstract SolveResult Result(ProblemSpec frozen);
+
+    /// <inheritdoc cref="Corrector{T}.Prepare"/>
+    public abstract bool Prepare(double[] made, bool isShifted);
+
+    /// <inheritdoc cref="Corrector{T}.Correct"/>
+    public abstract bool Correct(double[] measured, double[] move);
+
+    public abstract void Dispose();
+
+    private sealed class Factory(ProblemSpec spec, SolveSettings settings, Func<int, int, double> between) : ILaneWork<Replanner>
+    {
+        public Replanner Run<T>() where T : unmanaged, ILanes<T> => new Replanner<T>(SolveEntry.TeamFor<T>(spec, settings.Threads), settings, between);
+    }
+}

@@ -1,0 +1,178 @@
+using ModelDsl.Dynamics;
+using ModelDsl.Numerics;
+using ModelDsl.Specification;
+
+namespace ModelDsl.Control;
+
+/// <summary>
+/// Sums up the measurements that leave an estimator's window in its arrival cost: one step of an extended Kalman filter,
+/// linearized at the window's own estimate. It carries the covariance's root, which no rounding makes indefinite, and does not allocate.
+/// </summary>
+internal sealed unsafe class ArrivalFilter : IDisposable
+{
+    /// <summary>An unknown without a prior begins with this many times its size (its nominal value or else 1, or a larger estimate) as its standard deviation.</summary>
+    private const double Vague = 1000;
+
+    private const int MostSteps = 1024;
+
+    private readonly Arena arena = new();
+    private readonly ProblemSpec spec;
+    private readonly int[] slots;
+    private readonly (int Quantity, double Deviation)[] sensors;
+    private readonly Workspace<Lanes1> workspace;
+    private readonly NodeSystem<Lanes1> consistent;
+    private readonly FunctionShape outputShape;
+    private readonly FunctionShape shotShape;
+    private readonly Function<Lanes1> outputs;
+    private readonly Function<Lanes1> shot;
+    private readonly double* values;
+    private readonly double* jacobian;
+    private readonly double* change;
+
+    /// <summary>The first-order change of each row along each column of the root and, last, along the mean's distance from the estimate.</summary>
+    private readonly double[][] effects;
+    private readonly double[][] wide;
+
+    /// <summary>Only the covariance rests on these steps, so they are even, and merely as many as error control has ever needed.</summary>
+    private Mesh mesh = Mesh.Even(8);
+
+    /// <param name="spec">The estimator's problem before its window moves.</param>
+    /// <param name="estimate">By slot, the estimate of its start.</param>
+    /// <param name="floors">The sizes of a point's slots.</param>
+    public ArrivalFilter(ProblemSpec spec, double[] estimate, double[] floors)
+    {
+        (this.spec, sensors) = (spec, [.. spec.Sensors.Select(sensor => (sensor.Key, sensor.Value.Deviation))]);
+        slots = [.. spec.Model.All(QuantityKind.State), .. spec.Decided];
+        workspace = new(spec.ArgumentsBy(spec.Decided), spec.Instance, floors, arena);
+        var arguments = workspace.Arguments;
+        (outputShape, shotShape) = (new PointShape(arguments, equations: false, [.. spec.Sensors.Keys]), Stepping.Implicit.Shot(arguments, []));
+        (outputs, shot, consistent) = (outputShape.Create(workspace), shotShape.Create(workspace), new(new(arguments, []), workspace));
+        int rows = Math.Max(outputShape.Rows, shotShape.Rows);
+        values = arena.Allocate<double>(rows);
+        jacobian = arena.Allocate<double>(Math.Max(outputShape.JacobianLength, shotShape.JacobianLength));
+        change = arena.Allocate<double>(arguments.Count);
+        (effects, wide) = ([.. Enumerable.Range(0, rows).Select(_ => new double[slots.Length + 1])], [.. slots.Select(_ => new double[slots.Length + 1])]);
+
+        double Size(int slot) => Math.Max(Math.Abs(estimate[slot]), spec.Model.Quantities[slot].Nominal is var nominal && double.IsNaN(nominal) ? 1 : Math.Abs(nominal));
+        double Deviation(int slot) => spec.Priors.GetValueOrDefault(slot)?.StdDev ?? (slot >= floors.Length || spec.Starts.GetValueOrDefault(slot)?.Kind == StartKind.Free ? Vague * Size(slot) : 0);
+        Arrival = new(slots, [.. slots.Select(slot => spec.Priors.GetValueOrDefault(slot)?.Mean ?? estimate[slot])], [.. slots.Select(row => slots.Select(column => row == column ? Deviation(row) : 0).ToArray())]);
+        FollowComputedStarts(estimate);
+    }
+
+    /// <summary>The belief at the first node of the window, before its measurements.</summary>
+    public Arrival Arrival { get; }
+
+    /// <summary>Moves the belief on to the next node.</summary>
+    /// <param name="estimate">By slot, the time and the estimate at the first node, with the controls before it.</param>
+    /// <param name="measured">By quantity, the measurements there.</param>
+    /// <param name="controls">By slot, the controls after it.</param>
+    /// <param name="reached">By slot, where the model goes from the estimate.</param>
+    /// <param name="steps">The number of steps that it took there.</param>
+    public void Advance(double[] estimate, double[] measured, double[] controls, ReadOnlySpan<double> reached, int steps)
+    {
+        while (mesh.Steps < Math.Min(steps, MostSteps)) mesh = mesh.Halved();
+        var point = new Span<double>(workspace.Values, workspace.Arguments.Count);
+        estimate.CopyTo(point);
+        point[workspace.Arguments.Length] = spec.NodeTimes[1];
+        for (int row = 0; row < sensors.Length; row++)
+        {
+            if (double.IsNaN(measured[sensors[row].Quantity])) continue;
+            Linearize(outputs, outputShape, estimate);
+            Observe(effects[row], measured[sensors[row].Quantity] - values[row], sensors[row].Deviation);
+        }
+
+        for (int slot = spec.Model.PointLength; slot < spec.Model.First(QuantityKind.Parameter); slot++) point[slot] = controls[slot];
+        Linearize(shot, shotShape, estimate);
+        for (int i = 0; i < shotShape.Rows; i++)
+        {
+            // Where the model has no finite derivative, the state keeps its spread, around the best value at hand.
+            bool isFinite = double.IsFinite(Dot(effects[i], effects[i], slots.Length + 1));
+            Arrival.Mean[i] = (double.IsFinite(reached[slots[i]]) ? reached[slots[i]] : estimate[slots[i]]) + (isFinite ? effects[i][^1] : 0);
+            if (isFinite) effects[i].AsSpan(0, slots.Length).CopyTo(Arrival.Root[i]);
+        }
+
+        AddNoise(-1, 0);
+        for (int i = 0; i < slots.Length; i++)
+            if (spec.Noise.TryGetValue(slots[i], out double deviation)) AddNoise(i, deviation);
+    }
+
+    public void Dispose() => arena.Dispose();
+
+    private static double Dot(double[] left, double[] right, int count)
+    {
+        double sum = 0;
+        for (int i = 0; i < count; i++) sum += left[i] * right[i];
+        return sum;
+    }
+
+    /// <summary>A tied or steady start is as uncertain as what it is computed from.</summary>
+    private void FollowComputedStarts(double[] estimate)
+    {
+        estimate.CopyTo(new Span<double>(workspace.Values, estimate.Length));
+        var tangents = new Tangents(spec, workspace);
+        for (int column = 0; column <= slots.Length; column++)
+        {
+            SetChange(column, estimate);
+            tangents.FollowStart(change);
+            for (int i = 0; i < shotShape.Rows; i++)
+            {
+                if (column < slots.Length) Arrival.Root[i][column] = change[slots[i]];
+                else Arrival.Mean[i] = estimate[slots[i]] + change[slots[i]];
+            }
+        }
+    }
+
+    private void SetChange(int column, double[] estimate)
+    {
+        for (int i = 0; i < slots.Length; i++) change[slots[i]] = column < slots.Length ? Arrival.Root[i][column] : Arrival.Mean[i] - estimate[slots[i]];
+    }
+
+    private void Linearize(Function<Lanes1> function, FunctionShape shape, double[] estimate)
+    {
+        function.SetParameters();
+        function.Differentiate(mesh, null, (Lanes1*)values, (Lanes1*)jacobian, null);
+        for (int column = 0; column <= slots.Length; column++)
+        {
+            SetChange(column, estimate);
+            if (function == outputs) consistent.Follow((Lanes1*)change);
+            for (int row = 0; row < shape.Rows; row++) effects[row][column] = 0;
+            foreach (var (row, argument, index) in shape.Jacobian) effects[row][column] += change[argument] == 0 ? 0 : jacobian[index] * change[argument];
+        }
+    }
+
+    /// <summary>Potter's update for one measurement.</summary>
+    private void Observe(double[] effect, double residual, double deviation)
+    {
+        double variance = deviation * deviation + Dot(effect, effect, slots.Length), innovation = residual - effect[^1];
+        if (!double.IsFinite(variance + innovation)) return;
+        for (int i = 0; i < slots.Length; i++)
+        {
+            double gain = Dot(Arrival.Root[i], effect, slots.Length) / variance;
+            Arrival.Mean[i] += gain * innovation;
+            for (int j = 0; j < slots.Length; j++) Arrival.Root[i][j] -= gain * effect[j] / (1 + deviation / Math.Sqrt(variance));
+        }
+    }
+
+    /// <summary>Adds a column that has one entry, and rotates the columns until the root is lower triangular.</summary>
+    private void AddNoise(int noisy, double deviation)
+    {
+        int size = slots.Length;
+        for (int i = 0; i < size; i++)
+        {
+            Arrival.Root[i].CopyTo(wide[i], 0);
+            wide[i][size] = i == noisy ? deviation : 0;
+        }
+
+        for (int i = 0; i < size; i++)
+        {
+            for (int j = i + 1; j <= size; j++)
+            {
+                if (wide[i][j] == 0) continue;
+                double length = double.Hypot(wide[i][i], wide[i][j]), cos = wide[i][i] / length, sin = wide[i][j] / length;
+                for (int k = i; k < size; k++) (wide[k][i], wide[k][j]) = (cos * wide[k][i] + sin * wide[k][j], k == i ? 0 : cos * wide[k][j] - sin * wide[k][i]);
+            }
+
+            wide[i].AsSpan(0, size).CopyTo(Arrival.Root[i]);
+        }
+    }
+}

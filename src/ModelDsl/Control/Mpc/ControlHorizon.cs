@@ -1,0 +1,94 @@
+using System.Collections.Immutable;
+using ModelDsl.Modeling;
+using ModelDsl.Specification;
+
+namespace ModelDsl.Control;
+
+/// <summary>What a controller knows at one step.</summary>
+/// <param name="problem">The user's problem.</param>
+internal sealed class Situation(ProblemSpec problem)
+{
+    /// <summary>With the scenarios in force, and a profile for everything that has ever had a forecast.</summary>
+    public ProblemSpec Problem { get; set; } = problem;
+
+    public int Step { get; set; }
+
+    /// <summary>By slot: the states, the previous move, and the parameters and given controls that have no forecast.</summary>
+    public double[] Inputs { get; } = [.. problem.Scenarios.Common];
+
+    /// <summary>By slot, in the loop's own time.</summary>
+    public Course?[] Forecasts { get; } = [.. problem.Scenarios.Common.Select((_, slot) => problem.Profiles.GetValueOrDefault(slot))];
+
+    public void CopyTo(Situation other)
+    {
+        (other.Problem, other.Step) = (Problem, Step);
+        Inputs.CopyTo(other.Inputs, 0);
+        Forecasts.CopyTo(other.Forecasts, 0);
+    }
+}
+
+/// <summary>A controller's problem from one step on. A receding one serves every step, with other data.</summary>
+internal sealed class ControlHorizon
+{
+    private readonly Situation now;
+    private readonly Loop loop;
+
+    /// <summary>For the values of the scenarios that are starts, their distance from the model's own start.</summary>
+    private readonly (int Place, int Slot, double Offset)[] offsets;
+
+    /// <param name="situation">The data, which are copied.</param>
+    /// <param name="past">The number of intervals that a shrinking horizon has lost.</param>
+    /// <param name="isAnchored">See <see cref="Loop.IsAnchored"/>.</param>
+    public ControlHorizon(Situation situation, int past, bool isAnchored)
+    {
+        var given = situation.Problem;
+        (Problem, Past, now) = (given, past, new(given));
+        loop = new() { PreviousMoves = now.Inputs, IsAnchored = isAnchored };
+        double elapsed = given.NodeTimes[past];
+        Course Forecast(int slot) => Course.Held([0], (_, time) => now.Forecasts[slot]?.Across(0, loop.Origin + time, loop.Origin + time).Start ?? now.Inputs[slot]);
+        Spec = ScenarioTree.Grow(given with
+        {
+            NodeTimes = [.. given.NodeTimes.Skip(past).Select(time => time - elapsed)],
+            Scenarios = given.Scenarios with { Common = now.Inputs, Values = [.. given.Scenarios.Values] },
+            Profiles = given.Profiles.ToImmutableSortedDictionary(profile => profile.Key, profile => Forecast(profile.Key)),
+            Goal = given.Goal! with { Form = Remaining(given.Goal.Form, elapsed) },
+            Constraints = [.. given.Constraints.Select(limit => Remaining(limit, elapsed))],
+            Guesses = past == 0 ? given.Guesses : given.Guesses.Clear(),
+            Starts = given.Starts.Clear(),
+            HoldsParameters = true,
+            Loop = loop,
+        });
+        var table = Spec.Scenarios;
+        offsets = [.. table.Values.Select((value, place) => (Place: place, Slot: table.Slots[place % table.Slots.Length], Value: value))
+            .Where(cell => cell.Slot < given.Model.PointLength).Select(cell => (cell.Place, cell.Slot, cell.Value - given.Scenarios.Common[cell.Slot]))];
+    }
+
+    /// <summary>The user's problem that this one was made from.</summary>
+    public ProblemSpec Problem { get; }
+
+    public int Past { get; }
+
+    public ProblemSpec Spec { get; }
+
+    public void Load(Situation situation, double time)
+    {
+        situation.CopyTo(now);
+        loop.Origin = time;
+        foreach (var (place, slot, offset) in offsets) Spec.Scenarios.Values[place] = now.Inputs[slot] + offset;
+    }
+
+    /// <summary>The present counts as past for what no control can change any more.</summary>
+    private static bool IsPast(Sample sample, double elapsed) => elapsed > 0 && sample.Moment is (Moment.Start or Moment.Point) && (Timeline.Coincide(sample.Time, elapsed)
+        ? !sample.Model.Reads(sample.Quantity).Any(slot => slot >= sample.Model.First(QuantityKind.Algebraic) && slot < sample.Model.First(QuantityKind.Parameter))
+        : sample.Time < elapsed);
+
+    private static LinearForm Remaining(LinearForm form, double elapsed) => form with
+    {
+        Parts = [.. form.Parts.Where(part => !IsPast(part.Sample, elapsed)).Select(part => part.Sample.Moment == Moment.Point ? (part.Sample with { Time = Timeline.Coincide(part.Sample.Time, elapsed) ? 0 : part.Sample.Time - elapsed }, part.Factor) : part)],
+    };
+
+    /// <summary>A constraint on the past keeps its place, and so its size and its multipliers' keys, but no longer limits anything.</summary>
+    private static Limit Remaining(Limit limit, double elapsed) => limit.Form.Parts.Any(part => IsPast(part.Sample, elapsed))
+        ? new(LinearForm.Of(limit.Form.Parts[0].Sample with { Moment = Moment.End, Time = 0 }), double.NegativeInfinity, double.PositiveInfinity)
+        : new(Remaining(limit.Form, elapsed), limit.Min, limit.Max) { Penalty = limit.Penalty };
+}

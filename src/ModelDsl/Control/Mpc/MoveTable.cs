@@ -1,0 +1,65 @@
+using ModelDsl.Dynamics;
+using ModelDsl.Numerics;
+using ModelDsl.Specification;
+
+namespace ModelDsl.Control;
+
+/// <summary>The moves of a controller's last good plan, which stay at hand while the next one is being solved.</summary>
+internal sealed class MoveTable
+{
+    private const int MostSteps = 10_000;
+
+    private readonly (Limits Bounds, double Rate)[] limits;
+    private readonly double[][] moves;
+
+    /// <summary>Before any plan, the moves are the instance's values.</summary>
+    public MoveTable(ProblemSpec spec)
+    {
+        Controls = [.. spec.Model.All(QuantityKind.Control).Where(slot => !spec.Profiles.ContainsKey(slot))];
+        limits = [.. Controls.Select(slot => (spec.BoundsOf(slot), spec.RateLimits.GetValueOrDefault(slot, double.PositiveInfinity)))];
+        int steps = (int)Math.Clamp(Math.Ceiling(spec.NodeTimes[^1] / spec.NodeTimes[1]), spec.NodeTimes.Length, Math.Max(MostSteps, spec.NodeTimes.Length));
+        moves = [.. Enumerable.Range(0, steps).Select(_ => Controls.Select(slot => spec.Scenarios.Common[slot]).ToArray())];
+    }
+
+    /// <summary>The slots of the controls that the controller sets.</summary>
+    public int[] Controls { get; }
+
+    /// <summary>The step of the first move.</summary>
+    public int Step { get; private set; }
+
+    /// <summary>Where a tree's moves differ, takes those of its likeliest leaf.</summary>
+    public void Adopt(Planner planner)
+    {
+        if (planner.Plan is not { } plan) return;
+        double[] weights = plan.Spec.Scenarios.Weights;
+        int scenario = 0;
+        for (int other = 1; other < weights.Length; other++) scenario = weights[other] > weights[scenario] ? other : scenario;
+        Step = planner.Situation.Step;
+        for (int ahead = 0; ahead < moves.Length; ahead++)
+            for (int i = 0; i < Controls.Length; i++) moves[ahead][i] = PathTransfer.ValueAt(plan, scenario, Controls[i], planner.Between(Step, Step + ahead));
+    }
+
+    /// <summary>Writes a step's move by slot. Beyond the plan's end it is the last one.</summary>
+    public void Read(int step, double[] move)
+    {
+        for (int i = 0; i < Controls.Length; i++) move[Controls[i]] = moves[Math.Min(step - Step, moves.Length - 1)][i];
+    }
+
+    /// <summary>Keeps a move within the rate limits of the previous one and, above all, within the bounds.</summary>
+    public void Clamp(double[] move, double[] previous, double period)
+    {
+        for (int i = 0; i < Controls.Length; i++)
+        {
+            var (slot, (bounds, rate)) = (Controls[i], limits[i]);
+            if (double.IsFinite(rate)) move[slot] = Math.Clamp(move[slot], previous[slot] - rate * period, previous[slot] + rate * period);
+            move[slot] = Math.Clamp(move[slot], bounds.Lower, bounds.Upper);
+        }
+    }
+
+    /// <summary>A previous move outside its bounds would leave a rate-limited control no feasible value.</summary>
+    public void Admit(double[] previous)
+    {
+        for (int i = 0; i < Controls.Length; i++)
+            if (double.IsFinite(limits[i].Rate)) previous[Controls[i]] = Math.Clamp(previous[Controls[i]], limits[i].Bounds.Lower, limits[i].Bounds.Upper);
+    }
+}

@@ -1,0 +1,145 @@
+using ModelDsl.Dynamics;
+using ModelDsl.Solving;
+using ModelDsl.Specification;
+
+namespace ModelDsl.Control;
+
+/// <summary>How a controller plans.</summary>
+/// <param name="Settings">For each solve.</param>
+/// <param name="Shrinks">Whether the horizon keeps its end.</param>
+/// <param name="Corrects">Whether each plan is prepared for a correction.</param>
+/// <param name="IsShifted">Whether that has the shifted form.</param>
+internal sealed record PlanRules(SolveSettings Settings, bool Shrinks, bool Corrects, bool IsShifted);
+
+/// <summary>The solving half of a controller. It runs on any one thread at a time, and nothing else may touch it meanwhile.</summary>
+internal sealed class Planner : IDisposable
+{
+    private readonly PlanRules rules;
+    private readonly double[] nodeTimes;
+    private readonly int[] controls;
+    private readonly double[] made;
+    private ControlHorizon horizon;
+    private Replanner replanner;
+    private bool isMade;
+    private Succession succession;
+    private SolveResult? relaxed;
+    private Exception? thrown;
+
+    /// <exception cref="ProblemException">The problem is malformed.</exception>
+    public Planner(Situation first, PlanRules rules, SolveResult? guess)
+    {
+        (this.rules, nodeTimes, Situation, made) = (rules, first.Problem.NodeTimes, new(first.Problem), [.. first.Inputs]);
+        Pose(first, null);
+        horizon = NewHorizon();
+        SpecCheck.ForSolve(horizon.Spec);
+        (controls, replanner) = ([.. horizon.Spec.Decided], Replanner.For(horizon.Spec, rules.Settings, Between));
+        replanner.Guess = guess;
+    }
+
+    /// <summary>What the last run was asked.</summary>
+    public Situation Situation { get; }
+
+    /// <summary>The paths that the last run found; null if it found none.</summary>
+    public Paths? Plan { get; private set; }
+
+    /// <summary>Why it found none, or why its plan breaks some limits.</summary>
+    public string? Trouble { get; private set; }
+
+    public int Iterations { get; private set; }
+
+    public bool CanCorrect { get; private set; }
+
+    /// <summary>The time from one step to a later one.</summary>
+    public double Between(int from, int to) => rules.Shrinks ? nodeTimes[Math.Min(to, nodeTimes.Length - 1)] - nodeTimes[Math.Min(from, nodeTimes.Length - 1)] : (to - from) * nodeTimes[1];
+
+    /// <param name="situation">What the next run plans from.</param>
+    /// <param name="move">By slot, the move that is already being made from there; null if the plan's first move will be.</param>
+    public void Pose(Situation situation, double[]? move)
+    {
+        situation.CopyTo(Situation);
+        isMade = move is not null;
+        move?.CopyTo(made, 0);
+    }
+
+    /// <summary>Does not throw, since a controller must answer whatever a user's own functions do.</summary>
+    public void Run(CancellationToken cancellation)
+    {
+        (Plan, Trouble, CanCorrect, Iterations, relaxed, thrown) = (null, null, false, 0, null, null);
+        try
+        {
+            Solve(cancellation);
+        }
+        catch (Exception error)
+        {
+            (Plan, Trouble, CanCorrect, thrown) = (null, $"The solve threw {error.GetType().Name}: {error.Message}", false, error);
+        }
+    }
+
+    /// <inheritdoc cref="Corrector{T}.Correct"/>
+    public bool Correct(double[] measured, double[] move) => replanner.Correct(measured, move);
+
+    /// <summary>The result of the last run, which later ones leave alone.</summary>
+    public SolveResult Result()
+    {
+        if (thrown is not null) throw new InvalidOperationException(Trouble, thrown);
+        var frozen = NewHorizon().Spec;
+        if (relaxed is null) return replanner.Result(frozen);
+        var soft = relaxed.Last.Paths.Spec;
+        return relaxed with { Last = relaxed.Last with { Paths = PathTransfer.Copy(relaxed.Last.Paths, frozen with { Constraints = soft.Constraints, DropsStateBounds = soft.DropsStateBounds }) } };
+    }
+
+    public void Dispose() => replanner.Dispose();
+
+    private ControlHorizon NewHorizon()
+    {
+        var fresh = new ControlHorizon(Situation, rules.Shrinks ? Situation.Step : 0, rules is { Corrects: true, IsShifted: false });
+        fresh.Load(Situation, Between(0, Situation.Step));
+        return fresh;
+    }
+
+    private void Solve(CancellationToken cancellation)
+    {
+        int step = Situation.Step;
+        if (!ReferenceEquals(horizon.Problem, Situation.Problem) || (rules.Shrinks && horizon.Past != step)) Rebuild();
+        horizon.Load(Situation, Between(0, step));
+        bool isOptimal = replanner.Solve(horizon.Spec, step, succession, lasts: rules.Corrects || !rules.Shrinks, cancellation);
+        Iterations = replanner.Iterations;
+        if (!isOptimal)
+        {
+            Relax(replanner.Failure!, cancellation);
+            return;
+        }
+
+        (Plan, succession) = (replanner.Plan!, Succession.Warm);
+        if (!rules.Corrects || horizon.Spec.NodeTimes.Length <= (rules.IsShifted ? 2 : 1)) return;
+        foreach (int slot in controls) made[slot] = isMade ? made[slot] : Plan[0][Plan.Place(0, slot)];
+        CanCorrect = replanner.Prepare(made, rules.IsShifted);
+    }
+
+    private void Rebuild()
+    {
+        var fresh = NewHorizon();
+        if (fresh.Spec.Scenarios.Count != horizon.Spec.Scenarios.Count)
+        {
+            using var old = replanner;
+            replanner = Replanner.For(fresh.Spec, rules.Settings, Between, old);
+        }
+
+        if (!ReferenceEquals(fresh.Problem.Scenarios, horizon.Problem.Scenarios)) succession = Succession.Resampled;
+        horizon = fresh;
+    }
+
+    private void Relax(SolveResult failure, CancellationToken cancellation)
+    {
+        Trouble = failure.Message;
+        foreach (var spec in Relaxation.Of(horizon.Spec, failure))
+        {
+            using var once = Replanner.For(spec, rules.Settings, Between, replanner);
+            bool isOptimal = once.Solve(spec, Situation.Step, Succession.Renewed, lasts: false, cancellation);
+            Iterations += once.Iterations;
+            if (!isOptimal) continue;
+            (Plan, relaxed, Trouble) = (once.Plan, once.Result(spec), $"The limits cannot all be kept, so the plan breaks them as little as it can. {failure.Message}");
+            return;
+        }
+    }
+}

@@ -1,0 +1,119 @@
+using ModelDsl.CompilerServices;
+using ModelDsl.Control;
+using ModelDsl.Dynamics;
+using ModelDsl.Modeling;
+using ModelDsl.Numerics;
+using ModelDsl.Specification;
+using static System.FormattableString;
+
+namespace ModelDsl;
+
+/// <summary>A simulated plant: it applies a move for one interval and returns what its sensors read. One thread uses it at a time.</summary>
+/// <typeparam name="TModel">The model class.</typeparam>
+public sealed class Plant<TModel> : IDisposable where TModel : IModel
+{
+    private readonly ModelDescriptor model;
+    private readonly double[] nodeTimes;
+    private readonly Stepper stepper;
+    private readonly SplitMix random;
+    private readonly (int Quantity, Sensor Sensor)[] sensors;
+    private readonly KeyValuePair<int, double>[] noises;
+    private readonly KeyValuePair<int, Course>[] profiles;
+
+    /// <summary>Where some profile jumps or bends, ascending.</summary>
+    private readonly double[] breaks;
+    private readonly FormFunction<Lanes1> expressions;
+    private int step;
+    private int passed;
+    private bool isDisposed;
+
+    internal Plant(ProblemSpec spec, ulong seed, SimulateOptions options)
+    {
+        ControlCheck.ForAnyPart(spec, "A plant");
+        if (spec.Scenarios.Count > 1) throw new ProblemException($"A plant is one scenario, but the problem has {spec.Scenarios.Count}. Use RunClosedLoop for all of them.");
+        (model, nodeTimes, random, noises, profiles) = (spec.Model, spec.NodeTimes, new(seed), [.. spec.Noise], [.. spec.Profiles]);
+        sensors = spec.Sensors.IsEmpty ? [.. model.All(QuantityKind.State).Select(slot => (slot, default(Sensor)))] : [.. spec.Sensors.Select(sensor => (sensor.Key, sensor.Value))];
+        breaks = [.. profiles.SelectMany(profile => profile.Value.Times).Order()];
+        stepper = new(spec, options.RelativeTolerance, options.AbsoluteTolerance);
+        expressions = new([.. Enumerable.Range(model.InputCount, model.Quantities.Count - model.InputCount).Select(quantity => LinearForm.Of(new(model, quantity, Moment.Always)))], stepper.Workspace);
+        Sense(stepper.Failure);
+    }
+
+    /// <summary>What the sensors read at the last step or at the start, and the controls before it. Without sensors, that is every state, exactly.</summary>
+    public StepResult<TModel> Measured { get; } = new();
+
+    /// <summary>The true value of everything that changes with time.</summary>
+    public Signals<TModel> State { get; } = new();
+
+    /// <summary>The values by slot, parameters too.</summary>
+    internal ReadOnlySpan<double> Values => stepper.Values;
+
+    /// <summary>Integrates across the horizon's next interval, or beyond its end across one like the last, and returns <see cref="Measured"/>.</summary>
+    /// <param name="move">The controls. One that is missing stays as it is, and one that is given follows its profile.</param>
+    public StepResult<TModel> Step(Signals<TModel> move)
+    {
+        ArgumentNullException.ThrowIfNull(move);
+        ObjectDisposedException.ThrowIf(isDisposed, this);
+        var values = stepper.Values;
+        for (int slot = model.PointLength; slot < model.First(QuantityKind.Parameter); slot++)
+            if (double.IsFinite(move.Read(slot))) values[slot] = move.Read(slot);
+        double from = TimeOf(step), end = TimeOf(++step);
+        string? failure = Measured.Status == StepStatus.Failed ? Measured.Message : null;
+        while (from < end)
+        {
+            while (passed < breaks.Length && (breaks[passed] < from || Timeline.Coincide(breaks[passed], from))) passed++;
+            double to = passed < breaks.Length && breaks[passed] < end && !Timeline.Coincide(breaks[passed], end) ? breaks[passed] : end;
+            Cross(from, to);
+            (from, failure) = (to, failure ?? stepper.Failure);
+        }
+
+        foreach (var (slot, deviation) in noises) values[slot] += deviation * random.NextNormal();
+        stepper.Settle();
+        return Sense(failure);
+    }
+
+    /// <summary>Changes a parameter or a state from now on, as an upset does. The sensors read again.</summary>
+    public void Set(Quantity<TModel> quantity, double value)
+    {
+        ObjectDisposedException.ThrowIf(isDisposed, this);
+        if (quantity.Info.Kind is not (QuantityKind.Parameter or QuantityKind.State)) throw new ProblemException($"{quantity.Name} is {quantity.Info.Describe()}. Only a parameter or a state can be set.");
+        stepper.Values[quantity.Index] = double.IsFinite(value) ? value : throw new ProblemException(Invariant($"{quantity.Name} cannot be set to {value}, which is not a finite number."));
+        stepper.Settle();
+        Sense(null);
+    }
+
+    /// <summary>Frees the plant's memory.</summary>
+    public void Dispose()
+    {
+        isDisposed = true;
+        stepper.Dispose();
+    }
+
+    private double TimeOf(int node) => node < nodeTimes.Length ? nodeTimes[node] : nodeTimes[^1] + (node - nodeTimes.Length + 1) * (nodeTimes[^1] - nodeTimes[^2]);
+
+    private void Cross(double from, double to)
+    {
+        var values = stepper.Values;
+        foreach (var (slot, course) in profiles)
+        {
+            var (start, end) = course.Across(0, from, to);
+            (values[slot], values[stepper.Workspace.Arguments.ChangeOf(slot)]) = (start, end - start);
+        }
+
+        stepper.Advance(from, to);
+        foreach (var (slot, course) in profiles) values[slot] = course.Across(0, from, to).End;
+    }
+
+    private unsafe StepResult<TModel> Sense(string? failure)
+    {
+        double[] state = State.Values(model), measured = Measured.Values(model);
+        int parameters = model.First(QuantityKind.Parameter);
+        stepper.Values[..parameters].CopyTo(state);
+        expressions.SetParameters();
+        expressions.SetControls();
+        fixed (double* first = state) expressions.Evaluate(0, stepper.Workspace.Values, (Lanes1*)first + model.InputCount);
+        Array.Copy(state, model.PointLength, measured, model.PointLength, parameters - model.PointLength);
+        foreach (var (quantity, (deviation, limit)) in sensors) measured[quantity] = state[quantity] + (deviation == 0 ? 0 : deviation * random.NextNormal(limit / deviation));
+        return Measured.With(TimeOf(step), failure is null ? StepStatus.Ok : StepStatus.Failed, failure);
+    }
+}

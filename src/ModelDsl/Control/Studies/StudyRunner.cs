@@ -1,0 +1,104 @@
+using System.Collections.Concurrent;
+using System.Diagnostics;
+using System.Runtime.ExceptionServices;
+using ModelDsl.CompilerServices;
+using ModelDsl.Control;
+using ModelDsl.Dynamics;
+using ModelDsl.Numerics;
+using ModelDsl.Specification;
+
+namespace ModelDsl;
+
+/// <summary>Runs one loop for each test scenario, and puts what the plants did together as paths.</summary>
+internal sealed class StudyRunner<TModel>(Problem<TModel> plants, Func<Problem<TModel>, Controller<TModel>> newController, Func<Estimator<TModel>>? newEstimator, StudyOptions options)
+    where TModel : IModel
+{
+    private readonly ProblemSpec spec = plants.Spec;
+    private readonly SimulateOptions accuracy = new();
+
+    public ClosedLoopStudy<TModel> Run()
+    {
+        ControlCheck.ForAnyPart(spec, "A study");
+        var seeds = new SplitMix((ulong)options.Seed);
+        Record[] records = [.. Enumerable.Range(0, spec.Scenarios.Count).Select(scenario => new Record(scenario, seeds.Next(), [], [], []))];
+        try
+        {
+            Parallel.ForEach(Partitioner.Create(records, EnumerablePartitionerOptions.NoBuffering), new() { MaxDegreeOfParallelism = options.Threads, CancellationToken = options.CancellationToken }, Run);
+        }
+        catch (AggregateException errors)
+        {
+            ExceptionDispatchInfo.Throw(errors.InnerExceptions[0]);
+        }
+
+        var paths = Collect(records);
+        var stepping = Stepping.ForSimulation(paths, accuracy.RelativeTolerance, null);
+        new Filling(paths, stepping, options.Threads).RunOn(LaneWidth.For(paths.Count));
+        return new(paths, stepping, options.Threads, [.. records.SelectMany(record => record.Faults)], [.. records.SelectMany(record => record.Seconds)]);
+    }
+
+    private void Run(Record record)
+    {
+        var inputs = new double[spec.Model.InputCount];
+        spec.Scenarios.Read(record.Scenario, inputs);
+        var truth = new Problem<TModel>(spec with { Scenarios = ScenarioTable.Nominal(inputs) }, inputs, null);
+        var seeds = new SplitMix(record.Seed);
+        using var plant = new Plant<TModel>(truth.Spec, seeds.Next(), accuracy);
+        using var estimator = newEstimator?.Invoke();
+        if (options.PosteriorScenarios > 0 && estimator!.MostNodes < spec.NodeTimes.Length - 1)
+            throw new ProblemException("PosteriorScenarios needs all measurements so far, but the estimator's window is shorter than the study. Use full information, or a longer horizon.");
+        using var controller = newController(truth);
+        record.Nodes.Add(plant.Values.ToArray());
+        for (int step = 1; step < spec.NodeTimes.Length; step++)
+        {
+            options.CancellationToken.ThrowIfCancellationRequested();
+            var estimate = estimator is null ? null : record.Note("estimator", estimator.Step(plant.Measured));
+            if (options.PosteriorScenarios > 0 && estimate!.Status != StepStatus.Failed) controller.Under(estimator!.Posterior(options.PosteriorScenarios, (int)seeds.Next()));
+            controller.Wait();
+            long begun = Stopwatch.GetTimestamp();
+            var move = controller.Step(estimate ?? plant.State);
+            record.Seconds.Add(Stopwatch.GetElapsedTime(begun).TotalSeconds);
+            if (Math.Abs(move.Time - plant.Measured.Time) > 1e-9 * plant.Measured.Time || Math.Abs((estimate?.Time ?? move.Time) - move.Time) > 1e-9 * move.Time)
+                throw new ProblemException(FormattableString.Invariant($"At step {step - 1} the plant is at time {plant.Measured.Time}, but its controller or estimator is not. The plants' horizon must have the intervals in which they step."));
+            record.Note("plant", plant.Step(record.Note("controller", move)));
+            record.Nodes.Add(plant.Values.ToArray());
+        }
+    }
+
+    /// <summary>The moves and the drifting parameters become given courses. The states are known at the horizon's own nodes.</summary>
+    private Paths Collect(Record[] records)
+    {
+        var model = spec.Model;
+        Course Recorded(int slot, int ahead) => Course.Held([0], (scenario, time) => records[scenario].Nodes[Timeline.Locate(spec.NodeTimes, time).Index + ahead][slot]);
+        var moves = model.All(QuantityKind.Control).Except(spec.Profiles.Keys).Select(slot => KeyValuePair.Create(slot, Recorded(slot, 1)));
+        var drifts = spec.Noise.Keys.Where(slot => slot >= model.PointLength).Select(slot => KeyValuePair.Create(slot, Recorded(slot, 0)));
+        var ran = spec with { Profiles = spec.Profiles.SetItems(moves.Concat(drifts)), Starts = spec.Starts.Clear(), HoldsParameters = true };
+        var paths = new Paths(ran, Timeline.Of(ran), ran.NodeTimes);
+        foreach (var record in records)
+        {
+            foreach (var (time, values) in spec.NodeTimes.Zip(record.Nodes))
+                values.AsSpan(1, model.PointLength - 1).CopyTo(paths[record.Scenario].AsSpan(paths.Place(paths.Timeline.IndexOf(time), 1)));
+        }
+
+        return paths;
+    }
+
+    private sealed record Record(int Scenario, ulong Seed, List<double[]> Nodes, List<double> Seconds, List<StudyFault> Faults)
+    {
+        public StepResult<TModel> Note(string part, StepResult<TModel> step)
+        {
+            if (step.Status is not (StepStatus.Ok or StepStatus.Corrected)) Faults.Add(new(Scenario, part, step.Time, step.Status, step.Message));
+            return step;
+        }
+    }
+
+    /// <summary>Integrates to the nodes in between, then makes the algebraic variables at each node go with the move that begins there.</summary>
+    private sealed class Filling(Paths paths, Stepping stepping, int threads) : ILaneWork<MarchFailure?[]>
+    {
+        public MarchFailure?[] Run<T>() where T : unmanaged, ILanes<T>
+        {
+            using var team = new Team<T>(paths.Count, threads);
+            Marcher<T>.Run(team, paths, stepping, new() { Kept = [.. paths.Timeline.Nodes.Select(node => node.IsChecked)] });
+            return Marcher<T>.Run(team, paths, stepping, new() { Holds = true, Follows = true });
+        }
+    }
+}

@@ -1,0 +1,20 @@
+namespace ModelDsl.Dynamics;
+
+/// <summary>What error control asks of a step: an error of at most Tolerance * (floor + size) in each state and integral.</summary>
+/// <param name="Tolerance">The relative tolerance. The states' floors are the workspace's.</param>
+/// <param name="IntegralFloors">The floor of each integral.</param>
+/// <param name="MostSteps">The most steps across one piece.</param>
+/// <param name="Interpolates">Whether a Radau step's polynomial must be accurate between its points too.</param>
+internal sealed record Accuracy(double Tolerance, double[] IntegralFloors, int MostSteps, bool Interpolates = false);
+
+/// <summary>Why a lane could not be integrated further.</summary>
+internal enum StepFailure
+{
+    /// <summary>However short the step, it gives NaN or an infinity, or its equations have no solution.</summary>
+    NotFinite,
+
+    /// <summary>The step has shrunk to the rounding of the time.</summary>
+    TooShort,
+
+    TooMany,
+}

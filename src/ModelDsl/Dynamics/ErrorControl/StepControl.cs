@@ -1,0 +1,236 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using ModelDsl.CompilerServices;
+using ModelDsl.Numerics;
+
+namespace ModelDsl.Dynamics;
+
+/// <summary>
+/// Crosses a piece with steps that are short enough for every lane. A step's error is its difference from two half steps.
+/// Steps are halved and doubled, so that the meshes of different groups have their breaks in common and their union is small.
+/// </summary>
+/// <remarks>
+/// Stiffness is found by trial: where an explicit scheme needs many steps, the implicit one is offered a much longer step,
+/// and takes over if that step is accurate.
+/// </remarks>
+internal sealed unsafe class StepControl<T> where T : unmanaged, ILanes<T>
+{
+    private const int StepsBeforeTrial = 16;
+    private const double TrialStretch = 8;
+    private const double StepsInHorizon = 24;
+
+    /// <summary>The time of a jump is known only to its rounding, so the shortest step across one may have this many times the error.</summary>
+    private const double JumpAllowance = 1e4;
+
+    /// <summary>A step may be wrong by this share of a kick. An unstable one is wrong by more than the kick itself.</summary>
+    private const double KickAllowance = 0.2;
+
+    private readonly Workspace<T> workspace;
+    private readonly Accuracy accuracy;
+    private readonly Shot<T> first;
+    private readonly Lazy<ShotShape>? fallbackShape;
+    private readonly int pointLength;
+    private readonly int states;
+    private readonly int integrals;
+
+    // Each holds a point and then the integrals.
+    private readonly T* current;
+    private readonly T* whole;
+    private readonly T* halves;
+    private readonly T* halfway;
+    private readonly T* interpolated;
+    private readonly T* errors;
+    private readonly T* unkicked;
+    private readonly bool isForced;
+    private ForcingProbe<T>? probe;
+    private Shot<T>? fallback;
+    private Shot<T> shot;
+
+    /// <param name="shape">The scheme to begin with.</param>
+    /// <param name="fallback">The scheme for a stiff stretch, if a change is allowed.</param>
+    /// <param name="accuracy">The demands on a step.</param>
+    /// <param name="workspace">The worker's.</param>
+    public StepControl(ShotShape shape, Lazy<ShotShape>? fallback, Accuracy accuracy, Workspace<T> workspace)
+    {
+        (this.workspace, this.accuracy, fallbackShape, states, integrals) = (workspace, accuracy, fallback, shape.States, shape.Integrals);
+        shot = first = shape.Create(workspace);
+        (pointLength, isForced) = (1 + shape.Unknowns, shape.IsForced);
+        int length = pointLength + integrals;
+        current = workspace.Allocate(7 * length);
+        whole = current + length;
+        halves = whole + length;
+        halfway = halves + length;
+        interpolated = halfway + length;
+        errors = interpolated + length;
+        unkicked = errors + length;
+    }
+
+    /// <summary>Whether the implicit scheme has taken over for this group.</summary>
+    public bool IsStiff => shot != first;
+
+    /// <summary>The point that the last crossing reached.</summary>
+    public T* End => current;
+
+    /// <summary>The integrals across the last piece.</summary>
+    public T* Integrals => current + pointLength;
+
+    /// <summary>
+    /// The longest steps across a piece that is the given share of the horizon. Where the model reads the time, a long
+    /// step could pass over a pulse without any of its stages meeting it.
+    /// </summary>
+    public Mesh Coarsest(double share) => isForced && share * StepsInHorizon > 1 ? Mesh.Even((int)BitOperations.RoundUpToPowerOf2((uint)Math.Ceiling(share * StepsInHorizon))) : Mesh.Whole;
+
+    /// <summary>Begins a group, whose parameters are in the workspace.</summary>
+    public void Restart() => (shot = first).SetParameters();
+
+    /// <summary>Integrates from the workspace's point over the given steps, with no control.</summary>
+    [MethodImpl(Jit.Hot)]
+    public void Follow(Mesh mesh)
+    {
+        Begin();
+        for (int step = 0; step < mesh.Steps; step++) shot.Step(mesh.Start(step), mesh.Ends[step], current, Integrals);
+    }
+
+    /// <summary>Keeps the end of the last crossing, for <see cref="EndsAlike"/>.</summary>
+    public void Remember() => Vectors.Copy(halves, current, pointLength + integrals);
+
+    /// <summary>Whether the given steps reach the remembered end, whatever they do on the way.</summary>
+    [MethodImpl(Jit.Hot)]
+    public bool EndsAlike(Mesh mesh)
+    {
+        Follow(mesh);
+        Vectors.Copy(whole, current, pointLength + integrals);
+        return T.All(T.LessThanOrEqual(Error(0), T.Broadcast(1)));
+    }
+
+    /// <summary>Integrates from the workspace's point over the given steps, and over shorter ones where they are too long.</summary>
+    [MethodImpl(Jit.Hot)]
+    public void Cross(Mesh coarsest, IStepObserver<T> observer)
+    {
+        Begin();
+        T alive = Vectors.IsFinite(Vectors.Norm(current, pointLength));
+        int steps = 0, nextTrial = StepsBeforeTrial;
+        double longest = double.PositiveInfinity;
+        for (int part = 0; part < coarsest.Steps; part++)
+        {
+            // Positions within a part are sums of powers of two, so they are exact.
+            double start = coarsest.Start(part), span = coarsest.Ends[part] - start;
+            for (double position = 0, width = 1; position < 1;)
+            {
+                double from = start + span * position, to = position + width == 1 ? coarsest.Ends[part] : start + span * (position + width);
+                T error = to - from > 1.5 * longest ? Amplification(from, to, observer) & alive : default;
+                error = T.Max(error, Attempt(shot, from, to));
+                T accurate = T.LessThanOrEqual(error, T.Broadcast(1)) | ~alive;
+                bool tooShort = to - from <= Math.Max(1e-14 * from, 1e-40);
+                if (tooShort && steps < accuracy.MostSteps) accurate |= T.LessThanOrEqual(error, T.Broadcast(JumpAllowance));
+                if (!T.All(accurate))
+                {
+                    if (!tooShort && steps < accuracy.MostSteps)
+                    {
+                        width /= Lane.Largest(error & alive) < 1e4 ? 2 : 8;
+                        continue;
+                    }
+
+                    GiveUp(accurate, error, tooShort, observer);
+                    alive &= accurate;
+                    steps = 0;
+                }
+
+                for (nint i = 0; i < pointLength + integrals; i++) current[i] = halves[i] | ~alive;
+                if (!observer.Stepped(from, to, halfway, current) || T.All(~alive))
+                {
+                    new Span<T>(current, pointLength + integrals).Fill(T.Broadcast(double.NaN));
+                    return;
+                }
+
+                (position, longest) = (position + width, steps == 0 ? to - from : Math.Max(longest, to - from));
+                if (Lane.Largest(error & alive) < Math.ScaleB(1, -shot.Shape.Scheme.Order - 1) || steps >= accuracy.MostSteps)
+                    width = position % (2 * width) == 0 ? 2 * width : width;
+                if (++steps != nextTrial) continue;
+                nextTrial *= 2;
+                if (fallbackShape is not null && !IsStiff) OfferFallback(to, to + TrialStretch * (to - from), alive, observer);
+            }
+        }
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private void Begin()
+    {
+        shot.Begin();
+        Vectors.Copy(current, workspace.Values, pointLength);
+        Vectors.Clear(Integrals, integrals);
+    }
+
+    /// <summary>
+    /// The error of a step from a point that the observer has kicked, as 2 if it is too large and else 0. Once a transient has passed
+    /// or been carried out of the model, the states allow steps that are far too long for their derivatives.
+    /// </summary>
+    private T Amplification(double from, double to, IStepObserver<T> observer)
+    {
+        Vectors.Copy(unkicked, current, pointLength);
+        double kick = observer.Kick(current);
+        T error = kick > 0 ? Attempt(shot, from, to) : default;
+        Vectors.Copy(current, unkicked, pointLength);
+        return T.Broadcast(2) & T.LessThan(T.Broadcast(Math.Max(1, KickAllowance * kick / accuracy.Tolerance)), error);
+    }
+
+    /// <summary>Returns the error of a step, in units of what is allowed.</summary>
+    [MethodImpl(Jit.Hot)]
+    private T Attempt(Shot<T> scheme, double from, double to)
+    {
+        int length = pointLength + integrals;
+        Vectors.Copy(whole, current, length);
+        scheme.Step(from, to, whole, whole + pointLength);
+        var polynomial = accuracy.Interpolates ? (scheme as RadauShot<T>)?.Equations : null;
+        polynomial?.Interpolate(interpolated);
+        Vectors.Copy(halfway, current, length);
+        scheme.Step(from, (from + to) / 2, halfway, halfway + pointLength);
+        Vectors.Copy(halves, halfway, length);
+        scheme.Step((from + to) / 2, to, halves, halves + pointLength);
+
+        // Between its points the polynomial has the order s + 1, where the end has 2s; it is held to the matching root of the tolerance.
+        int points = scheme.Shape.Scheme.Stages;
+        T error = Error(polynomial is null ? 0 : accuracy.Tolerance / Math.Pow(accuracy.Tolerance, (points + 1.0) / (2 * points + 1)));
+        if (!isForced || scheme is not RadauShot<T>) return error;
+        probe ??= new(scheme.Shape, scheme.Model, workspace);
+        return T.Max(error, probe.Error(from, to, halves, accuracy.IntegralFloors) / T.Broadcast(accuracy.Tolerance));
+    }
+
+    /// <summary>The difference between the whole steps and their halves, and a share of the polynomial's error, in units of what is allowed.</summary>
+    [MethodImpl(Jit.Hot)]
+    private T Error(double between)
+    {
+        for (int row = 0; row < states + integrals; row++)
+        {
+            int at = row < states ? Arguments.FirstState + row : pointLength + row - states;
+            T floor = T.Broadcast(row < states ? workspace.Floors[at] : accuracy.IntegralFloors[row - states]), error = T.Abs(whole[at] - halves[at]);
+            if (between > 0 && row < states) error = T.Max(error, T.Broadcast(between) * T.Abs(interpolated[row] - halfway[at]));
+            errors[row] = error / (T.Broadcast(accuracy.Tolerance) * (floor + T.Max(T.Abs(current[at]), T.Abs(halves[at]))));
+        }
+
+        // Without states, the algebraic variables alone can show that the step failed.
+        return T.MultiplyAdd(Vectors.Norm(halves, pointLength), default, Vectors.Norm(errors, states + integrals));
+    }
+
+    private void OfferFallback(double from, double to, T alive, IStepObserver<T> observer)
+    {
+        // Short steps may also come from a jump that has just been passed.
+        if (to > 1 || T.All(T.LessThanOrEqual(T.Max(Amplification(from, to, observer), Attempt(shot, from, to)), T.Broadcast(1)) | ~alive)) return;
+        fallback ??= fallbackShape!.Value.Create(workspace);
+        fallback.SetParameters();
+        fallback.Begin();
+        if (T.All(T.LessThanOrEqual(Attempt(fallback, from, to), T.Broadcast(1)) | ~alive)) shot = fallback;
+    }
+
+    private void GiveUp(T accurate, T error, bool tooShort, IStepObserver<T> observer)
+    {
+        for (int lane = 0; lane < T.Count; lane++)
+        {
+            if (Lane.Get(accurate, lane) != 0) continue;
+            int worst = 0;
+            for (int row = 1; row < states + integrals && !double.IsNaN(Lane.Get(errors[worst], lane)); row++)
+                if (!(Lane.Get(errors[row], lane) <= Lane.Get(errors[worst], lane))) worst = row;
+            observer.Lost(lane, !tooShort ? StepFailure.TooMany : double.IsFinite(Lane.Get(error, lane)) ? StepFailure.TooShort : StepFailure.NotFinite, current, worst);
+        }
+    }
+}

@@ -1,0 +1,55 @@
+using ModelDsl.CompilerServices;
+
+namespace ModelDsl.Dynamics;
+
+/// <summary>
+/// The numbers that a piece of the horizon depends on: the model's inputs at its start, then its length, then the change
+/// of each control across it. At the fraction f of the piece, time and controls are their start plus f times their ramp.
+/// </summary>
+internal sealed class Arguments
+{
+    public const int Time = 0;
+    public const int FirstState = 1;
+
+    private readonly bool[] active;
+    private readonly HashSet<int> ramped;
+
+    /// <param name="model">The model.</param>
+    /// <param name="varied">The controls, parameters and time that derivatives are wanted for; states and algebraic variables always are.</param>
+    /// <param name="ramped">The controls that may change within a piece.</param>
+    public Arguments(ModelDescriptor model, IEnumerable<int> varied, IEnumerable<int> ramped)
+    {
+        (Model, this.ramped) = (model, [.. ramped]);
+        active = new bool[Count];
+        foreach (int slot in varied.Concat(Enumerable.Range(FirstState, States + Algebraics)))
+        {
+            active[slot] = true;
+            if (RampOf(slot) is { } ramp) active[ramp] = true;
+        }
+    }
+
+    public ModelDescriptor Model { get; }
+
+    public int States => Model.Count(QuantityKind.State);
+
+    /// <summary>The number of unknowns that the residuals determine, implicit derivatives included.</summary>
+    public int Algebraics => Model.PointLength - FirstAlgebraic;
+
+    public int FirstAlgebraic => FirstState + States;
+
+    public int Length => Model.InputCount;
+
+    /// <summary>The first of three arguments for functions that are not the model's.</summary>
+    public int Spare => Length + 1 + Model.Count(QuantityKind.Control);
+
+    public int Count => Spare + 3;
+
+    /// <summary>Whether parameters may differ from one piece to the next, as controls do.</summary>
+    public bool ParametersChange { get; init; }
+
+    public int ChangeOf(int control) => Length + 1 + control - Model.First(QuantityKind.Control);
+
+    public int? RampOf(int slot) => slot == Time ? Length : ramped.Contains(slot) ? ChangeOf(slot) : null;
+
+    public bool IsActive(int argument) => active[argument];
+}

@@ -1,0 +1,30 @@
+using ModelDsl.Numerics;
+
+namespace ModelDsl.Dynamics;
+
+/// <summary>The equations at one instant: the residuals determine the algebraic variables, and some states are at rest.</summary>
+internal sealed class NodeShape
+{
+    /// <param name="arguments">The arguments.</param>
+    /// <param name="resting">The slots of the states whose derivatives are zero.</param>
+    public NodeShape(Arguments arguments, int[] resting)
+    {
+        Point = new PointShape(arguments, equations: true, []);
+        Resting = resting.Length;
+        Slots = [.. resting, .. Enumerable.Range(arguments.FirstAlgebraic, arguments.Algebraics)];
+        var position = Slots.Index().ToDictionary(slot => slot.Item, slot => slot.Index);
+        var model = Point.Jacobian.Where(entry => position.ContainsKey(Arguments.FirstState + entry.Row) && position.ContainsKey(entry.Column))
+            .Select(entry => new Entry(position[Arguments.FirstState + entry.Row], position[entry.Column], entry.Index));
+        Matrix = new(Slots.Length, [.. model, .. Enumerable.Range(0, Resting).Select(i => new Entry(i, i, Point.JacobianLength))]);
+    }
+
+    public PointShape Point { get; }
+
+    public int Resting { get; }
+
+    /// <summary>The slot of each unknown. Its equation is the model's row of the same rank.</summary>
+    public int[] Slots { get; }
+
+    /// <summary>Its values are the point's Jacobian, then one for the diagonal of the resting states.</summary>
+    public SquarePattern Matrix { get; }
+}

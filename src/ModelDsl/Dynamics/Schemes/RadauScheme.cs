@@ -1,0 +1,58 @@
+using System.Collections.Concurrent;
+using MathNet.Numerics.RootFinding;
+
+namespace ModelDsl.Dynamics;
+
+/// <summary>Radau IIA collocation. With s points its order is 2s - 1, and its last point is the end of the step.</summary>
+internal sealed class RadauScheme : Scheme
+{
+    public const int MostPoints = 5;
+
+    private static readonly ConcurrentDictionary<int, RadauScheme> Known = new();
+
+    private RadauScheme(double[] nodes)
+        : base(nodes, [.. nodes.Select(c => c / Math.Pow(nodes.Length * Legendre(nodes.Length - 1, c), 2))], 2 * nodes.Length - 1)
+    {
+        double[] knots = [0, .. nodes];
+        double[] barycentric = [.. knots.Select(knot => 1 / knots.Where(other => other != knot).Aggregate(1.0, (product, other) => product * (knot - other)))];
+        Slopes = new double[Stages][];
+        for (int j = 1; j <= Stages; j++)
+        {
+            double[] row = Slopes[j - 1] = [.. knots.Select((knot, k) => k == j ? 0 : barycentric[k] / barycentric[j] / (knots[j] - knot))];
+            row[j] = -row.Sum();
+        }
+
+        Midpoint = [.. knots.Select((knot, k) => knots.Where(other => other != knot).Aggregate(barycentric[k], (product, other) => product * (0.5 - other)))];
+    }
+
+    /// <summary>For each point: the derivative there of the polynomial, as factors of the value at the start and at each point.</summary>
+    public double[][] Slopes { get; }
+
+    /// <summary>The polynomial's value halfway, as such factors.</summary>
+    public double[] Midpoint { get; }
+
+    public static RadauScheme With(int points) => Known.GetOrAdd(points, Compute);
+
+    private static RadauScheme Compute(int points)
+    {
+        // The points are the roots of P(s) - P(s - 1) on [0, 1]. No two are as close as one of these cells is wide.
+        const int Cells = 97;
+        double Polynomial(double c) => Legendre(points, c) - Legendre(points - 1, c);
+        var roots = Enumerable.Range(0, Cells - 1).Select(cell => (Left: (double)cell / Cells, Right: (cell + 1.0) / Cells))
+            .Where(cell => Polynomial(cell.Left) * Polynomial(cell.Right) < 0)
+            .Select(cell => Polish(Brent.FindRoot(Polynomial, cell.Left, cell.Right, accuracy: 1e-10)));
+        return new([.. roots, 1]);
+
+        double Polish(double c) => c - Polynomial(c) * 2e-6 / (Polynomial(c + 1e-6) - Polynomial(c - 1e-6));
+    }
+
+    public override ShotShape Shot(Arguments arguments, int[] integrands) => new RadauShotShape(arguments, integrands, this);
+
+    /// <summary>The Legendre polynomial, shifted to [0, 1].</summary>
+    private static double Legendre(int degree, double c)
+    {
+        double before = 0, value = 1;
+        for (int n = 0; n < degree; n++) (before, value) = (value, ((2 * n + 1) * (2 * c - 1) * value - n * before) / (n + 1));
+        return value;
+    }
+}

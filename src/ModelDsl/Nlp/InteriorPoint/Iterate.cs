@@ -1,0 +1,217 @@
+using System.Runtime.CompilerServices;
+using ModelDsl.CompilerServices;
+using ModelDsl.Nlp.Kkt;
+using ModelDsl.Numerics;
+
+namespace ModelDsl.Nlp.InteriorPoint;
+
+/// <summary>The current point of the barrier method in every group, and the program's values and derivatives there.</summary>
+/// <remarks>
+/// In the elastic form the objective is (Penalty * |elastic slacks|^2 + Proximity * |variables - anchor|^2) / 2, with each
+/// difference relative to the anchor.
+/// </remarks>
+internal sealed unsafe class Iterate<T> where T : unmanaged, ILanes<T>
+{
+    private readonly Slabs<T> anchor;
+    private readonly Slabs<T> scratch;
+    private readonly Pass<T> linearize;
+    private Pass<T>? move;
+    private bool withHessian;
+
+    /// <param name="program">The program.</param>
+    /// <param name="team">Runs the passes.</param>
+    /// <param name="arena">Holds the memory.</param>
+    /// <param name="plain">For the elastic form: the plain iterate, which is its anchor and lends it the room for derivatives.</param>
+    public Iterate(IBlockProgram<T> program, Team<T> team, Arena arena, Iterate<T>? plain = null)
+    {
+        (Program, Team, Layout) = (program, team, program.Layout);
+        Form = new Formulation(program.VariableLimits, program.RowLimits, elasticRows: plain is null ? 0 : Layout.OuterRows, isElastic: plain is not null);
+        anchor = plain?.Primals ?? default;
+        Jacobian = plain?.Jacobian ?? arena.Slabs<T>(team.Groups, Layout.Lengths.Jacobian);
+        Hessian = plain?.Hessian ?? arena.Slabs<T>(team.Groups, Layout.Lengths.Hessian);
+        Primals = arena.Slabs<T>(team.Groups, Form.Primals);
+        Multipliers = arena.Slabs<T>(team.Groups, Layout.Rows);
+        BoundMultipliers = arena.Slabs<T>(team.Groups, Form.Bounds.Length);
+        Residuals = arena.Slabs<T>(team.Groups, Layout.Rows);
+        Gradient = arena.Slabs<T>(team.Groups, Form.Primals);
+        Lagrangian = arena.Slabs<T>(team.Groups, Form.Primals);
+        scratch = arena.Scratch<T>(team.Workers, Form.Primals);
+        Pulls = arena.Slabs<T>(team.Groups, Form.Bounds.Length);
+        linearize = Linearize;
+        team.Reserve(Merit.Sums + 1 + Layout.Shared + 7);
+    }
+
+    public IBlockProgram<T> Program { get; }
+
+    public Team<T> Team { get; }
+
+    public BlockLayout Layout { get; }
+
+    public Formulation Form { get; }
+
+    public Slabs<T> Primals { get; }
+
+    public Slabs<T> Multipliers { get; }
+
+    /// <summary>One for each of the formulation's bounds, positive.</summary>
+    public Slabs<T> BoundMultipliers { get; }
+
+    public Slabs<T> Residuals { get; }
+
+    /// <summary>The gradient of the objective.</summary>
+    public Slabs<T> Gradient { get; }
+
+    /// <summary>The gradient of objective + multipliers . residuals.</summary>
+    public Slabs<T> Lagrangian { get; }
+
+    public Slabs<T> Jacobian { get; }
+
+    public Slabs<T> Hessian { get; }
+
+    /// <summary>For each bound, p in its barrier term p * distance - ln distance, which is least at the distance 1 / p.</summary>
+    public Slabs<T> Pulls { get; }
+
+    /// <summary>The weight of the pulls in the dual error: the barrier parameter where they are part of the objective, else 0.</summary>
+    public double PullWeight { get; set; }
+
+    public double Proximity { get; set; }
+
+    public double Penalty { get; set; }
+
+    public Merit Merit { get; private set; }
+
+    public Errors Errors { get; private set; }
+
+    /// <summary>Evaluates everything at the current point. Returns whether it is all finite.</summary>
+    /// <param name="withHessian">Whether the Hessian is wanted.</param>
+    /// <param name="move">Changes a group's point first, in the same pass.</param>
+    public bool Linearize(bool withHessian = true, Pass<T>? move = null)
+    {
+        (this.withHessian, this.move) = (withHessian, move);
+        Team.Run(linearize, Merit.Sums + 1 + Layout.Shared, 7);
+        ReadOnlySpan<double> sums = Team.Sums, maxima = Team.Maxima;
+        double dual = maxima[1];
+        foreach (double sum in sums[(Merit.Sums + 1)..]) dual = Math.Max(dual, Math.Abs(sum) / Team.Scenarios);
+        double multiplier = sums[Merit.Sums] / Team.Scenarios / Math.Max(1, Layout.Rows + Form.Bounds.Length);
+        Merit = Merit.Of(Team);
+        Errors = new(maxima[0], dual, -maxima[2], maxima[3], multiplier, maxima[4], maxima[5], maxima[6]);
+        return Merit.IsFinite && Errors.IsFinite;
+    }
+
+    /// <summary>The curvature of the proximity term in one variable.</summary>
+    [MethodImpl(Jit.Inline)]
+    public T ProximityCurvature(int group, nint variable)
+    {
+        T size = anchor[group][variable];
+        return T.Broadcast(Proximity) / Vectors.Greater(T.Broadcast(1), size * size);
+    }
+
+    /// <summary>Turns the program's rows at some primals into residuals, and adds that point's merit to the first sums.</summary>
+    [MethodImpl(Jit.Hot)]
+    public void Judge(in Group<T> group, T* primals, T* rows, T objective)
+    {
+        var slacks = Form.Slacks;
+        double[] targets = Form.Targets;
+        T violation = default;
+        for (int j = 0; j < slacks.Length; j++) rows[slacks[j].Row] += T.Broadcast(slacks[j].Sign) * primals[Layout.Variables + j];
+        for (int row = 0; row < targets.Length; row++)
+        {
+            T residual = rows[row] -= T.Broadcast(targets[row]);
+            violation = T.MultiplyAdd(residual, residual, violation);
+        }
+
+        group.Add(0, Form.IsElastic ? ElasticObjective(group.Index, primals) : objective);
+        group.Add(1, BarrierTerms(primals, Pulls[group.Index]));
+        group.Add(2, violation);
+        group.Raise(0, Vectors.Norm(rows, targets.Length));
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private T BarrierTerms(T* primals, T* pulls)
+    {
+        // Four distances share one logarithm; their product cannot leave the range of a double.
+        var bounds = Form.Bounds;
+        T sum = default, product = T.Broadcast(1);
+        for (int j = 0; j < bounds.Length; j++)
+        {
+            T distance = Vectors.Lesser(bounds[j].Distance(primals), T.Broadcast(1e60));
+            sum = T.MultiplyAdd(distance, pulls[j], sum);
+            product *= distance;
+            if (j % 4 != 3 && j != bounds.Length - 1) continue;
+            sum -= LaneMath.Log(product);
+            product = T.Broadcast(1);
+        }
+
+        return sum;
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private T ElasticObjective(int group, T* primals)
+    {
+        T* slacks = primals + Form.FirstElastic;
+        T squares = T.Broadcast(Penalty) * Vectors.Dot(default, slacks, slacks, Form.Primals - Form.FirstElastic);
+        for (nint i = 0; i < Layout.Variables; i++)
+        {
+            T away = primals[i] - anchor[group][i];
+            squares += ProximityCurvature(group, i) * away * away;
+        }
+
+        return T.Broadcast(0.5) * squares;
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void Linearize(in Group<T> group)
+    {
+        move?.Invoke(group);
+        int g = group.Index;
+        T* primals = Primals[g], y = Multipliers[g], gradient = Gradient[g], lagrangian = Lagrangian[g];
+        T objective = Program.Differentiate(group.Worker, g, primals, Form.IsElastic ? 0 : 1, y, Residuals[g], Jacobian[g], withHessian ? Hessian[g] : null);
+        Judge(group, primals, Residuals[g], objective);
+        if (Form.IsElastic)
+        {
+            for (nint i = 0; i < Layout.Variables; i++) gradient[i] = ProximityCurvature(g, i) * (primals[i] - anchor[g][i]);
+            for (nint i = Form.FirstElastic; i < Form.Primals; i++) gradient[i] = T.Broadcast(Penalty) * primals[i];
+        }
+        else
+        {
+            BlockProducts.Gradient(Layout, Jacobian[g], gradient);
+            Program.AddRemainder(group.Worker, g, primals, gradient, null);
+        }
+
+        Vectors.Copy(lagrangian, gradient, Form.Primals);
+        BlockProducts.AddTransposed(Layout, Jacobian[g], y, lagrangian);
+        var slacks = Form.Slacks;
+        for (int j = 0; j < slacks.Length; j++) lagrangian[Layout.Variables + j] += T.Broadcast(slacks[j].Sign) * y[slacks[j].Row];
+        MeasureErrors(group);
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void MeasureErrors(in Group<T> group)
+    {
+        int g = group.Index;
+        var bounds = Form.Bounds;
+        T* primals = Primals[g], y = Multipliers[g], z = BoundMultipliers[g], dual = scratch[group.Worker], hessian = Hessian[g];
+        T least = T.Broadcast(double.PositiveInfinity), greatest = -least, multipliers = default, poison = default;
+        Vectors.Copy(dual, Lagrangian[g], Form.Primals);
+        for (int j = 0; j < bounds.Length; j++)
+        {
+            T product = z[j] * bounds[j].Distance(primals);
+            (least, greatest) = (Vectors.Lesser(least, product), Vectors.Greater(greatest, product));
+            dual[bounds[j].Index] -= T.Broadcast(bounds[j].Sign) * (z[j] - T.Broadcast(PullWeight) * Pulls[g][j]);
+            multipliers += z[j];
+        }
+
+        for (nint row = 0; row < Layout.Rows; row++) multipliers += T.Abs(y[row]);
+
+        // A Hessian that is not finite shows as a multiplier sum that is not.
+        for (nint i = 0, count = Layout.Lengths.Hessian; i < count; i++) poison |= hessian[i] - hessian[i];
+        group.Add(Merit.Sums, multipliers + poison);
+        for (int i = 0; i < Layout.Shared; i++) group.Add(Merit.Sums + 1 + i, dual[Layout.FirstShared + i]);
+        group.Raise(1, T.Max(Vectors.Norm(dual, Layout.FirstShared), Vectors.Norm(dual + Layout.Variables, Form.Slacks.Length)));
+        group.Raise(2, -least);
+        group.Raise(3, greatest);
+        group.Raise(4, Vectors.Norm(primals, Layout.Variables));
+        group.Raise(5, Vectors.Norm(Gradient[g], Layout.Variables));
+        group.Raise(6, Vectors.Norm(y, Layout.Rows));
+    }
+}

@@ -1,0 +1,122 @@
+using ModelDsl.CompilerServices;
+
+namespace ModelDsl.Nlp.InteriorPoint;
+
+/// <summary>The filter line search with second-order corrections (Wächter and Biegler 2006, steps ).</summary>
+internal sealed class LineSearch<T>(Iterate<T> iterate, NewtonStep<T> step) where T : unmanaged, ILanes<T>
+{
+    private const double ViolationPower = 1.1;
+    private const double SlopePower = 2.3;
+    private const double Armijo = 1e-8;
+    private const int MostCorrections = 4;
+
+    /// <summary>Steps that are cut to less than this share get no corrections.</summary>
+    private const double ShortestCorrected = 0.01;
+
+    /// <summary>
+    /// No step may raise the largest scaled residual above this. Beyond it the linearization says little, and a solver
+    /// finds gains in the objective that come only from breaking the model's equations.
+    /// </summary>
+    private const double LargestResidual = 0.03;
+
+    /// <summary>After this many searches in a row whose last refusal came from the filter alone, it is emptied.</summary>
+    private const int MostBlockedSearches = 5;
+
+    private const int MostResets = 5;
+
+    private double smallViolation;
+    private double barrier;
+    private double slope;
+    private bool blocked;
+    private int blockedSearches;
+    private int resets;
+
+    public Filter Filter { get; } = new();
+
+    /// <summary>Whether the shortest step of the last search that failed still led to NaN or an infinity.</summary>
+    public bool MetNotFinite { get; private set; }
+
+    /// <summary>The number of lengths that the last search tried.</summary>
+    public int Trials { get; private set; }
+
+    private double Violation => iterate.Merit.Violation;
+
+    private double Cost => iterate.Merit.Cost(barrier);
+
+    /// <summary>Begins anew, with limits on the violation that follow from the current point.</summary>
+    public void Start()
+    {
+        Filter.Clear();
+        Filter.Ceiling = 1e4 * Math.Max(1, Violation);
+        smallViolation = 1e-4 * Math.Max(1, Violation);
+        blockedSearches = resets = 0;
+    }
+
+    /// <summary>Returns an acceptable length for the step, which may now be a corrected one, or zero if there is none.</summary>
+    public double Search(double barrier)
+    {
+        (this.barrier, slope, blocked, Trials) = (barrier, step.Slope, false, 0);
+        double longest = step.LongestLength, shortest = ShortestLength();
+        for (double length = longest; length == longest || length >= shortest; length /= 2)
+        {
+            var trial = step.Try(length);
+            (MetNotFinite, Trials) = (!trial.IsFinite, Trials + 1);
+            if (Accept(trial, length)) return length;
+            if (trial.IsFinite && (trial.Violation > Violation || trial.Worst > iterate.Merit.Worst) && length >= ShortestCorrected * longest && Correct(trial, length) is > 0 and var corrected) return corrected;
+        }
+
+        return 0;
+    }
+
+    private double Correct(Merit trial, double original)
+    {
+        for (int round = 0; round < MostCorrections && step.Correct(); round++)
+        {
+            double before = trial.Violation, length = Math.Min(original, step.LongestLength);
+            if (length < 0.5 * original) break;
+            trial = step.Try(length);
+            if (Accept(trial, original)) return length;
+            if (!(trial.Violation <= 0.99 * before)) break;
+        }
+
+        step.Uncorrect();
+        return 0;
+    }
+
+    /// <summary>Equation 23, but never so short that the point would not move.</summary>
+    private double ShortestLength()
+    {
+        double length = Filter.ViolationMargin;
+        if (slope < 0) length = Math.Min(length, Filter.CostMargin * Violation / -slope);
+        if (slope < 0 && Violation <= smallViolation) length = Math.Min(length, Math.Pow(Violation, ViolationPower) / Math.Pow(-slope, SlopePower));
+        return Math.Max(0.05 * length, 1e-15 / step.RelativeSize);
+    }
+
+    /// <summary>Judges a trial point, and enters the current one in the filter if the step was taken for feasibility's sake.</summary>
+    private bool Accept(Merit trial, double length)
+    {
+        if (!trial.IsFinite || trial.Worst > Math.Max(LargestResidual, iterate.Merit.Worst)) return false;
+        double cost = trial.Cost(barrier);
+        bool promising = slope < 0 && length * Math.Pow(-slope, SlopePower) > Math.Pow(Violation, ViolationPower);
+        bool descends = Filter.AtMost(cost, Cost + Armijo * length * slope, Cost);
+        bool better = promising && Violation <= smallViolation ? descends : Filter.Improves(trial.Violation, cost, Violation, Cost);
+
+        // A cost that has grown by five orders of magnitude is not worth any gain in feasibility.
+        better &= cost - Cost <= 1e5 * Math.Max(10, Math.Abs(Cost));
+        if (!better || !Filter.Admits(trial.Violation, cost))
+        {
+            blocked = better;
+            return false;
+        }
+
+        blockedSearches = blocked ? blockedSearches + 1 : 0;
+        if (blockedSearches >= MostBlockedSearches && resets < MostResets)
+        {
+            Filter.Clear();
+            (blockedSearches, resets) = (0, resets + 1);
+        }
+
+        if (!(promising && descends)) Filter.Add(Violation, Cost);
+        return true;
+    }
+}

@@ -1,0 +1,285 @@
+using System.Runtime.CompilerServices;
+using ModelDsl.CompilerServices;
+using ModelDsl.Nlp.Kkt;
+using ModelDsl.Numerics;
+
+namespace ModelDsl.Nlp.InteriorPoint;
+
+/// <summary>The primal-dual Newton direction at an iterate (Wächter and Biegler 2006, equations 11, 12 and 15), and points along it.</summary>
+internal sealed unsafe class NewtonStep<T> where T : unmanaged, ILanes<T>
+{
+    /// <summary>A solve that leaves a larger relative residual is repeated with a shifted Hessian.</summary>
+    private const double UsableResidual = 1e-5;
+
+    /// <summary>How far a bound multiplier may stray from barrier / distance (equation 16).</summary>
+    private const double MultiplierBand = 1e10;
+
+    private readonly Iterate<T> iterate;
+    private readonly Formulation form;
+    private readonly Team<T> team;
+    private readonly Slabs<T> trialResiduals;
+    private readonly Slabs<T> trial;
+    private readonly Slabs<T> uncorrected;
+    private readonly Pass<T> assemble;
+    private readonly Pass<T> uncorrect;
+    private readonly (Pass<T> Pass, int Sums, int Maxima) measure;
+    private readonly Pass<T> correct;
+    private readonly Pass<T> evaluate;
+    private readonly Pass<T> advance;
+    private readonly Pass<T> dropResiduals;
+    private readonly Pass<T> advanceMultipliers;
+    private double barrier;
+    private double length;
+    private bool isCorrected;
+    private int unmetSteps;
+    private long patience = 1;
+
+    public NewtonStep(Iterate<T> iterate, Arena arena)
+    {
+        (this.iterate, form, team) = (iterate, iterate.Form, iterate.Team);
+        System = new KktSystem<T>(team, iterate.Layout, form.Slacks, iterate.Jacobian, iterate.Hessian, arena);
+        trialResiduals = arena.Slabs<T>(team.Groups, iterate.Layout.Rows);
+        trial = arena.Scratch<T>(team.Workers, form.Primals);
+        uncorrected = arena.Slabs<T>(team.Groups, form.Primals + iterate.Layout.Rows);
+        (assemble, measure, correct, evaluate, advance) = (Assemble, (Measure, 1, 5), Correct, Evaluate, Advance);
+        (uncorrect, dropResiduals, advanceMultipliers) = (Uncorrect, DropResiduals, AdvanceMultipliers);
+    }
+
+    public KktSystem<T> System { get; }
+
+    /// <summary>The longest step that keeps the primals off their bounds.</summary>
+    public double LongestLength { get; private set; }
+
+    /// <summary>The longest that keeps the bounds' multipliers positive.</summary>
+    public double DualLength { get; private set; }
+
+    /// <summary>The derivative of the barrier objective along the direction.</summary>
+    public double Slope { get; private set; }
+
+    /// <summary>The largest change of a primal, relative to its size.</summary>
+    public double RelativeSize { get; private set; }
+
+    /// <summary>The largest change of a primal.</summary>
+    public double Size { get; private set; }
+
+    public double LargestMultiplierStep { get; private set; }
+
+    /// <summary>Finds the direction for a barrier parameter, or returns false if no shift of the Hessian gives one.</summary>
+    public bool Compute(double barrier, double leastShift = 0) => Draft(barrier, leastShift) && Finish();
+
+    /// <summary>The same, only as accurately as it takes to tell whether the direction is too long.</summary>
+    public bool Draft(double barrier, double leastShift)
+    {
+        this.barrier = barrier;
+        return System.Factor(leastShift, pose: assemble) && Solve(UsableResidual);
+    }
+
+    /// <summary>Another draft for the same barrier parameter.</summary>
+    public bool Redraft(double leastShift) => System.Refactor(leastShift) && Solve(UsableResidual);
+
+    /// <summary>Refines a draft.</summary>
+    public bool Finish() => System.IsRefined || (System.Refine() <= UsableResidual ? Measure() : ShiftMore() && Solve(0));
+
+    /// <summary>
+    /// If the damping keeps the direction from meeting the rows, tries the other one, and keeps it if it does far better.
+    /// Rows that contradict each other are met by neither, so each try that fails doubles the wait for the next.
+    /// </summary>
+    public bool MeetRows()
+    {
+        double unmet = System.UnmetRows, shift = System.CommonShift;
+        if (unmet < 0.01 * iterate.Errors.Primal || unmet < 1e-14 || ++unmetSteps < patience) return true;
+        (System.IsBarelyDamped, unmetSteps) = (!System.IsBarelyDamped, 0);
+        if (System.Factor(shift, pose: assemble) && System.Solve(review: measure) <= UsableResidual && System.UnmetRows < 0.1 * unmet) return Measure();
+        (System.IsBarelyDamped, patience) = (!System.IsBarelyDamped, 2 * patience);
+        return Compute(barrier, shift);
+    }
+
+    /// <summary>Bends the direction so that, at the length of the last trial, it also cancels what the linearization missed there.</summary>
+    public bool Correct()
+    {
+        team.Run(correct);
+        isCorrected = true;
+        return System.Solve(review: measure) <= UsableResidual && Measure();
+    }
+
+    /// <summary>Goes back to the direction before any correction.</summary>
+    public void Uncorrect()
+    {
+        team.Run(uncorrect, measure.Sums, measure.Maxima);
+        Measure();
+        isCorrected = false;
+    }
+
+    /// <summary>Whether the Hessian of the Lagrangian, with the bounds' terms, curves down by more than a margin in a feasible direction.</summary>
+    public bool CurvesDown(double margin)
+    {
+        team.Run(assemble);
+        return System.Factor(margin) && System.LargestShift > margin;
+    }
+
+    /// <summary>Whether the direction changes no primal by more than a share of its own value, however small that is.</summary>
+    public bool IsWithin(double share)
+    {
+        team.Run(
+            (in group) =>
+            {
+                T* point = iterate.Primals[group.Index], step = System.Solution[group.Index];
+                for (nint i = 0; i < form.Primals; i++) group.Raise(0, T.Abs(step[i]) - T.Broadcast(share) * T.Abs(point[i]));
+            },
+            maxima: 1);
+        return team.Maxima[0] <= 0;
+    }
+
+    /// <summary>Evaluates the point at a step length.</summary>
+    public Merit Try(double length)
+    {
+        this.length = length;
+        team.Run(evaluate, Merit.Sums, 1);
+        return Merit.Of(team);
+    }
+
+    /// <summary>Moves the iterate by a step length and linearizes there. Returns whether all is finite.</summary>
+    /// <param name="length">The step length.</param>
+    /// <param name="ignoreResiduals">Whether the multipliers move as they would if the residuals were zero.</param>
+    public bool Take(double length, bool ignoreResiduals)
+    {
+        this.length = length;
+        if (!ignoreResiduals) return iterate.Linearize(move: advance);
+        team.Run(dropResiduals);
+        team.Run(advance);
+        System.Solve();
+        return iterate.Linearize(move: advanceMultipliers);
+    }
+
+    private bool ShiftMore() => System.Refactor(Math.Max(1e-8, 100 * System.LargestShift));
+
+    private bool Solve(double enough)
+    {
+        isCorrected = false;
+        do
+        {
+            if (System.Solve(enough, measure) <= UsableResidual) return Measure();
+        }
+        while (ShiftMore());
+        return false;
+    }
+
+    /// <summary>Reads the totals of the last solve.</summary>
+    private bool Measure()
+    {
+        var maxima = team.Maxima;
+        (LargestMultiplierStep, Size) = (maxima[3], maxima[4]);
+        double share = Math.Max(0.99, 1 - barrier);
+        (LongestLength, DualLength) = (share / Math.Max(share, maxima[0]), share / Math.Max(share, maxima[1]));
+        (Slope, RelativeSize) = (team.Sums[0] / team.Scenarios, maxima[2]);
+        return double.IsFinite(Slope + LongestLength + DualLength);
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void Assemble(in Group<T> group)
+    {
+        int g = group.Index;
+        nint primals = form.Primals;
+        T* point = iterate.Primals[g], z = iterate.BoundMultipliers[g], lagrangian = iterate.Lagrangian[g], residuals = iterate.Residuals[g];
+        T* diagonal = System.Diagonal[g], side = System.RightSide[g];
+        Vectors.Clear(diagonal, primals);
+        if (!form.IsElastic) iterate.Program.AddRemainder(group.Worker, g, point, null, diagonal);
+        for (nint i = 0; form.IsElastic && i < iterate.Layout.Variables; i++) diagonal[i] = iterate.ProximityCurvature(g, i);
+        for (nint i = form.FirstElastic; i < primals; i++) diagonal[i] = T.Broadcast(iterate.Penalty);
+        for (nint i = 0; i < primals; i++) side[i] = -lagrangian[i];
+        for (nint row = 0, rows = iterate.Layout.Rows; row < rows; row++) side[primals + row] = -residuals[row];
+        var bounds = form.Bounds;
+        for (int j = 0; j < bounds.Length; j++)
+        {
+            ref readonly var bound = ref bounds[j];
+            T inverse = T.Broadcast(1) / bound.Distance(point);
+            diagonal[bound.Index] += z[j] * inverse;
+            side[bound.Index] += T.Broadcast(barrier * bound.Sign) * (inverse - iterate.Pulls[g][j]);
+        }
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void Measure(in Group<T> group)
+    {
+        int g = group.Index;
+        T* point = iterate.Primals[g], z = iterate.BoundMultipliers[g], step = System.Solution[g];
+        T one = T.Broadcast(1), mu = T.Broadcast(barrier), primalFall = default, dualFall = default, size = default, barrierSlope = default;
+        var bounds = form.Bounds;
+        for (int j = 0; j < bounds.Length; j++)
+        {
+            ref readonly var bound = ref bounds[j];
+            T distance = bound.Distance(point), away = T.Broadcast(bound.Sign) * step[bound.Index];
+            T inverse = one / (distance * z[j]), growth = away * z[j] * inverse;
+            primalFall = Vectors.Greater(primalFall, -growth);
+            dualFall = Vectors.Greater(dualFall, one + growth - mu * inverse);
+            barrierSlope += iterate.Pulls[g][j] * away - growth;
+        }
+
+        for (nint i = 0, primals = form.Primals; i < primals; i++) size = Vectors.Greater(size, T.Abs(step[i]) / (one + T.Abs(point[i])));
+        group.Add(0, Vectors.Dot(mu * barrierSlope, iterate.Gradient[g], step, form.Primals));
+        group.Raise(0, primalFall);
+        group.Raise(1, dualFall);
+        group.Raise(2, size);
+        group.Raise(4, Vectors.Norm(step, form.Primals));
+        group.Raise(3, Vectors.Norm(step + form.Primals, iterate.Layout.Rows));
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void Uncorrect(in Group<T> group)
+    {
+        Assemble(group);
+        Vectors.Copy(System.Solution[group.Index], uncorrected[group.Index], form.Primals + iterate.Layout.Rows);
+        Measure(group);
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void Correct(in Group<T> group)
+    {
+        if (!isCorrected) Vectors.Copy(uncorrected[group.Index], System.Solution[group.Index], form.Primals + iterate.Layout.Rows);
+        T* side = System.RightSide[group.Index] + form.Primals, found = trialResiduals[group.Index], residuals = iterate.Residuals[group.Index];
+        for (nint row = 0; row < iterate.Layout.Rows; row++) side[row] -= (found[row] - T.Broadcast(1 - length) * residuals[row]) * T.Broadcast(1 / length);
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void DropResiduals(in Group<T> group)
+    {
+        Vectors.Clear(System.RightSide[group.Index] + form.Primals, iterate.Layout.Rows);
+        Vectors.Clear(System.Solution[group.Index] + form.Primals, iterate.Layout.Rows);
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void AdvanceMultipliers(in Group<T> group) =>
+        Vectors.AddScaled(iterate.Multipliers[group.Index], T.Broadcast(length), System.Solution[group.Index] + form.Primals, iterate.Layout.Rows);
+
+    [MethodImpl(Jit.Hot)]
+    private void Evaluate(in Group<T> group)
+    {
+        T* point = trial[group.Worker], rows = trialResiduals[group.Index];
+        Vectors.Copy(point, iterate.Primals[group.Index], form.Primals);
+        Vectors.AddScaled(point, T.Broadcast(length), System.Solution[group.Index], form.Primals);
+        iterate.Judge(group, point, rows, iterate.Program.Evaluate(group.Worker, group.Index, point, rows));
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void Advance(in Group<T> group)
+    {
+        int g = group.Index;
+        T* point = iterate.Primals[g], z = iterate.BoundMultipliers[g], step = System.Solution[g];
+        T mu = T.Broadcast(barrier);
+        var bounds = form.Bounds;
+        for (int j = 0; j < bounds.Length; j++)
+        {
+            ref readonly var bound = ref bounds[j];
+            T change = (mu - z[j] * T.Broadcast(bound.Sign) * step[bound.Index]) / bound.Distance(point) - z[j];
+            z[j] = T.MultiplyAdd(T.Broadcast(DualLength), change, z[j]);
+        }
+
+        Vectors.AddScaled(point, T.Broadcast(length), step, form.Primals);
+        AdvanceMultipliers(group);
+        for (int j = 0; j < bounds.Length; j++)
+        {
+            T central = mu / bounds[j].Distance(point);
+            z[j] = Vectors.Greater(Vectors.Lesser(z[j], central * T.Broadcast(MultiplierBand)), central * T.Broadcast(1 / MultiplierBand));
+        }
+    }
+}

@@ -1,0 +1,327 @@
+using System.Runtime.CompilerServices;
+using ModelDsl.CompilerServices;
+using ModelDsl.Numerics;
+
+namespace ModelDsl.Nlp.Kkt;
+
+/// <summary>A variable that stands in one row only, with the coefficient <paramref name="Sign"/>.</summary>
+internal readonly record struct Slack(int Row, double Sign);
+
+/// <summary>
+/// The Newton system of all scenarios,
+/// <code>
+///   [ H + Diagonal + shift            J' ] [ variables ]
+///   [                      Diagonal   S' ] [ slacks    ] = RightSide
+///   [ J                    S             ] [ rows      ]
+/// </code>
+/// in which the equations of the shared variables are summed across scenarios. Each scenario's block is factored by itself,
+/// and the blocks meet in the Schur complement on the shared variables.
+/// </summary>
+/// <remarks>
+/// The factors are those of a matrix with <see cref="EqualityDamping"/> on the equality constraints, which serves
+/// dependent rows and rows that only shared variables can meet. Iterative refinement against the true matrix takes it out.
+/// </remarks>
+internal sealed unsafe class KktSystem<T> where T : unmanaged, ILanes<T>
+{
+    public const double EqualityDamping = 1e-9;
+
+    /// <summary>Rows as ill-conditioned as a fine grid's need this one, at which the factors keep few digits.</summary>
+    private const double LeastDamping = 1e-14;
+
+    private const double WantedResidual = 1e-10;
+    private const int MostRefinements = 8;
+
+    private readonly Team<T> team;
+    private readonly BlockLayout layout;
+    private readonly Slack[] slacks;
+    private readonly double[] shiftShares;
+    private readonly int primals;
+    private readonly int length;
+    private readonly Arena arena;
+    private readonly BlockFactors<T> blocks;
+    private readonly Slabs<T> condensedRows;
+    private readonly Slabs<T> rowWeights;
+    private readonly Slabs<T> shifts;
+    private readonly Slabs<T> residuals;
+    private readonly Slabs<T> corrections;
+    private readonly Slabs<T> scratch;
+    private readonly Lanes1* sharedStep;
+    private readonly Pass<T> factorBlocks;
+    private readonly Pass<T> eliminate;
+    private readonly Pass<T> substitute;
+    private ImplicitSchur<T>? gradients;
+    private Front<Lanes1> schur;
+    private double commonShift;
+    private double rememberedShift;
+    private double lastResidual;
+    private int rounds;
+    private int quiet;
+    private Pass<T>? pose;
+    private (Pass<T>? Pass, int Sums, int Maxima) review;
+
+    /// <summary>Whether the factorization has done the first half of the next solve.</summary>
+    private bool isEliminated;
+    private bool withHessian;
+    private bool isFresh;
+    private bool refining;
+    private bool measures;
+
+    /// <param name="team">Runs the passes.</param>
+    /// <param name="layout">The structure of a block.</param>
+    /// <param name="slacks">The slacks. If any defect has one, all must. The equations of an interior have none.</param>
+    /// <param name="jacobian">The Jacobian of each group.</param>
+    /// <param name="hessian">The Hessian of each group.</param>
+    /// <param name="arena">Holds the memory.</param>
+    public KktSystem(Team<T> team, BlockLayout layout, Slack[] slacks, Slabs<T> jacobian, Slabs<T> hessian, Arena arena)
+    {
+        (this.team, this.layout, this.slacks, Jacobian, Hessian) = (team, layout, slacks, jacobian, hessian);
+        primals = layout.Variables + slacks.Length;
+        length = primals + layout.Rows;
+        bool elastic = layout.Stages[0].Defects > 0 && slacks.Any(slack => slack.Row == 0);
+        shiftShares = InertiaShift.Shares(layout);
+        (this.arena, blocks) = (arena, layout.Factoring == Factoring.Stages ? new StageFactors<T>(layout, elastic, shiftShares, team, arena) : new SparseFactors<T>(layout, shiftShares, team, arena));
+        if (layout.Factoring == Factoring.Implicit) gradients = new(team, layout, (SparseFactors<T>)blocks, arena);
+        else FormSchur();
+        condensedRows = arena.Slabs<T>(team.Groups, layout.Rows);
+        rowWeights = arena.Slabs<T>(team.Groups, layout.OuterRows);
+        shifts = arena.Slabs<T>(team.Groups, 2);
+        Diagonal = arena.Slabs<T>(team.Groups, primals);
+        RightSide = arena.Slabs<T>(team.Groups, length);
+        Solution = arena.Slabs<T>(team.Groups, length);
+        residuals = arena.Slabs<T>(team.Groups, length);
+        corrections = arena.Slabs<T>(team.Groups, length);
+        scratch = arena.Scratch<T>(team.Workers, 2 * layout.Widest);
+        sharedStep = arena.Allocate<Lanes1>(layout.Shared);
+        (factorBlocks, eliminate, substitute) = (FactorBlock, Eliminate, Substitute);
+    }
+
+    public Slabs<T> Jacobian { get; }
+
+    public Slabs<T> Hessian { get; }
+
+    /// <summary>For each variable and slack; a slack's must be positive.</summary>
+    public Slabs<T> Diagonal { get; }
+
+    public Slabs<T> RightSide { get; }
+
+    public Slabs<T> Solution { get; }
+
+    /// <inheritdoc cref="ImplicitSchur{T}.Iterations"/>
+    public long? GradientIterations => gradients?.Iterations;
+
+    /// <summary>Whether the last solution is as good as refinement makes it.</summary>
+    public bool IsRefined { get; private set; }
+
+    /// <summary>The largest residual of a row in the last solution if refinement gave up on it, and otherwise zero.</summary>
+    public double UnmetRows { get; private set; }
+
+    /// <summary>Whether the factorizations to come have the least damping.</summary>
+    public bool IsBarelyDamped { get; set; }
+
+    /// <summary>The shift that all scenarios had in the last factorization.</summary>
+    public double CommonShift => commonShift;
+
+    /// <summary>The largest shift in the last factorization.</summary>
+    public double LargestShift { get; private set; }
+
+    private double Damping => IsBarelyDamped ? LeastDamping : EqualityDamping;
+
+    /// <summary>
+    /// Factors with shifts that give the inertia of a minimum, or returns false if none does. A scenario whose own block
+    /// needs a shift gets it alone, so that the others keep their Newton steps; the Schur complement's goes to all.
+    /// </summary>
+    /// <param name="leastShift">The shift that every scenario gets.</param>
+    /// <param name="withHessian">False puts zero in the place of H.</param>
+    /// <param name="pose">
+    /// Fills a group's diagonal and right side. It runs in the same pass as the factorization and the first half of the next solve,
+    /// while the group is in the cache.
+    /// </param>
+    public bool Factor(double leastShift = 0, bool withHessian = true, Pass<T>? pose = null)
+    {
+        (this.withHessian, this.pose, isFresh) = (withHessian, pose, true);
+        return Refactor(leastShift);
+    }
+
+    /// <summary>Factors the same matrix with another least shift, for the same right side.</summary>
+    public bool Refactor(double leastShift)
+    {
+        int shared = layout.Shared;
+        for (commonShift = leastShift; commonShift <= InertiaShift.Largest; commonShift = InertiaShift.After(commonShift, rememberedShift))
+        {
+            (isEliminated, refining) = (pose is not null && gradients is null, false);
+            team.Run(factorBlocks, gradients is null ? Stage.Triangle(shared) + (isEliminated ? shared : 0) : 0, 1);
+            (LargestShift, isFresh) = (team.Maxima[0], false);
+            if (!(LargestShift <= InertiaShift.Largest)) return false;
+            var found = gradients?.Factor(Damping) ?? FactorSchur();
+            if (found == Definiteness.Unknown && shared <= BlockLayout.MostExplicit)
+            {
+                FormSchur();
+                return Factor(leastShift, withHessian, pose);
+            }
+
+            if (found != Definiteness.Positive) continue;
+            if (commonShift > leastShift) rememberedShift = commonShift;
+            if (isEliminated) team.Sums[^shared..].CopyTo(new Span<double>(sharedStep, shared));
+            return true;
+        }
+
+        return false;
+    }
+
+    /// <summary>Solves and refines. Returns the residual of the variables' equations, relative to the right side and the solution.</summary>
+    /// <param name="enough">The relative residual at which to stop for now; <see cref="Refine"/> goes on from there.</param>
+    /// <param name="review">Looks at each group's solution while it is in the cache. Its totals are the team's first.</param>
+    public double Solve(double enough = WantedResidual, (Pass<T>? Pass, int Sums, int Maxima) review = default)
+    {
+        (rounds, lastResidual, this.review) = (0, double.PositiveInfinity, review);
+        return Refine(enough);
+    }
+
+    /// <summary>Goes on with the last solve.</summary>
+    [MethodImpl(Jit.Hot)]
+    public double Refine(double enough = WantedResidual)
+    {
+        while (true)
+        {
+            (refining, measures) = (rounds > 0, true);
+            BackSolve();
+            var maxima = team.Maxima[review.Maxima..];
+            double stationarity = maxima[0], size = maxima[2] + Math.Min(maxima[3], 1e6 * maxima[2]);
+            foreach (double sum in team.Sums[review.Sums..]) stationarity = Math.Max(stationarity, Math.Abs(sum) / team.Scenarios);
+            double residual = Math.Max(stationarity, maxima[1]);
+            (IsRefined, lastResidual) = (residual <= WantedResidual * size || !(residual < 0.5 * lastResidual) || rounds++ == MostRefinements, residual);
+            UnmetRows = residual <= WantedResidual * size ? 0 : maxima[1];
+            if (IsRefined || residual <= enough * size) return stationarity == 0 ? 0 : stationarity / size;
+        }
+    }
+
+    /// <summary>One back-solve, which leaves the error of the damping and of rounding in the solution.</summary>
+    /// <param name="quietStages">How many of the last stages have a right side of zero.</param>
+    public void SolveOnce(int quietStages = 0)
+    {
+        (refining, measures, review, quiet) = (false, false, default, quietStages);
+        BackSolve();
+        quiet = 0;
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private void BackSolve()
+    {
+        if (!isEliminated)
+        {
+            team.Run(eliminate, layout.Shared);
+            team.Sums.CopyTo(new Span<double>(sharedStep, layout.Shared));
+        }
+
+        isEliminated = false;
+        SolveSchur();
+        team.Run(substitute, review.Sums + layout.Shared, review.Maxima + 4);
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private T* HessianOf(int group) => withHessian ? Hessian[group] : null;
+
+    [MethodImpl(Jit.Inline)]
+    private Block<T> Block(int group) => new() { Jacobian = Jacobian[group], Hessian = HessianOf(group), Diagonal = Diagonal[group], RowWeights = rowWeights[group], Damping = Damping, Quiet = quiet };
+
+    /// <summary>From now on, the Schur complement is formed and factored.</summary>
+    private void FormSchur()
+    {
+        (gradients, schur) = (null, new(arena.Allocate<Lanes1>((long)layout.Shared * layout.Shared), layout.Shared, layout.Shared, 0));
+        team.Reserve(Stage.Triangle(layout.Shared + 1) + 4);
+    }
+
+    private Definiteness FactorSchur()
+    {
+        var sums = team.Sums;
+        for (int i = 0, entry = 0, shared = layout.Shared; i < shared; entry += shared - i++) sums.Slice(entry, shared - i).CopyTo(new Span<double>(schur.Rows[i] + i, shared - i));
+        return Lanes1.All(schur.Factor(default, sharedStep)) ? Definiteness.Positive : Definiteness.Indefinite;
+    }
+
+    /// <summary>Where conjugate gradients fail, the residual of the whole system shows it.</summary>
+    [MethodImpl(Jit.Hot)]
+    private void SolveSchur()
+    {
+        if (gradients?.Solve(new(sharedStep, layout.Shared)) is not null) return;
+        schur.Eliminate(sharedStep, null);
+        schur.Substitute(sharedStep, null);
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void FactorBlock(in Group<T> group)
+    {
+        if (isFresh) pose?.Invoke(group);
+        var block = Block(group.Index);
+        T* diagonal = Diagonal[group.Index], weights = block.RowWeights, shift = shifts[group.Index], remembered = shift + 1;
+        T one = T.Broadcast(1), common = T.Broadcast(commonShift), damping = T.Broadcast(Damping);
+        Vectors.Clear(weights, layout.OuterRows);
+        for (int j = 0; j < slacks.Length; j++) weights[slacks[j].Row] += one / diagonal[layout.Variables + j];
+        for (nint row = 0; row < layout.OuterRows; row++) weights[row] = one / T.Choose(T.Equal(weights[row], default), damping, weights[row]);
+
+        if (isFresh) blocks.Prepare(group, block);
+        for (*shift = common; T.All(T.LessThanOrEqual(*shift, T.Broadcast(InertiaShift.Largest)));)
+        {
+            T right = blocks.Factor(group, block, *shift);
+            if (T.All(right)) break;
+            *shift = T.Choose(right, *shift, InertiaShift.After(*shift, *remembered));
+        }
+
+        *remembered = T.Choose(T.LessThan(common, *shift), *shift, *remembered);
+        group.Raise(0, *shift);
+        if (gradients is null) blocks.AddSchur(group);
+        if (isEliminated) Eliminate(group.After(Stage.Triangle(layout.Shared), 0));
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void Eliminate(in Group<T> group)
+    {
+        int g = group.Index;
+        T* side = (refining ? residuals : RightSide)[g], step = (refining ? corrections : Solution)[g], rows = condensedRows[g], diagonal = Diagonal[g];
+        Vectors.Copy(step, side, layout.Variables);
+        Vectors.Copy(rows, side + primals, layout.Rows);
+        for (int j = 0, at = layout.Variables; j < slacks.Length; j++, at++) rows[slacks[j].Row] -= T.Broadcast(slacks[j].Sign) * side[at] / diagonal[at];
+        blocks.Eliminate(group, Block(g), rows, step, step + primals);
+        for (int i = 0; i < layout.Shared; i++) group.Add(i, step[layout.FirstShared + i]);
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void Substitute(in Group<T> group)
+    {
+        int g = group.Index;
+        T* side = (refining ? residuals : RightSide)[g], step = (refining ? corrections : Solution)[g], diagonal = Diagonal[g];
+        for (int i = 0; i < layout.Shared; i++) step[layout.FirstShared + i] = T.Broadcast(((double*)sharedStep)[i]);
+        blocks.Substitute(group, Block(g), side, side + primals, condensedRows[g], step, step + primals);
+        for (int j = 0, at = layout.Variables; j < slacks.Length; j++, at++)
+            step[at] = (side[at] - T.Broadcast(slacks[j].Sign) * step[primals + slacks[j].Row]) / diagonal[at];
+        if (refining) Vectors.AddScaled(Solution[group.Index], T.Broadcast(1), step, length);
+        if (measures) MeasureResidual(group.After(review.Sums, review.Maxima));
+        review.Pass?.Invoke(group);
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void MeasureResidual(in Group<T> group)
+    {
+        T* side = RightSide[group.Index], solution = Solution[group.Index], residual = residuals[group.Index], diagonal = Diagonal[group.Index];
+        T* dy = solution + primals, rows = residual + primals;
+        T shift = *shifts[group.Index];
+        nint variables = layout.Variables;
+        for (nint i = 0; i < variables; i++) residual[i] = T.MultiplyAdd(shift, T.Broadcast(shiftShares[i]), diagonal[i]) * solution[i];
+        Vectors.Clear(rows, layout.Rows);
+        for (nint j = 0, at = variables; j < slacks.Length; j++, at++)
+        {
+            T sign = T.Broadcast(slacks[j].Sign);
+            residual[at] = T.MultiplyAdd(diagonal[at], solution[at], sign * dy[slacks[j].Row]);
+            rows[slacks[j].Row] += sign * solution[at];
+        }
+
+        BlockProducts.AddDirect(layout, Jacobian[group.Index], HessianOf(group.Index), solution, residual, rows, scratch[group.Worker]);
+        BlockProducts.AddTransposed(layout, Jacobian[group.Index], dy, residual);
+        for (nint i = 0; i < length; i++) residual[i] = side[i] - residual[i];
+
+        for (int i = 0; i < layout.Shared; i++) group.Add(i, residual[layout.FirstShared + i]);
+        group.Raise(0, T.Max(Vectors.Norm(residual, layout.FirstShared), Vectors.Norm(residual + variables, slacks.Length)));
+        group.Raise(1, Vectors.Norm(rows, layout.Rows));
+        group.Raise(2, Vectors.Norm(side, length));
+        group.Raise(3, Vectors.Norm(solution, length));
+    }
+}

@@ -1,0 +1,87 @@
+using ModelDsl.Numerics;
+
+namespace ModelDsl.Nlp;
+
+/// <summary>
+/// The structure that every scenario's block has. Its variables are the stages' own, then their interiors, then a border
+/// that any stage may read. The border's first variables are the scenario's own, and the rest are shared by all scenarios.
+/// Its rows are the stages' defects and constraints, then the equations of their interiors.
+/// </summary>
+/// <remarks>
+/// Every scenario keeps its own copy of the shared variables. All copies get the same steps, so they stay equal, and
+/// bounds, barrier terms and step rules need no second code path. Only their gradient and curvature are summed.
+/// </remarks>
+internal sealed class BlockLayout
+{
+    /// <summary>The row of the objective's gradient among <see cref="Jacobian"/>.</summary>
+    public const int Objective = -1;
+
+    /// <summary>The most shared variables whose Schur complement is ever formed: each worker holds one in every lane.</summary>
+    public const int MostExplicit = 4000;
+
+    public BlockLayout(Stage[] stages, int ownBorder, int shared, Factoring factoring)
+    {
+        (Stages, OwnBorder, Shared, Factoring) = (stages, ownBorder, shared, factoring);
+        (FirstInterior, OuterRows) = (stages.Sum(stage => stage.Own), stages.Sum(stage => stage.Rows));
+        FirstBorder = FirstInterior + stages.Sum(stage => stage.Interior);
+        Rows = OuterRows + FirstBorder - FirstInterior;
+        int variable = 0, row = 0, interior = 0;
+        for (int k = 0; k < stages.Length; k++)
+        {
+            var stage = stages[k];
+            stage.Columns = [.. Enumerable.Range(variable, stage.Own), .. stage.Touches.Select(slot => FirstBorder + slot)];
+            (stage.FirstVariable, stage.FirstRow, stage.FirstInterior, stage.FirstInteriorRow) = (variable, row, FirstInterior + interior, OuterRows + interior);
+            (variable, row, interior) = (variable + stage.Own, row + stage.Rows, interior + stage.Interior);
+            stage.FirstNext = variable + (k + 1 < stages.Length ? stages[k + 1].Controls : 0);
+            (stage.Offsets, stage.DenseOffsets) = (Lengths, DenseLengths);
+            (Lengths, DenseLengths) = (Sum(Lengths, stage.Lengths), factoring == Factoring.Stages ? Sum(DenseLengths, stage.DenseLengths) : default);
+            Widest = Math.Max(Widest, stage.Width);
+        }
+
+        Jacobian = [.. stages.SelectMany(stage => stage.JacobianEntries.Select(entry => new Entry(stage.RowOf(entry.Row), stage.VariableOf(entry.Column), stage.Offsets.Jacobian + entry.Index)))];
+        Hessian = [.. stages.SelectMany(stage => stage.HessianEntries.Select(entry => new Entry(stage.VariableOf(entry.Row), stage.VariableOf(entry.Column), stage.Offsets.Hessian + entry.Index)))];
+
+        static (int, int) Sum((int, int) left, (int, int) right) => checked((left.Item1 + right.Item1, left.Item2 + right.Item2));
+    }
+
+    public Stage[] Stages { get; }
+
+    public Factoring Factoring { get; }
+
+    /// <summary>Whether the stages store only their structural nonzeros.</summary>
+    public bool IsSparse => Stages[0].Sparse is not null;
+
+    public int OwnBorder { get; }
+
+    public int Shared { get; }
+
+    public int Border => OwnBorder + Shared;
+
+    public int FirstInterior { get; }
+
+    public int FirstBorder { get; }
+
+    public int FirstShared => FirstBorder + OwnBorder;
+
+    public int Variables => FirstBorder + Border;
+
+    public bool HasInterior => FirstBorder > FirstInterior;
+
+    /// <summary>The number of defects and constraints.</summary>
+    public int OuterRows { get; }
+
+    public int Rows { get; }
+
+    public (int Jacobian, int Hessian) Lengths { get; }
+
+    public (int Jacobian, int Hessian) DenseLengths { get; }
+
+    /// <summary>The row and the variable of every stored value of the Jacobian.</summary>
+    public Entry[] Jacobian { get; }
+
+    /// <summary>The variables of every stored value of the Hessian. One off the diagonal stands for its mirror image too.</summary>
+    public Entry[] Hessian { get; }
+
+    /// <summary>The most columns of any stage, without its interior.</summary>
+    public int Widest { get; }
+}

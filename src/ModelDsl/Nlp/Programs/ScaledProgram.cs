@@ -1,0 +1,74 @@
+using System.Runtime.CompilerServices;
+using ModelDsl.CompilerServices;
+using ModelDsl.Numerics;
+
+namespace ModelDsl.Nlp;
+
+/// <summary>The sizes by which a program's variables, rows and objective are divided.</summary>
+internal sealed record ProgramScales(double[] Variables, double[] Rows, double Objective);
+
+/// <summary>A program in scaled variables.</summary>
+/// <remarks>
+/// Bounds that the dynamics or other constraints can make tight are widened by a margin, so that they have an interior.
+/// Those of free decisions are not, since a model is often undefined beyond them.
+/// </remarks>
+internal sealed unsafe class ScaledProgram<T> : IBlockProgram<T> where T : unmanaged, ILanes<T>
+{
+    private readonly IBlockProgram<T> inner;
+    private readonly double[] variables;
+    private readonly double[] rows;
+    private readonly double[] jacobian;
+    private readonly double[] hessian;
+    private readonly double objective;
+    private readonly Slabs<T> scratch;
+
+    public ScaledProgram(IBlockProgram<T> inner, ProgramScales scales, double margin, int workers, Arena arena)
+    {
+        (this.inner, Layout, variables, objective) = (inner, inner.Layout, scales.Variables, 1 / scales.Objective);
+        rows = [.. scales.Rows.Select(scale => 1 / scale)];
+        jacobian = [.. Layout.Jacobian.Select(entry => (entry.Row == BlockLayout.Objective ? objective : rows[entry.Row]) * variables[entry.Column])];
+        hessian = [.. Layout.Hessian.Select(entry => variables[entry.Row] * variables[entry.Column])];
+        RowLimits = [.. inner.RowLimits.Select((limits, row) => limits.Over(scales.Rows[row]).Widened(limits.IsEquality ? 0 : margin))];
+        VariableLimits = [.. inner.VariableLimits.Select((limits, i) => limits.Over(variables[i]))];
+        var states = Layout.Stages.SelectMany(stage => Enumerable.Range(stage.FirstVariable + stage.Controls, stage.States));
+        foreach (int i in states.Concat(Enumerable.Range(Layout.FirstInterior, Layout.FirstBorder - Layout.FirstInterior))) VariableLimits[i] = VariableLimits[i].Widened(margin);
+        scratch = arena.Scratch<T>(workers, Layout.Variables + Layout.Rows);
+    }
+
+    public BlockLayout Layout { get; }
+
+    public Limits[] VariableLimits { get; }
+
+    public Limits[] RowLimits { get; }
+
+    public BlockPattern Pattern() => inner.Pattern();
+
+    [MethodImpl(Jit.Hot)]
+    public T Evaluate(int worker, int group, T* scaled, T* values)
+    {
+        T* point = scratch[worker];
+        Multiply(point, scaled, variables);
+        T value = inner.Evaluate(worker, group, point, values);
+        Multiply(values, values, rows);
+        return value * T.Broadcast(objective);
+    }
+
+    [MethodImpl(Jit.Hot)]
+    public T Differentiate(int worker, int group, T* scaled, double objectiveFactor, T* multipliers, T* values, T* slopes, T* curvatures)
+    {
+        T* point = scratch[worker], weights = point + variables.Length;
+        Multiply(point, scaled, variables);
+        if (curvatures != null) Multiply(weights, multipliers, rows);
+        T value = inner.Differentiate(worker, group, point, objectiveFactor * objective, weights, values, slopes, curvatures);
+        Multiply(values, values, rows);
+        Multiply(slopes, slopes, jacobian);
+        if (curvatures != null) Multiply(curvatures, curvatures, hessian);
+        return value * T.Broadcast(objective);
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private static void Multiply(T* target, T* source, double[] factors)
+    {
+        for (int i = 0; i < factors.Length; i++) target[i] = source[i] * T.Broadcast(factors[i]);
+    }
+}

@@ -1,0 +1,147 @@
+using ModelDsl.CompilerServices;
+using ModelDsl.Nlp.InteriorPoint;
+using ModelDsl.Numerics;
+
+namespace ModelDsl.Nlp.Sqp;
+
+/// <summary>
+/// Sequential quadratic programming on a block program (Washington 2016, section 4.3.1), and its feasible variant (Styczeń and Drąg).
+/// Each subproblem is solved by the interior-point method, from the solution of the one before.
+/// </summary>
+internal sealed unsafe class SqpSolver<T> where T : unmanaged, ILanes<T>
+{
+    private const int MostSubproblemIterations = 200;
+
+    /// <summary>The shift of the Hessian at a cold start, the least one that is not zero, and the one at which the search gives up.</summary>
+    private const double FirstShift = 1;
+    private const double LeastShift = 1e-8;
+    private const double LargestShift = 1e10;
+
+    /// <summary>How often a point that meets the tolerance may fail the last check, and how many steps in a row may be negligible.</summary>
+    private const int MostDoubts = 20;
+
+    private readonly PrimalDual<T> point;
+    private readonly SolverRun run;
+    private readonly SolverRun inner;
+    private readonly Iterate<T> iterate;
+    private readonly QuadraticProgram<T> model;
+    private readonly InteriorPointSolver<T> subproblem;
+    private readonly PenaltySearch<T> search;
+    private readonly QuasiNewton<T>? updates;
+    private double length;
+    private bool isRestoring;
+
+    public SqpSolver(IBlockProgram<T> program, Team<T> team, PrimalDual<T> point, SolverRun run, SqpSettings settings, Arena arena)
+    {
+        (this.point, this.run, inner, iterate) = (point, run, new(run.Tolerance, 0, null, run.Cancellation) { IsSubproblem = true }, new(program, team, arena));
+        model = new(iterate, arena);
+        subproblem = new(model, team, point, inner, arena);
+        (search, updates) = (new(iterate, subproblem, settings.IsFeasible, run.Tolerance, arena), settings.IsQuasiNewton ? new(iterate, arena) : null);
+    }
+
+    /// <inheritdoc cref="InteriorPointSolver{T}.Solve"/>
+    public SolverOutcome Solve(Func<bool>? isStale)
+    {
+        model.Shift = point.IsWarm && updates is null ? 0 : FirstShift;
+        if (!Enter()) return new(SolveStatus.NotFinite);
+        var watch = new Watch(iterate.Errors);
+        bool IsStale()
+        {
+            Leave();
+            return isStale?.Invoke() == true;
+        }
+
+        for (int doubts = 0; ;)
+        {
+            var errors = iterate.Errors;
+            run.Report(new() { Objective = iterate.Merit.Objective, PrimalInfeasibility = errors.Primal, DualInfeasibility = errors.Dual, StepLength = length, Regularization = model.Shift, IsRestoring = isRestoring });
+            bool isDoubtful = errors.At(0, run.Tolerance) <= run.Tolerance;
+            if (isDoubtful && Check() is { Status: SolveStatus.Optimal } optimum) return End(optimum);
+            if (run.Interruption is { } interruption) return End(new(interruption));
+            if (watch.Runaway(iterate.Merit, errors) is { } runaway) return End(runaway);
+            if (watch.HasTravelled(1) && IsStale()) return new(SolveStatus.Stalled, IsPaused: true);
+
+            updates?.Remember();
+            var failure = Step();
+            if (failure == SolveStatus.Infeasible) return new(SolveStatus.Infeasible);
+            if (failure == SolveStatus.Stalled && watch.HasTravelled(0) && IsStale()) return new(SolveStatus.Stalled, IsPaused: true);
+            if (failure is { } status) return End(new(status));
+            run.Iterations++;
+            watch.Travelled += length * search.RelativeSize;
+            if (!iterate.Linearize(withHessian: updates is null)) return End(new(SolveStatus.NotFinite));
+            if (isRestoring) search.ChooseSides();
+            else updates?.Update();
+            if ((doubts = isDoubtful || search.RelativeSize < 1e-14 ? doubts + 1 : 0) > MostDoubts) return End(new(SolveStatus.Stalled));
+        }
+    }
+
+    /// <summary>Takes a step, with a larger shift until there is one. Otherwise returns why there is none.</summary>
+    private SolveStatus? Step()
+    {
+        for (; model.Shift <= LargestShift; model.Shift = Math.Max(1e4 * LeastShift, 10 * model.Shift))
+        {
+            var status = Run(MostSubproblemIterations, isExact: false).Status;
+            if (status == SolveStatus.Cancelled) return status;
+            isRestoring = subproblem.Last.Form.IsElastic;
+
+            // With an objective that is badly scaled, rounding stalls a subproblem that is as good as solved. Only a step can show the right scale.
+            bool isSolved = status == SolveStatus.Optimal || (status == SolveStatus.Stalled && subproblem.Iterate.Errors.Primal <= run.Tolerance);
+            length = isRestoring ? search.Restore() : isSolved ? search.Descend() : 0;
+            if (length == 0 && status == SolveStatus.Infeasible) return status;
+            if (length == 0) continue;
+            model.Shift = length < 0.5 ? Math.Max(1e4 * LeastShift, model.Shift / length) : length < 1 ? model.Shift : model.Shift < 10 * LeastShift ? 0 : model.Shift / 10;
+            return null;
+        }
+
+        return SolveStatus.Stalled;
+    }
+
+    /// <summary>The interior-point method's own test of the iterate, with the exact Hessian, so that Optimal means the same for every solver.</summary>
+    private SolverOutcome Check() => Run(0, isExact: true);
+
+    private SolverOutcome Run(int iterations, bool isExact)
+    {
+        Leave();
+        (inner.Iterations, inner.IterationLimit, model.IsExact, point.Barrier) = (0, iterations, isExact, 0);
+        var outcome = subproblem.Solve();
+        run.SubproblemIterations += inner.Iterations;
+        point.IsWarm = true;
+        return outcome;
+    }
+
+    /// <summary>The interior-point method moves the point off its bounds and finds its first multipliers. Slacks then take their rows' values, as far as they can.</summary>
+    private bool Enter()
+    {
+        bool isWarm = point.IsWarm;
+        (inner.IterationLimit, model.IsExact) = (0, true);
+        if (subproblem.Solve().Status == SolveStatus.NotFinite) return false;
+        var (first, form, variables) = (subproblem.Iterate, iterate.Form, iterate.Layout.Variables);
+        iterate.Team.Run((in group) =>
+        {
+            int g = group.Index;
+            T* primals = iterate.Primals[g], rows = iterate.Residuals[g];
+            Vectors.Copy(primals, first.Primals[g], variables);
+            Vectors.Copy(iterate.Multipliers[g], first.Multipliers[g], iterate.Layout.Rows);
+            Vectors.Copy(iterate.BoundMultipliers[g], first.BoundMultipliers[g], form.Bounds.Length);
+            iterate.Program.Evaluate(group.Worker, g, primals, rows);
+            for (int j = 0, at = variables; j < form.Slacks.Length; j++, at++)
+                primals[at] = T.Min(T.Max(rows[form.Slacks[j].Row], T.Broadcast(form.Limits[at].Lower)), T.Broadcast(form.Limits[at].Upper));
+        });
+        (point.IsWarm, point.LacksMultipliers) = (isWarm, false);
+        if (!iterate.Linearize(withHessian: updates is null)) return false;
+        search.ChooseSides();
+        return true;
+    }
+
+    private void Leave()
+    {
+        subproblem.Leave(iterate);
+        (point.Barrier, point.Infeasibility) = (0, iterate.Errors.Primal);
+    }
+
+    private SolverOutcome End(SolverOutcome outcome)
+    {
+        Leave();
+        return outcome;
+    }
+}

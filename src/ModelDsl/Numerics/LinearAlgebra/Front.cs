@@ -1,0 +1,78 @@
+using System.Runtime.CompilerServices;
+using ModelDsl.CompilerServices;
+
+namespace ModelDsl.Numerics;
+
+/// <summary>
+/// A partial U'DU factorization without pivoting, which every lane can share. The leading <c>pivots</c> of <c>size</c>
+/// variables are eliminated from the symmetric matrix
+/// <code>
+///   [ F   B ]    size rows, stored here; only the upper triangle of F is read
+///   [ B'  C ]    border rows; the upper triangle of C is kept by the caller
+/// </code>
+/// Afterwards a pivot row holds 1/d on the diagonal and U to its right, and the other rows hold their Schur complement.
+/// </summary>
+internal readonly unsafe struct Front<T>(T* entries, int pivots, int size, int border) where T : unmanaged, ILanes<T>
+{
+    /// <summary>A pivot that cancellation has cut to this share of its diagonal entry is rounding noise.</summary>
+    private const double SmallestPivot = 1e-15;
+
+    public Matrix<T> Rows => new(entries, size + border);
+
+    /// <summary>The Schur complement on the variables that remain, both triangles, with their border columns beside it.</summary>
+    public Matrix<T> Remainder => Rows.From(pivots, pivots);
+
+    public int Border => border;
+
+    /// <summary>Eliminates, and returns the mask of the lanes in which every pivot was positive.</summary>
+    /// <param name="corner">C, which is updated.</param>
+    /// <param name="scratch">Room for one value for each pivot.</param>
+    [MethodImpl(Jit.Hot)]
+    public T Factor(in Matrix<T> corner, T* scratch)
+    {
+        var rows = Rows;
+        nint width = size + border;
+        T positive = ~default(T), one = T.Broadcast(1);
+        for (nint i = 0; i < pivots; i++) scratch[i] = T.Abs(rows[i][i]) * T.Broadcast(SmallestPivot);
+        for (nint i = 0; i < pivots; i++)
+        {
+            T* pivot = rows[i];
+            positive &= T.LessThan(scratch[i], pivot[i]);
+            T inverse = pivot[i] = one / pivot[i];
+            for (nint j = i + 1; j < width; j++)
+            {
+                T factor = pivot[j] * inverse;
+                Vectors.AddScaled(j < size ? rows[j] + j : corner[j - size] + (j - size), -factor, pivot + j, width - j);
+                pivot[j] = factor;
+            }
+        }
+
+        for (nint i = pivots + 1; i < size; i++)
+            for (nint j = pivots; j < i; j++) rows[i][j] = rows[j][i];
+        return positive;
+    }
+
+    /// <summary>Applies the elimination to a right-hand side, given as its own part and its border part.</summary>
+    [MethodImpl(Jit.Inline)]
+    public void Eliminate(T* own, T* shared)
+    {
+        for (nint i = 0; i < pivots; i++)
+        {
+            T* row = Rows[i];
+            T factor = -own[i];
+            Vectors.AddScaled(own + i + 1, factor, row + i + 1, size - i - 1);
+            Vectors.AddScaled(shared, factor, row + size, border);
+        }
+    }
+
+    /// <summary>Solves for the pivot variables, once the remaining variables and the border hold their solution.</summary>
+    [MethodImpl(Jit.Inline)]
+    public void Substitute(T* own, T* shared)
+    {
+        for (nint i = pivots - 1; i >= 0; i--)
+        {
+            T* row = Rows[i];
+            own[i] = own[i] * row[i] - Vectors.Dot(Vectors.Dot(default, row + size, shared, border), row + i + 1, own + i + 1, size - i - 1);
+        }
+    }
+}

@@ -1,0 +1,35 @@
+namespace ModelDsl.Specification;
+
+/// <summary>Scenarios bound to a model: the inputs that all have in common, and a column for each slot in which they may differ.</summary>
+/// <param name="Common">The inputs by slot, before a scenario's own values replace some.</param>
+/// <param name="Slots">The input slot of each column.</param>
+/// <param name="Values">One row for each scenario.</param>
+/// <param name="Weights">One for each scenario; over all ranks, they sum to 1.</param>
+internal sealed record ScenarioTable(double[] Common, int[] Slots, double[] Values, double[] Weights)
+{
+    /// <summary>What the user calls each scenario; empty if nothing.</summary>
+    public string[] Labels { get; init; } = [];
+
+    public int Count => Weights.Length;
+
+    public static ScenarioTable Nominal(double[] inputs) => new(inputs, [], [], [1]);
+
+    public ScenarioTable Only(int scenario) => Rows(scenario, 1) with { Weights = [1] };
+
+    public ScenarioTable Rows(int first, int count) => this with { Values = Values.AsSpan(first * Slots.Length, count * Slots.Length).ToArray(), Weights = Weights[first..(first + count)], Labels = [.. Labels.Skip(first).Take(count)] };
+
+    public double Value(int scenario, int slot) => Array.IndexOf(Slots, slot) is >= 0 and int column ? Values[scenario * Slots.Length + column] : Common[slot];
+
+    /// <summary>A copy in which a slot is greater by the same amount in every scenario.</summary>
+    public ScenarioTable Moved(int slot, double change) => this with
+    {
+        Common = [.. Common.Select((value, i) => i == slot ? value + change : value)],
+        Values = [.. Values.Select((value, i) => Slots[i % Slots.Length] == slot ? value + change : value)],
+    };
+
+    public void Read(int scenario, Span<double> inputs)
+    {
+        Common.CopyTo(inputs);
+        for (int column = 0; column < Slots.Length; column++) inputs[Slots[column]] = Values[scenario * Slots.Length + column];
+    }
+}
