@@ -5,7 +5,7 @@ namespace ModelDsl;
 // The shape of the controls over time.
 public sealed partial class Problem<TModel>
 {
-    private const int MostMoves = 10_000;
+    private const int MaxMoves = 10_000;
 
     /// <summary>These controls are continuous, and straight within each move, instead of constant in it.</summary>
     public Problem<TModel> PiecewiseLinear(params IHandle<TModel>[] controls) =>
@@ -14,7 +14,7 @@ public sealed partial class Problem<TModel>
     /// <summary>Gives every control several moves of equal length in each interval. Limits on the states alone still hold at the nodes only; those on controls and algebraic variables hold at each move.</summary>
     public Problem<TModel> MovesPerInterval(int moves)
     {
-        OptionRules.Require(moves is >= 1 and <= MostMoves, "The number of moves in an interval", $"from 1 to {MostMoves}", moves);
+        OptionRules.Require(moves is >= 1 and <= MaxMoves, "The number of moves in an interval", $"from 1 to {MaxMoves}", moves);
         return With(Spec with { MovesPerInterval = moves });
     }
 
@@ -32,11 +32,11 @@ public sealed partial class Problem<TModel>
         return With(Spec with { MovePenalties = Spec.MovePenalties.SetItems(Each(Controls([control], nameof(PenalizeMoves)), weight)) });
     }
 
-    /// <summary>Gives a control's course, in a simulation and in a solve, which then does not decide it.</summary>
+    /// <summary>Gives a control's profile, in a simulation and in a solve, which then does not decide it.</summary>
     public Problem<TModel> Given(IHandle<TModel> control, InputProfile profile)
     {
         ArgumentNullException.ThrowIfNull(profile);
-        return With(Spec with { Profiles = Spec.Profiles.SetItems(Each(Controls([control], nameof(Given)), Course.Of(profile))) });
+        return With(Spec with { Profiles = Spec.Profiles.SetItems(Each(Controls([control], nameof(Given)), Profile.Of(profile))) });
     }
 
     private static int[] Controls(IEnumerable<IHandle<TModel>> handles, string call) => Slots(handles, call, "a control", info => info.Kind == QuantityKind.Control);

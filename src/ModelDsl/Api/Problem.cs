@@ -25,7 +25,7 @@ public static class Problem
 /// <typeparam name="TModel">The model class.</typeparam>
 public sealed partial class Problem<TModel> where TModel : IModel
 {
-    private const int MostIntervals = 1_000_000;
+    private const int MaxIntervals = 1_000_000;
 
     private readonly double[] inputs;
     private readonly SolveResult? earlier;
@@ -43,15 +43,15 @@ public sealed partial class Problem<TModel> where TModel : IModel
     public Problem<TModel> Horizon(double finalTime, int intervals = 1)
     {
         OptionRules.Require(finalTime is > 0 and < double.PositiveInfinity, "The final time", "positive and finite", finalTime);
-        OptionRules.Require(intervals is >= 1 and <= MostIntervals, "The number of intervals", $"from 1 to {MostIntervals}", intervals);
+        OptionRules.Require(intervals is >= 1 and <= MaxIntervals, "The number of intervals", $"from 1 to {MaxIntervals}", intervals);
         return With(Spec with { NodeTimes = [.. Enumerable.Range(0, intervals + 1).Select(node => node == intervals ? finalTime : finalTime * node / intervals)] });
     }
 
     /// <summary>Intervals between the given times, which rise from 0.</summary>
     public Problem<TModel> Horizon(IEnumerable<double> nodeTimes)
     {
-        double[] times = [.. nodeTimes.Take(MostIntervals + 2)];
-        OptionRules.Require(times.Length is >= 2 and <= MostIntervals + 1, "The number of node times", $"from 2 to {MostIntervals + 1}", times.Length);
+        double[] times = [.. nodeTimes.Take(MaxIntervals + 2)];
+        OptionRules.Require(times.Length is >= 2 and <= MaxIntervals + 1, "The number of node times", $"from 2 to {MaxIntervals + 1}", times.Length);
         OptionRules.Require(times[0] == 0, "The first node time", "0", times[0]);
         for (int i = 1; i < times.Length; i++)
             OptionRules.Require(times[i] > times[i - 1] && double.IsFinite(times[i]) && !Timeline.Coincide(times[i], times[i - 1]), $"Node time {i}", Invariant($"finite and later than {times[i - 1]}"), times[i]);
@@ -124,7 +124,7 @@ public sealed partial class Problem<TModel> where TModel : IModel
 
     private static LinearForm FormOf(Term<TModel> term) => term?.Linear ?? throw new ArgumentNullException(nameof(term));
 
-    private static Limits TimeLimits(double min, double max, string subject) => min >= 0 && min <= max && max > 0 && double.IsFinite(min)
+    private static Bounds TimeLimits(double min, double max, string subject) => min >= 0 && min <= max && max > 0 && double.IsFinite(min)
         ? new(min, max)
         : throw new ProblemException(Invariant($"The bounds on {subject} must satisfy 0 <= min <= max, but are {min} and {max}."));
 

@@ -5,13 +5,13 @@ using ModelDsl.Numerics;
 namespace ModelDsl.Solving;
 
 /// <summary>A point to solve from, or one that a solve has reached, with the discretization and the scaling that go with it.</summary>
-/// <param name="Paths">The decisions and the states.</param>
-/// <param name="Stepping">The scheme and its meshes.</param>
-/// <param name="Sizes">The scaling.</param>
-internal sealed record Candidate(Paths Paths, Stepping Stepping, Sizes Sizes)
+/// <param name="Trajectories">The decisions and the states.</param>
+/// <param name="Integration">The scheme and its meshes.</param>
+/// <param name="Scales">The scaling.</param>
+internal sealed record Candidate(Trajectories Trajectories, IntegratorSettings Integration, Scales Scales)
 {
     /// <summary>The multipliers, if it has been solved and they are worth starting from.</summary>
-    public Snapshot? Multipliers { get; init; }
+    public SavedMultipliers? Multipliers { get; init; }
 
     /// <summary>How far the horizon has moved on since the multipliers were found.</summary>
     public double Later { get; init; }
@@ -23,13 +23,13 @@ internal sealed record Candidate(Paths Paths, Stepping Stepping, Sizes Sizes)
     public double Infeasibility { get; init; }
 
     /// <summary>Whether the sizes of the cost and the constraints have been measured.</summary>
-    public bool HasRowSizes { get; init; }
+    public bool HasRowScales { get; init; }
 
     /// <summary>One rank's part.</summary>
-    public Candidate Sliced(Slice slice) => this with { Paths = Paths.Sliced(slice), Multipliers = Multipliers?.Sliced(slice) };
+    public Candidate Sliced(Slice slice) => this with { Trajectories = Trajectories.Sliced(slice), Multipliers = Multipliers?.Sliced(slice) };
 
     /// <summary>With the scenarios of all ranks.</summary>
-    public Candidate Gathered() => Paths.Spec.Part is var (slice, _) ? this with { Paths = Paths.Gathered(), Multipliers = Multipliers?.Gathered(slice) } : this;
+    public Candidate Gathered() => Trajectories.Spec.Part is var (slice, _) ? this with { Trajectories = Trajectories.Gathered(), Multipliers = Multipliers?.Gathered(slice) } : this;
 }
 
 /// <summary>How a solve ended.</summary>
@@ -43,8 +43,8 @@ internal sealed record SolveResult(SolveStatus Status, string Message, Candidate
 
     public int Iterations { get; init; }
 
-    /// <summary>Null for a step of a loop that kept its session.</summary>
-    public Ledger? Ledger { get; init; }
+    /// <summary>Null for a step of a loop that kept its NLP instance.</summary>
+    public SolveRecord? SolveRecord { get; init; }
 
     /// <inheritdoc cref="Nlp.SolverRun.SubproblemIterations"/>
     public int SubproblemIterations { get; init; }

@@ -7,11 +7,11 @@ namespace ModelDsl.Solving;
 /// <param name="Last">Its last point, with the sizes that it used.</param>
 /// <param name="Objective">The objective there, in the user's sign.</param>
 /// <param name="Revised">The sizes that the last point suggests.</param>
-/// <param name="Scales">The scales that it used.</param>
-internal sealed record Round(SolverOutcome Outcome, Candidate Last, double Objective, Sizes Revised, ProgramScales Scales)
+/// <param name="ProgramScales">The scales that it used.</param>
+internal sealed record Round(SolverOutcome Outcome, Candidate Last, double Objective, Scales Revised, ProgramScales ProgramScales)
 {
     /// <summary>The constraints and residuals that are too coarsely scaled for the last point.</summary>
-    public CoarseUnit[] Coarse { get; init; } = [];
+    public CoarseRows[] Coarse { get; init; } = [];
 
     /// <summary>If the round failed, and neither ran away nor was paused or cancelled.</summary>
     public Evidence? Evidence { get; init; }

@@ -10,7 +10,7 @@ namespace ModelDsl.Solving;
 /// <summary>Checks a problem against its options, and solves it on lanes that suit it.</summary>
 internal sealed class SolveEntry(ProblemSpec spec, SolveSettings settings, SolveResult? earlier) : ILaneWork<SolveResult>
 {
-    private const int MostShared = 50_000;
+    private const int MaxShared = 50_000;
 
     public static SolveResult Solve(ProblemSpec spec, SolveSettings settings, SolveResult? earlier)
     {
@@ -25,8 +25,8 @@ internal sealed class SolveEntry(ProblemSpec spec, SolveSettings settings, Solve
     {
         if (settings.Discretization.Scheme is ExplicitScheme && spec.Model.Algebraics() > 0 && !spec.IsStatic)
             throw new ProblemException($"Integrator.RungeKutta4 cannot solve residuals, and they determine {spec.Model.Name(spec.Model.First(QuantityKind.Algebraic))}. Use the default integrator or Integrator.Radau.");
-        if (SharedCount(spec) > MostShared)
-            throw new ProblemException($"The scenarios share {SharedCount(spec)} decisions, and at most {MostShared} are supported. Use fewer intervals, or make controls recourse.");
+        if (SharedCount(spec) > MaxShared)
+            throw new ProblemException($"The scenarios share {SharedCount(spec)} decisions, and at most {MaxShared} are supported. Use fewer intervals, or make controls recourse.");
         if (settings.Ipopt is not null) _ = IpoptLibrary.Api;
         int operations = spec.Model.Kernels.Max(kernel => Math.Max(Math.Max(kernel.ParameterOperations, kernel.ControlOperations), Math.Max(kernel.JacobianOperations, kernel.HessianOperations)));
         return settings.Lanes ?? LaneWidth.For(spec.Scenarios.Count, operations);

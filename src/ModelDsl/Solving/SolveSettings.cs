@@ -17,12 +17,12 @@ internal sealed record Discretization(Scheme? Scheme, int? Steps, bool Collocate
     {
         var timeline = Timeline.Of(spec);
         return this is { Collocates: true, Steps: { } elements }
-            ? timeline.Cut(Enumerable.Range(0, timeline.Pieces).SelectMany(piece => Mesh.Even(timeline.Share(piece, elements)).Ends.Select(end => timeline.TimeIn(piece, end))))
+            ? timeline.Cut(Enumerable.Range(0, timeline.Segments).SelectMany(segment => Mesh.Even(timeline.Share(segment, elements)).Ends.Select(end => timeline.TimeIn(segment, end))))
             : timeline;
     }
 
-    /// <summary>The fixed steps across a piece, or those that error control begins with.</summary>
-    public Mesh MeshOf(Timeline timeline, int piece) => this is { Collocates: false, Steps: { } steps } ? Mesh.Even(timeline.Share(piece, steps)) : Mesh.Whole;
+    /// <summary>The fixed steps across a segment, or those that error control begins with.</summary>
+    public Mesh MeshOf(Timeline timeline, int segment) => this is { Collocates: false, Steps: { } steps } ? Mesh.Even(timeline.Share(segment, steps)) : Mesh.Whole;
 }
 
 /// <summary>A user's options, checked.</summary>

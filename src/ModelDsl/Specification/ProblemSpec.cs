@@ -15,9 +15,9 @@ internal sealed record ProblemSpec(ModelDescriptor Model, IModel Instance, Scena
     /// <summary>The times of the nodes, or their guesses. A static problem has the one node 0.</summary>
     public double[] NodeTimes { get; init; } = [0];
 
-    public Limits? FinalTime { get; init; }
+    public Bounds? FinalTime { get; init; }
 
-    public Limits? IntervalLengths { get; init; }
+    public Bounds? IntervalLengths { get; init; }
 
     public int MovesPerInterval { get; init; } = 1;
 
@@ -25,7 +25,7 @@ internal sealed record ProblemSpec(ModelDescriptor Model, IModel Instance, Scena
 
     public ImmutableHashSet<int> LinearControls { get; init; } = [];
 
-    public ImmutableSortedDictionary<int, Course> Profiles { get; init; } = ImmutableSortedDictionary<int, Course>.Empty;
+    public ImmutableSortedDictionary<int, Profile> Profiles { get; init; } = ImmutableSortedDictionary<int, Profile>.Empty;
 
     public ImmutableSortedDictionary<int, double> RateLimits { get; init; } = ImmutableSortedDictionary<int, double>.Empty;
 
@@ -38,7 +38,7 @@ internal sealed record ProblemSpec(ModelDescriptor Model, IModel Instance, Scena
 
     public Goal? Goal { get; init; }
 
-    public ImmutableList<Limit> Constraints { get; init; } = [];
+    public ImmutableList<ConstraintSpec> Constraints { get; init; } = [];
 
     /// <summary>What is known of parameters and starts before any measurement. Only an estimate reads it.</summary>
     public ImmutableSortedDictionary<int, IContinuousDistribution> Priors { get; init; } = ImmutableSortedDictionary<int, IContinuousDistribution>.Empty;
@@ -83,14 +83,14 @@ internal sealed record ProblemSpec(ModelDescriptor Model, IModel Instance, Scena
     public bool HasFreeTimes => FinalTime is { IsEquality: false } || IntervalLengths is not null;
 
     /// <summary>The objective and the constraints.</summary>
-    public IEnumerable<LinearForm> Forms => Constraints.Select(limit => limit.Form).Concat(Goal is null ? [] : [Goal.Form]);
+    public IEnumerable<LinearForm> Forms => Constraints.Select(constraint => constraint.Form).Concat(Goal is null ? [] : [Goal.Form]);
 
     public IEnumerable<Sample> Samples => Forms.SelectMany(form => form.Parts).Select(part => part.Sample);
 
     /// <summary>The quantities whose integrals are needed.</summary>
     public int[] Integrands => [.. Samples.Where(sample => sample.Moment == Moment.Integral).Select(sample => sample.Quantity).Distinct().Order()];
 
-    /// <summary>The controls that may change within a piece of the horizon.</summary>
+    /// <summary>The controls that may change within a segment of the horizon.</summary>
     public IEnumerable<int> RampedControls => LinearControls.Where(slot => !Profiles.ContainsKey(slot)).Concat(Profiles.Where(given => given.Value.Ramps).Select(given => given.Key));
 
     /// <summary>The controls and parameters that a solver decides.</summary>
@@ -99,7 +99,7 @@ internal sealed record ProblemSpec(ModelDescriptor Model, IModel Instance, Scena
     /// <summary>The problem of one scenario alone, for a simulation.</summary>
     public ProblemSpec Only(int scenario) => With(Scenarios.Only(scenario), _ => scenario);
 
-    /// <summary>With other scenarios, each of which has the given courses of one of these.</summary>
+    /// <summary>With other scenarios, each of which has the given profiles of one of these.</summary>
     public ProblemSpec With(ScenarioTable scenarios, Func<int, int> source) => this with
     {
         Scenarios = scenarios,
@@ -121,7 +121,7 @@ internal sealed record ProblemSpec(ModelDescriptor Model, IModel Instance, Scena
 
     public int[] StartsOf(StartKind kind) => [.. Starts.Where(start => start.Value.Kind == kind).Select(start => start.Key)];
 
-    /// <summary>Whether some parameter has a course.</summary>
+    /// <summary>Whether some parameter has a profile.</summary>
     public bool ParametersChange => Profiles.Keys.Any(slot => slot >= Model.First(QuantityKind.Parameter));
 
     /// <summary>Whether a slot is a parameter that is free or has a prior in an estimate, and that the scenarios do not set.</summary>
@@ -132,32 +132,32 @@ internal sealed record ProblemSpec(ModelDescriptor Model, IModel Instance, Scena
     public bool IsDecided(int slot) => Model.Quantities[slot] is var info && (IsFree(slot) || info.Kind == QuantityKind.Control) && info.Min < info.Max && !Profiles.ContainsKey(slot);
 
     /// <summary>A variable's own bounds, narrowed by the path constraints on it alone.</summary>
-    public Limits BoundsOf(int slot) => Constraints.Select(AsBound).Where(bound => bound?.Slot == slot).Aggregate(BaseBounds(slot), (all, bound) => Narrowed(all, bound!.Value.Limits));
+    public Bounds BoundsOf(int slot) => Constraints.Select(AsBound).Where(bound => bound?.Slot == slot).Aggregate(BaseBounds(slot), (all, bound) => Narrowed(all, bound!.Value.Limits));
 
     /// <summary>Whether <see cref="BoundsOf"/> already stands for a constraint.</summary>
-    public bool IsBound(Limit limit) => AsBound(limit) is var (slot, limits) && BoundsOf(slot) is var bounds && bounds.Within(limits) == bounds;
+    public bool IsBound(ConstraintSpec constraint) => AsBound(constraint) is var (slot, asked) && BoundsOf(slot) is var bounds && bounds.Within(asked) == bounds;
 
-    public Limits OwnBounds(int slot) => new(Model.Quantities[slot].Min, Model.Quantities[slot].Max);
+    public Bounds OwnBounds(int slot) => new(Model.Quantities[slot].Min, Model.Quantities[slot].Max);
 
     /// <summary>Where an estimate's prior allows a parameter or a start to be.</summary>
-    public Limits Support(int slot) => Fit is not null && Priors.TryGetValue(slot, out var prior) ? new(prior.Minimum, prior.Maximum) : Limits.None;
+    public Bounds Support(int slot) => Fit is not null && Priors.TryGetValue(slot, out var prior) ? new(prior.Minimum, prior.Maximum) : Bounds.None;
 
-    private Limits BaseBounds(int slot) => Model.Quantities[slot].Kind switch
+    private Bounds BaseBounds(int slot) => Model.Quantities[slot].Kind switch
     {
         QuantityKind.Parameter => Narrowed(OwnBounds(slot), Support(slot)),
-        QuantityKind.State or QuantityKind.Algebraic when DropsStateBounds => Limits.None,
+        QuantityKind.State or QuantityKind.Algebraic when DropsStateBounds => Bounds.None,
         _ => OwnBounds(slot),
     };
 
     /// <summary>Bounds must keep an interior. A constraint that would leave none stays a constraint.</summary>
-    private static Limits Narrowed(Limits bounds, Limits by) => bounds.Within(by) is var both && both.Lower < both.Upper ? both : bounds;
+    private static Bounds Narrowed(Bounds bounds, Bounds by) => bounds.Within(by) is var both && both.Lower < both.Upper ? both : bounds;
 
     /// <summary>The bounds that a constraint puts on one variable, if it does no more.</summary>
-    public (int Slot, Limits Limits)? AsBound(Limit limit)
+    public (int Slot, Bounds Limits)? AsBound(ConstraintSpec constraint)
     {
-        if (!limit.IsPath || limit.Penalty is not null || limit.Form.Parts is not [var (sample, factor)] || factor == 0) return null;
+        if (!constraint.IsPath || constraint.Penalty is not null || constraint.Form.Parts is not [var (sample, factor)] || factor == 0) return null;
         if (sample.Info.Kind is not (QuantityKind.State or QuantityKind.Algebraic) && !IsDecided(sample.Quantity)) return null;
-        double first = (limit.Min - limit.Form.Constant) / factor, second = (limit.Max - limit.Form.Constant) / factor;
+        double first = (constraint.Min - constraint.Form.Constant) / factor, second = (constraint.Max - constraint.Form.Constant) / factor;
         return (sample.Quantity, new(Math.Min(first, second), Math.Max(first, second)));
     }
 }

@@ -2,14 +2,14 @@ using ModelDsl.Modeling;
 
 namespace ModelDsl.Specification;
 
-/// <summary>A time at which one piece of the horizon ends and the next begins.</summary>
+/// <summary>A time at which one segment of the horizon ends and the next begins.</summary>
 /// <param name="Time">The time on the given horizon, which free times stretch.</param>
 /// <param name="Move">The move of the controls that holds from here on; at the end, the last one.</param>
 /// <param name="IsChecked">Whether bounds and path constraints hold here.</param>
 internal readonly record struct Node(double Time, int Move, bool IsChecked);
 
 /// <summary>
-/// The horizon, cut into pieces in which everything is smooth. Beyond the user's nodes it is cut at each move, at each
+/// The horizon, cut into segments in which everything is smooth. Beyond the user's nodes it is cut at each move, at each
 /// time that a term or a profile names, and between collocation elements.
 /// </summary>
 internal sealed class Timeline
@@ -25,7 +25,7 @@ internal sealed class Timeline
 
     public Node[] Nodes { get; }
 
-    public int Pieces => Nodes.Length - 1;
+    public int Segments => Nodes.Length - 1;
 
     public double Duration => times[^1];
 
@@ -56,7 +56,7 @@ internal sealed class Timeline
 
     public bool StartsMove(int node) => Nodes[node].Time == MoveTimes[Nodes[node].Move];
 
-    public double TimeIn(int piece, double fraction) => fraction == 0 ? times[piece] : fraction == 1 ? times[piece + 1] : double.Lerp(times[piece], times[piece + 1], fraction);
+    public double TimeIn(int segment, double fraction) => fraction == 0 ? times[segment] : fraction == 1 ? times[segment + 1] : double.Lerp(times[segment], times[segment + 1], fraction);
 
     /// <summary>This timeline with nodes at some more times. Those outside the horizon are ignored.</summary>
     public Timeline Cut(IEnumerable<double> cuts, bool isChecked = false)
@@ -72,11 +72,11 @@ internal sealed class Timeline
         return new(UserTimes, MoveTimes, [.. nodes.Concat(added).OrderBy(node => node.Time)]);
     }
 
-    /// <summary>The number of equal parts into which a piece falls, if a whole move is to have the given number.</summary>
-    public int Share(int piece, int perMove)
+    /// <summary>The number of equal parts into which a segment falls, if a whole move is to have the given number.</summary>
+    public int Share(int segment, int perMove)
     {
-        int move = Nodes[piece].Move;
-        return Math.Max(1, (int)Math.Ceiling(perMove * (times[piece + 1] - times[piece]) / (MoveTimes[move + 1] - MoveTimes[move]) - 1e-9));
+        int move = Nodes[segment].Move;
+        return Math.Max(1, (int)Math.Ceiling(perMove * (times[segment + 1] - times[segment]) / (MoveTimes[move + 1] - MoveTimes[move]) - 1e-9));
     }
 
     /// <summary>The real time of each node, given that of each of the user's nodes.</summary>

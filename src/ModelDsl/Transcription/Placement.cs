@@ -36,8 +36,8 @@ internal sealed class Placement
             chosen[first].Add(decision);
             for (int k = first + 1; k <= last; k++)
             {
-                var key = new Key(KeyKind.Carried, decision.Key.Unit, timeline.Nodes[k].Time, decision.Source!.Value.Node - k);
-                drafts[k - 1].AddDefect(copies[k][decision] = new(key, Role.State, Limits.None) { Source = decision.Source }).Linear.Add(decision);
+                var key = new Key(KeyKind.Carried, decision.Key.ScaleGroup, timeline.Nodes[k].Time, decision.Source!.Value.Node - k);
+                drafts[k - 1].AddDefect(copies[k][decision] = new(key, Role.State, Bounds.None) { Source = decision.Source }).Linear.Add(decision);
             }
         }
     }
@@ -50,7 +50,7 @@ internal sealed class Placement
         var draft = drafts[k];
         Decision[] states = k == 0 ? [] : [.. drafts[k - 1].Rows.Select(row => row.Defines).OfType<Decision>()];
         int[] touches = [.. reads[k].Where(borderSlots.ContainsKey).Select(decision => borderSlots[decision]).Order()];
-        Decision[] columns = [.. chosen[k], .. states, .. touches.Select(slot => Border[slot]), .. draft.Interior];
+        Decision[] columns = [.. chosen[k], .. states, .. touches.Select(slot => Border[slot]), .. draft.Condensed];
         var columnOf = columns.Index().ToDictionary(column => column.Item, column => column.Index);
         foreach (var (decision, copy) in copies[k]) columnOf[decision] = columnOf[copy];
         int defects = draft.Rows.Count(row => row.Defines is not null);
@@ -60,9 +60,9 @@ internal sealed class Placement
             States = states.Length,
             Touches = touches,
             Defects = defects,
-            Constraints = draft.Rows.Count - defects - draft.Interior.Count,
-            Interior = draft.Interior.Count,
+            Constraints = draft.Rows.Count - defects - draft.Condensed.Count,
+            Condensed = draft.Condensed.Count,
         };
-        return (stage, columns, columnOf, [.. draft.Rows.OrderBy(row => row.Defines is not null ? 0 : row.IsInterior ? 2 : 1), draft.Objective]);
+        return (stage, columns, columnOf, [.. draft.Rows.OrderBy(row => row.Defines is not null ? 0 : row.IsCondensed ? 2 : 1), draft.Objective]);
     }
 }

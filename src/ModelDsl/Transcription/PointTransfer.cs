@@ -7,62 +7,62 @@ using ModelDsl.Specification;
 
 namespace ModelDsl.Transcription;
 
-/// <summary>Moves values between paths and a program's variables, both in the user's units.</summary>
-internal sealed unsafe class PointTransfer<T>(Transcript transcript, Team<T> team) where T : unmanaged, ILanes<T>
+/// <summary>Moves values between trajectories and a program's variables, both in the user's units.</summary>
+internal sealed unsafe class PointTransfer<T>(NlpStructure structure, Team<T> team) where T : unmanaged, ILanes<T>
 {
     private (int Place, Affine Value, bool IsData)[]? outlets;
     private Pass<T>? store;
-    private (Paths Paths, Slabs<T> Variables, bool WithData) storing;
+    private (Trajectories Paths, Slabs<T> Variables, bool WithData) storing;
 
-    /// <summary>Sets every variable from paths on the transcript's timeline.</summary>
-    public void Load(Paths paths, Stepping stepping, IBlockProgram<T> program, Slabs<T> variables)
+    /// <summary>Sets every variable from trajectories on the structure's timeline.</summary>
+    public void Load(Trajectories trajectories, IntegratorSettings integration, IBlockProgram<T> program, Slabs<T> variables)
     {
         using var arena = new Arena();
-        (int Variable, int Place)[] places = [.. transcript.Decisions.Where(decision => decision.Source is (_, > 0)).Select(decision => (decision.Index, paths.Place(decision.Source!.Value.Node, decision.Source.Value.Argument)))];
-        var shared = places.Where(place => place.Variable >= transcript.Layout.FirstShared).ToArray();
+        (int Variable, int Place)[] places = [.. structure.Decisions.Where(decision => decision.Source is (_, > 0)).Select(decision => (decision.Index, trajectories.Place(decision.Source!.Value.Node, decision.Source.Value.Argument)))];
+        var shared = places.Where(place => place.Variable >= structure.Layout.FirstShared).ToArray();
         (int Variable, double Value)[] common =
         [
-            .. transcript.Decisions.Where(decision => decision.Source is (_, Arguments.Time)).Select(decision => (decision.Index, paths.Times[decision.Source!.Value.Node])),
-            .. shared.Select(place => place.Variable).Zip(paths.Fetch(shared.Select(place => (transcript.Decisions[place.Variable].Representative, place.Place)))),
+            .. structure.Decisions.Where(decision => decision.Source is (_, Arguments.Time)).Select(decision => (decision.Index, trajectories.Times[decision.Source!.Value.Node])),
+            .. shared.Select(place => place.Variable).Zip(trajectories.Fetch(shared.Select(place => (structure.Decisions[place.Variable].Representative, place.Place)))),
         ];
         team.Run([MethodImpl(Jit.Hot)] (in group) =>
         {
             T* point = variables[group.Index];
-            Vectors.Clear(point, transcript.Layout.Variables);
-            foreach (var (variable, place) in places) point[variable] = paths.Read<T>(group.Index * T.Count, place);
+            Vectors.Clear(point, structure.Layout.Variables);
+            foreach (var (variable, place) in places) point[variable] = trajectories.Read<T>(group.Index * T.Count, place);
             foreach (var (variable, value) in common) point[variable] = T.Broadcast(value);
         });
-        if (transcript.Collocates) LoadElements(paths, stepping, variables, arena);
-        if (transcript.RiskRow is not null || transcript.Decisions.Any(decision => decision.Key.Kind == KeyKind.Sum)) LoadSums(program, variables, arena);
+        if (structure.Collocates) LoadElements(trajectories, integration, variables, arena);
+        if (structure.RiskRow is not null || structure.Decisions.Any(decision => decision.Key.Kind == KeyKind.Sum)) LoadSums(program, variables, arena);
     }
 
-    /// <summary>The paths that the variables stand for. Bounds that the solver was allowed to pass by a hair hold exactly.</summary>
-    public Paths Unload(Slabs<T> variables, ProblemSpec? spec = null)
+    /// <summary>The trajectories that the variables stand for. Bounds that the solver was allowed to pass by a hair hold exactly.</summary>
+    public Trajectories Unload(Slabs<T> variables, ProblemSpec? spec = null)
     {
-        var paths = new Paths(spec ?? transcript.Spec, transcript.Timeline, [.. transcript.Timeline.UserTimes.Select(time => Lane.Get(Value(transcript.Table.RealTime(time), variables[0], 0), 0))]);
-        Store(variables, paths, withData: false);
-        return paths;
+        var trajectories = new Trajectories(spec ?? structure.Spec, structure.Timeline, [.. structure.Timeline.UserTimes.Select(time => Lane.Get(Value(structure.Table.RealTime(time), variables[0], 0), 0))]);
+        Store(variables, trajectories, withData: false);
+        return trajectories;
     }
 
-    /// <summary>The same into paths that exist and whose times are fixed, without allocating.</summary>
+    /// <summary>The same into trajectories that exist and whose times are fixed, without allocating.</summary>
     /// <param name="variables">The point.</param>
-    /// <param name="paths">The target.</param>
-    /// <param name="withData">Whether the given starts and courses are written too, as the transcript's problem has them now.</param>
-    public void Store(Slabs<T> variables, Paths paths, bool withData)
+    /// <param name="trajectories">The target.</param>
+    /// <param name="withData">Whether the given starts and profiles are written too, as the structure's problem has them now.</param>
+    public void Store(Slabs<T> variables, Trajectories trajectories, bool withData)
     {
-        outlets ??= Outlets(paths);
-        storing = (paths, variables, withData);
+        outlets ??= Outlets(trajectories);
+        storing = (trajectories, variables, withData);
         team.Run(store ??= Store);
     }
 
-    private (int Place, Affine Value, bool IsData)[] Outlets(Paths paths)
+    private (int Place, Affine Value, bool IsData)[] Outlets(Trajectories trajectories)
     {
-        var (table, model) = (transcript.Table, transcript.Spec.Model);
+        var (table, model) = (structure.Table, structure.Spec.Model);
         int[] atNodes = [.. Enumerable.Range(1, model.First(QuantityKind.Parameter) - 1), .. model.All(QuantityKind.Control).Select(table.Arguments.ChangeOf)];
-        var sources = transcript.Timeline.Nodes.SelectMany((_, node) => atNodes.Select(argument => (node, argument))).Concat(model.All(QuantityKind.Parameter).Where(paths.Holds).Select(argument => (node: 0, argument)));
+        var sources = structure.Timeline.Nodes.SelectMany((_, node) => atNodes.Select(argument => (node, argument))).Concat(model.All(QuantityKind.Parameter).Where(trajectories.Holds).Select(argument => (node: 0, argument)));
         return [.. from source in sources
                    let value = table.Argument(source.argument, source.node)!
-                   select (paths.Place(source.node, source.argument), value, value.Terms.Any(term => term.Decision.Role == Role.Given))];
+                   select (trajectories.Place(source.node, source.argument), value, value.Terms.Any(term => term.Decision.Role == Role.Given))];
     }
 
     [MethodImpl(Jit.Hot)]
@@ -78,7 +78,7 @@ internal sealed unsafe class PointTransfer<T>(Transcript transcript, Team<T> tea
         T sum = T.Broadcast(affine.Constant), value = default;
         foreach (var (decision, factor) in affine.Terms)
         {
-            if (decision.Datum is null) value = T.Min(T.Max(variables[decision.Index], T.Broadcast(decision.Limits.Lower)), T.Broadcast(decision.Limits.Upper));
+            if (decision.Datum is null) value = T.Min(T.Max(variables[decision.Index], T.Broadcast(decision.Bounds.Lower)), T.Broadcast(decision.Bounds.Upper));
             else for (int lane = 0; lane < T.Count; lane++) Lane.At(ref value, lane) = decision.Datum(team.ScenarioOf(group, lane));
             sum += T.Broadcast(factor) * value;
         }
@@ -87,10 +87,10 @@ internal sealed unsafe class PointTransfer<T>(Transcript transcript, Team<T> tea
     }
 
     /// <summary>The collocation points get the solution of their element's equations, or else lie on the line between its nodes.</summary>
-    private void LoadElements(Paths paths, Stepping stepping, Slabs<T> variables, Arena arena)
+    private void LoadElements(Trajectories trajectories, IntegratorSettings integration, Slabs<T> variables, Arena arena)
     {
-        var shape = new RadauShotShape(paths.Arguments, [], (RadauScheme)transcript.Scheme);
-        var workers = Enumerable.Range(0, team.Workers).Select(_ => stepping.Workspace<T>(paths, arena)).Select(workspace => (workspace, new RadauShot<T>(shape, workspace))).ToArray();
+        var shape = new RadauShotShape(trajectories.Arguments, [], (RadauScheme)structure.Scheme);
+        var workers = Enumerable.Range(0, team.Workers).Select(_ => integration.Workspace<T>(trajectories, arena)).Select(workspace => (workspace, new RadauShot<T>(shape, workspace))).ToArray();
         var ends = arena.Scratch<T>(team.Workers, 1 + shape.Unknowns);
         team.Run([MethodImpl(Jit.Hot)] (in group) =>
         {
@@ -98,19 +98,19 @@ internal sealed unsafe class PointTransfer<T>(Transcript transcript, Team<T> tea
             T* start = workspace.Values, end = ends[group.Worker], solved = shot.Equations.Unknowns;
             int first = group.Index * T.Count;
             workspace.Enter(group.Index);
-            paths.LoadScenarios(start, first);
+            trajectories.LoadScenarios(start, first);
             shot.SetParameters();
-            for (int piece = 0; piece < paths.Timeline.Pieces; piece++)
+            for (int segment = 0; segment < trajectories.Timeline.Segments; segment++)
             {
-                paths.LoadNode(start, first, piece);
+                trajectories.LoadNode(start, first, segment);
                 Vectors.Copy(end, start, 1 + shape.Unknowns);
                 shot.Begin();
                 shot.Step(0, 1, end, null);
-                T* target = variables[group.Index] + transcript.Layout.Stages[piece].FirstInterior + paths.Arguments.Algebraics;
+                T* target = variables[group.Index] + structure.Layout.Stages[segment].FirstCondensed + trajectories.Arguments.Algebraics;
                 for (int i = 0; i < shot.Equations.Size; i++)
                 {
                     int slot = Arguments.FirstState + i % shape.Unknowns;
-                    T line = start[slot] + T.Broadcast(shape.Scheme.Nodes[i / shape.Unknowns]) * (paths.Read<T>(first, paths.Place(piece + 1, slot)) - start[slot]);
+                    T line = start[slot] + T.Broadcast(shape.Scheme.Nodes[i / shape.Unknowns]) * (trajectories.Read<T>(first, trajectories.Place(segment + 1, slot)) - start[slot]);
                     target[i] = T.Choose(Vectors.IsFinite(solved[i]), solved[i], line);
                 }
             }
@@ -120,9 +120,9 @@ internal sealed unsafe class PointTransfer<T>(Transcript transcript, Team<T> tea
     /// <summary>Running sums get their true values, and a risk measure's variables theirs for these costs.</summary>
     private void LoadSums(IBlockProgram<T> program, Slabs<T> variables, Arena arena)
     {
-        var rows = arena.Slabs<T>(team.Groups, transcript.Layout.Rows);
-        (int Row, int Sum, int Before)[] sums = [.. transcript.Rows.Where(row => row.Defines?.Key.Kind == KeyKind.Sum).Select(row => (row.Index, row.Defines!.Index, Before(row)))];
-        int costRow = transcript.RiskRow?.Row.Index ?? -1, costBefore = costRow < 0 ? -1 : Before(transcript.Rows[costRow]);
+        var rows = arena.Slabs<T>(team.Groups, structure.Layout.Rows);
+        (int Row, int Sum, int Before)[] sums = [.. structure.Rows.Where(row => row.Defines?.Key.Kind == KeyKind.Sum).Select(row => (row.Index, row.Defines!.Index, Before(row)))];
+        int costRow = structure.RiskRow?.Row.Index ?? -1, costBefore = costRow < 0 ? -1 : Before(structure.Rows[costRow]);
         team.Run(
             (in group) =>
             {
@@ -136,12 +136,12 @@ internal sealed unsafe class PointTransfer<T>(Transcript transcript, Team<T> tea
             },
             sums: 1,
             maxima: 1);
-        if (transcript.RiskRow is not var (_, threshold, deviation)) return;
+        if (structure.RiskRow is not var (_, threshold, deviation)) return;
         double level = deviation is null ? team.Maxima[0] : team.Sums[0] / team.Scenarios;
         for (int group = 0; group < team.Groups; group++)
         {
             variables[group][threshold.Index] = T.Broadcast(level);
-            if (deviation is not null) variables[group][deviation.Index] = T.Max(rows[group][costRow] - T.Broadcast(level), T.Broadcast(deviation.Limits.Lower));
+            if (deviation is not null) variables[group][deviation.Index] = T.Max(rows[group][costRow] - T.Broadcast(level), T.Broadcast(deviation.Bounds.Lower));
         }
 
         static int Before(RowDraft row) => row.Linear.SelectMany(affine => affine.Terms).FirstOrDefault(term => term.Decision.Key.Kind == KeyKind.Sum).Decision?.Index ?? -1;

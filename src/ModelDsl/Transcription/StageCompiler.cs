@@ -22,7 +22,7 @@ internal sealed class StageCompiler
     /// <param name="arguments">The arguments of each call.</param>
     public StageCompiler(Stage stage, StageDraft draft, Dictionary<Decision, int> columnOf, RowDraft[] rows, (int Argument, Affine Value)[][] arguments)
     {
-        (this.stage, local, columns, Rows) = (stage, columnOf, stage.Width + stage.Interior, rows);
+        (this.stage, local, columns, Rows) = (stage, columnOf, stage.Width + stage.Condensed, rows);
         rowOf = rows.Index().ToDictionary(row => row.Item, row => row.Index);
         Givens = [.. rows.SelectMany(row => row.Linear).Concat(arguments.SelectMany(call => call.Select(argument => argument.Value)))
             .SelectMany(affine => affine.Terms).Select(term => term.Decision).Where(decision => decision.Role == Role.Given).Distinct()];

@@ -6,10 +6,10 @@ using ModelDsl.Numerics;
 
 namespace ModelDsl.Transcription;
 
-/// <summary>Evaluates a transcript by its plans.</summary>
+/// <summary>Evaluates a structure by its plans.</summary>
 internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T> where T : unmanaged, ILanes<T>
 {
-    private readonly Transcript transcript;
+    private readonly NlpStructure structure;
     private readonly Team<T> team;
     private readonly Slabs<T> data;
     private readonly Pass<T> readData;
@@ -21,44 +21,44 @@ internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T> where T : 
     private readonly T* objectives;
     private Request common;
 
-    /// <param name="transcript">The structure.</param>
-    /// <param name="stepping">The floors, and the meshes to begin with.</param>
+    /// <param name="structure">The structure.</param>
+    /// <param name="integration">The error scales, and the meshes to begin with.</param>
     /// <param name="team">Says which scenarios each group has.</param>
     /// <param name="arena">Holds the memory.</param>
     /// <param name="isGaussNewton">Whether the Hessians of misfits leave out the terms that their residuals multiply.</param>
-    public TranscribedProgram(Transcript transcript, Stepping stepping, Team<T> team, Arena arena, bool isGaussNewton = false)
+    public TranscribedProgram(NlpStructure structure, IntegratorSettings integration, Team<T> team, Arena arena, bool isGaussNewton = false)
     {
-        (this.transcript, this.team, Meshes) = (transcript, team, stepping.Meshes!);
-        (data, readData) = (arena.Slabs<T>(team.Groups, transcript.Data.Length), ReadData);
+        (this.structure, this.team, Meshes) = (structure, team, integration.Meshes!);
+        (data, readData) = (arena.Slabs<T>(team.Groups, structure.Data.Length), ReadData);
         ReadData();
-        VariableLimits = [.. transcript.Decisions.Select(decision => decision.Limits)];
-        RowLimits = [.. transcript.Rows.Select(row => row.Limits)];
+        VariableBounds = [.. structure.Decisions.Select(decision => decision.Bounds)];
+        RowBounds = [.. structure.Rows.Select(row => row.Bounds)];
 
         // The solver takes the plain mean across scenarios. The worst case does not care for weights.
-        var scenarios = transcript.Spec.Scenarios;
+        var scenarios = structure.Spec.Scenarios;
         T* weights = arena.Allocate<T>(team.Groups);
         for (int lane = 0; lane < team.Groups * T.Count; lane++)
-            ((double*)weights)[lane] = transcript.Spec.Goal!.Risk.Kind == RiskKind.WorstCase ? 1 : scenarios.Weights[Math.Min(lane, scenarios.Count - 1)] * team.Scenarios;
-        long operations = transcript.Plans.Index().Sum(plan => plan.Item.Calls.Sum(call => transcript.Functions[call.Function].Operations(MeshOf(plan.Index))));
-        (split, int workers) = team.Divide(transcript.Plans.Length, operations);
-        objectives = arena.Allocate<T>(transcript.Plans.Length);
+            ((double*)weights)[lane] = structure.Spec.Goal!.Risk.Kind == RiskKind.WorstCase ? 1 : scenarios.Weights[Math.Min(lane, scenarios.Count - 1)] * team.Scenarios;
+        long operations = structure.Plans.Index().Sum(plan => plan.Item.Calls.Sum(call => structure.Functions[call.Function].Operations(MeshOf(plan.Index))));
+        (split, int workers) = team.Divide(structure.Plans.Length, operations);
+        objectives = arena.Allocate<T>(structure.Plans.Length);
         runPart = part => objectives[part.First] = evaluators![part.Worker].Run(part, common);
-        evaluators = [.. Enumerable.Range(0, workers).Select(_ => new Evaluator(this, weights, new(transcript.Table.Arguments, transcript.Spec.Instance, stepping.Floors, arena) { IsGaussNewton = isGaussNewton }))];
+        evaluators = [.. Enumerable.Range(0, workers).Select(_ => new Evaluator(this, weights, new(structure.Table.Arguments, structure.Spec.Instance, integration.ErrorScales, arena) { IsGaussNewton = isGaussNewton }))];
     }
 
-    public BlockLayout Layout => transcript.Layout;
+    public BlockLayout Layout => structure.Layout;
 
-    public Limits[] VariableLimits { get; }
+    public Bounds[] VariableBounds { get; }
 
-    public Limits[] RowLimits { get; }
+    public Bounds[] RowBounds { get; }
 
-    /// <summary>The steps across each piece.</summary>
+    /// <summary>The steps across each segment.</summary>
     public Mesh[] Meshes { get; set; }
 
     /// <summary>Takes up the problem's given numbers as they are now.</summary>
     public void ReadData() => team.Run(readData);
 
-    public BlockPattern Pattern() => transcript.Pattern();
+    public BlockPattern Pattern() => structure.Pattern();
 
     public T Evaluate(int worker, int group, T* variables, T* rows) => Run(worker, group, new() { Variables = variables, Rows = rows });
 
@@ -75,7 +75,7 @@ internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T> where T : 
     [MethodImpl(Jit.Hot)]
     private T Run(int worker, int group, in Request request)
     {
-        int stages = transcript.Plans.Length;
+        int stages = structure.Plans.Length;
         if (split is null) return evaluators[worker].Run(Part.Whole(worker, group, stages), request);
         common = request;
         split.Run(runPart);
@@ -87,7 +87,7 @@ internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T> where T : 
     [MethodImpl(Jit.Hot)]
     private void ReadData(in Group<T> group)
     {
-        foreach (var given in transcript.Data)
+        foreach (var given in structure.Data)
             for (int lane = 0; lane < T.Count; lane++) Lane.At(ref data[group.Index][given.Index], lane) = given.Datum!(team.ScenarioOf(group.Index, lane));
     }
 
@@ -128,17 +128,17 @@ internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T> where T : 
 
         public Evaluator(TranscribedProgram<T> program, T* scenarioWeights, Workspace<T> workspace)
         {
-            var transcript = program.transcript;
-            var (shapes, model) = (transcript.Functions, transcript.Spec.Model);
+            var structure = program.structure;
+            var (shapes, model) = (structure.Functions, structure.Spec.Model);
             (this.program, this.workspace, functions) = (program, workspace, [.. shapes.Select(shape => shape.Create(workspace))]);
             this.scenarioWeights = scenarioWeights;
             valueCounts = [.. shapes.Select(shape => shape.Rows)];
-            parameters = [.. transcript.Table.Free.Where(decision => decision.Key.Unit >= model.First(QuantityKind.Parameter))];
-            pinned = [.. model.All(QuantityKind.Parameter).Where(slot => transcript.Spec.IsFree(slot) && !transcript.Spec.IsDecided(slot)).Select(slot => (slot, model.Quantities[slot].Min))];
-            gradients = [.. transcript.Plans.Select(plan => plan.Stage.JacobianEntries.Where(entry => entry.Row == plan.Stage.ObjectiveRow).Select(entry => entry.Index).ToArray())];
+            parameters = [.. structure.Table.Free.Where(decision => decision.Key.ScaleGroup >= model.First(QuantityKind.Parameter))];
+            pinned = [.. model.All(QuantityKind.Parameter).Where(slot => structure.Spec.IsFree(slot) && !structure.Spec.IsDecided(slot)).Select(slot => (slot, model.Quantities[slot].Min))];
+            gradients = [.. structure.Plans.Select(plan => plan.Stage.JacobianEntries.Where(entry => entry.Row == plan.Stage.ObjectiveRow).Select(entry => entry.Index).ToArray())];
             int Most(Func<FunctionShape, int> size) => shapes.Select(size).DefaultIfEmpty().Max();
-            int rows = transcript.Plans.Max(plan => plan.Rows.Length) + 1;
-            local = workspace.Allocate(transcript.Plans.Max(plan => plan.Variables.Length + plan.Givens.Length) + 1);
+            int rows = structure.Plans.Max(plan => plan.Rows.Length) + 1;
+            local = workspace.Allocate(structure.Plans.Max(plan => plan.Variables.Length + plan.Givens.Length) + 1);
             sums = workspace.Allocate(rows);
             rowWeights = workspace.Allocate(rows);
             values = workspace.Allocate(Most(shape => shape.Rows));
@@ -152,7 +152,7 @@ internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T> where T : 
         {
             T* variables = request.Variables, multipliers = request.Multipliers, rows = request.Rows, jacobian = request.Jacobian, hessian = request.Hessian;
             Begin(part, variables);
-            var plans = program.transcript.Plans;
+            var plans = program.structure.Plans;
             T objective = default, weight = scenarioWeights[part.Group];
             for (int k = part.First; k < part.End; k++)
             {
@@ -191,8 +191,8 @@ internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T> where T : 
         private void Begin(in Part part, T* variables)
         {
             workspace.Enter(part.Group, part.History);
-            program.transcript.Spec.Scenarios.Load(workspace.Values, part.Group * T.Count);
-            foreach (var parameter in parameters) workspace.Values[parameter.Key.Unit] = variables[parameter.Index];
+            program.structure.Spec.Scenarios.Load(workspace.Values, part.Group * T.Count);
+            foreach (var parameter in parameters) workspace.Values[parameter.Key.ScaleGroup] = variables[parameter.Index];
             foreach (var (slot, value) in pinned) workspace.Values[slot] = T.Broadcast(value);
             foreach (var function in functions) function.SetParameters();
         }

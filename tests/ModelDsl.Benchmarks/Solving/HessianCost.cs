@@ -17,11 +17,11 @@ internal sealed unsafe class HessianCost(ProblemSpec spec, SolveSettings setting
     {
         using var team = new Team<T>(spec.Scenarios.Count, 1);
         using var arena = new Arena();
-        var guess = new Guesser<T>(spec, settings, team).Make(null, StateGuess.Simulated).Guess;
-        var transcript = new Transcript(spec, guess.Paths.Timeline, guess.Stepping.Scheme, settings.Discretization.Collocates);
-        var (program, layout) = (new TranscribedProgram<T>(transcript, guess.Stepping, team, arena), transcript.Layout);
+        var guess = new InitialGuess<T>(spec, settings, team).Make(null, StateGuess.Simulated).Guess;
+        var transcript = new NlpStructure(spec, guess.Trajectories.Timeline, guess.Integration.Scheme, settings.Discretization.Collocates);
+        var (program, layout) = (new TranscribedProgram<T>(transcript, guess.Integration, team, arena), transcript.Layout);
         var variables = arena.Slabs<T>(team.Groups, layout.Variables);
-        new PointTransfer<T>(transcript, team).Load(guess.Paths, guess.Stepping, program, variables);
+        new PointTransfer<T>(transcript, team).Load(guess.Trajectories, guess.Integration, program, variables);
         T* multipliers = arena.Allocate<T>(layout.Rows), rows = arena.Allocate<T>(layout.Rows), jacobian = arena.Allocate<T>(layout.Lengths.Jacobian), hessian = arena.Allocate<T>(layout.Lengths.Hessian);
         new Span<T>(multipliers, layout.Rows).Fill(T.Broadcast(1));
 

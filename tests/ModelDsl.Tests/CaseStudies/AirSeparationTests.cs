@@ -89,7 +89,7 @@ public class AirSeparationTests
 
     [Fact]
     public void ShootingDoesNotResolveTheTransientsThatDieWithinAnInterval() =>
-        Assert.All(Shooting.Value.Result.Last.Stepping.Meshes!, mesh => Assert.InRange(mesh.Steps, 2, 16));
+        Assert.All(Shooting.Value.Result.Last.Integration.Meshes!, mesh => Assert.InRange(mesh.Steps, 2, 16));
 
     [Fact]
     public void CollocationAgreesWithShooting() => AssertSameOptimum(Defaults with { Method = Method.Collocation(points: 3, elements: 6) });

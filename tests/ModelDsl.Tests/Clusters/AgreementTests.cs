@@ -141,8 +141,8 @@ public class AgreementTests
         foreach (var solution in solutions)
         {
             Assert.Equal((status, alone.Message, solutions[0].Objective), (solution.Status, solution.Message, solution.Objective));
-            Assert.Equal(alone.Result.Last.Sizes.Values, solution.Result.Last.Sizes.Values);
-            Assert.Equal(alone.Result.Last.Stepping.Meshes!.Select(mesh => mesh.Steps), solution.Result.Last.Stepping.Meshes!.Select(mesh => mesh.Steps));
+            Assert.Equal(alone.Result.Last.Scales.Values, solution.Result.Last.Scales.Values);
+            Assert.Equal(alone.Result.Last.Integration.Meshes!.Select(mesh => mesh.Steps), solution.Result.Last.Integration.Meshes!.Select(mesh => mesh.Steps));
             if (term is null) continue;
             Assert.Equal(alone.Objective, solution.Objective, 1e-7);
             Assert.Equal(alone.Values(term), solution.Values(term), (first, second) => Math.Abs(first - second) < 1e-6);

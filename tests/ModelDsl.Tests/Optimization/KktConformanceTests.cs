@@ -24,7 +24,7 @@ public class KktConformanceTests
     {
         using var point = new Point(problem, method, Enum.Parse<Factoring>(factoring));
         var (layout, scenarios) = (point.Layout, point.Team.Scenarios);
-        var slacks = new Formulation(point.Program.VariableLimits, point.Program.RowLimits, elastic ? layout.OuterRows : 0, elastic).Slacks;
+        var slacks = new SlackForm(point.Program.VariableBounds, point.Program.RowBounds, elastic ? layout.OuterRows : 0, elastic).Slacks;
         int primals = layout.Variables + slacks.Length, length = primals + layout.Rows;
         var system = new KktSystem<Lanes2>(point.Team, layout, slacks, point.Jacobian, point.Hessian, point.Arena);
         point.Fill(system.RightSide, length, (scenario, i) => Point.Noise(scenario + 7, i));
@@ -56,7 +56,7 @@ public class KktConformanceTests
             bool isMinimum = matrix.Evd(Symmetricity.Symmetric).EigenValues.Count(value => value.Real < 0) == scenarios * layout.Rows;
             verdicts.Add(isMinimum);
             Assert.True(system.Factor());
-            Assert.Equal(isMinimum, system.LargestShift == 0);
+            Assert.Equal(isMinimum, system.MaxRegularization == 0);
             if (!isMinimum) continue;
 
             system.Solve();

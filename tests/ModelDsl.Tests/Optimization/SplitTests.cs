@@ -13,7 +13,7 @@ public class SplitTests
     public void EveryStageIsDoneOnceInEachRun(int stages)
     {
         using var team = new Team<ModelDsl.Lanes.Lanes1>(1, threads: 3);
-        var split = team.Divide(stages, Split.LeastOperations).Split!;
+        var split = team.Divide(stages, Split.MinOperations).Split!;
         int[] counts = new int[stages];
         for (int run = 1; run <= 3; run++)
         {

@@ -46,7 +46,7 @@ public class SimulationTests
     public void TheDefaultIntegratorNoticesStiffness(double speed, bool stiff)
     {
         var solution = Problem.For(new Lagged { Speed = speed }).Horizon(1, 5).Maximize(Lagged.Vars.Slow.AtEnd).Solve().EnsureOptimal();
-        Assert.Equal(stiff, solution.Result.Last.Stepping.Scheme is RadauScheme);
+        Assert.Equal(stiff, solution.Result.Last.Integration.Scheme is RadauScheme);
         Close.Relative(stiff ? 1 - speed / (speed - 1) / Math.E : 1 - 2 / Math.E, solution.Objective);
     }
 

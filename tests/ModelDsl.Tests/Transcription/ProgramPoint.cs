@@ -13,12 +13,12 @@ internal sealed unsafe class ProgramPoint<T> : IDisposable where T : unmanaged, 
     {
         var (spec, settings) = (Programs.Spec(problem), new SolveOptions { Method = Programs.MethodOf(method) }.Checked());
         Team = new(spec.Scenarios.Count, 1);
-        var guess = new Guesser<T>(spec, settings, Team).Make(null, StateGuess.Simulated).Guess;
-        var transcript = new Transcript(spec, guess.Paths.Timeline, guess.Stepping.Scheme, settings.Discretization.Collocates, factoring);
-        (Program, Layout) = (new TranscribedProgram<T>(transcript, guess.Stepping, Team, Arena), transcript.Layout);
+        var guess = new InitialGuess<T>(spec, settings, Team).Make(null, StateGuess.Simulated).Guess;
+        var transcript = new NlpStructure(spec, guess.Trajectories.Timeline, guess.Integration.Scheme, settings.Discretization.Collocates, factoring);
+        (Program, Layout) = (new TranscribedProgram<T>(transcript, guess.Integration, Team, Arena), transcript.Layout);
         (Variables, Multipliers, Rows) = (Slabs(Layout.Variables), Slabs(Layout.Rows), Slabs(Layout.Rows));
         (Jacobian, Hessian) = (Slabs(Layout.Lengths.Jacobian), Slabs(Layout.Lengths.Hessian));
-        new PointTransfer<T>(transcript, Team).Load(guess.Paths, guess.Stepping, Program, Variables);
+        new PointTransfer<T>(transcript, Team).Load(guess.Trajectories, guess.Integration, Program, Variables);
         Fill(Variables, Layout.Variables, (scenario, i) => At(Variables, scenario, i) + 0.05 * Noise(i < Layout.FirstShared ? scenario : 0, i));
         Fill(Multipliers, Layout.Rows, (scenario, i) => Noise(scenario + 100, i));
         Differentiate();

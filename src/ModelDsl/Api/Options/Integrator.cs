@@ -6,7 +6,7 @@ namespace ModelDsl;
 /// <summary>How multiple shooting integrates an interval. The derivatives are always those of the discrete scheme, exactly.</summary>
 public sealed class Integrator
 {
-    private const int MostSteps = 100_000;
+    private const int MaxSteps = 100_000;
 
     private Integrator(Discretization discretization) => Discretization = discretization;
 
@@ -23,11 +23,11 @@ public sealed class Integrator
     /// <param name="steps">The number of equal steps in each interval, whose error is not checked; null for error control.</param>
     public static Integrator Radau(int points = 3, int? steps = null) => new(new(Scheme(points), Count(steps, nameof(steps))));
 
-    internal static RadauScheme Scheme(int points) => points is >= 1 and <= RadauScheme.MostPoints
+    internal static RadauScheme Scheme(int points) => points is >= 1 and <= RadauScheme.MaxPoints
         ? RadauScheme.With(points)
-        : throw new ProblemException($"The number of Radau points must be from 1 to {RadauScheme.MostPoints}, but is {points}.");
+        : throw new ProblemException($"The number of Radau points must be from 1 to {RadauScheme.MaxPoints}, but is {points}.");
 
-    internal static int? Count(int? count, string name) => count is null or (>= 1 and <= MostSteps)
+    internal static int? Count(int? count, string name) => count is null or (>= 1 and <= MaxSteps)
         ? count
-        : throw new ProblemException($"The number of {name} in an interval must be from 1 to {MostSteps}, but is {count}.");
+        : throw new ProblemException($"The number of {name} in an interval must be from 1 to {MaxSteps}, but is {count}.");
 }

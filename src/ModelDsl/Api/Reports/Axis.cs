@@ -6,7 +6,7 @@ namespace ModelDsl.Api;
 internal sealed class Axis
 {
     /// <summary>A narrower range, as a share of its values, would need labels of more than six digits.</summary>
-    private const double LeastRange = 2e-4;
+    private const double MinRange = 2e-4;
 
     private readonly double from, to;
     private readonly bool isLogarithmic;
@@ -19,8 +19,8 @@ internal sealed class Axis
         this.isLogarithmic = isLogarithmic;
         double[] places = [.. values.Select(Place).DefaultIfEmpty()];
         double least = places.Min(), greatest = places.Max(), size = Math.Max(-least, greatest);
-        double leastRange = isLogarithmic || size < 1e-300 ? 2 : LeastRange * size;
-        double room = Math.Max(margin * (greatest - least), (leastRange - (greatest - least)) / 2);
+        double minRange = isLogarithmic || size < 1e-300 ? 2 : MinRange * size;
+        double room = Math.Max(margin * (greatest - least), (minRange - (greatest - least)) / 2);
         (from, to) = (least - room, greatest + room);
     }
 

@@ -19,7 +19,7 @@ internal sealed class Chart(string across, bool isLogarithmic = false)
         svg circle { fill: #c83c28; }
         """;
 
-    private const int Width = 360, Height = 200, Top = 6, Right = Width - 8, Bottom = Height - 40, LeastLeft = 52, TickLength = 5;
+    private const int Width = 360, Height = 200, Top = 6, Right = Width - 8, Bottom = Height - 40, MinLeft = 52, TickLength = 5;
     private const double LetterWidth = 7.2;
 
     private readonly List<(string Element, string Class, (double X, double Y)[] Points)> marks = [];
@@ -43,7 +43,7 @@ internal sealed class Chart(string across, bool isLogarithmic = false)
         var points = marks.SelectMany(mark => mark.Points);
         Axis sideways = new(points.Select(point => point.X), margin: 0.01), upwards = new(points.Select(point => point.Y), margin: 0.04, isLogarithmic);
         var levels = upwards.Ticks(gaps: 6);
-        double left = levels.Select(tick => Math.Ceiling(LetterWidth * tick.Label.Length) + 2 * TickLength).Append(LeastLeft).Max();
+        double left = levels.Select(tick => Math.Ceiling(LetterWidth * tick.Label.Length) + 2 * TickLength).Append(MinLeft).Max();
         var places = sideways.Ticks(gaps: 6) is var many && many.Sum(tick => LetterWidth * (tick.Label.Length + 3)) < Right - left ? many : sideways.Ticks(gaps: 3);
         double X(double share) => Math.Round(left + share * (Right - left), 1);
         double Y(double share) => Math.Round(Bottom - share * (Bottom - Top), 1);

@@ -13,7 +13,7 @@ internal static class CsvExport
     public static void Write(RunTable table, string path)
     {
         var scenarios = table.Spec.Scenarios;
-        var courses = table.Courses.Select(quantity => (Name: Heading(table, quantity), Values: table.Values(quantity))).ToArray();
+        var profiles = table.Profiles.Select(quantity => (Name: Heading(table, quantity), Values: table.Values(quantity))).ToArray();
         var parameters = table.Parameters.Select(slot => (Name: Heading(table, slot), Values: table.Parameter(slot))).ToArray();
         AtomicFile.Write(path, stream =>
         {
@@ -29,7 +29,7 @@ internal static class CsvExport
                     if (scenarios.Labels.Length > 0) row["Label"].Set(AsText(scenarios.Labels[scenario]));
                     row["Weight"].Format(scenarios.Weights[scenario]);
                     row["Time"].Format(time);
-                    foreach (var (name, values) in courses) Set(row[name], values[scenario][node]);
+                    foreach (var (name, values) in profiles) Set(row[name], values[scenario][node]);
                     foreach (var (name, values) in parameters) Set(row[name], values[scenario]);
                 }
             }

@@ -9,7 +9,7 @@ namespace ModelDsl.Api;
 internal sealed class Page
 {
     /// <summary>Longer tables are cut short, and say so.</summary>
-    private const int MostRows = 100;
+    private const int MaxRows = 100;
 
     private const string Style = """
         body { font: 15px/1.45 sans-serif; color: #222; max-width: 1150px; margin: 2em auto; padding: 0 1em; }
@@ -43,10 +43,10 @@ internal sealed class Page
         string Class(int column) => all.Any(row => row[column] is string) ? "" : " class=\"number\"";
         string[] classes = [.. headings.Select((_, column) => Class(column))];
         html.Append("<table><tr>").AppendJoin("", headings.Select((heading, column) => $"<th{classes[column]}>{Escaped(heading)}</th>")).Append("</tr>\n");
-        foreach (object?[] row in all.Take(MostRows))
+        foreach (object?[] row in all.Take(MaxRows))
             html.Append("<tr>").AppendJoin("", row.Select((cell, column) => $"<td{classes[column]}>{Escaped(cell is double number ? number.ToString("G6", CultureInfo.InvariantCulture) : $"{cell}")}</td>")).Append("</tr>\n");
         html.Append("</table>\n");
-        if (all.Count > MostRows) Text($"And {all.Count - MostRows} more.");
+        if (all.Count > MaxRows) Text($"And {all.Count - MaxRows} more.");
     }
 
     public void Write(string path) => AtomicFile.Write(path, stream => stream.Write(Encoding.UTF8.GetBytes(html.Append("</body></html>\n").ToString())));

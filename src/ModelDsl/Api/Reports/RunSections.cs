@@ -7,8 +7,8 @@ namespace ModelDsl.Api;
 internal static class RunSections
 {
     /// <summary>These keep a report under 2 MB, whatever the model and the horizon.</summary>
-    private const int MostCharts = 36;
-    private const int MostTimes = 150;
+    private const int MaxCharts = 36;
+    private const int MaxTimes = 150;
 
     private const int Bins = 24;
 
@@ -17,7 +17,7 @@ internal static class RunSections
     public static string Scenario(RunTable table, int scenario) => Faults.Scenario(table.Spec, scenario);
 
     /// <summary>At most some of a list, evenly spread, with both ends.</summary>
-    public static T[] Thinned<T>(IReadOnlyList<T> all, int most = MostTimes) => all.Count <= most ? [.. all] : [.. Enumerable.Range(0, most).Select(i => all[(int)((long)i * (all.Count - 1) / (most - 1))])];
+    public static T[] Thinned<T>(IReadOnlyList<T> all, int most = MaxTimes) => all.Count <= most ? [.. all] : [.. Enumerable.Range(0, most).Select(i => all[(int)((long)i * (all.Count - 1) / (most - 1))])];
 
     /// <summary>A table of quantities that have one value in each scenario.</summary>
     public static void Values(Page page, RunTable table, IEnumerable<(int Quantity, double[] Values)> rows)
@@ -30,21 +30,21 @@ internal static class RunSections
 
     public static void Trajectories(Page page, RunTable table)
     {
-        int[] courses = table.Courses;
-        if (courses.Length == 0) return;
+        int[] profiles = table.Profiles;
+        if (profiles.Length == 0) return;
         page.Section(table.Spec.IsStatic ? "Values" : "Trajectories");
         if (table.Spec.IsStatic)
         {
-            Values(page, table, courses.Select(quantity => (quantity, table.Values(quantity).Select(row => row[0]).ToArray())));
+            Values(page, table, profiles.Select(quantity => (quantity, table.Values(quantity).Select(row => row[0]).ToArray())));
             return;
         }
 
-        page.Text((table.Paths.Count > 1 ? "The line is the median across the scenarios, the dark band holds 80% of their weight, and the light one all. " : "") + "Dashed lines are limits."
-            + (courses.Length > MostCharts ? $" Of {courses.Length} quantities, {MostCharts} are shown; WriteCsv has all." : ""));
+        page.Text((table.Trajectories.Count > 1 ? "The line is the median across the scenarios, the dark band holds 80% of their weight, and the light one all. " : "") + "Dashed lines are limits."
+            + (profiles.Length > MaxCharts ? $" Of {profiles.Length} quantities, {MaxCharts} are shown; WriteCsv has all." : ""));
 
         // A long array must not crowd out the rest, so each name gives its first element before any gives a second.
-        var shown = courses.GroupBy(quantity => table.Model.Name(quantity).Split('[')[0]).SelectMany(array => Thinned([.. array], MostCharts).Index()).OrderBy(element => element.Index).Take(MostCharts).Select(element => element.Item);
-        foreach (int quantity in courses.Intersect(shown)) page.Figure(Title(table, quantity), Trajectory(table, quantity));
+        var shown = profiles.GroupBy(quantity => table.Model.Name(quantity).Split('[')[0]).SelectMany(array => Thinned([.. array], MaxCharts).Index()).OrderBy(element => element.Index).Take(MaxCharts).Select(element => element.Item);
+        foreach (int quantity in profiles.Intersect(shown)) page.Figure(Title(table, quantity), Trajectory(table, quantity));
     }
 
     public static void Costs(Page page, ScenarioValues costs)
@@ -80,12 +80,12 @@ internal static class RunSections
         if (values.Length > 1) chart.Band(At(0), At(1)).Band(At(0.1), At(0.9));
         chart.Line(At(0.5));
 
-        // A limit that is far away would flatten the course.
+        // A limit that is far away would flatten the profile.
         double[] seen = [.. values.SelectMany(row => row).Where(double.IsFinite).DefaultIfEmpty()];
         var (least, greatest) = (seen.Min(), seen.Max());
         double reach = Math.Max(greatest - least, 0.01 * Math.Abs(greatest));
-        var limits = spec.Constraints.Where(limit => limit is { IsPath: true, Form.Parts: [var part] } && part.Sample.Quantity == quantity)
-            .SelectMany(limit => new[] { limit.Min, limit.Max }.Select(side => (side - limit.Form.Constant) / limit.Form.Parts[0].Factor));
+        var limits = spec.Constraints.Where(constraint => constraint is { IsPath: true, Form.Parts: [var part] } && part.Sample.Quantity == quantity)
+            .SelectMany(constraint => new[] { constraint.Min, constraint.Max }.Select(side => (side - constraint.Form.Constant) / constraint.Form.Parts[0].Factor));
         foreach (double level in limits.Append(spec.OwnBounds(quantity).Lower).Append(spec.OwnBounds(quantity).Upper).Where(level => level >= least - reach && level <= greatest + reach).Distinct().Take(4))
             chart.Limit(0, times[^1], level);
         return chart;

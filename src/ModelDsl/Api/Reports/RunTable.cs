@@ -5,18 +5,18 @@ using ModelDsl.Specification;
 namespace ModelDsl.Api;
 
 /// <summary>The values of a run's quantities in each scenario at the times of its nodes and moves.</summary>
-internal sealed class RunTable(Paths paths, Stepping stepping, IReadOnlyList<double> times)
+internal sealed class RunTable(Trajectories trajectories, IntegratorSettings integration, IReadOnlyList<double> times)
 {
-    public Paths Paths => paths;
+    public Trajectories Trajectories => trajectories;
 
-    public ProblemSpec Spec => paths.Spec;
+    public ProblemSpec Spec => trajectories.Spec;
 
     public ModelDescriptor Model => Spec.Model;
 
     public IReadOnlyList<double> Times => times;
 
-    /// <summary>What may change with time: controls, states, algebraic variables, outputs, and parameters that have a course.</summary>
-    public int[] Courses => [.. Model.All(QuantityKind.Control), .. Model.All(QuantityKind.State), .. Model.All(QuantityKind.Algebraic), .. Model.All(QuantityKind.Output), .. Spec.Profiles.Keys.Where(IsParameter)];
+    /// <summary>What may change with time: controls, states, algebraic variables, outputs, and parameters that have a profile.</summary>
+    public int[] Profiles => [.. Model.All(QuantityKind.Control), .. Model.All(QuantityKind.State), .. Model.All(QuantityKind.Algebraic), .. Model.All(QuantityKind.Output), .. Spec.Profiles.Keys.Where(IsParameter)];
 
     /// <summary>The parameters that are decided, or that the scenarios vary.</summary>
     public int[] Parameters => [.. Model.All(QuantityKind.Parameter).Where(slot => Spec.IsFree(slot) || Spec.Scenarios.Slots.Contains(slot)).Except(Spec.Profiles.Keys)];
@@ -24,18 +24,18 @@ internal sealed class RunTable(Paths paths, Stepping stepping, IReadOnlyList<dou
     /// <summary>By scenario and time.</summary>
     public double[][] Values(int quantity, IReadOnlyList<double>? at = null)
     {
-        using var sampler = new PathSampler(paths, stepping, quantity);
-        return [.. Enumerable.Range(0, paths.Count).Select(scenario => (at ?? times).Select(time => sampler.At(scenario, time)).ToArray())];
+        using var sampler = new TermSampler(trajectories, integration, quantity);
+        return [.. Enumerable.Range(0, trajectories.Count).Select(scenario => (at ?? times).Select(time => sampler.At(scenario, time)).ToArray())];
     }
 
-    public double[] Course(int quantity, int scenario, double[] at)
+    public double[] Profile(int quantity, int scenario, double[] at)
     {
-        using var sampler = new PathSampler(paths, stepping, quantity);
+        using var sampler = new TermSampler(trajectories, integration, quantity);
         return [.. at.Select(time => sampler.At(scenario, time))];
     }
 
     /// <summary>By scenario.</summary>
-    public double[] Parameter(int slot) => [.. Enumerable.Range(0, paths.Count).Select(scenario => paths.Holds(slot) ? paths[scenario][paths.Place(0, slot)] : Spec.Scenarios.Value(scenario, slot))];
+    public double[] Parameter(int slot) => [.. Enumerable.Range(0, trajectories.Count).Select(scenario => trajectories.Holds(slot) ? trajectories[scenario][trajectories.Place(0, slot)] : Spec.Scenarios.Value(scenario, slot))];
 
     private bool IsParameter(int slot) => Model.Quantities[slot].Kind == QuantityKind.Parameter;
 }

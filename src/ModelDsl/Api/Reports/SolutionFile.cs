@@ -5,27 +5,27 @@ using ModelDsl.Specification;
 
 namespace ModelDsl.Api;
 
-/// <summary>Saves a solution's paths by name, and loads them as the guess of a problem.</summary>
+/// <summary>Saves a solution's trajectories by name, and loads them as the guess of a problem.</summary>
 internal static class SolutionFile
 {
     public static void Write(SolveResult result, RunTable table, string path)
     {
-        var (paths, spec, model) = (table.Paths, table.Spec, table.Model);
+        var (trajectories, spec, model) = (table.Trajectories, table.Spec, table.Model);
         var parameters = table.Parameters.ToDictionary(model.Name, table.Parameter);
         int[] ramped = [.. spec.RampedControls];
         SavedScenario Scenario(int s)
         {
-            double[] Course(int argument) => [.. paths.Times.Select((_, node) => paths[s][paths.Place(node, argument)])];
+            double[] Profile(int argument) => [.. trajectories.Times.Select((_, node) => trajectories[s][trajectories.Place(node, argument)])];
             return new(
                 spec.Scenarios.Weights[s],
                 parameters.ToDictionary(parameter => parameter.Key, parameter => parameter.Value[s]),
-                Variables(spec).ToDictionary(model.Name, Course),
-                ramped.ToDictionary(model.Name, slot => Course(paths.Arguments.ChangeOf(slot))),
+                Variables(spec).ToDictionary(model.Name, Profile),
+                ramped.ToDictionary(model.Name, slot => Profile(trajectories.Arguments.ChangeOf(slot))),
                 spec.Scenarios.Labels.ElementAtOrDefault(s));
         }
 
         var saved = new SavedSolution(
-            SavedSolution.FormatName, SavedSolution.LatestVersion, model.ModelType.Name, result.Status.ToString(), result.Objective, paths.Times, [.. Enumerable.Range(0, paths.Count).Select(Scenario)]);
+            SavedSolution.FormatName, SavedSolution.LatestVersion, model.ModelType.Name, result.Status.ToString(), result.Objective, trajectories.Times, [.. Enumerable.Range(0, trajectories.Count).Select(Scenario)]);
         AtomicFile.Write(path, stream => JsonSerializer.Serialize(stream, saved, SavedSolutionContext.Default.SavedSolution));
     }
 
@@ -41,26 +41,26 @@ internal static class SolutionFile
             Priors = problem.Priors,
             Fit = new([]),
         };
-        var paths = new Paths(spec, Timeline.Of(spec), saved.Times);
+        var trajectories = new Trajectories(spec, Timeline.Of(spec), saved.Times);
         int found = 0;
         foreach (var (s, scenario) in saved.Scenarios.Index())
         {
             void Take(string name, double[]? values, int argument, int count)
             {
                 if (values?.Length != count || !values.All(double.IsFinite)) throw file.Error($"{name} in scenario {s} must have {count} finite values to serve as a guess.");
-                for (int node = 0; node < count; node++) paths[s][paths.Place(node, argument)] = values[node];
+                for (int node = 0; node < count; node++) trajectories[s][trajectories.Place(node, argument)] = values[node];
                 found++;
             }
 
             foreach (int slot in Variables(spec).Where(slot => scenario.Values.ContainsKey(model.Name(slot)))) Take(model.Name(slot), scenario.Values[model.Name(slot)], slot, saved.Times.Length);
             foreach (int slot in model.All(QuantityKind.Control).Where(slot => scenario.Changes.ContainsKey(model.Name(slot))))
-                Take(model.Name(slot), scenario.Changes[model.Name(slot)], paths.Arguments.ChangeOf(slot), saved.Times.Length);
-            foreach (int slot in model.All(QuantityKind.Parameter).Where(slot => paths.Holds(slot) && scenario.Parameters.ContainsKey(model.Name(slot)))) Take(model.Name(slot), [scenario.Parameters[model.Name(slot)]], slot, 1);
+                Take(model.Name(slot), scenario.Changes[model.Name(slot)], trajectories.Arguments.ChangeOf(slot), saved.Times.Length);
+            foreach (int slot in model.All(QuantityKind.Parameter).Where(slot => trajectories.Holds(slot) && scenario.Parameters.ContainsKey(model.Name(slot)))) Take(model.Name(slot), [scenario.Parameters[model.Name(slot)]], slot, 1);
         }
 
         if (found == 0) throw file.Error($"the solution is of {Spelling.Quote(saved.Model)}, and names no variable of {model.ModelType.Name}.");
-        var sizes = Sizes.OfInputs(spec, paths.Magnitudes());
-        return new(SolveStatus.Optimal, "", new(paths, Stepping.Automatic(model, 1e-6, sizes.Floors(spec)), sizes), saved.Objective);
+        var scales = Scales.OfInputs(spec, trajectories.Magnitudes());
+        return new(SolveStatus.Optimal, "", new(trajectories, IntegratorSettings.Automatic(model, 1e-6, scales.ErrorScales(spec)), scales), saved.Objective);
     }
 
     private static IEnumerable<int> Variables(ProblemSpec spec) => Enumerable.Range(1, spec.Model.First(QuantityKind.Parameter) - 1);

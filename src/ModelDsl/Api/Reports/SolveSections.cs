@@ -7,25 +7,25 @@ namespace ModelDsl.Api;
 internal static class SolveSections
 {
     /// <summary>A constraint is active if loosening it by its size would gain more than this share of the cost's size.</summary>
-    private const double LeastWorth = 1e-5;
+    private const double MinWorth = 1e-5;
 
     public static void Multipliers(Page page, RunTable table, Candidate last)
     {
-        if (last.Multipliers is not { } snapshot) return;
-        var units = new Units(table.Spec);
+        if (last.Multipliers is not { } saved) return;
+        var scaleGroups = new ScaleGroups(table.Spec);
         var active = new Dictionary<int, (int Count, double Total, double Largest, int Scenario, double Time)>();
         void Note(Key key, int scenario, double multiplier)
         {
-            if (!(Math.Abs(multiplier) * last.Sizes.Values[key.Unit] > LeastWorth * last.Sizes.Values[units.Cost])) return;
-            double worth = Math.Abs(multiplier) / snapshot.Scenarios;
-            var old = active.GetValueOrDefault(key.Unit);
-            active[key.Unit] = (worth > old.Largest ? old with { Largest = worth, Scenario = scenario, Time = key.Time } : old) with { Count = old.Count + 1, Total = old.Total + worth };
+            if (!(Math.Abs(multiplier) * last.Scales.Values[key.ScaleGroup] > MinWorth * last.Scales.Values[scaleGroups.Cost])) return;
+            double worth = Math.Abs(multiplier) / saved.Scenarios;
+            var old = active.GetValueOrDefault(key.ScaleGroup);
+            active[key.ScaleGroup] = (worth > old.Largest ? old with { Largest = worth, Scenario = scenario, Time = key.Time } : old) with { Count = old.Count + 1, Total = old.Total + worth };
         }
 
-        for (int scenario = 0; scenario < snapshot.Scenarios; scenario++)
+        for (int scenario = 0; scenario < saved.Scenarios; scenario++)
         {
-            foreach (var (i, key) in snapshot.Variables.Index().Where(variable => variable.Item.Kind == KeyKind.Input)) Note(key, scenario, snapshot.BoundMultiplier(scenario, i));
-            foreach (var (i, key) in snapshot.Rows.Index().Where(row => row.Item.Kind == KeyKind.Constraint && row.Item.Unit != units.Cost)) Note(key, scenario, snapshot.Multiplier(scenario, i));
+            foreach (var (i, key) in saved.Variables.Index().Where(variable => variable.Item.Kind == KeyKind.Input)) Note(key, scenario, saved.BoundMultiplier(scenario, i));
+            foreach (var (i, key) in saved.Rows.Index().Where(row => row.Item.Kind == KeyKind.Constraint && row.Item.ScaleGroup != scaleGroups.Cost)) Note(key, scenario, saved.Multiplier(scenario, i));
         }
 
         page.Section("Active constraints");
@@ -33,17 +33,17 @@ internal static class SolveSections
         if (active.Count == 0) return;
         page.Table(
             ["Constraint", "Multiplier", "Places where it is active", "Most in scenario", "At time"],
-            active.OrderByDescending(entry => entry.Value.Total * last.Sizes.Values[entry.Key]).Select(entry => new object?[]
+            active.OrderByDescending(entry => entry.Value.Total * last.Scales.Values[entry.Key]).Select(entry => new object?[]
             {
-                units.Describe(entry.Key), entry.Value.Total, entry.Value.Count, RunSections.Scenario(table, entry.Value.Scenario),
-                entry.Value.Time > 0 ? last.Paths.Times[last.Paths.Timeline.IndexOf(entry.Value.Time)] : null,
+                scaleGroups.Describe(entry.Key), entry.Value.Total, entry.Value.Count, RunSections.Scenario(table, entry.Value.Scenario),
+                entry.Value.Time > 0 ? last.Trajectories.Times[last.Trajectories.Timeline.IndexOf(entry.Value.Time)] : null,
             }));
     }
 
-    public static void Convergence(Page page, Ledger ledger)
+    public static void Convergence(Page page, SolveRecord record)
     {
         page.Section("Convergence");
-        var history = RunSections.Thinned(ledger.History.Index().ToList());
+        var history = RunSections.Thinned(record.History.Index().ToList());
         if (history.Length > 1)
         {
             page.Figure("Objective", new Chart("iteration, over all rounds").Line(history.Select(step => ((double)step.Index, step.Item.Objective))));
@@ -53,19 +53,19 @@ internal static class SolveSections
         }
 
         (string Name, Phase Phase)[] phases = [("The guess", Phase.Guessing), ("Transcription and scaling", Phase.Transcribing), ("Iterations", Phase.Iterating), ("Checks of steps and scales", Phase.Checking)];
-        page.Table(["Where the time went, with any compilation", "Seconds"], phases.Select(phase => new object?[] { phase.Name, Math.Round(ledger[phase.Phase].TotalSeconds, 4) }));
+        page.Table(["Where the time went, with any compilation", "Seconds"], phases.Select(phase => new object?[] { phase.Name, Math.Round(record[phase.Phase].TotalSeconds, 4) }));
     }
 
     /// <summary>Compares the solution's states with an accurate simulation of its decisions from the start.</summary>
     public static void Integration(Page page, RunTable solved, RunTable simulated, Candidate last)
     {
         page.Section("Integration error");
-        page.Text($"The solve took {last.Stepping.Meshes!.Sum(mesh => mesh.Steps)} steps or elements in each scenario. Here are the largest differences from an accurate simulation of its decisions; an unstable model enlarges them.");
+        page.Text($"The solve took {last.Integration.Meshes!.Sum(mesh => mesh.Steps)} steps or elements in each scenario. Here are the largest differences from an accurate simulation of its decisions; an unstable model enlarges them.");
         var differences = solved.Model.All(QuantityKind.State).Select(slot =>
             (Slot: slot, Largest: solved.Values(slot).Zip(simulated.Values(slot), (left, right) => left.Zip(right, (first, second) => Math.Abs(first - second)).Aggregate(Math.Max)).Aggregate(Math.Max)));
         page.Table(
             ["State", "Difference", "Share of its size"],
-            differences.Select(state => (state.Slot, state.Largest, Share: state.Largest / last.Sizes.Values[state.Slot])).OrderByDescending(state => double.IsNaN(state.Share) ? double.MaxValue : state.Share).Take(5)
+            differences.Select(state => (state.Slot, state.Largest, Share: state.Largest / last.Scales.Values[state.Slot])).OrderByDescending(state => double.IsNaN(state.Share) ? double.MaxValue : state.Share).Take(5)
                 .Select(state => new object?[] { RunSections.Title(solved, state.Slot), state.Largest, state.Share }));
     }
 }

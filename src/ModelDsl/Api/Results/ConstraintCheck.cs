@@ -8,9 +8,9 @@ public sealed class ConstraintCheck
     private readonly double[] excesses;
     private readonly double[] weights;
 
-    internal ConstraintCheck(Limit limit, double[] excesses, double[]? times, double[] weights)
+    internal ConstraintCheck(ConstraintSpec constraint, double[] excesses, double[]? times, double[] weights)
     {
-        (Constraint, this.excesses, this.weights) = (limit.ToString(), excesses, weights);
+        (Constraint, this.excesses, this.weights) = (constraint.ToString(), excesses, weights);
         Scenario = excesses.Index().MaxBy(excess => Severity(excess.Item)).Index;
         Time = double.IsNaN(Excess) ? null : times?[Scenario];
     }

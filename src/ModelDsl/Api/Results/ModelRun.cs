@@ -7,21 +7,21 @@ using ModelDsl.Specification;
 
 namespace ModelDsl;
 
-/// <summary>The course of a model in every scenario: what a solution and a simulation have in common.</summary>
+/// <summary>The profile of a model in every scenario: what a solution and a simulation have in common.</summary>
 /// <typeparam name="TModel">The model class.</typeparam>
 public abstract class ModelRun<TModel> where TModel : IModel
 {
     private readonly Lazy<ConstraintCheck[]> pathChecks;
 
-    private protected ModelRun(Paths paths, Stepping stepping, Stepping accurate, int threads)
+    private protected ModelRun(Trajectories trajectories, IntegratorSettings integration, IntegratorSettings accurate, int threads)
     {
-        (Paths, Stepping) = (paths, stepping);
-        Times = [.. paths.Timeline.MoveTimes.Select(time => paths.Times[paths.Timeline.IndexOf(time)])];
-        pathChecks = new(() => new PathWork(paths, accurate, threads).RunOn(LaneWidth.For(paths.Count)));
+        (Trajectories, Integration) = (trajectories, integration);
+        Times = [.. trajectories.Timeline.MoveTimes.Select(time => trajectories.Times[trajectories.Timeline.IndexOf(time)])];
+        pathChecks = new(() => new PathWork(trajectories, accurate, threads).RunOn(LaneWidth.For(trajectories.Count)));
     }
 
     /// <summary>The number of scenarios.</summary>
-    public int ScenarioCount => Paths.Count;
+    public int ScenarioCount => Trajectories.Count;
 
     /// <summary>The times of the nodes, and of any moves between them.</summary>
     public IReadOnlyList<double> Times { get; }
@@ -32,14 +32,14 @@ public abstract class ModelRun<TModel> where TModel : IModel
     /// <summary>The bound or path constraint that is left farthest at any time, also between the nodes; null if there is none.</summary>
     public ConstraintCheck? PathExcess => pathChecks.Value.MaxBy(check => ConstraintCheck.Severity(check.Excess));
 
-    internal RunTable Table => new(Paths, Stepping, Times);
+    internal RunTable Table => new(Trajectories, Integration, Times);
 
-    private protected Paths Paths { get; }
+    private protected Trajectories Trajectories { get; }
 
-    private protected Stepping Stepping { get; }
+    private protected IntegratorSettings Integration { get; }
 
     /// <summary>The value of a term or a parameter in one scenario. The term need not be one of the problem's.</summary>
-    public double Value(Term<TModel> term, int scenario = 0) => PathSampler.Values(Paths, Stepping, Checked(term), Checked(scenario), 1)[0];
+    public double Value(Term<TModel> term, int scenario = 0) => TermSampler.Values(Trajectories, Integration, Checked(term), Checked(scenario), 1)[0];
 
     /// <summary>The values of a term in all scenarios.</summary>
     public ScenarioValues Values(Term<TModel> term) => Values(Checked(term));
@@ -47,16 +47,16 @@ public abstract class ModelRun<TModel> where TModel : IModel
     /// <summary>The values of a quantity at <see cref="Times"/>. A control has the value that begins there, and at the end its last.</summary>
     public IReadOnlyList<double> Trajectory(Quantity<TModel> quantity, int scenario = 0)
     {
-        using var sampler = new PathSampler(Paths, Stepping, quantity.Index);
+        using var sampler = new TermSampler(Trajectories, Integration, quantity.Index);
         return [.. Times.Select(time => sampler.At(Checked(scenario), time))];
     }
 
-    /// <summary>How far, and in which scenarios, each bound and each constraint is broken. Paths are checked between the nodes too.</summary>
+    /// <summary>How far, and in which scenarios, each bound and each constraint is broken. Trajectories are checked between the nodes too.</summary>
     public IReadOnlyList<ConstraintCheck> CheckConstraints() =>
     [
         .. pathChecks.Value,
-        .. Paths.Spec.Constraints.Where(limit => !limit.IsPath).Select(limit =>
-            new ConstraintCheck(limit, [.. Values(limit.Form).Select(value => Math.Max(limit.Min - value, value - limit.Max))], null, Paths.Spec.Scenarios.Weights)),
+        .. Trajectories.Spec.Constraints.Where(constraint => !constraint.IsPath).Select(constraint =>
+            new ConstraintCheck(constraint, [.. Values(constraint.Form).Select(value => Math.Max(constraint.Min - value, value - constraint.Max))], null, Trajectories.Spec.Scenarios.Weights)),
     ];
 
     /// <summary>Writes a table with a row for each scenario and time, exact to the last digit.</summary>
@@ -70,7 +70,7 @@ public abstract class ModelRun<TModel> where TModel : IModel
         var page = new Page(typeof(TModel).Name);
         ReportOutcome(page);
         RunSections.Trajectories(page, Table);
-        if (Paths.Spec is { Fit: null, Goal: not null }) RunSections.Costs(page, GoalValues());
+        if (Trajectories.Spec is { Fit: null, Goal: not null }) RunSections.Costs(page, GoalValues());
         RunSections.Violations(page, Table, CheckConstraints().Select(check => (check.Constraint, check.Excess, check.Scenario, check.Time, check.Probability())));
         ReportMethod(page);
         page.Write(path);
@@ -84,14 +84,14 @@ public abstract class ModelRun<TModel> where TModel : IModel
     {
     }
 
-    private protected ScenarioValues Values(LinearForm form) => new(PathSampler.Values(Paths, Stepping, form, 0, ScenarioCount), Paths.Spec.Scenarios.Weights);
+    private protected ScenarioValues Values(LinearForm form) => new(TermSampler.Values(Trajectories, Integration, form, 0, ScenarioCount), Trajectories.Spec.Scenarios.Weights);
 
     private protected ScenarioValues GoalValues() =>
-        Values(Paths.Spec is { Fit: null, Goal: { } goal } ? goal.Form : throw new InvalidOperationException("The problem has no term as its objective. Use Values(term)."));
+        Values(Trajectories.Spec is { Fit: null, Goal: { } goal } ? goal.Form : throw new InvalidOperationException("The problem has no term as its objective. Use Values(term)."));
 
     private protected LinearForm Checked(Term<TModel> term)
     {
-        foreach (var (sample, _) in term.Linear.Parts) SpecCheck.Check(sample, Paths.Spec.IsStatic, FinalTime);
+        foreach (var (sample, _) in term.Linear.Parts) SpecCheck.Check(sample, Trajectories.Spec.IsStatic, FinalTime);
         return term.Linear;
     }
 
@@ -99,13 +99,13 @@ public abstract class ModelRun<TModel> where TModel : IModel
         ? scenario
         : throw new ArgumentOutOfRangeException(nameof(scenario), $"There is no scenario {scenario}: they are numbered from 0 to {ScenarioCount - 1}.");
 
-    private sealed class PathWork(Paths paths, Stepping stepping, int threads) : ILaneWork<ConstraintCheck[]>
+    private sealed class PathWork(Trajectories trajectories, IntegratorSettings integration, int threads) : ILaneWork<ConstraintCheck[]>
     {
         public ConstraintCheck[] Run<T>() where T : unmanaged, ILanes<T>
         {
-            using var team = new Team<T>(paths.Count, threads);
-            return [.. PathSurvey<T>.Run(team, paths, stepping).Select(found =>
-                new ConstraintCheck(found.Limit, [.. found.Scenarios.Select(worst => worst.Excess)], [.. found.Scenarios.Select(worst => worst.Time)], paths.Spec.Scenarios.Weights))];
+            using var team = new Team<T>(trajectories.Count, threads);
+            return [.. PathConstraintSurvey<T>.Run(team, trajectories, integration).Select(found =>
+                new ConstraintCheck(found.Limit, [.. found.Scenarios.Select(worst => worst.Excess)], [.. found.Scenarios.Select(worst => worst.Time)], trajectories.Spec.Scenarios.Weights))];
         }
     }
 }

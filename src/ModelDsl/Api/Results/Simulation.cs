@@ -23,13 +23,13 @@ public enum SimulationStatus
 /// <typeparam name="TModel">The model class.</typeparam>
 public sealed class Simulation<TModel> : ModelRun<TModel> where TModel : IModel
 {
-    private Simulation(Paths paths, Stepping stepping, MarchFailure?[] failures, SimulateOptions options)
-        : base(paths, stepping, stepping, options.Threads)
+    private Simulation(Trajectories trajectories, IntegratorSettings integration, SimulatorFailure?[] failures, SimulateOptions options)
+        : base(trajectories, integration, integration, options.Threads)
     {
         FailedScenarios = [.. failures.Index().Where(failure => failure.Item is not null).Select(failure => failure.Index)];
         (Status, Message) = options.CancellationToken.IsCancellationRequested ? (SimulationStatus.Cancelled, "The simulation was cancelled.")
             : FailedScenarios.Count == 0 ? (SimulationStatus.Completed, "The simulation reached its end in every scenario.")
-            : (SimulationStatus.Failed, failures[FailedScenarios[0]]!.Message + (paths.Count > 1 ? $" In all, {FailedScenarios.Count} of {paths.Count} scenarios failed." : ""));
+            : (SimulationStatus.Failed, failures[FailedScenarios[0]]!.Message + (trajectories.Count > 1 ? $" In all, {FailedScenarios.Count} of {trajectories.Count} scenarios failed." : ""));
     }
 
     /// <summary>How the simulation ended.</summary>
@@ -52,29 +52,29 @@ public sealed class Simulation<TModel> : ModelRun<TModel> where TModel : IModel
     /// <summary>The derivative of a term by a parameter, or by the given start of a state, in one scenario.</summary>
     public double Sensitivity(Term<TModel> term, Quantity<TModel> by, int scenario = 0)
     {
-        if (by.Info.Kind is not (QuantityKind.Parameter or QuantityKind.State) || Paths.Spec.Starts.TryGetValue(by.Index, out var start) && start.Kind != StartKind.Free)
+        if (by.Info.Kind is not (QuantityKind.Parameter or QuantityKind.State) || Trajectories.Spec.Starts.TryGetValue(by.Index, out var start) && start.Kind != StartKind.Free)
             throw new ProblemException($"A sensitivity is taken by a parameter or by a state with a given start, but {by.Name} is {by.Info.Describe()}{(by.Info.Kind == QuantityKind.State ? " whose start is computed" : "")}.");
-        return Tracer.Derivative(Paths, Stepping, Checked(term), by.Index, Checked(scenario));
+        return ForwardSensitivity.Derivative(Trajectories, Integration, Checked(term), by.Index, Checked(scenario));
     }
 
     /// <inheritdoc/>
     public override string ToString() => $"{Status}. {Message}";
 
-    internal static Simulation<TModel> Run(Paths paths, SimulateOptions? given)
+    internal static Simulation<TModel> Run(Trajectories trajectories, SimulateOptions? given)
     {
         var options = (given ?? new()).Checked();
-        var stepping = Stepping.ForSimulation(paths, options.RelativeTolerance, options.AbsoluteTolerance);
-        return new(paths, stepping, new Work(paths, stepping, options).RunOn(options.Lanes ?? LaneWidth.For(paths.Count)), options);
+        var integration = IntegratorSettings.ForSimulation(trajectories, options.RelativeTolerance, options.AbsoluteTolerance);
+        return new(trajectories, integration, new Work(trajectories, integration, options).RunOn(options.Lanes ?? LaneWidth.For(trajectories.Count)), options);
     }
 
     private protected override void ReportOutcome(Page page) => page.Verdict(Status == SimulationStatus.Completed, Status.ToString(), Message);
 
-    private sealed class Work(Paths paths, Stepping stepping, SimulateOptions options) : ILaneWork<MarchFailure?[]>
+    private sealed class Work(Trajectories trajectories, IntegratorSettings integration, SimulateOptions options) : ILaneWork<SimulatorFailure?[]>
     {
-        public MarchFailure?[] Run<T>() where T : unmanaged, ILanes<T>
+        public SimulatorFailure?[] Run<T>() where T : unmanaged, ILanes<T>
         {
-            using var team = new Team<T>(paths.Count, options.Threads);
-            return Marcher<T>.Run(team, paths, stepping, new() { Cancellation = options.CancellationToken });
+            using var team = new Team<T>(trajectories.Count, options.Threads);
+            return Simulator<T>.Run(team, trajectories, integration, new() { Cancellation = options.CancellationToken });
         }
     }
 }

@@ -11,7 +11,7 @@ public sealed partial class Solution<TModel>
 
     private protected override void ReportOutcome(Page page)
     {
-        var spec = Paths.Spec;
+        var spec = Trajectories.Spec;
         page.Verdict(Status == SolveStatus.Optimal, Status.ToString(), Message);
         page.Table(["Objective", "Scenarios", "Final time", "Iterations"], [[Objective, ScenarioCount, spec.IsStatic ? null : FinalTime, Iterations]]);
         if (spec.Fit is not null && Status == SolveStatus.Optimal)
@@ -31,14 +31,14 @@ public sealed partial class Solution<TModel>
     private protected override void ReportMethod(Page page)
     {
         if (Status == SolveStatus.Optimal) SolveSections.Multipliers(page, Table, Result.Last);
-        if (Result.Ledger is { } ledger) SolveSections.Convergence(page, ledger);
-        if (Status == SolveStatus.Optimal && Paths.Spec is { IsStatic: false, Fit: null or { Arrival: null } } spec && (spec.Fit is null || spec.Noise.IsEmpty) && Paths.Arguments.States > 0)
+        if (Result.SolveRecord is { } record) SolveSections.Convergence(page, record);
+        if (Status == SolveStatus.Optimal && Trajectories.Spec is { IsStatic: false, Fit: null or { Arrival: null } } spec && (spec.Fit is null || spec.Noise.IsEmpty) && Trajectories.Arguments.States > 0)
             SolveSections.Integration(page, Table, Simulate(new SimulateOptions { RelativeTolerance = 1e-10, Threads = settings.Threads }).Table, Result.Last);
     }
 
     private IEnumerable<object?[]> EstimateRows(int slot, int rank) => Enumerable.Range(0, IsOwn(slot) ? ScenarioCount : 1).Select(s => new object?[]
     {
-        RunSections.Title(Table, slot) + (slot < Paths.Spec.Model.PointLength ? " at the start" : ""), IsOwn(slot) ? RunSections.Scenario(Table, s) : "all",
-        Paths[s][Paths.Place(0, slot)], Math.Sqrt(Estimates.Between(s, rank, rank)),
+        RunSections.Title(Table, slot) + (slot < Trajectories.Spec.Model.PointLength ? " at the start" : ""), IsOwn(slot) ? RunSections.Scenario(Table, s) : "all",
+        Trajectories[s][Trajectories.Place(0, slot)], Math.Sqrt(Estimates.Between(s, rank, rank)),
     });
 }

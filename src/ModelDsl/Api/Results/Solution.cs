@@ -9,14 +9,14 @@ namespace ModelDsl;
 /// <typeparam name="TModel">The model class.</typeparam>
 public sealed partial class Solution<TModel> : ModelRun<TModel> where TModel : IModel
 {
-    /// <summary>The tolerance with which paths are followed between the nodes.</summary>
+    /// <summary>The tolerance with which trajectories are followed between the nodes.</summary>
     private const double CheckTolerance = 1e-9;
 
     private readonly double[] inputs;
     private readonly SolveSettings settings;
 
     internal Solution(SolveResult result, double[] inputs, SolveSettings settings)
-        : base(result.Last.Paths, result.Last.Stepping, Stepping.Automatic(result.Last.Paths.Spec.Model, CheckTolerance, result.Last.Stepping.Floors), settings.Threads) =>
+        : base(result.Last.Trajectories, result.Last.Integration, IntegratorSettings.Automatic(result.Last.Trajectories.Spec.Model, CheckTolerance, result.Last.Integration.ErrorScales), settings.Threads) =>
         (Result, this.inputs, this.settings, covariance) = (result, inputs, settings, new(() => Solving.Covariance.Of(result, settings)));
 
     /// <summary>How the solve ended.</summary>
@@ -38,20 +38,20 @@ public sealed partial class Solution<TModel> : ModelRun<TModel> where TModel : I
     public Solution<TModel> EnsureOptimal() => Status == SolveStatus.Optimal ? this : throw new InvalidOperationException($"The solve ended with the status {Status}. {Message}");
 
     /// <summary>Applies the decisions to other scenarios, and integrates those from the start. All decisions must be shared.</summary>
-    public Simulation<TModel> Simulate(Scenarios scenarios, SimulateOptions? options = null) => Simulate(scenarios.Bind(Paths.Spec.Instance, inputs), options);
+    public Simulation<TModel> Simulate(Scenarios scenarios, SimulateOptions? options = null) => Simulate(scenarios.Bind(Trajectories.Spec.Instance, inputs), options);
 
     /// <inheritdoc cref="Simulate(Scenarios, SimulateOptions)"/>
-    public Simulation<TModel> Simulate(Scenarios<TModel> scenarios, SimulateOptions? options = null) => Simulate(scenarios.Bind(Paths.Spec.Instance, inputs), options);
+    public Simulation<TModel> Simulate(Scenarios<TModel> scenarios, SimulateOptions? options = null) => Simulate(scenarios.Bind(Trajectories.Spec.Instance, inputs), options);
 
     /// <summary>Integrates the solution's own scenarios from the start, with their decisions: a check that does not rest on the solve's discretization.</summary>
-    public Simulation<TModel> Simulate(SimulateOptions? options = null) => Simulation<TModel>.Run(Decided(Paths.Spec, paired: true), options);
+    public Simulation<TModel> Simulate(SimulateOptions? options = null) => Simulation<TModel>.Run(Decided(Trajectories.Spec, paired: true), options);
 
     /// <inheritdoc/>
     public override string ToString() => FormattableString.Invariant($"{Status}: objective {Objective:G8}. {Message}");
 
     private Simulation<TModel> Simulate(ScenarioTable scenarios, SimulateOptions? options)
     {
-        var spec = Paths.Spec;
+        var spec = Trajectories.Spec;
         foreach (var (slot, _) in spec.Profiles.Where(given => !given.Value.IsFixed && ScenarioCount > 1))
             throw new ProblemException($"{spec.Model.Name(slot)} has a course of its own in each scenario, so the solution has none for new ones.");
         foreach (int slot in spec.Recourse.Concat(spec.StartsOf(StartKind.Free)).Where(_ => ScenarioCount > 1))
@@ -59,12 +59,12 @@ public sealed partial class Solution<TModel> : ModelRun<TModel> where TModel : I
         return Simulation<TModel>.Run(Decided(spec with { Scenarios = scenarios }, paired: false), options);
     }
 
-    /// <summary>Paths with this solution's decisions. Its start is the guess of what the start's equations determine.</summary>
-    private Paths Decided(ProblemSpec spec, bool paired)
+    /// <summary>Trajectories with this solution's decisions. Its start is the guess of what the start's equations determine.</summary>
+    private Trajectories Decided(ProblemSpec spec, bool paired)
     {
-        var paths = PathTransfer.WithDecisions(Paths, spec, Timeline.Of(spec), paired);
-        foreach (int slot in spec.Starts.Keys.Concat(Enumerable.Range(paths.Arguments.FirstAlgebraic, paths.Arguments.Algebraics)))
-            for (int scenario = 0; scenario < paths.Count; scenario++) paths[scenario][paths.Place(0, slot)] = Paths[paired ? scenario : 0][Paths.Place(0, slot)];
-        return paths;
+        var trajectories = TrajectoryTransfer.WithDecisions(Trajectories, spec, Timeline.Of(spec), paired);
+        foreach (int slot in spec.Starts.Keys.Concat(Enumerable.Range(trajectories.Arguments.FirstAlgebraic, trajectories.Arguments.Algebraics)))
+            for (int scenario = 0; scenario < trajectories.Count; scenario++) trajectories[scenario][trajectories.Place(0, slot)] = Trajectories[paired ? scenario : 0][Trajectories.Place(0, slot)];
+        return trajectories;
     }
 }

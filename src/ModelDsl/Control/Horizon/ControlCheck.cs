@@ -22,8 +22,8 @@ internal static class ControlCheck
         if (!model.All(QuantityKind.Control).Any(spec.IsDecided)) throw new ProblemException("A controller needs a control to decide, but the model has none without a given profile.");
         foreach (int slot in spec.Recourse.Where(slot => slot < model.First(QuantityKind.Parameter) && spec.Scenarios.Count > 1))
             throw new ProblemException($"{model.Name(slot)} is recourse, but a controller must make one move for all scenarios. Use .RobustHorizon(1), which shares the first move only.");
-        foreach (var limit in spec.Constraints.Where(limit => rules.Shrinks && SpansTimes(limit.Form)))
-            throw new ProblemException($"The constraint {limit} spans several times, and a shrinking horizon forgets its past. Make it a state of the model, and limit that at the end.");
+        foreach (var constraint in spec.Constraints.Where(constraint => rules.Shrinks && SpansTimes(constraint.Form)))
+            throw new ProblemException($"The constraint {constraint} spans several times, and a shrinking horizon forgets its past. Make it a state of the model, and limit that at the end.");
         if (!rules.Corrects) return;
         foreach (int slot in spec.Scenarios.Slots.Where(slot => slot < model.PointLength))
             throw new ProblemException($"The scenarios vary the start of {model.Name(slot)}, but a correction gives all of them the measured one.");

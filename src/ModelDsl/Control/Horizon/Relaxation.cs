@@ -16,19 +16,19 @@ internal static class Relaxation
     public static IEnumerable<ProblemSpec> Of(ProblemSpec spec, SolveResult failure)
     {
         if (failure.Status is not (SolveStatus.Infeasible or SolveStatus.Stalled)) yield break;
-        var (model, units, sizes) = (spec.Model, new Units(spec), failure.Last.Sizes);
-        Limit Soft(Limit limit, double size) => new(limit.Form, limit.Min, limit.Max) { Penalty = Price * sizes.Values[units.Cost] / size };
-        bool Yields(Limit limit) => limit.Penalty is null && limit.Form.Parts.SelectMany(part => model.Reads(part.Sample.Quantity)).Any(slot => slot > 0 && slot < model.PointLength);
-        double Size(Limit limit, int index) => spec.IsBound(limit) ? Math.Abs(limit.Form.Parts[0].Factor) * sizes.Values[limit.Form.Parts[0].Sample.Quantity] : sizes.Values[units.Constraint(index)];
+        var (model, scaleGroups, scales) = (spec.Model, new ScaleGroups(spec), failure.Last.Scales);
+        ConstraintSpec Soft(ConstraintSpec constraint, double size) => new(constraint.Form, constraint.Min, constraint.Max) { Penalty = Price * scales.Values[scaleGroups.Cost] / size };
+        bool Yields(ConstraintSpec constraint) => constraint.Penalty is null && constraint.Form.Parts.SelectMany(part => model.Reads(part.Sample.Quantity)).Any(slot => slot > 0 && slot < model.PointLength);
+        double Size(ConstraintSpec constraint, int index) => spec.IsBound(constraint) ? Math.Abs(constraint.Form.Parts[0].Factor) * scales.Values[constraint.Form.Parts[0].Sample.Quantity] : scales.Values[scaleGroups.Constraint(index)];
 
-        var soft = spec with { Constraints = [.. spec.Constraints.Select((limit, index) => Yields(limit) ? Soft(limit, Size(limit, index)) : limit)] };
+        var soft = spec with { Constraints = [.. spec.Constraints.Select((constraint, index) => Yields(constraint) ? Soft(constraint, Size(constraint, index)) : constraint)] };
         if (spec.Constraints.Any(Yields)) yield return soft;
-        Limit[] bounds = [.. from slot in Enumerable.Range(1, model.PointLength - 1)
+        ConstraintSpec[] bounds = [.. from slot in Enumerable.Range(1, model.PointLength - 1)
                              let own = spec.OwnBounds(slot)
-                             where own != Limits.None
-                             select Soft(new(LinearForm.Of(new(model, slot, Moment.Always)), own.Lower, own.Upper), sizes.Values[slot])];
+                             where own != Bounds.None
+                             select Soft(new(LinearForm.Of(new(model, slot, Moment.Always)), own.Lower, own.Upper), scales.Values[slot])];
         if (bounds.Length > 0) yield return soft = soft with { Constraints = soft.Constraints.AddRange(bounds), DropsStateBounds = true };
-        bool Remains(Limit limit) => limit.Penalty is null && !soft.IsBound(limit);
-        if (soft.Constraints.Any(Remains)) yield return soft with { Constraints = [.. soft.Constraints.Select((limit, index) => Remains(limit) ? Soft(limit, Size(limit, index)) : limit)] };
+        bool Remains(ConstraintSpec constraint) => constraint.Penalty is null && !soft.IsBound(constraint);
+        if (soft.Constraints.Any(Remains)) yield return soft with { Constraints = [.. soft.Constraints.Select((constraint, index) => Remains(constraint) ? Soft(constraint, Size(constraint, index)) : constraint)] };
     }
 }

@@ -7,7 +7,7 @@ using ModelDsl.Specification;
 namespace ModelDsl.Control;
 
 /// <summary>How a solve follows from the last good one.</summary>
-internal enum Succession
+internal enum WarmStartKind
 {
     /// <summary>The same scenarios, so that states and multipliers carry over.</summary>
     Warm,
@@ -25,14 +25,14 @@ internal enum Succession
 /// <summary>Solves a problem again and again as its horizon moves on, each time from the last optimum.</summary>
 internal abstract class Replanner : IDisposable
 {
-    /// <summary>The paths of the last optimum. The next solve may overwrite them.</summary>
-    public Paths? Plan { get; protected set; }
+    /// <summary>The trajectories of the last optimum. The next solve may overwrite them.</summary>
+    public Trajectories? Plan { get; protected set; }
 
     /// <summary>A solution to start from while there is no optimum.</summary>
     public SolveResult? Guess { get; set; }
 
     /// <summary>The steps and the sizes of the last optimum.</summary>
-    public Stepping? Stepping { get; protected set; }
+    public IntegratorSettings? Integration { get; protected set; }
 
     /// <summary>The iterations of the last solve.</summary>
     public int Iterations { get; protected set; }
@@ -57,10 +57,10 @@ internal abstract class Replanner : IDisposable
     /// <summary>Returns whether it found an optimum.</summary>
     /// <param name="spec">The problem. If it is the very one of the last optimum, with other data, the solve does not allocate.</param>
     /// <param name="step">The step at which its horizon begins.</param>
-    /// <param name="succession">What carries over.</param>
+    /// <param name="warmStartKind">What carries over.</param>
     /// <param name="lasts">Whether the solver's memory is kept, for the next solve or for a correction.</param>
     /// <param name="cancellation">Ends the solve.</param>
-    public abstract bool Solve(ProblemSpec spec, int step, Succession succession, bool lasts, CancellationToken cancellation);
+    public abstract bool Solve(ProblemSpec spec, int step, WarmStartKind warmStartKind, bool lasts, CancellationToken cancellation);
 
     /// <summary>The result of the last solve, on a copy of its problem whose data no longer change.</summary>
     public abstract SolveResult Result(ProblemSpec frozen);

@@ -13,7 +13,7 @@ internal sealed unsafe class ArrivalFilter : IDisposable
     /// <summary>An unknown without a prior begins with this many times its size (its nominal value or else 1, or a larger estimate) as its standard deviation.</summary>
     private const double Vague = 1000;
 
-    private const int MostSteps = 1024;
+    private const int MaxSteps = 1024;
 
     private readonly Arena arena = new();
     private readonly ProblemSpec spec;
@@ -38,14 +38,14 @@ internal sealed unsafe class ArrivalFilter : IDisposable
 
     /// <param name="spec">The estimator's problem before its window moves.</param>
     /// <param name="estimate">By slot, the estimate of its start.</param>
-    /// <param name="floors">The sizes of a point's slots.</param>
-    public ArrivalFilter(ProblemSpec spec, double[] estimate, double[] floors)
+    /// <param name="errorScales">The sizes of a point's slots.</param>
+    public ArrivalFilter(ProblemSpec spec, double[] estimate, double[] errorScales)
     {
         (this.spec, sensors) = (spec, [.. spec.Sensors.Select(sensor => (sensor.Key, sensor.Value.Deviation))]);
         slots = [.. spec.Model.All(QuantityKind.State), .. spec.Decided];
-        workspace = new(spec.ArgumentsBy(spec.Decided), spec.Instance, floors, arena);
+        workspace = new(spec.ArgumentsBy(spec.Decided), spec.Instance, errorScales, arena);
         var arguments = workspace.Arguments;
-        (outputShape, shotShape) = (new PointShape(arguments, equations: false, [.. spec.Sensors.Keys]), Stepping.Implicit.Shot(arguments, []));
+        (outputShape, shotShape) = (new PointShape(arguments, equations: false, [.. spec.Sensors.Keys]), IntegratorSettings.Implicit.Shot(arguments, []));
         (outputs, shot, consistent) = (outputShape.Create(workspace), shotShape.Create(workspace), new(new(arguments, []), workspace));
         int rows = Math.Max(outputShape.Rows, shotShape.Rows);
         values = arena.Allocate<double>(rows);
@@ -54,7 +54,7 @@ internal sealed unsafe class ArrivalFilter : IDisposable
         (effects, wide) = ([.. Enumerable.Range(0, rows).Select(_ => new double[slots.Length + 1])], [.. slots.Select(_ => new double[slots.Length + 1])]);
 
         double Size(int slot) => Math.Max(Math.Abs(estimate[slot]), spec.Model.Quantities[slot].Nominal is var nominal && double.IsNaN(nominal) ? 1 : Math.Abs(nominal));
-        double Deviation(int slot) => spec.Priors.GetValueOrDefault(slot)?.StdDev ?? (slot >= floors.Length || spec.Starts.GetValueOrDefault(slot)?.Kind == StartKind.Free ? Vague * Size(slot) : 0);
+        double Deviation(int slot) => spec.Priors.GetValueOrDefault(slot)?.StdDev ?? (slot >= errorScales.Length || spec.Starts.GetValueOrDefault(slot)?.Kind == StartKind.Free ? Vague * Size(slot) : 0);
         Arrival = new(slots, [.. slots.Select(slot => spec.Priors.GetValueOrDefault(slot)?.Mean ?? estimate[slot])], [.. slots.Select(row => slots.Select(column => row == column ? Deviation(row) : 0).ToArray())]);
         FollowComputedStarts(estimate);
     }
@@ -70,7 +70,7 @@ internal sealed unsafe class ArrivalFilter : IDisposable
     /// <param name="steps">The number of steps that it took there.</param>
     public void Advance(double[] estimate, double[] measured, double[] controls, ReadOnlySpan<double> reached, int steps)
     {
-        while (mesh.Steps < Math.Min(steps, MostSteps)) mesh = mesh.Halved();
+        while (mesh.Steps < Math.Min(steps, MaxSteps)) mesh = mesh.Halved();
         var point = new Span<double>(workspace.Values, workspace.Arguments.Count);
         estimate.CopyTo(point);
         point[workspace.Arguments.Length] = spec.NodeTimes[1];

@@ -14,9 +14,9 @@ public sealed class Estimator<TModel> : IDisposable where TModel : IModel
     private readonly double[] inputs;
     private readonly SolveSettings settings;
     private readonly int[] sensors;
-    private readonly Course?[] profiles;
+    private readonly Profile?[] profiles;
     private readonly Window window;
-    private readonly Stepper stepper;
+    private readonly PlantIntegrator plantIntegrator;
 
     /// <summary>For each node, by slot: its time, its estimate, and the controls before it.</summary>
     private readonly List<double[]> estimates = [];
@@ -35,14 +35,14 @@ public sealed class Estimator<TModel> : IDisposable where TModel : IModel
 
         // Constraints say what is wanted, not what is true; only the model's own bounds hold.
         var given = problem.Spec with { Constraints = [], Guesses = problem.Spec.Guesses.Clear(), Recourse = [], RobustHorizon = 0 };
-        (MostNodes, sensors, window) = (options.FullInformation ? int.MaxValue : given.NodeTimes.Length, [.. given.Sensors.Keys], new(given));
+        (MaxNodes, sensors, window) = (options.FullInformation ? int.MaxValue : given.NodeTimes.Length, [.. given.Sensors.Keys], new(given));
         profiles = [.. inputs.Select((_, slot) => given.Profiles.GetValueOrDefault(slot))];
         SolveEntry.Check(FitSpec.Estimating(given, new([])), settings);
-        stepper = new(given, Math.Max(settings.Tolerance, 1e-12));
+        plantIntegrator = new(given, Math.Max(settings.Tolerance, 1e-12));
     }
 
     /// <summary>The number of steps for which the window begins at time 0.</summary>
-    internal int MostNodes { get; }
+    internal int MaxNodes { get; }
 
     /// <summary>Returns the estimate of the states, the algebraic variables and the estimated parameters. The first step is at time 0.</summary>
     /// <param name="measured">The measurements now, NaN where there is none, and the controls since the last step. A control that is missing has not changed.</param>
@@ -50,18 +50,18 @@ public sealed class Estimator<TModel> : IDisposable where TModel : IModel
     {
         ArgumentNullException.ThrowIfNull(measured);
         ObjectDisposedException.ThrowIf(isDisposed, this);
-        bool grows = estimates.Count < MostNodes, wasFiltered = filter is not null;
+        bool grows = estimates.Count < MaxNodes, wasFiltered = filter is not null;
         if (grows) Grow();
         else Slide();
         int infinite = Take(measured);
         if (grows || !wasFiltered) spec = window.Spec(filter?.Arrival);
         if (replanner is null) (replanner, estimated) = (Replanner.For(spec!, settings, Between), [.. Enumerable.Range(1, model.PointLength - 1), .. spec!.Decided]);
 
-        bool isOptimal = replanner.Solve(spec!, window.First, grows ? Succession.Grown : Succession.Warm, lasts: !grows, settings.Cancellation);
+        bool isOptimal = replanner.Solve(spec!, window.First, grows ? WarmStartKind.Grown : WarmStartKind.Warm, lasts: !grows, settings.Cancellation);
         int iterations = replanner.Iterations;
         if (!isOptimal && SoftenBounds(replanner.Failure!))
         {
-            isOptimal = replanner.Solve(spec = window.Spec(filter?.Arrival), window.First, Succession.Grown, lasts: !grows, settings.Cancellation);
+            isOptimal = replanner.Solve(spec = window.Spec(filter?.Arrival), window.First, WarmStartKind.Grown, lasts: !grows, settings.Cancellation);
             iterations += replanner.Iterations;
         }
 
@@ -96,7 +96,7 @@ public sealed class Estimator<TModel> : IDisposable where TModel : IModel
         isDisposed = true;
         replanner?.Dispose();
         filter?.Dispose();
-        stepper.Dispose();
+        plantIntegrator.Dispose();
     }
 
     private static void Rotate(List<double[]> rows)
@@ -110,14 +110,14 @@ public sealed class Estimator<TModel> : IDisposable where TModel : IModel
     private void Grow()
     {
         window.Samples.Add(new double[model.Quantities.Count]);
-        estimates.Add(estimates.Count == 0 ? stepper.Values[..model.InputCount].ToArray() : [.. estimates[^1]]);
+        estimates.Add(estimates.Count == 0 ? plantIntegrator.Values[..model.InputCount].ToArray() : [.. estimates[^1]]);
     }
 
     private void Slide()
     {
-        filter ??= new(spec!, estimates[0], replanner!.Stepping?.Floors ?? stepper.Workspace.Floors);
+        filter ??= new(spec!, estimates[0], replanner!.Integration?.ErrorScales ?? plantIntegrator.Workspace.ErrorScales);
         Follow(estimates[0], estimates[1]);
-        filter.Advance(estimates[0], window.Samples[0], estimates[1], stepper.Values, stepper.Failure is null ? stepper.Steps : 0);
+        filter.Advance(estimates[0], window.Samples[0], estimates[1], plantIntegrator.Values, plantIntegrator.Failure is null ? plantIntegrator.Steps : 0);
         estimates[^1].CopyTo(estimates[0], 0);
         Rotate(estimates);
         Rotate(window.Samples);
@@ -158,14 +158,14 @@ public sealed class Estimator<TModel> : IDisposable where TModel : IModel
         foreach (int quantity in replanner!.Failure!.Status == SolveStatus.NotFinite ? sensors : []) window.Samples[^1][quantity] = double.NaN;
         if (estimates.Count == 1) return;
         Follow(estimates[^2], estimates[^1]);
-        if (stepper.Failure is null) stepper.Values[1..model.PointLength].CopyTo(estimates[^1].AsSpan(1));
+        if (plantIntegrator.Failure is null) plantIntegrator.Values[1..model.PointLength].CopyTo(estimates[^1].AsSpan(1));
     }
 
     /// <summary>Integrates from one node's estimate, under the controls before the next.</summary>
     private void Follow(double[] from, double[] to)
     {
-        from.CopyTo(stepper.Values);
-        to.AsSpan(model.PointLength, model.Count(QuantityKind.Control)).CopyTo(stepper.Values[model.PointLength..]);
-        stepper.Advance(from[Arguments.Time], to[Arguments.Time]);
+        from.CopyTo(plantIntegrator.Values);
+        to.AsSpan(model.PointLength, model.Count(QuantityKind.Control)).CopyTo(plantIntegrator.Values[model.PointLength..]);
+        plantIntegrator.Advance(from[Arguments.Time], to[Arguments.Time]);
     }
 }

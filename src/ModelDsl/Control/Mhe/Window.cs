@@ -34,7 +34,7 @@ internal sealed class Window(ProblemSpec problem)
         double[] times = [.. Samples.Select((_, node) => node * Period)];
         bool readsMoves = given.Sensors.Keys.SelectMany(model.Reads).Any(slot => slot >= Arguments.FirstState + model.Count(QuantityKind.State) && slot < model.First(QuantityKind.Parameter));
         double delay = readsMoves ? Delay * Period : 0;
-        Course Made(int slot) => Course.Held([.. times.Select(time => time + delay)], (_, time) => Samples[Math.Min((int)Math.Floor((time - delay) / Period) + 1, times.Length - 1)][slot]);
+        Profile Made(int slot) => Profile.Held([.. times.Select(time => time + delay)], (_, time) => Samples[Math.Min((int)Math.Floor((time - delay) / Period) + 1, times.Length - 1)][slot]);
         var misfits = times.SelectMany((time, node) => given.Sensors.Select(sensor => new Misfit(sensor.Key, time, _ => Samples[node][sensor.Key], _ => sensor.Value.Deviation)));
         var spec = given with { NodeTimes = times, Profiles = model.All(QuantityKind.Control).ToImmutableSortedDictionary(slot => slot, Made), Loop = loop };
         return FitSpec.Estimating(spec, new([.. misfits]) { Arrival = arrival });

@@ -17,7 +17,7 @@ internal sealed class Situation(ProblemSpec problem)
     public double[] Inputs { get; } = [.. problem.Scenarios.Common];
 
     /// <summary>By slot, in the loop's own time.</summary>
-    public Course?[] Forecasts { get; } = [.. problem.Scenarios.Common.Select((_, slot) => problem.Profiles.GetValueOrDefault(slot))];
+    public Profile?[] Forecasts { get; } = [.. problem.Scenarios.Common.Select((_, slot) => problem.Profiles.GetValueOrDefault(slot))];
 
     public void CopyTo(Situation other)
     {
@@ -45,14 +45,14 @@ internal sealed class ControlHorizon
         (Problem, Past, now) = (given, past, new(given));
         loop = new() { PreviousMoves = now.Inputs, IsAnchored = isAnchored };
         double elapsed = given.NodeTimes[past];
-        Course Forecast(int slot) => Course.Held([0], (_, time) => now.Forecasts[slot]?.Across(0, loop.Origin + time, loop.Origin + time).Start ?? now.Inputs[slot]);
+        Profile Forecast(int slot) => Profile.Held([0], (_, time) => now.Forecasts[slot]?.Across(0, loop.Origin + time, loop.Origin + time).Start ?? now.Inputs[slot]);
         Spec = ScenarioTree.Grow(given with
         {
             NodeTimes = [.. given.NodeTimes.Skip(past).Select(time => time - elapsed)],
             Scenarios = given.Scenarios with { Common = now.Inputs, Values = [.. given.Scenarios.Values] },
             Profiles = given.Profiles.ToImmutableSortedDictionary(profile => profile.Key, profile => Forecast(profile.Key)),
             Goal = given.Goal! with { Form = Remaining(given.Goal.Form, elapsed) },
-            Constraints = [.. given.Constraints.Select(limit => Remaining(limit, elapsed))],
+            Constraints = [.. given.Constraints.Select(constraint => Remaining(constraint, elapsed))],
             Guesses = past == 0 ? given.Guesses : given.Guesses.Clear(),
             Starts = given.Starts.Clear(),
             HoldsParameters = true,
@@ -88,7 +88,7 @@ internal sealed class ControlHorizon
     };
 
     /// <summary>A constraint on the past keeps its place, and so its size and its multipliers' keys, but no longer limits anything.</summary>
-    private static Limit Remaining(Limit limit, double elapsed) => limit.Form.Parts.Any(part => IsPast(part.Sample, elapsed))
-        ? new(LinearForm.Of(limit.Form.Parts[0].Sample with { Moment = Moment.End, Time = 0 }), double.NegativeInfinity, double.PositiveInfinity)
-        : new(Remaining(limit.Form, elapsed), limit.Min, limit.Max) { Penalty = limit.Penalty };
+    private static ConstraintSpec Remaining(ConstraintSpec constraint, double elapsed) => constraint.Form.Parts.Any(part => IsPast(part.Sample, elapsed))
+        ? new(LinearForm.Of(constraint.Form.Parts[0].Sample with { Moment = Moment.End, Time = 0 }), double.NegativeInfinity, double.PositiveInfinity)
+        : new(Remaining(constraint.Form, elapsed), constraint.Min, constraint.Max) { Penalty = constraint.Penalty };
 }

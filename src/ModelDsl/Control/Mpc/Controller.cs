@@ -72,15 +72,15 @@ public sealed class Controller<TModel> : IDisposable where TModel : IModel
         (now.Inputs[slot], now.Forecasts[slot]) = (value, null);
     }
 
-    /// <summary>Gives the coming course of a parameter, or of a control that is given. Plans take its value in the middle of each interval.</summary>
+    /// <summary>Gives the coming profile of a parameter, or of a control that is given. Plans take its value in the middle of each interval.</summary>
     /// <param name="quantity">The set-point or the disturbance.</param>
     /// <param name="profile">In the loop's time, which is 0 at the first step.</param>
     public void Forecast(Quantity<TModel> quantity, InputProfile profile)
     {
         ArgumentNullException.ThrowIfNull(profile);
         int slot = Settable(quantity);
-        var course = now.Forecasts[slot] = Course.Of(profile);
-        if (!now.Problem.Profiles.ContainsKey(slot)) now.Problem = now.Problem with { Profiles = now.Problem.Profiles.Add(slot, course) };
+        var forecast = now.Forecasts[slot] = Profile.Of(profile);
+        if (!now.Problem.Profiles.ContainsKey(slot)) now.Problem = now.Problem with { Profiles = now.Problem.Profiles.Add(slot, forecast) };
     }
 
     /// <summary>Replaces the scenarios for the plans to come, as by those of a posterior.</summary>

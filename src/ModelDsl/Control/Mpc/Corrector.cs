@@ -17,12 +17,12 @@ namespace ModelDsl.Control;
 internal sealed unsafe class Corrector<T> where T : unmanaged, ILanes<T>
 {
     /// <summary>The most bounds that are met by pinning, at a back-solve each.</summary>
-    private const int MostBounds = 8;
+    private const int MaxBounds = 8;
 
     /// <summary>A scaled variable may pass its bound by this much, and counts as out of reach if a unit force moves it by less.</summary>
     private const double Negligible = 1e-7;
 
-    private readonly Session<T> session;
+    private readonly NlpInstance<T> nlp;
     private readonly BackSolver<T> solver;
     private readonly bool isShifted;
 
@@ -38,39 +38,39 @@ internal sealed unsafe class Corrector<T> where T : unmanaged, ILanes<T>
     private readonly bool[] isPast;
 
     /// <summary>The number of stages after the last with an inlet.</summary>
-    private readonly int quiet;
+    private readonly int zeroStages;
     private int pinned;
 
-    public Corrector(Session<T> session, bool isShifted)
+    public Corrector(NlpInstance<T> nlp, bool isShifted)
     {
-        (this.session, solver, this.isShifted) = (session, new(session), isShifted);
-        var (transcript, table) = (session.Transcript, session.Transcript.Table);
-        double now = isShifted ? transcript.Timeline.UserTimes[1] : 0;
-        int node = transcript.Timeline.IndexOf(now);
+        (this.nlp, solver, this.isShifted) = (nlp, new(nlp), isShifted);
+        var (structure, table) = (nlp.Structure, nlp.Structure.Table);
+        double now = isShifted ? structure.Timeline.UserTimes[1] : 0;
+        int node = structure.Timeline.IndexOf(now);
         inlets = isShifted
-            ? [.. transcript.Rows.Where(row => row.Defines is { Key.Kind: KeyKind.Input } state && state.Source!.Value.Node == node).Select(row => (row.Index, row.Key.Unit, row.Defines!.Index))]
-            : [.. transcript.Rows.Where(row => row.Key.Kind == KeyKind.Anchor).Select(row => (row.Index, row.Key.Unit, row.Linear[0].Terms[0].Decision.Index))];
+            ? [.. structure.Rows.Where(row => row.Defines is { Key.Kind: KeyKind.Input } state && state.Source!.Value.Node == node).Select(row => (row.Index, row.Key.ScaleGroup, row.Defines!.Index))]
+            : [.. structure.Rows.Where(row => row.Key.Kind == KeyKind.Anchor).Select(row => (row.Index, row.Key.ScaleGroup, row.Linear[0].Terms[0].Decision.Index))];
         int lastInlet = inlets.Select(inlet => inlet.Row).DefaultIfEmpty().Max();
-        quiet = transcript.Layout.Stages.Count(stage => stage.FirstRow > lastInlet);
-        moves = [.. transcript.Spec.Decided.Select(slot => (slot, table.Moves(slot)[0].Index, table.Moves(slot)[isShifted ? 1 : 0].Index))];
-        isPast = [.. transcript.Decisions.Select(decision => decision.Key.Time < now || (decision.Key.Time == now && decision.Role == Role.State)),
-            .. session.Solver.Iterate.Form.Slacks.Select(slack => transcript.Rows[slack.Row].Key.Time is > 0 and var time && time < now)];
-        pins = new (int, int)[moves.Length + MostBounds];
-        Slabs<T> Vector() => session.Arena.Slabs<T>(session.Team.Groups, solver.FirstRow);
+        zeroStages = structure.Layout.Stages.Count(stage => stage.FirstRow > lastInlet);
+        moves = [.. structure.Spec.Decided.Select(slot => (slot, table.Moves(slot)[0].Index, table.Moves(slot)[isShifted ? 1 : 0].Index))];
+        isPast = [.. structure.Decisions.Select(decision => decision.Key.Time < now || (decision.Key.Time == now && decision.Role == Role.State)),
+            .. nlp.Solver.Iterate.Form.Slacks.Select(slack => structure.Rows[slack.Row].Key.Time is > 0 and var time && time < now)];
+        pins = new (int, int)[moves.Length + MaxBounds];
+        Slabs<T> Vector() => nlp.Arena.Slabs<T>(nlp.Team.Groups, solver.FirstRow);
         (columns, prepared, step) = ([.. pins.Select(_ => Vector())], Vector(), Vector());
     }
 
-    /// <summary>Does all that needs no measurement, at the session's optimum. Returns whether a correction can follow.</summary>
+    /// <summary>Does all that needs no measurement, at the NLP instance's optimum. Returns whether a correction can follow.</summary>
     /// <param name="made">By slot, the move that is being made now.</param>
     public bool Prepare(double[] made)
     {
-        if (!session.Solver.Factor()) return false;
-        solver.Copy(step, session.Solver.Iterate.Primals, solver.FirstRow);
+        if (!nlp.Solver.Factor()) return false;
+        solver.Copy(step, nlp.Solver.Iterate.Primals, solver.FirstRow);
         pinned = 0;
         for (int i = 0; isShifted && i < moves.Length; i++)
         {
             AddPin(0, moves[i].First);
-            Meet(i, made[moves[i].Slot] / session.Scales.Variables[moves[i].First]);
+            Meet(i, made[moves[i].Slot] / nlp.ProgramScales.Variables[moves[i].First]);
         }
 
         solver.Copy(prepared, step, solver.FirstRow);
@@ -82,7 +82,7 @@ internal sealed unsafe class Corrector<T> where T : unmanaged, ILanes<T>
     /// <param name="move">Takes the move, by slot.</param>
     public bool Correct(double[] measured, double[] move)
     {
-        var (team, scales) = (session.Team, session.Scales.Variables);
+        var (team, scales) = (nlp.Team, nlp.ProgramScales.Variables);
         solver.Clear();
         foreach (var (row, slot, variable) in inlets)
         {
@@ -90,11 +90,11 @@ internal sealed unsafe class Corrector<T> where T : unmanaged, ILanes<T>
                 solver.System.RightSide[g][solver.FirstRow + row] = T.Broadcast(isShifted ? -1 : 1) * (T.Broadcast(measured[slot] / scales[variable]) - prepared[g][variable]);
         }
 
-        solver.System.SolveOnce(quiet);
+        solver.System.SolveOnce(zeroStages);
         solver.Copy(step, prepared, solver.FirstRow);
         solver.Add(step, 1, solver.System.Solution, solver.FirstRow);
         for (pinned = 0; isShifted && pinned < moves.Length; pinned++) Meet(pinned, BackSolver<T>.At(prepared, 0, pins[pinned].Index));
-        for (int tries = 0; tries < MostBounds && WorstBound() is var (scenario, index, value); tries++)
+        for (int tries = 0; tries < MaxBounds && WorstBound() is var (scenario, index, value); tries++)
         {
             AddPin(scenario, index);
             if (!(BackSolver<T>.At(columns[pinned - 1], scenario, index) > Negligible)) break;
@@ -125,9 +125,9 @@ internal sealed unsafe class Corrector<T> where T : unmanaged, ILanes<T>
     {
         (int, int, double)? worst = null;
         double farthest = Negligible;
-        foreach (ref readonly var bound in session.Solver.Iterate.Form.Bounds.AsSpan())
+        foreach (ref readonly var bound in nlp.Solver.Iterate.Form.Bounds.AsSpan())
         {
-            for (int scenario = 0; scenario < session.Team.Scenarios && !isPast[bound.Index]; scenario++)
+            for (int scenario = 0; scenario < nlp.Team.Scenarios && !isPast[bound.Index]; scenario++)
             {
                 double excess = bound.Sign * (bound.Value - BackSolver<T>.At(step, scenario, bound.Index));
                 if (excess > farthest) (farthest, worst) = (excess, (scenario, bound.Index, bound.Value));

@@ -7,9 +7,9 @@ namespace ModelDsl.Control;
 /// <summary>The moves of a controller's last good plan, which stay at hand while the next one is being solved.</summary>
 internal sealed class MoveTable
 {
-    private const int MostSteps = 10_000;
+    private const int MaxSteps = 10_000;
 
-    private readonly (Limits Bounds, double Rate)[] limits;
+    private readonly (Bounds Bounds, double Rate)[] limits;
     private readonly double[][] moves;
 
     /// <summary>Before any plan, the moves are the instance's values.</summary>
@@ -17,7 +17,7 @@ internal sealed class MoveTable
     {
         Controls = [.. spec.Model.All(QuantityKind.Control).Where(slot => !spec.Profiles.ContainsKey(slot))];
         limits = [.. Controls.Select(slot => (spec.BoundsOf(slot), spec.RateLimits.GetValueOrDefault(slot, double.PositiveInfinity)))];
-        int steps = (int)Math.Clamp(Math.Ceiling(spec.NodeTimes[^1] / spec.NodeTimes[1]), spec.NodeTimes.Length, Math.Max(MostSteps, spec.NodeTimes.Length));
+        int steps = (int)Math.Clamp(Math.Ceiling(spec.NodeTimes[^1] / spec.NodeTimes[1]), spec.NodeTimes.Length, Math.Max(MaxSteps, spec.NodeTimes.Length));
         moves = [.. Enumerable.Range(0, steps).Select(_ => Controls.Select(slot => spec.Scenarios.Common[slot]).ToArray())];
     }
 
@@ -36,7 +36,7 @@ internal sealed class MoveTable
         for (int other = 1; other < weights.Length; other++) scenario = weights[other] > weights[scenario] ? other : scenario;
         Step = planner.Situation.Step;
         for (int ahead = 0; ahead < moves.Length; ahead++)
-            for (int i = 0; i < Controls.Length; i++) moves[ahead][i] = PathTransfer.ValueAt(plan, scenario, Controls[i], planner.Between(Step, Step + ahead));
+            for (int i = 0; i < Controls.Length; i++) moves[ahead][i] = TrajectoryTransfer.ValueAt(plan, scenario, Controls[i], planner.Between(Step, Step + ahead));
     }
 
     /// <summary>Writes a step's move by slot. Beyond the plan's end it is the last one.</summary>

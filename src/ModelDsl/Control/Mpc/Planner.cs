@@ -21,7 +21,7 @@ internal sealed class Planner : IDisposable
     private ControlHorizon horizon;
     private Replanner replanner;
     private bool isMade;
-    private Succession succession;
+    private WarmStartKind warmStartKind;
     private SolveResult? relaxed;
     private Exception? thrown;
 
@@ -39,8 +39,8 @@ internal sealed class Planner : IDisposable
     /// <summary>What the last run was asked.</summary>
     public Situation Situation { get; }
 
-    /// <summary>The paths that the last run found; null if it found none.</summary>
-    public Paths? Plan { get; private set; }
+    /// <summary>The trajectories that the last run found; null if it found none.</summary>
+    public Trajectories? Plan { get; private set; }
 
     /// <summary>Why it found none, or why its plan breaks some limits.</summary>
     public string? Trouble { get; private set; }
@@ -84,8 +84,8 @@ internal sealed class Planner : IDisposable
         if (thrown is not null) throw new InvalidOperationException(Trouble, thrown);
         var frozen = NewHorizon().Spec;
         if (relaxed is null) return replanner.Result(frozen);
-        var soft = relaxed.Last.Paths.Spec;
-        return relaxed with { Last = relaxed.Last with { Paths = PathTransfer.Copy(relaxed.Last.Paths, frozen with { Constraints = soft.Constraints, DropsStateBounds = soft.DropsStateBounds }) } };
+        var soft = relaxed.Last.Trajectories.Spec;
+        return relaxed with { Last = relaxed.Last with { Trajectories = TrajectoryTransfer.Copy(relaxed.Last.Trajectories, frozen with { Constraints = soft.Constraints, DropsStateBounds = soft.DropsStateBounds }) } };
     }
 
     public void Dispose() => replanner.Dispose();
@@ -102,7 +102,7 @@ internal sealed class Planner : IDisposable
         int step = Situation.Step;
         if (!ReferenceEquals(horizon.Problem, Situation.Problem) || (rules.Shrinks && horizon.Past != step)) Rebuild();
         horizon.Load(Situation, Between(0, step));
-        bool isOptimal = replanner.Solve(horizon.Spec, step, succession, lasts: rules.Corrects || !rules.Shrinks, cancellation);
+        bool isOptimal = replanner.Solve(horizon.Spec, step, warmStartKind, lasts: rules.Corrects || !rules.Shrinks, cancellation);
         Iterations = replanner.Iterations;
         if (!isOptimal)
         {
@@ -110,7 +110,7 @@ internal sealed class Planner : IDisposable
             return;
         }
 
-        (Plan, succession) = (replanner.Plan!, Succession.Warm);
+        (Plan, warmStartKind) = (replanner.Plan!, WarmStartKind.Warm);
         if (!rules.Corrects || horizon.Spec.NodeTimes.Length <= (rules.IsShifted ? 2 : 1)) return;
         foreach (int slot in controls) made[slot] = isMade ? made[slot] : Plan[0][Plan.Place(0, slot)];
         CanCorrect = replanner.Prepare(made, rules.IsShifted);
@@ -125,7 +125,7 @@ internal sealed class Planner : IDisposable
             replanner = Replanner.For(fresh.Spec, rules.Settings, Between, old);
         }
 
-        if (!ReferenceEquals(fresh.Problem.Scenarios, horizon.Problem.Scenarios)) succession = Succession.Resampled;
+        if (!ReferenceEquals(fresh.Problem.Scenarios, horizon.Problem.Scenarios)) warmStartKind = WarmStartKind.Resampled;
         horizon = fresh;
     }
 
@@ -135,7 +135,7 @@ internal sealed class Planner : IDisposable
         foreach (var spec in Relaxation.Of(horizon.Spec, failure))
         {
             using var once = Replanner.For(spec, rules.Settings, Between, replanner);
-            bool isOptimal = once.Solve(spec, Situation.Step, Succession.Renewed, lasts: false, cancellation);
+            bool isOptimal = once.Solve(spec, Situation.Step, WarmStartKind.Renewed, lasts: false, cancellation);
             Iterations += once.Iterations;
             if (!isOptimal) continue;
             (Plan, relaxed, Trouble) = (once.Plan, once.Result(spec), $"The limits cannot all be kept, so the plan breaks them as little as it can. {failure.Message}");

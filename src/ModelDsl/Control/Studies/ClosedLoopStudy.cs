@@ -33,8 +33,8 @@ public sealed class StudyFault
 /// <typeparam name="TModel">The model class.</typeparam>
 public sealed class ClosedLoopStudy<TModel> : ModelRun<TModel> where TModel : IModel
 {
-    internal ClosedLoopStudy(Paths paths, Stepping stepping, int threads, StudyFault[] faults, double[] seconds)
-        : base(paths, stepping, stepping, threads) => (Faults, StepSeconds) = (faults, new(seconds, ScenarioRules.EqualWeights(seconds.Length)));
+    internal ClosedLoopStudy(Trajectories trajectories, IntegratorSettings integration, int threads, StudyFault[] faults, double[] seconds)
+        : base(trajectories, integration, integration, threads) => (Faults, StepSeconds) = (faults, new(seconds, ScenarioRules.EqualWeights(seconds.Length)));
 
     /// <summary>The steps that were neither <see cref="StepStatus.Ok"/> nor <see cref="StepStatus.Corrected"/>, by scenario and time.</summary>
     public IReadOnlyList<StudyFault> Faults { get; }
@@ -43,7 +43,7 @@ public sealed class ClosedLoopStudy<TModel> : ModelRun<TModel> where TModel : IM
     public ScenarioValues StepSeconds { get; }
 
     /// <summary>The worst of <see cref="Objectives"/>: the largest cost or the least gain.</summary>
-    public double WorstObjective => Objectives().Quantile(Paths.Spec.Goal!.Sign > 0 ? 1 : 0);
+    public double WorstObjective => Objectives().Quantile(Trajectories.Spec.Goal!.Sign > 0 ? 1 : 0);
 
     /// <inheritdoc cref="Simulation{TModel}.Objectives"/>
     public ScenarioValues Objectives() => GoalValues();

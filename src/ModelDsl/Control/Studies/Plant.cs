@@ -14,11 +14,11 @@ public sealed class Plant<TModel> : IDisposable where TModel : IModel
 {
     private readonly ModelDescriptor model;
     private readonly double[] nodeTimes;
-    private readonly Stepper stepper;
+    private readonly PlantIntegrator plantIntegrator;
     private readonly SplitMix random;
     private readonly (int Quantity, Sensor Sensor)[] sensors;
     private readonly KeyValuePair<int, double>[] noises;
-    private readonly KeyValuePair<int, Course>[] profiles;
+    private readonly KeyValuePair<int, Profile>[] profiles;
 
     /// <summary>Where some profile jumps or bends, ascending.</summary>
     private readonly double[] breaks;
@@ -34,9 +34,9 @@ public sealed class Plant<TModel> : IDisposable where TModel : IModel
         (model, nodeTimes, random, noises, profiles) = (spec.Model, spec.NodeTimes, new(seed), [.. spec.Noise], [.. spec.Profiles]);
         sensors = spec.Sensors.IsEmpty ? [.. model.All(QuantityKind.State).Select(slot => (slot, default(Sensor)))] : [.. spec.Sensors.Select(sensor => (sensor.Key, sensor.Value))];
         breaks = [.. profiles.SelectMany(profile => profile.Value.Times).Order()];
-        stepper = new(spec, options.RelativeTolerance, options.AbsoluteTolerance);
-        expressions = new([.. Enumerable.Range(model.InputCount, model.Quantities.Count - model.InputCount).Select(quantity => LinearForm.Of(new(model, quantity, Moment.Always)))], stepper.Workspace);
-        Sense(stepper.Failure);
+        plantIntegrator = new(spec, options.RelativeTolerance, options.AbsoluteTolerance);
+        expressions = new([.. Enumerable.Range(model.InputCount, model.Quantities.Count - model.InputCount).Select(quantity => LinearForm.Of(new(model, quantity, Moment.Always)))], plantIntegrator.Workspace);
+        Sense(plantIntegrator.Failure);
     }
 
     /// <summary>What the sensors read at the last step or at the start, and the controls before it. Without sensors, that is every state, exactly.</summary>
@@ -46,7 +46,7 @@ public sealed class Plant<TModel> : IDisposable where TModel : IModel
     public Signals<TModel> State { get; } = new();
 
     /// <summary>The values by slot, parameters too.</summary>
-    internal ReadOnlySpan<double> Values => stepper.Values;
+    internal ReadOnlySpan<double> Values => plantIntegrator.Values;
 
     /// <summary>Integrates across the horizon's next interval, or beyond its end across one like the last, and returns <see cref="Measured"/>.</summary>
     /// <param name="move">The controls. One that is missing stays as it is, and one that is given follows its profile.</param>
@@ -54,7 +54,7 @@ public sealed class Plant<TModel> : IDisposable where TModel : IModel
     {
         ArgumentNullException.ThrowIfNull(move);
         ObjectDisposedException.ThrowIf(isDisposed, this);
-        var values = stepper.Values;
+        var values = plantIntegrator.Values;
         for (int slot = model.PointLength; slot < model.First(QuantityKind.Parameter); slot++)
             if (double.IsFinite(move.Read(slot))) values[slot] = move.Read(slot);
         double from = TimeOf(step), end = TimeOf(++step);
@@ -64,11 +64,11 @@ public sealed class Plant<TModel> : IDisposable where TModel : IModel
             while (passed < breaks.Length && (breaks[passed] < from || Timeline.Coincide(breaks[passed], from))) passed++;
             double to = passed < breaks.Length && breaks[passed] < end && !Timeline.Coincide(breaks[passed], end) ? breaks[passed] : end;
             Cross(from, to);
-            (from, failure) = (to, failure ?? stepper.Failure);
+            (from, failure) = (to, failure ?? plantIntegrator.Failure);
         }
 
         foreach (var (slot, deviation) in noises) values[slot] += deviation * random.NextNormal();
-        stepper.Settle();
+        plantIntegrator.InitializeConsistently();
         return Sense(failure);
     }
 
@@ -77,8 +77,8 @@ public sealed class Plant<TModel> : IDisposable where TModel : IModel
     {
         ObjectDisposedException.ThrowIf(isDisposed, this);
         if (quantity.Info.Kind is not (QuantityKind.Parameter or QuantityKind.State)) throw new ProblemException($"{quantity.Name} is {quantity.Info.Describe()}. Only a parameter or a state can be set.");
-        stepper.Values[quantity.Index] = double.IsFinite(value) ? value : throw new ProblemException(Invariant($"{quantity.Name} cannot be set to {value}, which is not a finite number."));
-        stepper.Settle();
+        plantIntegrator.Values[quantity.Index] = double.IsFinite(value) ? value : throw new ProblemException(Invariant($"{quantity.Name} cannot be set to {value}, which is not a finite number."));
+        plantIntegrator.InitializeConsistently();
         Sense(null);
     }
 
@@ -86,32 +86,32 @@ public sealed class Plant<TModel> : IDisposable where TModel : IModel
     public void Dispose()
     {
         isDisposed = true;
-        stepper.Dispose();
+        plantIntegrator.Dispose();
     }
 
     private double TimeOf(int node) => node < nodeTimes.Length ? nodeTimes[node] : nodeTimes[^1] + (node - nodeTimes.Length + 1) * (nodeTimes[^1] - nodeTimes[^2]);
 
     private void Cross(double from, double to)
     {
-        var values = stepper.Values;
-        foreach (var (slot, course) in profiles)
+        var values = plantIntegrator.Values;
+        foreach (var (slot, profile) in profiles)
         {
-            var (start, end) = course.Across(0, from, to);
-            (values[slot], values[stepper.Workspace.Arguments.ChangeOf(slot)]) = (start, end - start);
+            var (start, end) = profile.Across(0, from, to);
+            (values[slot], values[plantIntegrator.Workspace.Arguments.ChangeOf(slot)]) = (start, end - start);
         }
 
-        stepper.Advance(from, to);
-        foreach (var (slot, course) in profiles) values[slot] = course.Across(0, from, to).End;
+        plantIntegrator.Advance(from, to);
+        foreach (var (slot, profile) in profiles) values[slot] = profile.Across(0, from, to).End;
     }
 
     private unsafe StepResult<TModel> Sense(string? failure)
     {
         double[] state = State.Values(model), measured = Measured.Values(model);
         int parameters = model.First(QuantityKind.Parameter);
-        stepper.Values[..parameters].CopyTo(state);
+        plantIntegrator.Values[..parameters].CopyTo(state);
         expressions.SetParameters();
         expressions.SetControls();
-        fixed (double* first = state) expressions.Evaluate(0, stepper.Workspace.Values, (Lanes1*)first + model.InputCount);
+        fixed (double* first = state) expressions.Evaluate(0, plantIntegrator.Workspace.Values, (Lanes1*)first + model.InputCount);
         Array.Copy(state, model.PointLength, measured, model.PointLength, parameters - model.PointLength);
         foreach (var (quantity, (deviation, limit)) in sensors) measured[quantity] = state[quantity] + (deviation == 0 ? 0 : deviation * random.NextNormal(limit / deviation));
         return Measured.With(TimeOf(step), failure is null ? StepStatus.Ok : StepStatus.Failed, failure);

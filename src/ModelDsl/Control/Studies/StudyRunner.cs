@@ -9,7 +9,7 @@ using ModelDsl.Specification;
 
 namespace ModelDsl;
 
-/// <summary>Runs one loop for each test scenario, and puts what the plants did together as paths.</summary>
+/// <summary>Runs one loop for each test scenario, and puts what the plants did together as trajectories.</summary>
 internal sealed class StudyRunner<TModel>(Problem<TModel> plants, Func<Problem<TModel>, Controller<TModel>> newController, Func<Estimator<TModel>>? newEstimator, StudyOptions options)
     where TModel : IModel
 {
@@ -30,10 +30,10 @@ internal sealed class StudyRunner<TModel>(Problem<TModel> plants, Func<Problem<T
             ExceptionDispatchInfo.Throw(errors.InnerExceptions[0]);
         }
 
-        var paths = Collect(records);
-        var stepping = Stepping.ForSimulation(paths, accuracy.RelativeTolerance, null);
-        new Filling(paths, stepping, options.Threads).RunOn(LaneWidth.For(paths.Count));
-        return new(paths, stepping, options.Threads, [.. records.SelectMany(record => record.Faults)], [.. records.SelectMany(record => record.Seconds)]);
+        var trajectories = Collect(records);
+        var integration = IntegratorSettings.ForSimulation(trajectories, accuracy.RelativeTolerance, null);
+        new Filling(trajectories, integration, options.Threads).RunOn(LaneWidth.For(trajectories.Count));
+        return new(trajectories, integration, options.Threads, [.. records.SelectMany(record => record.Faults)], [.. records.SelectMany(record => record.Seconds)]);
     }
 
     private void Run(Record record)
@@ -44,7 +44,7 @@ internal sealed class StudyRunner<TModel>(Problem<TModel> plants, Func<Problem<T
         var seeds = new SplitMix(record.Seed);
         using var plant = new Plant<TModel>(truth.Spec, seeds.Next(), accuracy);
         using var estimator = newEstimator?.Invoke();
-        if (options.PosteriorScenarios > 0 && estimator!.MostNodes < spec.NodeTimes.Length - 1)
+        if (options.PosteriorScenarios > 0 && estimator!.MaxNodes < spec.NodeTimes.Length - 1)
             throw new ProblemException("PosteriorScenarios needs all measurements so far, but the estimator's window is shorter than the study. Use full information, or a longer horizon.");
         using var controller = newController(truth);
         record.Nodes.Add(plant.Values.ToArray());
@@ -64,22 +64,22 @@ internal sealed class StudyRunner<TModel>(Problem<TModel> plants, Func<Problem<T
         }
     }
 
-    /// <summary>The moves and the drifting parameters become given courses. The states are known at the horizon's own nodes.</summary>
-    private Paths Collect(Record[] records)
+    /// <summary>The moves and the drifting parameters become given profiles. The states are known at the horizon's own nodes.</summary>
+    private Trajectories Collect(Record[] records)
     {
         var model = spec.Model;
-        Course Recorded(int slot, int ahead) => Course.Held([0], (scenario, time) => records[scenario].Nodes[Timeline.Locate(spec.NodeTimes, time).Index + ahead][slot]);
+        Profile Recorded(int slot, int ahead) => Profile.Held([0], (scenario, time) => records[scenario].Nodes[Timeline.Locate(spec.NodeTimes, time).Index + ahead][slot]);
         var moves = model.All(QuantityKind.Control).Except(spec.Profiles.Keys).Select(slot => KeyValuePair.Create(slot, Recorded(slot, 1)));
         var drifts = spec.Noise.Keys.Where(slot => slot >= model.PointLength).Select(slot => KeyValuePair.Create(slot, Recorded(slot, 0)));
         var ran = spec with { Profiles = spec.Profiles.SetItems(moves.Concat(drifts)), Starts = spec.Starts.Clear(), HoldsParameters = true };
-        var paths = new Paths(ran, Timeline.Of(ran), ran.NodeTimes);
+        var trajectories = new Trajectories(ran, Timeline.Of(ran), ran.NodeTimes);
         foreach (var record in records)
         {
             foreach (var (time, values) in spec.NodeTimes.Zip(record.Nodes))
-                values.AsSpan(1, model.PointLength - 1).CopyTo(paths[record.Scenario].AsSpan(paths.Place(paths.Timeline.IndexOf(time), 1)));
+                values.AsSpan(1, model.PointLength - 1).CopyTo(trajectories[record.Scenario].AsSpan(trajectories.Place(trajectories.Timeline.IndexOf(time), 1)));
         }
 
-        return paths;
+        return trajectories;
     }
 
     private sealed record Record(int Scenario, ulong Seed, List<double[]> Nodes, List<double> Seconds, List<StudyFault> Faults)
@@ -92,13 +92,13 @@ internal sealed class StudyRunner<TModel>(Problem<TModel> plants, Func<Problem<T
     }
 
     /// <summary>Integrates to the nodes in between, then makes the algebraic variables at each node go with the move that begins there.</summary>
-    private sealed class Filling(Paths paths, Stepping stepping, int threads) : ILaneWork<MarchFailure?[]>
+    private sealed class Filling(Trajectories trajectories, IntegratorSettings integration, int threads) : ILaneWork<SimulatorFailure?[]>
     {
-        public MarchFailure?[] Run<T>() where T : unmanaged, ILanes<T>
+        public SimulatorFailure?[] Run<T>() where T : unmanaged, ILanes<T>
         {
-            using var team = new Team<T>(paths.Count, threads);
-            Marcher<T>.Run(team, paths, stepping, new() { Kept = [.. paths.Timeline.Nodes.Select(node => node.IsChecked)] });
-            return Marcher<T>.Run(team, paths, stepping, new() { Holds = true, Follows = true });
+            using var team = new Team<T>(trajectories.Count, threads);
+            Simulator<T>.Run(team, trajectories, integration, new() { Kept = [.. trajectories.Timeline.Nodes.Select(node => node.IsChecked)] });
+            return Simulator<T>.Run(team, trajectories, integration, new() { Holds = true, Follows = true });
         }
     }
 }

@@ -39,7 +39,7 @@ internal sealed unsafe class ForcingProbe<T> where T : unmanaged, ILanes<T>
     /// <param name="from">Where the step begins.</param>
     /// <param name="to">Where it ends.</param>
     /// <param name="frozen">A point of the step, followed by the integrals.</param>
-    /// <param name="integralFloors">The floors of the integrals.</param>
+    /// <param name="integralFloors">The error scales of the integrals.</param>
     [MethodImpl(Jit.Hot)]
     public T Error(double from, double to, T* frozen, double[] integralFloors)
     {
@@ -60,14 +60,14 @@ internal sealed unsafe class ForcingProbe<T> where T : unmanaged, ILanes<T>
         // a state over the length for a slow state, and more for a fast one, which forgets.
         for (int row = 0; row < rows; row++)
         {
-            T floor = T.Broadcast(row < shape.Unknowns ? workspace.Floors[Arguments.FirstState + row] : integralFloors[row - shape.Unknowns]);
+            T floor = T.Broadcast(row < shape.Unknowns ? workspace.ErrorScales[Arguments.FirstState + row] : integralFloors[row - shape.Unknowns]);
             values[row] = row >= shape.States && row < shape.Unknowns ? default : (floor + T.Abs(frozen[Arguments.FirstState + row])) / length;
         }
 
         foreach (var (row, slot, index) in shape.Point.Jacobian)
         {
             if (row < shape.States ? slot == Arguments.FirstState + row : row < shape.Unknowns && slot >= shape.Arguments.FirstAlgebraic && slot <= shape.Unknowns)
-                values[row] = Vectors.Greater(values[row], T.Abs(jacobian[index]) * (T.Broadcast(workspace.Floors[slot]) + T.Abs(frozen[slot])));
+                values[row] = Vectors.Greater(values[row], T.Abs(jacobian[index]) * (T.Broadcast(workspace.ErrorScales[slot]) + T.Abs(frozen[slot])));
         }
 
         T largest = default;

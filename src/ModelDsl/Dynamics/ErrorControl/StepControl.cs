@@ -6,7 +6,7 @@ using ModelDsl.Numerics;
 namespace ModelDsl.Dynamics;
 
 /// <summary>
-/// Crosses a piece with steps that are short enough for every lane. A step's error is its difference from two half steps.
+/// Crosses a segment with steps that are short enough for every lane. A step's error is its difference from two half steps.
 /// Steps are halved and doubled, so that the meshes of different groups have their breaks in common and their union is small.
 /// </summary>
 /// <remarks>
@@ -71,11 +71,11 @@ internal sealed unsafe class StepControl<T> where T : unmanaged, ILanes<T>
     /// <summary>The point that the last crossing reached.</summary>
     public T* End => current;
 
-    /// <summary>The integrals across the last piece.</summary>
+    /// <summary>The integrals across the last segment.</summary>
     public T* Integrals => current + pointLength;
 
     /// <summary>
-    /// The longest steps across a piece that is the given share of the horizon. Where the model reads the time, a long
+    /// The longest steps across a segment that is the given share of the horizon. Where the model reads the time, a long
     /// step could pass over a pulse without any of its stages meeting it.
     /// </summary>
     public Mesh Coarsest(double share) => isForced && share * StepsInHorizon > 1 ? Mesh.Even((int)BitOperations.RoundUpToPowerOf2((uint)Math.Ceiling(share * StepsInHorizon))) : Mesh.Whole;
@@ -122,10 +122,10 @@ internal sealed unsafe class StepControl<T> where T : unmanaged, ILanes<T>
                 error = T.Max(error, Attempt(shot, from, to));
                 T accurate = T.LessThanOrEqual(error, T.Broadcast(1)) | ~alive;
                 bool tooShort = to - from <= Math.Max(1e-14 * from, 1e-40);
-                if (tooShort && steps < accuracy.MostSteps) accurate |= T.LessThanOrEqual(error, T.Broadcast(JumpAllowance));
+                if (tooShort && steps < accuracy.MaxSteps) accurate |= T.LessThanOrEqual(error, T.Broadcast(JumpAllowance));
                 if (!T.All(accurate))
                 {
-                    if (!tooShort && steps < accuracy.MostSteps)
+                    if (!tooShort && steps < accuracy.MaxSteps)
                     {
                         width /= Lane.Largest(error & alive) < 1e4 ? 2 : 8;
                         continue;
@@ -144,7 +144,7 @@ internal sealed unsafe class StepControl<T> where T : unmanaged, ILanes<T>
                 }
 
                 (position, longest) = (position + width, steps == 0 ? to - from : Math.Max(longest, to - from));
-                if (Lane.Largest(error & alive) < Math.ScaleB(1, -shot.Shape.Scheme.Order - 1) || steps >= accuracy.MostSteps)
+                if (Lane.Largest(error & alive) < Math.ScaleB(1, -shot.Shape.Scheme.Order - 1) || steps >= accuracy.MaxSteps)
                     width = position % (2 * width) == 0 ? 2 * width : width;
                 if (++steps != nextTrial) continue;
                 nextTrial *= 2;
@@ -168,10 +168,10 @@ internal sealed unsafe class StepControl<T> where T : unmanaged, ILanes<T>
     private T Amplification(double from, double to, IStepObserver<T> observer)
     {
         Vectors.Copy(unkicked, current, pointLength);
-        double kick = observer.Kick(current);
-        T error = kick > 0 ? Attempt(shot, from, to) : default;
+        double perturbation = observer.Perturbation(current);
+        T error = perturbation > 0 ? Attempt(shot, from, to) : default;
         Vectors.Copy(current, unkicked, pointLength);
-        return T.Broadcast(2) & T.LessThan(T.Broadcast(Math.Max(1, KickAllowance * kick / accuracy.Tolerance)), error);
+        return T.Broadcast(2) & T.LessThan(T.Broadcast(Math.Max(1, KickAllowance * perturbation / accuracy.Tolerance)), error);
     }
 
     /// <summary>Returns the error of a step, in units of what is allowed.</summary>
@@ -203,7 +203,7 @@ internal sealed unsafe class StepControl<T> where T : unmanaged, ILanes<T>
         for (int row = 0; row < states + integrals; row++)
         {
             int at = row < states ? Arguments.FirstState + row : pointLength + row - states;
-            T floor = T.Broadcast(row < states ? workspace.Floors[at] : accuracy.IntegralFloors[row - states]), error = T.Abs(whole[at] - halves[at]);
+            T floor = T.Broadcast(row < states ? workspace.ErrorScales[at] : accuracy.IntegralFloors[row - states]), error = T.Abs(whole[at] - halves[at]);
             if (between > 0 && row < states) error = T.Max(error, T.Broadcast(between) * T.Abs(interpolated[row] - halfway[at]));
             errors[row] = error / (T.Broadcast(accuracy.Tolerance) * (floor + T.Max(T.Abs(current[at]), T.Abs(halves[at]))));
         }

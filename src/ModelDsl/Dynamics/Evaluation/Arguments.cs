@@ -3,8 +3,8 @@ using ModelDsl.CompilerServices;
 namespace ModelDsl.Dynamics;
 
 /// <summary>
-/// The numbers that a piece of the horizon depends on: the model's inputs at its start, then its length, then the change
-/// of each control across it. At the fraction f of the piece, time and controls are their start plus f times their ramp.
+/// The numbers that a segment of the horizon depends on: the model's inputs at its start, then its length, then the change
+/// of each control across it. At the fraction f of the segment, time and controls are their start plus f times their ramp.
 /// </summary>
 internal sealed class Arguments
 {
@@ -16,7 +16,7 @@ internal sealed class Arguments
 
     /// <param name="model">The model.</param>
     /// <param name="varied">The controls, parameters and time that derivatives are wanted for; states and algebraic variables always are.</param>
-    /// <param name="ramped">The controls that may change within a piece.</param>
+    /// <param name="ramped">The controls that may change within a segment.</param>
     public Arguments(ModelDescriptor model, IEnumerable<int> varied, IEnumerable<int> ramped)
     {
         (Model, this.ramped) = (model, [.. ramped]);
@@ -44,7 +44,7 @@ internal sealed class Arguments
 
     public int Count => Spare + 3;
 
-    /// <summary>Whether parameters may differ from one piece to the next, as controls do.</summary>
+    /// <summary>Whether parameters may differ from one segment to the next, as controls do.</summary>
     public bool ParametersChange { get; init; }
 
     public int ChangeOf(int control) => Length + 1 + control - Model.First(QuantityKind.Control);

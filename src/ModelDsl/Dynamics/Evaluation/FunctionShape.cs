@@ -33,7 +33,7 @@ internal abstract unsafe class Function<T> where T : unmanaged, ILanes<T>
     /// <summary>Must be called whenever parameters or constants have changed.</summary>
     public abstract void SetParameters();
 
-    /// <param name="mesh">The steps across the piece, for a function that integrates.</param>
+    /// <param name="mesh">The steps across the segment, for a function that integrates.</param>
     /// <param name="values">One for each row.</param>
     public abstract void Evaluate(Mesh mesh, T* values);
 

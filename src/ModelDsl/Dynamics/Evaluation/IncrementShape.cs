@@ -4,7 +4,7 @@ using ModelDsl.Numerics;
 
 namespace ModelDsl.Dynamics;
 
-/// <summary>A point function whose rates are multiplied by the length of the piece.</summary>
+/// <summary>A point function whose rates are multiplied by the length of the segment.</summary>
 internal sealed unsafe class IncrementShape : FunctionShape
 {
     private readonly PointShape point;

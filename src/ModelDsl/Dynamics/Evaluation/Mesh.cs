@@ -3,7 +3,7 @@ using ModelDsl.Numerics;
 
 namespace ModelDsl.Dynamics;
 
-/// <summary>The steps across a piece, as the ascending fractions at which they end. All scenarios share it.</summary>
+/// <summary>The steps across a segment, as the ascending fractions at which they end. All scenarios share it.</summary>
 internal sealed class Mesh(double[] ends)
 {
     public static Mesh Whole { get; } = new([1]);
@@ -12,7 +12,7 @@ internal sealed class Mesh(double[] ends)
 
     public int Steps => ends.Length;
 
-    /// <summary>Whether error control chose the steps. They may then be accurate at the end of the piece only.</summary>
+    /// <summary>Whether error control chose the steps. They may then be accurate at the end of the segment only.</summary>
     public bool IsControlled { get; private init; }
 
     public static Mesh Even(int steps) => new([.. Enumerable.Range(1, steps).Select(step => (double)step / steps)]);

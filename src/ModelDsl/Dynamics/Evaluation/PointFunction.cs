@@ -6,7 +6,7 @@ namespace ModelDsl.Dynamics;
 
 /// <summary>
 /// Evaluates a <see cref="PointShape"/>: at the workspace's own point, or, after <see cref="SetControls"/>, at any points
-/// that lie a given fraction along the piece.
+/// that lie a given fraction along the segment.
 /// </summary>
 internal sealed unsafe class PointFunction<T> : Function<T> where T : unmanaged, ILanes<T>
 {

@@ -8,7 +8,7 @@ namespace ModelDsl.Dynamics;
 /// the entries that follow from theirs by the chain rule.
 /// </summary>
 /// <remarks>
-/// A rate f is multiplied by the length L of the piece wherever it is used. To spare that product in every entry, the
+/// A rate f is multiplied by the length L of the segment wherever it is used. To spare that product in every entry, the
 /// function is (L / L0) f, taken at L0 = L: its values are f, and only its derivatives by L tell the difference.
 /// </remarks>
 internal sealed class PointShape : FunctionShape
@@ -30,7 +30,7 @@ internal sealed class PointShape : FunctionShape
     /// <param name="equations">Whether the first rows are the model's equations: derivatives, then residuals.</param>
     /// <param name="quantities">The rows after those.</param>
     /// <param name="rates">Whether the derivatives and the quantities are rates.</param>
-    /// <param name="along">Whether the point may lie anywhere along the piece, so that ramps apply.</param>
+    /// <param name="along">Whether the point may lie anywhere along the segment, so that ramps apply.</param>
     public PointShape(Arguments arguments, bool equations, int[] quantities, bool rates = false, bool along = false)
     {
         (this.arguments, this.along) = (arguments, along);

@@ -10,17 +10,17 @@ internal sealed unsafe class Workspace<T> where T : unmanaged, ILanes<T>
 
     /// <param name="arguments">Their layout.</param>
     /// <param name="instance">Supplies the kernels with what is not a number.</param>
-    /// <param name="floors">For each slot of a point, the size below which its error counts absolutely and not relatively.</param>
+    /// <param name="errorScales">For each slot of a point, the size below which its error counts absolutely and not relatively.</param>
     /// <param name="arena">Holds the memory.</param>
-    public Workspace(Arguments arguments, IModel instance, double[] floors, Arena arena)
+    public Workspace(Arguments arguments, IModel instance, double[] errorScales, Arena arena)
     {
-        (Arguments, this.instance, Floors, Arena) = (arguments, instance, floors, arena.Apart());
+        (Arguments, this.instance, ErrorScales, Arena) = (arguments, instance, errorScales, arena.Apart());
         Values = Allocate(arguments.Count);
     }
 
     public Arguments Arguments { get; }
 
-    public double[] Floors { get; }
+    public double[] ErrorScales { get; }
 
     public Arena Arena { get; }
 

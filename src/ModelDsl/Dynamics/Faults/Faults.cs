@@ -25,7 +25,7 @@ internal static unsafe class Faults
     public static string Variable(ProblemSpec spec, int slot) => slot != Arguments.Time ? spec.Model.Name(slot) : spec.IntervalLengths is null ? "the final time" : "the times of the nodes";
 
     /// <summary>One lane of a point and of the workspace's other arguments.</summary>
-    public static double[] Snapshot<T>(Workspace<T> workspace, T* point, int lane) where T : unmanaged, ILanes<T>
+    public static double[] LaneValues<T>(Workspace<T> workspace, T* point, int lane) where T : unmanaged, ILanes<T>
     {
         var values = new double[workspace.Arguments.Count];
         for (int i = 0; i < values.Length; i++) values[i] = Lane.Get((i < workspace.Arguments.Model.PointLength ? point : workspace.Values)[i], lane);
@@ -33,13 +33,13 @@ internal static unsafe class Faults
     }
 
     /// <summary>A step that failed for good, from a point. The row is a state, or one of the integrands after them.</summary>
-    public static string Step(Paths paths, StepFailure reason, double[] values, int row, int[] integrands)
+    public static string Step(Trajectories trajectories, StepFailure reason, double[] values, int row, int[] integrands)
     {
-        var model = paths.Spec.Model;
-        int states = paths.Arguments.States;
+        var model = trajectories.Spec.Model;
+        int states = trajectories.Arguments.States;
         string subject = row < states ? string.Create(CultureInfo.InvariantCulture, $"{model.Name(Arguments.FirstState + row)} = {values[Arguments.FirstState + row]:G4}")
             : row - states < integrands.Length ? $"the integral of {model.Name(integrands[row - states])}" : "the algebraic variables";
-        return new PointProbe(paths.Spec, paths.Arguments).NotFinite(values, integrands, derivatives: false) ?? reason switch
+        return new PointProbe(trajectories.Spec, trajectories.Arguments).NotFinite(values, integrands, derivatives: false) ?? reason switch
         {
             StepFailure.TooMany => $"{subject} needs more steps than are allowed. It may chatter at a jump in the model, or oscillate very fast.",
             StepFailure.NotFinite when model.Algebraics() > 0 => $"no step can be taken from {subject}: beyond this point the residuals have no solution, or are singular.",
@@ -49,13 +49,13 @@ internal static unsafe class Faults
     }
 
     /// <summary>Consistent or steady values that could not be found.</summary>
-    public static string Node<T>(Paths paths, NodeSystem<T> system, Workspace<T> workspace, int lane) where T : unmanaged, ILanes<T>
+    public static string Node<T>(Trajectories trajectories, NodeSystem<T> system, Workspace<T> workspace, int lane) where T : unmanaged, ILanes<T>
     {
-        var model = paths.Spec.Model;
+        var model = trajectories.Spec.Model;
         var (row, slot, isSingular) = system.Blame(lane);
-        double[] values = Snapshot(workspace, workspace.Values, lane);
+        double[] values = LaneValues(workspace, workspace.Values, lane);
         string equation = model.Name(model.Equation(row)), unknown = model.Name(slot), guess = values[slot].ToString("G6", CultureInfo.InvariantCulture);
-        return new PointProbe(paths.Spec, paths.Arguments).NotFinite(values, [], derivatives: true) ?? (isSingular
+        return new PointProbe(trajectories.Spec, trajectories.Arguments).NotFinite(values, [], derivatives: true) ?? (isSingular
             ? $"{equation} = 0 does not determine {unknown} from the guess {guess}: the equations are singular there. Try another guess."
             : $"no value of {unknown} was found that makes {equation} zero, from the guess {guess}. There may be none; if there is, give a closer guess.");
     }

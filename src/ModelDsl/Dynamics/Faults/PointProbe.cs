@@ -37,7 +37,7 @@ internal sealed unsafe class PointProbe(ProblemSpec spec, Arguments arguments)
                 return rows[row];
             }
 
-            return string.Create(CultureInfo.InvariantCulture, $"{subject} is {value}{new Culprits(model, Quantity(row), values, ValueAt).Describe()}");
+            return string.Create(CultureInfo.InvariantCulture, $"{subject} is {value}{new NonFiniteInputs(model, Quantity(row), values, ValueAt).Describe()}");
         }
 
         IEnumerable<int> RowsOf(int slot) => shape.Jacobian.Where(entry => entry.Column == slot).Select(entry => entry.Row);

@@ -4,7 +4,7 @@ namespace ModelDsl.Dynamics;
 
 /// <summary>
 /// The products that an explicit shot takes at each stage. The values of a stage are its Jacobian, then its Hessian.
-/// Only the states' tangents change along the piece; those of the other directions are columns of the identity.
+/// Only the states' tangents change along the segment; those of the other directions are columns of the identity.
 /// </summary>
 internal sealed class ExplicitShotShape : ShotShape
 {

@@ -17,20 +17,20 @@ internal abstract unsafe class NewtonSystem<T> where T : unmanaged, ILanes<T>
     private const double Noise = 1e-9;
 
     private const double FastContraction = 0.05;
-    private const int MostHalvings = 12;
+    private const int MaxHalvings = 12;
 
-    private readonly double[] floors;
+    private readonly double[] errorScales;
     private readonly T* step;
     private readonly T* next;
     private readonly T* trial;
     private readonly T* weights;
 
     /// <param name="pattern">The pattern of the Jacobian.</param>
-    /// <param name="floors">For each unknown, the size below which its error counts absolutely.</param>
+    /// <param name="errorScales">For each unknown, the size below which its error counts absolutely.</param>
     /// <param name="workspace">The worker's.</param>
-    protected NewtonSystem(SquarePattern pattern, double[] floors, Workspace<T> workspace)
+    protected NewtonSystem(SquarePattern pattern, double[] errorScales, Workspace<T> workspace)
     {
-        (Pattern, this.floors, Workspace, Size) = (pattern, floors, workspace, pattern.Size);
+        (Pattern, this.errorScales, Workspace, Size) = (pattern, errorScales, workspace, pattern.Size);
         Factors = new(pattern, workspace.Arena);
         step = workspace.Allocate(6L * Size);
         next = step + Size;
@@ -52,12 +52,12 @@ internal abstract unsafe class NewtonSystem<T> where T : unmanaged, ILanes<T>
 
     /// <summary>Improves the unknowns in place, and returns the mask of the lanes that converged. The others keep their last finite values.</summary>
     [MethodImpl(Jit.Hot)]
-    protected T Solve(T* unknowns, int mostIterations)
+    protected T Solve(T* unknowns, int maxIterations)
     {
         T done = default, lost = default, one = T.Broadcast(1);
         T* jacobian = null;
         bool fresh = true;
-        for (int iteration = 0; iteration < mostIterations; iteration++)
+        for (int iteration = 0; iteration < maxIterations; iteration++)
         {
             if (fresh)
             {
@@ -67,7 +67,7 @@ internal abstract unsafe class NewtonSystem<T> where T : unmanaged, ILanes<T>
                 Factors.Cancel(step, Scratch);
             }
 
-            for (nint i = 0; i < Size; i++) weights[i] = one / (T.Broadcast(floors[i]) + Vectors.Greater(T.Abs(unknowns[i]), T.Abs(unknowns[i] + step[i])));
+            for (nint i = 0; i < Size; i++) weights[i] = one / (T.Broadcast(errorScales[i]) + Vectors.Greater(T.Abs(unknowns[i]), T.Abs(unknowns[i] + step[i])));
             T size = Norm(step), active = ~(done | lost);
             lost |= active & ~Vectors.IsFinite(size);
             T last = active & T.LessThanOrEqual(size, T.Broadcast(Converged));
@@ -84,7 +84,7 @@ internal abstract unsafe class NewtonSystem<T> where T : unmanaged, ILanes<T>
                 Factors.Cancel(next, Scratch);
                 nextSize = Norm(next);
                 good = ~active | T.LessThanOrEqual(nextSize, Vectors.Greater(T.Broadcast(Noise), (one - T.Broadcast(0.25) * length) * size));
-                if (T.All(good) || halvings == MostHalvings) break;
+                if (T.All(good) || halvings == MaxHalvings) break;
                 length = T.Choose(good, length, T.Broadcast(0.5) * length);
             }
 

@@ -7,8 +7,8 @@ namespace ModelDsl.Dynamics;
 /// <summary>Solves a <see cref="NodeShape"/> at the workspace's point: consistent algebraic values, and steady states.</summary>
 internal sealed unsafe class NodeSystem<T> : NewtonSystem<T> where T : unmanaged, ILanes<T>
 {
-    private const int MostIterations = 100;
-    private const int MostPseudoSteps = 300;
+    private const int MaxIterations = 100;
+    private const int MaxPseudoSteps = 300;
 
     private readonly NodeShape shape;
     private readonly PointFunction<T> model;
@@ -21,7 +21,7 @@ internal sealed unsafe class NodeSystem<T> : NewtonSystem<T> where T : unmanaged
     private T inertia;
 
     public NodeSystem(NodeShape shape, Workspace<T> workspace)
-        : base(shape.Matrix, [.. shape.Slots.Select(slot => workspace.Floors[slot])], workspace)
+        : base(shape.Matrix, [.. shape.Slots.Select(slot => workspace.ErrorScales[slot])], workspace)
     {
         (this.shape, model) = (shape, new PointFunction<T>(shape.Point, workspace));
         unknowns = workspace.Allocate(2 * Size);
@@ -37,14 +37,14 @@ internal sealed unsafe class NodeSystem<T> : NewtonSystem<T> where T : unmanaged
 
     /// <summary>Solves in place, and returns the mask of the lanes that converged. The others keep their guess.</summary>
     [MethodImpl(Jit.Hot)]
-    public T Settle()
+    public T InitializeConsistently()
     {
         if (Size == 0) return ~default(T);
         model.SetControls(derivatives: true);
         T usable = ~default(T);
         for (int i = 0; i < Size; i++) usable &= Vectors.IsFinite(before[i] = unknowns[i] = Workspace.Values[shape.Slots[i]]);
         inertia = default;
-        T done = Solve(unknowns, MostIterations);
+        T done = Solve(unknowns, MaxIterations);
         if (shape.Resting > 0 && !T.All(done | ~usable)) done = Relax(done, usable);
         for (int i = 0; i < Size; i++) Workspace.Values[shape.Slots[i]] = T.Choose(done, unknowns[i], before[i]);
         return done;
@@ -108,12 +108,12 @@ internal sealed unsafe class NodeSystem<T> : NewtonSystem<T> where T : unmanaged
         foreach (var entry in Pattern.Entries)
             if (entry.Row < shape.Resting) fastest = Vectors.Greater(fastest, T.Abs(values[entry.Index]));
         inertia = fastest;
-        for (int step = 0; step < MostPseudoSteps && !T.All(done | ~usable); step++)
+        for (int step = 0; step < MaxPseudoSteps && !T.All(done | ~usable); step++)
         {
-            T good = Solve(unknowns, MostIterations / 10) & ~done, still = good & T.LessThan(inertia, T.Broadcast(1e-10) * fastest);
+            T good = Solve(unknowns, MaxIterations / 10) & ~done, still = good & T.LessThan(inertia, T.Broadcast(1e-10) * fastest);
             for (int i = 0; i < Size; i++)
             {
-                still &= T.LessThanOrEqual(T.Abs(unknowns[i] - before[i]), T.Broadcast(1e-9) * (T.Broadcast(Workspace.Floors[shape.Slots[i]]) + T.Abs(before[i])));
+                still &= T.LessThanOrEqual(T.Abs(unknowns[i] - before[i]), T.Broadcast(1e-9) * (T.Broadcast(Workspace.ErrorScales[shape.Slots[i]]) + T.Abs(before[i])));
                 before[i] = unknowns[i] = T.Choose(good, unknowns[i], before[i]);
             }
 

@@ -6,7 +6,7 @@ namespace ModelDsl.Dynamics;
 /// <summary>Radau IIA collocation. With s points its order is 2s - 1, and its last point is the end of the step.</summary>
 internal sealed class RadauScheme : Scheme
 {
-    public const int MostPoints = 5;
+    public const int MaxPoints = 5;
 
     private static readonly ConcurrentDictionary<int, RadauScheme> Known = new();
 

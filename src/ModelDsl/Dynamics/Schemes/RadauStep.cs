@@ -10,7 +10,7 @@ namespace ModelDsl.Dynamics;
 /// </summary>
 internal sealed unsafe class RadauStep<T> : NewtonSystem<T> where T : unmanaged, ILanes<T>
 {
-    private const int MostIterations = 30;
+    private const int MaxIterations = 30;
 
     private readonly RadauShotShape shape;
     private readonly RadauScheme scheme;
@@ -26,7 +26,7 @@ internal sealed unsafe class RadauStep<T> : NewtonSystem<T> where T : unmanaged,
     private T inverseStep;
 
     public RadauStep(RadauShotShape shape, PointFunction<T> model, Workspace<T> workspace)
-        : base(shape.Matrix, [.. Enumerable.Range(0, shape.Matrix.Size).Select(i => workspace.Floors[Arguments.FirstState + i % shape.Unknowns])], workspace)
+        : base(shape.Matrix, [.. Enumerable.Range(0, shape.Matrix.Size).Select(i => workspace.ErrorScales[Arguments.FirstState + i % shape.Unknowns])], workspace)
     {
         (this.shape, scheme, this.model) = (shape, (RadauScheme)shape.Scheme, model);
         ValueCount = scheme.Stages * (shape.PointValues + scheme.Stages);
@@ -52,7 +52,7 @@ internal sealed unsafe class RadauStep<T> : NewtonSystem<T> where T : unmanaged,
         Vectors.Copy(start, current + Arguments.FirstState, shape.States);
         for (int j = 0; j < scheme.Stages; j++) Vectors.Copy(Unknowns + j * shape.Unknowns, current + Arguments.FirstState, shape.Unknowns);
         values = ownValues;
-        T failed = ~Solve(Unknowns, MostIterations);
+        T failed = ~Solve(Unknowns, MaxIterations);
         for (nint i = 0; i < Size; i++) Unknowns[i] |= failed;
         if (keptFactors is not null)
         {
@@ -68,7 +68,7 @@ internal sealed unsafe class RadauStep<T> : NewtonSystem<T> where T : unmanaged,
         Vectors.Copy(current, Locate(to, Unknowns + Size - shape.Unknowns), 1 + shape.Unknowns);
     }
 
-    /// <summary>The point with these unknowns at a fraction of the piece. It lasts until the next call.</summary>
+    /// <summary>The point with these unknowns at a fraction of the segment. It lasts until the next call.</summary>
     [MethodImpl(Jit.Inline)]
     public T* Locate(double fraction, T* unknowns)
     {

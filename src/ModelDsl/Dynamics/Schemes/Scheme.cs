@@ -13,6 +13,6 @@ internal abstract class Scheme(double[] nodes, double[] weights, int order)
 
     public int Stages => nodes.Length;
 
-    /// <summary>The function that integrates the model and some integrands across a piece by this scheme.</summary>
+    /// <summary>The function that integrates the model and some integrands across a segment by this scheme.</summary>
     public abstract ShotShape Shot(Arguments arguments, int[] integrands);
 }

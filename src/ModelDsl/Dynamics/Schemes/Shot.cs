@@ -5,7 +5,7 @@ using ModelDsl.Numerics;
 namespace ModelDsl.Dynamics;
 
 /// <summary>
-/// Integrates across a piece, and differentiates the discrete scheme exactly. One sweep forwards and one backwards store
+/// Integrates across a segment, and differentiates the discrete scheme exactly. One sweep forwards and one backwards store
 /// the model's Jacobians and weighted Hessians. Then, for four directions at a time, a tangent sweep gives columns of
 /// the Jacobian, and a second-order adjoint sweep gives columns of the Hessian.
 /// </summary>
@@ -42,7 +42,7 @@ internal abstract unsafe class Shot<T> : Function<T> where T : unmanaged, ILanes
 
     public override void SetParameters() => Model.SetParameters();
 
-    /// <summary>Takes up the workspace's piece, before calls of <see cref="Step"/>.</summary>
+    /// <summary>Takes up the workspace's segment, before calls of <see cref="Step"/>.</summary>
     [MethodImpl(Jit.Hot)]
     public void Begin(bool derivatives = false)
     {
@@ -50,7 +50,7 @@ internal abstract unsafe class Shot<T> : Function<T> where T : unmanaged, ILanes
         Model.SetControls(derivatives || StepsNeedDerivatives);
     }
 
-    /// <summary>Moves a point from one fraction of the piece to another, and adds to the integrals.</summary>
+    /// <summary>Moves a point from one fraction of the segment to another, and adds to the integrals.</summary>
     public abstract void Step(double from, double to, T* point, T* integrals);
 
     [MethodImpl(Jit.Hot)]

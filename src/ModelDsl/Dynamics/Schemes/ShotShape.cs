@@ -4,7 +4,7 @@ using ModelDsl.Numerics;
 namespace ModelDsl.Dynamics;
 
 /// <summary>
-/// The states at the end of a piece and some integrals across it, as a function of the arguments at its start.
+/// The states at the end of a segment and some integrals across it, as a function of the arguments at its start.
 /// Its derivatives are dense matrices over the directions: the states, then the other active arguments that matter.
 /// </summary>
 internal abstract class ShotShape : FunctionShape

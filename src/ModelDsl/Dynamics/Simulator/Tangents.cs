@@ -21,7 +21,7 @@ internal sealed unsafe class Tangents(ProblemSpec spec, Workspace<Lanes1> worksp
     public double[] Of(FunctionShape shape, Mesh mesh, double* change)
     {
         using var scratch = new Arena();
-        var own = new Workspace<Lanes1>(workspace.Arguments, spec.Instance, workspace.Floors, scratch);
+        var own = new Workspace<Lanes1>(workspace.Arguments, spec.Instance, workspace.ErrorScales, scratch);
         Vectors.Copy(own.Values, workspace.Values, workspace.Arguments.Count);
         var function = shape.Create(own);
         double* values = scratch.Allocate<double>(shape.Rows + shape.JacobianLength), jacobian = values + shape.Rows;

@@ -6,9 +6,9 @@ namespace ModelDsl;
 /// <typeparam name="TModel">The model class.</typeparam>
 public sealed class Constraint<TModel>
 {
-    internal Constraint(Limit limit) => Limit = limit;
+    internal Constraint(ConstraintSpec constraint) => Limit = constraint;
 
-    internal Limit Limit { get; }
+    internal ConstraintSpec Limit { get; }
 
     /// <summary>The same condition, which may be broken at a price. A large enough price keeps it wherever that is possible.</summary>
     /// <param name="penalty">Worsens a scenario's objective for each unit of excess; for a path constraint, at each node.</param>

@@ -65,7 +65,7 @@ public sealed class PathTerm<TModel>
     public Constraint<TModel> EqualTo(PathTerm<TModel> other) => (this - other).EqualTo(0);
 
     /// <summary>A lower and an upper limit.</summary>
-    public Constraint<TModel> Between(double min, double max) => new(new Limit(Linear, min, max));
+    public Constraint<TModel> Between(double min, double max) => new(new ConstraintSpec(Linear, min, max));
 
     /// <inheritdoc/>
     public override string ToString() => Linear.ToString();

@@ -27,16 +27,16 @@ internal sealed class BarrierMethod<T> where T : unmanaged, ILanes<T>
 {
     /// <summary>The trust radius, relative to the scaled variables: at first, and at the least.</summary>
     private const double FirstRadius = 0.5;
-    private const double LeastRadius = 0.02;
+    private const double MinRadius = 0.02;
 
-    private const int MostDampings = 7;
-    private const double UsualShift = 1e-2;
+    private const int MaxDampings = 7;
+    private const double UsualRegularization = 1e-2;
 
     /// <summary>Multipliers that would grow by more than this factor are paying for a linearization that cannot be met.</summary>
     private const double MultiplierJump = 100;
 
     private readonly SolverRun run;
-    private readonly Hold hold = new();
+    private readonly ProximalTerm proximalTerm = new();
     private double radius = FirstRadius;
     private (double Size, double DualLength, int Trials) lastStep;
     private bool isDamped;
@@ -57,19 +57,19 @@ internal sealed class BarrierMethod<T> where T : unmanaged, ILanes<T>
 
     public double Barrier { get; private set; }
 
-    public double LeastBarrier => run.Tolerance / 11;
+    public double MinBarrier => run.Tolerance / 11;
 
     public double LastLength { get; private set; }
 
     /// <summary>The summed relative size of all steps.</summary>
     public double Travelled { get; private set; }
 
-    public bool IsOptimal => Iterate.Errors.At(0, run.Tolerance) <= run.Tolerance;
+    public bool IsOptimal => Iterate.Error.At(0, run.Tolerance) <= run.Tolerance;
 
     /// <summary>Whether the residuals are too large to be the remains of a converging iteration.</summary>
-    public bool IsFarFromFeasible => Iterate.Errors.Primal > 1e-4;
+    public bool IsFarFromFeasible => Iterate.Error.Primal > 1e-4;
 
-    private double Error => Iterate.Errors.At(Barrier, run.Tolerance);
+    private double BarrierError => Iterate.Error.At(Barrier, run.Tolerance);
 
     /// <summary>Begins at an iterate that is linearized.</summary>
     public void Start(double barrier)
@@ -82,17 +82,17 @@ internal sealed class BarrierMethod<T> where T : unmanaged, ILanes<T>
     public void Forget()
     {
         (radius, Travelled) = (FirstRadius, 0);
-        hold.Forget();
+        proximalTerm.Forget();
     }
 
     public void Report(double objective, double infeasibility) => run.Report(new SolveProgress
     {
         Objective = objective,
         PrimalInfeasibility = infeasibility,
-        DualInfeasibility = Iterate.Errors.Dual,
+        DualInfeasibility = Iterate.Error.Dual,
         Barrier = Barrier,
         StepLength = LastLength,
-        Regularization = LastLength == 0 ? 0 : Newton.System.LargestShift,
+        Regularization = LastLength == 0 ? 0 : Newton.System.MaxRegularization,
         IsRestoring = Iterate.Form.IsElastic,
         Step = LastLength == 0 ? null : lastStep,
     });
@@ -100,10 +100,10 @@ internal sealed class BarrierMethod<T> where T : unmanaged, ILanes<T>
     /// <summary>Goes on to the next barrier problem for as long as this one is solved well enough (Wächter and Biegler 2006, equation 7).</summary>
     public void LowerBarrier()
     {
-        while (Barrier > LeastBarrier && (Error <= 10 * Barrier || negligibleSteps >= 2))
+        while (Barrier > MinBarrier && (BarrierError <= 10 * Barrier || negligibleSteps >= 2))
         {
-            (Barrier, negligibleSteps) = (Math.Max(LeastBarrier, Math.Min(0.2 * Barrier, Math.Pow(Barrier, 1.5))), 0);
-            hold.Release();
+            (Barrier, negligibleSteps) = (Math.Max(MinBarrier, Math.Min(0.2 * Barrier, Math.Pow(Barrier, 1.5))), 0);
+            proximalTerm.Release();
             Search.Filter.Clear();
         }
     }
@@ -111,8 +111,8 @@ internal sealed class BarrierMethod<T> where T : unmanaged, ILanes<T>
     /// <summary>Goes back to a barrier of the size of the error that is left, if that is far larger. Returns whether it did.</summary>
     public bool RaiseBarrier()
     {
-        if (!(Iterate.Errors.Dual > 10 * Barrier)) return false;
-        Barrier = Math.Min(Iterate.Errors.Dual, 1000 * Barrier) / 2;
+        if (!(Iterate.Error.Dual > 10 * Barrier)) return false;
+        Barrier = Math.Min(Iterate.Error.Dual, 1000 * Barrier) / 2;
         Search.Filter.Clear();
         return true;
     }
@@ -133,29 +133,29 @@ internal sealed class BarrierMethod<T> where T : unmanaged, ILanes<T>
         double moved = LastLength * Newton.RelativeSize;
         Travelled += moved;
         bool hasWorked = LastLength > 0.5 || (LastLength == longest && !IsFarFromFeasible);
-        radius = LastLength < 0.5 * longest ? Math.Clamp(4 * moved, LeastRadius, radius) : hasWorked ? Math.Max(isDamped ? 2 * radius : radius, 6 * moved) : radius;
-        bool jumps = IsFarFromFeasible && LastLength * Newton.LargestMultiplierStep > MultiplierJump * Math.Max(1, Iterate.Errors.MeanMultiplier);
+        radius = LastLength < 0.5 * longest ? Math.Clamp(4 * moved, MinRadius, radius) : hasWorked ? Math.Max(isDamped ? 2 * radius : radius, 6 * moved) : radius;
+        bool jumps = IsFarFromFeasible && LastLength * Newton.LargestMultiplierStep > MultiplierJump * Math.Max(1, Iterate.Error.MeanMultiplier);
         run.Iterations++;
-        double error = Error;
+        double error = BarrierError;
         bool gainsNothing = Math.Abs(Newton.Slope) <= Math.Max(Barrier, run.Tolerance * Math.Max(1, Math.Abs(Iterate.Merit.Objective)));
         if (!Newton.Take(LastLength, ignoreResiduals: jumps)) return StepResult.NotFinite;
-        hold.Note(gainsNothing, error, Error);
+        proximalTerm.Note(gainsNothing, error, BarrierError);
         return StepResult.Taken;
     }
 
     private bool FindDirection()
     {
-        if (!Newton.Draft(Barrier, hold.Shift)) return false;
+        if (!Newton.Draft(Barrier, proximalTerm.PrimalRegularization)) return false;
         isDamped = Newton.RelativeSize > radius;
-        for (int round = 0; round < MostDampings && Newton.RelativeSize > radius; round++)
+        for (int round = 0; round < MaxDampings && Newton.RelativeSize > radius; round++)
         {
             // The first try is the curvature along the step, raised by as much as the step is too long.
             double before = Newton.RelativeSize, fitting = Math.Abs(Newton.Slope) / (Newton.Size * Newton.Size) * before / radius;
-            double shift = Math.Max(round < 2 ? Math.Min(UsualShift, fitting) : UsualShift, 10 * Newton.System.CommonShift);
-            if (!Newton.Redraft(shift)) return false;
+            double regularization = Math.Max(round < 2 ? Math.Min(UsualRegularization, fitting) : UsualRegularization, 10 * Newton.System.CommonRegularization);
+            if (!Newton.Redraft(regularization)) return false;
 
             // What is left is needed to meet the constraints, and no shift shortens that.
-            if (Newton.RelativeSize > 0.7 * before && shift >= 1) break;
+            if (Newton.RelativeSize > 0.7 * before && regularization >= 1) break;
         }
 
         return Newton.Finish() && (IsFarFromFeasible || Iterate.Form.IsElastic || Newton.MeetRows());

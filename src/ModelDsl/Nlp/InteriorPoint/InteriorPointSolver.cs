@@ -11,23 +11,23 @@ internal sealed class InteriorPointSolver<T> where T : unmanaged, ILanes<T>
     private const double SaddleCurvature = 1e-3;
 
     /// <summary>Stands in for the curvature of a direction that has none.</summary>
-    private const double LeastCurvature = 1e-16;
+    private const double MinCurvature = 1e-16;
 
     /// <summary>The most steps that are taken from points that meet the tolerance.</summary>
-    private const int MostDoubts = 40;
+    private const int MaxExtraSteps = 40;
 
     /// <summary>After this many short steps in a row from infeasible points, restoration is quicker than waiting for one to fail.</summary>
-    private const int MostShortSteps = 5;
+    private const int MaxShortSteps = 5;
     private const double ShortStep = 0.05;
 
     /// <summary>A warm start whose bounds cut this many steps in a row so short has the wrong active set.</summary>
-    private const int MostJams = 2;
+    private const int MaxJams = 2;
     private const double JammedStep = 0.2;
-    private const int MostRestarts = 2;
+    private const int MaxRestarts = 2;
 
     /// <summary>Feasible steps that bounds cut short this many times in a row slide along them, one bound at a time. A larger barrier lifts the point off them.</summary>
-    private const int MostSlides = 8;
-    private const int MostLifts = 4;
+    private const int MaxSlides = 8;
+    private const int MaxLifts = 4;
 
     private readonly SolverRun run;
     private readonly Arena arena;
@@ -36,7 +36,7 @@ internal sealed class InteriorPointSolver<T> where T : unmanaged, ILanes<T>
     private readonly StartingPoint<T> start;
     private Func<bool>? isStale;
     private Restoration<T>? restoration;
-    private int doubts;
+    private int extraSteps;
 
     /// <param name="program">The program.</param>
     /// <param name="team">Runs the passes.</param>
@@ -59,7 +59,7 @@ internal sealed class InteriorPointSolver<T> where T : unmanaged, ILanes<T>
     public KktSystem<T> System => method.Newton.System;
 
     /// <summary>Factors the Newton system at the last iterate, and returns whether that worked.</summary>
-    public bool Factor(double leastShift = LeastCurvature) => method.Newton.Compute(method.Barrier, leastShift);
+    public bool Factor(double minRegularization = MinCurvature) => method.Newton.Compute(method.Barrier, minRegularization);
 
     /// <summary>Writes any iterate of the same form to the point.</summary>
     public void Leave(Iterate<T> other) => start.Leave(other);
@@ -68,44 +68,44 @@ internal sealed class InteriorPointSolver<T> where T : unmanaged, ILanes<T>
     /// <param name="isStale">Looks at the point whenever it has moved far or is in trouble. True pauses the solve, so that the program can be changed.</param>
     public SolverOutcome Solve(Func<bool>? isStale = null)
     {
-        (this.isStale, doubts) = (isStale, 0);
+        (this.isStale, extraSteps) = (isStale, 0);
         method.Forget();
         if (!start.Enter()) return End(SolveStatus.NotFinite);
-        var watch = new Watch(iterate.Errors);
+        var divergence = new DivergenceMonitor(iterate.Error);
         for (int shortSteps = 0, jams = 0, restarts = 0, slides = 0, lifts = 0; ;)
         {
-            method.Report(iterate.Merit.Objective, iterate.Errors.Primal);
+            method.Report(iterate.Merit.Objective, iterate.Error.Primal);
             bool isOptimal = method.IsOptimal;
             if (isOptimal && !PromisesMore()) return Optimal();
             if (run.Interruption is { } interruption) return End(interruption);
-            if (watch.Runaway(iterate.Merit, iterate.Errors) is { } runaway && !(runaway.IsPaused && run.IsSubproblem)) return End(runaway.Status) with { IsPaused = runaway.IsPaused };
-            if (watch.HasTravelled(1) && IsStale()) return new(SolveStatus.Stalled, IsPaused: true);
+            if (divergence.Runaway(iterate.Merit, iterate.Error) is { } runaway && !(runaway.IsPaused && run.IsSubproblem)) return End(runaway.Status) with { IsPaused = runaway.IsPaused };
+            if (divergence.HasTravelled(1) && IsStale()) return new(SolveStatus.Stalled, IsPaused: true);
 
             method.LowerBarrier();
             var result = method.Step();
-            watch.Travelled = method.Travelled;
+            divergence.Travelled = method.Travelled;
             if (isOptimal && result is (StepResult.Refused or StepResult.Negligible)) return Optimal();
             jams = result == StepResult.Taken && method.Newton.LongestLength < JammedStep ? jams + 1 : 0;
-            if (jams >= MostJams && restarts < MostRestarts && start.MakeRoom())
+            if (jams >= MaxJams && restarts < MaxRestarts && start.MakeRoom())
             {
                 (jams, shortSteps, restarts) = (0, 0, restarts + 1);
                 continue;
             }
 
             slides = result == StepResult.Taken && method.Newton.LongestLength < ShortStep && !method.IsFarFromFeasible ? slides + 1 : 0;
-            if (slides >= MostSlides && lifts < MostLifts && method.RaiseBarrier()) (slides, lifts) = (0, lifts + 1);
+            if (slides >= MaxSlides && lifts < MaxLifts && method.RaiseBarrier()) (slides, lifts) = (0, lifts + 1);
             shortSteps = result == StepResult.Taken && method.LastLength < ShortStep && method.IsFarFromFeasible ? shortSteps + 1 : 0;
-            if (result == StepResult.Taken && shortSteps < MostShortSteps) continue;
+            if (result == StepResult.Taken && shortSteps < MaxShortSteps) continue;
             if (result == StepResult.NotFinite) return End(SolveStatus.NotFinite);
             if (result != StepResult.Taken && IsOnlyRounding()) return Optimal();
-            if (iterate.Errors.Primal <= 0.01 * run.Tolerance) return End(result == StepResult.Refused && method.Search.MetNotFinite ? SolveStatus.NotFinite : SolveStatus.Stalled);
-            if (watch.HasTravelled(0) && IsStale()) return new(SolveStatus.Stalled, IsPaused: true);
+            if (iterate.Error.Primal <= 0.01 * run.Tolerance) return End(result == StepResult.Refused && method.Search.MetNotFinite ? SolveStatus.NotFinite : SolveStatus.Stalled);
+            if (divergence.HasTravelled(0) && IsStale()) return new(SolveStatus.Stalled, IsPaused: true);
 
             shortSteps = 0;
             restoration ??= new(method, run, arena);
             if (restoration.Run() is { } ending) return End(ending, restoration.Elastic);
             if (!start.EstimateMultipliers()) return End(SolveStatus.NotFinite);
-            watch.Jump();
+            divergence.Jump();
         }
     }
 
@@ -118,8 +118,8 @@ internal sealed class InteriorPointSolver<T> where T : unmanaged, ILanes<T>
         double explained = run.Tolerance * (100 * Math.Max(1, Math.Abs(iterate.Merit.Objective)) + iterate.Form.Bounds.Length);
 
         // The step that led here has answered the question if it was such a step.
-        if (method.LastLength == 1 && method.Newton.System.LargestShift == 0 && Math.Abs(method.Newton.Slope) <= explained) return false;
-        return Factor() && Math.Abs(method.Newton.Slope) > explained && ++doubts <= MostDoubts;
+        if (method.LastLength == 1 && method.Newton.System.MaxRegularization == 0 && Math.Abs(method.Newton.Slope) <= explained) return false;
+        return Factor() && Math.Abs(method.Newton.Slope) > explained && ++extraSteps <= MaxExtraSteps;
     }
 
     /// <summary>
@@ -127,11 +127,11 @@ internal sealed class InteriorPointSolver<T> where T : unmanaged, ILanes<T>
     /// The point is then judged by an undamped Newton step, which must be far within the tolerance of each variable's own value.
     /// </summary>
     private bool IsOnlyRounding() =>
-        (iterate.Errors with { Dual = 0 }).At(0, run.Tolerance) <= run.Tolerance && Factor() && System.LargestShift <= LeastCurvature && method.Newton.IsWithin(1e-3 * run.Tolerance);
+        (iterate.Error with { Dual = 0 }).At(0, run.Tolerance) <= run.Tolerance && Factor() && System.MaxRegularization <= MinCurvature && method.Newton.IsWithin(1e-3 * run.Tolerance);
 
     private SolverOutcome Optimal() => End(SolveStatus.Optimal) with
     {
-        IsSaddle = method.Newton.System.LargestShift > LeastCurvature && method.Newton.CurvesDown(SaddleCurvature * iterate.Errors.Terms),
+        IsSaddle = method.Newton.System.MaxRegularization > MinCurvature && method.Newton.CurvesDown(SaddleCurvature * iterate.Error.Terms),
     };
 
     private bool IsStale()

@@ -25,7 +25,7 @@ internal sealed unsafe class Iterate<T> where T : unmanaged, ILanes<T>
     public Iterate(IBlockProgram<T> program, Team<T> team, Arena arena, Iterate<T>? plain = null)
     {
         (Program, Team, Layout) = (program, team, program.Layout);
-        Form = new Formulation(program.VariableLimits, program.RowLimits, elasticRows: plain is null ? 0 : Layout.OuterRows, isElastic: plain is not null);
+        Form = new SlackForm(program.VariableBounds, program.RowBounds, elasticRows: plain is null ? 0 : Layout.OuterRows, isElastic: plain is not null);
         anchor = plain?.Primals ?? default;
         Jacobian = plain?.Jacobian ?? arena.Slabs<T>(team.Groups, Layout.Lengths.Jacobian);
         Hessian = plain?.Hessian ?? arena.Slabs<T>(team.Groups, Layout.Lengths.Hessian);
@@ -36,7 +36,7 @@ internal sealed unsafe class Iterate<T> where T : unmanaged, ILanes<T>
         Gradient = arena.Slabs<T>(team.Groups, Form.Primals);
         Lagrangian = arena.Slabs<T>(team.Groups, Form.Primals);
         scratch = arena.Scratch<T>(team.Workers, Form.Primals);
-        Pulls = arena.Slabs<T>(team.Groups, Form.Bounds.Length);
+        BarrierSlopes = arena.Slabs<T>(team.Groups, Form.Bounds.Length);
         linearize = Linearize;
         team.Reserve(Merit.Sums + 1 + Layout.Shared + 7);
     }
@@ -47,7 +47,7 @@ internal sealed unsafe class Iterate<T> where T : unmanaged, ILanes<T>
 
     public BlockLayout Layout { get; }
 
-    public Formulation Form { get; }
+    public SlackForm Form { get; }
 
     public Slabs<T> Primals { get; }
 
@@ -69,10 +69,10 @@ internal sealed unsafe class Iterate<T> where T : unmanaged, ILanes<T>
     public Slabs<T> Hessian { get; }
 
     /// <summary>For each bound, p in its barrier term p * distance - ln distance, which is least at the distance 1 / p.</summary>
-    public Slabs<T> Pulls { get; }
+    public Slabs<T> BarrierSlopes { get; }
 
     /// <summary>The weight of the pulls in the dual error: the barrier parameter where they are part of the objective, else 0.</summary>
-    public double PullWeight { get; set; }
+    public double BarrierSlopeWeight { get; set; }
 
     public double Proximity { get; set; }
 
@@ -80,7 +80,7 @@ internal sealed unsafe class Iterate<T> where T : unmanaged, ILanes<T>
 
     public Merit Merit { get; private set; }
 
-    public Errors Errors { get; private set; }
+    public KktError Error { get; private set; }
 
     /// <summary>Evaluates everything at the current point. Returns whether it is all finite.</summary>
     /// <param name="withHessian">Whether the Hessian is wanted.</param>
@@ -94,8 +94,8 @@ internal sealed unsafe class Iterate<T> where T : unmanaged, ILanes<T>
         foreach (double sum in sums[(Merit.Sums + 1)..]) dual = Math.Max(dual, Math.Abs(sum) / Team.Scenarios);
         double multiplier = sums[Merit.Sums] / Team.Scenarios / Math.Max(1, Layout.Rows + Form.Bounds.Length);
         Merit = Merit.Of(Team);
-        Errors = new(maxima[0], dual, -maxima[2], maxima[3], multiplier, maxima[4], maxima[5], maxima[6]);
-        return Merit.IsFinite && Errors.IsFinite;
+        Error = new(maxima[0], dual, -maxima[2], maxima[3], multiplier, maxima[4], maxima[5], maxima[6]);
+        return Merit.IsFinite && Error.IsFinite;
     }
 
     /// <summary>The curvature of the proximity term in one variable.</summary>
@@ -108,7 +108,7 @@ internal sealed unsafe class Iterate<T> where T : unmanaged, ILanes<T>
 
     /// <summary>Turns the program's rows at some primals into residuals, and adds that point's merit to the first sums.</summary>
     [MethodImpl(Jit.Hot)]
-    public void Judge(in Group<T> group, T* primals, T* rows, T objective)
+    public void AddMerit(in Group<T> group, T* primals, T* rows, T objective)
     {
         var slacks = Form.Slacks;
         double[] targets = Form.Targets;
@@ -121,7 +121,7 @@ internal sealed unsafe class Iterate<T> where T : unmanaged, ILanes<T>
         }
 
         group.Add(0, Form.IsElastic ? ElasticObjective(group.Index, primals) : objective);
-        group.Add(1, BarrierTerms(primals, Pulls[group.Index]));
+        group.Add(1, BarrierTerms(primals, BarrierSlopes[group.Index]));
         group.Add(2, violation);
         group.Raise(0, Vectors.Norm(rows, targets.Length));
     }
@@ -166,7 +166,7 @@ internal sealed unsafe class Iterate<T> where T : unmanaged, ILanes<T>
         int g = group.Index;
         T* primals = Primals[g], y = Multipliers[g], gradient = Gradient[g], lagrangian = Lagrangian[g];
         T objective = Program.Differentiate(group.Worker, g, primals, Form.IsElastic ? 0 : 1, y, Residuals[g], Jacobian[g], withHessian ? Hessian[g] : null);
-        Judge(group, primals, Residuals[g], objective);
+        AddMerit(group, primals, Residuals[g], objective);
         if (Form.IsElastic)
         {
             for (nint i = 0; i < Layout.Variables; i++) gradient[i] = ProximityCurvature(g, i) * (primals[i] - anchor[g][i]);
@@ -197,7 +197,7 @@ internal sealed unsafe class Iterate<T> where T : unmanaged, ILanes<T>
         {
             T product = z[j] * bounds[j].Distance(primals);
             (least, greatest) = (Vectors.Lesser(least, product), Vectors.Greater(greatest, product));
-            dual[bounds[j].Index] -= T.Broadcast(bounds[j].Sign) * (z[j] - T.Broadcast(PullWeight) * Pulls[g][j]);
+            dual[bounds[j].Index] -= T.Broadcast(bounds[j].Sign) * (z[j] - T.Broadcast(BarrierSlopeWeight) * BarrierSlopes[g][j]);
             multipliers += z[j];
         }
 

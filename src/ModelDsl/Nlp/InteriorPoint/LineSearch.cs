@@ -8,7 +8,7 @@ internal sealed class LineSearch<T>(Iterate<T> iterate, NewtonStep<T> step) wher
     private const double ViolationPower = 1.1;
     private const double SlopePower = 2.3;
     private const double Armijo = 1e-8;
-    private const int MostCorrections = 4;
+    private const int MaxCorrections = 4;
 
     /// <summary>Steps that are cut to less than this share get no corrections.</summary>
     private const double ShortestCorrected = 0.01;
@@ -20,9 +20,9 @@ internal sealed class LineSearch<T>(Iterate<T> iterate, NewtonStep<T> step) wher
     private const double LargestResidual = 0.03;
 
     /// <summary>After this many searches in a row whose last refusal came from the filter alone, it is emptied.</summary>
-    private const int MostBlockedSearches = 5;
+    private const int MaxBlockedSearches = 5;
 
-    private const int MostResets = 5;
+    private const int MaxResets = 5;
 
     private double smallViolation;
     private double barrier;
@@ -70,7 +70,7 @@ internal sealed class LineSearch<T>(Iterate<T> iterate, NewtonStep<T> step) wher
 
     private double Correct(Merit trial, double original)
     {
-        for (int round = 0; round < MostCorrections && step.Correct(); round++)
+        for (int round = 0; round < MaxCorrections && step.Correct(); round++)
         {
             double before = trial.Violation, length = Math.Min(original, step.LongestLength);
             if (length < 0.5 * original) break;
@@ -110,7 +110,7 @@ internal sealed class LineSearch<T>(Iterate<T> iterate, NewtonStep<T> step) wher
         }
 
         blockedSearches = blocked ? blockedSearches + 1 : 0;
-        if (blockedSearches >= MostBlockedSearches && resets < MostResets)
+        if (blockedSearches >= MaxBlockedSearches && resets < MaxResets)
         {
             Filter.Clear();
             (blockedSearches, resets) = (0, resets + 1);

@@ -15,7 +15,7 @@ internal sealed unsafe class NewtonStep<T> where T : unmanaged, ILanes<T>
     private const double MultiplierBand = 1e10;
 
     private readonly Iterate<T> iterate;
-    private readonly Formulation form;
+    private readonly SlackForm form;
     private readonly Team<T> team;
     private readonly Slabs<T> trialResiduals;
     private readonly Slabs<T> trial;
@@ -65,20 +65,20 @@ internal sealed unsafe class NewtonStep<T> where T : unmanaged, ILanes<T>
     public double LargestMultiplierStep { get; private set; }
 
     /// <summary>Finds the direction for a barrier parameter, or returns false if no shift of the Hessian gives one.</summary>
-    public bool Compute(double barrier, double leastShift = 0) => Draft(barrier, leastShift) && Finish();
+    public bool Compute(double barrier, double minRegularization = 0) => Draft(barrier, minRegularization) && Finish();
 
     /// <summary>The same, only as accurately as it takes to tell whether the direction is too long.</summary>
-    public bool Draft(double barrier, double leastShift)
+    public bool Draft(double barrier, double minRegularization)
     {
         this.barrier = barrier;
-        return System.Factor(leastShift, pose: assemble) && Solve(UsableResidual);
+        return System.Factor(minRegularization, pose: assemble) && Solve(UsableResidual);
     }
 
     /// <summary>Another draft for the same barrier parameter.</summary>
-    public bool Redraft(double leastShift) => System.Refactor(leastShift) && Solve(UsableResidual);
+    public bool Redraft(double minRegularization) => System.Refactor(minRegularization) && Solve(UsableResidual);
 
     /// <summary>Refines a draft.</summary>
-    public bool Finish() => System.IsRefined || (System.Refine() <= UsableResidual ? Measure() : ShiftMore() && Solve(0));
+    public bool Finish() => System.IsRefined || (System.Refine() <= UsableResidual ? Measure() : RegularizeMore() && Solve(0));
 
     /// <summary>
     /// If the damping keeps the direction from meeting the rows, tries the other one, and keeps it if it does far better.
@@ -86,12 +86,12 @@ internal sealed unsafe class NewtonStep<T> where T : unmanaged, ILanes<T>
     /// </summary>
     public bool MeetRows()
     {
-        double unmet = System.UnmetRows, shift = System.CommonShift;
-        if (unmet < 0.01 * iterate.Errors.Primal || unmet < 1e-14 || ++unmetSteps < patience) return true;
-        (System.IsBarelyDamped, unmetSteps) = (!System.IsBarelyDamped, 0);
-        if (System.Factor(shift, pose: assemble) && System.Solve(review: measure) <= UsableResidual && System.UnmetRows < 0.1 * unmet) return Measure();
-        (System.IsBarelyDamped, patience) = (!System.IsBarelyDamped, 2 * patience);
-        return Compute(barrier, shift);
+        double unmet = System.UnmetRows, regularization = System.CommonRegularization;
+        if (unmet < 0.01 * iterate.Error.Primal || unmet < 1e-14 || ++unmetSteps < patience) return true;
+        (System.HasMinDualRegularization, unmetSteps) = (!System.HasMinDualRegularization, 0);
+        if (System.Factor(regularization, pose: assemble) && System.Solve(review: measure) <= UsableResidual && System.UnmetRows < 0.1 * unmet) return Measure();
+        (System.HasMinDualRegularization, patience) = (!System.HasMinDualRegularization, 2 * patience);
+        return Compute(barrier, regularization);
     }
 
     /// <summary>Bends the direction so that, at the length of the last trial, it also cancels what the linearization missed there.</summary>
@@ -114,7 +114,7 @@ internal sealed unsafe class NewtonStep<T> where T : unmanaged, ILanes<T>
     public bool CurvesDown(double margin)
     {
         team.Run(assemble);
-        return System.Factor(margin) && System.LargestShift > margin;
+        return System.Factor(margin) && System.MaxRegularization > margin;
     }
 
     /// <summary>Whether the direction changes no primal by more than a share of its own value, however small that is.</summary>
@@ -151,7 +151,7 @@ internal sealed unsafe class NewtonStep<T> where T : unmanaged, ILanes<T>
         return iterate.Linearize(move: advanceMultipliers);
     }
 
-    private bool ShiftMore() => System.Refactor(Math.Max(1e-8, 100 * System.LargestShift));
+    private bool RegularizeMore() => System.Refactor(Math.Max(1e-8, 100 * System.MaxRegularization));
 
     private bool Solve(double enough)
     {
@@ -160,7 +160,7 @@ internal sealed unsafe class NewtonStep<T> where T : unmanaged, ILanes<T>
         {
             if (System.Solve(enough, measure) <= UsableResidual) return Measure();
         }
-        while (ShiftMore());
+        while (RegularizeMore());
         return false;
     }
 
@@ -194,7 +194,7 @@ internal sealed unsafe class NewtonStep<T> where T : unmanaged, ILanes<T>
             ref readonly var bound = ref bounds[j];
             T inverse = T.Broadcast(1) / bound.Distance(point);
             diagonal[bound.Index] += z[j] * inverse;
-            side[bound.Index] += T.Broadcast(barrier * bound.Sign) * (inverse - iterate.Pulls[g][j]);
+            side[bound.Index] += T.Broadcast(barrier * bound.Sign) * (inverse - iterate.BarrierSlopes[g][j]);
         }
     }
 
@@ -212,7 +212,7 @@ internal sealed unsafe class NewtonStep<T> where T : unmanaged, ILanes<T>
             T inverse = one / (distance * z[j]), growth = away * z[j] * inverse;
             primalFall = Vectors.Greater(primalFall, -growth);
             dualFall = Vectors.Greater(dualFall, one + growth - mu * inverse);
-            barrierSlope += iterate.Pulls[g][j] * away - growth;
+            barrierSlope += iterate.BarrierSlopes[g][j] * away - growth;
         }
 
         for (nint i = 0, primals = form.Primals; i < primals; i++) size = Vectors.Greater(size, T.Abs(step[i]) / (one + T.Abs(point[i])));
@@ -257,7 +257,7 @@ internal sealed unsafe class NewtonStep<T> where T : unmanaged, ILanes<T>
         T* point = trial[group.Worker], rows = trialResiduals[group.Index];
         Vectors.Copy(point, iterate.Primals[group.Index], form.Primals);
         Vectors.AddScaled(point, T.Broadcast(length), System.Solution[group.Index], form.Primals);
-        iterate.Judge(group, point, rows, iterate.Program.Evaluate(group.Worker, group.Index, point, rows));
+        iterate.AddMerit(group, point, rows, iterate.Program.Evaluate(group.Worker, group.Index, point, rows));
     }
 
     [MethodImpl(Jit.Hot)]

@@ -20,12 +20,12 @@ internal sealed unsafe class Restoration<T> where T : unmanaged, ILanes<T>
 
     /// <summary>The weight of the barrier and of the proximity term beside the squares, at first and at the least.</summary>
     private const double FirstWeight = 1e-3;
-    private const double LeastWeight = 1e-11;
+    private const double MinWeight = 1e-11;
 
     private const double LargestMultiplier = 1000;
 
     /// <summary>This many steps in a row that are cut this short are as good as none.</summary>
-    private const int MostCrawls = 10;
+    private const int MaxCrawls = 10;
     private const double Crawl = 1e-4;
 
     private readonly BarrierMethod<T> main;
@@ -47,7 +47,7 @@ internal sealed unsafe class Restoration<T> where T : unmanaged, ILanes<T>
         (this.main, plain, team, this.run) = (main, main.Iterate, main.Iterate.Team, run);
         Elastic = new Iterate<T>(plain.Program, team, arena, plain);
         method = new BarrierMethod<T>(Elastic, run, arena);
-        (enter, fitElastics, judge, leave) = (Enter, FitElastics, Judge, Leave);
+        (enter, fitElastics, judge, leave) = (Enter, FitElastics, AddMerit, Leave);
     }
 
     public Iterate<T> Elastic { get; }
@@ -55,7 +55,7 @@ internal sealed unsafe class Restoration<T> where T : unmanaged, ILanes<T>
     private double Barrier => weight * size;
 
     /// <summary>Whether the elastic program is solved well enough for its present weight.</summary>
-    private bool IsCentred => Elastic.Errors is var errors && errors.Dual <= Math.Max(10 * weight, 1e-7) && errors.Primal <= 1e-3 * size && errors.GreatestProduct <= 10 * Barrier;
+    private bool IsCentred => Elastic.Error is var errors && errors.Dual <= Math.Max(10 * weight, 1e-7) && errors.Primal <= 1e-3 * size && errors.MaxComplementarity <= 10 * Barrier;
 
     /// <summary>Returns null if the main phase can go on from a new point, which it must linearize; otherwise the solve ends at <see cref="Elastic"/>.</summary>
     public SolveStatus? Run()
@@ -71,7 +71,7 @@ internal sealed unsafe class Restoration<T> where T : unmanaged, ILanes<T>
             if (run.Interruption is { } interruption) return interruption;
             var result = method.Step();
             if (result == StepResult.NotFinite) return SolveStatus.NotFinite;
-            var merit = Judge();
+            var merit = AddMerit();
             if (merit.IsFinite && merit.Violation <= Remaining * start.Violation && main.Search.Filter.Admits(merit.Violation, merit.Cost(main.Barrier))) return Leave();
             if (result == StepResult.Taken) method.Report(merit.Objective, merit.Worst);
             if (merit.IsFinite && merit.Violation <= 0.01 * start.Violation)
@@ -82,7 +82,7 @@ internal sealed unsafe class Restoration<T> where T : unmanaged, ILanes<T>
             }
 
             crawls = result == StepResult.Taken && method.LastLength < Crawl ? crawls + 1 : 0;
-            if (crawls > MostCrawls) result = StepResult.Refused;
+            if (crawls > MaxCrawls) result = StepResult.Refused;
             bool isCentred = IsCentred;
             if (isCentred || (restarted && result != StepResult.Taken))
             {
@@ -90,7 +90,7 @@ internal sealed unsafe class Restoration<T> where T : unmanaged, ILanes<T>
                 double gain = 1 - merit.Violation / settled;
                 plateaus = gain < 1e-3 && gain < Math.Max(3 * lastGain, 1e-12) ? plateaus + 1 : 0;
                 (settled, lastGain, weight) = (merit.Violation, gain, weight / 10);
-                if (plateaus >= 3 || weight < LeastWeight)
+                if (plateaus >= 3 || weight < MinWeight)
                     return isCentred && merit.Worst > run.Tolerance ? SolveStatus.Infeasible : method.Search.MetNotFinite ? SolveStatus.NotFinite : SolveStatus.Stalled;
             }
             else if (result == StepResult.Taken)
@@ -107,9 +107,9 @@ internal sealed unsafe class Restoration<T> where T : unmanaged, ILanes<T>
     /// <summary>Begins again at the elastic iterate's variables, with each elastic slack equal to its residual.</summary>
     private bool Restart()
     {
-        Judge();
+        AddMerit();
         team.Run(fitElastics);
-        (Elastic.Proximity, Elastic.PullWeight) = (weight / size, Barrier);
+        (Elastic.Proximity, Elastic.BarrierSlopeWeight) = (weight / size, Barrier);
         if (!Elastic.Linearize()) return false;
         method.Start(Barrier);
         return true;
@@ -122,7 +122,7 @@ internal sealed unsafe class Restoration<T> where T : unmanaged, ILanes<T>
     }
 
     /// <summary>The plain merit at the elastic iterate. It leaves the plain residuals there too.</summary>
-    private Merit Judge()
+    private Merit AddMerit()
     {
         team.Run(judge, Merit.Sums, 1);
         return Merit.Of(team);
@@ -140,15 +140,15 @@ internal sealed unsafe class Restoration<T> where T : unmanaged, ILanes<T>
         {
             // A bound that is all but touched is given some room, and pulls less than the violation does.
             T distance = bounds[j].Distance(primals), pull = T.Broadcast(1) / T.Max(distance, T.Broadcast(10 * Barrier));
-            (Elastic.Pulls[g][j], Elastic.BoundMultipliers[g][j]) = (pull, T.Broadcast(Barrier) * pull);
+            (Elastic.BarrierSlopes[g][j], Elastic.BoundMultipliers[g][j]) = (pull, T.Broadcast(Barrier) * pull);
         }
     }
 
     [MethodImpl(Jit.Hot)]
-    private void Judge(in Group<T> group)
+    private void AddMerit(in Group<T> group)
     {
         T* primals = Elastic.Primals[group.Index], rows = plain.Residuals[group.Index];
-        plain.Judge(group, primals, rows, plain.Program.Evaluate(group.Worker, group.Index, primals, rows));
+        plain.AddMerit(group, primals, rows, plain.Program.Evaluate(group.Worker, group.Index, primals, rows));
     }
 
     [MethodImpl(Jit.Hot)]

@@ -13,14 +13,14 @@ internal sealed unsafe class StartingPoint<T> where T : unmanaged, ILanes<T>
     private const double LargestEstimate = 1000;
 
     /// <summary>The pull towards a bound that has no opposite, whose barrier would otherwise push a free variable to infinity.</summary>
-    private const double WeakPull = 1e-5;
+    private const double OneSidedBarrierSlope = 1e-5;
 
-    private const double StrongestPull = 10;
+    private const double MaxBarrierSlope = 10;
 
     private readonly BarrierMethod<T> method;
     private readonly PrimalDual<T> point;
     private readonly Iterate<T> iterate;
-    private readonly Formulation form;
+    private readonly SlackForm form;
     private readonly BlockLayout layout;
     private readonly Pass<T> poseLeastSquares;
     private readonly Pass<T> measureEstimates;
@@ -40,12 +40,12 @@ internal sealed unsafe class StartingPoint<T> where T : unmanaged, ILanes<T>
     /// <summary>The iterate that was last written back.</summary>
     public Iterate<T> Left { get; private set; }
 
-    private double Distance => Math.Max(iterate.Errors.Primal, 0.01 * iterate.Errors.Dual);
+    private double Distance => Math.Max(iterate.Error.Primal, 0.01 * iterate.Error.Dual);
 
     /// <summary>Starts the method. Returns false if the program is not finite there.</summary>
     public bool Enter()
     {
-        if (!Enter(point.IsWarm ? Math.Max(point.Barrier, method.LeastBarrier) : FirstBarrier)) return false;
+        if (!Enter(point.IsWarm ? Math.Max(point.Barrier, method.MinBarrier) : FirstBarrier)) return false;
 
         // A warm point that is far from the new optimum needs room at its bounds. A near one mostly keeps its active set, and room only costs iterations.
         double needed = Math.Min(FirstBarrier, 0.1 * Math.Pow(Distance, 3));
@@ -69,7 +69,7 @@ internal sealed unsafe class StartingPoint<T> where T : unmanaged, ILanes<T>
     /// <summary>Writes an iterate, the plain or the elastic one, back to the point.</summary>
     public void Leave(Iterate<T> last)
     {
-        (point.Barrier, point.Infeasibility) = (method.Barrier, iterate.Errors.Primal);
+        (point.Barrier, point.Infeasibility) = (method.Barrier, iterate.Error.Primal);
         Left = last;
         last.Team.Run(leave);
     }
@@ -128,9 +128,9 @@ internal sealed unsafe class StartingPoint<T> where T : unmanaged, ILanes<T>
         for (int j = 0; j < form.Bounds.Length; j++)
         {
             ref readonly var bound = ref form.Bounds[j];
-            iterate.Pulls[g][j] = bound.Index >= layout.FirstBorder && bound.Index < layout.Variables
-                ? T.Min(T.Broadcast(StrongestPull), T.Broadcast(1) / bound.Distance(primals))
-                : T.Broadcast(double.IsFinite(form.Limits[bound.Index].Upper - form.Limits[bound.Index].Lower) ? 0 : WeakPull);
+            iterate.BarrierSlopes[g][j] = bound.Index >= layout.FirstBorder && bound.Index < layout.Variables
+                ? T.Min(T.Broadcast(MaxBarrierSlope), T.Broadcast(1) / bound.Distance(primals))
+                : T.Broadcast(double.IsFinite(form.PrimalBounds[bound.Index].Upper - form.PrimalBounds[bound.Index].Lower) ? 0 : OneSidedBarrierSlope);
         }
     }
 

@@ -38,12 +38,12 @@ internal sealed unsafe class FlatProgram<T> : ISparseProgram where T : unmanaged
         rowPlaces = new int[layout.Rows];
         int commonRows = 0;
         for (int row = 0; row < layout.Rows; row++) rowPlaces[row] = pattern.CommonRows[row] ? ~commonRows++ : ownRows++;
-        var bounds = new Limits[scenarios * layout.FirstShared + layout.Shared];
-        var rowBounds = new Limits[scenarios * ownRows + commonRows];
-        ForAll(layout.Variables, (scenario, i) => bounds[VariableOf(scenario, i)] = program.VariableLimits[i]);
-        ForAll(layout.Rows, (scenario, row) => rowBounds[RowOf(scenario, row)] = program.RowLimits[row]);
-        (Lower, Upper) = ([.. bounds.Select(limits => limits.Lower)], [.. bounds.Select(limits => limits.Upper)]);
-        (RowLower, RowUpper) = ([.. rowBounds.Select(limits => limits.Lower)], [.. rowBounds.Select(limits => limits.Upper)]);
+        var bounds = new Bounds[scenarios * layout.FirstShared + layout.Shared];
+        var rowBounds = new Bounds[scenarios * ownRows + commonRows];
+        ForAll(layout.Variables, (scenario, i) => bounds[VariableOf(scenario, i)] = program.VariableBounds[i]);
+        ForAll(layout.Rows, (scenario, row) => rowBounds[RowOf(scenario, row)] = program.RowBounds[row]);
+        (Lower, Upper) = ([.. bounds.Select(bounds => bounds.Lower)], [.. bounds.Select(bounds => bounds.Upper)]);
+        (RowLower, RowUpper) = ([.. rowBounds.Select(bounds => bounds.Lower)], [.. rowBounds.Select(bounds => bounds.Upper)]);
 
         // The entry after the stored ones is the -1 of every defect.
         var next = layout.Stages.SelectMany(stage => Enumerable.Range(0, stage.Defects).Select(i => new Entry(stage.FirstRow + i, stage.FirstNext + i, layout.Lengths.Jacobian)));

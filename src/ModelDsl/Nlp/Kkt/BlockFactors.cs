@@ -17,10 +17,10 @@ internal unsafe struct Block<T> where T : unmanaged, ILanes<T>
     public T* RowWeights;
 
     /// <summary>D of an equality, and the least size of a pivot.</summary>
-    public double Damping;
+    public double DualRegularization;
 
     /// <summary>In a solve: how many of the last stages have a right side of zero, so that its first half may leave them out.</summary>
-    public int Quiet;
+    public int ZeroStages;
 }
 
 /// <summary>
@@ -37,7 +37,7 @@ internal abstract unsafe class BlockFactors<T> where T : unmanaged, ILanes<T>
     public abstract void Prepare(in Group<T> group, in Block<T> block);
 
     /// <summary>Factors with a shift added to the diagonal, and returns the mask of the lanes that have the inertia of a minimum.</summary>
-    public abstract T Factor(in Group<T> group, in Block<T> block, T shift);
+    public abstract T Factor(in Group<T> group, in Block<T> block, T regularization);
 
     /// <summary>Adds the upper triangle of the Schur complement to the sums, by rows. It must follow <see cref="Factor"/> at once.</summary>
     public abstract void AddSchur(in Group<T> group);

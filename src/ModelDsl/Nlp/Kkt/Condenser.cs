@@ -12,7 +12,7 @@ namespace ModelDsl.Nlp.Kkt;
 internal sealed unsafe class Condenser<T> where T : unmanaged, ILanes<T>
 {
     private readonly BlockLayout layout;
-    private readonly InteriorShape[] shapes;
+    private readonly CondensedShape[] shapes;
     private readonly SparseLu<T>[][] factors;
     private readonly Slabs<Quad<T>> columns;
 
@@ -29,11 +29,11 @@ internal sealed unsafe class Condenser<T> where T : unmanaged, ILanes<T>
 
     public Condenser(BlockLayout layout, Team<T> team, Arena arena)
     {
-        (this.layout, shapes) = (layout, InteriorShape.Of(layout));
+        (this.layout, shapes) = (layout, CondensedShape.Of(layout));
         factors = [.. Enumerable.Range(0, team.Groups).Select(_ => shapes.Select(shape => new SparseLu<T>(shape.Matrix, arena)).ToArray())];
         Jacobian = arena.Slabs<T>(team.Groups, layout.DenseLengths.Jacobian);
         Hessian = arena.Slabs<T>(team.Groups, layout.DenseLengths.Hessian);
-        largest = layout.Stages.Max(stage => Math.Max(stage.Rows, stage.Width + stage.Interior));
+        largest = layout.Stages.Max(stage => Math.Max(stage.Rows, stage.Width + stage.Condensed));
         (split, int workers) = team.Divide(shapes.Length, 4L * (layout.Lengths.Jacobian + layout.Lengths.Hessian));
         columns = arena.Scratch<Quad<T>>(workers, 3 * largest);
         additions = arena.Scratch<T>(team.Workers, (long)shapes.Length * layout.Widest);
@@ -60,7 +60,7 @@ internal sealed unsafe class Condenser<T> where T : unmanaged, ILanes<T>
         var sides = new Sides { A = a, B = b, Additions = additions[group.Worker] };
         if (!RunSplit(reduce, block, sides)) Reduce(Whole(group), block, sides);
         T* sums = sides.Additions;
-        foreach (var stage in layout.Stages.AsSpan(..^block.Quiet))
+        foreach (var stage in layout.Stages.AsSpan(..^block.ZeroStages))
         {
             int[] index = stage.Columns;
             for (int j = 0; j < index.Length; j++) a[index[j]] += sums[j];
@@ -95,13 +95,13 @@ internal sealed unsafe class Condenser<T> where T : unmanaged, ILanes<T>
         for (int k = part.First; k < part.End; k++)
         {
             var (stage, shape, lu) = (layout.Stages[k], shapes[k], factors[part.Group][k]);
-            int width = stage.Width, interior = stage.Interior;
-            T* slopes = matrix.Jacobian + stage.Offsets.Jacobian, diagonal = matrix.Diagonal + stage.FirstInterior;
+            int width = stage.Width, condensed = stage.Condensed;
+            T* slopes = matrix.Jacobian + stage.Offsets.Jacobian, diagonal = matrix.Diagonal + stage.FirstCondensed;
             T* denseJacobian = Jacobian[part.Group] + stage.DenseOffsets.Jacobian, denseHessian = Hessian[part.Group] + stage.DenseOffsets.Hessian;
             lu.Factor(part.History, slopes, (T*)scratch);
             for (int block = 0, first = 0; first < width; block++, first += Quad.Width)
             {
-                Vectors.Clear(change, interior);
+                Vectors.Clear(change, condensed);
                 shape.EquationsOuter.AddTo(block, slopes, change);
                 lu.Cancel(change, scratch);
 
@@ -111,7 +111,7 @@ internal sealed unsafe class Condenser<T> where T : unmanaged, ILanes<T>
 
                 if (matrix.Hessian == null)
                 {
-                    Vectors.Clear(product, width + interior);
+                    Vectors.Clear(product, width + condensed);
                 }
                 else
                 {
@@ -119,7 +119,7 @@ internal sealed unsafe class Condenser<T> where T : unmanaged, ILanes<T>
                     shape.HessianOuter.AddTo(block, matrix.Hessian + stage.Offsets.Hessian, product);
                 }
 
-                for (nint i = 0; i < interior; i++) product[width + i].Add(diagonal[i], change[i]);
+                for (nint i = 0; i < condensed; i++) product[width + i].Add(diagonal[i], change[i]);
                 lu.CancelTransposed(product + width, scratch);
                 shape.Pullback.Multiply(slopes, product + width, product, adds: true);
                 T* target = denseHessian + Stage.Triangle(first) + first;
@@ -132,17 +132,17 @@ internal sealed unsafe class Condenser<T> where T : unmanaged, ILanes<T>
     private void Reduce(in Part part, in Block<T> matrix, in Sides sides)
     {
         T* minusStep = (T*)columns[part.Worker], product = minusStep + largest, scratch = product + largest;
-        for (int k = part.First, end = Math.Min(part.End, shapes.Length - matrix.Quiet); k < end; k++)
+        for (int k = part.First, end = Math.Min(part.End, shapes.Length - matrix.ZeroStages); k < end; k++)
         {
             var (stage, shape, lu) = (layout.Stages[k], shapes[k], factors[part.Group][k]);
-            nint width = stage.Width, interior = stage.Interior;
-            T* slopes = matrix.Jacobian + stage.Offsets.Jacobian, diagonal = matrix.Diagonal + stage.FirstInterior, a = sides.A + stage.FirstInterior, multipliers = product + width;
-            Vectors.Copy(minusStep, sides.B + stage.FirstInteriorRow, interior);
+            nint width = stage.Width, condensed = stage.Condensed;
+            T* slopes = matrix.Jacobian + stage.Offsets.Jacobian, diagonal = matrix.Diagonal + stage.FirstCondensed, a = sides.A + stage.FirstCondensed, multipliers = product + width;
+            Vectors.Copy(minusStep, sides.B + stage.FirstCondensedRow, condensed);
             lu.Cancel(minusStep, scratch);
             shape.RowsInner.Multiply(slopes, minusStep, sides.B + stage.FirstRow, adds: true);
-            if (matrix.Hessian == null) Vectors.Clear(product, width + interior);
+            if (matrix.Hessian == null) Vectors.Clear(product, width + condensed);
             else shape.HessianInner.Multiply(matrix.Hessian + stage.Offsets.Hessian, minusStep, product);
-            for (nint i = 0; i < interior; i++) multipliers[i] += T.MultiplyAdd(diagonal[i], minusStep[i], a[i]);
+            for (nint i = 0; i < condensed; i++) multipliers[i] += T.MultiplyAdd(diagonal[i], minusStep[i], a[i]);
             lu.CancelTransposed(multipliers, scratch);
             shape.Pullback.Multiply(slopes, multipliers, product, adds: true);
             Vectors.Copy(sides.Additions + (nint)k * layout.Widest, product, width);
@@ -157,14 +157,14 @@ internal sealed unsafe class Condenser<T> where T : unmanaged, ILanes<T>
         {
             var (stage, shape, lu) = (layout.Stages[k], shapes[k], factors[part.Group][k]);
             int[] index = stage.Columns;
-            nint interior = stage.Interior;
-            T* slopes = matrix.Jacobian + stage.Offsets.Jacobian, diagonal = matrix.Diagonal + stage.FirstInterior, a = sides.A + stage.FirstInterior, b = sides.B + stage.FirstInteriorRow;
-            T* inner = step + index.Length, dx = sides.Dx + stage.FirstInterior, dy = sides.Dy + stage.FirstInteriorRow;
+            nint condensed = stage.Condensed;
+            T* slopes = matrix.Jacobian + stage.Offsets.Jacobian, diagonal = matrix.Diagonal + stage.FirstCondensed, a = sides.A + stage.FirstCondensed, b = sides.B + stage.FirstCondensedRow;
+            T* inner = step + index.Length, dx = sides.Dx + stage.FirstCondensed, dy = sides.Dy + stage.FirstCondensedRow;
             for (int j = 0; j < index.Length; j++) step[j] = sides.Dx[index[j]];
-            for (nint i = 0; i < interior; i++) inner[i] = -b[i];
+            for (nint i = 0; i < condensed; i++) inner[i] = -b[i];
             shape.Push.Multiply(slopes, step, inner, adds: true);
             lu.Cancel(inner, scratch);
-            for (nint i = 0; i < interior; i++) dy[i] = T.MultiplyAdd(diagonal[i], dx[i] = inner[i], -a[i]);
+            for (nint i = 0; i < condensed; i++) dy[i] = T.MultiplyAdd(diagonal[i], dx[i] = inner[i], -a[i]);
             if (matrix.Hessian != null) shape.InnerCurvature.Multiply(matrix.Hessian + stage.Offsets.Hessian, step, dy, adds: true);
             shape.RowsPullback.Multiply(slopes, sides.Dy + stage.FirstRow, dy, adds: true);
             lu.CancelTransposed(dy, scratch);

@@ -24,7 +24,7 @@ internal enum Definiteness
 /// </remarks>
 internal sealed unsafe class ImplicitSchur<T> where T : unmanaged, ILanes<T>
 {
-    private const int MostIterations = 400;
+    private const int MaxIterations = 400;
 
     /// <summary>Of the residual in the preconditioner's norm, which damped equality rows hardly enter. Iterative refinement takes it further.</summary>
     private const double Reduction = 1e-10;
@@ -57,14 +57,14 @@ internal sealed unsafe class ImplicitSchur<T> where T : unmanaged, ILanes<T>
     public long Iterations { get; private set; }
 
     /// <summary>Makes the preconditioner for the blocks as they are factored, and solves for an irregular right side, which meets any negative curvature.</summary>
-    public Definiteness Factor(double damping)
+    public Definiteness Factor(double dualRegularization)
     {
         team.Run(sumValues, blocks.ValueCount);
         for (int i = 0; i < blocks.ValueCount; i++) values[i] = IsRow(i) ? team.Scenarios / team.Sums[i] : team.Sums[i] / team.Scenarios;
-        for (double shift = 0; Lanes1.Sum(mean.Factor((Lanes1*)values, layout.FirstShared, damping, factors, (Lanes1*)whole)) != layout.Rows;)
+        for (double regularization = 0; Lanes1.Sum(mean.Factor((Lanes1*)values, layout.FirstShared, dualRegularization, factors, (Lanes1*)whole)) != layout.Rows;)
         {
-            if ((shift = InertiaShift.After(shift, 0)) > InertiaShift.Largest) return Definiteness.Unknown;
-            for (int i = 1; i <= layout.Variables; i++) values[blocks.FirstRowValue - i] += shift;
+            if ((regularization = InertiaCorrection.After(regularization, 0)) > InertiaCorrection.Largest) return Definiteness.Unknown;
+            for (int i = 1; i <= layout.Variables; i++) values[blocks.FirstRowValue - i] += regularization;
         }
 
         for (int i = 0; i < probe.Length; i++) probe[i] = Math.Sin(1.0 + (double)i * i);
@@ -80,7 +80,7 @@ internal sealed unsafe class ImplicitSchur<T> where T : unmanaged, ILanes<T>
         side.Clear();
         Array.Clear(direction);
         double first = 0, before = 1;
-        for (int iteration = 0; iteration < MostIterations; iteration++, Iterations++)
+        for (int iteration = 0; iteration < MaxIterations; iteration++, Iterations++)
         {
             new Span<double>(whole, mean.Size).Clear();
             residual.CopyTo(preconditioned);

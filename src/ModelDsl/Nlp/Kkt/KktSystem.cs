@@ -18,30 +18,30 @@ internal readonly record struct Slack(int Row, double Sign);
 /// and the blocks meet in the Schur complement on the shared variables.
 /// </summary>
 /// <remarks>
-/// The factors are those of a matrix with <see cref="EqualityDamping"/> on the equality constraints, which serves
+/// The factors are those of a matrix with <see cref="UsualDualRegularization"/> on the equality constraints, which serves
 /// dependent rows and rows that only shared variables can meet. Iterative refinement against the true matrix takes it out.
 /// </remarks>
 internal sealed unsafe class KktSystem<T> where T : unmanaged, ILanes<T>
 {
-    public const double EqualityDamping = 1e-9;
+    public const double UsualDualRegularization = 1e-9;
 
     /// <summary>Rows as ill-conditioned as a fine grid's need this one, at which the factors keep few digits.</summary>
-    private const double LeastDamping = 1e-14;
+    private const double MinDualRegularization = 1e-14;
 
     private const double WantedResidual = 1e-10;
-    private const int MostRefinements = 8;
+    private const int MaxRefinements = 8;
 
     private readonly Team<T> team;
     private readonly BlockLayout layout;
     private readonly Slack[] slacks;
-    private readonly double[] shiftShares;
+    private readonly double[] regularizationShares;
     private readonly int primals;
     private readonly int length;
     private readonly Arena arena;
     private readonly BlockFactors<T> blocks;
     private readonly Slabs<T> condensedRows;
     private readonly Slabs<T> rowWeights;
-    private readonly Slabs<T> shifts;
+    private readonly Slabs<T> regularizations;
     private readonly Slabs<T> residuals;
     private readonly Slabs<T> corrections;
     private readonly Slabs<T> scratch;
@@ -51,11 +51,11 @@ internal sealed unsafe class KktSystem<T> where T : unmanaged, ILanes<T>
     private readonly Pass<T> substitute;
     private ImplicitSchur<T>? gradients;
     private Front<Lanes1> schur;
-    private double commonShift;
-    private double rememberedShift;
+    private double commonRegularization;
+    private double lastRegularization;
     private double lastResidual;
     private int rounds;
-    private int quiet;
+    private int zeroStages;
     private Pass<T>? pose;
     private (Pass<T>? Pass, int Sums, int Maxima) review;
 
@@ -78,13 +78,13 @@ internal sealed unsafe class KktSystem<T> where T : unmanaged, ILanes<T>
         primals = layout.Variables + slacks.Length;
         length = primals + layout.Rows;
         bool elastic = layout.Stages[0].Defects > 0 && slacks.Any(slack => slack.Row == 0);
-        shiftShares = InertiaShift.Shares(layout);
-        (this.arena, blocks) = (arena, layout.Factoring == Factoring.Stages ? new StageFactors<T>(layout, elastic, shiftShares, team, arena) : new SparseFactors<T>(layout, shiftShares, team, arena));
+        regularizationShares = InertiaCorrection.Shares(layout);
+        (this.arena, blocks) = (arena, layout.Factoring == Factoring.Stages ? new StageFactors<T>(layout, elastic, regularizationShares, team, arena) : new SparseFactors<T>(layout, regularizationShares, team, arena));
         if (layout.Factoring == Factoring.Implicit) gradients = new(team, layout, (SparseFactors<T>)blocks, arena);
         else FormSchur();
         condensedRows = arena.Slabs<T>(team.Groups, layout.Rows);
         rowWeights = arena.Slabs<T>(team.Groups, layout.OuterRows);
-        shifts = arena.Slabs<T>(team.Groups, 2);
+        regularizations = arena.Slabs<T>(team.Groups, 2);
         Diagonal = arena.Slabs<T>(team.Groups, primals);
         RightSide = arena.Slabs<T>(team.Groups, length);
         Solution = arena.Slabs<T>(team.Groups, length);
@@ -116,51 +116,51 @@ internal sealed unsafe class KktSystem<T> where T : unmanaged, ILanes<T>
     public double UnmetRows { get; private set; }
 
     /// <summary>Whether the factorizations to come have the least damping.</summary>
-    public bool IsBarelyDamped { get; set; }
+    public bool HasMinDualRegularization { get; set; }
 
     /// <summary>The shift that all scenarios had in the last factorization.</summary>
-    public double CommonShift => commonShift;
+    public double CommonRegularization => commonRegularization;
 
     /// <summary>The largest shift in the last factorization.</summary>
-    public double LargestShift { get; private set; }
+    public double MaxRegularization { get; private set; }
 
-    private double Damping => IsBarelyDamped ? LeastDamping : EqualityDamping;
+    private double DualRegularization => HasMinDualRegularization ? MinDualRegularization : UsualDualRegularization;
 
     /// <summary>
     /// Factors with shifts that give the inertia of a minimum, or returns false if none does. A scenario whose own block
     /// needs a shift gets it alone, so that the others keep their Newton steps; the Schur complement's goes to all.
     /// </summary>
-    /// <param name="leastShift">The shift that every scenario gets.</param>
+    /// <param name="minRegularization">The shift that every scenario gets.</param>
     /// <param name="withHessian">False puts zero in the place of H.</param>
     /// <param name="pose">
     /// Fills a group's diagonal and right side. It runs in the same pass as the factorization and the first half of the next solve,
     /// while the group is in the cache.
     /// </param>
-    public bool Factor(double leastShift = 0, bool withHessian = true, Pass<T>? pose = null)
+    public bool Factor(double minRegularization = 0, bool withHessian = true, Pass<T>? pose = null)
     {
         (this.withHessian, this.pose, isFresh) = (withHessian, pose, true);
-        return Refactor(leastShift);
+        return Refactor(minRegularization);
     }
 
     /// <summary>Factors the same matrix with another least shift, for the same right side.</summary>
-    public bool Refactor(double leastShift)
+    public bool Refactor(double minRegularization)
     {
         int shared = layout.Shared;
-        for (commonShift = leastShift; commonShift <= InertiaShift.Largest; commonShift = InertiaShift.After(commonShift, rememberedShift))
+        for (commonRegularization = minRegularization; commonRegularization <= InertiaCorrection.Largest; commonRegularization = InertiaCorrection.After(commonRegularization, lastRegularization))
         {
             (isEliminated, refining) = (pose is not null && gradients is null, false);
             team.Run(factorBlocks, gradients is null ? Stage.Triangle(shared) + (isEliminated ? shared : 0) : 0, 1);
-            (LargestShift, isFresh) = (team.Maxima[0], false);
-            if (!(LargestShift <= InertiaShift.Largest)) return false;
-            var found = gradients?.Factor(Damping) ?? FactorSchur();
-            if (found == Definiteness.Unknown && shared <= BlockLayout.MostExplicit)
+            (MaxRegularization, isFresh) = (team.Maxima[0], false);
+            if (!(MaxRegularization <= InertiaCorrection.Largest)) return false;
+            var found = gradients?.Factor(DualRegularization) ?? FactorSchur();
+            if (found == Definiteness.Unknown && shared <= BlockLayout.MaxExplicit)
             {
                 FormSchur();
-                return Factor(leastShift, withHessian, pose);
+                return Factor(minRegularization, withHessian, pose);
             }
 
             if (found != Definiteness.Positive) continue;
-            if (commonShift > leastShift) rememberedShift = commonShift;
+            if (commonRegularization > minRegularization) lastRegularization = commonRegularization;
             if (isEliminated) team.Sums[^shared..].CopyTo(new Span<double>(sharedStep, shared));
             return true;
         }
@@ -189,19 +189,19 @@ internal sealed unsafe class KktSystem<T> where T : unmanaged, ILanes<T>
             double stationarity = maxima[0], size = maxima[2] + Math.Min(maxima[3], 1e6 * maxima[2]);
             foreach (double sum in team.Sums[review.Sums..]) stationarity = Math.Max(stationarity, Math.Abs(sum) / team.Scenarios);
             double residual = Math.Max(stationarity, maxima[1]);
-            (IsRefined, lastResidual) = (residual <= WantedResidual * size || !(residual < 0.5 * lastResidual) || rounds++ == MostRefinements, residual);
+            (IsRefined, lastResidual) = (residual <= WantedResidual * size || !(residual < 0.5 * lastResidual) || rounds++ == MaxRefinements, residual);
             UnmetRows = residual <= WantedResidual * size ? 0 : maxima[1];
             if (IsRefined || residual <= enough * size) return stationarity == 0 ? 0 : stationarity / size;
         }
     }
 
     /// <summary>One back-solve, which leaves the error of the damping and of rounding in the solution.</summary>
-    /// <param name="quietStages">How many of the last stages have a right side of zero.</param>
-    public void SolveOnce(int quietStages = 0)
+    /// <param name="zeroStages">How many of the last stages have a right side of zero.</param>
+    public void SolveOnce(int zeroStages = 0)
     {
-        (refining, measures, review, quiet) = (false, false, default, quietStages);
+        (refining, measures, review, this.zeroStages) = (false, false, default, zeroStages);
         BackSolve();
-        quiet = 0;
+        this.zeroStages = 0;
     }
 
     [MethodImpl(Jit.Inline)]
@@ -222,7 +222,7 @@ internal sealed unsafe class KktSystem<T> where T : unmanaged, ILanes<T>
     private T* HessianOf(int group) => withHessian ? Hessian[group] : null;
 
     [MethodImpl(Jit.Inline)]
-    private Block<T> Block(int group) => new() { Jacobian = Jacobian[group], Hessian = HessianOf(group), Diagonal = Diagonal[group], RowWeights = rowWeights[group], Damping = Damping, Quiet = quiet };
+    private Block<T> Block(int group) => new() { Jacobian = Jacobian[group], Hessian = HessianOf(group), Diagonal = Diagonal[group], RowWeights = rowWeights[group], DualRegularization = DualRegularization, ZeroStages = zeroStages };
 
     /// <summary>From now on, the Schur complement is formed and factored.</summary>
     private void FormSchur()
@@ -252,22 +252,22 @@ internal sealed unsafe class KktSystem<T> where T : unmanaged, ILanes<T>
     {
         if (isFresh) pose?.Invoke(group);
         var block = Block(group.Index);
-        T* diagonal = Diagonal[group.Index], weights = block.RowWeights, shift = shifts[group.Index], remembered = shift + 1;
-        T one = T.Broadcast(1), common = T.Broadcast(commonShift), damping = T.Broadcast(Damping);
+        T* diagonal = Diagonal[group.Index], weights = block.RowWeights, regularization = regularizations[group.Index], remembered = regularization + 1;
+        T one = T.Broadcast(1), common = T.Broadcast(commonRegularization), dualRegularization = T.Broadcast(DualRegularization);
         Vectors.Clear(weights, layout.OuterRows);
         for (int j = 0; j < slacks.Length; j++) weights[slacks[j].Row] += one / diagonal[layout.Variables + j];
-        for (nint row = 0; row < layout.OuterRows; row++) weights[row] = one / T.Choose(T.Equal(weights[row], default), damping, weights[row]);
+        for (nint row = 0; row < layout.OuterRows; row++) weights[row] = one / T.Choose(T.Equal(weights[row], default), dualRegularization, weights[row]);
 
         if (isFresh) blocks.Prepare(group, block);
-        for (*shift = common; T.All(T.LessThanOrEqual(*shift, T.Broadcast(InertiaShift.Largest)));)
+        for (*regularization = common; T.All(T.LessThanOrEqual(*regularization, T.Broadcast(InertiaCorrection.Largest)));)
         {
-            T right = blocks.Factor(group, block, *shift);
+            T right = blocks.Factor(group, block, *regularization);
             if (T.All(right)) break;
-            *shift = T.Choose(right, *shift, InertiaShift.After(*shift, *remembered));
+            *regularization = T.Choose(right, *regularization, InertiaCorrection.After(*regularization, *remembered));
         }
 
-        *remembered = T.Choose(T.LessThan(common, *shift), *shift, *remembered);
-        group.Raise(0, *shift);
+        *remembered = T.Choose(T.LessThan(common, *regularization), *regularization, *remembered);
+        group.Raise(0, *regularization);
         if (gradients is null) blocks.AddSchur(group);
         if (isEliminated) Eliminate(group.After(Stage.Triangle(layout.Shared), 0));
     }
@@ -303,9 +303,9 @@ internal sealed unsafe class KktSystem<T> where T : unmanaged, ILanes<T>
     {
         T* side = RightSide[group.Index], solution = Solution[group.Index], residual = residuals[group.Index], diagonal = Diagonal[group.Index];
         T* dy = solution + primals, rows = residual + primals;
-        T shift = *shifts[group.Index];
+        T regularization = *regularizations[group.Index];
         nint variables = layout.Variables;
-        for (nint i = 0; i < variables; i++) residual[i] = T.MultiplyAdd(shift, T.Broadcast(shiftShares[i]), diagonal[i]) * solution[i];
+        for (nint i = 0; i < variables; i++) residual[i] = T.MultiplyAdd(regularization, T.Broadcast(regularizationShares[i]), diagonal[i]) * solution[i];
         Vectors.Clear(rows, layout.Rows);
         for (nint j = 0, at = variables; j < slacks.Length; j++, at++)
         {

@@ -33,7 +33,7 @@ internal sealed unsafe class Riccati<T> where T : unmanaged, ILanes<T>
     private readonly BlockLayout layout;
     private readonly Stage[] stages;
     private readonly bool elastic;
-    private readonly double[] shiftShares;
+    private readonly double[] regularizationShares;
 
     /// <summary>For each stage, how many leading border variables it or a later stage reads.</summary>
     private readonly int[] reach;
@@ -47,9 +47,9 @@ internal sealed unsafe class Riccati<T> where T : unmanaged, ILanes<T>
     private readonly T* columns;
     private readonly T* pair;
 
-    public Riccati(BlockLayout layout, bool elastic, double[] shiftShares, Arena arena)
+    public Riccati(BlockLayout layout, bool elastic, double[] regularizationShares, Arena arena)
     {
-        this.shiftShares = shiftShares;
+        this.regularizationShares = regularizationShares;
         (this.layout, stages, this.elastic) = (layout, layout.Stages, elastic);
         (reach, offsets, slipOffsets) = (new int[stages.Length + 1], new int[stages.Length], new int[stages.Length]);
         int length = 0;
@@ -80,13 +80,13 @@ internal sealed unsafe class Riccati<T> where T : unmanaged, ILanes<T>
 
     /// <summary>Factors with a shift added to the diagonal, and returns the mask of the lanes whose inertia is right.</summary>
     [MethodImpl(Jit.Hot)]
-    public T Factor(in RiccatiBlock<T> block, T* diagonal, T shift)
+    public T Factor(in RiccatiBlock<T> block, T* diagonal, T regularization)
     {
         nint border = layout.Border;
         for (nint i = 0; i < border; i++)
         {
             Vectors.Clear(corner[i] + i, border - i);
-            corner[i][i] = diagonal[layout.FirstBorder + i] + shift;
+            corner[i][i] = diagonal[layout.FirstBorder + i] + regularization;
         }
 
         T positive = ~default(T);
@@ -95,7 +95,7 @@ internal sealed unsafe class Riccati<T> where T : unmanaged, ILanes<T>
             var stage = stages[k];
             if (elastic && stage.Defects > 0) positive &= FactorSlip(block, k);
             Curvature(block, k);
-            Assemble(block, k, diagonal + stage.FirstVariable, shift);
+            Assemble(block, k, diagonal + stage.FirstVariable, regularization);
             positive &= FrontOf(block, k).Factor(corner, columns);
             if (T.All(~positive)) return positive;
         }
@@ -107,13 +107,13 @@ internal sealed unsafe class Riccati<T> where T : unmanaged, ILanes<T>
 
     /// <summary>
     /// The first half of a solve. <paramref name="dx"/> comes in as a; its shared entries go out as this group's part of
-    /// the Schur complement's right-hand side. For <paramref name="quiet"/>, see <see cref="Block{T}.Quiet"/>.
+    /// the Schur complement's right-hand side. For <paramref name="zeroStages"/>, see <see cref="Block{T}.ZeroStages"/>.
     /// </summary>
     [MethodImpl(Jit.Hot)]
-    public void Eliminate(in RiccatiBlock<T> block, T* b, T* dx, T* dy, int quiet)
+    public void Eliminate(in RiccatiBlock<T> block, T* b, T* dx, T* dy, int zeroStages)
     {
         T* border = dx + layout.FirstBorder, sum = columns;
-        for (int k = stages.Length - 1 - (elastic ? 0 : quiet); k >= 0; k--)
+        for (int k = stages.Length - 1 - (elastic ? 0 : zeroStages); k >= 0; k--)
         {
             var stage = stages[k];
             nint width = stage.Width, defects = stage.Defects;
@@ -219,7 +219,7 @@ internal sealed unsafe class Riccati<T> where T : unmanaged, ILanes<T>
 
     /// <summary>Moves the curvature and the coupling into the stage's front and the corner.</summary>
     [MethodImpl(Jit.Hot)]
-    private void Assemble(in RiccatiBlock<T> block, int k, T* diagonal, T shift)
+    private void Assemble(in RiccatiBlock<T> block, int k, T* diagonal, T regularization)
     {
         var stage = stages[k];
         int[] touches = stage.Touches;
@@ -229,7 +229,7 @@ internal sealed unsafe class Riccati<T> where T : unmanaged, ILanes<T>
         {
             T* row = front[i];
             Vectors.Copy(row + i, sum[i] + i, own - i);
-            row[i] += T.MultiplyAdd(shift, T.Broadcast(shiftShares[stage.FirstVariable + i]), diagonal[i]);
+            row[i] += T.MultiplyAdd(regularization, T.Broadcast(regularizationShares[stage.FirstVariable + i]), diagonal[i]);
             Vectors.Copy(row + own, across[i], later);
             Vectors.Clear(row + own + later, reach[k] - later);
             for (int t = 0; t < touches.Length; t++) row[own + touches[t]] += sum[i][own + t];

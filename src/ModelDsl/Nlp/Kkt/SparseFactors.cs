@@ -12,7 +12,7 @@ namespace ModelDsl.Nlp.Kkt;
 internal sealed unsafe class SparseFactors<T> : BlockFactors<T> where T : unmanaged, ILanes<T>
 {
     private readonly BlockLayout layout;
-    private readonly double[] shiftShares;
+    private readonly double[] regularizationShares;
     private readonly SparseLdl own;
     private readonly Entry[] couplings;
     private readonly Entry[] corner;
@@ -20,9 +20,9 @@ internal sealed unsafe class SparseFactors<T> : BlockFactors<T> where T : unmana
     private readonly Slabs<T> scratch;
     private readonly int firstDiagonal;
 
-    public SparseFactors(BlockLayout layout, double[] shiftShares, Team<T> team, Arena arena)
+    public SparseFactors(BlockLayout layout, double[] regularizationShares, Team<T> team, Arena arena)
     {
-        (this.layout, this.shiftShares, firstDiagonal) = (layout, shiftShares, layout.Lengths.Jacobian + layout.Lengths.Hessian);
+        (this.layout, this.regularizationShares, firstDiagonal) = (layout, regularizationShares, layout.Lengths.Jacobian + layout.Lengths.Hessian);
         int size = layout.FirstShared + layout.Rows, minusOne = firstDiagonal + layout.Variables + layout.Rows;
         int Place(int variable) => variable < layout.FirstShared ? variable : variable + layout.Rows;
         Entry[] all =
@@ -58,16 +58,16 @@ internal sealed unsafe class SparseFactors<T> : BlockFactors<T> where T : unmana
         Vectors.Copy(values, block.Jacobian, layout.Lengths.Jacobian);
         if (block.Hessian == null) Vectors.Clear(values + layout.Lengths.Jacobian, layout.Lengths.Hessian);
         else Vectors.Copy(values + layout.Lengths.Jacobian, block.Hessian, layout.Lengths.Hessian);
-        for (int row = 0; row < layout.Rows; row++) values[FirstRowValue + row] = row < layout.OuterRows ? T.Broadcast(-1) / block.RowWeights[row] : T.Broadcast(-block.Damping);
+        for (int row = 0; row < layout.Rows; row++) values[FirstRowValue + row] = row < layout.OuterRows ? T.Broadcast(-1) / block.RowWeights[row] : T.Broadcast(-block.DualRegularization);
         values[ValueCount - 1] = T.Broadcast(-1);
     }
 
     [MethodImpl(Jit.Hot)]
-    public override T Factor(in Group<T> group, in Block<T> block, T shift)
+    public override T Factor(in Group<T> group, in Block<T> block, T regularization)
     {
         T* values = Values[group.Index];
-        for (int i = 0; i < layout.Variables; i++) values[firstDiagonal + i] = T.MultiplyAdd(shift, T.Broadcast(shiftShares[i]), block.Diagonal[i]);
-        return T.Equal(own.Factor(values, layout.FirstShared, block.Damping, factors[group.Index], scratch[group.Worker]), T.Broadcast(layout.Rows));
+        for (int i = 0; i < layout.Variables; i++) values[firstDiagonal + i] = T.MultiplyAdd(regularization, T.Broadcast(regularizationShares[i]), block.Diagonal[i]);
+        return T.Equal(own.Factor(values, layout.FirstShared, block.DualRegularization, factors[group.Index], scratch[group.Worker]), T.Broadcast(layout.Rows));
     }
 
     [MethodImpl(Jit.Hot)]

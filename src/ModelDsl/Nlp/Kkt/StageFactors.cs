@@ -12,16 +12,16 @@ internal sealed unsafe class StageFactors<T> : BlockFactors<T> where T : unmanag
     private readonly Condenser<T>? condenser;
     private readonly Slabs<T> factors;
 
-    public StageFactors(BlockLayout layout, bool elastic, double[] shiftShares, Team<T> team, Arena arena)
+    public StageFactors(BlockLayout layout, bool elastic, double[] regularizationShares, Team<T> team, Arena arena)
     {
-        (shared, riccati) = (layout.Shared, [.. Enumerable.Range(0, team.Workers).Select(_ => new Riccati<T>(layout, elastic, shiftShares, arena.Apart()))]);
-        (factors, condenser) = (arena.Slabs<T>(team.Groups, riccati[0].FactorLength), layout.HasInterior ? new(layout, team, arena) : null);
+        (shared, riccati) = (layout.Shared, [.. Enumerable.Range(0, team.Workers).Select(_ => new Riccati<T>(layout, elastic, regularizationShares, arena.Apart()))]);
+        (factors, condenser) = (arena.Slabs<T>(team.Groups, riccati[0].FactorLength), layout.HasCondensed ? new(layout, team, arena) : null);
     }
 
     public override void Prepare(in Group<T> group, in Block<T> block) => condenser?.Condense(group, block);
 
     [MethodImpl(Jit.Hot)]
-    public override T Factor(in Group<T> group, in Block<T> block, T shift) => riccati[group.Worker].Factor(Chain(group.Index, block), block.Diagonal, shift);
+    public override T Factor(in Group<T> group, in Block<T> block, T regularization) => riccati[group.Worker].Factor(Chain(group.Index, block), block.Diagonal, regularization);
 
     [MethodImpl(Jit.Hot)]
     public override void AddSchur(in Group<T> group)
@@ -35,7 +35,7 @@ internal sealed unsafe class StageFactors<T> : BlockFactors<T> where T : unmanag
     public override void Eliminate(in Group<T> group, in Block<T> block, T* b, T* dx, T* dy)
     {
         condenser?.Reduce(group, block, dx, b);
-        riccati[group.Worker].Eliminate(Chain(group.Index, block), b, dx, dy, block.Quiet);
+        riccati[group.Worker].Eliminate(Chain(group.Index, block), b, dx, dy, block.ZeroStages);
     }
 
     [MethodImpl(Jit.Hot)]

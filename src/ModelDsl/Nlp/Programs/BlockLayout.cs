@@ -17,21 +17,21 @@ internal sealed class BlockLayout
     public const int Objective = -1;
 
     /// <summary>The most shared variables whose Schur complement is ever formed: each worker holds one in every lane.</summary>
-    public const int MostExplicit = 4000;
+    public const int MaxExplicit = 4000;
 
     public BlockLayout(Stage[] stages, int ownBorder, int shared, Factoring factoring)
     {
         (Stages, OwnBorder, Shared, Factoring) = (stages, ownBorder, shared, factoring);
-        (FirstInterior, OuterRows) = (stages.Sum(stage => stage.Own), stages.Sum(stage => stage.Rows));
-        FirstBorder = FirstInterior + stages.Sum(stage => stage.Interior);
-        Rows = OuterRows + FirstBorder - FirstInterior;
-        int variable = 0, row = 0, interior = 0;
+        (FirstCondensed, OuterRows) = (stages.Sum(stage => stage.Own), stages.Sum(stage => stage.Rows));
+        FirstBorder = FirstCondensed + stages.Sum(stage => stage.Condensed);
+        Rows = OuterRows + FirstBorder - FirstCondensed;
+        int variable = 0, row = 0, condensed = 0;
         for (int k = 0; k < stages.Length; k++)
         {
             var stage = stages[k];
             stage.Columns = [.. Enumerable.Range(variable, stage.Own), .. stage.Touches.Select(slot => FirstBorder + slot)];
-            (stage.FirstVariable, stage.FirstRow, stage.FirstInterior, stage.FirstInteriorRow) = (variable, row, FirstInterior + interior, OuterRows + interior);
-            (variable, row, interior) = (variable + stage.Own, row + stage.Rows, interior + stage.Interior);
+            (stage.FirstVariable, stage.FirstRow, stage.FirstCondensed, stage.FirstCondensedRow) = (variable, row, FirstCondensed + condensed, OuterRows + condensed);
+            (variable, row, condensed) = (variable + stage.Own, row + stage.Rows, condensed + stage.Condensed);
             stage.FirstNext = variable + (k + 1 < stages.Length ? stages[k + 1].Controls : 0);
             (stage.Offsets, stage.DenseOffsets) = (Lengths, DenseLengths);
             (Lengths, DenseLengths) = (Sum(Lengths, stage.Lengths), factoring == Factoring.Stages ? Sum(DenseLengths, stage.DenseLengths) : default);
@@ -57,7 +57,7 @@ internal sealed class BlockLayout
 
     public int Border => OwnBorder + Shared;
 
-    public int FirstInterior { get; }
+    public int FirstCondensed { get; }
 
     public int FirstBorder { get; }
 
@@ -65,7 +65,7 @@ internal sealed class BlockLayout
 
     public int Variables => FirstBorder + Border;
 
-    public bool HasInterior => FirstBorder > FirstInterior;
+    public bool HasCondensed => FirstBorder > FirstCondensed;
 
     /// <summary>The number of defects and constraints.</summary>
     public int OuterRows { get; }

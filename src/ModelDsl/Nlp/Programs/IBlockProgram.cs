@@ -12,10 +12,10 @@ internal unsafe interface IBlockProgram<T> where T : unmanaged, ILanes<T>
     BlockLayout Layout { get; }
 
     /// <summary>The bounds of each variable, the same in all scenarios.</summary>
-    Limits[] VariableLimits { get; }
+    Bounds[] VariableBounds { get; }
 
     /// <summary>The bounds of each row. A defect's are both zero.</summary>
-    Limits[] RowLimits { get; }
+    Bounds[] RowBounds { get; }
 
     /// <summary>Which entries can be other than zero.</summary>
     BlockPattern Pattern();

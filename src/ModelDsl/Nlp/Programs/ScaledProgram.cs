@@ -22,24 +22,24 @@ internal sealed unsafe class ScaledProgram<T> : IBlockProgram<T> where T : unman
     private readonly double objective;
     private readonly Slabs<T> scratch;
 
-    public ScaledProgram(IBlockProgram<T> inner, ProgramScales scales, double margin, int workers, Arena arena)
+    public ScaledProgram(IBlockProgram<T> inner, ProgramScales programScales, double margin, int workers, Arena arena)
     {
-        (this.inner, Layout, variables, objective) = (inner, inner.Layout, scales.Variables, 1 / scales.Objective);
-        rows = [.. scales.Rows.Select(scale => 1 / scale)];
+        (this.inner, Layout, variables, objective) = (inner, inner.Layout, programScales.Variables, 1 / programScales.Objective);
+        rows = [.. programScales.Rows.Select(scale => 1 / scale)];
         jacobian = [.. Layout.Jacobian.Select(entry => (entry.Row == BlockLayout.Objective ? objective : rows[entry.Row]) * variables[entry.Column])];
         hessian = [.. Layout.Hessian.Select(entry => variables[entry.Row] * variables[entry.Column])];
-        RowLimits = [.. inner.RowLimits.Select((limits, row) => limits.Over(scales.Rows[row]).Widened(limits.IsEquality ? 0 : margin))];
-        VariableLimits = [.. inner.VariableLimits.Select((limits, i) => limits.Over(variables[i]))];
+        RowBounds = [.. inner.RowBounds.Select((bounds, row) => bounds.Over(programScales.Rows[row]).Widened(bounds.IsEquality ? 0 : margin))];
+        VariableBounds = [.. inner.VariableBounds.Select((bounds, i) => bounds.Over(variables[i]))];
         var states = Layout.Stages.SelectMany(stage => Enumerable.Range(stage.FirstVariable + stage.Controls, stage.States));
-        foreach (int i in states.Concat(Enumerable.Range(Layout.FirstInterior, Layout.FirstBorder - Layout.FirstInterior))) VariableLimits[i] = VariableLimits[i].Widened(margin);
+        foreach (int i in states.Concat(Enumerable.Range(Layout.FirstCondensed, Layout.FirstBorder - Layout.FirstCondensed))) VariableBounds[i] = VariableBounds[i].Widened(margin);
         scratch = arena.Scratch<T>(workers, Layout.Variables + Layout.Rows);
     }
 
     public BlockLayout Layout { get; }
 
-    public Limits[] VariableLimits { get; }
+    public Bounds[] VariableBounds { get; }
 
-    public Limits[] RowLimits { get; }
+    public Bounds[] RowBounds { get; }
 
     public BlockPattern Pattern() => inner.Pattern();
 

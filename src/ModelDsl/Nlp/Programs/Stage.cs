@@ -23,7 +23,7 @@ internal sealed class Stage
     public required int Constraints { get; init; }
 
     /// <summary>The number of collocation and algebraic variables.</summary>
-    public int Interior { get; init; }
+    public int Condensed { get; init; }
 
     /// <summary>
     /// In a program with interiors or a sparse factorization, the entries of the Jacobian and of the Hessian's lower triangle, in the order of their values.
@@ -39,7 +39,7 @@ internal sealed class Stage
     /// <summary>The number of defects and constraints.</summary>
     public int Rows => Defects + Constraints;
 
-    public int ObjectiveRow => Rows + Interior;
+    public int ObjectiveRow => Rows + Condensed;
 
     /// <summary>The index among the scenario's variables of each column before the interior.</summary>
     public int[] Columns { get; set; } = [];
@@ -51,9 +51,9 @@ internal sealed class Stage
 
     public int FirstRow { get; set; }
 
-    public int FirstInterior { get; set; }
+    public int FirstCondensed { get; set; }
 
-    public int FirstInteriorRow { get; set; }
+    public int FirstCondensedRow { get; set; }
 
     /// <summary>Where the stage's values begin.</summary>
     public (int Jacobian, int Hessian) Offsets { get; set; }
@@ -71,8 +71,8 @@ internal sealed class Stage
 
     public static int Triangle(int size) => checked((int)((long)size * (size + 1) / 2));
 
-    public int VariableOf(int column) => column < Width ? Columns[column] : FirstInterior + column - Width;
+    public int VariableOf(int column) => column < Width ? Columns[column] : FirstCondensed + column - Width;
 
     /// <summary>The index of a row among the scenario's rows.</summary>
-    public int RowOf(int row) => row < Rows ? FirstRow + row : row < ObjectiveRow ? FirstInteriorRow + row - Rows : BlockLayout.Objective;
+    public int RowOf(int row) => row < Rows ? FirstRow + row : row < ObjectiveRow ? FirstCondensedRow + row - Rows : BlockLayout.Objective;
 }

@@ -29,7 +29,7 @@ internal sealed unsafe class PenaltySearch<T> where T : unmanaged, ILanes<T>
     private readonly Iterate<T> iterate;
     private readonly InteriorPointSolver<T> subproblem;
     private readonly Team<T> team;
-    private readonly Formulation form;
+    private readonly SlackForm form;
     private readonly bool keepsSides;
     private readonly double tolerance;
     private readonly int rows;
@@ -59,7 +59,7 @@ internal sealed unsafe class PenaltySearch<T> where T : unmanaged, ILanes<T>
         T* side = sides[group.Index], residual = iterate.Residuals[group.Index];
         for (int row = 0; row < rows; row++)
         {
-            T free = T.Broadcast(double.IsFinite(iterate.Program.RowLimits[row].Upper) ? 1 : -1);
+            T free = T.Broadcast(double.IsFinite(iterate.Program.RowBounds[row].Upper) ? 1 : -1);
             side[row] = T.Choose(T.Equal(residual[row], default), free, T.Choose(T.LessThan(residual[row], default), T.Broadcast(1), T.Broadcast(-1)));
         }
     });
@@ -72,7 +72,7 @@ internal sealed unsafe class PenaltySearch<T> where T : unmanaged, ILanes<T>
         RelativeSize = team.Maxima[0];
 
         // The subproblem is solved to the tolerance, and so only that much of a gain or a loss means anything.
-        double noise = Math.Max(0.1 * tolerance, subproblem.Last.Errors.GreatestProduct) * form.Bounds.Length + 1e-3 * tolerance * Math.Max(1, Math.Abs(before));
+        double noise = Math.Max(0.1 * tolerance, subproblem.Last.Error.MaxComplementarity) * form.Bounds.Length + 1e-3 * tolerance * Math.Max(1, Math.Abs(before));
         bool? isFactored = null;
         for (length = 1; slope <= noise && length >= ShortestLength; length /= 2)
         {
@@ -164,7 +164,7 @@ internal sealed unsafe class PenaltySearch<T> where T : unmanaged, ILanes<T>
     {
         int g = group.Index;
         T* residual = residuals[g];
-        iterate.Judge(group, trial[g], residual, iterate.Program.Evaluate(group.Worker, g, trial[g], residual));
+        iterate.AddMerit(group, trial[g], residual, iterate.Program.Evaluate(group.Worker, g, trial[g], residual));
         T sum = default, wrongSide = default, missed = default;
         for (nint row = 0; row < rows; row++)
         {

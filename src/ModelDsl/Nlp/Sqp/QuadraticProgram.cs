@@ -12,17 +12,17 @@ namespace ModelDsl.Nlp.Sqp;
 /// </summary>
 internal sealed unsafe class QuadraticProgram<T>(Iterate<T> at, Arena arena) : IBlockProgram<T> where T : unmanaged, ILanes<T>
 {
-    private readonly double[] shares = InertiaShift.Shares(at.Layout);
+    private readonly double[] shares = InertiaCorrection.Shares(at.Layout);
     private readonly Slabs<T> scratch = arena.Scratch<T>(at.Team.Workers, 2 * at.Layout.Variables + 2 * at.Layout.Widest);
 
     public BlockLayout Layout => at.Layout;
 
-    public Limits[] VariableLimits => at.Program.VariableLimits;
+    public Bounds[] VariableBounds => at.Program.VariableBounds;
 
-    public Limits[] RowLimits => at.Program.RowLimits;
+    public Bounds[] RowBounds => at.Program.RowBounds;
 
     /// <summary>The multiple of the identity that is added to the Hessian, which makes the model convex and its step short.</summary>
-    public double Shift { get; set; }
+    public double PrimalRegularization { get; set; }
 
     /// <summary>Whether it stands for the program itself, so that the same solver can judge a result.</summary>
     public bool IsExact { get; set; }
@@ -56,7 +56,7 @@ internal sealed unsafe class QuadraticProgram<T>(Iterate<T> at, Arena arena) : I
     {
         if (IsExact) return;
         if (gradient != null) Vectors.AddScaled(gradient, T.Broadcast(1), scratch[worker] + Layout.Variables, Layout.Variables);
-        for (nint i = 0; diagonal != null && i < Layout.Variables; i++) diagonal[i] += T.Broadcast(Shift * shares[i]);
+        for (nint i = 0; diagonal != null && i < Layout.Variables; i++) diagonal[i] += T.Broadcast(PrimalRegularization * shares[i]);
     }
 
     /// <summary>Adds the Jacobian times the step to the rows. Returns the step, which the shifted Hessian times it follows.</summary>
@@ -64,7 +64,7 @@ internal sealed unsafe class QuadraticProgram<T>(Iterate<T> at, Arena arena) : I
     private T* Bend(int worker, int group, T* variables, T* rows)
     {
         T* step = scratch[worker], bent = step + Layout.Variables;
-        for (nint i = 0; i < Layout.Variables; i++) bent[i] = T.Broadcast(Shift * shares[i]) * (step[i] = variables[i] - at.Primals[group][i]);
+        for (nint i = 0; i < Layout.Variables; i++) bent[i] = T.Broadcast(PrimalRegularization * shares[i]) * (step[i] = variables[i] - at.Primals[group][i]);
         BlockProducts.AddDirect(Layout, at.Jacobian[group], at.Hessian[group], step, bent, rows, bent + Layout.Variables);
         return step;
     }

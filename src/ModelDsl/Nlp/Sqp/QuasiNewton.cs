@@ -41,12 +41,12 @@ internal sealed unsafe class QuasiNewton<T> where T : unmanaged, ILanes<T>
     /// <summary>Begins with the Hessian zero, so that the solver's own shift stands for it until a step has shown its size.</summary>
     public QuasiNewton(Iterate<T> iterate, Arena arena)
     {
-        (this.iterate, layout, largest) = (iterate, iterate.Layout, iterate.Layout.Stages.Max(stage => stage.Width + stage.Interior));
+        (this.iterate, layout, largest) = (iterate, iterate.Layout, iterate.Layout.Stages.Max(stage => stage.Width + stage.Condensed));
         (primals, jacobian) = (arena.Slabs<T>(iterate.Team.Groups, layout.Variables), arena.Slabs<T>(iterate.Team.Groups, layout.Lengths.Jacobian));
         (scratch, steepest) = (arena.Scratch<T>(iterate.Team.Workers, 4 * largest), arena.Slabs<T>(iterate.Team.Groups, layout.Stages.Length));
         var pattern = iterate.Program.Pattern();
         slopes = [.. layout.Stages.Select(stage => stage.JacobianEntries.Where(entry => pattern.Jacobian[stage.Offsets.Jacobian + entry.Index]).ToArray())];
-        isCurved = [.. layout.Stages.Select(stage => new bool[stage.Width + stage.Interior])];
+        isCurved = [.. layout.Stages.Select(stage => new bool[stage.Width + stage.Condensed])];
         foreach (var (stage, curved) in layout.Stages.Zip(isCurved))
             foreach (var entry in stage.HessianEntries.Where(entry => pattern.Hessian[stage.Offsets.Hessian + entry.Index])) curved[entry.Row] = curved[entry.Column] = true;
     }

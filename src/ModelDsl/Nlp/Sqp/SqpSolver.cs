@@ -10,15 +10,15 @@ namespace ModelDsl.Nlp.Sqp;
 /// </summary>
 internal sealed unsafe class SqpSolver<T> where T : unmanaged, ILanes<T>
 {
-    private const int MostSubproblemIterations = 200;
+    private const int MaxSubproblemIterations = 200;
 
     /// <summary>The shift of the Hessian at a cold start, the least one that is not zero, and the one at which the search gives up.</summary>
-    private const double FirstShift = 1;
-    private const double LeastShift = 1e-8;
-    private const double LargestShift = 1e10;
+    private const double FirstRegularization = 1;
+    private const double MinRegularization = 1e-8;
+    private const double MaxRegularization = 1e10;
 
     /// <summary>How often a point that meets the tolerance may fail the last check, and how many steps in a row may be negligible.</summary>
-    private const int MostDoubts = 20;
+    private const int MaxExtraSteps = 20;
 
     private readonly PrimalDual<T> point;
     private readonly SolverRun run;
@@ -42,54 +42,54 @@ internal sealed unsafe class SqpSolver<T> where T : unmanaged, ILanes<T>
     /// <inheritdoc cref="InteriorPointSolver{T}.Solve"/>
     public SolverOutcome Solve(Func<bool>? isStale)
     {
-        model.Shift = point.IsWarm && updates is null ? 0 : FirstShift;
+        model.PrimalRegularization = point.IsWarm && updates is null ? 0 : FirstRegularization;
         if (!Enter()) return new(SolveStatus.NotFinite);
-        var watch = new Watch(iterate.Errors);
+        var divergence = new DivergenceMonitor(iterate.Error);
         bool IsStale()
         {
             Leave();
             return isStale?.Invoke() == true;
         }
 
-        for (int doubts = 0; ;)
+        for (int extraSteps = 0; ;)
         {
-            var errors = iterate.Errors;
-            run.Report(new() { Objective = iterate.Merit.Objective, PrimalInfeasibility = errors.Primal, DualInfeasibility = errors.Dual, StepLength = length, Regularization = model.Shift, IsRestoring = isRestoring });
-            bool isDoubtful = errors.At(0, run.Tolerance) <= run.Tolerance;
-            if (isDoubtful && Check() is { Status: SolveStatus.Optimal } optimum) return End(optimum);
+            var errors = iterate.Error;
+            run.Report(new() { Objective = iterate.Merit.Objective, PrimalInfeasibility = errors.Primal, DualInfeasibility = errors.Dual, StepLength = length, Regularization = model.PrimalRegularization, IsRestoring = isRestoring });
+            bool meetsTolerance = errors.At(0, run.Tolerance) <= run.Tolerance;
+            if (meetsTolerance && Check() is { Status: SolveStatus.Optimal } optimum) return End(optimum);
             if (run.Interruption is { } interruption) return End(new(interruption));
-            if (watch.Runaway(iterate.Merit, errors) is { } runaway) return End(runaway);
-            if (watch.HasTravelled(1) && IsStale()) return new(SolveStatus.Stalled, IsPaused: true);
+            if (divergence.Runaway(iterate.Merit, errors) is { } runaway) return End(runaway);
+            if (divergence.HasTravelled(1) && IsStale()) return new(SolveStatus.Stalled, IsPaused: true);
 
             updates?.Remember();
             var failure = Step();
             if (failure == SolveStatus.Infeasible) return new(SolveStatus.Infeasible);
-            if (failure == SolveStatus.Stalled && watch.HasTravelled(0) && IsStale()) return new(SolveStatus.Stalled, IsPaused: true);
+            if (failure == SolveStatus.Stalled && divergence.HasTravelled(0) && IsStale()) return new(SolveStatus.Stalled, IsPaused: true);
             if (failure is { } status) return End(new(status));
             run.Iterations++;
-            watch.Travelled += length * search.RelativeSize;
+            divergence.Travelled += length * search.RelativeSize;
             if (!iterate.Linearize(withHessian: updates is null)) return End(new(SolveStatus.NotFinite));
             if (isRestoring) search.ChooseSides();
             else updates?.Update();
-            if ((doubts = isDoubtful || search.RelativeSize < 1e-14 ? doubts + 1 : 0) > MostDoubts) return End(new(SolveStatus.Stalled));
+            if ((extraSteps = meetsTolerance || search.RelativeSize < 1e-14 ? extraSteps + 1 : 0) > MaxExtraSteps) return End(new(SolveStatus.Stalled));
         }
     }
 
     /// <summary>Takes a step, with a larger shift until there is one. Otherwise returns why there is none.</summary>
     private SolveStatus? Step()
     {
-        for (; model.Shift <= LargestShift; model.Shift = Math.Max(1e4 * LeastShift, 10 * model.Shift))
+        for (; model.PrimalRegularization <= MaxRegularization; model.PrimalRegularization = Math.Max(1e4 * MinRegularization, 10 * model.PrimalRegularization))
         {
-            var status = Run(MostSubproblemIterations, isExact: false).Status;
+            var status = Run(MaxSubproblemIterations, isExact: false).Status;
             if (status == SolveStatus.Cancelled) return status;
             isRestoring = subproblem.Last.Form.IsElastic;
 
             // With an objective that is badly scaled, rounding stalls a subproblem that is as good as solved. Only a step can show the right scale.
-            bool isSolved = status == SolveStatus.Optimal || (status == SolveStatus.Stalled && subproblem.Iterate.Errors.Primal <= run.Tolerance);
+            bool isSolved = status == SolveStatus.Optimal || (status == SolveStatus.Stalled && subproblem.Iterate.Error.Primal <= run.Tolerance);
             length = isRestoring ? search.Restore() : isSolved ? search.Descend() : 0;
             if (length == 0 && status == SolveStatus.Infeasible) return status;
             if (length == 0) continue;
-            model.Shift = length < 0.5 ? Math.Max(1e4 * LeastShift, model.Shift / length) : length < 1 ? model.Shift : model.Shift < 10 * LeastShift ? 0 : model.Shift / 10;
+            model.PrimalRegularization = length < 0.5 ? Math.Max(1e4 * MinRegularization, model.PrimalRegularization / length) : length < 1 ? model.PrimalRegularization : model.PrimalRegularization < 10 * MinRegularization ? 0 : model.PrimalRegularization / 10;
             return null;
         }
 
@@ -125,7 +125,7 @@ internal sealed unsafe class SqpSolver<T> where T : unmanaged, ILanes<T>
             Vectors.Copy(iterate.BoundMultipliers[g], first.BoundMultipliers[g], form.Bounds.Length);
             iterate.Program.Evaluate(group.Worker, g, primals, rows);
             for (int j = 0, at = variables; j < form.Slacks.Length; j++, at++)
-                primals[at] = T.Min(T.Max(rows[form.Slacks[j].Row], T.Broadcast(form.Limits[at].Lower)), T.Broadcast(form.Limits[at].Upper));
+                primals[at] = T.Min(T.Max(rows[form.Slacks[j].Row], T.Broadcast(form.PrimalBounds[at].Lower)), T.Broadcast(form.PrimalBounds[at].Upper));
         });
         (point.IsWarm, point.LacksMultipliers) = (isWarm, false);
         if (!iterate.Linearize(withHessian: updates is null)) return false;
@@ -136,7 +136,7 @@ internal sealed unsafe class SqpSolver<T> where T : unmanaged, ILanes<T>
     private void Leave()
     {
         subproblem.Leave(iterate);
-        (point.Barrier, point.Infeasibility) = (0, iterate.Errors.Primal);
+        (point.Barrier, point.Infeasibility) = (0, iterate.Error.Primal);
     }
 
     private SolverOutcome End(SolverOutcome outcome)

@@ -6,13 +6,13 @@ namespace ModelDsl.Numerics;
 /// <summary>Products for a single scenario, whose vectors run along the rows instead of across scenarios. Each leaves the last few entries of a row to its caller.</summary>
 internal static unsafe class Along
 {
-    private const int LeastLength = 24;
+    private const int MinLength = 24;
 
     private static nint Width => Vector<double>.Count;
 
     /// <summary>How many leading entries of a row this class takes: none of a short one.</summary>
     [MethodImpl(Jit.Inline)]
-    public static nint Share(nint length) => length >= LeastLength ? length & -(2 * Width) : 0;
+    public static nint Share(nint length) => length >= MinLength ? length & -(2 * Width) : 0;
 
     [MethodImpl(Jit.Hot)]
     public static void AddScaled(double* target, double factor, double* source, nint share)

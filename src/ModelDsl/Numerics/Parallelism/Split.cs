@@ -22,7 +22,7 @@ internal sealed class Split(int stages, Action<Action<int, int>> spread)
     public const int Parts = 16;
 
     /// <summary>Less work than this, in operations on lanes, is done before another thread has woken up.</summary>
-    public const long LeastOperations = 100_000;
+    public const long MinOperations = 100_000;
 
     private Action<int, int>? runPart;
     private Action<Part>? work;

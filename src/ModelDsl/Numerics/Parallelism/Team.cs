@@ -11,10 +11,10 @@ namespace ModelDsl.Numerics;
 internal sealed unsafe class Team<T> : IDisposable
     where T : unmanaged, ILanes<T>
 {
-    private const int MostChunks = 256;
+    private const int MaxChunks = 256;
 
     /// <summary>Chunks are fewer where their partial totals would hold more numbers than this.</summary>
-    private const long MostPartials = 1 << 24;
+    private const long MaxPartials = 1 << 24;
 
     private readonly Arena arena = new();
     private readonly WorkerPool pool;
@@ -38,7 +38,7 @@ internal sealed unsafe class Team<T> : IDisposable
     {
         (LocalScenarios, Scenarios, cluster) = (scenarios, slice?.Total ?? scenarios, slice?.Cluster);
         (Groups, this.threads) = ((scenarios + T.Count - 1) / T.Count, threads);
-        chunks = (int)Math.Min(Groups, Math.Clamp(MostPartials / Math.Max(largestTally, 1), 8, MostChunks));
+        chunks = (int)Math.Min(Groups, Math.Clamp(MaxPartials / Math.Max(largestTally, 1), 8, MaxChunks));
         var index = default(T);
         for (int lane = 0; lane < T.Count; lane++) Lane.At(ref index, lane) = (Groups - 1) * T.Count + lane;
         liveInLast = T.LessThan(index, T.Broadcast(slice?.IsCopy == true ? 0 : scenarios));
@@ -65,7 +65,7 @@ internal sealed unsafe class Team<T> : IDisposable
 
     /// <summary>A split of some work over stages if that is worth it, and the number of workers that the work will then see.</summary>
     public (Split? Split, int Workers) Divide(int stages, long operations) =>
-        Groups == 1 && stages > 1 && operations >= Split.LeastOperations ? (new(stages, Spread), Math.Min(threads, Split.Parts)) : (null, Workers);
+        Groups == 1 && stages > 1 && operations >= Split.MinOperations ? (new(stages, Spread), Math.Min(threads, Split.Parts)) : (null, Workers);
 
     /// <summary>Makes room for this many totals, so that no pass allocates.</summary>
     public void Reserve(int totals)

@@ -15,17 +15,17 @@ internal static class BadScales
     private const double WideSpan = 1e6;
 
     /// <summary>A sentence with its advice for each sort that there is.</summary>
-    public static IEnumerable<string> Sentences(Paths paths, CoarseUnit[] coarse)
+    public static IEnumerable<string> Sentences(Trajectories trajectories, CoarseRows[] coarse)
     {
-        var (spec, units) = (paths.Spec, new Units(paths.Spec));
-        string Row(CoarseUnit row) => units.Describe(row.Unit) + Faults.Within(spec, row.Time > 0 ? paths.Times[paths.Timeline.IndexOf(row.Time)] : null, row.Scenario);
+        var (spec, scaleGroups) = (trajectories.Spec, new ScaleGroups(trajectories.Spec));
+        string Row(CoarseRows row) => scaleGroups.Describe(row.ScaleGroup) + Faults.Within(spec, row.Time > 0 ? trajectories.Times[trajectories.Timeline.IndexOf(row.Time)] : null, row.Scenario);
         if (coarse.Length > 0)
             yield return $"Badly scaled, and so far smaller there than elsewhere that it cannot be met accurately: {Wording.List([.. coarse.Select(Row)], separator: "; ")}. Divide it by its typical size at each time and in each scenario.";
 
         List<string> nominals = [], spans = [];
         foreach (int slot in Enumerable.Range(1, spec.Model.PointLength - 1).Concat(spec.Decided))
         {
-            var (low, high) = Range(paths, slot);
+            var (low, high) = Range(trajectories, slot);
             double least = Math.Min(Math.Abs(low), Math.Abs(high)), most = Math.Max(Math.Abs(low), Math.Abs(high));
             double nominal = Math.Abs(spec.Model.Quantities[slot].Nominal), given = Math.Abs(spec.Scenarios.Common[slot]);
             var bounds = spec.BoundsOf(slot);
@@ -41,11 +41,11 @@ internal static class BadScales
         if (spans.Count > 0) yield return $"Badly scaled: {Wording.List(spans)}. If the small values matter, model the logarithm.";
     }
 
-    private static (double Low, double High) Range(Paths paths, int slot)
+    private static (double Low, double High) Range(Trajectories trajectories, int slot)
     {
         var (low, high) = (double.PositiveInfinity, double.NegativeInfinity);
-        for (int node = 0; node < paths.Times.Length; node++)
-            for (int scenario = 0, place = paths.Place(node, slot); scenario < paths.Count; scenario++) (low, high) = (Math.Min(low, paths[scenario][place]), Math.Max(high, paths[scenario][place]));
+        for (int node = 0; node < trajectories.Times.Length; node++)
+            for (int scenario = 0, place = trajectories.Place(node, slot); scenario < trajectories.Count; scenario++) (low, high) = (Math.Min(low, trajectories[scenario][place]), Math.Max(high, trajectories[scenario][place]));
         return (low, high);
     }
 }

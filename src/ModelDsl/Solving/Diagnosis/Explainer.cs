@@ -29,7 +29,7 @@ internal static class Explainer
 
     /// <summary>The result of a round that failed, or that converged with rows too coarsely scaled to be trusted.</summary>
     public static SolveResult Failure(Round round, SolverRun run) => round.Outcome.Status == SolveStatus.Optimal
-        ? new(SolveStatus.Stalled, Sentences(["The solver converged, but not to the accuracy that the problem needs.", .. BadScales.Sentences(round.Last.Paths.Gathered(), round.Coarse)]), round.Last, round.Objective)
+        ? new(SolveStatus.Stalled, Sentences(["The solver converged, but not to the accuracy that the problem needs.", .. BadScales.Sentences(round.Last.Trajectories.Gathered(), round.Coarse)]), round.Last, round.Objective)
         : new(round.Outcome.Status, Explain(round, run), round.Last, round.Objective);
 
     public static string Explain(Round round, SolverRun run)
@@ -40,7 +40,7 @@ internal static class Explainer
             SolveStatus.Cancelled => Cancelled(run),
             SolveStatus.IterationLimit => Unfinished($"No optimum was found within the limit of {run.Iterations} iterations.", round, mayBeEarly: run.Iterations < ManyIterations),
             SolveStatus.Infeasible => Conflict(round),
-            SolveStatus.Unbounded => Runaways.Describe(round.Last.Paths.Gathered(), least: 1e3)
+            SolveStatus.Unbounded => DivergingVariables.Describe(round.Last.Trajectories.Gathered(), least: 1e3)
                 ?? "The problem seems unbounded: the objective grew without limit, though no variable did. It may have a pole, such as a division by zero, that bounds should exclude.",
             SolveStatus.NotFinite => NotFinite(round),
             _ => Unfinished("The solver found no further step.", round, mayBeEarly: false),
@@ -57,37 +57,37 @@ internal static class Explainer
 
     private static string Conflict(Round round)
     {
-        var paths = round.Last.Paths.Gathered();
-        var suspects = new Suspects(round.Evidence!, paths, share: 1e-3);
+        var trajectories = round.Last.Trajectories.Gathered();
+        var suspects = new Suspects(round.Evidence!, trajectories, share: 1e-3);
         return Sentences(
             "No feasible point was found near the last one.",
             suspects.Conditions() is [_, ..] conditions ? $"In conflict with the model or with each other: {conditions}." : null,
-            round.Coarse.Length > 0 ? BadScales.Sentences(paths, round.Coarse).First() : Cause(round, paths, suspects));
+            round.Coarse.Length > 0 ? BadScales.Sentences(trajectories, round.Coarse).First() : Cause(round, trajectories, suspects));
     }
 
     /// <summary>What is still wrong with the last point, and the likely reasons unless the solver may only have needed more steps.</summary>
     private static string Unfinished(string opening, Round round, bool mayBeEarly)
     {
-        var (paths, evidence) = (round.Last.Paths.Gathered(), round.Evidence!);
-        var suspects = new Suspects(evidence, paths, share: 0.1);
+        var (trajectories, evidence) = (round.Last.Trajectories.Gathered(), round.Evidence!);
+        var suspects = new Suspects(evidence, trajectories, share: 0.1);
         string named = evidence.IsFeasible ? suspects.Variables() : suspects.Conditions();
         string? state = named.Length == 0 ? null : evidence.IsFeasible ? $"The last point is feasible, and furthest from optimal in: {named}." : $"The last point does not meet: {named}.";
         if (mayBeEarly) return Sentences(opening, state);
-        if (Runaways.Describe(paths, least: 1e15) is { } runaways) return Sentences(opening, runaways);
-        string causes = Sentences([Cause(round, paths, suspects), .. BadScales.Sentences(paths, round.Coarse)]);
+        if (DivergingVariables.Describe(trajectories, least: 1e15) is { } runaways) return Sentences(opening, runaways);
+        string causes = Sentences([Cause(round, trajectories, suspects), .. BadScales.Sentences(trajectories, round.Coarse)]);
         return Sentences(opening, state, causes.Length > 0 ? causes
             : (evidence.IsFeasible || suspects.AreOnlyTheModel ? "The model may have" : "The problem may be infeasible, or the model may have")
                 + " a jump or a kink there, such as Abs, Max or a condition: Smooth has replacements. Or the tolerance may be below the model's rounding.");
     }
 
     /// <summary>Why rows cannot hold, where that can be told.</summary>
-    private static string? Cause(Round round, Paths paths, Suspects suspects)
+    private static string? Cause(Round round, Trajectories trajectories, Suspects suspects)
     {
         if (round.Evidence!.IsFeasible) return null;
-        if (!suspects.AreOnlyTheModel) return Freedom.Shortage(round.Evidence.Transcript, suspects);
-        using var team = new Team<Lanes1>(paths.Count, 1);
-        var stepping = Stepping.Automatic(paths.Spec.Model, 1e-6, round.Last.Stepping.Floors) with { MostSteps = 2000 };
-        return Marcher<Lanes1>.Run(team, PathTransfer.Copy(paths, paths.Spec), stepping, new()).FirstOrDefault(failure => failure is not null) is { } first
+        if (!suspects.AreOnlyTheModel) return DegreesOfFreedom.Shortage(round.Evidence.Structure, suspects);
+        using var team = new Team<Lanes1>(trajectories.Count, 1);
+        var integration = IntegratorSettings.Automatic(trajectories.Spec.Model, 1e-6, round.Last.Integration.ErrorScales) with { MaxSteps = 2000 };
+        return Simulator<Lanes1>.Run(team, TrajectoryTransfer.Copy(trajectories, trajectories.Spec), integration, new()).FirstOrDefault(failure => failure is not null) is { } first
             ? $"The model cannot be simulated with the last decisions. {first.Message}"
             : null;
     }

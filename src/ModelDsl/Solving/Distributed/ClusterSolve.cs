@@ -21,7 +21,7 @@ internal static class ClusterSolve
         // Each rank steps its own copies of the shared variables, so all run the same code: that of the narrowest lanes.
         Span<double> lanes = [-SolveEntry.Check(own, settings)];
         cluster.Reduce([], lanes);
-        if (earlier?.Last.Paths.Count == slice.Total) earlier = earlier with { Last = earlier.Last.Sliced(slice) };
+        if (earlier?.Last.Trajectories.Count == slice.Total) earlier = earlier with { Last = earlier.Last.Sliced(slice) };
         var result = SolveEntry.Solve(own, settings with { Lanes = (int)-lanes[0] }, earlier);
         return result with { Last = result.Last.Gathered() };
     }

@@ -30,7 +30,7 @@ internal static class Fingerprint
         ("the horizon", Hash(spec.NodeTimes, Of(spec.FinalTime), Of(spec.IntervalLengths), [spec.MovesPerInterval, spec.RobustHorizon])),
         ("the scenarios", Hash(Of(spec.Scenarios.Slots), spec.Scenarios.Values, spec.Scenarios.Weights)),
         ("the objective", spec.Goal is { } goal ? Hash(Of(goal.Form), [goal.Sign, (int)goal.Risk.Kind, goal.Risk.Parameter]) : 0),
-        ("the constraints", Hash(spec.Constraints.Select<Limit, double[]>(limit => [.. Of(limit.Form), limit.Min, limit.Max, limit.Penalty ?? -1]))),
+        ("the constraints", Hash(spec.Constraints.Select<ConstraintSpec, double[]>(constraint => [.. Of(constraint.Form), constraint.Min, constraint.Max, constraint.Penalty ?? -1]))),
         ("the recourse", Hash(Of(spec.Recourse.Order()))),
         ("the controls", Hash(Of(spec.LinearControls.Order()), Each(spec.RateLimits, rate => [rate]), Each(spec.MovePenalties, weight => [weight]), Each(spec.Profiles, Of))),
         ("the starts", Hash(Each(spec.Starts, start => [(int)start.Kind, .. start.Value is null ? [] : Of(start.Value)]))),
@@ -66,14 +66,14 @@ internal static class Fingerprint
 
     private static double[] Of(IEnumerable<int> slots) => [.. slots.Select(slot => (double)slot)];
 
-    private static double[] Of(Limits? limits) => limits is var (lower, upper) ? [lower, upper] : [];
+    private static double[] Of(Bounds? limits) => limits is var (lower, upper) ? [lower, upper] : [];
 
     private static double[] Of(LinearForm form) => [form.Constant, .. form.Parts.SelectMany(part => (double[])[part.Sample.Quantity, (int)part.Sample.Moment, part.Sample.Time, part.Factor])];
 
-    private static double[] Of(Course course)
+    private static double[] Of(Profile profile)
     {
-        double[] times = [course.Times[0] - 1, .. course.Times, course.Times[^1] + 1];
-        return [.. times, .. times.Zip(times.Skip(1), (from, to) => course.Across(0, from, to)).SelectMany(ends => (double[])[ends.Start, ends.End])];
+        double[] times = [profile.Times[0] - 1, .. profile.Times, profile.Times[^1] + 1];
+        return [.. times, .. times.Zip(times.Skip(1), (from, to) => profile.Across(0, from, to)).SelectMany(ends => (double[])[ends.Start, ends.End])];
     }
 
     private static IEnumerable<double[]> Of(Experiment experiment) =>
@@ -83,8 +83,8 @@ internal static class Fingerprint
         [.. experiment.Conditions.SelectMany(condition => (double[])[condition.Slot, condition.Value])],
     ];
 
-    private static IEnumerable<double[]> Of(SolveResult? earlier, SolveSettings settings) => earlier?.Last.Paths is not { } paths ? [] :
-        [[(int)earlier.Status, earlier.Objective, earlier.Discretization == settings.Discretization ? 1 : 0], paths.Times, .. Enumerable.Range(0, paths.Count).Select(scenario => paths[scenario])];
+    private static IEnumerable<double[]> Of(SolveResult? earlier, SolveSettings settings) => earlier?.Last.Trajectories is not { } trajectories ? [] :
+        [[(int)earlier.Status, earlier.Objective, earlier.Discretization == settings.Discretization ? 1 : 0], trajectories.Times, .. Enumerable.Range(0, trajectories.Count).Select(scenario => trajectories[scenario])];
 
     /// <summary>The record's text covers every setting but those that may differ, and the numbers that a culture would spell.</summary>
     private static IEnumerable<double[]> Of(SolveSettings settings) =>

@@ -14,13 +14,13 @@ internal sealed class Chains
 {
     public const int Count = 32;
 
-    private const int LeastRounds = 3;
-    private const int LeastSweeps = 12;
-    private const int MostSweeps = 2000;
+    private const int MinRounds = 3;
+    private const int MinSweeps = 12;
+    private const int MaxSweeps = 2000;
     private const double WantedAcceptance = 0.3;
 
     /// <summary>Chains whose places before and after a round are more correlated than this have not forgotten them. Chance gives about 0.18.</summary>
-    private const double MostMemory = 0.6;
+    private const double MaxMemory = 0.6;
 
     private readonly Func<double[][], double[]> logDensity;
     private readonly SplitMix random;
@@ -65,14 +65,14 @@ internal sealed class Chains
         for (int round = 1, apart = 0, shortest = 0; ; round++)
         {
             double[][] before = [.. points];
-            int count = Math.Max(apart, LeastSweeps * systems.Length);
+            int count = Math.Max(apart, MinSweeps * systems.Length);
             apart = Math.Max(Adapt(count), shortest);
             Matrix<double> from = systems[^1].Of(before), to = systems[^1].Of(points);
-            bool remembers = round > 1 && Enumerable.Range(0, size).Any(i => Correlation.Spearman(from.Row(i), to.Row(i)) > MostMemory);
-            if (remembers) apart = shortest = Math.Min(Math.Max(apart, 2 * count), MostSweeps);
-            if (round >= LeastRounds && apart == MostSweeps)
+            bool remembers = round > 1 && Enumerable.Range(0, size).Any(i => Correlation.Spearman(from.Row(i), to.Row(i)) > MaxMemory);
+            if (remembers) apart = shortest = Math.Min(Math.Max(apart, 2 * count), MaxSweeps);
+            if (round >= MinRounds && apart == MaxSweeps)
                 throw new InvalidOperationException("The Markov chains hardly move, so their draws would not be the posterior. Tighter priors, or fewer unknowns, may help.");
-            if (round >= LeastRounds && !remembers) return apart;
+            if (round >= MinRounds && !remembers) return apart;
         }
     }
 
@@ -102,7 +102,7 @@ internal sealed class Chains
         }
 
         // With a correlation of 1 - jump / (2 variance) from one sweep to the next, this many leave a twentieth of it.
-        return 6 * slowest < MostSweeps ? (int)Math.Ceiling(6 * slowest) : MostSweeps;
+        return 6 * slowest < MaxSweeps ? (int)Math.Ceiling(6 * slowest) : MaxSweeps;
     }
 
     private void Sweep(bool adapts)

@@ -13,11 +13,11 @@ internal sealed class Coordinates
     private const double Knee = 1e-12;
 
     /// <summary>Within a smaller relative deviation, a logarithm is as good as straight.</summary>
-    private const double LeastDeviation = 0.01;
+    private const double MinDeviation = 0.01;
 
     /// <summary>Logarithms are sought beyond this misfit, and kept if they leave at most this share of it.</summary>
     private const double NotableMisfit = 0.1;
-    private const double MostLeft = 0.7;
+    private const double MaxLeft = 0.7;
 
     /// <summary>Zero for an unknown that enters as it is.</summary>
     private readonly double[] knees;
@@ -42,7 +42,7 @@ internal sealed class Coordinates
         double Misfit() => logDensity(new Coordinates(mode, root, chosen).Points(trials)).Select((density, k) => Math.Log(1 + double.MinNumber(Math.Abs(peak - density - falls[k]), 1e4))).Average();
 
         double plain = Misfit(), best = plain;
-        int[] wide = [.. Enumerable.Range(0, mode.Length).Where(i => mode[i] != 0 && root.Row(i).L2Norm() > LeastDeviation * Math.Abs(mode[i]))];
+        int[] wide = [.. Enumerable.Range(0, mode.Length).Where(i => mode[i] != 0 && root.Row(i).L2Norm() > MinDeviation * Math.Abs(mode[i]))];
 
         // A gain in one unknown can hide behind a larger misfit in another, so each is tried twice.
         foreach (int i in wide.Concat(wide).TakeWhile(_ => best > NotableMisfit))
@@ -52,7 +52,7 @@ internal sealed class Coordinates
             else chosen[i] ^= true;
         }
 
-        return best < MostLeft * plain ? new(mode, root, chosen) : null;
+        return best < MaxLeft * plain ? new(mode, root, chosen) : null;
     }
 
     /// <summary>One column for each point.</summary>

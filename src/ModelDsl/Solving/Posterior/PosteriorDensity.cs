@@ -18,22 +18,22 @@ internal sealed unsafe class PosteriorDensity<T> : IDisposable where T : unmanag
     /// <summary>The integration's error is this share of the noise of the most precise measurement.</summary>
     private const double NoiseShare = 1e-3;
 
-    /// <summary>A point that needs more steps across a piece counts as impossible.</summary>
-    private const int MostSteps = 2000;
+    /// <summary>A point that needs more steps across a segment counts as impossible.</summary>
+    private const int MaxSteps = 2000;
 
     private readonly Arena arena = new();
     private readonly Team<T> team;
-    private readonly Paths fitted;
-    private readonly Paths paths;
+    private readonly Trajectories fitted;
+    private readonly Trajectories trajectories;
     private readonly Unknown[] unknowns;
-    private readonly Limits[] ranges;
-    private readonly Func<MarchFailure?[]> march;
+    private readonly Bounds[] ranges;
+    private readonly Func<SimulatorFailure?[]> march;
     private readonly (Workspace<T> Workspace, FormFunction<T> Function)[] workers;
     private readonly Slabs<T> predictions;
     private readonly (int Node, (int Form, double[] Values, double[] Weights)[] Misfits)[] nodes;
     private readonly double[] squares;
 
-    public PosteriorDensity(Paths fitted, Stepping stepping, Unknown[] unknowns, double variance, int points, int threads)
+    public PosteriorDensity(Trajectories fitted, IntegratorSettings integration, Unknown[] unknowns, double variance, int points, int threads)
     {
         var (given, experiments) = (fitted.Spec, fitted.Count);
         (this.fitted, this.unknowns, squares, team) = (fitted, unknowns, new double[points * experiments], new(points * experiments, threads));
@@ -41,17 +41,17 @@ internal sealed unsafe class PosteriorDensity<T> : IDisposable where T : unmanag
         int[] slots = [.. given.Scenarios.Slots.Union(unknowns.Select(unknown => unknown.Slot))];
         var table = new ScenarioTable(given.Scenarios.Common, slots, [.. squares.SelectMany((_, lane) => slots.Select(slot => given.Scenarios.Value(lane % experiments, slot)))], ScenarioRules.EqualWeights(squares.Length));
         var spec = given.With(table, lane => lane % experiments) with { Starts = given.Starts.RemoveRange(given.StartsOf(StartKind.Free)) };
-        paths = new(spec, Timeline.Of(spec), spec.NodeTimes);
+        trajectories = new(spec, Timeline.Of(spec), spec.NodeTimes);
         double precision = given.Fit!.Misfits.SelectMany(misfit => Enumerable.Range(0, experiments).Select(s => misfit.Deviation(s) / Math.Abs(misfit.Value(s)))).Append(1).Aggregate(double.MinNumber);
-        var automatic = Stepping.Automatic(spec.Model, Math.Clamp(NoiseShare * precision * Math.Sqrt(variance), 1e-10, 1e-4), stepping.Floors) with { MostSteps = MostSteps };
-        march = Marcher<T>.Prepare(team, paths, automatic, new(), arena);
+        var automatic = IntegratorSettings.Automatic(spec.Model, Math.Clamp(NoiseShare * precision * Math.Sqrt(variance), 1e-10, 1e-4), integration.ErrorScales) with { MaxSteps = MaxSteps };
+        march = Simulator<T>.Prepare(team, trajectories, automatic, new(), arena);
 
         int[] quantities = [.. given.Fit.Misfits.Select(misfit => misfit.Quantity).Distinct()];
         LinearForm[] forms = [.. quantities.Select(quantity => LinearForm.Of(new(spec.Model, quantity, Moment.Always)))];
-        workers = [.. Enumerable.Range(0, team.Workers).Select(_ => automatic.Workspace<T>(paths, arena)).Select(workspace => (workspace, new FormFunction<T>(forms, workspace)))];
+        workers = [.. Enumerable.Range(0, team.Workers).Select(_ => automatic.Workspace<T>(trajectories, arena)).Select(workspace => (workspace, new FormFunction<T>(forms, workspace)))];
         predictions = arena.Scratch<T>(team.Workers, forms.Length);
         double[] Each(Func<int, double> value) => [.. Enumerable.Range(0, experiments).Select(value)];
-        nodes = [.. given.Fit.Misfits.GroupBy(misfit => paths.Timeline.IndexOf(misfit.Time)).Select(node =>
+        nodes = [.. given.Fit.Misfits.GroupBy(misfit => trajectories.Timeline.IndexOf(misfit.Time)).Select(node =>
             (node.Key, node.Select(misfit => (Array.IndexOf(quantities, misfit.Quantity), Each(misfit.Value), Each(s => 1 / (variance * Math.Pow(misfit.Deviation(s), 2))))).ToArray()))];
     }
 
@@ -83,14 +83,14 @@ internal sealed unsafe class PosteriorDensity<T> : IDisposable where T : unmanag
     /// <summary>A lane without a point repeats the fit, so that it does not hold up its neighbours' steps.</summary>
     private void Place(int lane, double[]? point)
     {
-        var (table, experiment) = (paths.Spec.Scenarios, lane % fitted.Count);
-        for (int slot = 1; slot < paths.Spec.Model.PointLength; slot++) paths[lane][paths.Place(0, slot)] = fitted[experiment][fitted.Place(0, slot)];
+        var (table, experiment) = (trajectories.Spec.Scenarios, lane % fitted.Count);
+        for (int slot = 1; slot < trajectories.Spec.Model.PointLength; slot++) trajectories[lane][trajectories.Place(0, slot)] = fitted[experiment][fitted.Place(0, slot)];
         for (int i = 0; i < unknowns.Length; i++)
         {
             var (slot, owner) = unknowns[i];
             if ((owner ?? experiment) != experiment) continue;
             double value = table.Values[lane * table.Slots.Length + Array.IndexOf(table.Slots, slot)] = point?[i] ?? fitted[experiment][fitted.Place(0, slot)];
-            if (slot < paths.Spec.Model.PointLength) paths[lane][paths.Place(0, slot)] = value;
+            if (slot < trajectories.Spec.Model.PointLength) trajectories[lane][trajectories.Place(0, slot)] = value;
         }
     }
 
@@ -102,11 +102,11 @@ internal sealed unsafe class PosteriorDensity<T> : IDisposable where T : unmanag
         var sums = squares.AsSpan(first, Math.Min(T.Count, squares.Length - first));
         T* predicted = predictions[group.Worker];
         sums.Clear();
-        paths.LoadScenarios(workspace.Values, first);
+        trajectories.LoadScenarios(workspace.Values, first);
         function.SetParameters();
         foreach (var (node, misfits) in nodes)
         {
-            paths.LoadNode(workspace.Values, first, node);
+            trajectories.LoadNode(workspace.Values, first, node);
             function.SetControls();
             function.Evaluate(0, workspace.Values, predicted);
             for (int lane = 0; lane < sums.Length; lane++)

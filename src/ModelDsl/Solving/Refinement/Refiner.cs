@@ -6,7 +6,7 @@ using ModelDsl.Transcription;
 
 namespace ModelDsl.Solving;
 
-/// <summary>Makes a candidate's discretization finer where its paths need that. One that needs nothing is returned itself.</summary>
+/// <summary>Makes a candidate's discretization finer where its trajectories need that. One that needs nothing is returned itself.</summary>
 internal sealed class Refiner<T>(ProblemSpec spec, SolveSettings settings, Team<T> team) where T : unmanaged, ILanes<T>
 {
     /// <summary>The steps for a point that is not yet a solution meet this tolerance.</summary>
@@ -16,36 +16,36 @@ internal sealed class Refiner<T>(ProblemSpec spec, SolveSettings settings, Team<
     private const double ReviewTolerance = 1e-4;
 
     /// <summary>With the rough tolerance, this holds an explicit step's derivatives to about three digits.</summary>
-    private const double Kick = 1e-3;
+    private const double Perturbation = 1e-3;
 
     /// <summary>Whether error control chooses the steps.</summary>
     public bool IsActive => settings.Discretization.Steps is null && !spec.IsStatic;
 
-    /// <summary>The errors of all pieces add up, so each gets a share of the tolerance; none is asked for less than rounding allows.</summary>
+    /// <summary>The errors of all segments add up, so each gets a share of the tolerance; none is asked for less than rounding allows.</summary>
     private double FinalTolerance => Math.Max(0.3 * settings.Tolerance, 1e-13);
 
     /// <summary>Steps that are good enough to iterate on.</summary>
-    public Candidate Roughly(Candidate candidate) => Refine(candidate, Loosened(RoughTolerance, 0.3, candidate), Kick).Refined;
+    public Candidate RefineForIteration(Candidate candidate) => Refine(candidate, Loosened(RoughTolerance, 0.3, candidate), Perturbation).Refined;
 
     /// <summary>Whether the steps have become so poor that the solver is misled.</summary>
-    public bool IsStale(Candidate candidate) => !ReferenceEquals(Refine(candidate, Loosened(ReviewTolerance, 1, candidate), Kick).Refined, candidate);
+    public bool IsStale(Candidate candidate) => !ReferenceEquals(Refine(candidate, Loosened(ReviewTolerance, 1, candidate), Perturbation).Refined, candidate);
 
     /// <summary>Steps that meet the user's tolerance, and why there are none if that is so.</summary>
-    public (Candidate Refined, string? Failure) Finally(Candidate candidate)
+    public (Candidate Refined, string? Failure) RefineToTolerance(Candidate candidate)
     {
-        var (refined, failure) = Refine(candidate, FinalTolerance, kick: 0);
-        return (ReferenceEquals(refined, candidate) && candidate.Stepping.Scheme is ExplicitScheme && IsStale(candidate) ? Roughly(candidate) : refined, failure);
+        var (refined, failure) = Refine(candidate, FinalTolerance, perturbation: 0);
+        return (ReferenceEquals(refined, candidate) && candidate.Integration.Scheme is ExplicitScheme && IsStale(candidate) ? RefineForIteration(candidate) : refined, failure);
     }
 
     /// <summary>Adds a node, at which all bounds and path constraints hold, at each peak that is out by more than the path tolerance.</summary>
-    public Candidate ForPaths(Candidate candidate)
+    public Candidate AddPathNodes(Candidate candidate)
     {
         if (settings.PathTolerance is not { } tolerance || spec.IsStatic) return candidate;
-        var timeline = candidate.Paths.Timeline;
-        var excesses = PathSurvey<T>.Run(team, candidate.Paths, Stepping.Automatic(spec.Model, FinalTolerance, candidate.Stepping.Floors), settings.Cancellation);
+        var timeline = candidate.Trajectories.Timeline;
+        var excesses = PathConstraintSurvey<T>.Run(team, candidate.Trajectories, IntegratorSettings.Automatic(spec.Model, FinalTolerance, candidate.Integration.ErrorScales), settings.Cancellation);
 
-        // A peak at the end of a piece comes before the jump of a control, and a node at the end itself would come after it.
-        double[] peaks = [.. excesses.Where(excess => excess.Limit.Penalty is null).SelectMany(excess => excess.Pieces.Take(timeline.Pieces).Index()).Where(peak => peak.Item.Excess > tolerance)
+        // A peak at the end of a segment comes before the jump of a control, and a node at the end itself would come after it.
+        double[] peaks = [.. excesses.Where(excess => excess.Limit.Penalty is null).SelectMany(excess => excess.Segments.Take(timeline.Segments).Index()).Where(peak => peak.Item.Excess > tolerance)
             .Select(peak => timeline.TimeIn(peak.Index, Math.Min(peak.Item.Fraction, 0.99)))];
         return peaks.Length == 0 ? candidate : On(candidate, timeline.Cut(peaks, isChecked: true));
     }
@@ -55,57 +55,57 @@ internal sealed class Refiner<T>(ProblemSpec spec, SolveSettings settings, Team<
     /// otherwise follow the ringing that those defects excite, and stay that short.
     /// </summary>
     private double Loosened(double tolerance, double share, Candidate candidate) =>
-        Math.Max(Math.Max(FinalTolerance, tolerance), candidate.Stepping.Scheme is RadauScheme ? share * Math.Min(candidate.Infeasibility, 0.01) : 0);
+        Math.Max(Math.Max(FinalTolerance, tolerance), candidate.Integration.Scheme is RadauScheme ? share * Math.Min(candidate.Infeasibility, 0.01) : 0);
 
     /// <summary>Shortens steps, or splits elements, until each meets a tolerance. Also returns why that failed, if it did.</summary>
-    private (Candidate Refined, string? Failure) Refine(Candidate candidate, double tolerance, double kick)
+    private (Candidate Refined, string? Failure) Refine(Candidate candidate, double tolerance, double perturbation)
     {
         if (!IsActive) return (candidate, null);
-        var stepping = candidate.Stepping with { Floors = candidate.Sizes.Floors(spec), Tolerance = tolerance };
+        var integration = candidate.Integration with { ErrorScales = candidate.Scales.ErrorScales(spec), Tolerance = tolerance };
         int[] integrands = spec.Integrands;
-        double[] floors = [.. integrands.Select(integrand => IntegralFloor(candidate, integrand))];
+        double[] errorScales = [.. integrands.Select(integrand => IntegralErrorScale(candidate, integrand))];
 
         // An implicit step damps a fast mode as it should, however long it is.
-        MeshVerdict Survey() => MeshSurvey<T>.Run(team, candidate.Paths, stepping, integrands, floors, stepping.Scheme is ExplicitScheme ? kick : 0, settings.Cancellation);
+        MeshVerdict Survey() => MeshSurvey<T>.Run(team, candidate.Trajectories, integration, integrands, errorScales, integration.Scheme is ExplicitScheme ? perturbation : 0, settings.Cancellation);
         var verdict = Survey();
         if (verdict.IsStiff)
         {
-            stepping = stepping with { Scheme = Stepping.Implicit, MayStiffen = false, Meshes = [.. stepping.Meshes!.Select(_ => Mesh.Whole)] };
+            integration = integration with { Scheme = IntegratorSettings.Implicit, MayStiffen = false, Meshes = [.. integration.Meshes!.Select(_ => Mesh.Whole)] };
             verdict = Survey();
         }
-        else if (verdict.Meshes.SequenceEqual(stepping.Meshes!))
+        else if (verdict.Meshes.SequenceEqual(integration.Meshes!))
         {
             return (candidate, verdict.Failure);
         }
 
-        if (!settings.Discretization.Collocates) return (candidate with { Stepping = stepping with { Meshes = verdict.Meshes } }, verdict.Failure);
-        var timeline = candidate.Paths.Timeline;
-        return (On(candidate, timeline.Cut(verdict.Meshes.SelectMany((mesh, piece) => mesh.Ends.Select(end => timeline.TimeIn(piece, end))))), verdict.Failure);
+        if (!settings.Discretization.Collocates) return (candidate with { Integration = integration with { Meshes = verdict.Meshes } }, verdict.Failure);
+        var timeline = candidate.Trajectories.Timeline;
+        return (On(candidate, timeline.Cut(verdict.Meshes.SelectMany((mesh, segment) => mesh.Ends.Select(end => timeline.TimeIn(segment, end))))), verdict.Failure);
     }
 
     /// <summary>The candidate on a timeline with more nodes, whose states are integrated from the nodes before them.</summary>
     private Candidate On(Candidate candidate, Timeline timeline)
     {
-        var old = candidate.Paths.Timeline;
-        var paths = PathTransfer.WithDecisions(candidate.Paths, spec, timeline, paired: true);
-        Mesh[] meshes = [.. Enumerable.Range(0, timeline.Pieces).Select(piece =>
+        var old = candidate.Trajectories.Timeline;
+        var trajectories = TrajectoryTransfer.WithDecisions(candidate.Trajectories, spec, timeline, paired: true);
+        Mesh[] meshes = [.. Enumerable.Range(0, timeline.Segments).Select(segment =>
         {
-            double from = timeline.TimeIn(piece, 0), to = timeline.TimeIn(piece, 1);
+            double from = timeline.TimeIn(segment, 0), to = timeline.TimeIn(segment, 1);
             int parent = old.IndexOf(from);
             double Fraction(double time) => (time - old.TimeIn(parent, 0)) / (old.TimeIn(parent, 1) - old.TimeIn(parent, 0));
-            return Mesh.Even((int)Math.Ceiling(candidate.Stepping.Meshes![parent].Steps * (Fraction(to) - Fraction(from)) - 1e-9) is > 0 and int steps ? steps : 1);
+            return Mesh.Even((int)Math.Ceiling(candidate.Integration.Meshes![parent].Steps * (Fraction(to) - Fraction(from)) - 1e-9) is > 0 and int steps ? steps : 1);
         })];
-        var stepping = candidate.Stepping with { Meshes = meshes };
-        Marcher<T>.Run(team, paths, stepping, new() { IsGuess = true, Kept = PathTransfer.CopyPoints(candidate.Paths, paths), Cancellation = settings.Cancellation });
-        return candidate with { Paths = paths, Stepping = stepping };
+        var integration = candidate.Integration with { Meshes = meshes };
+        Simulator<T>.Run(team, trajectories, integration, new() { IsGuess = true, Kept = TrajectoryTransfer.CopyPoints(candidate.Trajectories, trajectories), Cancellation = settings.Cancellation });
+        return candidate with { Trajectories = trajectories, Integration = integration };
     }
 
     /// <summary>An integral matters as far as the terms that it stands in do.</summary>
-    private double IntegralFloor(Candidate candidate, int integrand)
+    private double IntegralErrorScale(Candidate candidate, int integrand)
     {
-        if (!candidate.HasRowSizes) return double.PositiveInfinity;
-        var units = new Units(spec);
-        return spec.Constraints.Select((limit, index) => (limit.Form, Unit: units.Constraint(index))).Append((spec.Goal!.Form, Unit: units.Cost))
-            .SelectMany(term => term.Form.Parts.Where(part => part.Sample.Quantity == integrand).Select(part => candidate.Sizes.Values[term.Unit] / Math.Abs(part.Factor))).Min();
+        if (!candidate.HasRowScales) return double.PositiveInfinity;
+        var scaleGroups = new ScaleGroups(spec);
+        return spec.Constraints.Select((constraint, index) => (constraint.Form, Unit: scaleGroups.Constraint(index))).Append((spec.Goal!.Form, Unit: scaleGroups.Cost))
+            .SelectMany(term => term.Form.Parts.Where(part => part.Sample.Quantity == integrand).Select(part => candidate.Scales.Values[term.Unit] / Math.Abs(part.Factor))).Min();
     }
 }

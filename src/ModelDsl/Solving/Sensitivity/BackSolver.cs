@@ -5,18 +5,18 @@ using ModelDsl.Numerics;
 
 namespace ModelDsl.Solving;
 
-/// <summary>Back-solves with a session's factored Newton system, for right sides that are set entry by entry.</summary>
+/// <summary>Back-solves with an NLP instance's factored Newton system, for right sides that are set entry by entry.</summary>
 internal sealed unsafe class BackSolver<T> where T : unmanaged, ILanes<T>
 {
     private readonly Team<T> team;
     private readonly int firstShared;
     private readonly int variables;
 
-    public BackSolver(Session<T> session)
+    public BackSolver(NlpInstance<T> nlp)
     {
-        (team, System, firstShared, variables) = (session.Team, session.Solver.System, session.Transcript.Layout.FirstShared, session.Transcript.Layout.Variables);
-        FirstRow = session.Solver.Iterate.Form.Primals;
-        Length = FirstRow + session.Transcript.Layout.Rows;
+        (team, System, firstShared, variables) = (nlp.Team, nlp.Solver.System, nlp.Structure.Layout.FirstShared, nlp.Structure.Layout.Variables);
+        FirstRow = nlp.Solver.Iterate.Form.Primals;
+        Length = FirstRow + nlp.Structure.Layout.Rows;
     }
 
     public KktSystem<T> System { get; }

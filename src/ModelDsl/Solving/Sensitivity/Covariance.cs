@@ -13,7 +13,7 @@ namespace ModelDsl.Solving;
 /// <param name="Variance">The factor of the measurements' variances: 1 if the user gave them, or else what the residuals tell.</param>
 internal sealed record Covariance(int[] Slots, double[][,] Blocks, bool[][] IsUndetermined, double Variance)
 {
-    public static Covariance Of(SolveResult optimum, SolveSettings settings) => new Work(optimum, settings).RunOn(SolveEntry.Check(optimum.Last.Paths.Spec, settings));
+    public static Covariance Of(SolveResult optimum, SolveSettings settings) => new Work(optimum, settings).RunOn(SolveEntry.Check(optimum.Last.Trajectories.Spec, settings));
 
     public double Between(int scenario, int first, int second) => IsUndetermined[scenario][first] || IsUndetermined[scenario][second]
         ? first == second ? double.PositiveInfinity : double.NaN
@@ -23,11 +23,11 @@ internal sealed record Covariance(int[] Slots, double[][,] Blocks, bool[][] IsUn
     {
         public Covariance Run<T>() where T : unmanaged, ILanes<T>
         {
-            var (last, spec) = (optimum.Last, optimum.Last.Paths.Spec);
+            var (last, spec) = (optimum.Last, optimum.Last.Trajectories.Spec);
             using var team = SolveEntry.TeamFor<T>(spec, settings.Threads);
-            var transcript = new Transcript(spec, last.Paths.Timeline, last.Stepping.Scheme, settings.Discretization.Collocates);
-            using var session = new Session<T>(transcript, last, settings.Tolerance, team, new(settings.Tolerance, 0, null, default), isGaussNewton: true);
-            return new Inverter<T>(session).Run(optimum.Objective);
+            var structure = new NlpStructure(spec, last.Trajectories.Timeline, last.Integration.Scheme, settings.Discretization.Collocates);
+            using var nlp = new NlpInstance<T>(structure, last, settings.Tolerance, team, new(settings.Tolerance, 0, null, default), isGaussNewton: true);
+            return new Inverter<T>(nlp).Run(optimum.Objective);
         }
     }
 
@@ -42,7 +42,7 @@ internal sealed record Covariance(int[] Slots, double[][,] Blocks, bool[][] IsUn
         /// <summary>A smaller effect than this share of the data, from a change by the unknown's whole size, is within the error of the solve.</summary>
         private const double NoEffect = 3e-7;
 
-        private readonly Session<T> session;
+        private readonly NlpInstance<T> nlp;
         private readonly Team<T> team;
         private readonly ProblemSpec spec;
         private readonly BackSolver<T> solver;
@@ -50,28 +50,28 @@ internal sealed record Covariance(int[] Slots, double[][,] Blocks, bool[][] IsUn
         private readonly Decision[] unknowns;
         private readonly Slabs<T> curvatures;
 
-        public Inverter(Session<T> session)
+        public Inverter(NlpInstance<T> nlp)
         {
-            (this.session, team, spec, solver) = (session, session.Team, session.Transcript.Spec, new(session));
-            var table = session.Transcript.Table;
+            (this.nlp, team, spec, solver) = (nlp, nlp.Team, nlp.Structure.Spec, new(nlp));
+            var table = nlp.Structure.Table;
             unknowns = [.. spec.StartsOf(StartKind.Free).Concat(spec.Decided.Where(spec.IsFree)).Select(slot => table.Argument(slot, 0)!.Terms[0].Decision)];
-            (system, curvatures) = (solver.System, session.Arena.Slabs<T>(team.Groups, unknowns.Length));
+            (system, curvatures) = (solver.System, nlp.Arena.Slabs<T>(team.Groups, unknowns.Length));
         }
 
         public Covariance Run(double objective)
         {
-            var layout = session.Transcript.Layout;
-            var iterate = session.Solver.Iterate;
+            var layout = nlp.Structure.Layout;
+            var iterate = nlp.Solver.Iterate;
             team.Run((in group) =>
             {
                 int g = group.Index;
-                session.Scaled.Differentiate(group.Worker, g, session.Point.Variables[g], 1, iterate.Multipliers[g], iterate.Residuals[g], system.Jacobian[g], system.Hessian[g]);
+                nlp.Scaled.Differentiate(group.Worker, g, nlp.Point.Variables[g], 1, iterate.Multipliers[g], iterate.Residuals[g], system.Jacobian[g], system.Hessian[g]);
                 for (int i = 0; i < solver.FirstRow; i++)
-                    system.Diagonal[g][i] = T.Broadcast(i >= layout.Variables ? 1 / Pinned : session.Transcript.Decisions[i].Key.Kind == KeyKind.Excess ? 1 : 0);
+                    system.Diagonal[g][i] = T.Broadcast(i >= layout.Variables ? 1 / Pinned : nlp.Structure.Decisions[i].Key.Kind == KeyKind.Excess ? 1 : 0);
             });
             MeasureCurvatures();
 
-            RowDraft[] equalities = [.. session.Transcript.Rows[..layout.OuterRows].Where(row => row.Defines is null && row.Limits.IsEquality)];
+            RowDraft[] equalities = [.. nlp.Structure.Rows[..layout.OuterRows].Where(row => row.Defines is null && row.Bounds.IsEquality)];
 
             // Equality rows are factored with a damping, whose rounding a smaller share would drown in.
             double share = equalities.Length > 0 ? 1e-10 : 1e-12;
@@ -81,18 +81,18 @@ internal sealed record Covariance(int[] Slots, double[][,] Blocks, bool[][] IsUn
             var coarse = Invert();
             bool[][] undetermined = [.. fine.Select((block, s) => unknowns.Select((_, i) => !(block[i, i] <= 1.5 * coarse[s][i, i] + 1e-30)).ToArray())];
 
-            bool[] isCommon = session.Transcript.Pattern().CommonRows;
+            bool[] isCommon = nlp.Structure.Pattern().CommonRows;
             double rank = -equalities.Where(row => row.Key.Kind == KeyKind.Constraint).Sum(row => isCommon[row.Index] ? 1 : team.Scenarios);
             foreach (var (s, block) in fine.Index())
                 foreach (var (i, unknown) in unknowns.Index().Where(unknown => s == 0 || unknown.Item.Role != Role.Shared))
                     rank += 1 - share * BackSolver<T>.At(curvatures, s, i) * (unknown.Role == Role.Shared ? team.Scenarios : 1) * block[i, i];
             double freedom = spec.Fit!.Misfits.Sum(misfit => Enumerable.Range(0, team.Scenarios).Count(s => !double.IsNaN(misfit.Value(s)))) - Math.Round(rank);
             foreach (var block in fine) Unscale(block);
-            return new([.. unknowns.Select(unknown => unknown.Key.Unit)], fine, undetermined, spec.Fit.HasDeviations ? 1 : freedom > 0 ? objective / freedom : double.NaN);
+            return new([.. unknowns.Select(unknown => unknown.Key.ScaleGroup)], fine, undetermined, spec.Fit.HasDeviations ? 1 : freedom > 0 ? objective / freedom : double.NaN);
         }
 
         /// <summary>The curvature of an unknown that moves the fit by as much as the data spread, or by a thousandth of their size.</summary>
-        private double DataCurvature() => 2 / session.Scales.Objective * spec.Fit!.Misfits.GroupBy(misfit => misfit.Quantity).Sum(misfits =>
+        private double DataCurvature() => 2 / nlp.ProgramScales.Objective * spec.Fit!.Misfits.GroupBy(misfit => misfit.Quantity).Sum(misfits =>
         {
             (double Value, double Deviation)[] data = [.. misfits.SelectMany(misfit => Enumerable.Range(0, team.Scenarios).Select(s => (misfit.Value(s), misfit.Deviation(s)))).Where(datum => !double.IsNaN(datum.Item1))];
             double mean = data.Select(datum => datum.Value).DefaultIfEmpty().Average();
@@ -103,8 +103,8 @@ internal sealed record Covariance(int[] Slots, double[][,] Blocks, bool[][] IsUn
         private void MeasureCurvatures()
         {
             double data = DataCurvature();
-            var layout = session.Transcript.Layout;
-            var scratch = session.Arena.Scratch<T>(team.Workers, layout.Variables + layout.Rows + 2 * layout.Widest);
+            var layout = nlp.Structure.Layout;
+            var scratch = nlp.Arena.Scratch<T>(team.Workers, layout.Variables + layout.Rows + 2 * layout.Widest);
             SetDiagonal((_, _) => T.Broadcast(Pinned));
             system.Factor();
             foreach (var (i, unknown) in unknowns.Index())
@@ -124,7 +124,7 @@ internal sealed record Covariance(int[] Slots, double[][,] Blocks, bool[][] IsUn
                 for (int g = 0; g < team.Groups; g++)
                 {
                     T curvature = unknown.Role == Role.Shared ? T.Broadcast(team.Sums[0] / team.Scenarios) : curvatures[g][i];
-                    double noise = spec.Priors.ContainsKey(unknown.Key.Unit) || spec.Fit!.Arrival is not null ? 0 : NoEffect * NoEffect * data;
+                    double noise = spec.Priors.ContainsKey(unknown.Key.ScaleGroup) || spec.Fit!.Arrival is not null ? 0 : NoEffect * NoEffect * data;
                     curvatures[g][i] = T.Choose(T.LessThan(T.Broadcast(noise), curvature), curvature, T.Broadcast(1e8 * data + 1));
                 }
             }
@@ -133,7 +133,7 @@ internal sealed record Covariance(int[] Slots, double[][,] Blocks, bool[][] IsUn
         private bool Factor(double share)
         {
             SetDiagonal((group, i) => T.Broadcast(share) * curvatures[group][i]);
-            return system.Factor() && system.LargestShift == 0;
+            return system.Factor() && system.MaxRegularization == 0;
         }
 
         private void SetDiagonal(Func<int, int, T> value)
@@ -165,9 +165,9 @@ internal sealed record Covariance(int[] Slots, double[][,] Blocks, bool[][] IsUn
         /// <summary>The matrix is the Hessian of the sum of squares, times the number of scenarios, in scaled units.</summary>
         private void Unscale(double[,] block)
         {
-            double[] sizes = [.. unknowns.Select(unknown => session.Scales.Variables[unknown.Index])];
+            double[] sizes = [.. unknowns.Select(unknown => nlp.ProgramScales.Variables[unknown.Index])];
             for (int i = 0; i < sizes.Length; i++)
-                for (int j = 0; j <= i; j++) block[i, j] = block[j, i] = (block[i, j] + block[j, i]) * sizes[i] * sizes[j] * team.Scenarios / session.Scales.Objective;
+                for (int j = 0; j <= i; j++) block[i, j] = block[j, i] = (block[i, j] + block[j, i]) * sizes[i] * sizes[j] * team.Scenarios / nlp.ProgramScales.Objective;
         }
     }
 }

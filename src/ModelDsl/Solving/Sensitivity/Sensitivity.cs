@@ -8,17 +8,17 @@ using ModelDsl.Transcription;
 
 namespace ModelDsl.Solving;
 
-/// <summary>How an optimum moves with one parameter or one given start, as two paths on the tangent either side of it.</summary>
-/// <param name="Below">The paths at minus the step.</param>
-/// <param name="Above">The paths at plus the step.</param>
+/// <summary>How an optimum moves with one parameter or one given start, as two trajectories on the tangent either side of it.</summary>
+/// <param name="Below">The trajectories at minus the step.</param>
+/// <param name="Above">The trajectories at plus the step.</param>
 /// <param name="Step">The change of the parameter.</param>
 /// <param name="Objective">The derivative of the objective.</param>
-internal sealed record Sensitivity(Paths Below, Paths Above, double Step, double Objective)
+internal sealed record Sensitivity(Trajectories Below, Trajectories Above, double Step, double Objective)
 {
-    public static Sensitivity Of(SolveResult optimum, SolveSettings settings, int slot) => new Work(optimum.Last, settings, slot).RunOn(SolveEntry.Check(optimum.Last.Paths.Spec, settings));
+    public static Sensitivity Of(SolveResult optimum, SolveSettings settings, int slot) => new Work(optimum.Last, settings, slot).RunOn(SolveEntry.Check(optimum.Last.Trajectories.Spec, settings));
 
-    public double OfForm(LinearForm form, Stepping stepping, int scenario) =>
-        (PathSampler.Values(Above, stepping, form, scenario, 1)[0] - PathSampler.Values(Below, stepping, form, scenario, 1)[0]) / (2 * Step);
+    public double OfForm(LinearForm form, IntegratorSettings integration, int scenario) =>
+        (TermSampler.Values(Above, integration, form, scenario, 1)[0] - TermSampler.Values(Below, integration, form, scenario, 1)[0]) / (2 * Step);
 
     /// <summary>
     /// The tangent solves K d = -dF/dp, where F is the optimality conditions and K their Newton matrix.
@@ -36,59 +36,59 @@ internal sealed record Sensitivity(Paths Below, Paths Above, double Step, double
 
         public Sensitivity Run<T>() where T : unmanaged, ILanes<T>
         {
-            var (given, table) = (optimum.Paths.Spec, optimum.Paths.Spec.Scenarios);
+            var (given, table) = (optimum.Trajectories.Spec, optimum.Trajectories.Spec.Scenarios);
             var spec = given with { Scenarios = table.Moved(slot, 0) };
             using var team = SolveEntry.TeamFor<T>(spec, settings.Threads);
-            var transcript = new Transcript(spec, optimum.Paths.Timeline, optimum.Stepping.Scheme, settings.Discretization.Collocates);
-            using var session = new Session<T>(transcript, optimum, settings.Tolerance, team, new(settings.Tolerance, settings.MaxIterations, null, default));
-            bool isOptimal = session.Solve().Status == SolveStatus.Optimal;
+            var structure = new NlpStructure(spec, optimum.Trajectories.Timeline, optimum.Integration.Scheme, settings.Discretization.Collocates);
+            using var nlp = new NlpInstance<T>(structure, optimum, settings.Tolerance, team, new(settings.Tolerance, settings.MaxIterations, null, default));
+            bool isOptimal = nlp.Solve().Status == SolveStatus.Optimal;
 
-            var (iterate, solver) = (session.Solver.Iterate, new BackSolver<T>(session));
-            var side = session.Arena.Slabs<T>(team.Groups, solver.Length);
+            var (iterate, solver) = (nlp.Solver.Iterate, new BackSolver<T>(nlp));
+            var side = nlp.Arena.Slabs<T>(team.Groups, solver.Length);
             double size = Size(), step = RelativeStep * size, objective = 0;
             void Move(double change)
             {
                 var moved = table.Moved(slot, change);
                 moved.Common.CopyTo(spec.Scenarios.Common, 0);
                 moved.Values.CopyTo(spec.Scenarios.Values, 0);
-                session.Program.ReadData();
+                nlp.Program.ReadData();
                 iterate.Linearize();
             }
 
             // A value near zero is no size. A step must change the optimality conditions by far more than their rounding.
-            for (Move(step); size < 1 && Math.Max(iterate.Errors.Primal, iterate.Errors.Dual) < 0.01 * RelativeStep; Move(step)) step = RelativeStep * (size = Math.Min(1, 100 * size));
+            for (Move(step); size < 1 && Math.Max(iterate.Error.Primal, iterate.Error.Dual) < 0.01 * RelativeStep; Move(step)) step = RelativeStep * (size = Math.Min(1, 100 * size));
             foreach (int sign in (int[])[-1, 1, 0])
             {
                 Move(sign * step);
                 objective += sign * iterate.Merit.Objective / (2 * step);
                 solver.Add(side, -sign / (2 * step), iterate.Lagrangian, solver.FirstRow);
-                for (int g = 0; g < team.Groups; g++) Vectors.AddScaled(side[g] + solver.FirstRow, T.Broadcast(-sign / (2 * step)), iterate.Residuals[g], transcript.Layout.Rows);
+                for (int g = 0; g < team.Groups; g++) Vectors.AddScaled(side[g] + solver.FirstRow, T.Broadcast(-sign / (2 * step)), iterate.Residuals[g], structure.Layout.Rows);
             }
 
-            if (!isOptimal || !session.Solver.Factor(Shift) || solver.System.LargestShift > Shift)
+            if (!isOptimal || !nlp.Solver.Factor(Shift) || solver.System.MaxRegularization > Shift)
                 throw new InvalidOperationException($"The optimum is degenerate, and has no derivative by {spec.Model.Quantities[slot].Name}.");
             solver.Copy(solver.System.RightSide, side, solver.Length);
-            var tangent = SolveUnshifted(solver, team, transcript.Layout, side);
+            var tangent = SolveUnshifted(solver, team, structure.Layout, side);
             team.Run(
                 (in group) =>
                 {
-                    group.Add(0, Vectors.Dot(default, iterate.Gradient[group.Index], tangent[group.Index], transcript.Layout.Variables));
-                    group.Raise(0, Vectors.Norm(tangent[group.Index], transcript.Layout.Variables));
+                    group.Add(0, Vectors.Dot(default, iterate.Gradient[group.Index], tangent[group.Index], structure.Layout.Variables));
+                    group.Raise(0, Vectors.Norm(tangent[group.Index], structure.Layout.Variables));
                 },
                 sums: 1,
                 maxima: 1);
             (objective, step) = (objective + team.Sums[0] / team.Scenarios, RelativeStep / double.MaxNumber(1 / size, team.Maxima[0]));
 
-            solver.Add(session.Point.Variables, -step, tangent, transcript.Layout.Variables);
-            var below = session.Unload(given with { Scenarios = table.Moved(slot, -step) });
-            solver.Add(session.Point.Variables, 2 * step, tangent, transcript.Layout.Variables);
-            return new(below, session.Unload(given with { Scenarios = table.Moved(slot, step) }), step, objective * session.ObjectiveUnit);
+            solver.Add(nlp.Point.Variables, -step, tangent, structure.Layout.Variables);
+            var below = nlp.Unload(given with { Scenarios = table.Moved(slot, -step) });
+            solver.Add(nlp.Point.Variables, 2 * step, tangent, structure.Layout.Variables);
+            return new(below, nlp.Unload(given with { Scenarios = table.Moved(slot, step) }), step, objective * nlp.ObjectiveUnit);
         }
 
         /// <summary>Adds corrections that take the shift's effect out again, for as long as they shrink: in a flat direction they do not.</summary>
         private static Slabs<T> SolveUnshifted<T>(BackSolver<T> solver, Team<T> team, BlockLayout layout, Slabs<T> sum) where T : unmanaged, ILanes<T>
         {
-            var (system, shares) = (solver.System, InertiaShift.Shares(layout));
+            var (system, shares) = (solver.System, InertiaCorrection.Shares(layout));
             double SolveAndMeasure()
             {
                 system.Solve(review: ((in group) => group.Raise(0, Vectors.Norm(system.Solution[group.Index], layout.Variables)), 0, 1));
@@ -111,9 +111,9 @@ internal sealed record Sensitivity(Paths Below, Paths Above, double Step, double
 
         private double Size()
         {
-            var spec = optimum.Paths.Spec;
+            var spec = optimum.Trajectories.Spec;
             double largest = Enumerable.Range(0, spec.Scenarios.Count).Max(scenario => Math.Abs(spec.Scenarios.Value(scenario, slot)));
-            return slot < spec.Model.PointLength ? optimum.Sizes.Values[slot] : largest > 0 ? largest : Sizes.Round(Math.Abs(spec.Model.Quantities[slot].Nominal));
+            return slot < spec.Model.PointLength ? optimum.Scales.Values[slot] : largest > 0 ? largest : Scales.Round(Math.Abs(spec.Model.Quantities[slot].Nominal));
         }
     }
 }

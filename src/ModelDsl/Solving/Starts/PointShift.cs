@@ -7,7 +7,7 @@ using ModelDsl.Transcription;
 
 namespace ModelDsl.Solving;
 
-/// <summary>Keeps a session's last good point, and makes from it the start for a horizon that has moved on. It does not allocate.</summary>
+/// <summary>Keeps an NLP instance's last good point, and makes from it the start for a horizon that has moved on. It does not allocate.</summary>
 /// <remarks>
 /// The head of a plan moves with the plant, but its tail often belongs to the horizon's end and stays, as when an economic objective
 /// empties a tank there. So intervals are shifted only up to a splice, which lies where it would have served the last step best.
@@ -30,15 +30,15 @@ internal sealed unsafe class PointShift<T> where T : unmanaged, ILanes<T>
     private int steps;
     private int splice;
 
-    public PointShift(Session<T> session, double period)
+    public PointShift(NlpInstance<T> nlp, double period)
     {
-        (team, layout, point) = (session.Team, session.Transcript.Layout, session.Point);
-        (good, means, keep, shift, share) = (new(layout, team.Groups, session.Arena), new double[2 * layout.Shared], Keep, Shift, Share);
+        (team, layout, point) = (nlp.Team, nlp.Structure.Layout, nlp.Point);
+        (good, means, keep, shift, share) = (new(layout, team.Groups, nlp.Arena), new double[2 * layout.Shared], Keep, Shift, Share);
         int[] Sources(Key[] keys) => [.. Key.Match(keys, keys, period).Select(pair => keys[pair.To].Kind == KeyKind.Sum ? pair.To : pair.From)];
-        int[] Intervals(Key[] keys) => [.. keys.Select(key => Timeline.Locate(session.Transcript.Timeline.UserTimes, key.Time).Index)];
-        Key[] variables = [.. session.Transcript.Decisions.Select(decision => decision.Key)], rows = [.. session.Transcript.Rows.Select(row => row.Key)];
+        int[] Intervals(Key[] keys) => [.. keys.Select(key => Timeline.Locate(nlp.Structure.Timeline.UserTimes, key.Time).Index)];
+        Key[] variables = [.. nlp.Structure.Decisions.Select(decision => decision.Key)], rows = [.. nlp.Structure.Rows.Select(row => row.Key)];
         (variableSources, rowSources, variableIntervals, rowIntervals) = (Sources(variables), Sources(rows), Intervals(variables), Intervals(rows));
-        splice = intervals = session.Transcript.Timeline.UserTimes.Length;
+        splice = intervals = nlp.Structure.Timeline.UserTimes.Length;
         team.Reserve(Math.Max(means.Length, intervals));
     }
 
@@ -52,7 +52,7 @@ internal sealed unsafe class PointShift<T> where T : unmanaged, ILanes<T>
             if ((loss += team.Sums[k]) < least) (least, splice) = (loss, k);
     }
 
-    /// <summary>Sets the session's point to the kept one, some periods later.</summary>
+    /// <summary>Sets the NLP instance's point to the kept one, some periods later.</summary>
     public void Restore(int periods)
     {
         (steps, point.IsWarm, point.LacksMultipliers, point.Barrier) = (periods, true, false, 0);

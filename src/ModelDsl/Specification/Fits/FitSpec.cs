@@ -3,7 +3,7 @@ using static System.FormattableString;
 
 namespace ModelDsl.Specification;
 
-/// <summary>Turns experiments into scenarios, given courses and misfits.</summary>
+/// <summary>Turns experiments into scenarios, given profiles and misfits.</summary>
 internal static class FitSpec
 {
     public static ProblemSpec Resolve(ProblemSpec spec)
@@ -76,12 +76,12 @@ internal static class FitSpec
     }
 
     /// <summary>A control follows its column, or else its profile, or else stays as the instance has it.</summary>
-    private static Course Input(ProblemSpec spec, int slot)
+    private static Profile Input(ProblemSpec spec, int slot)
     {
-        var otherwise = spec.Profiles.GetValueOrDefault(slot) ?? Course.Of(InputProfile.Constant(spec.Scenarios.Common[slot]));
-        Course[] own = [.. spec.Experiments.Select(experiment => experiment.Inputs.Where(input => input.Slot == slot).Select(input => Course.Of(InputProfile.Steps(input.Times, input.Values))).FirstOrDefault(otherwise))];
-        return own.All(course => ReferenceEquals(course, own[0])) ? own[0]
-            : new([.. own.SelectMany(course => course.Times).Distinct()], (scenario, from, to) => own[scenario].Across(scenario, from, to)) { Ramps = own.Any(course => course.Ramps) };
+        var otherwise = spec.Profiles.GetValueOrDefault(slot) ?? Profile.Of(InputProfile.Constant(spec.Scenarios.Common[slot]));
+        Profile[] own = [.. spec.Experiments.Select(experiment => experiment.Inputs.Where(input => input.Slot == slot).Select(input => Profile.Of(InputProfile.Steps(input.Times, input.Values))).FirstOrDefault(otherwise))];
+        return own.All(profile => ReferenceEquals(profile, own[0])) ? own[0]
+            : new([.. own.SelectMany(profile => profile.Times).Distinct()], (scenario, from, to) => own[scenario].Across(scenario, from, to)) { Ramps = own.Any(profile => profile.Ramps) };
     }
 
     private static ScenarioTable Scenarios(ProblemSpec spec)

@@ -8,29 +8,29 @@ internal static class FileMeasurements
     public static Experiment[] Bind(CsvTable table, ModelDescriptor model)
     {
         var matches = Headings.Match(table, model);
-        var measured = matches.Where(match => match.Role == Role.Measured).Select(match => match.Quantity).ToHashSet();
-        foreach (var (column, _, quantity) in matches.Where(match => match.Role == Role.Deviation && !measured.Contains(match.Quantity)))
+        var measured = matches.Where(match => match.ColumnRole == ColumnRole.Measured).Select(match => match.Quantity).ToHashSet();
+        foreach (var (column, _, quantity) in matches.Where(match => match.ColumnRole == ColumnRole.Deviation && !measured.Contains(match.Quantity)))
             throw column.Error(table.Layout.HeaderRow, $"the file has standard deviations of {model.Quantities[quantity].Name}, but no column of its values.");
         if (measured.Count == 0)
             throw matches[^1].Column.Error(table.Layout.HeaderRow, "no column names a measured quantity: a state, an algebraic variable, an output or a derivative.");
 
-        var labels = Array.Find(matches, match => match.Role == Role.Label).Column is { } labelled ? Labels.Read(table, labelled) : null;
+        var labels = Array.Find(matches, match => match.ColumnRole == ColumnRole.Label).Column is { } labelled ? Labels.Read(table, labelled) : null;
         var groups = Enumerable.Range(0, table.Count).ToLookup(row => labels?[row] ?? Sheet.Unlabelled);
-        double[] Values(CsvColumn column, Role role) => role switch
+        double[] Values(CsvColumn column, ColumnRole role) => role switch
         {
-            Role.Time => TimeColumn.Read(table, column, model.Quantities[0], groups, Headings.Dates(table, matches)),
-            Role.Measured or Role.Deviation => [.. column.NumbersOrMissing()],
+            ColumnRole.Time => TimeColumn.Read(table, column, model.Quantities[0], groups, Headings.Dates(table, matches)),
+            ColumnRole.Measured or ColumnRole.Deviation => [.. column.NumbersOrMissing()],
             _ => [.. column.Numbers(allowGaps: true)],
         };
 
-        Series[] all = [.. matches.Where(match => match.Role != Role.Label)
-            .Select(match => new Series(match.Role, match.Quantity, Values(match.Column, match.Role), (row, reason) => match.Column.Error(table.RowNumber(row), reason)))];
-        var times = Array.Find(all, column => column.Role == Role.Time);
-        var deviations = all.Where(column => column.Role == Role.Deviation).ToDictionary(column => column.Quantity);
-        Series Completed(Series column) => column.Role switch
+        Series[] all = [.. matches.Where(match => match.ColumnRole != ColumnRole.Label)
+            .Select(match => new Series(match.ColumnRole, match.Quantity, Values(match.Column, match.ColumnRole), (row, reason) => match.Column.Error(table.RowNumber(row), reason)))];
+        var times = Array.Find(all, column => column.ColumnRole == ColumnRole.Time);
+        var deviations = all.Where(column => column.ColumnRole == ColumnRole.Deviation).ToDictionary(column => column.Quantity);
+        Series Completed(Series column) => column.ColumnRole switch
         {
-            Role.Measured => column with { Deviations = deviations.GetValueOrDefault(column.Quantity) },
-            Role.Input when times is null => column with { Values = FilledDown(column.Values) },
+            ColumnRole.Measured => column with { Deviations = deviations.GetValueOrDefault(column.Quantity) },
+            ColumnRole.Input when times is null => column with { Values = FilledDown(column.Values) },
             _ => column,
         };
 

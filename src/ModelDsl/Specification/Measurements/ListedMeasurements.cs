@@ -10,7 +10,7 @@ internal sealed record ListedMeasurements(Type ModelType, Experiment Experiment)
     {
         if (columns is null or []) throw NothingMeasured();
         int most = CsvTable.MaxCells / (columns.Length + 1);
-        var clock = new Series(Role.Time, 0, [.. (times ?? throw new ProblemException("The times of the measurements are null.")).Take(most + 1)], Error("The times"));
+        var clock = new Series(ColumnRole.Time, 0, [.. (times ?? throw new ProblemException("The times of the measurements are null.")).Take(most + 1)], Error("The times"));
         if (clock.Values.Length == 0) throw new ProblemException("The measurements have no times.");
         if (clock.Values.Length > most) throw new ProblemException($"The measurements pass the limit of {CsvTable.MaxCells} values.");
 
@@ -23,7 +23,7 @@ internal sealed record ListedMeasurements(Type ModelType, Experiment Experiment)
             all.Add(Read(quantity.Info, quantity.Index, values, clock.Values.Length));
         }
 
-        if (!all.Exists(column => column.Role == Role.Measured)) throw NothingMeasured();
+        if (!all.Exists(column => column.ColumnRole == ColumnRole.Measured)) throw NothingMeasured();
         return new(columns[0].Quantity.Model.ModelType, new Sheet(clock, all, index => $"index {index}").Experiment(Sheet.Unlabelled, Enumerable.Range(0, clock.Values.Length)));
     }
 
@@ -33,10 +33,10 @@ internal sealed record ListedMeasurements(Type ModelType, Experiment Experiment)
 
     private static Series Read(QuantityInfo quantity, int index, IEnumerable<double>? values, int count)
     {
-        if (Roles.Objection(quantity) is { } objection) throw new ProblemException(objection);
+        if (ColumnRoles.Objection(quantity) is { } objection) throw new ProblemException(objection);
         if (quantity.Kind == QuantityKind.Time) throw new ProblemException($"{quantity.Name} is the time. Pass its values as the times, not as a column.");
         string subject = $"The values of {quantity.Name}";
-        var column = new Series(Roles.Of(quantity), index, [.. (values ?? throw new ProblemException($"{subject} are null.")).Take(count + 1)], Error(subject));
+        var column = new Series(ColumnRoles.Of(quantity), index, [.. (values ?? throw new ProblemException($"{subject} are null.")).Take(count + 1)], Error(subject));
         if (column.Values.Length != count)
             throw column.Error(Math.Min(column.Values.Length, count), $"there are {(column.Values.Length < count ? "fewer" : "more")} values than the {count} times. Give one for each time, with NaN where it is missing.");
         int infinite = Array.FindIndex(column.Values, double.IsInfinity);

@@ -11,7 +11,7 @@ internal sealed class Sheet(Series? times, IReadOnlyList<Series> columns, Func<i
     /// <summary>The name of the only experiment of data without labels.</summary>
     public const string Unlabelled = "1";
 
-    private readonly Series[] measured = [.. columns.Where(column => column.Role == Role.Measured)];
+    private readonly Series[] measured = [.. columns.Where(column => column.ColumnRole == ColumnRole.Measured)];
 
     public Experiment Experiment(string name, IEnumerable<int> rows)
     {
@@ -24,8 +24,8 @@ internal sealed class Sheet(Series? times, IReadOnlyList<Series> columns, Func<i
                 : sorted.Length == times.Values.Length ? "no row has a measured value." : $"the experiment '{name}' has no measured value.");
         }
 
-        IEnumerable<Series> Given(Role role) => columns.Where(column => column.Role == role && sorted.Any(column.Has));
-        return new(name, observations, [.. Given(Role.Input).Select(column => Input(column, sorted))], [.. Given(Role.Condition).Select(column => Condition(column, sorted))])
+        IEnumerable<Series> Given(ColumnRole role) => columns.Where(column => column.ColumnRole == role && sorted.Any(column.Has));
+        return new(name, observations, [.. Given(ColumnRole.Input).Select(column => Input(column, sorted))], [.. Given(ColumnRole.Condition).Select(column => Condition(column, sorted))])
         {
             HasTimes = times is not null,
         };

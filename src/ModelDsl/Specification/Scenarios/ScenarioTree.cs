@@ -11,7 +11,7 @@ namespace ModelDsl.Specification;
 /// <param name="Controls">The controls that the tree shares; the others are recourse throughout.</param>
 internal sealed record ScenarioTree(int Branches, int Depth, ImmutableHashSet<int> Controls)
 {
-    private const int MostLeaves = 1_000_000;
+    private const int MaxLeaves = 1_000_000;
 
     /// <summary>The leaf that is this process's first scenario.</summary>
     public int FirstLeaf { get; init; }
@@ -30,13 +30,13 @@ internal sealed record ScenarioTree(int Branches, int Depth, ImmutableHashSet<in
         if (spec.IsStatic || spec.HasFreeTimes || !spec.LinearControls.IsEmpty)
             throw new ProblemException("RobustHorizon needs a horizon with fixed times, and controls that are constant in each move.");
         int depth = Math.Min(spec.RobustHorizon, spec.NodeTimes.Length - 1), firstParameter = spec.Model.First(QuantityKind.Parameter);
-        if (Math.Pow(table.Count, depth) > MostLeaves)
-            throw new ProblemException($"{table.Count} scenarios that branch {depth} times pass the limit of {MostLeaves} leaves. Use a shorter robust horizon or fewer scenarios.");
+        if (Math.Pow(table.Count, depth) > MaxLeaves)
+            throw new ProblemException($"{table.Count} scenarios that branch {depth} times pass the limit of {MaxLeaves} leaves. Use a shorter robust horizon or fewer scenarios.");
 
         var tree = new ScenarioTree(table.Count, depth, [.. spec.Decided.Where(slot => slot < firstParameter).Except(spec.Recourse)]);
         var leaves = Enumerable.Range(0, tree.Nodes(depth));
         int Branch(int leaf, int interval) => leaf / tree.LeavesUnder(interval + 1) % tree.Branches;
-        Course Changing(int slot) => Course.Held([0], (leaf, time) => table.Value(Branch(leaf, Timeline.Locate(spec.NodeTimes, time).Index), slot));
+        Profile Changing(int slot) => Profile.Held([0], (leaf, time) => table.Value(Branch(leaf, Timeline.Locate(spec.NodeTimes, time).Index), slot));
         return spec with
         {
             Tree = tree,

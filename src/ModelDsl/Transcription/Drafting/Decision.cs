@@ -12,7 +12,7 @@ internal enum Role
     State,
 
     /// <summary>Determined by equations of its own stage.</summary>
-    Interior,
+    Condensed,
 
     /// <summary>In the border, and the scenario's own.</summary>
     Own,
@@ -25,18 +25,18 @@ internal enum Role
 }
 
 /// <summary>A variable of the program, before it has its place.</summary>
-internal sealed class Decision(Key key, Role role, Limits limits)
+internal sealed class Decision(Key key, Role role, Bounds bounds)
 {
     public Key Key => key;
 
     public Role Role => role;
 
-    public Limits Limits => limits;
+    public Bounds Bounds => bounds;
 
-    /// <summary>The node and the argument that hold its value in paths, if any does.</summary>
+    /// <summary>The node and the argument that hold its value in trajectories, if any does.</summary>
     public (int Node, int Argument)? Source { get; init; }
 
-    /// <summary>For a shared variable, the scenario whose paths hold its value, counted over all ranks.</summary>
+    /// <summary>For a shared variable, the scenario whose trajectories hold its value, counted over all ranks.</summary>
     public int Representative { get; init; }
 
     /// <summary>For a given number, its present value by scenario.</summary>
@@ -45,7 +45,7 @@ internal sealed class Decision(Key key, Role role, Limits limits)
     /// <summary>Its index among a scenario's variables or its given numbers, once the layout is known.</summary>
     public int Index { get; set; } = -1;
 
-    public static Decision Given(Func<int, double> datum) => new(default, Role.Given, Limits.None) { Datum = datum };
+    public static Decision Given(Func<int, double> datum) => new(default, Role.Given, Bounds.None) { Datum = datum };
 }
 
 /// <summary>A constant plus multiples of variables.</summary>

@@ -12,7 +12,7 @@ internal sealed class DecisionTable
     private readonly Decision[][] points;
     private readonly Dictionary<int, Decision[]> moves = [];
     private readonly Dictionary<int, Decision> parameters = [];
-    private readonly Dictionary<(int Slot, int Piece), (Affine Start, Affine End)> courses = [];
+    private readonly Dictionary<(int Slot, int Piece), (Affine Start, Affine End)> profiles = [];
     private readonly Affine[] userTimes;
     private readonly Affine origin;
 
@@ -23,7 +23,7 @@ internal sealed class DecisionTable
         Product = new(Arguments.Spare);
         origin = spec.Loop is { } loop ? Decision.Given(_ => loop.Origin) : (Affine)0;
         Influence = new(spec, Arguments);
-        Limits[] bounds = [.. Enumerable.Range(0, spec.Model.PointLength).Select(spec.BoundsOf)];
+        Bounds[] bounds = [.. Enumerable.Range(0, spec.Model.PointLength).Select(spec.BoundsOf)];
         points = [.. timeline.Nodes.Select((_, node) => Enumerable.Range(1, spec.Model.PointLength - 1).Select(slot => NewPoint(node, slot, bounds[slot])).ToArray())];
         foreach (int slot in spec.Decided)
         {
@@ -60,11 +60,11 @@ internal sealed class DecisionTable
         return fraction == 0 ? userTimes[index] : Affine.Lerp(userTimes[index], userTimes[index + 1], fraction);
     }
 
-    /// <summary>An argument at a node or, but for states and algebraic variables, some way into its piece.</summary>
+    /// <summary>An argument at a node or, but for states and algebraic variables, some way into its segment.</summary>
     public Affine? Argument(int argument, int node, double fraction = 0)
     {
         var model = spec.Model;
-        bool last = node == timeline.Pieces;
+        bool last = node == timeline.Segments;
         if (argument == Arguments.Time) return RealTime(timeline.TimeIn(node, fraction)) + origin;
         if (argument < model.PointLength) return Point(node, argument);
         if (argument < model.First(QuantityKind.Parameter)) return Control(argument, node, fraction);
@@ -79,10 +79,10 @@ internal sealed class DecisionTable
     {
         if (spec.Profiles.ContainsKey(slot))
         {
-            int piece = Math.Min(node, Math.Max(timeline.Pieces - 1, 0));
-            if (!courses.TryGetValue((slot, piece), out var ends)) courses[(slot, piece)] = ends = NewCourse(spec.Profiles[slot], piece);
+            int segment = Math.Min(node, Math.Max(timeline.Segments - 1, 0));
+            if (!profiles.TryGetValue((slot, segment), out var ends)) profiles[(slot, segment)] = ends = NewProfile(spec.Profiles[slot], segment);
             var (start, end) = ends;
-            return start + (node > piece ? 1 : fraction) * (end - start);
+            return start + (node > segment ? 1 : fraction) * (end - start);
         }
 
         if (!moves.TryGetValue(slot, out var values)) return spec.Model.Quantities[slot].Min;
@@ -91,20 +91,20 @@ internal sealed class DecisionTable
         return Affine.Lerp(values[move], values[move + 1], (timeline.TimeIn(node, fraction) - timeline.MoveTimes[move]) / (timeline.MoveTimes[move + 1] - timeline.MoveTimes[move]));
     }
 
-    private (Affine Start, Affine End) NewCourse(Course course, int piece)
+    private (Affine Start, Affine End) NewProfile(Profile profile, int segment)
     {
-        double from = timeline.TimeIn(piece, 0), to = timeline.TimeIn(piece, Math.Min(timeline.Pieces, 1));
-        if (course.IsFixed) return course.Across(0, from, to);
-        Affine start = Decision.Given(scenario => course.Across(scenario, from, to).Start);
-        return (start, course.Ramps ? Decision.Given(scenario => course.Across(scenario, from, to).End) : start);
+        double from = timeline.TimeIn(segment, 0), to = timeline.TimeIn(segment, Math.Min(timeline.Segments, 1));
+        if (profile.IsFixed) return profile.Across(0, from, to);
+        Affine start = Decision.Given(scenario => profile.Across(scenario, from, to).Start);
+        return (start, profile.Ramps ? Decision.Given(scenario => profile.Across(scenario, from, to).End) : start);
     }
 
-    private Decision NewPoint(int node, int slot, Limits bounds)
+    private Decision NewPoint(int node, int slot, Bounds bounds)
     {
-        var role = slot >= Arguments.FirstAlgebraic ? Role.Interior : node > 0 ? Role.State : spec.Starts.ContainsKey(slot) || spec.Loop?.IsAnchored == true ? Role.Chosen : Role.Given;
-        bool bounded = node == 0 ? spec.IsStatic || Influence.Reaches(slot) : timeline.Nodes[node].IsChecked || (role == Role.Interior && timeline.StartsMove(node));
+        var role = slot >= Arguments.FirstAlgebraic ? Role.Condensed : node > 0 ? Role.State : spec.Starts.ContainsKey(slot) || spec.Loop?.IsAnchored == true ? Role.Chosen : Role.Given;
+        bool bounded = node == 0 ? spec.IsStatic || Influence.Reaches(slot) : timeline.Nodes[node].IsChecked || (role == Role.Condensed && timeline.StartsMove(node));
         if (node == 0 && role == Role.Chosen && spec.Fit is { } fit) (bounded, bounds) = (fit.Arrival is null, bounds.Within(spec.Support(slot)));
-        return new(new(KeyKind.Input, slot, timeline.Nodes[node].Time), role, bounded ? bounds : Limits.None)
+        return new(new(KeyKind.Input, slot, timeline.Nodes[node].Time), role, bounded ? bounds : Bounds.None)
         {
             Source = (node, slot),
             Datum = role == Role.Given ? scenario => spec.Scenarios.Value(scenario, slot) : null,
@@ -121,10 +121,10 @@ internal sealed class DecisionTable
     private Affine[] NewTimes()
     {
         double[] times = timeline.UserTimes;
-        Decision Time(double time, Role role, Limits limits) => new(new(KeyKind.Input, Arguments.Time, time), role, limits) { Source = (timeline.IndexOf(time), Arguments.Time) };
+        Decision Time(double time, Role role, Bounds bounds) => new(new(KeyKind.Input, Arguments.Time, time), role, bounds) { Source = (timeline.IndexOf(time), Arguments.Time) };
         return [.. times.Select((time, i) =>
             i == times.Length - 1 && spec.FinalTime is { IsEquality: false } final ? Time(time, spec.IntervalLengths is null ? Role.Shared : Common, final)
-            : i > 0 && i < times.Length - 1 && spec.IntervalLengths is not null ? Time(time, Common, Limits.None)
+            : i > 0 && i < times.Length - 1 && spec.IntervalLengths is not null ? Time(time, Common, Bounds.None)
             : (Affine)time)];
     }
 }

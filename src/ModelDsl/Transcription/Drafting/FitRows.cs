@@ -45,7 +45,7 @@ internal sealed class FitRows(ProblemSpec spec, Timeline timeline, DecisionTable
         foreach (int node in timeline.UserTimes.Skip(1).Select(timeline.IndexOf))
         {
             var state = table.Point(node, slot);
-            var noise = new Decision(state.Key with { Kind = KeyKind.Noise }, Role.Chosen, Limits.None);
+            var noise = new Decision(state.Key with { Kind = KeyKind.Noise }, Role.Chosen, Bounds.None);
             stages[node - 1].Rows.First(row => row.Defines == state).Linear.Add(noise);
             AddSquare(node - 1, noise, count / (deviation * deviation));
         }
@@ -53,7 +53,7 @@ internal sealed class FitRows(ProblemSpec spec, Timeline timeline, DecisionTable
 
     private void AddArrival(Arrival arrival)
     {
-        Decision[] normals = [.. arrival.Slots.Select((_, i) => new Decision(new(KeyKind.Arrival, new Units(spec).Normal, Part: i), Role.Chosen, Limits.None))];
+        Decision[] normals = [.. arrival.Slots.Select((_, i) => new Decision(new(KeyKind.Arrival, new ScaleGroups(spec).Normal, Part: i), Role.Chosen, Bounds.None))];
         foreach (var (i, slot) in arrival.Slots.Index())
         {
             var row = stages[0].Add(new(new(KeyKind.Arrival, slot), default));

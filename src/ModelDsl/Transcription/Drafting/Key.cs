@@ -46,12 +46,12 @@ internal enum KeyKind
 
 /// <summary>Identifies a variable or a row from one transcription of a problem to the next.</summary>
 /// <param name="Kind">Its sort.</param>
-/// <param name="Unit">What it is measured in; see <see cref="Units"/>.</param>
+/// <param name="ScaleGroup">What it is measured in; see <see cref="ScaleGroups"/>.</param>
 /// <param name="Time">Its place on the given horizon.</param>
 /// <param name="Part">Tells apart those that agree in the rest.</param>
-internal readonly record struct Key(KeyKind Kind, int Unit, double Time = 0, int Part = 0)
+internal readonly record struct Key(KeyKind Kind, int ScaleGroup, double Time = 0, int Part = 0)
 {
-    /// <summary>For a variable, whether paths neither hold it nor let it be computed.</summary>
+    /// <summary>For a variable, whether trajectories neither hold it nor let it be computed.</summary>
     public bool IsAuxiliary => Kind is KeyKind.Threshold or KeyKind.Deviation or KeyKind.Excess or KeyKind.Noise or KeyKind.Arrival or KeyKind.Anchor;
 
     /// <summary>

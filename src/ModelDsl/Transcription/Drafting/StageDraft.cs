@@ -4,17 +4,17 @@ using ModelDsl.Numerics;
 namespace ModelDsl.Transcription;
 
 /// <summary>A row of the program: a sum of variables and of the values of functions.</summary>
-internal sealed class RowDraft(Key key, Limits limits)
+internal sealed class RowDraft(Key key, Bounds bounds)
 {
     public Key Key => key;
 
-    public Limits Limits => limits;
+    public Bounds Bounds => bounds;
 
     /// <summary>For a defect, the next stage's variable that the row equals.</summary>
     public Decision? Defines { get; init; }
 
     /// <summary>Whether it is one of the equations that determine its stage's interior.</summary>
-    public bool IsInterior { get; init; }
+    public bool IsCondensed { get; init; }
 
     public List<Affine> Linear { get; } = [];
 
@@ -30,21 +30,21 @@ internal sealed record CallDraft(FunctionShape Shape, Func<int, Affine?> Argumen
     public List<(int Value, RowDraft Row, double Factor)> Uses { get; } = [];
 }
 
-/// <summary>A stage of the program: a node, and the piece that follows it.</summary>
+/// <summary>A stage of the program: a node, and the segment that follows it.</summary>
 internal sealed class StageDraft
 {
-    public RowDraft Objective { get; } = new(default, Limits.None);
+    public RowDraft Objective { get; } = new(default, Bounds.None);
 
     public List<RowDraft> Rows { get; } = [];
 
-    public List<Decision> Interior { get; } = [];
+    public List<Decision> Condensed { get; } = [];
 
     public List<CallDraft> Calls { get; } = [];
 
     /// <summary>Quantities at the node, which become one call.</summary>
     public List<(int Quantity, RowDraft Row, double Factor)> NodeUses { get; } = [];
 
-    /// <summary>Adds a multiple of the integral of an integrand across the piece to a row.</summary>
+    /// <summary>Adds a multiple of the integral of an integrand across the segment to a row.</summary>
     public Action<int, RowDraft, double>? AddIntegral { get; set; }
 
     public RowDraft Add(RowDraft row)

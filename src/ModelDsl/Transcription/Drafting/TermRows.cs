@@ -9,7 +9,7 @@ namespace ModelDsl.Transcription;
 /// <remarks>A row may read one stage only. A term that spans several is summed along them, in a state of its own.</remarks>
 internal sealed class TermRows(ProblemSpec spec, Timeline timeline, DecisionTable table, StageDraft[] stages)
 {
-    private readonly Units units = new(spec);
+    private readonly ScaleGroups scaleGroups = new(spec);
     private readonly Dictionary<int, Affine> previousMoves = [];
 
     /// <summary>The row of each stage that takes its part of a scenario's cost.</summary>
@@ -22,27 +22,27 @@ internal sealed class TermRows(ProblemSpec spec, Timeline timeline, DecisionTabl
     {
         if (spec.Loop is { PreviousMoves: not null } loop) AddLoop(loop);
         AddObjective(spec.Goal!);
-        foreach (var (index, limit) in spec.Constraints.Index())
+        foreach (var (index, constraint) in spec.Constraints.Index())
         {
-            if (spec.IsBound(limit)) continue;
-            foreach (var (side, limits) in Sides(limit))
+            if (spec.IsBound(constraint)) continue;
+            foreach (var (side, bounds) in Sides(constraint))
             {
-                var (key, span) = (new Key(KeyKind.Constraint, units.Constraint(index), Part: side), Span(limit.Form));
-                if (limit.IsPath)
+                var (key, span) = (new Key(KeyKind.Constraint, scaleGroups.Constraint(index), Part: side), Span(constraint.Form));
+                if (constraint.IsPath)
                 {
-                    AddPath(limit, key, limits);
+                    AddPath(constraint, key, bounds);
                     continue;
                 }
 
-                var rowAt = Chain(key, limits, span);
-                AddForm(limit.Form, rowAt, span.Last);
-                Soften(limit, span.Last, rowAt(span.Last));
+                var rowAt = Chain(key, bounds, span);
+                AddForm(constraint.Form, rowAt, span.Last);
+                Soften(constraint, span.Last, rowAt(span.Last));
             }
         }
 
         foreach (var (slot, start) in spec.Starts.Where(start => start.Value.Kind != StartKind.Free))
         {
-            var row = stages[0].Add(new(new(KeyKind.Equation, units.Equation(slot)), default));
+            var row = stages[0].Add(new(new(KeyKind.Equation, scaleGroups.Equation(slot)), default));
             AddQuantity(0, start.Kind == StartKind.Steady ? spec.Model.Equation(slot - Arguments.FirstState) : slot, row, 1);
             if (start.Value is not null) AddForm(start.Value.Times(-1), _ => row, 0);
         }
@@ -51,20 +51,20 @@ internal sealed class TermRows(ProblemSpec spec, Timeline timeline, DecisionTabl
         for (int i = 1; spec.IntervalLengths is { } lengths && i < timeline.UserTimes.Length; i++)
         {
             var (from, to) = (timeline.UserTimes[i - 1], timeline.UserTimes[i]);
-            stages[timeline.IndexOf(from)].Add(new(new(KeyKind.Constraint, units.Lengths, from), lengths)).Linear.Add(table.RealTime(to) - table.RealTime(from));
+            stages[timeline.IndexOf(from)].Add(new(new(KeyKind.Constraint, scaleGroups.Lengths, from), lengths)).Linear.Add(table.RealTime(to) - table.RealTime(from));
         }
     }
 
     /// <summary>The rows that a constraint needs. A soft one has a row for each of its sides, -1 for the lower and 1 for the upper.</summary>
-    private static IEnumerable<(int Side, Limits Limits)> Sides(Limit limit)
+    private static IEnumerable<(int Side, Bounds Limits)> Sides(ConstraintSpec constraint)
     {
-        (int Side, Limits Limits)[] sides = limit.Penalty is null ? [(0, new(limit.Min, limit.Max))] : [(-1, Limits.None with { Lower = limit.Min }), (1, Limits.None with { Upper = limit.Max })];
-        return sides.Where(side => side.Limits != Limits.None);
+        (int Side, Bounds Limits)[] sides = constraint.Penalty is null ? [(0, new(constraint.Min, constraint.Max))] : [(-1, Bounds.None with { Lower = constraint.Min }), (1, Bounds.None with { Upper = constraint.Max })];
+        return sides.Where(side => side.Limits != Bounds.None);
     }
 
-    private void Soften(Limit limit, int stage, RowDraft row)
+    private void Soften(ConstraintSpec constraint, int stage, RowDraft row)
     {
-        if (limit.Penalty is not { } penalty) return;
+        if (constraint.Penalty is not { } penalty) return;
         var excess = new Decision(row.Key with { Kind = KeyKind.Excess }, Role.Chosen, new(0, double.PositiveInfinity));
         row.Linear.Add(-row.Key.Part * (Affine)excess);
         costAt(stage).Linear.Add(penalty * (Affine)excess);
@@ -82,7 +82,7 @@ internal sealed class TermRows(ProblemSpec spec, Timeline timeline, DecisionTabl
 
         foreach (int slot in spec.Model.All(QuantityKind.State)) Anchored(table.Point(0, slot), scenario => spec.Scenarios.Value(scenario, slot));
         foreach (int slot in spec.MovePenalties.Keys.Union(spec.RateLimits.Keys).Where(spec.IsDecided))
-            previousMoves[slot] = Anchored(new(new(KeyKind.Anchor, slot), Role.Chosen, Limits.None) { Source = (0, slot) }, _ => loop.PreviousMoves![slot]);
+            previousMoves[slot] = Anchored(new(new(KeyKind.Anchor, slot), Role.Chosen, Bounds.None) { Source = (0, slot) }, _ => loop.PreviousMoves![slot]);
     }
 
     /// <summary>
@@ -92,15 +92,15 @@ internal sealed class TermRows(ProblemSpec spec, Timeline timeline, DecisionTabl
     private void AddObjective(Goal goal)
     {
         var cost = goal.Form.Times(goal.Sign);
-        var span = spec.MovePenalties.IsEmpty ? Span(cost) : (First: 0, Last: timeline.Pieces);
-        foreach (var limit in spec.Constraints.Where(limit => limit.Penalty is not null))
-            span = limit.IsPath ? (0, timeline.Pieces) : (Math.Min(span.First, Span(limit.Form).Last), Math.Max(span.Last, Span(limit.Form).Last));
+        var span = spec.MovePenalties.IsEmpty ? Span(cost) : (First: 0, Last: timeline.Segments);
+        foreach (var constraint in spec.Constraints.Where(constraint => constraint.Penalty is not null))
+            span = constraint.IsPath ? (0, timeline.Segments) : (Math.Min(span.First, Span(constraint.Form).Last), Math.Max(span.Last, Span(constraint.Form).Last));
         if (goal.Risk.Kind != RiskKind.Expected && spec.ScenarioCount > 1)
         {
             bool variance = goal.Risk.Kind == RiskKind.MeanVariance;
-            var threshold = new Decision(new(KeyKind.Threshold, units.Cost), Role.Shared, Limits.None);
-            var deviation = goal.Risk.Kind == RiskKind.WorstCase ? null : new Decision(new(KeyKind.Deviation, units.Cost), Role.Chosen, variance ? Limits.None : new(0, double.PositiveInfinity));
-            costAt = Chain(new(KeyKind.Constraint, units.Cost), variance ? default : new(double.NegativeInfinity, 0), span);
+            var threshold = new Decision(new(KeyKind.Threshold, scaleGroups.Cost), Role.Shared, Bounds.None);
+            var deviation = goal.Risk.Kind == RiskKind.WorstCase ? null : new Decision(new(KeyKind.Deviation, scaleGroups.Cost), Role.Chosen, variance ? Bounds.None : new(0, double.PositiveInfinity));
+            costAt = Chain(new(KeyKind.Constraint, scaleGroups.Cost), variance ? default : new(double.NegativeInfinity, 0), span);
             var (row, objective) = (costAt(span.Last), stages[span.Last].Objective);
             RiskRow = (row, threshold, deviation);
             row.Linear.Add(-1 * (Affine)threshold);
@@ -118,9 +118,9 @@ internal sealed class TermRows(ProblemSpec spec, Timeline timeline, DecisionTabl
             foreach (var (stage, change, _) in Changes(slot)) AddSquare(stage, change, costAt(stage), weight);
     }
 
-    private void AddPath(Limit limit, Key key, Limits limits)
+    private void AddPath(ConstraintSpec constraint, Key key, Bounds bounds)
     {
-        var (model, form) = (spec.Model, limit.Form);
+        var (model, form) = (spec.Model, constraint.Form);
         int[] reads = [.. form.Parts.SelectMany(part => model.Reads(part.Sample.Quantity)).Where(slot => slot < model.First(QuantityKind.Parameter) || spec.Profiles.ContainsKey(slot)).Distinct()];
         bool jumps = reads.Any(slot => slot >= table.Arguments.FirstAlgebraic), drifts = reads.Any(slot => slot < model.PointLength || table.Arguments.RampOf(slot) is not null || spec.Profiles.ContainsKey(slot));
         foreach (var (node, place) in timeline.Nodes.Index())
@@ -129,9 +129,9 @@ internal sealed class TermRows(ProblemSpec spec, Timeline timeline, DecisionTabl
             bool wanted = node == 0 ? !drifts || spec.IsStatic || form.Parts.Any(part => table.Influence.Reaches(part.Sample.Quantity))
                 : (drifts && place.IsChecked) || (jumps && timeline.StartsMove(node));
             if (!wanted) continue;
-            var row = stages[node].Add(new(key with { Time = place.Time }, limits));
+            var row = stages[node].Add(new(key with { Time = place.Time }, bounds));
             AddForm(form, _ => row, node);
-            Soften(limit, node, row);
+            Soften(constraint, node, row);
         }
     }
 
@@ -140,7 +140,7 @@ internal sealed class TermRows(ProblemSpec spec, Timeline timeline, DecisionTabl
         foreach (var (stage, change, duration) in Changes(slot))
         {
             foreach (int sign in (int[])[-1, 1])
-                stages[stage].Add(new(new(KeyKind.Constraint, units.Rate(slot), timeline.Nodes[stage].Time, sign), new(double.NegativeInfinity, 0))).Linear.Add(sign * change - rate * duration);
+                stages[stage].Add(new(new(KeyKind.Constraint, scaleGroups.Rate(slot), timeline.Nodes[stage].Time, sign), new(double.NegativeInfinity, 0))).Linear.Add(sign * change - rate * duration);
         }
     }
 
@@ -158,7 +158,7 @@ internal sealed class TermRows(ProblemSpec spec, Timeline timeline, DecisionTabl
         foreach (var (sample, factor) in form.Parts.Where(part => part.Factor != 0))
         {
             if (sample.Moment != Moment.Integral) AddQuantity(NodeOf(sample) ?? home, sample.Quantity, rowAt(NodeOf(sample) ?? home), factor);
-            else for (int piece = 0; piece < timeline.Pieces; piece++) stages[piece].AddIntegral!(sample.Quantity, rowAt(piece), factor);
+            else for (int segment = 0; segment < timeline.Segments; segment++) stages[segment].AddIntegral!(sample.Quantity, rowAt(segment), factor);
         }
     }
 
@@ -174,26 +174,26 @@ internal sealed class TermRows(ProblemSpec spec, Timeline timeline, DecisionTabl
     private int? NodeOf(Sample sample) => sample.Moment switch
     {
         Moment.Start => 0,
-        Moment.End => timeline.Pieces,
+        Moment.End => timeline.Segments,
         Moment.Point => timeline.IndexOf(sample.Time),
         _ => null,
     };
 
     private (int First, int Last) Span(LinearForm form)
     {
-        int[] nodes = [.. form.Parts.SelectMany(part => part.Sample.Moment == Moment.Integral ? [0, timeline.Pieces - 1] : NodeOf(part.Sample) is { } node ? [node] : Array.Empty<int>()).DefaultIfEmpty()];
+        int[] nodes = [.. form.Parts.SelectMany(part => part.Sample.Moment == Moment.Integral ? [0, timeline.Segments - 1] : NodeOf(part.Sample) is { } node ? [node] : Array.Empty<int>()).DefaultIfEmpty()];
         return (nodes.Min(), nodes.Max());
     }
 
     /// <summary>A row for each stage of a span, each of which adds to the one before. The last has the limits.</summary>
-    private Func<int, RowDraft> Chain(Key key, Limits limits, (int First, int Last) span)
+    private Func<int, RowDraft> Chain(Key key, Bounds bounds, (int First, int Last) span)
     {
         var rows = new List<RowDraft>();
         for (int stage = span.First; stage <= span.Last; stage++)
         {
             var row = stage < span.Last
-                ? stages[stage].AddDefect(new(key with { Kind = KeyKind.Sum, Time = timeline.Nodes[stage + 1].Time }, Role.State, Limits.None))
-                : stages[stage].Add(new(key, limits));
+                ? stages[stage].AddDefect(new(key with { Kind = KeyKind.Sum, Time = timeline.Nodes[stage + 1].Time }, Role.State, Bounds.None))
+                : stages[stage].Add(new(key, bounds));
             if (rows.Count > 0) row.Linear.Add(rows[^1].Defines!);
             rows.Add(row);
         }

@@ -21,7 +21,7 @@ internal static class TreeRows
             row.Linear.Add(-1 * (Affine)move);
             foreach (int node in Enumerable.Range(0, tree.Nodes(interval)))
             {
-                var shared = new Decision(row.Key with { Part = node }, Role.Shared, Limits.None) { Source = move.Source, Representative = node * leaves };
+                var shared = new Decision(row.Key with { Part = node }, Role.Shared, Bounds.None) { Source = move.Source, Representative = node * leaves };
                 stage.AddProduct(table.Product, row, Decision.Given(leaf => (tree.FirstLeaf + leaf) / leaves == node ? 1 : 0), shared, 1);
             }
         }

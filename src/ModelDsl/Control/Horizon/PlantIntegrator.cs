@@ -1,0 +1,73 @@
+using ModelDsl.Dynamics;
+using ModelDsl.Numerics;
+using ModelDsl.Specification;
+
+namespace ModelDsl.Control;
+
+/// <summary>One scenario of a model, integrated from wherever its values are set. Only a failure allocates.</summary>
+internal sealed unsafe class PlantIntegrator : IStepObserver<Lanes1>, IDisposable
+{
+    private readonly Arena arena = new();
+    private readonly Trajectories start;
+    private readonly Workspace<Lanes1> workspace;
+    private readonly StepControl<Lanes1> control;
+    private readonly NodeSystem<Lanes1> consistent;
+    private readonly Mesh coarsest;
+
+    /// <summary>Begins at the problem's start, which may be steady or tied.</summary>
+    public PlantIntegrator(ProblemSpec spec, double tolerance, double? absoluteTolerance = null)
+    {
+        var instant = spec with { NodeTimes = [0] };
+        start = new(instant, Timeline.Of(instant), [0]);
+        var integration = IntegratorSettings.ForSimulation(start, tolerance, absoluteTolerance);
+        using var team = new Team<Lanes1>(1, 1);
+        Failure = Simulator<Lanes1>.Run(team, start, integration, new())[0]?.Message;
+        workspace = integration.Workspace<Lanes1>(start, arena);
+        (control, consistent) = (integration.Controls<Lanes1>(start.Arguments, [], [])(workspace), new(new(start.Arguments, []), workspace));
+        coarsest = control.Coarsest(spec.NodeTimes[1] / spec.NodeTimes[^1]);
+        start.LoadScenarios(workspace.Values, 0);
+        start.LoadNode(workspace.Values, 0, 0);
+    }
+
+    public Workspace<Lanes1> Workspace => workspace;
+
+    /// <summary>The arguments; the leading ones are the input slots.</summary>
+    public Span<double> Values => new(workspace.Values, workspace.Arguments.Count);
+
+    /// <summary>Why the start or the last step failed.</summary>
+    public string? Failure { get; private set; }
+
+    /// <summary>How many steps the last <see cref="Advance"/> took.</summary>
+    public int Steps { get; private set; }
+
+    /// <summary>Integrates with the controls and their changes as they are set. The states are NaN if that fails.</summary>
+    public void Advance(double from, double to)
+    {
+        (Values[Arguments.Time], Values[workspace.Arguments.Length], Failure, Steps) = (from, to - from, null, 0);
+        control.Restart();
+        control.Cross(coarsest, this);
+        new Span<double>(control.End, start.Spec.Model.PointLength).CopyTo(Values);
+        Values[Arguments.Time] = to;
+    }
+
+    /// <summary>Makes the algebraic variables consistent with the rest.</summary>
+    public void InitializeConsistently()
+    {
+        consistent.SetParameters();
+        consistent.InitializeConsistently();
+    }
+
+    public bool Stepped(double from, double to, Lanes1* halfway, Lanes1* end)
+    {
+        Steps++;
+        return true;
+    }
+
+    public void Lost(int lane, StepFailure reason, Lanes1* point, int row)
+    {
+        double[] values = Faults.LaneValues(workspace, point, lane);
+        Failure = FormattableString.Invariant($"At time {values[Arguments.Time]:G6}, {Faults.Step(start, reason, values, row, [])}");
+    }
+
+    public void Dispose() => arena.Dispose();
+}

@@ -1,0 +1,48 @@
+using ModelDsl.CompilerServices;
+using ModelDsl.Numerics;
+using ModelDsl.Specification;
+
+namespace ModelDsl.Dynamics;
+
+/// <summary>How the segments of a horizon are integrated.</summary>
+/// <param name="Scheme">The scheme.</param>
+/// <param name="Tolerance">The relative tolerance of a step.</param>
+/// <param name="ErrorScales">For each slot of a point, the size below which its error counts absolutely.</param>
+internal sealed record IntegratorSettings(Scheme Scheme, double Tolerance, double[] ErrorScales)
+{
+    /// <summary>The scheme for stiff and for differential-algebraic models.</summary>
+    public static RadauScheme Implicit { get; } = RadauScheme.With(3);
+
+    /// <summary>Whether <see cref="Implicit"/> may take over where the model turns out to be stiff.</summary>
+    public bool MayStiffen { get; init; }
+
+    /// <summary>The steps across each segment, where they are fixed.</summary>
+    public Mesh[]? Meshes { get; init; }
+
+    public int MaxSteps { get; init; } = 1_000_000;
+
+    public bool Interpolates { get; init; }
+
+    /// <summary>Error control with the scheme that suits the model.</summary>
+    public static IntegratorSettings Automatic(ModelDescriptor model, double tolerance, double[] errorScales) =>
+        model.Algebraics() > 0 ? new(Implicit, tolerance, errorScales) : new(ExplicitScheme.DormandPrince, tolerance, errorScales) { MayStiffen = true };
+
+    /// <summary>For a simulation from the start of some trajectories. By default, an error counts absolutely below a millionth of a variable's size.</summary>
+    public static IntegratorSettings ForSimulation(Trajectories trajectories, double tolerance, double? absoluteTolerance)
+    {
+        var model = trajectories.Spec.Model;
+        double[] starts = trajectories.Magnitudes();
+        double Size(int slot) => model.Quantities[slot].Nominal is var nominal && !double.IsNaN(nominal) ? Math.Abs(nominal) : starts[slot] is > 0 and < 1 ? starts[slot] : 1;
+        return Automatic(model, tolerance, [.. Enumerable.Range(0, model.PointLength).Select(slot => absoluteTolerance / tolerance ?? 1e-6 * Size(slot))]);
+    }
+
+    /// <summary>Makes the step control of each worker, from shapes that they share.</summary>
+    public Func<Workspace<T>, StepControl<T>> Controls<T>(Arguments arguments, int[] integrands, double[] integralFloors) where T : unmanaged, ILanes<T>
+    {
+        var shape = Scheme.Shot(arguments, integrands);
+        var fallback = MayStiffen ? new Lazy<ShotShape>(() => Implicit.Shot(arguments, integrands)) : null;
+        return workspace => new(shape, fallback, new(Tolerance, integralFloors, MaxSteps, Interpolates), workspace);
+    }
+
+    public Workspace<T> Workspace<T>(Trajectories trajectories, Arena arena) where T : unmanaged, ILanes<T> => new(trajectories.Arguments, trajectories.Spec.Instance, ErrorScales, arena);
+}

@@ -1,0 +1,105 @@
+using ModelDsl.Modeling;
+using ModelDsl.Numerics;
+using ModelDsl.Specification;
+
+namespace ModelDsl.Dynamics;
+
+/// <summary>
+/// The derivative of a term by one parameter or one given start, in one simulated scenario. It carries the change of the
+/// arguments from node to node with the exact Jacobians of the discrete scheme.
+/// </summary>
+/// <remarks>
+/// Error control watches the states, which may rest while their sensitivities move. So the steps are halved until the
+/// sensitivities settle too.
+/// </remarks>
+internal sealed unsafe class ForwardSensitivity : IStepObserver<Lanes1>, IDisposable
+{
+    private const int MaxSteps = 1 << 16;
+
+    private readonly Arena arena = new();
+    private readonly Trajectories trajectories;
+    private readonly IntegratorSettings integration;
+    private readonly int wrt;
+    private readonly Workspace<Lanes1> workspace;
+    private readonly NodeSystem<Lanes1> consistent;
+    private readonly Tangents tangents;
+    private readonly List<double> ends = [];
+
+    /// <summary>The derivative of each argument.</summary>
+    private readonly double* change;
+
+    private ForwardSensitivity(Trajectories trajectories, IntegratorSettings integration, int wrt)
+    {
+        (this.trajectories, this.wrt) = (trajectories, wrt);
+        this.integration = integration with { Scheme = IntegratorSettings.Implicit, MayStiffen = false };
+        var arguments = trajectories.Spec.ArgumentsBy([wrt]);
+        workspace = new(arguments, trajectories.Spec.Instance, integration.ErrorScales, arena);
+        (consistent, tangents) = (new(new NodeShape(arguments, []), workspace), new(trajectories.Spec, workspace));
+        change = arena.Allocate<double>(arguments.Count);
+    }
+
+    public static double Derivative(Trajectories trajectories, IntegratorSettings integration, LinearForm form, int wrt, int scenario)
+    {
+        // The term's own times become nodes of a one-scenario copy.
+        var spec = trajectories.Spec.Only(scenario);
+        double OnHorizon(double time) => Timeline.Locate(trajectories.Times, time) is var (node, fraction) ? trajectories.Timeline.TimeIn(node, fraction) : 0;
+        var own = TrajectoryTransfer.WithDecisions(trajectories, spec, trajectories.Timeline.Cut(form.Parts.Select(part => OnHorizon(part.Sample.Time))), paired: false);
+        using var team = new Team<Lanes1>(1, 1);
+        Simulator<Lanes1>.Run(team, own, integration, new());
+        using var sensitivity = new ForwardSensitivity(own, integration, wrt);
+        return sensitivity.Trace(form);
+    }
+
+    public bool Stepped(double from, double to, Lanes1* halfway, Lanes1* end)
+    {
+        ends.AddRange([(from + to) / 2, to]);
+        return true;
+    }
+
+    public void Lost(int lane, StepFailure reason, Lanes1* point, int row)
+    {
+    }
+
+    public void Dispose() => arena.Dispose();
+
+    private double Trace(LinearForm form)
+    {
+        var arguments = workspace.Arguments;
+        var integrals = form.Parts.Where(part => part.Sample.Moment == Moment.Integral).ToArray();
+        int[] integrands = [.. integrals.Select(part => part.Sample.Quantity).Distinct()];
+        var shape = integration.Scheme.Shot(arguments, integrands);
+        var control = integration.Controls<Lanes1>(arguments, integrands, [.. integrands.Select(_ => integration.ErrorScales.Min())])(workspace);
+        int NodeOf(Sample sample) => sample.Moment == Moment.Integral ? trajectories.Timeline.Segments : Timeline.Locate(trajectories.Times, TermSampler.TimeOf(trajectories, sample)).Index;
+        trajectories.LoadScenarios(workspace.Values, 0);
+        control.Restart();
+        change[wrt] = 1;
+        double sum = 0;
+        for (int node = 0, last = form.Parts.Max(part => NodeOf(part.Sample)); ; node++)
+        {
+            trajectories.LoadNode(workspace.Values, 0, node);
+            if (node == 0) tangents.FollowStart(change);
+            else consistent.Follow((Lanes1*)change);
+            sum += form.Parts.Where(part => part.Sample.Moment != Moment.Integral && NodeOf(part.Sample) == node).Sum(part => part.Factor * tangents.Of(part.Sample.Quantity, change));
+            if (node == last) return sum;
+
+            ends.Clear();
+            control.Cross(control.Coarsest(trajectories.Share(node)), this);
+            if (ends is not [.., 1]) return double.NaN;
+            double[] reached = Settled(shape, new([.. ends]));
+            reached.AsSpan(0, shape.States).CopyTo(new Span<double>(change + Arguments.FirstState, shape.States));
+            sum += integrals.Sum(part => part.Factor * reached[shape.States + Array.IndexOf(integrands, part.Sample.Quantity)]);
+        }
+    }
+
+    private double[] Settled(ShotShape shape, Mesh mesh)
+    {
+        for (double[] before = tangents.Of(shape, mesh, change); ;)
+        {
+            mesh = mesh.Halved();
+            double[] now = tangents.Of(shape, mesh, change);
+            double floor = 1e-3 * now.Select(Math.Abs).DefaultIfEmpty().Max();
+            if (mesh.Steps >= MaxSteps || !now.Zip(before).Any(pair => Math.Abs(pair.First - pair.Second) > 30 * integration.Tolerance * (floor + Math.Abs(pair.First)))) return now;
+            before = now;
+        }
+    }
+}

@@ -1,0 +1,203 @@
+using System.Runtime.CompilerServices;
+using ModelDsl.CompilerServices;
+using ModelDsl.Numerics;
+using ModelDsl.Specification;
+
+namespace ModelDsl.Dynamics;
+
+/// <summary>How a simulation treats the trajectories that it fills.</summary>
+internal sealed record SimulatorRules
+{
+    /// <summary>
+    /// Whether the result is only a guess. States are then kept within their bounds and follow the user's guesses,
+    /// and a scenario that cannot be integrated stays where it is.
+    /// </summary>
+    public bool IsGuess { get; init; }
+
+    /// <summary>Whether the states stay at their start, with no integration.</summary>
+    public bool Holds { get; init; }
+
+    /// <summary>Whether states that are held take the values that the trajectories already have at each node.</summary>
+    public bool Follows { get; init; }
+
+    /// <summary>Whether states take the values that were measured of them.</summary>
+    public bool Tracks { get; init; }
+
+    /// <summary>The nodes whose values are kept, to simulation on from.</summary>
+    public bool[]? Kept { get; init; }
+
+    public CancellationToken Cancellation { get; init; }
+}
+
+/// <summary>The first thing that went wrong in a scenario.</summary>
+internal sealed record SimulatorFailure(string Message, bool AtStart);
+
+/// <summary>Fills the states and algebraic variables of trajectories, whose controls and parameters are set, from node to node.</summary>
+internal sealed unsafe class Simulator<T> : IStepObserver<T> where T : unmanaged, ILanes<T>
+{
+    /// <summary>A guess that has grown beyond this is of no use.</summary>
+    private const double Runaway = 1e20;
+
+    private readonly Trajectories trajectories;
+    private readonly IntegratorSettings integration;
+    private readonly SimulatorRules rules;
+    private readonly SimulatorFailure?[] failures;
+    private readonly Workspace<T> workspace;
+    private readonly StepControl<T> control;
+    private readonly NodeSystem<T> consistent;
+    private readonly NodeSystem<T> steady;
+    private readonly FormFunction<T> ties;
+    private readonly int[] tied;
+    private readonly (int Slot, double[] Values)[] guesses;
+    private readonly ILookup<int, Misfit>? tracked;
+    private readonly Bounds[] bounds;
+    private readonly T* scratch;
+    private readonly int pointLength;
+    private int first;
+
+    private Simulator(Trajectories trajectories, IntegratorSettings integration, SimulatorRules rules, SimulatorFailure?[] failures, Workspace<T> workspace, Shared shared)
+    {
+        (this.trajectories, this.integration, this.rules, this.failures, this.workspace) = (trajectories, integration, rules, failures, workspace);
+        (control, consistent, steady, guesses, bounds) = (shared.Control(workspace), new(shared.Consistent, workspace), new(shared.Steady, workspace), shared.Guesses, shared.Bounds);
+        (tied, tracked) = (trajectories.Spec.StartsOf(StartKind.Tied), rules.Tracks ? trajectories.MeasuredStates() : null);
+        ties = new([.. tied.Select(slot => trajectories.Spec.Starts[slot].Value!)], workspace);
+        pointLength = trajectories.Spec.Model.PointLength;
+        scratch = workspace.Allocate(pointLength);
+    }
+
+    /// <summary>Marches every scenario. One that fails is NaN from there on, unless it is a guess; the others go on.</summary>
+    public static SimulatorFailure?[] Run(Team<T> team, Trajectories trajectories, IntegratorSettings integration, SimulatorRules rules)
+    {
+        using var arena = new Arena();
+        return Prepare(team, trajectories, integration, rules, arena)();
+    }
+
+    /// <summary>A simulation that can be run again after the trajectories' starts and parameters have changed.</summary>
+    public static Func<SimulatorFailure?[]> Prepare(Team<T> team, Trajectories trajectories, IntegratorSettings integration, SimulatorRules rules, Arena arena)
+    {
+        var spec = trajectories.Spec;
+        var failures = new SimulatorFailure?[trajectories.Count];
+        var consistent = new NodeShape(trajectories.Arguments, []);
+        var shared = new Shared(
+            integration.Controls<T>(trajectories.Arguments, [], []),
+            consistent,
+            spec.StartsOf(StartKind.Steady) is { Length: > 0 } resting ? new NodeShape(trajectories.Arguments, resting) : consistent,
+            [.. spec.Guesses.Where(guess => rules.IsGuess && guess.Key < spec.Model.PointLength).Select(guess => (guess.Key, trajectories.Times.Select(time => Guess(spec, guess.Key, time)).ToArray()))],
+            [.. Enumerable.Range(0, rules.IsGuess ? trajectories.Arguments.FirstAlgebraic : 0).Select(spec.BoundsOf)]);
+        var marchers = new Simulator<T>?[team.Workers];
+        return () =>
+        {
+            Array.Clear(failures);
+            team.Run((in group) => (marchers[group.Worker] ??= new(trajectories, integration, rules, failures, integration.Workspace<T>(trajectories, arena), shared)).Simulate(group.Index));
+            return failures;
+        };
+    }
+
+    /// <summary>The user's guess of a variable at a time.</summary>
+    public static double Guess(ProblemSpec spec, int slot, double time) => spec.Guesses[slot](time) is var value && double.IsFinite(value)
+        ? value
+        : throw new ProblemException(FormattableString.Invariant($"The guess of {spec.Model.Name(slot)} is {value} at time {time}."));
+
+    public bool Stepped(double from, double to, T* halfway, T* end) => !rules.Cancellation.IsCancellationRequested;
+
+    public void Lost(int lane, StepFailure reason, T* point, int row)
+    {
+        double[] values = Faults.LaneValues(workspace, point, lane);
+        Fail(lane, values[Arguments.Time], atStart: false, () => Faults.Step(trajectories, reason, values, row, []));
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void Simulate(int group)
+    {
+        workspace.Enter(group);
+        first = group * T.Count;
+        T* values = workspace.Values;
+        trajectories.LoadScenarios(values, first);
+        control.Restart();
+        consistent.SetParameters();
+        trajectories.LoadNode(values, first, 0);
+        if (rules.Kept is null) Start();
+        T held = rules.Holds ? ~default(T) : default;
+        for (int node = 1; node < trajectories.Times.Length; node++)
+        {
+            if (rules.Kept?[node] == true)
+            {
+                trajectories.LoadNode(values, first, node);
+                continue;
+            }
+
+            if (!T.All(held)) Cross(node - 1);
+            T size = Vectors.Norm(control.End, pointLength);
+            if (rules.IsGuess && !T.All(held | T.LessThan(size, T.Broadcast(Runaway))) && rules.Kept is null)
+            {
+                // What came just before a blow-up is a poor guess too, so these lanes begin again and stay at their start.
+                held |= ~T.LessThan(size, T.Broadcast(Runaway));
+                trajectories.LoadNode(values, first, node = 0);
+                continue;
+            }
+
+            T stays = rules.IsGuess ? held | ~Vectors.IsFinite(size) : default;
+            for (int slot = 1; slot < pointLength; slot++) values[slot] = T.Choose(stays, values[slot], control.End[slot]);
+            for (int slot = 1; slot < bounds.Length; slot++) values[slot] = T.Min(T.Max(values[slot], T.Broadcast(bounds[slot].Lower)), T.Broadcast(bounds[slot].Upper));
+            if (rules.Follows) trajectories.LoadNode(values, first, node);
+            else trajectories.LoadSegment(values, first, node);
+            InitializeConsistently(consistent, node);
+        }
+    }
+
+    private void Cross(int segment)
+    {
+        if (rules.Cancellation.IsCancellationRequested) new Span<T>(control.End, pointLength).Fill(T.Broadcast(double.NaN));
+        else if (integration.Meshes is { } meshes) control.Follow(meshes[segment]);
+        else control.Cross(control.Coarsest(trajectories.Share(segment)), this);
+    }
+
+    private void Start()
+    {
+        ties.SetParameters();
+        ties.SetControls();
+        ties.Evaluate(0, workspace.Values, scratch);
+        for (int i = 0; i < tied.Length; i++) workspace.Values[tied[i]] = scratch[i];
+        steady.SetParameters();
+        InitializeConsistently(steady, 0);
+    }
+
+    /// <summary>Makes the point at a node consistent, and stores it.</summary>
+    [MethodImpl(Jit.Hot)]
+    private void InitializeConsistently(NodeSystem<T> system, int node)
+    {
+        T* values = workspace.Values;
+        foreach (var (slot, profile) in guesses)
+            if (node > 0 || slot >= trajectories.Arguments.FirstAlgebraic || trajectories.Spec.Starts.ContainsKey(slot)) values[slot] = T.Broadcast(profile[node]);
+        if (tracked is not null) Track(tracked[node]);
+        T failed = ~system.InitializeConsistently() & Vectors.IsFinite(Vectors.Norm(values, pointLength));
+        if (!T.All(~failed) && rules.IsGuess && system.Size > consistent.Size) failed &= ~(system = consistent).InitializeConsistently();
+        if (!T.All(~failed)) Report(system, failed, node);
+        for (int slot = 1; slot < pointLength && !rules.IsGuess; slot++) values[slot] |= failed;
+        trajectories.StorePoint(values, first, node);
+    }
+
+    private void Track(IEnumerable<Misfit> misfits)
+    {
+        foreach (var misfit in misfits)
+        {
+            var inside = bounds[misfit.Quantity];
+            for (int lane = 0; lane < T.Count; lane++)
+                if (misfit.Value(Math.Min(first + lane, trajectories.Count - 1)) is var value && value > inside.Lower && value < inside.Upper) Lane.At(ref workspace.Values[misfit.Quantity], lane) = value;
+        }
+    }
+
+    private void Report(NodeSystem<T> system, T failed, int node)
+    {
+        foreach (int lane in Enumerable.Range(0, T.Count).Where(lane => Lane.Get(failed, lane) != 0))
+            Fail(lane, trajectories.Times[node], node == 0, () => Faults.Node(trajectories, system, workspace, lane));
+    }
+
+    private void Fail(int lane, double time, bool atStart, Func<string> explain)
+    {
+        int scenario = first + lane;
+        if (scenario < failures.Length) failures[scenario] ??= new($"{Faults.Place(trajectories.Spec, time, scenario)}, {explain()}", atStart);
+    }
+
+    private sealed record Shared(Func<Workspace<T>, StepControl<T>> Control, NodeShape Consistent, NodeShape Steady, (int Slot, double[] Values)[] Guesses, Bounds[] Bounds);
+}

@@ -1,0 +1,92 @@
+using ModelDsl.Modeling;
+using ModelDsl.Numerics;
+using ModelDsl.Specification;
+
+namespace ModelDsl.Dynamics;
+
+/// <summary>The values of one quantity along finished trajectories, a scenario at a time. Between nodes it integrates from the node before.</summary>
+internal sealed unsafe class TermSampler : IStepObserver<Lanes1>, IDisposable
+{
+    private readonly Arena arena = new();
+    private readonly Trajectories trajectories;
+    private readonly IntegratorSettings integration;
+    private readonly int quantity;
+    private readonly Workspace<Lanes1> workspace;
+    private readonly FormFunction<Lanes1> function;
+    private StepControl<Lanes1>? plain;
+    private StepControl<Lanes1>? integrating;
+
+    public TermSampler(Trajectories trajectories, IntegratorSettings integration, int quantity)
+    {
+        (this.trajectories, this.integration, this.quantity, workspace) = (trajectories, integration, quantity, integration.Workspace<Lanes1>(trajectories, arena));
+        function = new([LinearForm.Of(new(trajectories.Spec.Model, quantity, Moment.Always))], workspace);
+    }
+
+    /// <summary>The value of a form in each of some scenarios.</summary>
+    public static double[] Values(Trajectories trajectories, IntegratorSettings integration, LinearForm form, int first, int count)
+    {
+        double[] values = [.. Enumerable.Repeat(form.Constant, count)];
+        foreach (var parts in form.Parts.GroupBy(part => part.Sample.Quantity))
+        {
+            using var sampler = new TermSampler(trajectories, integration, parts.Key);
+            foreach (var (sample, factor) in parts)
+                for (int i = 0; i < count; i++) values[i] += factor * (sample.Moment == Moment.Integral ? sampler.Integral(first + i) : sampler.At(first + i, TimeOf(trajectories, sample)));
+        }
+
+        return values;
+    }
+
+    public static double TimeOf(Trajectories trajectories, Sample sample) => sample.Moment == Moment.End ? trajectories.Times[^1] : sample.Time;
+
+    public double At(int scenario, double time)
+    {
+        var (node, fraction) = Timeline.Locate(trajectories.Times, time);
+        if (fraction == 0 && quantity < trajectories.Spec.Model.InputCount && trajectories.Holds(quantity)) return trajectories[scenario][trajectories.Place(node, quantity)];
+        trajectories.LoadScenarios(workspace.Values, scenario);
+        var point = workspace.Values;
+        trajectories.LoadNode(point, scenario, node);
+        if (fraction > 0)
+        {
+            plain ??= integration.Controls<Lanes1>(trajectories.Arguments, [], [])(workspace);
+            plain.Restart();
+            Cross(plain, node, fraction);
+            point = plain.End;
+        }
+
+        double value;
+        function.SetParameters();
+        function.SetControls();
+        function.Evaluate(fraction, point, (Lanes1*)&value);
+        return value;
+    }
+
+    public double Integral(int scenario)
+    {
+        integrating ??= integration.Controls<Lanes1>(trajectories.Arguments, [quantity], [integration.ErrorScales.Min()])(workspace);
+        trajectories.LoadScenarios(workspace.Values, scenario);
+        integrating.Restart();
+        double sum = 0;
+        for (int segment = 0; segment < trajectories.Timeline.Segments; segment++)
+        {
+            trajectories.LoadNode(workspace.Values, scenario, segment);
+            Cross(integrating, segment, 1);
+            sum += *(double*)integrating.Integrals;
+        }
+
+        return sum;
+    }
+
+    public bool Stepped(double from, double to, Lanes1* halfway, Lanes1* end) => true;
+
+    public void Lost(int lane, StepFailure reason, Lanes1* point, int row)
+    {
+    }
+
+    public void Dispose() => arena.Dispose();
+
+    private void Cross(StepControl<Lanes1> control, int segment, double fraction)
+    {
+        if (integration.Meshes?[segment] is { IsControlled: false } fixedSteps) control.Follow(fixedSteps.Until(fraction));
+        else control.Cross(control.Coarsest(trajectories.Share(segment)).Until(fraction), this);
+    }
+}

@@ -1,0 +1,41 @@
+using System.Runtime.CompilerServices;
+using ModelDsl.CompilerServices;
+using ModelDsl.Numerics;
+
+namespace ModelDsl.Nlp.Kkt;
+
+/// <summary>The multiples of the identity that are tried on a Hessian of wrong inertia (Wächter and Biegler 2006, algorithm IC).</summary>
+internal static class InertiaCorrection
+{
+    public const double Largest = 1e40;
+
+    private const double First = 1e-4;
+    private const double Smallest = 1e-20;
+
+    /// <summary>The paper has 8. A factorization costs less here than the progress that too large a shift loses.</summary>
+    private const double Growth = 4;
+
+    /// <summary>
+    /// The share of a shift that each variable gets. Decisions get all of it, which is enough for the inertia. All states
+    /// together weigh as much as one decision: at full weight, their number would bring every decision that moves them to a halt.
+    /// </summary>
+    public static double[] Shares(BlockLayout layout)
+    {
+        double[] shares = [.. Enumerable.Range(0, layout.Variables).Select(i => i < layout.FirstBorder ? 0.0 : 1)];
+        double state = 1.0 / layout.Stages.Sum(stage => stage.States);
+        foreach (var stage in layout.Stages)
+            for (int i = 0; i < stage.Own; i++) shares[stage.FirstVariable + i] = i < stage.Controls ? 1 : state;
+        return shares;
+    }
+
+    /// <summary>The shift to try after one has failed, given the last one that an earlier matrix needed.</summary>
+    [MethodImpl(Jit.Hot)]
+    public static T After<T>(T failed, T remembered) where T : unmanaged, ILanes<T>
+    {
+        T fresh = T.Equal(remembered, default);
+        T first = T.Choose(fresh, T.Broadcast(First), T.Max(T.Broadcast(Smallest), remembered / T.Broadcast(3)));
+        return T.Max(first, failed * T.Choose(fresh, T.Broadcast(100), T.Broadcast(Growth)));
+    }
+
+    public static double After(double failed, double remembered) => Lanes1.Sum(After(new Lanes1(failed), new Lanes1(remembered)));
+}

@@ -1,0 +1,121 @@
+using ModelDsl.Dynamics;
+using ModelDsl.Nlp;
+using ModelDsl.Specification;
+
+namespace ModelDsl.Transcription;
+
+/// <summary>A problem on a timeline as a block program, in the user's units: its structure, and the plan to evaluate each stage.</summary>
+internal sealed class NlpStructure
+{
+    private readonly StageCompiler[] compilers;
+
+    /// <param name="spec">The problem.</param>
+    /// <param name="timeline">Its segments; each is a stage.</param>
+    /// <param name="scheme">The scheme across a segment.</param>
+    /// <param name="collocates">Whether the scheme's own equations are rows of the program.</param>
+    /// <param name="factoring">Null to suit the program.</param>
+    public NlpStructure(ProblemSpec spec, Timeline timeline, Scheme scheme, bool collocates, Factoring? factoring = null)
+    {
+        (Spec, Timeline, Scheme, Collocates, Table) = (spec, timeline, scheme, collocates, new DecisionTable(spec, timeline));
+        StageDraft[] drafts = [.. timeline.Nodes.Select(_ => new StageDraft())];
+        DynamicsRows.AddResiduals(spec, Table, drafts);
+        if (collocates) DynamicsRows.AddElements(spec, Table, drafts, (RadauScheme)scheme);
+        else DynamicsRows.AddShots(spec, Table, drafts, scheme);
+        var terms = new TermRows(spec, timeline, Table, drafts);
+        terms.AddAll();
+        RiskRow = terms.RiskRow;
+        if (spec.Tree is { } tree) TreeRows.Add(tree, timeline, Table, drafts);
+        if (spec.Fit is { } fit) new FitRows(spec, timeline, Table, drafts).AddAll(fit);
+        AddNodeCalls(drafts);
+
+        var arguments = drafts.Select(draft => draft.Calls.Select(Bind).ToArray()).ToArray();
+        var starts = spec.Starts.Keys.Select(slot => Table.Point(0, slot));
+        var placement = new Placement(drafts, [.. arguments.Select(calls => calls.SelectMany(call => call.Select(argument => argument.Value)))], Table.Free.Concat(starts), timeline);
+        var placed = drafts.Select((_, k) => placement.Place(k)).ToArray();
+        compilers = [.. placed.Select((stage, k) => new StageCompiler(stage.Stage, drafts[k], stage.ColumnOf, stage.Rows, arguments[k]))];
+        int shared = placement.Border.Count(decision => decision.Role == Role.Shared);
+        factoring ??= Suited(placed[0].Stage, shared);
+        if (factoring != Factoring.Stages || drafts.Any(draft => draft.Condensed.Count > 0))
+            foreach (var (k, compiler) in compilers.Index()) placed[k].Stage.Sparse = compiler.SparseEntries();
+
+        Layout = new([.. placed.Select(stage => stage.Stage)], placement.Border.Length - shared, shared, factoring.Value);
+
+        (Decisions, Rows) = (new Decision[Layout.Variables], new RowDraft[Layout.Rows]);
+        foreach (var (slot, decision) in placement.Border.Index()) Decisions[decision.Index = Layout.FirstBorder + slot] = decision;
+        foreach (var (stage, columns, _, rows) in placed)
+        {
+            foreach (var (column, decision) in columns.Index()) Decisions[decision.Index = stage.VariableOf(column)] = decision;
+            foreach (var (row, draft) in rows[..^1].Index()) Rows[draft.Index = stage.RowOf(row)] = draft;
+        }
+
+        Data = [.. compilers.SelectMany(compiler => compiler.Givens).Distinct()];
+        foreach (var (index, given) in Data.Index()) given.Index = index;
+        Functions = [.. drafts.SelectMany(draft => draft.Calls).Select(call => call.Shape).Distinct()];
+        Plans = [.. compilers.Select(compiler => compiler.Plan(shape => Array.IndexOf(Functions, shape)))];
+    }
+
+    public ProblemSpec Spec { get; }
+
+    public Timeline Timeline { get; }
+
+    public Scheme Scheme { get; }
+
+    public bool Collocates { get; }
+
+    public DecisionTable Table { get; }
+
+    public BlockLayout Layout { get; }
+
+    /// <summary>What each variable stands for.</summary>
+    public Decision[] Decisions { get; }
+
+    public RowDraft[] Rows { get; }
+
+    /// <summary>The given numbers that the stages read.</summary>
+    public Decision[] Data { get; }
+
+    /// <inheritdoc cref="TermRows.RiskRow"/>
+    public (RowDraft Row, Decision Threshold, Decision? Deviation)? RiskRow { get; }
+
+    public FunctionShape[] Functions { get; }
+
+    public StagePlan[] Plans { get; }
+
+    public BlockPattern Pattern()
+    {
+        var pattern = new BlockPattern(new bool[Layout.Lengths.Jacobian], new bool[Layout.Lengths.Hessian], new bool[Layout.Rows]);
+        foreach (var (plan, compiler) in Plans.Zip(compilers))
+        {
+            var stage = plan.Stage;
+            foreach (var link in plan.Calls.SelectMany(call => call.Jacobian).Concat(plan.Slopes)) pattern.Jacobian[stage.Offsets.Jacobian + link.To] = true;
+            foreach (var link in plan.Calls.SelectMany(call => call.Hessian)) pattern.Hessian[stage.Offsets.Hessian + link.To] = true;
+            for (int row = 0; row < stage.Rows; row++)
+                pattern.CommonRows[stage.FirstRow + row] = compiler.IsCommon(row, column => plan.Variables[column] >= Layout.FirstShared, Spec.Scenarios.Slots.Contains);
+        }
+
+        return pattern;
+    }
+
+    private static (int Argument, Affine Value)[] Bind(CallDraft call) =>
+        [.. call.Shape.Reads.Select(argument => (argument, value: call.Argument(argument))).Where(bound => bound.value is not null).Select(bound => (bound.argument, bound.value!))];
+
+    /// <summary>A wide static problem is factored as the sparse matrix that it mostly is. A Riccati sweep keeps up with far more shared variables.</summary>
+    private Factoring Suited(Stage first, int shared)
+    {
+        bool isSparse = Spec.IsStatic && first.Width > 100 && compilers[0].SparseEntries() is var (jacobian, hessian) && jacobian.Length + hessian.Length < 0.1 * first.Width * (first.Width + first.ObjectiveRow);
+        return shared > (isSparse ? 50 : 1000) && (isSparse || !Spec.IsStatic || shared > BlockLayout.MaxExplicit) ? Factoring.Implicit : isSparse ? Factoring.Sparse : Factoring.Stages;
+    }
+
+    /// <summary>All that a stage reads of the model at its node becomes one call, so that a kernel runs once.</summary>
+    private void AddNodeCalls(StageDraft[] drafts)
+    {
+        var shapes = new Dictionary<string, PointShape>();
+        foreach (var (node, draft) in drafts.Index().Where(draft => draft.Item.NodeUses.Count > 0))
+        {
+            int[] quantities = [.. draft.NodeUses.Select(use => use.Quantity).Distinct().Order()];
+            string name = string.Join(' ', quantities);
+            if (!shapes.TryGetValue(name, out var shape)) shapes[name] = shape = new(Table.Arguments, equations: false, quantities);
+            draft.Call(shape, argument => Table.Argument(argument, node)).Uses.AddRange(draft.NodeUses.Select(use => (Array.BinarySearch(quantities, use.Quantity), use.Row, use.Factor)));
+        }
+    }
+}
