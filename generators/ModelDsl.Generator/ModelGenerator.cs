@@ -16,13 +16,17 @@ public sealed class ModelGenerator : IIncrementalGenerator
     public void Initialize(IncrementalGeneratorInitializationContext context)
     {
         // A helper may be in any file, so reading runs after every edit. What follows runs only when its result has changed.
-        var read = context.SyntaxProvider.ForAttributeWithMetadataName(
-            "ModelDsl.ModelAttribute",
-            static (node, _) => node is ClassDeclarationSyntax or RecordDeclarationSyntax,
-            static (syntax, cancellation) => IsFirstMark(syntax) ? ModelReader.Read(syntax.SemanticModel.Compilation, (INamedTypeSymbol)syntax.TargetSymbol, cancellation) : null)
+        var read = context
+            .SyntaxProvider.ForAttributeWithMetadataName(
+                "ModelDsl.ModelAttribute",
+                static (node, _) => node is ClassDeclarationSyntax or RecordDeclarationSyntax,
+                static (syntax, cancellation) =>
+                    IsFirstMark(syntax)
+                        ? ModelReader.Read(syntax.SemanticModel.Compilation, (INamedTypeSymbol)syntax.TargetSymbol, cancellation)
+                        : null
+            )
             .Where(static result => result is not null);
-        var emitted = read
-            .Select(static (result, _) => result!.Model)
+        var emitted = read.Select(static (result, _) => result!.Model)
             .Where(static model => model is not null)
             .WithTrackingName("Definition")
             .Select(static (model, cancellation) => Emit(model!, cancellation))
@@ -35,13 +39,15 @@ public sealed class ModelGenerator : IIncrementalGenerator
 
     // The attribute on two parts of one class is the compiler's error, and must not give the same file twice.
     private static bool IsFirstMark(GeneratorAttributeSyntaxContext syntax) =>
-        syntax.TargetSymbol.GetAttributes().First(attribute => attribute.AttributeClass.Is(syntax.Attributes[0].AttributeClass)) == syntax.Attributes[0];
+        syntax.TargetSymbol.GetAttributes().First(attribute => attribute.AttributeClass.Is(syntax.Attributes[0].AttributeClass))
+        == syntax.Attributes[0];
 
     private static Emitted Emit(ModelDefinition model, CancellationToken cancellation)
     {
         string source = "";
         var failure = Isolation.Run(() => source = ModelWriter.Write(model, cancellation));
-        if (failure is not null) Isolation.Run(() => source = ModelWriter.Write(ModelReader.Incomplete(model.Type, model.Handles), cancellation));
+        if (failure is not null)
+            Isolation.Run(() => source = ModelWriter.Write(ModelReader.Incomplete(model.Type, model.Handles), cancellation));
         return new(model.Type, source, failure);
     }
 
@@ -50,11 +56,16 @@ public sealed class ModelGenerator : IIncrementalGenerator
         // A model that is a part or a base of another need only be complete there.
         HashSet<string> embedded = [.. results.SelectMany(result => result.Embedded)];
         DiagnosticDescriptor[] incomplete = [Faults.NoDerivative, Faults.Unbalanced, Faults.Singular, Faults.UnusedControl];
-        var diagnostics = results.SelectMany(result => result.Diagnostics.Where(diagnostic => !embedded.Contains(result.Name) || !incomplete.Contains(diagnostic.Descriptor)));
-        foreach (var same in diagnostics.GroupBy(diagnostic => (diagnostic.Id, diagnostic.Location))) output.ReportDiagnostic(same.First());
+        var diagnostics = results.SelectMany(result =>
+            result.Diagnostics.Where(diagnostic => !embedded.Contains(result.Name) || !incomplete.Contains(diagnostic.Descriptor))
+        );
+        foreach (var same in diagnostics.GroupBy(diagnostic => (diagnostic.Id, diagnostic.Location)))
+            output.ReportDiagnostic(same.First());
 
         foreach (var (type, _, failure) in failures)
-            output.ReportDiagnostic(Diagnostic.Create(failure!.Fault, results.First(result => result.Name == type.FullName).Location, type.Name, failure.Detail));
+            output.ReportDiagnostic(
+                Diagnostic.Create(failure!.Fault, results.First(result => result.Name == type.FullName).Location, type.Name, failure.Detail)
+            );
     }
 
     private sealed record Emitted(TypeDefinition Type, string Source, Failure? Failure);

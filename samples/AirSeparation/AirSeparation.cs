@@ -14,10 +14,8 @@ public abstract class AirSeparation(Shortcut guess)
     [Part] public readonly Sump Sump = guess.Sump;
     [Part] public readonly Condenser Condenser = guess.Condenser;
     [Part] public readonly Reboiler Reboiler = guess.Reboiler;
-
     [State(Min = 0.02, Max = 0.06, Unit = "kmol/s")] public double Feed = guess.Feed;
     [Control(Nominal = 2e-5, Unit = "kmol/s2")] public double FeedRamp;
-
     [Parameter] public double Efficiency = Shortcut.Efficiency;
     [Parameter(Unit = "kPa")] public double PressureDrop = Shortcut.PressureDrop;
     [Parameter(Unit = "kmol/s")] public double StartFeed = guess.Feed;
@@ -49,15 +47,12 @@ public abstract class AirSeparation(Shortcut guess)
     public double[] NetInflow => (FeedAir.At(Feed) - Products - Reboiler.Rising - Reboiler.Falling).Components.ToArray();
 
     [Derivative(nameof(Feed))] public double FeedRate => FeedRamp;
-
     [Derivative("Sump.Holdup")] public double SumpFilling => SumpGain.Total;
     [Derivative("Sump.Oxygen")] public double SumpOxygenRate => Sump.Enriching(SumpGain).Oxygen;
     [Derivative("Sump.Argon")] public double SumpArgonRate => Sump.Enriching(SumpGain).Argon;
-
     [Derivative("Reboiler.Holdup")] public double ReboilerFilling => ReboilerGain.Total;
     [Derivative("Reboiler.Oxygen")] public double ReboilerOxygenRate => Reboiler.Enriching(ReboilerGain).Oxygen;
     [Derivative("Reboiler.Argon")] public double ReboilerArgonRate => Reboiler.Enriching(ReboilerGain).Argon;
-
     [Residual] public double[] Condensing => Condenser.Balances((1 - Draw) * Top.Boilup, Top.Vapour);
 
     /// <summary>Equation 3.40.</summary>
@@ -65,7 +60,6 @@ public abstract class AirSeparation(Shortcut guess)
 
     /// <summary>Equation 3.44.</summary>
     [Residual] public double Exchange => Condenser.Temperature - Reboiler.Temperature - Condenser.Approach;
-
     [Residual] public double[] TrayEnergy => ForEachTray(n => Trays[n].Energy(Gain(n), Pressure(n)));
     [Residual] public double[] TrayPressure => ForEachTray(n => Trays[n].Vapour.Pressure(Trays[n].VapourVolume) - Pressure(n));
     [Residual] public double[] NitrogenTransfer => ForEachTray(n => Transfer(n).Nitrogen);
@@ -89,7 +83,9 @@ public abstract class AirSeparation(Shortcut guess)
     [Derivative("Trays.Oxygen")] public double TrayOxygenRate(int n) => Trays[n].Enriching(Gain(n)).Oxygen;
     [Derivative("Trays.Argon")] public double TrayArgonRate(int n) => Trays[n].Enriching(Gain(n)).Argon;
 
-    private Flow Gain(int n) => Trays[n].Gain((n == 0 ? FeedAir.At(Feed) : Trays[n - 1].Rising) + (n == Trays.Length - 1 ? Condenser.Falling : Trays[n + 1].Falling));
+    private Flow Gain(int n) =>
+        Trays[n]
+            .Gain((n == 0 ? FeedAir.At(Feed) : Trays[n - 1].Rising) + (n == Trays.Length - 1 ? Condenser.Falling : Trays[n + 1].Falling));
 
     /// <summary>Equation 3.47.</summary>
     private double Pressure(int n) => Condenser.Pressure + (Trays.Length - n) * PressureDrop;
@@ -98,7 +94,8 @@ public abstract class AirSeparation(Shortcut guess)
     private Mixture Transfer(int n)
     {
         var equilibrium = Trays[n].Liquid.Equilibrium(Pressure(n));
-        return Trays[n].Vapour.Fractions - (n == 0 ? equilibrium : Efficiency * equilibrium + (1 - Efficiency) * Trays[n - 1].Vapour.Fractions);
+        return Trays[n].Vapour.Fractions
+            - (n == 0 ? equilibrium : Efficiency * equilibrium + (1 - Efficiency) * Trays[n - 1].Vapour.Fractions);
     }
 
     private double[] ForEachTray(Func<int, double> equation) => [.. Enumerable.Range(0, Trays.Length).Select(equation)];

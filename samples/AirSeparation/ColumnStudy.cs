@@ -11,7 +11,8 @@ internal sealed record ColumnStudy<TColumn>(
     Quantity<TColumn> Impurity,
     Quantity<TColumn> Flooding,
     Quantity<TColumn> Efficiency,
-    Quantity<TColumn> PressureDrop)
+    Quantity<TColumn> PressureDrop
+)
     where TColumn : AirSeparation, IModel, new()
 {
     /// <summary>One feed profile for all scenarios, straight in each interval, that brings the production to its set point.</summary>
@@ -20,7 +21,8 @@ internal sealed record ColumnStudy<TColumn>(
     public Problem<TColumn> Transition(int intervals, double maxImpurity)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(intervals, 2);
-        return Problem.For(new TColumn())
+        return Problem
+            .For(new TColumn())
             .Horizon([.. Enumerable.Range(0, intervals).Select(node => 1800.0 * node / (intervals - 1)), 7200])
             .SteadyStart()
             .StartAt(Feed, StartFeed)
@@ -29,5 +31,10 @@ internal sealed record ColumnStudy<TColumn>(
     }
 
     public Scenarios<TColumn> Uncertainty(int count, int seed) =>
-        Scenarios.LatinHypercube(count, seed, (Efficiency, new ContinuousUniform(0.4, 0.6)), (PressureDrop, new ContinuousUniform(0.45, 0.55)));
+        Scenarios.LatinHypercube(
+            count,
+            seed,
+            (Efficiency, new ContinuousUniform(0.4, 0.6)),
+            (PressureDrop, new ContinuousUniform(0.45, 0.55))
+        );
 }

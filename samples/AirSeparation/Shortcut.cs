@@ -19,7 +19,8 @@ public sealed class Shortcut
         var reflux = Liquid.Boiling(Mixture.NitrogenWith(0, 0), Condenser.Pressure);
         var product = new Vapour(reflux.Fractions, reflux.Temperature);
         double boilup = FloodingShare / new Tray(reflux, 1 - Draw, product, 1, Condenser.Pressure).Flooding;
-        double condensate = (1 - Draw) * boilup, duty = condensate * (product.Enthalpy - reflux.Enthalpy);
+        double condensate = (1 - Draw) * boilup,
+            duty = condensate * (product.Enthalpy - reflux.Enthalpy);
         Production = Draw * boilup;
 
         // The feed brings the heat that the condenser and the product take away, counted from the liquid at the bottom.
@@ -36,7 +37,13 @@ public sealed class Shortcut
             double pressure = bottomPressure - n * PressureDrop;
             var below = Trays[n - 1].Vapour.Fractions;
             var liquid = Liquid.Boiling(Impurities(boilup / condensate * below), pressure);
-            Trays[n] = new(liquid, condensate, new(Impurities(below + Efficiency * (liquid.Equilibrium(pressure) - below)), liquid.Temperature), boilup, pressure);
+            Trays[n] = new(
+                liquid,
+                condensate,
+                new(Impurities(below + Efficiency * (liquid.Equilibrium(pressure) - below)), liquid.Temperature),
+                boilup,
+                pressure
+            );
         }
 
         Sump = new(crude.Fractions, crudeFlow);
@@ -45,7 +52,11 @@ public sealed class Shortcut
         // The waste vapour is most of the crude, and so has nearly its composition.
         double waste = duty / crude.Fractions.Mean(species => species.LatentHeat);
         var volatilities = crude.Volatilities(bottomPressure);
-        var pool = new Mixture(crude.Fractions.Nitrogen / volatilities.Nitrogen, crude.Fractions.Oxygen / volatilities.Oxygen, crude.Fractions.Argon / volatilities.Argon);
+        var pool = new Mixture(
+            crude.Fractions.Nitrogen / volatilities.Nitrogen,
+            crude.Fractions.Oxygen / volatilities.Oxygen,
+            crude.Fractions.Argon / volatilities.Argon
+        );
         Reboiler = new(new(1 / pool.Sum * pool, Condenser.Temperature - Condenser.Approach), crudeFlow - waste, waste);
     }
 

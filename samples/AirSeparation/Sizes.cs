@@ -10,11 +10,13 @@ public sealed partial class AirSeparation5 : AirSeparation
 {
     private const int TrayCount = 5;
 
-    public AirSeparation5() : base(new(TrayCount)) => Trays = Guess.Trays;
+    public AirSeparation5()
+        : base(new(TrayCount)) => Trays = Guess.Trays;
 
     [Part(Length = TrayCount)] public override Tray[] Trays { get; }
 
-    private static ColumnStudy<AirSeparation5> Study => new(Vars.Feed, Vars.StartFeed, Vars.Cost, Vars.Shortfall, Vars.Impurity, Vars.Flooding, Vars.Efficiency, Vars.PressureDrop);
+    private static ColumnStudy<AirSeparation5> Study =>
+        new(Vars.Feed, Vars.StartFeed, Vars.Cost, Vars.Shortfall, Vars.Impurity, Vars.Flooding, Vars.Efficiency, Vars.PressureDrop);
 
     public static Problem<AirSeparation5> Transition(int intervals = 6) => Study.Transition(intervals, maxImpurity: 30_000);
 
@@ -27,11 +29,13 @@ public sealed partial class AirSeparation17 : AirSeparation
 {
     private const int TrayCount = 17;
 
-    public AirSeparation17() : base(new(TrayCount)) => Trays = Guess.Trays;
+    public AirSeparation17()
+        : base(new(TrayCount)) => Trays = Guess.Trays;
 
     [Part(Length = TrayCount)] public override Tray[] Trays { get; }
 
-    private static ColumnStudy<AirSeparation17> Study => new(Vars.Feed, Vars.StartFeed, Vars.Cost, Vars.Shortfall, Vars.Impurity, Vars.Flooding, Vars.Efficiency, Vars.PressureDrop);
+    private static ColumnStudy<AirSeparation17> Study =>
+        new(Vars.Feed, Vars.StartFeed, Vars.Cost, Vars.Shortfall, Vars.Impurity, Vars.Flooding, Vars.Efficiency, Vars.PressureDrop);
 
     public static Problem<AirSeparation17> Transition(int intervals = 6) => Study.Transition(intervals, maxImpurity: 1_500);
 
@@ -44,11 +48,13 @@ public sealed partial class AirSeparation39 : AirSeparation
 {
     private const int TrayCount = 39;
 
-    public AirSeparation39() : base(new(TrayCount)) => Trays = Guess.Trays;
+    public AirSeparation39()
+        : base(new(TrayCount)) => Trays = Guess.Trays;
 
     [Part(Length = TrayCount)] public override Tray[] Trays { get; }
 
-    private static ColumnStudy<AirSeparation39> Study => new(Vars.Feed, Vars.StartFeed, Vars.Cost, Vars.Shortfall, Vars.Impurity, Vars.Flooding, Vars.Efficiency, Vars.PressureDrop);
+    private static ColumnStudy<AirSeparation39> Study =>
+        new(Vars.Feed, Vars.StartFeed, Vars.Cost, Vars.Shortfall, Vars.Impurity, Vars.Flooding, Vars.Efficiency, Vars.PressureDrop);
 
     public static Problem<AirSeparation39> Transition(int intervals = 6) => Study.Transition(intervals, maxImpurity: 5);
 

@@ -1,8 +1,9 @@
 namespace ModelDsl.Samples;
 
 /// <summary>
-/// An unseeded batch of potassium dihydrogen phosphate is cooled, and its crystals grow in two directions at uncertain rates (Cao 2016, section 4).
-/// The states are the cross-moments of their sizes. The solubility, the density, the shape factor and the start are not the paper's, which gives none.
+/// An unseeded batch of potassium dihydrogen phosphate is cooled, and its crystals grow in two directions at uncertain rates (Cao 2016,
+/// section 4). The states are the cross-moments of their sizes. The solubility, the density, the shape factor and the start are not the
+/// paper's, which gives none.
 /// </summary>
 [Model]
 public partial class Crystallizer
@@ -17,7 +18,6 @@ public partial class Crystallizer
     [State(Unit = "g/cm3")] public double Concentration = 0.395;
     [State(Min = 5, Max = 45, Unit = "°C")] public double Temperature = 45;
     [Control(Min = -4, Max = 0, Unit = "°C/min")] public double TemperatureRate = -0.32;
-
     [Parameter(Unit = "1/(cm3 min)")] public double Kb = 4.494e6;
     [Parameter] public double B = 2.04;
     [Parameter(Unit = "cm/min")] public double Kg1 = 0.07326;
@@ -30,9 +30,11 @@ public partial class Crystallizer
     [Derivative(nameof(M01))] public double DM01 => Growth2 * M00;
     [Derivative(nameof(M11))] public double DM11 => Growth1 * M01 + Growth2 * M10;
     [Derivative(nameof(M20))] public double DM20 => 2 * Growth1 * M10;
-    [Derivative(nameof(Concentration))] public double DConcentration => -Density * ShapeFactor * (2 * Growth1 * (M11 - M20) + Growth2 * M20);
-    [Derivative(nameof(Temperature))] public double DTemperature => TemperatureRate;
 
+    [Derivative(nameof(Concentration))]
+    public double DConcentration => -Density * ShapeFactor * (2 * Growth1 * (M11 - M20) + Growth2 * M20);
+
+    [Derivative(nameof(Temperature))] public double DTemperature => TemperatureRate;
     [Output] public double Supersaturation => Concentration / Solubility - 1;
 
     // Both are 0 until there are crystals.
@@ -47,10 +49,12 @@ public partial class Crystallizer
     private double Growth2 => Kg2 * Drive(G2);
 
     /// <summary>One cooling profile that reaches the yield, with crystals nearest the wanted length and shape.</summary>
-    public static Problem<Crystallizer> Batch() => Problem.For(new Crystallizer())
-        .Horizon(finalTime: 90, intervals: 18)
-        .SubjectTo(Vars.Concentration.AtEnd <= 0.237)
-        .Minimize(Vars.Cost.AtEnd);
+    public static Problem<Crystallizer> Batch() =>
+        Problem
+            .For(new Crystallizer())
+            .Horizon(finalTime: 90, intervals: 18)
+            .SubjectTo(Vars.Concentration.AtEnd <= 0.237)
+            .Minimize(Vars.Cost.AtEnd);
 
     /// <summary>Nothing forms or grows in a solution that is not supersaturated.</summary>
     private double Drive(double order) => Supersaturation > 0 ? Math.Pow(Supersaturation, order) : 0;

@@ -16,15 +16,16 @@ public partial class DataSets
     [Parameter(Free = true, Min = -10, Max = 10, Length = Size - Shared)] public double[] Own = [.. Enumerable.Repeat(1.0, Size - Shared)];
     [Parameter(Length = 2 * Size)] public double[] Measured = new double[2 * Size];
 
-    [Output]
-    public double Squares
+    [Output] public double Squares
     {
         get
         {
             double sum = 0;
             for (int i = 0; i < Size; i++)
             {
-                double response = 2 * Q(i) - Q(i - 1) - Q(i + 1), first = response - Measured[i], second = response - Measured[Size + i];
+                double response = 2 * Q(i) - Q(i - 1) - Q(i + 1),
+                    first = response - Measured[i],
+                    second = response - Measured[Size + i];
                 sum += first * first + second * second + Regularization * Q(i) * Q(i);
             }
 
@@ -38,12 +39,27 @@ public partial class DataSets
         var random = new Random(1);
         DataSets Set(int set)
         {
-            var truth = new DataSets { Common = [.. Enumerable.Range(0, Shared).Select(i => 11 * Math.Sin(0.7 * i))], Own = [.. Enumerable.Range(0, Size - Shared).Select(i => 11 * Math.Cos(0.5 * i + set))] };
-            return new() { Measured = [.. Enumerable.Range(0, 2 * Size).Select(i => 2 * truth.Q(i % Size) - truth.Q(i % Size - 1) - truth.Q(i % Size + 1) + random.NextDouble() - 0.5)] };
+            var truth = new DataSets
+            {
+                Common = [.. Enumerable.Range(0, Shared).Select(i => 11 * Math.Sin(0.7 * i))],
+                Own = [.. Enumerable.Range(0, Size - Shared).Select(i => 11 * Math.Cos(0.5 * i + set))],
+            };
+            return new()
+            {
+                Measured =
+                [
+                    .. Enumerable
+                        .Range(0, 2 * Size)
+                        .Select(i => 2 * truth.Q(i % Size) - truth.Q(i % Size - 1) - truth.Q(i % Size + 1) + random.NextDouble() - 0.5),
+                ],
+            };
         }
 
         return Problem.For(new DataSets()).Under(Enumerable.Range(0, sets).Select(Set)).Recourse(Vars.Own).Minimize(sets * Vars.Squares);
     }
 
-    private double Q(int i) => i < 0 || i >= Size ? 0 : i < Shared ? Common[i] : Own[i - Shared];
+    private double Q(int i) =>
+        i < 0 || i >= Size ? 0
+        : i < Shared ? Common[i]
+        : Own[i - Shared];
 }

@@ -1,6 +1,8 @@
 namespace ModelDsl.Samples;
 
-/// <summary>A static design under uncertainty (Washington 2016, E.4.2): one shared capacity, and an operating point for each scenario.</summary>
+/// <summary>
+/// A static design under uncertainty (Washington 2016, E.4.2): one shared capacity, and an operating point for each scenario.
+/// </summary>
 [Model]
 public partial class Design
 {
@@ -16,8 +18,10 @@ public partial class Design
     [Output] public double Demand => 0.1 * P * P - Y[1] - Gamma * Y[2];
 
     /// <summary>The paper sums the scenarios' costs, and a solve takes their mean, so the problem needs their number.</summary>
-    public static Problem<Design> Summed(int scenarios) => Problem.For(new Design())
-        .Recourse(Vars.Y)
-        .SubjectTo(Vars.Balance.EqualTo(0), Vars.Demand <= 0)
-        .Minimize(Vars.Investment + scenarios * Vars.Operation);
+    public static Problem<Design> Summed(int scenarios) =>
+        Problem
+            .For(new Design())
+            .Recourse(Vars.Y)
+            .SubjectTo(Vars.Balance.EqualTo(0), Vars.Demand <= 0)
+            .Minimize(Vars.Investment + scenarios * Vars.Operation);
 }

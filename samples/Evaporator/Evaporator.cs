@@ -1,6 +1,8 @@
 namespace ModelDsl.Samples;
 
-/// <summary>A forced-circulation evaporator under two PI controllers, with an uncertain feed (Washington 2016, sections 2.4.1 and 2.6).</summary>
+/// <summary>
+/// A forced-circulation evaporator under two PI controllers, with an uncertain feed (Washington 2016, sections 2.4.1 and 2.6).
+/// </summary>
 [Model]
 public partial class Evaporator
 {
@@ -8,7 +10,6 @@ public partial class Evaporator
     [State(Min = 40, Max = 80, Unit = "kPa")] public double Pressure = 49;
     [State] public double CompositionIntegral;
     [State] public double PressureIntegral;
-
     [Parameter(Free = true, Min = 2, Max = 15, Unit = "kW/K")] public double HeaterSize = 9.6;
     [Parameter(Free = true, Min = 2, Max = 15, Unit = "kW/K")] public double CondenserSize = 6.8;
     [Parameter(Free = true, Min = -50, Max = 50)] public double CompositionGain = -20;
@@ -19,7 +20,6 @@ public partial class Evaporator
     [Parameter(Free = true, Min = 40, Max = 80, Unit = "kPa")] public double PressureSetPoint = 49;
     [Parameter(Free = true, Min = 0, Max = 400, Unit = "kPa")] public double SteamBias = 193.45;
     [Parameter(Free = true, Min = 0, Max = 600, Unit = "kg/min")] public double CoolingBias = 207.32;
-
     [Parameter(Unit = "kg/min")] public double FeedFlow = 10;
     [Parameter(Unit = "kg/min")] public double FeedFlowStep;
     [Parameter(Unit = "%")] public double FeedComposition = 5;
@@ -28,13 +28,22 @@ public partial class Evaporator
 
     [Derivative(nameof(CompositionIntegral))] public double CompositionError => Composition - CompositionSetPoint;
     [Derivative(nameof(PressureIntegral))] public double PressureError => Pressure - PressureSetPoint;
-    [Derivative(nameof(Composition))] public double Thickening => (Feed * (FeedComposition + FeedCompositionStep * Disturbance.Step(Time)) - (Feed - Vapour) * Composition) / 20;
+
+    [Derivative(nameof(Composition))] public double Thickening =>
+        (Feed * (FeedComposition + FeedCompositionStep * Disturbance.Step(Time)) - (Feed - Vapour) * Composition) / 20;
+
     [Derivative(nameof(Pressure))] public double Pressurizing => (Vapour - Condensate) / 4;
 
-    [Output(Unit = "kPa")] public double SteamPressure => SteamBias + CompositionGain * (CompositionError + CompositionIntegral / CompositionResetTime);
-    [Output(Unit = "kg/min")] public double CoolingWater => CoolingBias + PressureGain * (PressureError + PressureIntegral / PressureResetTime);
+    [Output(Unit = "kPa")]
+    public double SteamPressure => SteamBias + CompositionGain * (CompositionError + CompositionIntegral / CompositionResetTime);
+
+    [Output(Unit = "kg/min")]
+    public double CoolingWater => CoolingBias + PressureGain * (PressureError + PressureIntegral / PressureResetTime);
+
     [Output] public double SquaredError => CompositionError * CompositionError + PressureError * PressureError;
-    [Output(Unit = "$/year")] public double Cost => 5463 * Math.Pow(HeaterSize, 0.65) + 2820 * Math.Pow(CondenserSize, 0.65) + 4890 * Heat / 36.6 + 4.9 * CoolingWater;
+
+    [Output(Unit = "$/year")] public double Cost =>
+        5463 * Math.Pow(HeaterSize, 0.65) + 2820 * Math.Pow(CondenserSize, 0.65) + 4890 * Heat / 36.6 + 4.9 * CoolingWater;
 
     private double Feed => FeedFlow + FeedFlowStep * Disturbance.Step(Time);
 
@@ -46,14 +55,21 @@ public partial class Evaporator
 
     private double Vapour => (Heat + 0.07 * Feed * (40 - LiquidTemperature)) / (38.5 + 0.07 * (VapourTemperature - LiquidTemperature));
 
-    private double Condensate => 0.14 * CoolingWater * CondenserSize * (VapourTemperature - 25) / (0.14 * CoolingWater + CondenserSize) / 38.5;
+    private double Condensate =>
+        0.14 * CoolingWater * CondenserSize * (VapourTemperature - 25) / (0.14 * CoolingWater + CondenserSize) / 38.5;
 
     /// <summary>The cheapest sizes and tunings with which the plant, at rest before the step, rides it out.</summary>
-    public static Problem<Evaporator> Design() => Problem.For(new Evaporator())
-        .Horizon(finalTime: 30, intervals: 30)
-        .Recourse(Vars.SteamBias, Vars.CoolingBias)
-        .SteadyStart(Vars.Composition, Vars.Pressure)
-        .SubjectTo(Vars.CompositionError.AtStart.EqualTo(0), Vars.PressureError.AtStart.EqualTo(0))
-        .SubjectTo(Vars.SteamPressure.Always.Between(0, 400), Vars.CoolingWater.Always.Between(0, 600), Vars.SquaredError.Integral <= 0.1)
-        .Minimize(Vars.Cost.AtEnd);
+    public static Problem<Evaporator> Design() =>
+        Problem
+            .For(new Evaporator())
+            .Horizon(finalTime: 30, intervals: 30)
+            .Recourse(Vars.SteamBias, Vars.CoolingBias)
+            .SteadyStart(Vars.Composition, Vars.Pressure)
+            .SubjectTo(Vars.CompositionError.AtStart.EqualTo(0), Vars.PressureError.AtStart.EqualTo(0))
+            .SubjectTo(
+                Vars.SteamPressure.Always.Between(0, 400),
+                Vars.CoolingWater.Always.Between(0, 600),
+                Vars.SquaredError.Integral <= 0.1
+            )
+            .Minimize(Vars.Cost.AtEnd);
 }

@@ -27,21 +27,32 @@ public partial class QuadrupleTank
     [Derivative(nameof(Y4))] public double DY4 => ((1 - Split) * PumpGain * U1 - Outflow(3, Y4)) / Section;
 
     /// <summary>The published experiment: a minute in which each pump toggles between 5 and 6 V.</summary>
-    public static Problem<QuadrupleTank> Experiment(QuadrupleTank? tanks = null) => Problem.For(tanks ?? new())
-        .Horizon(finalTime: 60, intervals: 60)
-        .Given(Vars.U1, Toggling(3.3, 9.3, 15.3, 24.3, 36.3, 39.3, 42.3, 54.3, 57.3))
-        .Given(Vars.U2, Toggling(0.3, 9.3, 21.3, 24.3, 27.3, 39.3, 42.3, 48.3, 51.3, 57.3));
+    public static Problem<QuadrupleTank> Experiment(QuadrupleTank? tanks = null) =>
+        Problem
+            .For(tanks ?? new())
+            .Horizon(finalTime: 60, intervals: 60)
+            .Given(Vars.U1, Toggling(3.3, 9.3, 15.3, 24.3, 36.3, 39.3, 42.3, 54.3, 57.3))
+            .Given(Vars.U2, Toggling(0.3, 9.3, 21.3, 24.3, 27.3, 39.3, 42.3, 48.3, 51.3, 57.3));
 
     /// <summary>What noisy level sensors read each second of that experiment, on tanks with these outlets.</summary>
     public static Measurements Simulated(double[] areas, int seed)
     {
-        using var plant = Levels.Aggregate(Experiment(new() { Area = areas }), (problem, level) => problem.Measure(level, deviation: 5e-4)).Plant(seed);
-        var rows = Enumerable.Range(0, 61).Select(second => second == 0 ? plant.Measured : plant.Step(new()))
-            .Select(measured => (measured.Time, Levels: Array.ConvertAll(Levels, level => measured[level]))).ToArray();
-        return Measurements.Of(rows.Select(row => row.Time), [.. Levels.Select((level, tank) => (level, rows.Select(row => row.Levels[tank])))]);
+        using var plant = Levels
+            .Aggregate(Experiment(new() { Area = areas }), (problem, level) => problem.Measure(level, deviation: 5e-4))
+            .Plant(seed);
+        var rows = Enumerable
+            .Range(0, 61)
+            .Select(second => second == 0 ? plant.Measured : plant.Step(new()))
+            .Select(measured => (measured.Time, Levels: Array.ConvertAll(Levels, level => measured[level])))
+            .ToArray();
+        return Measurements.Of(
+            rows.Select(row => row.Time),
+            [.. Levels.Select((level, tank) => (level, rows.Select(row => row.Levels[tank])))]
+        );
     }
 
-    private static InputProfile Toggling(params double[] times) => InputProfile.Steps([0, .. times], Enumerable.Range(0, times.Length + 1).Select(i => 5.0 + i % 2));
+    private static InputProfile Toggling(params double[] times) =>
+        InputProfile.Steps([0, .. times], Enumerable.Range(0, times.Length + 1).Select(i => 5.0 + i % 2));
 
     private double Outflow(int tank, double level) => Area[tank] * Math.Sqrt(2 * 9.81 * level);
 }

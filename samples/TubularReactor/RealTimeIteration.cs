@@ -8,23 +8,34 @@ public static class RealTimeIteration
     /// <summary>Coarse, as suits a plan that is made anew at each step. The plant is integrated accurately.</summary>
     public static Method Method { get; } = Method.Collocation(points: 2, elements: 1);
 
-    /// <summary>The plant's catalyst is weaker than the controller believes, and its temperatures are disturbed, alike in every run.</summary>
-    public static ClosedLoopStudy<TubularReactor> Loop(Correction correction, SolveOptions options) => TubularReactor.GradeChange(intervals: 15, activity: 0.97)
-        .ModelNoise(TubularReactor.Vars.Temperature, 0.005)
-        .RunClosedLoop(
-            _ => TubularReactor.GradeChange(intervals: 10).Controller(new() { Solve = options, Correction = correction }),
-            options: new() { Seed = 1, CancellationToken = options.CancellationToken });
+    /// <summary>
+    /// The plant's catalyst is weaker than the controller believes, and its temperatures are disturbed, alike in every run.
+    /// </summary>
+    public static ClosedLoopStudy<TubularReactor> Loop(Correction correction, SolveOptions options) =>
+        TubularReactor
+            .GradeChange(intervals: 15, activity: 0.97)
+            .ModelNoise(TubularReactor.Vars.Temperature, 0.005)
+            .RunClosedLoop(
+                _ => TubularReactor.GradeChange(intervals: 10).Controller(new() { Solve = options, Correction = correction }),
+                options: new() { Seed = 1, CancellationToken = options.CancellationToken }
+            );
 
     internal static void Run(Correction[] corrections, SolveOptions options, TextWriter output)
     {
-        output.WriteLine($"A grade change with {2 * TubularReactor.Cells} states. With a correction, only the first step solves before it answers.\n");
-        output.WriteLine($"{"correction",-12} {"cost",10} {"conversion",12} {"median step",14} {"longest step",14}");
+        output.WriteLine(
+            $"A grade change with {2 * TubularReactor.Cells} states. With a correction, only the first step solves before it answers.\n"
+        );
+        output.WriteLine($"{"correction", -12} {"cost", 10} {"conversion", 12} {"median step", 14} {"longest step", 14}");
         foreach (var correction in corrections)
         {
             var study = Loop(correction, options);
-            output.WriteLine(Invariant(
-                $"{correction,-12} {study.Objectives()[0],10:F6} {study.Value(TubularReactor.Vars.Conversion.AtEnd),12:F4} {1e3 * study.StepSeconds.Quantile(0.5),11:F2} ms {1e3 * study.StepSeconds.Max(),11:F2} ms"));
-            foreach (var fault in study.Faults) output.WriteLine($"  {fault}");
+            output.WriteLine(
+                Invariant($"{correction, -12} {study.Objectives()[0], 10:F6} ")
+                    + Invariant($"{study.Value(TubularReactor.Vars.Conversion.AtEnd), 12:F4} ")
+                    + Invariant($"{1e3 * study.StepSeconds.Quantile(0.5), 11:F2} ms {1e3 * study.StepSeconds.Max(), 11:F2} ms")
+            );
+            foreach (var fault in study.Faults)
+                output.WriteLine($"  {fault}");
         }
     }
 }

@@ -9,7 +9,14 @@ internal sealed record MpiHandles(nint CommWorld, nint Byte, nint Double, nint S
     public static MpiHandles Mpich { get; } = new(0x44000000, 0x4c00010d, 0x4c00080b, 0x58000003, -1);
 
     /// <summary>Open MPI's are the addresses of objects that it exports. Null for another library.</summary>
-    public static MpiHandles? OfOpenMpi(nint library) => NativeLibrary.TryGetExport(library, "ompi_mpi_comm_world", out nint world)
-        ? new(world, NativeLibrary.GetExport(library, "ompi_mpi_byte"), NativeLibrary.GetExport(library, "ompi_mpi_double"), NativeLibrary.GetExport(library, "ompi_mpi_op_sum"), 1)
-        : null;
+    public static MpiHandles? OfOpenMpi(nint library) =>
+        NativeLibrary.TryGetExport(library, "ompi_mpi_comm_world", out nint world)
+            ? new(
+                world,
+                NativeLibrary.GetExport(library, "ompi_mpi_byte"),
+                NativeLibrary.GetExport(library, "ompi_mpi_double"),
+                NativeLibrary.GetExport(library, "ompi_mpi_op_sum"),
+                1
+            )
+            : null;
 }

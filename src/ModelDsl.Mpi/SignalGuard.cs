@@ -12,19 +12,27 @@ internal sealed unsafe class SignalGuard : IDisposable
     private const int ActionLength = 512;
 
     /// <summary>SIGHUP, SIGILL, SIGBUS, SIGFPE and SIGSEGV.</summary>
-    private readonly (int Signal, byte[] Action)[] saved = OperatingSystem.IsLinux() ? [.. ((int[])[1, 4, 7, 8, 11]).Select(signal => (signal, Swap(signal, null)))] : [];
+    private readonly (int Signal, byte[] Action)[] saved = OperatingSystem.IsLinux()
+        ? [.. ((int[])[1, 4, 7, 8, 11]).Select(signal => (signal, Swap(signal, null)))]
+        : [];
 
     public void Dispose()
     {
-        foreach (var (signal, action) in saved) Swap(signal, action);
+        foreach (var (signal, action) in saved)
+            Swap(signal, action);
     }
 
     /// <summary>Returns a signal's action, and sets another if one is given.</summary>
     private static byte[] Swap(int signal, byte[]? action)
     {
-        var sigaction = (delegate* unmanaged<int, byte*, byte*, int>)NativeLibrary.GetExport(NativeLibrary.GetMainProgramHandle(), "sigaction");
+        var sigaction = (delegate* unmanaged<int, byte*, byte*, int>)
+            NativeLibrary.GetExport(NativeLibrary.GetMainProgramHandle(), "sigaction");
         var old = new byte[ActionLength];
-        fixed (byte* next = action, previous = old) _ = sigaction(signal, next, previous);
+        fixed (
+            byte* next = action,
+                previous = old
+        )
+            _ = sigaction(signal, next, previous);
         return old;
     }
 }

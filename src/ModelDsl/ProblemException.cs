@@ -4,7 +4,5 @@ namespace ModelDsl;
 public sealed class ProblemException : ArgumentException
 {
     internal ProblemException(string message, Exception? inner = null)
-        : base(message, inner)
-    {
-    }
+        : base(message, inner) { }
 }

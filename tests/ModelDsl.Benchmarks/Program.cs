@@ -18,8 +18,10 @@ if (args is [RanksBenchmark.Flag])
 var (names, paths) = (new List<string>(), new Dictionary<string, string>());
 for (int i = 0; i < args.Length; i++)
 {
-    if (Peers.Options.Contains(args[i]) && i + 1 < args.Length) paths[args[i]] = Path.GetFullPath(args[++i]);
-    else names.Add(args[i]);
+    if (Peers.Options.Contains(args[i]) && i + 1 < args.Length)
+        paths[args[i]] = Path.GetFullPath(args[++i]);
+    else
+        names.Add(args[i]);
 }
 
 var speed = new SpeedBenchmark(new(paths));
@@ -45,7 +47,10 @@ var benchmarks = new OrderedDictionary<string, Action>
 
 if (names.Find(name => !benchmarks.ContainsKey(name)) is { } unknown)
 {
-    Console.Error.WriteLine($"There is no benchmark '{unknown}'. Name any of {string.Join(", ", benchmarks.Keys)}; the default is speed. {string.Join(", ", Peers.Options)} each take a program's path.");
+    Console.Error.WriteLine(
+        $"There is no benchmark '{unknown}'. Name any of {string.Join(", ", benchmarks.Keys)}; the default is speed. "
+            + $"{string.Join(", ", Peers.Options)} each take a program's path."
+    );
     return 2;
 }
 
@@ -55,5 +60,6 @@ if (paths.Values.FirstOrDefault(path => !File.Exists(path)) is { } missing)
     return 2;
 }
 
-foreach (string name in names.DefaultIfEmpty("speed")) benchmarks[name]();
+foreach (string name in names.DefaultIfEmpty("speed"))
+    benchmarks[name]();
 return 0;

@@ -6,7 +6,9 @@ using ModelDsl.Generator.Tests.Harness;
 
 namespace ModelDsl.Generator.Tests;
 
-/// <summary>In the sources, «n:code» marks where diagnostic n is expected. No other is allowed, from the generator or the compiler.</summary>
+/// <summary>
+/// In the sources, «n:code» marks where diagnostic n is expected. No other is allowed, from the generator or the compiler.
+/// </summary>
 public sealed partial class DiagnosticTests
 {
     [Theory]
@@ -18,33 +20,60 @@ public sealed partial class DiagnosticTests
     [InlineData("[Model] partial class «2:M» { int Vars; }")]
     [InlineData("[Model] partial class M { [Part] M? «3:Inner»; [Part] string «3:Text» = \"\"; [Part] List<M> «3:Many» = []; }")]
     [InlineData("class B { [Parameter] double k; } [Model] partial class M : B { [Parameter] double «3:k»; }")]
-    [InlineData("class P { [State] public double X; } [Model] partial class M { [Part] P A = new(), B = new(); [Derivative(\"A.X\")] double DA => 1; [Derivative(\"B.X\")] double DB => 1; [Derivative(\"X\")] double «8:D» => 1; }")]
-    [InlineData("[Model] partial class P { [Algebraic] public double Inlet; } [Model] partial class M { [Part] P Unit = new(); [Residual] double Link => Unit.Inlet - 1; }")]
-    [InlineData("[Model] partial class M { [Algebraic] double Z; [Residual] double R => Z; } class Program { object Use => M.Vars.Z.AtEnd; }")]
-    [InlineData("[Model] partial class M { [State] public double «6:X»; [Output] double Y => «16:Environment.TickCount»; } class Program { object Use => (M.Vars.X.AtEnd, M.Vars.Y, (ModelDsl.IModel)new M()); }")]
+    [InlineData(
+        "class P { [State] public double X; } [Model] partial class M { [Part] P A = new(), B = new(); "
+            + "[Derivative(\"A.X\")] double DA => 1; [Derivative(\"B.X\")] double DB => 1; [Derivative(\"X\")] double «8:D» => 1; }"
+    )]
+    [InlineData(
+        "[Model] partial class P { [Algebraic] public double Inlet; } [Model] partial class M { [Part] P Unit = new(); "
+            + "[Residual] double Link => Unit.Inlet - 1; }"
+    )]
+    [InlineData(
+        "[Model] partial class M { [Algebraic] double Z; [Residual] double R => Z; } class Program { object Use => M.Vars.Z.AtEnd; }"
+    )]
+    [InlineData(
+        "[Model] partial class M { [State] public double «6:X»; [Output] double Y => «16:Environment.TickCount»; "
+            + "} class Program { object Use => (M.Vars.X.AtEnd, M.Vars.Y, (ModelDsl.IModel)new M()); }"
+    )]
     public void OfClasses(string source) => Expect(source);
 
     [Theory]
     [InlineData("[State] int «3:X»; [Derivative(nameof(X))] double D => X;")]
-    [InlineData("[Parameter] static double «3:K»; [Parameter] double «3:J» => 2; [Output] double «3:Y» { get; set; } [Parameter, Control] double «3:U»;")]
+    [InlineData(
+        "[Parameter] static double «3:K»; [Parameter] double «3:J» => 2; [Output] double «3:Y» { get; set; "
+            + "} [Parameter, Control] double «3:U»;"
+    )]
     [InlineData("[Output] double «3:F»(double x) => x; [Output] int «3:N» => 1; [Time] double[] «3:T» = [];")]
-    [InlineData("[Parameter] double[] «4:K» = null!; [Output] double «4:F»(int i) => i; [Parameter(Length = 2)] double «4:J»; [Parameter(Length = -1)] double[] «4:L» = [];")]
+    [InlineData(
+        "[Parameter] double[] «4:K» = null!; [Output] double «4:F»(int i) => i; [Parameter(Length = 2)] double «4:J»; "
+            + "[Parameter(Length = -1)] double[] «4:L» = [];"
+    )]
     [InlineData("[State] double[] X = new double[3]; [Derivative(nameof(X))] double «4:D» => 1;")]
     [InlineData("[State] double[] X = new double[3]; [Derivative(nameof(X))] double[] «4:D» => [1, 2];")]
-    [InlineData("[Parameter(«5:Min = 2», Max = 1)] double K; [Parameter(«5:Nominal = 0»)] double J; [Parameter(Min = 1, Max = 1)] double L;")]
+    [InlineData(
+        "[Parameter(«5:Min = 2», Max = 1)] double K; [Parameter(«5:Nominal = 0»)] double J; [Parameter(Min = 1, Max = 1)] double L;"
+    )]
     [InlineData("[State] double «6:X»;")]
     [InlineData("[State] double X; [Derivative(nameof(X))] double A => 1; [Derivative(nameof(X))] double «7:B» => 2;")]
     [InlineData("[Parameter] double K; [Derivative(nameof(K))] double «8:D» => 1;")]
     [InlineData("[State] double X; [Algebraic] double Z; [Derivative(nameof(X))] double D => Z; [Residual] double «10:R» => X - 1;")]
     [InlineData("[Algebraic] double A, B; [Residual] double R => A - 1; [Residual] double «10:S» => «103:B > 0» ? A : 2 * A;")]
     [InlineData("[Algebraic] double A, B; [Residual] double R => A + B; [Residual] double S => A - 1;")]
-    [InlineData("[Control] double «102:U»; [Control] double[] «102:V» = [0, 0]; [Control] double W; [Output] double Y => V[0] + (W > 0 ? 1 : 2);")]
-    [InlineData("const double Third = «101:1 / 3»; [Parameter] double K = «101:3 / 2»; [Output(Length = 2)] double Y(int i) => «101:1 / 2» * K + «101:i / 2» * K + (double)(i / 2) + 4 / 2 * K + Third;")]
+    [InlineData(
+        "[Control] double «102:U»; [Control] double[] «102:V» = [0, 0]; [Control] double W; [Output] double Y => V[0] + (W > 0 ? 1 : 2);"
+    )]
+    [InlineData(
+        "const double Third = «101:1 / 3»; [Parameter] double K = «101:3 / 2»; "
+            + "[Output(Length = 2)] double Y(int i) => «101:1 / 2» * K + «101:i / 2» * K + (double)(i / 2) + 4 / 2 * K + Third;"
+    )]
     public void OfMembers(string members) => Expect($"[Model] partial class M {{ {members} }}");
 
     [Theory]
     [InlineData("return «12:mutable» + «12:Shared» + «12:Settable» + «12:other.Plain»;")]
-    [InlineData("«13:mutable» = 1; «13:X» += 1; «13:A[0]» = 2; «13:table[0]» = 3; Fill(A); return 0; static void Fill(double[] a) { «13:a[1]» = 0; }")]
+    [InlineData(
+        "«13:mutable» = 1; «13:X» += 1; «13:A[0]» = 2; «13:table[0]» = 3; Fill(A); return 0; "
+            + "static void Fill(double[] a) { «13:a[1]» = 0; }"
+    )]
     [InlineData("double F(double x) => x > 0 ? «14:F(x - 1)» : 0; return F(X);")]
     [InlineData("return «14:Y»;")]
     [InlineData("double x = X; «15:while» (x > 1) x /= 2; return x;")]
@@ -56,7 +85,10 @@ public sealed partial class DiagnosticTests
     [InlineData("List<double> terms = []; if (Time > 0) «18:terms.Add(X)»; return terms.Sum();")]
     [InlineData("«11:try { return X; } finally { }»")]
     [InlineData("«11:goto end;» «11:end: return X;»")]
-    [InlineData("return «11:(float)X» + «11:Math.BitIncrement(X)» + «11:Math.Round(X, 2)» + «11:new Queue<double>()».Count + «11:other.X» + «11:other.Fixed»;")]
+    [InlineData(
+        "return «11:(float)X» + «11:Math.BitIncrement(X)» + «11:Math.Round(X, 2)» + «11:new Queue<double>()».Count + "
+            + "«11:other.X» + «11:other.Fixed»;"
+    )]
     [InlineData("«11:throw new NotImplementedException();»")]
     [InlineData("System.Diagnostics.Debug.Assert(X > 0); ArgumentOutOfRangeException.ThrowIfNegative(X); return X;")]
     [InlineData("return «103:X > 1» ? 1 : 0;")]
@@ -73,47 +105,54 @@ public sealed partial class DiagnosticTests
     [InlineData("return Math.Sign(X - 1) * Math.Sqrt(Math.Abs(X - 1)) + (X > 3 ? 3 : X) + Math.Max(X, 0);")]
     [InlineData("return Math.Abs(X) < 1e-8 ? 1 : Math.Sin(X) / X;")]
     [InlineData("return (Time > 1 ? 1 : 0) + (A[0] > 1 ? X : 0);")]
-    public void OfCode(string body) => Expect($$"""
-        class Other { [Parameter] public double X; [Parameter] public double Fixed { get; init; } public double Plain; }
+    public void OfCode(string body) =>
+        Expect(
+            $$"""
+            class Other { [Parameter] public double X; [Parameter] public double Fixed { get; init; } public double Plain; }
 
-        [Model]
-        partial class M
-        {
-            static double Shared;
-            double mutable;
-            double Settable { get; set; }
-            int Count { get; init; }
-            readonly double[] table = [1, 2], unsized;
-            readonly Other other = new();
-            [State] double X;
-            [Time] double Time;
-            [Parameter] double[] A = [1, 2];
+            [Model]
+            partial class M
+            {
+                static double Shared;
+                double mutable;
+                double Settable { get; set; }
+                int Count { get; init; }
+                readonly double[] table = [1, 2], unsized;
+                readonly Other other = new();
+                [State] double X;
+                [Time] double Time;
+                [Parameter] double[] A = [1, 2];
 
-            M(double[] values) => unsized = values;
+                M(double[] values) => unsized = values;
 
-            [System.Runtime.InteropServices.DllImport("m")] static extern double Native(double x);
-            [Derivative(nameof(X))] double D => 1;
-            [Output] double Y { get { {{body}} } }
-        }
-        """);
+                [System.Runtime.InteropServices.DllImport("m")] static extern double Native(double x);
+                [Derivative(nameof(X))] double D => 1;
+                [Output] double Y { get { {{body}} } }
+            }
+            """
+        );
 
     [Fact]
-    public void AJumpAtAFreeParameterIsReportedAndOneAtAGivenParameterIsNot() => Expect("""
-        [Model]
-        partial class Valve
-        {
-            [State] double X;
-            [Time] double Time;
-            [Parameter] double Opens;
-            [Parameter(Free = true)] double Closes;
-            [Derivative(nameof(X))] double Flow => (Time > Opens ? 1 : 0) + («103:Time < Closes» ? 1 : 0);
-        }
-        """);
+    public void AJumpAtAFreeParameterIsReportedAndOneAtAGivenParameterIsNot() =>
+        Expect(
+            """
+            [Model]
+            partial class Valve
+            {
+                [State] double X;
+                [Time] double Time;
+                [Parameter] double Opens;
+                [Parameter(Free = true)] double Closes;
+                [Derivative(nameof(X))] double Flow => (Time > Opens ? 1 : 0) + («103:Time < Closes» ? 1 : 0);
+            }
+            """
+        );
 
     [Fact]
     public void MessagesNameWhatIsInvolved()
     {
-        string[] messages = Expect("""
+        string[] messages = Expect(
+            """
             [Model]
             partial class Pendulum
             {
@@ -130,10 +169,20 @@ public sealed partial class DiagnosticTests
                 [Algebraic] double[] T = new double[3];
                 [Residual(Length = 2)] double Balance(int cell) => «17:T[cell + 2]»;
             }
-            """);
-        Assert.Contains(messages, message => message.StartsWith("No residual is left to determine 'Tension', because 'Rod' contains no unknown, with the states 'X', 'Y'.", StringComparison.Ordinal));
-        Assert.Contains(messages, message => message.Contains("2 residuals ('Balance[0]', 'Balance[1]') but 3 unknowns ('T[0]', 'T[1]', 'T[2]')", StringComparison.Ordinal));
-        Assert.Contains(messages, message => message.StartsWith("Index 3 is outside the 3 elements of 'T' in 'Balance[1]'.", StringComparison.Ordinal));
+            """
+        );
+        Assert.Contains(messages, message =>
+            message.StartsWith(
+                "No residual is left to determine 'Tension', because 'Rod' contains no unknown, with the states 'X', 'Y'.",
+                StringComparison.Ordinal
+            )
+        );
+        Assert.Contains(messages, message =>
+            message.Contains("2 residuals ('Balance[0]', 'Balance[1]') but 3 unknowns ('T[0]', 'T[1]', 'T[2]')", StringComparison.Ordinal)
+        );
+        Assert.Contains(messages, message =>
+            message.StartsWith("Index 3 is outside the 3 elements of 'T' in 'Balance[1]'.", StringComparison.Ordinal)
+        );
     }
 
     [Fact]
@@ -141,13 +190,35 @@ public sealed partial class DiagnosticTests
     {
         // An editor shows the generator files that are cut short or have a piece missing.
         HashSet<string> failures = [];
-        foreach (string feature in new[] { "Objects", "Parts", "LocalArrays", "Switches", "Constants", "Helpers", "Queries", "Loops", "Functions" })
+        foreach (
+            string feature in new[]
+            {
+                "Objects",
+                "Parts",
+                "LocalArrays",
+                "Switches",
+                "Constants",
+                "Helpers",
+                "Queries",
+                "Loops",
+                "Functions",
+            }
+        )
         {
             string source = FeatureTests.Source(feature);
-            for (int cut = source.IndexOf("[Model]", StringComparison.Ordinal); cut < source.Length - 9; cut += Environment.GetEnvironmentVariable(RandomModelTests.LongRun) is null ? 101 : 1)
+            for (
+                int cut = source.IndexOf("[Model]", StringComparison.Ordinal);
+                cut < source.Length - 9;
+                cut += Environment.GetEnvironmentVariable(RandomModelTests.LongRun) is null ? 101 : 1
+            )
             {
                 foreach (string damaged in new[] { source[..cut], source.Remove(cut, 9) })
-                    failures.UnionWith(Compiler.Generate(damaged).Diagnostics.Where(diagnostic => diagnostic.Id is "MDSL020" or "CS8785").Select(diagnostic => diagnostic.GetMessage(CultureInfo.InvariantCulture)));
+                    failures.UnionWith(
+                        Compiler
+                            .Generate(damaged)
+                            .Diagnostics.Where(diagnostic => diagnostic.Id is "MDSL020" or "CS8785")
+                            .Select(diagnostic => diagnostic.GetMessage(CultureInfo.InvariantCulture))
+                    );
             }
         }
 
@@ -158,8 +229,15 @@ public sealed partial class DiagnosticTests
     public void EveryDiagnosticIsDocumented()
     {
         string page = File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "diagnostics.md"));
-        var faults = typeof(ModelGenerator).Assembly.GetTypes().Single(type => type.Name == "Faults").GetFields(BindingFlags.Public | BindingFlags.Static).Select(field => (DiagnosticDescriptor)field.GetValue(null)!);
-        Assert.Equal(faults.Select(fault => $"## {fault.Id}: {fault.Title}"), page.Split('\n').Where(line => line.StartsWith("## MDSL", StringComparison.Ordinal)));
+        var faults = typeof(ModelGenerator)
+            .Assembly.GetTypes()
+            .Single(type => type.Name == "Faults")
+            .GetFields(BindingFlags.Public | BindingFlags.Static)
+            .Select(field => (DiagnosticDescriptor)field.GetValue(null)!);
+        Assert.Equal(
+            faults.Select(fault => $"## {fault.Id}: {fault.Title}"),
+            page.Split('\n').Where(line => line.StartsWith("## MDSL", StringComparison.Ordinal))
+        );
     }
 
     /// <summary>Checks a marked source, and returns the messages.</summary>
@@ -167,16 +245,20 @@ public sealed partial class DiagnosticTests
     {
         List<string> expected = [];
         int removed = 0;
-        string source = Mark().Replace(marked, mark =>
-        {
-            string code = mark.Groups[2].Value;
-            expected.Add($"MDSL{int.Parse(mark.Groups[1].Value, CultureInfo.InvariantCulture):000} {code} at {mark.Index - removed}");
-            removed += mark.Length - code.Length;
-            return code;
-        });
+        string source = Mark()
+            .Replace(marked, mark =>
+            {
+                string code = mark.Groups[2].Value;
+                expected.Add($"MDSL{int.Parse(mark.Groups[1].Value, CultureInfo.InvariantCulture):000} {code} at {mark.Index - removed}");
+                removed += mark.Length - code.Length;
+                return code;
+            });
 
         var generated = Compiler.Generate(source);
-        var actual = generated.Diagnostics.Where(diagnostic => !diagnostic.IsSuppressed).Select(diagnostic => (diagnostic.Id, Span: diagnostic.Location.SourceSpan)).Select(found => $"{found.Id} {source[found.Span.Start..found.Span.End]} at {found.Span.Start}");
+        var actual = generated
+            .Diagnostics.Where(diagnostic => !diagnostic.IsSuppressed)
+            .Select(diagnostic => (diagnostic.Id, Span: diagnostic.Location.SourceSpan))
+            .Select(found => $"{found.Id} {source[found.Span.Start..found.Span.End]} at {found.Span.Start}");
         Assert.Equal(string.Join("\n", expected.Order()), string.Join("\n", actual.Order()));
         Assert.Empty(Compiler.Complaints(generated.Output.GetDiagnostics()));
         return [.. generated.Diagnostics.Select(diagnostic => diagnostic.GetMessage(CultureInfo.InvariantCulture))];

@@ -7,7 +7,8 @@ public sealed class FeatureTests
 {
     private static readonly string Folder = Path.Combine(AppContext.BaseDirectory, "Models");
 
-    public static TheoryData<string> Features => [.. Directory.GetFiles(Folder).Select(path => Path.GetFileNameWithoutExtension(path)).Order()];
+    public static TheoryData<string> Features =>
+        [.. Directory.GetFiles(Folder).Select(path => Path.GetFileNameWithoutExtension(path)).Order()];
 
     [Theory]
     [MemberData(nameof(Features))]

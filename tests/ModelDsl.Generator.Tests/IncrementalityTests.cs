@@ -7,8 +7,10 @@ public sealed class IncrementalityTests
 {
     private static readonly string[] Files =
     [
-        "[Model] partial class Tank { [State] double h = 1; [Derivative(nameof(h))] double Rise => -Laws.Outflow(h) / Laws.Area; void Log() { } }",
-        "static class Laws { public const double Area = 2; public static double Outflow(double h) => Math.Sqrt(h); public static double Unused => 1; }",
+        "[Model] partial class Tank { [State] double h = 1; [Derivative(nameof(h))] double Rise => -Laws.Outflow(h) / Laws.Area; "
+            + "void Log() { } }",
+        "static class Laws { public const double Area = 2; public static double Outflow(double h) => Math.Sqrt(h); "
+            + "public static double Unused => 1; }",
         "[Model] partial class Other { [Parameter] double k; [Output] double Twice => 2 * k; }",
         "class Program { int Count => 1; }",
     ];
@@ -19,24 +21,34 @@ public sealed class IncrementalityTests
     [InlineData(1, "static class", "// A comment moves every position.\nstatic class")]
     [InlineData(0, "void Log() { }", "void Log() { Console.WriteLine(h); }")]
     [InlineData(0, "h = 1", "h = 3")]
-    public void AnEditThatChangesNoModelRegeneratesNothing(int file, string before, string after) => Assert.Empty(Regenerated(file, before, after));
+    public void AnEditThatChangesNoModelRegeneratesNothing(int file, string before, string after) =>
+        Assert.Empty(Regenerated(file, before, after));
 
     [Theory]
     [InlineData(1, "Math.Sqrt(h)", "Math.Cbrt(h)", "Tank.g.cs")]
     [InlineData(1, "Area = 2", "Area = 3", "Tank.g.cs")]
     [InlineData(0, "[State]", "[State(Min = 0)]", "Tank.g.cs")]
     [InlineData(2, "2 * k", "3 * k", "Other.g.cs")]
-    public void AnEditToWhatAModelUsesRegeneratesThatModelAlone(int file, string before, string after, string expected) => Assert.Equal([expected], Regenerated(file, before, after));
+    public void AnEditToWhatAModelUsesRegeneratesThatModelAlone(int file, string before, string after, string expected) =>
+        Assert.Equal([expected], Regenerated(file, before, after));
 
     private static string[] Regenerated(int file, string before, string after)
     {
         var first = Compiler.Generate(Files);
-        var edited = first.Input.ReplaceSyntaxTree(first.Input.SyntaxTrees.ElementAt(file + 1), Compiler.Parse(Files[file].Replace(before, after, StringComparison.Ordinal)));
+        var edited = first.Input.ReplaceSyntaxTree(
+            first.Input.SyntaxTrees.ElementAt(file + 1),
+            Compiler.Parse(Files[file].Replace(before, after, StringComparison.Ordinal))
+        );
         var second = first.Driver.RunGenerators(edited).GetRunResult().Results.Single();
         var emissions = second.TrackedSteps["Emission"].SelectMany(step => step.Outputs).ToList();
         Assert.Equal(2, emissions.Count);
 
-        string[] changed = [.. second.GeneratedSources.Where(source => !first.Source.Contains(source.SourceText.ToString(), StringComparison.Ordinal)).Select(source => source.HintName)];
+        string[] changed =
+        [
+            .. second
+                .GeneratedSources.Where(source => !first.Source.Contains(source.SourceText.ToString(), StringComparison.Ordinal))
+                .Select(source => source.HintName),
+        ];
         Assert.Equal(changed.Length, emissions.Count(output => output.Reason != IncrementalStepRunReason.Cached));
         return changed;
     }

@@ -106,7 +106,11 @@ public sealed class PitfallTests
         var original = CultureInfo.CurrentCulture;
 
         // The separators are set here too, since a machine without ICU knows no culture's.
-        var culture = (CultureInfo)(CultureInfo.GetCultures(CultureTypes.SpecificCultures).FirstOrDefault(known => known.Name == name) ?? CultureInfo.InvariantCulture).Clone();
+        var culture = (CultureInfo)
+            (
+                CultureInfo.GetCultures(CultureTypes.SpecificCultures).FirstOrDefault(known => known.Name == name)
+                ?? CultureInfo.InvariantCulture
+            ).Clone();
         (culture.NumberFormat.NumberDecimalSeparator, culture.NumberFormat.NegativeSign) = (",", "\u2212");
         CultureInfo.CurrentCulture = culture;
         try
@@ -122,15 +126,15 @@ public sealed class PitfallTests
     [Fact]
     public void AnInnerSumIsShared()
     {
-        var generated = Compiler.Generate("""
+        var generated = Compiler.Generate(
+            """
             [Model]
             public partial class Dense
             {
                 const int N = 500;
                 [Parameter(Free = true, Length = N)] public double[] X = new double[N];
 
-                [Output]
-                public double Sum
+                [Output] public double Sum
                 {
                     get
                     {
@@ -146,7 +150,8 @@ public sealed class PitfallTests
                     }
                 }
             }
-            """);
+            """
+        );
         var shape = Agreement.Check(generated, widths: [1]).Single().Kernels[1];
         Assert.Equal(500 * 501 / 2, shape.HessianRows.Length);
         Assert.InRange(shape.ParameterOperations + shape.HessianOperations, 1, 6 * shape.HessianRows.Length);
@@ -160,9 +165,18 @@ public sealed class PitfallTests
         var row = model.Descriptor.Quantities.Single(quantity => quantity.Name == output);
         var shape = model.Descriptor.Kernels[row.Kernel];
         double[] inputs = model.Descriptor.Inputs(model);
-        Probe Probe(double at) => new([0, at, .. inputs[2..]], [.. Enumerable.Range(0, shape.Rows).Select(i => i == row.Row ? 1.0 : 0)], [.. inputs.Select((_, slot) => slot == X ? 1.0 : 0)]);
+        Probe Probe(double at) =>
+            new(
+                [0, at, .. inputs[2..]],
+                [.. Enumerable.Range(0, shape.Rows).Select(i => i == row.Row ? 1.0 : 0)],
+                [.. inputs.Select((_, slot) => slot == X ? 1.0 : 0)]
+            );
         var run = KernelRun.Of(model, row.Kernel, [.. Enumerable.Range(1, width).Select(lane => Probe(lane == width ? x : lane))])[^1];
         double slope = Enumerable.Sum(run.Jacobian.Where((_, entry) => shape.JacobianRows[entry] == row.Row));
-        return ([run.Values[row.Row], run.JacobianValues[row.Row]], [slope, run.Forward[row.Row], run.Reverse[X]], [Enumerable.Sum(run.Hessian), run.ForwardOverReverse[X]]);
+        return (
+            [run.Values[row.Row], run.JacobianValues[row.Row]],
+            [slope, run.Forward[row.Row], run.Reverse[X]],
+            [Enumerable.Sum(run.Hessian), run.ForwardOverReverse[X]]
+        );
     }
 }

@@ -10,7 +10,8 @@ bool isLast = world.Rank == world.Size - 1;
 var options = Tank.Options with { Cluster = world };
 foreach (string name in args[1..])
 {
-    if (name == "leave" && isLast) return;
+    if (name == "leave" && isLast)
+        return;
     try
     {
         log.WriteLine(Run(name));
@@ -37,7 +38,15 @@ string Run(string name)
         _ => Solve(int.Parse(name, null), options),
     };
 
-    string Midway(Action act) => Solve(4, options with { CancellationToken = cancellation.Token, Progress = progress => (isLast && progress.Iteration == 2 ? act : null)?.Invoke() });
+    string Midway(Action act) =>
+        Solve(
+            4,
+            options with
+            {
+                CancellationToken = cancellation.Token,
+                Progress = progress => (isLast && progress.Iteration == 2 ? act : null)?.Invoke(),
+            }
+        );
 }
 
 static string Solve(int scenarios, SolveOptions options)

@@ -15,14 +15,19 @@ internal static class CSharpText
 
     public static string Literal(double value)
     {
-        if (double.IsNaN(value)) return "double.NaN";
-        if (double.IsInfinity(value)) return value > 0 ? "double.PositiveInfinity" : "double.NegativeInfinity";
-        if (value == 0) return BitConverter.DoubleToInt64Bits(value) == 0 ? "0" : "-0.0";
-        if (value == (int)value) return ((int)value).ToString(CultureInfo.InvariantCulture);
+        if (double.IsNaN(value))
+            return "double.NaN";
+        if (double.IsInfinity(value))
+            return value > 0 ? "double.PositiveInfinity" : "double.NegativeInfinity";
+        if (value == 0)
+            return BitConverter.DoubleToInt64Bits(value) == 0 ? "0" : "-0.0";
+        if (value == (int)value)
+            return ((int)value).ToString(CultureInfo.InvariantCulture);
 
         // The compiler may run on .NET Framework, whose "R" does not always round-trip.
         string text = value.ToString("R", CultureInfo.InvariantCulture);
-        if (!double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double parsed) || parsed != value) text = value.ToString("G17", CultureInfo.InvariantCulture);
+        if (!double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double parsed) || parsed != value)
+            text = value.ToString("G17", CultureInfo.InvariantCulture);
         return Math.Abs(value) > int.MaxValue ? text + "d" : text;
     }
 
@@ -30,10 +35,12 @@ internal static class CSharpText
     public static string Unique(string wanted, ISet<string> taken)
     {
         string name = wanted;
-        for (int number = 2; !taken.Add(name); number++) name = $"{wanted}_{number}";
+        for (int number = 2; !taken.Add(name); number++)
+            name = $"{wanted}_{number}";
         return name;
     }
 
     /// <summary>An identifier for a path: <c>Trays[3].Holdup</c> gives <c>Trays_3_Holdup</c>.</summary>
-    public static string Flatten(string path) => new([.. path.Where(letter => letter != ']').Select(letter => SyntaxFacts.IsIdentifierPartCharacter(letter) ? letter : '_')]);
+    public static string Flatten(string path) =>
+        new([.. path.Where(letter => letter != ']').Select(letter => SyntaxFacts.IsIdentifierPartCharacter(letter) ? letter : '_')]);
 }

@@ -2,7 +2,10 @@ using ModelDsl.Generator.Expressions;
 
 namespace ModelDsl.Generator.Definitions;
 
-/// <summary>All that emission needs of a model. It holds no symbol or position, so it is equal again after an edit that does not change the model.</summary>
+/// <summary>
+/// All that emission needs of a model. It holds no symbol or position, so it is equal again after an edit that does not change the
+/// model.
+/// </summary>
 /// <param name="Type">The class.</param>
 /// <param name="Handles">The members of its <c>Vars</c>.</param>
 /// <param name="Quantities">Its quantities, ordered by kind.</param>
@@ -13,7 +16,8 @@ internal sealed record ModelDefinition(
     EquatableArray<HandleDefinition> Handles,
     EquatableArray<QuantityDefinition> Quantities,
     InstanceDefinition Instance,
-    EquatableArray<KernelDefinition>? Kernels);
+    EquatableArray<KernelDefinition>? Kernels
+);
 
 /// <param name="Namespace">The namespace, or null for the global one.</param>
 /// <param name="Declarations">The partial declarations to reopen, outermost first.</param>
@@ -24,13 +28,34 @@ internal sealed record ModelDefinition(
 /// <param name="PartsName">The same, for the class that holds the handle classes of parts.</param>
 /// <param name="SeesInternals">Whether the project sees the internals of the library.</param>
 internal sealed record TypeDefinition(
-    string? Namespace, EquatableArray<string> Declarations, string Name, string FullName, string FileName, string DescriptorName, string PartsName, bool SeesInternals);
+    string? Namespace,
+    EquatableArray<string> Declarations,
+    string Name,
+    string FullName,
+    string FileName,
+    string DescriptorName,
+    string PartsName,
+    bool SeesInternals
+);
 
 /// <summary>A member of <c>Vars</c>. One for a part has handles of its own.</summary>
 internal sealed record HandleDefinition(string Name, int? Length, bool IsTime, EquatableArray<HandleDefinition>? Part);
 
 /// <summary>The runtime's <c>QuantityKind</c>, and the role of a part.</summary>
-internal enum Kind { Time, State, Algebraic, ImplicitDerivative, Control, Parameter, Constant, Derivative, Residual, Output, Part }
+internal enum Kind
+{
+    Time,
+    State,
+    Algebraic,
+    ImplicitDerivative,
+    Control,
+    Parameter,
+    Constant,
+    Derivative,
+    Residual,
+    Output,
+    Part,
+}
 
 /// <summary>One quantity or, with a length, consecutive ones.</summary>
 internal sealed record QuantityDefinition(string Name, Kind Kind, int? Length)
@@ -55,13 +80,18 @@ internal sealed record QuantityDefinition(string Name, Kind Kind, int? Length)
     /// <summary>The operations of an expression that are not finite or not differentiable everywhere, as written.</summary>
     public string? Hazards { get; init; }
 
-    public IEnumerable<string> ElementNames => Length is { } length ? Enumerable.Range(FirstIndex, length).Select(index => $"{Name}[{index}]") : [Name];
+    public IEnumerable<string> ElementNames =>
+        Length is { } length ? Enumerable.Range(FirstIndex, length).Select(index => $"{Name}[{index}]") : [Name];
 }
 
 /// <param name="Statements">Code that checks <c>model</c> and copies its values to <c>inputs</c>.</param>
 /// <param name="Accessors">Declarations that reach members which the model's class cannot name.</param>
 /// <param name="Functions">The functions that supply their own derivatives.</param>
-internal sealed record InstanceDefinition(EquatableArray<string> Statements, EquatableArray<string> Accessors, EquatableArray<FunctionDefinition> Functions)
+internal sealed record InstanceDefinition(
+    EquatableArray<string> Statements,
+    EquatableArray<string> Accessors,
+    EquatableArray<FunctionDefinition> Functions
+)
 {
     /// <summary>Code that stores what <c>model</c> itself computes in <c>values</c>.</summary>
     public EquatableArray<string> OwnValues { get; init; } = new([]);

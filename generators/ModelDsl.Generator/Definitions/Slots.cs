@@ -3,13 +3,22 @@ using ModelDsl.Generator.Expressions;
 namespace ModelDsl.Generator.Definitions;
 
 /// <summary>How often a value changes: once for a scenario, once an interval, or at every point.</summary>
-internal enum Tier : byte { Parameter, Control, Point }
+internal enum Tier : byte
+{
+    Parameter,
+    Control,
+    Point,
+}
 
 /// <summary>The input slots of a model.</summary>
 internal sealed class Slots(IEnumerable<QuantityDefinition> quantities)
 {
     private readonly (string Name, QuantityDefinition Quantity)[] slots =
-        [.. quantities.Where(quantity => quantity.Kind <= Kind.Constant).SelectMany(quantity => quantity.ElementNames.Select(name => (name, quantity)))];
+    [
+        .. quantities
+            .Where(quantity => quantity.Kind <= Kind.Constant)
+            .SelectMany(quantity => quantity.ElementNames.Select(name => (name, quantity))),
+    ];
 
     public int Count => slots.Length;
 
@@ -28,13 +37,19 @@ internal sealed class Slots(IEnumerable<QuantityDefinition> quantities)
         {
             tiers[node] = graph[node] switch
             {
-                Op.Input => KindOf((int)graph.Data(node)) switch { < Kind.Control => Tier.Point, Kind.Control => Tier.Control, _ => Tier.Parameter },
+                Op.Input => KindOf((int)graph.Data(node)) switch
+                {
+                    < Kind.Control => Tier.Point,
+                    Kind.Control => Tier.Control,
+                    _ => Tier.Parameter,
+                },
                 Op.Weight or Op.Direction => Tier.Point,
                 _ => Tier.Parameter,
             };
             foreach (int operand in graph.Operands(node))
             {
-                if (tiers[operand] > tiers[node]) tiers[node] = tiers[operand];
+                if (tiers[operand] > tiers[node])
+                    tiers[node] = tiers[operand];
             }
         }
 

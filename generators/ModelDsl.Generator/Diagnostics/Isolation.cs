@@ -8,7 +8,9 @@ namespace ModelDsl.Generator.Diagnostics;
 /// <summary>Why a stage gave up on a model.</summary>
 internal sealed record Failure(DiagnosticDescriptor Fault, string Detail);
 
-/// <summary>Runs a stage so that one model's failure is one diagnostic, and so that neither the host's stack nor its culture matters.</summary>
+/// <summary>
+/// Runs a stage so that one model's failure is one diagnostic, and so that neither the host's stack nor its culture matters.
+/// </summary>
 internal static class Isolation
 {
     // Reserved, not committed. Reading recurses as deeply as the model's helpers call one another.
@@ -29,14 +31,18 @@ internal static class Isolation
             }
         }
 
-        var thread = new Thread(() =>
-        {
-            Thread.CurrentThread.CurrentCulture = CultureInfo.InvariantCulture;
-            Guarded();
-        }, StackBytes);
+        var thread = new Thread(
+            () =>
+            {
+                Thread.CurrentThread.CurrentCulture = CultureInfo.InvariantCulture;
+                Guarded();
+            },
+            StackBytes
+        );
         thread.Start();
         thread.Join();
-        if (thrown is OperationCanceledException) ExceptionDispatchInfo.Capture(thrown).Throw();
+        if (thrown is OperationCanceledException)
+            ExceptionDispatchInfo.Capture(thrown).Throw();
         return thrown switch
         {
             null => null,

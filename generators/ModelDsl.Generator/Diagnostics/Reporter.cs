@@ -5,7 +5,8 @@ namespace ModelDsl.Generator.Diagnostics;
 /// <summary>Collects a model's diagnostics, once for each place however often the code there is read.</summary>
 internal sealed class Reporter
 {
-    private const int NamesInList = 6, LongestQuote = 80;
+    private const int NamesInList = 6,
+        LongestQuote = 80;
 
     private readonly HashSet<(string, Location)> seen = [];
 
@@ -22,8 +23,10 @@ internal sealed class Reporter
     public void Report(DiagnosticDescriptor fault, Location location, params object[] arguments)
     {
         bool isError = fault.DefaultSeverity == DiagnosticSeverity.Error;
-        if (isError) Failures++;
-        if (IsMuted || !seen.Add((fault.Id, location))) return;
+        if (isError)
+            Failures++;
+        if (IsMuted || !seen.Add((fault.Id, location)))
+            return;
         HasErrors |= isError;
         Diagnostics.Add(Diagnostic.Create(fault, location, arguments));
     }
@@ -32,14 +35,18 @@ internal sealed class Reporter
     public static string List(IEnumerable<string> names)
     {
         string[] all = [.. names];
-        return string.Join(", ", all.Take(NamesInList).Select(name => $"'{name}'")) + (all.Length > NamesInList ? $" and {all.Length - NamesInList} more" : "");
+        return string.Join(", ", all.Take(NamesInList).Select(name => $"'{name}'"))
+            + (all.Length > NamesInList ? $" and {all.Length - NamesInList} more" : "");
     }
 
     /// <summary>Code on one line, cut if it is long.</summary>
     public static string Quote(SyntaxNode syntax)
     {
         var span = new Microsoft.CodeAnalysis.Text.TextSpan(syntax.SpanStart, Math.Min(syntax.Span.Length, 4 * LongestQuote));
-        string text = string.Join(" ", syntax.SyntaxTree.GetText().ToString(span).Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
+        string text = string.Join(
+            " ",
+            syntax.SyntaxTree.GetText().ToString(span).Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)
+        );
         return text.Length <= LongestQuote && span == syntax.Span ? text : text.Substring(0, Math.Min(text.Length, LongestQuote)) + " ...";
     }
 }

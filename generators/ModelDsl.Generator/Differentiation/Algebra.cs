@@ -24,7 +24,8 @@ internal sealed class Algebra(Graph graph, Slots slots)
         {
             int next = tiers.Count;
             var tier = graph[next] is Op.Weight or Op.Direction ? Tier.Point : Tier.Parameter;
-            foreach (int operand in graph.Operands(next)) tier = tiers[operand] > tier ? tiers[operand] : tier;
+            foreach (int operand in graph.Operands(next))
+                tier = tiers[operand] > tier ? tiers[operand] : tier;
             tiers.Add(tier);
         }
 
@@ -43,34 +44,54 @@ internal sealed class Algebra(Graph graph, Slots slots)
 
     public int Add(int a, int b)
     {
-        if (IsZero(a)) return IsZero(b) ? Graph.Zero : b;
-        if (IsZero(b)) return a;
-        if (graph[a] == Op.Negate && graph[b] == Op.Negate) return Negate(Add(graph.Operand(a, 0), graph.Operand(b, 0)));
-        if (graph[a] == Op.Negate) return Exact.Apply(Op.Subtract, b, graph.Operand(a, 0));
-        if (graph[b] == Op.Negate) return Exact.Apply(Op.Subtract, a, graph.Operand(b, 0));
-        if (a == b) return Scale(2, a);
+        if (IsZero(a))
+            return IsZero(b) ? Graph.Zero : b;
+        if (IsZero(b))
+            return a;
+        if (graph[a] == Op.Negate && graph[b] == Op.Negate)
+            return Negate(Add(graph.Operand(a, 0), graph.Operand(b, 0)));
+        if (graph[a] == Op.Negate)
+            return Exact.Apply(Op.Subtract, b, graph.Operand(a, 0));
+        if (graph[b] == Op.Negate)
+            return Exact.Apply(Op.Subtract, a, graph.Operand(b, 0));
+        if (a == b)
+            return Scale(2, a);
         if (graph[a] == Op.Choose && graph[b] == Op.Choose && graph.Operand(a, 0) == graph.Operand(b, 0))
         {
-            if (IsZero(graph.Operand(a, 2)) && IsZero(graph.Operand(b, 1))) return Exact.Choose(graph.Operand(a, 0), a, b);
-            if (IsZero(graph.Operand(a, 1)) && IsZero(graph.Operand(b, 2))) return Exact.Choose(graph.Operand(a, 0), b, a);
+            if (IsZero(graph.Operand(a, 2)) && IsZero(graph.Operand(b, 1)))
+                return Exact.Choose(graph.Operand(a, 0), a, b);
+            if (IsZero(graph.Operand(a, 1)) && IsZero(graph.Operand(b, 2)))
+                return Exact.Choose(graph.Operand(a, 0), b, a);
         }
 
-        if (IsDerivedProduct(b) && TierOf(b) >= TierOf(a)) return Exact.Apply(Op.MultiplyAdd, graph.Operand(b, 0), graph.Operand(b, 1), a);
-        if (IsDerivedProduct(a) && TierOf(a) >= TierOf(b)) return Exact.Apply(Op.MultiplyAdd, graph.Operand(a, 0), graph.Operand(a, 1), b);
+        if (IsDerivedProduct(b) && TierOf(b) >= TierOf(a))
+            return Exact.Apply(Op.MultiplyAdd, graph.Operand(b, 0), graph.Operand(b, 1), a);
+        if (IsDerivedProduct(a) && TierOf(a) >= TierOf(b))
+            return Exact.Apply(Op.MultiplyAdd, graph.Operand(a, 0), graph.Operand(a, 1), b);
         return Exact.Apply(Op.Add, a, b);
     }
 
     public int Multiply(int a, int b)
     {
-        if (IsZero(a) || IsZero(b)) return Graph.Zero;
+        if (IsZero(a) || IsZero(b))
+            return Graph.Zero;
 
         // Signs move outward, so that a term and its negative share their product.
-        if (graph[a] == Op.Negate || graph.ValueOf(a) < 0) return Negate(Multiply(Negate(a), b));
-        if (graph[b] == Op.Negate || graph.ValueOf(b) < 0) return Negate(Multiply(a, Negate(b)));
-        if (Rank(b) < Rank(a)) (a, b) = (b, a);
+        if (graph[a] == Op.Negate || graph.ValueOf(a) < 0)
+            return Negate(Multiply(Negate(a), b));
+        if (graph[b] == Op.Negate || graph.ValueOf(b) < 0)
+            return Negate(Multiply(a, Negate(b)));
+        if (Rank(b) < Rank(a))
+            (a, b) = (b, a);
 
         // Slow factors gather, so that their product is folded or hoisted: a (s f) = (a s) f.
-        if (a != Graph.One && IsDerivedProduct(b) && Rank(a) < Rank(b) && Rank(graph.Operand(b, 0)) < Rank(b) && (Rank(b) > 1 || Rank(graph.Operand(b, 0)) == 0))
+        if (
+            a != Graph.One
+            && IsDerivedProduct(b)
+            && Rank(a) < Rank(b)
+            && Rank(graph.Operand(b, 0)) < Rank(b)
+            && (Rank(b) > 1 || Rank(graph.Operand(b, 0)) == 0)
+        )
             return Exact.Apply(Op.Multiply, Multiply(a, graph.Operand(b, 0)), graph.Operand(b, 1));
         return Exact.Apply(Op.Multiply, a, b);
     }

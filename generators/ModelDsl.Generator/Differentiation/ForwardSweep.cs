@@ -16,7 +16,8 @@ internal sealed class ForwardSweep
 
     public ForwardSweep(Algebra algebra, Local[] locals)
     {
-        (this.algebra, this.locals) = (algebra, locals);
+        this.algebra = algebra;
+        this.locals = locals;
         var graph = algebra.Graph;
         tangents = new int[locals.Length];
         moves = new int[locals.Length];
@@ -45,11 +46,15 @@ internal sealed class ForwardSweep
                 int partialTangent = Graph.Zero;
                 foreach (var (first, second, partial) in local.Curvatures)
                 {
-                    if (first == i || second == i) partialTangent = algebra.Add(partialTangent, Along(node, locals[node].Edges[first + second - i], partial));
+                    if (first == i || second == i)
+                        partialTangent = algebra.Add(partialTangent, Along(node, locals[node].Edges[first + second - i], partial));
                 }
 
                 var edge = local.Edges[i];
-                int change = algebra.Add(algebra.Multiply(result[node], edge.Partial), algebra.Multiply(sweep.Adjoint(node), partialTangent));
+                int change = algebra.Add(
+                    algebra.Multiply(result[node], edge.Partial),
+                    algebra.Multiply(sweep.Adjoint(node), partialTangent)
+                );
                 result[edge.Operand] = algebra.Add(result[edge.Operand], algebra.Where(edge.Gate, change));
             }
         }

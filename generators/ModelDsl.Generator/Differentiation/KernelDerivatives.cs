@@ -11,7 +11,9 @@ internal sealed class KernelDerivatives
 {
     /// <param name="kernel">The values.</param>
     /// <param name="slots">The model's inputs.</param>
-    /// <param name="isOutput">Whether a row of weight zero must leave no trace in the Hessian either. In the products it never does.</param>
+    /// <param name="isOutput">
+    /// Whether a row of weight zero must leave no trace in the Hessian either. In the products it never does.
+    /// </param>
     /// <param name="budget">The limit on the work.</param>
     public KernelDerivatives(KernelDefinition kernel, Slots slots, bool isOutput, Budget budget)
     {
@@ -21,10 +23,19 @@ internal sealed class KernelDerivatives
 
         var algebra = new Algebra(Graph, slots);
         var all = Linearization.Of(algebra, count, isOutput && Values.Length > 1 ? [] : Values);
-        Edge[] Seeds(bool gated) => [.. Values.Select((node, row) =>
-            new Edge(node, Graph.Leaf(Op.Weight, row), gated ? algebra.IsNonzero(Graph.Leaf(Op.Weight, row)) : Graph.True))];
+        Edge[] Seeds(bool gated) =>
+            [
+                .. Values.Select(
+                    (node, row) =>
+                        new Edge(node, Graph.Leaf(Op.Weight, row), gated ? algebra.IsNonzero(Graph.Leaf(Op.Weight, row)) : Graph.True)
+                ),
+            ];
         List<Entry> Gradient(int row, ReverseSweep sweep, Func<int, int> value) =>
-            [.. sweep.Inputs.Select(input => new Entry(row, Slot(input), algebra.Where(sweep.Valid(input), value(input)))).Where(entry => !algebra.IsZero(entry.Node))];
+            [
+                .. sweep
+                    .Inputs.Select(input => new Entry(row, Slot(input), algebra.Where(sweep.Valid(input), value(input))))
+                    .Where(entry => !algebra.IsZero(entry.Node)),
+            ];
 
         var preaccumulation = new Preaccumulation(algebra, Values, budget);
         var sparse = preaccumulation.Hoisted(Linearization.Restrict(algebra, all, slots.IsVariable));
@@ -38,8 +49,21 @@ internal sealed class KernelDerivatives
         // The weight of a single row is applied last, so that everything before it can be hoisted.
         var seeds = Seeds(isOutput);
         var last = seeds is [var only] ? only : new(0, Graph.One);
-        var pushing = new EdgePushing(algebra, new ReverseSweep(algebra, preaccumulation.Univariate(sparse), seeds.Length == 1 ? [new(Values[0], Graph.One)] : seeds, budget), budget);
-        Hessian = [.. pushing.Hessian().Select(entry => new Entry(Slot(entry.Row), Slot(entry.Column), algebra.Where(last.Gate, algebra.Multiply(last.Partial, entry.Value))))];
+        var pushing = new EdgePushing(
+            algebra,
+            new ReverseSweep(algebra, preaccumulation.Univariate(sparse), seeds.Length == 1 ? [new(Values[0], Graph.One)] : seeds, budget),
+            budget
+        );
+        Hessian =
+        [
+            .. pushing
+                .Hessian()
+                .Select(entry => new Entry(
+                    Slot(entry.Row),
+                    Slot(entry.Column),
+                    algebra.Where(last.Gate, algebra.Multiply(last.Partial, entry.Value))
+                )),
+        ];
 
         var dense = Linearization.Restrict(algebra, all, _ => true);
         var forward = new ForwardSweep(algebra, dense);

@@ -2,20 +2,25 @@ using ModelDsl.Generator.Expressions;
 
 namespace ModelDsl.Generator.Differentiation;
 
-/// <summary>Replaces the local derivatives of chosen nodes by their derivatives by the inputs, so that later sweeps step over what lies between.</summary>
+/// <summary>
+/// Replaces the local derivatives of chosen nodes by their derivatives by the inputs, so that later sweeps step over what lies between.
+/// </summary>
 internal sealed class Preaccumulation(Algebra algebra, IReadOnlyList<int> rows, Budget budget)
 {
     // A sweep pays for each input of such a node, and for each pair of them in the Hessian.
-    private const int MostInputsForHessian = 4, MostInputsForJacobian = 8;
+    private const int MostInputsForHessian = 4,
+        MostInputsForJacobian = 8;
 
     /// <summary>For each node that changes less often than a user of it. Its derivatives are then hoisted with it.</summary>
     public Local[] Hoisted(Local[] locals)
     {
         var chosen = new bool[locals.Length];
-        foreach (int row in rows) chosen[row] = algebra.TierOf(row) < Definitions.Tier.Point;
+        foreach (int row in rows)
+            chosen[row] = algebra.TierOf(row) < Definitions.Tier.Point;
         for (int node = 0; node < locals.Length; node++)
         {
-            foreach (var edge in locals[node].Edges) chosen[edge.Operand] |= algebra.TierOf(edge.Operand) < algebra.TierOf(node);
+            foreach (var edge in locals[node].Edges)
+                chosen[edge.Operand] |= algebra.TierOf(edge.Operand) < algebra.TierOf(node);
         }
 
         return Contract(locals, chosen, MostInputsForHessian, withCurvature: true);
@@ -31,7 +36,8 @@ internal sealed class Preaccumulation(Algebra algebra, IReadOnlyList<int> rows, 
         var inputs = Inputs(locals, 1);
         for (int node = 0; node < locals.Length; node++)
         {
-            foreach (var edge in locals[node].Edges) chosen[edge.Operand] |= inputs[node] is null;
+            foreach (var edge in locals[node].Edges)
+                chosen[edge.Operand] |= inputs[node] is null;
         }
 
         return Contract(locals, chosen, 1, withCurvature: true);
@@ -42,14 +48,17 @@ internal sealed class Preaccumulation(Algebra algebra, IReadOnlyList<int> rows, 
     {
         var chosen = new bool[locals.Length];
         var owners = new int[locals.Length];
-        foreach (int row in rows) owners[row] = row;
+        foreach (int row in rows)
+            owners[row] = row;
         for (int node = locals.Length - 1; node >= 0; node--)
         {
             int owner = chosen[node] ? node : owners[node];
             foreach (var edge in owner == 0 ? [] : locals[node].Edges)
             {
-                if (owners[edge.Operand] == 0) owners[edge.Operand] = owner;
-                else chosen[edge.Operand] |= owners[edge.Operand] != owner;
+                if (owners[edge.Operand] == 0)
+                    owners[edge.Operand] = owner;
+                else
+                    chosen[edge.Operand] |= owners[edge.Operand] != owner;
             }
         }
 
@@ -62,13 +71,21 @@ internal sealed class Preaccumulation(Algebra algebra, IReadOnlyList<int> rows, 
         var inputs = Inputs(locals, mostInputs);
         for (int node = 0; node < locals.Length; node++)
         {
-            if (!chosen[node] || inputs[node] is null || locals[node].Edges.All(edge => algebra.Graph[edge.Operand] == Op.Input)) continue;
+            if (!chosen[node] || inputs[node] is null || locals[node].Edges.All(edge => algebra.Graph[edge.Operand] == Op.Input))
+                continue;
 
             var sweep = new ReverseSweep(algebra, locals, [new(node, Graph.One)], budget);
             var hessian = withCurvature ? new EdgePushing(algebra, sweep, budget).Hessian() : [];
             locals[node] = new(
                 [.. sweep.Inputs.Select(input => new Edge(input, sweep.Gradient(input), sweep.InUse(input)))],
-                [.. hessian.Select(entry => new Curvature(Array.IndexOf(sweep.Inputs, entry.Row), Array.IndexOf(sweep.Inputs, entry.Column), entry.Value))]);
+                [
+                    .. hessian.Select(entry => new Curvature(
+                        Array.IndexOf(sweep.Inputs, entry.Row),
+                        Array.IndexOf(sweep.Inputs, entry.Column),
+                        entry.Value
+                    )),
+                ]
+            );
         }
 
         return locals;
@@ -78,7 +95,8 @@ internal sealed class Preaccumulation(Algebra algebra, IReadOnlyList<int> rows, 
     private int[]?[] Inputs(Local[] locals, int mostInputs)
     {
         var inputs = new int[]?[locals.Length];
-        for (int node = 0; node < locals.Length; node++) inputs[node] = algebra.Graph[node] == Op.Input ? [node] : Union(locals[node].Edges, inputs, mostInputs);
+        for (int node = 0; node < locals.Length; node++)
+            inputs[node] = algebra.Graph[node] == Op.Input ? [node] : Union(locals[node].Edges, inputs, mostInputs);
         return inputs;
     }
 
@@ -87,7 +105,8 @@ internal sealed class Preaccumulation(Algebra algebra, IReadOnlyList<int> rows, 
         int[] union = [];
         foreach (var edge in edges)
         {
-            if (inputs[edge.Operand] is not { } more) return null;
+            if (inputs[edge.Operand] is not { } more)
+                return null;
             union = union.Length == 0 ? more : [.. union.Union(more)];
         }
 

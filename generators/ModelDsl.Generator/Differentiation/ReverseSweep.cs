@@ -23,10 +23,12 @@ internal sealed class ReverseSweep
         while (pending.Count > 0)
         {
             int node = pending.Pop();
-            if (visits.ContainsKey(node)) continue;
+            if (visits.ContainsKey(node))
+                continue;
             budget.Spend();
             visits[node] = new();
-            foreach (var edge in locals[node].Edges) pending.Push(edge.Operand);
+            foreach (var edge in locals[node].Edges)
+                pending.Push(edge.Operand);
         }
 
         int[] descending = [.. visits.Keys];
@@ -35,9 +37,15 @@ internal sealed class ReverseSweep
         Inputs = [.. descending.Where(IsInput).OrderBy(algebra.Graph.Data)];
 
         var seedEdges = Reach(Graph.True, seeds);
-        Steps = [.. descending.Where(node => !IsInput(node)).Select(node => (node, locals[node] with { Edges = Reach(visits[node].InUse, locals[node].Edges) }))];
+        Steps =
+        [
+            .. descending
+                .Where(node => !IsInput(node))
+                .Select(node => (node, locals[node] with { Edges = Reach(visits[node].InUse, locals[node].Edges) })),
+        ];
         Propagate(Graph.One, seedEdges);
-        foreach (var (node, local) in Steps) Propagate(Adjoint(node), local.Edges);
+        foreach (var (node, local) in Steps)
+            Propagate(Adjoint(node), local.Edges);
     }
 
     /// <summary>The input nodes that are reached, by ascending slot.</summary>
@@ -80,7 +88,11 @@ internal sealed class ReverseSweep
         for (int i = 0; i < edges.Length; i++)
         {
             var visit = visits[edges[i].Operand];
-            if (visit.InUse == edges[i].Gate) (edges[i], visit.IsUnmasked) = (edges[i] with { Gate = Graph.True }, true);
+            if (visit.InUse == edges[i].Gate)
+            {
+                edges[i] = edges[i] with { Gate = Graph.True };
+                visit.IsUnmasked = true;
+            }
             visit.Adjoint = algebra.Add(visit.Adjoint, Carry(edges[i], adjoint));
         }
     }

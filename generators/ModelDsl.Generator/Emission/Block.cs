@@ -3,7 +3,14 @@ using ModelDsl.Generator.Expressions;
 namespace ModelDsl.Generator.Emission;
 
 /// <summary>What an instruction does. A result is stored; a value that a later block needs is handed on.</summary>
-internal enum Verb : byte { Literal, Load, Compute, Store, HandOn }
+internal enum Verb : byte
+{
+    Literal,
+    Load,
+    Compute,
+    Store,
+    HandOn,
+}
 
 /// <summary>One instruction of a block. Its operands are earlier instructions.</summary>
 /// <param name="Verb">What it does.</param>
@@ -24,15 +31,19 @@ internal sealed class Block(Graph graph, List<Instruction> code)
     private (Verb, Op, long, Buffer) Shape(int position)
     {
         var (verb, node, _, address, _) = code[position];
-        return verb == Verb.Compute || (verb == Verb.Literal && graph[node] != Op.Constant) ? (verb, graph[node], graph.Data(node), default) : (verb, default, 0, address.Buffer);
+        return verb == Verb.Compute || (verb == Verb.Literal && graph[node] != Op.Constant)
+            ? (verb, graph[node], graph.Data(node), default)
+            : (verb, default, 0, address.Buffer);
     }
 
     private sealed class ShapeComparer : IEqualityComparer<Block>
     {
         public bool Equals(Block x, Block y)
         {
-            int same = 0, count = Math.Min(x.Code.Count, y.Code.Count);
-            while (same < count && x.Shape(same) == y.Shape(same) && x.Code[same].Operands.AsSpan().SequenceEqual(y.Code[same].Operands)) same++;
+            int same = 0,
+                count = Math.Min(x.Code.Count, y.Code.Count);
+            while (same < count && x.Shape(same) == y.Shape(same) && x.Code[same].Operands.AsSpan().SequenceEqual(y.Code[same].Operands))
+                same++;
             return same == x.Code.Count && same == y.Code.Count;
         }
 
@@ -43,7 +54,8 @@ internal sealed class Block(Graph graph, List<Instruction> code)
             {
                 var (verb, op, _, buffer) = block.Shape(i);
                 hash = (31 * hash) + (int)verb + (8 * (int)op) + (1024 * (int)buffer);
-                foreach (int operand in block.Code[i].Operands) hash = (31 * hash) + operand;
+                foreach (int operand in block.Code[i].Operands)
+                    hash = (31 * hash) + operand;
             }
 
             return hash;

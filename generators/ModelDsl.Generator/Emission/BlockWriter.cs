@@ -37,14 +37,16 @@ internal sealed class BlockWriter(Graph graph, Pattern pattern, Slots slots, Spe
             rows.Add($"ref double literals = ref Unsafe.Add(ref literalTable, {literalColumns.Count} * i);");
         }
 
-        using (writer.Block("for (nint i = first; i < end; i++)")) Write(writer, [.. rows, .. statements]);
+        using (writer.Block("for (nint i = first; i < end; i++)"))
+            Write(writer, [.. rows, .. statements]);
     }
 
     private static void Write(CodeWriter writer, List<string> statements)
     {
         foreach (string statement in statements)
         {
-            if (statement[0] == '/') writer.Gap();
+            if (statement[0] == '/')
+                writer.Gap();
             writer.Line(statement);
         }
     }
@@ -55,7 +57,8 @@ internal sealed class BlockWriter(Graph graph, Pattern pattern, Slots slots, Spe
         foreach (var instruction in code)
         {
             // A value that is handed on must be computed where it stands, before its inputs' places are taken.
-            foreach (int operand in instruction.Operands) uses[operand] += instruction.Verb == Verb.HandOn ? 2 : 1;
+            foreach (int operand in instruction.Operands)
+                uses[operand] += instruction.Verb == Verb.HandOn ? 2 : 1;
         }
 
         List<string> statements = [];
@@ -63,7 +66,10 @@ internal sealed class BlockWriter(Graph graph, Pattern pattern, Slots slots, Spe
         for (int position = 0; position < code.Count; position++)
         {
             var (verb, node, operands, address, comment) = code[position];
-            if (comment is not null) statements.Add(pattern.Blocks.Count == 1 ? $"// {comment}" : $"// {comment}, and {pattern.Blocks.Count - 1} more of the same form");
+            if (comment is not null)
+                statements.Add(
+                    pattern.Blocks.Count == 1 ? $"// {comment}" : $"// {comment}, and {pattern.Blocks.Count - 1} more of the same form"
+                );
             if (verb >= Verb.Store)
             {
                 statements.Add($"{Place(position)} = {terms[operands[0]].Text};");
@@ -72,14 +78,26 @@ internal sealed class BlockWriter(Graph graph, Pattern pattern, Slots slots, Spe
 
             terms[position] = verb switch
             {
-                Verb.Literal => new(graph[node] switch { Op.True => "(~default(T))", Op.False => "default(T)", _ => $"T.Broadcast({Literal(position)})" }),
+                Verb.Literal => new(
+                    graph[node] switch
+                    {
+                        Op.True => "(~default(T))",
+                        Op.False => "default(T)",
+                        _ => $"T.Broadcast({Literal(position)})",
+                    }
+                ),
                 Verb.Load => new(Place(position)),
                 _ => spelling.Of(graph[node], graph.Data(node), [.. operands.Select(operand => terms[operand])]),
             };
 
             string? label = graph[node] == Op.Input ? slots.Name((int)graph.Data(node)) : graph.Label(node);
-            bool isStoredNext = position + 1 < code.Count && code[position + 1] is { Verb: Verb.Store, Operands: [var stored] } && stored == position;
-            if (verb == Verb.Literal || (uses[position] == 1 && (isStoredNext || (label is null && terms[position].Text.Length <= LongestInlined)))) continue;
+            bool isStoredNext =
+                position + 1 < code.Count && code[position + 1] is { Verb: Verb.Store, Operands: [var stored] } && stored == position;
+            if (
+                verb == Verb.Literal
+                || (uses[position] == 1 && (isStoredNext || (label is null && terms[position].Text.Length <= LongestInlined)))
+            )
+                continue;
             string name = CSharpText.Identifier(CSharpText.Unique(label is null ? $"v{unnamed++}" : CSharpText.Flatten(label), names));
             statements.Add($"T {name} = {terms[position].Text};");
             terms[position] = new(name);
@@ -96,7 +114,10 @@ internal sealed class BlockWriter(Graph graph, Pattern pattern, Slots slots, Spe
         if (Enumerable.Range(0, column.Length).All(round => column[round] == column[0] + (step * round)))
         {
             string stride = Math.Abs(step) == 1 ? "i" : $"{Math.Abs(step)} * i";
-            index = step == 0 ? $"{column[0]}" : column[0] == 0 ? stride : $"{column[0]} {(step > 0 ? '+' : '-')} {stride}";
+            index =
+                step == 0 ? $"{column[0]}"
+                : column[0] == 0 ? stride
+                : $"{column[0]} {(step > 0 ? '+' : '-')} {stride}";
         }
         else
         {
@@ -110,7 +131,8 @@ internal sealed class BlockWriter(Graph graph, Pattern pattern, Slots slots, Spe
     private string Literal(int position)
     {
         int node = code[position].Node;
-        if (pattern.Blocks.All(block => block.Code[position].Node == node)) return CSharpText.Literal(graph.ValueOf(node)!.Value);
+        if (pattern.Blocks.All(block => block.Code[position].Node == node))
+            return CSharpText.Literal(graph.ValueOf(node)!.Value);
         literalColumns.Add([.. pattern.Blocks.Select(block => graph.ValueOf(block.Code[position].Node)!.Value)]);
         return $"Unsafe.Add(ref literals, {literalColumns.Count - 1})";
     }

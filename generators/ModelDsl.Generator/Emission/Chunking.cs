@@ -8,7 +8,8 @@ internal static class Chunking
         List<List<T>> chunks = [];
         foreach (var item in items)
         {
-            if (chunks.Count == 0 || chunks[^1].Count == size) chunks.Add([]);
+            if (chunks.Count == 0 || chunks[^1].Count == size)
+                chunks.Add([]);
             chunks[^1].Add(item);
         }
 

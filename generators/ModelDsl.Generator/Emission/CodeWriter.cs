@@ -19,13 +19,15 @@ internal sealed class CodeWriter
 
     public void Lines(IEnumerable<string> lines)
     {
-        foreach (string line in lines) Line(line);
+        foreach (string line in lines)
+            Line(line);
     }
 
     /// <summary>An empty line, unless a block has just begun.</summary>
     public void Gap()
     {
-        if (!isAtStart) text.Append('\n');
+        if (!isAtStart)
+            text.Append('\n');
         isAtStart = true;
     }
 
@@ -48,7 +50,8 @@ internal sealed class CodeWriter
             return;
         }
 
-        using (Block(before.TrimEnd(), "[", "]" + after)) Lines(items.Chunks(ItemsInLine).Select(chunk => string.Join(", ", chunk) + ","));
+        using (Block(before.TrimEnd(), "[", "]" + after))
+            Lines(items.Chunks(ItemsInLine).Select(chunk => string.Join(", ", chunk) + ","));
     }
 
     public override string ToString() => text.ToString();

@@ -21,9 +21,19 @@ internal sealed class DescriptorWriter(CodeWriter writer, ModelDefinition model,
             writer.Gap();
             string shapes = string.Join(", ", kernelClasses.Select(kernel => $"{KernelWriter.DataClass(kernel)}.Shape()"));
             writer.Line($"private {type.DescriptorName}() : base(typeof({type.FullName}), Describe(new()), [{shapes}]) {{ }}");
-            Method($"private static {Contract}.QuantityInfo[] Describe({Contract}.QuantityList list)", "Describe", $"{Contract}.QuantityList list", "list", [], model.Quantities.Select(Describe), "return list.ToArray();");
-            if (model.Kernels is { } kernels) WriteMembers(kernels);
-            else WriteRefusal();
+            Method(
+                $"private static {Contract}.QuantityInfo[] Describe({Contract}.QuantityList list)",
+                "Describe",
+                $"{Contract}.QuantityList list",
+                "list",
+                [],
+                model.Quantities.Select(Describe),
+                "return list.ToArray();"
+            );
+            if (model.Kernels is { } kernels)
+                WriteMembers(kernels);
+            else
+                WriteRefusal();
         }
     }
 
@@ -39,33 +49,62 @@ internal sealed class DescriptorWriter(CodeWriter writer, ModelDefinition model,
     private static string Describe(QuantityDefinition quantity)
     {
         List<string> settings = [];
-        if (!double.IsNegativeInfinity(quantity.Min)) settings.Add($"Min = {Literal(quantity.Min)}");
-        if (!double.IsPositiveInfinity(quantity.Max)) settings.Add($"Max = {Literal(quantity.Max)}");
-        if (!double.IsNaN(quantity.Nominal)) settings.Add($"Nominal = {Literal(quantity.Nominal)}");
-        if (quantity.Unit is not null) settings.Add($"Unit = {Literal(quantity.Unit)}");
-        if (quantity.Free) settings.Add("Free = true");
-        if (quantity.Kernel >= 0) settings.Add($"Kernel = {quantity.Kernel}, Row = {quantity.Row}");
-        if (quantity.Hazards is not null) settings.Add($"Hazards = {Literal(quantity.Hazards)}");
+        if (!double.IsNegativeInfinity(quantity.Min))
+            settings.Add($"Min = {Literal(quantity.Min)}");
+        if (!double.IsPositiveInfinity(quantity.Max))
+            settings.Add($"Max = {Literal(quantity.Max)}");
+        if (!double.IsNaN(quantity.Nominal))
+            settings.Add($"Nominal = {Literal(quantity.Nominal)}");
+        if (quantity.Unit is not null)
+            settings.Add($"Unit = {Literal(quantity.Unit)}");
+        if (quantity.Free)
+            settings.Add("Free = true");
+        if (quantity.Kernel >= 0)
+            settings.Add($"Kernel = {quantity.Kernel}, Row = {quantity.Row}");
+        if (quantity.Hazards is not null)
+            settings.Add($"Hazards = {Literal(quantity.Hazards)}");
         string initializer = settings.Count > 0 ? $" {{ {string.Join(", ", settings)} }}" : "";
-        return $"list.Add(new({Literal(quantity.Name)}, global::ModelDsl.QuantityKind.{quantity.Kind}){initializer}{(quantity.Length is null ? "" : $", {quantity.FirstIndex}, {quantity.Length}")});";
+        return $"list.Add(new({Literal(quantity.Name)}, global::ModelDsl.QuantityKind.{quantity.Kind}){initializer}"
+            + $"{(quantity.Length is null ? "" : $", {quantity.FirstIndex}, {quantity.Length}")});";
     }
 
     private void WriteMembers(EquatableArray<KernelDefinition> kernels)
     {
         var functions = model.Instance.Functions;
         var objects = functions.Where(function => function.Code is not null).ToList();
-        Method(ReadHeader, "Read", $"{type.FullName} model, global::System.Span<double> inputs", "model, inputs", [Cast], model.Instance.Statements, null);
+        Method(
+            ReadHeader,
+            "Read",
+            $"{type.FullName} model, global::System.Span<double> inputs",
+            "model, inputs",
+            [Cast],
+            model.Instance.Statements,
+            null
+        );
         const string Values = "global::System.Collections.Generic.Dictionary<string, double> values";
-        Method($"{Override} void Compute({ModelInterface} instance, {Values})", "Compute", $"{type.FullName} model, {Values}", "model, values", [Cast], model.Instance.OwnValues, null);
+        Method(
+            $"{Override} void Compute({ModelInterface} instance, {Values})",
+            "Compute",
+            $"{type.FullName} model, {Values}",
+            "model, values",
+            [Cast],
+            model.Instance.OwnValues,
+            null
+        );
 
         writer.Gap();
         using (writer.Block(CreateHeader))
         {
-            if (objects.Count > 0) writer.Line(Cast);
+            if (objects.Count > 0)
+                writer.Line(Cast);
             using (writer.Block("return index switch", close: "};"))
             {
                 for (int index = 0; index < kernels.Count; index++)
-                    writer.Line($"{index} => new {kernelClasses[index]}<TLanes>({string.Join(", ", KernelWriter.Objects(kernels[index].Graph, function => functions[function]).Select(function => functions[function].Code))}),");
+                {
+                    var used = KernelWriter.Objects(kernels[index].Graph, function => functions[function]);
+                    string arguments = string.Join(", ", used.Select(function => functions[function].Code));
+                    writer.Line($"{index} => new {kernelClasses[index]}<TLanes>({arguments}),");
+                }
                 writer.Line("_ => throw new global::System.ArgumentOutOfRangeException(\"index\"),");
             }
         }
@@ -76,7 +115,8 @@ internal sealed class DescriptorWriter(CodeWriter writer, ModelDefinition model,
             using (writer.Block($"{Override} (string Name, object Value)[] NonNumericMembers({ModelInterface} instance)"))
             {
                 writer.Line(Cast);
-                using (writer.Block("return", "[", "];")) writer.Lines(objects.Select(function => $"({Literal(function.Name)}, {function.Code}),"));
+                using (writer.Block("return", "[", "];"))
+                    writer.Lines(objects.Select(function => $"({Literal(function.Name)}, {function.Code}),"));
             }
         }
 
@@ -97,7 +137,15 @@ internal sealed class DescriptorWriter(CodeWriter writer, ModelDefinition model,
         }
     }
 
-    private void Method(string header, string name, string parameters, string arguments, string[] prologue, IEnumerable<string> statements, string? epilogue)
+    private void Method(
+        string header,
+        string name,
+        string parameters,
+        string arguments,
+        string[] prologue,
+        IEnumerable<string> statements,
+        string? epilogue
+    )
     {
         var chunks = statements.Chunks(StatementsInMethod);
         writer.Gap();
@@ -105,13 +153,15 @@ internal sealed class DescriptorWriter(CodeWriter writer, ModelDefinition model,
         {
             writer.Lines(prologue);
             writer.Lines(chunks.Count == 1 ? chunks[0] : chunks.Select((_, index) => $"{name}{index + 1}({arguments});"));
-            if (epilogue is not null) writer.Line(epilogue);
+            if (epilogue is not null)
+                writer.Line(epilogue);
         }
 
         for (int index = 0; index < chunks.Count && chunks.Count > 1; index++)
         {
             writer.Gap();
-            using (writer.Block($"private static void {name}{index + 1}({parameters})")) writer.Lines(chunks[index]);
+            using (writer.Block($"private static void {name}{index + 1}({parameters})"))
+                writer.Lines(chunks[index]);
         }
     }
 }

@@ -15,8 +15,10 @@ internal sealed class HandleWriter(CodeWriter writer, TypeDefinition type)
     public void Write(EquatableArray<HandleDefinition> handles)
     {
         writer.Line($"/// <summary>The handles of the quantities of {type.Name}.</summary>");
-        using (writer.Block("public static class Vars")) Write(handles, "public static", Literal);
-        if (parts.Count == 0) return;
+        using (writer.Block("public static class Vars"))
+            Write(handles, "public static", Literal);
+        if (parts.Count == 0)
+            return;
 
         writer.Gap();
         writer.Line("/// <summary>The types of the handles of parts.</summary>");
@@ -29,7 +31,8 @@ internal sealed class HandleWriter(CodeWriter writer, TypeDefinition type)
                 string path = Unique("path", new HashSet<string>(members.Select(member => member.Name)));
                 writer.Gap();
                 writer.Line("/// <summary>The handles of one part.</summary>");
-                using (writer.Block($"public sealed class {name}(string {path})")) Write(members, "public", member => $"{path} + {Literal("." + member)}");
+                using (writer.Block($"public sealed class {name}(string {path})"))
+                    Write(members, "public", member => $"{path} + {Literal("." + member)}");
             }
         }
     }
@@ -50,13 +53,22 @@ internal sealed class HandleWriter(CodeWriter writer, TypeDefinition type)
         if (handle.Part is { } members)
         {
             partNames.UnionWith(members.Select(member => member.Name));
-            string name = Unique(handle.Name + "Vars", partNames), part = $"{type.FullName}.{type.PartsName}.{name}";
+            string name = Unique(handle.Name + "Vars", partNames),
+                part = $"{type.FullName}.{type.PartsName}.{name}";
             parts.Enqueue((name, members));
-            return handle.Length is null ? (part, $"new({path})") : ($"global::ModelDsl.PartArray<{part}>", $"{Factory}.Parts<{part}>({path}, {handle.Length}, element => new(element))");
+            return handle.Length is null
+                ? (part, $"new({path})")
+                : ($"global::ModelDsl.PartArray<{part}>", $"{Factory}.Parts<{part}>({path}, {handle.Length}, element => new(element))");
         }
 
         return handle.Length is null
-            ? ($"global::ModelDsl.Quantity<{type.FullName}>", $"{Factory}.Scalar<{type.FullName}>({descriptor}, {(handle.IsTime ? "0" : path)})")
-            : ($"global::ModelDsl.QuantityArray<{type.FullName}>", $"{Factory}.Array<{type.FullName}>({descriptor}, {path}, {handle.Length})");
+            ? (
+                $"global::ModelDsl.Quantity<{type.FullName}>",
+                $"{Factory}.Scalar<{type.FullName}>({descriptor}, {(handle.IsTime ? "0" : path)})"
+            )
+            : (
+                $"global::ModelDsl.QuantityArray<{type.FullName}>",
+                $"{Factory}.Array<{type.FullName}>({descriptor}, {path}, {handle.Length})"
+            );
     }
 }

@@ -5,7 +5,14 @@ using ModelDsl.Generator.Expressions;
 namespace ModelDsl.Generator.Emission;
 
 /// <summary>Writes the two classes of a kernel: its code, generic over the lanes, and its shape and tables.</summary>
-internal sealed class KernelWriter(CodeWriter writer, string name, KernelDerivatives kernel, Slots slots, Spelling spelling, Budget statements)
+internal sealed class KernelWriter(
+    CodeWriter writer,
+    string name,
+    KernelDerivatives kernel,
+    Slots slots,
+    Spelling spelling,
+    Budget statements
+)
 {
     private const string Optimized = "[MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]";
     private const int CallsInMethod = 200;
@@ -17,23 +24,30 @@ internal sealed class KernelWriter(CodeWriter writer, string name, KernelDerivat
     public static string DataClass(string kernel) => kernel + "Data";
 
     /// <summary>The functions that a kernel calls and that are objects, which its constructor takes in this order.</summary>
-    public static IEnumerable<int> Objects(Graph graph, Func<int, FunctionDefinition> function) => Enumerable.Range(0, graph.Count)
-        .Where(node => graph[node] == Op.Call)
-        .Select(node => FunctionCall.Unpack(graph.Data(node)).Function)
-        .Where(index => function(index).Code is not null)
-        .Distinct();
+    public static IEnumerable<int> Objects(Graph graph, Func<int, FunctionDefinition> function) =>
+        Enumerable
+            .Range(0, graph.Count)
+            .Where(node => graph[node] == Op.Call)
+            .Select(node => FunctionCall.Unpack(graph.Data(node)).Function)
+            .Where(index => function(index).Code is not null)
+            .Distinct();
 
     public void Write(KernelDefinition definition)
     {
         var staging = new Staging(kernel, definition.RowNames, slots);
         var functions = spelling.Functions;
-        string parameters = string.Join(", ", Objects(definition.Graph, index => functions[index].Definition).Select(index => $"{functions[index].Definition.Type} {functions[index].Field}"));
+        string parameters = string.Join(
+            ", ",
+            Objects(definition.Graph, index => functions[index].Definition)
+                .Select(index => $"{functions[index].Definition.Type} {functions[index].Field}")
+        );
         writer.Gap();
         using (writer.Block($"file sealed class {name}<T>({parameters}) : Kernel<T> where T : unmanaged, ILanes<T>"))
         {
             foreach (var routine in staging.Routines)
             {
-                if (routine.Name == Staging.ControlValues) WriteSetControls(staging.Routines);
+                if (routine.Name == Staging.ControlValues)
+                    WriteSetControls(staging.Routines);
                 Write(routine, new Scratch(staging.HoistedCount));
             }
         }
@@ -48,9 +62,16 @@ internal sealed class KernelWriter(CodeWriter writer, string name, KernelDerivat
 
     private static bool IsPartOfSetControls(Routine routine) => routine.Name is Staging.ControlValues or Staging.ControlDerivatives;
 
-    private void WriteSetControls(IEnumerable<Routine> routines) => Method("public override void SetControls(ref T inputs, ref T work, bool derivatives)", () => writer.Lines(routines
-        .Where(routine => IsPartOfSetControls(routine) && routine.Groups.Count > 0)
-        .Select(routine => $"{(routine.Name == Staging.ControlDerivatives ? "if (derivatives) " : "")}{routine.Name}({routine.Arguments});")));
+    private void WriteSetControls(IEnumerable<Routine> routines) =>
+        Method("public override void SetControls(ref T inputs, ref T work, bool derivatives)", () =>
+            writer.Lines(
+                routines
+                    .Where(routine => IsPartOfSetControls(routine) && routine.Groups.Count > 0)
+                    .Select(routine =>
+                        $"{(routine.Name == Staging.ControlDerivatives ? "if (derivatives) " : "")}{routine.Name}({routine.Arguments});"
+                    )
+            )
+        );
 
     private void Write(Routine routine, Scratch scratch)
     {
@@ -58,37 +79,57 @@ internal sealed class KernelWriter(CodeWriter writer, string name, KernelDerivat
         var runs = Rolling.Roll(schedule, scratch);
         operations[routine.Name] = schedule.Operations;
         workLength = Math.Max(workLength, scratch.End);
-        if (runs.Count == 0 && IsPartOfSetControls(routine)) return;
+        if (runs.Count == 0 && IsPartOfSetControls(routine))
+            return;
 
-        var methods = runs.Select(run => run.Pattern).Distinct().Select((pattern, index) => (pattern, Name: $"{routine.Name}{index + 1}")).ToDictionary(item => item.pattern, item => item.Name);
-        statements.Spend(runs.Count + methods.Keys.Sum(pattern => pattern.Blocks[0].Code.Count(instruction => instruction.Verb >= Verb.Compute)));
+        var methods = runs.Select(run => run.Pattern)
+            .Distinct()
+            .Select((pattern, index) => (pattern, Name: $"{routine.Name}{index + 1}"))
+            .ToDictionary(item => item.pattern, item => item.Name);
+        statements.Spend(
+            runs.Count + methods.Keys.Sum(pattern => pattern.Blocks[0].Code.Count(instruction => instruction.Verb >= Verb.Compute))
+        );
         void Body(Pattern pattern) => new BlockWriter(kernel.Graph, pattern, slots, spelling).Write(writer, methods[pattern], tables);
 
         bool isSingle = runs.Count == 1 && runs[0].End == 1;
-        var calls = runs.Select(run => $"{methods[run.Pattern]}({routine.Arguments}{(run.Pattern.Blocks.Count > 1 ? $", {run.First}, {run.End}" : "")});").Chunks(CallsInMethod);
+        var calls = runs.Select(run =>
+                $"{methods[run.Pattern]}({routine.Arguments}{(run.Pattern.Blocks.Count > 1 ? $", {run.First}, {run.End}" : "")});"
+            )
+            .Chunks(CallsInMethod);
         Method($"{(IsPartOfSetControls(routine) ? "private" : "public override")} void {routine.Name}({routine.Signature})", () =>
         {
-            if (routine.Cleared > 0) writer.Line($"MemoryMarshal.CreateSpan(ref {Routine.NameOf(routine.Parameters[^1])}, {routine.Cleared}).Clear();");
-            if (isSingle) Body(runs[0].Pattern);
-            else writer.Lines(calls.Count == 1 ? calls[0] : calls.Select((_, index) => $"{routine.Name}Calls{index + 1}({routine.Arguments});"));
+            if (routine.Cleared > 0)
+                writer.Line($"MemoryMarshal.CreateSpan(ref {Routine.NameOf(routine.Parameters[^1])}, {routine.Cleared}).Clear();");
+            if (isSingle)
+                Body(runs[0].Pattern);
+            else
+                writer.Lines(
+                    calls.Count == 1 ? calls[0] : calls.Select((_, index) => $"{routine.Name}Calls{index + 1}({routine.Arguments});")
+                );
         });
-        if (isSingle) return;
+        if (isSingle)
+            return;
 
-        for (int index = 0; index < calls.Count && calls.Count > 1; index++) Method($"private void {routine.Name}Calls{index + 1}({routine.Signature})", () => writer.Lines(calls[index]));
+        for (int index = 0; index < calls.Count && calls.Count > 1; index++)
+            Method($"private void {routine.Name}Calls{index + 1}({routine.Signature})", () => writer.Lines(calls[index]));
         foreach (var method in methods)
-            Method($"private void {method.Value}({routine.Signature}{(method.Key.Blocks.Count > 1 ? ", int first, int end" : "")})", () => Body(method.Key));
+            Method($"private void {method.Value}({routine.Signature}{(method.Key.Blocks.Count > 1 ? ", int first, int end" : "")})", () =>
+                Body(method.Key)
+            );
     }
 
     private void Method(string header, Action body)
     {
         writer.Gap();
         writer.Line(Optimized);
-        using (writer.Block(header)) body();
+        using (writer.Block(header))
+            body();
     }
 
     private void WriteShape()
     {
-        void Indices(string property, IEnumerable<int> indices) => Tables.WriteArray(writer, $"{property} = ", "int", [.. indices.Select(index => (double)index)], ",");
+        void Indices(string property, IEnumerable<int> indices) =>
+            Tables.WriteArray(writer, $"{property} = ", "int", [.. indices.Select(index => (double)index)], ",");
 
         writer.Gap();
         using (writer.Block("public static KernelShape Shape() => new()", close: "};"))

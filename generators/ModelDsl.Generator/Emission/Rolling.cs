@@ -17,7 +17,8 @@ internal static class Rolling
 {
     // Up to this cost straight-line code is faster, and it compiles quickly.
     private const int UnrolledCost = 5 * Schedule.MethodCost;
-    private const int LongestPeriod = 64, FewestRepeats = 4;
+    private const int LongestPeriod = 64,
+        FewestRepeats = 4;
 
     public static List<Run> Roll(Schedule schedule, Scratch scratch)
     {
@@ -27,9 +28,11 @@ internal static class Rolling
         {
             int[] shapes = Shapes(schedule, pieces);
             pieces = JoinPeriods(pieces, shapes);
-            if (pieces.Count < shapes.Length) shapes = Shapes(schedule, pieces);
+            if (pieces.Count < shapes.Length)
+                shapes = Shapes(schedule, pieces);
             var counts = new int[shapes.Length];
-            foreach (int shape in shapes) counts[shape]++;
+            foreach (int shape in shapes)
+                counts[shape]++;
             recurs = [.. shapes.Select((shape, i) => (counts[shape] - 1) * pieces[i].Cost >= Schedule.MethodCost)];
         }
 
@@ -38,11 +41,13 @@ internal static class Rolling
         void Append(Pattern pattern, Block block)
         {
             pattern.Blocks.Add(block);
-            if (runs.Count > 0 && runs[^1].Pattern == pattern) runs[^1] = runs[^1] with { End = pattern.Blocks.Count };
-            else runs.Add(new(pattern, pattern.Blocks.Count - 1, pattern.Blocks.Count));
+            if (runs.Count > 0 && runs[^1].Pattern == pattern)
+                runs[^1] = runs[^1] with { End = pattern.Blocks.Count };
+            else
+                runs.Add(new(pattern, pattern.Blocks.Count - 1, pattern.Blocks.Count));
         }
 
-        for (int i = 0; i < pieces.Count;)
+        for (int i = 0; i < pieces.Count; )
         {
             if (recurs[i])
             {
@@ -52,8 +57,10 @@ internal static class Rolling
             }
 
             int start = i;
-            while (i < pieces.Count && !recurs[i]) i++;
-            foreach (var piece in Join(pieces.GetRange(start, i - start))) Append(new(), schedule.Lower(piece, scratch));
+            while (i < pieces.Count && !recurs[i])
+                i++;
+            foreach (var piece in Join(pieces.GetRange(start, i - start)))
+                Append(new(), schedule.Lower(piece, scratch));
         }
 
         return runs;
@@ -63,27 +70,40 @@ internal static class Rolling
     {
         Dictionary<Block, int> shapes = new(Block.SameShape);
         var scratch = new Scratch(0);
-        return [.. pieces.Select(piece => schedule.Lower(piece, scratch)).Select(block => shapes.TryGetValue(block, out int shape) ? shape : shapes[block] = shapes.Count)];
+        return
+        [
+            .. pieces
+                .Select(piece => schedule.Lower(piece, scratch))
+                .Select(block => shapes.TryGetValue(block, out int shape) ? shape : shapes[block] = shapes.Count),
+        ];
     }
 
     // The equations of a part recur in turn, as a b c a b c. Joined, they are one loop and not a call each.
     private static List<Piece> JoinPeriods(List<Piece> pieces, int[] shapes)
     {
         List<Piece> joined = [];
-        for (int i = 0; i < pieces.Count;)
+        for (int i = 0; i < pieces.Count; )
         {
-            int period = 1, length = 1;
+            int period = 1,
+                length = 1;
             for (int candidate = 1; candidate <= LongestPeriod && i + length < pieces.Count; candidate++)
             {
                 // A multiple of a period that is known covers no more than it does.
-                if (length > 1 && candidate % period == 0 && candidate < length) continue;
+                if (length > 1 && candidate % period == 0 && candidate < length)
+                    continue;
                 int end = i + candidate;
-                while (end < shapes.Length && shapes[end] == shapes[end - candidate]) end++;
+                while (end < shapes.Length && shapes[end] == shapes[end - candidate])
+                    end++;
                 int repeats = (end - i) / candidate;
-                if (repeats >= FewestRepeats && repeats * candidate > length) (period, length) = (candidate, repeats * candidate);
+                if (repeats >= FewestRepeats && repeats * candidate > length)
+                {
+                    period = candidate;
+                    length = repeats * candidate;
+                }
             }
 
-            for (int end = i + length; i < end; i += period) joined.AddRange(Join(pieces.GetRange(i, period)));
+            for (int end = i + length; i < end; i += period)
+                joined.AddRange(Join(pieces.GetRange(i, period)));
         }
 
         return joined;
@@ -94,8 +114,10 @@ internal static class Rolling
         List<Piece> joined = [];
         foreach (var piece in pieces)
         {
-            if (joined.Count > 0 && joined[^1].Cost + piece.Cost <= Schedule.MethodCost) joined[^1] = new(joined[^1].Start, piece.End, joined[^1].Cost + piece.Cost);
-            else joined.Add(piece);
+            if (joined.Count > 0 && joined[^1].Cost + piece.Cost <= Schedule.MethodCost)
+                joined[^1] = new(joined[^1].Start, piece.End, joined[^1].Cost + piece.Cost);
+            else
+                joined.Add(piece);
         }
 
         return joined;

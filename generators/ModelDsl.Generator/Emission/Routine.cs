@@ -1,7 +1,19 @@
 namespace ModelDsl.Generator.Emission;
 
 /// <summary>An array that a kernel method takes, in the order of the parameters.</summary>
-internal enum Buffer : byte { Inputs, Point, Work, Weights, Direction, Values, Jacobian, Hessian, Gradient, Product }
+internal enum Buffer : byte
+{
+    Inputs,
+    Point,
+    Work,
+    Weights,
+    Direction,
+    Values,
+    Jacobian,
+    Hessian,
+    Gradient,
+    Product,
+}
 
 internal readonly record struct Address(Buffer Buffer, int Index);
 

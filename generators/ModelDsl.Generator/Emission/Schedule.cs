@@ -8,10 +8,14 @@ internal readonly record struct Piece(int Start, int End, int Cost);
 /// <summary>The steps of a routine in order. A node is computed when the first result needs it.</summary>
 internal sealed class Schedule
 {
-    /// <summary>The cost that one method may have. The JIT stops inlining lane operations in a method with too many locals, which happens between 260 and 400.</summary>
+    /// <summary>
+    /// The cost that one method may have. The JIT stops inlining lane operations in a method with too many locals, which happens
+    /// between 260 and 400.
+    /// </summary>
     public const int MethodCost = 200;
 
-    private const int DenseRow = 32, MostWaiting = 6;
+    private const int DenseRow = 32,
+        MostWaiting = 6;
 
     private readonly Graph graph;
     private readonly Routine routine;
@@ -21,7 +25,8 @@ internal sealed class Schedule
 
     public Schedule(Graph graph, Routine routine)
     {
-        (this.graph, this.routine) = (graph, routine);
+        this.graph = graph;
+        this.routine = routine;
         Func<int, bool> isMissing = node => !graph[node].IsLiteral() && !computedAt.ContainsKey(node) && routine.Source(node) is null;
         foreach (var group in routine.Groups)
         {
@@ -32,7 +37,8 @@ internal sealed class Schedule
                 Add(node, target, group.Comment);
 
                 // The entries of a dense row recur among themselves, whereas such rows differ in length.
-                if (group.Results.Count > DenseRow) CutPieces();
+                if (group.Results.Count > DenseRow)
+                    CutPieces();
             }
 
             CutPieces();
@@ -49,7 +55,8 @@ internal sealed class Schedule
     {
         List<Instruction> code = [];
         Dictionary<int, int> positions = [];
-        string? comment = null, pending = null;
+        string? comment = null,
+            pending = null;
         int Emit(Instruction instruction)
         {
             code.Add(instruction with { Comment = pending });
@@ -59,9 +66,13 @@ internal sealed class Schedule
 
         int Operand(int node)
         {
-            if (graph[node].IsLiteral()) return Emit(new(Verb.Literal, node, []));
-            if (positions.TryGetValue(node, out int position)) return position;
-            var address = computedAt.ContainsKey(node) ? scratch.Load(node, isLast: lastUse[node] < piece.End) : routine.Source(node)!.Value;
+            if (graph[node].IsLiteral())
+                return Emit(new(Verb.Literal, node, []));
+            if (positions.TryGetValue(node, out int position))
+                return position;
+            var address = computedAt.ContainsKey(node)
+                ? scratch.Load(node, isLast: lastUse[node] < piece.End)
+                : routine.Source(node)!.Value;
             return positions[node] = Emit(new(Verb.Load, node, [], address));
         }
 
@@ -71,7 +82,8 @@ internal sealed class Schedule
         for (int step = piece.Start; step < piece.End; step++)
         {
             var (node, target, member, _) = steps[step];
-            if (member != comment) pending = comment = member;
+            if (member != comment)
+                pending = comment = member;
             if (target is not null)
             {
                 Emit(new(Verb.Store, node, [Operand(node)], target.Value));
@@ -79,17 +91,22 @@ internal sealed class Schedule
             }
 
             int[] operands = graph.Operands(node).ToArray();
-            for (int i = 0; i < operands.Length; i++) operands[i] = Operand(operands[i]);
+            for (int i = 0; i < operands.Length; i++)
+                operands[i] = Operand(operands[i]);
             positions[node] = Emit(new(Verb.Compute, node, operands));
-            if (lastUse[node] < piece.End) continue;
+            if (lastUse[node] < piece.End)
+                continue;
 
-            // A few values wait for the end, where they can take the places of those that came in. Each round of a loop then uses the same ones.
+            // A few values wait for the end, where they can take the places of those that came in. Each round of a loop then uses the
+            // same ones.
             waiting.Enqueue(node);
-            if (waiting.Count > MostWaiting) HandOn();
+            if (waiting.Count > MostWaiting)
+                HandOn();
         }
 
         scratch.EndLoads();
-        while (waiting.Count > 0) HandOn();
+        while (waiting.Count > 0)
+            HandOn();
         return new(graph, code);
     }
 
@@ -103,23 +120,26 @@ internal sealed class Schedule
             lastUse[operand] = steps.Count;
         }
 
-        if (target is null) computedAt[node] = lastUse[node] = steps.Count;
+        if (target is null)
+            computedAt[node] = lastUse[node] = steps.Count;
         steps.Add((node, target, comment, usedBefore));
     }
 
-    // A cut is placed by the code around it and not by a count, so that a long computation that repeats itself is cut at the same phase each time.
+    // A cut is placed by the code around it and not by a count, so that a long computation that repeats itself is cut at the same phase
+    // each time.
     private void CutPieces()
     {
         for (int start = Pieces.Count == 0 ? 0 : Pieces[^1].End; start < steps.Count; start = Pieces[^1].End)
         {
             (uint Mark, Piece Piece) best = default;
             uint mark = 0;
-            for (int end = start, cost = 0; end < steps.Count && ((cost += Cost(end, start)) <= MethodCost || end == start);)
+            for (int end = start, cost = 0; end < steps.Count && ((cost += Cost(end, start)) <= MethodCost || end == start); )
             {
                 // Each step shifts the marks of earlier ones out, so a mark depends on the last eight.
                 var (node, target, _, _) = steps[end++];
                 mark = (mark << 4) + ((target is null ? (uint)graph[node] : 0) * 2654435761);
-                if (end == steps.Count || mark >= best.Mark || best.Piece.Cost < MethodCost / 2) best = (mark, new(start, end, cost));
+                if (end == steps.Count || mark >= best.Mark || best.Piece.Cost < MethodCost / 2)
+                    best = (mark, new(start, end, cost));
             }
 
             Pieces.Add(best.Piece);
@@ -130,15 +150,18 @@ internal sealed class Schedule
     private int Cost(int step, int pieceStart)
     {
         var (node, target, _, usedBefore) = steps[step];
-        int cost = target is not null ? 1 : graph[node] switch
-        {
-            Op.PowBelow => 14,
-            Op.Sign or Op.Call => 8,
-            >= Op.Exp => 4,
-            Op.Choose or Op.MultiplyAdd or Op.Min or Op.Max or (>= Op.LessThan and <= Op.Not) => 2,
-            _ => 1,
-        };
-        foreach (int used in usedBefore) cost += used < pieceStart ? 1 : 0;
+        int cost = target is not null
+            ? 1
+            : graph[node] switch
+            {
+                Op.PowBelow => 14,
+                Op.Sign or Op.Call => 8,
+                >= Op.Exp => 4,
+                Op.Choose or Op.MultiplyAdd or Op.Min or Op.Max or (>= Op.LessThan and <= Op.Not) => 2,
+                _ => 1,
+            };
+        foreach (int used in usedBefore)
+            cost += used < pieceStart ? 1 : 0;
         return cost;
     }
 }

@@ -3,7 +3,15 @@ using ModelDsl.Generator.Expressions;
 
 namespace ModelDsl.Generator.Emission;
 
-internal enum Precedence { Or, And, Sum, Product, Unary, Primary }
+internal enum Precedence
+{
+    Or,
+    And,
+    Sum,
+    Product,
+    Unary,
+    Primary,
+}
 
 /// <summary>An expression as code, and how tightly its outermost operator binds.</summary>
 internal readonly record struct Term(string Text, Precedence Precedence = Precedence.Primary)
@@ -18,11 +26,28 @@ internal sealed class Spelling
     {
         Reserved =
         [
-            "T", "Unsafe", "MemoryMarshal", "_", "LaneMath", "LaneFunctions", "LaneExtras", "nint", "i", "first", "end", "indices", "literals", "indexTable", "literalTable",
+            "T",
+            "Unsafe",
+            "MemoryMarshal",
+            "_",
+            "LaneMath",
+            "LaneFunctions",
+            "LaneExtras",
+            "nint",
+            "i",
+            "first",
+            "end",
+            "indices",
+            "literals",
+            "indexTable",
+            "literalTable",
             .. Enum.GetValues(typeof(Buffer)).Cast<Buffer>().Select(Routine.NameOf),
             .. classNames,
         ];
-        Functions = [.. functions.Select(function => (CSharpText.Unique(CSharpText.Flatten(function.Name) + "Function", Reserved), function))];
+        Functions =
+        [
+            .. functions.Select(function => (CSharpText.Unique(CSharpText.Flatten(function.Name) + "Function", Reserved), function)),
+        ];
     }
 
     /// <summary>The names that a local must not hide.</summary>
@@ -36,7 +61,8 @@ internal sealed class Spelling
         string Arguments() => string.Join(", ", operands.Select(operand => operand.Text));
 
         // Operators group to the left, and floating-point arithmetic is not associative.
-        Term Infix(string symbol, Precedence precedence) => new($"{operands[0].Within(precedence)} {symbol} {operands[1].Within(precedence + 1)}", precedence);
+        Term Infix(string symbol, Precedence precedence) =>
+            new($"{operands[0].Within(precedence)} {symbol} {operands[1].Within(precedence + 1)}", precedence);
 
         return op switch
         {
@@ -58,8 +84,11 @@ internal sealed class Spelling
     private Term Call(FunctionCall call, string arguments, int count)
     {
         var (field, function) = Functions[call.Function];
-        if (function.Type == "ExternalFunction") return new($"LaneExtras.Invoke<T>({field}, {call.First}, {call.Second}, [{arguments}])");
+        if (function.Type == "ExternalFunction")
+            return new($"LaneExtras.Invoke<T>({field}, {call.First}, {call.Second}, [{arguments}])");
         var orders = Enumerable.Range(0, count).Select(position => (position == call.First ? 1 : 0) + (position == call.Second ? 1 : 0));
-        return new($"LaneFunctions.{function.Method}({(function.Code is null ? "" : field + ", ")}{arguments}, {string.Join(", ", orders)})");
+        return new(
+            $"LaneFunctions.{function.Method}({(function.Code is null ? "" : field + ", ")}{arguments}, {string.Join(", ", orders)})"
+        );
     }
 }

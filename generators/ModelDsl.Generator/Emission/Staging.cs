@@ -7,7 +7,8 @@ namespace ModelDsl.Generator.Emission;
 /// <summary>Shares a kernel's nodes out among its methods, so that each is computed no more often than it changes.</summary>
 internal sealed class Staging
 {
-    public const string ControlValues = "ControlValues", ControlDerivatives = "ControlDerivatives";
+    public const string ControlValues = "ControlValues",
+        ControlDerivatives = "ControlDerivatives";
 
     private readonly Graph graph;
     private readonly Stage[] stages;
@@ -20,19 +21,25 @@ internal sealed class Staging
         stages = new Stage[graph.Count];
 
         Result Value(int row) => new(kernel.Values[row], new(Buffer.Values, row));
-        var jacobianRows = kernel.Jacobian.Select((entry, index) => (entry, index)).ToLookup(item => item.entry.Row, item => new Result(item.entry.Node, new(Buffer.Jacobian, item.index)));
+        var jacobianRows = kernel
+            .Jacobian.Select((entry, index) => (entry, index))
+            .ToLookup(item => item.entry.Row, item => new Result(item.entry.Node, new(Buffer.Jacobian, item.index)));
         Group[] values = [.. rowNames.Select((name, row) => new Group(name, [Value(row)]))];
         Group[] jacobian = [.. rowNames.Select((name, row) => new Group(name, [Value(row), .. jacobianRows[row]]))];
-        Group[] hessian = [.. kernel.Hessian
-            .Select((entry, index) => (entry, index))
-            .GroupBy(item => item.entry.Row, item => new Result(item.entry.Node, new(Buffer.Hessian, item.index)))
-            .Select(row => new Group($"Second derivatives by {slots.Name(row.Key)}", [.. row]))];
+        Group[] hessian =
+        [
+            .. kernel
+                .Hessian.Select((entry, index) => (entry, index))
+                .GroupBy(item => item.entry.Row, item => new Result(item.entry.Node, new(Buffer.Hessian, item.index)))
+                .Select(row => new Group($"Second derivatives by {slots.Name(row.Key)}", [.. row])),
+        ];
 
         var tiers = slots.Tiers(graph);
         Assign(values, tiers, Stage.ControlValues);
         Assign(jacobian.Concat(hessian), tiers, Stage.ControlDerivatives);
 
-        Group[] BySlot(List<Entry> entries, Buffer buffer) => [.. entries.Select(entry => new Group($"By {slots.Name(entry.Column)}", [new(entry.Node, new(buffer, entry.Column))]))];
+        Group[] BySlot(List<Entry> entries, Buffer buffer) =>
+            [.. entries.Select(entry => new Group($"By {slots.Name(entry.Column)}", [new(entry.Node, new(buffer, entry.Column))]))];
         Group[] forward = [.. rowNames.Select((name, row) => new Group(name, [new(kernel.Forward[row], new(Buffer.Product, row))]))];
         Routines =
         [
@@ -43,12 +50,30 @@ internal sealed class Staging
             new("Jacobian", [Buffer.Point, Buffer.Work, Buffer.Values, Buffer.Jacobian], jacobian, SourceIn(Stage.Point)),
             new("Hessian", [Buffer.Point, Buffer.Work, Buffer.Weights, Buffer.Hessian], hessian, SourceIn(Stage.Point)),
             new("Forward", [Buffer.Inputs, Buffer.Work, Buffer.Direction, Buffer.Product], forward, Alone),
-            new("Reverse", [Buffer.Inputs, Buffer.Work, Buffer.Weights, Buffer.Gradient], BySlot(kernel.Reverse, Buffer.Gradient), Alone) { Cleared = slots.Count },
-            new("ForwardOverReverse", [Buffer.Inputs, Buffer.Work, Buffer.Weights, Buffer.Direction, Buffer.Product], BySlot(kernel.ForwardOverReverse, Buffer.Product), Alone) { Cleared = slots.Count },
+            new("Reverse", [Buffer.Inputs, Buffer.Work, Buffer.Weights, Buffer.Gradient], BySlot(kernel.Reverse, Buffer.Gradient), Alone)
+            {
+                Cleared = slots.Count,
+            },
+            new(
+                "ForwardOverReverse",
+                [Buffer.Inputs, Buffer.Work, Buffer.Weights, Buffer.Direction, Buffer.Product],
+                BySlot(kernel.ForwardOverReverse, Buffer.Product),
+                Alone
+            )
+            {
+                Cleared = slots.Count,
+            },
         ];
     }
 
-    private enum Stage : byte { None, Parameters, ControlValues, ControlDerivatives, Point }
+    private enum Stage : byte
+    {
+        None,
+        Parameters,
+        ControlValues,
+        ControlDerivatives,
+        Point,
+    }
 
     public IReadOnlyList<Routine> Routines { get; }
 
@@ -61,14 +86,21 @@ internal sealed class Staging
         {
             bool Enter(int node)
             {
-                if (stages[node] != Stage.None || graph[node].IsLiteral()) return false;
-                stages[node] = tiers[node] switch { Tier.Parameter => Stage.Parameters, Tier.Control => forControls, _ => Stage.Point };
+                if (stages[node] != Stage.None || graph[node].IsLiteral())
+                    return false;
+                stages[node] = tiers[node] switch
+                {
+                    Tier.Parameter => Stage.Parameters,
+                    Tier.Control => forControls,
+                    _ => Stage.Point,
+                };
                 return true;
             }
 
             void Use(int node, Stage user)
             {
-                if (stages[node] == user || stages[node] == Stage.None || hoisted.ContainsKey(node)) return;
+                if (stages[node] == user || stages[node] == Stage.None || hoisted.ContainsKey(node))
+                    return;
                 hoisted[node] = hoisted.Count;
                 handedOn.Add((node, group.Comment));
             }
@@ -77,32 +109,41 @@ internal sealed class Staging
             {
                 graph.Walk(result.Node, Enter, node =>
                 {
-                    foreach (int operand in graph.Operands(node)) Use(operand, stages[node]);
+                    foreach (int operand in graph.Operands(node))
+                        Use(operand, stages[node]);
                 });
                 Use(result.Node, Stage.Point);
             }
         }
     }
 
-    private Routine Hoisting(string name, Stage stage) => new(
-        name,
-        [Buffer.Inputs, Buffer.Work],
-        [.. handedOn
-            .Where(item => stages[item.Node] == stage)
-            .GroupBy(item => item.Member, item => new Result(item.Node, new(Buffer.Work, hoisted[item.Node])))
-            .Select(member => new Group(member.Key, [.. member]))],
-        SourceIn(stage));
+    private Routine Hoisting(string name, Stage stage) =>
+        new(
+            name,
+            [Buffer.Inputs, Buffer.Work],
+            [
+                .. handedOn
+                    .Where(item => stages[item.Node] == stage)
+                    .GroupBy(item => item.Member, item => new Result(item.Node, new(Buffer.Work, hoisted[item.Node])))
+                    .Select(member => new Group(member.Key, [.. member])),
+            ],
+            SourceIn(stage)
+        );
 
-    private Func<int, Address?> SourceIn(Stage stage) => node =>
-        stages[node] != stage ? new Address(Buffer.Work, hoisted[node]) : Leaf(node, stage == Stage.Point ? Buffer.Point : Buffer.Inputs);
+    private Func<int, Address?> SourceIn(Stage stage) =>
+        node =>
+            stages[node] != stage
+                ? new Address(Buffer.Work, hoisted[node])
+                : Leaf(node, stage == Stage.Point ? Buffer.Point : Buffer.Inputs);
 
     private Address? Alone(int node) => Leaf(node, Buffer.Inputs);
 
-    private Address? Leaf(int node, Buffer inputs) => graph[node] switch
-    {
-        Op.Input => new(inputs, (int)graph.Data(node)),
-        Op.Weight => new(Buffer.Weights, (int)graph.Data(node)),
-        Op.Direction => new(Buffer.Direction, (int)graph.Data(node)),
-        _ => null,
-    };
+    private Address? Leaf(int node, Buffer inputs) =>
+        graph[node] switch
+        {
+            Op.Input => new(inputs, (int)graph.Data(node)),
+            Op.Weight => new(Buffer.Weights, (int)graph.Data(node)),
+            Op.Direction => new(Buffer.Direction, (int)graph.Data(node)),
+            _ => null,
+        };
 }

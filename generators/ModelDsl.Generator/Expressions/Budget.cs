@@ -15,7 +15,8 @@ internal sealed class Budget(long limit, string unit, CancellationToken cancella
     public void Spend(long amount = 1)
     {
         spent += amount;
-        if (spent > limit) throw new SizeLimitException($"{limit:N0} {unit}");
+        if (spent > limit)
+            throw new SizeLimitException($"{limit:N0} {unit}");
         cancellation.ThrowIfCancellationRequested();
     }
 }

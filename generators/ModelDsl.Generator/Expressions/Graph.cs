@@ -6,7 +6,11 @@ namespace ModelDsl.Generator.Expressions;
 /// </summary>
 internal sealed class Graph : IEquatable<Graph>
 {
-    public const int Invalid = 0, True = 1, False = 2, Zero = 3, One = 4;
+    public const int Invalid = 0,
+        True = 1,
+        False = 2,
+        Zero = 3,
+        One = 4;
 
     private readonly Budget? budget;
     private readonly Dictionary<int, string> labels = [];
@@ -49,7 +53,8 @@ internal sealed class Graph : IEquatable<Graph>
 
     public void Label(int node, string label)
     {
-        if (!this[node].IsLeaf() && !labels.ContainsKey(node)) labels[node] = label;
+        if (!this[node].IsLeaf() && !labels.ContainsKey(node))
+            labels[node] = label;
     }
 
     public bool Contains(Op op, ReadOnlySpan<int> of) => table[Probe(op, of, 0)] != 0;
@@ -57,23 +62,30 @@ internal sealed class Graph : IEquatable<Graph>
     public int Intern(Op op, ReadOnlySpan<int> of, long data = 0)
     {
         int position = Probe(op, of, data);
-        if (table[position] != 0) return table[position] - 1;
+        if (table[position] != 0)
+            return table[position] - 1;
 
         budget?.Spend();
-        if (Count == nodes.Length) Array.Resize(ref nodes, 2 * Count);
-        if (operandCount + of.Length > operands.Length) Array.Resize(ref operands, 2 * (operandCount + of.Length));
+        if (Count == nodes.Length)
+            Array.Resize(ref nodes, 2 * Count);
+        if (operandCount + of.Length > operands.Length)
+            Array.Resize(ref operands, 2 * (operandCount + of.Length));
         of.CopyTo(operands.AsSpan(operandCount));
         nodes[Count] = new(data, operandCount, (short)of.Length, op);
         operandCount += of.Length;
         table[position] = ++Count;
-        if (2 * Count > table.Length) Rehash();
+        if (2 * Count > table.Length)
+            Rehash();
         return Count - 1;
     }
 
-    /// <summary>Visits what a root needs, operands first, without recursion. The walk enters a node only if <paramref name="enter"/> agrees.</summary>
+    /// <summary>
+    /// Visits what a root needs, operands first, without recursion. The walk enters a node only if <paramref name="enter"/> agrees.
+    /// </summary>
     public void Walk(int root, Func<int, bool> enter, Action<int> visit)
     {
-        if (!enter(root)) return;
+        if (!enter(root))
+            return;
         var path = new Stack<(int Node, int Next)>();
         path.Push((root, 0));
         while (path.Count > 0)
@@ -86,7 +98,8 @@ internal sealed class Graph : IEquatable<Graph>
             }
 
             path.Push((node, next + 1));
-            if (enter(Operand(node, next))) path.Push((Operand(node, next), 0));
+            if (enter(Operand(node, next)))
+                path.Push((Operand(node, next), 0));
         }
     }
 
@@ -95,7 +108,8 @@ internal sealed class Graph : IEquatable<Graph>
     {
         var seen = new HashSet<int>();
         var cone = new List<int>();
-        foreach (int root in roots) Walk(root, seen.Add, cone.Add);
+        foreach (int root in roots)
+            Walk(root, seen.Add, cone.Add);
         return cone;
     }
 
@@ -107,15 +121,18 @@ internal sealed class Graph : IEquatable<Graph>
         foreach (int node in Cone(roots))
         {
             int[] mapped = Operands(node).ToArray();
-            for (int i = 0; i < mapped.Length; i++) mapped[i] = copies[mapped[i]];
+            for (int i = 0; i < mapped.Length; i++)
+                mapped[i] = copies[mapped[i]];
             copies[node] = copy.Intern(this[node], mapped, Data(node));
-            if (Label(node) is { } label) copy.Label(copies[node], label);
+            if (Label(node) is { } label)
+                copy.Label(copies[node], label);
         }
 
         return (copy, [.. roots.Select(root => copies[root])]);
     }
 
-    public bool Equals(Graph? other) => other is not null
+    public bool Equals(Graph? other) =>
+        other is not null
         && nodes.AsSpan(0, Count).SequenceEqual(other.nodes.AsSpan(0, other.Count))
         && operands.AsSpan(0, operandCount).SequenceEqual(other.operands.AsSpan(0, other.operandCount))
         && labels.Count == other.labels.Count
@@ -129,7 +146,8 @@ internal sealed class Graph : IEquatable<Graph>
     {
         const ulong Golden = 0x9E3779B97F4A7C15;
         ulong hash = ((ulong)data ^ ((ulong)data >> 32)) * Golden + (ulong)op;
-        foreach (int operand in of) hash = (hash ^ (hash >> 29)) * Golden + (uint)operand;
+        foreach (int operand in of)
+            hash = (hash ^ (hash >> 29)) * Golden + (uint)operand;
         int position = (int)((hash * Golden) >> 33) & (table.Length - 1);
         while (table[position] - 1 is >= 0 and var node && !(this[node] == op && Data(node) == data && Operands(node).SequenceEqual(of)))
             position = (position + 1) & (table.Length - 1);
@@ -139,7 +157,8 @@ internal sealed class Graph : IEquatable<Graph>
     private void Rehash()
     {
         table = new int[4 * table.Length];
-        for (int node = 0; node < Count; node++) table[Probe(this[node], Operands(node), Data(node))] = node + 1;
+        for (int node = 0; node < Count; node++)
+            table[Probe(this[node], Operands(node), Data(node))] = node + 1;
     }
 
     private readonly record struct Node(long Data, int Start, short Arity, Op Op);

@@ -18,29 +18,35 @@ internal sealed class Equations
 
     public Equations(ReadingContext context, Interpreter interpreter, Layout layout)
     {
-        (this.context, this.interpreter) = (context, interpreter);
+        this.context = context;
+        this.interpreter = interpreter;
         Kernels.Add(("Equations", []));
 
         // Derivatives are ordered as their states are, wherever they are declared.
         List<(int Slot, Row Row)> derivatives = [];
         foreach (var (derivative, states) in layout.Derivatives)
         {
-            var rows = derivative.Member.Kind == Kind.Derivative
-                ? Read(derivative)
-                : derivative.Quantity.ElementNames.Zip(layout.SlotsOf(derivative), (name, slot) => new Row(name, context.Graph.Leaf(Op.Input, slot), derivative.Member));
+            var rows =
+                derivative.Member.Kind == Kind.Derivative
+                    ? Read(derivative)
+                    : derivative.Quantity.ElementNames.Zip(layout.SlotsOf(derivative), (name, slot) =>
+                        new Row(name, context.Graph.Leaf(Op.Input, slot), derivative.Member)
+                    );
             derivatives.AddRange(states.SelectMany(layout.SlotsOf).Zip(rows, (slot, row) => (slot, row)));
         }
 
         var stateNames = new Slots(interpreter.Instance.Inputs);
         foreach (var (slot, row) in derivatives.OrderBy(derivative => derivative.Slot))
             Add(0, Kind.Derivative, row.Member.Kind == Kind.Derivative ? row : row with { Name = stateNames.Name(slot) + "'" });
-        foreach (var row in layout.Of(Kind.Residual).SelectMany(Read)) Add(0, Kind.Residual, row);
+        foreach (var row in layout.Of(Kind.Residual).SelectMany(Read))
+            Add(0, Kind.Residual, row);
 
         // The same output of every element of an array of parts is one kernel, as an indexed output is.
         foreach (var output in layout.Of(Kind.Output).GroupBy(output => output.Path))
         {
             Kernels.Add((output.Key, []));
-            foreach (var row in output.SelectMany(Read)) Add(Kernels.Count - 1, Kind.Output, row);
+            foreach (var row in output.SelectMany(Read))
+                Add(Kernels.Count - 1, Kind.Output, row);
         }
     }
 
@@ -53,7 +59,17 @@ internal sealed class Equations
 
     private void Add(int kernel, Kind kind, Row row)
     {
-        All.Add((new(row.Name, kind, null) { Unit = row.Member.Quantity.Unit, Kernel = kernel, Row = Kernels[kernel].Rows.Count }, row));
+        All.Add(
+            (
+                new(row.Name, kind, null)
+                {
+                    Unit = row.Member.Quantity.Unit,
+                    Kernel = kernel,
+                    Row = Kernels[kernel].Rows.Count,
+                },
+                row
+            )
+        );
         Kernels[kernel].Rows.Add(row);
     }
 
@@ -62,13 +78,25 @@ internal sealed class Equations
         var member = expression.Member;
         context.Quantities.Spend(member.Length ?? 1);
         int[] nodes = member.Symbol is IMethodSymbol { Parameters.Length: 1 }
-            ? [.. expression.Quantity.ElementNames.Select((name, index) => interpreter.Read(expression.Owner, member.Symbol, index, name)[0])]
+            ?
+            [
+                .. expression.Quantity.ElementNames.Select(
+                    (name, index) => interpreter.Read(expression.Owner, member.Symbol, index, name)[0]
+                ),
+            ]
             : interpreter.Read(expression.Owner, member.Symbol, null, expression.Name);
 
-        if (member.IsIndexed && member.Length is null) member.Quantity = member.Quantity with { Length = nodes.Length };
+        if (member.IsIndexed && member.Length is null)
+            member.Quantity = member.Quantity with { Length = nodes.Length };
         if (nodes.Length != (member.Length ?? 1))
         {
-            if (!nodes.Contains(Graph.Invalid)) context.Reporter.Report(Faults.InvalidLength, member.Location, member.Name, $"returns {nodes.Length} elements, but must have {member.Length}");
+            if (!nodes.Contains(Graph.Invalid))
+                context.Reporter.Report(
+                    Faults.InvalidLength,
+                    member.Location,
+                    member.Name,
+                    $"returns {nodes.Length} elements, but must have {member.Length}"
+                );
             nodes = new int[member.Length ?? 1];
         }
 

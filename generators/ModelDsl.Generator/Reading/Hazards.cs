@@ -3,7 +3,9 @@ using ModelDsl.Generator.Expressions;
 
 namespace ModelDsl.Generator.Reading;
 
-/// <summary>The operations behind each node that can make it or a derivative of it infinite or NaN, so that a failure at run time can name them.</summary>
+/// <summary>
+/// The operations behind each node that can make it or a derivative of it infinite or NaN, so that a failure at run time can name them.
+/// </summary>
 internal sealed class Hazards
 {
     private const int Most = 4;
@@ -17,23 +19,29 @@ internal sealed class Hazards
         for (int node = 0; node < behind.Length; node++)
         {
             behind[node] = [];
-            foreach (int operand in graph.Operands(node)) behind[node] = Union(behind[node], behind[operand]);
+            foreach (int operand in graph.Operands(node))
+                behind[node] = Union(behind[node], behind[operand]);
 
             // A quotient comes last: there are many, and one that fails shows in the value.
             if (IsHazard(graph, node) && context.Sites.TryGetValue(node, out var site))
-                behind[node] = graph[node] == Op.Divide ? Union(behind[node], [Reporter.Quote(site)]) : Union([Reporter.Quote(site)], behind[node]);
+                behind[node] =
+                    graph[node] == Op.Divide ? Union(behind[node], [Reporter.Quote(site)]) : Union([Reporter.Quote(site)], behind[node]);
         }
     }
 
     public string? Of(int node) => behind[node].Length == 0 ? null : string.Join("; ", behind[node]);
 
-    private static string[] Union(string[] a, string[] b) => a.Length == 0 ? b : a.Length == Most || b.Length == 0 || a == b ? a : [.. a.Union(b).Take(Most)];
+    private static string[] Union(string[] a, string[] b) =>
+        a.Length == 0 ? b
+        : a.Length == Most || b.Length == 0 || a == b ? a
+        : [.. a.Union(b).Take(Most)];
 
-    private static bool IsHazard(Graph graph, int node) => graph[node] switch
-    {
-        Op.Divide => graph[graph.Operand(node, 1)] != Op.Constant,
-        Op.Pow => graph.ValueOf(graph.Operand(node, 1)) is not { } exponent || exponent < 0 || exponent % 1 != 0,
-        Op.Log or Op.Log2 or Op.Log10 or Op.Atanh => true,
-        var op => op.IsSingular(),
-    };
+    private static bool IsHazard(Graph graph, int node) =>
+        graph[node] switch
+        {
+            Op.Divide => graph[graph.Operand(node, 1)] != Op.Constant,
+            Op.Pow => graph.ValueOf(graph.Operand(node, 1)) is not { } exponent || exponent < 0 || exponent % 1 != 0,
+            Op.Log or Op.Log2 or Op.Log10 or Op.Atanh => true,
+            var op => op.IsSingular(),
+        };
 }

@@ -12,7 +12,13 @@ namespace ModelDsl.Generator.Reading;
 /// <param name="Model">What to generate, if anything can be.</param>
 /// <param name="Diagnostics">Its faults.</param>
 /// <param name="Embedded">The classes that are its parts and bases, as code.</param>
-internal sealed record ReadResult(string Name, Location Location, ModelDefinition? Model, IReadOnlyList<Diagnostic> Diagnostics, IReadOnlyList<string> Embedded);
+internal sealed record ReadResult(
+    string Name,
+    Location Location,
+    ModelDefinition? Model,
+    IReadOnlyList<Diagnostic> Diagnostics,
+    IReadOnlyList<string> Embedded
+);
 
 /// <summary>Reads a model class into its definition.</summary>
 internal static class ModelReader
@@ -29,29 +35,48 @@ internal static class ModelReader
         {
             // An abstract model has no instance of its own: each class that derives from it is read as a whole.
             declaration = ClassReader.Read(context);
-            if (type.IsAbstract || type.IsStatic || type.IsGenericType) return;
+            if (type.IsAbstract || type.IsStatic || type.IsGenericType)
+                return;
             members = scanner.Scan(type)!;
             var layout = new Layout(context, interpreter, members);
             var equations = new Equations(context, interpreter, layout);
             var slots = new Slots(interpreter.Instance.Inputs);
             StructureCheck.Run(context, layout, equations, slots);
             JumpCheck.Run(context, equations, slots);
-            if (declaration is not null && !context.Reporter.HasErrors) model = Define(context, declaration, members, interpreter.Instance, layout, equations);
+            if (declaration is not null && !context.Reporter.HasErrors)
+                model = Define(context, declaration, members, interpreter.Instance, layout, equations);
         });
 
         context.Reporter.IsMuted = false;
 
         // Code that does not compile has shapes that no valid code has, and a failure on it is not the generator's.
-        if (failure?.Fault == Faults.Failure && context.Sources.CompilerError() is { } error) context.Reporter.Report(Faults.Unsupported, error.Location, "code that does not compile", "Correct the compiler's error here");
-        else if (failure is not null) context.Reporter.Report(failure.Fault, type.Locations[0], type.Name, failure.Detail);
-        if (declaration is not null && !type.IsAbstract) model ??= Incomplete(declaration, Handles(members));
-        return new(type.Code(), type.Locations[0], model, context.Reporter.Diagnostics, [.. scanner.Embedded.Select(embedded => embedded.Code())]);
+        if (failure?.Fault == Faults.Failure && context.Sources.CompilerError() is { } error)
+            context.Reporter.Report(Faults.Unsupported, error.Location, "code that does not compile", "Correct the compiler's error here");
+        else if (failure is not null)
+            context.Reporter.Report(failure.Fault, type.Locations[0], type.Name, failure.Detail);
+        if (declaration is not null && !type.IsAbstract)
+            model ??= Incomplete(declaration, Handles(members));
+        return new(
+            type.Code(),
+            type.Locations[0],
+            model,
+            context.Reporter.Diagnostics,
+            [.. scanner.Embedded.Select(embedded => embedded.Code())]
+        );
     }
 
     /// <summary>A model with handles and nothing else, so that its own errors are the only ones.</summary>
-    public static ModelDefinition Incomplete(TypeDefinition type, EquatableArray<HandleDefinition> handles) => new(type, handles, new([]), new(new([]), new([]), new([])), null);
+    public static ModelDefinition Incomplete(TypeDefinition type, EquatableArray<HandleDefinition> handles) =>
+        new(type, handles, new([]), new(new([]), new([]), new([])), null);
 
-    private static ModelDefinition Define(ReadingContext context, TypeDefinition type, List<AnnotatedMember> members, InstanceReader instance, Layout layout, Equations equations)
+    private static ModelDefinition Define(
+        ReadingContext context,
+        TypeDefinition type,
+        List<AnnotatedMember> members,
+        InstanceReader instance,
+        Layout layout,
+        Equations equations
+    )
     {
         var hazards = new Hazards(context);
         var expressions = Gather(equations.All.Select(entry => entry.Quantity with { Hazards = hazards.Of(entry.Row.Node) }));
@@ -62,7 +87,16 @@ internal static class ModelReader
             return new KernelDefinition(kernel.Name, graph, new(rows), new(kernel.Rows.Select(row => row.Name)));
         });
         var ownValues = OwnValues.Statements(layout, instance.Accessors);
-        return new(type, Handles(members), new([.. instance.Inputs, .. expressions]), instance.Definition with { OwnValues = ownValues }, new(kernels));
+        return new(
+            type,
+            Handles(members),
+            new([.. instance.Inputs, .. expressions]),
+            instance.Definition with
+            {
+                OwnValues = ownValues,
+            },
+            new(kernels)
+        );
     }
 
     // Consecutive elements of an indexed expression are described once, unless they differ in their hazards.
@@ -80,14 +114,27 @@ internal static class ModelReader
 
             int index = int.Parse(scalar.Name.Substring(bracket + 1).TrimEnd(']'), System.Globalization.CultureInfo.InvariantCulture);
             var element = scalar with { Name = scalar.Name.Substring(0, bracket), Length = 1, FirstIndex = index };
-            if (gathered is [.., { Length: { } length } last] && element == last with { Length = 1, FirstIndex = last.FirstIndex + length, Row = last.Row + length }) gathered[^1] = last with { Length = length + 1 };
-            else gathered.Add(element);
+            if (
+                gathered is [.., { Length: { } length } last]
+                && element == last with { Length = 1, FirstIndex = last.FirstIndex + length, Row = last.Row + length }
+            )
+                gathered[^1] = last with { Length = length + 1 };
+            else
+                gathered.Add(element);
         }
 
         return gathered;
     }
 
-    private static EquatableArray<HandleDefinition> Handles(IEnumerable<AnnotatedMember> members) => new(members
-        .Where(member => member.Symbol.CanBeReferencedByName)
-        .Select(member => new HandleDefinition(member.Name, member.IsIndexed ? Math.Max(member.Length ?? 0, 0) : null, member.Kind == Kind.Time, member.Kind == Kind.Part ? Handles(member.Members) : null)));
+    private static EquatableArray<HandleDefinition> Handles(IEnumerable<AnnotatedMember> members) =>
+        new(
+            members
+                .Where(member => member.Symbol.CanBeReferencedByName)
+                .Select(member => new HandleDefinition(
+                    member.Name,
+                    member.IsIndexed ? Math.Max(member.Length ?? 0, 0) : null,
+                    member.Kind == Kind.Time,
+                    member.Kind == Kind.Part ? Handles(member.Members) : null
+                ))
+        );
 }

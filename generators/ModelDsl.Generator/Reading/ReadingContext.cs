@@ -10,7 +10,8 @@ internal sealed class ReadingContext
 {
     public ReadingContext(Compilation compilation, INamedTypeSymbol model, CancellationToken cancellation)
     {
-        (Compilation, Model) = (compilation, model);
+        Compilation = compilation;
+        Model = model;
         Sources = new(compilation, model, Reporter, cancellation);
         Graph = new(new Budget(Budget.ValueOperations, "distinct operations", cancellation));
         Arithmetic = new(Graph);
@@ -40,11 +41,13 @@ internal sealed class ReadingContext
     /// <summary>A node as a value, remembering where it came from.</summary>
     public Scalar Made(int node, IOperation at)
     {
-        if (Graph[node].IsLeaf() || Graph[node] is Op.Add or Op.Subtract or Op.Multiply) return new(node);
+        if (Graph[node].IsLeaf() || Graph[node] is Op.Add or Op.Subtract or Op.Multiply)
+            return new(node);
 
         // A comparison may be negated.
         int named = Graph[node] == Op.Not ? Graph.Operand(node, 0) : node;
-        if (!Sites.ContainsKey(named)) Sites[named] = at.Syntax;
+        if (!Sites.ContainsKey(named))
+            Sites[named] = at.Syntax;
         return new(node);
     }
 
@@ -57,10 +60,13 @@ internal sealed class ReadingContext
 
     public Scalar Unsupported(IOperation at, string what, string advice) => Fail(Faults.Unsupported, at, what, advice);
 
-    public Scalar Unsupported(IOperation at) => Unsupported(
-        at,
-        $"'{Reporter.Quote(at.Syntax)}'",
-        at is Microsoft.CodeAnalysis.Operations.IInvalidOperation
-            ? "It must compile without the output of any source generator"
-            : "Write it with numbers, arrays, tuples, branches, counted loops and helper methods, or compute it beforehand into a readonly field");
+    public Scalar Unsupported(IOperation at) =>
+        Unsupported(
+            at,
+            $"'{Reporter.Quote(at.Syntax)}'",
+            at is Microsoft.CodeAnalysis.Operations.IInvalidOperation
+                ? "It must compile without the output of any source generator"
+                : "Write it with numbers, arrays, tuples, branches, counted loops and helper methods, or compute it beforehand "
+                    + "into a readonly field"
+        );
 }

@@ -18,47 +18,76 @@ internal sealed class Sources(Compilation compilation, INamedTypeSymbol model, R
 
     /// <summary>Where to report a fault of a symbol: at its name, or at the model's if it is not in the project.</summary>
     public Location LocationOf(ISymbol symbol) =>
-        symbol.Locations.FirstOrDefault(location => location.SourceTree is { } tree && compilation.ContainsSyntaxTree(tree)) ?? model.Locations[0];
+        symbol.Locations.FirstOrDefault(location => location.SourceTree is { } tree && compilation.ContainsSyntaxTree(tree))
+        ?? model.Locations[0];
 
-    /// <summary>The body of a method, or the initializer of a field or property. It is checked for integer division when it is first asked for.</summary>
+    /// <summary>
+    /// The body of a method, or the initializer of a field or property. It is checked for integer division when it is first asked for.
+    /// </summary>
     public IOperation? Code(ISymbol symbol)
     {
-        if (!bodies.TryGetValue(symbol, out var code)) bodies[symbol] = code = Declarations(symbol).Select(Bind).FirstOrDefault(operation => operation is not null);
-        if (code is not null && !reporter.IsMuted && inspected.Add(code)) IntegerDivisionCheck.Run(code, reporter, constant => Code(constant));
+        if (!bodies.TryGetValue(symbol, out var code))
+            bodies[symbol] = code = Declarations(symbol).Select(Bind).FirstOrDefault(operation => operation is not null);
+        if (code is not null && !reporter.IsMuted && inspected.Add(code))
+            IntegerDivisionCheck.Run(code, reporter, constant => Code(constant));
         return code;
     }
 
     /// <summary>An error of the compiler's own in a file that has been read.</summary>
-    public Diagnostic? CompilerError() => semantics.Values.SelectMany(file => file.GetDiagnostics(cancellationToken: cancellation)).FirstOrDefault(diagnostic =>
-        diagnostic.Severity == DiagnosticSeverity.Error
-        && bodies.Values.Any(body => body?.Syntax is { } syntax && syntax.SyntaxTree == diagnostic.Location.SourceTree && syntax.FullSpan.IntersectsWith(diagnostic.Location.SourceSpan)));
+    public Diagnostic? CompilerError() =>
+        semantics
+            .Values.SelectMany(file => file.GetDiagnostics(cancellationToken: cancellation))
+            .FirstOrDefault(diagnostic =>
+                diagnostic.Severity == DiagnosticSeverity.Error
+                && bodies.Values.Any(body =>
+                    body?.Syntax is { } syntax
+                    && syntax.SyntaxTree == diagnostic.Location.SourceTree
+                    && syntax.FullSpan.IntersectsWith(diagnostic.Location.SourceSpan)
+                )
+            );
 
     /// <summary>What the constructors assign to a member.</summary>
-    public IEnumerable<IOperation> Assignments(ISymbol member) => Mentions(member, everywhere: false)
-        .Select(mention => mention.Parent is AssignmentExpressionSyntax assignment && assignment.Left == mention ? Operation(assignment.Right) : null)
-        .OfType<IOperation>();
+    public IEnumerable<IOperation> Assignments(ISymbol member) =>
+        Mentions(member, everywhere: false)
+            .Select(mention =>
+                mention.Parent is AssignmentExpressionSyntax assignment && assignment.Left == mention ? Operation(assignment.Right) : null
+            )
+            .OfType<IOperation>();
 
-    /// <summary>Whether anything but its initializer may set a readonly member, an element of it, or a parameter of a primary constructor.</summary>
-    public bool MayBeReassigned(ISymbol member) => Mentions(member, everywhere: member is IParameterSymbol)
-        .Any(mention => IsWritten(mention) || (member is not IParameterSymbol && member.ValueType().ElementType() is not null));
+    /// <summary>
+    /// Whether anything but its initializer may set a readonly member, an element of it, or a parameter of a primary constructor.
+    /// </summary>
+    public bool MayBeReassigned(ISymbol member) =>
+        Mentions(member, everywhere: member is IParameterSymbol)
+            .Any(mention => IsWritten(mention) || (member is not IParameterSymbol && member.ValueType().ElementType() is not null));
 
-    private static bool IsWritten(ExpressionSyntax expression) => expression.Parent switch
-    {
-        AssignmentExpressionSyntax assignment => assignment.Left == expression,
-        ArgumentSyntax { Parent: TupleExpressionSyntax tuple } => IsWritten(tuple),
-        ArgumentSyntax argument => argument.RefKindKeyword.Kind() is SyntaxKind.RefKeyword or SyntaxKind.OutKeyword,
-        var other => other?.Kind() is SyntaxKind.PreIncrementExpression or SyntaxKind.PreDecrementExpression or SyntaxKind.PostIncrementExpression or SyntaxKind.PostDecrementExpression,
-    };
+    private static bool IsWritten(ExpressionSyntax expression) =>
+        expression.Parent switch
+        {
+            AssignmentExpressionSyntax assignment => assignment.Left == expression,
+            ArgumentSyntax { Parent: TupleExpressionSyntax tuple } => IsWritten(tuple),
+            ArgumentSyntax argument => argument.RefKindKeyword.Kind() is SyntaxKind.RefKeyword or SyntaxKind.OutKeyword,
+            var other => other?.Kind()
+                is SyntaxKind.PreIncrementExpression
+                    or SyntaxKind.PreDecrementExpression
+                    or SyntaxKind.PostIncrementExpression
+                    or SyntaxKind.PostDecrementExpression,
+        };
 
-    private IEnumerable<ExpressionSyntax> Mentions(ISymbol member, bool everywhere) => Declarations(member.ContainingType)
-        .SelectMany(type => type.ChildNodes().Where(child => everywhere || child is ConstructorDeclarationSyntax))
-        .SelectMany(scope => scope.DescendantNodes().OfType<IdentifierNameSyntax>())
-        .Where(name => name.Identifier.ValueText == member.Name && Semantics(name).GetSymbolInfo(name, cancellation).Symbol?.OriginalDefinition.Is(member.OriginalDefinition) == true)
-        .Select(name => name.Parent is MemberAccessExpressionSyntax access && access.Name == name ? access : (ExpressionSyntax)name);
+    private IEnumerable<ExpressionSyntax> Mentions(ISymbol member, bool everywhere) =>
+        Declarations(member.ContainingType)
+            .SelectMany(type => type.ChildNodes().Where(child => everywhere || child is ConstructorDeclarationSyntax))
+            .SelectMany(scope => scope.DescendantNodes().OfType<IdentifierNameSyntax>())
+            .Where(name =>
+                name.Identifier.ValueText == member.Name
+                && Semantics(name).GetSymbolInfo(name, cancellation).Symbol?.OriginalDefinition.Is(member.OriginalDefinition) == true
+            )
+            .Select(name => name.Parent is MemberAccessExpressionSyntax access && access.Name == name ? access : (ExpressionSyntax)name);
 
-    private IEnumerable<SyntaxNode> Declarations(ISymbol symbol) => symbol.OriginalDefinition.DeclaringSyntaxReferences
-        .Where(reference => compilation.ContainsSyntaxTree(reference.SyntaxTree))
-        .Select(reference => reference.GetSyntax(cancellation));
+    private IEnumerable<SyntaxNode> Declarations(ISymbol symbol) =>
+        symbol
+            .OriginalDefinition.DeclaringSyntaxReferences.Where(reference => compilation.ContainsSyntaxTree(reference.SyntaxTree))
+            .Select(reference => reference.GetSyntax(cancellation));
 
     private IOperation? Bind(SyntaxNode declaration)
     {
@@ -78,5 +107,7 @@ internal sealed class Sources(Compilation compilation, INamedTypeSymbol model, R
     private IOperation? Operation(SyntaxNode syntax) => Semantics(syntax).GetOperation(syntax, cancellation);
 
     private SemanticModel Semantics(SyntaxNode syntax) =>
-        semantics.TryGetValue(syntax.SyntaxTree, out var known) ? known : semantics[syntax.SyntaxTree] = compilation.GetSemanticModel(syntax.SyntaxTree);
+        semantics.TryGetValue(syntax.SyntaxTree, out var known)
+            ? known
+            : semantics[syntax.SyntaxTree] = compilation.GetSemanticModel(syntax.SyntaxTree);
 }

@@ -1,7 +1,8 @@
 namespace ModelDsl.Samples.Air;
 
 /// <summary>A pool at its bubble point, with a vapour that rises from it and has no holdup.</summary>
-public abstract class BoilingPool(Liquid liquid, double outflow, double holdup, Mixture vapour, double boilup) : Pool(liquid.Fractions, outflow, holdup)
+public abstract class BoilingPool(Liquid liquid, double outflow, double holdup, Mixture vapour, double boilup)
+    : Pool(liquid.Fractions, outflow, holdup)
 {
     [Algebraic(Unit = "K")] public double Temperature = liquid.Temperature;
     [Algebraic(Unit = "kmol/s")] public double Boilup = boilup;

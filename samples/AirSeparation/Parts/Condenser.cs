@@ -1,6 +1,8 @@
 namespace ModelDsl.Samples.Air;
 
-/// <summary>The warm side of the reboiler-condenser. It turns the vapour that is not drawn off into saturated liquid, and holds none.</summary>
+/// <summary>
+/// The warm side of the reboiler-condenser. It turns the vapour that is not drawn off into saturated liquid, and holds none.
+/// </summary>
 public sealed class Condenser(Liquid liquid, double condensate, double duty)
 {
     /// <summary>In kPa.</summary>
@@ -35,5 +37,9 @@ public sealed class Condenser(Liquid liquid, double condensate, double duty)
 
     /// <summary>Equations 3.33, 3.35 and 3.36, for the vapour that enters.</summary>
     public double[] Balances(double inflow, Vapour vapour) =>
-        [inflow - Condensate, inflow * vapour.Enthalpy - Condensate * Liquid.Enthalpy - Duty, .. (Liquid.Fractions - vapour.Fractions).ToArray()];
+        [
+            inflow - Condensate,
+            inflow * vapour.Enthalpy - Condensate * Liquid.Enthalpy - Duty,
+            .. (Liquid.Fractions - vapour.Fractions).ToArray(),
+        ];
 }

@@ -11,5 +11,7 @@ public static class FeedAir
 
     public static Mixture Fractions => new(0.7811, 0.2096, 0.0093);
 
-    public static Flow At(double flow) => Flow.Of(LiquidShare * flow, new Liquid(Fractions, Temperature)) + Flow.Of((1 - LiquidShare) * flow, new Vapour(Fractions, Temperature));
+    public static Flow At(double flow) =>
+        Flow.Of(LiquidShare * flow, new Liquid(Fractions, Temperature))
+        + Flow.Of((1 - LiquidShare) * flow, new Vapour(Fractions, Temperature));
 }

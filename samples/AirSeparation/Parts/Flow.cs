@@ -6,9 +6,11 @@ namespace ModelDsl.Samples.Air;
 /// <param name="Heat">The enthalpy, in kW.</param>
 public readonly record struct Flow(double Total, Mixture Components, double Heat)
 {
-    public static Flow operator +(Flow left, Flow right) => new(left.Total + right.Total, left.Components + right.Components, left.Heat + right.Heat);
+    public static Flow operator +(Flow left, Flow right) =>
+        new(left.Total + right.Total, left.Components + right.Components, left.Heat + right.Heat);
 
-    public static Flow operator -(Flow left, Flow right) => new(left.Total - right.Total, left.Components - right.Components, left.Heat - right.Heat);
+    public static Flow operator -(Flow left, Flow right) =>
+        new(left.Total - right.Total, left.Components - right.Components, left.Heat - right.Heat);
 
     public static Flow Of(double total, Liquid liquid) => new(total, total * liquid.Fractions, total * liquid.Enthalpy);
 

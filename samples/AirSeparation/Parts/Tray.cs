@@ -21,8 +21,14 @@ public sealed class Tray(Liquid liquid, double outflow, Vapour vapour, double bo
             double liquidDensity = Liquid.Density * Liquid.MolarMass, vapourDensity = Vapour.MolarMass / VapourVolume;
             double flowParameter = Outflow * Liquid.MolarMass / (Boilup * Vapour.MolarMass) * Math.Sqrt(vapourDensity / liquidDensity);
             double capacity = 0.0304 * Spacing + 0.0153 - (0.0744 * Spacing + 0.0117) * Math.Log10(flowParameter);
-            double tension = Math.Pow(Mixture.Of(species => species.Parachor).Dot(Liquid.Density * Fractions - 1 / VapourVolume * Vapour.Fractions), 4);
-            return Boilup * VapourVolume / ActiveArea / (capacity * Math.Pow(tension / 0.02, 0.2) * Math.Sqrt(liquidDensity / vapourDensity - 1));
+            double tension = Math.Pow(
+                Mixture.Of(species => species.Parachor).Dot(Liquid.Density * Fractions - 1 / VapourVolume * Vapour.Fractions),
+                4
+            );
+            return Boilup
+                * VapourVolume
+                / ActiveArea
+                / (capacity * Math.Pow(tension / 0.02, 0.2) * Math.Sqrt(liquidDensity / vapourDensity - 1));
         }
     }
 

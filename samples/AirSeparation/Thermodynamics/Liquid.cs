@@ -24,7 +24,8 @@ public readonly record struct Liquid(Mixture Fractions, double Temperature)
     private Mixture Enthalpies => Mixture.Of(Temperature, (species, at) => species.LiquidEnthalpy(at));
 
     /// <summary>The logarithms of the activity coefficients (3.49, for fractions that sum to 1).</summary>
-    private Mixture LogActivities => 1 / (Species.GasConstant * Temperature) * (Margules(Fractions) - 0.5 * Fractions.Dot(Margules(Fractions)));
+    private Mixture LogActivities =>
+        1 / (Species.GasConstant * Temperature) * (Margules(Fractions) - 0.5 * Fractions.Dot(Margules(Fractions)));
 
     /// <summary>The liquid at its bubble point, near enough for a guess.</summary>
     public static Liquid Boiling(Mixture fractions, double pressure)
@@ -54,8 +55,10 @@ public readonly record struct Liquid(Mixture Fractions, double Temperature)
     }
 
     /// <summary>The product of the symmetric matrix of Margules constants, whose diagonal is zero, with a vector.</summary>
-    private static Mixture Margules(Mixture x) => new(
-        NitrogenOxygen * x.Oxygen + NitrogenArgon * x.Argon,
-        NitrogenOxygen * x.Nitrogen + OxygenArgon * x.Argon,
-        NitrogenArgon * x.Nitrogen + OxygenArgon * x.Oxygen);
+    private static Mixture Margules(Mixture x) =>
+        new(
+            NitrogenOxygen * x.Oxygen + NitrogenArgon * x.Argon,
+            NitrogenOxygen * x.Nitrogen + OxygenArgon * x.Argon,
+            NitrogenArgon * x.Nitrogen + OxygenArgon * x.Oxygen
+        );
 }

@@ -5,18 +5,24 @@ public readonly record struct Mixture(double Nitrogen, double Oxygen, double Arg
 {
     public double Sum => Nitrogen + Oxygen + Argon;
 
-    public static Mixture operator +(Mixture left, Mixture right) => new(left.Nitrogen + right.Nitrogen, left.Oxygen + right.Oxygen, left.Argon + right.Argon);
+    public static Mixture operator +(Mixture left, Mixture right) =>
+        new(left.Nitrogen + right.Nitrogen, left.Oxygen + right.Oxygen, left.Argon + right.Argon);
 
-    public static Mixture operator -(Mixture left, Mixture right) => new(left.Nitrogen - right.Nitrogen, left.Oxygen - right.Oxygen, left.Argon - right.Argon);
+    public static Mixture operator -(Mixture left, Mixture right) =>
+        new(left.Nitrogen - right.Nitrogen, left.Oxygen - right.Oxygen, left.Argon - right.Argon);
 
-    public static Mixture operator *(Mixture left, Mixture right) => new(left.Nitrogen * right.Nitrogen, left.Oxygen * right.Oxygen, left.Argon * right.Argon);
+    public static Mixture operator *(Mixture left, Mixture right) =>
+        new(left.Nitrogen * right.Nitrogen, left.Oxygen * right.Oxygen, left.Argon * right.Argon);
 
-    public static Mixture operator *(double factor, Mixture mixture) => new(factor * mixture.Nitrogen, factor * mixture.Oxygen, factor * mixture.Argon);
+    public static Mixture operator *(double factor, Mixture mixture) =>
+        new(factor * mixture.Nitrogen, factor * mixture.Oxygen, factor * mixture.Argon);
 
-    public static Mixture operator -(Mixture mixture, double shift) => new(mixture.Nitrogen - shift, mixture.Oxygen - shift, mixture.Argon - shift);
+    public static Mixture operator -(Mixture mixture, double shift) =>
+        new(mixture.Nitrogen - shift, mixture.Oxygen - shift, mixture.Argon - shift);
 
     /// <summary>A property of each pure component.</summary>
-    public static Mixture Of(Func<Species, double> property) => new(property(Species.Nitrogen), property(Species.Oxygen), property(Species.Argon));
+    public static Mixture Of(Func<Species, double> property) =>
+        new(property(Species.Nitrogen), property(Species.Oxygen), property(Species.Argon));
 
     /// <summary>A property of each pure component at a temperature.</summary>
     public static Mixture Of(double temperature, Func<Species, double, double> property) => Of(species => property(species, temperature));

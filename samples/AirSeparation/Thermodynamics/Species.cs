@@ -17,7 +17,8 @@ public readonly record struct Species(
     double Parachor,
     (double A, double B, double C) Antoine,
     double LatentHeat,
-    (double Liquid, double Vapour) HeatCapacity)
+    (double Liquid, double Vapour) HeatCapacity
+)
 {
     public const double GasConstant = 8.31451;
 
@@ -28,9 +29,11 @@ public readonly record struct Species(
 
     public static Species Nitrogen => new(28.0134, (126.2, 3398), 0.037, 0.2906, 0.0107, (20.455, 682.85, -0.86615), 5041, (59.84, 29.12));
 
-    public static Species Oxygen => new(31.9988, (154.58, 5043), 0.022, 0.2908, 0.00953, (8.81634 * Ln10, 319.013 * Ln10, -6.45), 6791, (54.48, 29.38));
+    public static Species Oxygen =>
+        new(31.9988, (154.58, 5043), 0.022, 0.2908, 0.00953, (8.81634 * Ln10, 319.013 * Ln10, -6.45), 6791, (54.48, 29.38));
 
-    public static Species Argon => new(39.948, (150.86, 4898), -0.002, 0.291, 0.00961, (8.74141 * Ln10, 304.227 * Ln10, -5.83), 6339, (44.79, 20.79));
+    public static Species Argon =>
+        new(39.948, (150.86, 4898), -0.002, 0.291, 0.00961, (8.74141 * Ln10, 304.227 * Ln10, -5.83), 6339, (44.79, 20.79));
 
     /// <summary>Peng and Robinson's b (3.60).</summary>
     public double Covolume => 0.0778 * CriticalVolume;
@@ -53,7 +56,8 @@ public readonly record struct Species(
     public double VapourEnthalpy(double temperature) => HeatCapacity.Vapour * (temperature - Reference);
 
     /// <summary>Rackett's law (3.56).</summary>
-    public double LiquidDensity(double temperature) => Math.Exp(-Math.Log(Rackett) * (1 + Math.Pow(1 - temperature / Critical.Temperature, 2.0 / 7))) / CriticalVolume;
+    public double LiquidDensity(double temperature) =>
+        Math.Exp(-Math.Log(Rackett) * (1 + Math.Pow(1 - temperature / Critical.Temperature, 2.0 / 7))) / CriticalVolume;
 
     /// <summary>The square root of Peng and Robinson's a (3.58, 3.61).</summary>
     public double RootAttraction(double temperature)

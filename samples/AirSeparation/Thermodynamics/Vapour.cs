@@ -20,7 +20,13 @@ public readonly record struct Vapour(Mixture Fractions, double Temperature)
         get
         {
             var root = Fractions * Mixture.Of(Temperature, (species, at) => species.RootAttraction(at));
-            return root.Sum * root.Sum - 2 * (NitrogenOxygen * root.Nitrogen * root.Oxygen + NitrogenArgon * root.Nitrogen * root.Argon + OxygenArgon * root.Oxygen * root.Argon);
+            return root.Sum * root.Sum
+                - 2
+                    * (
+                        NitrogenOxygen * root.Nitrogen * root.Oxygen
+                        + NitrogenArgon * root.Nitrogen * root.Argon
+                        + OxygenArgon * root.Oxygen * root.Argon
+                    );
         }
     }
 
@@ -28,8 +34,10 @@ public readonly record struct Vapour(Mixture Fractions, double Temperature)
     private double Covolume => Fractions.Mean(species => species.Covolume);
 
     /// <summary>The pressure at a molar volume (3.32).</summary>
-    public double Pressure(double volume) => Species.GasConstant * Temperature / (volume - Covolume) - Attraction / ((volume - 0.414 * Covolume) * (volume + 2.414 * Covolume));
+    public double Pressure(double volume) =>
+        Species.GasConstant * Temperature / (volume - Covolume) - Attraction / ((volume - 0.414 * Covolume) * (volume + 2.414 * Covolume));
 
     /// <summary>The molar volume to the second virial coefficient, near enough for a guess.</summary>
-    public double Volume(double pressure) => Species.GasConstant * Temperature / pressure + Covolume - Attraction / (Species.GasConstant * Temperature);
+    public double Volume(double pressure) =>
+        Species.GasConstant * Temperature / pressure + Covolume - Attraction / (Species.GasConstant * Temperature);
 }

@@ -11,7 +11,10 @@ public sealed partial class Problem<TModel>
     public Problem<TModel> PiecewiseLinear(params IHandle<TModel>[] controls) =>
         With(Spec with { LinearControls = Spec.LinearControls.Union(Controls(controls, nameof(PiecewiseLinear))) });
 
-    /// <summary>Gives every control several moves of equal length in each interval. Limits on the states alone still hold at the nodes only; those on controls and algebraic variables hold at each move.</summary>
+    /// <summary>
+    /// Gives every control several moves of equal length in each interval. Limits on the states alone still hold at the nodes only;
+    /// those on controls and algebraic variables hold at each move.
+    /// </summary>
     public Problem<TModel> MovesPerInterval(int moves)
     {
         OptionRules.Require(moves is >= 1 and <= MaxMoves, "The number of moves in an interval", $"from 1 to {MaxMoves}", moves);
@@ -25,10 +28,17 @@ public sealed partial class Problem<TModel>
         return With(Spec with { RateLimits = Spec.RateLimits.SetItems(Each(Controls([control], nameof(LimitRate)), maxRate)) });
     }
 
-    /// <summary>Worsens each scenario's objective by a weight times the sum of the squared changes of a control from each move to the next.</summary>
+    /// <summary>
+    /// Worsens each scenario's objective by a weight times the sum of the squared changes of a control from each move to the next.
+    /// </summary>
     public Problem<TModel> PenalizeMoves(IHandle<TModel> control, double weight)
     {
-        OptionRules.Require(weight is >= 0 and < double.PositiveInfinity, $"The move penalty of {control}", "finite and at least 0", weight);
+        OptionRules.Require(
+            weight is >= 0 and < double.PositiveInfinity,
+            $"The move penalty of {control}",
+            "finite and at least 0",
+            weight
+        );
         return With(Spec with { MovePenalties = Spec.MovePenalties.SetItems(Each(Controls([control], nameof(PenalizeMoves)), weight)) });
     }
 
@@ -39,7 +49,9 @@ public sealed partial class Problem<TModel>
         return With(Spec with { Profiles = Spec.Profiles.SetItems(Each(Controls([control], nameof(Given)), Profile.Of(profile))) });
     }
 
-    private static int[] Controls(IEnumerable<IHandle<TModel>> handles, string call) => Slots(handles, call, "a control", info => info.Kind == QuantityKind.Control);
+    private static int[] Controls(IEnumerable<IHandle<TModel>> handles, string call) =>
+        Slots(handles, call, "a control", info => info.Kind == QuantityKind.Control);
 
-    private static IEnumerable<KeyValuePair<int, TValue>> Each<TValue>(IEnumerable<int> slots, TValue value) => slots.Select(slot => KeyValuePair.Create(slot, value));
+    private static IEnumerable<KeyValuePair<int, TValue>> Each<TValue>(IEnumerable<int> slots, TValue value) =>
+        slots.Select(slot => KeyValuePair.Create(slot, value));
 }

@@ -13,7 +13,10 @@ public sealed partial class Problem<TModel>
     /// <exception cref="ProblemException">The measurements do not fit the model.</exception>
     public Problem<TModel> Fit(params IEnumerable<Measurements> measurements)
     {
-        Experiment[] experiments = [.. measurements.SelectMany(set => (set ?? throw new ProblemException("A set of measurements is null.")).Bind(Spec.Model))];
+        Experiment[] experiments =
+        [
+            .. measurements.SelectMany(set => (set ?? throw new ProblemException("A set of measurements is null.")).Bind(Spec.Model)),
+        ];
         OptionRules.Require(experiments.Length > 0, "The number of experiments", "at least 1", 0);
         return With(Spec with { Experiments = experiments, Goal = null });
     }
@@ -24,26 +27,47 @@ public sealed partial class Problem<TModel>
     /// <param name="limit">A plant's noise is never larger than this.</param>
     public Problem<TModel> Measure(IHandle<TModel> quantity, double deviation, double limit = double.PositiveInfinity)
     {
-        int[] measured = Slots([quantity], nameof(Measure), "a state, an algebraic variable or an output", info => info.Kind is not (QuantityKind.Time or QuantityKind.Control or QuantityKind.Parameter));
-        OptionRules.Require(deviation is >= 0 and < double.PositiveInfinity, $"The standard deviation of {quantity}", "finite and at least 0", deviation);
+        int[] measured = Slots([quantity], nameof(Measure), "a state, an algebraic variable or an output", info =>
+            info.Kind is not (QuantityKind.Time or QuantityKind.Control or QuantityKind.Parameter)
+        );
+        OptionRules.Require(
+            deviation is >= 0 and < double.PositiveInfinity,
+            $"The standard deviation of {quantity}",
+            "finite and at least 0",
+            deviation
+        );
         OptionRules.Require(limit > 0, $"The limit of the noise of {quantity}", "positive", limit);
         return With(Spec with { Sensors = Spec.Sensors.SetItems(Each(measured, new Sensor(deviation, limit))) });
     }
 
-    /// <summary>A fit or an estimator estimates this parameter, free or not, or this state's start, and knows this of it beforehand.</summary>
+    /// <summary>
+    /// A fit or an estimator estimates this parameter, free or not, or this state's start, and knows this of it beforehand.
+    /// </summary>
     public Problem<TModel> Prior(IHandle<TModel> variable, double mean, double deviation)
     {
         OptionRules.Require(double.IsFinite(mean), $"The prior mean of {variable}", "finite", mean);
-        OptionRules.Require(deviation is > 0 and < double.PositiveInfinity, $"The prior standard deviation of {variable}", "positive and finite", deviation);
+        OptionRules.Require(
+            deviation is > 0 and < double.PositiveInfinity,
+            $"The prior standard deviation of {variable}",
+            "positive and finite",
+            deviation
+        );
         return Prior(variable, new Normal(mean, deviation));
     }
 
-    /// <summary>The same with any distribution. Least squares take its mean, its variance and its range; a posterior takes its density.</summary>
+    /// <summary>
+    /// The same with any distribution. Least squares take its mean, its variance and its range; a posterior takes its density.
+    /// </summary>
     public Problem<TModel> Prior(IHandle<TModel> variable, IContinuousDistribution distribution)
     {
         ArgumentNullException.ThrowIfNull(distribution);
         int[] slots = StatesOrParameters(variable, nameof(Prior));
-        OptionRules.Require(HasMoments(distribution), $"The prior of {variable}", "a distribution with a finite mean and a positive, finite variance", distribution);
+        OptionRules.Require(
+            HasMoments(distribution),
+            $"The prior of {variable}",
+            "a distribution with a finite mean and a positive, finite variance",
+            distribution
+        );
         return With(Spec with { Priors = Spec.Priors.SetItems(Each(slots, distribution)) });
     }
 
@@ -54,11 +78,17 @@ public sealed partial class Problem<TModel>
     public Problem<TModel> ModelNoise(IHandle<TModel> variable, double deviation)
     {
         int[] slots = StatesOrParameters(variable, nameof(ModelNoise));
-        OptionRules.Require(deviation is > 0 and < double.PositiveInfinity, $"The model noise of {variable}", "positive and finite", deviation);
+        OptionRules.Require(
+            deviation is > 0 and < double.PositiveInfinity,
+            $"The model noise of {variable}",
+            "positive and finite",
+            deviation
+        );
         return With(Spec with { Noise = Spec.Noise.SetItems(Each(slots, deviation)) });
     }
 
-    private static int[] StatesOrParameters(IHandle<TModel> handle, string call) => Slots([handle], call, "a state or a parameter", info => info.Kind is QuantityKind.State or QuantityKind.Parameter);
+    private static int[] StatesOrParameters(IHandle<TModel> handle, string call) =>
+        Slots([handle], call, "a state or a parameter", info => info.Kind is QuantityKind.State or QuantityKind.Parameter);
 
     private static bool HasMoments(IContinuousDistribution distribution)
     {

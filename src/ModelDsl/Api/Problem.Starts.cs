@@ -10,16 +10,26 @@ public sealed partial class Problem<TModel>
     /// <summary>The solver decides the start of these states, for each scenario. Their given values are the guess.</summary>
     public Problem<TModel> FreeStart(params IHandle<TModel>[] states) => Start(States(states, nameof(FreeStart)), new(StartKind.Free));
 
-    /// <summary>These states, or all if none is named, start where their derivatives are zero. With no horizon, that is the whole problem.</summary>
+    /// <summary>
+    /// These states, or all if none is named, start where their derivatives are zero. With no horizon, that is the whole problem.
+    /// </summary>
     public Problem<TModel> SteadyStart(params IHandle<TModel>[] states) =>
         Start(states.Length == 0 ? Spec.Model.All(QuantityKind.State) : States(states, nameof(SteadyStart)), new(StartKind.Steady));
 
-    /// <summary>A state starts at the value of a term of parameters, which may be free, and of outputs that depend on nothing else.</summary>
+    /// <summary>
+    /// A state starts at the value of a term of parameters, which may be free, and of outputs that depend on nothing else.
+    /// </summary>
     public Problem<TModel> StartAt(Quantity<TModel> state, Term<TModel> value)
     {
         int[] slots = States([state], nameof(StartAt));
-        foreach (var (sample, _) in FormOf(value).Parts.Where(part => part.Sample.Moment != Moment.Timeless || !Spec.Model.IsTimeless(part.Sample.Quantity)))
-            throw new ProblemException($"The start of {state.Name} may depend on parameters only, not on {sample}. For more, use FreeStart and a constraint on {state.Name}.AtStart.");
+        foreach (
+            var (sample, _) in FormOf(value)
+                .Parts.Where(part => part.Sample.Moment != Moment.Timeless || !Spec.Model.IsTimeless(part.Sample.Quantity))
+        )
+            throw new ProblemException(
+                $"The start of {state.Name} may depend on parameters only, not on {sample}. "
+                    + $"For more, use FreeStart and a constraint on {state.Name}.AtStart."
+            );
         return Start(slots, new(StartKind.Tied, value.Linear));
     }
 
@@ -27,7 +37,9 @@ public sealed partial class Problem<TModel>
     public Problem<TModel> Guess(IHandle<TModel> variable, Func<double, double> course)
     {
         ArgumentNullException.ThrowIfNull(course);
-        int[] slots = Slots([variable], nameof(Guess), "a control, a state or an algebraic variable", info => info.Kind is > QuantityKind.Time and <= QuantityKind.Control);
+        int[] slots = Slots([variable], nameof(Guess), "a control, a state or an algebraic variable", info =>
+            info.Kind is > QuantityKind.Time and <= QuantityKind.Control
+        );
         return With(Spec with { Guesses = Spec.Guesses.SetItems(Each(slots, course)) });
     }
 
@@ -35,15 +47,21 @@ public sealed partial class Problem<TModel>
     /// Starts from an earlier solution, which may have another horizon or other scenarios.
     /// If it has the same variables and constraints and was found by the same method, its multipliers are used too.
     /// </summary>
-    public Problem<TModel> Guess(Solution<TModel> solution) => double.IsFinite(solution.Objective)
-        ? new(Spec, inputs, solution.Result)
-        : throw new ProblemException($"A solution with the status {solution.Status} and no finite objective cannot serve as a guess.");
+    public Problem<TModel> Guess(Solution<TModel> solution) =>
+        double.IsFinite(solution.Objective)
+            ? new(Spec, inputs, solution.Result)
+            : throw new ProblemException($"A solution with the status {solution.Status} and no finite objective cannot serve as a guess.");
 
-    /// <summary>Starts from a solution that <see cref="Solution{TModel}.WriteJson"/> saved. It may have another horizon, other scenarios, and more or fewer variables.</summary>
+    /// <summary>
+    /// Starts from a solution that <see cref="Solution{TModel}.WriteJson"/> saved. It may have another horizon, other scenarios, and
+    /// more or fewer variables.
+    /// </summary>
     /// <exception cref="ProblemException">The file is missing, damaged, or of another model.</exception>
     public Problem<TModel> GuessFromJson(string path) => new(Spec, inputs, SolutionFile.Read(path, Spec));
 
-    private static int[] States(IEnumerable<IHandle<TModel>> handles, string call) => Slots(handles, call, "a state", info => info.Kind == QuantityKind.State);
+    private static int[] States(IEnumerable<IHandle<TModel>> handles, string call) =>
+        Slots(handles, call, "a state", info => info.Kind == QuantityKind.State);
 
-    private Problem<TModel> Start(IEnumerable<int> slots, StartRule rule) => With(Spec with { Starts = Spec.Starts.SetItems(Each(slots, rule)) });
+    private Problem<TModel> Start(IEnumerable<int> slots, StartRule rule) =>
+        With(Spec with { Starts = Spec.Starts.SetItems(Each(slots, rule)) });
 }

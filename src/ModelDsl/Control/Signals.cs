@@ -20,7 +20,8 @@ public class Signals<TModel>
     /// <summary>By quantity.</summary>
     internal double[] Values(ModelDescriptor model)
     {
-        if (values.Length == 0) Array.Fill(values = new double[model.Quantities.Count], double.NaN);
+        if (values.Length == 0)
+            Array.Fill(values = new double[model.Quantities.Count], double.NaN);
         return values;
     }
 }

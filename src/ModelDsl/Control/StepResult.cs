@@ -15,10 +15,14 @@ public enum StepStatus
     /// <summary>No plan was ready in time. The move is the last good plan's.</summary>
     MissedDeadline,
 
-    /// <summary>The solve or the integration failed. A move is the last good plan's, and an estimate is predicted from the last one.</summary>
+    /// <summary>
+    /// The solve or the integration failed. A move is the last good plan's, and an estimate is predicted from the last one.
+    /// </summary>
     Failed,
 
-    /// <summary>A value that the step needs is not finite. A move is the last good plan's, and an estimate does without the value.</summary>
+    /// <summary>
+    /// A value that the step needs is not finite. A move is the last good plan's, and an estimate does without the value.
+    /// </summary>
     BadMeasurement,
 }
 
@@ -26,9 +30,7 @@ public enum StepStatus
 /// <typeparam name="TModel">The model class.</typeparam>
 public sealed class StepResult<TModel> : Signals<TModel>
 {
-    internal StepResult()
-    {
-    }
+    internal StepResult() { }
 
     /// <summary>How the step went.</summary>
     public StepStatus Status { get; private set; }
@@ -47,7 +49,10 @@ public sealed class StepResult<TModel> : Signals<TModel>
 
     internal StepResult<TModel> With(double time, StepStatus status, string? message = null, int iterations = 0)
     {
-        (Time, Status, Message, Iterations) = (time, status, message ?? "", iterations);
+        Time = time;
+        Status = status;
+        Message = message ?? "";
+        Iterations = iterations;
         return this;
     }
 }

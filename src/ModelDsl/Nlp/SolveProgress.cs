@@ -27,6 +27,9 @@ public readonly record struct SolveProgress
     /// <summary>Whether the solver has set the objective aside to look for a feasible point.</summary>
     public bool IsRestoring { get; internal init; }
 
-    /// <summary>Of the last step, where the solver tells: its largest scaled entry, the share that the bounds' multipliers took, and its trial points.</summary>
+    /// <summary>
+    /// Of the last step, where the solver tells: its largest scaled entry, the share that the bounds' multipliers took, and its trial
+    /// points.
+    /// </summary>
     internal (double Size, double DualLength, int Trials)? Step { get; init; }
 }

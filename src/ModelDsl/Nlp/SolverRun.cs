@@ -35,7 +35,10 @@ internal sealed class SolverRun(double tolerance, int iterationLimit, Action<Sol
     public bool IsCancelled => Cancellation.IsCancellationRequested;
 
     /// <summary>Why the caller's limits allow no further iteration, if they do not.</summary>
-    public SolveStatus? Interruption => IsCancelled ? SolveStatus.Cancelled : IterationsLeft <= 0 ? SolveStatus.IterationLimit : null;
+    public SolveStatus? Interruption =>
+        IsCancelled ? SolveStatus.Cancelled
+        : IterationsLeft <= 0 ? SolveStatus.IterationLimit
+        : null;
 
     public void Report(SolveProgress progress)
     {

@@ -16,7 +16,8 @@ internal readonly record struct Bounds(double Lower, double Upper)
             double range = Upper - Lower;
             return new(
                 double.IsFinite(Lower) ? Lower + Margin * Math.Min(Math.Max(1, Math.Abs(Lower)), range) : Lower,
-                double.IsFinite(Upper) ? Upper - Margin * Math.Min(Math.Max(1, Math.Abs(Upper)), range) : Upper);
+                double.IsFinite(Upper) ? Upper - Margin * Math.Min(Math.Max(1, Math.Abs(Upper)), range) : Upper
+            );
         }
     }
 

@@ -26,10 +26,22 @@ internal sealed record Candidate(Trajectories Trajectories, IntegratorSettings I
     public bool HasRowScales { get; init; }
 
     /// <summary>One rank's part.</summary>
-    public Candidate Sliced(Slice slice) => this with { Trajectories = Trajectories.Sliced(slice), Multipliers = Multipliers?.Sliced(slice) };
+    public Candidate Sliced(Slice slice) =>
+        this with
+        {
+            Trajectories = Trajectories.Sliced(slice),
+            Multipliers = Multipliers?.Sliced(slice),
+        };
 
     /// <summary>With the scenarios of all ranks.</summary>
-    public Candidate Gathered() => Trajectories.Spec.Part is var (slice, _) ? this with { Trajectories = Trajectories.Gathered(), Multipliers = Multipliers?.Gathered(slice) } : this;
+    public Candidate Gathered() =>
+        Trajectories.Spec.Part is var (slice, _)
+            ? this with
+            {
+                Trajectories = Trajectories.Gathered(),
+                Multipliers = Multipliers?.Gathered(slice),
+            }
+            : this;
 }
 
 /// <summary>How a solve ended.</summary>

@@ -12,7 +12,8 @@ using ModelDsl.Transcription;
 namespace ModelDsl.Solving;
 
 /// <summary>A scaled program with its point and its solver's memory. It serves one round, or every step of a loop.</summary>
-internal sealed unsafe class NlpInstance<T> : IDisposable where T : unmanaged, ILanes<T>
+internal sealed unsafe class NlpInstance<T> : IDisposable
+    where T : unmanaged, ILanes<T>
 {
     /// <summary>Bounds are widened by this share of the tolerance.</summary>
     private const double Margin = 0.1;
@@ -30,12 +31,21 @@ internal sealed unsafe class NlpInstance<T> : IDisposable where T : unmanaged, I
     public NlpInstance(NlpStructure structure, Candidate start, double tolerance, Team<T> team, SolverRun run, bool isGaussNewton = false)
     {
         var spec = structure.Spec;
-        (Structure, Team, this.run, integration) = (structure, team, run, start.Integration with { ErrorScales = start.Scales.ErrorScales(spec) });
-        (Program, transfer, Point) = (new(structure, integration, team, Arena, isGaussNewton), new(structure, team), new(structure.Layout, team.Groups, Arena));
-        (unscaled, rows) = (Arena.Slabs<T>(team.Groups, structure.Layout.Variables), Arena.Scratch<T>(team.Workers, structure.Layout.Rows));
+        Structure = structure;
+        Team = team;
+        this.run = run;
+        integration = start.Integration with { ErrorScales = start.Scales.ErrorScales(spec) };
+        Program = new(structure, integration, team, Arena, isGaussNewton);
+        transfer = new(structure, team);
+        Point = new(structure.Layout, team.Groups, Arena);
+        unscaled = Arena.Slabs<T>(team.Groups, structure.Layout.Variables);
+        rows = Arena.Scratch<T>(team.Workers, structure.Layout.Rows);
         transfer.Load(start.Trajectories, integration, Program, unscaled);
-        scales = start.HasRowScales ? start.Scales
-            : DecisionScales.Enlarge(start.Scales, structure, Program, team, unscaled).WithRows(structure, Program, team, unscaled, isRevision: false);
+        scales = start.HasRowScales
+            ? start.Scales
+            : DecisionScales
+                .Enlarge(start.Scales, structure, Program, team, unscaled)
+                .WithRows(structure, Program, team, unscaled, isRevision: false);
         ProgramScales = scales.ForProgram(structure);
         double[] inverses = [.. ProgramScales.Variables.Select(scale => 1 / scale)];
         team.Run((in group) => Multiply(Point.Variables[group.Index], unscaled[group.Index], inverses));
@@ -98,32 +108,56 @@ internal sealed unsafe class NlpInstance<T> : IDisposable where T : unmanaged, I
     }
 
     /// <summary>The point with its multipliers, given its trajectories.</summary>
-    public Candidate Candidate(Trajectories trajectories) => new(trajectories, integration, scales) { HasRowScales = true, Multipliers = SavedMultipliers.Take(Structure, Team, Point, ProgramScales) };
+    public Candidate Candidate(Trajectories trajectories) =>
+        new(trajectories, integration, scales)
+        {
+            HasRowScales = true,
+            Multipliers = SavedMultipliers.Take(Structure, Team, Point, ProgramScales),
+        };
 
     public Round Conclude(SolverOutcome outcome)
     {
-        var (spec, last) = (Structure.Spec, Candidate(Unload()));
+        var spec = Structure.Spec;
+        var last = Candidate(Unload());
         Team.Run(evaluate, sums: 1);
         double objective = spec.Goal!.Sign * Team.Sums[0] / Team.Scenarios;
-        if (outcome.IsPaused) last = last with { Barrier = Point.Barrier, Infeasibility = Point.Infeasibility };
+        if (outcome.IsPaused)
+            last = last with { Barrier = Point.Barrier, Infeasibility = Point.Infeasibility };
         double[] magnitudes = last.Trajectories.Magnitudes();
         bool isFinal = outcome is { IsPaused: false, Status: not (SolveStatus.Unbounded or SolveStatus.Cancelled) };
         var audit = isFinal ? RowScaleCheck<T>.Of(Structure, ProgramScales, scales, Team, Point, run.Tolerance) : null;
-        var revised = EstimateScales.AtResult(last.Trajectories, magnitudes, scales.Following(spec, magnitudes)).WithRows(Structure, Program, Team, unscaled, isRevision: true, audit);
+        var revised = EstimateScales
+            .AtResult(last.Trajectories, magnitudes, scales.Following(spec, magnitudes))
+            .WithRows(Structure, Program, Team, unscaled, isRevision: true, audit);
         var (worths, coarse) = audit?.Conclude() ?? ([], []);
         revised = revised.CappedBy(coarse);
         return outcome.Status == SolveStatus.Optimal
-            ? new(outcome, last, objective, SensitiveVariableCheck.Resolve(revised, Structure, Scaled, ProgramScales, Team, Point, objective, worths), ProgramScales) { Coarse = coarse }
-            : new(outcome, last, objective, revised, ProgramScales) { Coarse = coarse, Evidence = isFinal ? Evidence.Of(outcome.Status, Structure, Scaled, Team, Point, run.Tolerance) : null };
+            ? new(
+                outcome,
+                last,
+                objective,
+                SensitiveVariableCheck.Resolve(revised, Structure, Scaled, ProgramScales, Team, Point, objective, worths),
+                ProgramScales
+            )
+            {
+                Coarse = coarse,
+            }
+            : new(outcome, last, objective, revised, ProgramScales)
+            {
+                Coarse = coarse,
+                Evidence = isFinal ? Evidence.Of(outcome.Status, Structure, Scaled, Team, Point, run.Tolerance) : null,
+            };
     }
 
     public void Dispose() => Arena.Dispose();
 
-    private Func<bool> Review(Func<Candidate, bool> isStale) => () => isStale(new(Unload(), integration, scales) { HasRowScales = true, Infeasibility = Point.Infeasibility });
+    private Func<bool> Review(Func<Candidate, bool> isStale) =>
+        () => isStale(new(Unload(), integration, scales) { HasRowScales = true, Infeasibility = Point.Infeasibility });
 
     [MethodImpl(Jit.Hot)]
     private static void Multiply(T* target, T* source, double[] factors)
     {
-        for (int i = 0; i < factors.Length; i++) target[i] = source[i] * T.Broadcast(factors[i]);
+        for (int i = 0; i < factors.Length; i++)
+            target[i] = source[i] * T.Broadcast(factors[i]);
     }
 }

@@ -18,28 +18,51 @@ internal sealed class SolveEntry(ProblemSpec spec, SolveSettings settings, Solve
         return new SolveEntry(spec, settings, earlier).RunOn(Check(spec, settings));
     }
 
-    public static Team<T> TeamFor<T>(ProblemSpec spec, int threads) where T : unmanaged, ILanes<T> => new(spec.Scenarios.Count, threads, Stage.Triangle((int)SharedCount(spec)), spec.Part?.Slice);
+    public static Team<T> TeamFor<T>(ProblemSpec spec, int threads)
+        where T : unmanaged, ILanes<T> => new(spec.Scenarios.Count, threads, Stage.Triangle((int)SharedCount(spec)), spec.Part?.Slice);
 
     /// <summary>Returns the width of the lanes.</summary>
     public static int Check(ProblemSpec spec, SolveSettings settings)
     {
         if (settings.Discretization.Scheme is ExplicitScheme && spec.Model.Algebraics() > 0 && !spec.IsStatic)
-            throw new ProblemException($"Integrator.RungeKutta4 cannot solve residuals, and they determine {spec.Model.Name(spec.Model.First(QuantityKind.Algebraic))}. Use the default integrator or Integrator.Radau.");
+            throw new ProblemException(
+                "Integrator.RungeKutta4 cannot solve residuals, and they determine "
+                    + $"{spec.Model.Name(spec.Model.First(QuantityKind.Algebraic))}. Use the default integrator or Integrator.Radau."
+            );
         if (SharedCount(spec) > MaxShared)
-            throw new ProblemException($"The scenarios share {SharedCount(spec)} decisions, and at most {MaxShared} are supported. Use fewer intervals, or make controls recourse.");
-        if (settings.Ipopt is not null) _ = IpoptLibrary.Api;
-        int operations = spec.Model.Kernels.Max(kernel => Math.Max(Math.Max(kernel.ParameterOperations, kernel.ControlOperations), Math.Max(kernel.JacobianOperations, kernel.HessianOperations)));
+            throw new ProblemException(
+                $"The scenarios share {SharedCount(spec)} decisions, and at most {MaxShared} are supported. "
+                    + "Use fewer intervals, or make controls recourse."
+            );
+        if (settings.Ipopt is not null)
+            _ = IpoptLibrary.Api;
+        int operations = spec.Model.Kernels.Max(kernel =>
+            Math.Max(
+                Math.Max(kernel.ParameterOperations, kernel.ControlOperations),
+                Math.Max(kernel.JacobianOperations, kernel.HessianOperations)
+            )
+        );
         return settings.Lanes ?? LaneWidth.For(spec.Scenarios.Count, operations);
     }
 
-    public SolveResult Run<T>() where T : unmanaged, ILanes<T>
+    public SolveResult Run<T>()
+        where T : unmanaged, ILanes<T>
     {
         using var team = TeamFor<T>(spec, settings.Threads);
         return new SolveDriver<T>(spec, settings, team).Solve(earlier);
     }
 
     /// <summary>The number of shared controls' moves and shared parameters.</summary>
-    private static long SharedCount(ProblemSpec spec) => spec.Decided.Except(spec.Recourse)
-        .Sum(slot => spec.IsFree(slot) ? 1 : spec.ScenarioCount == 1 ? 0 : (spec.NodeTimes.Length - 1L) * spec.MovesPerInterval)
-        + (spec.Tree is { } tree ? Enumerable.Range(0, tree.Depth).Sum(interval => (long)tree.Nodes(interval)) * tree.Controls.Count * spec.MovesPerInterval : 0);
+    private static long SharedCount(ProblemSpec spec) =>
+        spec.Decided.Except(spec.Recourse)
+            .Sum(slot =>
+                spec.IsFree(slot) ? 1
+                : spec.ScenarioCount == 1 ? 0
+                : (spec.NodeTimes.Length - 1L) * spec.MovesPerInterval
+            )
+        + (
+            spec.Tree is { } tree
+                ? Enumerable.Range(0, tree.Depth).Sum(interval => (long)tree.Nodes(interval)) * tree.Controls.Count * spec.MovesPerInterval
+                : 0
+        );
 }

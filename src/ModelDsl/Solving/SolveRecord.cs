@@ -28,6 +28,7 @@ internal sealed class SolveRecord
     public void Book(Phase phase)
     {
         long now = Stopwatch.GetTimestamp();
-        (times[(int)phase], last) = (times[(int)phase] + Stopwatch.GetElapsedTime(last, now), now);
+        times[(int)phase] = times[(int)phase] + Stopwatch.GetElapsedTime(last, now);
+        last = now;
     }
 }

@@ -17,12 +17,17 @@ internal sealed record Discretization(Scheme? Scheme, int? Steps, bool Collocate
     {
         var timeline = Timeline.Of(spec);
         return this is { Collocates: true, Steps: { } elements }
-            ? timeline.Cut(Enumerable.Range(0, timeline.Segments).SelectMany(segment => Mesh.Even(timeline.Share(segment, elements)).Ends.Select(end => timeline.TimeIn(segment, end))))
+            ? timeline.Cut(
+                Enumerable
+                    .Range(0, timeline.Segments)
+                    .SelectMany(segment => Mesh.Even(timeline.Share(segment, elements)).Ends.Select(end => timeline.TimeIn(segment, end)))
+            )
             : timeline;
     }
 
     /// <summary>The fixed steps across a segment, or those that error control begins with.</summary>
-    public Mesh MeshOf(Timeline timeline, int segment) => this is { Collocates: false, Steps: { } steps } ? Mesh.Even(timeline.Share(segment, steps)) : Mesh.Whole;
+    public Mesh MeshOf(Timeline timeline, int segment) =>
+        this is { Collocates: false, Steps: { } steps } ? Mesh.Even(timeline.Share(segment, steps)) : Mesh.Whole;
 }
 
 /// <summary>A user's options, checked.</summary>
@@ -35,7 +40,15 @@ internal sealed record Discretization(Scheme? Scheme, int? Steps, bool Collocate
 /// <param name="Progress">Hears of each iteration.</param>
 /// <param name="Cancellation">Stops the solve.</param>
 internal sealed record SolveSettings(
-    Discretization Discretization, IpoptSettings? Ipopt, double Tolerance, double? PathTolerance, int MaxIterations, int Threads, Action<SolveProgress>? Progress, CancellationToken Cancellation)
+    Discretization Discretization,
+    IpoptSettings? Ipopt,
+    double Tolerance,
+    double? PathTolerance,
+    int MaxIterations,
+    int Threads,
+    Action<SolveProgress>? Progress,
+    CancellationToken Cancellation
+)
 {
     /// <summary>Null for the other solvers.</summary>
     public SqpSettings? Sqp { get; init; }

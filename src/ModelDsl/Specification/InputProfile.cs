@@ -8,15 +8,26 @@ public sealed class InputProfile
 
     private InputProfile(IEnumerable<double> times, IEnumerable<double> values, bool isLinear)
     {
-        (Times, this.values, this.isLinear) = ([.. times], [.. values], isLinear);
+        Times = [.. times];
+        this.values = [.. values];
+        this.isLinear = isLinear;
         if (Times.Length == 0 || Times.Length != this.values.Length)
-            throw new ProblemException($"An input profile needs a value for each time, and at least one, but has {Times.Length} times and {this.values.Length} values.");
+            throw new ProblemException(
+                $"An input profile needs a value for each time, and at least one, but has {Times.Length} times and "
+                    + $"{this.values.Length} values."
+            );
         for (int i = 0; i < Times.Length; i++)
         {
             if (!double.IsFinite(Times[i]) || !double.IsFinite(this.values[i]))
-                throw new ProblemException(FormattableString.Invariant($"Point {i} of an input profile, the value {this.values[i]} at time {Times[i]}, is not finite."));
+                throw new ProblemException(
+                    FormattableString.Invariant(
+                        $"Point {i} of an input profile, the value {this.values[i]} at time {Times[i]}, is not finite."
+                    )
+                );
             if (i > 0 && Times[i] < Times[i - 1])
-                throw new ProblemException(FormattableString.Invariant($"The times of an input profile must not fall, but {Times[i]} follows {Times[i - 1]}."));
+                throw new ProblemException(
+                    FormattableString.Invariant($"The times of an input profile must not fall, but {Times[i]} follows {Times[i - 1]}.")
+                );
         }
     }
 
@@ -40,8 +51,10 @@ public sealed class InputProfile
     internal (double Start, double End) Across(double from, double to)
     {
         int next = Times.AsSpan().BinarySearch(new After((from + to) / 2));
-        (int left, int right) = (Math.Max(~next - 1, 0), Math.Min(~next, Times.Length - 1));
-        if (!isLinear || left == right) return (values[left], values[left]);
+        int left = Math.Max(~next - 1, 0);
+        int right = Math.Min(~next, Times.Length - 1);
+        if (!isLinear || left == right)
+            return (values[left], values[left]);
         double At(double time) => double.Lerp(values[left], values[right], (time - Times[left]) / (Times[right] - Times[left]));
         return (At(from), At(to));
     }

@@ -9,6 +9,8 @@ internal sealed class Loop
     /// <summary>By slot, the controls before the horizon. Move penalties and rate limits count from them.</summary>
     public double[]? PreviousMoves { get; init; }
 
-    /// <summary>Whether the starts and the previous moves are variables that rows hold to their data, so that a back-solve can move them.</summary>
+    /// <summary>
+    /// Whether the starts and the previous moves are variables that rows hold to their data, so that a back-solve can move them.
+    /// </summary>
     public bool IsAnchored { get; init; }
 }

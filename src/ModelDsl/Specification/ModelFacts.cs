@@ -6,31 +6,35 @@ namespace ModelDsl.Specification;
 internal static class ModelFacts
 {
     /// <summary>The input slots that a quantity may depend on.</summary>
-    public static int[] Reads(this ModelDescriptor model, int quantity) => quantity < model.InputCount ? [quantity] : model.Kernels[model.Quantities[quantity].Kernel].Reads;
+    public static int[] Reads(this ModelDescriptor model, int quantity) =>
+        quantity < model.InputCount ? [quantity] : model.Kernels[model.Quantities[quantity].Kernel].Reads;
 
     /// <summary>Whether a quantity depends on parameters and constants alone.</summary>
-    public static bool IsTimeless(this ModelDescriptor model, int quantity) => model.Reads(quantity).All(slot => slot >= model.First(QuantityKind.Parameter));
+    public static bool IsTimeless(this ModelDescriptor model, int quantity) =>
+        model.Reads(quantity).All(slot => slot >= model.First(QuantityKind.Parameter));
 
     /// <summary>The quantity of a row of the equations: a derivative, the unknown that stands for one, or a residual.</summary>
     public static int Equation(this ModelDescriptor model, int row)
     {
         int states = model.Count(QuantityKind.State);
-        if (row >= states) return model.First(QuantityKind.Residual) + row - states;
+        if (row >= states)
+            return model.First(QuantityKind.Residual) + row - states;
         var shape = model.Kernels[ModelDescriptor.Equations];
         int written = model.All(QuantityKind.Derivative).FirstOrDefault(index => model.Quantities[index].Row == row, -1);
         return written >= 0 ? written : shape.JacobianColumns[Array.IndexOf(shape.JacobianRows, row)];
     }
 
     /// <summary>A quantity's role, to follow "is".</summary>
-    public static string Describe(this QuantityInfo info) => info.Kind switch
-    {
-        QuantityKind.Time => "the time",
-        QuantityKind.Algebraic => "an algebraic variable",
-        QuantityKind.ImplicitDerivative or QuantityKind.Derivative => "a derivative",
-        QuantityKind.Parameter => info.Free ? "a free parameter" : "a parameter without Free = true",
-        QuantityKind.Output => "an output",
-        _ => $"a {info.Kind.ToString().ToLowerInvariant()}",
-    };
+    public static string Describe(this QuantityInfo info) =>
+        info.Kind switch
+        {
+            QuantityKind.Time => "the time",
+            QuantityKind.Algebraic => "an algebraic variable",
+            QuantityKind.ImplicitDerivative or QuantityKind.Derivative => "a derivative",
+            QuantityKind.Parameter => info.Free ? "a free parameter" : "a parameter without Free = true",
+            QuantityKind.Output => "an output",
+            _ => $"a {info.Kind.ToString().ToLowerInvariant()}",
+        };
 
     public static string Name(this ModelDescriptor model, int quantity) => model.Quantities[quantity].Name;
 

@@ -34,14 +34,16 @@ internal sealed record ProblemSpec(ModelDescriptor Model, IModel Instance, Scena
     /// <summary>The states whose start is not their given value.</summary>
     public ImmutableSortedDictionary<int, StartRule> Starts { get; init; } = ImmutableSortedDictionary<int, StartRule>.Empty;
 
-    public ImmutableSortedDictionary<int, Func<double, double>> Guesses { get; init; } = ImmutableSortedDictionary<int, Func<double, double>>.Empty;
+    public ImmutableSortedDictionary<int, Func<double, double>> Guesses { get; init; } =
+        ImmutableSortedDictionary<int, Func<double, double>>.Empty;
 
     public Goal? Goal { get; init; }
 
     public ImmutableList<ConstraintSpec> Constraints { get; init; } = [];
 
     /// <summary>What is known of parameters and starts before any measurement. Only an estimate reads it.</summary>
-    public ImmutableSortedDictionary<int, IContinuousDistribution> Priors { get; init; } = ImmutableSortedDictionary<int, IContinuousDistribution>.Empty;
+    public ImmutableSortedDictionary<int, IContinuousDistribution> Priors { get; init; } =
+        ImmutableSortedDictionary<int, IContinuousDistribution>.Empty;
 
     /// <summary>The standard deviation of what is added to a state or a parameter at the end of each interval.</summary>
     public ImmutableSortedDictionary<int, double> Noise { get; init; } = ImmutableSortedDictionary<int, double>.Empty;
@@ -67,7 +69,9 @@ internal sealed record ProblemSpec(ModelDescriptor Model, IModel Instance, Scena
     /// <summary>Whether the states' own bounds are left to soft constraints.</summary>
     public bool DropsStateBounds { get; init; }
 
-    /// <summary>On a cluster, which scenarios this rank holds, and of which problem. All that goes by scenario counts from its first.</summary>
+    /// <summary>
+    /// On a cluster, which scenarios this rank holds, and of which problem. All that goes by scenario counts from its first.
+    /// </summary>
     public (Slice Slice, ProblemSpec Whole)? Part { get; private init; }
 
     public Cluster? Cluster => Part?.Slice.Cluster;
@@ -88,10 +92,14 @@ internal sealed record ProblemSpec(ModelDescriptor Model, IModel Instance, Scena
     public IEnumerable<Sample> Samples => Forms.SelectMany(form => form.Parts).Select(part => part.Sample);
 
     /// <summary>The quantities whose integrals are needed.</summary>
-    public int[] Integrands => [.. Samples.Where(sample => sample.Moment == Moment.Integral).Select(sample => sample.Quantity).Distinct().Order()];
+    public int[] Integrands =>
+        [.. Samples.Where(sample => sample.Moment == Moment.Integral).Select(sample => sample.Quantity).Distinct().Order()];
 
     /// <summary>The controls that may change within a segment of the horizon.</summary>
-    public IEnumerable<int> RampedControls => LinearControls.Where(slot => !Profiles.ContainsKey(slot)).Concat(Profiles.Where(given => given.Value.Ramps).Select(given => given.Key));
+    public IEnumerable<int> RampedControls =>
+        LinearControls
+            .Where(slot => !Profiles.ContainsKey(slot))
+            .Concat(Profiles.Where(given => given.Value.Ramps).Select(given => given.Key));
 
     /// <summary>The controls and parameters that a solver decides.</summary>
     public IEnumerable<int> Decided => Model.All(QuantityKind.Control).Concat(Model.All(QuantityKind.Parameter)).Where(IsDecided);
@@ -100,12 +108,16 @@ internal sealed record ProblemSpec(ModelDescriptor Model, IModel Instance, Scena
     public ProblemSpec Only(int scenario) => With(Scenarios.Only(scenario), _ => scenario);
 
     /// <summary>With other scenarios, each of which has the given profiles of one of these.</summary>
-    public ProblemSpec With(ScenarioTable scenarios, Func<int, int> source) => this with
-    {
-        Scenarios = scenarios,
-        Part = null,
-        Profiles = Profiles.ToImmutableSortedDictionary(given => given.Key, given => given.Value with { Across = (scenario, from, to) => given.Value.Across(source(scenario), from, to) }),
-    };
+    public ProblemSpec With(ScenarioTable scenarios, Func<int, int> source) =>
+        this with
+        {
+            Scenarios = scenarios,
+            Part = null,
+            Profiles = Profiles.ToImmutableSortedDictionary(
+                given => given.Key,
+                given => given.Value with { Across = (scenario, from, to) => given.Value.Across(source(scenario), from, to) }
+            ),
+        };
 
     /// <summary>One rank's part of a resolved problem. The weights stay those of the whole.</summary>
     public ProblemSpec Sliced(Slice slice)
@@ -125,29 +137,43 @@ internal sealed record ProblemSpec(ModelDescriptor Model, IModel Instance, Scena
     public bool ParametersChange => Profiles.Keys.Any(slot => slot >= Model.First(QuantityKind.Parameter));
 
     /// <summary>Whether a slot is a parameter that is free or has a prior in an estimate, and that the scenarios do not set.</summary>
-    public bool IsFree(int slot) => Model.Quantities[slot] is { Kind: QuantityKind.Parameter } info
-        && (info.Free || (Fit is not null && Priors.ContainsKey(slot))) && !HoldsParameters && !Scenarios.Slots.Contains(slot);
+    public bool IsFree(int slot) =>
+        Model.Quantities[slot] is { Kind: QuantityKind.Parameter } info
+        && (info.Free || (Fit is not null && Priors.ContainsKey(slot)))
+        && !HoldsParameters
+        && !Scenarios.Slots.Contains(slot);
 
     /// <summary>Whether a slot is a control or a free parameter that neither a profile nor equal bounds fix.</summary>
-    public bool IsDecided(int slot) => Model.Quantities[slot] is var info && (IsFree(slot) || info.Kind == QuantityKind.Control) && info.Min < info.Max && !Profiles.ContainsKey(slot);
+    public bool IsDecided(int slot) =>
+        Model.Quantities[slot] is var info
+        && (IsFree(slot) || info.Kind == QuantityKind.Control)
+        && info.Min < info.Max
+        && !Profiles.ContainsKey(slot);
 
     /// <summary>A variable's own bounds, narrowed by the path constraints on it alone.</summary>
-    public Bounds BoundsOf(int slot) => Constraints.Select(AsBound).Where(bound => bound?.Slot == slot).Aggregate(BaseBounds(slot), (all, bound) => Narrowed(all, bound!.Value.Limits));
+    public Bounds BoundsOf(int slot) =>
+        Constraints
+            .Select(AsBound)
+            .Where(bound => bound?.Slot == slot)
+            .Aggregate(BaseBounds(slot), (all, bound) => Narrowed(all, bound!.Value.Limits));
 
     /// <summary>Whether <see cref="BoundsOf"/> already stands for a constraint.</summary>
-    public bool IsBound(ConstraintSpec constraint) => AsBound(constraint) is var (slot, asked) && BoundsOf(slot) is var bounds && bounds.Within(asked) == bounds;
+    public bool IsBound(ConstraintSpec constraint) =>
+        AsBound(constraint) is var (slot, asked) && BoundsOf(slot) is var bounds && bounds.Within(asked) == bounds;
 
     public Bounds OwnBounds(int slot) => new(Model.Quantities[slot].Min, Model.Quantities[slot].Max);
 
     /// <summary>Where an estimate's prior allows a parameter or a start to be.</summary>
-    public Bounds Support(int slot) => Fit is not null && Priors.TryGetValue(slot, out var prior) ? new(prior.Minimum, prior.Maximum) : Bounds.None;
+    public Bounds Support(int slot) =>
+        Fit is not null && Priors.TryGetValue(slot, out var prior) ? new(prior.Minimum, prior.Maximum) : Bounds.None;
 
-    private Bounds BaseBounds(int slot) => Model.Quantities[slot].Kind switch
-    {
-        QuantityKind.Parameter => Narrowed(OwnBounds(slot), Support(slot)),
-        QuantityKind.State or QuantityKind.Algebraic when DropsStateBounds => Bounds.None,
-        _ => OwnBounds(slot),
-    };
+    private Bounds BaseBounds(int slot) =>
+        Model.Quantities[slot].Kind switch
+        {
+            QuantityKind.Parameter => Narrowed(OwnBounds(slot), Support(slot)),
+            QuantityKind.State or QuantityKind.Algebraic when DropsStateBounds => Bounds.None,
+            _ => OwnBounds(slot),
+        };
 
     /// <summary>Bounds must keep an interior. A constraint that would leave none stays a constraint.</summary>
     private static Bounds Narrowed(Bounds bounds, Bounds by) => bounds.Within(by) is var both && both.Lower < both.Upper ? both : bounds;
@@ -155,9 +181,12 @@ internal sealed record ProblemSpec(ModelDescriptor Model, IModel Instance, Scena
     /// <summary>The bounds that a constraint puts on one variable, if it does no more.</summary>
     public (int Slot, Bounds Limits)? AsBound(ConstraintSpec constraint)
     {
-        if (!constraint.IsPath || constraint.Penalty is not null || constraint.Form.Parts is not [var (sample, factor)] || factor == 0) return null;
-        if (sample.Info.Kind is not (QuantityKind.State or QuantityKind.Algebraic) && !IsDecided(sample.Quantity)) return null;
-        double first = (constraint.Min - constraint.Form.Constant) / factor, second = (constraint.Max - constraint.Form.Constant) / factor;
+        if (!constraint.IsPath || constraint.Penalty is not null || constraint.Form.Parts is not [var (sample, factor)] || factor == 0)
+            return null;
+        if (sample.Info.Kind is not (QuantityKind.State or QuantityKind.Algebraic) && !IsDecided(sample.Quantity))
+            return null;
+        double first = (constraint.Min - constraint.Form.Constant) / factor,
+            second = (constraint.Max - constraint.Form.Constant) / factor;
         return (sample.Quantity, new(Math.Min(first, second), Math.Max(first, second)));
     }
 }

@@ -10,12 +10,13 @@ internal sealed record Profile(double[] Times, Func<int, double, double, (double
     /// <summary>Whether it is the same in all scenarios and for good. Otherwise a program reads it as data.</summary>
     public bool IsFixed { get; init; }
 
-    public static Profile Of(InputProfile profile) => new(profile.Times, (_, from, to) => profile.Across(from, to)) { Ramps = profile.Ramps, IsFixed = true };
+    public static Profile Of(InputProfile profile) =>
+        new(profile.Times, (_, from, to) => profile.Across(from, to)) { Ramps = profile.Ramps, IsFixed = true };
 
     /// <summary>Constant in each segment, at the value that a function of the scenario and the time has in its middle.</summary>
     public static Profile Held(double[] times, Func<int, double, double> value) => new(times, (scenario, from, to) =>
-    {
-        double held = value(scenario, (from + to) / 2);
-        return (held, held);
-    });
+        {
+            double held = value(scenario, (from + to) / 2);
+            return (held, held);
+        });
 }

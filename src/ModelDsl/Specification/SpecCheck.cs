@@ -12,33 +12,49 @@ internal static class SpecCheck
         {
             var info = spec.Model.Quantities[slot];
             double value = spec.Scenarios.Common[slot];
-            if ((info.Kind == QuantityKind.Constant ? double.IsNaN(value) : !double.IsFinite(value)) && !spec.Scenarios.Slots.Contains(slot))
+            if (
+                (info.Kind == QuantityKind.Constant ? double.IsNaN(value) : !double.IsFinite(value)) && !spec.Scenarios.Slots.Contains(slot)
+            )
                 throw new ProblemException(Invariant($"{info.Name} is {value}, not a finite number."));
         }
 
-        foreach (var sample in spec.Samples) Check(sample, spec.IsStatic, spec.NodeTimes[^1]);
+        foreach (var sample in spec.Samples)
+            Check(sample, spec.IsStatic, spec.NodeTimes[^1]);
         if (spec.IsStatic && spec.Model.All(QuantityKind.State).FirstOrDefault(slot => !spec.Starts.ContainsKey(slot)) is > 0 and int state)
-            throw new ProblemException($"The problem has no horizon, but {spec.Model.Name(state)} is a state. Call .Horizon(finalTime, intervals), or .SteadyStart() for a steady state.");
+            throw new ProblemException(
+                $"The problem has no horizon, but {spec.Model.Name(state)} is a state. "
+                    + "Call .Horizon(finalTime, intervals), or .SteadyStart() for a steady state."
+            );
     }
 
     public static void ForSolve(ProblemSpec spec)
     {
-        if (spec.Goal is null) throw new ProblemException("The problem has no objective. Call .Minimize, .Maximize or .Fit, or .Simulate in place of .Solve.");
+        if (spec.Goal is null)
+            throw new ProblemException("The problem has no objective. Call .Minimize, .Maximize or .Fit, or .Simulate in place of .Solve.");
         ForSimulation(spec);
         if (spec.IsStatic && (spec.FinalTime ?? spec.IntervalLengths) is not null)
             throw new ProblemException("Free times need a horizon as their guess. Call .Horizon(finalTime, intervals).");
         if (spec.FinalTime is { } final && final.Excess(spec.NodeTimes[^1]) > 0)
-            throw new ProblemException(Invariant($"The horizon's final time {spec.NodeTimes[^1]} is the guess of the free final time, but lies outside {final.Lower} to {final.Upper}."));
+            throw new ProblemException(
+                Invariant($"The horizon's final time {spec.NodeTimes[^1]} is the guess of the free final time, but lies ")
+                    + Invariant($"outside {final.Lower} to {final.Upper}.")
+            );
         for (int i = 1; spec.IntervalLengths is { } lengths && i < spec.NodeTimes.Length; i++)
         {
             double length = spec.NodeTimes[i] - spec.NodeTimes[i - 1];
             if (lengths.Excess(length) > 1e-12 * length)
-                throw new ProblemException(Invariant($"Interval {i - 1} of the horizon has the length {length} as its guess, which lies outside {lengths.Lower} to {lengths.Upper}."));
+                throw new ProblemException(
+                    Invariant($"Interval {i - 1} of the horizon has the length {length} as its guess, which lies outside ")
+                        + Invariant($"{lengths.Lower} to {lengths.Upper}.")
+                );
         }
 
-        if (spec.HasFreeTimes) RefuseFixedTimes(spec);
+        if (spec.HasFreeTimes)
+            RefuseFixedTimes(spec);
         foreach (int slot in spec.Recourse.Concat(spec.RateLimits.Keys).Concat(spec.MovePenalties.Keys).Where(spec.Profiles.ContainsKey))
-            throw new ProblemException($"{spec.Model.Name(slot)} has a given profile, so it cannot also be recourse, rate-limited or penalized.");
+            throw new ProblemException(
+                $"{spec.Model.Name(slot)} has a given profile, so it cannot also be recourse, rate-limited or penalized."
+            );
     }
 
     /// <summary>Refuses a sample that has no meaning on a horizon.</summary>
@@ -46,7 +62,10 @@ internal static class SpecCheck
     {
         string name = sample.Info.Name;
         if (sample.Moment == Moment.Timeless && !isStatic && !sample.Model.IsTimeless(sample.Quantity))
-            throw new ProblemException($"{name} changes with time, so say when it is meant: {name}.AtStart, {name}.AtEnd, {name}.At(time) or {name}.Integral; in a constraint also {name}.Always.");
+            throw new ProblemException(
+                $"{name} changes with time, so say when it is meant: {name}.AtStart, {name}.AtEnd, {name}.At(time) or "
+                    + $"{name}.Integral; in a constraint also {name}.Always."
+            );
         if (sample.Moment == Moment.Integral && isStatic)
             throw new ProblemException($"{sample} needs a horizon. Call .Horizon(finalTime, intervals).");
         if (sample.Moment == Moment.Point && sample.Time > finalTime && !Timeline.Coincide(sample.Time, finalTime))
@@ -56,8 +75,14 @@ internal static class SpecCheck
     private static void RefuseFixedTimes(ProblemSpec spec)
     {
         foreach (var sample in spec.Samples.Where(sample => sample is { Moment: Moment.Point, Time: > 0 }))
-            throw new ProblemException($"{sample} names a fixed time, but the times of the nodes are free, so it has no fixed place among them. Use AtStart, AtEnd, Integral or Always, or fix the horizon.");
+            throw new ProblemException(
+                $"{sample} names a fixed time, but the times of the nodes are free, so it has no fixed place among them. "
+                    + "Use AtStart, AtEnd, Integral or Always, or fix the horizon."
+            );
         foreach (var (slot, _) in spec.Profiles.Where(given => given.Value.Times.Length > 1))
-            throw new ProblemException($"The profile of {spec.Model.Name(slot)} changes at fixed times, but the times of the nodes are free. Compute it from a [Time] member, or fix the horizon.");
+            throw new ProblemException(
+                $"The profile of {spec.Model.Name(slot)} changes at fixed times, but the times of the nodes are free. "
+                    + "Compute it from a [Time] member, or fix the horizon."
+            );
     }
 }

@@ -16,7 +16,13 @@ internal sealed class Timeline
 {
     private readonly double[] times;
 
-    private Timeline(double[] userTimes, double[] moveTimes, Node[] nodes) => (UserTimes, MoveTimes, Nodes, times) = (userTimes, moveTimes, nodes, [.. nodes.Select(node => node.Time)]);
+    private Timeline(double[] userTimes, double[] moveTimes, Node[] nodes)
+    {
+        UserTimes = userTimes;
+        MoveTimes = moveTimes;
+        Nodes = nodes;
+        times = [.. nodes.Select(node => node.Time)];
+    }
 
     public double[] UserTimes { get; }
 
@@ -32,22 +38,44 @@ internal sealed class Timeline
     public static Timeline Of(ProblemSpec spec)
     {
         double[] user = spec.NodeTimes;
-        int each = spec.MovesPerInterval, moves = (user.Length - 1) * each;
-        double[] moveTimes = [.. Enumerable.Range(0, moves + 1).Select(move => move % each == 0 ? user[move / each] : double.Lerp(user[move / each], user[move / each + 1], (double)(move % each) / each))];
-        return new Timeline(user, moveTimes, [.. moveTimes.Select((time, move) => new Node(time, Math.Min(move, Math.Max(moves - 1, 0)), move % each == 0))])
-            .Cut(spec.Samples.Where(sample => sample.Moment == Moment.Point).Select(sample => sample.Time)
-            .Concat(spec.Profiles.Values.SelectMany(profile => profile.Times)).Concat(spec.Fit?.Misfits.Select(misfit => misfit.Time) ?? []));
+        int each = spec.MovesPerInterval,
+            moves = (user.Length - 1) * each;
+        double[] moveTimes =
+        [
+            .. Enumerable
+                .Range(0, moves + 1)
+                .Select(move =>
+                    move % each == 0
+                        ? user[move / each]
+                        : double.Lerp(user[move / each], user[move / each + 1], (double)(move % each) / each)
+                ),
+        ];
+        return new Timeline(
+            user,
+            moveTimes,
+            [.. moveTimes.Select((time, move) => new Node(time, Math.Min(move, Math.Max(moves - 1, 0)), move % each == 0))]
+        ).Cut(
+            spec.Samples.Where(sample => sample.Moment == Moment.Point)
+                .Select(sample => sample.Time)
+                .Concat(spec.Profiles.Values.SelectMany(profile => profile.Times))
+                .Concat(spec.Fit?.Misfits.Select(misfit => misfit.Time) ?? [])
+        );
     }
 
     /// <summary>Whether two times differ by no more than the rounding of their computation.</summary>
-    public static bool Coincide(double first, double second) => Math.Abs(first - second) <= 1e-13 * Math.Max(Math.Abs(first), Math.Abs(second));
+    public static bool Coincide(double first, double second) =>
+        Math.Abs(first - second) <= 1e-13 * Math.Max(Math.Abs(first), Math.Abs(second));
 
     /// <summary>The last of some ascending times that is not after a time, and the fraction of the way from it to the next.</summary>
     public static (int Index, double Fraction) Locate(double[] times, double time)
     {
-        int found = Array.BinarySearch(times, time), index = found >= 0 ? found : Math.Max(~found - 1, 0);
-        if (index + 1 < times.Length && Coincide(time, times[index + 1])) return (index + 1, 0);
-        return index + 1 == times.Length || time < times[0] || Coincide(time, times[index]) ? (index, 0) : (index, (time - times[index]) / (times[index + 1] - times[index]));
+        int found = Array.BinarySearch(times, time),
+            index = found >= 0 ? found : Math.Max(~found - 1, 0);
+        if (index + 1 < times.Length && Coincide(time, times[index + 1]))
+            return (index + 1, 0);
+        return index + 1 == times.Length || time < times[0] || Coincide(time, times[index])
+            ? (index, 0)
+            : (index, (time - times[index]) / (times[index + 1] - times[index]));
     }
 
     public int IndexOf(double time) => Locate(times, time).Index;
@@ -56,17 +84,23 @@ internal sealed class Timeline
 
     public bool StartsMove(int node) => Nodes[node].Time == MoveTimes[Nodes[node].Move];
 
-    public double TimeIn(int segment, double fraction) => fraction == 0 ? times[segment] : fraction == 1 ? times[segment + 1] : double.Lerp(times[segment], times[segment + 1], fraction);
+    public double TimeIn(int segment, double fraction) =>
+        fraction == 0 ? times[segment]
+        : fraction == 1 ? times[segment + 1]
+        : double.Lerp(times[segment], times[segment + 1], fraction);
 
     /// <summary>This timeline with nodes at some more times. Those outside the horizon are ignored.</summary>
     public Timeline Cut(IEnumerable<double> cuts, bool isChecked = false)
     {
-        List<Node> nodes = [.. Nodes], added = [];
+        List<Node> nodes = [.. Nodes],
+            added = [];
         foreach (double time in cuts.Where(time => time > 0 && time < Duration).Order())
         {
             var (index, fraction) = Locate(times, time);
-            if (fraction == 0) nodes[index] = nodes[index] with { IsChecked = nodes[index].IsChecked || isChecked };
-            else if (added.Count == 0 || !Coincide(added[^1].Time, time)) added.Add(new(time, Nodes[index].Move, isChecked));
+            if (fraction == 0)
+                nodes[index] = nodes[index] with { IsChecked = nodes[index].IsChecked || isChecked };
+            else if (added.Count == 0 || !Coincide(added[^1].Time, time))
+                added.Add(new(time, Nodes[index].Move, isChecked));
         }
 
         return new(UserTimes, MoveTimes, [.. nodes.Concat(added).OrderBy(node => node.Time)]);
@@ -76,10 +110,22 @@ internal sealed class Timeline
     public int Share(int segment, int perMove)
     {
         int move = Nodes[segment].Move;
-        return Math.Max(1, (int)Math.Ceiling(perMove * (times[segment + 1] - times[segment]) / (MoveTimes[move + 1] - MoveTimes[move]) - 1e-9));
+        return Math.Max(
+            1,
+            (int)Math.Ceiling(perMove * (times[segment + 1] - times[segment]) / (MoveTimes[move + 1] - MoveTimes[move]) - 1e-9)
+        );
     }
 
     /// <summary>The real time of each node, given that of each of the user's nodes.</summary>
-    public double[] Stretch(double[] realUserTimes) => realUserTimes.AsSpan().SequenceEqual(UserTimes) ? [.. times] :
-        [.. times.Select(time => Locate(UserTimes, time) is var (i, fraction) && fraction > 0 ? double.Lerp(realUserTimes[i], realUserTimes[i + 1], fraction) : realUserTimes[i])];
+    public double[] Stretch(double[] realUserTimes) =>
+        realUserTimes.AsSpan().SequenceEqual(UserTimes)
+            ? [.. times]
+            :
+            [
+                .. times.Select(time =>
+                    Locate(UserTimes, time) is var (i, fraction) && fraction > 0
+                        ? double.Lerp(realUserTimes[i], realUserTimes[i + 1], fraction)
+                        : realUserTimes[i]
+                ),
+            ];
 }

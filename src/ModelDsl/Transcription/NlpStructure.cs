@@ -16,40 +16,59 @@ internal sealed class NlpStructure
     /// <param name="factoring">Null to suit the program.</param>
     public NlpStructure(ProblemSpec spec, Timeline timeline, Scheme scheme, bool collocates, Factoring? factoring = null)
     {
-        (Spec, Timeline, Scheme, Collocates, Table) = (spec, timeline, scheme, collocates, new DecisionTable(spec, timeline));
+        Spec = spec;
+        Timeline = timeline;
+        Scheme = scheme;
+        Collocates = collocates;
+        Table = new DecisionTable(spec, timeline);
         StageDraft[] drafts = [.. timeline.Nodes.Select(_ => new StageDraft())];
         DynamicsRows.AddResiduals(spec, Table, drafts);
-        if (collocates) DynamicsRows.AddElements(spec, Table, drafts, (RadauScheme)scheme);
-        else DynamicsRows.AddShots(spec, Table, drafts, scheme);
+        if (collocates)
+            DynamicsRows.AddElements(spec, Table, drafts, (RadauScheme)scheme);
+        else
+            DynamicsRows.AddShots(spec, Table, drafts, scheme);
         var terms = new TermRows(spec, timeline, Table, drafts);
         terms.AddAll();
         RiskRow = terms.RiskRow;
-        if (spec.Tree is { } tree) TreeRows.Add(tree, timeline, Table, drafts);
-        if (spec.Fit is { } fit) new FitRows(spec, timeline, Table, drafts).AddAll(fit);
+        if (spec.Tree is { } tree)
+            TreeRows.Add(tree, timeline, Table, drafts);
+        if (spec.Fit is { } fit)
+            new FitRows(spec, timeline, Table, drafts).AddAll(fit);
         AddNodeCalls(drafts);
 
         var arguments = drafts.Select(draft => draft.Calls.Select(Bind).ToArray()).ToArray();
         var starts = spec.Starts.Keys.Select(slot => Table.Point(0, slot));
-        var placement = new Placement(drafts, [.. arguments.Select(calls => calls.SelectMany(call => call.Select(argument => argument.Value)))], Table.Free.Concat(starts), timeline);
+        var placement = new Placement(
+            drafts,
+            [.. arguments.Select(calls => calls.SelectMany(call => call.Select(argument => argument.Value)))],
+            Table.Free.Concat(starts),
+            timeline
+        );
         var placed = drafts.Select((_, k) => placement.Place(k)).ToArray();
         compilers = [.. placed.Select((stage, k) => new StageCompiler(stage.Stage, drafts[k], stage.ColumnOf, stage.Rows, arguments[k]))];
         int shared = placement.Border.Count(decision => decision.Role == Role.Shared);
         factoring ??= Suited(placed[0].Stage, shared);
         if (factoring != Factoring.Stages || drafts.Any(draft => draft.Condensed.Count > 0))
-            foreach (var (k, compiler) in compilers.Index()) placed[k].Stage.Sparse = compiler.SparseEntries();
+            foreach (var (k, compiler) in compilers.Index())
+                placed[k].Stage.Sparse = compiler.SparseEntries();
 
         Layout = new([.. placed.Select(stage => stage.Stage)], placement.Border.Length - shared, shared, factoring.Value);
 
-        (Decisions, Rows) = (new Decision[Layout.Variables], new RowDraft[Layout.Rows]);
-        foreach (var (slot, decision) in placement.Border.Index()) Decisions[decision.Index = Layout.FirstBorder + slot] = decision;
+        Decisions = new Decision[Layout.Variables];
+        Rows = new RowDraft[Layout.Rows];
+        foreach (var (slot, decision) in placement.Border.Index())
+            Decisions[decision.Index = Layout.FirstBorder + slot] = decision;
         foreach (var (stage, columns, _, rows) in placed)
         {
-            foreach (var (column, decision) in columns.Index()) Decisions[decision.Index = stage.VariableOf(column)] = decision;
-            foreach (var (row, draft) in rows[..^1].Index()) Rows[draft.Index = stage.RowOf(row)] = draft;
+            foreach (var (column, decision) in columns.Index())
+                Decisions[decision.Index = stage.VariableOf(column)] = decision;
+            foreach (var (row, draft) in rows[..^1].Index())
+                Rows[draft.Index = stage.RowOf(row)] = draft;
         }
 
         Data = [.. compilers.SelectMany(compiler => compiler.Givens).Distinct()];
-        foreach (var (index, given) in Data.Index()) given.Index = index;
+        foreach (var (index, given) in Data.Index())
+            given.Index = index;
         Functions = [.. drafts.SelectMany(draft => draft.Calls).Select(call => call.Shape).Distinct()];
         Plans = [.. compilers.Select(compiler => compiler.Plan(shape => Array.IndexOf(Functions, shape)))];
     }
@@ -87,23 +106,43 @@ internal sealed class NlpStructure
         foreach (var (plan, compiler) in Plans.Zip(compilers))
         {
             var stage = plan.Stage;
-            foreach (var link in plan.Calls.SelectMany(call => call.Jacobian).Concat(plan.Slopes)) pattern.Jacobian[stage.Offsets.Jacobian + link.To] = true;
-            foreach (var link in plan.Calls.SelectMany(call => call.Hessian)) pattern.Hessian[stage.Offsets.Hessian + link.To] = true;
+            foreach (var link in plan.Calls.SelectMany(call => call.Jacobian).Concat(plan.Slopes))
+                pattern.Jacobian[stage.Offsets.Jacobian + link.To] = true;
+            foreach (var link in plan.Calls.SelectMany(call => call.Hessian))
+                pattern.Hessian[stage.Offsets.Hessian + link.To] = true;
             for (int row = 0; row < stage.Rows; row++)
-                pattern.CommonRows[stage.FirstRow + row] = compiler.IsCommon(row, column => plan.Variables[column] >= Layout.FirstShared, Spec.Scenarios.Slots.Contains);
+                pattern.CommonRows[stage.FirstRow + row] = compiler.IsCommon(
+                    row,
+                    column => plan.Variables[column] >= Layout.FirstShared,
+                    Spec.Scenarios.Slots.Contains
+                );
         }
 
         return pattern;
     }
 
     private static (int Argument, Affine Value)[] Bind(CallDraft call) =>
-        [.. call.Shape.Reads.Select(argument => (argument, value: call.Argument(argument))).Where(bound => bound.value is not null).Select(bound => (bound.argument, bound.value!))];
+        [
+            .. call
+                .Shape.Reads.Select(argument => (argument, value: call.Argument(argument)))
+                .Where(bound => bound.value is not null)
+                .Select(bound => (bound.argument, bound.value!)),
+        ];
 
-    /// <summary>A wide static problem is factored as the sparse matrix that it mostly is. A Riccati sweep keeps up with far more shared variables.</summary>
+    /// <summary>
+    /// A wide static problem is factored as the sparse matrix that it mostly is. A Riccati sweep keeps up with far more shared
+    /// variables.
+    /// </summary>
     private Factoring Suited(Stage first, int shared)
     {
-        bool isSparse = Spec.IsStatic && first.Width > 100 && compilers[0].SparseEntries() is var (jacobian, hessian) && jacobian.Length + hessian.Length < 0.1 * first.Width * (first.Width + first.ObjectiveRow);
-        return shared > (isSparse ? 50 : 1000) && (isSparse || !Spec.IsStatic || shared > BlockLayout.MaxExplicit) ? Factoring.Implicit : isSparse ? Factoring.Sparse : Factoring.Stages;
+        bool isSparse =
+            Spec.IsStatic
+            && first.Width > 100
+            && compilers[0].SparseEntries() is var (jacobian, hessian)
+            && jacobian.Length + hessian.Length < 0.1 * first.Width * (first.Width + first.ObjectiveRow);
+        return shared > (isSparse ? 50 : 1000) && (isSparse || !Spec.IsStatic || shared > BlockLayout.MaxExplicit) ? Factoring.Implicit
+            : isSparse ? Factoring.Sparse
+            : Factoring.Stages;
     }
 
     /// <summary>All that a stage reads of the model at its node becomes one call, so that a kernel runs once.</summary>
@@ -114,8 +153,11 @@ internal sealed class NlpStructure
         {
             int[] quantities = [.. draft.NodeUses.Select(use => use.Quantity).Distinct().Order()];
             string name = string.Join(' ', quantities);
-            if (!shapes.TryGetValue(name, out var shape)) shapes[name] = shape = new(Table.Arguments, equations: false, quantities);
-            draft.Call(shape, argument => Table.Argument(argument, node)).Uses.AddRange(draft.NodeUses.Select(use => (Array.BinarySearch(quantities, use.Quantity), use.Row, use.Factor)));
+            if (!shapes.TryGetValue(name, out var shape))
+                shapes[name] = shape = new(Table.Arguments, equations: false, quantities);
+            draft
+                .Call(shape, argument => Table.Argument(argument, node))
+                .Uses.AddRange(draft.NodeUses.Select(use => (Array.BinarySearch(quantities, use.Quantity), use.Row, use.Factor)));
         }
     }
 }

@@ -20,14 +20,36 @@ internal sealed class Placement
     public Placement(StageDraft[] drafts, IEnumerable<Affine>[] arguments, IEnumerable<Decision> always, Timeline timeline)
     {
         this.drafts = drafts;
-        reads = [.. drafts.Select((draft, k) => draft.Rows.Append(draft.Objective).SelectMany(row => row.Linear).Concat(arguments[k]).SelectMany(affine => affine.Terms).Select(term => term.Decision).Distinct().ToArray())];
+        reads =
+        [
+            .. drafts.Select(
+                (draft, k) =>
+                    draft
+                        .Rows.Append(draft.Objective)
+                        .SelectMany(row => row.Linear)
+                        .Concat(arguments[k])
+                        .SelectMany(affine => affine.Terms)
+                        .Select(term => term.Decision)
+                        .Distinct()
+                        .ToArray()
+            ),
+        ];
         var spans = new OrderedDictionary<Decision, (int First, int Last)>();
         foreach (var (k, read) in reads.Index())
-            foreach (var decision in read) spans[decision] = (spans.TryGetValue(decision, out var span) ? span.First : k, k);
-        foreach (var decision in always) spans.TryAdd(decision, (decision.Source!.Value.Node, decision.Source.Value.Node));
+        foreach (var decision in read)
+            spans[decision] = (spans.TryGetValue(decision, out var span) ? span.First : k, k);
+        foreach (var decision in always)
+            spans.TryAdd(decision, (decision.Source!.Value.Node, decision.Source.Value.Node));
 
         // What later stages read comes first, so that the border grows as the factorization goes backwards.
-        Border = [.. spans.Where(span => span.Key.Role is Role.Own or Role.Shared).OrderBy(span => span.Key.Role).ThenByDescending(span => span.Value.Last).Select(span => span.Key)];
+        Border =
+        [
+            .. spans
+                .Where(span => span.Key.Role is Role.Own or Role.Shared)
+                .OrderBy(span => span.Key.Role)
+                .ThenByDescending(span => span.Value.Last)
+                .Select(span => span.Key),
+        ];
         borderSlots = Border.Index().ToDictionary(slot => slot.Item, slot => slot.Index);
         chosen = [.. drafts.Select(_ => new List<Decision>())];
         copies = [.. drafts.Select(_ => new Dictionary<Decision, Decision>())];
@@ -37,14 +59,18 @@ internal sealed class Placement
             for (int k = first + 1; k <= last; k++)
             {
                 var key = new Key(KeyKind.Carried, decision.Key.ScaleGroup, timeline.Nodes[k].Time, decision.Source!.Value.Node - k);
-                drafts[k - 1].AddDefect(copies[k][decision] = new(key, Role.State, Bounds.None) { Source = decision.Source }).Linear.Add(decision);
+                drafts[k - 1]
+                    .AddDefect(copies[k][decision] = new(key, Role.State, Bounds.None) { Source = decision.Source })
+                    .Linear.Add(decision);
             }
         }
     }
 
     public Decision[] Border { get; }
 
-    /// <summary>A stage's sizes, the decision of each of its columns, the column of each decision that it reads, and its rows in their order.</summary>
+    /// <summary>
+    /// A stage's sizes, the decision of each of its columns, the column of each decision that it reads, and its rows in their order.
+    /// </summary>
     public (Stage Stage, Decision[] Columns, Dictionary<Decision, int> ColumnOf, RowDraft[] Rows) Place(int k)
     {
         var draft = drafts[k];
@@ -52,7 +78,8 @@ internal sealed class Placement
         int[] touches = [.. reads[k].Where(borderSlots.ContainsKey).Select(decision => borderSlots[decision]).Order()];
         Decision[] columns = [.. chosen[k], .. states, .. touches.Select(slot => Border[slot]), .. draft.Condensed];
         var columnOf = columns.Index().ToDictionary(column => column.Item, column => column.Index);
-        foreach (var (decision, copy) in copies[k]) columnOf[decision] = columnOf[copy];
+        foreach (var (decision, copy) in copies[k])
+            columnOf[decision] = columnOf[copy];
         int defects = draft.Rows.Count(row => row.Defines is not null);
         var stage = new Stage
         {
@@ -63,6 +90,18 @@ internal sealed class Placement
             Constraints = draft.Rows.Count - defects - draft.Condensed.Count,
             Condensed = draft.Condensed.Count,
         };
-        return (stage, columns, columnOf, [.. draft.Rows.OrderBy(row => row.Defines is not null ? 0 : row.IsCondensed ? 2 : 1), draft.Objective]);
+        return (
+            stage,
+            columns,
+            columnOf,
+            [
+                .. draft.Rows.OrderBy(row =>
+                    row.Defines is not null ? 0
+                    : row.IsCondensed ? 2
+                    : 1
+                ),
+                draft.Objective,
+            ]
+        );
     }
 }

@@ -8,7 +8,8 @@ using ModelDsl.Specification;
 namespace ModelDsl.Transcription;
 
 /// <summary>Moves values between trajectories and a program's variables, both in the user's units.</summary>
-internal sealed unsafe class PointTransfer<T>(NlpStructure structure, Team<T> team) where T : unmanaged, ILanes<T>
+internal sealed unsafe class PointTransfer<T>(NlpStructure structure, Team<T> team)
+    where T : unmanaged, ILanes<T>
 {
     private (int Place, Affine Value, bool IsData)[]? outlets;
     private Pass<T>? store;
@@ -18,28 +19,48 @@ internal sealed unsafe class PointTransfer<T>(NlpStructure structure, Team<T> te
     public void Load(Trajectories trajectories, IntegratorSettings integration, IBlockProgram<T> program, Slabs<T> variables)
     {
         using var arena = new Arena();
-        (int Variable, int Place)[] places = [.. structure.Decisions.Where(decision => decision.Source is (_, > 0)).Select(decision => (decision.Index, trajectories.Place(decision.Source!.Value.Node, decision.Source.Value.Argument)))];
+        (int Variable, int Place)[] places =
+        [
+            .. structure
+                .Decisions.Where(decision => decision.Source is (_, > 0))
+                .Select(decision => (decision.Index, trajectories.Place(decision.Source!.Value.Node, decision.Source.Value.Argument))),
+        ];
         var shared = places.Where(place => place.Variable >= structure.Layout.FirstShared).ToArray();
         (int Variable, double Value)[] common =
         [
-            .. structure.Decisions.Where(decision => decision.Source is (_, Arguments.Time)).Select(decision => (decision.Index, trajectories.Times[decision.Source!.Value.Node])),
-            .. shared.Select(place => place.Variable).Zip(trajectories.Fetch(shared.Select(place => (structure.Decisions[place.Variable].Representative, place.Place)))),
+            .. structure
+                .Decisions.Where(decision => decision.Source is (_, Arguments.Time))
+                .Select(decision => (decision.Index, trajectories.Times[decision.Source!.Value.Node])),
+            .. shared
+                .Select(place => place.Variable)
+                .Zip(trajectories.Fetch(shared.Select(place => (structure.Decisions[place.Variable].Representative, place.Place)))),
         ];
-        team.Run([MethodImpl(Jit.Hot)] (in group) =>
-        {
-            T* point = variables[group.Index];
-            Vectors.Clear(point, structure.Layout.Variables);
-            foreach (var (variable, place) in places) point[variable] = trajectories.Read<T>(group.Index * T.Count, place);
-            foreach (var (variable, value) in common) point[variable] = T.Broadcast(value);
-        });
-        if (structure.Collocates) LoadElements(trajectories, integration, variables, arena);
-        if (structure.RiskRow is not null || structure.Decisions.Any(decision => decision.Key.Kind == KeyKind.Sum)) LoadSums(program, variables, arena);
+        team.Run(
+            [MethodImpl(Jit.Hot)]
+            (in group) =>
+            {
+                T* point = variables[group.Index];
+                Vectors.Clear(point, structure.Layout.Variables);
+                foreach (var (variable, place) in places)
+                    point[variable] = trajectories.Read<T>(group.Index * T.Count, place);
+                foreach (var (variable, value) in common)
+                    point[variable] = T.Broadcast(value);
+            }
+        );
+        if (structure.Collocates)
+            LoadElements(trajectories, integration, variables, arena);
+        if (structure.RiskRow is not null || structure.Decisions.Any(decision => decision.Key.Kind == KeyKind.Sum))
+            LoadSums(program, variables, arena);
     }
 
     /// <summary>The trajectories that the variables stand for. Bounds that the solver was allowed to pass by a hair hold exactly.</summary>
     public Trajectories Unload(Slabs<T> variables, ProblemSpec? spec = null)
     {
-        var trajectories = new Trajectories(spec ?? structure.Spec, structure.Timeline, [.. structure.Timeline.UserTimes.Select(time => Lane.Get(Value(structure.Table.RealTime(time), variables[0], 0), 0))]);
+        var trajectories = new Trajectories(
+            spec ?? structure.Spec,
+            structure.Timeline,
+            [.. structure.Timeline.UserTimes.Select(time => Lane.Get(Value(structure.Table.RealTime(time), variables[0], 0), 0))]
+        );
         Store(variables, trajectories, withData: false);
         return trajectories;
     }
@@ -57,29 +78,44 @@ internal sealed unsafe class PointTransfer<T>(NlpStructure structure, Team<T> te
 
     private (int Place, Affine Value, bool IsData)[] Outlets(Trajectories trajectories)
     {
-        var (table, model) = (structure.Table, structure.Spec.Model);
-        int[] atNodes = [.. Enumerable.Range(1, model.First(QuantityKind.Parameter) - 1), .. model.All(QuantityKind.Control).Select(table.Arguments.ChangeOf)];
-        var sources = structure.Timeline.Nodes.SelectMany((_, node) => atNodes.Select(argument => (node, argument))).Concat(model.All(QuantityKind.Parameter).Where(trajectories.Holds).Select(argument => (node: 0, argument)));
-        return [.. from source in sources
-                   let value = table.Argument(source.argument, source.node)!
-                   select (trajectories.Place(source.node, source.argument), value, value.Terms.Any(term => term.Decision.Role == Role.Given))];
+        var table = structure.Table;
+        var model = structure.Spec.Model;
+        int[] atNodes =
+        [
+            .. Enumerable.Range(1, model.First(QuantityKind.Parameter) - 1),
+            .. model.All(QuantityKind.Control).Select(table.Arguments.ChangeOf),
+        ];
+        var sources = structure
+            .Timeline.Nodes.SelectMany((_, node) => atNodes.Select(argument => (node, argument)))
+            .Concat(model.All(QuantityKind.Parameter).Where(trajectories.Holds).Select(argument => (node: 0, argument)));
+        return
+        [
+            .. from source in sources
+            let value = table.Argument(source.argument, source.node)!
+            select (trajectories.Place(source.node, source.argument), value, value.Terms.Any(term => term.Decision.Role == Role.Given)),
+        ];
     }
 
     [MethodImpl(Jit.Hot)]
     private void Store(in Group<T> group)
     {
         foreach (var (place, value, isData) in outlets!)
-            if (storing.WithData || !isData) storing.Paths.Write(group.Index * T.Count, place, Value(value, storing.Variables[group.Index], group.Index));
+            if (storing.WithData || !isData)
+                storing.Paths.Write(group.Index * T.Count, place, Value(value, storing.Variables[group.Index], group.Index));
     }
 
     [MethodImpl(Jit.Hot)]
     private T Value(Affine affine, T* variables, int group)
     {
-        T sum = T.Broadcast(affine.Constant), value = default;
+        T sum = T.Broadcast(affine.Constant),
+            value = default;
         foreach (var (decision, factor) in affine.Terms)
         {
-            if (decision.Datum is null) value = T.Min(T.Max(variables[decision.Index], T.Broadcast(decision.Bounds.Lower)), T.Broadcast(decision.Bounds.Upper));
-            else for (int lane = 0; lane < T.Count; lane++) Lane.At(ref value, lane) = decision.Datum(team.ScenarioOf(group, lane));
+            if (decision.Datum is null)
+                value = T.Min(T.Max(variables[decision.Index], T.Broadcast(decision.Bounds.Lower)), T.Broadcast(decision.Bounds.Upper));
+            else
+                for (int lane = 0; lane < T.Count; lane++)
+                    Lane.At(ref value, lane) = decision.Datum(team.ScenarioOf(group, lane));
             sum += T.Broadcast(factor) * value;
         }
 
@@ -90,60 +126,88 @@ internal sealed unsafe class PointTransfer<T>(NlpStructure structure, Team<T> te
     private void LoadElements(Trajectories trajectories, IntegratorSettings integration, Slabs<T> variables, Arena arena)
     {
         var shape = new RadauShotShape(trajectories.Arguments, [], (RadauScheme)structure.Scheme);
-        var workers = Enumerable.Range(0, team.Workers).Select(_ => integration.Workspace<T>(trajectories, arena)).Select(workspace => (workspace, new RadauShot<T>(shape, workspace))).ToArray();
+        var workers = Enumerable
+            .Range(0, team.Workers)
+            .Select(_ => integration.Workspace<T>(trajectories, arena))
+            .Select(workspace => (workspace, new RadauShot<T>(shape, workspace)))
+            .ToArray();
         var ends = arena.Scratch<T>(team.Workers, 1 + shape.Unknowns);
-        team.Run([MethodImpl(Jit.Hot)] (in group) =>
-        {
-            var (workspace, shot) = workers[group.Worker];
-            T* start = workspace.Values, end = ends[group.Worker], solved = shot.Equations.Unknowns;
-            int first = group.Index * T.Count;
-            workspace.Enter(group.Index);
-            trajectories.LoadScenarios(start, first);
-            shot.SetParameters();
-            for (int segment = 0; segment < trajectories.Timeline.Segments; segment++)
+        team.Run(
+            [MethodImpl(Jit.Hot)]
+            (in group) =>
             {
-                trajectories.LoadNode(start, first, segment);
-                Vectors.Copy(end, start, 1 + shape.Unknowns);
-                shot.Begin();
-                shot.Step(0, 1, end, null);
-                T* target = variables[group.Index] + structure.Layout.Stages[segment].FirstCondensed + trajectories.Arguments.Algebraics;
-                for (int i = 0; i < shot.Equations.Size; i++)
+                var (workspace, shot) = workers[group.Worker];
+                T* start = workspace.Values,
+                    end = ends[group.Worker],
+                    solved = shot.Equations.Unknowns;
+                int first = group.Index * T.Count;
+                workspace.Enter(group.Index);
+                trajectories.LoadScenarios(start, first);
+                shot.SetParameters();
+                for (int segment = 0; segment < trajectories.Timeline.Segments; segment++)
                 {
-                    int slot = Arguments.FirstState + i % shape.Unknowns;
-                    T line = start[slot] + T.Broadcast(shape.Scheme.Nodes[i / shape.Unknowns]) * (trajectories.Read<T>(first, trajectories.Place(segment + 1, slot)) - start[slot]);
-                    target[i] = T.Choose(Vectors.IsFinite(solved[i]), solved[i], line);
+                    trajectories.LoadNode(start, first, segment);
+                    Vectors.Copy(end, start, 1 + shape.Unknowns);
+                    shot.Begin();
+                    shot.Step(0, 1, end, null);
+                    T* target =
+                        variables[group.Index] + structure.Layout.Stages[segment].FirstCondensed + trajectories.Arguments.Algebraics;
+                    for (int i = 0; i < shot.Equations.Size; i++)
+                    {
+                        int slot = Arguments.FirstState + i % shape.Unknowns;
+                        T line =
+                            start[slot]
+                            + T.Broadcast(shape.Scheme.Nodes[i / shape.Unknowns])
+                                * (trajectories.Read<T>(first, trajectories.Place(segment + 1, slot)) - start[slot]);
+                        target[i] = T.Choose(Vectors.IsFinite(solved[i]), solved[i], line);
+                    }
                 }
             }
-        });
+        );
     }
 
     /// <summary>Running sums get their true values, and a risk measure's variables theirs for these costs.</summary>
     private void LoadSums(IBlockProgram<T> program, Slabs<T> variables, Arena arena)
     {
         var rows = arena.Slabs<T>(team.Groups, structure.Layout.Rows);
-        (int Row, int Sum, int Before)[] sums = [.. structure.Rows.Where(row => row.Defines?.Key.Kind == KeyKind.Sum).Select(row => (row.Index, row.Defines!.Index, Before(row)))];
-        int costRow = structure.RiskRow?.Row.Index ?? -1, costBefore = costRow < 0 ? -1 : Before(structure.Rows[costRow]);
+        (int Row, int Sum, int Before)[] sums =
+        [
+            .. structure
+                .Rows.Where(row => row.Defines?.Key.Kind == KeyKind.Sum)
+                .Select(row => (row.Index, row.Defines!.Index, Before(row))),
+        ];
+        int costRow = structure.RiskRow?.Row.Index ?? -1,
+            costBefore = costRow < 0 ? -1 : Before(structure.Rows[costRow]);
         team.Run(
             (in group) =>
             {
-                T* point = variables[group.Index], parts = rows[group.Index];
+                T* point = variables[group.Index],
+                    parts = rows[group.Index];
                 program.Evaluate(group.Worker, group.Index, point, parts);
-                foreach (var (row, sum, before) in sums) point[sum] = before < 0 ? parts[row] : parts[row] + point[before];
-                if (costRow < 0) return;
-                if (costBefore >= 0) parts[costRow] += point[costBefore];
+                foreach (var (row, sum, before) in sums)
+                    point[sum] = before < 0 ? parts[row] : parts[row] + point[before];
+                if (costRow < 0)
+                    return;
+                if (costBefore >= 0)
+                    parts[costRow] += point[costBefore];
                 group.Add(0, parts[costRow]);
                 group.Raise(0, parts[costRow]);
             },
             sums: 1,
-            maxima: 1);
-        if (structure.RiskRow is not var (_, threshold, deviation)) return;
+            maxima: 1
+        );
+        if (structure.RiskRow is not var (_, threshold, deviation))
+            return;
         double level = deviation is null ? team.Maxima[0] : team.Sums[0] / team.Scenarios;
         for (int group = 0; group < team.Groups; group++)
         {
             variables[group][threshold.Index] = T.Broadcast(level);
-            if (deviation is not null) variables[group][deviation.Index] = T.Max(rows[group][costRow] - T.Broadcast(level), T.Broadcast(deviation.Bounds.Lower));
+            if (deviation is not null)
+                variables[group][deviation.Index] = T.Max(rows[group][costRow] - T.Broadcast(level), T.Broadcast(deviation.Bounds.Lower));
         }
 
-        static int Before(RowDraft row) => row.Linear.SelectMany(affine => affine.Terms).FirstOrDefault(term => term.Decision.Key.Kind == KeyKind.Sum).Decision?.Index ?? -1;
+        static int Before(RowDraft row) =>
+            row.Linear.SelectMany(affine => affine.Terms).FirstOrDefault(term => term.Decision.Key.Kind == KeyKind.Sum).Decision?.Index
+            ?? -1;
     }
 }

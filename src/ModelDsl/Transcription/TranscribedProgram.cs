@@ -7,7 +7,8 @@ using ModelDsl.Numerics;
 namespace ModelDsl.Transcription;
 
 /// <summary>Evaluates a structure by its plans.</summary>
-internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T> where T : unmanaged, ILanes<T>
+internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T>
+    where T : unmanaged, ILanes<T>
 {
     private readonly NlpStructure structure;
     private readonly Team<T> team;
@@ -28,8 +29,11 @@ internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T> where T : 
     /// <param name="isGaussNewton">Whether the Hessians of misfits leave out the terms that their residuals multiply.</param>
     public TranscribedProgram(NlpStructure structure, IntegratorSettings integration, Team<T> team, Arena arena, bool isGaussNewton = false)
     {
-        (this.structure, this.team, Meshes) = (structure, team, integration.Meshes!);
-        (data, readData) = (arena.Slabs<T>(team.Groups, structure.Data.Length), ReadData);
+        this.structure = structure;
+        this.team = team;
+        Meshes = integration.Meshes!;
+        data = arena.Slabs<T>(team.Groups, structure.Data.Length);
+        readData = ReadData;
         ReadData();
         VariableBounds = [.. structure.Decisions.Select(decision => decision.Bounds)];
         RowBounds = [.. structure.Rows.Select(row => row.Bounds)];
@@ -38,12 +42,29 @@ internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T> where T : 
         var scenarios = structure.Spec.Scenarios;
         T* weights = arena.Allocate<T>(team.Groups);
         for (int lane = 0; lane < team.Groups * T.Count; lane++)
-            ((double*)weights)[lane] = structure.Spec.Goal!.Risk.Kind == RiskKind.WorstCase ? 1 : scenarios.Weights[Math.Min(lane, scenarios.Count - 1)] * team.Scenarios;
-        long operations = structure.Plans.Index().Sum(plan => plan.Item.Calls.Sum(call => structure.Functions[call.Function].Operations(MeshOf(plan.Index))));
+            ((double*)weights)[lane] =
+                structure.Spec.Goal!.Risk.Kind == RiskKind.WorstCase
+                    ? 1
+                    : scenarios.Weights[Math.Min(lane, scenarios.Count - 1)] * team.Scenarios;
+        long operations = structure
+            .Plans.Index()
+            .Sum(plan => plan.Item.Calls.Sum(call => structure.Functions[call.Function].Operations(MeshOf(plan.Index))));
         (split, int workers) = team.Divide(structure.Plans.Length, operations);
         objectives = arena.Allocate<T>(structure.Plans.Length);
         runPart = part => objectives[part.First] = evaluators![part.Worker].Run(part, common);
-        evaluators = [.. Enumerable.Range(0, workers).Select(_ => new Evaluator(this, weights, new(structure.Table.Arguments, structure.Spec.Instance, integration.ErrorScales, arena) { IsGaussNewton = isGaussNewton }))];
+        evaluators =
+        [
+            .. Enumerable
+                .Range(0, workers)
+                .Select(_ => new Evaluator(
+                    this,
+                    weights,
+                    new(structure.Table.Arguments, structure.Spec.Instance, integration.ErrorScales, arena)
+                    {
+                        IsGaussNewton = isGaussNewton,
+                    }
+                )),
+        ];
     }
 
     public BlockLayout Layout => structure.Layout;
@@ -63,11 +84,36 @@ internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T> where T : 
     public T Evaluate(int worker, int group, T* variables, T* rows) => Run(worker, group, new() { Variables = variables, Rows = rows });
 
     public T Differentiate(int worker, int group, T* variables, double objectiveFactor, T* multipliers, T* rows, T* jacobian, T* hessian) =>
-        Run(worker, group, new() { Variables = variables, ObjectiveFactor = objectiveFactor, Multipliers = multipliers, Rows = rows, Jacobian = jacobian, Hessian = hessian });
+        Run(
+            worker,
+            group,
+            new()
+            {
+                Variables = variables,
+                ObjectiveFactor = objectiveFactor,
+                Multipliers = multipliers,
+                Rows = rows,
+                Jacobian = jacobian,
+                Hessian = hessian,
+            }
+        );
 
     /// <summary>As <see cref="Differentiate"/>, for some stages only. What belongs to the others is left as it is.</summary>
     public void DifferentiateStages(bool[] wanted, in Group<T> group, T* variables, T* multipliers, T* rows, T* jacobian, T* hessian) =>
-        Run(group.Worker, group.Index, new() { Variables = variables, ObjectiveFactor = 1, Multipliers = multipliers, Rows = rows, Jacobian = jacobian, Hessian = hessian, Wanted = wanted });
+        Run(
+            group.Worker,
+            group.Index,
+            new()
+            {
+                Variables = variables,
+                ObjectiveFactor = 1,
+                Multipliers = multipliers,
+                Rows = rows,
+                Jacobian = jacobian,
+                Hessian = hessian,
+                Wanted = wanted,
+            }
+        );
 
     [MethodImpl(Jit.Inline)]
     private Mesh MeshOf(int stage) => stage < Meshes.Length ? Meshes[stage] : Mesh.Whole;
@@ -76,11 +122,13 @@ internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T> where T : 
     private T Run(int worker, int group, in Request request)
     {
         int stages = structure.Plans.Length;
-        if (split is null) return evaluators[worker].Run(Part.Whole(worker, group, stages), request);
+        if (split is null)
+            return evaluators[worker].Run(Part.Whole(worker, group, stages), request);
         common = request;
         split.Run(runPart);
         T objective = default;
-        for (int k = 0; k < stages; k++) objective += objectives[k];
+        for (int k = 0; k < stages; k++)
+            objective += objectives[k];
         return objective;
     }
 
@@ -88,7 +136,8 @@ internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T> where T : 
     private void ReadData(in Group<T> group)
     {
         foreach (var given in structure.Data)
-            for (int lane = 0; lane < T.Count; lane++) Lane.At(ref data[group.Index][given.Index], lane) = given.Datum!(team.ScenarioOf(group.Index, lane));
+            for (int lane = 0; lane < T.Count; lane++)
+                Lane.At(ref data[group.Index][given.Index], lane) = given.Datum!(team.ScenarioOf(group.Index, lane));
     }
 
     /// <summary>The arguments of an evaluation. Derivatives are wanted where there is room for them.</summary>
@@ -129,13 +178,27 @@ internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T> where T : 
         public Evaluator(TranscribedProgram<T> program, T* scenarioWeights, Workspace<T> workspace)
         {
             var structure = program.structure;
-            var (shapes, model) = (structure.Functions, structure.Spec.Model);
-            (this.program, this.workspace, functions) = (program, workspace, [.. shapes.Select(shape => shape.Create(workspace))]);
+            var shapes = structure.Functions;
+            var model = structure.Spec.Model;
+            this.program = program;
+            this.workspace = workspace;
+            functions = [.. shapes.Select(shape => shape.Create(workspace))];
             this.scenarioWeights = scenarioWeights;
             valueCounts = [.. shapes.Select(shape => shape.Rows)];
             parameters = [.. structure.Table.Free.Where(decision => decision.Key.ScaleGroup >= model.First(QuantityKind.Parameter))];
-            pinned = [.. model.All(QuantityKind.Parameter).Where(slot => structure.Spec.IsFree(slot) && !structure.Spec.IsDecided(slot)).Select(slot => (slot, model.Quantities[slot].Min))];
-            gradients = [.. structure.Plans.Select(plan => plan.Stage.JacobianEntries.Where(entry => entry.Row == plan.Stage.ObjectiveRow).Select(entry => entry.Index).ToArray())];
+            pinned =
+            [
+                .. model
+                    .All(QuantityKind.Parameter)
+                    .Where(slot => structure.Spec.IsFree(slot) && !structure.Spec.IsDecided(slot))
+                    .Select(slot => (slot, model.Quantities[slot].Min)),
+            ];
+            gradients =
+            [
+                .. structure.Plans.Select(plan =>
+                    plan.Stage.JacobianEntries.Where(entry => entry.Row == plan.Stage.ObjectiveRow).Select(entry => entry.Index).ToArray()
+                ),
+            ];
             int Most(Func<FunctionShape, int> size) => shapes.Select(size).DefaultIfEmpty().Max();
             int rows = structure.Plans.Max(plan => plan.Rows.Length) + 1;
             local = workspace.Allocate(structure.Plans.Max(plan => plan.Variables.Length + plan.Givens.Length) + 1);
@@ -150,31 +213,43 @@ internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T> where T : 
         [MethodImpl(Jit.Hot)]
         public T Run(in Part part, in Request request)
         {
-            T* variables = request.Variables, multipliers = request.Multipliers, rows = request.Rows, jacobian = request.Jacobian, hessian = request.Hessian;
+            T* variables = request.Variables,
+                multipliers = request.Multipliers,
+                rows = request.Rows,
+                jacobian = request.Jacobian,
+                hessian = request.Hessian;
             Begin(part, variables);
             var plans = program.structure.Plans;
-            T objective = default, weight = scenarioWeights[part.Group];
+            T objective = default,
+                weight = scenarioWeights[part.Group];
             for (int k = part.First; k < part.End; k++)
             {
-                if (request.Wanted?[k] == false) continue;
+                if (request.Wanted?[k] == false)
+                    continue;
                 var plan = plans[k];
-                var (stage, mesh) = (plan.Stage, program.MeshOf(k));
+                var stage = plan.Stage;
+                var mesh = program.MeshOf(k);
                 int[] rowIndices = plan.Rows;
                 Gather(plan, variables);
                 if (jacobian == null)
                 {
-                    foreach (var call in plan.Calls) Evaluate(call, mesh);
+                    foreach (var call in plan.Calls)
+                        Evaluate(call, mesh);
                 }
                 else
                 {
-                    for (int i = 0; hessian != null && i < rowIndices.Length; i++) rowWeights[i] = multipliers[rowIndices[i]];
+                    for (int i = 0; hessian != null && i < rowIndices.Length; i++)
+                        rowWeights[i] = multipliers[rowIndices[i]];
                     rowWeights[rowIndices.Length] = weight * T.Broadcast(request.ObjectiveFactor);
                     Differentiate(plan, mesh, jacobian + stage.Offsets.Jacobian, hessian == null ? null : hessian + stage.Offsets.Hessian);
-                    foreach (int index in gradients[k]) jacobian[stage.Offsets.Jacobian + index] *= weight;
+                    foreach (int index in gradients[k])
+                        jacobian[stage.Offsets.Jacobian + index] *= weight;
                 }
 
-                for (nint i = 0; i < stage.Defects; i++) sums[i] -= variables[stage.FirstNext + i];
-                for (int i = 0; i < rowIndices.Length; i++) rows[rowIndices[i]] = sums[i];
+                for (nint i = 0; i < stage.Defects; i++)
+                    sums[i] -= variables[stage.FirstNext + i];
+                for (int i = 0; i < rowIndices.Length; i++)
+                    rows[rowIndices[i]] = sums[i];
                 objective += sums[rowIndices.Length];
             }
 
@@ -184,7 +259,8 @@ internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T> where T : 
         [MethodImpl(Jit.Inline)]
         private static void Spread(Link[] links, T* source, T* target)
         {
-            foreach (ref readonly var link in links.AsSpan()) target[link.To] = T.MultiplyAdd(T.Broadcast(link.Factor), source[link.From], target[link.To]);
+            foreach (ref readonly var link in links.AsSpan())
+                target[link.To] = T.MultiplyAdd(T.Broadcast(link.Factor), source[link.From], target[link.To]);
         }
 
         [MethodImpl(Jit.Hot)]
@@ -192,17 +268,22 @@ internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T> where T : 
         {
             workspace.Enter(part.Group, part.History);
             program.structure.Spec.Scenarios.Load(workspace.Values, part.Group * T.Count);
-            foreach (var parameter in parameters) workspace.Values[parameter.Key.ScaleGroup] = variables[parameter.Index];
-            foreach (var (slot, value) in pinned) workspace.Values[slot] = T.Broadcast(value);
-            foreach (var function in functions) function.SetParameters();
+            foreach (var parameter in parameters)
+                workspace.Values[parameter.Key.ScaleGroup] = variables[parameter.Index];
+            foreach (var (slot, value) in pinned)
+                workspace.Values[slot] = T.Broadcast(value);
+            foreach (var function in functions)
+                function.SetParameters();
         }
 
         [MethodImpl(Jit.Inline)]
         private void Gather(StagePlan plan, T* variables)
         {
             T* next = local;
-            foreach (int variable in plan.Variables) *next++ = variables[variable];
-            foreach (int given in plan.Givens) *next++ = program.data[workspace.Group][given];
+            foreach (int variable in plan.Variables)
+                *next++ = variables[variable];
+            foreach (int given in plan.Givens)
+                *next++ = program.data[workspace.Group][given];
             *next = T.Broadcast(1);
             Vectors.Clear(sums, plan.Rows.Length + 1);
             Spread(plan.Linear, local, sums);
@@ -234,8 +315,10 @@ internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T> where T : 
         {
             var lengths = plan.Lengths;
             Vectors.Clear(jacobian, lengths.Jacobian);
-            if (hessian != null) Vectors.Clear(hessian, lengths.Hessian);
-            foreach (var link in plan.Slopes) jacobian[link.To] += T.Broadcast(link.Factor);
+            if (hessian != null)
+                Vectors.Clear(hessian, lengths.Hessian);
+            foreach (var link in plan.Slopes)
+                jacobian[link.To] += T.Broadcast(link.Factor);
             foreach (var call in plan.Calls)
             {
                 Bind(call);
@@ -243,13 +326,15 @@ internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T> where T : 
                 if (curved)
                 {
                     Vectors.Clear(weights, valueCounts[call.Function]);
-                    foreach (var use in call.Uses) weights[use.From] = T.MultiplyAdd(T.Broadcast(use.Factor), rowWeights[use.To], weights[use.From]);
+                    foreach (var use in call.Uses)
+                        weights[use.From] = T.MultiplyAdd(T.Broadcast(use.Factor), rowWeights[use.To], weights[use.From]);
                 }
 
                 functions[call.Function].Differentiate(mesh, curved ? weights : null, values, slopes, curvatures);
                 Spread(call.Uses, values, sums);
                 Spread(call.Jacobian, slopes, jacobian);
-                if (curved) Spread(call.Hessian, curvatures, hessian);
+                if (curved)
+                    Spread(call.Hessian, curvatures, hessian);
             }
         }
     }

@@ -25,15 +25,21 @@ internal static class LoopBenchmark
 
         // The first reading of the working set loads code, which would count as growth.
         _ = Environment.WorkingSet;
-        for (int step = 0; step < WarmUps; step++) loop.Step();
+        for (int step = 0; step < WarmUps; step++)
+            loop.Step();
 
         double[] seconds = [.. Enumerable.Repeat(double.NaN, Steps)];
-        long memory = Environment.WorkingSet, allocated = GC.GetTotalAllocatedBytes(precise: true);
-        for (int step = 0; step < Steps; step++) seconds[step] = loop.Step().Seconds;
+        long memory = Environment.WorkingSet,
+            allocated = GC.GetTotalAllocatedBytes(precise: true);
+        for (int step = 0; step < Steps; step++)
+            seconds[step] = loop.Step().Seconds;
         (allocated, long grown) = (GC.GetTotalAllocatedBytes(precise: true) - allocated, Environment.WorkingSet - memory);
 
         Array.Sort(seconds);
-        Console.WriteLine(Invariant($"  Estimate and move, {Steps:N0} steps: median {1e3 * seconds[Steps / 2]:F2} ms, 99th percentile {1e3 * seconds[Steps * 99 / 100]:F2} ms, worst {1e3 * seconds[^1]:F2} ms"));
+        Console.WriteLine(
+            Invariant($"  Estimate and move, {Steps:N0} steps: median {1e3 * seconds[Steps / 2]:F2} ms, 99th percentile ")
+                + Invariant($"{1e3 * seconds[Steps * 99 / 100]:F2} ms, worst {1e3 * seconds[^1]:F2} ms")
+        );
         Contest.Verdict("Bytes allocated in them, on all threads", allocated, most: 0);
         Contest.Verdict(Invariant($"Growth in MB of the working set of {memory / 1e6:F0} MB"), grown / 1e6, most: 1);
         Contest.Verdict("Steps that were not in order", loop.Faults, most: 0);
@@ -50,7 +56,9 @@ internal static class LoopBenchmark
             (warm, cold) = (warm + move.Iterations, cold + loop.SolveCold(estimate).EnsureOptimal().Iterations);
         }
 
-        Console.WriteLine(Invariant($"  Mean iterations from the same {Compared} states: {warm / Compared:F1} warm, {cold / Compared:F1} cold"));
+        Console.WriteLine(
+            Invariant($"  Mean iterations from the same {Compared} states: {warm / Compared:F1} warm, {cold / Compared:F1} cold")
+        );
         Contest.Verdict("Warm iterations over cold", warm / cold, most: 0.5);
     }
 }

@@ -4,10 +4,14 @@ using static ModelDsl.Samples.StirredTank.Vars;
 
 namespace ModelDsl.Benchmarks.Control;
 
-/// <summary>The stirred tank under economic control with a limit on X1: a disturbed plant, noisy sensors on four of its seven states, and an estimator.</summary>
+/// <summary>
+/// The stirred tank under economic control with a limit on X1: a disturbed plant, noisy sensors on four of its seven states, and an
+/// estimator.
+/// </summary>
 internal sealed class TankLoop : IDisposable
 {
-    private static readonly Quantity<StirredTank>[] States = [X1, X2, X3, X4, X5, X6, X7], Sensed = [X1, X2, X4, X7];
+    private static readonly Quantity<StirredTank>[] States = [X1, X2, X3, X4, X5, X6, X7],
+        Sensed = [X1, X2, X4, X7];
 
     private readonly Scenarios<StirredTank> scenarios;
     private readonly Plant<StirredTank> plant;
@@ -39,7 +43,19 @@ internal sealed class TankLoop : IDisposable
 
     /// <summary>The controller's problem from a state, solved from the model's own guess.</summary>
     public Solution<StirredTank> SolveCold(Signals<StirredTank> state) =>
-        Planned(new() { X1 = state[X1], X2 = state[X2], X3 = state[X3], X4 = state[X4], X5 = state[X5], X6 = state[X6], X7 = state[X7] }).Solve();
+        Planned(
+                new()
+                {
+                    X1 = state[X1],
+                    X2 = state[X2],
+                    X3 = state[X3],
+                    X4 = state[X4],
+                    X5 = state[X5],
+                    X6 = state[X6],
+                    X7 = state[X7],
+                }
+            )
+            .Solve();
 
     public void Dispose()
     {
@@ -52,11 +68,15 @@ internal sealed class TankLoop : IDisposable
 
     // The limit leaves out the start, which noise may put beyond it.
     private Problem<StirredTank> Planned(StirredTank start) =>
-        Horizon(start).Under(scenarios).SubjectTo(Enumerable.Range(1, 10).Select(node => X1.At(0.01 * node) <= 0.2)).Maximize(Earnings.Integral);
+        Horizon(start)
+            .Under(scenarios)
+            .SubjectTo(Enumerable.Range(1, 10).Select(node => X1.At(0.01 * node) <= 0.2))
+            .Maximize(Earnings.Integral);
 
     private StepResult<StirredTank> Noted(StepResult<StirredTank> step)
     {
-        if (step.Status != StepStatus.Ok) Faults++;
+        if (step.Status != StepStatus.Ok)
+            Faults++;
         return step;
     }
 }

@@ -11,13 +11,22 @@ internal static class ColumnBuild
 {
     public static double Seconds()
     {
-        string[] sources = [.. Directory.GetFiles(Path.Combine(AppContext.BaseDirectory, "air-separation"), "*.cs", SearchOption.AllDirectories).Select(path =>
-        {
-            var root = Compiler.Parse(File.ReadAllText(path)).GetRoot();
-            var smaller = root.DescendantNodes().OfType<ClassDeclarationSyntax>().Where(type => type.Identifier.Text is nameof(AirSeparation5) or nameof(AirSeparation17));
-            return root.RemoveNodes(smaller, SyntaxRemoveOptions.KeepNoTrivia)!.ToFullString();
-        })];
-        var input = Compiler.Create(sources).AddReferences(MetadataReference.CreateFromFile(typeof(MathNet.Numerics.Constants).Assembly.Location));
+        string[] sources =
+        [
+            .. Directory
+                .GetFiles(Path.Combine(AppContext.BaseDirectory, "air-separation"), "*.cs", SearchOption.AllDirectories)
+                .Select(path =>
+                {
+                    var root = Compiler.Parse(File.ReadAllText(path)).GetRoot();
+                    var smaller = root.DescendantNodes()
+                        .OfType<ClassDeclarationSyntax>()
+                        .Where(type => type.Identifier.Text is nameof(AirSeparation5) or nameof(AirSeparation17));
+                    return root.RemoveNodes(smaller, SyntaxRemoveOptions.KeepNoTrivia)!.ToFullString();
+                }),
+        ];
+        var input = Compiler
+            .Create(sources)
+            .AddReferences(MetadataReference.CreateFromFile(typeof(MathNet.Numerics.Constants).Assembly.Location));
         var clock = Stopwatch.StartNew();
         Compiler.Driver().RunGeneratorsAndUpdateCompilation(input, out var output, out _);
         Compiler.Load(output);

@@ -11,8 +11,11 @@ internal static class Child
         using var child = Process.Start(start)!;
         var output = child.StandardOutput.ReadToEndAsync();
         long peak = 0;
-        while (!child.WaitForExit(200)) peak = Math.Max(peak, Peak(child));
-        return child.ExitCode == 0 ? (output.Result, peak / 1e6) : throw new InvalidOperationException($"{start.FileName} {string.Join(' ', start.ArgumentList)} failed. {output.Result}");
+        while (!child.WaitForExit(200))
+            peak = Math.Max(peak, Peak(child));
+        return child.ExitCode == 0
+            ? (output.Result, peak / 1e6)
+            : throw new InvalidOperationException($"{start.FileName} {string.Join(' ', start.ArgumentList)} failed. {output.Result}");
     }
 
     private static long Peak(Process child)

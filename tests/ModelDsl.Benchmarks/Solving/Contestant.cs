@@ -23,11 +23,18 @@ internal sealed record Outcome(string Status, double Objective, int Iterations, 
 
     public bool IsOptimal => Status == nameof(SolveStatus.Optimal);
 
-    public static Outcome Of<TModel>(Problem<TModel> problem, SolveOptions options) where TModel : IModel
+    public static Outcome Of<TModel>(Problem<TModel> problem, SolveOptions options)
+        where TModel : IModel
     {
         var clock = Stopwatch.StartNew();
         var solution = problem.Solve(options);
-        return new(solution.Status.ToString(), Math.Abs(solution.Objective), solution.Iterations, clock.Elapsed.TotalSeconds, solution.Result.ForeignTime.TotalSeconds);
+        return new(
+            solution.Status.ToString(),
+            Math.Abs(solution.Objective),
+            solution.Iterations,
+            clock.Elapsed.TotalSeconds,
+            solution.Result.ForeignTime.TotalSeconds
+        );
     }
 
     public bool Agrees(Outcome other) => IsOptimal && other.IsOptimal && Math.Abs(Objective / other.Objective - 1) < 1e-5;
@@ -42,7 +49,8 @@ internal sealed class Contestant(string name, Func<Outcome> solve)
 
     public double Median => MedianOf(run => run.Seconds);
 
-    public static Contestant Of<TModel>(string name, Problem<TModel> problem, SolveOptions options) where TModel : IModel => new(name, () => Outcome.Of(problem, options));
+    public static Contestant Of<TModel>(string name, Problem<TModel> problem, SolveOptions options)
+        where TModel : IModel => new(name, () => Outcome.Of(problem, options));
 
     public double MedianOf(Func<Outcome, double> figure) => runs.Select(figure).Order().ElementAt(runs.Count / 2);
 
@@ -52,11 +60,13 @@ internal sealed class Contestant(string name, Func<Outcome> solve)
     public void Run(bool timed = true)
     {
         var outcome = solve();
-        if (timed) runs.Add(outcome);
+        if (timed)
+            runs.Add(outcome);
     }
 
     public override string ToString() =>
-        Invariant($"  {name,-50}{Median,9:F4} s ({runs.Min(run => run.Seconds):F4} to {runs.Max(run => run.Seconds):F4}, {runs.Count} runs) {Last.Iterations,4} iterations  {Last.Status} {Last.Objective:G10}")
+        Invariant($"  {name, -50}{Median, 9:F4} s ({runs.Min(run => run.Seconds):F4} to {runs.Max(run => run.Seconds):F4}, ")
+        + Invariant($"{runs.Count} runs) {Last.Iterations, 4} iterations  {Last.Status} {Last.Objective:G10}")
         + (Last.OwnSeconds > 0 ? Invariant($"  own share {MedianOf(run => run.OwnSeconds):F4} s") : "")
         + (Last.PeakMegabytes > 0 ? Invariant($"  {Last.PeakMegabytes:F0} MB") : "");
 }

@@ -10,10 +10,11 @@ namespace ModelDsl.Benchmarks.Solving;
 /// <summary>Times one group's derivatives at the guess, with and without the Hessian.</summary>
 internal sealed unsafe class HessianCost(ProblemSpec spec, SolveSettings settings) : ILaneWork<double>
 {
-    public static double Ratio<TModel>(Problem<TModel> problem, Method method) where TModel : IModel =>
-        new HessianCost(problem.Spec, new SolveOptions { Method = method }.Checked()).RunOn(LaneWidth.Widest);
+    public static double Ratio<TModel>(Problem<TModel> problem, Method method)
+        where TModel : IModel => new HessianCost(problem.Spec, new SolveOptions { Method = method }.Checked()).RunOn(LaneWidth.Widest);
 
-    public double Run<T>() where T : unmanaged, ILanes<T>
+    public double Run<T>()
+        where T : unmanaged, ILanes<T>
     {
         using var team = new Team<T>(spec.Scenarios.Count, 1);
         using var arena = new Arena();
@@ -22,7 +23,10 @@ internal sealed unsafe class HessianCost(ProblemSpec spec, SolveSettings setting
         var (program, layout) = (new TranscribedProgram<T>(transcript, guess.Integration, team, arena), transcript.Layout);
         var variables = arena.Slabs<T>(team.Groups, layout.Variables);
         new PointTransfer<T>(transcript, team).Load(guess.Trajectories, guess.Integration, program, variables);
-        T* multipliers = arena.Allocate<T>(layout.Rows), rows = arena.Allocate<T>(layout.Rows), jacobian = arena.Allocate<T>(layout.Lengths.Jacobian), hessian = arena.Allocate<T>(layout.Lengths.Hessian);
+        T* multipliers = arena.Allocate<T>(layout.Rows),
+            rows = arena.Allocate<T>(layout.Rows),
+            jacobian = arena.Allocate<T>(layout.Lengths.Jacobian),
+            hessian = arena.Allocate<T>(layout.Lengths.Hessian);
         new Span<T>(multipliers, layout.Rows).Fill(T.Broadcast(1));
 
         // Other work on the machine only ever adds time, so each counts with its best round.

@@ -12,7 +12,10 @@ internal static class Isolated
     private const double WarmUpSeconds = 2;
     private const double TimedSeconds = 1;
 
-    /// <summary>The runtime compiles much-used methods again in the background, on a core that a worker needs. A timing of which that takes more than this share is repeated.</summary>
+    /// <summary>
+    /// The runtime compiles much-used methods again in the background, on a core that a worker needs. A timing of which that takes more
+    /// than this share is repeated.
+    /// </summary>
     private const double MostCompiling = 0.02;
     private const int MostTimings = 12;
 
@@ -26,7 +29,9 @@ internal static class Isolated
     }
 
     public static Contestant Of(string name, Trial trial) =>
-        new(name, () => JsonSerializer.Deserialize<Outcome>(Child.Run(new(Environment.ProcessPath!, [Flag, JsonSerializer.Serialize(trial)])).Output)!);
+        new(name, () =>
+            JsonSerializer.Deserialize<Outcome>(Child.Run(new(Environment.ProcessPath!, [Flag, JsonSerializer.Serialize(trial)])).Output)!
+        );
 
     /// <summary>Of one solve, or NaN if it fails.</summary>
     public static double PeakMegabytes(string name, Trial trial)
@@ -42,9 +47,12 @@ internal static class Isolated
         var solve = trial.Prepare();
         double before = OwnPeakMegabytes;
         var (first, peak) = (solve(), OwnPeakMegabytes);
-        if (trial.Repeats && first.Seconds < WarmUpSeconds) Repeat(solve, WarmUpSeconds);
+        if (trial.Repeats && first.Seconds < WarmUpSeconds)
+            Repeat(solve, WarmUpSeconds);
         var typical = trial.Repeats ? Warm(solve) : first;
-        Console.WriteLine(JsonSerializer.Serialize(typical with { FirstSeconds = first.Seconds, PeakMegabytes = peak, AddedMegabytes = peak - before }));
+        Console.WriteLine(
+            JsonSerializer.Serialize(typical with { FirstSeconds = first.Seconds, PeakMegabytes = peak, AddedMegabytes = peak - before })
+        );
     }
 
     private static Outcome Warm(Func<Outcome> solve)
@@ -53,14 +61,16 @@ internal static class Isolated
         {
             var (compiled, clock) = (JitInfo.GetCompilationTime(), Stopwatch.StartNew());
             var typical = Repeat(solve, TimedSeconds);
-            if (timing == MostTimings || JitInfo.GetCompilationTime() - compiled <= MostCompiling * clock.Elapsed) return typical;
+            if (timing == MostTimings || JitInfo.GetCompilationTime() - compiled <= MostCompiling * clock.Elapsed)
+                return typical;
         }
     }
 
     private static Outcome Repeat(Func<Outcome> solve, double seconds)
     {
         var runs = new List<Outcome>();
-        for (var clock = Stopwatch.StartNew(); clock.Elapsed.TotalSeconds < seconds;) runs.Add(solve());
+        for (var clock = Stopwatch.StartNew(); clock.Elapsed.TotalSeconds < seconds; )
+            runs.Add(solve());
         return runs.OrderBy(run => run.Seconds).ElementAt(runs.Count / 2);
     }
 }

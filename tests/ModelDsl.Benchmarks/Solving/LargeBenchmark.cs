@@ -11,10 +11,21 @@ internal static class LargeBenchmark
         Contestant[] studies =
         [
             Contestant.Of("Evaporator, 50 scenarios", DesignBenchmark.Evaporators(50), new()),
-            .. ((int[])[5, 10, 20]).Select(count => Contestant.Of($"Distillation, {count} scenarios", DesignBenchmark.Columns(count), new())),
-            Contestant.Of("Air separation, 5 trays, 80 scenarios", AirSeparation5.Transition().Under(AirSeparation5.Uncertainty(80)), new()),
+            .. ((int[])[5, 10, 20]).Select(count =>
+                Contestant.Of($"Distillation, {count} scenarios", DesignBenchmark.Columns(count), new())
+            ),
+            Contestant.Of(
+                "Air separation, 5 trays, 80 scenarios",
+                AirSeparation5.Transition().Under(AirSeparation5.Uncertainty(80)),
+                new()
+            ),
         ];
-        foreach (var study in studies) Contest.Run(warmUps: 0, rounds: 1, study);
-        Contest.Verdict("Peak MB with 39 trays and 20 scenarios", Isolated.PeakMegabytes("Air separation, 39 trays", new(Study.Air39, 20)), most: 4000);
+        foreach (var study in studies)
+            Contest.Run(warmUps: 0, rounds: 1, study);
+        Contest.Verdict(
+            "Peak MB with 39 trays and 20 scenarios",
+            Isolated.PeakMegabytes("Air separation, 39 trays", new(Study.Air39, 20)),
+            most: 4000
+        );
     }
 }

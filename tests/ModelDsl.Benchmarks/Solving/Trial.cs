@@ -35,30 +35,45 @@ internal sealed record Trial(Study Study, int Scenarios)
 
     /// <summary>The peers' discretization: RK4 with 4 steps, or this many elements of 3 points in each interval.</summary>
     [JsonIgnore]
-    public int? Elements => Study switch { Study.Evaporator or Study.Distillation or Study.Air17Collocated => 1, Study.Crystallizer => 2, _ => null };
+    public int? Elements =>
+        Study switch
+        {
+            Study.Evaporator or Study.Distillation or Study.Air17Collocated => 1,
+            Study.Crystallizer => 2,
+            _ => null,
+        };
 
     /// <summary>Reads the scenarios and poses the problem.</summary>
-    public Func<Outcome> Prepare() => Study switch
-    {
-        Study.Batch => Solve(BatchBenchmark.Problem(Scenarios).Horizon(1, Intervals)),
-        Study.SharedBatch => Solve(BatchReactor.Batch().Under(ScenarioFiles.Read("batch-reactor").Take(Scenarios))),
-        Study.SampledBatch => Solve(BatchBenchmark.Sampled(Scenarios)),
-        Study.Evaporator => Solve(DesignBenchmark.Evaporators(Scenarios)),
-        Study.Distillation => Solve(DesignBenchmark.Columns(Scenarios)),
-        Study.Crystallizer => Solve(DesignBenchmark.Crystallizers(Scenarios)),
-        Study.Air39 => Solve(AirSeparation39.Transition().Under(AirSeparation39.Uncertainty(Scenarios))),
-        _ => Solve(AirSeparation17.Transition().Under(AirSeparation17.Uncertainty(Scenarios))),
-    };
-
-    private Func<Outcome> Solve<TModel>(Problem<TModel> problem) where TModel : IModel => () =>
-    {
-        using var limit = new CancellationTokenSource(TimeSpan.FromSeconds(Patience));
-        return Outcome.Of(problem, new()
+    public Func<Outcome> Prepare() =>
+        Study switch
         {
-            Method = Elements is { } elements ? Method.Collocation(points: 3, elements) : Study is Study.Air17 or Study.Air39 ? Method.MultipleShooting() : BatchBenchmark.Options.Method,
-            Solver = Ipopt is { } setting ? IpoptSettings.All[setting].Solver : Solver.InteriorPoint,
-            Threads = Threads,
-            CancellationToken = limit.Token,
-        });
-    };
+            Study.Batch => Solve(BatchBenchmark.Problem(Scenarios).Horizon(1, Intervals)),
+            Study.SharedBatch => Solve(BatchReactor.Batch().Under(ScenarioFiles.Read("batch-reactor").Take(Scenarios))),
+            Study.SampledBatch => Solve(BatchBenchmark.Sampled(Scenarios)),
+            Study.Evaporator => Solve(DesignBenchmark.Evaporators(Scenarios)),
+            Study.Distillation => Solve(DesignBenchmark.Columns(Scenarios)),
+            Study.Crystallizer => Solve(DesignBenchmark.Crystallizers(Scenarios)),
+            Study.Air39 => Solve(AirSeparation39.Transition().Under(AirSeparation39.Uncertainty(Scenarios))),
+            _ => Solve(AirSeparation17.Transition().Under(AirSeparation17.Uncertainty(Scenarios))),
+        };
+
+    private Func<Outcome> Solve<TModel>(Problem<TModel> problem)
+        where TModel : IModel =>
+        () =>
+        {
+            using var limit = new CancellationTokenSource(TimeSpan.FromSeconds(Patience));
+            return Outcome.Of(
+                problem,
+                new()
+                {
+                    Method =
+                        Elements is { } elements ? Method.Collocation(points: 3, elements)
+                        : Study is Study.Air17 or Study.Air39 ? Method.MultipleShooting()
+                        : BatchBenchmark.Options.Method,
+                    Solver = Ipopt is { } setting ? IpoptSettings.All[setting].Solver : Solver.InteriorPoint,
+                    Threads = Threads,
+                    CancellationToken = limit.Token,
+                }
+            );
+        };
 }

@@ -15,7 +15,8 @@ internal static class IterationBenchmark
     public static void Run()
     {
         Console.WriteLine("Iterations with default options: ours, Ipopt's");
-        if (!Solver.Ipopt.IsAvailable) return;
+        if (!Solver.Ipopt.IsAvailable)
+            return;
         (Outcome Ours, Outcome Ipopt)[] pairs =
         [
             Both("Catalyst mixing", CatalystMixing.Posed()),
@@ -42,30 +43,41 @@ internal static class IterationBenchmark
             .. Fits(),
         ];
         var solved = pairs.Where(pair => pair.Ours.IsOptimal && pair.Ipopt.IsOptimal).ToArray();
-        Contest.Verdict($"Geometric mean of ours over Ipopt's, on the {solved.Length} that both solve", Math.Exp(solved.Average(pair => Math.Log((double)pair.Ours.Iterations / pair.Ipopt.Iterations))), most: 1.2);
+        Contest.Verdict(
+            $"Geometric mean of ours over Ipopt's, on the {solved.Length} that both solve",
+            Math.Exp(solved.Average(pair => Math.Log((double)pair.Ours.Iterations / pair.Ipopt.Iterations))),
+            most: 1.2
+        );
         Contest.Verdict("Problems that only Ipopt solves", pairs.Count(pair => !pair.Ours.IsOptimal && pair.Ipopt.IsOptimal), most: 0);
     }
 
     /// <summary>Those whose published measurements are at hand.</summary>
     private static IEnumerable<(Outcome, Outcome)> Fits() =>
-    [
-        .. Fit("alpha-pinene", Problem.For(new Pinene()), Pinene.Vars.Y),
-        .. Fit("gas-oil-cracking", Problem.For(new GasOil()), GasOil.Vars.Y),
-        .. Fit("methanol", Problem.For(new Methanol()).Guess(Methanol.Vars.Y, _ => 0.001), Methanol.Vars.Y),
-        .. Fit("marine-population", Problem.For(new MarinePopulation()).FreeStart(MarinePopulation.Vars.Y), MarinePopulation.Vars.Y),
-    ];
+        [
+            .. Fit("alpha-pinene", Problem.For(new Pinene()), Pinene.Vars.Y),
+            .. Fit("gas-oil-cracking", Problem.For(new GasOil()), GasOil.Vars.Y),
+            .. Fit("methanol", Problem.For(new Methanol()).Guess(Methanol.Vars.Y, _ => 0.001), Methanol.Vars.Y),
+            .. Fit("marine-population", Problem.For(new MarinePopulation()).FreeStart(MarinePopulation.Vars.Y), MarinePopulation.Vars.Y),
+        ];
 
-    private static (Outcome, Outcome)[] Fit<TModel>(string name, Problem<TModel> problem, QuantityArray<TModel> states) where TModel : IModel =>
+    private static (Outcome, Outcome)[] Fit<TModel>(string name, Problem<TModel> problem, QuantityArray<TModel> states)
+        where TModel : IModel =>
         $"public-problems/{name}.md" is var file && File.Exists(Path.Combine(ReferenceData.Folder, file))
             ? [Both($"Fit: {name}", problem.Fit(ReferenceData.Read(file, Enumerable.Range(0, states.Length).Select(i => states[i]))))]
             : [];
 
-    private static (Outcome Ours, Outcome Ipopt) Both<TModel>(string name, Problem<TModel> problem) where TModel : IModel
+    private static (Outcome Ours, Outcome Ipopt) Both<TModel>(string name, Problem<TModel> problem)
+        where TModel : IModel
     {
         var ours = Outcome.Of(problem, new());
         using var limit = new CancellationTokenSource(Patience);
         var ipopt = Outcome.Of(problem, new() { Solver = Solver.Ipopt, CancellationToken = limit.Token });
-        Console.WriteLine(Invariant($"  {name,-34}{ours.Iterations,5}{ipopt.Iterations,6}{(ours.Agrees(ipopt) ? "" : Invariant($"   {ours.Status} {ours.Objective:G8}, {ipopt.Status} {ipopt.Objective:G8}"))}"));
+        Console.WriteLine(
+            Invariant($"  {name, -34}{ours.Iterations, 5}{ipopt.Iterations, 6}")
+                + Invariant(
+                    $"{(ours.Agrees(ipopt) ? "" : Invariant($"   {ours.Status} {ours.Objective:G8}, {ipopt.Status} {ipopt.Objective:G8}"))}"
+                )
+        );
         return (ours, ipopt);
     }
 }

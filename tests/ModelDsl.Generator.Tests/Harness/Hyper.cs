@@ -21,7 +21,12 @@ public readonly record struct Hyper(double Value, double U, double V, double UV)
     public static Hyper operator -(Hyper a, Hyper b) => a + -b;
 
     public static Hyper operator *(Hyper a, Hyper b) =>
-        new(a.Value * b.Value, (a.U * b.Value) + (a.Value * b.U), (a.V * b.Value) + (a.Value * b.V), (a.UV * b.Value) + (a.U * b.V) + (a.V * b.U) + (a.Value * b.UV));
+        new(
+            a.Value * b.Value,
+            (a.U * b.Value) + (a.Value * b.U),
+            (a.V * b.Value) + (a.Value * b.V),
+            (a.UV * b.Value) + (a.U * b.V) + (a.V * b.U) + (a.Value * b.UV)
+        );
 
     public static Hyper operator /(Hyper a, Hyper b) => (a * Pow(b, -1)) with { Value = a.Value / b.Value };
 
@@ -46,7 +51,8 @@ public readonly record struct Hyper(double Value, double U, double V, double UV)
     public int CompareTo(Hyper other) => Value.CompareTo(other.Value);
 
     /// <summary>A function of this number, given its value and two derivatives.</summary>
-    public Hyper Chain(double value, double first, double second) => IsConstant ? value : new Hyper(value, first * U, first * V, (first * UV) + (second * U * V));
+    public Hyper Chain(double value, double first, double second) =>
+        IsConstant ? value : new Hyper(value, first * U, first * V, (first * UV) + (second * U * V));
 
     public static Hyper Exp(Hyper x) => x.Chain(Math.Exp(x.Value), Math.Exp(x.Value), Math.Exp(x.Value));
 
@@ -54,11 +60,17 @@ public readonly record struct Hyper(double Value, double U, double V, double UV)
 
     public static Hyper Sin(Hyper x) => x.Chain(Math.Sin(x.Value), Math.Cos(x.Value), -Math.Sin(x.Value));
 
-    public static Hyper Atan(Hyper x) => x.Chain(Math.Atan(x.Value), Math.Pow(Math.Cos(Math.Atan(x.Value)), 2), -2 * x.Value * Math.Pow(Math.Cos(Math.Atan(x.Value)), 4));
+    public static Hyper Atan(Hyper x) =>
+        x.Chain(Math.Atan(x.Value), Math.Pow(Math.Cos(Math.Atan(x.Value)), 2), -2 * x.Value * Math.Pow(Math.Cos(Math.Atan(x.Value)), 4));
 
-    public static Hyper Pow(Hyper x, Hyper y) => y.IsConstant
-        ? x.Chain(Math.Pow(x.Value, y.Value), y.Value * Math.Pow(x.Value, y.Value - 1), y.Value * (y.Value - 1) * Math.Pow(x.Value, y.Value - 2))
-        : As(Exp(y * Log(x)), Math.Pow(x.Value, y.Value));
+    public static Hyper Pow(Hyper x, Hyper y) =>
+        y.IsConstant
+            ? x.Chain(
+                Math.Pow(x.Value, y.Value),
+                y.Value * Math.Pow(x.Value, y.Value - 1),
+                y.Value * (y.Value - 1) * Math.Pow(x.Value, y.Value - 2)
+            )
+            : As(Exp(y * Log(x)), Math.Pow(x.Value, y.Value));
 
     public static Hyper Cos(Hyper x) => As(Sin(x + (Math.PI / 2)), Math.Cos(x.Value));
 

@@ -14,7 +14,8 @@ public static class HyperFunctions
 
     public static Hyper Step(Hyper x, Hyper width) => (1 + Hyper.Tanh(x / width / 2)) / 2;
 
-    public static Hyper Max(Hyper a, Hyper b, Hyper width) => a < b ? Max(b, a, width) : a + (width * Hyper.LogP1(Hyper.Exp((b - a) / width)));
+    public static Hyper Max(Hyper a, Hyper b, Hyper width) =>
+        a < b ? Max(b, a, width) : a + (width * Hyper.LogP1(Hyper.Exp((b - a) / width)));
 
     public static Hyper Min(Hyper a, Hyper b, Hyper width) => -Max(-a, -b, width);
 
@@ -26,7 +27,8 @@ public static class HyperFunctions
     public static Hyper At(this Table2D table, Hyper x, Hyper y) =>
         Chain([x, y], (i, j) => Lanes1.Sum(LaneFunctions.At<Lanes1>(table, new(x.Value), new(y.Value), Order(0, i, j), Order(1, i, j))));
 
-    public static Hyper Invoke(this ExternalFunction function, params Hyper[] x) => Chain(x, (i, j) => function.Evaluate([.. x.Select(argument => argument.Value)], Math.Max(i, j), Math.Min(i, j)));
+    public static Hyper Invoke(this ExternalFunction function, params Hyper[] x) =>
+        Chain(x, (i, j) => function.Evaluate([.. x.Select(argument => argument.Value)], Math.Max(i, j), Math.Min(i, j)));
 
     private static int Order(int argument, int i, int j) => (i == argument ? 1 : 0) + (j == argument ? 1 : 0);
 

@@ -22,5 +22,6 @@ public partial class Column
     [Part(Length = 2)] public Tray[] Trays = [new(), new()];
     [Part] public Valve Feed = new();
 
-    [Derivative(nameof(Tray.Holdup))] public double Filling(int tray) => (tray == 0 ? Feed.Flow(1) : Trays[tray - 1].Outflow) - Trays[tray].Outflow;
+    [Derivative(nameof(Tray.Holdup))]
+    public double Filling(int tray) => (tray == 0 ? Feed.Flow(1) : Trays[tray - 1].Outflow) - Trays[tray].Outflow;
 }

@@ -56,7 +56,8 @@ internal static class RandomModel
         }
 
         // One model in three is long enough for its equations to become loops.
-        int cells = seed % 3 == 0 ? random.Next(8, 16) : random.Next(1, 4), parts = seed % 3 == 1 ? random.Next(5, 9) : 2;
+        int cells = seed % 3 == 0 ? random.Next(8, 16) : random.Next(1, 4),
+            parts = seed % 3 == 1 ? random.Next(5, 9) : 2;
         Offer("Level", "gain", "Bias");
         string part = $$"""
             class Unit
@@ -89,30 +90,39 @@ internal static class RandomModel
             """;
 
         Offer("Z", "W", "Speed", "@checked", "base.Law");
-        code.Readable.AddRange([() => $"X[{code.Index(cells)}]", () => $"X[{code.Index(cells)}]", () => $"V[{code.Index(2)}]", () => $"weights[{code.Index(3)}]"]);
+        code.Readable.AddRange([
+            () => $"X[{code.Index(cells)}]",
+            () => $"X[{code.Index(cells)}]",
+            () => $"V[{code.Index(2)}]",
+            () => $"weights[{code.Index(3)}]",
+        ]);
         code.Readable.AddRange([() => $"Units[{code.Index(parts)}].Level", () => $"Units[{code.Index(parts)}].Flow"]);
-        string law = code.Expression(2), helper = code.Body(2);
+        string law = code.Expression(2),
+            helper = code.Body(2);
         Offer("Law", "Helper()");
-        return Library + part + inherited + $$"""
-            [Model]
-            partial class Plant : Base
-            {
-                static readonly double[] weights = [0.3, -1.1, 0.7];
-                [State(Length = {{cells}})] public double[] X = new double[{{cells}}];
-                [State] public double W;
-                [Algebraic] public double Z;
-                [Derivative(nameof(W))] public double Speed;
-                [Control] public double[] V = [0, 0];
-                [Part] public Unit[] Units = Enumerable.Range(0, {{parts}}).Select(_ => new Unit()).ToArray();
+        return Library
+            + part
+            + inherited
+            + $$"""
+                [Model]
+                partial class Plant : Base
+                {
+                    static readonly double[] weights = [0.3, -1.1, 0.7];
+                    [State(Length = {{cells}})] public double[] X = new double[{{cells}}];
+                    [State] public double W;
+                    [Algebraic] public double Z;
+                    [Derivative(nameof(W))] public double Speed;
+                    [Control] public double[] V = [0, 0];
+                    [Part] public Unit[] Units = Enumerable.Range(0, {{parts}}).Select(_ => new Unit()).ToArray();
 
-                protected override double Law => Math.Sin({{law}});
-                double Helper() { {{helper}} }
-                [Derivative(nameof(X))] public double DX(int i) {{Indexed(cells > 3 ? 0 : 1)}}
-                [Residual] public double First => Z + {{code.Expression(2)}};
-                [Residual] public double Second => Speed + {{code.Expression(2)}};
-                [Output] public double Cost {{Computed(2)}}
-                [Output(Length = 2)] public double Profile(int i) {{Indexed(2)}}
-            }
-            """;
+                    protected override double Law => Math.Sin({{law}});
+                    double Helper() { {{helper}} }
+                    [Derivative(nameof(X))] public double DX(int i) {{Indexed(cells > 3 ? 0 : 1)}}
+                    [Residual] public double First => Z + {{code.Expression(2)}};
+                    [Residual] public double Second => Speed + {{code.Expression(2)}};
+                    [Output] public double Cost {{Computed(2)}}
+                    [Output(Length = 2)] public double Profile(int i) {{Indexed(2)}}
+                }
+                """;
     }
 }

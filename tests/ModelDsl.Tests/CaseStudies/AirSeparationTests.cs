@@ -25,9 +25,19 @@ public class AirSeparationTests
     {
         var rest = Transition.Simulate(new() { Threads = 1 }).EnsureCompleted();
         Assert.All(rest.Values(Flooding.AtStart), share => Assert.InRange(share, 0.78, 0.82));
-        Quantity<AirSeparation5>[] watched = [Production, Impurity, Inventory[0], Inventory[1], Inventory[2], AirSeparation5.Vars.Reboiler.Pressure];
+        Quantity<AirSeparation5>[] watched =
+        [
+            Production,
+            Impurity,
+            Inventory[0],
+            Inventory[1],
+            Inventory[2],
+            AirSeparation5.Vars.Reboiler.Pressure,
+        ];
         foreach (var quantity in watched)
-            Assert.All(rest.Values(quantity.AtStart).Zip(rest.Values(quantity.AtEnd)), pair => Assert.Equal(1, pair.Second / pair.First, 1e-9));
+            Assert.All(rest.Values(quantity.AtStart).Zip(rest.Values(quantity.AtEnd)), pair =>
+                Assert.Equal(1, pair.Second / pair.First, 1e-9)
+            );
         Assert.All(Enumerable.Range(0, 3), component => Assert.Equal(0, rest.Value(NetInflow[component].AtStart), 1e-12));
     }
 
@@ -35,7 +45,10 @@ public class AirSeparationTests
     public void BetterTraysGiveAPurerProduct()
     {
         var solution = Shooting.Value;
-        double[] impurities = [.. solution.Values(Efficiency).Zip(solution.Values(Impurity.AtStart)).Order().Select(scenario => scenario.Second)];
+        double[] impurities =
+        [
+            .. solution.Values(Efficiency).Zip(solution.Values(Impurity.AtStart)).Order().Select(scenario => scenario.Second),
+        ];
         Assert.Equal(impurities.OrderDescending(), impurities);
         Assert.True(impurities[0] > 1.2 * impurities[^1]);
     }
@@ -55,9 +68,18 @@ public class AirSeparationTests
     public void TheRateOfTheEnthalpyIsItsSlopeAlongTheBubbleLine()
     {
         const double Pressure = 330, Step = 1e-5;
-        Mixture fractions = new(0.6, 0.3, 0.1), rates = new(-1, 0.7, 0.3);
+        Mixture fractions = new(0.6, 0.3, 0.1),
+            rates = new(-1, 0.7, 0.3);
         Liquid Boiling(double time) =>
-            new(fractions + time * rates, MathNet.Numerics.RootFinding.Brent.FindRoot(at => new Liquid(fractions + time * rates, at).BubblePressure - Pressure, 80, 110, 1e-11));
+            new(
+                fractions + time * rates,
+                MathNet.Numerics.RootFinding.Brent.FindRoot(
+                    at => new Liquid(fractions + time * rates, at).BubblePressure - Pressure,
+                    80,
+                    110,
+                    1e-11
+                )
+            );
         double slope = (Boiling(Step).Enthalpy - Boiling(-Step).Enthalpy) / (2 * Step);
         Assert.Equal(1, Boiling(0).EnthalpyRate(rates, Pressure) / slope, 1e-6);
     }
@@ -69,8 +91,16 @@ public class AirSeparationTests
         Assert.Equal(1, limited.Values(Flooding.At(limited.Times[1])).Max(), 1e-6);
         Assert.Equal(0, limited.Values(Shortfall.AtEnd).Max(), 1e-6);
 
-        var free = Problem.For(new AirSeparation5()).Horizon(limited.Times).SteadyStart().StartAt(Feed, StartFeed).Under(Samples)
-            .SubjectTo(Shortfall.AtEnd <= 0).Minimize(Cost.Integral).Solve(Defaults).EnsureOptimal();
+        var free = Problem
+            .For(new AirSeparation5())
+            .Horizon(limited.Times)
+            .SteadyStart()
+            .StartAt(Feed, StartFeed)
+            .Under(Samples)
+            .SubjectTo(Shortfall.AtEnd <= 0)
+            .Minimize(Cost.Integral)
+            .Solve(Defaults)
+            .EnsureOptimal();
         Assert.True(free.Values(Flooding.At(limited.Times[1])).Max() > 1.005);
         Assert.True(free.Objective < 0.999 * limited.Objective);
         Assert.True(free.Value(Production.At(limited.Times[1] / 2)) > limited.Value(Production.At(limited.Times[1] / 2)));

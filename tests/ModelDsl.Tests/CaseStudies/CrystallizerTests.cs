@@ -28,7 +28,11 @@ public class CrystallizerTests
     {
         using var table = new StringWriter();
         Strategies.Run(paperSize: false, table, name => name is "Ideal" or "Nominal" or "Open loop");
-        double Average(string name) => double.Parse(table.ToString().Split('\n').Single(line => line.StartsWith(name, StringComparison.Ordinal))[34..42], System.Globalization.CultureInfo.InvariantCulture);
+        double Average(string name) =>
+            double.Parse(
+                table.ToString().Split('\n').Single(line => line.StartsWith(name, StringComparison.Ordinal))[34..42],
+                System.Globalization.CultureInfo.InvariantCulture
+            );
         Assert.InRange(Average("Nominal"), Average("Ideal") + 1, Average("Open loop") - 1);
     }
 

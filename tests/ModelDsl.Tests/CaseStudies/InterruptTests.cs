@@ -23,7 +23,11 @@ public sealed class InterruptTests : IDisposable
 
         string lastIteration = output[..output.IndexOf("\n\n", StringComparison.Ordinal)].Split('\n')[^1];
         using var saved = JsonDocument.Parse(File.ReadAllText(folder["last.json"]));
-        Close.Relative(double.Parse(lastIteration[5..19], CultureInfo.InvariantCulture), saved.RootElement.GetProperty("objective").GetDouble(), 1e-6);
+        Close.Relative(
+            double.Parse(lastIteration[5..19], CultureInfo.InvariantCulture),
+            saved.RootElement.GetProperty("objective").GetDouble(),
+            1e-6
+        );
         Assert.Equal(["last.csv", "last.html", "last.json"], folder.Names);
     }
 
@@ -33,9 +37,13 @@ public sealed class InterruptTests : IDisposable
     private async Task<string> Interrupted(int afterLines, params string[] arguments)
     {
         // A shell's background job, which the tests may be, hands on that it ignores the signal.
-        using var samples = new Command(folder["."], ["env", "--default-signal=INT", "dotnet", typeof(BatchReactor).Assembly.Location, .. arguments]);
+        using var samples = new Command(
+            folder["."],
+            ["env", "--default-signal=INT", "dotnet", typeof(BatchReactor).Assembly.Location, .. arguments]
+        );
         string head = "";
-        for (int line = 0; line < afterLines; line++) head += await samples.ReadLine() + "\n";
+        for (int line = 0; line < afterLines; line++)
+            head += await samples.ReadLine() + "\n";
         await Command.Succeed(folder["."], "sh", "-c", $"kill -INT {samples.Id}");
         var (exitCode, rest) = await samples.End();
         Assert.True(exitCode == 1, head + rest);
@@ -46,7 +54,8 @@ public sealed class InterruptTests : IDisposable
     {
         public LinuxFactAttribute()
         {
-            if (!OperatingSystem.IsLinux()) Skip = "The signal is sent with Linux's tools.";
+            if (!OperatingSystem.IsLinux())
+                Skip = "The signal is sent with Linux's tools.";
         }
     }
 }

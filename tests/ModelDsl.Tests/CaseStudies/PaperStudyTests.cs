@@ -64,7 +64,11 @@ public class PaperStudyTests
     [Fact]
     public void TheCombinedCycleStartsAsPublished()
     {
-        Close.Relative(17492.4655, CombinedCycle.StartUp(150).Solve(new() { Method = Method.Collocation(points: 3, elements: 1) }).EnsureOptimal().Objective, 1e-3);
+        Close.Relative(
+            17492.4655,
+            CombinedCycle.StartUp(150).Solve(new() { Method = Method.Collocation(points: 3, elements: 1) }).EnsureOptimal().Objective,
+            1e-3
+        );
         Close.Relative(17492.4655, CombinedCycle.StartUp(150).Solve().EnsureOptimal().Objective, 1e-3);
     }
 
@@ -80,11 +84,18 @@ public class PaperStudyTests
         Agree(Under(Evaporator.Design(), "evaporator", 5), fromOptimum: true);
 
         // From the papers' guesses Ipopt does not reliably finish the evaporator, so it confirms the optimum.
-        void Agree<TModel>(Problem<TModel> problem, bool fromOptimum = false) where TModel : IModel
+        void Agree<TModel>(Problem<TModel> problem, bool fromOptimum = false)
+            where TModel : IModel
         {
             var options = new SolveOptions { Method = Transcription.Programs.MethodOf(method) };
             var own = problem.Solve(options).EnsureOptimal();
-            Close.Relative(own.Objective, (fromOptimum ? problem.Guess(own) : problem).Solve(options with { Solver = Solver.Ipopt, MaxIterations = 200 }).EnsureOptimal().Objective);
+            Close.Relative(
+                own.Objective,
+                (fromOptimum ? problem.Guess(own) : problem)
+                    .Solve(options with { Solver = Solver.Ipopt, MaxIterations = 200 })
+                    .EnsureOptimal()
+                    .Objective
+            );
         }
     }
 
@@ -101,9 +112,11 @@ public class PaperStudyTests
         Close.Relative(own.Objective, theirs.Objective);
     }
 
-    private static Problem<TModel> Under<TModel>(Problem<TModel> problem, string file, int count) where TModel : IModel => count == 0 ? problem : problem.Under(ScenarioFiles.Read(file).Take(count));
+    private static Problem<TModel> Under<TModel>(Problem<TModel> problem, string file, int count)
+        where TModel : IModel => count == 0 ? problem : problem.Under(ScenarioFiles.Read(file).Take(count));
 
-    private static Solution<TModel> BothMethods<TModel>(Problem<TModel> problem, double reference) where TModel : IModel
+    private static Solution<TModel> BothMethods<TModel>(Problem<TModel> problem, double reference)
+        where TModel : IModel
     {
         var solution = problem.Solve().EnsureOptimal();
         Close.Relative(reference, solution.Objective);

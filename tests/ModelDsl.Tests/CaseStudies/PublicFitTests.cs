@@ -2,7 +2,9 @@ using ModelDsl.CompilerServices;
 
 namespace ModelDsl.Tests.CaseStudies;
 
-/// <summary>Published fits with default options. Where accurate integration has given more digits than the source, those are matched.</summary>
+/// <summary>
+/// Published fits with default options. Where accurate integration has given more digits than the source, those are matched.
+/// </summary>
 public class PublicFitTests
 {
     private const string PineneFile = "public-problems/alpha-pinene.md";
@@ -38,11 +40,16 @@ public class PublicFitTests
     // The published value is that of the midpoint rule.
     [ReferenceFact(MarineFile)]
     public void MarinePopulationHasThePublishedSumOfSquares() =>
-        Close.Relative(1.97462e7, Fit(Problem.For(new MarinePopulation()).FreeStart(MarinePopulation.Vars.Y), MarineFile, MarinePopulation.Vars.Y).Objective, 1e-4);
+        Close.Relative(
+            1.97462e7,
+            Fit(Problem.For(new MarinePopulation()).FreeStart(MarinePopulation.Vars.Y), MarineFile, MarinePopulation.Vars.Y).Objective,
+            1e-4
+        );
 
-    private static Solution<TModel> Fit<TModel>(Problem<TModel> problem, string file, QuantityArray<TModel> states) where TModel : IModel =>
+    private static Solution<TModel> Fit<TModel>(Problem<TModel> problem, string file, QuantityArray<TModel> states)
+        where TModel : IModel =>
         problem.Fit(ReferenceData.Read(file, Enumerable.Range(0, states.Length).Select(i => states[i]))).Solve().EnsureOptimal();
 
-    private static void AssertEstimates<TModel>(double[] expected, Solution<TModel> fit, QuantityArray<TModel> parameters) where TModel : IModel =>
-        Assert.All(expected, (value, i) => Close.Relative(value, fit.Value(parameters[i]), 1e-5));
+    private static void AssertEstimates<TModel>(double[] expected, Solution<TModel> fit, QuantityArray<TModel> parameters)
+        where TModel : IModel => Assert.All(expected, (value, i) => Close.Relative(value, fit.Value(parameters[i]), 1e-5));
 }

@@ -11,7 +11,8 @@ public partial class CatalystMixing
     [Derivative(nameof(X1))] public double D1 => U * (10 * X2 - X1);
     [Derivative(nameof(X2))] public double D2 => U * (X1 - 10 * X2) - (1 - U) * X2;
 
-    public static Problem<CatalystMixing> Posed(int intervals = 100) => Problem.For(new CatalystMixing()).Horizon(1, intervals).Minimize(Vars.X1.AtEnd + Vars.X2.AtEnd - 1);
+    public static Problem<CatalystMixing> Posed(int intervals = 100) =>
+        Problem.For(new CatalystMixing()).Horizon(1, intervals).Minimize(Vars.X1.AtEnd + Vars.X2.AtEnd - 1);
 }
 
 [Model]
@@ -23,11 +24,19 @@ public partial class Goddard
     [Control(Min = 0, Max = 3.5)] public double Thrust = 1.75;
 
     [Derivative(nameof(Height))] public double Climb => Speed;
-    [Derivative(nameof(Speed))] public double Push => (Thrust - 310 * Speed * Speed * Math.Exp(-500 * (Height - 1))) / Mass - 1 / (Height * Height);
+
+    [Derivative(nameof(Speed))]
+    public double Push => (Thrust - 310 * Speed * Speed * Math.Exp(-500 * (Height - 1))) / Mass - 1 / (Height * Height);
+
     [Derivative(nameof(Mass))] public double Burn => -2 * Thrust;
 
     public static Problem<Goddard> Posed(int intervals = 100) =>
-        Problem.For(new Goddard()).Horizon(1, intervals).FreeFinalTime().SubjectTo(Vars.Mass.AtEnd.EqualTo(0.6)).Maximize(Vars.Height.AtEnd);
+        Problem
+            .For(new Goddard())
+            .Horizon(1, intervals)
+            .FreeFinalTime()
+            .SubjectTo(Vars.Mass.AtEnd.EqualTo(0.6))
+            .Maximize(Vars.Height.AtEnd);
 }
 
 [Model]
@@ -37,8 +46,13 @@ public partial class Steering
     [Control(Min = -Math.PI / 2, Max = Math.PI / 2)] public double Angle;
     [Time] public double Time;
 
-    public static Problem<Steering> Posed(int intervals = 100) => Problem.For(new Steering()).Horizon(1, intervals).FreeFinalTime()
-        .SubjectTo(Vars.X[1].AtEnd.EqualTo(5), Vars.X[2].AtEnd.EqualTo(45), Vars.X[3].AtEnd.EqualTo(0)).Minimize(Vars.Time.AtEnd);
+    public static Problem<Steering> Posed(int intervals = 100) =>
+        Problem
+            .For(new Steering())
+            .Horizon(1, intervals)
+            .FreeFinalTime()
+            .SubjectTo(Vars.X[1].AtEnd.EqualTo(5), Vars.X[2].AtEnd.EqualTo(45), Vars.X[3].AtEnd.EqualTo(0))
+            .Minimize(Vars.Time.AtEnd);
 
     [Derivative(nameof(X))] public double Rate(int i) => i < 2 ? X[i + 2] : 100 * (i == 2 ? Math.Cos(Angle) : Math.Sin(Angle));
 }
@@ -54,8 +68,12 @@ public partial class BrysonDenham
     [Derivative(nameof(V))] public double DV => U;
     [Output] public double Effort => U * U / 2;
 
-    public static Problem<BrysonDenham> Posed(int intervals = 180) => Problem.For(new BrysonDenham()).Horizon(1, intervals)
-        .SubjectTo(Vars.X.Always <= 1 / 9.0, Vars.X.AtEnd.EqualTo(0), Vars.V.AtEnd.EqualTo(-1)).Minimize(Vars.Effort.Integral);
+    public static Problem<BrysonDenham> Posed(int intervals = 180) =>
+        Problem
+            .For(new BrysonDenham())
+            .Horizon(1, intervals)
+            .SubjectTo(Vars.X.Always <= 1 / 9.0, Vars.X.AtEnd.EqualTo(0), Vars.V.AtEnd.EqualTo(-1))
+            .Minimize(Vars.Effort.Integral);
 }
 
 [Model]
@@ -68,8 +86,12 @@ public partial class HangingChain
     [Output] public double Length => Math.Sqrt(1 + Slope * Slope);
     [Output] public double Energy => Height * Length;
 
-    public static Problem<HangingChain> Posed(int intervals = 200) => Problem.For(new HangingChain()).Horizon(1, intervals)
-        .SubjectTo(Vars.Height.AtEnd.EqualTo(3), Vars.Length.Integral.EqualTo(4)).Minimize(Vars.Energy.Integral);
+    public static Problem<HangingChain> Posed(int intervals = 200) =>
+        Problem
+            .For(new HangingChain())
+            .Horizon(1, intervals)
+            .SubjectTo(Vars.Height.AtEnd.EqualTo(3), Vars.Length.Integral.EqualTo(4))
+            .Minimize(Vars.Energy.Integral);
 }
 
 [Model]
@@ -84,10 +106,16 @@ public partial class VanDerPol
     [Derivative(nameof(X2))] public double D2 => X1;
     [Output] public double Cost => X1 * X1 + X2 * X2 + U * U;
 
-    public static Problem<VanDerPol> Posed(int intervals = 200) => Problem.For(new VanDerPol()).Horizon(5, intervals).SubjectTo(Vars.U.Always >= -0.3).Minimize(Vars.Cost.Integral);
+    public static Problem<VanDerPol> Posed(int intervals = 200) =>
+        Problem.For(new VanDerPol()).Horizon(5, intervals).SubjectTo(Vars.U.Always >= -0.3).Minimize(Vars.Cost.Integral);
 
-    public static Problem<VanDerPol> Fastest(int intervals = 100) => Problem.For(new VanDerPol()).Horizon(1, intervals).FreeFinalTime(min: 0.2)
-        .SubjectTo(Vars.X1.AtEnd.EqualTo(0), Vars.X2.AtEnd.EqualTo(0)).Minimize(Vars.Time.AtEnd);
+    public static Problem<VanDerPol> Fastest(int intervals = 100) =>
+        Problem
+            .For(new VanDerPol())
+            .Horizon(1, intervals)
+            .FreeFinalTime(min: 0.2)
+            .SubjectTo(Vars.X1.AtEnd.EqualTo(0), Vars.X2.AtEnd.EqualTo(0))
+            .Minimize(Vars.Time.AtEnd);
 }
 
 [Model]
@@ -100,9 +128,13 @@ public partial class Hypersensitive
     [Output] public double Cost => (X * X + U * U) / 2;
 
     /// <summary>The nodes crowd into the boundary layers at both ends.</summary>
-    public static Problem<Hypersensitive> Posed(int intervals = 200) => Problem.For(new Hypersensitive())
-        .Horizon(Enumerable.Range(0, intervals + 1).Select(node => 25 * (1 - Math.Cos(Math.PI * node / intervals))))
-        .PiecewiseLinear(Vars.U).SubjectTo(Vars.X.AtEnd.EqualTo(1)).Minimize(Vars.Cost.Integral);
+    public static Problem<Hypersensitive> Posed(int intervals = 200) =>
+        Problem
+            .For(new Hypersensitive())
+            .Horizon(Enumerable.Range(0, intervals + 1).Select(node => 25 * (1 - Math.Cos(Math.PI * node / intervals))))
+            .PiecewiseLinear(Vars.U)
+            .SubjectTo(Vars.X.AtEnd.EqualTo(1))
+            .Minimize(Vars.Cost.Integral);
 }
 
 [Model]
@@ -126,7 +158,8 @@ public partial class ParkRamirez
 
     private double Dilution => Feed / Volume;
 
-    public static Problem<ParkRamirez> Posed(int intervals = 15) => Problem.For(new ParkRamirez()).Horizon(15, intervals).Maximize(Vars.Yield.AtEnd);
+    public static Problem<ParkRamirez> Posed(int intervals = 15) =>
+        Problem.For(new ParkRamirez()).Horizon(15, intervals).Maximize(Vars.Yield.AtEnd);
 }
 
 [Model]
@@ -147,12 +180,21 @@ public partial class Shuttle
     [Derivative(nameof(Height))] public double DHeight => Speed * Math.Sin(Path);
     [Derivative(nameof(Longitude))] public double DLongitude => Speed * Math.Cos(Path) * Math.Sin(Azimuth) / (Radius * Math.Cos(Latitude));
     [Derivative(nameof(Latitude))] public double DLatitude => Speed * Math.Cos(Path) * Math.Cos(Azimuth) / Radius;
-    [Derivative(nameof(Speed))] public double DSpeed => -(0.07854 - 6.1592e-3 * Attack + 6.21408e-4 * Attack * Attack) * Force / Mass - Gravity * Math.Sin(Path);
-    [Derivative(nameof(Path))] public double DPath => Lift * Math.Cos(Bank) / (Mass * Speed) + (Speed / Radius - Gravity / Speed) * Math.Cos(Path);
-    [Derivative(nameof(Azimuth))] public double DAzimuth => Lift * Math.Sin(Bank) / (Mass * Speed * Math.Cos(Path)) + DLongitude * Math.Sin(Latitude);
 
-    [Output]
-    public double Heating => 17700 * Math.Sqrt(Density) * Math.Pow(1e-4 * Speed, 3.07) * (1.0672181 + Attack * (-0.019213774 + Attack * (2.1286289e-4 - 1.0117249e-6 * Attack)));
+    [Derivative(nameof(Speed))]
+    public double DSpeed => -(0.07854 - 6.1592e-3 * Attack + 6.21408e-4 * Attack * Attack) * Force / Mass - Gravity * Math.Sin(Path);
+
+    [Derivative(nameof(Path))]
+    public double DPath => Lift * Math.Cos(Bank) / (Mass * Speed) + (Speed / Radius - Gravity / Speed) * Math.Cos(Path);
+
+    [Derivative(nameof(Azimuth))]
+    public double DAzimuth => Lift * Math.Sin(Bank) / (Mass * Speed * Math.Cos(Path)) + DLongitude * Math.Sin(Latitude);
+
+    [Output] public double Heating =>
+        17700
+        * Math.Sqrt(Density)
+        * Math.Pow(1e-4 * Speed, 3.07)
+        * (1.0672181 + Attack * (-0.019213774 + Attack * (2.1286289e-4 - 1.0117249e-6 * Attack)));
 
     private double Radius => 20902900 + Height;
 
@@ -164,8 +206,13 @@ public partial class Shuttle
 
     private double Lift => (-0.20704 + 0.029244 * Attack) * Force;
 
-    public static Problem<Shuttle> Posed(int intervals = 100) => Problem.For(new Shuttle()).Horizon(2000, intervals).FreeFinalTime()
-        .PiecewiseLinear(Vars.Attack, Vars.Bank).Guess(Vars.Bank, time => -75 * Degree * (1 - time / 2000))
-        .SubjectTo(Vars.Height.AtEnd.EqualTo(80000), Vars.Speed.AtEnd.EqualTo(2500), Vars.Path.AtEnd.EqualTo(-5 * Degree))
-        .Maximize(Vars.Latitude.AtEnd / Degree);
+    public static Problem<Shuttle> Posed(int intervals = 100) =>
+        Problem
+            .For(new Shuttle())
+            .Horizon(2000, intervals)
+            .FreeFinalTime()
+            .PiecewiseLinear(Vars.Attack, Vars.Bank)
+            .Guess(Vars.Bank, time => -75 * Degree * (1 - time / 2000))
+            .SubjectTo(Vars.Height.AtEnd.EqualTo(80000), Vars.Speed.AtEnd.EqualTo(2500), Vars.Path.AtEnd.EqualTo(-5 * Degree))
+            .Maximize(Vars.Latitude.AtEnd / Degree);
 }

@@ -30,15 +30,19 @@ public class PublicProblemTests
 
     [Theory]
     [MemberData(nameof(Names))]
-    public void CollocationAgreesWithShooting(string name) => Close.Relative(Problems[name].Solve(new()), Problems[name].Solve(new() { Method = Method.Collocation() }));
+    public void CollocationAgreesWithShooting(string name) =>
+        Close.Relative(Problems[name].Solve(new()), Problems[name].Solve(new() { Method = Method.Collocation() }));
 
     [Theory]
     [MemberData(nameof(Names))]
-    public void SqpAgrees(string name) => Close.Relative(Problems[name].Solve(new()), Problems[name].Solve(new() { Solver = Solver.Sqp }), 1e-5);
+    public void SqpAgrees(string name) =>
+        Close.Relative(Problems[name].Solve(new()), Problems[name].Solve(new() { Solver = Solver.Sqp }), 1e-5);
 
     [IpoptTheory]
     [MemberData(nameof(Names))]
-    public void IpoptAgrees(string name) => Close.Relative(Problems[name].Solve(new()), Problems[name].Solve(new() { Solver = Solver.Ipopt }));
+    public void IpoptAgrees(string name) =>
+        Close.Relative(Problems[name].Solve(new()), Problems[name].Solve(new() { Solver = Solver.Ipopt }));
 
-    private static Func<SolveOptions, double> Objective<TModel>(Func<Problem<TModel>> problem) where TModel : IModel => options => problem().Solve(options).EnsureOptimal().Objective;
+    private static Func<SolveOptions, double> Objective<TModel>(Func<Problem<TModel>> problem)
+        where TModel : IModel => options => problem().Solve(options).EnsureOptimal().Objective;
 }

@@ -5,6 +5,7 @@ public sealed class ReferenceFactAttribute : FactAttribute
 {
     public ReferenceFactAttribute(string file)
     {
-        if (!File.Exists(Path.Combine(ReferenceData.Folder, file))) Skip = $"{file} is not in {ReferenceData.Folder}: name its folder in {ReferenceData.Variable}.";
+        if (!File.Exists(Path.Combine(ReferenceData.Folder, file)))
+            Skip = $"{file} is not in {ReferenceData.Folder}: name its folder in {ReferenceData.Variable}.";
     }
 }

@@ -16,7 +16,11 @@ public class StaticProblemTests
     {
         foreach (var solver in count <= 1000 && Solver.Ipopt.IsAvailable ? [.. Managed, Solver.Ipopt] : Managed)
         {
-            var solution = Design.Summed(count).Under(ScenarioFiles.Read("design").Take(count)).Solve(new() { Solver = solver }).EnsureOptimal();
+            var solution = Design
+                .Summed(count)
+                .Under(ScenarioFiles.Read("design").Take(count))
+                .Solve(new() { Solver = solver })
+                .EnsureOptimal();
             Close.Relative(cost, solution.Objective, 1e-7);
             Close.Relative(capacity, solution.Value(Design.Vars.P), 1e-5);
         }
@@ -40,8 +44,11 @@ public class StaticProblemTests
     [InlineData(5)]
     public void ANonconvexSparseProblemWithResidualsHasOneOptimumHoweverItIsFactored(int scenarios)
     {
-        var problem = Problem.For(new Membrane()).Under(Scenarios.Grid((Membrane.Vars.Target, [.. Enumerable.Range(0, scenarios).Select(i => 0.4 + 0.1 * i)])))
-            .SubjectTo(Membrane.Vars.Height[60] <= 0.3).Minimize(Membrane.Vars.Cost);
+        var problem = Problem
+            .For(new Membrane())
+            .Under(Scenarios.Grid((Membrane.Vars.Target, [.. Enumerable.Range(0, scenarios).Select(i => 0.4 + 0.1 * i)])))
+            .SubjectTo(Membrane.Vars.Height[60] <= 0.3)
+            .Minimize(Membrane.Vars.Cost);
         double dense = problem.Solve(new() { Factoring = Factoring.Stages }).EnsureOptimal().Objective;
         foreach (var options in (SolveOptions[])[new(), new() { Factoring = Factoring.Sparse }, new() { Solver = Solver.Sqp.WithBfgs() }])
             Close.Relative(dense, problem.Solve(options).EnsureOptimal().Objective);
@@ -51,7 +58,13 @@ public class StaticProblemTests
     public void MoreSharedMovesThanADenseComplementHoldsAreSolved()
     {
         // The mean of (u + d)^2 is least at u = -1 in every interval.
-        var solution = Problem.For(new Problems.Cart()).Horizon(1, 4500).Under(Scenarios.Grid((Problems.Cart.Vars.D, [0, 1, 2]))).Minimize(Problems.Cart.Vars.Miss.Integral).Solve().EnsureOptimal();
+        var solution = Problem
+            .For(new Problems.Cart())
+            .Horizon(1, 4500)
+            .Under(Scenarios.Grid((Problems.Cart.Vars.D, [0, 1, 2])))
+            .Minimize(Problems.Cart.Vars.Miss.Integral)
+            .Solve()
+            .EnsureOptimal();
         Assert.Equal(2 / 3.0, solution.Objective, 1e-6);
     }
 }
@@ -65,17 +78,17 @@ public partial class Membrane
     [Algebraic(Length = Points)] public double[] Height = new double[Points];
     [Parameter] public double Target;
 
-    [Output]
-    public double Cost
+    [Output] public double Cost
     {
         get
         {
             double sum = 0;
-            for (int i = 0; i < Points; i++) sum += (Height[i] - Target) * (Height[i] - Target) + Force[i] * Force[i];
+            for (int i = 0; i < Points; i++)
+                sum += (Height[i] - Target) * (Height[i] - Target) + Force[i] * Force[i];
             return sum;
         }
     }
 
-    [Residual(Length = Points)]
-    public double Balance(int i) => 2 * Height[i] - (i > 0 ? Height[i - 1] : 0) - (i < Points - 1 ? Height[i + 1] : 0) + 0.05 * Math.Sin(Height[i]) - Force[i];
+    [Residual(Length = Points)] public double Balance(int i) =>
+        2 * Height[i] - (i > 0 ? Height[i - 1] : 0) - (i < Points - 1 ? Height[i + 1] : 0) + 0.05 * Math.Sin(Height[i]) - Force[i];
 }

@@ -6,7 +6,9 @@ namespace ModelDsl.Tests.Clusters;
 /// <summary>Real ranks on this machine. Each run takes seconds to start, so it goes through several cases.</summary>
 public sealed class MpiTests : IDisposable
 {
-    private const string OpenMpi = "mpirun.openmpi --allow-run-as-root --oversubscribe --bind-to none --mca btl self,vader --mca mpi_yield_when_idle 1 --mca odls_base_sigkill_timeout 0";
+    private const string OpenMpi =
+        "mpirun.openmpi --allow-run-as-root --oversubscribe --bind-to none --mca btl self,vader --mca mpi_yield_when_idle 1 "
+        + "--mca odls_base_sigkill_timeout 0";
 
     private readonly string folder = Directory.CreateTempSubdirectory("modeldsl").FullName;
 
@@ -29,7 +31,10 @@ public sealed class MpiTests : IDisposable
         Assert.Equal("InvalidOperationException: Rank 2 threw IOException: The disk is full.", lines[1]);
         Assert.StartsWith("Cancelled", lines[2]);
         Assert.StartsWith("ProblemException: On rank 2: Tolerance must be", lines[3]);
-        Assert.StartsWith("ProblemException: The ranks were given different problems: rank 2 differs from rank 0 in the scenarios.", lines[4]);
+        Assert.StartsWith(
+            "ProblemException: The ranks were given different problems: rank 2 differs from rank 0 in the scenarios.",
+            lines[4]
+        );
         IsOptimum(2, lines[5]);
         Assert.All([lines[6], lines[7]], line => Assert.StartsWith("InvalidOperationException: Rank 2 has disposed its world", line));
     }
@@ -47,7 +52,8 @@ public sealed class MpiTests : IDisposable
     public async Task AKilledRankEndsTheJob()
     {
         Assert.NotEqual(0, (await Run($"{OpenMpi} -n 2", "4 kill 4")).ExitCode);
-        foreach (string[] lines in Logs(2)) IsOptimum(4, Assert.Single(lines));
+        foreach (string[] lines in Logs(2))
+            IsOptimum(4, Assert.Single(lines));
     }
 
     [MpiFact]
@@ -68,7 +74,8 @@ public sealed class MpiTests : IDisposable
         Close.Relative(alone.Value(Tank.Vars.Level.AtEnd, scenarios - 1), double.Parse(words[2], CultureInfo.InvariantCulture), 1e-8);
     }
 
-    private string[][] Logs(int ranks) => [.. Enumerable.Range(0, ranks).Select(rank => File.ReadAllLines(Path.Combine(folder, $"{rank}")))];
+    private string[][] Logs(int ranks) =>
+        [.. Enumerable.Range(0, ranks).Select(rank => File.ReadAllLines(Path.Combine(folder, $"{rank}")))];
 
     private async Task<string[][]> Succeed(string launcher, int ranks, string cases)
     {

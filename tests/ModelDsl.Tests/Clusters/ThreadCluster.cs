@@ -2,7 +2,9 @@ using ModelDsl.Numerics;
 
 namespace ModelDsl.Tests.Clusters;
 
-/// <summary>Ranks that are threads of this process. A collective that some rank misses, or calls with another length, fails the test.</summary>
+/// <summary>
+/// Ranks that are threads of this process. A collective that some rank misses, or calls with another length, fails the test.
+/// </summary>
 internal sealed class ThreadCluster : Cluster
 {
     private readonly Barrier barrier;
@@ -16,20 +18,29 @@ internal sealed class ThreadCluster : Cluster
     {
         using var barrier = new Barrier(ranks);
         var posted = new Array[ranks];
-        return Task.WhenAll(Enumerable.Range(0, ranks).Select(rank => Task.Factory.StartNew(
-            () =>
-            {
-                var cluster = new ThreadCluster(rank, barrier, posted);
-                try
-                {
-                    return program(cluster);
-                }
-                finally
-                {
-                    cluster.Leave();
-                }
-            },
-            TaskCreationOptions.LongRunning))).GetAwaiter().GetResult();
+        return Task.WhenAll(
+                Enumerable
+                    .Range(0, ranks)
+                    .Select(rank =>
+                        Task.Factory.StartNew(
+                            () =>
+                            {
+                                var cluster = new ThreadCluster(rank, barrier, posted);
+                                try
+                                {
+                                    return program(cluster);
+                                }
+                                finally
+                                {
+                                    cluster.Leave();
+                                }
+                            },
+                            TaskCreationOptions.LongRunning
+                        )
+                    )
+            )
+            .GetAwaiter()
+            .GetResult();
     }
 
     private protected override void AllReduce(Span<double> values, Reduction reduction)
@@ -37,14 +48,16 @@ internal sealed class ThreadCluster : Cluster
         var all = Exchange(values.ToArray());
         Assert.Single(all.DistinctBy(theirs => theirs.Length));
         all[0].CopyTo(values);
-        foreach (double[] theirs in all[1..]) reduction.Combine(theirs, values);
+        foreach (double[] theirs in all[1..])
+            reduction.Combine(theirs, values);
     }
 
     private protected override void AllGather(ReadOnlySpan<byte> own, Span<byte> all, int[] lengths, int[] starts)
     {
         var parts = Exchange(own.ToArray());
         Assert.Equal(lengths, parts.Select(part => part.Length));
-        foreach (var (rank, part) in parts.Index()) part.CopyTo(all[starts[rank]..]);
+        foreach (var (rank, part) in parts.Index())
+            part.CopyTo(all[starts[rank]..]);
     }
 
     private T[][] Exchange<T>(T[] own)

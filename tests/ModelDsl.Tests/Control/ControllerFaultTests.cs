@@ -9,7 +9,12 @@ public class ControllerFaultTests
     [InlineData(double.PositiveInfinity, StepStatus.BadMeasurement, "state Y", Correction.None)]
     [InlineData(double.NaN, StepStatus.BadMeasurement, "state Y", Correction.Shifted)]
     [InlineData(1e200, StepStatus.Failed, "Cost", Correction.None)]
-    public void AStepWithoutAPlanFollowsTheLastOneAndTheNextRecovers(double measured, StepStatus status, string named, Correction correction)
+    public void AStepWithoutAPlanFollowsTheLastOneAndTheNextRecovers(
+        double measured,
+        StepStatus status,
+        string named,
+        Correction correction
+    )
     {
         using var controller = Heater.Tracking().Controller(new() { Correction = correction });
         controller.Step(Heater.At(0.2, 0.1));
@@ -34,7 +39,8 @@ public class ControllerFaultTests
         using var controller = Heater.Tracking().Controller();
         double first = controller.Step(Heater.At(0.2, 0.1))[U];
         controller.Step(Heater.At(0.2, wild));
-        for (int step = 0; step < 3; step++) Assert.Equal(first, controller.Step(Heater.At(0.2, 0.1))[U], 1e-5);
+        for (int step = 0; step < 3; step++)
+            Assert.Equal(first, controller.Step(Heater.At(0.2, 0.1))[U], 1e-5);
     }
 
     [Fact]
@@ -66,7 +72,15 @@ public class ControllerFaultTests
     public void ASolveThatHangsMissesItsDeadlineAndNothingElse()
     {
         using var gate = new ManualResetEventSlim(true);
-        using var controller = Heater.Tracking().Controller(new() { Deadline = TimeSpan.FromSeconds(1), Solve = new() { Progress = _ => gate.Wait() } });
+        using var controller = Heater
+            .Tracking()
+            .Controller(
+                new()
+                {
+                    Deadline = TimeSpan.FromSeconds(1),
+                    Solve = new() { Progress = _ => gate.Wait() },
+                }
+            );
         var planned = controller.Plan().Trajectory(U);
         gate.Reset();
         for (int step = 0; step < 2; step++)
@@ -84,7 +98,9 @@ public class ControllerFaultTests
     public void WhatAUsersFunctionThrowsIsReported()
     {
         bool throws = true;
-        using var controller = Heater.Tracking(new() { U = 7 }).Controller(new() { Solve = new() { Progress = _ => ObjectDisposedException.ThrowIf(throws, this) } });
+        using var controller = Heater
+            .Tracking(new() { U = 7 })
+            .Controller(new() { Solve = new() { Progress = _ => ObjectDisposedException.ThrowIf(throws, this) } });
         var move = controller.Step(Heater.At(0.2, 0.1));
         Assert.Equal((StepStatus.Failed, 1), (move.Status, move[U]));
         Assert.Contains(nameof(ObjectDisposedException), move.Message);
@@ -104,8 +120,13 @@ public class ControllerFaultTests
         Refused("U.Integral <= 1", () => problem.SubjectTo(U.Integral <= 1).Controller(new() { Shrinking = true }));
         Refused("Correction.Direct", () => problem.Under(gains).RobustHorizon(1).Controller(new() { Correction = Correction.Shifted }));
         Refused(".Measure(", () => problem.Estimator());
-        Refused("profile of Load changes within", () => problem.Measure(X, 1).Given(Load, InputProfile.Steps([0, 0.4], [0, 1])).Estimator());
-        Assert.Contains("At step 2", Assert.Throws<ProblemException>(() => problem.Horizon([0, 0.1, 0.3, 1]).RunClosedLoop(own => own.Controller())).Message);
+        Refused("profile of Load changes within", () =>
+            problem.Measure(X, 1).Given(Load, InputProfile.Steps([0, 0.4], [0, 1])).Estimator()
+        );
+        Assert.Contains(
+            "At step 2",
+            Assert.Throws<ProblemException>(() => problem.Horizon([0, 0.1, 0.3, 1]).RunClosedLoop(own => own.Controller())).Message
+        );
         Refused("one scenario", () => problem.Under(gains).Plant());
         using var controller = problem.Under(gains).Controller();
         Assert.Contains("scenarios vary Gain", Assert.Throws<ProblemException>(() => controller.Set(Gain, 1)).Message);

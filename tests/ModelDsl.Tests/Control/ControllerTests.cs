@@ -29,9 +29,16 @@ public class ControllerTests
         for (int step = 0; step < Intervals; step++)
         {
             var move = controller.Step(plant.Measured);
-            int left = shrinking ? Intervals - step : correction == Correction.Shifted && step > 0 ? Intervals - 1 : Intervals;
+            int left =
+                shrinking ? Intervals - step
+                : correction == Correction.Shifted && step > 0 ? Intervals - 1
+                : Intervals;
             Assert.Equal(correction != Correction.None && step > 0 ? StepStatus.Corrected : StepStatus.Ok, move.Status);
-            Assert.Equal(-gains[left][0] * plant.State[Cart.Vars.Position] - gains[left][1] * plant.State[Cart.Vars.Speed], move[Cart.Vars.Force], 1e-7);
+            Assert.Equal(
+                -gains[left][0] * plant.State[Cart.Vars.Position] - gains[left][1] * plant.State[Cart.Vars.Speed],
+                move[Cart.Vars.Force],
+                1e-7
+            );
             plant.Step(move);
         }
     }
@@ -42,16 +49,23 @@ public class ControllerTests
     [MemberData(nameof(Ways))]
     public void EachWarmStepEqualsASolveFromScratch(string way)
     {
-        var options = new SolveOptions { Method = way == "collocation" ? Method.Collocation() : way == "elements" ? Method.Collocation(2, 2) : Method.MultipleShooting() };
-        var gains = Scenarios.Grid((Gain, [0.7, 1, 1.4]));
-        Problem<Heater> From(Heater start) => (way, Heater.Tracking(start).SubjectTo(way == "soft" ? (X.Always <= 0.6).Soft(0.02) : X.Always <= 0.6)) switch
+        var options = new SolveOptions
         {
-            ("worst case", var problem) => problem.Under(gains).Minimize(Cost.Integral, Risk.WorstCase),
-            ("expected", var problem) => problem.Under(gains),
-            ("tree", var problem) => problem.Under(gains).RobustHorizon(1),
-            ("deep tree", var problem) => problem.Under(gains).RobustHorizon(2),
-            (_, var problem) => problem,
+            Method =
+                way == "collocation" ? Method.Collocation()
+                : way == "elements" ? Method.Collocation(2, 2)
+                : Method.MultipleShooting(),
         };
+        var gains = Scenarios.Grid((Gain, [0.7, 1, 1.4]));
+        Problem<Heater> From(Heater start) =>
+            (way, Heater.Tracking(start).SubjectTo(way == "soft" ? (X.Always <= 0.6).Soft(0.02) : X.Always <= 0.6)) switch
+            {
+                ("worst case", var problem) => problem.Under(gains).Minimize(Cost.Integral, Risk.WorstCase),
+                ("expected", var problem) => problem.Under(gains),
+                ("tree", var problem) => problem.Under(gains).RobustHorizon(1),
+                ("deep tree", var problem) => problem.Under(gains).RobustHorizon(2),
+                (_, var problem) => problem,
+            };
         using var controller = From(new()).Controller(new() { Solve = options });
         using var plant = Heater.Tracking(new() { Gain = 1.1 }).ModelNoise(Y, 0.02).Plant();
         for (int step = 0; step < 6; step++)
@@ -87,7 +101,16 @@ public class ControllerTests
     [Fact]
     public void AComingSetPointIsAnticipated()
     {
-        using var controller = Heater.Tracking(new() { X = 0, Y = 0, Target = 0 }).Controller();
+        using var controller = Heater
+            .Tracking(
+                new()
+                {
+                    X = 0,
+                    Y = 0,
+                    Target = 0,
+                }
+            )
+            .Controller();
         Assert.Equal(0, controller.Step(Heater.At(0, 0))[U], 1e-7);
         controller.Forecast(Target, InputProfile.Steps([0, 1.5], [0, 0.5]));
         controller.Step(Heater.At(0, 0));
@@ -104,10 +127,15 @@ public class ControllerTests
         using var penalized = Cart.Over(1).Minimize(Cart.Vars.Cost.AtEnd).PenalizeMoves(Cart.Vars.Force, 2).Controller();
         double reach = Cart.Period * Cart.Period / 2, previous = 0;
         for (int step = 0; step < 3; step++)
-            Assert.Equal(previous = (2 * previous - reach * 5) / (2.1 + reach * reach), penalized.Step(Cart.At(5, 0))[Cart.Vars.Force], 1e-7);
+            Assert.Equal(
+                previous = (2 * previous - reach * 5) / (2.1 + reach * reach),
+                penalized.Step(Cart.At(5, 0))[Cart.Vars.Force],
+                1e-7
+            );
 
         using var limited = Cart.Regulated(8).LimitRate(Cart.Vars.Force, 0.4).Controller();
-        for (int step = 1; step < 4; step++) Assert.Equal(-0.1 * step, limited.Step(Cart.At(5, 0))[Cart.Vars.Force], 1e-6);
+        for (int step = 1; step < 4; step++)
+            Assert.Equal(-0.1 * step, limited.Step(Cart.At(5, 0))[Cart.Vars.Force], 1e-6);
     }
 
     [Theory]
@@ -120,9 +148,12 @@ public class ControllerTests
         using var plant = Heater.Tracking(new() { X = measured }).Plant();
         var move = controller.Step(plant.Measured);
         Assert.Equal(first, move.Status);
-        if (first == StepStatus.Relaxed) Assert.Contains("X.Always <= 1", move.Message);
-        if (first == StepStatus.Relaxed) Assert.Equal(-1, controller.Plan().Value(U.AtStart), 1e-6);
-        for (int step = 0; step < 3; step++) move = controller.Step(plant.Step(move));
+        if (first == StepStatus.Relaxed)
+            Assert.Contains("X.Always <= 1", move.Message);
+        if (first == StepStatus.Relaxed)
+            Assert.Equal(-1, controller.Plan().Value(U.AtStart), 1e-6);
+        for (int step = 0; step < 3; step++)
+            move = controller.Step(plant.Step(move));
         Assert.Equal(StepStatus.Ok, move.Status);
         Assert.Equal(1, plant.State[X], 1e-6);
     }
@@ -131,7 +162,10 @@ public class ControllerTests
     public void OtherScenariosTakeOverBetweenSteps()
     {
         using var controller = Heater.Tracking().Controller();
-        foreach (var gains in (Scenarios<Heater>[])[Scenarios.Grid((Gain, [0.5, 2])), Scenarios.Grid((Gain, [1.5, 3])), Scenarios.Grid((Gain, [4.0]))])
+        foreach (
+            var gains in (Scenarios<Heater>[])
+                [Scenarios.Grid((Gain, [0.5, 2])), Scenarios.Grid((Gain, [1.5, 3])), Scenarios.Grid((Gain, [4.0]))]
+        )
         {
             controller.Under(gains);
             Assert.Equal(Heater.Tracking().Under(gains).Solve().Value(U.AtStart), controller.Step(Heater.At(0.2, 0.1))[U], 1e-5);
@@ -141,10 +175,33 @@ public class ControllerTests
     [Fact]
     public void StepsAreRefinedWhenTheStateNeedsIt()
     {
-        using var controller = Heater.Tracking(new() { X = 0, Y = 0, Target = 0 }).Controller();
+        using var controller = Heater
+            .Tracking(
+                new()
+                {
+                    X = 0,
+                    Y = 0,
+                    Target = 0,
+                }
+            )
+            .Controller();
         controller.Step(Heater.At(0, 0));
         controller.Step(Heater.At(6, 0));
-        Close.Relative(Heater.Tracking(new() { X = 6, Y = 0, Target = 0 }).Solve().Objective, controller.Plan().EnsureOptimal().Objective, 1e-6);
+        Close.Relative(
+            Heater
+                .Tracking(
+                    new()
+                    {
+                        X = 6,
+                        Y = 0,
+                        Target = 0,
+                    }
+                )
+                .Solve()
+                .Objective,
+            controller.Plan().EnsureOptimal().Objective,
+            1e-6
+        );
     }
 
     [Theory]
@@ -152,7 +209,10 @@ public class ControllerTests
     [InlineData(Correction.Shifted)]
     public void ACorrectionMeetsTheBoundsThatItWouldPass(Correction correction)
     {
-        Problem<Cart> Bounded(int intervals) => Cart.Regulated(intervals).SubjectTo(Cart.Vars.Force.Always.Between(-3, 3), Cart.Vars.Speed.Always >= -1.2).PenalizeMoves(Cart.Vars.Force, 0.01);
+        Problem<Cart> Bounded(int intervals) =>
+            Cart.Regulated(intervals)
+                .SubjectTo(Cart.Vars.Force.Always.Between(-3, 3), Cart.Vars.Speed.Always >= -1.2)
+                .PenalizeMoves(Cart.Vars.Force, 0.01);
         using var fast = Bounded(9).Controller(new() { Correction = correction });
         using var full = Bounded(correction == Correction.Shifted ? 8 : 9).Controller();
         double previous = fast.Step(Cart.At(0.1, 0))[Cart.Vars.Force];
@@ -171,13 +231,16 @@ public class ControllerTests
     public void ASettledLoopDoesNotAllocate(Correction correction, int scenarios)
     {
         var problem = Heater.Tracking().Measure(Y, 0.01).ModelNoise(X, 0.01).Prior(Wave, 0, 0.1);
-        using var controller = problem.Under(Scenarios.Grid((Gain, [.. Enumerable.Range(0, scenarios).Select(i => 1 + 0.01 * i)]))).Controller(new() { Correction = correction });
+        using var controller = problem
+            .Under(Scenarios.Grid((Gain, [.. Enumerable.Range(0, scenarios).Select(i => 1 + 0.01 * i)])))
+            .Controller(new() { Correction = correction });
         using var estimator = problem.Estimator();
         using var plant = problem.Plant();
         long Run(int steps)
         {
             long before = GC.GetAllocatedBytesForCurrentThread();
-            for (int step = 0; step < steps; step++) plant.Step(controller.Step(estimator.Step(plant.Measured)));
+            for (int step = 0; step < steps; step++)
+                plant.Step(controller.Step(estimator.Step(plant.Measured)));
             return GC.GetAllocatedBytesForCurrentThread() - before;
         }
 

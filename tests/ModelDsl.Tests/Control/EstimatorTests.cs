@@ -16,25 +16,39 @@ public class EstimatorTests
     {
         var sensor = feedthrough ? Mixed : Position;
         var problem = Cart.Over(window).Measure(sensor, 0.1).ModelNoise(Speed, 0.05).Prior(Position, 0.5, 2).Prior(Bias, 0.2, 0.5);
-        using var estimator = (drift > 0 ? problem.ModelNoise(Bias, drift) : problem).Estimator(new() { FullInformation = fullInformation });
+        using var estimator = (drift > 0 ? problem.ModelNoise(Bias, drift) : problem).Estimator(
+            new() { FullInformation = fullInformation }
+        );
         using var plant = problem.Plant(seed: 5);
-        Vector<double> mean = Vector<double>.Build.DenseOfArray([0.5, 0, 0.2]), c = Vector<double>.Build.DenseOfArray([1, feedthrough ? 0.5 : 0, 0]);
+        Vector<double> mean = Vector<double>.Build.DenseOfArray([0.5, 0, 0.2]),
+            c = Vector<double>.Build.DenseOfArray([1, feedthrough ? 0.5 : 0, 0]);
         var covariance = Matrix<double>.Build.DenseOfDiagonalArray([4, 0, 0.25]);
         for (int step = 0; step < 14; step++)
         {
             var measured = plant.Measured;
-            if (step == 6) measured[sensor] = double.NaN;
+            if (step == 6)
+                measured[sensor] = double.NaN;
             var gain = covariance * c / (c * covariance * c + 0.01);
-            if (step != 6) (mean, covariance) = (mean + gain * (measured[sensor] - c * mean - (feedthrough ? 0.2 * measured[Force] : 0)), covariance - gain.OuterProduct(c * covariance));
+            if (step != 6)
+                (mean, covariance) = (
+                    mean + gain * (measured[sensor] - c * mean - (feedthrough ? 0.2 * measured[Force] : 0)),
+                    covariance - gain.OuterProduct(c * covariance)
+                );
 
             var estimate = estimator.Step(measured);
             Assert.Equal(StepStatus.Ok, estimate.Status);
-            Assert.Equal([.. mean], [estimate[Position], estimate[Speed], estimate[Bias]], (left, right) => Math.Abs(left - right) < (drift > 0 ? 0.02 : 1e-6));
-            if (drift == 0) Close.Relative(Math.Sqrt(covariance[2, 2]), estimator.Fit().StandardError(Bias), 1e-5);
+            Assert.Equal([.. mean], [estimate[Position], estimate[Speed], estimate[Bias]], (left, right) =>
+                Math.Abs(left - right) < (drift > 0 ? 0.02 : 1e-6)
+            );
+            if (drift == 0)
+                Close.Relative(Math.Sqrt(covariance[2, 2]), estimator.Fit().StandardError(Bias), 1e-5);
 
             double force = Math.Sin(step);
             plant.Step(new() { [Force] = force });
-            (mean, covariance) = (Cart.A * mean + Cart.B * force, Cart.A * covariance * Cart.A.Transpose() + Matrix<double>.Build.DenseOfDiagonalArray([0, 0.0025, drift * drift]));
+            (mean, covariance) = (
+                Cart.A * mean + Cart.B * force,
+                Cart.A * covariance * Cart.A.Transpose() + Matrix<double>.Build.DenseOfDiagonalArray([0, 0.0025, drift * drift])
+            );
         }
     }
 
@@ -45,9 +59,12 @@ public class EstimatorTests
     {
         static Problem<Valve> Watched(Valve model) => Problem.For(model).Horizon(1.5, 3).Measure(Valve.Vars.Flow, 1e-4);
         using var plant = Watched(new() { Level = 2, Opening = 0.8 }).Plant();
-        using var estimator = Watched(new()).FreeStart(Valve.Vars.Level).Estimator(new() { Solve = collocates ? new() { Method = Method.Collocation(3, 2) } : new() });
+        using var estimator = Watched(new())
+            .FreeStart(Valve.Vars.Level)
+            .Estimator(new() { Solve = collocates ? new() { Method = Method.Collocation(3, 2) } : new() });
         var estimate = estimator.Step(plant.Measured);
-        for (int step = 0; step < 20; step++) estimate = estimator.Step(plant.Step(new() { [Valve.Vars.Feed] = 1 + Math.Sin(step) }));
+        for (int step = 0; step < 20; step++)
+            estimate = estimator.Step(plant.Step(new() { [Valve.Vars.Feed] = 1 + Math.Sin(step) }));
         Assert.Equal(StepStatus.Ok, estimate.Status);
         Assert.Equal(0.8, estimate[Valve.Vars.Opening], 2e-3);
         Close.Relative(plant.State[Valve.Vars.Level], estimate[Valve.Vars.Level], 5e-3);
@@ -58,14 +75,27 @@ public class EstimatorTests
     [InlineData(1)]
     public void AGainThatFirstSeemsZeroIsFoundOnceItActs(double guess)
     {
-        using var estimator = Problem.For(new Estimating.Decay { X = 0, Rate = guess, Factor = -1 }).Horizon(0.3, 3).Measure(Estimating.Decay.Vars.X, 1e-3).Estimator();
+        using var estimator = Problem
+            .For(
+                new Estimating.Decay
+                {
+                    X = 0,
+                    Rate = guess,
+                    Factor = -1,
+                }
+            )
+            .Horizon(0.3, 3)
+            .Measure(Estimating.Decay.Vars.X, 1e-3)
+            .Estimator();
         double x = 0, rate = double.NaN;
         for (int step = 0; step < 20; step++)
         {
             // The feed begins at step 8; before it, the readings hint at a rate below its bound.
             double feed = step > 8 ? 1 : 1e-3;
             x = step == 0 ? 0 : (x + feed / 2) * Math.Exp(0.2) - feed / 2;
-            rate = estimator.Step(new() { [Estimating.Decay.Vars.X] = step > 8 ? x : 0, [Estimating.Decay.Vars.Feed] = feed })[Estimating.Decay.Vars.Rate];
+            rate = estimator.Step(new() { [Estimating.Decay.Vars.X] = step > 8 ? x : 0, [Estimating.Decay.Vars.Feed] = feed })[
+                Estimating.Decay.Vars.Rate
+            ];
         }
 
         Assert.Equal(2, rate, 0.01);
@@ -76,8 +106,10 @@ public class EstimatorTests
     {
         var problem = Cart.Over(2).StartAt(Position, 2 * Bias + 1).Measure(Position, 0.3).Prior(Bias, 0.2, 0.1);
         using var plant = problem.Plant(seed: 2);
-        using Estimator<Cart> moving = problem.Estimator(), full = problem.Estimator(new() { FullInformation = true });
-        for (int step = 0; step < 8; step++, plant.Step(new())) Assert.Equal(full.Step(plant.Measured)[Position], moving.Step(plant.Measured)[Position], 1e-6);
+        using Estimator<Cart> moving = problem.Estimator(),
+            full = problem.Estimator(new() { FullInformation = true });
+        for (int step = 0; step < 8; step++, plant.Step(new()))
+            Assert.Equal(full.Step(plant.Measured)[Position], moving.Step(plant.Measured)[Position], 1e-6);
     }
 
     [Fact]
@@ -89,7 +121,8 @@ public class EstimatorTests
             var estimate = estimator.Step(new() { [Filling.Vars.Mass] = 1.2 * step });
             Assert.Equal(StepStatus.Ok, estimate.Status);
             Assert.Equal(step, estimate[Filling.Vars.Volume], 1e-6);
-            if (step > 0) Assert.Equal(1.2, estimate[Filling.Vars.Density], 1e-6);
+            if (step > 0)
+                Assert.Equal(1.2, estimate[Filling.Vars.Density], 1e-6);
         }
     }
 
@@ -116,13 +149,19 @@ public class EstimatorTests
     [Fact]
     public void AfterItsBoundsAreMadeSoftInVainItStillAnswersAndRecovers()
     {
-        var problem = Problem.For(new Basin()).Horizon(2.5, 5).Measure(Basin.Vars.Level, 0.01).Prior(Basin.Vars.Level, 1, 0.1).ModelNoise(Basin.Vars.Level, 0.005);
+        var problem = Problem
+            .For(new Basin())
+            .Horizon(2.5, 5)
+            .Measure(Basin.Vars.Level, 0.01)
+            .Prior(Basin.Vars.Level, 1, 0.1)
+            .ModelNoise(Basin.Vars.Level, 0.005);
         using var estimator = problem.Estimator(new() { Solve = new() { MaxIterations = 600 } });
         var (random, level, statuses) = (new Random(1), 1.0, new List<StepStatus>());
         for (int step = 0; step < 30; step++)
         {
             double feed = step > 20 ? 0.5 : 0;
-            for (int i = 0; i < 5000 && step > 0; i++) level = Math.Max(0, level + 1e-4 * (feed - 0.5 * Math.Sqrt(level)));
+            for (int i = 0; i < 5000 && step > 0; i++)
+                level = Math.Max(0, level + 1e-4 * (feed - 0.5 * Math.Sqrt(level)));
             var estimate = estimator.Step(new() { [Basin.Vars.Level] = level + Normal.Sample(random, 0, 0.01), [Basin.Vars.Feed] = feed });
             statuses.Add(estimate.Status);
             Assert.Equal(level, estimate[Basin.Vars.Level], 0.03);
@@ -135,11 +174,18 @@ public class EstimatorTests
     [Fact]
     public void TheArrivalCostFollowsManyCyclesInAnInterval()
     {
-        var problem = Problem.For(new Spring()).Horizon(2, 2).Measure(Spring.Vars.X, 0.1).Prior(Spring.Vars.X, 0.5, 1).Prior(Spring.Vars.V, 0, 1).ModelNoise(Spring.Vars.V, 0.02);
+        var problem = Problem
+            .For(new Spring())
+            .Horizon(2, 2)
+            .Measure(Spring.Vars.X, 0.1)
+            .Prior(Spring.Vars.X, 0.5, 1)
+            .Prior(Spring.Vars.V, 0, 1)
+            .ModelNoise(Spring.Vars.V, 0.02);
         using var plant = problem.Plant(seed: 1);
         using var moving = problem.Estimator();
         using var full = problem.Estimator(new() { FullInformation = true });
-        for (int step = 0; step < 8; step++, plant.Step(new())) Assert.Equal(full.Step(plant.Measured)[Spring.Vars.X], moving.Step(plant.Measured)[Spring.Vars.X], 1e-4);
+        for (int step = 0; step < 8; step++, plant.Step(new()))
+            Assert.Equal(full.Step(plant.Measured)[Spring.Vars.X], moving.Step(plant.Measured)[Spring.Vars.X], 1e-4);
     }
 }
 

@@ -15,11 +15,14 @@ public partial class Heater
 
     [Derivative(nameof(X))] public double DX => Gain * U - 0.3 * X * X * X + Load + Wave * Math.Sin(Time);
     [Derivative(nameof(Y))] public double DY => X - Y;
-
     [Output] public double Cost => (Y - Target) * (Y - Target) + 0.05 * U * U;
 
     public static Problem<Heater> Tracking(Heater? model = null, int intervals = 10) =>
-        Problem.For(model ?? new()).Horizon(0.3 * intervals, intervals).Given(Vars.Load, InputProfile.Constant(0)).Minimize(Vars.Cost.Integral);
+        Problem
+            .For(model ?? new())
+            .Horizon(0.3 * intervals, intervals)
+            .Given(Vars.Load, InputProfile.Constant(0))
+            .Minimize(Vars.Cost.Integral);
 
     public static Signals<Heater> At(double x, double y) => new() { [Vars.X] = x, [Vars.Y] = y };
 }

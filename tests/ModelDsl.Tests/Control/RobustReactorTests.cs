@@ -6,14 +6,25 @@ namespace ModelDsl.Tests.Control;
 public class RobustReactorTests
 {
     private static readonly (double Flow, double Heat)[] Recorded =
-        [(10.207751681, -108.913804963), (9.235417169, -219.388167675), (8.031605202, -334.012539941), (8.153346046, -456.666577926), (8.758848479, -575.442121427)];
+    [
+        (10.207751681, -108.913804963),
+        (9.235417169, -219.388167675),
+        (8.031605202, -334.012539941),
+        (8.153346046, -456.666577926),
+        (8.758848479, -575.442121427),
+    ];
 
     /// <summary>The record's slacks are not weighted by the 1/9 of their scenario, and its last node has no limit.</summary>
-    private static Problem<KlattEngell> Tree => Problem.For(new KlattEngell()).Horizon(0.1, 20)
-        .Under(Scenarios.Grid((Alpha, [1, 1.05, 0.95]), (Beta, [1, 1.1, 0.9]))).RobustHorizon(1)
-        .Minimize(Enumerable.Range(0, 21).Select(k => Error.At(0.005 * k)).Aggregate((sum, error) => sum + error))
-        .PenalizeMoves(Flow, 0.1 / (100 * 100)).PenalizeMoves(Heat, 1e-3 / (2000 * 2000))
-        .SubjectTo(Enumerable.Range(1, 19).Select(k => (Reactor.At(0.005 * k) <= 140).Soft(900)));
+    private static Problem<KlattEngell> Tree =>
+        Problem
+            .For(new KlattEngell())
+            .Horizon(0.1, 20)
+            .Under(Scenarios.Grid((Alpha, [1, 1.05, 0.95]), (Beta, [1, 1.1, 0.9])))
+            .RobustHorizon(1)
+            .Minimize(Enumerable.Range(0, 21).Select(k => Error.At(0.005 * k)).Aggregate((sum, error) => sum + error))
+            .PenalizeMoves(Flow, 0.1 / (100 * 100))
+            .PenalizeMoves(Heat, 1e-3 / (2000 * 2000))
+            .SubjectTo(Enumerable.Range(1, 19).Select(k => (Reactor.At(0.005 * k) <= 140).Soft(900)));
 
     [Fact]
     public void TheRecordedFlowsAreRepeated()
@@ -33,7 +44,10 @@ public class RobustReactorTests
     [Fact]
     public void EachRecordedMoveCostsMoreThanOursButOnlyByWhatItsBarrierAllows()
     {
-        var options = new ControllerOptions { Solve = new() { Method = Method.Collocation(2, 1), Tolerance = 1e-10 } };
+        var options = new ControllerOptions
+        {
+            Solve = new() { Method = Method.Collocation(2, 1), Tolerance = 1e-10 },
+        };
         using var free = Tree.Controller(options);
         using var plant = Problem.For(new KlattEngell()).Horizon(0.005).Plant();
         foreach (var (flow, heat) in Recorded)
@@ -63,10 +77,13 @@ public partial class KlattEngell
 
     [Derivative(nameof(A))] public double DA => Flow * (5.1 - A) - Beta * K2 * A - K3 * A * A;
     [Derivative(nameof(B))] public double DB => -Flow * B + Beta * K2 * A - K2 * B;
-    [Derivative(nameof(Reactor))]
-    public double DReactor => (-4.2 * Beta * K2 * A + 11 * K2 * B + 41.85 * K3 * A * A) / Capacity + Flow * (130 - Reactor) + Transfer * (Jacket - Reactor) / (10.01 * Capacity);
-    [Derivative(nameof(Jacket))] public double DJacket => (Heat + Transfer * (Reactor - Jacket)) / 10;
 
+    [Derivative(nameof(Reactor))] public double DReactor =>
+        (-4.2 * Beta * K2 * A + 11 * K2 * B + 41.85 * K3 * A * A) / Capacity
+        + Flow * (130 - Reactor)
+        + Transfer * (Jacket - Reactor) / (10.01 * Capacity);
+
+    [Derivative(nameof(Jacket))] public double DJacket => (Heat + Transfer * (Reactor - Jacket)) / 10;
     [Output] public double Error => (B - 0.6) * (B - 0.6);
 
     private double K2 => 1.287e12 * Math.Exp(-9758.3 / (Reactor + 273.15));

@@ -16,8 +16,16 @@ public class ScenarioTreeTests
         {
             for (int k = 0; k < 3; k++)
             {
-                var start = new Cart { Position = tree.Trajectory(Position, leaf)[k], Speed = tree.Trajectory(Speed, leaf)[k], Bias = -0.25 };
-                var rest = Problem.For(start).Horizon((4 - k) * Cart.Period, 4 - k).Minimize(Enumerable.Range(0, 4 - k).Select(i => Cost.At(i * Cart.Period)).Aggregate((sum, cost) => sum + cost));
+                var start = new Cart
+                {
+                    Position = tree.Trajectory(Position, leaf)[k],
+                    Speed = tree.Trajectory(Speed, leaf)[k],
+                    Bias = -0.25,
+                };
+                var rest = Problem
+                    .For(start)
+                    .Horizon((4 - k) * Cart.Period, 4 - k)
+                    .Minimize(Enumerable.Range(0, 4 - k).Select(i => Cost.At(i * Cart.Period)).Aggregate((sum, cost) => sum + cost));
                 Assert.Equal(rest.Solve().Value(Force.AtStart), tree.Trajectory(Force, leaf)[k], 1e-6);
                 Assert.Equal((leaf >> (3 - k) & 1) == 0 ? -1 : 2, tree.Trajectory(Bias, leaf)[k]);
             }
@@ -41,7 +49,14 @@ public class ScenarioTreeTests
     public void ASoftConstraintYieldsOnlyBelowItsMultiplier(double penalty, double expected)
     {
         // (Position - 3)^2 + penalty * excess, with the start free: the slope at the limit is 4.
-        var solution = Problem.For(new Cart { Target = 3 }).Horizon(1).FreeStart(Position).Minimize(0.5 * Cost.AtStart).SubjectTo(Position.AtStart.Between(0, 1).Soft(penalty)).Solve().EnsureOptimal();
+        var solution = Problem
+            .For(new Cart { Target = 3 })
+            .Horizon(1)
+            .FreeStart(Position)
+            .Minimize(0.5 * Cost.AtStart)
+            .SubjectTo(Position.AtStart.Between(0, 1).Soft(penalty))
+            .Solve()
+            .EnsureOptimal();
         Assert.Equal(expected, solution.Value(Position.AtStart), 1e-6);
         Assert.Equal(0.5 * Math.Pow(3 - expected, 2) + penalty * (expected - 1), solution.Objective, 1e-6);
     }

@@ -26,7 +26,11 @@ public class StudyTests
         double Excess(Problem<Heater> planned) => Batch.Under(Gains).RunClosedLoop(_ => planned.Controller()).Trajectory(X, 2).Max() - 0.55;
         Assert.InRange(Excess(Batch), 0.01, 1);
         Assert.InRange(Excess(Batch.Under(Gains).RobustHorizon(1)), -0.1, 1e-6);
-        var check = Batch.Under(Gains).RunClosedLoop(_ => Batch.Controller()).CheckConstraints().Single(check => check.Constraint == "X.Always <= 0.55");
+        var check = Batch
+            .Under(Gains)
+            .RunClosedLoop(_ => Batch.Controller())
+            .CheckConstraints()
+            .Single(check => check.Constraint == "X.Always <= 0.55");
         Assert.Equal((2, 1 / 3.0), (check.Scenario, check.Probability(0.01)));
     }
 
@@ -35,7 +39,21 @@ public class StudyTests
     {
         var noisy = Batch.Measure(X, 0.01, limit: 0.02).Prior(Gain, 1, 0.3);
         double[] Costs(int seed, int threads) =>
-            [.. noisy.Under(Gains).RunClosedLoop(_ => noisy.Controller(new() { Shrinking = true }), () => noisy.Estimator(), new() { Seed = seed, Threads = threads, PosteriorScenarios = 4 }).Objectives()];
+            [
+                .. noisy
+                    .Under(Gains)
+                    .RunClosedLoop(
+                        _ => noisy.Controller(new() { Shrinking = true }),
+                        () => noisy.Estimator(),
+                        new()
+                        {
+                            Seed = seed,
+                            Threads = threads,
+                            PosteriorScenarios = 4,
+                        }
+                    )
+                    .Objectives(),
+            ];
         Assert.Equal(Costs(1, 1), Costs(1, 3));
         Assert.NotEqual(Costs(1, 1), Costs(2, 1));
     }
@@ -43,7 +61,10 @@ public class StudyTests
     [Fact]
     public void APlantFollowsItsProfilesAndCutsOffItsNoise()
     {
-        var problem = Problem.For(new Heater { U = 0.2, Wave = 0.5 }).Horizon(3, 10).Given(Load, InputProfile.Linear([0.1, 1, 1, 2.5], [0, 1, -1, 0]));
+        var problem = Problem
+            .For(new Heater { U = 0.2, Wave = 0.5 })
+            .Horizon(3, 10)
+            .Given(Load, InputProfile.Linear([0.1, 1, 1, 2.5], [0, 1, -1, 0]));
         var simulation = problem.Simulate();
         using var plant = problem.Measure(Y, 1, limit: 0.5).Plant();
         for (int step = 1; step <= 10; step++)

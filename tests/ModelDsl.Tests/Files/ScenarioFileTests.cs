@@ -102,9 +102,14 @@ public sealed partial class ScenarioFileTests : IDisposable
         AssertRefused(() => Scenarios.FromCsv(path + ".csv"), path, "no such file");
         AssertRefused(() => Scenarios.FromCsv(Path.GetTempPath()), "folder");
         AssertRefused(() => Scenarios.FromCsv(""), "empty");
-        using (var stream = File.OpenWrite(path)) stream.SetLength(TextFile.MaxBytes + 1);
+        using (var stream = File.OpenWrite(path))
+            stream.SetLength(TextFile.MaxBytes + 1);
         AssertRefused(() => Scenarios.FromCsv(path), "limit of 256 MB");
-        AssertRefused(() => Read(string.Concat(Enumerable.Repeat("a,", CsvLayout.MaxColumns + 1)) + "\n1,2,3\n"), path, "limit of 100000 columns");
+        AssertRefused(
+            () => Read(string.Concat(Enumerable.Repeat("a,", CsvLayout.MaxColumns + 1)) + "\n1,2,3\n"),
+            path,
+            "limit of 100000 columns"
+        );
         byte[] crowded = new byte[CsvTable.MaxCells + 20];
         crowded.AsSpan().Fill((byte)'\n');
         "Theta1\n1\n2\n"u8.CopyTo(crowded);
@@ -163,7 +168,13 @@ public sealed partial class ScenarioFileTests : IDisposable
     public void RandomNumbersComeBackToTheLastBit()
     {
         var random = new Random(3);
-        double[] numbers = [.. Enumerable.Range(0, 20_000).Select(_ => BitConverter.Int64BitsToDouble(random.NextInt64()) * (random.Next(2) * 2 - 1)).Where(double.IsFinite)];
+        double[] numbers =
+        [
+            .. Enumerable
+                .Range(0, 20_000)
+                .Select(_ => BitConverter.Int64BitsToDouble(random.NextInt64()) * (random.Next(2) * 2 - 1))
+                .Where(double.IsFinite),
+        ];
         string text = "Theta1;A\n" + string.Concat(numbers.Select(number => number.ToString("R", CultureInfo.InvariantCulture) + ";1\n"));
         Assert.Equal(numbers, Read(text).Column(Theta1));
         Assert.Equal(numbers, Read(text.Replace('.', ',')).Column(Theta1));
@@ -172,7 +183,36 @@ public sealed partial class ScenarioFileTests : IDisposable
     [Fact]
     public void DamagedFilesAreReadOrRefusedButNeverCrash()
     {
-        string[] pieces = [",", ";", "\t", "\"", "\n", "\r", " ", "[", "]", "(", ")", "#", "-", ".", "e", "0", "7", "\0", "\uFEFF", "\uFFFE", "\uFFFF", "\U0001F600", "NaN", "Theta1", "T[0]", "Weight", "```"];
+        string[] pieces =
+        [
+            ",",
+            ";",
+            "\t",
+            "\"",
+            "\n",
+            "\r",
+            " ",
+            "[",
+            "]",
+            "(",
+            ")",
+            "#",
+            "-",
+            ".",
+            "e",
+            "0",
+            "7",
+            "\0",
+            "\uFEFF",
+            "\uFFFE",
+            "\uFFFF",
+            "\U0001F600",
+            "NaN",
+            "Theta1",
+            "T[0]",
+            "Weight",
+            "```",
+        ];
         var random = new Random(11);
         int accepted = 0;
         for (int trial = 0; trial < 4000; trial++)
@@ -181,8 +221,13 @@ public sealed partial class ScenarioFileTests : IDisposable
             for (int edits = random.Next(1, 7); edits > 0; edits--)
             {
                 int at = random.Next(bytes.Count + 1), kind = random.Next(8);
-                if (kind < 2) bytes.RemoveRange(at, Math.Min(random.Next(8), bytes.Count - at));
-                else bytes.InsertRange(at, kind == 2 ? [(byte)random.Next(256)] : Encoding.UTF8.GetBytes(pieces[random.Next(pieces.Length)]));
+                if (kind < 2)
+                    bytes.RemoveRange(at, Math.Min(random.Next(8), bytes.Count - at));
+                else
+                    bytes.InsertRange(
+                        at,
+                        kind == 2 ? [(byte)random.Next(256)] : Encoding.UTF8.GetBytes(pieces[random.Next(pieces.Length)])
+                    );
             }
 
             try
@@ -203,7 +248,10 @@ public sealed partial class ScenarioFileTests : IDisposable
     }
 
     private static void AssertClean(ScenarioTable table) =>
-        Assert.Equal([0.5, 0.001, -2.25, 4, 0.25, 0.75], [.. table.Column(Theta1), .. table.Column(Theta2), .. table.Weights.Select(weight => Math.Round(weight, 15))]);
+        Assert.Equal(
+            [0.5, 0.001, -2.25, 4, 0.25, 0.75],
+            [.. table.Column(Theta1), .. table.Column(Theta2), .. table.Weights.Select(weight => Math.Round(weight, 15))]
+        );
 
     private ScenarioTable Read(string text) => Read(Encoding.UTF8.GetBytes(text));
 

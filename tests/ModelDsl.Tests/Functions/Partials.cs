@@ -6,9 +6,15 @@ internal delegate double Partial(double[] point, int[] orders);
 internal static class Partials
 {
     /// <summary>All orders that sum to at most the given one.</summary>
-    public static IEnumerable<int[]> Orders(int arguments, int highest) => arguments == 0
-        ? [[]]
-        : Enumerable.Range(0, highest + 1).SelectMany(first => Orders(arguments - 1, highest - first).Select(rest => (int[])[first, .. rest]));
+    public static IEnumerable<int[]> Orders(int arguments, int highest) =>
+        arguments == 0
+            ?
+            [
+                [],
+            ]
+            : Enumerable
+                .Range(0, highest + 1)
+                .SelectMany(first => Orders(arguments - 1, highest - first).Select(rest => (int[])[first, .. rest]));
 
     /// <summary>Asserts that each first and second derivative is the central difference of the one below it.</summary>
     public static void AssertConsistent(Partial function, double[] point, double tolerance)

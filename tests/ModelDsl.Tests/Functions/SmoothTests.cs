@@ -27,7 +27,11 @@ public class SmoothTests
         {
             for (int trial = 0; trial < 50; trial++)
             {
-                double[] point = [.. Enumerable.Range(1, arguments - 1).Select(_ => trial == 0 ? 0 : 6 * random.NextDouble() - 3), 0.3 + random.NextDouble()];
+                double[] point =
+                [
+                    .. Enumerable.Range(1, arguments - 1).Select(_ => trial == 0 ? 0 : 6 * random.NextDouble() - 3),
+                    0.3 + random.NextDouble(),
+                ];
                 Partials.AssertConsistent(function, point, 1e-8);
             }
         }
@@ -60,14 +64,25 @@ public class SmoothTests
     public void ABadWidthOrArgumentGivesNaN(double x, double width)
     {
         foreach (var (function, arguments) in All<Lanes4>())
-            Assert.All(Partials.Orders(arguments, 2), orders => Assert.Equal(double.NaN, function(arguments == 2 ? [x, width] : [x, 0, width], orders)));
+            Assert.All(Partials.Orders(arguments, 2), orders =>
+                Assert.Equal(double.NaN, function(arguments == 2 ? [x, width] : [x, 0, width], orders))
+            );
     }
 
-    private static (Partial Function, int Arguments)[] All<T>() where T : unmanaged, ILanes<T> =>
-    [
-        ((p, o) => Lane.Get(LaneFunctions.Step(T.Broadcast(p[0]), T.Broadcast(p[1]), o[0], o[1]), T.Count - 1), 2),
-        ((p, o) => Lane.Get(LaneFunctions.Abs(T.Broadcast(p[0]), T.Broadcast(p[1]), o[0], o[1]), T.Count - 1), 2),
-        ((p, o) => Lane.Get(LaneFunctions.Max(T.Broadcast(p[0]), T.Broadcast(p[1]), T.Broadcast(p[2]), o[0], o[1], o[2]), T.Count - 1), 3),
-        ((p, o) => Lane.Get(LaneFunctions.Min(T.Broadcast(p[0]), T.Broadcast(p[1]), T.Broadcast(p[2]), o[0], o[1], o[2]), T.Count - 1), 3),
-    ];
+    private static (Partial Function, int Arguments)[] All<T>()
+        where T : unmanaged, ILanes<T> =>
+        [
+            ((p, o) => Lane.Get(LaneFunctions.Step(T.Broadcast(p[0]), T.Broadcast(p[1]), o[0], o[1]), T.Count - 1), 2),
+            ((p, o) => Lane.Get(LaneFunctions.Abs(T.Broadcast(p[0]), T.Broadcast(p[1]), o[0], o[1]), T.Count - 1), 2),
+            (
+                (p, o) =>
+                    Lane.Get(LaneFunctions.Max(T.Broadcast(p[0]), T.Broadcast(p[1]), T.Broadcast(p[2]), o[0], o[1], o[2]), T.Count - 1),
+                3
+            ),
+            (
+                (p, o) =>
+                    Lane.Get(LaneFunctions.Min(T.Broadcast(p[0]), T.Broadcast(p[1]), T.Broadcast(p[2]), o[0], o[1], o[2]), T.Count - 1),
+                3
+            ),
+        ];
 }

@@ -9,7 +9,18 @@ public partial class CheckerTests
         for (int trial = 0; trial < 200; trial++)
         {
             double Any() => trial % 2 == 0 ? 0.1 + 2 * random.NextDouble() : Math.Exp(-12 + 14 * random.NextDouble());
-            var report = Derivatives.Check(new Kettle { A = Any(), Wall = [Any(), -Any()], Z = -Any(), Rate = Any(), Theta1 = Any(), Theta2 = Any(), Time = Any() });
+            var report = Derivatives.Check(
+                new Kettle
+                {
+                    A = Any(),
+                    Wall = [Any(), -Any()],
+                    Z = -Any(),
+                    Rate = Any(),
+                    Theta1 = Any(),
+                    Theta2 = Any(),
+                    Time = Any(),
+                }
+            );
             Assert.True(report.Passed, $"Trial {trial}: {report}");
         }
     }
@@ -20,7 +31,9 @@ public partial class CheckerTests
         var random = new Random(4);
         for (int trial = 0; trial < 200; trial++)
         {
-            var report = Derivatives.Check(new Awkward { T = 350 + Math.Exp(-12 * random.NextDouble()), C = Math.Exp(-25 * random.NextDouble()) });
+            var report = Derivatives.Check(
+                new Awkward { T = 350 + Math.Exp(-12 * random.NextDouble()), C = Math.Exp(-25 * random.NextDouble()) }
+            );
             Assert.True(report.Passed, $"Trial {trial}: {report}");
         }
     }
@@ -33,7 +46,10 @@ public partial class CheckerTests
     {
         Assert.True(Derivatives.Check(new Cube(3, 6) { X = x }).Passed);
         Assert.StartsWith("The derivative of Y by X is", Assert.Single(Derivatives.Check(new Cube(3.001, 6) { X = x }).Faults));
-        Assert.StartsWith("The second derivative of Y by X and X is", Assert.Single(Derivatives.Check(new Cube(3, 6.001) { X = x }).Faults));
+        Assert.StartsWith(
+            "The second derivative of Y by X and X is",
+            Assert.Single(Derivatives.Check(new Cube(3, 6.001) { X = x }).Faults)
+        );
         Assert.Contains("is 0, but differences give", Derivatives.Check(new Cube(0, 0) { X = x }).ToString());
     }
 
@@ -45,7 +61,8 @@ public partial class CheckerTests
         var report = Derivatives.Check(new Owner { Parts = [new(new(_ => ++calls, _ => 0, _ => 0))] });
         Assert.Equal(
             ["Parts[0].Change[0]", "Parts[0].Change[1]", "Parts[0].Property", "Parts[0].Method", "Parts[0].Array[0]", "Parts[0].Array[1]"],
-            report.Faults.Select(fault => fault.Split(' ')[0]));
+            report.Faults.Select(fault => fault.Split(' ')[0])
+        );
         Assert.All(report.Faults, fault => Assert.Contains("in generated code, but the class computes", fault));
         Assert.True(Derivatives.Check(new Owner { Parts = [new(new(Math.Exp, Math.Exp, Math.Exp))] }).Passed);
     }
@@ -102,7 +119,6 @@ public partial class CheckerTests
         [State] public double[] X = [1, 2];
 
         [Output] private double Property => function.Invoke(X[0]);
-
         [Derivative(nameof(X))] private double Change(int index) => function.Invoke(X[index]);
         [Output] private double Method() => function.Invoke(X[1]);
         [Output] private double[] Array() => [function.Invoke(X[0]), function.Invoke(X[1])];

@@ -18,16 +18,30 @@ public class DerivativesTests
         Assert.Equal(-power * Math.Log(2) * 0.5, derivatives.Second(DA, Theta1, Theta2), 1e-14);
         Assert.Equal(-300, derivatives.Second(Profit, Time, Order), 1e-12);
         Assert.Equal((1, 0), (derivatives.Second(Glow[1], Wall[1], Wall[1]), derivatives.First(Glow[0], Wall[1])));
-        Assert.Equal((0.5, 1, 0, 0), (derivatives.Value(A), derivatives.First(A, A), derivatives.First(A, Rate), derivatives.Second(A, A, A)));
+        Assert.Equal(
+            (0.5, 1, 0, 0),
+            (derivatives.Value(A), derivatives.First(A, A), derivatives.First(A, Rate), derivatives.Second(A, A, A))
+        );
     }
 
     [Fact]
     public void SpansAgreeWithHandlesAtOtherInputs()
     {
-        var moved = Derivatives.Of(new Kettle { A = 0.8, Rate = 3, Theta1 = 0.2 });
+        var moved = Derivatives.Of(
+            new Kettle
+            {
+                A = 0.8,
+                Rate = 3,
+                Theta1 = 0.2,
+            }
+        );
         var equations = Derivatives.Of(new Kettle()).Equations;
-        Quantity<Kettle>[] rows = [DA, DWall[0], DWall[1]], variables = [Time, A, Wall[0], Wall[1], Z, Rate, Order];
-        double[] weights = [2, -1, 0.5, 0], values = new double[4], jacobian = new double[equations.Info.JacobianPattern.Count], hessian = new double[equations.Info.HessianPattern.Count];
+        Quantity<Kettle>[] rows = [DA, DWall[0], DWall[1]],
+            variables = [Time, A, Wall[0], Wall[1], Z, Rate, Order];
+        double[] weights = [2, -1, 0.5, 0],
+            values = new double[4],
+            jacobian = new double[equations.Info.JacobianPattern.Count],
+            hessian = new double[equations.Info.HessianPattern.Count];
         var gradient = new double[moved.Inputs.Length];
         equations.Values(moved.Inputs, values);
         equations.Jacobian(moved.Inputs, jacobian);
@@ -40,10 +54,16 @@ public class DerivativesTests
         foreach (var variable in variables)
         {
             int column = moved.IndexOf(variable);
-            Assert.All(rows.Index(), row => Assert.Equal(moved.First(row.Item, variable), first.GetValueOrDefault((row.Index, column)), 1e-13));
+            Assert.All(rows.Index(), row =>
+                Assert.Equal(moved.First(row.Item, variable), first.GetValueOrDefault((row.Index, column)), 1e-13)
+            );
             Assert.Equal(rows.Zip(weights, (row, weight) => weight * moved.First(row, variable)).Sum(), gradient[column], 1e-13);
             foreach (var other in variables.Where(other => moved.IndexOf(other) >= column))
-                Assert.Equal(rows.Zip(weights, (row, weight) => weight * moved.Second(row, variable, other)).Sum(), second.GetValueOrDefault((moved.IndexOf(other), column)), 1e-12);
+                Assert.Equal(
+                    rows.Zip(weights, (row, weight) => weight * moved.Second(row, variable, other)).Sum(),
+                    second.GetValueOrDefault((moved.IndexOf(other), column)),
+                    1e-12
+                );
         }
     }
 
@@ -52,7 +72,9 @@ public class DerivativesTests
     {
         var derivatives = Derivatives.Of(new Kettle());
         var equations = derivatives.Equations;
-        double[] weights = [1, 1, 1, 1], jacobian = new double[equations.Info.JacobianPattern.Count], hessian = new double[equations.Info.HessianPattern.Count];
+        double[] weights = [1, 1, 1, 1],
+            jacobian = new double[equations.Info.JacobianPattern.Count],
+            hessian = new double[equations.Info.HessianPattern.Count];
         var gradient = new double[derivatives.Inputs.Length];
         long Allocated()
         {
@@ -77,7 +99,10 @@ public class DerivativesTests
 
         Assert.Contains("DA is computed", Assert.Throws<ProblemException>(() => derivatives.First(Profit, DA)).Message);
         Assert.Contains("Rate is a variable", Assert.Throws<ProblemException>(() => derivatives.FunctionOf(Rate)).Message);
-        Assert.Contains("must be 1, one element for each row, but it is 2", Assert.Throws<ArgumentException>("values", () => profit.Values(inputs, new double[2])).Message);
+        Assert.Contains(
+            "must be 1, one element for each row, but it is 2",
+            Assert.Throws<ArgumentException>("values", () => profit.Values(inputs, new double[2])).Message
+        );
         Assert.Throws<ArgumentException>("inputs", () => profit.Values([1], one));
         Assert.Throws<ArgumentException>("entries", () => profit.Jacobian(inputs, []));
         Assert.Throws<ArgumentException>("weights", () => profit.Gradient(inputs, [], new double[inputs.Length]));

@@ -38,7 +38,11 @@ public class IpoptSolverTests
     public void LimitedMemoryNeverAsksForTheHessian()
     {
         double[] point = [1, 1];
-        var result = IpoptSolver.Solve(new CircleProgram { Tamper = (part, _) => Assert.NotEqual("Hessian", part) }, point, new() { LimitedMemory = true });
+        var result = IpoptSolver.Solve(
+            new CircleProgram { Tamper = (part, _) => Assert.NotEqual("Hessian", part) },
+            point,
+            new() { LimitedMemory = true }
+        );
         Assert.Equal(IpoptStatus.SolveSucceeded, result.Status);
         Assert.Equal(0.6, point[0], 1e-6);
     }
@@ -46,7 +50,17 @@ public class IpoptSolverTests
     [IpoptFact]
     public void AWarmStartFromTheSolutionEndsAtOnce()
     {
-        CircleProgram[] programs = [new() { Upper = [0.28, 9] }, new() { Upper = [1, 9], RowLower = [], RowUpper = [], JacobianPattern = ([], []) }];
+        CircleProgram[] programs =
+        [
+            new() { Upper = [0.28, 9] },
+            new()
+            {
+                Upper = [1, 9],
+                RowLower = [],
+                RowUpper = [],
+                JacobianPattern = ([], []),
+            },
+        ];
         foreach (var program in programs)
         {
             double[] point = [0.1, 1];
@@ -62,7 +76,18 @@ public class IpoptSolverTests
     {
         List<IpoptIteration> log = [];
         double[] point = [1, 1];
-        var result = IpoptSolver.Solve(new CircleProgram(), point, new() { Progress = iteration => { log.Add(iteration); return iteration.Iteration < 2; } });
+        var result = IpoptSolver.Solve(
+            new CircleProgram(),
+            point,
+            new()
+            {
+                Progress = iteration =>
+                {
+                    log.Add(iteration);
+                    return iteration.Iteration < 2;
+                },
+            }
+        );
 
         Assert.Equal((IpoptStatus.UserRequestedStop, 2), (result.Status, result.Iterations));
         Assert.Equal([0, 1, 2], log.Select(iteration => iteration.Iteration));
@@ -75,13 +100,22 @@ public class IpoptSolverTests
     {
         var program = new CircleProgram { Lower = [2, 0] };
         Assert.Equal(IpoptStatus.InfeasibleProblemDetected, IpoptSolver.Solve(program, [3, 1], new()).Status);
-        Assert.Equal(IpoptStatus.UserRequestedStop, IpoptSolver.Solve(program, [3, 1], new() { Progress = iteration => !iteration.Restoration }).Status);
+        Assert.Equal(
+            IpoptStatus.UserRequestedStop,
+            IpoptSolver.Solve(program, [3, 1], new() { Progress = iteration => !iteration.Restoration }).Status
+        );
     }
 
     [IpoptFact]
     public void OptionsOverruleSettings()
     {
-        var options = new Dictionary<string, object> { ["max_iter"] = 1, ["mu_init"] = 1, ["mu_strategy"] = "monotone", ["bound_push"] = 0.1 };
+        var options = new Dictionary<string, object>
+        {
+            ["max_iter"] = 1,
+            ["mu_init"] = 1,
+            ["mu_strategy"] = "monotone",
+            ["bound_push"] = 0.1,
+        };
         var result = IpoptSolver.Solve(new CircleProgram(), [1, 1], new() { MaxIterations = 100, Options = options });
         Assert.Equal((IpoptStatus.MaximumIterationsExceeded, 1), (result.Status, result.Iterations));
     }
@@ -104,11 +138,25 @@ public class IpoptSolverTests
     public void ARefusedOptionIsNamed()
     {
         (string, object)[] refused =
-            [("max_itr", 1), ("max_iter", 1.5), ("max_iter", "many"), ("tol", -1.0), ("tol", double.NaN), ("mu_strategy", "fast"), ("sb", true), ("tol\0x", 1.0), ("", 1), ("tol", null!)];
+        [
+            ("max_itr", 1),
+            ("max_iter", 1.5),
+            ("max_iter", "many"),
+            ("tol", -1.0),
+            ("tol", double.NaN),
+            ("mu_strategy", "fast"),
+            ("sb", true),
+            ("tol\0x", 1.0),
+            ("", 1),
+            ("tol", null!),
+        ];
         foreach (var (name, value) in refused)
         {
             var settings = new IpoptSettings { Options = new Dictionary<string, object> { [name] = value } };
-            Assert.Contains($"'{name}'", Assert.Throws<ProblemException>(() => IpoptSolver.Solve(new CircleProgram(), [1, 1], settings)).Message);
+            Assert.Contains(
+                $"'{name}'",
+                Assert.Throws<ProblemException>(() => IpoptSolver.Solve(new CircleProgram(), [1, 1], settings)).Message
+            );
         }
     }
 
@@ -128,7 +176,10 @@ public class IpoptSolverTests
     public void NaNAtATrialPointShortensTheStep()
     {
         int calls = 0;
-        var program = new CircleProgram { Tamper = (part, values) => values[0] = part == "Objective" && ++calls == 2 ? double.NaN : values[0] };
+        var program = new CircleProgram
+        {
+            Tamper = (part, values) => values[0] = part == "Objective" && ++calls == 2 ? double.NaN : values[0],
+        };
         Assert.Equal(IpoptStatus.SolveSucceeded, IpoptSolver.Solve(program, [1, 1], new()).Status);
     }
 
@@ -138,12 +189,21 @@ public class IpoptSolverTests
         foreach (var (failing, call) in Parts.SelectMany(part => new[] { (part, 1), (part, 3) }))
         {
             int calls = 0;
-            var program = new CircleProgram { Tamper = (part, _) => { if (part == failing && ++calls == call) throw new TimeoutException(part); } };
+            var program = new CircleProgram
+            {
+                Tamper = (part, _) =>
+                {
+                    if (part == failing && ++calls == call)
+                        throw new TimeoutException(part);
+                },
+            };
             Assert.Equal(failing, Assert.Throws<TimeoutException>(() => IpoptSolver.Solve(program, [1, 1], new())).Message);
             Assert.Equal(call, calls);
         }
 
-        Assert.Throws<TimeoutException>(() => IpoptSolver.Solve(new CircleProgram(), [1, 1], new() { Progress = _ => throw new TimeoutException() }));
+        Assert.Throws<TimeoutException>(() =>
+            IpoptSolver.Solve(new CircleProgram(), [1, 1], new() { Progress = _ => throw new TimeoutException() })
+        );
     }
 
     [IpoptFact]
@@ -151,22 +211,50 @@ public class IpoptSolverTests
     {
         static IpoptStatus Solve(CircleProgram program) => IpoptSolver.Solve(program, [1, 1], new()).Status;
 
-        Assert.Equal(IpoptStatus.SolveSucceeded, Solve(new() { JacobianPattern = ([], []), RowLower = [0], Tamper = (part, values) => { if (part == "Rows") values[0] = 0.5; } }));
+        Assert.Equal(
+            IpoptStatus.SolveSucceeded,
+            Solve(
+                new()
+                {
+                    JacobianPattern = ([], []),
+                    RowLower = [0],
+                    Tamper = (part, values) =>
+                    {
+                        if (part == "Rows")
+                            values[0] = 0.5;
+                    },
+                }
+            )
+        );
         Assert.Equal(IpoptStatus.InvalidProblemDefinition, Solve(new() { Upper = [-1, 1] }));
         Assert.Equal(IpoptStatus.SolveSucceeded, Solve(new() { Lower = [0, 1], Upper = [0, 1] }));
         Assert.Equal(IpoptStatus.InfeasibleProblemDetected, Solve(new() { Lower = [1, 1], Upper = [1, 1] }));
-        Assert.Equal(IpoptStatus.InvalidNumberDetected, Solve(new() { Lower = [0, 1], Upper = [0, 1], Tamper = (_, values) => values[0] = double.NaN }));
+        Assert.Equal(
+            IpoptStatus.InvalidNumberDetected,
+            Solve(
+                new()
+                {
+                    Lower = [0, 1],
+                    Upper = [0, 1],
+                    Tamper = (_, values) => values[0] = double.NaN,
+                }
+            )
+        );
         Assert.Throws<ArgumentException>(() => Solve(new() { JacobianPattern = ([0, 0], [0, 2]) }));
     }
 
     [IpoptFact]
-    public void SolvesOnSeveralThreadsEachGetTheirOwnAnswer() => Parallel.For(1, 13, new ParallelOptions { MaxDegreeOfParallelism = 4 }, scale =>
-        Assert.Equal(5 * scale - 1, IpoptSolver.Solve(new CircleProgram(scale), [1, 1], new()).Multipliers.Rows[0], 1e-5));
+    public void SolvesOnSeveralThreadsEachGetTheirOwnAnswer() =>
+        Parallel.For(1, 13, new ParallelOptions { MaxDegreeOfParallelism = 4 }, scale =>
+            Assert.Equal(5 * scale - 1, IpoptSolver.Solve(new CircleProgram(scale), [1, 1], new()).Multipliers.Rows[0], 1e-5)
+        );
 
     [Fact]
     public void AMissingLibrarySaysHowToInstallIt()
     {
-        string message = Assert.Throws<DllNotFoundException>(() => IpoptLibrary.Load(Path.Combine(AppContext.BaseDirectory, "no-ipopt.so"))).Message;
+        string message = Assert
+            .Throws<DllNotFoundException>(() => IpoptLibrary.Load(Path.Combine(AppContext.BaseDirectory, "no-ipopt.so")))
+            .Message;
         Assert.Contains("no-ipopt.so", message);
         Assert.Contains("apt-get install coinor-libipopt-dev", message);
     }

@@ -12,8 +12,17 @@ internal sealed record Block(string Heading, string Text)
     {
         string text = File.ReadAllText(Path.Combine(Checkout.Root, page));
         var document = Markdown.Parse(text);
-        string Heading(FencedCodeBlock block) => document.Descendants<HeadingBlock>().Last(heading => heading.Line < block.Line).Span is var span ? text[span.Start..(span.End + 1)].Trim('#', ' ') : "";
-        return [.. document.Descendants<FencedCodeBlock>().Where(block => languages.Contains(block.Info, StringComparer.OrdinalIgnoreCase)).Select(block => new Block(Heading(block), $"{block.Lines}\n"))];
+        string Heading(FencedCodeBlock block) =>
+            document.Descendants<HeadingBlock>().Last(heading => heading.Line < block.Line).Span is var span
+                ? text[span.Start..(span.End + 1)].Trim('#', ' ')
+                : "";
+        return
+        [
+            .. document
+                .Descendants<FencedCodeBlock>()
+                .Where(block => languages.Contains(block.Info, StringComparer.OrdinalIgnoreCase))
+                .Select(block => new Block(Heading(block), $"{block.Lines}\n")),
+        ];
     }
 
     public static Block[] CSharpIn(string page) => In(page, "csharp", "cs", "c#");

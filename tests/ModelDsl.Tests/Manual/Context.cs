@@ -16,7 +16,14 @@ internal sealed partial record Context(string Heading, string Code, (bool IsBad,
     /// <summary>The last is the whole page's, and has an empty heading.</summary>
     public static Context[] Of(string page)
     {
-        string path = Path.Combine(Checkout.Root, "tests", "ModelDsl.Tests", "Manual", "Contexts", Path.GetFileNameWithoutExtension(page) + ".txt");
+        string path = Path.Combine(
+            Checkout.Root,
+            "tests",
+            "ModelDsl.Tests",
+            "Manual",
+            "Contexts",
+            Path.GetFileNameWithoutExtension(page) + ".txt"
+        );
         string[] parts = Headers().Split(File.Exists(path) ? File.ReadAllText(path) : "");
         return [.. parts[1..].Chunk(2).Select(part => Parse(part[0].Split(" | "), part[1])), new("", parts[0], [])];
     }
@@ -26,11 +33,25 @@ internal sealed partial record Context(string Heading, string Code, (bool IsBad,
     public string Around(IEnumerable<string> blocks)
     {
         string code = Loads().Replace(Code, load => Snippets.Types(File.ReadAllText(Path.Combine(Checkout.Root, load.Groups[1].Value))));
-        return Snippets.Join(code.Contains(Place, StringComparison.Ordinal) ? [code.Replace(Place, $"\n{string.Concat(blocks)}\n", StringComparison.Ordinal)] : [code, .. blocks]);
+        return Snippets.Join(
+            code.Contains(Place, StringComparison.Ordinal)
+                ? [code.Replace(Place, $"\n{string.Concat(blocks)}\n", StringComparison.Ordinal)]
+                : [code, .. blocks]
+        );
     }
 
     private static Context Parse(string[] header, string code) =>
-        new(header[0], code, [.. header[1..].Select(variant => variant.Split(' ')).Select(words => (words[0] == "bad", Array.ConvertAll(words[1..], line => int.Parse(line, CultureInfo.InvariantCulture))))]);
+        new(
+            header[0],
+            code,
+            [
+                .. header[1..]
+                    .Select(variant => variant.Split(' '))
+                    .Select(words =>
+                        (words[0] == "bad", Array.ConvertAll(words[1..], line => int.Parse(line, CultureInfo.InvariantCulture)))
+                    ),
+            ]
+        );
 
     [GeneratedRegex("^== (.+)$", RegexOptions.Multiline)]
     private static partial Regex Headers();

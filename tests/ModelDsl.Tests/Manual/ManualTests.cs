@@ -8,12 +8,20 @@ namespace ModelDsl.Tests.Manual;
 
 public sealed class ManualTests
 {
-    private static readonly string[] Docs = [.. Directory.GetFiles(Path.Combine(Checkout.Root, "docs"), "*.md").Select(path => $"docs/{Path.GetFileName(path)}").Order()];
+    private static readonly string[] Docs =
+    [
+        .. Directory.GetFiles(Path.Combine(Checkout.Root, "docs"), "*.md").Select(path => $"docs/{Path.GetFileName(path)}").Order(),
+    ];
 
     private static readonly MetadataReference[] References =
     [
-        .. ((string)AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES")!).Split(Path.PathSeparator)
-            .Where(path => Path.GetFileName(path).Split('.') is ["System" or "netstandard" or "MathNet", ..] or ["ModelDsl", "dll" or "Mpi" or "Samples", ..])
+        .. ((string)AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES")!)
+            .Split(Path.PathSeparator)
+            .Where(path =>
+                Path.GetFileName(path).Split('.')
+                    is ["System" or "netstandard" or "MathNet", ..]
+                        or ["ModelDsl", "dll" or "Mpi" or "Samples", ..]
+            )
             .Select(path => MetadataReference.CreateFromFile(path)),
     ];
 
@@ -27,9 +35,12 @@ public sealed class ManualTests
         var blocks = Block.CSharpIn(page).ToLookup(block => contexts.First(context => context.Covers(block)), block => block.Text);
         Assert.All(contexts, context =>
         {
-            if (!blocks.Contains(context)) Assert.True(string.IsNullOrWhiteSpace(context.Heading + context.Code), "The context serves no block.");
-            else if (context.Variants.Length == 0) Compiles(context.Around(blocks[context]));
-            else CheckVariants(context, Assert.Single(blocks[context]).Split('\n'));
+            if (!blocks.Contains(context))
+                Assert.True(string.IsNullOrWhiteSpace(context.Heading + context.Code), "The context serves no block.");
+            else if (context.Variants.Length == 0)
+                Compiles(context.Around(blocks[context]));
+            else
+                CheckVariants(context, Assert.Single(blocks[context]).Split('\n'));
         });
     }
 
@@ -43,8 +54,12 @@ public sealed class ManualTests
     /// <summary>The bad lines give the diagnostic that heads them, the good ones give none, and no line is left out.</summary>
     private static void CheckVariants(Context context, string[] lines)
     {
-        Assert.Equal(lines.Index().Where(line => line.Item != "").Select(line => line.Index + 1), context.Variants.SelectMany(variant => variant.Lines).Distinct().Order());
-        foreach (var (isBad, numbers) in context.Variants) Compiles(context.Around(numbers.Select(number => lines[number - 1] + "\n")), isBad ? context.Heading : null);
+        Assert.Equal(
+            lines.Index().Where(line => line.Item != "").Select(line => line.Index + 1),
+            context.Variants.SelectMany(variant => variant.Lines).Distinct().Order()
+        );
+        foreach (var (isBad, numbers) in context.Variants)
+            Compiles(context.Around(numbers.Select(number => lines[number - 1] + "\n")), isBad ? context.Heading : null);
     }
 
     private static void Compiles(string source, string? butFor = null)
@@ -57,6 +72,12 @@ public sealed class ManualTests
         Assert.True(
             complaints.Length == 0 && (butFor is null ? generated.IsEmpty : generated.Any(diagnostic => diagnostic.Id == butFor)),
             $"Expected {butFor ?? "no diagnostic"}. What a fragment takes for granted belongs in Manual/Contexts.\n"
-            + string.Concat(generated.Concat(complaints).Select(diagnostic => $"{diagnostic.Id}: {diagnostic.GetMessage(CultureInfo.InvariantCulture)}\n")) + source);
+                + string.Concat(
+                    generated
+                        .Concat(complaints)
+                        .Select(diagnostic => $"{diagnostic.Id}: {diagnostic.GetMessage(CultureInfo.InvariantCulture)}\n")
+                )
+                + source
+        );
     }
 }

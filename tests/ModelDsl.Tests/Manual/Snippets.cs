@@ -11,10 +11,20 @@ internal static class Snippets
     {
         var units = pieces.Select(piece => SyntaxFactory.ParseCompilationUnit(piece)).ToList();
         Assert.All(units, unit => Assert.False(unit.ContainsDiagnostics, $"{unit.GetDiagnostics().FirstOrDefault()}\n{unit}"));
-        return string.Join('\n', [
-            .. units.SelectMany(unit => unit.Usings).Select(directive => directive.ToString()).Distinct(),
-            .. units.SelectMany(unit => unit.Members).OrderBy(member => member is not GlobalStatementSyntax).Select(member => member.ToFullString())]);
+        return string.Join(
+            '\n',
+            [
+                .. units.SelectMany(unit => unit.Usings).Select(directive => directive.ToString()).Distinct(),
+                .. units
+                    .SelectMany(unit => unit.Members)
+                    .OrderBy(member => member is not GlobalStatementSyntax)
+                    .Select(member => member.ToFullString()),
+            ]
+        );
     }
 
-    public static string Types(string program) => string.Concat(SyntaxFactory.ParseCompilationUnit(program).Members.OfType<TypeDeclarationSyntax>().Select(type => type.ToFullString()));
+    public static string Types(string program) =>
+        string.Concat(
+            SyntaxFactory.ParseCompilationUnit(program).Members.OfType<TypeDeclarationSyntax>().Select(type => type.ToFullString())
+        );
 }

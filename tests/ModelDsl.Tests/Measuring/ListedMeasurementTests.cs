@@ -16,7 +16,10 @@ public class ListedMeasurementTests
         var measurements = Measurements.Of(times, (Y1, values), (U, [3, 1, Missing]), (Feed, [Missing, 4, 4]));
         times[0] = values[0] = 9;
         Assert.Equal("1: Y1(2)=5 Y1(2)=6 U[0 2]=[1 3] Feed=4", measurements.Describe(new Rig()));
-        Assert.Equal("The times, index 2: too late.", measurements.Bind(ModelDescriptor.Of(new Rig()))[0].Observations[1].TimeError("too late.").Message);
+        Assert.Equal(
+            "The times, index 2: too late.",
+            measurements.Bind(ModelDescriptor.Of(new Rig()))[0].Observations[1].TimeError("too late.").Message
+        );
     }
 
     [Fact]
@@ -47,5 +50,6 @@ public class ListedMeasurementTests
     }
 
     [Fact]
-    public void AnotherModelIsRefused() => AssertRefused(() => Measurements.Of([0], (Y1, [1])).Describe(new Plant()), "are for Rig", "is Plant");
+    public void AnotherModelIsRefused() =>
+        AssertRefused(() => Measurements.Of([0], (Y1, [1])).Describe(new Plant()), "are for Rig", "is Plant");
 }

@@ -24,7 +24,10 @@ public sealed partial class MeasurementFileTests : IDisposable
     [InlineData("t,U,Y1\n3,5,\n0,4,\n1,,7\n3,5,8\n3,,9\n", "1: Y1(1)=7 Y1(3)=8 Y1(3)=9 U[0 3]=[4 5]")]
     [InlineData("t,Feed,Y1.Start [g/L],x[0].start,Y1\n1,,2,,7\n2,3,2,4,8\n", "1: Y1(1)=7 Y1(2)=8 Feed=3 Y1=2 X[0]=4")]
     [InlineData("t,Y1.Sd,Y1,Y2,Y2_sd,Z,Z.Sigma\n1,0.1,2,3,0.2,4,0.3\n2,NA,NA,,,,0\n", "1: Y1(1)=2±0.1 Y2(1)=3±0.2 Z(1)=4±0.3")]
-    [InlineData("Experiment,t,U,Feed,Y1\nhot,0,1,5,2\ncold,0,3,,4\nhot,1,,,6\n", "hot: Y1(0)=2 Y1(1)=6 U[0]=[1] Feed=5 | cold: Y1(0)=4 U[0]=[3]")]
+    [InlineData(
+        "Experiment,t,U,Feed,Y1\nhot,0,1,5,2\ncold,0,3,,4\nhot,1,,,6\n",
+        "hot: Y1(0)=2 Y1(1)=6 U[0]=[1] Feed=5 | cold: Y1(0)=4 U[0]=[3]"
+    )]
     [InlineData("run;t;Y1\n1.100;0;2,5\n1.1;0;3\n1.100;1;4\n", "1.100: Y1(0)=2.5 Y1(1)=4 | 1.1: Y1(0)=3")]
     [InlineData("Run,t,Y1\nkühl,0,1\nku\u0308hl\u200B,1,2\n", "kühl: Y1(0)=1 Y1(1)=2")]
     [InlineData("U,Feed,T\n1,2,3\n,4,5\n", "row 2 (steady): T(0)=3 U[0]=[1] Feed=2 | row 3 (steady): T(0)=5 U[0]=[1] Feed=4")]
@@ -73,13 +76,17 @@ public sealed partial class MeasurementFileTests : IDisposable
     [InlineData("Y1,t\n1,9\n2,3\n", "row 3, column 2 (t)")]
     [InlineData("U,Y1\n1,9\n", "row 2, column 2 (Y1)")]
     public void AnObservationKnowsTheCellOfItsTime(string text, string cell) =>
-        Assert.Equal($"{path}, {cell}: too late.", Read(text).Bind(ModelDescriptor.Of(new Rig()))[0].Observations[0].TimeError("too late.").Message);
+        Assert.Equal(
+            $"{path}, {cell}: too late.",
+            Read(text).Bind(ModelDescriptor.Of(new Rig()))[0].Observations[0].TimeError("too late.").Message
+        );
 
     [Fact]
     public void ACapitalTIsTheTimeUnlessTheModelHasOne() => Assert.Equal("1: A(1)=2", Read("T,A\n1,2\n").Describe(new Plant()));
 
     [Fact]
-    public void TheModelsOwnNamesWin() => Assert.Equal("a: t(1)=2 t_sd(1)=4 Run=3", Read("Experiment,TIME,t,Run,t_sd\na,1,2,3,4\n").Describe(new Namesakes()));
+    public void TheModelsOwnNamesWin() =>
+        Assert.Equal("a: t(1)=2 t_sd(1)=4 Run=3", Read("Experiment,TIME,t,Run,t_sd\na,1,2,3,4\n").Describe(new Namesakes()));
 
     private Measurements Read(string text)
     {

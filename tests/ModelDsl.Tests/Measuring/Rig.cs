@@ -23,7 +23,6 @@ public partial class Rig
     [Derivative(nameof(T))] public double Heating => Z;
     [Residual] public double Balance => Z - Y1;
     [Output] public double Y2 => 2 * Y1;
-
     [Derivative(nameof(X))] public double DX(int cell) => -X[cell];
 }
 
@@ -36,12 +35,15 @@ internal static class Experiments
         string Name(int quantity) => descriptor.Quantities[quantity].Name;
         string List(double[] values) => string.Join(' ', values.Select(value => Invariant($"{value}")));
         IEnumerable<string> Parts(Experiment experiment) =>
-        [
-            experiment.Name + (experiment.HasTimes ? ":" : " (steady):"),
-            .. experiment.Observations.Select(seen => Invariant($"{Name(seen.Quantity)}({seen.Time})={seen.Value}") + (double.IsNaN(seen.Deviation) ? "" : Invariant($"±{seen.Deviation}"))),
-            .. experiment.Inputs.Select(input => $"{Name(input.Slot)}[{List(input.Times)}]=[{List(input.Values)}]"),
-            .. experiment.Conditions.Select(condition => Invariant($"{Name(condition.Slot)}={condition.Value}")),
-        ];
+            [
+                experiment.Name + (experiment.HasTimes ? ":" : " (steady):"),
+                .. experiment.Observations.Select(seen =>
+                    Invariant($"{Name(seen.Quantity)}({seen.Time})={seen.Value}")
+                    + (double.IsNaN(seen.Deviation) ? "" : Invariant($"±{seen.Deviation}"))
+                ),
+                .. experiment.Inputs.Select(input => $"{Name(input.Slot)}[{List(input.Times)}]=[{List(input.Values)}]"),
+                .. experiment.Conditions.Select(condition => Invariant($"{Name(condition.Slot)}={condition.Value}")),
+            ];
         return string.Join(" | ", measurements.Bind(descriptor).Select(experiment => string.Join(' ', Parts(experiment))));
     }
 }

@@ -27,7 +27,8 @@ public sealed partial class TimestampTests
     [InlineData("Time", "00:00.0|01:30.0|75:00.0", 0, 1.5, 75)]
     [InlineData("Time [mm:ss]", "0:00|1:30|1:00:00", 0, 1.5, 60)]
     [InlineData("Time [hh:mm]", "0:00|1:30", 0, 90)]
-    public void EveryFormCountsFromTheEarliestRow(string name, string cells, params object[] minutes) => Assert.Equal(minutes.Select(Convert.ToDouble), Times(Column(name, cells)));
+    public void EveryFormCountsFromTheEarliestRow(string name, string cells, params object[] minutes) =>
+        Assert.Equal(minutes.Select(Convert.ToDouble), Times(Column(name, cells)));
 
     [Theory]
     [InlineData("01/02/2024|02/02/2024", 3, "Time [dd/mm/yyyy] or Time [mm/dd/yyyy]")]
@@ -45,7 +46,8 @@ public sealed partial class TimestampTests
     [InlineData("0:10:00|0:20:00", 2, "a first row with the time 0:00:00")]
     [InlineData("45321.25|45323.5", 2, "dates that were saved as numbers")]
     [InlineData("1706601600|1706605200", 2, "dates that were saved as numbers")]
-    public void WhatTheColumnCannotSettleIsRefused(string cells, int row, string reason) => AssertRefused(() => Times(Column("Time", cells)), $"times.csv, row {row}, column 1 (Time)", reason);
+    public void WhatTheColumnCannotSettleIsRefused(string cells, int row, string reason) =>
+        AssertRefused(() => Times(Column("Time", cells)), $"times.csv, row {row}, column 1 (Time)", reason);
 
     [Theory]
     [InlineData("Date,Time,Y1\n31.01.2024,23:30,1\n01.02.2024,00:10,2\n", 0, 40)]
@@ -53,7 +55,8 @@ public sealed partial class TimestampTests
     [InlineData("Log\nTime,Y1\n[hh:mm],[g/L]\n08:00,\n08:05,NA\n08:30,1\n", 30)]
     [InlineData("Timestamp,t,Y1\n2024-01-01 08:00,5,1\n", 5)]
     [InlineData("t,Y1\n0,\n45000,1\n45100,2\n", 45000, 45100)]
-    public void OtherColumnsAndRowsTakePart(string text, params object[] minutes) => Assert.Equal(minutes.Select(Convert.ToDouble), Times(text));
+    public void OtherColumnsAndRowsTakePart(string text, params object[] minutes) =>
+        Assert.Equal(minutes.Select(Convert.ToDouble), Times(text));
 
     [Fact]
     public void TheModelGivesTheUnit()
@@ -67,7 +70,19 @@ public sealed partial class TimestampTests
     [Fact]
     public void RandomInstantsComeBackInEveryFormOrAreRefused()
     {
-        string[] days = ["yyyy-MM-dd'T'", "yyyy/M/d ", "dd/MM/yyyy ", "M/d/yyyy ", "MM/dd/yy ", "dd-MM-yy ", "yy/MM/dd ", "d.M.yyyy ", "d-MMM-yy ", "MMMM d, yyyy "];
+        string[] days =
+        [
+            "yyyy-MM-dd'T'",
+            "yyyy/M/d ",
+            "dd/MM/yyyy ",
+            "M/d/yyyy ",
+            "MM/dd/yy ",
+            "dd-MM-yy ",
+            "yy/MM/dd ",
+            "d.M.yyyy ",
+            "d-MMM-yy ",
+            "MMMM d, yyyy ",
+        ];
         string[] clocks = ["HH:mm:ss", "H:mm:ss.fff", "h:mm:ss tt", "HH:mm:sszzz"];
         var random = new Random(5);
         int accepted = 0;
@@ -76,7 +91,11 @@ public sealed partial class TimestampTests
             string form = days[random.Next(days.Length)] + clocks[random.Next(clocks.Length)];
             var start = new DateTimeOffset(1990, 1, 1, 0, 0, 0, TimeSpan.Zero).AddSeconds(random.Next(1_500_000_000));
             int[] seconds = [0, .. Enumerable.Range(0, 3).Select(_ => random.Next(1 << random.Next(10, 25)))];
-            string Cell(int second) => start.AddSeconds(second).ToOffset(TimeSpan.FromMinutes(form.EndsWith('z') ? 30 * random.Next(-20, 20) : 0)).ToString(form, CultureInfo.InvariantCulture);
+            string Cell(int second) =>
+                start
+                    .AddSeconds(second)
+                    .ToOffset(TimeSpan.FromMinutes(form.EndsWith('z') ? 30 * random.Next(-20, 20) : 0))
+                    .ToString(form, CultureInfo.InvariantCulture);
             try
             {
                 Assert.Equal(seconds.Select(second => second / 60.0), Times(Column("Time", string.Join('|', seconds.Select(Cell)))));
@@ -101,7 +120,38 @@ public sealed partial class TimestampTests
             "t\tY1\tFeed\n0:00:00\t1\t2\n99999:59:59\t2\t2\n",
             "Time,Y1\n31 Dec 9999 23:00,1\n20240101T000000,2\n",
         ];
-        string[] pieces = [",", ";", "\t", "\"", "\n", "\r", " ", "[", "]", ":", "/", "-", "+", ".", "T", "Z", "0", "00", "9", "13", "9999", "PM", "May", "\u0663", "\uFFFE", "\0", "NaN", "Time", "Date"];
+        string[] pieces =
+        [
+            ",",
+            ";",
+            "\t",
+            "\"",
+            "\n",
+            "\r",
+            " ",
+            "[",
+            "]",
+            ":",
+            "/",
+            "-",
+            "+",
+            ".",
+            "T",
+            "Z",
+            "0",
+            "00",
+            "9",
+            "13",
+            "9999",
+            "PM",
+            "May",
+            "\u0663",
+            "\uFFFE",
+            "\0",
+            "NaN",
+            "Time",
+            "Date",
+        ];
         var random = new Random(7);
         int accepted = 0;
         for (int trial = 0; trial < 4000; trial++)
@@ -128,14 +178,21 @@ public sealed partial class TimestampTests
         Assert.InRange(accepted, 100, 3000);
     }
 
-    private static string Column(string name, string cells) => $"{name};Y1\n{string.Concat(cells.Split('|').Select((cell, row) => $"{cell};{row}\n"))}";
+    private static string Column(string name, string cells) =>
+        $"{name};Y1\n{string.Concat(cells.Split('|').Select((cell, row) => $"{cell};{row}\n"))}";
 
     /// <summary>The time of each measurement, in the order of the values.</summary>
     private static double[] Times(string text, IModel? model = null) =>
-    [
-        .. FileMeasurements.Bind(new CsvTable(new TextFile("times.csv", Encoding.UTF8.GetBytes(text)), Headings.MayLabel), ModelDescriptor.Of(model ?? new Rig()))
-            .SelectMany(experiment => experiment.Observations).OrderBy(seen => seen.Value).Select(seen => seen.Time),
-    ];
+        [
+            .. FileMeasurements
+                .Bind(
+                    new CsvTable(new TextFile("times.csv", Encoding.UTF8.GetBytes(text)), Headings.MayLabel),
+                    ModelDescriptor.Of(model ?? new Rig())
+                )
+                .SelectMany(experiment => experiment.Observations)
+                .OrderBy(seen => seen.Value)
+                .Select(seen => seen.Time),
+        ];
 
     [Model]
     internal sealed partial class Hourly

@@ -4,7 +4,7 @@ using ModelDsl.Nlp.InteriorPoint;
 using ModelDsl.Nlp.Kkt;
 using ModelDsl.Numerics;
 using ModelDsl.Tests.Transcription;
-using Point = ModelDsl.Tests.Transcription.ProgramPoint<ModelDsl.Lanes.Lanes2>;
+using Point = ModelDsl.Tests.Transcription.ProgramPoint<ModelDsl.Numerics.Lanes2>;
 
 namespace ModelDsl.Tests.Optimization;
 
@@ -36,20 +36,27 @@ public class KktConformanceTests
         foreach (double diagonal in (double[])[1e-3, 0.3, 100])
         {
             point.Fill(system.Diagonal, primals, (scenario, i) => diagonal * (1.5 + Point.Noise(scenario + 11, i)));
-            var matrix = Matrix<double>.Build.Dense(scenarios * length, scenarios * length);
+            var matrix = MathNet.Numerics.LinearAlgebra.Matrix<double>.Build.Dense(scenarios * length, scenarios * length);
             var side = Vector<double>.Build.Dense(scenarios * length);
             for (int s = 0; s < scenarios; s++)
             {
                 var (jacobian, hessian) = (point.DenseJacobian(s), point.DenseHessian(s));
-                void Couple(int row, int primal, double value) => matrix[Place(s, primals + row), Place(s, primal)] = matrix[Place(s, primal), Place(s, primals + row)] = value;
-                for (int i = 0; i < length; i++) side[Place(s, i)] += Point.At(system.RightSide, s, i);
-                for (int i = 0; i < primals; i++) matrix[Place(s, i), Place(s, i)] += Point.At(system.Diagonal, s, i);
-                for (int j = 0; j < slacks.Length; j++) Couple(slacks[j].Row, layout.Variables + j, slacks[j].Sign);
+                void Couple(int row, int primal, double value) =>
+                    matrix[Place(s, primals + row), Place(s, primal)] = matrix[Place(s, primal), Place(s, primals + row)] = value;
+                for (int i = 0; i < length; i++)
+                    side[Place(s, i)] += Point.At(system.RightSide, s, i);
+                for (int i = 0; i < primals; i++)
+                    matrix[Place(s, i), Place(s, i)] += Point.At(system.Diagonal, s, i);
+                for (int j = 0; j < slacks.Length; j++)
+                    Couple(slacks[j].Row, layout.Variables + j, slacks[j].Sign);
                 for (int i = 0; i < layout.Variables; i++)
                 {
-                    if (s > 0 && IsShared(i)) matrix[s * length + i, s * length + i] = 1;
-                    for (int j = 0; j < layout.Variables; j++) matrix[Place(s, i), Place(s, j)] += hessian[i, j];
-                    for (int row = 0; row < layout.Rows; row++) Couple(row, i, jacobian[row, i]);
+                    if (s > 0 && IsShared(i))
+                        matrix[s * length + i, s * length + i] = 1;
+                    for (int j = 0; j < layout.Variables; j++)
+                        matrix[Place(s, i), Place(s, j)] += hessian[i, j];
+                    for (int row = 0; row < layout.Rows; row++)
+                        Couple(row, i, jacobian[row, i]);
                 }
             }
 
@@ -57,17 +64,22 @@ public class KktConformanceTests
             verdicts.Add(isMinimum);
             Assert.True(system.Factor());
             Assert.Equal(isMinimum, system.MaxRegularization == 0);
-            if (!isMinimum) continue;
+            if (!isMinimum)
+                continue;
 
             system.Solve();
-            var solution = Vector<double>.Build.Dense(scenarios * length, at => at >= length && IsShared(at % length) ? 0 : Point.At(system.Solution, at / length, at % length));
+            var solution = Vector<double>.Build.Dense(scenarios * length, at =>
+                at >= length && IsShared(at % length) ? 0 : Point.At(system.Solution, at / length, at % length)
+            );
             Assert.InRange((matrix * solution - side).InfinityNorm(), 0, 1e-9 * (1 + solution.InfinityNorm()));
         }
 
         Assert.Equal([false, true], verdicts.Distinct());
 
         // Stages with a right side of zero may be left out of the first half of a solve.
-        point.Fill(system.RightSide, length, (scenario, i) => i >= primals && i < primals + layout.Stages[0].Rows ? Point.Noise(scenario, i) : 0);
+        point.Fill(system.RightSide, length, (scenario, i) =>
+            i >= primals && i < primals + layout.Stages[0].Rows ? Point.Noise(scenario, i) : 0
+        );
         double[] Solved(int quietStages)
         {
             system.SolveOnce(quietStages);

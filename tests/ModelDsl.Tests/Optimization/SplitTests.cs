@@ -12,28 +12,42 @@ public class SplitTests
     [InlineData(37)]
     public void EveryStageIsDoneOnceInEachRun(int stages)
     {
-        using var team = new Team<ModelDsl.Lanes.Lanes1>(1, threads: 3);
+        using var team = new Team<ModelDsl.Numerics.Lanes1>(1, threads: 3);
         var split = team.Divide(stages, Split.MinOperations).Split!;
         int[] counts = new int[stages];
         for (int run = 1; run <= 3; run++)
         {
             split.Run(part =>
             {
-                for (int k = part.First; k < part.End; k++) Interlocked.Increment(ref counts[k]);
+                for (int k = part.First; k < part.End; k++)
+                    Interlocked.Increment(ref counts[k]);
             });
             Assert.All(counts, count => Assert.Equal(run, count));
         }
     }
 
-    /// <summary>The column is large enough to split its evaluation, its error control and its condensing, and it changes its pivots.</summary>
+    /// <summary>
+    /// The column is large enough to split its evaluation, its error control and its condensing, and it changes its pivots.
+    /// </summary>
     [Theory]
     [InlineData("default")]
     [InlineData("collocation3")]
     public void TheThreadCountChangesNoBit(string method)
     {
-        double[] Numbers(int threads) => Distillation.Design().Solve(new() { Method = Transcription.Programs.MethodOf(method), Threads = threads, MaxIterations = 8 }) is var solution
-            ? [solution.Objective, .. solution.Result.Last.Paths[0]]
-            : [];
+        double[] Numbers(int threads) =>
+            Distillation
+                .Design()
+                .Solve(
+                    new()
+                    {
+                        Method = Transcription.Programs.MethodOf(method),
+                        Threads = threads,
+                        MaxIterations = 8,
+                    }
+                )
+                is var solution
+                ? [solution.Objective, .. solution.Result.Last.Trajectories[0]]
+                : [];
         Assert.Equal(Numbers(1), Numbers(5));
     }
 }

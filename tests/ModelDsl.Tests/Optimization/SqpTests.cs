@@ -23,8 +23,14 @@ public class SqpTests
         var batch = BatchReactor.Batch().Under(ScenarioFiles.Read("batch-reactor").Take(40));
         var options = new SolveOptions { Solver = Solvers[solver] };
         Close.Relative(152.663482, batch.Recourse(BatchReactor.Vars.Rate).Solve(options).EnsureOptimal().Objective, 1e-7);
-        Close.Relative(140.045637, batch.Maximize(BatchReactor.Vars.Profit.AtEnd, Risk.WorstCase).Solve(options).EnsureOptimal().Objective, 1e-7);
-        foreach (var method in (Method[])[Method.MultipleShooting(), Method.MultipleShooting(Integrator.Radau(3, 2)), Method.Collocation(3, 2)])
+        Close.Relative(
+            140.045637,
+            batch.Maximize(BatchReactor.Vars.Profit.AtEnd, Risk.WorstCase).Solve(options).EnsureOptimal().Objective,
+            1e-7
+        );
+        foreach (
+            var method in (Method[])[Method.MultipleShooting(), Method.MultipleShooting(Integrator.Radau(3, 2)), Method.Collocation(3, 2)]
+        )
             Close.Relative(11.726342, PressureReactor.Batch().Solve(options with { Method = method }).EnsureOptimal().Objective);
     }
 
@@ -32,8 +38,20 @@ public class SqpTests
     [MemberData(nameof(Names))]
     public void ManyScenariosTakeAboutAsManyIterationsAsAFew(string solver)
     {
-        var options = new SolveOptions { Solver = Solvers[solver], Method = Method.MultipleShooting(Integrator.RungeKutta4(4)), MaxIterations = 100 };
-        int Iterations(int count) => BatchReactor.Batch().Under(ScenarioFiles.Read("batch-reactor").Take(count)).Recourse(BatchReactor.Vars.Rate).Solve(options).EnsureOptimal().Iterations;
+        var options = new SolveOptions
+        {
+            Solver = Solvers[solver],
+            Method = Method.MultipleShooting(Integrator.RungeKutta4(4)),
+            MaxIterations = 100,
+        };
+        int Iterations(int count) =>
+            BatchReactor
+                .Batch()
+                .Under(ScenarioFiles.Read("batch-reactor").Take(count))
+                .Recourse(BatchReactor.Vars.Rate)
+                .Solve(options)
+                .EnsureOptimal()
+                .Iterations;
         Assert.InRange(Iterations(320), 1, 2 * Iterations(10));
     }
 
@@ -41,13 +59,35 @@ public class SqpTests
     public void NoIterateOfTheFeasibleMethodChangesTheSignOfADefectOrBreaksALimit()
     {
         const int Intervals = 6;
-        var problem = Problem.For(new Washout()).Horizon(3, Intervals).Under(Scenarios.Grid((Rate, [0.8, 1.3]))).SubjectTo(Load.Always <= 2.2, X.AtEnd.EqualTo(0.6)).Recourse(U).Minimize(Cost.Integral);
-        Solution<Washout> StoppedAt(Solver solver, int iterations) => problem.Solve(new() { Solver = solver, Method = Method.MultipleShooting(Integrator.RungeKutta4(1)), MaxIterations = iterations });
-        double[] Residuals(Solution<Washout> point) => [.. Enumerable.Range(0, 2).SelectMany(s =>
-        {
-            var (x, u, rate) = (point.Trajectory(X, s), point.Trajectory(U, s), point.Value(Rate, s));
-            return Enumerable.Range(0, Intervals).Select(k => Washout.Step(x[k], u[k] * rate, 0.5) - x[k + 1]).Append(x[^1] - 0.6);
-        })];
+        var problem = Problem
+            .For(new Washout())
+            .Horizon(3, Intervals)
+            .Under(Scenarios.Grid((Rate, [0.8, 1.3])))
+            .SubjectTo(Load.Always <= 2.2, X.AtEnd.EqualTo(0.6))
+            .Recourse(U)
+            .Minimize(Cost.Integral);
+        Solution<Washout> StoppedAt(Solver solver, int iterations) =>
+            problem.Solve(
+                new()
+                {
+                    Solver = solver,
+                    Method = Method.MultipleShooting(Integrator.RungeKutta4(1)),
+                    MaxIterations = iterations,
+                }
+            );
+        double[] Residuals(Solution<Washout> point) =>
+            [
+                .. Enumerable
+                    .Range(0, 2)
+                    .SelectMany(s =>
+                    {
+                        var (x, u, rate) = (point.Trajectory(X, s), point.Trajectory(U, s), point.Value(Rate, s));
+                        return Enumerable
+                            .Range(0, Intervals)
+                            .Select(k => Washout.Step(x[k], u[k] * rate, 0.5) - x[k + 1])
+                            .Append(x[^1] - 0.6);
+                    }),
+            ];
         int Crossings(Solver solver)
         {
             var history = new List<double[]>();
@@ -55,12 +95,15 @@ public class SqpTests
             {
                 var point = StoppedAt(solver, iterations);
                 history.Add(Residuals(point));
-                for (int s = 0; s < 2 && solver == Solver.FeasibleSqp; s++) Assert.InRange(point.Trajectory(Load, s).Max(), 0, 2.2 + 1e-8);
+                for (int s = 0; s < 2 && solver == Solver.FeasibleSqp; s++)
+                    Assert.InRange(point.Trajectory(Load, s).Max(), 0, 2.2 + 1e-8);
             }
 
             Assert.InRange(history.Count, 4, 30);
             Assert.InRange(history[0].Max(Math.Abs), 0.05, 1);
-            return Enumerable.Range(0, history[0].Length).Count(row => history.Any(residuals => residuals[row] > 1e-8) && history.Any(residuals => residuals[row] < -1e-8));
+            return Enumerable
+                .Range(0, history[0].Length)
+                .Count(row => history.Any(residuals => residuals[row] > 1e-8) && history.Any(residuals => residuals[row] < -1e-8));
         }
 
         Assert.Equal(0, Crossings(Solver.FeasibleSqp));
@@ -75,7 +118,11 @@ public class SqpTests
     {
         var problem = Problem.For(new Ball()).Horizon(1).Minimize(Ball.Vars.Effort.Integral);
         Assert.InRange(problem.Solve(new() { Solver = Solver.FeasibleSqp }).EnsureOptimal().PathExcess!.Excess, 0.1, 1);
-        Assert.InRange(problem.Solve(new() { Solver = Solver.FeasibleSqp, PathTolerance = 1e-6 }).EnsureOptimal().PathExcess!.Excess, 0, 1e-6);
+        Assert.InRange(
+            problem.Solve(new() { Solver = Solver.FeasibleSqp, PathTolerance = 1e-6 }).EnsureOptimal().PathExcess!.Excess,
+            0,
+            1e-6
+        );
     }
 
     [Theory]
@@ -86,10 +133,19 @@ public class SqpTests
         var options = new SolveOptions { Solver = Solvers[solver] };
         var restoring = new List<bool>();
         var circle = Problem.For(new Ring()).SubjectTo(Ring.Vars.Radius.EqualTo(4)).Maximize(Ring.Vars.A + 2 * Ring.Vars.B);
-        Assert.Equal(2 * Math.Sqrt(5), circle.Solve(options with { Progress = progress => restoring.Add(progress.IsRestoring) }).EnsureOptimal().Objective, 1e-6);
+        Assert.Equal(
+            2 * Math.Sqrt(5),
+            circle.Solve(options with { Progress = progress => restoring.Add(progress.IsRestoring) }).EnsureOptimal().Objective,
+            1e-6
+        );
         Assert.Contains(true, restoring);
 
-        var infeasible = Problem.For(new Cart()).Horizon(1, 5).SubjectTo(Cart.Vars.X.AtEnd.EqualTo(3)).Minimize(Cart.Vars.Effort.Integral).Solve(options);
+        var infeasible = Problem
+            .For(new Cart())
+            .Horizon(1, 5)
+            .SubjectTo(Cart.Vars.X.AtEnd.EqualTo(3))
+            .Minimize(Cart.Vars.Effort.Integral)
+            .Solve(options);
         Assert.Equal(SolveStatus.Infeasible, infeasible.Status);
         Assert.All(["X.AtEnd = 3", "bounds on U"], part => Assert.Contains(part, infeasible.Message));
     }
@@ -119,7 +175,6 @@ public partial class Washout
     [Parameter] public double Rate = 1;
 
     [Derivative(nameof(X))] public double DX => 0.2 - Load * X / 2;
-
     [Output] public double Load => Rate * U * X;
     [Output] public double Cost => X * X + 0.05 * U * U;
 

@@ -13,7 +13,18 @@ public sealed class CloneTests : IDisposable
     public async Task TheReadmesProgramRunsAgainstAClone()
     {
         // A repository of the files as they are now, whether or not they are committed.
-        string[] git = ["git", $"--git-dir={folder["origin"]}", $"--work-tree={Checkout.Root}", "-c", "user.name=test", "-c", "user.email=", "-c", "commit.gpgsign=false"];
+        string[] git =
+        [
+            "git",
+            $"--git-dir={folder["origin"]}",
+            $"--work-tree={Checkout.Root}",
+            "-c",
+            "user.name=test",
+            "-c",
+            "user.email=",
+            "-c",
+            "commit.gpgsign=false",
+        ];
         await Command.Succeed(folder["."], "git", "init", "--bare", "origin");
         await Command.Succeed(Checkout.Root, [.. git, "add", "--all"]);
         await Command.Succeed(Checkout.Root, [.. git, "commit", "--quiet", "--no-verify", "--message", "All"]);
@@ -21,7 +32,9 @@ public sealed class CloneTests : IDisposable
 
         Directory.CreateDirectory(folder["User"]);
         folder.Saved("User/Program.cs", Block.CSharpIn("README.md")[0].Text);
-        folder.Saved("User/User.csproj", $"""
+        folder.Saved(
+            "User/User.csproj",
+            $"""
             <Project Sdk="Microsoft.NET.Sdk">
               {Assert.Single(Block.In("docs/packages.md", "xml")).Text.Replace("path/", "../path/", StringComparison.Ordinal)}
               <PropertyGroup>
@@ -31,7 +44,8 @@ public sealed class CloneTests : IDisposable
                 <NuGetAudit>false</NuGetAudit>
               </PropertyGroup>
             </Project>
-            """);
+            """
+        );
 
         // The checkout's own build has run the analyzers.
         await Command.Succeed(folder["User"], "dotnet", "build", "-warnaserror", "-m:1", "-p:RunAnalyzers=false");

@@ -22,12 +22,16 @@ public sealed class PackageTests(Workshop workshop) : IClassFixture<Workshop>
     }
 
     [Fact]
-    public void EveryExampleHasATestHere() => Assert.All(
-        Directory.GetFiles(Path.Combine(Checkout.Root, "examples")),
-        example => Assert.Contains(typeof(PackageTests).GetMethods(), test => test.Name.StartsWith($"The{Path.GetFileNameWithoutExtension(example)}", StringComparison.Ordinal)));
+    public void EveryExampleHasATestHere() =>
+        Assert.All(Directory.GetFiles(Path.Combine(Checkout.Root, "examples")), example =>
+            Assert.Contains(typeof(PackageTests).GetMethods(), test =>
+                test.Name.StartsWith($"The{Path.GetFileNameWithoutExtension(example)}", StringComparison.Ordinal)
+            )
+        );
 
     [IpoptFact]
-    public Task TheBatchReactorRuns() => Program("BatchReactor").KeepsItsPromises(Path.Combine(Checkout.Root, "samples", "BatchReactor", "batch-reactor.csv"));
+    public Task TheBatchReactorRuns() =>
+        Program("BatchReactor").KeepsItsPromises(Path.Combine(Checkout.Root, "samples", "BatchReactor", "batch-reactor.csv"));
 
     [IpoptFact]
     public async Task ThePressureReactorRunsWithEachMethodAndSolver()
@@ -52,14 +56,17 @@ public sealed class PackageTests(Workshop workshop) : IClassFixture<Workshop>
         return Program("GasOil").KeepsItsPromises(workshop["published.csv"]);
     }
 
-    /// <summary>With K1 = 8, K2 = 0 and K3 = 2, y1 is 1 / (1 + 10 t) and y2 is 0.8 (1 - y1). Each is measured twice, 0.01 to either side.</summary>
+    /// <summary>
+    /// With K1 = 8, K2 = 0 and K3 = 2, y1 is 1 / (1 + 10 t) and y2 is 0.8 (1 - y1). Each is measured twice, 0.01 to either side.
+    /// </summary>
     [Fact]
     public async Task TheGasOilFitsAClosedForm()
     {
-        var rows = from time in (double[])[0.1, 0.2, 0.5, 0.9]
-                   from error in (double[])[-0.01, 0.01]
-                   let y1 = 1 / (1 + 10 * time)
-                   select Invariant($"{time},{y1 + error},{0.8 * (1 - y1) + error}");
+        var rows =
+            from time in (double[])[0.1, 0.2, 0.5, 0.9]
+            from error in (double[])[-0.01, 0.01]
+            let y1 = 1 / (1 + 10 * time)
+            select Invariant($"{time},{y1 + error},{0.8 * (1 - y1) + error}");
         File.WriteAllLines(workshop["exact.csv"], rows.Prepend("t,y1,y2"));
         Assert.Equal(["0.001600", "8.00 True"], await Program("GasOil").Printed(workshop["exact.csv"]));
     }

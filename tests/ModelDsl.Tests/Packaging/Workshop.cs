@@ -3,7 +3,10 @@ using ModelDsl.Tests.Reporting;
 
 namespace ModelDsl.Tests.Packaging;
 
-/// <summary>A user's folder outside the checkout, with a project for each program that we offer. Packing and building are slow, so each happens once.</summary>
+/// <summary>
+/// A user's folder outside the checkout, with a project for each program that we offer. Packing and building are slow, so each happens
+/// once.
+/// </summary>
 public sealed class Workshop : IAsyncLifetime, IDisposable
 {
     private const string Clustered = """
@@ -22,30 +25,65 @@ public sealed class Workshop : IAsyncLifetime, IDisposable
     public async Task InitializeAsync()
     {
         string configuration = new DirectoryInfo(AppContext.BaseDirectory).Parent!.Name;
-        await Command.Succeed(Checkout.Root, "dotnet", "pack", "Packages.slnf", "--no-build", "-c", configuration, "-o", this["feed"], "-warnaserror", "-m:1");
+        await Command.Succeed(
+            Checkout.Root,
+            "dotnet",
+            "pack",
+            "Packages.slnf",
+            "--no-build",
+            "-c",
+            configuration,
+            "-o",
+            this["feed"],
+            "-warnaserror",
+            "-m:1"
+        );
 
-        // Ours come from the feed, so that no cached version can stand in. The others are those that the checkout has restored, so no network is needed.
-        folder.Saved("nuget.config", $"""
+        // Ours come from the feed, so that no cached version can stand in. The others are those that the checkout has restored, so no
+        // network is needed.
+        folder.Saved(
+            "nuget.config",
+            $"""
             <configuration>
-              <packageSources><clear /><add key="feed" value="feed" /><add key="restored" value="{AppContext.GetData("NuGetPackageRoot")}" /></packageSources>
+              <packageSources><clear /><add key="feed" value="feed" /><add key="restored" value="{AppContext.GetData(
+                "NuGetPackageRoot"
+            )}" /></packageSources>
               <packageSourceMapping>
                 <clear />
                 <packageSource key="feed"><package pattern="ModelDsl*" /></packageSource>
                 <packageSource key="restored"><package pattern="*" /></packageSource>
               </packageSourceMapping>
             </configuration>
-            """);
-        await Dotnet("new", "install", Assert.Single(Directory.GetFiles(this["feed"], "ModelDsl.Templates.*")), "--debug:custom-hive", this["hive"]);
+            """
+        );
+        await Dotnet(
+            "new",
+            "install",
+            Assert.Single(Directory.GetFiles(this["feed"], "ModelDsl.Templates.*")),
+            "--debug:custom-hive",
+            this["hive"]
+        );
         await Dotnet("new", "modeldsl", "-o", "Fresh", "--no-update-check", "--debug:custom-hive", this["hive"]);
 
-        string project = File.ReadAllText(this["Fresh/Fresh.csproj"]), vessel = File.ReadAllText(this["Fresh/Vessel.cs"]);
-        foreach (string example in Directory.GetFiles(Path.Combine(Checkout.Root, "examples"))) Add(Path.GetFileNameWithoutExtension(example), project, File.ReadAllText(example));
+        string project = File.ReadAllText(this["Fresh/Fresh.csproj"]),
+            vessel = File.ReadAllText(this["Fresh/Vessel.cs"]);
+        foreach (string example in Directory.GetFiles(Path.Combine(Checkout.Root, "examples")))
+            Add(Path.GetFileNameWithoutExtension(example), project, File.ReadAllText(example));
         Add("ComingFrom", project, Assert.Single(Block.CSharpIn("docs/coming-from.md")).Text);
         Add("Tutorial", project, string.Concat(Block.CSharpIn("docs/tutorial.md")[1..].Select(block => block.Text)), vessel);
         Add("Clustered", project.Replace("\"ModelDsl\"", "\"ModelDsl.Mpi\"", StringComparison.Ordinal), Clustered, vessel);
 
-        var projects = Directory.GetFiles(this["."], "*.csproj", SearchOption.AllDirectories).Select(path => $"<Project Path=\"{path}\" />");
-        await Dotnet("build", folder.Saved("All.slnx", $"<Solution>{string.Concat(projects)}</Solution>"), "-warnaserror", "-m:1", "-p:NuGetAudit=false", $"-p:RestorePackagesPath={this["packages"]}");
+        var projects = Directory
+            .GetFiles(this["."], "*.csproj", SearchOption.AllDirectories)
+            .Select(path => $"<Project Path=\"{path}\" />");
+        await Dotnet(
+            "build",
+            folder.Saved("All.slnx", $"<Solution>{string.Concat(projects)}</Solution>"),
+            "-warnaserror",
+            "-m:1",
+            "-p:NuGetAudit=false",
+            $"-p:RestorePackagesPath={this["packages"]}"
+        );
     }
 
     public Task DisposeAsync() => Task.CompletedTask;

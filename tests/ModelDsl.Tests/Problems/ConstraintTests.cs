@@ -41,8 +41,18 @@ public class ConstraintTests
     [MemberData(nameof(Methods))]
     public void EqualitiesHoldAlongThePathAndAcrossIt(string method)
     {
-        Assert.Equal(1.5, Solve(Posed.SubjectTo(X.Always.EqualTo(1.5 * Time.Always)).Minimize(Effort.Integral), method).Value(U.AtEnd), 1e-7);
-        var periodic = Solve(Posed.FreeStart(X).SubjectTo(X.AtStart.EqualTo(X.AtEnd), X.AtStart >= 3, U.AtStart.EqualTo(1.5)).Minimize(Effort.Integral + X.AtEnd), method);
+        Assert.Equal(
+            1.5,
+            Solve(Posed.SubjectTo(X.Always.EqualTo(1.5 * Time.Always)).Minimize(Effort.Integral), method).Value(U.AtEnd),
+            1e-7
+        );
+        var periodic = Solve(
+            Posed
+                .FreeStart(X)
+                .SubjectTo(X.AtStart.EqualTo(X.AtEnd), X.AtStart >= 3, U.AtStart.EqualTo(1.5))
+                .Minimize(Effort.Integral + X.AtEnd),
+            method
+        );
         Assert.Equal(3.75, periodic.Objective, 1e-6);
     }
 
@@ -50,7 +60,9 @@ public class ConstraintTests
     [MemberData(nameof(Methods))]
     public void DependentAndSharedEqualitiesAreSolved(string method)
     {
-        var problem = Posed.Under([new Cart(), new Cart { X = 1 }, new Cart { X = 2 }]).SubjectTo(U.Integral.EqualTo(1), (X.AtEnd - X.AtStart).EqualTo(1), (2 * U.AtEnd).EqualTo(2));
+        var problem = Posed
+            .Under([new Cart(), new Cart { X = 1 }, new Cart { X = 2 }])
+            .SubjectTo(U.Integral.EqualTo(1), (X.AtEnd - X.AtStart).EqualTo(1), (2 * U.AtEnd).EqualTo(2));
         Assert.Equal(1, Solve(problem.Minimize(Effort.Integral), method).Objective, 1e-7);
     }
 
@@ -61,7 +73,11 @@ public class ConstraintTests
     [InlineData(4)]
     [InlineData(5)]
     public void TheIntegralOfOneIsTheDuration(int points) =>
-        Assert.Equal(1, Posed.Minimize(One.Integral).Solve(new() { Method = Method.Collocation(points, elements: 1) }).EnsureOptimal().Objective, 1e-13);
+        Assert.Equal(
+            1,
+            Posed.Minimize(One.Integral).Solve(new() { Method = Method.Collocation(points, elements: 1) }).EnsureOptimal().Objective,
+            1e-13
+        );
 
     [Theory]
     [InlineData("default")]
@@ -96,7 +112,12 @@ public class ConstraintTests
     public void PathToleranceHoldsBetweenNodes(string method)
     {
         // The peak 8 / (8 - u) is at the bound for u = -8.
-        var solution = Problem.For(new Ball()).Horizon(1).Minimize(Ball.Vars.Effort.Integral).Solve(new() { Method = Programs.MethodOf(method), PathTolerance = 1e-6 }).EnsureOptimal();
+        var solution = Problem
+            .For(new Ball())
+            .Horizon(1)
+            .Minimize(Ball.Vars.Effort.Integral)
+            .Solve(new() { Method = Programs.MethodOf(method), PathTolerance = 1e-6 })
+            .EnsureOptimal();
         Assert.InRange(solution.PathExcess!.Excess, 0, 1e-6);
         Assert.Equal(-8, solution.Value(Ball.Vars.U.AtStart), 1e-4);
     }
@@ -104,17 +125,30 @@ public class ConstraintTests
     [Fact]
     public void AStartFollowsItsParameters()
     {
-        var problem = Problem.For(new Decay()).Horizon(1, 2).Given(Decay.Vars.Feed, InputProfile.Constant(0)).StartAt(Decay.Vars.X, Decay.Vars.Half + 1);
+        var problem = Problem
+            .For(new Decay())
+            .Horizon(1, 2)
+            .Given(Decay.Vars.Feed, InputProfile.Constant(0))
+            .StartAt(Decay.Vars.X, Decay.Vars.Half + 1);
         Assert.Equal(1.5 / Math.E, problem.Simulate().Value(Decay.Vars.X.AtEnd), 1e-8);
-        Assert.Equal(2 * (Math.E - 1), problem.SubjectTo(Decay.Vars.X.AtEnd >= 1).Minimize(Decay.Vars.Charge).Solve().EnsureOptimal().Objective, 1e-6);
+        Assert.Equal(
+            2 * (Math.E - 1),
+            problem.SubjectTo(Decay.Vars.X.AtEnd >= 1).Minimize(Decay.Vars.Charge).Solve().EnsureOptimal().Objective,
+            1e-6
+        );
     }
 
-    private static Solution<Cart> Solve(Problem<Cart> problem, string method) => problem.Solve(new() { Method = Programs.MethodOf(method) }).EnsureOptimal();
+    private static Solution<Cart> Solve(Problem<Cart> problem, string method) =>
+        problem.Solve(new() { Method = Programs.MethodOf(method) }).EnsureOptimal();
 
     [Fact]
     public void ALimitDoesNotHoldInAScenarioThatBlewUp()
     {
-        var problem = Problem.For(new Decay { Power = 2 }).Horizon(2).Under(Scenarios.Grid((Decay.Vars.Rate, [1.0, -8]))).SubjectTo(Decay.Vars.X.Always <= 2);
+        var problem = Problem
+            .For(new Decay { Power = 2 })
+            .Horizon(2)
+            .Under(Scenarios.Grid((Decay.Vars.Rate, [1.0, -8])))
+            .SubjectTo(Decay.Vars.X.Always <= 2);
         var check = problem.Simulate().PathExcess!;
         Assert.Equal((1, double.NaN), (check.Scenario, check.Excess));
         Assert.Equal("X.Always <= 2 cannot be checked in scenario 1, whose simulation failed", check.ToString());

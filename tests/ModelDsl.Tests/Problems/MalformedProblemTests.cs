@@ -35,12 +35,14 @@ public class MalformedProblemTests
         ["Tolerance must be"] = () => Posed.Solve(new() { Tolerance = 0 }),
         ["Threads must be"] = () => Posed.Solve(new() { Threads = 0 }),
         ["1 follows 2"] = () => InputProfile.Steps([2, 1], [0, 0]),
-        ["U was decided for each scenario"] = () => Posed.Under([new Cart(), new Cart { D = 1 }]).Recourse(U).Solve().Simulate(Scenarios.Grid((D, [0.5]))),
+        ["U was decided for each scenario"] = () =>
+            Posed.Under([new Cart(), new Cart { D = 1 }]).Recourse(U).Solve().Simulate(Scenarios.Grid((D, [0.5]))),
     };
 
     public static TheoryData<string> Messages => [.. Faults.Keys];
 
     [Theory]
     [MemberData(nameof(Messages))]
-    public void IsRefusedInTheUsersNames(string message) => Assert.Contains(message, Assert.Throws<ProblemException>(Faults[message]).Message);
+    public void IsRefusedInTheUsersNames(string message) =>
+        Assert.Contains(message, Assert.Throws<ProblemException>(Faults[message]).Message);
 }

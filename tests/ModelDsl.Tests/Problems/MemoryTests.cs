@@ -11,7 +11,19 @@ public class MemoryTests
         static (long Managed, long All) After(int solves)
         {
             // Each starts at its optimum, since it is the setting up that allocates.
-            for (int k = 0; k < solves; k++) Problem.For(new Bet { A = k % 3, B = 5, D = k % 3 }).Minimize(Bet.Vars.Cost).Solve().EnsureOptimal();
+            for (int k = 0; k < solves; k++)
+                Problem
+                    .For(
+                        new Bet
+                        {
+                            A = k % 3,
+                            B = 5,
+                            D = k % 3,
+                        }
+                    )
+                    .Minimize(Bet.Vars.Cost)
+                    .Solve()
+                    .EnsureOptimal();
             GC.Collect();
             GC.WaitForPendingFinalizers();
             GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);

@@ -11,7 +11,13 @@ public class OutcomeTests
     [InlineData("collocation3")]
     public void AnInfeasibleProblemNamesWhatConflicts(string method)
     {
-        var solution = Problem.For(new Cart()).Horizon(1, 5).Under([new Cart { D = 2 }, new Cart()]).Recourse(U).SubjectTo(X.AtEnd.EqualTo(3), Effort.Integral <= 100).Minimize(Effort.Integral)
+        var solution = Problem
+            .For(new Cart())
+            .Horizon(1, 5)
+            .Under([new Cart { D = 2 }, new Cart()])
+            .Recourse(U)
+            .SubjectTo(X.AtEnd.EqualTo(3), Effort.Integral <= 100)
+            .Minimize(Effort.Integral)
             .Solve(new() { Method = Transcription.Programs.MethodOf(method) });
         Assert.Equal(SolveStatus.Infeasible, solution.Status);
         Assert.All(["X.AtEnd = 3", "bounds on U", "scenario 1"], part => Assert.Contains(part, solution.Message));
@@ -39,7 +45,12 @@ public class OutcomeTests
     [Fact]
     public void AnInputThatIsNaNIsNamedAndLeavesNoTrace()
     {
-        static Problem<Decay> Draining(double start) => Problem.For(new Decay { X = start, Power = 0.5 }).Horizon(1, 4).SubjectTo(Decay.Vars.X.AtEnd >= 0.5).Minimize(Decay.Vars.X.Integral);
+        static Problem<Decay> Draining(double start) =>
+            Problem
+                .For(new Decay { X = start, Power = 0.5 })
+                .Horizon(1, 4)
+                .SubjectTo(Decay.Vars.X.AtEnd >= 0.5)
+                .Minimize(Decay.Vars.X.Integral);
         var fresh = Draining(1).Solve().EnsureOptimal();
         Assert.Contains("X is NaN", Assert.Throws<ProblemException>(() => Draining(double.NaN).Solve()).Message);
         var failed = Draining(-1).Solve();
@@ -54,7 +65,11 @@ public class OutcomeTests
     public void NaNInOneScenarioIsNeverConverged()
     {
         // The others are at their optimum from the start, so only the NaN keeps the norms from being zero.
-        var solution = Problem.For(new Blend { Trim = 0 }).Under(Scenarios.Grid((Blend.Vars.Demand, [1, 1, -1, 1, 1]))).Minimize(Blend.Vars.Weighed).Solve();
+        var solution = Problem
+            .For(new Blend { Trim = 0 })
+            .Under(Scenarios.Grid((Blend.Vars.Demand, [1, 1, -1, 1, 1])))
+            .Minimize(Blend.Vars.Weighed)
+            .Solve();
         Assert.Equal(SolveStatus.NotFinite, solution.Status);
         Assert.All(["In scenario 2", "Demand = -1"], part => Assert.Contains(part, solution.Message));
     }
@@ -68,14 +83,24 @@ public class OutcomeTests
 
     [Fact]
     public void AGuessWhereAConstraintHasNoGradientIsNotCalledInfeasible() =>
-        Assert.Equal(1, Problem.For(new Bet()).SubjectTo(Bet.Vars.Circle >= 1).Minimize(Bet.Vars.Circle).Solve().EnsureOptimal().Objective, 1e-7);
+        Assert.Equal(
+            1,
+            Problem.For(new Bet()).SubjectTo(Bet.Vars.Circle >= 1).Minimize(Bet.Vars.Circle).Solve().EnsureOptimal().Objective,
+            1e-7
+        );
 
     [Fact]
     public void ATrialStepThatFailsInOneScenarioIsShortened()
     {
         // Draining to a low level passes close to where the root of the level is not defined.
-        var problem = Problem.For(new Decay()).Horizon(3, 6).Under([new Decay { Power = 0.5, Rate = 0.2 }, new Decay { Power = 0.5, Rate = 2 }]).Recourse(Decay.Vars.Feed)
-            .Guess(Decay.Vars.Feed, _ => 2).SubjectTo(Decay.Vars.X.Always >= 0.01).Minimize(Decay.Vars.X.Integral);
+        var problem = Problem
+            .For(new Decay())
+            .Horizon(3, 6)
+            .Under([new Decay { Power = 0.5, Rate = 0.2 }, new Decay { Power = 0.5, Rate = 2 }])
+            .Recourse(Decay.Vars.Feed)
+            .Guess(Decay.Vars.Feed, _ => 2)
+            .SubjectTo(Decay.Vars.X.Always >= 0.01)
+            .Minimize(Decay.Vars.X.Integral);
         Assert.Equal(0.01, problem.Solve().EnsureOptimal().Value(Decay.Vars.X.AtEnd, scenario: 1), 1e-6);
     }
 
@@ -84,22 +109,28 @@ public class OutcomeTests
     {
         using var cancellation = new CancellationTokenSource();
         var seen = new List<SolveProgress>();
-        var solution = BatchReactor.Batch().Solve(new()
-        {
-            CancellationToken = cancellation.Token,
-            Progress = progress =>
-            {
-                seen.Add(progress);
-                if (progress.Iteration == 3) cancellation.Cancel();
-            },
-        });
+        var solution = BatchReactor
+            .Batch()
+            .Solve(
+                new()
+                {
+                    CancellationToken = cancellation.Token,
+                    Progress = progress =>
+                    {
+                        seen.Add(progress);
+                        if (progress.Iteration == 3)
+                            cancellation.Cancel();
+                    },
+                }
+            );
         Assert.Equal((SolveStatus.Cancelled, 3), (solution.Status, solution.Iterations));
         Assert.Equal([0, 1, 2, 3], seen.Select(progress => progress.Iteration).Distinct());
         Close.Relative(seen[^1].Objective, solution.Value(BatchReactor.Vars.Profit.AtEnd), 1e-12);
     }
 
     [Fact]
-    public void TheIterationLimitIsNotAnOptimum() => Assert.Equal(SolveStatus.IterationLimit, BatchReactor.Batch().Solve(new() { MaxIterations = 4 }).Status);
+    public void TheIterationLimitIsNotAnOptimum() =>
+        Assert.Equal(SolveStatus.IterationLimit, BatchReactor.Batch().Solve(new() { MaxIterations = 4 }).Status);
 
     [Theory]
     [InlineData("default")]
@@ -107,7 +138,10 @@ public class OutcomeTests
     public void SolvingAgainFromTheSolutionTakesAtMostThreeIterations(string method)
     {
         var options = new SolveOptions { Method = Transcription.Programs.MethodOf(method) };
-        var problem = BatchReactor.Batch().Under(ScenarioFiles.Read("batch-reactor").Take(5)).Maximize(BatchReactor.Vars.Profit.AtEnd, Risk.CVaR(0.5));
+        var problem = BatchReactor
+            .Batch()
+            .Under(ScenarioFiles.Read("batch-reactor").Take(5))
+            .Maximize(BatchReactor.Vars.Profit.AtEnd, Risk.CVaR(0.5));
         var first = problem.Solve(options).EnsureOptimal();
         var again = problem.Guess(first).Solve(options).EnsureOptimal();
         Assert.InRange(again.Iterations, 0, 3);
@@ -125,11 +159,17 @@ public class OutcomeTests
 
     [Fact]
     public void SolvesAtOnceEachGetTheirOwnAnswer() => Parallel.For(0, 8, k =>
-    {
-        var problem = Problem.For(new Cart()).Horizon(1, 5).Under([new Cart { D = k / 8.0 }, new Cart { D = k / 4.0 }]).Minimize(Miss.Integral);
-        var solution = problem.Solve(new() { Solver = k % 2 == 0 && Solver.Ipopt.IsAvailable ? Solver.Ipopt : Solver.InteriorPoint }).EnsureOptimal();
-        Assert.Equal(-3 * k / 16.0, solution.Value(U.AtEnd), 1e-6);
-    });
+        {
+            var problem = Problem
+                .For(new Cart())
+                .Horizon(1, 5)
+                .Under([new Cart { D = k / 8.0 }, new Cart { D = k / 4.0 }])
+                .Minimize(Miss.Integral);
+            var solution = problem
+                .Solve(new() { Solver = k % 2 == 0 && Solver.Ipopt.IsAvailable ? Solver.Ipopt : Solver.InteriorPoint })
+                .EnsureOptimal();
+            Assert.Equal(-3 * k / 16.0, solution.Value(U.AtEnd), 1e-6);
+        });
 
     [Fact]
     public void AProblemNeitherWritesNorRereadsItsInstance()

@@ -13,7 +13,11 @@ public class SmallEndTests
     public void TheLogarithmOfADecayingStateIsMinimized(double duration, bool collocates)
     {
         // The cost is the integral of u^2 / 2 - u.
-        var solution = Problem.For(new Dilution()).Horizon(duration, 10).Minimize(Logarithm.AtEnd + Effort.Integral).Solve(new() { Method = collocates ? Method.Collocation() : Method.MultipleShooting() });
+        var solution = Problem
+            .For(new Dilution())
+            .Horizon(duration, 10)
+            .Minimize(Logarithm.AtEnd + Effort.Integral)
+            .Solve(new() { Method = collocates ? Method.Collocation() : Method.MultipleShooting() });
         Close.Relative(-duration / 2, solution.EnsureOptimal().Objective);
     }
 
@@ -26,7 +30,12 @@ public class SmallEndTests
     public void ARateIsFittedToLogarithms(double rate)
     {
         double[] times = [1, 5, 10, 15, 20, 25];
-        var fit = Problem.For(new Dilution { U = 1 }).Measure(Logarithm, 1).Prior(Rate, 0.7, 1e6).Fit(Measurements.Of(times, (Logarithm, times.Select(time => -rate * time)))).Solve();
+        var fit = Problem
+            .For(new Dilution { U = 1 })
+            .Measure(Logarithm, 1)
+            .Prior(Rate, 0.7, 1e6)
+            .Fit(Measurements.Of(times, (Logarithm, times.Select(time => -rate * time))))
+            .Solve();
         Close.Relative(rate, fit.EnsureOptimal().Value(Rate));
     }
 
@@ -37,7 +46,10 @@ public class SmallEndTests
     {
         var options = new SolveOptions { Method = Programs.MethodOf(method) };
         var problem = Problem.For(new Inventory()).Horizon(1, 5).Minimize(Inventory.Vars.Cost.Integral);
-        var both = problem.Under([new Inventory { Unit = 1e6, X = 1e6 }, new Inventory { Unit = 1e-6, X = 1e-6 }]).Recourse(Inventory.Vars.U).Solve(options);
+        var both = problem
+            .Under([new Inventory { Unit = 1e6, X = 1e6 }, new Inventory { Unit = 1e-6, X = 1e-6 }])
+            .Recourse(Inventory.Vars.U)
+            .Solve(options);
         Close.Relative(problem.Solve(options).Objective, both.EnsureOptimal().Objective);
     }
 
@@ -58,7 +70,10 @@ public class SmallEndTests
     {
         for (int decades = 1; decades <= 13; decades++)
         {
-            var solution = Dosing(Math.Pow(10, -decades)).SubjectTo(isEquality ? Dose.Vars.Load.EqualTo(0) : Dose.Vars.Load <= 0).Maximize(Dose.Vars.A).Solve(new() { MaxIterations = 300 });
+            var solution = Dosing(Math.Pow(10, -decades))
+                .SubjectTo(isEquality ? Dose.Vars.Load.EqualTo(0) : Dose.Vars.Load <= 0)
+                .Maximize(Dose.Vars.A)
+                .Solve(new() { MaxIterations = 300 });
             if (solution.Status == SolveStatus.Optimal || decades <= (isEquality ? 5 : 9))
             {
                 // The square root of the tolerance is what Optimal promises of such a row.
@@ -84,9 +99,11 @@ public class SmallEndTests
     }
 
     [Fact]
-    public void ANominalValueThatIsFarTooLargeIsSetAside() => Close.Relative(2, Problem.For(new Oversized()).Minimize(Oversized.Vars.Cost).Solve().EnsureOptimal().Value(Oversized.Vars.Z));
+    public void ANominalValueThatIsFarTooLargeIsSetAside() =>
+        Close.Relative(2, Problem.For(new Oversized()).Minimize(Oversized.Vars.Cost).Solve().EnsureOptimal().Value(Oversized.Vars.Z));
 
-    private static Problem<Dose> Dosing(double unit) => Problem.For(new Dose()).Under([new Dose(), new Dose { Unit = unit, Z = unit }]).Recourse(Dose.Vars.A);
+    private static Problem<Dose> Dosing(double unit) =>
+        Problem.For(new Dose()).Under([new Dose(), new Dose { Unit = unit, Z = unit }]).Recourse(Dose.Vars.A);
 }
 
 [Model]
@@ -97,7 +114,6 @@ public partial class Dilution
     [Parameter] public double Rate = 1;
 
     [Derivative(nameof(X))] public double DX => -Rate * U * X;
-
     [Output] public double Logarithm => Math.Log(X);
     [Output] public double Effort => U * U / 2;
 }
@@ -110,7 +126,6 @@ public partial class Inventory
     [Parameter] public double Unit = 1;
 
     [Derivative(nameof(X))] public double DX => Unit * U - X * X / Unit;
-
     [Output] public double Cost => Math.Pow(X / Unit - 2, 2) + 0.1 * U * U;
 }
 
@@ -122,7 +137,6 @@ public partial class Dose
     [Parameter] public double Unit = 1;
 
     [Residual] public double Gap => Z - Unit * Math.Sqrt(A);
-
     [Output] public double Miss => Math.Pow(Z / Unit - 2, 2);
     [Output] public double Surplus => Z / Unit - 1.1;
     [Output] public double Load => Unit * (A * A - 2);
@@ -139,7 +153,6 @@ public partial class Rinse
 
     [Derivative(nameof(Exponent))] public double Fall => -U;
     [Residual] public double Gap => Z - Math.Exp(Exponent);
-
     [Output] public double Margin => Math.Log(Z) + Floor;
     [Output] public double Fading => Math.Exp(-Time) * (U - 1);
     [Output] public double Miss => (U - 2) * (U - 2);
@@ -152,6 +165,5 @@ public partial class Oversized
     [Algebraic(Nominal = 1e12)] public double Z = 1;
 
     [Residual] public double Gap => Z * Z * Z + Z - A;
-
     [Output] public double Cost => Math.Pow(Z - 2, 2);
 }

@@ -14,20 +14,39 @@ public sealed class Browser : IAsyncLifetime
 
     public async Task InitializeAsync()
     {
-        if (ChromiumFactAttribute.Program is not { } program) return;
-        string[] flags = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync"];
+        if (ChromiumFactAttribute.Program is not { } program)
+            return;
+        string[] flags =
+        [
+            "--disable-gpu",
+            "--disable-quic",
+            "--no-first-run",
+            "--disable-background-networking",
+            "--disable-component-update",
+            "--disable-sync",
+        ];
 
         // Chromium refuses to run as root with its sandbox.
-        chromium = await Puppeteer.LaunchAsync(new() { ExecutablePath = program, Headless = true, Timeout = Patience, Args = Environment.IsPrivilegedProcess ? [.. flags, "--no-sandbox"] : flags });
+        chromium = await Puppeteer.LaunchAsync(
+            new()
+            {
+                ExecutablePath = program,
+                Headless = true,
+                Timeout = Patience,
+                Args = Environment.IsPrivilegedProcess ? [.. flags, "--no-sandbox"] : flags,
+            }
+        );
     }
 
     public async Task DisposeAsync()
     {
-        if (chromium is not null) await chromium.DisposeAsync();
+        if (chromium is not null)
+            await chromium.DisposeAsync();
     }
 
     /// <summary>Also checks what holds for every report: it asks for nothing else, runs nothing, and fits the window.</summary>
-    internal async Task<Rendering> Open<TModel>(ModelRun<TModel> run) where TModel : IModel
+    internal async Task<Rendering> Open<TModel>(ModelRun<TModel> run)
+        where TModel : IModel
     {
         using var folder = new Folder();
         run.WriteReport(folder["report.html"]);
@@ -47,7 +66,10 @@ public sealed class Browser : IAsyncLifetime
         Assert.Equal([address], events);
 
         string script = await File.ReadAllTextAsync(Path.Combine(Checkout.Root, "tests", "ModelDsl.Tests", "Reporting", "look.js"));
-        var seen = JsonSerializer.Deserialize<Rendering>(await page.EvaluateFunctionAsync<string>(script, screenshot), JsonSerializerOptions.Web)!;
+        var seen = JsonSerializer.Deserialize<Rendering>(
+            await page.EvaluateFunctionAsync<string>(script, screenshot),
+            JsonSerializerOptions.Web
+        )!;
         Assert.Empty(seen.Faults);
         return seen;
     }

@@ -11,10 +11,26 @@ public sealed class BrowserTests(Browser browser) : IClassFixture<Browser>
     [ChromiumFact]
     public async Task ManyScenariosShowAsBandsBelowTheirLimit()
     {
-        var solution = Plate.Heating(8).Under(Scenarios.Grid((Rate, [.. Enumerable.Range(0, 1000).Select(i => 0.5 + 0.002 * i)]))).SubjectTo(X.Always <= 0.6).Solve().EnsureOptimal();
+        var solution = Plate
+            .Heating(8)
+            .Under(Scenarios.Grid((Rate, [.. Enumerable.Range(0, 1000).Select(i => 0.5 + 0.002 * i)])))
+            .SubjectTo(X.Always <= 0.6)
+            .Solve()
+            .EnsureOptimal();
         var seen = await browser.Open(solution);
         Assert.StartsWith("Optimal.", seen.Verdict);
-        Assert.Equal(["Decisions", "Trajectories", "The objective across the scenarios", "Limits that are passed, also between the nodes", "Active constraints", "Convergence", "Integration error"], seen.Headings);
+        Assert.Equal(
+            [
+                "Decisions",
+                "Trajectories",
+                "The objective across the scenarios",
+                "Limits that are passed, also between the nodes",
+                "Active constraints",
+                "Convergence",
+                "Integration error",
+            ],
+            seen.Headings
+        );
         Assert.Equal(0.3, Number(seen.Row("Offset")[0]), 1e-5);
         Assert.True(Number(seen.Row("the bounds on X")[0]) > 0);
 
@@ -22,8 +38,12 @@ public sealed class BrowserTests(Browser browser) : IClassFixture<Browser>
         Assert.Equal(0.1, state.Line.First!.Value, 0.02);
         Assert.Equal(solution.Values(X.AtEnd).Quantile(0.5), state.Line.Last!.Value, 0.02);
         Assert.Equal(0.6, state.Red.First!.Value, 0.02);
-        Assert.All([state.OuterBand, state.InnerBand, seen.Figures.Last(figure => figure.Caption == "Weight").Bars], area => Assert.True(area.Pixels > 1000, $"{area}"));
-        Assert.All([seen["Objective"].Line, seen.Figures[^1].Line, seen.Figures[^1].Red], line => Assert.True(line.Pixels > 100, $"{line}"));
+        Assert.All([state.OuterBand, state.InnerBand, seen.Figures.Last(figure => figure.Caption == "Weight").Bars], area =>
+            Assert.True(area.Pixels > 1000, $"{area}")
+        );
+        Assert.All([seen["Objective"].Line, seen.Figures[^1].Line, seen.Figures[^1].Red], line =>
+            Assert.True(line.Pixels > 100, $"{line}")
+        );
     }
 
     [ChromiumFact]
@@ -43,7 +63,10 @@ public sealed class BrowserTests(Browser browser) : IClassFixture<Browser>
     [ChromiumFact]
     public async Task AClosedLoopShowsItsCourseAndItsFaults()
     {
-        var study = Heater.Tracking(new() { X = 1.8 }, intervals: 6).SubjectTo(Heater.Vars.X.Always <= 1).RunClosedLoop(own => own.Controller());
+        var study = Heater
+            .Tracking(new() { X = 1.8 }, intervals: 6)
+            .SubjectTo(Heater.Vars.X.Always <= 1)
+            .RunClosedLoop(own => own.Controller());
         var seen = await browser.Open(study);
         Assert.StartsWith("Closed loop.", seen.Verdict);
         Assert.Equal("Steps that were not in order", seen.Headings[^1]);

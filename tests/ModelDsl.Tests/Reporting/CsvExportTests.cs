@@ -13,7 +13,11 @@ public sealed class CsvExportTests : IDisposable
     [Fact]
     public void EveryDigitSurvivesAnyCultureAndNoLabelIsAFormula()
     {
-        var solution = Plate.Heating().Under(Scenarios.FromCsv(folder.Saved("in.csv", "Label,Rate\n=1+1,0.7\n\"Köln, \"\"warm\"\"\",1.1\n"))).Solve().EnsureOptimal();
+        var solution = Plate
+            .Heating()
+            .Under(Scenarios.FromCsv(folder.Saved("in.csv", "Label,Rate\n=1+1,0.7\n\"Köln, \"\"warm\"\"\",1.1\n")))
+            .Solve()
+            .EnsureOptimal();
         CultureInfo.CurrentCulture = new("") { NumberFormat = { NumberDecimalSeparator = ",", NegativeSign = "~" } };
         solution.WriteCsv(folder["out.csv"]);
         var columns = new CsvTable(TextFile.Read(folder["out.csv"]), _ => true).Columns.ToDictionary(column => column.Name.Key);
@@ -29,11 +33,14 @@ public sealed class CsvExportTests : IDisposable
     {
         string path = folder.Saved("old.csv", "kept");
         Assert.Throws<InvalidOperationException>(() => AtomicFile.Write(path, stream =>
-        {
-            stream.WriteByte(1);
-            throw new InvalidOperationException();
-        }));
-        Assert.Contains("its folder does not exist", Assert.Throws<IOException>(() => Plate.Heating().Simulate().WriteCsv(folder["absent/out.csv"])).Message);
+            {
+                stream.WriteByte(1);
+                throw new InvalidOperationException();
+            }));
+        Assert.Contains(
+            "its folder does not exist",
+            Assert.Throws<IOException>(() => Plate.Heating().Simulate().WriteCsv(folder["absent/out.csv"])).Message
+        );
         Assert.Equal("kept", File.ReadAllText(path));
         Assert.Equal(["old.csv"], folder.Names);
     }

@@ -10,8 +10,8 @@ public partial class Plate
     [Parameter] public double Rate = 1;
 
     [Derivative(nameof(X))] public double DX => U - Rate * X;
-
     [Output] public double Weight => (X - 2) * (X - 2) + 0.1 * U * U + (Offset - 0.3) * (Offset - 0.3);
 
-    public static Problem<Plate> Heating(int intervals = 4) => Problem.For(new Plate()).Horizon(1, intervals).Minimize(Vars.Weight.Integral);
+    public static Problem<Plate> Heating(int intervals = 4) =>
+        Problem.For(new Plate()).Horizon(1, intervals).Minimize(Vars.Weight.Integral);
 }

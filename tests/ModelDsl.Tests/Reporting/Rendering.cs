@@ -11,6 +11,8 @@ internal sealed record Rendering(string Verdict, string[] Headings, string[] Row
     /// <summary>A chart, with the pixels of each kind of mark.</summary>
     internal sealed record Figure(string Caption, Paint Line, Paint Red, Paint OuterBand, Paint InnerBand, Paint Bars);
 
-    /// <summary>The number of pixels of one colour, and the heights, on the chart's own axis, of the first and the last from the left.</summary>
+    /// <summary>
+    /// The number of pixels of one colour, and the heights, on the chart's own axis, of the first and the last from the left.
+    /// </summary>
     internal sealed record Paint(int Pixels, double? First, double? Last);
 }

@@ -19,7 +19,22 @@ public sealed partial class ReportTests : IDisposable
         var problem = Plate.Heating().Under(Scenarios.FromCsv(folder.Saved("in.csv", "Label,Rate\n<img src=x>,0.7\n<img src=y>,1.1\n")));
         Solution<Plate> Limited(double limit) => problem.SubjectTo(X.AtEnd <= limit).Solve().EnsureOptimal();
         string html = Report(Limited(0.5));
-        Assert.All(["Optimal", "Decisions", "Offset", "Trajectories", "across the scenarios", "Active constraints", "Convergence", "Integration error", "Where the time went", "&lt;script&gt;", "&lt;img"], part => Assert.Contains(part, html));
+        Assert.All(
+            [
+                "Optimal",
+                "Decisions",
+                "Offset",
+                "Trajectories",
+                "across the scenarios",
+                "Active constraints",
+                "Convergence",
+                "Integration error",
+                "Where the time went",
+                "&lt;script&gt;",
+                "&lt;img",
+            ],
+            part => Assert.Contains(part, html)
+        );
         Assert.All(["<script", "<img", "<link", "href", "NaN"], part => Assert.DoesNotContain(part, html));
         double multiplier = double.Parse(EndMultiplier().Match(html).Groups[1].Value, CultureInfo.InvariantCulture);
         Close.Relative((Limited(0.499).Objective - Limited(0.501).Objective) / 0.002, multiplier, 1e-3);
@@ -32,17 +47,38 @@ public sealed partial class ReportTests : IDisposable
         Assert.All(["Standard error", "Data and fit"], part => Assert.Contains(part, fit));
         Assert.Equal(3, fit.Split("<circle").Length - 1);
         var tracking = Heater.Tracking(new() { X = 1.8 }, intervals: 3).SubjectTo(Heater.Vars.X.Always <= 1);
-        Assert.All(["Closed loop", "Relaxed", "X.Always &lt;= 1"], part => Assert.Contains(part, Report(tracking.RunClosedLoop(own => own.Controller()))));
+        Assert.All(["Closed loop", "Relaxed", "X.Always &lt;= 1"], part =>
+            Assert.Contains(part, Report(tracking.RunClosedLoop(own => own.Controller())))
+        );
         Assert.Contains("Infeasible", Report(Plate.Heating().SubjectTo(X.AtEnd >= 5).Solve()));
-        Assert.Contains("Failed", Report(Problem.For(new Heater { X = 1e200 }).Horizon(1, 2).Under(Scenarios.Grid((Heater.Vars.Gain, [1, 2]))).Simulate()));
+        Assert.Contains(
+            "Failed",
+            Report(Problem.For(new Heater { X = 1e200 }).Horizon(1, 2).Under(Scenarios.Grid((Heater.Vars.Gain, [1, 2]))).Simulate())
+        );
         Assert.Contains("Y[2]", Report(Design.Summed(10).Under(ScenarioFiles.Read("design").Take(10)).Solve()));
     }
 
     [Fact]
     public void ManyScenariosStatesOrNodesStayUnderTwoMegabytes()
     {
-        Assert.InRange(Report(Plate.Heating(2).Under(Scenarios.Grid((Rate, [.. Enumerable.Range(0, 10_000).Select(i => 1 + 1e-4 * i)]))).Solve()).Length, 1e4, 2e6);
-        Assert.InRange(Report(Problem.For(new TubularReactor()).Horizon(1, 400).Under(Scenarios.Grid((TubularReactor.Vars.Activity, [0.5, 1, 2]))).Simulate(new() { RelativeTolerance = 1e-3 })).Length, 1e5, 2e6);
+        Assert.InRange(
+            Report(
+                Plate.Heating(2).Under(Scenarios.Grid((Rate, [.. Enumerable.Range(0, 10_000).Select(i => 1 + 1e-4 * i)]))).Solve()
+            ).Length,
+            1e4,
+            2e6
+        );
+        Assert.InRange(
+            Report(
+                Problem
+                    .For(new TubularReactor())
+                    .Horizon(1, 400)
+                    .Under(Scenarios.Grid((TubularReactor.Vars.Activity, [0.5, 1, 2])))
+                    .Simulate(new() { RelativeTolerance = 1e-3 })
+            ).Length,
+            1e5,
+            2e6
+        );
     }
 
     [Fact]
@@ -50,7 +86,12 @@ public sealed partial class ReportTests : IDisposable
     {
         using var log = new StringWriter();
         var solution = Plate.Heating().Solve(new() { Log = log });
-        string[][] lines = [.. log.ToString().Split(Environment.NewLine, StringSplitOptions.RemoveEmptyEntries).Select(line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries))];
+        string[][] lines =
+        [
+            .. log.ToString()
+                .Split(Environment.NewLine, StringSplitOptions.RemoveEmptyEntries)
+                .Select(line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries)),
+        ];
         Assert.Equal(["iter", "objective", "inf_pr", "inf_du", "lg(mu)", "||d||", "lg(rg)", "alpha_du", "alpha_pr", "ls"], lines[0]);
         Assert.All(lines, line => Assert.Equal(10, line.Length));
         Close.Relative(solution.Objective, double.Parse(lines[^1][1], CultureInfo.InvariantCulture));
@@ -59,7 +100,8 @@ public sealed partial class ReportTests : IDisposable
     [GeneratedRegex("X.AtEnd &lt;= 0.5</td><td[^>]*>([^<]+)")]
     private static partial Regex EndMultiplier();
 
-    private string Report<TModel>(ModelRun<TModel> run) where TModel : IModel
+    private string Report<TModel>(ModelRun<TModel> run)
+        where TModel : IModel
     {
         run.WriteReport(folder["report.html"]);
         return File.ReadAllText(folder["report.html"]);

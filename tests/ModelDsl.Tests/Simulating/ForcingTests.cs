@@ -32,7 +32,10 @@ public class ForcingTests
     {
         double exact = 0.04 + Math.Pow(1 - onset, 2) / 2;
         var plain = Problem.For(new Forced { Onset = onset }).Horizon(1).Minimize(Forced.Vars.Pulsed.AtEnd + Forced.Vars.Ramped.AtEnd);
-        var algebraic = Problem.For(new ForcedByResidual { Onset = onset }).Horizon(1).Minimize(ForcedByResidual.Vars.Pulsed.AtEnd + ForcedByResidual.Vars.Ramped.AtEnd);
+        var algebraic = Problem
+            .For(new ForcedByResidual { Onset = onset })
+            .Horizon(1)
+            .Minimize(ForcedByResidual.Vars.Pulsed.AtEnd + ForcedByResidual.Vars.Ramped.AtEnd);
         double[] found =
         [
             plain.Simulate().EnsureCompleted().Objectives()[0],
@@ -46,5 +49,16 @@ public class ForcingTests
 
     [Fact]
     public void AFastTransientKeepsItsShareOfAnIntegral() =>
-        Close.Relative(0.5e-6, Problem.For(new Lagged { Fast = 1 }).Horizon(1, 4).Given(Lagged.Vars.U, InputProfile.Constant(0)).Minimize(Lagged.Vars.Power.Integral).Solve().EnsureOptimal().Objective, 1e-5);
+        Close.Relative(
+            0.5e-6,
+            Problem
+                .For(new Lagged { Fast = 1 })
+                .Horizon(1, 4)
+                .Given(Lagged.Vars.U, InputProfile.Constant(0))
+                .Minimize(Lagged.Vars.Power.Integral)
+                .Solve()
+                .EnsureOptimal()
+                .Objective,
+            1e-5
+        );
 }

@@ -11,7 +11,17 @@ public class SimulationTests
     [Fact]
     public void HiresMeetsItsReference()
     {
-        double[] reference = [7.371312573325668e-4, 1.442485726316185e-4, 5.888729740967575e-5, 1.175651343283149e-3, 2.386356198831331e-3, 6.238968252742796e-3, 2.849998395185769e-3, 2.850001604814231e-3];
+        double[] reference =
+        [
+            7.371312573325668e-4,
+            1.442485726316185e-4,
+            5.888729740967575e-5,
+            1.175651343283149e-3,
+            2.386356198831331e-3,
+            6.238968252742796e-3,
+            2.849998395185769e-3,
+            2.850001604814231e-3,
+        ];
         var run = Problem.For(new Hires()).Horizon(321.8122).Simulate().EnsureCompleted();
         Assert.All(reference, (value, i) => Close.Relative(value, run.Value(Hires.Vars.Y[i].AtEnd)));
     }
@@ -23,14 +33,22 @@ public class SimulationTests
         var plain = Problem.For(new Rober()).Horizon(1e11).Simulate().EnsureCompleted();
         var algebraic = Problem.For(new AlgebraicRober()).Horizon(1e11).Simulate().EnsureCompleted();
         Assert.All([Rober.Vars.Y1, Rober.Vars.Y2, Rober.Vars.Y3], (y, i) => Close.Relative(reference[i], plain.Value(y.AtEnd)));
-        Assert.All([AlgebraicRober.Vars.Y1, AlgebraicRober.Vars.Y2, AlgebraicRober.Vars.Y3], (y, i) => Close.Relative(reference[i], algebraic.Value(y.AtEnd)));
+        Assert.All([AlgebraicRober.Vars.Y1, AlgebraicRober.Vars.Y2, AlgebraicRober.Vars.Y3], (y, i) =>
+            Close.Relative(reference[i], algebraic.Value(y.AtEnd))
+        );
     }
 
     [Fact]
-    public void ThePressureReactorMeetsItsReference() => Assert.Equal(
-        50.6576,
-        Problem.For(new PressureReactor { Feed = 8 }).Horizon(finalTime: 2).Simulate(new SimulateOptions { RelativeTolerance = 1e-9, AbsoluteTolerance = 1e-12 }).Value(PressureReactor.Vars.A.AtEnd),
-        5e-5);
+    public void ThePressureReactorMeetsItsReference() =>
+        Assert.Equal(
+            50.6576,
+            Problem
+                .For(new PressureReactor { Feed = 8 })
+                .Horizon(finalTime: 2)
+                .Simulate(new SimulateOptions { RelativeTolerance = 1e-9, AbsoluteTolerance = 1e-12 })
+                .Value(PressureReactor.Vars.A.AtEnd),
+            5e-5
+        );
 
     [Fact]
     public void AnImplicitModelHasValuesAtAnyTime()
@@ -54,14 +72,25 @@ public class SimulationTests
     public void StepsStayStableAfterADisturbanceHasLeftTheModel()
     {
         var problem = Problem.For(new Pipe()).Horizon(2, 2).Minimize(Pipe.Vars.Cost.Integral);
-        Close.Relative(problem.Solve(new() { Method = Method.MultipleShooting(Integrator.RungeKutta4(128)) }).EnsureOptimal().Objective, problem.Solve(new() { MaxIterations = 40 }).EnsureOptimal().Objective);
+        Close.Relative(
+            problem.Solve(new() { Method = Method.MultipleShooting(Integrator.RungeKutta4(128)) }).EnsureOptimal().Objective,
+            problem.Solve(new() { MaxIterations = 40 }).EnsureOptimal().Objective
+        );
     }
 
     [Fact]
     public void ProfilesJumpAndRamp()
     {
-        var run = Problem.For(new Cart()).Horizon(4).Given(Cart.Vars.U, InputProfile.Linear([1, 2, 2, 3], [1, 2, -1, 0])).Simulate().EnsureCompleted();
-        Assert.Equal([0.5, 1.625, 2.5, 2, 2], ((double[])[0.5, 1.5, 2, 3, 4]).Select(time => Math.Round(run.Value(Cart.Vars.X.At(time)), 12)));
+        var run = Problem
+            .For(new Cart())
+            .Horizon(4)
+            .Given(Cart.Vars.U, InputProfile.Linear([1, 2, 2, 3], [1, 2, -1, 0]))
+            .Simulate()
+            .EnsureCompleted();
+        Assert.Equal(
+            [0.5, 1.625, 2.5, 2, 2],
+            ((double[])[0.5, 1.5, 2, 3, 4]).Select(time => Math.Round(run.Value(Cart.Vars.X.At(time)), 12))
+        );
         Assert.Equal((-1, -0.5), (run.Value(Cart.Vars.U.At(2)), run.Value(Cart.Vars.U.At(2.5))));
     }
 
@@ -69,18 +98,36 @@ public class SimulationTests
     public void ABlowUpInOneScenarioLeavesTheOthersWhole()
     {
         // x' = x^2 from 1 ends at time 1.
-        var run = Problem.For(new Decay()).Horizon(2, 3).Under([new Decay(), new Decay { Rate = -1, Power = 2 }, new Decay { Rate = 2 }]).Simulate();
+        var run = Problem
+            .For(new Decay())
+            .Horizon(2, 3)
+            .Under([new Decay(), new Decay { Rate = -1, Power = 2 }, new Decay { Rate = 2 }])
+            .Simulate();
         Assert.Equal(SimulationStatus.Failed, run.Status);
         Assert.Equal([1], run.FailedScenarios);
         Assert.All(["time 1 ", "scenario 1", "X"], part => Assert.Contains(part, run.Message));
         Close.Relative(3, run.Value(X.At(2 / 3.0), scenario: 1));
-        Assert.Equal([Math.Exp(-2), double.NaN, Math.Exp(-4)], run.Values(X.AtEnd), (left, right) => Math.Abs(left - right) < 1e-9 || (double.IsNaN(left) && double.IsNaN(right)));
+        Assert.Equal([Math.Exp(-2), double.NaN, Math.Exp(-4)], run.Values(X.AtEnd), (left, right) =>
+            Math.Abs(left - right) < 1e-9 || (double.IsNaN(left) && double.IsNaN(right))
+        );
     }
 
     [Fact]
     public void SteadyStatesAreFoundFromAfar()
     {
-        var rest = Problem.For(new Decay { Feed = 8, Power = 3, X = 100 }).Under(Scenarios.Grid((Rate, [1, 8]))).SteadyStart().Simulate().EnsureCompleted();
+        var rest = Problem
+            .For(
+                new Decay
+                {
+                    Feed = 8,
+                    Power = 3,
+                    X = 100,
+                }
+            )
+            .Under(Scenarios.Grid((Rate, [1, 8])))
+            .SteadyStart()
+            .Simulate()
+            .EnsureCompleted();
         Assert.Equal([2, 1], rest.Values(X).Select(value => Math.Round(value, 10)));
         Assert.Equal(-2 / 3.0, rest.Sensitivity(X, Rate), 1e-9);
 
@@ -98,17 +145,28 @@ public class SimulationTests
 
         // At rest the states have no error to control, but their sensitivities move.
         Close.Relative(-(1 - Math.Exp(-20)), Problem.For(new Decay { Feed = 1 }).Horizon(20).Simulate().Sensitivity(X.AtEnd, Rate));
-        Close.Relative(-0.25 - 0.25, Problem.For(new Root()).Horizon(1).Simulate().Sensitivity(Root.Vars.X.AtEnd + Root.Vars.Z.AtEnd, Root.Vars.Square));
+        Close.Relative(
+            -0.25 - 0.25,
+            Problem.For(new Root()).Horizon(1).Simulate().Sensitivity(Root.Vars.X.AtEnd + Root.Vars.Z.AtEnd, Root.Vars.Square)
+        );
     }
 
     [Fact]
     public void ASolutionIsTriedOnFreshScenarios()
     {
-        var solution = Problem.For(new Cart()).Horizon(1, 2).Under(Scenarios.Grid((Cart.Vars.D, [-0.1, 0.25]))).SubjectTo(Cart.Vars.X.Always <= 1, Cart.Vars.U.Always.Between(0.75, 2), Cart.Vars.X.AtEnd >= 0.5)
-            .Maximize(Cart.Vars.X.AtEnd).Solve().EnsureOptimal();
+        var solution = Problem
+            .For(new Cart())
+            .Horizon(1, 2)
+            .Under(Scenarios.Grid((Cart.Vars.D, [-0.1, 0.25])))
+            .SubjectTo(Cart.Vars.X.Always <= 1, Cart.Vars.U.Always.Between(0.75, 2), Cart.Vars.X.AtEnd >= 0.5)
+            .Maximize(Cart.Vars.X.AtEnd)
+            .Solve()
+            .EnsureOptimal();
         var trial = solution.Simulate(Scenarios.Grid((Cart.Vars.D, [-0.5, 0, 0.2, 0.3, 0.5]))).EnsureCompleted();
         Assert.Equal((0.85, 0.95), (Math.Round(trial.Objectives().Mean, 6), Math.Round(trial.Objectives().Quantile(0.5), 6)));
-        var checks = trial.CheckConstraints().ToDictionary(check => check.Constraint, check => (Math.Round(check.Probability(), 9), Math.Round(check.Excess, 6)));
+        var checks = trial
+            .CheckConstraints()
+            .ToDictionary(check => check.Constraint, check => (Math.Round(check.Probability(), 9), Math.Round(check.Excess, 6)));
         Assert.Equal((0.4, 0.25), checks["X.Always <= 1"]);
         Assert.Equal((0.2, 0.25), checks["X.AtEnd >= 0.5"]);
     }
@@ -124,6 +182,5 @@ public partial class Pipe
     [Control(Min = 0, Max = 2)] public double Inlet = 1;
 
     [Output] public double Cost => Math.Pow(X[Cells - 1] - 1.5, 2) + 0.1 * Inlet * Inlet;
-
     [Derivative(nameof(X))] public double Transport(int i) => Cells * ((i == 0 ? Inlet : X[i - 1]) - X[i]);
 }

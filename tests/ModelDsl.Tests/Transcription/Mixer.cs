@@ -17,7 +17,8 @@ public partial class Mixer
 
     protected virtual double Drive => X[0] * V;
 
-    [Derivative(nameof(X))] public double Rate(int i) => Math.Sin(X[(i + 1) % 3] * U + Time * Gain) - Load * X[i] * Trim + Drive * V * (i - 1);
+    [Derivative(nameof(X))]
+    public double Rate(int i) => Math.Sin(X[(i + 1) % 3] * U + Time * Gain) - Load * X[i] * Trim + Drive * V * (i - 1);
 }
 
 /// <summary>The same with a pair of coupled algebraic variables.</summary>

@@ -18,8 +18,10 @@ public class ProgramDerivativeTests
         for (int variable = 0; variable < layout.Variables; variable++)
         {
             var (above, below) = (Shifted(point, variable, Step), Shifted(point, variable, -Step));
-            for (int row = 0; row <= layout.Rows; row++) Assert.Equal((above.Values[row] - below.Values[row]) / (2 * Step), jacobian[row, variable], 2e-8);
-            for (int other = 0; other < layout.Variables; other++) Assert.Equal((above.Gradient[other] - below.Gradient[other]) / (2 * Step), hessian[other, variable], 2e-8);
+            for (int row = 0; row <= layout.Rows; row++)
+                Assert.Equal((above.Values[row] - below.Values[row]) / (2 * Step), jacobian[row, variable], 2e-8);
+            for (int other = 0; other < layout.Variables; other++)
+                Assert.Equal((above.Gradient[other] - below.Gradient[other]) / (2 * Step), hessian[other, variable], 2e-8);
         }
     }
 
@@ -29,8 +31,12 @@ public class ProgramDerivativeTests
     {
         using var point = new ProgramPoint<Lanes1>(problem, method);
         var pattern = point.Program.Pattern();
-        Assert.All(point.Layout.Jacobian, entry => Assert.True(pattern.Jacobian[entry.Index] || ProgramPoint<Lanes1>.At(point.Jacobian, Scenario, entry.Index) == 0));
-        Assert.All(point.Layout.Hessian, entry => Assert.True(pattern.Hessian[entry.Index] || ProgramPoint<Lanes1>.At(point.Hessian, Scenario, entry.Index) == 0));
+        Assert.All(point.Layout.Jacobian, entry =>
+            Assert.True(pattern.Jacobian[entry.Index] || ProgramPoint<Lanes1>.At(point.Jacobian, Scenario, entry.Index) == 0)
+        );
+        Assert.All(point.Layout.Hessian, entry =>
+            Assert.True(pattern.Hessian[entry.Index] || ProgramPoint<Lanes1>.At(point.Hessian, Scenario, entry.Index) == 0)
+        );
     }
 
     [Theory]
@@ -38,17 +44,36 @@ public class ProgramDerivativeTests
     public void EveryLaneWidthAgreesWithScalarCode(string problem, string method)
     {
         double[] scalar = Numbers<Lanes1>(problem, method);
-        foreach (double[] wide in (double[][])[Numbers<Lanes2>(problem, method), Numbers<Lanes4>(problem, method), Numbers<Lanes8>(problem, method), Numbers<Lanes4Twice>(problem, method)])
+        foreach (
+            double[] wide in (double[][])
+                [
+                    Numbers<Lanes2>(problem, method),
+                    Numbers<Lanes4>(problem, method),
+                    Numbers<Lanes8>(problem, method),
+                    Numbers<Lanes4Twice>(problem, method),
+                ]
+        )
             Assert.Equal(scalar, wide, (left, right) => Math.Abs(left - right) <= 1e-10 * (1 + Math.Abs(left)));
     }
 
     /// <summary>The values and derivatives at a point that does not depend on the lanes, as a simulated guess would.</summary>
-    private static double[] Numbers<T>(string problem, string method) where T : unmanaged, ILanes<T>
+    private static double[] Numbers<T>(string problem, string method)
+        where T : unmanaged, ILanes<T>
     {
         using var point = new ProgramPoint<T>(problem, method);
         point.Fill(point.Variables, point.Layout.Variables, (_, i) => Math.Round(ProgramPoint<T>.At(point.Variables, 0, i) * 8) / 8 + 0.01);
         point.Differentiate();
-        return [.. Enumerable.Range(0, point.Team.Scenarios).SelectMany(scenario => point.Values(scenario).Concat(point.DenseJacobian(scenario).Cast<double>()).Concat(point.DenseHessian(scenario).Cast<double>()))];
+        return
+        [
+            .. Enumerable
+                .Range(0, point.Team.Scenarios)
+                .SelectMany(scenario =>
+                    point
+                        .Values(scenario)
+                        .Concat(point.DenseJacobian(scenario).Cast<double>())
+                        .Concat(point.DenseHessian(scenario).Cast<double>())
+                ),
+        ];
     }
 
     /// <summary>The values, and the gradient of the Lagrangian, with one variable moved.</summary>
@@ -59,7 +84,18 @@ public class ProgramDerivativeTests
         point.Differentiate();
         var (values, jacobian, rows) = (point.Values(Scenario), point.DenseJacobian(Scenario), point.Layout.Rows);
         ProgramPoint<Lanes2>.At(point.Variables, Scenario, variable) = original;
-        return (values, [.. Enumerable.Range(0, point.Layout.Variables).Select(column =>
-            jacobian[rows, column] + Enumerable.Range(0, rows).Sum(row => ProgramPoint<Lanes2>.At(point.Multipliers, Scenario, row) * jacobian[row, column]))]);
+        return (
+            values,
+            [
+                .. Enumerable
+                    .Range(0, point.Layout.Variables)
+                    .Select(column =>
+                        jacobian[rows, column]
+                        + Enumerable
+                            .Range(0, rows)
+                            .Sum(row => ProgramPoint<Lanes2>.At(point.Multipliers, Scenario, row) * jacobian[row, column])
+                    ),
+            ]
+        );
     }
 }

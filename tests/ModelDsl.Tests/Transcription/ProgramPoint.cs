@@ -7,19 +7,28 @@ using ModelDsl.Transcription;
 namespace ModelDsl.Tests.Transcription;
 
 /// <summary>A program at a random point near its guess, with random multipliers, and its values and derivatives there.</summary>
-internal sealed unsafe class ProgramPoint<T> : IDisposable where T : unmanaged, ILanes<T>
+internal sealed unsafe class ProgramPoint<T> : IDisposable
+    where T : unmanaged, ILanes<T>
 {
     public ProgramPoint(string problem, string method, Factoring? factoring = null)
     {
         var (spec, settings) = (Programs.Spec(problem), new SolveOptions { Method = Programs.MethodOf(method) }.Checked());
         Team = new(spec.Scenarios.Count, 1);
         var guess = new InitialGuess<T>(spec, settings, Team).Make(null, StateGuess.Simulated).Guess;
-        var transcript = new NlpStructure(spec, guess.Trajectories.Timeline, guess.Integration.Scheme, settings.Discretization.Collocates, factoring);
+        var transcript = new NlpStructure(
+            spec,
+            guess.Trajectories.Timeline,
+            guess.Integration.Scheme,
+            settings.Discretization.Collocates,
+            factoring
+        );
         (Program, Layout) = (new TranscribedProgram<T>(transcript, guess.Integration, Team, Arena), transcript.Layout);
         (Variables, Multipliers, Rows) = (Slabs(Layout.Variables), Slabs(Layout.Rows), Slabs(Layout.Rows));
         (Jacobian, Hessian) = (Slabs(Layout.Lengths.Jacobian), Slabs(Layout.Lengths.Hessian));
         new PointTransfer<T>(transcript, Team).Load(guess.Trajectories, guess.Integration, Program, Variables);
-        Fill(Variables, Layout.Variables, (scenario, i) => At(Variables, scenario, i) + 0.05 * Noise(i < Layout.FirstShared ? scenario : 0, i));
+        Fill(Variables, Layout.Variables, (scenario, i) =>
+            At(Variables, scenario, i) + 0.05 * Noise(i < Layout.FirstShared ? scenario : 0, i)
+        );
         Fill(Multipliers, Layout.Rows, (scenario, i) => Noise(scenario + 100, i));
         Differentiate();
     }
@@ -45,7 +54,8 @@ internal sealed unsafe class ProgramPoint<T> : IDisposable where T : unmanaged, 
     /// <summary>A seeded number from -1 to 1.</summary>
     public static double Noise(int first, int second) => 2 * new Random(HashOf(first, second)).NextDouble() - 1;
 
-    public static ref double At(Slabs<T> slabs, int scenario, int index) => ref Lane.At(ref slabs[scenario / T.Count][index], scenario % T.Count);
+    public static ref double At(Slabs<T> slabs, int scenario, int index) =>
+        ref Lane.At(ref slabs[scenario / T.Count][index], scenario % T.Count);
 
     public Slabs<T> Slabs(int length) => Arena.Slabs<T>(Team.Groups, length);
 
@@ -53,12 +63,14 @@ internal sealed unsafe class ProgramPoint<T> : IDisposable where T : unmanaged, 
     public void Fill(Slabs<T> slabs, int length, Func<int, int, double> value)
     {
         for (int lane = 0; lane < Team.Groups * T.Count; lane++)
-            for (int i = 0; i < length; i++) At(slabs, lane, i) = lane < Team.Scenarios ? value(lane, i) : At(slabs, Team.Scenarios - 1, i);
+        for (int i = 0; i < length; i++)
+            At(slabs, lane, i) = lane < Team.Scenarios ? value(lane, i) : At(slabs, Team.Scenarios - 1, i);
     }
 
     public void Differentiate()
     {
-        for (int g = 0; g < Team.Groups; g++) Program.Differentiate(0, g, Variables[g], 1, Multipliers[g], Rows[g], Jacobian[g], Hessian[g]);
+        for (int g = 0; g < Team.Groups; g++)
+            Program.Differentiate(0, g, Variables[g], 1, Multipliers[g], Rows[g], Jacobian[g], Hessian[g]);
     }
 
     /// <summary>One scenario's rows, and then its objective.</summary>
@@ -72,16 +84,19 @@ internal sealed unsafe class ProgramPoint<T> : IDisposable where T : unmanaged, 
     public double[,] DenseJacobian(int scenario)
     {
         var dense = new double[Layout.Rows + 1, Layout.Variables];
-        foreach (var (row, column, index) in Layout.Jacobian) dense[row < 0 ? Layout.Rows : row, column] += At(Jacobian, scenario, index);
+        foreach (var (row, column, index) in Layout.Jacobian)
+            dense[row < 0 ? Layout.Rows : row, column] += At(Jacobian, scenario, index);
         foreach (var stage in Layout.Stages)
-            for (int i = 0; i < stage.Defects; i++) dense[stage.FirstRow + i, stage.FirstNext + i] -= 1;
+            for (int i = 0; i < stage.Defects; i++)
+                dense[stage.FirstRow + i, stage.FirstNext + i] -= 1;
         return dense;
     }
 
     public double[,] DenseHessian(int scenario)
     {
         var dense = new double[Layout.Variables, Layout.Variables];
-        foreach (var (row, column, index) in Layout.Hessian.SelectMany(entry => entry.Mirrored)) dense[row, column] += At(Hessian, scenario, index);
+        foreach (var (row, column, index) in Layout.Hessian.SelectMany(entry => entry.Mirrored))
+            dense[row, column] += At(Hessian, scenario, index);
         return dense;
     }
 

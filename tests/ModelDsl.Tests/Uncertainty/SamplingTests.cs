@@ -13,8 +13,14 @@ public class SamplingTests
     public void ASeedsNumbersNeverChange()
     {
         Assert.Equal(0xE220A8397B1DCDAF, new SplitMix(0).Next());
-        Assert.Equal([0.34329192209867354, 0.9557467261317437, 0.48634953628166866], Scenarios.MonteCarlo(3, seed: 42, (A, Unit)).Bind(new Plant()).Column(A));
-        Assert.Equal([0.8287831787605562, 0.6519155753772479, 0.11443064069955784], Scenarios.LatinHypercube(3, seed: 42, (A, Unit)).Bind(new Plant()).Column(A));
+        Assert.Equal(
+            [0.34329192209867354, 0.9557467261317437, 0.48634953628166866],
+            Scenarios.MonteCarlo(3, seed: 42, (A, Unit)).Bind(new Plant()).Column(A)
+        );
+        Assert.Equal(
+            [0.8287831787605562, 0.6519155753772479, 0.11443064069955784],
+            Scenarios.LatinHypercube(3, seed: 42, (A, Unit)).Bind(new Plant()).Column(A)
+        );
     }
 
     [Fact]
@@ -34,14 +40,30 @@ public class SamplingTests
     {
         IContinuousDistribution[] distributions =
         [
-            new Normal(-5, 2), new LogNormal(0, 1), new ContinuousUniform(1, 2), new Triangular(0, 3, 1), new Gamma(0.5, 1e-4), new Beta(2, 5), new Weibull(2, 1e-9),
-            new Laplace(-1e6, 1), new StudentT(0, 1, 3), new Cauchy(), new Exponential(2), new Pareto(2, 3), new ChiSquared(3), new Rayleigh(1), new BetaScaled(2, 2, -3, 1),
+            new Normal(-5, 2),
+            new LogNormal(0, 1),
+            new ContinuousUniform(1, 2),
+            new Triangular(0, 3, 1),
+            new Gamma(0.5, 1e-4),
+            new Beta(2, 5),
+            new Weibull(2, 1e-9),
+            new Laplace(-1e6, 1),
+            new StudentT(0, 1, 3),
+            new Cauchy(),
+            new Exponential(2),
+            new Pareto(2, 3),
+            new ChiSquared(3),
+            new Rayleigh(1),
+            new BetaScaled(2, 2, -3, 1),
         ];
         foreach (var distribution in distributions)
         {
             var table = Scenarios.LatinHypercube(50, seed: 5, (A, distribution), (Theta1, distribution)).Bind(new Plant());
             Assert.Equal(Enumerable.Range(0, 50), table.Column(A).Select(x => (int)(50 * distribution.CumulativeDistribution(x))).Order());
-            Assert.NotEqual(table.Column(A).Index().OrderBy(x => x.Item).Select(x => x.Index), table.Column(Theta1).Index().OrderBy(x => x.Item).Select(x => x.Index));
+            Assert.NotEqual(
+                table.Column(A).Index().OrderBy(x => x.Item).Select(x => x.Index),
+                table.Column(Theta1).Index().OrderBy(x => x.Item).Select(x => x.Index)
+            );
         }
     }
 

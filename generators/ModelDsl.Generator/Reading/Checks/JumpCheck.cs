@@ -6,18 +6,26 @@ using ModelDsl.Generator.Expressions;
 namespace ModelDsl.Generator.Reading.Checks;
 
 /// <summary>
-/// Warns where an expression jumps as a state or a free parameter changes. Most branches on a state are continuous, as x > 0 ? Sqrt(x) : 0 is,
-/// so the check measures: it moves a state until a condition flips, and compares each expression just before and just after.
+/// Warns where an expression jumps as a state or a free parameter changes. Most branches on a state are continuous, as x > 0 ? Sqrt(x)
+/// : 0 is, so the check measures: it moves a state until a condition flips, and compares each expression just before and just after.
 /// </summary>
 internal sealed class JumpCheck(ReadingContext context, Equations equations, Slots slots)
 {
-    private const int Trials = 6, NodesOfEachSite = 3;
+    private const int Trials = 6,
+        NodesOfEachSite = 3;
     private const double Tolerance = 1e-6;
 
     // The check is advice, so it ends quietly when it has evaluated this many nodes.
     private const long MostEvaluations = 20_000_000;
 
-    private static readonly double[] Grid = [.. Enumerable.Range(-12, 31).Select(half => 1.1 * Math.Pow(10, half / 2.0)).SelectMany(size => new[] { -size, size }).OrderBy(x => x)];
+    private static readonly double[] Grid =
+    [
+        .. Enumerable
+            .Range(-12, 31)
+            .Select(half => 1.1 * Math.Pow(10, half / 2.0))
+            .SelectMany(size => new[] { -size, size })
+            .OrderBy(x => x),
+    ];
 
     private readonly Graph graph = context.Graph;
     private readonly double[] values = new double[context.Graph.Count];
@@ -28,7 +36,8 @@ internal sealed class JumpCheck(ReadingContext context, Equations equations, Slo
     public static void Run(ReadingContext context, Equations equations, Slots slots)
     {
         var switches = context.Sites.Where(site => IsSwitch(context.Graph[site.Key])).ToList();
-        if (switches.Count == 0 || context.Reporter.Diagnostics.Any(diagnostic => diagnostic.Descriptor == Faults.UnboundedLoop)) return;
+        if (switches.Count == 0 || context.Reporter.Diagnostics.Any(diagnostic => diagnostic.Descriptor == Faults.UnboundedLoop))
+            return;
         var check = new JumpCheck(context, equations, slots);
         var model = context.Graph.Cone(equations.All.Select(entry => entry.Row.Node));
         HashSet<int> used = [.. model];
@@ -44,13 +53,20 @@ internal sealed class JumpCheck(ReadingContext context, Equations equations, Slo
     private bool Reports(int node, SyntaxNode site, List<int> model)
     {
         var cone = graph.Cone([node]);
-        int[] states = [.. cone.Where(input => graph[input] == Op.Input).Select(input => (int)graph.Data(input)).Where(slot => slots.IsVariable(slot) && slots.KindOf(slot) is not (Kind.Time or Kind.Control))];
+        int[] states =
+        [
+            .. cone.Where(input => graph[input] == Op.Input)
+                .Select(input => (int)graph.Data(input))
+                .Where(slot => slots.IsVariable(slot) && slots.KindOf(slot) is not (Kind.Time or Kind.Control)),
+        ];
         for (int trial = 0; trial < Trials && states.Length > 0 && evaluations < MostEvaluations; trial++)
         {
             // Most variables of a plant are positive, and many of its functions are defined only there.
-            for (int slot = 0; slot < inputs.Length; slot++) inputs[slot] = trial < Trials - 2 ? 0.1 + (2 * NextSample()) : (4 * NextSample()) - 2;
+            for (int slot = 0; slot < inputs.Length; slot++)
+                inputs[slot] = trial < Trials - 2 ? 0.1 + (2 * NextSample()) : (4 * NextSample()) - 2;
             int state = states[trial % states.Length];
-            if (Crossing(node, cone, state) is not var (below, above)) continue;
+            if (Crossing(node, cone, state) is not var (below, above))
+                continue;
 
             double[] Rows(double x)
             {
@@ -60,16 +76,28 @@ internal sealed class JumpCheck(ReadingContext context, Equations equations, Slo
 
             // A steep or singular expression also changes across the edge, but by less than it does a little further out.
             double reach = (1e-9 * Math.Abs(above)) + 1e-30;
-            double[] before = Rows(below), after = Rows(above), farBefore = Rows(below - reach), farAfter = Rows(above + reach);
+            double[] before = Rows(below),
+                after = Rows(above),
+                farBefore = Rows(below - reach),
+                farAfter = Rows(above + reach);
 
-            // A threshold this near zero is a guard, as in x > 1e-9 ? Sqrt(x) : 0, and its step counts only against the expression's ordinary size.
+            // A threshold this near zero is a guard, as in x > 1e-9 ? Sqrt(x) : 0, and its step counts only against the expression's
+            // ordinary size.
             double[] ordinary = Math.Abs(above) < 1e-5 ? Rows(above < 0 ? -1 : 1) : before;
             for (int row = 0; row < before.Length; row++)
             {
-                double gap = Math.Abs(after[row] - before[row]), drift = Math.Abs(farAfter[row] - after[row]) + Math.Abs(farBefore[row] - before[row]);
+                double gap = Math.Abs(after[row] - before[row]),
+                    drift = Math.Abs(farAfter[row] - after[row]) + Math.Abs(farBefore[row] - before[row]);
                 double size = Math.Max(Math.Abs(before[row]), Math.Abs(after[row]));
-                if (!(gap > (10 * drift) + (Tolerance * size)) || gap < 0.01 * Math.Abs(ordinary[row] - before[row])) continue;
-                context.Reporter.Report(Faults.Jump, site.GetLocation(), equations.All[row].Row.Name, Reporter.Quote(site), slots.Name(state));
+                if (!(gap > (10 * drift) + (Tolerance * size)) || gap < 0.01 * Math.Abs(ordinary[row] - before[row]))
+                    continue;
+                context.Reporter.Report(
+                    Faults.Jump,
+                    site.GetLocation(),
+                    equations.All[row].Row.Name,
+                    Reporter.Quote(site),
+                    slots.Name(state)
+                );
                 return true;
             }
         }
@@ -85,17 +113,31 @@ internal sealed class JumpCheck(ReadingContext context, Equations equations, Slo
         {
             Evaluate(cone, state, x);
             double Operand(int position) => values[graph.Operand(node, position)];
-            return graph[node] switch { Op.Remainder => Math.Truncate(Operand(0) / Operand(1)), Op.CopySign => Operand(1) < 0 ? 1 : 0, _ => values[node] };
+            return graph[node] switch
+            {
+                Op.Remainder => Math.Truncate(Operand(0) / Operand(1)),
+                Op.CopySign => Operand(1) < 0 ? 1 : 0,
+                _ => values[node],
+            };
         }
 
         double[] sides = [.. Grid.Select(Side)];
-        foreach (int i in Enumerable.Range(1, Grid.Length - 1).Where(i => Math.Abs(sides[i] - sides[i - 1]) > 0).OrderBy(i => Math.Abs(Grid[i] - start)).Take(1))
+        foreach (
+            int i in Enumerable
+                .Range(1, Grid.Length - 1)
+                .Where(i => Math.Abs(sides[i] - sides[i - 1]) > 0)
+                .OrderBy(i => Math.Abs(Grid[i] - start))
+                .Take(1)
+        )
         {
-            double below = Grid[i - 1], above = Grid[i];
+            double below = Grid[i - 1],
+                above = Grid[i];
             for (int halving = 0; halving < 200 && (below + above) / 2 is var middle && middle > below && middle < above; halving++)
             {
-                if (Side(middle) == sides[i - 1]) below = middle;
-                else above = middle;
+                if (Side(middle) == sides[i - 1])
+                    below = middle;
+                else
+                    above = middle;
             }
 
             // The upper one may be the edge itself, where a sign has a third value.
@@ -113,8 +155,10 @@ internal sealed class JumpCheck(ReadingContext context, Equations equations, Slo
         foreach (int node in nodes)
         {
             var operands = graph.Operands(node);
-            if (operands.Length > buffer.Length) buffer = new double[operands.Length];
-            for (int i = 0; i < operands.Length; i++) buffer[i] = values[operands[i]];
+            if (operands.Length > buffer.Length)
+                buffer = new double[operands.Length];
+            for (int i = 0; i < operands.Length; i++)
+                buffer[i] = values[operands[i]];
             values[node] = graph[node] switch
             {
                 Op.Input => inputs[graph.Data(node)],

@@ -2,7 +2,10 @@ using ModelDsl.Generator.Expressions;
 
 namespace ModelDsl.Generator.Reading.Checks;
 
-/// <summary>A largest matching of the rows of a square sparse pattern to its columns, and the two defective parts of its Dulmage-Mendelsohn decomposition.</summary>
+/// <summary>
+/// A largest matching of the rows of a square sparse pattern to its columns, and the two defective parts of its Dulmage-Mendelsohn
+/// decomposition.
+/// </summary>
 internal sealed class Matching
 {
     private readonly int[][] incidence;
@@ -14,7 +17,8 @@ internal sealed class Matching
         this.incidence = incidence;
         rowOf = [.. incidence.Select(_ => -1)];
         columnOf = [.. rowOf];
-        for (int row = 0; row < incidence.Length; row++) Augment(row, steps);
+        for (int row = 0; row < incidence.Length; row++)
+            Augment(row, steps);
     }
 
     /// <summary>The rows that together contain fewer columns than they are.</summary>
@@ -23,11 +27,14 @@ internal sealed class Matching
     /// <summary>The columns that some largest matching leaves without a row, ascending.</summary>
     public IEnumerable<int> Undetermined()
     {
-        var rowsOf = incidence.SelectMany((columns, row) => columns.Select(column => (row, column))).ToLookup(entry => entry.column, entry => entry.row);
+        var rowsOf = incidence
+            .SelectMany((columns, row) => columns.Select(column => (row, column)))
+            .ToLookup(entry => entry.column, entry => entry.row);
         SortedSet<int> found = [.. Enumerable.Range(0, rowOf.Length).Where(column => rowOf[column] < 0)];
-        for (var pending = new Queue<int>(found); pending.Count > 0;)
+        for (var pending = new Queue<int>(found); pending.Count > 0; )
         {
-            foreach (int column in rowsOf[pending.Dequeue()].Select(row => columnOf[row]).Where(found.Add)) pending.Enqueue(column);
+            foreach (int column in rowsOf[pending.Dequeue()].Select(row => columnOf[row]).Where(found.Add))
+                pending.Enqueue(column);
         }
 
         return found;
@@ -50,7 +57,7 @@ internal sealed class Matching
                     continue;
                 }
 
-                for (int free = column; free >= 0;)
+                for (int free = column; free >= 0; )
                 {
                     int row = rowOf[free] = reachedFrom[free];
                     (columnOf[row], free) = (free, columnOf[row]);

@@ -10,21 +10,35 @@ internal static class StructureCheck
 {
     public static void Run(ReadingContext context, Layout layout, Equations equations, Slots slots)
     {
-        if (layout.HasFaultyMembers) return;
+        if (layout.HasFaultyMembers)
+            return;
         Row[] residuals = [.. equations.Of(Kind.Residual)];
-        int[] unknowns = [.. Enumerable.Range(0, slots.Count).Where(slot => slots.KindOf(slot) is Kind.Algebraic or Kind.ImplicitDerivative)];
+        int[] unknowns =
+        [
+            .. Enumerable.Range(0, slots.Count).Where(slot => slots.KindOf(slot) is Kind.Algebraic or Kind.ImplicitDerivative),
+        ];
         if (residuals.Length != unknowns.Length)
         {
-            static string Counted(string noun, string[] names) => names.Length == 0 ? $"no {noun}" : $"{names.Length} {noun}{(names.Length == 1 ? "" : "s")} ({Reporter.List(names)})";
+            static string Counted(string noun, string[] names) =>
+                names.Length == 0 ? $"no {noun}" : $"{names.Length} {noun}{(names.Length == 1 ? "" : "s")} ({Reporter.List(names)})";
             var model = context.Model;
-            context.Reporter.Report(Faults.Unbalanced, model.Locations[0], model.Name, Counted("residual", [.. residuals.Select(row => row.Name)]), Counted("unknown", [.. unknowns.Select(slots.Name)]));
+            context.Reporter.Report(
+                Faults.Unbalanced,
+                model.Locations[0],
+                model.Name,
+                Counted("residual", [.. residuals.Select(row => row.Name)]),
+                Counted("unknown", [.. unknowns.Select(slots.Name)])
+            );
         }
         else if (residuals.All(row => row.Node != Graph.Invalid))
         {
             CheckMatching(context, residuals, unknowns, slots);
         }
 
-        if (context.Reporter.Diagnostics.All(diagnostic => diagnostic.Descriptor != Faults.Unsupported) && equations.All.All(entry => entry.Row.Node != Graph.Invalid))
+        if (
+            context.Reporter.Diagnostics.All(diagnostic => diagnostic.Descriptor != Faults.Unsupported)
+            && equations.All.All(entry => entry.Row.Node != Graph.Invalid)
+        )
             CheckControls(context, layout, equations, slots);
     }
 
@@ -39,27 +53,58 @@ internal static class StructureCheck
             return [.. seen.Where(node => graph[node] == Op.Input).Select(node => (int)graph.Data(node))];
         }
 
-        int[][] incidence = [.. residuals.Select(residual => SlotsIn(residual).Select(slot => Array.BinarySearch(unknowns, slot)).Where(column => column >= 0).ToArray())];
+        int[][] incidence =
+        [
+            .. residuals.Select(residual =>
+                SlotsIn(residual).Select(slot => Array.BinarySearch(unknowns, slot)).Where(column => column >= 0).ToArray()
+            ),
+        ];
         var matching = new Matching(incidence, context.Steps);
-        if (matching.Crowded.Count == 0) return;
+        if (matching.Crowded.Count == 0)
+            return;
 
         int[] crowded = [.. matching.Crowded.OrderBy(row => row)];
-        string[] shared = [.. crowded.SelectMany(row => incidence[row]).Distinct().OrderBy(column => column).Select(column => slots.Name(unknowns[column]))];
-        string[] states = [.. crowded.SelectMany(row => SlotsIn(residuals[row])).Where(slot => slots.KindOf(slot) == Kind.State).Distinct().OrderBy(slot => slot).Select(slots.Name)];
-        string cause = $"{Reporter.List(crowded.Select(row => residuals[row].Name))} {(crowded.Length == 1 ? "contains" : "contain")} "
+        string[] shared =
+        [
+            .. crowded
+                .SelectMany(row => incidence[row])
+                .Distinct()
+                .OrderBy(column => column)
+                .Select(column => slots.Name(unknowns[column])),
+        ];
+        string[] states =
+        [
+            .. crowded
+                .SelectMany(row => SlotsIn(residuals[row]))
+                .Where(slot => slots.KindOf(slot) == Kind.State)
+                .Distinct()
+                .OrderBy(slot => slot)
+                .Select(slots.Name),
+        ];
+        string cause =
+            $"{Reporter.List(crowded.Select(row => residuals[row].Name))} {(crowded.Length == 1 ? "contains" : "contain")} "
             + (shared.Length == 0 ? "no unknown" : $"no unknown but {Reporter.List(shared)}")
             + (states.Length == 0 ? "" : $", with the state{(states.Length == 1 ? "" : "s")} {Reporter.List(states)}");
-        context.Reporter.Report(Faults.Singular, residuals[crowded[^1]].Member.Location, Reporter.List(matching.Undetermined().Select(column => slots.Name(unknowns[column]))), cause);
+        context.Reporter.Report(
+            Faults.Singular,
+            residuals[crowded[^1]].Member.Location,
+            Reporter.List(matching.Undetermined().Select(column => slots.Name(unknowns[column]))),
+            cause
+        );
     }
 
     private static void CheckControls(ReadingContext context, Layout layout, Equations equations, Slots slots)
     {
         var graph = context.Graph;
-        HashSet<long> read = [.. graph.Cone(equations.All.Select(entry => entry.Row.Node)).Where(node => graph[node] == Op.Input).Select(graph.Data)];
+        HashSet<long> read =
+        [
+            .. graph.Cone(equations.All.Select(entry => entry.Row.Node)).Where(node => graph[node] == Op.Input).Select(graph.Data),
+        ];
         foreach (var control in layout.Of(Kind.Control).GroupBy(control => control.Member))
         {
             string[] unused = [.. control.SelectMany(layout.SlotsOf).Where(slot => !read.Contains(slot)).Select(slots.Name)];
-            if (unused.Length > 0) context.Reporter.Report(Faults.UnusedControl, control.Key.Location, Reporter.List(unused));
+            if (unused.Length > 0)
+                context.Reporter.Report(Faults.UnusedControl, control.Key.Location, Reporter.List(unused));
         }
     }
 }

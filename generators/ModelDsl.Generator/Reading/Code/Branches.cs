@@ -23,15 +23,18 @@ internal sealed class Branches(Arithmetic arithmetic, Budget steps)
     public void Write(Cell cell, Value value)
     {
         // A cell that was made inside the branch means nothing on the other side.
-        if (IsOlderThanBranch(cell.Birth) && !open[^1].Before.ContainsKey(cell)) open[^1].Before[cell] = cell.Content;
+        if (IsOlderThanBranch(cell.Birth) && !open[^1].Before.ContainsKey(cell))
+            open[^1].Before[cell] = cell.Content;
         cell.Content = value;
     }
 
     /// <summary>Reads one side or, if the condition is not known, both.</summary>
     public Value Fork(int mask, Func<Value> whereSet, Func<Value> whereClear)
     {
-        if (mask == Graph.True) return whereSet();
-        if (mask == Graph.False) return whereClear();
+        if (mask == Graph.True)
+            return whereSet();
+        if (mask == Graph.False)
+            return whereClear();
 
         Open(mask);
         var first = whereSet();
@@ -40,7 +43,13 @@ internal sealed class Branches(Arithmetic arithmetic, Budget steps)
         var second = whereClear();
         var secondWrites = Close();
         foreach (var cell in firstWrites.Keys.Union(secondWrites.Keys))
-            cell.Set(Merge(mask, firstWrites.TryGetValue(cell, out var a) ? a : cell.Content, secondWrites.TryGetValue(cell, out var b) ? b : cell.Content));
+            cell.Set(
+                Merge(
+                    mask,
+                    firstWrites.TryGetValue(cell, out var a) ? a : cell.Content,
+                    secondWrites.TryGetValue(cell, out var b) ? b : cell.Content
+                )
+            );
         return Merge(mask, first, second);
     }
 
@@ -58,11 +67,15 @@ internal sealed class Branches(Arithmetic arithmetic, Budget steps)
         while (open.Count > depth)
         {
             int mask = open[^1].Mask;
-            foreach (var write in Close()) write.Key.Set(Merge(mask, write.Value, write.Key.Content));
+            foreach (var write in Close())
+                write.Key.Set(Merge(mask, write.Value, write.Key.Content));
         }
     }
 
-    /// <summary>A value without the choices that the branches from this depth on have decided. So a counter stays known after a conditional break.</summary>
+    /// <summary>
+    /// A value without the choices that the branches from this depth on have decided. So a counter stays known after a conditional
+    /// break.
+    /// </summary>
     public Value Decided(Value value, int depth)
     {
         while (graph[value.Node] == Op.Choose)
@@ -75,7 +88,8 @@ internal sealed class Branches(Arithmetic arithmetic, Budget steps)
                 isSet = Implied(mask, open[level].Mask, holds: true, reach: 8);
             }
 
-            if (isSet is null) break;
+            if (isSet is null)
+                break;
             value = new Scalar(graph.Operand(value.Node, isSet.Value ? 1 : 2));
         }
 
@@ -84,22 +98,31 @@ internal sealed class Branches(Arithmetic arithmetic, Budget steps)
 
     private bool? Implied(int mask, int known, bool holds, int reach)
     {
-        if (known == mask) return holds;
-        if (graph[known] == Op.Not) return Implied(mask, graph.Operand(known, 0), !holds, reach);
-        if (reach == 0 || graph[known] != (holds ? Op.And : Op.Or)) return null;
+        if (known == mask)
+            return holds;
+        if (graph[known] == Op.Not)
+            return Implied(mask, graph.Operand(known, 0), !holds, reach);
+        if (reach == 0 || graph[known] != (holds ? Op.And : Op.Or))
+            return null;
         return Implied(mask, graph.Operand(known, 0), holds, reach - 1) ?? Implied(mask, graph.Operand(known, 1), holds, reach - 1);
     }
 
     private Value Merge(int mask, Value a, Value b)
     {
         steps.Spend();
-        if (a == b || b == Value.None) return a;
-        if (a == Value.None) return b;
-        if (a is Scalar && b is Scalar) return new Scalar(arithmetic.Choose(mask, a.Node, b.Node));
-        if (a.IsInvalid || b.IsInvalid) return Value.Invalid;
-        if (a is not Fields x || b is not Fields y || !(x.Type.IsTupleType || x.Type.Is(y.Type))) return new Choice(mask, a, b);
+        if (a == b || b == Value.None)
+            return a;
+        if (a == Value.None)
+            return b;
+        if (a is Scalar && b is Scalar)
+            return new Scalar(arithmetic.Choose(mask, a.Node, b.Node));
+        if (a.IsInvalid || b.IsInvalid)
+            return Value.Invalid;
+        if (a is not Fields x || b is not Fields y || !(x.Type.IsTupleType || x.Type.Is(y.Type)))
+            return new Choice(mask, a, b);
 
-        foreach (var field in y.Values) x = x.With(field.Key, Merge(mask, x.Values.TryGetValue(field.Key, out var other) ? other : Value.None, field.Value));
+        foreach (var field in y.Values)
+            x = x.With(field.Key, Merge(mask, x.Values.TryGetValue(field.Key, out var other) ? other : Value.None, field.Value));
         return x;
     }
 
@@ -109,7 +132,11 @@ internal sealed class Branches(Arithmetic arithmetic, Budget steps)
         var before = open[^1].Before;
         open.RemoveAt(open.Count - 1);
         Dictionary<Cell, Value> writes = new(before.Count);
-        foreach (var entry in before) (writes[entry.Key], entry.Key.Content) = (entry.Key.Content, entry.Value);
+        foreach (var entry in before)
+        {
+            writes[entry.Key] = entry.Key.Content;
+            entry.Key.Content = entry.Value;
+        }
         return writes;
     }
 

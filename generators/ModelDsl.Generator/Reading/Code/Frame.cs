@@ -27,11 +27,14 @@ internal sealed class Frame(Branches branches, Place? self, Frame? outer)
 
     public Place? Find(ISymbol variable) => Variables.TryGetValue(variable, out var place) ? place : outer?.Find(variable);
 
-    /// <summary>The variables as they are bound now. A loop binds its variables anew in each round, and a delegate keeps those of its own.</summary>
+    /// <summary>
+    /// The variables as they are bound now. A loop binds its variables anew in each round, and a delegate keeps those of its own.
+    /// </summary>
     public Frame Capture()
     {
         var copy = new Frame(branches, self, outer);
-        foreach (var variable in Variables) copy.Variables[variable.Key] = variable.Value;
+        foreach (var variable in Variables)
+            copy.Variables[variable.Key] = variable.Value;
         return copy;
     }
 }

@@ -28,9 +28,16 @@ internal sealed partial class Interpreter
         }
 
         int failures = context.Reporter.Failures;
-        var value = Inline(method, branches.NewCell(owner), index is null ? [] : [branches.NewCell(operators.Number(index.Value))], null, body);
+        var value = Inline(
+            method,
+            branches.NewCell(owner),
+            index is null ? [] : [branches.NewCell(operators.Number(index.Value))],
+            null,
+            body
+        );
         int[] nodes = method.ReturnType.IsDouble() ? [value.Node] : Contents(value, body);
-        if (nodes.Contains(Graph.Invalid) && context.Reporter.Failures == failures && !context.Reporter.HasErrors) context.Unsupported(body);
+        if (nodes.Contains(Graph.Invalid) && context.Reporter.Failures == failures && !context.Reporter.HasErrors)
+            context.Unsupported(body);
         return nodes;
     }
 
@@ -39,26 +46,31 @@ internal sealed partial class Interpreter
     private Value Invoke(IInvocationOperation invocation)
     {
         var method = invocation.TargetMethod;
-        if (method.ReturnsVoid && IsOnlyACheck(method)) return Value.None;
+        if (method.ReturnsVoid && IsOnlyACheck(method))
+            return Value.None;
         var receiver = method.MethodKind == MethodKind.LocalFunction ? null : Receiver(invocation.Instance);
         var arguments = Arguments(invocation.Arguments);
         return method.MethodKind switch
         {
             MethodKind.DelegateInvoke => Apply(receiver!.Get(), arguments, invocation),
             MethodKind.LocalFunction => Inline(method, frame.Self, arguments, frame, invocation),
-            _ => Dispatch(receiver, method, invocation.Instance?.Syntax is not BaseExpressionSyntax, invocation, (self, target) => Call(target, self, arguments, invocation)),
+            _ => Dispatch(receiver, method, invocation.Instance?.Syntax is not BaseExpressionSyntax, invocation, (self, target) =>
+                Call(target, self, arguments, invocation)
+            ),
         };
     }
 
     // Debug.Assert and ArgumentOutOfRangeException.ThrowIfNegative change no value.
-    private bool IsOnlyACheck(IMethodSymbol method) => !context.Sources.IsInProject(method)
+    private bool IsOnlyACheck(IMethodSymbol method) =>
+        !context.Sources.IsInProject(method)
         && (method.Name.StartsWith("ThrowIf", StringComparison.Ordinal) || method.ContainingType.IsNamed("System.Diagnostics", "Debug"));
 
     private Place[] Arguments(ImmutableArray<IArgumentOperation> arguments)
     {
         var places = new Place[arguments.Length];
         foreach (var argument in arguments)
-            places[argument.Parameter!.Ordinal] = argument.Parameter.RefKind == RefKind.None ? branches.NewCell(Evaluate(argument.Value)) : PlaceOf(argument.Value);
+            places[argument.Parameter!.Ordinal] =
+                argument.Parameter.RefKind == RefKind.None ? branches.NewCell(Evaluate(argument.Value)) : PlaceOf(argument.Value);
         return places;
     }
 
@@ -66,51 +78,75 @@ internal sealed partial class Interpreter
     private Value Dispatch<TMember>(Place? receiver, TMember member, bool isVirtual, IOperation at, Func<Place?, TMember, Value> use)
         where TMember : ISymbol
     {
-        if (receiver is null) return use(null, member);
+        if (receiver is null)
+            return use(null, member);
         var value = receiver.Get();
         return branches.Across(value, owner =>
         {
             var self = owner == value ? receiver : Fixed(owner, at);
-            var type = !isVirtual || !member.IsOverridable() ? null : owner switch
-            {
-                Stored stored => Instance.ExactType(stored),
-                Reference reference => reference.Type,
-                Fields fields => fields.Type,
-                _ => null,
-            };
+            var type =
+                !isVirtual || !member.IsOverridable()
+                    ? null
+                    : owner switch
+                    {
+                        Stored stored => Instance.ExactType(stored),
+                        Reference reference => reference.Type,
+                        Fields fields => fields.Type,
+                        _ => null,
+                    };
             return use(self, type is null ? member : (TMember)type.Dispatch(member));
         });
     }
 
     private Value NewDelegate(IOperation target)
     {
-        if (target is IAnonymousFunctionOperation lambda) return new Function(lambda.Symbol, null, frame.Capture());
-        if (target is not IMethodReferenceOperation { Method: var method } reference) return Evaluate(target);
-        if (method.MethodKind == MethodKind.LocalFunction) return new Function(method, null, frame.Capture());
-        if (method.IsStatic && reference.Instance is not null) return context.Unsupported(target, "an extension method as a delegate", "Call it in a lambda");
+        if (target is IAnonymousFunctionOperation lambda)
+            return new Function(lambda.Symbol, null, frame.Capture());
+        if (target is not IMethodReferenceOperation { Method: var method } reference)
+            return Evaluate(target);
+        if (method.MethodKind == MethodKind.LocalFunction)
+            return new Function(method, null, frame.Capture());
+        if (method.IsStatic && reference.Instance is not null)
+            return context.Unsupported(target, "an extension method as a delegate", "Call it in a lambda");
         var receiver = reference.Instance is null ? null : branches.NewCell(Evaluate(reference.Instance));
-        return Dispatch(receiver, method, reference.Instance?.Syntax is not BaseExpressionSyntax, target, (self, actual) => new Function(actual, self?.Get(), null));
+        return Dispatch(receiver, method, reference.Instance?.Syntax is not BaseExpressionSyntax, target, (self, actual) =>
+            new Function(actual, self?.Get(), null)
+        );
     }
 
     private Value Apply(Value callee, Place[] arguments, IOperation at) => branches.Across(callee, value => value switch
-    {
-        Function { Closure: { } closure } function => Inline(function.Method, closure.Self, arguments, closure, at),
-        Function function => Call(function.Method, function.Receiver is { } receiver ? branches.NewCell(receiver) : null, arguments, at),
-        Stored stored => context.Fail(Faults.NoSource, at, stored.Name),
-        _ => context.Unsupported(at),
-    });
+            {
+                Function { Closure: { } closure } function => Inline(function.Method, closure.Self, arguments, closure, at),
+                Function function => Call(
+                    function.Method,
+                    function.Receiver is { } receiver ? branches.NewCell(receiver) : null,
+                    arguments,
+                    at
+                ),
+                Stored stored => context.Fail(Faults.NoSource, at, stored.Name),
+                _ => context.Unsupported(at),
+            });
 
-    private Value Call(IMethodSymbol method, Place? self, IEnumerable<Value> arguments, IOperation at) => Call(method, self, arguments.Select(branches.NewCell).ToArray<Place>(), at);
+    private Value Call(IMethodSymbol method, Place? self, IEnumerable<Value> arguments, IOperation at) =>
+        Call(method, self, arguments.Select(branches.NewCell).ToArray<Place>(), at);
 
     private Value Call(IMethodSymbol method, Place? self, Place[] arguments, IOperation at)
     {
-        if (context.Sources.Code(Definition(method)) is not null) return Inline(method, self, arguments, null, at);
+        if (context.Sources.Code(Definition(method)) is not null)
+            return Inline(method, self, arguments, null, at);
         Value[] values = [.. arguments.Select(argument => argument.Get())];
-        if (MathFunctions.Declares(method) && math.Call(method, [.. values.Select(value => value.Node)]) is { } result) return result is Scalar ? context.Made(result.Node, at) : result;
-        if (method.ContainingType.IsNamed("ModelDsl", "Smooth") || (method.ContainingType.IsFunctionObject() && method.Name is "At" or "Invoke")) return Supplied(method, self?.Get(), values, at);
-        if (Library(method, self is null ? values : [self.Get(), .. values], at) is { } known) return known;
+        if (MathFunctions.Declares(method) && math.Call(method, [.. values.Select(value => value.Node)]) is { } result)
+            return result is Scalar ? context.Made(result.Node, at) : result;
+        if (
+            method.ContainingType.IsNamed("ModelDsl", "Smooth")
+            || (method.ContainingType.IsFunctionObject() && method.Name is "At" or "Invoke")
+        )
+            return Supplied(method, self?.Get(), values, at);
+        if (Library(method, self is null ? values : [self.Get(), .. values], at) is { } known)
+            return known;
 
-        foreach (var parameter in method.Parameters.Where(parameter => parameter.RefKind is RefKind.Out or RefKind.Ref)) arguments[parameter.Ordinal].Set(Value.Invalid);
+        foreach (var parameter in method.Parameters.Where(parameter => parameter.RefKind is RefKind.Out or RefKind.Ref))
+            arguments[parameter.Ordinal].Set(Value.Invalid);
         return MathFunctions.Declares(method) || method.ContainingType.IsNamed("System", "MathF")
             ? context.Unsupported(at, $"'{method.Short()}'", "Use a function of double that docs/language.md lists")
             : context.Fail(Faults.NoSource, at, method.Short());
@@ -119,40 +155,70 @@ internal sealed partial class Interpreter
     // A function that supplies its own derivatives.
     private Scalar Supplied(IMethodSymbol method, Value? owner, Value[] arguments, IOperation at)
     {
-        if (owner is not (null or Stored)) return context.Unsupported(at, $"a {method.ContainingType.Name} that is made in an equation", "Keep it in a readonly field");
-        int[] nodes = [.. arguments.SelectMany((argument, position) => method.Parameters[position].Type.IsDouble() ? [argument.Node] : Contents(argument, at))];
-        if (nodes.Length is 0 or > 1000) return context.Unsupported(at, $"a call with {nodes.Length} arguments", "Give it from 1 to 1000");
+        if (owner is not (null or Stored))
+            return context.Unsupported(at, $"a {method.ContainingType.Name} that is made in an equation", "Keep it in a readonly field");
+        int[] nodes =
+        [
+            .. arguments.SelectMany(
+                (argument, position) => method.Parameters[position].Type.IsDouble() ? [argument.Node] : Contents(argument, at)
+            ),
+        ];
+        if (nodes.Length is 0 or > 1000)
+            return context.Unsupported(at, $"a call with {nodes.Length} arguments", "Give it from 1 to 1000");
         return context.Made(arithmetic.Call(new(Instance.Function(method, owner as Stored)), nodes), at);
     }
 
     private Value Inline(IMethodSymbol method, Place? self, Place[] arguments, Frame? closure, IOperation at)
     {
         method = Definition(method);
-        if (context.Sources.Code(method) is not { } body) return context.Fail(Faults.NoSource, at, (method.AssociatedSymbol ?? method).Short());
-        if (method.IsAsync || method.IsIterator) return context.Unsupported(at, $"the {(method.IsAsync ? "async method" : "iterator")} '{method.Name}'", "Return a number or an array");
+        if (context.Sources.Code(method) is not { } body)
+            return context.Fail(Faults.NoSource, at, (method.AssociatedSymbol ?? method).Short());
+        if (method.IsAsync || method.IsIterator)
+            return context.Unsupported(
+                at,
+                $"the {(method.IsAsync ? "async method" : "iterator")} '{method.Name}'",
+                "Return a number or an array"
+            );
 
-        // The model cannot change, so a helper gives the same numbers for the same numbers. Without this, helpers that share helpers take exponential time.
+        // The model cannot change, so a helper gives the same numbers for the same numbers. Without this, helpers that share helpers
+        // take exponential time.
         var owner = self?.Get();
-        bool isPure = closure is null && owner is null or Stored && !context.Reporter.IsMuted
-            && method.Parameters.All(parameter => parameter.RefKind == RefKind.None) && arguments.All(argument => argument.Get() is Scalar);
+        bool isPure =
+            closure is null
+            && owner is null or Stored
+            && !context.Reporter.IsMuted
+            && method.Parameters.All(parameter => parameter.RefKind == RefKind.None)
+            && arguments.All(argument => argument.Get() is Scalar);
         var key = (body, owner, isPure ? string.Join(",", arguments.Select(argument => argument.Get().Node)) : "");
-        if (isPure && results.TryGetValue(key, out var known)) return known;
+        if (isPure && results.TryGetValue(key, out var known))
+            return known;
 
         // A helper may be entered again for another part, or with another delegate, as in a sum of sums.
-        var callback = arguments.Select(argument => (argument as Cell)?.Content).OfType<Function>().Select(function => context.Sources.Code(Definition(function.Method))).FirstOrDefault();
+        var callback = arguments
+            .Select(argument => (argument as Cell)?.Content)
+            .OfType<Function>()
+            .Select(function => context.Sources.Code(Definition(function.Method)))
+            .FirstOrDefault();
         var call = (body, owner as Stored, callback);
-        if (!running.Add(call)) return context.Fail(Faults.Recursion, at, (method.AssociatedSymbol ?? method).Name);
+        if (!running.Add(call))
+            return context.Fail(Faults.Recursion, at, (method.AssociatedSymbol ?? method).Name);
 
         var caller = frame;
         frame = new(branches, self, closure) { ResultType = method.ReturnType };
-        for (int position = 0; position < arguments.Length; position++) frame.Variables[method.Parameters[position]] = arguments[position];
-        if (method.AssociatedSymbol is IPropertySymbol indexer) foreach (var index in indexer.Parameters) frame.Variables[index] = arguments[index.Ordinal];
-        if (method.ContainingType.ExtensionParameter is { } extended && self is not null) frame.Variables[extended] = self;
+        for (int position = 0; position < arguments.Length; position++)
+            frame.Variables[method.Parameters[position]] = arguments[position];
+        if (method.AssociatedSymbol is IPropertySymbol indexer)
+            foreach (var index in indexer.Parameters)
+                frame.Variables[index] = arguments[index.Ordinal];
+        if (method.ContainingType.ExtensionParameter is { } extended && self is not null)
+            frame.Variables[extended] = self;
         Execute(body);
-        var result = frame.Result.Content == Value.None && !method.ReturnsVoid && context.Reporter.HasErrors ? Value.Invalid : frame.Result.Content;
+        var result =
+            frame.Result.Content == Value.None && !method.ReturnsVoid && context.Reporter.HasErrors ? Value.Invalid : frame.Result.Content;
         frame = caller;
         running.Remove(call);
-        if (isPure && (result is Scalar || (result is Fields fields && fields.Values.Values.All(field => field is Scalar)))) results[key] = result;
+        if (isPure && (result is Scalar || (result is Fields fields && fields.Values.Values.All(field => field is Scalar))))
+            results[key] = result;
         return result;
     }
 }

@@ -7,29 +7,40 @@ namespace ModelDsl.Generator.Reading.Code;
 
 internal sealed partial class Interpreter
 {
-    private Value Default(ITypeSymbol? type) => type switch
-    {
-        _ when type.IsNumber() => operators.Number(0),
-        _ when type.IsBoolean() => Value.False,
-        _ when type.IsSpan() => NewSequence([]),
-        INamedTypeSymbol { IsTupleType: true } tuple => Fields.Tuple(tuple, tuple.TupleElements.Select(item => Default(item.Type))),
-        { TypeKind: TypeKind.Struct } when context.Sources.IsInProject(type) => Blank(type),
-        { IsReferenceType: true } => Value.Null,
-        _ => Value.Invalid,
-    };
+    private Value Default(ITypeSymbol? type) =>
+        type switch
+        {
+            _ when type.IsNumber() => operators.Number(0),
+            _ when type.IsBoolean() => Value.False,
+            _ when type.IsSpan() => NewSequence([]),
+            INamedTypeSymbol { IsTupleType: true } tuple => Fields.Tuple(tuple, tuple.TupleElements.Select(item => Default(item.Type))),
+            { TypeKind: TypeKind.Struct } when context.Sources.IsInProject(type) => Blank(type),
+            { IsReferenceType: true } => Value.Null,
+            _ => Value.Invalid,
+        };
 
     // A struct may be assigned field by field.
     private Value Unassigned(ITypeSymbol type) => Default(type) as Fields ?? Value.None;
 
-    private Fields Blank(ITypeSymbol type) => StoredFields(type.Lineage()).Aggregate(new Fields(type, Fields.Empty), (blank, field) => blank.With(Fields.Key(field), Default(field.Type)));
+    private Fields Blank(ITypeSymbol type) =>
+        StoredFields(type.Lineage())
+            .Aggregate(new Fields(type, Fields.Empty), (blank, field) => blank.With(Fields.Key(field), Default(field.Type)));
 
-    private static IEnumerable<IFieldSymbol> StoredFields(IEnumerable<ITypeSymbol> types) => types.SelectMany(type => type.GetMembers().OfType<IFieldSymbol>()).Where(field => !field.IsStatic);
+    private static IEnumerable<IFieldSymbol> StoredFields(IEnumerable<ITypeSymbol> types) =>
+        types.SelectMany(type => type.GetMembers().OfType<IFieldSymbol>()).Where(field => !field.IsStatic);
 
     private Value NewObject(IObjectCreationOperation creation)
     {
-        if (creation is not { Type: { } type, Constructor: { } constructor }) return context.Unsupported(creation);
-        if (type.IsList()) return NewList(creation);
-        if (!context.Sources.IsInProject(type)) return context.Unsupported(creation, $"a new {type.Short()} in an equation", "Use an array or a tuple, or keep it in a readonly field");
+        if (creation is not { Type: { } type, Constructor: { } constructor })
+            return context.Unsupported(creation);
+        if (type.IsList())
+            return NewList(creation);
+        if (!context.Sources.IsInProject(type))
+            return context.Unsupported(
+                creation,
+                $"a new {type.Short()} in an equation",
+                "Use an array or a tuple, or keep it in a readonly field"
+            );
 
         var arguments = Arguments(creation.Arguments);
         var self = branches.NewCell(type.IsValueType ? Blank(type) : new Reference(type, branches.NewCell(Blank(type))));
@@ -46,7 +57,8 @@ internal sealed partial class Interpreter
     private void Construct(IMethodSymbol constructor, Place self, Place[] arguments, IOperation at)
     {
         var type = constructor.ContainingType.OriginalDefinition;
-        if (type.SpecialType == SpecialType.System_Object || (constructor.IsImplicitlyDeclared && type.IsValueType)) return;
+        if (type.SpecialType == SpecialType.System_Object || (constructor.IsImplicitlyDeclared && type.IsValueType))
+            return;
         if (!context.Sources.IsInProject(type) || (constructor.IsImplicitlyDeclared && arguments.Length > 0))
         {
             context.Fail(Faults.NoSource, at, constructor.Short());
@@ -67,13 +79,22 @@ internal sealed partial class Interpreter
         foreach (var parameter in constructor.Parameters)
         {
             frame.Variables[parameter] = arguments[parameter.Ordinal];
-            if (isPrimary) Storage(self, parameter, at).Set(arguments[parameter.Ordinal].Get());
+            if (isPrimary)
+                Storage(self, parameter, at).Set(arguments[parameter.Ordinal].Get());
         }
 
-        var chained = (body?.Initializer is IExpressionStatementOperation statement ? statement.Operation : body?.Initializer) as IInvocationOperation;
-        if (chained?.TargetMethod.ContainingType.OriginalDefinition.Is(type) != true) InitializeFields(constructor, self, at);
-        if (chained is not null) Construct(chained.TargetMethod, self, Arguments(chained.Arguments), chained);
-        else if (!type.IsValueType && type.BaseType?.InstanceConstructors.FirstOrDefault(inherited => inherited.Parameters.IsEmpty) is { } inherited) ConstructBase(inherited, self, at);
+        var chained =
+            (body?.Initializer is IExpressionStatementOperation statement ? statement.Operation : body?.Initializer)
+            as IInvocationOperation;
+        if (chained?.TargetMethod.ContainingType.OriginalDefinition.Is(type) != true)
+            InitializeFields(constructor, self, at);
+        if (chained is not null)
+            Construct(chained.TargetMethod, self, Arguments(chained.Arguments), chained);
+        else if (
+            !type.IsValueType
+            && type.BaseType?.InstanceConstructors.FirstOrDefault(inherited => inherited.Parameters.IsEmpty) is { } inherited
+        )
+            ConstructBase(inherited, self, at);
         Execute(body?.BlockBody ?? body?.ExpressionBody);
         frame = caller;
         running.Remove((at, null, null));
@@ -91,27 +112,34 @@ internal sealed partial class Interpreter
     {
         foreach (var member in StoredFields([constructor.ContainingType]).Select(field => field.AssociatedSymbol ?? field))
         {
-            var positional = member.DeclaringSyntaxReferences.Any(reference => reference.GetSyntax() is ParameterSyntax) ? constructor.Parameters.FirstOrDefault(parameter => parameter.Name == member.Name) : null;
-            if (positional is not null) Storage(self, member, at).Set(frame.Variables[positional].Get());
-            else if (context.Sources.Code(member) is { } initializer) Storage(self, member, at).Set(Evaluate(initializer));
+            var positional = member.DeclaringSyntaxReferences.Any(reference => reference.GetSyntax() is ParameterSyntax)
+                ? constructor.Parameters.FirstOrDefault(parameter => parameter.Name == member.Name)
+                : null;
+            if (positional is not null)
+                Storage(self, member, at).Set(frame.Variables[positional].Get());
+            else if (context.Sources.Code(member) is { } initializer)
+                Storage(self, member, at).Set(Evaluate(initializer));
         }
     }
 
     private Value With(IWithOperation with) => branches.Across(Evaluate(with.Operand), original => original switch
-    {
-        Fields => Initialize(branches.NewCell(original), with.Initializer),
-        Reference record when record.Type.Lineage().SelectMany(type => ((INamedTypeSymbol)type).InstanceConstructors).All(IsNotAWrittenCopy)
-            => Initialize(branches.NewCell(new Reference(record.Type, branches.NewCell(record.State.Content))), with.Initializer),
-        _ => context.Unsupported(with, "'with' on this object", "Call its constructor"),
-    });
+            {
+                Fields => Initialize(branches.NewCell(original), with.Initializer),
+                Reference record
+                    when record.Type.Lineage().SelectMany(type => ((INamedTypeSymbol)type).InstanceConstructors).All(IsNotAWrittenCopy) =>
+                    Initialize(branches.NewCell(new Reference(record.Type, branches.NewCell(record.State.Content))), with.Initializer),
+                _ => context.Unsupported(with, "'with' on this object", "Call its constructor"),
+            });
 
-    private static bool IsNotAWrittenCopy(IMethodSymbol constructor) => constructor.IsImplicitlyDeclared || constructor.Parameters is not [var only] || !only.Type.Is(constructor.ContainingType);
+    private static bool IsNotAWrittenCopy(IMethodSymbol constructor) =>
+        constructor.IsImplicitlyDeclared || constructor.Parameters is not [var only] || !only.Type.Is(constructor.ContainingType);
 
     private Value Initialize(Cell self, IObjectOrCollectionInitializerOperation? initializer) => Within(self, () =>
-    {
-        foreach (var assignment in initializer?.Initializers ?? []) Evaluate(assignment);
-        return self.Content;
-    });
+        {
+            foreach (var assignment in initializer?.Initializers ?? [])
+                Evaluate(assignment);
+            return self.Content;
+        });
 
     private Value Within(Place subject, Func<Value> read)
     {
@@ -125,26 +153,41 @@ internal sealed partial class Interpreter
     /// <summary>The items of a tuple, or the results of a <c>Deconstruct</c> method.</summary>
     private Value[] Items(Value whole, int count, IOperation at)
     {
-        if (count == 0) return [];
+        if (count == 0)
+            return [];
         var tuple = branches.Across(whole, value =>
         {
             var type = (value as Fields)?.Type ?? (value as Reference)?.Type ?? (value as Stored)?.Type;
-            if (value is Fields fields && fields.Values.ContainsKey(Fields.Item(count - 1))) return value;
+            if (value is Fields fields && fields.Values.ContainsKey(Fields.Item(count - 1)))
+                return value;
             var self = branches.NewCell(value);
-            if (type is INamedTypeSymbol { IsTupleType: true } stored) return Fields.Tuple(stored, stored.TupleElements.Select(item => Storage(self, item, at).Get()));
-            if (type?.Lineage().SelectMany(level => level.GetMembers("Deconstruct")).OfType<IMethodSymbol>().FirstOrDefault(method => method.Parameters.Length == count) is not { } method)
+            if (type is INamedTypeSymbol { IsTupleType: true } stored)
+                return Fields.Tuple(stored, stored.TupleElements.Select(item => Storage(self, item, at).Get()));
+            if (
+                type
+                    ?.Lineage()
+                    .SelectMany(level => level.GetMembers("Deconstruct"))
+                    .OfType<IMethodSymbol>()
+                    .FirstOrDefault(method => method.Parameters.Length == count)
+                is not { } method
+            )
                 return context.Unsupported(at);
 
             Place[] items = [.. method.Parameters.Select(_ => branches.NewCell(Value.None))];
-            if (!method.IsImplicitlyDeclared) Dispatch(self, method, isVirtual: true, at, (receiver, target) => Inline(target, receiver, items, null, at));
+            if (!method.IsImplicitlyDeclared)
+                Dispatch(self, method, isVirtual: true, at, (receiver, target) => Inline(target, receiver, items, null, at));
             foreach (var parameter in method.IsImplicitlyDeclared ? method.Parameters : [])
             {
                 var member = type.Lineage().SelectMany(level => level.GetMembers(parameter.Name)).First();
-                items[parameter.Ordinal].Set(member is IPropertySymbol property ? Get(self, property, [], at) : Storage(self, member, at).Get());
+                items[parameter.Ordinal]
+                    .Set(member is IPropertySymbol property ? Get(self, property, [], at) : Storage(self, member, at).Get());
             }
 
             return Fields.Tuple(context.Compilation.ObjectType, items.Select(item => item.Get()));
         });
-        return [.. Enumerable.Range(0, count).Select(position => tuple is Fields fields ? fields.Values[Fields.Item(position)] : Value.Invalid)];
+        return
+        [
+            .. Enumerable.Range(0, count).Select(position => tuple is Fields fields ? fields.Values[Fields.Item(position)] : Value.Invalid),
+        ];
     }
 }

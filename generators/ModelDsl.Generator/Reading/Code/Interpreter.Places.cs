@@ -8,63 +8,103 @@ namespace ModelDsl.Generator.Reading.Code;
 internal sealed partial class Interpreter
 {
     /// <summary>Evaluates the receiver and the indices of something that may be assigned.</summary>
-    private Place PlaceOf(IOperation operation) => operation switch
-    {
-        ILocalReferenceOperation { IsDeclaration: true } local => Bind(local.Local, Unassigned(local.Local.Type)),
-        ILocalReferenceOperation { Local.IsConst: false } local => Variable(local.Local, operation),
-        IParameterReferenceOperation parameter => Variable(parameter.Parameter, operation),
-        IInstanceReferenceOperation instance => (instance.ReferenceKind == InstanceReferenceKind.ContainingTypeInstance ? frame.Self : frame.Implicit) ?? Fixed(context.Unsupported(operation), operation),
-        IFieldReferenceOperation { Field.IsConst: false } field => Storage(Receiver(field.Instance), field.Field, operation),
-        IArrayElementReferenceOperation element => Element(Evaluate(element.ArrayReference), element.Indices, element.ArrayReference, operation),
-        IImplicitIndexerReferenceOperation element => Element(Evaluate(element.Instance), [element.Argument], element.Instance, operation),
-        IPropertyReferenceOperation property => Property(property),
-        IDeclarationExpressionOperation declaration => PlaceOf(declaration.Expression),
-        IDiscardOperation => branches.NewCell(Value.None),
-        _ => Fixed(Evaluate(operation), operation),
-    };
+    private Place PlaceOf(IOperation operation) =>
+        operation switch
+        {
+            ILocalReferenceOperation { IsDeclaration: true } local => Bind(local.Local, Unassigned(local.Local.Type)),
+            ILocalReferenceOperation { Local.IsConst: false } local => Variable(local.Local, operation),
+            IParameterReferenceOperation parameter => Variable(parameter.Parameter, operation),
+            IInstanceReferenceOperation instance => (
+                instance.ReferenceKind == InstanceReferenceKind.ContainingTypeInstance ? frame.Self : frame.Implicit
+            ) ?? Fixed(context.Unsupported(operation), operation),
+            IFieldReferenceOperation { Field.IsConst: false } field => Storage(Receiver(field.Instance), field.Field, operation),
+            IArrayElementReferenceOperation element => Element(
+                Evaluate(element.ArrayReference),
+                element.Indices,
+                element.ArrayReference,
+                operation
+            ),
+            IImplicitIndexerReferenceOperation element => Element(
+                Evaluate(element.Instance),
+                [element.Argument],
+                element.Instance,
+                operation
+            ),
+            IPropertyReferenceOperation property => Property(property),
+            IDeclarationExpressionOperation declaration => PlaceOf(declaration.Expression),
+            IDiscardOperation => branches.NewCell(Value.None),
+            _ => Fixed(Evaluate(operation), operation),
+        };
 
-    private Accessor Fixed(Value value, IOperation at) => new(() => value, _ =>
-    {
-        if (!value.IsInvalid) context.Unsupported(at);
-    });
+    private Accessor Fixed(Value value, IOperation at) =>
+        new(
+            () => value,
+            _ =>
+            {
+                if (!value.IsInvalid)
+                    context.Unsupported(at);
+            }
+        );
 
     // What no frame holds is a parameter of a primary constructor, or was declared by code that has been reported.
-    private Place Variable(ISymbol variable, IOperation at) => frame.Find(variable)
-        ?? (variable.ContainingSymbol is IMethodSymbol { MethodKind: MethodKind.Constructor } && variable is IParameterSymbol && frame.Self is { } self ? Storage(self, variable, at)
-        : branches.NewCell(context.Reporter.HasErrors ? Value.Invalid : context.Unsupported(at)));
+    private Place Variable(ISymbol variable, IOperation at) =>
+        frame.Find(variable)
+        ?? (
+            variable.ContainingSymbol is IMethodSymbol { MethodKind: MethodKind.Constructor }
+            && variable is IParameterSymbol
+            && frame.Self is { } self
+                ? Storage(self, variable, at)
+                : branches.NewCell(context.Reporter.HasErrors ? Value.Invalid : context.Unsupported(at))
+        );
 
     /// <summary>The target of a member access. A struct is passed as its variable unless C# would copy it.</summary>
-    private Place? Receiver(IOperation? instance) => instance switch
-    {
-        null => null,
-        IInstanceReferenceOperation => PlaceOf(instance),
-        { Type.IsValueType: true } and (ILocalReferenceOperation { Local.IsForEach: false } or IParameterReferenceOperation { Parameter.RefKind: not RefKind.In }
-            or IFieldReferenceOperation { Field.IsReadOnly: false } or IArrayElementReferenceOperation or IPropertyReferenceOperation { Property.ReturnsByRef: true }) => PlaceOf(instance),
-        _ => branches.NewCell(Evaluate(instance)),
-    };
+    private Place? Receiver(IOperation? instance) =>
+        instance switch
+        {
+            null => null,
+            IInstanceReferenceOperation => PlaceOf(instance),
+            { Type.IsValueType: true }
+            and (
+                ILocalReferenceOperation { Local.IsForEach: false }
+                or IParameterReferenceOperation { Parameter.RefKind: not RefKind.In }
+                or IFieldReferenceOperation { Field.IsReadOnly: false }
+                or IArrayElementReferenceOperation
+                or IPropertyReferenceOperation { Property.ReturnsByRef: true }
+            ) => PlaceOf(instance),
+            _ => branches.NewCell(Evaluate(instance)),
+        };
 
     /// <summary>A field, an automatic property or a captured constructor parameter.</summary>
-    private Accessor Storage(Place? receiver, ISymbol member, IOperation at) => new(
-        () => receiver is null ? Instance.Member(null, member, at) : branches.Across(receiver.Get(), owner => (owner is Reference reference ? reference.State.Content : owner) switch
-        {
-            Stored stored => Instance.Member(stored, member, at),
-            Fields fields => fields.Values.TryGetValue(Fields.Key(member), out var value) ? value : Default(member.ValueType()),
-            _ => context.Unsupported(at),
-        }),
-        value => branches.Across(receiver?.Get() ?? Value.Null, owner => owner switch
-        {
-            Fields fields => Assign(receiver!, fields.With(Fields.Key(member), value)),
-            Reference { State: { Content: Fields fields } state } => Assign(state, fields.With(Fields.Key(member), value)),
-            _ => context.Fail(Faults.MemberWrite, at, member.Name),
-        }));
+    private Accessor Storage(Place? receiver, ISymbol member, IOperation at) =>
+        new(
+            () =>
+                receiver is null
+                    ? Instance.Member(null, member, at)
+                    : branches.Across(receiver.Get(), owner => (owner is Reference reference ? reference.State.Content : owner) switch
+                        {
+                            Stored stored => Instance.Member(stored, member, at),
+                            Fields fields => fields.Values.TryGetValue(Fields.Key(member), out var value)
+                                ? value
+                                : Default(member.ValueType()),
+                            _ => context.Unsupported(at),
+                        }),
+            value => branches.Across(receiver?.Get() ?? Value.Null, owner => owner switch
+                    {
+                        Fields fields => Assign(receiver!, fields.With(Fields.Key(member), value)),
+                        Reference { State: { Content: Fields fields } state } => Assign(state, fields.With(Fields.Key(member), value)),
+                        _ => context.Fail(Faults.MemberWrite, at, member.Name),
+                    })
+        );
 
     private Accessor Property(IPropertyReferenceOperation reference)
     {
         var property = reference.Property;
         if (reference.Instance is { } list && list.Type.ElementType() is not null && !context.Sources.IsInProject(property))
         {
-            if (property.IsIndexer) return Element(Evaluate(list), [reference.Arguments[0].Value], list, reference);
-            if (property.Name is "Length" or "Count") return Fixed(branches.Across(Evaluate(list), items => Length(items, null, reference)), reference);
+            if (property.IsIndexer)
+                return Element(Evaluate(list), [reference.Arguments[0].Value], list, reference);
+            if (property.Name is "Length" or "Count")
+                return Fixed(branches.Across(Evaluate(list), items => Length(items, null, reference)), reference);
         }
 
         var receiver = Receiver(reference.Instance);
@@ -72,19 +112,33 @@ internal sealed partial class Interpreter
         bool isVirtual = reference.Instance?.Syntax is not BaseExpressionSyntax;
         return new Accessor(
             () => Dispatch(receiver, property, isVirtual, reference, (self, target) => Get(self, target, arguments, reference)),
-            value => Dispatch(receiver, property, isVirtual, reference, (self, target) =>
-                target.IsAutomatic() || target.SetMethod is null || self?.Get() is null or Stored ? Assign(Storage(self, target, reference), value)
-                : Inline(target.SetMethod, self, [.. arguments, branches.NewCell(value)], null, reference)));
+            value =>
+                Dispatch(receiver, property, isVirtual, reference, (self, target) =>
+                    target.IsAutomatic() || target.SetMethod is null || self?.Get() is null or Stored
+                        ? Assign(Storage(self, target, reference), value)
+                        : Inline(target.SetMethod, self, [.. arguments, branches.NewCell(value)], null, reference)
+                )
+        );
     }
 
     private Value Get(Place? self, IPropertySymbol property, Place[] arguments, IOperation at)
     {
-        if (!kinds.TryGetValue(property, out var kind)) kinds[property] = kind = (property.IsAutomatic(), context.Sources.IsInProject(property));
+        if (!kinds.TryGetValue(property, out var kind))
+            kinds[property] = kind = (property.IsAutomatic(), context.Sources.IsInProject(property));
 
         // A property of a readonly object from another assembly is read once, like a readonly field.
-        bool isStored = kind.IsAutomatic || (self?.Get() is Stored owner && (owner.IsPart ? owner.Members.ContainsKey(property.Root()) : !kind.HasSource && !property.IsIndexer));
-        var value = isStored ? Storage(self, property, at).Get() : property.GetMethod is { } getter ? Inline(getter, self, arguments, null, at) : context.Unsupported(at);
-        if (!property.IsIndexer) graph.Label(value.Node, property.Name);
+        bool isStored =
+            kind.IsAutomatic
+            || (
+                self?.Get() is Stored owner
+                && (owner.IsPart ? owner.Members.ContainsKey(property.Root()) : !kind.HasSource && !property.IsIndexer)
+            );
+        var value =
+            isStored ? Storage(self, property, at).Get()
+            : property.GetMethod is { } getter ? Inline(getter, self, arguments, null, at)
+            : context.Unsupported(at);
+        if (!property.IsIndexer)
+            graph.Label(value.Node, property.Name);
         return value;
     }
 
@@ -96,11 +150,18 @@ internal sealed partial class Interpreter
 
     private Value Named(Value value, IOperation target)
     {
-        if (target is ILocalReferenceOperation local) graph.Label(value.Node, local.Local.Name);
+        if (target is ILocalReferenceOperation local)
+            graph.Label(value.Node, local.Local.Name);
         return value;
     }
 
-    private (Value Before, Value After) Update(IOperation at, IOperation target, BinaryOperatorKind kind, IMethodSymbol? method, IOperation? operand)
+    private (Value Before, Value After) Update(
+        IOperation at,
+        IOperation target,
+        BinaryOperatorKind kind,
+        IMethodSymbol? method,
+        IOperation? operand
+    )
     {
         var place = PlaceOf(target);
         var before = target.Type.IsInteger() ? branches.Decided(place.Get(), frame.Depth) : place.Get();
@@ -117,7 +178,13 @@ internal sealed partial class Interpreter
 
     private Value Step(IIncrementOrDecrementOperation step)
     {
-        var (before, after) = Update(step, step.Target, step.Kind == OperationKind.Increment ? BinaryOperatorKind.Add : BinaryOperatorKind.Subtract, step.OperatorMethod, null);
+        var (before, after) = Update(
+            step,
+            step.Target,
+            step.Kind == OperationKind.Increment ? BinaryOperatorKind.Add : BinaryOperatorKind.Subtract,
+            step.OperatorMethod,
+            null
+        );
         return step.IsPostfix ? before : after;
     }
 
@@ -132,7 +199,8 @@ internal sealed partial class Interpreter
     // The targets are evaluated before the values, and assigned after them.
     private Action<Value> Targets(IOperation target)
     {
-        if (target is IDeclarationExpressionOperation declaration) return Targets(declaration.Expression);
+        if (target is IDeclarationExpressionOperation declaration)
+            return Targets(declaration.Expression);
         if (target is not ITupleOperation tuple)
         {
             var place = PlaceOf(target);
@@ -143,7 +211,8 @@ internal sealed partial class Interpreter
         return value =>
         {
             var items = Items(value, parts.Length, target);
-            for (int position = 0; position < parts.Length; position++) parts[position](items[position]);
+            for (int position = 0; position < parts.Length; position++)
+                parts[position](items[position]);
         };
     }
 }

@@ -20,20 +20,47 @@ internal sealed partial class Interpreter
         RuntimeHelpers.EnsureSufficientExecutionStack();
         switch (statement)
         {
-            case IExpressionStatementOperation expression: Evaluate(expression.Operation); break;
-            case IBlockOperation block: Execute(block.Operations); break;
-            case IReturnOperation { Kind: OperationKind.Return } exit: Return(exit.ReturnedValue is { } result ? Evaluate(result) : Value.None); break;
-            case IVariableDeclarationGroupOperation group: Declare(group); break;
-            case IConditionalOperation test: If(test); break;
-            case IForLoopOperation loop: For(loop); break;
-            case IForEachLoopOperation { IsAsynchronous: false } loop: ForEach(loop); break;
-            case IWhileLoopOperation loop: While(loop); break;
-            case ISwitchOperation choice: Switch(choice); break;
-            case IBranchOperation { BranchKind: BranchKind.Break }: frame.Broken.Set(Value.True); break;
-            case IBranchOperation { BranchKind: BranchKind.Continue }: frame.Continued.Set(Value.True); break;
-            case IThrowOperation: Return(Throw(statement, frame.ResultType)); break;
-            case IEmptyOperation or ILocalFunctionOperation or null: break;
-            default: context.Unsupported(statement); break;
+            case IExpressionStatementOperation expression:
+                Evaluate(expression.Operation);
+                break;
+            case IBlockOperation block:
+                Execute(block.Operations);
+                break;
+            case IReturnOperation { Kind: OperationKind.Return } exit:
+                Return(exit.ReturnedValue is { } result ? Evaluate(result) : Value.None);
+                break;
+            case IVariableDeclarationGroupOperation group:
+                Declare(group);
+                break;
+            case IConditionalOperation test:
+                If(test);
+                break;
+            case IForLoopOperation loop:
+                For(loop);
+                break;
+            case IForEachLoopOperation { IsAsynchronous: false } loop:
+                ForEach(loop);
+                break;
+            case IWhileLoopOperation loop:
+                While(loop);
+                break;
+            case ISwitchOperation choice:
+                Switch(choice);
+                break;
+            case IBranchOperation { BranchKind: BranchKind.Break }:
+                frame.Broken.Set(Value.True);
+                break;
+            case IBranchOperation { BranchKind: BranchKind.Continue }:
+                frame.Continued.Set(Value.True);
+                break;
+            case IThrowOperation:
+                Return(Throw(statement, frame.ResultType));
+                break;
+            case IEmptyOperation or ILocalFunctionOperation or null:
+                break;
+            default:
+                context.Unsupported(statement);
+                break;
         }
 
         return Value.None;
@@ -44,7 +71,8 @@ internal sealed partial class Interpreter
         int depth = branches.Depth;
         foreach (var statement in statements)
         {
-            if (!GoesOn()) break;
+            if (!GoesOn())
+                break;
             Execute(statement);
         }
 
@@ -56,9 +84,11 @@ internal sealed partial class Interpreter
     private bool GoesOn()
     {
         int left = arithmetic.Or(arithmetic.Or(frame.Returned.Content.Node, frame.Broken.Content.Node), frame.Continued.Content.Node);
-        if (left is Graph.True or Graph.False) return left == Graph.False;
+        if (left is Graph.True or Graph.False)
+            return left == Graph.False;
         branches.Open(arithmetic.Not(left));
-        foreach (var exit in new[] { frame.Returned, frame.Broken, frame.Continued }) exit.Set(Value.False);
+        foreach (var exit in new[] { frame.Returned, frame.Broken, frame.Continued })
+            exit.Set(Value.False);
         frame.Result.Set(Value.None);
         return true;
     }
@@ -69,7 +99,8 @@ internal sealed partial class Interpreter
         frame.Returned.Set(Value.True);
     }
 
-    private void If(IConditionalOperation test) => branches.Fork(Evaluate(test.Condition).Node, () => Execute(test.WhenTrue), () => Execute(test.WhenFalse));
+    private void If(IConditionalOperation test) =>
+        branches.Fork(Evaluate(test.Condition).Node, () => Execute(test.WhenTrue), () => Execute(test.WhenFalse));
 
     private void Declare(IVariableDeclarationGroupOperation group)
     {
@@ -77,9 +108,12 @@ internal sealed partial class Interpreter
         {
             var local = declarator.Symbol;
             var initial = declarator.GetVariableInitializer()?.Value;
-            if (initial is not null && local.IsRef) frame.Variables[local] = PlaceOf(initial);
-            else if (initial is not null) Bind(local, Evaluate(initial));
-            else Bind(local, Unassigned(local.Type));
+            if (initial is not null && local.IsRef)
+                frame.Variables[local] = PlaceOf(initial);
+            else if (initial is not null)
+                Bind(local, Evaluate(initial));
+            else
+                Bind(local, Unassigned(local.Type));
         }
     }
 
@@ -94,30 +128,45 @@ internal sealed partial class Interpreter
         Execute(loop.Before);
         Loop(loop, round =>
         {
-            if (round > 0) Execute(loop.AtLoopBottom);
+            if (round > 0)
+                Execute(loop.AtLoopBottom);
             return loop.Condition is null ? Graph.True : Evaluate(loop.Condition).Node;
         });
     }
 
-    private void While(IWhileLoopOperation loop) => Loop(loop, round => round == 0 && !loop.ConditionIsTop ? Graph.True : Evaluate(loop.Condition!).Node);
+    private void While(IWhileLoopOperation loop) =>
+        Loop(loop, round => round == 0 && !loop.ConditionIsTop ? Graph.True : Evaluate(loop.Condition!).Node);
 
     private void ForEach(IForEachLoopOperation loop)
     {
         // The compiler converts an array to the untyped IEnumerable, which loses nothing here.
         var collection = Evaluate(loop.Collection);
-        var elementType = (loop.Collection is IConversionOperation { IsImplicit: true } conversion ? conversion.Operand : loop.Collection).Type.ElementType();
-        if (collection.IsInvalid) Over([collection]);
-        else branches.Across(collection, items => Over(Enumerate(items, loop.Collection)));
+        var elementType = (
+            loop.Collection is IConversionOperation { IsImplicit: true } conversion ? conversion.Operand : loop.Collection
+        ).Type.ElementType();
+        if (collection.IsInvalid)
+            Over([collection]);
+        else
+            branches.Across(collection, items => Over(Enumerate(items, loop.Collection)));
 
         Value Over(IEnumerable<Value> items)
         {
             using var item = items.GetEnumerator();
             Loop(loop, _ =>
             {
-                if (!item.MoveNext()) return Graph.False;
-                if (loop.LoopControlVariable is not IVariableDeclaratorOperation { Symbol: var local }) Targets(loop.LoopControlVariable)(item.Current);
-                else if (local.IsRef) Bind(local, context.Unsupported(loop.LoopControlVariable, "foreach by reference", "Use a for loop"));
-                else Bind(local, local.Type.IsNumber() && elementType.IsNumber() ? operators.Convert(item.Current, elementType!, local.Type, loop.Collection) : item.Current);
+                if (!item.MoveNext())
+                    return Graph.False;
+                if (loop.LoopControlVariable is not IVariableDeclaratorOperation { Symbol: var local })
+                    Targets(loop.LoopControlVariable)(item.Current);
+                else if (local.IsRef)
+                    Bind(local, context.Unsupported(loop.LoopControlVariable, "foreach by reference", "Use a for loop"));
+                else
+                    Bind(
+                        local,
+                        local.Type.IsNumber() && elementType.IsNumber()
+                            ? operators.Convert(item.Current, elementType!, local.Type, loop.Collection)
+                            : item.Current
+                    );
                 return Graph.True;
             });
             return Value.None;
@@ -128,23 +177,35 @@ internal sealed partial class Interpreter
     private void Loop(ILoopOperation loop, Func<int, int> begin)
     {
         var outer = (frame.Broken, frame.Continued);
-        (frame.Broken, frame.Continued) = (branches.NewCell(Value.False), branches.NewCell(Value.False));
-        int depth = branches.Depth, undecided = 0;
+        frame.Broken = branches.NewCell(Value.False);
+        frame.Continued = branches.NewCell(Value.False);
+        int depth = branches.Depth,
+            undecided = 0;
         for (int round = 0; GoesOn() && begin(round) is var condition && condition != Graph.False; round++)
         {
-            if (condition != Graph.True) branches.Open(condition);
-            if (branches.Depth > depth) undecided++;
+            if (condition != Graph.True)
+                branches.Open(condition);
+            if (branches.Depth > depth)
+                undecided++;
             if (undecided > MostUndecidedRounds || round == MostRounds)
             {
-                if (undecided == 0 && loop is not IWhileLoopOperation and not IForLoopOperation { Condition: null }) throw new SizeLimitException($"{MostRounds:N0} rounds of a loop");
+                if (undecided == 0 && loop is not IWhileLoopOperation and not IForLoopOperation { Condition: null })
+                    throw new SizeLimitException($"{MostRounds:N0} rounds of a loop");
                 context.Reporter.Report(Faults.UnboundedLoop, loop.Syntax.GetFirstToken().GetLocation());
-                if (!context.Reporter.IsMuted) unbounded.Add(loop);
+                if (!context.Reporter.IsMuted)
+                    unbounded.Add(loop);
                 break;
             }
 
             Execute(loop.Body);
             frame.Continued.Set(Value.False);
-            if (condition == Graph.Invalid || frame.Broken.Content.IsInvalid || frame.Returned.Content.IsInvalid || unbounded.Contains(loop)) break;
+            if (
+                condition == Graph.Invalid
+                || frame.Broken.Content.IsInvalid
+                || frame.Returned.Content.IsInvalid
+                || unbounded.Contains(loop)
+            )
+                break;
         }
 
         branches.JoinTo(depth);

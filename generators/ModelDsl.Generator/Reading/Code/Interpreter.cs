@@ -29,7 +29,9 @@ internal sealed partial class Interpreter
 
     public Interpreter(ReadingContext context)
     {
-        (this.context, graph, arithmetic) = (context, context.Graph, context.Arithmetic);
+        this.context = context;
+        graph = context.Graph;
+        arithmetic = context.Arithmetic;
         branches = new(arithmetic, context.Steps);
         operators = new(context);
         math = new(arithmetic);
@@ -39,29 +41,40 @@ internal sealed partial class Interpreter
 
     public InstanceReader Instance { get; }
 
-    /// <summary>What a member's declaration or constructor sets it to. What cannot be evaluated at compile time is invalid, and is not reported.</summary>
+    /// <summary>
+    /// What a member's declaration or constructor sets it to. What cannot be evaluated at compile time is invalid, and is not reported.
+    /// </summary>
     public Value InitialValue(ISymbol member)
     {
-        var (wasMuted, caller) = (context.Reporter.IsMuted, frame);
-        if (!wasMuted) trialSteps = 0;
+        bool wasMuted = context.Reporter.IsMuted;
+        var caller = frame;
+        if (!wasMuted)
+            trialSteps = 0;
         context.Reporter.IsMuted = true;
         frame = new(branches, null, null);
         Value value = Value.Invalid;
-        if ((context.Sources.Assignments(member).FirstOrDefault() ?? (member is IParameterSymbol ? null : context.Sources.Code(member))) is { } code && tried.Add(code))
+        if (
+            (context.Sources.Assignments(member).FirstOrDefault() ?? (member is IParameterSymbol ? null : context.Sources.Code(member)))
+                is { } code
+            && tried.Add(code)
+        )
         {
             value = Evaluate(code);
             tried.Remove(code);
         }
 
-        (context.Reporter.IsMuted, frame) = (wasMuted, caller);
+        context.Reporter.IsMuted = wasMuted;
+        frame = caller;
         return value;
     }
 
     private Value Evaluate(IOperation operation)
     {
         context.Steps.Spend();
-        if (context.Reporter.IsMuted && ++trialSteps > MostTrialSteps) return Value.Invalid;
-        if (operation.ConstantValue is { HasValue: true } constant) return Constant(constant.Value, operation);
+        if (context.Reporter.IsMuted && ++trialSteps > MostTrialSteps)
+            return Value.Invalid;
+        if (operation.ConstantValue is { HasValue: true } constant)
+            return Constant(constant.Value, operation);
         RuntimeHelpers.EnsureSufficientExecutionStack();
         return operation switch
         {
@@ -69,14 +82,30 @@ internal sealed partial class Interpreter
             IParameterReferenceOperation parameter => Read(parameter.Parameter, operation),
             IBinaryOperation binary => Binary(binary),
             IConversionOperation conversion => Convert(conversion),
-            IFieldReferenceOperation or IPropertyReferenceOperation or IArrayElementReferenceOperation or IImplicitIndexerReferenceOperation or IInstanceReferenceOperation
-                => PlaceOf(operation).Get(),
+            IFieldReferenceOperation
+            or IPropertyReferenceOperation
+            or IArrayElementReferenceOperation
+            or IImplicitIndexerReferenceOperation
+            or IInstanceReferenceOperation => PlaceOf(operation).Get(),
             IInvocationOperation invocation => Invoke(invocation),
             IUnaryOperation { OperatorMethod: { } method } unary => Call(method, null, [Evaluate(unary.Operand)], unary),
             IUnaryOperation unary => operators.Unary(unary.OperatorKind, unary.Type, Evaluate(unary.Operand), unary),
-            IConditionalOperation { WhenFalse: { } otherwise } conditional => branches.Fork(Evaluate(conditional.Condition).Node, () => Evaluate(conditional.WhenTrue), () => Evaluate(otherwise)),
-            ISimpleAssignmentOperation { IsRef: false } assignment => Assign(PlaceOf(assignment.Target), Named(Evaluate(assignment.Value), assignment.Target)),
-            ICompoundAssignmentOperation compound => Update(compound, compound.Target, compound.OperatorKind, compound.OperatorMethod, compound.Value).After,
+            IConditionalOperation { WhenFalse: { } otherwise } conditional => branches.Fork(
+                Evaluate(conditional.Condition).Node,
+                () => Evaluate(conditional.WhenTrue),
+                () => Evaluate(otherwise)
+            ),
+            ISimpleAssignmentOperation { IsRef: false } assignment => Assign(
+                PlaceOf(assignment.Target),
+                Named(Evaluate(assignment.Value), assignment.Target)
+            ),
+            ICompoundAssignmentOperation compound => Update(
+                compound,
+                compound.Target,
+                compound.OperatorKind,
+                compound.OperatorMethod,
+                compound.Value
+            ).After,
             IIncrementOrDecrementOperation step => Step(step),
             IDeconstructionAssignmentOperation deconstruction => Deconstruct(deconstruction),
             ITupleOperation tuple => Fields.Tuple(tuple.Type ?? context.Compilation.ObjectType, [.. tuple.Elements.Select(Evaluate)]),
@@ -95,17 +124,22 @@ internal sealed partial class Interpreter
         };
     }
 
-    private Value Constant(object? constant, IOperation at) => constant switch
-    {
-        double number => operators.Number(number),
-        int number => operators.Number(number),
-        bool truth => truth ? Value.True : Value.False,
-        float number => operators.Number(number),
-        char letter => operators.Number(letter),
-        long or uint or short or ushort or byte or sbyte => operators.Whole(System.Convert.ToInt64(constant, CultureInfo.InvariantCulture), at.Type, at),
-        null => Value.Null,
-        _ => context.Unsupported(at, $"a value of type {at.Type?.Short()}", "Use double, int, bool or an enum"),
-    };
+    private Value Constant(object? constant, IOperation at) =>
+        constant switch
+        {
+            double number => operators.Number(number),
+            int number => operators.Number(number),
+            bool truth => truth ? Value.True : Value.False,
+            float number => operators.Number(number),
+            char letter => operators.Number(letter),
+            long or uint or short or ushort or byte or sbyte => operators.Whole(
+                System.Convert.ToInt64(constant, CultureInfo.InvariantCulture),
+                at.Type,
+                at
+            ),
+            null => Value.Null,
+            _ => context.Unsupported(at, $"a value of type {at.Type?.Short()}", "Use double, int, bool or an enum"),
+        };
 
     private Value Read(ISymbol variable, IOperation at)
     {
@@ -116,51 +150,86 @@ internal sealed partial class Interpreter
     // A long sum is a chain of left operands, which is walked without recursion.
     private Value Binary(IBinaryOperation last)
     {
-        if (last.LeftOperand is not IBinaryOperation) return Continue(last, Evaluate(last.LeftOperand));
+        if (last.LeftOperand is not IBinaryOperation)
+            return Continue(last, Evaluate(last.LeftOperand));
         var chain = new Stack<IBinaryOperation>();
         IOperation first = last;
-        for (; first is IBinaryOperation { ConstantValue.HasValue: false } link; first = link.LeftOperand) chain.Push(link);
+        for (; first is IBinaryOperation { ConstantValue.HasValue: false } link; first = link.LeftOperand)
+            chain.Push(link);
         return chain.Aggregate(Evaluate(first), (left, link) => Continue(link, left));
     }
 
-    private Value Continue(IBinaryOperation binary, Value left) => binary switch
-    {
-        { OperatorMethod: null, OperatorKind: BinaryOperatorKind.ConditionalAnd or BinaryOperatorKind.ConditionalOr } => ShortCircuit(binary, left.Node),
-        { OperatorMethod: null } => operators.Binary(binary.OperatorKind, binary.LeftOperand.Type, left, Evaluate(binary.RightOperand), binary),
-        { OperatorKind: BinaryOperatorKind.ConditionalAnd or BinaryOperatorKind.ConditionalOr } or { IsLifted: true } => context.Unsupported(binary),
-        _ => Call(binary.OperatorMethod, null, [left, Evaluate(binary.RightOperand)], binary),
-    };
+    private Value Continue(IBinaryOperation binary, Value left) =>
+        binary switch
+        {
+            { OperatorMethod: null, OperatorKind: BinaryOperatorKind.ConditionalAnd or BinaryOperatorKind.ConditionalOr } => ShortCircuit(
+                binary,
+                left.Node
+            ),
+            { OperatorMethod: null } => operators.Binary(
+                binary.OperatorKind,
+                binary.LeftOperand.Type,
+                left,
+                Evaluate(binary.RightOperand),
+                binary
+            ),
+            { OperatorKind: BinaryOperatorKind.ConditionalAnd or BinaryOperatorKind.ConditionalOr } or { IsLifted: true } =>
+                context.Unsupported(binary),
+            _ => Call(binary.OperatorMethod, null, [left, Evaluate(binary.RightOperand)], binary),
+        };
 
-    private Value ShortCircuit(IBinaryOperation binary, int left) => binary.OperatorKind == BinaryOperatorKind.ConditionalAnd
-        ? branches.Fork(left, () => Evaluate(binary.RightOperand), () => Value.False)
-        : branches.Fork(left, () => Value.True, () => Evaluate(binary.RightOperand));
+    private Value ShortCircuit(IBinaryOperation binary, int left) =>
+        binary.OperatorKind == BinaryOperatorKind.ConditionalAnd
+            ? branches.Fork(left, () => Evaluate(binary.RightOperand), () => Value.False)
+            : branches.Fork(left, () => Value.True, () => Evaluate(binary.RightOperand));
 
     private Value Convert(IConversionOperation conversion)
     {
-        var (from, to) = (conversion.Operand.Type, conversion.Type);
+        var from = conversion.Operand.Type;
+        var to = conversion.Type;
         var value = Evaluate(conversion.Operand);
-        if (from.IsNumber() && to.IsNumber()) return operators.Convert(value, from!, to!, conversion);
-        if (value.IsInvalid || from is null || from.Is(to) || (to.IsSpan() && from.ElementType() is not null)) return value;
-        if (conversion.OperatorMethod is { } method) return Call(method, null, [value], conversion);
+        if (from.IsNumber() && to.IsNumber())
+            return operators.Convert(value, from!, to!, conversion);
+        if (value.IsInvalid || from is null || from.Is(to) || (to.IsSpan() && from.ElementType() is not null))
+            return value;
+        if (conversion.OperatorMethod is { } method)
+            return Call(method, null, [value], conversion);
 
         // Numbers widen without changing, so an implicit conversion of a tuple changes nothing either.
-        return conversion.Conversion.IsImplicit && !conversion.Conversion.IsNullable && to?.SpecialType != SpecialType.System_Decimal && to?.TypeKind != TypeKind.Dynamic ? value : context.Unsupported(conversion);
+        return
+            conversion.Conversion.IsImplicit
+            && !conversion.Conversion.IsNullable
+            && to?.SpecialType != SpecialType.System_Decimal
+            && to?.TypeKind != TypeKind.Dynamic
+            ? value
+            : context.Unsupported(conversion);
     }
 
     private Scalar CompareTuples(ITupleBinaryOperation comparison)
     {
-        int Equal(Value a, Value b) => (a, b) switch
-        {
-            (Fields x, Fields y) when x.Type.IsTupleType => x.Values.Aggregate(Graph.True, (all, item) => arithmetic.And(all, Equal(item.Value, y.Values[item.Key]))),
-            _ => AreEqual(a, b, comparison),
-        };
+        int Equal(Value a, Value b) =>
+            (a, b) switch
+            {
+                (Fields x, Fields y) when x.Type.IsTupleType => x.Values.Aggregate(Graph.True, (all, item) =>
+                    arithmetic.And(all, Equal(item.Value, y.Values[item.Key]))
+                ),
+                _ => AreEqual(a, b, comparison),
+            };
 
         int equal = Equal(Evaluate(comparison.LeftOperand), Evaluate(comparison.RightOperand));
         return new Scalar(comparison.OperatorKind == BinaryOperatorKind.Equals ? equal : arithmetic.Not(equal));
     }
 
     private int AreEqual(Value a, Value b, IOperation at) =>
-        operators.Binary(BinaryOperatorKind.Equals, context.Compilation.GetSpecialType(graph[a.Node].IsMask() ? SpecialType.System_Boolean : SpecialType.System_Double), a, b, at).Node;
+        operators
+            .Binary(
+                BinaryOperatorKind.Equals,
+                context.Compilation.GetSpecialType(graph[a.Node].IsMask() ? SpecialType.System_Boolean : SpecialType.System_Double),
+                a,
+                b,
+                at
+            )
+            .Node;
 
     // Where the class would throw it has no value, and a kernel gives NaN.
     private Value Throw(IOperation at, ITypeSymbol? type) =>

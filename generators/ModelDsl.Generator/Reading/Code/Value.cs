@@ -10,7 +10,8 @@ internal abstract class Value
     /// <summary>The result of code that has been reported. It stands for any type.</summary>
     public static readonly Scalar Invalid = new(Graph.Invalid);
 
-    public static readonly Scalar True = new(Graph.True), False = new(Graph.False);
+    public static readonly Scalar True = new(Graph.True),
+        False = new(Graph.False);
 
     /// <summary>No value: that of a void call, of a variable before its assignment, or of a path that throws.</summary>
     public static readonly Value None = new Marker();
@@ -33,7 +34,9 @@ internal sealed class Scalar(int node) : Value
 /// <summary>A tuple, a struct, or the state of an object. It is immutable: writing a field replaces the whole.</summary>
 internal sealed class Fields(ITypeSymbol type, ImmutableSortedDictionary<string, Value> values) : Value
 {
-    public static readonly ImmutableSortedDictionary<string, Value> Empty = ImmutableSortedDictionary.Create<string, Value>(StringComparer.Ordinal);
+    public static readonly ImmutableSortedDictionary<string, Value> Empty = ImmutableSortedDictionary.Create<string, Value>(
+        StringComparer.Ordinal
+    );
 
     public ITypeSymbol Type => type;
 
@@ -41,12 +44,13 @@ internal sealed class Fields(ITypeSymbol type, ImmutableSortedDictionary<string,
 
     public static string Item(int position) => $"Item{position + 1}";
 
-    public static string Key(ISymbol member) => member switch
-    {
-        IFieldSymbol { CorrespondingTupleField: { } item } => item.Name,
-        IFieldSymbol { AssociatedSymbol: { } property } => Key(property),
-        _ => $"{member.ContainingType.Name}.{member.Name}{(member is IParameterSymbol ? "()" : "")}",
-    };
+    public static string Key(ISymbol member) =>
+        member switch
+        {
+            IFieldSymbol { CorrespondingTupleField: { } item } => item.Name,
+            IFieldSymbol { AssociatedSymbol: { } property } => Key(property),
+            _ => $"{member.ContainingType.Name}.{member.Name}{(member is IParameterSymbol ? "()" : "")}",
+        };
 
     public static Fields Tuple(ITypeSymbol type, IEnumerable<Value> items) =>
         new(type, Empty.AddRange(items.Select((item, position) => new KeyValuePair<string, Value>(Item(position), item))));
@@ -94,7 +98,10 @@ internal sealed class Function(IMethodSymbol method, Value? receiver, Frame? clo
     public Frame? Closure => closure;
 }
 
-/// <summary>One of two arrays or objects, by a condition that is known only at run time. Whatever is done to it is done to each under its condition.</summary>
+/// <summary>
+/// One of two arrays or objects, by a condition that is known only at run time. Whatever is done to it is done to each under its
+/// condition.
+/// </summary>
 internal sealed class Choice(int mask, Value whereSet, Value whereClear) : Value
 {
     public int Mask => mask;

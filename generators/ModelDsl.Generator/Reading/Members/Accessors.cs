@@ -5,7 +5,10 @@ using ModelDsl.Generator.Reading.Code;
 
 namespace ModelDsl.Generator.Reading.Members;
 
-/// <summary>Writes the code that reads a member at run time. One that the model's class cannot name is reached by <c>UnsafeAccessor</c>, which the runtime binds without reflection.</summary>
+/// <summary>
+/// Writes the code that reads a member at run time. One that the model's class cannot name is reached by <c>UnsafeAccessor</c>, which
+/// the runtime binds without reflection.
+/// </summary>
 internal sealed class Accessors(ReadingContext context)
 {
     private const string Runtime = "global::System.Runtime.CompilerServices";
@@ -19,11 +22,19 @@ internal sealed class Accessors(ReadingContext context)
     {
         // An override reads the members of its own class, which the declared type of the object may not have.
         var declaring = member.ContainingType;
-        if (owner is { Type.IsReferenceType: true } && !context.Compilation.HasImplicitConversion(owner.Type, declaring)) owner = new(declaring, owner.Name, $"(({declaring.Code()}){owner.Code})");
-        if (CanName(owner, member)) return $"{owner?.Code ?? member.ContainingType.Code()}.{CSharpText.Identifier(member.Name)}{(arguments is null ? "" : $"({arguments})")}";
+        if (owner is { Type.IsReferenceType: true } && !context.Compilation.HasImplicitConversion(owner.Type, declaring))
+            owner = new(declaring, owner.Name, $"(({declaring.Code()}){owner.Code})");
+        if (CanName(owner, member))
+            return $"{owner?.Code ?? member.ContainingType.Code()}.{CSharpText.Identifier(member.Name)}"
+                + $"{(arguments is null ? "" : $"({arguments})")}";
         if (!CanDeclare(member))
         {
-            context.Reporter.Report(Faults.Unsupported, location, $"'{member.Name}', which generated code cannot reach", "Make it a field or property that is internal or public, of a type that is too");
+            context.Reporter.Report(
+                Faults.Unsupported,
+                location,
+                $"'{member.Name}', which generated code cannot reach",
+                "Make it a field or property that is internal or public, of a type that is too"
+            );
             return "";
         }
 
@@ -38,31 +49,44 @@ internal sealed class Accessors(ReadingContext context)
 
     public bool CanReach(Stored? owner, ISymbol member) => CanName(owner, member) || CanDeclare(member);
 
-    public bool CanName(ITypeSymbol type) => context.Compilation.IsSymbolAccessibleWithin(type, context.Model) && type is not INamedTypeSymbol { IsFileLocal: true };
+    public bool CanName(ITypeSymbol type) =>
+        context.Compilation.IsSymbolAccessibleWithin(type, context.Model) && type is not INamedTypeSymbol { IsFileLocal: true };
 
     private bool CanName(Stored? owner, ISymbol member)
     {
         var reader = (member as IPropertySymbol)?.GetMethod ?? member;
-        bool isHidden = owner is not null && owner.Type.Lineage()
-            .TakeWhile(type => !type.Is(member.ContainingType))
-            .Any(type => type.GetMembers(member.Name).Any(other => !other.Root().Is(member.Root())));
-        return member is not IParameterSymbol && member.CanBeReferencedByName && !isHidden && CanName(member.ContainingType)
+        bool isHidden =
+            owner is not null
+            && owner
+                .Type.Lineage()
+                .TakeWhile(type => !type.Is(member.ContainingType))
+                .Any(type => type.GetMembers(member.Name).Any(other => !other.Root().Is(member.Root())));
+        return member is not IParameterSymbol
+            && member.CanBeReferencedByName
+            && !isHidden
+            && CanName(member.ContainingType)
             && context.Compilation.IsSymbolAccessibleWithin(reader, context.Model, owner?.Type);
     }
 
     private bool CanDeclare(ISymbol member) =>
-        CanName(member.ValueType()) && member.ContainingType is { IsGenericType: false, IsFileLocal: false } declaring && (member.IsStatic || CanName(declaring));
+        CanName(member.ValueType())
+        && member.ContainingType is { IsGenericType: false, IsFileLocal: false } declaring
+        && (member.IsStatic || CanName(declaring));
 
     private void Declare(ISymbol member, string method)
     {
-        var (type, declaring) = (member.ValueType(), member.ContainingType);
+        var type = member.ValueType();
+        var declaring = member.ContainingType;
         var getter = (member as IPropertySymbol)?.GetMethod ?? member as IMethodSymbol;
         string kind = (member.IsStatic ? "Static" : "") + (getter is null ? "Field" : "Method");
         string name = member is IParameterSymbol ? $"<{member.Name}>P" : (getter ?? member).MetadataName;
         string owner = member.IsStatic
             ? $"[{Runtime}.UnsafeAccessorType({CSharpText.Literal(declaring.RuntimeName())})] object"
             : (declaring.IsValueType ? "in " : "") + declaring.Code();
-        Declarations.Add($"[{Runtime}.UnsafeAccessor({Runtime}.UnsafeAccessorKind.{kind}, Name = {CSharpText.Literal(name)})]\n"
-            + $"private static extern {(getter is null ? "ref " : "")}{type.Code()} {method}({owner} owner{(getter?.Parameters.Length > 0 ? ", int index" : "")});");
+        Declarations.Add(
+            $"[{Runtime}.UnsafeAccessor({Runtime}.UnsafeAccessorKind.{kind}, Name = {CSharpText.Literal(name)})]\n"
+                + $"private static extern {(getter is null ? "ref " : "")}{type.Code()} {method}({owner} owner"
+                + $"{(getter?.Parameters.Length > 0 ? ", int index" : "")});"
+        );
     }
 }

@@ -14,11 +14,18 @@ internal static class ClassReader
     {
         var model = context.Model;
         List<INamedTypeSymbol> nesting = [];
-        for (var type = model; type is not null; type = type.ContainingType) nesting.Insert(0, type);
+        for (var type = model; type is not null; type = type.ContainingType)
+            nesting.Insert(0, type);
 
-        foreach (var declaration in nesting.SelectMany(type => type.DeclaringSyntaxReferences).Select(reference => reference.GetSyntax()).OfType<TypeDeclarationSyntax>())
+        foreach (
+            var declaration in nesting
+                .SelectMany(type => type.DeclaringSyntaxReferences)
+                .Select(reference => reference.GetSyntax())
+                .OfType<TypeDeclarationSyntax>()
+        )
         {
-            if (!declaration.Modifiers.Any(SyntaxKind.PartialKeyword)) context.Reporter.Report(Faults.NotPartial, declaration.Identifier.GetLocation(), declaration.Identifier.ValueText);
+            if (!declaration.Modifiers.Any(SyntaxKind.PartialKeyword))
+                context.Reporter.Report(Faults.NotPartial, declaration.Identifier.GetLocation(), declaration.Identifier.ValueText);
         }
 
         string? obstacle = model switch
@@ -26,11 +33,14 @@ internal static class ClassReader
             { IsStatic: true } => "it is static, and each scenario is an instance",
             { IsGenericType: true } => "it is generic, or nested in a generic type. Derive a [Model] class that is not",
             _ when nesting[0].IsFileLocal => "it is local to its file, and generated code is in another. Make it internal",
-            _ when model.Name == "Vars" || !model.GetMembers("Vars").IsEmpty => "the name Vars is needed for the generated class of handles",
+            _ when model.Name == "Vars" || !model.GetMembers("Vars").IsEmpty =>
+                "the name Vars is needed for the generated class of handles",
             _ => null,
         };
-        if (obstacle is not null) context.Reporter.Report(Faults.UnsupportedClass, model.Locations[0], model.Name, obstacle);
-        if (context.Reporter.HasErrors) return null;
+        if (obstacle is not null)
+            context.Reporter.Report(Faults.UnsupportedClass, model.Locations[0], model.Name, obstacle);
+        if (context.Reporter.HasErrors)
+            return null;
 
         HashSet<string> taken = [model.Name, .. model.Lineage().SelectMany(type => type.GetMembers()).Select(member => member.Name)];
         var library = context.Compilation.GetTypeByMetadataName("ModelDsl.ModelAttribute")?.ContainingAssembly;
@@ -42,26 +52,36 @@ internal static class ClassReader
             FileName(model, nesting),
             CSharpText.Unique("GeneratedDescriptor", taken),
             CSharpText.Unique("PartVars", taken),
-            library?.GivesAccessTo(context.Compilation.Assembly) == true);
+            library?.GivesAccessTo(context.Compilation.Assembly) == true
+        );
     }
 
-    private static string Keyword(INamedTypeSymbol type) => (type.TypeKind, type.IsRecord) switch
-    {
-        (TypeKind.Interface, _) => "interface",
-        (TypeKind.Struct, true) => "record struct",
-        (TypeKind.Struct, false) => "struct",
-        (_, true) => "record",
-        _ => "class",
-    };
+    private static string Keyword(INamedTypeSymbol type) =>
+        (type.TypeKind, type.IsRecord) switch
+        {
+            (TypeKind.Interface, _) => "interface",
+            (TypeKind.Struct, true) => "record struct",
+            (TypeKind.Struct, false) => "struct",
+            (_, true) => "record",
+            _ => "class",
+        };
 
     // File names that differ only in case collide, so a class that has such a twin gets the pattern of its capitals too.
     private static string FileName(INamedTypeSymbol model, List<INamedTypeSymbol> nesting)
     {
         string name = model.RuntimeName().Replace('+', '.');
         List<ISymbol> path = [.. nesting];
-        for (var space = model.ContainingNamespace; !space.IsGlobalNamespace; space = space.ContainingNamespace) path.Add(space);
-        bool hasTwin = path.Any(level => ((INamespaceOrTypeSymbol)level.ContainingSymbol).GetMembers()
-            .Any(other => other is INamespaceOrTypeSymbol && other.Name != level.Name && other.Name.Equals(level.Name, StringComparison.OrdinalIgnoreCase)));
+        for (var space = model.ContainingNamespace; !space.IsGlobalNamespace; space = space.ContainingNamespace)
+            path.Add(space);
+        bool hasTwin = path.Any(level =>
+            ((INamespaceOrTypeSymbol)level.ContainingSymbol)
+                .GetMembers()
+                .Any(other =>
+                    other is INamespaceOrTypeSymbol
+                    && other.Name != level.Name
+                    && other.Name.Equals(level.Name, StringComparison.OrdinalIgnoreCase)
+                )
+        );
         return name + (hasTwin ? "." + string.Concat(name.Select(letter => char.IsUpper(letter) ? '1' : '0')) : "") + ".g.cs";
     }
 }

@@ -35,9 +35,11 @@ internal sealed class InstanceReader(ReadingContext context, Func<ISymbol, Value
     {
         context.Quantities.Spend(input.Length ?? 1);
         Inputs.Add(input with { Name = Unique(input.Name, names) });
-        statements.Add(input.Length is { } length
-            ? $"{Checks}.Copy({code}, {Literal(input.Name)}, inputs.Slice({slots}, {length}));"
-            : $"inputs[{slots}] = {code};");
+        statements.Add(
+            input.Length is { } length
+                ? $"{Checks}.Copy({code}, {Literal(input.Name)}, inputs.Slice({slots}, {length}));"
+                : $"inputs[{slots}] = {code};"
+        );
         slots += input.Length ?? 1;
         return slots - (input.Length ?? 1);
     }
@@ -47,13 +49,15 @@ internal sealed class InstanceReader(ReadingContext context, Func<ISymbol, Value
 
     public void Check(string call)
     {
-        if (checks.Add(call)) statements.Add($"{Checks}.{call};");
+        if (checks.Add(call))
+            statements.Add($"{Checks}.{call};");
     }
 
     public Value Member(Stored? owner, ISymbol member, IOperation at)
     {
         var known = owner?.Members ?? statics;
-        if (known.TryGetValue(member.Root(), out var value)) return value;
+        if (known.TryGetValue(member.Root(), out var value))
+            return value;
 
         var type = member.ValueType();
         var declared = (member as IFieldSymbol)?.AssociatedSymbol ?? member;
@@ -66,32 +70,56 @@ internal sealed class InstanceReader(ReadingContext context, Func<ISymbol, Value
         };
 
         // A variable that is reached by another way than through its part would pass for a constant.
-        if (MemberScanner.IsAnnotated(member)) return context.Unsupported(at, $"the variable '{member.Name}' of an object that is not reached as a [Part]", "Mark the member that holds the object [Part], and let the owner of two parts connect them");
+        if (MemberScanner.IsAnnotated(member))
+            return context.Unsupported(
+                at,
+                $"the variable '{member.Name}' of an object that is not reached as a [Part]",
+                "Mark the member that holds the object [Part], and let the owner of two parts connect them"
+            );
 
         // No attribute can mark a table, and a field of a struct is as constant as the variable that holds the struct.
-        if (!isReadOnly && !isInitOnly && !type.IsFunctionObject() && owner?.Type.IsValueType != true) return context.Fail(Faults.MutableRead, at, declared.Name);
+        if (!isReadOnly && !isInitOnly && !type.IsFunctionObject() && owner?.Type.IsValueType != true)
+            return context.Fail(Faults.MutableRead, at, declared.Name);
 
-        string name = owner?.NameOf(declared.Name) ?? declared.Name, qualified = $"{member.ContainingType.Name}.{declared.Name}";
-        if (names.Contains(name) || (owner is null && !member.ContainingType.Is(context.Model))) name = owner?.NameOf(qualified) ?? qualified;
+        string name = owner?.NameOf(declared.Name) ?? declared.Name,
+            qualified = $"{member.ContainingType.Name}.{declared.Name}";
+        if (names.Contains(name) || (owner is null && !member.ContainingType.Is(context.Model)))
+            name = owner?.NameOf(qualified) ?? qualified;
         var initial = new Lazy<Value>(() => initialValue(declared), LazyThreadSafetyMode.PublicationOnly);
         bool isAsDeclared = isReadOnly && member is not IParameterSymbol && !type.IsDouble() && !context.Sources.MayBeReassigned(declared);
         int failures = context.Reporter.Failures;
         string code = Accessors.Code(owner, member, at.Syntax.GetLocation());
-        if (context.Reporter.Failures > failures) return Value.Invalid;
-        if (type.IsDouble() && member is not IParameterSymbol) context.Sources.Code(member);
+        if (context.Reporter.Failures > failures)
+            return Value.Invalid;
+        if (type.IsDouble() && member is not IParameterSymbol)
+            context.Sources.Code(member);
         return Wrap(type, name, code, () => initial.Value, isAsDeclared) is { } wrapped ? known[member.Root()] = wrapped : Value.Invalid;
     }
 
     public Value Element(Stored array, int[] indices, IOperation at)
     {
-        if (array.Type.ElementType() is not { } type || array.Type.Name is "IEnumerable" or "IReadOnlyCollection") return context.Unsupported(at, $"'{array.Name}' as a list", "Make it an array");
-        string list = string.Join(", ", indices), name = $"{array.Name}[{list}]";
-        string code = indices.Length == 1 ? $"{Checks}.Element({array.Code}, {Literal(array.Name)}, {list})" : $"{Checks}.Covering({array.Code}, {Literal(array.Name)}, {list})[{list}]";
-        if (elements.TryGetValue(code, out var value)) return value;
+        if (array.Type.ElementType() is not { } type || array.Type.Name is "IEnumerable" or "IReadOnlyCollection")
+            return context.Unsupported(at, $"'{array.Name}' as a list", "Make it an array");
+        string list = string.Join(", ", indices),
+            name = $"{array.Name}[{list}]";
+        string code =
+            indices.Length == 1
+                ? $"{Checks}.Element({array.Code}, {Literal(array.Name)}, {list})"
+                : $"{Checks}.Covering({array.Code}, {Literal(array.Name)}, {list})[{list}]";
+        if (elements.TryGetValue(code, out var value))
+            return value;
 
-        Value Initial() => array.Initial() is Sequence sequence && indices.Select((index, dimension) => index < sequence.Shape[dimension]).All(fits => fits)
-            ? sequence.Elements[Enumerable.Range(0, indices.Length).Aggregate(0, (offset, dimension) => (offset * sequence.Shape[dimension]) + indices[dimension])].Get()
-            : Value.Invalid;
+        Value Initial() =>
+            array.Initial() is Sequence sequence
+            && indices.Select((index, dimension) => index < sequence.Shape[dimension]).All(fits => fits)
+                ? sequence
+                    .Elements[
+                        Enumerable
+                            .Range(0, indices.Length)
+                            .Aggregate(0, (offset, dimension) => (offset * sequence.Shape[dimension]) + indices[dimension])
+                    ]
+                    .Get()
+                : Value.Invalid;
         return Wrap(type, name, code, Initial, array.IsAsDeclared) is { } wrapped ? elements[code] = wrapped : Value.Invalid;
     }
 
@@ -101,21 +129,42 @@ internal sealed class InstanceReader(ReadingContext context, Func<ISymbol, Value
     /// <summary>All elements of an array, which every instance must then have as many of as its declaration gives it.</summary>
     public Value Elements(Stored array, IOperation at)
     {
-        if (listed.TryGetValue(array, out var known)) return known;
+        if (listed.TryGetValue(array, out var known))
+            return known;
         if (array.Initial() is not Sequence { Shape: var shape, Elements.Count: var count })
-            return context.Fail(Faults.NotCompileTime, at, $"The length of '{array.Name}'", "Give it an initializer of constant length, or count to a constant");
+            return context.Fail(
+                Faults.NotCompileTime,
+                at,
+                $"The length of '{array.Name}'",
+                "Give it an initializer of constant length, or count to a constant"
+            );
 
-        Check(shape.Length == 1 ? $"Length({array.Code}, {Literal(array.Name)}, {count})" : $"Shape({array.Code}, {Literal(array.Name)}, {string.Join(", ", shape)})");
-        int[] Indices(int offset) => [.. shape.Select((length, dimension) => offset / shape.Skip(dimension + 1).Aggregate(1, (stride, inner) => stride * inner) % length)];
-        return listed[array] = new([.. Enumerable.Range(0, count).Select(offset => new Accessor(() => Element(array, Indices(offset), at), _ => { }))], array.Name, shape);
+        Check(
+            shape.Length == 1
+                ? $"Length({array.Code}, {Literal(array.Name)}, {count})"
+                : $"Shape({array.Code}, {Literal(array.Name)}, {string.Join(", ", shape)})"
+        );
+        int[] Indices(int offset) =>
+            [
+                .. shape.Select(
+                    (length, dimension) => offset / shape.Skip(dimension + 1).Aggregate(1, (stride, inner) => stride * inner) % length
+                ),
+            ];
+        return listed[array] = new(
+            [.. Enumerable.Range(0, count).Select(offset => new Accessor(() => Element(array, Indices(offset), at), _ => { }))],
+            array.Name,
+            shape
+        );
     }
 
     /// <summary>The class whose overrides apply to an object: the one that its declaration creates, or else its declared one.</summary>
     public ITypeSymbol ExactType(Stored stored)
     {
-        if (stored.IsPart || stored.Type.IsSealed || stored.Type.IsValueType) return stored.Type;
+        if (stored.IsPart || stored.Type.IsSealed || stored.Type.IsValueType)
+            return stored.Type;
         var type = stored.Initial() is Reference created && Accessors.CanName(created.Type) ? created.Type : stored.Type;
-        if (!type.IsAbstract) Check($"Class({stored.Code}, {Literal(stored.Name)}, typeof({type.Code()}))");
+        if (!type.IsAbstract)
+            Check($"Class({stored.Code}, {Literal(stored.Name)}, typeof({type.Code()}))");
         return type;
     }
 
@@ -123,8 +172,10 @@ internal sealed class InstanceReader(ReadingContext context, Func<ISymbol, Value
     public int Function(IMethodSymbol method, Stored? owner)
     {
         var function = new FunctionDefinition(owner?.Name ?? $"Smooth.{method.Name}", method.ContainingType.Name, method.Name, owner?.Code);
-        if (!functions.Contains(function)) functions.Add(function);
-        if (owner is not null) Check($"Present({owner.Code}, {Literal(owner.Name)})");
+        if (!functions.Contains(function))
+            functions.Add(function);
+        if (owner is not null)
+            Check($"Present({owner.Code}, {Literal(owner.Name)})");
         return functions.IndexOf(function);
     }
 
@@ -133,21 +184,36 @@ internal sealed class InstanceReader(ReadingContext context, Func<ISymbol, Value
     {
         if (!type.IsNumber() && !type.IsBoolean())
         {
-            if (type.TypeKind == TypeKind.Delegate && isAsDeclared && initial() is Function function) return function;
+            if (type.TypeKind == TypeKind.Delegate && isAsDeclared && initial() is Function function)
+                return function;
             bool isChecked = type.IsValueType || type.ElementType() is not null || type.IsFunctionObject();
-            return new Stored(type, name, isChecked ? code : $"{Checks}.Present({code}, {Literal(name)})") { Initial = initial, IsAsDeclared = isAsDeclared };
+            return new Stored(type, name, isChecked ? code : $"{Checks}.Present({code}, {Literal(name)})")
+            {
+                Initial = initial,
+                IsAsDeclared = isAsDeclared,
+            };
         }
 
         // An integer or a truth value that the declaration fixes is known at compile time, so that it can bound a loop.
         var graph = context.Graph;
-        string number = type.IsBoolean() ? $"({code} ? 1 : 0)" : type.IsDouble() ? code : $"(double){code}";
-        if ((type.IsInteger() || type.IsBoolean()) && isAsDeclared && initial() is { IsInvalid: false } value && graph[value.Node].IsLiteral() && value is Scalar)
+        string number =
+            type.IsBoolean() ? $"({code} ? 1 : 0)"
+            : type.IsDouble() ? code
+            : $"(double){code}";
+        if (
+            (type.IsInteger() || type.IsBoolean())
+            && isAsDeclared
+            && initial() is { IsInvalid: false } value
+            && graph[value.Node].IsLiteral()
+            && value is Scalar
+        )
         {
             Check($"Value({number}, {Literal(name)}, {Literal(graph.ValueOf(value.Node) ?? (value.Node == Graph.True ? 1 : 0))})");
             return value;
         }
 
-        if (context.Reporter.IsMuted) return null;
+        if (context.Reporter.IsMuted)
+            return null;
         int input = graph.Leaf(Op.Input, Allocate(new(name, Kind.Constant, null), number));
         return new Scalar(type.IsBoolean() ? context.Arithmetic.Apply(Op.Equal, input, Graph.One) : input);
     }

@@ -16,13 +16,15 @@ internal sealed class Layout
 
     public Layout(ReadingContext context, Interpreter interpreter, IReadOnlyList<AnnotatedMember> members)
     {
-        (this.context, this.interpreter) = (context, interpreter);
+        this.context = context;
+        this.interpreter = interpreter;
         Flatten(new(context.Model, "", "model") { IsPart = true }, members);
         PairDerivatives();
         AllocateTime();
         foreach (var kind in new[] { Kind.State, Kind.Algebraic, Kind.ImplicitDerivative, Kind.Control, Kind.Parameter })
         {
-            foreach (var variable in Of(kind)) Allocate(variable);
+            foreach (var variable in Of(kind))
+                Allocate(variable);
         }
 
         interpreter.Instance.Reserve(all.Select(occurrence => occurrence.Name));
@@ -44,14 +46,21 @@ internal sealed class Layout
         {
             var occurrence = new Occurrence(owner, member);
             all.Add(occurrence);
-            if (member.IsFaulty && member.Kind is < Kind.Derivative or Kind.Part) owner.Members[member.Symbol.Root()] = Value.Invalid;
-            if (member.IsFaulty || member.Kind != Kind.Part) continue;
+            if (member.IsFaulty && member.Kind is < Kind.Derivative or Kind.Part)
+                owner.Members[member.Symbol.Root()] = Value.Invalid;
+            if (member.IsFaulty || member.Kind != Kind.Part)
+                continue;
 
-            string code = Code(occurrence), name = occurrence.Name;
-            if (member.Length is { } length) interpreter.Instance.Check($"Length({code}, {Literal(name)}, {length})");
+            string code = Code(occurrence),
+                name = occurrence.Name;
+            if (member.Length is { } length)
+                interpreter.Instance.Check($"Length({code}, {Literal(name)}, {length})");
             owner.Members[member.Symbol.Root()] = member.Length is null
                 ? Part(member, name, code)
-                : interpreter.MemberArray(name, Enumerable.Range(0, member.Length.Value).Select(index => Part(member, $"{name}[{index}]", $"{code}[{index}]")));
+                : interpreter.MemberArray(
+                    name,
+                    Enumerable.Range(0, member.Length.Value).Select(index => Part(member, $"{name}[{index}]", $"{code}[{index}]"))
+                );
         }
     }
 
@@ -78,29 +87,45 @@ internal sealed class Layout
             var targets = byOwner.TryGetValue((derivative.Owner, wanted), out var own) ? [own] : InParts(derivative, wanted, byName);
             foreach (var state in targets)
             {
-                if (paired.TryGetValue(state, out var first)) context.Reporter.Report(Faults.SecondDerivative, member.Location, state.Name, first.Name);
-                else paired[state] = derivative;
+                if (paired.TryGetValue(state, out var first))
+                    context.Reporter.Report(Faults.SecondDerivative, member.Location, state.Name, first.Name);
+                else
+                    paired[state] = derivative;
             }
 
-            if (targets.Count == 0 || targets.Any(state => state.Member.IsFaulty)) member.IsFaulty = true;
-            if (!member.IsFaulty) FitLength(member, targets);
-            if (member.IsFaulty && member.Kind == Kind.ImplicitDerivative) derivative.Owner.Members[member.Symbol.Root()] = Value.Invalid;
-            if (!member.IsFaulty) Derivatives.Add((derivative, targets));
+            if (targets.Count == 0 || targets.Any(state => state.Member.IsFaulty))
+                member.IsFaulty = true;
+            if (!member.IsFaulty)
+                FitLength(member, targets);
+            if (member.IsFaulty && member.Kind == Kind.ImplicitDerivative)
+                derivative.Owner.Members[member.Symbol.Root()] = Value.Invalid;
+            if (!member.IsFaulty)
+                Derivatives.Add((derivative, targets));
         }
 
-        foreach (var state in states.Where(state => !paired.ContainsKey(state))) context.Reporter.Report(Faults.NoDerivative, state.Member.Location, state.Name, state.Member.Name);
+        foreach (var state in states.Where(state => !paired.ContainsKey(state)))
+            context.Reporter.Report(Faults.NoDerivative, state.Member.Location, state.Name, state.Member.Name);
     }
 
     // An owner may give the derivative of its parts' state: by the state's name, or by its path where that is ambiguous.
     private List<Occurrence> InParts(Occurrence derivative, string wanted, ILookup<string, Occurrence> byName)
     {
         string prefix = derivative.Owner.NameOf("");
-        List<Occurrence> found = [.. byName[wanted.Substring(wanted.LastIndexOf('.') + 1)]
-            .Where(state => state.Name.StartsWith(prefix, StringComparison.Ordinal) && new[] { state.Path, state.Name }.Any(path => $".{path}".EndsWith($".{wanted}", StringComparison.Ordinal)))];
+        List<Occurrence> found =
+        [
+            .. byName[wanted.Substring(wanted.LastIndexOf('.') + 1)]
+                .Where(state =>
+                    state.Name.StartsWith(prefix, StringComparison.Ordinal)
+                    && new[] { state.Path, state.Name }.Any(path => $".{path}".EndsWith($".{wanted}", StringComparison.Ordinal))
+                ),
+        ];
         string[] paths = [.. found.Select(state => state.Path).Distinct()];
         if (paths.Length != 1)
         {
-            string problem = paths.Length == 0 ? "is not a [State] of this class or of its parts" : $"could be {Reporter.List(paths)}. Give that path as a string";
+            string problem =
+                paths.Length == 0
+                    ? "is not a [State] of this class or of its parts"
+                    : $"could be {Reporter.List(paths)}. Give that path as a string";
             context.Reporter.Report(Faults.NoSuchState, derivative.Member.Location, derivative.Member.Name, wanted, problem);
         }
 
@@ -110,31 +135,47 @@ internal sealed class Layout
     private void FitLength(AnnotatedMember member, List<Occurrence> states)
     {
         int count = states.Sum(state => state.Member.Length ?? 1);
-        if (member.IsIndexed && member.Length is null) member.Quantity = member.Quantity with { Length = count };
-        if ((member.Length ?? 1) == count) return;
+        if (member.IsIndexed && member.Length is null)
+            member.Quantity = member.Quantity with { Length = count };
+        if ((member.Length ?? 1) == count)
+            return;
         member.IsFaulty = true;
-        context.Reporter.Report(Faults.InvalidLength, member.Location, member.Name, member.IsIndexed
-            ? $"has {member.Length} elements, but its state has {count}. Remove the Length"
-            : $"is one number, but its state has {count} elements. Make it a method of the index, or an array");
+        context.Reporter.Report(
+            Faults.InvalidLength,
+            member.Location,
+            member.Name,
+            member.IsIndexed
+                ? $"has {member.Length} elements, but its state has {count}. Remove the Length"
+                : $"is one number, but its state has {count} elements. Make it a method of the index, or an array"
+        );
     }
 
     // All [Time] members are the same time. The one nearest the model names it and gives its value.
     private void AllocateTime()
     {
         var clocks = Of(Kind.Time).OrderBy(clock => clock.Name.Count(letter => letter == '.')).ToList();
-        if (clocks is [var first, ..]) interpreter.Instance.Allocate(first.Quantity, Code(first));
-        else interpreter.Instance.Allocate(new(Unique("Time", new HashSet<string>(all.Select(occurrence => occurrence.Name))), Kind.Time, null), "0");
-        foreach (var clock in clocks) clock.Owner.Members[clock.Member.Symbol.Root()] = Input(0);
+        if (clocks is [var first, ..])
+            interpreter.Instance.Allocate(first.Quantity, Code(first));
+        else
+            interpreter.Instance.Allocate(
+                new(Unique("Time", new HashSet<string>(all.Select(occurrence => occurrence.Name))), Kind.Time, null),
+                "0"
+            );
+        foreach (var clock in clocks)
+            clock.Owner.Members[clock.Member.Symbol.Root()] = Input(0);
     }
 
     private void Allocate(Occurrence variable)
     {
         int first = firstSlots[variable] = interpreter.Instance.Allocate(variable.Quantity, Code(variable));
-        variable.Owner.Members[variable.Member.Symbol.Root()] = variable.Member.Length is null ? Input(first) : interpreter.MemberArray(variable.Name, SlotsOf(variable).Select(Input));
+        variable.Owner.Members[variable.Member.Symbol.Root()] = variable.Member.Length is null
+            ? Input(first)
+            : interpreter.MemberArray(variable.Name, SlotsOf(variable).Select(Input));
         context.Sources.Code(variable.Member.Symbol);
     }
 
     private Scalar Input(int slot) => new(context.Graph.Leaf(Op.Input, slot));
 
-    private string Code(Occurrence occurrence) => interpreter.Instance.Accessors.Code(occurrence.Owner, occurrence.Member.Symbol, occurrence.Member.Location);
+    private string Code(Occurrence occurrence) =>
+        interpreter.Instance.Accessors.Code(occurrence.Owner, occurrence.Member.Symbol, occurrence.Member.Location);
 }

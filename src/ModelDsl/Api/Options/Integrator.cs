@@ -23,11 +23,13 @@ public sealed class Integrator
     /// <param name="steps">The number of equal steps in each interval, whose error is not checked; null for error control.</param>
     public static Integrator Radau(int points = 3, int? steps = null) => new(new(Scheme(points), Count(steps, nameof(steps))));
 
-    internal static RadauScheme Scheme(int points) => points is >= 1 and <= RadauScheme.MaxPoints
-        ? RadauScheme.With(points)
-        : throw new ProblemException($"The number of Radau points must be from 1 to {RadauScheme.MaxPoints}, but is {points}.");
+    internal static RadauScheme Scheme(int points) =>
+        points is >= 1 and <= RadauScheme.MaxPoints
+            ? RadauScheme.With(points)
+            : throw new ProblemException($"The number of Radau points must be from 1 to {RadauScheme.MaxPoints}, but is {points}.");
 
-    internal static int? Count(int? count, string name) => count is null or (>= 1 and <= MaxSteps)
-        ? count
-        : throw new ProblemException($"The number of {name} in an interval must be from 1 to {MaxSteps}, but is {count}.");
+    internal static int? Count(int? count, string name) =>
+        count is null or (>= 1 and <= MaxSteps)
+            ? count
+            : throw new ProblemException($"The number of {name} in an interval must be from 1 to {MaxSteps}, but is {count}.");
 }

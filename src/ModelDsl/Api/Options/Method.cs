@@ -16,5 +16,6 @@ public sealed class Method
     /// <summary>The states at Radau points are variables too, and the model's equations there are constraints.</summary>
     /// <param name="points">The points in an element, from 1 to 5.</param>
     /// <param name="elements">The number of equal elements in each interval, whose error is not checked; null for error control.</param>
-    public static Method Collocation(int points = 3, int? elements = null) => new(new(Integrator.Scheme(points), Integrator.Count(elements, nameof(elements)), Collocates: true));
+    public static Method Collocation(int points = 3, int? elements = null) =>
+        new(new(Integrator.Scheme(points), Integrator.Count(elements, nameof(elements)), Collocates: true));
 }

@@ -6,7 +6,10 @@ public sealed record SimulateOptions
     /// <summary>The relative part of a step's error.</summary>
     public double RelativeTolerance { get; init; } = 1e-8;
 
-    /// <summary>The absolute part. By default it is 1e-6 times the relative tolerance times the variable's size: its Nominal, or else 1 or a smaller start.</summary>
+    /// <summary>
+    /// The absolute part. By default it is 1e-6 times the relative tolerance times the variable's size: its Nominal, or else 1 or a
+    /// smaller start.
+    /// </summary>
     public double? AbsoluteTolerance { get; init; }
 
     /// <summary>The most threads. By default, one for each core. No bit of the result depends on it.</summary>
@@ -21,7 +24,12 @@ public sealed record SimulateOptions
     internal SimulateOptions Checked()
     {
         OptionRules.Tolerance(RelativeTolerance, nameof(RelativeTolerance));
-        OptionRules.Require(AbsoluteTolerance is null or (> 0 and < double.PositiveInfinity), nameof(AbsoluteTolerance), "positive and finite", AbsoluteTolerance);
+        OptionRules.Require(
+            AbsoluteTolerance is null or (> 0 and < double.PositiveInfinity),
+            nameof(AbsoluteTolerance),
+            "positive and finite",
+            AbsoluteTolerance
+        );
         OptionRules.Threads(Threads);
         return this;
     }

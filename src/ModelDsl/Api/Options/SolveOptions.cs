@@ -16,7 +16,9 @@ public sealed record SolveOptions
     /// <summary>The largest error in the scaled optimality conditions. Error control follows it too.</summary>
     public double Tolerance { get; init; } = 1e-8;
 
-    /// <summary>How far bounds and path constraints may be left between the nodes, in their own units. Null checks them at the nodes only.</summary>
+    /// <summary>
+    /// How far bounds and path constraints may be left between the nodes, in their own units. Null checks them at the nodes only.
+    /// </summary>
     public double? PathTolerance { get; init; }
 
     /// <summary>The most iterations, over all refinements.</summary>
@@ -25,7 +27,9 @@ public sealed record SolveOptions
     /// <summary>The most threads. By default, one for each core. No bit of the result depends on it.</summary>
     public int Threads { get; init; } = Environment.ProcessorCount;
 
-    /// <summary>The ranks that share the scenarios, each with its own threads. All must make the same call, and all get the whole solution.</summary>
+    /// <summary>
+    /// The ranks that share the scenarios, each with its own threads. All must make the same call, and all get the whole solution.
+    /// </summary>
     public Cluster? Cluster { get; init; }
 
     /// <summary>Called at the start of each iteration, on the thread that called Solve.</summary>
@@ -43,18 +47,40 @@ public sealed record SolveOptions
     /// <summary>The factorization, for tests and benchmarks; null to suit the program.</summary>
     internal Factoring? Factoring { get; init; }
 
-    internal SolveSettings CheckedForLoop() => Cluster is null
-        ? Checked()
-        : throw new ProblemException("A controller or an estimator runs in one process, so it cannot use a Cluster. Leave it out of the options.");
+    internal SolveSettings CheckedForLoop() =>
+        Cluster is null
+            ? Checked()
+            : throw new ProblemException(
+                "A controller or an estimator runs in one process, so it cannot use a Cluster. Leave it out of the options."
+            );
 
     internal SolveSettings Checked()
     {
         OptionRules.Tolerance(Tolerance, nameof(Tolerance));
-        OptionRules.Require(PathTolerance is null or (> 0 and < double.PositiveInfinity), nameof(PathTolerance), "positive and finite", PathTolerance);
+        OptionRules.Require(
+            PathTolerance is null or (> 0 and < double.PositiveInfinity),
+            nameof(PathTolerance),
+            "positive and finite",
+            PathTolerance
+        );
         OptionRules.Require(MaxIterations >= 0, nameof(MaxIterations), "at least 0", MaxIterations);
         OptionRules.Threads(Threads);
         OptionRules.Require(Method is not null, nameof(Method), "given", "null");
         OptionRules.Require(Solver is not null, nameof(Solver), "given", "null");
-        return new(Method.Discretization, Solver.Settings, Tolerance, PathTolerance, MaxIterations, Threads, Log is null ? Progress : new IterationLog(Log).Write + Progress, CancellationToken) { Sqp = (Solver as Solver.SqpChoice)?.Variant, Factoring = Factoring, Lanes = Lanes };
+        return new(
+            Method.Discretization,
+            Solver.Settings,
+            Tolerance,
+            PathTolerance,
+            MaxIterations,
+            Threads,
+            Log is null ? Progress : new IterationLog(Log).Write + Progress,
+            CancellationToken
+        )
+        {
+            Sqp = (Solver as Solver.SqpChoice)?.Variant,
+            Factoring = Factoring,
+            Lanes = Lanes,
+        };
     }
 }

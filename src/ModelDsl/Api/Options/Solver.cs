@@ -18,7 +18,10 @@ public class Solver
     /// <summary>Sequential quadratic programming with exact second derivatives. The interior-point method solves its subproblems.</summary>
     public static SqpChoice Sqp { get; } = new(new(IsFeasible: false));
 
-    /// <summary>Sequential quadratic programming in which no defect or residual ever changes its sign, and an inequality that holds at the guess always does.</summary>
+    /// <summary>
+    /// Sequential quadratic programming in which no defect or residual ever changes its sign, and an inequality that holds at the guess
+    /// always does.
+    /// </summary>
     public static SqpChoice FeasibleSqp { get; } = new(new(IsFeasible: true));
 
     internal IpoptSettings? Settings { get; }
@@ -31,7 +34,10 @@ public class Solver
 
         internal SqpSettings Variant { get; }
 
-        /// <summary>With quasi-Newton updates in place of the exact Hessian: damped BFGS for each interval of each scenario, and a sparse update for large blocks.</summary>
+        /// <summary>
+        /// With quasi-Newton updates in place of the exact Hessian: damped BFGS for each interval of each scenario, and a sparse update
+        /// for large blocks.
+        /// </summary>
         public SqpChoice WithBfgs() => new(Variant with { IsQuasiNewton = true });
     }
 
@@ -63,7 +69,15 @@ public class Solver
         {
             ArgumentNullException.ThrowIfNull(name);
             ArgumentNullException.ThrowIfNull(value);
-            return new(settings with { Options = (settings.Options?.ToImmutableSortedDictionary(StringComparer.Ordinal) ?? ImmutableSortedDictionary.Create<string, object>(StringComparer.Ordinal)).SetItem(name, value) });
+            return new(
+                settings with
+                {
+                    Options = (
+                        settings.Options?.ToImmutableSortedDictionary(StringComparer.Ordinal)
+                        ?? ImmutableSortedDictionary.Create<string, object>(StringComparer.Ordinal)
+                    ).SetItem(name, value),
+                }
+            );
         }
     }
 }

@@ -19,38 +19,52 @@ internal sealed class Chart(string across, bool isLogarithmic = false)
         svg circle { fill: #c83c28; }
         """;
 
-    private const int Width = 360, Height = 200, Top = 6, Right = Width - 8, Bottom = Height - 40, MinLeft = 52, TickLength = 5;
+    private const int Width = 360,
+        Height = 200,
+        Top = 6,
+        Right = Width - 8,
+        Bottom = Height - 40,
+        MinLeft = 52,
+        TickLength = 5;
     private const double LetterWidth = 7.2;
 
     private readonly List<(string Element, string Class, (double X, double Y)[] Points)> marks = [];
 
-    public Chart Line(IEnumerable<(double X, double Y)> points, bool isSecond = false) => Add("polyline", isSecond ? "second" : "line", points);
+    public Chart Line(IEnumerable<(double X, double Y)> points, bool isSecond = false) =>
+        Add("polyline", isSecond ? "second" : "line", points);
 
     public Chart Limit(double from, double to, double level) => Add("polyline", "limit", [(from, level), (to, level)]);
 
     public Chart Dots(IEnumerable<(double X, double Y)> points) => Add("circle", "", points);
 
-    public Chart Band(IEnumerable<(double X, double Y)> lower, IEnumerable<(double X, double Y)> upper) => Add("polygon", "band", lower.Concat(upper.Reverse()));
+    public Chart Band(IEnumerable<(double X, double Y)> lower, IEnumerable<(double X, double Y)> upper) =>
+        Add("polygon", "band", lower.Concat(upper.Reverse()));
 
     public Chart Bars(IEnumerable<(double From, double To, double Height)> bars)
     {
-        foreach (var (from, to, height) in bars) Add("polygon", "bar", [(from, 0), (from, height), (to, height), (to, 0)]);
+        foreach (var (from, to, height) in bars)
+            Add("polygon", "bar", [(from, 0), (from, height), (to, height), (to, 0)]);
         return this;
     }
 
     public string ToSvg()
     {
         var points = marks.SelectMany(mark => mark.Points);
-        Axis sideways = new(points.Select(point => point.X), margin: 0.01), upwards = new(points.Select(point => point.Y), margin: 0.04, isLogarithmic);
+        Axis sideways = new(points.Select(point => point.X), margin: 0.01),
+            upwards = new(points.Select(point => point.Y), margin: 0.04, isLogarithmic);
         var levels = upwards.Ticks(gaps: 6);
         double left = levels.Select(tick => Math.Ceiling(LetterWidth * tick.Label.Length) + 2 * TickLength).Append(MinLeft).Max();
-        var places = sideways.Ticks(gaps: 6) is var many && many.Sum(tick => LetterWidth * (tick.Label.Length + 3)) < Right - left ? many : sideways.Ticks(gaps: 3);
+        var places =
+            sideways.Ticks(gaps: 6) is var many && many.Sum(tick => LetterWidth * (tick.Label.Length + 3)) < Right - left
+                ? many
+                : sideways.Ticks(gaps: 3);
         double X(double share) => Math.Round(left + share * (Right - left), 1);
         double Y(double share) => Math.Round(Bottom - share * (Bottom - Top), 1);
 
-        string Mark(string element, string name, IEnumerable<(double X, double Y)> pixels) => element == "circle"
-            ? string.Concat(pixels.Select(pixel => Invariant($"""<circle cx="{pixel.X}" cy="{pixel.Y}" r="2.5"/>""")))
-            : $"""<{element} class="{name}" points="{string.Join(' ', pixels.Select(pixel => Invariant($"{pixel.X},{pixel.Y}")))}"/>""";
+        string Mark(string element, string name, IEnumerable<(double X, double Y)> pixels) =>
+            element == "circle"
+                ? string.Concat(pixels.Select(pixel => Invariant($"""<circle cx="{pixel.X}" cy="{pixel.Y}" r="2.5"/>""")))
+                : $"""<{element} class="{name}" points="{string.Join(' ', pixels.Select(pixel => Invariant($"{pixel.X},{pixel.Y}")))}"/>""";
 
         return string.Concat([
             Invariant($"""<svg width="{Width}" height="{Height}"><path class="frame" d="M{left},{Top}H{Right}V{Bottom}H{left}z"""),
@@ -58,18 +72,30 @@ internal sealed class Chart(string across, bool isLogarithmic = false)
             .. places.Select(tick => Invariant($"M{X(tick.Share)},{Bottom}v{TickLength}")),
             "\"/>",
             .. levels.Select(tick => Text(left - TickLength - 3, Y(tick.Share), "end", tick.Label)),
-            .. places.Select(tick => Text(Math.Min(X(tick.Share), Width - LetterWidth * tick.Label.Length / 2), Bottom + 14, "middle", tick.Label)),
+            .. places.Select(tick =>
+                Text(Math.Min(X(tick.Share), Width - LetterWidth * tick.Label.Length / 2), Bottom + 14, "middle", tick.Label)
+            ),
             Text(X(0.5), Bottom + 30, "middle", across),
-            .. marks.Select(mark => Mark(mark.Element, mark.Class, mark.Points.Select(point => (X(sideways.Share(point.X)), Y(upwards.Share(point.Y)))))),
-            "</svg>"]);
+            .. marks.Select(mark =>
+                Mark(mark.Element, mark.Class, mark.Points.Select(point => (X(sideways.Share(point.X)), Y(upwards.Share(point.Y)))))
+            ),
+            "</svg>",
+        ]);
     }
 
     /// <summary>Text with its middle at the height y.</summary>
-    private static string Text(double x, double y, string anchor, string text) => Invariant($"""<text x="{x:0.#}" y="{y + 4:0.#}" text-anchor="{anchor}">{text}</text>""");
+    private static string Text(double x, double y, string anchor, string text) =>
+        Invariant($"""<text x="{x:0.#}" y="{y + 4:0.#}" text-anchor="{anchor}">{text}</text>""");
 
     private Chart Add(string element, string name, IEnumerable<(double X, double Y)> points)
     {
-        marks.Add((element, name, [.. points.Where(point => Math.Abs(point.X) < 1e300 && Math.Abs(point.Y) < 1e300 && (point.Y > 0 || !isLogarithmic))]));
+        marks.Add(
+            (
+                element,
+                name,
+                [.. points.Where(point => Math.Abs(point.X) < 1e300 && Math.Abs(point.Y) < 1e300 && (point.Y > 0 || !isLogarithmic))]
+            )
+        );
         return this;
     }
 }

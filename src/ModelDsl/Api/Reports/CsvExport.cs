@@ -18,32 +18,43 @@ internal static class CsvExport
         AtomicFile.Write(path, stream =>
         {
             // The byte-order mark tells a spreadsheet that labels are UTF-8.
-            using var text = new StreamWriter(stream, new UTF8Encoding(encoderShouldEmitUTF8Identifier: true), leaveOpen: true) { NewLine = "\n" };
-            using var writer = new Sep(',').Writer(options => options with { Escape = true, CultureInfo = CultureInfo.InvariantCulture }).To(text, leaveOpen: true);
+            using var text = new StreamWriter(stream, new UTF8Encoding(encoderShouldEmitUTF8Identifier: true), leaveOpen: true)
+            {
+                NewLine = "\n",
+            };
+            using var writer = new Sep(',')
+                .Writer(options => options with { Escape = true, CultureInfo = CultureInfo.InvariantCulture })
+                .To(text, leaveOpen: true);
             for (int scenario = 0; scenario < scenarios.Count; scenario++)
             {
                 foreach (var (node, time) in table.Times.Index())
                 {
                     using var row = writer.NewRow();
                     row["Scenario"].Format(scenario);
-                    if (scenarios.Labels.Length > 0) row["Label"].Set(AsText(scenarios.Labels[scenario]));
+                    if (scenarios.Labels.Length > 0)
+                        row["Label"].Set(AsText(scenarios.Labels[scenario]));
                     row["Weight"].Format(scenarios.Weights[scenario]);
                     row["Time"].Format(time);
-                    foreach (var (name, values) in profiles) Set(row[name], values[scenario][node]);
-                    foreach (var (name, values) in parameters) Set(row[name], values[scenario]);
+                    foreach (var (name, values) in profiles)
+                        Set(row[name], values[scenario][node]);
+                    foreach (var (name, values) in parameters)
+                        Set(row[name], values[scenario]);
                 }
             }
         });
     }
 
-    private static string Heading(RunTable table, int quantity) => table.Model.Name(quantity) is var name && OwnNames.Contains(name, StringComparer.OrdinalIgnoreCase) ? $"Model.{name}" : name;
+    private static string Heading(RunTable table, int quantity) =>
+        table.Model.Name(quantity) is var name && OwnNames.Contains(name, StringComparer.OrdinalIgnoreCase) ? $"Model.{name}" : name;
 
     /// <summary>A spreadsheet would run a label that begins like a formula.</summary>
     private static string AsText(string label) => label is ['=' or '+' or '-' or '@' or '\t' or '\r', ..] ? $"'{label}" : label;
 
     private static void Set(SepWriter.Col cell, double value)
     {
-        if (double.IsNaN(value)) cell.Set("");
-        else cell.Format(value);
+        if (double.IsNaN(value))
+            cell.Set("");
+        else
+            cell.Format(value);
     }
 }

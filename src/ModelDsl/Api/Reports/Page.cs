@@ -26,15 +26,24 @@ internal sealed class Page
     private readonly StringBuilder html = new();
 
     public Page(string title) =>
-        html.Append(CultureInfo.InvariantCulture, $"<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><title>{Escaped(title)}</title><style>\n{Style}\n{Chart.Style}\n</style></head><body>\n<h1>{Escaped(title)}</h1>\n");
+        html.Append(
+            CultureInfo.InvariantCulture,
+            $"<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><title>{Escaped(title)}</title><style>\n{Style}\n"
+                + $"{Chart.Style}\n</style></head><body>\n<h1>{Escaped(title)}</h1>\n"
+        );
 
-    public void Verdict(bool isGood, string status, string message) => html.Append(CultureInfo.InvariantCulture, $"<p class=\"{(isGood ? "good" : "bad")}\"><b>{Escaped(status)}.</b> {Escaped(message)}</p>\n");
+    public void Verdict(bool isGood, string status, string message) =>
+        html.Append(
+            CultureInfo.InvariantCulture,
+            $"<p class=\"{(isGood ? "good" : "bad")}\"><b>{Escaped(status)}.</b> {Escaped(message)}</p>\n"
+        );
 
     public void Section(string title) => html.Append(CultureInfo.InvariantCulture, $"<h2>{Escaped(title)}</h2>\n");
 
     public void Text(string text) => html.Append(CultureInfo.InvariantCulture, $"<p>{Escaped(text)}</p>\n");
 
-    public void Figure(string caption, Chart chart) => html.Append(CultureInfo.InvariantCulture, $"<figure><figcaption>{Escaped(caption)}</figcaption>{chart.ToSvg()}</figure>\n");
+    public void Figure(string caption, Chart chart) =>
+        html.Append(CultureInfo.InvariantCulture, $"<figure><figcaption>{Escaped(caption)}</figcaption>{chart.ToSvg()}</figure>\n");
 
     /// <summary>Cells are text or numbers; null is an empty one.</summary>
     public void Table(string[] headings, IEnumerable<object?[]> rows)
@@ -42,14 +51,27 @@ internal sealed class Page
         var all = rows.ToList();
         string Class(int column) => all.Any(row => row[column] is string) ? "" : " class=\"number\"";
         string[] classes = [.. headings.Select((_, column) => Class(column))];
-        html.Append("<table><tr>").AppendJoin("", headings.Select((heading, column) => $"<th{classes[column]}>{Escaped(heading)}</th>")).Append("</tr>\n");
+        html.Append("<table><tr>")
+            .AppendJoin("", headings.Select((heading, column) => $"<th{classes[column]}>{Escaped(heading)}</th>"))
+            .Append("</tr>\n");
         foreach (object?[] row in all.Take(MaxRows))
-            html.Append("<tr>").AppendJoin("", row.Select((cell, column) => $"<td{classes[column]}>{Escaped(cell is double number ? number.ToString("G6", CultureInfo.InvariantCulture) : $"{cell}")}</td>")).Append("</tr>\n");
+            html.Append("<tr>")
+                .AppendJoin(
+                    "",
+                    row.Select(
+                        (cell, column) =>
+                            $"<td{classes[column]}>"
+                            + $"{Escaped(cell is double number ? number.ToString("G6", CultureInfo.InvariantCulture) : $"{cell}")}</td>"
+                    )
+                )
+                .Append("</tr>\n");
         html.Append("</table>\n");
-        if (all.Count > MaxRows) Text($"And {all.Count - MaxRows} more.");
+        if (all.Count > MaxRows)
+            Text($"And {all.Count - MaxRows} more.");
     }
 
-    public void Write(string path) => AtomicFile.Write(path, stream => stream.Write(Encoding.UTF8.GetBytes(html.Append("</body></html>\n").ToString())));
+    public void Write(string path) =>
+        AtomicFile.Write(path, stream => stream.Write(Encoding.UTF8.GetBytes(html.Append("</body></html>\n").ToString())));
 
     private static string Escaped(string text) => WebUtility.HtmlEncode(text);
 }

@@ -12,26 +12,42 @@ internal static class RunSections
 
     private const int Bins = 24;
 
-    public static string Title(RunTable table, int quantity) => table.Model.Quantities[quantity] is var info && string.IsNullOrWhiteSpace(info.Unit) ? info.Name : $"{info.Name} [{info.Unit}]";
+    public static string Title(RunTable table, int quantity) =>
+        table.Model.Quantities[quantity] is var info && string.IsNullOrWhiteSpace(info.Unit) ? info.Name : $"{info.Name} [{info.Unit}]";
 
     public static string Scenario(RunTable table, int scenario) => Faults.Scenario(table.Spec, scenario);
 
     /// <summary>At most some of a list, evenly spread, with both ends.</summary>
-    public static T[] Thinned<T>(IReadOnlyList<T> all, int most = MaxTimes) => all.Count <= most ? [.. all] : [.. Enumerable.Range(0, most).Select(i => all[(int)((long)i * (all.Count - 1) / (most - 1))])];
+    public static T[] Thinned<T>(IReadOnlyList<T> all, int most = MaxTimes) =>
+        all.Count <= most ? [.. all] : [.. Enumerable.Range(0, most).Select(i => all[(int)((long)i * (all.Count - 1) / (most - 1))])];
 
     /// <summary>A table of quantities that have one value in each scenario.</summary>
     public static void Values(Page page, RunTable table, IEnumerable<(int Quantity, double[] Values)> rows)
     {
         double[] weights = table.Spec.Scenarios.Weights;
-        var all = rows.Select(row => (Name: Title(table, row.Quantity), Mean: row.Values.Zip(weights, (value, weight) => value * weight).Sum(), Least: row.Values.Min(), Greatest: row.Values.Max())).ToList();
-        if (all.All(row => row.Least == row.Greatest)) page.Table(["Quantity", "Value"], all.Select(row => new object?[] { row.Name, row.Least }));
-        else page.Table(["Quantity", "Mean", "Least", "Greatest"], all.Select(row => new object?[] { row.Name, row.Mean, row.Least, row.Greatest }));
+        var all = rows.Select(row =>
+                (
+                    Name: Title(table, row.Quantity),
+                    Mean: row.Values.Zip(weights, (value, weight) => value * weight).Sum(),
+                    Least: row.Values.Min(),
+                    Greatest: row.Values.Max()
+                )
+            )
+            .ToList();
+        if (all.All(row => row.Least == row.Greatest))
+            page.Table(["Quantity", "Value"], all.Select(row => new object?[] { row.Name, row.Least }));
+        else
+            page.Table(
+                ["Quantity", "Mean", "Least", "Greatest"],
+                all.Select(row => new object?[] { row.Name, row.Mean, row.Least, row.Greatest })
+            );
     }
 
     public static void Trajectories(Page page, RunTable table)
     {
         int[] profiles = table.Profiles;
-        if (profiles.Length == 0) return;
+        if (profiles.Length == 0)
+            return;
         page.Section(table.Spec.IsStatic ? "Values" : "Trajectories");
         if (table.Spec.IsStatic)
         {
@@ -39,32 +55,67 @@ internal static class RunSections
             return;
         }
 
-        page.Text((table.Trajectories.Count > 1 ? "The line is the median across the scenarios, the dark band holds 80% of their weight, and the light one all. " : "") + "Dashed lines are limits."
-            + (profiles.Length > MaxCharts ? $" Of {profiles.Length} quantities, {MaxCharts} are shown; WriteCsv has all." : ""));
+        page.Text(
+            (
+                table.Trajectories.Count > 1
+                    ? "The line is the median across the scenarios, the dark band holds 80% of their weight, and the light one all. "
+                    : ""
+            )
+                + "Dashed lines are limits."
+                + (profiles.Length > MaxCharts ? $" Of {profiles.Length} quantities, {MaxCharts} are shown; WriteCsv has all." : "")
+        );
 
         // A long array must not crowd out the rest, so each name gives its first element before any gives a second.
-        var shown = profiles.GroupBy(quantity => table.Model.Name(quantity).Split('[')[0]).SelectMany(array => Thinned([.. array], MaxCharts).Index()).OrderBy(element => element.Index).Take(MaxCharts).Select(element => element.Item);
-        foreach (int quantity in profiles.Intersect(shown)) page.Figure(Title(table, quantity), Trajectory(table, quantity));
+        var shown = profiles
+            .GroupBy(quantity => table.Model.Name(quantity).Split('[')[0])
+            .SelectMany(array => Thinned([.. array], MaxCharts).Index())
+            .OrderBy(element => element.Index)
+            .Take(MaxCharts)
+            .Select(element => element.Item);
+        foreach (int quantity in profiles.Intersect(shown))
+            page.Figure(Title(table, quantity), Trajectory(table, quantity));
     }
 
     public static void Costs(Page page, ScenarioValues costs)
     {
-        if (costs.Count == 1 || !costs.All(double.IsFinite)) return;
+        if (costs.Count == 1 || !costs.All(double.IsFinite))
+            return;
         page.Section("The objective across the scenarios");
-        var (least, greatest) = (costs.Min(), costs.Max());
-        page.Table(["Mean", "Standard deviation", "Least", "5%", "Median", "95%", "Greatest"], [[costs.Mean, costs.StandardDeviation, least, costs.Quantile(0.05), costs.Quantile(0.5), costs.Quantile(0.95), greatest]]);
+        double least = costs.Min();
+        double greatest = costs.Max();
+        page.Table(
+            ["Mean", "Standard deviation", "Least", "5%", "Median", "95%", "Greatest"],
+            [
+                [costs.Mean, costs.StandardDeviation, least, costs.Quantile(0.05), costs.Quantile(0.5), costs.Quantile(0.95), greatest],
+            ]
+        );
         double width = (greatest - least) / Bins;
-        if (!(width > 1e-12 * Math.Abs(greatest))) return;
+        if (!(width > 1e-12 * Math.Abs(greatest)))
+            return;
         var bins = costs.Zip(costs.Weights).GroupBy(cost => Math.Min((int)((cost.First - least) / width), Bins - 1), cost => cost.Second);
-        page.Figure("Weight", new Chart("objective").Bars(bins.Select(bin => (least + bin.Key * width, least + (bin.Key + 1) * width, bin.Sum()))));
+        page.Figure(
+            "Weight",
+            new Chart("objective").Bars(bins.Select(bin => (least + bin.Key * width, least + (bin.Key + 1) * width, bin.Sum())))
+        );
     }
 
-    public static void Violations(Page page, RunTable table, IEnumerable<(string Constraint, double Excess, int Scenario, double? Time, double Probability)> checks)
+    public static void Violations(
+        Page page,
+        RunTable table,
+        IEnumerable<(string Constraint, double Excess, int Scenario, double? Time, double Probability)> checks
+    )
     {
         page.Section("Limits that are passed, also between the nodes");
         var passed = checks.Where(check => check.Probability > 0).OrderByDescending(check => check.Probability).ToList();
-        if (passed.Count == 0) page.Text("None by more than 1e-6.");
-        else page.Table(["Limit", "Largest excess", "In scenario", "At time", "Probability"], passed.Select(check => new object?[] { check.Constraint, check.Excess, Scenario(table, check.Scenario), check.Time, check.Probability }));
+        if (passed.Count == 0)
+            page.Text("None by more than 1e-6.");
+        else
+            page.Table(
+                ["Limit", "Largest excess", "In scenario", "At time", "Probability"],
+                passed.Select(check =>
+                    new object?[] { check.Constraint, check.Excess, Scenario(table, check.Scenario), check.Time, check.Probability }
+                )
+            );
     }
 
     private static Chart Trajectory(RunTable table, int quantity)
@@ -72,21 +123,45 @@ internal static class RunSections
         var spec = table.Spec;
         double[] times = Thinned(table.Times);
         double[][] values = table.Values(quantity, times);
-        ScenarioValues[] across = [.. times.Select((_, node) => new ScenarioValues([.. values.Select(row => row[node])], spec.Scenarios.Weights))];
-        bool isHeld = table.Model.Quantities[quantity].Kind is QuantityKind.Control or QuantityKind.Parameter && !spec.RampedControls.Contains(quantity);
-        IEnumerable<(double, double)> At(double level) => across.Select(node => node.Quantile(level)).SelectMany((value, node) =>
-            isHeld && node + 1 < times.Length ? [(times[node], value), (times[node + 1], value)] : new[] { (times[node], value) });
+        ScenarioValues[] across =
+        [
+            .. times.Select((_, node) => new ScenarioValues([.. values.Select(row => row[node])], spec.Scenarios.Weights)),
+        ];
+        bool isHeld =
+            table.Model.Quantities[quantity].Kind is QuantityKind.Control or QuantityKind.Parameter
+            && !spec.RampedControls.Contains(quantity);
+        IEnumerable<(double, double)> At(double level) =>
+            across
+                .Select(node => node.Quantile(level))
+                .SelectMany(
+                    (value, node) =>
+                        isHeld && node + 1 < times.Length
+                            ? [(times[node], value), (times[node + 1], value)]
+                            : new[] { (times[node], value) }
+                );
         var chart = new Chart("time");
-        if (values.Length > 1) chart.Band(At(0), At(1)).Band(At(0.1), At(0.9));
+        if (values.Length > 1)
+            chart.Band(At(0), At(1)).Band(At(0.1), At(0.9));
         chart.Line(At(0.5));
 
         // A limit that is far away would flatten the profile.
         double[] seen = [.. values.SelectMany(row => row).Where(double.IsFinite).DefaultIfEmpty()];
-        var (least, greatest) = (seen.Min(), seen.Max());
+        double least = seen.Min();
+        double greatest = seen.Max();
         double reach = Math.Max(greatest - least, 0.01 * Math.Abs(greatest));
-        var limits = spec.Constraints.Where(constraint => constraint is { IsPath: true, Form.Parts: [var part] } && part.Sample.Quantity == quantity)
-            .SelectMany(constraint => new[] { constraint.Min, constraint.Max }.Select(side => (side - constraint.Form.Constant) / constraint.Form.Parts[0].Factor));
-        foreach (double level in limits.Append(spec.OwnBounds(quantity).Lower).Append(spec.OwnBounds(quantity).Upper).Where(level => level >= least - reach && level <= greatest + reach).Distinct().Take(4))
+        var limits = spec
+            .Constraints.Where(constraint => constraint is { IsPath: true, Form.Parts: [var part] } && part.Sample.Quantity == quantity)
+            .SelectMany(constraint =>
+                new[] { constraint.Min, constraint.Max }.Select(side => (side - constraint.Form.Constant) / constraint.Form.Parts[0].Factor)
+            );
+        foreach (
+            double level in limits
+                .Append(spec.OwnBounds(quantity).Lower)
+                .Append(spec.OwnBounds(quantity).Upper)
+                .Where(level => level >= least - reach && level <= greatest + reach)
+                .Distinct()
+                .Take(4)
+        )
             chart.Limit(0, times[^1], level);
         return chart;
     }

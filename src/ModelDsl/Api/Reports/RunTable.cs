@@ -16,16 +16,34 @@ internal sealed class RunTable(Trajectories trajectories, IntegratorSettings int
     public IReadOnlyList<double> Times => times;
 
     /// <summary>What may change with time: controls, states, algebraic variables, outputs, and parameters that have a profile.</summary>
-    public int[] Profiles => [.. Model.All(QuantityKind.Control), .. Model.All(QuantityKind.State), .. Model.All(QuantityKind.Algebraic), .. Model.All(QuantityKind.Output), .. Spec.Profiles.Keys.Where(IsParameter)];
+    public int[] Profiles =>
+        [
+            .. Model.All(QuantityKind.Control),
+            .. Model.All(QuantityKind.State),
+            .. Model.All(QuantityKind.Algebraic),
+            .. Model.All(QuantityKind.Output),
+            .. Spec.Profiles.Keys.Where(IsParameter),
+        ];
 
     /// <summary>The parameters that are decided, or that the scenarios vary.</summary>
-    public int[] Parameters => [.. Model.All(QuantityKind.Parameter).Where(slot => Spec.IsFree(slot) || Spec.Scenarios.Slots.Contains(slot)).Except(Spec.Profiles.Keys)];
+    public int[] Parameters =>
+        [
+            .. Model
+                .All(QuantityKind.Parameter)
+                .Where(slot => Spec.IsFree(slot) || Spec.Scenarios.Slots.Contains(slot))
+                .Except(Spec.Profiles.Keys),
+        ];
 
     /// <summary>By scenario and time.</summary>
     public double[][] Values(int quantity, IReadOnlyList<double>? at = null)
     {
         using var sampler = new TermSampler(trajectories, integration, quantity);
-        return [.. Enumerable.Range(0, trajectories.Count).Select(scenario => (at ?? times).Select(time => sampler.At(scenario, time)).ToArray())];
+        return
+        [
+            .. Enumerable
+                .Range(0, trajectories.Count)
+                .Select(scenario => (at ?? times).Select(time => sampler.At(scenario, time)).ToArray()),
+        ];
     }
 
     public double[] Profile(int quantity, int scenario, double[] at)
@@ -35,7 +53,14 @@ internal sealed class RunTable(Trajectories trajectories, IntegratorSettings int
     }
 
     /// <summary>By scenario.</summary>
-    public double[] Parameter(int slot) => [.. Enumerable.Range(0, trajectories.Count).Select(scenario => trajectories.Holds(slot) ? trajectories[scenario][trajectories.Place(0, slot)] : Spec.Scenarios.Value(scenario, slot))];
+    public double[] Parameter(int slot) =>
+        [
+            .. Enumerable
+                .Range(0, trajectories.Count)
+                .Select(scenario =>
+                    trajectories.Holds(slot) ? trajectories[scenario][trajectories.Place(0, slot)] : Spec.Scenarios.Value(scenario, slot)
+                ),
+        ];
 
     private bool IsParameter(int slot) => Model.Quantities[slot].Kind == QuantityKind.Parameter;
 }

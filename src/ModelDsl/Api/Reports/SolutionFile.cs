@@ -10,32 +10,50 @@ internal static class SolutionFile
 {
     public static void Write(SolveResult result, RunTable table, string path)
     {
-        var (trajectories, spec, model) = (table.Trajectories, table.Spec, table.Model);
+        var trajectories = table.Trajectories;
+        var spec = table.Spec;
+        var model = table.Model;
         var parameters = table.Parameters.ToDictionary(model.Name, table.Parameter);
         int[] ramped = [.. spec.RampedControls];
         SavedScenario Scenario(int s)
         {
-            double[] Profile(int argument) => [.. trajectories.Times.Select((_, node) => trajectories[s][trajectories.Place(node, argument)])];
+            double[] Profile(int argument) =>
+                [.. trajectories.Times.Select((_, node) => trajectories[s][trajectories.Place(node, argument)])];
             return new(
                 spec.Scenarios.Weights[s],
                 parameters.ToDictionary(parameter => parameter.Key, parameter => parameter.Value[s]),
                 Variables(spec).ToDictionary(model.Name, Profile),
                 ramped.ToDictionary(model.Name, slot => Profile(trajectories.Arguments.ChangeOf(slot))),
-                spec.Scenarios.Labels.ElementAtOrDefault(s));
+                spec.Scenarios.Labels.ElementAtOrDefault(s)
+            );
         }
 
         var saved = new SavedSolution(
-            SavedSolution.FormatName, SavedSolution.LatestVersion, model.ModelType.Name, result.Status.ToString(), result.Objective, trajectories.Times, [.. Enumerable.Range(0, trajectories.Count).Select(Scenario)]);
+            SavedSolution.FormatName,
+            SavedSolution.LatestVersion,
+            model.ModelType.Name,
+            result.Status.ToString(),
+            result.Objective,
+            trajectories.Times,
+            [.. Enumerable.Range(0, trajectories.Count).Select(Scenario)]
+        );
         AtomicFile.Write(path, stream => JsonSerializer.Serialize(stream, saved, SavedSolutionContext.Default.SavedSolution));
     }
 
-    /// <summary>What the file lacks stays as the problem has it, and what the model lacks is passed over, so a file outlasts changes of its model.</summary>
+    /// <summary>
+    /// What the file lacks stays as the problem has it, and what the model lacks is passed over, so a file outlasts changes of its
+    /// model.
+    /// </summary>
     public static SolveResult Read(string path, ProblemSpec problem)
     {
         var file = TextFile.Read(path);
         var saved = Parse(file);
         var model = problem.Model;
-        var spec = new ProblemSpec(model, problem.Instance, new(problem.Scenarios.Common, [], [], ScenarioRules.EqualWeights(saved.Scenarios.Length)))
+        var spec = new ProblemSpec(
+            model,
+            problem.Instance,
+            new(problem.Scenarios.Common, [], [], ScenarioRules.EqualWeights(saved.Scenarios.Length))
+        )
         {
             NodeTimes = saved.Times,
             Priors = problem.Priors,
@@ -47,20 +65,34 @@ internal static class SolutionFile
         {
             void Take(string name, double[]? values, int argument, int count)
             {
-                if (values?.Length != count || !values.All(double.IsFinite)) throw file.Error($"{name} in scenario {s} must have {count} finite values to serve as a guess.");
-                for (int node = 0; node < count; node++) trajectories[s][trajectories.Place(node, argument)] = values[node];
+                if (values?.Length != count || !values.All(double.IsFinite))
+                    throw file.Error($"{name} in scenario {s} must have {count} finite values to serve as a guess.");
+                for (int node = 0; node < count; node++)
+                    trajectories[s][trajectories.Place(node, argument)] = values[node];
                 found++;
             }
 
-            foreach (int slot in Variables(spec).Where(slot => scenario.Values.ContainsKey(model.Name(slot)))) Take(model.Name(slot), scenario.Values[model.Name(slot)], slot, saved.Times.Length);
+            foreach (int slot in Variables(spec).Where(slot => scenario.Values.ContainsKey(model.Name(slot))))
+                Take(model.Name(slot), scenario.Values[model.Name(slot)], slot, saved.Times.Length);
             foreach (int slot in model.All(QuantityKind.Control).Where(slot => scenario.Changes.ContainsKey(model.Name(slot))))
                 Take(model.Name(slot), scenario.Changes[model.Name(slot)], trajectories.Arguments.ChangeOf(slot), saved.Times.Length);
-            foreach (int slot in model.All(QuantityKind.Parameter).Where(slot => trajectories.Holds(slot) && scenario.Parameters.ContainsKey(model.Name(slot)))) Take(model.Name(slot), [scenario.Parameters[model.Name(slot)]], slot, 1);
+            foreach (
+                int slot in model
+                    .All(QuantityKind.Parameter)
+                    .Where(slot => trajectories.Holds(slot) && scenario.Parameters.ContainsKey(model.Name(slot)))
+            )
+                Take(model.Name(slot), [scenario.Parameters[model.Name(slot)]], slot, 1);
         }
 
-        if (found == 0) throw file.Error($"the solution is of {Spelling.Quote(saved.Model)}, and names no variable of {model.ModelType.Name}.");
+        if (found == 0)
+            throw file.Error($"the solution is of {Spelling.Quote(saved.Model)}, and names no variable of {model.ModelType.Name}.");
         var scales = Scales.OfInputs(spec, trajectories.Magnitudes());
-        return new(SolveStatus.Optimal, "", new(trajectories, IntegratorSettings.Automatic(model, 1e-6, scales.ErrorScales(spec)), scales), saved.Objective);
+        return new(
+            SolveStatus.Optimal,
+            "",
+            new(trajectories, IntegratorSettings.Automatic(model, 1e-6, scales.ErrorScales(spec)), scales),
+            saved.Objective
+        );
     }
 
     private static IEnumerable<int> Variables(ProblemSpec spec) => Enumerable.Range(1, spec.Model.First(QuantityKind.Parameter) - 1);
@@ -73,10 +105,21 @@ internal static class SolutionFile
             using var text = file.Open();
             using var document = JsonDocument.Parse(text.ReadToEnd());
             var root = document.RootElement;
-            if (root.ValueKind != JsonValueKind.Object || !root.TryGetProperty("format", out var format) || format.ToString() != SavedSolution.FormatName)
+            if (
+                root.ValueKind != JsonValueKind.Object
+                || !root.TryGetProperty("format", out var format)
+                || format.ToString() != SavedSolution.FormatName
+            )
                 throw file.Error("this is JSON, but not a solution that WriteJson saved.");
-            if (!root.TryGetProperty("version", out var version) || version.ValueKind != JsonValueKind.Number || version.GetDouble() is not (>= 1 and <= SavedSolution.LatestVersion))
-                throw file.Error($"the file has the format version {Spelling.Quote(version.ToString())}, and this release reads versions up to {SavedSolution.LatestVersion}.");
+            if (
+                !root.TryGetProperty("version", out var version)
+                || version.ValueKind != JsonValueKind.Number
+                || version.GetDouble() is not (>= 1 and <= SavedSolution.LatestVersion)
+            )
+                throw file.Error(
+                    $"the file has the format version {Spelling.Quote(version.ToString())}, and this release reads versions up to "
+                        + $"{SavedSolution.LatestVersion}."
+                );
             saved = root.Deserialize(SavedSolutionContext.Default.SavedSolution)!;
         }
         catch (JsonException error)
@@ -84,8 +127,13 @@ internal static class SolutionFile
             throw file.Error($"the file is damaged, or is no JSON. {error.Message}");
         }
 
-        if (saved.Times is not [0, ..] || !saved.Times.Zip(saved.Times.Skip(1)).All(pair => pair.First < pair.Second && double.IsFinite(pair.Second))) throw file.Error("the times must rise from 0.");
-        if (saved.Scenarios.Length == 0 || saved.Scenarios.Any(scenario => scenario is null)) throw file.Error("a scenario is missing.");
+        if (
+            saved.Times is not [0, ..]
+            || !saved.Times.Zip(saved.Times.Skip(1)).All(pair => pair.First < pair.Second && double.IsFinite(pair.Second))
+        )
+            throw file.Error("the times must rise from 0.");
+        if (saved.Scenarios.Length == 0 || saved.Scenarios.Any(scenario => scenario is null))
+            throw file.Error("a scenario is missing.");
         ScenarioRules.CheckSize((double)saved.Scenarios.Length * saved.Times.Length, 1);
         return saved;
     }

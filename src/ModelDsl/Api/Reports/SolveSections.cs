@@ -11,33 +11,59 @@ internal static class SolveSections
 
     public static void Multipliers(Page page, RunTable table, Candidate last)
     {
-        if (last.Multipliers is not { } saved) return;
+        if (last.Multipliers is not { } saved)
+            return;
         var scaleGroups = new ScaleGroups(table.Spec);
         var active = new Dictionary<int, (int Count, double Total, double Largest, int Scenario, double Time)>();
         void Note(Key key, int scenario, double multiplier)
         {
-            if (!(Math.Abs(multiplier) * last.Scales.Values[key.ScaleGroup] > MinWorth * last.Scales.Values[scaleGroups.Cost])) return;
+            if (!(Math.Abs(multiplier) * last.Scales.Values[key.ScaleGroup] > MinWorth * last.Scales.Values[scaleGroups.Cost]))
+                return;
             double worth = Math.Abs(multiplier) / saved.Scenarios;
             var old = active.GetValueOrDefault(key.ScaleGroup);
-            active[key.ScaleGroup] = (worth > old.Largest ? old with { Largest = worth, Scenario = scenario, Time = key.Time } : old) with { Count = old.Count + 1, Total = old.Total + worth };
+            active[key.ScaleGroup] = (worth > old.Largest ? old with { Largest = worth, Scenario = scenario, Time = key.Time } : old) with
+            {
+                Count = old.Count + 1,
+                Total = old.Total + worth,
+            };
         }
 
         for (int scenario = 0; scenario < saved.Scenarios; scenario++)
         {
-            foreach (var (i, key) in saved.Variables.Index().Where(variable => variable.Item.Kind == KeyKind.Input)) Note(key, scenario, saved.BoundMultiplier(scenario, i));
-            foreach (var (i, key) in saved.Rows.Index().Where(row => row.Item.Kind == KeyKind.Constraint && row.Item.ScaleGroup != scaleGroups.Cost)) Note(key, scenario, saved.Multiplier(scenario, i));
+            foreach (var (i, key) in saved.Variables.Index().Where(variable => variable.Item.Kind == KeyKind.Input))
+                Note(key, scenario, saved.BoundMultiplier(scenario, i));
+            foreach (
+                var (i, key) in saved
+                    .Rows.Index()
+                    .Where(row => row.Item.Kind == KeyKind.Constraint && row.Item.ScaleGroup != scaleGroups.Cost)
+            )
+                Note(key, scenario, saved.Multiplier(scenario, i));
         }
 
         page.Section("Active constraints");
-        page.Text(active.Count == 0 ? "None." : "A multiplier is what the objective gains for each unit by which a limit is loosened, here at all nodes and in all scenarios at once.");
-        if (active.Count == 0) return;
+        page.Text(
+            active.Count == 0
+                ? "None."
+                : "A multiplier is what the objective gains for each unit by which a limit is loosened, here at all nodes and in "
+                    + "all scenarios at once."
+        );
+        if (active.Count == 0)
+            return;
         page.Table(
             ["Constraint", "Multiplier", "Places where it is active", "Most in scenario", "At time"],
-            active.OrderByDescending(entry => entry.Value.Total * last.Scales.Values[entry.Key]).Select(entry => new object?[]
-            {
-                scaleGroups.Describe(entry.Key), entry.Value.Total, entry.Value.Count, RunSections.Scenario(table, entry.Value.Scenario),
-                entry.Value.Time > 0 ? last.Trajectories.Times[last.Trajectories.Timeline.IndexOf(entry.Value.Time)] : null,
-            }));
+            active
+                .OrderByDescending(entry => entry.Value.Total * last.Scales.Values[entry.Key])
+                .Select(entry =>
+                    new object?[]
+                    {
+                        scaleGroups.Describe(entry.Key),
+                        entry.Value.Total,
+                        entry.Value.Count,
+                        RunSections.Scenario(table, entry.Value.Scenario),
+                        entry.Value.Time > 0 ? last.Trajectories.Times[last.Trajectories.Timeline.IndexOf(entry.Value.Time)] : null,
+                    }
+                )
+        );
     }
 
     public static void Convergence(Page page, SolveRecord record)
@@ -46,26 +72,59 @@ internal static class SolveSections
         var history = RunSections.Thinned(record.History.Index().ToList());
         if (history.Length > 1)
         {
-            page.Figure("Objective", new Chart("iteration, over all rounds").Line(history.Select(step => ((double)step.Index, step.Item.Objective))));
-            page.Figure("Infeasibility: primal (blue) and dual (red)", new Chart("iteration, over all rounds", isLogarithmic: true)
-                .Line(history.Select(step => ((double)step.Index, Math.Max(step.Item.PrimalInfeasibility, 1e-16))))
-                .Line(history.Select(step => ((double)step.Index, Math.Max(step.Item.DualInfeasibility, 1e-16))), isSecond: true));
+            page.Figure(
+                "Objective",
+                new Chart("iteration, over all rounds").Line(history.Select(step => ((double)step.Index, step.Item.Objective)))
+            );
+            page.Figure(
+                "Infeasibility: primal (blue) and dual (red)",
+                new Chart("iteration, over all rounds", isLogarithmic: true)
+                    .Line(history.Select(step => ((double)step.Index, Math.Max(step.Item.PrimalInfeasibility, 1e-16))))
+                    .Line(history.Select(step => ((double)step.Index, Math.Max(step.Item.DualInfeasibility, 1e-16))), isSecond: true)
+            );
         }
 
-        (string Name, Phase Phase)[] phases = [("The guess", Phase.Guessing), ("Transcription and scaling", Phase.Transcribing), ("Iterations", Phase.Iterating), ("Checks of steps and scales", Phase.Checking)];
-        page.Table(["Where the time went, with any compilation", "Seconds"], phases.Select(phase => new object?[] { phase.Name, Math.Round(record[phase.Phase].TotalSeconds, 4) }));
+        (string Name, Phase Phase)[] phases =
+        [
+            ("The guess", Phase.Guessing),
+            ("Transcription and scaling", Phase.Transcribing),
+            ("Iterations", Phase.Iterating),
+            ("Checks of steps and scales", Phase.Checking),
+        ];
+        page.Table(
+            ["Where the time went, with any compilation", "Seconds"],
+            phases.Select(phase => new object?[] { phase.Name, Math.Round(record[phase.Phase].TotalSeconds, 4) })
+        );
     }
 
     /// <summary>Compares the solution's states with an accurate simulation of its decisions from the start.</summary>
     public static void Integration(Page page, RunTable solved, RunTable simulated, Candidate last)
     {
         page.Section("Integration error");
-        page.Text($"The solve took {last.Integration.Meshes!.Sum(mesh => mesh.Steps)} steps or elements in each scenario. Here are the largest differences from an accurate simulation of its decisions; an unstable model enlarges them.");
-        var differences = solved.Model.All(QuantityKind.State).Select(slot =>
-            (Slot: slot, Largest: solved.Values(slot).Zip(simulated.Values(slot), (left, right) => left.Zip(right, (first, second) => Math.Abs(first - second)).Aggregate(Math.Max)).Aggregate(Math.Max)));
+        page.Text(
+            $"The solve took {last.Integration.Meshes!.Sum(mesh => mesh.Steps)} steps or elements in each scenario. "
+                + "Here are the largest differences from an accurate simulation of its decisions; an unstable model enlarges them."
+        );
+        var differences = solved
+            .Model.All(QuantityKind.State)
+            .Select(slot =>
+                (
+                    Slot: slot,
+                    Largest: solved
+                        .Values(slot)
+                        .Zip(simulated.Values(slot), (left, right) =>
+                            left.Zip(right, (first, second) => Math.Abs(first - second)).Aggregate(Math.Max)
+                        )
+                        .Aggregate(Math.Max)
+                )
+            );
         page.Table(
             ["State", "Difference", "Share of its size"],
-            differences.Select(state => (state.Slot, state.Largest, Share: state.Largest / last.Scales.Values[state.Slot])).OrderByDescending(state => double.IsNaN(state.Share) ? double.MaxValue : state.Share).Take(5)
-                .Select(state => new object?[] { RunSections.Title(solved, state.Slot), state.Largest, state.Share }));
+            differences
+                .Select(state => (state.Slot, state.Largest, Share: state.Largest / last.Scales.Values[state.Slot]))
+                .OrderByDescending(state => double.IsNaN(state.Share) ? double.MaxValue : state.Share)
+                .Take(5)
+                .Select(state => new object?[] { RunSections.Title(solved, state.Slot), state.Largest, state.Share })
+        );
     }
 }

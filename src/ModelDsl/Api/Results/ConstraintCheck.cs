@@ -10,7 +10,9 @@ public sealed class ConstraintCheck
 
     internal ConstraintCheck(ConstraintSpec constraint, double[] excesses, double[]? times, double[] weights)
     {
-        (Constraint, this.excesses, this.weights) = (constraint.ToString(), excesses, weights);
+        Constraint = constraint.ToString();
+        this.excesses = excesses;
+        this.weights = weights;
         Scenario = excesses.Index().MaxBy(excess => Severity(excess.Item)).Index;
         Time = double.IsNaN(Excess) ? null : times?[Scenario];
     }
@@ -18,7 +20,9 @@ public sealed class ConstraintCheck
     /// <summary>The bound or constraint, as text.</summary>
     public string Constraint { get; }
 
-    /// <summary>The farthest that any scenario leaves it, in its own units; 0 if none does, and NaN if the simulation of one failed.</summary>
+    /// <summary>
+    /// The farthest that any scenario leaves it, in its own units; 0 if none does, and NaN if the simulation of one failed.
+    /// </summary>
     public double Excess => Math.Max(0, excesses[Scenario]);
 
     /// <summary>The scenario that leaves it farthest, or comes closest, or the first that failed.</summary>
@@ -28,13 +32,18 @@ public sealed class ConstraintCheck
     public double? Time { get; }
 
     /// <summary>The summed weight of the scenarios that leave it by more than a margin. One whose simulation failed counts too.</summary>
-    public double Probability(double margin = 1e-6) => excesses.Zip(weights).Where(scenario => !(scenario.First <= margin)).Sum(scenario => scenario.Second);
+    public double Probability(double margin = 1e-6) =>
+        excesses.Zip(weights).Where(scenario => !(scenario.First <= margin)).Sum(scenario => scenario.Second);
 
     /// <inheritdoc/>
-    public override string ToString() => Excess == 0
-        ? $"{Constraint} holds"
-        : double.IsNaN(Excess) ? FormattableString.Invariant($"{Constraint} cannot be checked in scenario {Scenario}, whose simulation failed")
-        : FormattableString.Invariant($"{Constraint} is exceeded by {Excess:G4}{(Time is { } time ? FormattableString.Invariant($" at time {time:G4}") : "")} in scenario {Scenario}");
+    public override string ToString() =>
+        Excess == 0 ? $"{Constraint} holds"
+        : double.IsNaN(Excess)
+            ? FormattableString.Invariant($"{Constraint} cannot be checked in scenario {Scenario}, whose simulation failed")
+        : FormattableString.Invariant($"{Constraint} is exceeded by {Excess:G4}")
+            + FormattableString.Invariant(
+                $"{(Time is { } time ? FormattableString.Invariant($" at time {time:G4}") : "")} in scenario {Scenario}"
+            );
 
     /// <summary>Orders excesses, with a failed simulation as the worst.</summary>
     internal static double Severity(double excess) => double.IsNaN(excess) ? double.PositiveInfinity : excess;

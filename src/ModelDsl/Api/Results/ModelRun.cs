@@ -9,13 +9,15 @@ namespace ModelDsl;
 
 /// <summary>The profile of a model in every scenario: what a solution and a simulation have in common.</summary>
 /// <typeparam name="TModel">The model class.</typeparam>
-public abstract class ModelRun<TModel> where TModel : IModel
+public abstract class ModelRun<TModel>
+    where TModel : IModel
 {
     private readonly Lazy<ConstraintCheck[]> pathChecks;
 
     private protected ModelRun(Trajectories trajectories, IntegratorSettings integration, IntegratorSettings accurate, int threads)
     {
-        (Trajectories, Integration) = (trajectories, integration);
+        Trajectories = trajectories;
+        Integration = integration;
         Times = [.. trajectories.Timeline.MoveTimes.Select(time => trajectories.Times[trajectories.Timeline.IndexOf(time)])];
         pathChecks = new(() => new PathWork(trajectories, accurate, threads).RunOn(LaneWidth.For(trajectories.Count)));
     }
@@ -39,25 +41,36 @@ public abstract class ModelRun<TModel> where TModel : IModel
     private protected IntegratorSettings Integration { get; }
 
     /// <summary>The value of a term or a parameter in one scenario. The term need not be one of the problem's.</summary>
-    public double Value(Term<TModel> term, int scenario = 0) => TermSampler.Values(Trajectories, Integration, Checked(term), Checked(scenario), 1)[0];
+    public double Value(Term<TModel> term, int scenario = 0) =>
+        TermSampler.Values(Trajectories, Integration, Checked(term), Checked(scenario), 1)[0];
 
     /// <summary>The values of a term in all scenarios.</summary>
     public ScenarioValues Values(Term<TModel> term) => Values(Checked(term));
 
-    /// <summary>The values of a quantity at <see cref="Times"/>. A control has the value that begins there, and at the end its last.</summary>
+    /// <summary>
+    /// The values of a quantity at <see cref="Times"/>. A control has the value that begins there, and at the end its last.
+    /// </summary>
     public IReadOnlyList<double> Trajectory(Quantity<TModel> quantity, int scenario = 0)
     {
         using var sampler = new TermSampler(Trajectories, Integration, quantity.Index);
         return [.. Times.Select(time => sampler.At(Checked(scenario), time))];
     }
 
-    /// <summary>How far, and in which scenarios, each bound and each constraint is broken. Trajectories are checked between the nodes too.</summary>
+    /// <summary>
+    /// How far, and in which scenarios, each bound and each constraint is broken. Trajectories are checked between the nodes too.
+    /// </summary>
     public IReadOnlyList<ConstraintCheck> CheckConstraints() =>
-    [
-        .. pathChecks.Value,
-        .. Trajectories.Spec.Constraints.Where(constraint => !constraint.IsPath).Select(constraint =>
-            new ConstraintCheck(constraint, [.. Values(constraint.Form).Select(value => Math.Max(constraint.Min - value, value - constraint.Max))], null, Trajectories.Spec.Scenarios.Weights)),
-    ];
+        [
+            .. pathChecks.Value,
+            .. Trajectories
+                .Spec.Constraints.Where(constraint => !constraint.IsPath)
+                .Select(constraint => new ConstraintCheck(
+                    constraint,
+                    [.. Values(constraint.Form).Select(value => Math.Max(constraint.Min - value, value - constraint.Max))],
+                    null,
+                    Trajectories.Spec.Scenarios.Weights
+                )),
+        ];
 
     /// <summary>Writes a table with a row for each scenario and time, exact to the last digit.</summary>
     /// <exception cref="IOException">The file cannot be written. Any old one is left as it was.</exception>
@@ -70,8 +83,13 @@ public abstract class ModelRun<TModel> where TModel : IModel
         var page = new Page(typeof(TModel).Name);
         ReportOutcome(page);
         RunSections.Trajectories(page, Table);
-        if (Trajectories.Spec is { Fit: null, Goal: not null }) RunSections.Costs(page, GoalValues());
-        RunSections.Violations(page, Table, CheckConstraints().Select(check => (check.Constraint, check.Excess, check.Scenario, check.Time, check.Probability())));
+        if (Trajectories.Spec is { Fit: null, Goal: not null })
+            RunSections.Costs(page, GoalValues());
+        RunSections.Violations(
+            page,
+            Table,
+            CheckConstraints().Select(check => (check.Constraint, check.Excess, check.Scenario, check.Time, check.Probability()))
+        );
         ReportMethod(page);
         page.Write(path);
     }
@@ -80,32 +98,50 @@ public abstract class ModelRun<TModel> where TModel : IModel
     private protected abstract void ReportOutcome(Page page);
 
     /// <summary>The end of the report: how the run came about.</summary>
-    private protected virtual void ReportMethod(Page page)
-    {
-    }
+    private protected virtual void ReportMethod(Page page) { }
 
-    private protected ScenarioValues Values(LinearForm form) => new(TermSampler.Values(Trajectories, Integration, form, 0, ScenarioCount), Trajectories.Spec.Scenarios.Weights);
+    private protected ScenarioValues Values(LinearForm form) =>
+        new(TermSampler.Values(Trajectories, Integration, form, 0, ScenarioCount), Trajectories.Spec.Scenarios.Weights);
 
     private protected ScenarioValues GoalValues() =>
-        Values(Trajectories.Spec is { Fit: null, Goal: { } goal } ? goal.Form : throw new InvalidOperationException("The problem has no term as its objective. Use Values(term)."));
+        Values(
+            Trajectories.Spec is { Fit: null, Goal: { } goal }
+                ? goal.Form
+                : throw new InvalidOperationException("The problem has no term as its objective. Use Values(term).")
+        );
 
     private protected LinearForm Checked(Term<TModel> term)
     {
-        foreach (var (sample, _) in term.Linear.Parts) SpecCheck.Check(sample, Trajectories.Spec.IsStatic, FinalTime);
+        foreach (var (sample, _) in term.Linear.Parts)
+            SpecCheck.Check(sample, Trajectories.Spec.IsStatic, FinalTime);
         return term.Linear;
     }
 
-    private protected int Checked(int scenario) => (uint)scenario < (uint)ScenarioCount
-        ? scenario
-        : throw new ArgumentOutOfRangeException(nameof(scenario), $"There is no scenario {scenario}: they are numbered from 0 to {ScenarioCount - 1}.");
+    private protected int Checked(int scenario) =>
+        (uint)scenario < (uint)ScenarioCount
+            ? scenario
+            : throw new ArgumentOutOfRangeException(
+                nameof(scenario),
+                $"There is no scenario {scenario}: they are numbered from 0 to {ScenarioCount - 1}."
+            );
 
     private sealed class PathWork(Trajectories trajectories, IntegratorSettings integration, int threads) : ILaneWork<ConstraintCheck[]>
     {
-        public ConstraintCheck[] Run<T>() where T : unmanaged, ILanes<T>
+        public ConstraintCheck[] Run<T>()
+            where T : unmanaged, ILanes<T>
         {
             using var team = new Team<T>(trajectories.Count, threads);
-            return [.. PathConstraintSurvey<T>.Run(team, trajectories, integration).Select(found =>
-                new ConstraintCheck(found.Limit, [.. found.Scenarios.Select(worst => worst.Excess)], [.. found.Scenarios.Select(worst => worst.Time)], trajectories.Spec.Scenarios.Weights))];
+            return
+            [
+                .. PathConstraintSurvey<T>
+                    .Run(team, trajectories, integration)
+                    .Select(found => new ConstraintCheck(
+                        found.Limit,
+                        [.. found.Scenarios.Select(worst => worst.Excess)],
+                        [.. found.Scenarios.Select(worst => worst.Time)],
+                        trajectories.Spec.Scenarios.Weights
+                    )),
+            ];
         }
     }
 }

@@ -21,15 +21,21 @@ public enum SimulationStatus
 
 /// <summary>The result of integrating a model under given decisions.</summary>
 /// <typeparam name="TModel">The model class.</typeparam>
-public sealed class Simulation<TModel> : ModelRun<TModel> where TModel : IModel
+public sealed class Simulation<TModel> : ModelRun<TModel>
+    where TModel : IModel
 {
     private Simulation(Trajectories trajectories, IntegratorSettings integration, SimulatorFailure?[] failures, SimulateOptions options)
         : base(trajectories, integration, integration, options.Threads)
     {
         FailedScenarios = [.. failures.Index().Where(failure => failure.Item is not null).Select(failure => failure.Index)];
-        (Status, Message) = options.CancellationToken.IsCancellationRequested ? (SimulationStatus.Cancelled, "The simulation was cancelled.")
+        (Status, Message) =
+            options.CancellationToken.IsCancellationRequested ? (SimulationStatus.Cancelled, "The simulation was cancelled.")
             : FailedScenarios.Count == 0 ? (SimulationStatus.Completed, "The simulation reached its end in every scenario.")
-            : (SimulationStatus.Failed, failures[FailedScenarios[0]]!.Message + (trajectories.Count > 1 ? $" In all, {FailedScenarios.Count} of {trajectories.Count} scenarios failed." : ""));
+            : (
+                SimulationStatus.Failed,
+                failures[FailedScenarios[0]]!.Message
+                    + (trajectories.Count > 1 ? $" In all, {FailedScenarios.Count} of {trajectories.Count} scenarios failed." : "")
+            );
     }
 
     /// <summary>How the simulation ended.</summary>
@@ -47,13 +53,22 @@ public sealed class Simulation<TModel> : ModelRun<TModel> where TModel : IModel
 
     /// <summary>Returns this simulation if every scenario reached its end.</summary>
     /// <exception cref="InvalidOperationException">One did not; the exception has the message.</exception>
-    public Simulation<TModel> EnsureCompleted() => Status == SimulationStatus.Completed ? this : throw new InvalidOperationException($"The simulation ended with the status {Status}. {Message}");
+    public Simulation<TModel> EnsureCompleted() =>
+        Status == SimulationStatus.Completed
+            ? this
+            : throw new InvalidOperationException($"The simulation ended with the status {Status}. {Message}");
 
     /// <summary>The derivative of a term by a parameter, or by the given start of a state, in one scenario.</summary>
     public double Sensitivity(Term<TModel> term, Quantity<TModel> by, int scenario = 0)
     {
-        if (by.Info.Kind is not (QuantityKind.Parameter or QuantityKind.State) || Trajectories.Spec.Starts.TryGetValue(by.Index, out var start) && start.Kind != StartKind.Free)
-            throw new ProblemException($"A sensitivity is taken by a parameter or by a state with a given start, but {by.Name} is {by.Info.Describe()}{(by.Info.Kind == QuantityKind.State ? " whose start is computed" : "")}.");
+        if (
+            by.Info.Kind is not (QuantityKind.Parameter or QuantityKind.State)
+            || Trajectories.Spec.Starts.TryGetValue(by.Index, out var start) && start.Kind != StartKind.Free
+        )
+            throw new ProblemException(
+                $"A sensitivity is taken by a parameter or by a state with a given start, but {by.Name} is {by.Info.Describe()}"
+                    + $"{(by.Info.Kind == QuantityKind.State ? " whose start is computed" : "")}."
+            );
         return ForwardSensitivity.Derivative(Trajectories, Integration, Checked(term), by.Index, Checked(scenario));
     }
 
@@ -64,14 +79,22 @@ public sealed class Simulation<TModel> : ModelRun<TModel> where TModel : IModel
     {
         var options = (given ?? new()).Checked();
         var integration = IntegratorSettings.ForSimulation(trajectories, options.RelativeTolerance, options.AbsoluteTolerance);
-        return new(trajectories, integration, new Work(trajectories, integration, options).RunOn(options.Lanes ?? LaneWidth.For(trajectories.Count)), options);
+        return new(
+            trajectories,
+            integration,
+            new Work(trajectories, integration, options).RunOn(options.Lanes ?? LaneWidth.For(trajectories.Count)),
+            options
+        );
     }
 
-    private protected override void ReportOutcome(Page page) => page.Verdict(Status == SimulationStatus.Completed, Status.ToString(), Message);
+    private protected override void ReportOutcome(Page page) =>
+        page.Verdict(Status == SimulationStatus.Completed, Status.ToString(), Message);
 
-    private sealed class Work(Trajectories trajectories, IntegratorSettings integration, SimulateOptions options) : ILaneWork<SimulatorFailure?[]>
+    private sealed class Work(Trajectories trajectories, IntegratorSettings integration, SimulateOptions options)
+        : ILaneWork<SimulatorFailure?[]>
     {
-        public SimulatorFailure?[] Run<T>() where T : unmanaged, ILanes<T>
+        public SimulatorFailure?[] Run<T>()
+            where T : unmanaged, ILanes<T>
         {
             using var team = new Team<T>(trajectories.Count, options.Threads);
             return Simulator<T>.Run(team, trajectories, integration, new() { Cancellation = options.CancellationToken });

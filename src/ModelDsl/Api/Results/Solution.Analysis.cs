@@ -11,22 +11,30 @@ public sealed partial class Solution<TModel>
     private readonly Lazy<Covariance> covariance;
     private readonly ConcurrentDictionary<int, Sensitivity> sensitivities = new();
 
-    /// <summary>For a fit: the parameters and starts that the data do not determine, since they can change together, or alone, at no cost.</summary>
+    /// <summary>
+    /// For a fit: the parameters and starts that the data do not determine, since they can change together, or alone, at no cost.
+    /// </summary>
     public IReadOnlyList<string> Unidentifiable =>
-    [
-        .. from scenario in Estimates.IsUndetermined.Index()
-           from slot in Estimates.Slots.Where((_, i) => scenario.Item[i])
-           let isStart = slot < Trajectories.Spec.Model.PointLength
-           let isOwn = IsOwn(slot)
-           where isOwn || scenario.Index == 0
-           select $"{Trajectories.Spec.Model.Name(slot)}{(isStart ? ".AtStart" : "")}{(isOwn ? $" in experiment {scenario.Index}" : "")}",
-    ];
+        [
+            .. from scenario in Estimates.IsUndetermined.Index()
+            from slot in Estimates.Slots.Where((_, i) => scenario.Item[i])
+            let isStart = slot < Trajectories.Spec.Model.PointLength
+            let isOwn = IsOwn(slot)
+            where isOwn || scenario.Index == 0
+            select $"{Trajectories.Spec.Model.Name(slot)}{(isStart ? ".AtStart" : "")}{(isOwn ? $" in experiment {scenario.Index}" : "")}",
+        ];
 
     /// <summary>For a fit: every measurement beside the model's value, by experiment and time.</summary>
     public IReadOnlyList<FitResidual> Residuals =>
-        [.. Squares.Misfits.GroupBy(misfit => misfit.Quantity).SelectMany(ResidualsOf).OrderBy(residual => (residual.Experiment, residual.Time))];
+        [
+            .. Squares
+                .Misfits.GroupBy(misfit => misfit.Quantity)
+                .SelectMany(ResidualsOf)
+                .OrderBy(residual => (residual.Experiment, residual.Time)),
+        ];
 
-    private LeastSquares Squares => Trajectories.Spec.Fit ?? throw new InvalidOperationException("The problem was no fit. Call .Fit(measurements) before .Solve().");
+    private LeastSquares Squares =>
+        Trajectories.Spec.Fit ?? throw new InvalidOperationException("The problem was no fit. Call .Fit(measurements) before .Solve().");
 
     private Covariance Estimates
     {
@@ -37,17 +45,27 @@ public sealed partial class Solution<TModel>
         }
     }
 
-    private string Caveat => Status == SolveStatus.Optimal && Trajectories.Spec.Fit is not null && Unidentifiable is [_, ..] names
-        ? $" The data do not determine {string.Join(", ", names.Take(8))}{(names.Count > 8 ? $" and {names.Count - 8} more" : "")}: other values fit as well."
-        : "";
+    private string Caveat =>
+        Status == SolveStatus.Optimal && Trajectories.Spec.Fit is not null && Unidentifiable is [_, ..] names
+            ? $" The data do not determine {string.Join(", ", names.Take(8))}"
+                + $"{(names.Count > 8 ? $" and {names.Count - 8} more" : "")}: other values fit as well."
+            : "";
 
-    /// <summary>For a fit: the standard error of an estimated parameter, or of a state's estimated start. It is infinite if the data do not determine it.</summary>
+    /// <summary>
+    /// For a fit: the standard error of an estimated parameter, or of a state's estimated start. It is infinite if the data do not
+    /// determine it.
+    /// </summary>
     public double StandardError(Quantity<TModel> estimated, int experiment = 0) => Math.Sqrt(Covariance(estimated, estimated, experiment));
 
-    /// <summary>For a fit: the covariance of two estimates. Without standard deviations in the data, it rests on the spread of the residuals.</summary>
-    public double Covariance(Quantity<TModel> first, Quantity<TModel> second, int experiment = 0) => Estimates.Between(Checked(experiment), Rank(first), Rank(second));
+    /// <summary>
+    /// For a fit: the covariance of two estimates. Without standard deviations in the data, it rests on the spread of the residuals.
+    /// </summary>
+    public double Covariance(Quantity<TModel> first, Quantity<TModel> second, int experiment = 0) =>
+        Estimates.Between(Checked(experiment), Rank(first), Rank(second));
 
-    /// <summary>For a fit: scenarios of the estimated parameters and starts, drawn from their Bayesian posterior by Markov chain Monte Carlo.</summary>
+    /// <summary>
+    /// For a fit: scenarios of the estimated parameters and starts, drawn from their Bayesian posterior by Markov chain Monte Carlo.
+    /// </summary>
     /// <param name="count">The number of scenarios.</param>
     /// <param name="seed">Decides the draws.</param>
     /// <param name="experiment">The experiment whose own parameters and starts the scenarios get.</param>
@@ -57,7 +75,8 @@ public sealed partial class Solution<TModel>
     /// <param name="term">Any term, such as a free parameter or <c>u.AtStart</c>.</param>
     /// <param name="by">A parameter that is not decided, or a state whose start is given. It changes alike in all scenarios.</param>
     /// <param name="scenario">The scenario in which the term is taken.</param>
-    public double Sensitivity(Term<TModel> term, Quantity<TModel> by, int scenario = 0) => SensitivityTo(by).OfForm(Checked(term), Integration, Checked(scenario));
+    public double Sensitivity(Term<TModel> term, Quantity<TModel> by, int scenario = 0) =>
+        SensitivityTo(by).OfForm(Checked(term), Integration, Checked(scenario));
 
     /// <summary>The derivative of <see cref="Objective"/> by a parameter or a given start.</summary>
     public double ObjectiveSensitivity(Quantity<TModel> by) => SensitivityTo(by).Objective;
@@ -65,20 +84,34 @@ public sealed partial class Solution<TModel>
     internal Scenarios<TModel> Posterior(int count, int seed, int experiment, bool withStarts)
     {
         OptionRules.Require(count is >= 1 and <= 1_000_000, "The number of scenarios", "from 1 to 1000000", count);
-        if (Unidentifiable is [var name, ..]) throw new ProblemException($"The data do not determine {name}, so it has no posterior. Give it a prior.");
-        return new(PosteriorSampler.Draw(Trajectories, Integration, Estimates, new(count, seed, Checked(experiment), withStarts, settings.Threads)));
+        if (Unidentifiable is [var name, ..])
+            throw new ProblemException($"The data do not determine {name}, so it has no posterior. Give it a prior.");
+        return new(
+            PosteriorSampler.Draw(Trajectories, Integration, Estimates, new(count, seed, Checked(experiment), withStarts, settings.Threads))
+        );
     }
 
-    private bool IsOwn(int slot) => ScenarioCount > 1 && (slot < Trajectories.Spec.Model.PointLength || Trajectories.Spec.Recourse.Contains(slot));
+    private bool IsOwn(int slot) =>
+        ScenarioCount > 1 && (slot < Trajectories.Spec.Model.PointLength || Trajectories.Spec.Recourse.Contains(slot));
 
-    private int Rank(Quantity<TModel> estimated) => Array.IndexOf(Estimates.Slots, estimated.Index) is >= 0 and int rank ? rank
-        : throw new ProblemException($"{estimated.Name} was not estimated. A fit estimates free parameters, free starts, and whatever has a prior.");
+    private int Rank(Quantity<TModel> estimated) =>
+        Array.IndexOf(Estimates.Slots, estimated.Index) is >= 0 and int rank
+            ? rank
+            : throw new ProblemException(
+                $"{estimated.Name} was not estimated. A fit estimates free parameters, free starts, and whatever has a prior."
+            );
 
     private Sensitivity SensitivityTo(Quantity<TModel> by)
     {
         var spec = EnsureOptimal().Trajectories.Spec;
-        return by.Info.Kind is not (QuantityKind.Parameter or QuantityKind.State) || spec.IsFree(by.Index) || spec.Starts.ContainsKey(by.Index) || spec.Profiles.ContainsKey(by.Index)
-            ? throw new ProblemException($"A sensitivity is taken by a given start, or by a parameter that is given and constant in time, and {by.Name} is neither.")
+        return
+            by.Info.Kind is not (QuantityKind.Parameter or QuantityKind.State)
+            || spec.IsFree(by.Index)
+            || spec.Starts.ContainsKey(by.Index)
+            || spec.Profiles.ContainsKey(by.Index)
+            ? throw new ProblemException(
+                $"A sensitivity is taken by a given start, or by a parameter that is given and constant in time, and {by.Name} is neither."
+            )
             : sensitivities.GetOrAdd(by.Index, slot => Solving.Sensitivity.Of(Result, settings, slot));
     }
 
@@ -88,7 +121,15 @@ public sealed partial class Solution<TModel>
         foreach (var misfit in misfits)
         {
             foreach (int s in Enumerable.Range(0, ScenarioCount).Where(s => !double.IsNaN(misfit.Value(s))))
-                yield return new() { Experiment = s, Quantity = Trajectories.Spec.Model.Name(misfits.Key), Time = misfit.Time, Measured = misfit.Value(s), Fitted = sampler.At(s, misfit.Time), Deviation = misfit.Deviation(s) };
+                yield return new()
+                {
+                    Experiment = s,
+                    Quantity = Trajectories.Spec.Model.Name(misfits.Key),
+                    Time = misfit.Time,
+                    Measured = misfit.Value(s),
+                    Fitted = sampler.At(s, misfit.Time),
+                    Deviation = misfit.Deviation(s),
+                };
         }
     }
 }

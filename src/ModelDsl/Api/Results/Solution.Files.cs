@@ -13,7 +13,12 @@ public sealed partial class Solution<TModel>
     {
         var spec = Trajectories.Spec;
         page.Verdict(Status == SolveStatus.Optimal, Status.ToString(), Message);
-        page.Table(["Objective", "Scenarios", "Final time", "Iterations"], [[Objective, ScenarioCount, spec.IsStatic ? null : FinalTime, Iterations]]);
+        page.Table(
+            ["Objective", "Scenarios", "Final time", "Iterations"],
+            [
+                [Objective, ScenarioCount, spec.IsStatic ? null : FinalTime, Iterations],
+            ]
+        );
         if (spec.Fit is not null && Status == SolveStatus.Optimal)
         {
             page.Section("Estimates");
@@ -25,20 +30,44 @@ public sealed partial class Solution<TModel>
             RunSections.Values(page, Table, free.Select(slot => (slot, Table.Parameter(slot))));
         }
 
-        if (spec.Fit is not null) FitSections.Data(page, Table, Residuals.Select(residual => (residual.Experiment, residual.Quantity, residual.Time, residual.Measured, residual.Fitted)));
+        if (spec.Fit is not null)
+            FitSections.Data(
+                page,
+                Table,
+                Residuals.Select(residual => (residual.Experiment, residual.Quantity, residual.Time, residual.Measured, residual.Fitted))
+            );
     }
 
     private protected override void ReportMethod(Page page)
     {
-        if (Status == SolveStatus.Optimal) SolveSections.Multipliers(page, Table, Result.Last);
-        if (Result.SolveRecord is { } record) SolveSections.Convergence(page, record);
-        if (Status == SolveStatus.Optimal && Trajectories.Spec is { IsStatic: false, Fit: null or { Arrival: null } } spec && (spec.Fit is null || spec.Noise.IsEmpty) && Trajectories.Arguments.States > 0)
-            SolveSections.Integration(page, Table, Simulate(new SimulateOptions { RelativeTolerance = 1e-10, Threads = settings.Threads }).Table, Result.Last);
+        if (Status == SolveStatus.Optimal)
+            SolveSections.Multipliers(page, Table, Result.Last);
+        if (Result.SolveRecord is { } record)
+            SolveSections.Convergence(page, record);
+        if (
+            Status == SolveStatus.Optimal
+            && Trajectories.Spec is { IsStatic: false, Fit: null or { Arrival: null } } spec
+            && (spec.Fit is null || spec.Noise.IsEmpty)
+            && Trajectories.Arguments.States > 0
+        )
+            SolveSections.Integration(
+                page,
+                Table,
+                Simulate(new SimulateOptions { RelativeTolerance = 1e-10, Threads = settings.Threads }).Table,
+                Result.Last
+            );
     }
 
-    private IEnumerable<object?[]> EstimateRows(int slot, int rank) => Enumerable.Range(0, IsOwn(slot) ? ScenarioCount : 1).Select(s => new object?[]
-    {
-        RunSections.Title(Table, slot) + (slot < Trajectories.Spec.Model.PointLength ? " at the start" : ""), IsOwn(slot) ? RunSections.Scenario(Table, s) : "all",
-        Trajectories[s][Trajectories.Place(0, slot)], Math.Sqrt(Estimates.Between(s, rank, rank)),
-    });
+    private IEnumerable<object?[]> EstimateRows(int slot, int rank) =>
+        Enumerable
+            .Range(0, IsOwn(slot) ? ScenarioCount : 1)
+            .Select(s =>
+                new object?[]
+                {
+                    RunSections.Title(Table, slot) + (slot < Trajectories.Spec.Model.PointLength ? " at the start" : ""),
+                    IsOwn(slot) ? RunSections.Scenario(Table, s) : "all",
+                    Trajectories[s][Trajectories.Place(0, slot)],
+                    Math.Sqrt(Estimates.Between(s, rank, rank)),
+                }
+            );
 }

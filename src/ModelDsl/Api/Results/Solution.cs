@@ -7,7 +7,8 @@ namespace ModelDsl;
 
 /// <summary>The result of a solve: an optimum or, with any other status, the last point.</summary>
 /// <typeparam name="TModel">The model class.</typeparam>
-public sealed partial class Solution<TModel> : ModelRun<TModel> where TModel : IModel
+public sealed partial class Solution<TModel> : ModelRun<TModel>
+    where TModel : IModel
 {
     /// <summary>The tolerance with which trajectories are followed between the nodes.</summary>
     private const double CheckTolerance = 1e-9;
@@ -16,8 +17,18 @@ public sealed partial class Solution<TModel> : ModelRun<TModel> where TModel : I
     private readonly SolveSettings settings;
 
     internal Solution(SolveResult result, double[] inputs, SolveSettings settings)
-        : base(result.Last.Trajectories, result.Last.Integration, IntegratorSettings.Automatic(result.Last.Trajectories.Spec.Model, CheckTolerance, result.Last.Integration.ErrorScales), settings.Threads) =>
-        (Result, this.inputs, this.settings, covariance) = (result, inputs, settings, new(() => Solving.Covariance.Of(result, settings)));
+        : base(
+            result.Last.Trajectories,
+            result.Last.Integration,
+            IntegratorSettings.Automatic(result.Last.Trajectories.Spec.Model, CheckTolerance, result.Last.Integration.ErrorScales),
+            settings.Threads
+        )
+    {
+        Result = result;
+        this.inputs = inputs;
+        this.settings = settings;
+        covariance = new(() => Solving.Covariance.Of(result, settings));
+    }
 
     /// <summary>How the solve ended.</summary>
     public SolveStatus Status => Result.Status;
@@ -25,7 +36,9 @@ public sealed partial class Solution<TModel> : ModelRun<TModel> where TModel : I
     /// <summary>How the solve ended, in the model's own names. For a fit, it names what the data do not determine.</summary>
     public string Message => Result.Message + Caveat;
 
-    /// <summary>The objective under its risk measure, with any move penalties. For a maximization it is the gain, not its negative.</summary>
+    /// <summary>
+    /// The objective under its risk measure, with any move penalties. For a maximization it is the gain, not its negative.
+    /// </summary>
     public double Objective => Result.Objective;
 
     /// <summary>The number of iterations, over all refinements.</summary>
@@ -35,16 +48,23 @@ public sealed partial class Solution<TModel> : ModelRun<TModel> where TModel : I
 
     /// <summary>Returns this solution if it is optimal.</summary>
     /// <exception cref="InvalidOperationException">It is not; the exception has its status and its message.</exception>
-    public Solution<TModel> EnsureOptimal() => Status == SolveStatus.Optimal ? this : throw new InvalidOperationException($"The solve ended with the status {Status}. {Message}");
+    public Solution<TModel> EnsureOptimal() =>
+        Status == SolveStatus.Optimal ? this : throw new InvalidOperationException($"The solve ended with the status {Status}. {Message}");
 
     /// <summary>Applies the decisions to other scenarios, and integrates those from the start. All decisions must be shared.</summary>
-    public Simulation<TModel> Simulate(Scenarios scenarios, SimulateOptions? options = null) => Simulate(scenarios.Bind(Trajectories.Spec.Instance, inputs), options);
+    public Simulation<TModel> Simulate(Scenarios scenarios, SimulateOptions? options = null) =>
+        Simulate(scenarios.Bind(Trajectories.Spec.Instance, inputs), options);
 
     /// <inheritdoc cref="Simulate(Scenarios, SimulateOptions)"/>
-    public Simulation<TModel> Simulate(Scenarios<TModel> scenarios, SimulateOptions? options = null) => Simulate(scenarios.Bind(Trajectories.Spec.Instance, inputs), options);
+    public Simulation<TModel> Simulate(Scenarios<TModel> scenarios, SimulateOptions? options = null) =>
+        Simulate(scenarios.Bind(Trajectories.Spec.Instance, inputs), options);
 
-    /// <summary>Integrates the solution's own scenarios from the start, with their decisions: a check that does not rest on the solve's discretization.</summary>
-    public Simulation<TModel> Simulate(SimulateOptions? options = null) => Simulation<TModel>.Run(Decided(Trajectories.Spec, paired: true), options);
+    /// <summary>
+    /// Integrates the solution's own scenarios from the start, with their decisions: a check that does not rest on the solve's
+    /// discretization.
+    /// </summary>
+    public Simulation<TModel> Simulate(SimulateOptions? options = null) =>
+        Simulation<TModel>.Run(Decided(Trajectories.Spec, paired: true), options);
 
     /// <inheritdoc/>
     public override string ToString() => FormattableString.Invariant($"{Status}: objective {Objective:G8}. {Message}");
@@ -53,9 +73,14 @@ public sealed partial class Solution<TModel> : ModelRun<TModel> where TModel : I
     {
         var spec = Trajectories.Spec;
         foreach (var (slot, _) in spec.Profiles.Where(given => !given.Value.IsFixed && ScenarioCount > 1))
-            throw new ProblemException($"{spec.Model.Name(slot)} has a course of its own in each scenario, so the solution has none for new ones.");
+            throw new ProblemException(
+                $"{spec.Model.Name(slot)} has a course of its own in each scenario, so the solution has none for new ones."
+            );
         foreach (int slot in spec.Recourse.Concat(spec.StartsOf(StartKind.Free)).Where(_ => ScenarioCount > 1))
-            throw new ProblemException($"{spec.Model.Name(slot)} was decided for each scenario, so the solution has no value of it for new ones. Solve without recourse and free starts, or solve again under the new scenarios.");
+            throw new ProblemException(
+                $"{spec.Model.Name(slot)} was decided for each scenario, so the solution has no value of it for new ones. "
+                    + "Solve without recourse and free starts, or solve again under the new scenarios."
+            );
         return Simulation<TModel>.Run(Decided(spec with { Scenarios = scenarios }, paired: false), options);
     }
 
@@ -63,8 +88,11 @@ public sealed partial class Solution<TModel> : ModelRun<TModel> where TModel : I
     private Trajectories Decided(ProblemSpec spec, bool paired)
     {
         var trajectories = TrajectoryTransfer.WithDecisions(Trajectories, spec, Timeline.Of(spec), paired);
-        foreach (int slot in spec.Starts.Keys.Concat(Enumerable.Range(trajectories.Arguments.FirstAlgebraic, trajectories.Arguments.Algebraics)))
-            for (int scenario = 0; scenario < trajectories.Count; scenario++) trajectories[scenario][trajectories.Place(0, slot)] = Trajectories[paired ? scenario : 0][Trajectories.Place(0, slot)];
+        foreach (
+            int slot in spec.Starts.Keys.Concat(Enumerable.Range(trajectories.Arguments.FirstAlgebraic, trajectories.Arguments.Algebraics))
+        )
+            for (int scenario = 0; scenario < trajectories.Count; scenario++)
+                trajectories[scenario][trajectories.Place(0, slot)] = Trajectories[paired ? scenario : 0][Trajectories.Place(0, slot)];
         return trajectories;
     }
 }

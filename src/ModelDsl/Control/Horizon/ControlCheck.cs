@@ -8,9 +8,14 @@ internal static class ControlCheck
 {
     public static void ForAnyPart(ProblemSpec spec, string part)
     {
-        if (spec.IsStatic) throw new ProblemException($"{part} needs a horizon, whose intervals are its steps. Call .Horizon(finalTime, intervals).");
-        if (spec.HasFreeTimes) throw new ProblemException($"{part} steps at fixed times, so the horizon's times cannot be free.");
-        if (spec.MovesPerInterval > 1 || !spec.LinearControls.IsEmpty) throw new ProblemException($"{part} holds each control for one interval, so it takes neither MovesPerInterval nor PiecewiseLinear.");
+        if (spec.IsStatic)
+            throw new ProblemException($"{part} needs a horizon, whose intervals are its steps. Call .Horizon(finalTime, intervals).");
+        if (spec.HasFreeTimes)
+            throw new ProblemException($"{part} steps at fixed times, so the horizon's times cannot be free.");
+        if (spec.MovesPerInterval > 1 || !spec.LinearControls.IsEmpty)
+            throw new ProblemException(
+                $"{part} holds each control for one interval, so it takes neither MovesPerInterval nor PiecewiseLinear."
+            );
         SpecCheck.ForSimulation(spec);
     }
 
@@ -18,33 +23,72 @@ internal static class ControlCheck
     {
         ForAnyPart(spec, "A controller");
         var model = spec.Model;
-        if (spec.Goal is null) throw new ProblemException("A controller needs an objective. Call .Minimize or .Maximize.");
-        if (!model.All(QuantityKind.Control).Any(spec.IsDecided)) throw new ProblemException("A controller needs a control to decide, but the model has none without a given profile.");
+        if (spec.Goal is null)
+            throw new ProblemException("A controller needs an objective. Call .Minimize or .Maximize.");
+        if (!model.All(QuantityKind.Control).Any(spec.IsDecided))
+            throw new ProblemException("A controller needs a control to decide, but the model has none without a given profile.");
         foreach (int slot in spec.Recourse.Where(slot => slot < model.First(QuantityKind.Parameter) && spec.Scenarios.Count > 1))
-            throw new ProblemException($"{model.Name(slot)} is recourse, but a controller must make one move for all scenarios. Use .RobustHorizon(1), which shares the first move only.");
+            throw new ProblemException(
+                $"{model.Name(slot)} is recourse, but a controller must make one move for all scenarios. "
+                    + "Use .RobustHorizon(1), which shares the first move only."
+            );
         foreach (var constraint in spec.Constraints.Where(constraint => rules.Shrinks && SpansTimes(constraint.Form)))
-            throw new ProblemException($"The constraint {constraint} spans several times, and a shrinking horizon forgets its past. Make it a state of the model, and limit that at the end.");
-        if (!rules.Corrects) return;
+            throw new ProblemException(
+                $"The constraint {constraint} spans several times, and a shrinking horizon forgets its past. "
+                    + "Make it a state of the model, and limit that at the end."
+            );
+        if (!rules.Corrects)
+            return;
         foreach (int slot in spec.Scenarios.Slots.Where(slot => slot < model.PointLength))
-            throw new ProblemException($"The scenarios vary the start of {model.Name(slot)}, but a correction gives all of them the measured one.");
+            throw new ProblemException(
+                $"The scenarios vary the start of {model.Name(slot)}, but a correction gives all of them the measured one."
+            );
         if (rules.IsShifted && (spec.RobustHorizon > 0 || spec.NodeTimes.Length < 3))
-            throw new ProblemException("Correction.Shifted makes the second move of a plan, so that must exist and be the same in all scenarios. Use Correction.Direct.");
+            throw new ProblemException(
+                "Correction.Shifted makes the second move of a plan, so that must exist and be the same in all scenarios. "
+                    + "Use Correction.Direct."
+            );
     }
 
     public static void ForEstimator(ProblemSpec spec, bool keepsAll)
     {
         ForAnyPart(spec, "An estimator");
-        if (spec.Sensors.IsEmpty) throw new ProblemException("An estimator needs measurements. Call .Measure(quantity, deviation).");
-        if (spec.Scenarios.Count > 1) throw new ProblemException("An estimator follows one plant, so its problem can have only one scenario. State what is uncertain with .Prior.");
-        if (spec.NodeTimes.Where((time, node) => Math.Abs(time - node * spec.NodeTimes[1]) > 1e-9 * time).Any()) throw new ProblemException("An estimator needs a horizon of equal intervals.");
-        foreach (var (slot, _) in spec.Profiles.Where(given => given.Value.Ramps || given.Value.Times.Skip(1).Any(time => time > 0 && !Timeline.Coincide(time, spec.NodeTimes[1] * Math.Round(time / spec.NodeTimes[1])))))
-            throw new ProblemException($"An estimator holds each control for one interval, but the profile of {spec.Model.Name(slot)} changes within one. Give the estimator a problem without it, and shorter intervals.");
+        if (spec.Sensors.IsEmpty)
+            throw new ProblemException("An estimator needs measurements. Call .Measure(quantity, deviation).");
+        if (spec.Scenarios.Count > 1)
+            throw new ProblemException(
+                "An estimator follows one plant, so its problem can have only one scenario. State what is uncertain with .Prior."
+            );
+        if (spec.NodeTimes.Where((time, node) => Math.Abs(time - node * spec.NodeTimes[1]) > 1e-9 * time).Any())
+            throw new ProblemException("An estimator needs a horizon of equal intervals.");
+        foreach (
+            var (slot, _) in spec.Profiles.Where(given =>
+                given.Value.Ramps
+                || given
+                    .Value.Times.Skip(1)
+                    .Any(time => time > 0 && !Timeline.Coincide(time, spec.NodeTimes[1] * Math.Round(time / spec.NodeTimes[1])))
+            )
+        )
+            throw new ProblemException(
+                $"An estimator holds each control for one interval, but the profile of {spec.Model.Name(slot)} changes within "
+                    + "one. Give the estimator a problem without it, and shorter intervals."
+            );
         foreach (var (quantity, _) in spec.Sensors.Where(sensor => sensor.Value.Deviation == 0))
             throw new ProblemException($"An estimator weighs {spec.Model.Name(quantity)} by its standard deviation, which must not be 0.");
-        foreach (int slot in spec.Noise.Keys.Where(slot => slot >= spec.Model.PointLength && (keepsAll || !(spec.Model.Quantities[slot].Free || spec.Priors.ContainsKey(slot)))))
-            throw new ProblemException($"{spec.Model.Name(slot)} drifts, which only an arrival cost can follow. It must be free or have a prior, and the estimator must not use full information.");
+        foreach (
+            int slot in spec.Noise.Keys.Where(slot =>
+                slot >= spec.Model.PointLength && (keepsAll || !(spec.Model.Quantities[slot].Free || spec.Priors.ContainsKey(slot)))
+            )
+        )
+            throw new ProblemException(
+                $"{spec.Model.Name(slot)} drifts, which only an arrival cost can follow. "
+                    + "It must be free or have a prior, and the estimator must not use full information."
+            );
     }
 
-    private static bool SpansTimes(LinearForm form) => form.Parts.Any(part => part.Sample.Moment == Moment.Integral)
-        || form.Parts.Where(part => part.Sample.Moment != Moment.Timeless).DistinctBy(part => (part.Sample.Moment, part.Sample.Time)).Count() > 1;
+    private static bool SpansTimes(LinearForm form) =>
+        form.Parts.Any(part => part.Sample.Moment == Moment.Integral)
+        || form.Parts.Where(part => part.Sample.Moment != Moment.Timeless)
+            .DistinctBy(part => (part.Sample.Moment, part.Sample.Time))
+            .Count() > 1;
 }

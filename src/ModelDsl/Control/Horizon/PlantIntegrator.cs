@@ -23,7 +23,8 @@ internal sealed unsafe class PlantIntegrator : IStepObserver<Lanes1>, IDisposabl
         using var team = new Team<Lanes1>(1, 1);
         Failure = Simulator<Lanes1>.Run(team, start, integration, new())[0]?.Message;
         workspace = integration.Workspace<Lanes1>(start, arena);
-        (control, consistent) = (integration.Controls<Lanes1>(start.Arguments, [], [])(workspace), new(new(start.Arguments, []), workspace));
+        control = integration.Controls<Lanes1>(start.Arguments, [], [])(workspace);
+        consistent = new(new(start.Arguments, []), workspace);
         coarsest = control.Coarsest(spec.NodeTimes[1] / spec.NodeTimes[^1]);
         start.LoadScenarios(workspace.Values, 0);
         start.LoadNode(workspace.Values, 0, 0);

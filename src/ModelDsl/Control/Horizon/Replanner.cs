@@ -47,7 +47,8 @@ internal abstract class Replanner : IDisposable
     public static Replanner For(ProblemSpec spec, SolveSettings settings, Func<int, int, double> between, Replanner? earlier = null)
     {
         var replanner = new Factory(spec, settings, between).RunOn(SolveEntry.Check(spec, settings));
-        (replanner.Plan, replanner.PlanStep) = (earlier?.Plan, earlier?.PlanStep ?? 0);
+        replanner.Plan = earlier?.Plan;
+        replanner.PlanStep = earlier?.PlanStep ?? 0;
         return replanner;
     }
 
@@ -75,6 +76,7 @@ internal abstract class Replanner : IDisposable
 
     private sealed class Factory(ProblemSpec spec, SolveSettings settings, Func<int, int, double> between) : ILaneWork<Replanner>
     {
-        public Replanner Run<T>() where T : unmanaged, ILanes<T> => new Replanner<T>(SolveEntry.TeamFor<T>(spec, settings.Threads), settings, between);
+        public Replanner Run<T>()
+            where T : unmanaged, ILanes<T> => new Replanner<T>(SolveEntry.TeamFor<T>(spec, settings.Threads), settings, between);
     }
 }

@@ -10,7 +10,10 @@ namespace ModelDsl.Control;
 /// </summary>
 internal sealed unsafe class ArrivalFilter : IDisposable
 {
-    /// <summary>An unknown without a prior begins with this many times its size (its nominal value or else 1, or a larger estimate) as its standard deviation.</summary>
+    /// <summary>
+    /// An unknown without a prior begins with this many times its size (its nominal value or else 1, or a larger estimate) as its
+    /// standard deviation.
+    /// </summary>
     private const double Vague = 1000;
 
     private const int MaxSteps = 1024;
@@ -29,7 +32,9 @@ internal sealed unsafe class ArrivalFilter : IDisposable
     private readonly double* jacobian;
     private readonly double* change;
 
-    /// <summary>The first-order change of each row along each column of the root and, last, along the mean's distance from the estimate.</summary>
+    /// <summary>
+    /// The first-order change of each row along each column of the root and, last, along the mean's distance from the estimate.
+    /// </summary>
     private readonly double[][] effects;
     private readonly double[][] wide;
 
@@ -41,21 +46,36 @@ internal sealed unsafe class ArrivalFilter : IDisposable
     /// <param name="errorScales">The sizes of a point's slots.</param>
     public ArrivalFilter(ProblemSpec spec, double[] estimate, double[] errorScales)
     {
-        (this.spec, sensors) = (spec, [.. spec.Sensors.Select(sensor => (sensor.Key, sensor.Value.Deviation))]);
+        this.spec = spec;
+        sensors = [.. spec.Sensors.Select(sensor => (sensor.Key, sensor.Value.Deviation))];
         slots = [.. spec.Model.All(QuantityKind.State), .. spec.Decided];
         workspace = new(spec.ArgumentsBy(spec.Decided), spec.Instance, errorScales, arena);
         var arguments = workspace.Arguments;
-        (outputShape, shotShape) = (new PointShape(arguments, equations: false, [.. spec.Sensors.Keys]), IntegratorSettings.Implicit.Shot(arguments, []));
-        (outputs, shot, consistent) = (outputShape.Create(workspace), shotShape.Create(workspace), new(new(arguments, []), workspace));
+        outputShape = new PointShape(arguments, equations: false, [.. spec.Sensors.Keys]);
+        shotShape = IntegratorSettings.Implicit.Shot(arguments, []);
+        outputs = outputShape.Create(workspace);
+        shot = shotShape.Create(workspace);
+        consistent = new(new(arguments, []), workspace);
         int rows = Math.Max(outputShape.Rows, shotShape.Rows);
         values = arena.Allocate<double>(rows);
         jacobian = arena.Allocate<double>(Math.Max(outputShape.JacobianLength, shotShape.JacobianLength));
         change = arena.Allocate<double>(arguments.Count);
-        (effects, wide) = ([.. Enumerable.Range(0, rows).Select(_ => new double[slots.Length + 1])], [.. slots.Select(_ => new double[slots.Length + 1])]);
+        effects = [.. Enumerable.Range(0, rows).Select(_ => new double[slots.Length + 1])];
+        wide = [.. slots.Select(_ => new double[slots.Length + 1])];
 
-        double Size(int slot) => Math.Max(Math.Abs(estimate[slot]), spec.Model.Quantities[slot].Nominal is var nominal && double.IsNaN(nominal) ? 1 : Math.Abs(nominal));
-        double Deviation(int slot) => spec.Priors.GetValueOrDefault(slot)?.StdDev ?? (slot >= errorScales.Length || spec.Starts.GetValueOrDefault(slot)?.Kind == StartKind.Free ? Vague * Size(slot) : 0);
-        Arrival = new(slots, [.. slots.Select(slot => spec.Priors.GetValueOrDefault(slot)?.Mean ?? estimate[slot])], [.. slots.Select(row => slots.Select(column => row == column ? Deviation(row) : 0).ToArray())]);
+        double Size(int slot) =>
+            Math.Max(
+                Math.Abs(estimate[slot]),
+                spec.Model.Quantities[slot].Nominal is var nominal && double.IsNaN(nominal) ? 1 : Math.Abs(nominal)
+            );
+        double Deviation(int slot) =>
+            spec.Priors.GetValueOrDefault(slot)?.StdDev
+            ?? (slot >= errorScales.Length || spec.Starts.GetValueOrDefault(slot)?.Kind == StartKind.Free ? Vague * Size(slot) : 0);
+        Arrival = new(
+            slots,
+            [.. slots.Select(slot => spec.Priors.GetValueOrDefault(slot)?.Mean ?? estimate[slot])],
+            [.. slots.Select(row => slots.Select(column => row == column ? Deviation(row) : 0).ToArray())]
+        );
         FollowComputedStarts(estimate);
     }
 
@@ -70,30 +90,36 @@ internal sealed unsafe class ArrivalFilter : IDisposable
     /// <param name="steps">The number of steps that it took there.</param>
     public void Advance(double[] estimate, double[] measured, double[] controls, ReadOnlySpan<double> reached, int steps)
     {
-        while (mesh.Steps < Math.Min(steps, MaxSteps)) mesh = mesh.Halved();
+        while (mesh.Steps < Math.Min(steps, MaxSteps))
+            mesh = mesh.Halved();
         var point = new Span<double>(workspace.Values, workspace.Arguments.Count);
         estimate.CopyTo(point);
         point[workspace.Arguments.Length] = spec.NodeTimes[1];
         for (int row = 0; row < sensors.Length; row++)
         {
-            if (double.IsNaN(measured[sensors[row].Quantity])) continue;
+            if (double.IsNaN(measured[sensors[row].Quantity]))
+                continue;
             Linearize(outputs, outputShape, estimate);
             Observe(effects[row], measured[sensors[row].Quantity] - values[row], sensors[row].Deviation);
         }
 
-        for (int slot = spec.Model.PointLength; slot < spec.Model.First(QuantityKind.Parameter); slot++) point[slot] = controls[slot];
+        for (int slot = spec.Model.PointLength; slot < spec.Model.First(QuantityKind.Parameter); slot++)
+            point[slot] = controls[slot];
         Linearize(shot, shotShape, estimate);
         for (int i = 0; i < shotShape.Rows; i++)
         {
             // Where the model has no finite derivative, the state keeps its spread, around the best value at hand.
             bool isFinite = double.IsFinite(Dot(effects[i], effects[i], slots.Length + 1));
-            Arrival.Mean[i] = (double.IsFinite(reached[slots[i]]) ? reached[slots[i]] : estimate[slots[i]]) + (isFinite ? effects[i][^1] : 0);
-            if (isFinite) effects[i].AsSpan(0, slots.Length).CopyTo(Arrival.Root[i]);
+            Arrival.Mean[i] =
+                (double.IsFinite(reached[slots[i]]) ? reached[slots[i]] : estimate[slots[i]]) + (isFinite ? effects[i][^1] : 0);
+            if (isFinite)
+                effects[i].AsSpan(0, slots.Length).CopyTo(Arrival.Root[i]);
         }
 
         AddNoise(-1, 0);
         for (int i = 0; i < slots.Length; i++)
-            if (spec.Noise.TryGetValue(slots[i], out double deviation)) AddNoise(i, deviation);
+            if (spec.Noise.TryGetValue(slots[i], out double deviation))
+                AddNoise(i, deviation);
     }
 
     public void Dispose() => arena.Dispose();
@@ -101,7 +127,8 @@ internal sealed unsafe class ArrivalFilter : IDisposable
     private static double Dot(double[] left, double[] right, int count)
     {
         double sum = 0;
-        for (int i = 0; i < count; i++) sum += left[i] * right[i];
+        for (int i = 0; i < count; i++)
+            sum += left[i] * right[i];
         return sum;
     }
 
@@ -116,15 +143,18 @@ internal sealed unsafe class ArrivalFilter : IDisposable
             tangents.FollowStart(change);
             for (int i = 0; i < shotShape.Rows; i++)
             {
-                if (column < slots.Length) Arrival.Root[i][column] = change[slots[i]];
-                else Arrival.Mean[i] = estimate[slots[i]] + change[slots[i]];
+                if (column < slots.Length)
+                    Arrival.Root[i][column] = change[slots[i]];
+                else
+                    Arrival.Mean[i] = estimate[slots[i]] + change[slots[i]];
             }
         }
     }
 
     private void SetChange(int column, double[] estimate)
     {
-        for (int i = 0; i < slots.Length; i++) change[slots[i]] = column < slots.Length ? Arrival.Root[i][column] : Arrival.Mean[i] - estimate[slots[i]];
+        for (int i = 0; i < slots.Length; i++)
+            change[slots[i]] = column < slots.Length ? Arrival.Root[i][column] : Arrival.Mean[i] - estimate[slots[i]];
     }
 
     private void Linearize(Function<Lanes1> function, FunctionShape shape, double[] estimate)
@@ -134,22 +164,28 @@ internal sealed unsafe class ArrivalFilter : IDisposable
         for (int column = 0; column <= slots.Length; column++)
         {
             SetChange(column, estimate);
-            if (function == outputs) consistent.Follow((Lanes1*)change);
-            for (int row = 0; row < shape.Rows; row++) effects[row][column] = 0;
-            foreach (var (row, argument, index) in shape.Jacobian) effects[row][column] += change[argument] == 0 ? 0 : jacobian[index] * change[argument];
+            if (function == outputs)
+                consistent.Follow((Lanes1*)change);
+            for (int row = 0; row < shape.Rows; row++)
+                effects[row][column] = 0;
+            foreach (var (row, argument, index) in shape.Jacobian)
+                effects[row][column] += change[argument] == 0 ? 0 : jacobian[index] * change[argument];
         }
     }
 
     /// <summary>Potter's update for one measurement.</summary>
     private void Observe(double[] effect, double residual, double deviation)
     {
-        double variance = deviation * deviation + Dot(effect, effect, slots.Length), innovation = residual - effect[^1];
-        if (!double.IsFinite(variance + innovation)) return;
+        double variance = deviation * deviation + Dot(effect, effect, slots.Length),
+            innovation = residual - effect[^1];
+        if (!double.IsFinite(variance + innovation))
+            return;
         for (int i = 0; i < slots.Length; i++)
         {
             double gain = Dot(Arrival.Root[i], effect, slots.Length) / variance;
             Arrival.Mean[i] += gain * innovation;
-            for (int j = 0; j < slots.Length; j++) Arrival.Root[i][j] -= gain * effect[j] / (1 + deviation / Math.Sqrt(variance));
+            for (int j = 0; j < slots.Length; j++)
+                Arrival.Root[i][j] -= gain * effect[j] / (1 + deviation / Math.Sqrt(variance));
         }
     }
 
@@ -167,9 +203,13 @@ internal sealed unsafe class ArrivalFilter : IDisposable
         {
             for (int j = i + 1; j <= size; j++)
             {
-                if (wide[i][j] == 0) continue;
-                double length = double.Hypot(wide[i][i], wide[i][j]), cos = wide[i][i] / length, sin = wide[i][j] / length;
-                for (int k = i; k < size; k++) (wide[k][i], wide[k][j]) = (cos * wide[k][i] + sin * wide[k][j], k == i ? 0 : cos * wide[k][j] - sin * wide[k][i]);
+                if (wide[i][j] == 0)
+                    continue;
+                double length = double.Hypot(wide[i][i], wide[i][j]),
+                    cos = wide[i][i] / length,
+                    sin = wide[i][j] / length;
+                for (int k = i; k < size; k++)
+                    (wide[k][i], wide[k][j]) = (cos * wide[k][i] + sin * wide[k][j], k == i ? 0 : cos * wide[k][j] - sin * wide[k][i]);
             }
 
             wide[i].AsSpan(0, size).CopyTo(Arrival.Root[i]);

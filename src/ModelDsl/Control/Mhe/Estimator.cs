@@ -6,9 +6,13 @@ using ModelDsl.Specification;
 
 namespace ModelDsl;
 
-/// <summary>Estimates states and parameters by fitting the model to the measurements so far (Cao 2016, section 2.2). One thread uses it at a time.</summary>
+/// <summary>
+/// Estimates states and parameters by fitting the model to the measurements so far (Cao 2016, section 2.2). One thread uses it at a
+/// time.
+/// </summary>
 /// <typeparam name="TModel">The model class.</typeparam>
-public sealed class Estimator<TModel> : IDisposable where TModel : IModel
+public sealed class Estimator<TModel> : IDisposable
+    where TModel : IModel
 {
     private readonly ModelDescriptor model;
     private readonly double[] inputs;
@@ -30,12 +34,16 @@ public sealed class Estimator<TModel> : IDisposable where TModel : IModel
     internal Estimator(Problem<TModel> problem, EstimatorOptions options)
     {
         OptionRules.Require(options.Solve is not null, nameof(options.Solve), "given", "null");
-        (model, inputs, settings) = (problem.Spec.Model, problem.Inputs, options.Solve.CheckedForLoop());
+        model = problem.Spec.Model;
+        inputs = problem.Inputs;
+        settings = options.Solve.CheckedForLoop();
         ControlCheck.ForEstimator(problem.Spec, options.FullInformation);
 
         // Constraints say what is wanted, not what is true; only the model's own bounds hold.
         var given = problem.Spec with { Constraints = [], Guesses = problem.Spec.Guesses.Clear(), Recourse = [], RobustHorizon = 0 };
-        (MaxNodes, sensors, window) = (options.FullInformation ? int.MaxValue : given.NodeTimes.Length, [.. given.Sensors.Keys], new(given));
+        MaxNodes = options.FullInformation ? int.MaxValue : given.NodeTimes.Length;
+        sensors = [.. given.Sensors.Keys];
+        window = new(given);
         profiles = [.. inputs.Select((_, slot) => given.Profiles.GetValueOrDefault(slot))];
         SolveEntry.Check(FitSpec.Estimating(given, new([])), settings);
         plantIntegrator = new(given, Math.Max(settings.Tolerance, 1e-12));
@@ -44,44 +52,81 @@ public sealed class Estimator<TModel> : IDisposable where TModel : IModel
     /// <summary>The number of steps for which the window begins at time 0.</summary>
     internal int MaxNodes { get; }
 
-    /// <summary>Returns the estimate of the states, the algebraic variables and the estimated parameters. The first step is at time 0.</summary>
-    /// <param name="measured">The measurements now, NaN where there is none, and the controls since the last step. A control that is missing has not changed.</param>
+    /// <summary>
+    /// Returns the estimate of the states, the algebraic variables and the estimated parameters. The first step is at time 0.
+    /// </summary>
+    /// <param name="measured">
+    /// The measurements now, NaN where there is none, and the controls since the last step. A control that is missing has not changed.
+    /// </param>
     public StepResult<TModel> Step(Signals<TModel> measured)
     {
         ArgumentNullException.ThrowIfNull(measured);
         ObjectDisposedException.ThrowIf(isDisposed, this);
-        bool grows = estimates.Count < MaxNodes, wasFiltered = filter is not null;
-        if (grows) Grow();
-        else Slide();
+        bool grows = estimates.Count < MaxNodes,
+            wasFiltered = filter is not null;
+        if (grows)
+            Grow();
+        else
+            Slide();
         int infinite = Take(measured);
-        if (grows || !wasFiltered) spec = window.Spec(filter?.Arrival);
-        if (replanner is null) (replanner, estimated) = (Replanner.For(spec!, settings, Between), [.. Enumerable.Range(1, model.PointLength - 1), .. spec!.Decided]);
+        if (grows || !wasFiltered)
+            spec = window.Spec(filter?.Arrival);
+        if (replanner is null)
+        {
+            replanner = Replanner.For(spec!, settings, Between);
+            estimated = [.. Enumerable.Range(1, model.PointLength - 1), .. spec!.Decided];
+        }
 
-        bool isOptimal = replanner.Solve(spec!, window.First, grows ? WarmStartKind.Grown : WarmStartKind.Warm, lasts: !grows, settings.Cancellation);
+        bool isOptimal = replanner.Solve(
+            spec!,
+            window.First,
+            grows ? WarmStartKind.Grown : WarmStartKind.Warm,
+            lasts: !grows,
+            settings.Cancellation
+        );
         int iterations = replanner.Iterations;
         if (!isOptimal && SoftenBounds(replanner.Failure!))
         {
-            isOptimal = replanner.Solve(spec = window.Spec(filter?.Arrival), window.First, WarmStartKind.Grown, lasts: !grows, settings.Cancellation);
+            isOptimal = replanner.Solve(
+                spec = window.Spec(filter?.Arrival),
+                window.First,
+                WarmStartKind.Grown,
+                lasts: !grows,
+                settings.Cancellation
+            );
             iterations += replanner.Iterations;
         }
 
-        if (isOptimal) Adopt();
-        else Predict();
+        if (isOptimal)
+            Adopt();
+        else
+            Predict();
 
-        double[] values = result.Values(model), latest = estimates[^1];
-        foreach (int slot in estimated) values[slot] = latest[slot];
-        for (int slot = model.PointLength; slot < model.First(QuantityKind.Parameter); slot++) values[slot] = latest[slot];
-        var (status, message) = !isOptimal ? (StepStatus.Failed, replanner.Failure!.Message)
-            : infinite > 0 ? (StepStatus.BadMeasurement, $"The measurement of {model.Name(infinite)} is infinite, and was left out.") : (StepStatus.Ok, null);
+        double[] values = result.Values(model),
+            latest = estimates[^1];
+        foreach (int slot in estimated)
+            values[slot] = latest[slot];
+        for (int slot = model.PointLength; slot < model.First(QuantityKind.Parameter); slot++)
+            values[slot] = latest[slot];
+        var (status, message) =
+            !isOptimal ? (StepStatus.Failed, replanner.Failure!.Message)
+            : infinite > 0 ? (StepStatus.BadMeasurement, $"The measurement of {model.Name(infinite)} is infinite, and was left out.")
+            : (StepStatus.Ok, null);
         return result.With(latest[Arguments.Time], status, message, iterations);
     }
 
-    /// <summary>The last step's fit of its whole window, with residuals and standard errors. Its times count from the window's start.</summary>
+    /// <summary>
+    /// The last step's fit of its whole window, with residuals and standard errors. Its times count from the window's start.
+    /// </summary>
     /// <exception cref="InvalidOperationException">There has been no step.</exception>
     public Solution<TModel> Fit()
     {
         ObjectDisposedException.ThrowIf(isDisposed, this);
-        return new((replanner ?? throw new InvalidOperationException("The estimator has had no step yet.")).Result(window.Frozen(filter?.Arrival)), inputs, settings);
+        return new(
+            (replanner ?? throw new InvalidOperationException("The estimator has had no step yet.")).Result(window.Frozen(filter?.Arrival)),
+            inputs,
+            settings
+        );
     }
 
     /// <summary>Scenarios of the estimated parameters, drawn from their posterior given all measurements so far.</summary>
@@ -92,7 +137,8 @@ public sealed class Estimator<TModel> : IDisposable where TModel : IModel
     /// <summary>Frees the estimator's memory.</summary>
     public void Dispose()
     {
-        if (isDisposed) return;
+        if (isDisposed)
+            return;
         isDisposed = true;
         replanner?.Dispose();
         filter?.Dispose();
@@ -117,7 +163,13 @@ public sealed class Estimator<TModel> : IDisposable where TModel : IModel
     {
         filter ??= new(spec!, estimates[0], replanner!.Integration?.ErrorScales ?? plantIntegrator.Workspace.ErrorScales);
         Follow(estimates[0], estimates[1]);
-        filter.Advance(estimates[0], window.Samples[0], estimates[1], plantIntegrator.Values, plantIntegrator.Failure is null ? plantIntegrator.Steps : 0);
+        filter.Advance(
+            estimates[0],
+            window.Samples[0],
+            estimates[1],
+            plantIntegrator.Values,
+            plantIntegrator.Failure is null ? plantIntegrator.Steps : 0
+        );
         estimates[^1].CopyTo(estimates[0], 0);
         Rotate(estimates);
         Rotate(window.Samples);
@@ -127,20 +179,31 @@ public sealed class Estimator<TModel> : IDisposable where TModel : IModel
     /// <summary>Fills the last node's sample, and returns a quantity whose measurement is infinite, or 0.</summary>
     private int Take(Signals<TModel> measured)
     {
-        double[] sample = window.Samples[^1], latest = estimates[^1];
-        double time = latest[Arguments.Time] = Between(0, window.First + estimates.Count - 1), before = Math.Max(0, time - window.Period / 2);
+        double[] sample = window.Samples[^1],
+            latest = estimates[^1];
+        double time = latest[Arguments.Time] = Between(0, window.First + estimates.Count - 1),
+            before = Math.Max(0, time - window.Period / 2);
         for (int slot = model.PointLength; slot < model.First(QuantityKind.Parameter); slot++)
-            sample[slot] = latest[slot] = double.IsFinite(measured.Read(slot)) ? measured.Read(slot) : profiles[slot]?.Across(0, before, before).Start ?? latest[slot];
+            sample[slot] = latest[slot] = double.IsFinite(measured.Read(slot))
+                ? measured.Read(slot)
+                : profiles[slot]?.Across(0, before, before).Start ?? latest[slot];
         int infinite = 0;
         foreach (int quantity in sensors)
-            if (double.IsInfinity(sample[quantity] = measured.Read(quantity))) (sample[quantity], infinite) = (double.NaN, quantity);
+            if (double.IsInfinity(sample[quantity] = measured.Read(quantity)))
+            {
+                sample[quantity] = double.NaN;
+                infinite = quantity;
+            }
         return infinite;
     }
 
-    /// <summary>A state that the unknowns cannot move may touch or pass its bounds. Once that has stopped a solve, the bounds are soft for good.</summary>
+    /// <summary>
+    /// A state that the unknowns cannot move may touch or pass its bounds. Once that has stopped a solve, the bounds are soft for good.
+    /// </summary>
     private bool SoftenBounds(SolveResult failure)
     {
-        if (window.Given.DropsStateBounds || Relaxation.Of(window.Given, failure).FirstOrDefault() is not { } soft) return false;
+        if (window.Given.DropsStateBounds || Relaxation.Of(window.Given, failure).FirstOrDefault() is not { } soft)
+            return false;
         window.Given = soft;
         return true;
     }
@@ -149,16 +212,22 @@ public sealed class Estimator<TModel> : IDisposable where TModel : IModel
     {
         var plan = replanner!.Plan!;
         for (int k = 0; k < estimates.Count; k++)
-            foreach (int slot in estimated) estimates[k][slot] = plan[0][plan.Place(plan.Timeline.IndexOf(Between(0, k)), slot)];
+            foreach (int slot in estimated)
+                estimates[k][slot] = plan[0][plan.Place(plan.Timeline.IndexOf(Between(0, k)), slot)];
     }
 
-    /// <summary>Measurements at which nothing can even be evaluated are forgotten, or they would spoil every window that holds them.</summary>
+    /// <summary>
+    /// Measurements at which nothing can even be evaluated are forgotten, or they would spoil every window that holds them.
+    /// </summary>
     private void Predict()
     {
-        foreach (int quantity in replanner!.Failure!.Status == SolveStatus.NotFinite ? sensors : []) window.Samples[^1][quantity] = double.NaN;
-        if (estimates.Count == 1) return;
+        foreach (int quantity in replanner!.Failure!.Status == SolveStatus.NotFinite ? sensors : [])
+            window.Samples[^1][quantity] = double.NaN;
+        if (estimates.Count == 1)
+            return;
         Follow(estimates[^2], estimates[^1]);
-        if (plantIntegrator.Failure is null) plantIntegrator.Values[1..model.PointLength].CopyTo(estimates[^1].AsSpan(1));
+        if (plantIntegrator.Failure is null)
+            plantIntegrator.Values[1..model.PointLength].CopyTo(estimates[^1].AsSpan(1));
     }
 
     /// <summary>Integrates from one node's estimate, under the controls before the next.</summary>

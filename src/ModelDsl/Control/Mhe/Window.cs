@@ -30,17 +30,33 @@ internal sealed class Window(ProblemSpec problem)
     /// <summary>A fit that reads the samples as they are at each solve, for as long as their number stays.</summary>
     public ProblemSpec Spec(Arrival? arrival)
     {
-        var (given, model) = (Given, Given.Model);
+        var given = Given;
+        var model = Given.Model;
         double[] times = [.. Samples.Select((_, node) => node * Period)];
-        bool readsMoves = given.Sensors.Keys.SelectMany(model.Reads).Any(slot => slot >= Arguments.FirstState + model.Count(QuantityKind.State) && slot < model.First(QuantityKind.Parameter));
+        bool readsMoves = given
+            .Sensors.Keys.SelectMany(model.Reads)
+            .Any(slot => slot >= Arguments.FirstState + model.Count(QuantityKind.State) && slot < model.First(QuantityKind.Parameter));
         double delay = readsMoves ? Delay * Period : 0;
-        Profile Made(int slot) => Profile.Held([.. times.Select(time => time + delay)], (_, time) => Samples[Math.Min((int)Math.Floor((time - delay) / Period) + 1, times.Length - 1)][slot]);
-        var misfits = times.SelectMany((time, node) => given.Sensors.Select(sensor => new Misfit(sensor.Key, time, _ => Samples[node][sensor.Key], _ => sensor.Value.Deviation)));
-        var spec = given with { NodeTimes = times, Profiles = model.All(QuantityKind.Control).ToImmutableSortedDictionary(slot => slot, Made), Loop = loop };
+        Profile Made(int slot) =>
+            Profile.Held([.. times.Select(time => time + delay)], (_, time) =>
+                Samples[Math.Min((int)Math.Floor((time - delay) / Period) + 1, times.Length - 1)][slot]
+            );
+        var misfits = times.SelectMany(
+            (time, node) =>
+                given.Sensors.Select(sensor => new Misfit(sensor.Key, time, _ => Samples[node][sensor.Key], _ => sensor.Value.Deviation))
+        );
+        var spec = given with
+        {
+            NodeTimes = times,
+            Profiles = model.All(QuantityKind.Control).ToImmutableSortedDictionary(slot => slot, Made),
+            Loop = loop,
+        };
         return FitSpec.Estimating(spec, new([.. misfits]) { Arrival = arrival });
     }
 
     /// <summary>The same fit on data of its own.</summary>
-    public ProblemSpec Frozen(Arrival? arrival) => new Window(Given) { Samples = [.. Samples.Select(sample => sample.ToArray())], First = First }
-        .Spec(arrival is null ? null : arrival with { Mean = [.. arrival.Mean], Root = [.. arrival.Root.Select(row => row.ToArray())] });
+    public ProblemSpec Frozen(Arrival? arrival) =>
+        new Window(Given) { Samples = [.. Samples.Select(sample => sample.ToArray())], First = First }.Spec(
+            arrival is null ? null : arrival with { Mean = [.. arrival.Mean], Root = [.. arrival.Root.Select(row => row.ToArray())] }
+        );
 }

@@ -20,7 +20,10 @@ internal sealed class Background : IDisposable
                 idle.Set();
             }
         })
-        { IsBackground = true, Name = "ModelDsl planner" };
+        {
+            IsBackground = true,
+            Name = "ModelDsl planner",
+        };
         thread.UnsafeStart();
     }
 
@@ -38,7 +41,8 @@ internal sealed class Background : IDisposable
     }
 
     /// <summary>Waits for at most some time, or for good, and returns whether no job is running.</summary>
-    public bool Wait(TimeSpan? limit) => limit is { } time ? idle.Wait(time > TimeSpan.Zero ? time : TimeSpan.Zero) : idle.Wait(Timeout.Infinite);
+    public bool Wait(TimeSpan? limit) =>
+        limit is { } time ? idle.Wait(time > TimeSpan.Zero ? time : TimeSpan.Zero) : idle.Wait(Timeout.Infinite);
 
     public void Cancel() => cancellation.Cancel();
 

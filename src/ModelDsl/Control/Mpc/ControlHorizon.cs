@@ -21,7 +21,8 @@ internal sealed class Situation(ProblemSpec problem)
 
     public void CopyTo(Situation other)
     {
-        (other.Problem, other.Step) = (Problem, Step);
+        other.Problem = Problem;
+        other.Step = Step;
         Inputs.CopyTo(other.Inputs, 0);
         Forecasts.CopyTo(other.Forecasts, 0);
     }
@@ -42,25 +43,37 @@ internal sealed class ControlHorizon
     public ControlHorizon(Situation situation, int past, bool isAnchored)
     {
         var given = situation.Problem;
-        (Problem, Past, now) = (given, past, new(given));
+        Problem = given;
+        Past = past;
+        now = new(given);
         loop = new() { PreviousMoves = now.Inputs, IsAnchored = isAnchored };
         double elapsed = given.NodeTimes[past];
-        Profile Forecast(int slot) => Profile.Held([0], (_, time) => now.Forecasts[slot]?.Across(0, loop.Origin + time, loop.Origin + time).Start ?? now.Inputs[slot]);
-        Spec = ScenarioTree.Grow(given with
-        {
-            NodeTimes = [.. given.NodeTimes.Skip(past).Select(time => time - elapsed)],
-            Scenarios = given.Scenarios with { Common = now.Inputs, Values = [.. given.Scenarios.Values] },
-            Profiles = given.Profiles.ToImmutableSortedDictionary(profile => profile.Key, profile => Forecast(profile.Key)),
-            Goal = given.Goal! with { Form = Remaining(given.Goal.Form, elapsed) },
-            Constraints = [.. given.Constraints.Select(constraint => Remaining(constraint, elapsed))],
-            Guesses = past == 0 ? given.Guesses : given.Guesses.Clear(),
-            Starts = given.Starts.Clear(),
-            HoldsParameters = true,
-            Loop = loop,
-        });
+        Profile Forecast(int slot) =>
+            Profile.Held([0], (_, time) =>
+                now.Forecasts[slot]?.Across(0, loop.Origin + time, loop.Origin + time).Start ?? now.Inputs[slot]
+            );
+        Spec = ScenarioTree.Grow(
+            given with
+            {
+                NodeTimes = [.. given.NodeTimes.Skip(past).Select(time => time - elapsed)],
+                Scenarios = given.Scenarios with { Common = now.Inputs, Values = [.. given.Scenarios.Values] },
+                Profiles = given.Profiles.ToImmutableSortedDictionary(profile => profile.Key, profile => Forecast(profile.Key)),
+                Goal = given.Goal! with { Form = Remaining(given.Goal.Form, elapsed) },
+                Constraints = [.. given.Constraints.Select(constraint => Remaining(constraint, elapsed))],
+                Guesses = past == 0 ? given.Guesses : given.Guesses.Clear(),
+                Starts = given.Starts.Clear(),
+                HoldsParameters = true,
+                Loop = loop,
+            }
+        );
         var table = Spec.Scenarios;
-        offsets = [.. table.Values.Select((value, place) => (Place: place, Slot: table.Slots[place % table.Slots.Length], Value: value))
-            .Where(cell => cell.Slot < given.Model.PointLength).Select(cell => (cell.Place, cell.Slot, cell.Value - given.Scenarios.Common[cell.Slot]))];
+        offsets =
+        [
+            .. table
+                .Values.Select((value, place) => (Place: place, Slot: table.Slots[place % table.Slots.Length], Value: value))
+                .Where(cell => cell.Slot < given.Model.PointLength)
+                .Select(cell => (cell.Place, cell.Slot, cell.Value - given.Scenarios.Common[cell.Slot])),
+        ];
     }
 
     /// <summary>The user's problem that this one was made from.</summary>
@@ -74,21 +87,52 @@ internal sealed class ControlHorizon
     {
         situation.CopyTo(now);
         loop.Origin = time;
-        foreach (var (place, slot, offset) in offsets) Spec.Scenarios.Values[place] = now.Inputs[slot] + offset;
+        foreach (var (place, slot, offset) in offsets)
+            Spec.Scenarios.Values[place] = now.Inputs[slot] + offset;
     }
 
     /// <summary>The present counts as past for what no control can change any more.</summary>
-    private static bool IsPast(Sample sample, double elapsed) => elapsed > 0 && sample.Moment is (Moment.Start or Moment.Point) && (Timeline.Coincide(sample.Time, elapsed)
-        ? !sample.Model.Reads(sample.Quantity).Any(slot => slot >= sample.Model.First(QuantityKind.Algebraic) && slot < sample.Model.First(QuantityKind.Parameter))
-        : sample.Time < elapsed);
+    private static bool IsPast(Sample sample, double elapsed) =>
+        elapsed > 0
+        && sample.Moment is (Moment.Start or Moment.Point)
+        && (
+            Timeline.Coincide(sample.Time, elapsed)
+                ? !sample
+                    .Model.Reads(sample.Quantity)
+                    .Any(slot => slot >= sample.Model.First(QuantityKind.Algebraic) && slot < sample.Model.First(QuantityKind.Parameter))
+                : sample.Time < elapsed
+        );
 
-    private static LinearForm Remaining(LinearForm form, double elapsed) => form with
-    {
-        Parts = [.. form.Parts.Where(part => !IsPast(part.Sample, elapsed)).Select(part => part.Sample.Moment == Moment.Point ? (part.Sample with { Time = Timeline.Coincide(part.Sample.Time, elapsed) ? 0 : part.Sample.Time - elapsed }, part.Factor) : part)],
-    };
+    private static LinearForm Remaining(LinearForm form, double elapsed) =>
+        form with
+        {
+            Parts =
+            [
+                .. form
+                    .Parts.Where(part => !IsPast(part.Sample, elapsed))
+                    .Select(part =>
+                        part.Sample.Moment == Moment.Point
+                            ? (
+                                part.Sample with
+                                {
+                                    Time = Timeline.Coincide(part.Sample.Time, elapsed) ? 0 : part.Sample.Time - elapsed,
+                                },
+                                part.Factor
+                            )
+                            : part
+                    ),
+            ],
+        };
 
-    /// <summary>A constraint on the past keeps its place, and so its size and its multipliers' keys, but no longer limits anything.</summary>
-    private static ConstraintSpec Remaining(ConstraintSpec constraint, double elapsed) => constraint.Form.Parts.Any(part => IsPast(part.Sample, elapsed))
-        ? new(LinearForm.Of(constraint.Form.Parts[0].Sample with { Moment = Moment.End, Time = 0 }), double.NegativeInfinity, double.PositiveInfinity)
-        : new(Remaining(constraint.Form, elapsed), constraint.Min, constraint.Max) { Penalty = constraint.Penalty };
+    /// <summary>
+    /// A constraint on the past keeps its place, and so its size and its multipliers' keys, but no longer limits anything.
+    /// </summary>
+    private static ConstraintSpec Remaining(ConstraintSpec constraint, double elapsed) =>
+        constraint.Form.Parts.Any(part => IsPast(part.Sample, elapsed))
+            ? new(
+                LinearForm.Of(constraint.Form.Parts[0].Sample with { Moment = Moment.End, Time = 0 }),
+                double.NegativeInfinity,
+                double.PositiveInfinity
+            )
+            : new(Remaining(constraint.Form, elapsed), constraint.Min, constraint.Max) { Penalty = constraint.Penalty };
 }

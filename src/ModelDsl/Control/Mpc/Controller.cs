@@ -6,9 +6,13 @@ using static System.FormattableString;
 
 namespace ModelDsl;
 
-/// <summary>A predictive controller: at each step it solves its problem from the present state and returns the first move. One thread uses it at a time.</summary>
+/// <summary>
+/// A predictive controller: at each step it solves its problem from the present state and returns the first move. One thread uses it at
+/// a time.
+/// </summary>
 /// <typeparam name="TModel">The model class.</typeparam>
-public sealed class Controller<TModel> : IDisposable where TModel : IModel
+public sealed class Controller<TModel> : IDisposable
+    where TModel : IModel
 {
     private readonly ControllerOptions options;
     private readonly PlanRules rules;
@@ -26,24 +30,35 @@ public sealed class Controller<TModel> : IDisposable where TModel : IModel
 
     internal Controller(Problem<TModel> problem, ControllerOptions options)
     {
-        (this.options, rules, model, inputs) = (options, options.Checked(), problem.Spec.Model, problem.Inputs);
+        this.options = options;
+        rules = options.Checked();
+        model = problem.Spec.Model;
+        inputs = problem.Inputs;
         ControlCheck.ForController(problem.Spec, rules);
-        (now, table, move) = (new(problem.Spec), new(problem.Spec), [.. problem.Spec.Scenarios.Common]);
+        now = new(problem.Spec);
+        table = new(problem.Spec);
+        move = [.. problem.Spec.Scenarios.Common];
         table.Admit(now.Inputs);
 
         // The first plan has no deadline: it compiles the code, and gives the first step something to fall back on.
         planner = new(now, rules, problem.Earlier);
         planner.Run(default);
         table.Adopt(planner);
-        if (options.Deadline is not null || rules.Corrects) background = new(planner.Run);
+        if (options.Deadline is not null || rules.Corrects)
+            background = new(planner.Run);
     }
 
     private bool HasEnded => rules.Shrinks && now.Step >= now.Problem.NodeTimes.Length - 1;
 
     private TimeSpan? TimeLeft => options.Deadline - Stopwatch.GetElapsedTime(begun);
 
-    /// <summary>Returns the move for the next interval. It always answers, with a move inside the bounds; the status says how it came about.</summary>
-    /// <param name="state">Every state. Decided controls in it count as the previous move, and parameters replace the controller's own, unless its scenarios vary them. Given controls are not read: use <see cref="Set"/>.</param>
+    /// <summary>
+    /// Returns the move for the next interval. It always answers, with a move inside the bounds; the status says how it came about.
+    /// </summary>
+    /// <param name="state">
+    /// Every state. Decided controls in it count as the previous move, and parameters replace the controller's own, unless its
+    /// scenarios vary them. Given controls are not read: use <see cref="Set"/>.
+    /// </param>
     public StepResult<TModel> Step(Signals<TModel> state)
     {
         ArgumentNullException.ThrowIfNull(state);
@@ -51,16 +66,20 @@ public sealed class Controller<TModel> : IDisposable where TModel : IModel
         begun = Stopwatch.GetTimestamp();
         int step = now.Step;
         var (status, message, iterations) = Decide(Take(state));
-        if (status != StepStatus.Corrected) table.Read(step, move);
+        if (status != StepStatus.Corrected)
+            table.Read(step, move);
         table.Clamp(move, now.Inputs, planner.Between(step, step + 1));
-        if (status == StepStatus.Corrected && rules.IsShifted) Launch(move);
+        if (status == StepStatus.Corrected && rules.IsShifted)
+            Launch(move);
 
         double[] values = result.Values(model);
-        foreach (int slot in table.Controls) values[slot] = now.Inputs[slot] = move[slot];
+        foreach (int slot in table.Controls)
+            values[slot] = now.Inputs[slot] = move[slot];
         now.Step++;
 
         // The direct form plans from this state with the next step's time and forecasts, so that only the start is left to correct.
-        if (rules is { Corrects: true, IsShifted: false } && status is (StepStatus.Ok or StepStatus.Corrected) && !HasEnded) Launch(move);
+        if (rules is { Corrects: true, IsShifted: false } && status is (StepStatus.Ok or StepStatus.Corrected) && !HasEnded)
+            Launch(move);
         return result.With(planner.Between(0, step), status, message, iterations);
     }
 
@@ -68,11 +87,15 @@ public sealed class Controller<TModel> : IDisposable where TModel : IModel
     public void Set(Quantity<TModel> quantity, double value)
     {
         int slot = Settable(quantity);
-        if (!double.IsFinite(value)) throw new ProblemException(Invariant($"{quantity.Name} cannot be set to {value}, which is not a finite number."));
-        (now.Inputs[slot], now.Forecasts[slot]) = (value, null);
+        if (!double.IsFinite(value))
+            throw new ProblemException(Invariant($"{quantity.Name} cannot be set to {value}, which is not a finite number."));
+        now.Inputs[slot] = value;
+        now.Forecasts[slot] = null;
     }
 
-    /// <summary>Gives the coming profile of a parameter, or of a control that is given. Plans take its value in the middle of each interval.</summary>
+    /// <summary>
+    /// Gives the coming profile of a parameter, or of a control that is given. Plans take its value in the middle of each interval.
+    /// </summary>
     /// <param name="quantity">The set-point or the disturbance.</param>
     /// <param name="profile">In the loop's time, which is 0 at the first step.</param>
     public void Forecast(Quantity<TModel> quantity, InputProfile profile)
@@ -80,7 +103,8 @@ public sealed class Controller<TModel> : IDisposable where TModel : IModel
         ArgumentNullException.ThrowIfNull(profile);
         int slot = Settable(quantity);
         var forecast = now.Forecasts[slot] = Profile.Of(profile);
-        if (!now.Problem.Profiles.ContainsKey(slot)) now.Problem = now.Problem with { Profiles = now.Problem.Profiles.Add(slot, forecast) };
+        if (!now.Problem.Profiles.ContainsKey(slot))
+            now.Problem = now.Problem with { Profiles = now.Problem.Profiles.Add(slot, forecast) };
     }
 
     /// <summary>Replaces the scenarios for the plans to come, as by those of a posterior.</summary>
@@ -89,7 +113,9 @@ public sealed class Controller<TModel> : IDisposable where TModel : IModel
     /// <inheritdoc cref="Under(Scenarios{TModel})"/>
     public void Under(Scenarios scenarios) => Under(scenarios.Bind(now.Problem.Instance, inputs));
 
-    /// <summary>Waits until no solve runs in the background. A simulated loop calls it in place of the time that passes in a real one.</summary>
+    /// <summary>
+    /// Waits until no solve runs in the background. A simulated loop calls it in place of the time that passes in a real one.
+    /// </summary>
     public void Wait() => background?.Wait(null);
 
     /// <summary>The last solve with all its predictions, once it has ended. Its times count from the step at which it began.</summary>
@@ -103,7 +129,8 @@ public sealed class Controller<TModel> : IDisposable where TModel : IModel
     /// <summary>Ends the controller's threads and frees its memory.</summary>
     public void Dispose()
     {
-        if (isDisposed) return;
+        if (isDisposed)
+            return;
         isDisposed = true;
         background?.Dispose();
         planner.Dispose();
@@ -113,29 +140,41 @@ public sealed class Controller<TModel> : IDisposable where TModel : IModel
     {
         var problem = now.Problem with { Scenarios = scenarios };
         ControlCheck.ForController(problem, rules);
-        foreach (int slot in scenarios.Slots.Where(problem.Profiles.ContainsKey)) throw new ProblemException($"{model.Name(slot)} has had a forecast, so the scenarios cannot vary it.");
+        foreach (int slot in scenarios.Slots.Where(problem.Profiles.ContainsKey))
+            throw new ProblemException($"{model.Name(slot)} has had a forecast, so the scenarios cannot vary it.");
 
         // What neither these scenarios nor the last have changed keeps its value from Set or from an estimator.
         var old = now.Problem.Scenarios;
         for (int slot = model.First(QuantityKind.Parameter); slot < inputs.Length; slot++)
-            if (scenarios.Common[slot] != inputs[slot] || old.Common[slot] != inputs[slot] || old.Slots.Contains(slot)) now.Inputs[slot] = scenarios.Common[slot];
+            if (scenarios.Common[slot] != inputs[slot] || old.Common[slot] != inputs[slot] || old.Slots.Contains(slot))
+                now.Inputs[slot] = scenarios.Common[slot];
         now.Problem = problem;
     }
 
     private int Settable(Quantity<TModel> quantity) =>
         quantity.Info.Kind != QuantityKind.Parameter && !now.Problem.Profiles.ContainsKey(quantity.Index)
-            ? throw new ProblemException($"{quantity.Name} is {quantity.Info.Describe()}. Only a parameter can be set, or a control that the problem has as .Given.")
-            : Array.IndexOf(now.Problem.Scenarios.Slots, quantity.Index) >= 0 ? throw new ProblemException($"The scenarios vary {quantity.Name}, so it cannot be set. Call Under with other scenarios.")
-            : quantity.Index;
+            ? throw new ProblemException(
+                $"{quantity.Name} is {quantity.Info.Describe()}. Only a parameter can be set, or a control that the problem has as .Given."
+            )
+        : Array.IndexOf(now.Problem.Scenarios.Slots, quantity.Index) >= 0
+            ? throw new ProblemException($"The scenarios vary {quantity.Name}, so it cannot be set. Call Under with other scenarios.")
+        : quantity.Index;
 
     /// <summary>Takes up what is finite of a state, and returns the slot of a state that is not, or 0.</summary>
     private int Take(Signals<TModel> state)
     {
-        int missing = 0, states = model.Count(QuantityKind.State), parameters = model.First(QuantityKind.Parameter);
+        int missing = 0,
+            states = model.Count(QuantityKind.State),
+            parameters = model.First(QuantityKind.Parameter);
         for (int slot = options.Adapts ? model.InputCount - 1 : parameters - 1; slot > 0; slot--)
         {
-            if (double.IsFinite(state.Read(slot))) now.Inputs[slot] = slot >= model.PointLength && slot < parameters && Array.IndexOf(table.Controls, slot) < 0 ? now.Inputs[slot] : state.Read(slot);
-            else if (slot <= states) missing = slot;
+            if (double.IsFinite(state.Read(slot)))
+                now.Inputs[slot] =
+                    slot >= model.PointLength && slot < parameters && Array.IndexOf(table.Controls, slot) < 0
+                        ? now.Inputs[slot]
+                        : state.Read(slot);
+            else if (slot <= states)
+                missing = slot;
         }
 
         table.Admit(now.Inputs);
@@ -145,29 +184,49 @@ public sealed class Controller<TModel> : IDisposable where TModel : IModel
     private (StepStatus Status, string? Message, int Iterations) Decide(int missing)
     {
         // A solve that was late for one step may go on until the next, since its plan is still better than an older one.
-        if (isOverdue) background!.Cancel();
-        if (!Collect()) return (StepStatus.MissedDeadline, "The solve of the step before was still running at the deadline.", 0);
-        if (missing > 0) return (StepStatus.BadMeasurement, $"The state {model.Name(missing)} is missing or not finite.", 0);
-        if (HasEnded) return (StepStatus.Failed, "The shrinking horizon has ended.", 0);
-        if (now.Step > 0 && planner.CanCorrect && (planner.Situation.Step == now.Step - 1 || (planner.Situation.Step == now.Step && !rules.IsShifted)) && planner.Correct(now.Inputs, move)) return (StepStatus.Corrected, null, 0);
+        if (isOverdue)
+            background!.Cancel();
+        if (!Collect())
+            return (StepStatus.MissedDeadline, "The solve of the step before was still running at the deadline.", 0);
+        if (missing > 0)
+            return (StepStatus.BadMeasurement, $"The state {model.Name(missing)} is missing or not finite.", 0);
+        if (HasEnded)
+            return (StepStatus.Failed, "The shrinking horizon has ended.", 0);
+        if (
+            now.Step > 0
+            && planner.CanCorrect
+            && (planner.Situation.Step == now.Step - 1 || (planner.Situation.Step == now.Step && !rules.IsShifted))
+            && planner.Correct(now.Inputs, move)
+        )
+            return (StepStatus.Corrected, null, 0);
 
         Launch(null);
-        if (!Collect()) return (StepStatus.MissedDeadline, "The solve was still running at the deadline.", 0);
-        return (planner.Plan is null ? StepStatus.Failed : planner.Trouble is null ? StepStatus.Ok : StepStatus.Relaxed, planner.Trouble, planner.Iterations);
+        if (!Collect())
+            return (StepStatus.MissedDeadline, "The solve was still running at the deadline.", 0);
+        return (
+            planner.Plan is null ? StepStatus.Failed
+            : planner.Trouble is null ? StepStatus.Ok
+            : StepStatus.Relaxed,
+            planner.Trouble,
+            planner.Iterations
+        );
     }
 
     private void Launch(double[]? made)
     {
         planner.Pose(now, made);
-        if (background is null) planner.Run(default);
-        else background.Start();
+        if (background is null)
+            planner.Run(default);
+        else
+            background.Start();
     }
 
     /// <summary>Returns whether the planner is idle before the deadline, and then takes up its plan.</summary>
     private bool Collect()
     {
         isOverdue = background?.Wait(TimeLeft) == false;
-        if (!isOverdue) table.Adopt(planner);
+        if (!isOverdue)
+            table.Adopt(planner);
         return !isOverdue;
     }
 }

@@ -8,10 +8,16 @@ public enum Correction
     /// <summary>Each step solves in full.</summary>
     None,
 
-    /// <summary>The first move of a plan from the last measurement, corrected for the change of its start. Its active constraints are a step old.</summary>
+    /// <summary>
+    /// The first move of a plan from the last measurement, corrected for the change of its start. Its active constraints are a step
+    /// old.
+    /// </summary>
     Direct,
 
-    /// <summary>The last plan's second move, corrected for the difference between its prediction and the measurement. This is the more accurate form.</summary>
+    /// <summary>
+    /// The last plan's second move, corrected for the difference between its prediction and the measurement. This is the more accurate
+    /// form.
+    /// </summary>
     Shifted,
 }
 
@@ -21,7 +27,9 @@ public sealed record ControllerOptions
     /// <summary>For each solve. Its cancellation token is not used.</summary>
     public SolveOptions Solve { get; init; } = new();
 
-    /// <summary>Whether the horizon keeps its end and loses an interval with each step, as for a batch. By default it keeps its length.</summary>
+    /// <summary>
+    /// Whether the horizon keeps its end and loses an interval with each step, as for a batch. By default it keeps its length.
+    /// </summary>
     public bool Shrinking { get; init; }
 
     /// <summary>The longest that a step waits for a plan. By default it waits until there is one.</summary>
@@ -30,13 +38,20 @@ public sealed record ControllerOptions
     /// <summary>The form of real-time iteration, if any.</summary>
     public Correction Correction { get; init; }
 
-    /// <summary>Whether parameters that come with the states, as an estimator's do, replace the controller's own. By default they do.</summary>
+    /// <summary>
+    /// Whether parameters that come with the states, as an estimator's do, replace the controller's own. By default they do.
+    /// </summary>
     public bool Adapts { get; init; } = true;
 
     internal PlanRules Checked()
     {
         OptionRules.Require(Solve is not null, nameof(Solve), "given", "null");
-        OptionRules.Require(Deadline is not { } time || (time >= TimeSpan.Zero && time.TotalDays <= 1), nameof(Deadline), "from zero to one day", Deadline);
+        OptionRules.Require(
+            Deadline is not { } time || (time >= TimeSpan.Zero && time.TotalDays <= 1),
+            nameof(Deadline),
+            "from zero to one day",
+            Deadline
+        );
         OptionRules.Require(Enum.IsDefined(Correction), nameof(Correction), "None, Direct or Shifted", Correction);
         return new(Solve.CheckedForLoop(), Shrinking, Correction != Correction.None, Correction == Correction.Shifted);
     }

@@ -17,7 +17,12 @@ internal sealed class MoveTable
     {
         Controls = [.. spec.Model.All(QuantityKind.Control).Where(slot => !spec.Profiles.ContainsKey(slot))];
         limits = [.. Controls.Select(slot => (spec.BoundsOf(slot), spec.RateLimits.GetValueOrDefault(slot, double.PositiveInfinity)))];
-        int steps = (int)Math.Clamp(Math.Ceiling(spec.NodeTimes[^1] / spec.NodeTimes[1]), spec.NodeTimes.Length, Math.Max(MaxSteps, spec.NodeTimes.Length));
+        int steps = (int)
+            Math.Clamp(
+                Math.Ceiling(spec.NodeTimes[^1] / spec.NodeTimes[1]),
+                spec.NodeTimes.Length,
+                Math.Max(MaxSteps, spec.NodeTimes.Length)
+            );
         moves = [.. Enumerable.Range(0, steps).Select(_ => Controls.Select(slot => spec.Scenarios.Common[slot]).ToArray())];
     }
 
@@ -30,19 +35,23 @@ internal sealed class MoveTable
     /// <summary>Where a tree's moves differ, takes those of its likeliest leaf.</summary>
     public void Adopt(Planner planner)
     {
-        if (planner.Plan is not { } plan) return;
+        if (planner.Plan is not { } plan)
+            return;
         double[] weights = plan.Spec.Scenarios.Weights;
         int scenario = 0;
-        for (int other = 1; other < weights.Length; other++) scenario = weights[other] > weights[scenario] ? other : scenario;
+        for (int other = 1; other < weights.Length; other++)
+            scenario = weights[other] > weights[scenario] ? other : scenario;
         Step = planner.Situation.Step;
         for (int ahead = 0; ahead < moves.Length; ahead++)
-            for (int i = 0; i < Controls.Length; i++) moves[ahead][i] = TrajectoryTransfer.ValueAt(plan, scenario, Controls[i], planner.Between(Step, Step + ahead));
+        for (int i = 0; i < Controls.Length; i++)
+            moves[ahead][i] = TrajectoryTransfer.ValueAt(plan, scenario, Controls[i], planner.Between(Step, Step + ahead));
     }
 
     /// <summary>Writes a step's move by slot. Beyond the plan's end it is the last one.</summary>
     public void Read(int step, double[] move)
     {
-        for (int i = 0; i < Controls.Length; i++) move[Controls[i]] = moves[Math.Min(step - Step, moves.Length - 1)][i];
+        for (int i = 0; i < Controls.Length; i++)
+            move[Controls[i]] = moves[Math.Min(step - Step, moves.Length - 1)][i];
     }
 
     /// <summary>Keeps a move within the rate limits of the previous one and, above all, within the bounds.</summary>
@@ -50,8 +59,10 @@ internal sealed class MoveTable
     {
         for (int i = 0; i < Controls.Length; i++)
         {
-            var (slot, (bounds, rate)) = (Controls[i], limits[i]);
-            if (double.IsFinite(rate)) move[slot] = Math.Clamp(move[slot], previous[slot] - rate * period, previous[slot] + rate * period);
+            int slot = Controls[i];
+            var (bounds, rate) = limits[i];
+            if (double.IsFinite(rate))
+                move[slot] = Math.Clamp(move[slot], previous[slot] - rate * period, previous[slot] + rate * period);
             move[slot] = Math.Clamp(move[slot], bounds.Lower, bounds.Upper);
         }
     }
@@ -60,6 +71,7 @@ internal sealed class MoveTable
     public void Admit(double[] previous)
     {
         for (int i = 0; i < Controls.Length; i++)
-            if (double.IsFinite(limits[i].Rate)) previous[Controls[i]] = Math.Clamp(previous[Controls[i]], limits[i].Bounds.Lower, limits[i].Bounds.Upper);
+            if (double.IsFinite(limits[i].Rate))
+                previous[Controls[i]] = Math.Clamp(previous[Controls[i]], limits[i].Bounds.Lower, limits[i].Bounds.Upper);
     }
 }

@@ -28,11 +28,15 @@ internal sealed class Planner : IDisposable
     /// <exception cref="ProblemException">The problem is malformed.</exception>
     public Planner(Situation first, PlanRules rules, SolveResult? guess)
     {
-        (this.rules, nodeTimes, Situation, made) = (rules, first.Problem.NodeTimes, new(first.Problem), [.. first.Inputs]);
+        this.rules = rules;
+        nodeTimes = first.Problem.NodeTimes;
+        Situation = new(first.Problem);
+        made = [.. first.Inputs];
         Pose(first, null);
         horizon = NewHorizon();
         SpecCheck.ForSolve(horizon.Spec);
-        (controls, replanner) = ([.. horizon.Spec.Decided], Replanner.For(horizon.Spec, rules.Settings, Between));
+        controls = [.. horizon.Spec.Decided];
+        replanner = Replanner.For(horizon.Spec, rules.Settings, Between);
         replanner.Guess = guess;
     }
 
@@ -50,7 +54,10 @@ internal sealed class Planner : IDisposable
     public bool CanCorrect { get; private set; }
 
     /// <summary>The time from one step to a later one.</summary>
-    public double Between(int from, int to) => rules.Shrinks ? nodeTimes[Math.Min(to, nodeTimes.Length - 1)] - nodeTimes[Math.Min(from, nodeTimes.Length - 1)] : (to - from) * nodeTimes[1];
+    public double Between(int from, int to) =>
+        rules.Shrinks
+            ? nodeTimes[Math.Min(to, nodeTimes.Length - 1)] - nodeTimes[Math.Min(from, nodeTimes.Length - 1)]
+            : (to - from) * nodeTimes[1];
 
     /// <param name="situation">What the next run plans from.</param>
     /// <param name="move">By slot, the move that is already being made from there; null if the plan's first move will be.</param>
@@ -64,14 +71,22 @@ internal sealed class Planner : IDisposable
     /// <summary>Does not throw, since a controller must answer whatever a user's own functions do.</summary>
     public void Run(CancellationToken cancellation)
     {
-        (Plan, Trouble, CanCorrect, Iterations, relaxed, thrown) = (null, null, false, 0, null, null);
+        Plan = null;
+        Trouble = null;
+        CanCorrect = false;
+        Iterations = 0;
+        relaxed = null;
+        thrown = null;
         try
         {
             Solve(cancellation);
         }
         catch (Exception error)
         {
-            (Plan, Trouble, CanCorrect, thrown) = (null, $"The solve threw {error.GetType().Name}: {error.Message}", false, error);
+            Plan = null;
+            Trouble = $"The solve threw {error.GetType().Name}: {error.Message}";
+            CanCorrect = false;
+            thrown = error;
         }
     }
 
@@ -81,11 +96,26 @@ internal sealed class Planner : IDisposable
     /// <summary>The result of the last run, which later ones leave alone.</summary>
     public SolveResult Result()
     {
-        if (thrown is not null) throw new InvalidOperationException(Trouble, thrown);
+        if (thrown is not null)
+            throw new InvalidOperationException(Trouble, thrown);
         var frozen = NewHorizon().Spec;
-        if (relaxed is null) return replanner.Result(frozen);
+        if (relaxed is null)
+            return replanner.Result(frozen);
         var soft = relaxed.Last.Trajectories.Spec;
-        return relaxed with { Last = relaxed.Last with { Trajectories = TrajectoryTransfer.Copy(relaxed.Last.Trajectories, frozen with { Constraints = soft.Constraints, DropsStateBounds = soft.DropsStateBounds }) } };
+        return relaxed with
+        {
+            Last = relaxed.Last with
+            {
+                Trajectories = TrajectoryTransfer.Copy(
+                    relaxed.Last.Trajectories,
+                    frozen with
+                    {
+                        Constraints = soft.Constraints,
+                        DropsStateBounds = soft.DropsStateBounds,
+                    }
+                ),
+            },
+        };
     }
 
     public void Dispose() => replanner.Dispose();
@@ -100,7 +130,8 @@ internal sealed class Planner : IDisposable
     private void Solve(CancellationToken cancellation)
     {
         int step = Situation.Step;
-        if (!ReferenceEquals(horizon.Problem, Situation.Problem) || (rules.Shrinks && horizon.Past != step)) Rebuild();
+        if (!ReferenceEquals(horizon.Problem, Situation.Problem) || (rules.Shrinks && horizon.Past != step))
+            Rebuild();
         horizon.Load(Situation, Between(0, step));
         bool isOptimal = replanner.Solve(horizon.Spec, step, warmStartKind, lasts: rules.Corrects || !rules.Shrinks, cancellation);
         Iterations = replanner.Iterations;
@@ -110,9 +141,12 @@ internal sealed class Planner : IDisposable
             return;
         }
 
-        (Plan, warmStartKind) = (replanner.Plan!, WarmStartKind.Warm);
-        if (!rules.Corrects || horizon.Spec.NodeTimes.Length <= (rules.IsShifted ? 2 : 1)) return;
-        foreach (int slot in controls) made[slot] = isMade ? made[slot] : Plan[0][Plan.Place(0, slot)];
+        Plan = replanner.Plan!;
+        warmStartKind = WarmStartKind.Warm;
+        if (!rules.Corrects || horizon.Spec.NodeTimes.Length <= (rules.IsShifted ? 2 : 1))
+            return;
+        foreach (int slot in controls)
+            made[slot] = isMade ? made[slot] : Plan[0][Plan.Place(0, slot)];
         CanCorrect = replanner.Prepare(made, rules.IsShifted);
     }
 
@@ -125,7 +159,8 @@ internal sealed class Planner : IDisposable
             replanner = Replanner.For(fresh.Spec, rules.Settings, Between, old);
         }
 
-        if (!ReferenceEquals(fresh.Problem.Scenarios, horizon.Problem.Scenarios)) warmStartKind = WarmStartKind.Resampled;
+        if (!ReferenceEquals(fresh.Problem.Scenarios, horizon.Problem.Scenarios))
+            warmStartKind = WarmStartKind.Resampled;
         horizon = fresh;
     }
 
@@ -137,8 +172,11 @@ internal sealed class Planner : IDisposable
             using var once = Replanner.For(spec, rules.Settings, Between, replanner);
             bool isOptimal = once.Solve(spec, Situation.Step, WarmStartKind.Renewed, lasts: false, cancellation);
             Iterations += once.Iterations;
-            if (!isOptimal) continue;
-            (Plan, relaxed, Trouble) = (once.Plan, once.Result(spec), $"The limits cannot all be kept, so the plan breaks them as little as it can. {failure.Message}");
+            if (!isOptimal)
+                continue;
+            Plan = once.Plan;
+            relaxed = once.Result(spec);
+            Trouble = $"The limits cannot all be kept, so the plan breaks them as little as it can. {failure.Message}";
             return;
         }
     }

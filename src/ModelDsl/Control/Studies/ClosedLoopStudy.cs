@@ -8,7 +8,14 @@ namespace ModelDsl;
 /// <summary>A step of a study that was not in order.</summary>
 public sealed class StudyFault
 {
-    internal StudyFault(int scenario, string part, double time, StepStatus status, string message) => (Scenario, Part, Time, Status, Message) = (scenario, part, time, status, message);
+    internal StudyFault(int scenario, string part, double time, StepStatus status, string message)
+    {
+        Scenario = scenario;
+        Part = part;
+        Time = time;
+        Status = status;
+        Message = message;
+    }
 
     /// <summary>The test scenario.</summary>
     public int Scenario { get; }
@@ -29,14 +36,23 @@ public sealed class StudyFault
     public override string ToString() => FormattableString.Invariant($"Scenario {Scenario}, time {Time:G6}, {Part}: {Status}. {Message}");
 }
 
-/// <summary>What the plants of a closed-loop study truly did. <see cref="ModelRun{TModel}.CheckConstraints"/> gives the violations.</summary>
+/// <summary>
+/// What the plants of a closed-loop study truly did. <see cref="ModelRun{TModel}.CheckConstraints"/> gives the violations.
+/// </summary>
 /// <typeparam name="TModel">The model class.</typeparam>
-public sealed class ClosedLoopStudy<TModel> : ModelRun<TModel> where TModel : IModel
+public sealed class ClosedLoopStudy<TModel> : ModelRun<TModel>
+    where TModel : IModel
 {
     internal ClosedLoopStudy(Trajectories trajectories, IntegratorSettings integration, int threads, StudyFault[] faults, double[] seconds)
-        : base(trajectories, integration, integration, threads) => (Faults, StepSeconds) = (faults, new(seconds, ScenarioRules.EqualWeights(seconds.Length)));
+        : base(trajectories, integration, integration, threads)
+    {
+        Faults = faults;
+        StepSeconds = new(seconds, ScenarioRules.EqualWeights(seconds.Length));
+    }
 
-    /// <summary>The steps that were neither <see cref="StepStatus.Ok"/> nor <see cref="StepStatus.Corrected"/>, by scenario and time.</summary>
+    /// <summary>
+    /// The steps that were neither <see cref="StepStatus.Ok"/> nor <see cref="StepStatus.Corrected"/>, by scenario and time.
+    /// </summary>
     public IReadOnlyList<StudyFault> Faults { get; }
 
     /// <summary>How long each step of each run's controller took.</summary>
@@ -50,14 +66,36 @@ public sealed class ClosedLoopStudy<TModel> : ModelRun<TModel> where TModel : IM
 
     private protected override void ReportOutcome(Page page)
     {
-        page.Verdict(Faults.Count == 0, "Closed loop", $"{ScenarioCount} runs of {Times.Count - 1} steps, of which {Faults.Count} were not in order.");
-        page.Table(["Median step, seconds", "99th percentile", "Longest"], [[StepSeconds.Quantile(0.5), StepSeconds.Quantile(0.99), StepSeconds.Quantile(1)]]);
+        page.Verdict(
+            Faults.Count == 0,
+            "Closed loop",
+            $"{ScenarioCount} runs of {Times.Count - 1} steps, of which {Faults.Count} were not in order."
+        );
+        page.Table(
+            ["Median step, seconds", "99th percentile", "Longest"],
+            [
+                [StepSeconds.Quantile(0.5), StepSeconds.Quantile(0.99), StepSeconds.Quantile(1)],
+            ]
+        );
     }
 
     private protected override void ReportMethod(Page page)
     {
-        if (Faults.Count == 0) return;
+        if (Faults.Count == 0)
+            return;
         page.Section("Steps that were not in order");
-        page.Table(["Scenario", "Time", "Part", "Status", "Message"], Faults.Select(fault => new object?[] { RunSections.Scenario(Table, fault.Scenario), fault.Time, fault.Part, fault.Status.ToString(), fault.Message }));
+        page.Table(
+            ["Scenario", "Time", "Part", "Status", "Message"],
+            Faults.Select(fault =>
+                new object?[]
+                {
+                    RunSections.Scenario(Table, fault.Scenario),
+                    fault.Time,
+                    fault.Part,
+                    fault.Status.ToString(),
+                    fault.Message,
+                }
+            )
+        );
     }
 }

@@ -8,9 +8,12 @@ using static System.FormattableString;
 
 namespace ModelDsl;
 
-/// <summary>A simulated plant: it applies a move for one interval and returns what its sensors read. One thread uses it at a time.</summary>
+/// <summary>
+/// A simulated plant: it applies a move for one interval and returns what its sensors read. One thread uses it at a time.
+/// </summary>
 /// <typeparam name="TModel">The model class.</typeparam>
-public sealed class Plant<TModel> : IDisposable where TModel : IModel
+public sealed class Plant<TModel> : IDisposable
+    where TModel : IModel
 {
     private readonly ModelDescriptor model;
     private readonly double[] nodeTimes;
@@ -30,16 +33,35 @@ public sealed class Plant<TModel> : IDisposable where TModel : IModel
     internal Plant(ProblemSpec spec, ulong seed, SimulateOptions options)
     {
         ControlCheck.ForAnyPart(spec, "A plant");
-        if (spec.Scenarios.Count > 1) throw new ProblemException($"A plant is one scenario, but the problem has {spec.Scenarios.Count}. Use RunClosedLoop for all of them.");
-        (model, nodeTimes, random, noises, profiles) = (spec.Model, spec.NodeTimes, new(seed), [.. spec.Noise], [.. spec.Profiles]);
-        sensors = spec.Sensors.IsEmpty ? [.. model.All(QuantityKind.State).Select(slot => (slot, default(Sensor)))] : [.. spec.Sensors.Select(sensor => (sensor.Key, sensor.Value))];
+        if (spec.Scenarios.Count > 1)
+            throw new ProblemException(
+                $"A plant is one scenario, but the problem has {spec.Scenarios.Count}. Use RunClosedLoop for all of them."
+            );
+        model = spec.Model;
+        nodeTimes = spec.NodeTimes;
+        random = new(seed);
+        noises = [.. spec.Noise];
+        profiles = [.. spec.Profiles];
+        sensors = spec.Sensors.IsEmpty
+            ? [.. model.All(QuantityKind.State).Select(slot => (slot, default(Sensor)))]
+            : [.. spec.Sensors.Select(sensor => (sensor.Key, sensor.Value))];
         breaks = [.. profiles.SelectMany(profile => profile.Value.Times).Order()];
         plantIntegrator = new(spec, options.RelativeTolerance, options.AbsoluteTolerance);
-        expressions = new([.. Enumerable.Range(model.InputCount, model.Quantities.Count - model.InputCount).Select(quantity => LinearForm.Of(new(model, quantity, Moment.Always)))], plantIntegrator.Workspace);
+        expressions = new(
+            [
+                .. Enumerable
+                    .Range(model.InputCount, model.Quantities.Count - model.InputCount)
+                    .Select(quantity => LinearForm.Of(new(model, quantity, Moment.Always))),
+            ],
+            plantIntegrator.Workspace
+        );
         Sense(plantIntegrator.Failure);
     }
 
-    /// <summary>What the sensors read at the last step or at the start, and the controls before it. Without sensors, that is every state, exactly.</summary>
+    /// <summary>
+    /// What the sensors read at the last step or at the start, and the controls before it. Without sensors, that is every state,
+    /// exactly.
+    /// </summary>
     public StepResult<TModel> Measured { get; } = new();
 
     /// <summary>The true value of everything that changes with time.</summary>
@@ -48,7 +70,9 @@ public sealed class Plant<TModel> : IDisposable where TModel : IModel
     /// <summary>The values by slot, parameters too.</summary>
     internal ReadOnlySpan<double> Values => plantIntegrator.Values;
 
-    /// <summary>Integrates across the horizon's next interval, or beyond its end across one like the last, and returns <see cref="Measured"/>.</summary>
+    /// <summary>
+    /// Integrates across the horizon's next interval, or beyond its end across one like the last, and returns <see cref="Measured"/>.
+    /// </summary>
     /// <param name="move">The controls. One that is missing stays as it is, and one that is given follows its profile.</param>
     public StepResult<TModel> Step(Signals<TModel> move)
     {
@@ -56,18 +80,23 @@ public sealed class Plant<TModel> : IDisposable where TModel : IModel
         ObjectDisposedException.ThrowIf(isDisposed, this);
         var values = plantIntegrator.Values;
         for (int slot = model.PointLength; slot < model.First(QuantityKind.Parameter); slot++)
-            if (double.IsFinite(move.Read(slot))) values[slot] = move.Read(slot);
-        double from = TimeOf(step), end = TimeOf(++step);
+            if (double.IsFinite(move.Read(slot)))
+                values[slot] = move.Read(slot);
+        double from = TimeOf(step),
+            end = TimeOf(++step);
         string? failure = Measured.Status == StepStatus.Failed ? Measured.Message : null;
         while (from < end)
         {
-            while (passed < breaks.Length && (breaks[passed] < from || Timeline.Coincide(breaks[passed], from))) passed++;
+            while (passed < breaks.Length && (breaks[passed] < from || Timeline.Coincide(breaks[passed], from)))
+                passed++;
             double to = passed < breaks.Length && breaks[passed] < end && !Timeline.Coincide(breaks[passed], end) ? breaks[passed] : end;
             Cross(from, to);
-            (from, failure) = (to, failure ?? plantIntegrator.Failure);
+            from = to;
+            failure = failure ?? plantIntegrator.Failure;
         }
 
-        foreach (var (slot, deviation) in noises) values[slot] += deviation * random.NextNormal();
+        foreach (var (slot, deviation) in noises)
+            values[slot] += deviation * random.NextNormal();
         plantIntegrator.InitializeConsistently();
         return Sense(failure);
     }
@@ -76,8 +105,11 @@ public sealed class Plant<TModel> : IDisposable where TModel : IModel
     public void Set(Quantity<TModel> quantity, double value)
     {
         ObjectDisposedException.ThrowIf(isDisposed, this);
-        if (quantity.Info.Kind is not (QuantityKind.Parameter or QuantityKind.State)) throw new ProblemException($"{quantity.Name} is {quantity.Info.Describe()}. Only a parameter or a state can be set.");
-        plantIntegrator.Values[quantity.Index] = double.IsFinite(value) ? value : throw new ProblemException(Invariant($"{quantity.Name} cannot be set to {value}, which is not a finite number."));
+        if (quantity.Info.Kind is not (QuantityKind.Parameter or QuantityKind.State))
+            throw new ProblemException($"{quantity.Name} is {quantity.Info.Describe()}. Only a parameter or a state can be set.");
+        plantIntegrator.Values[quantity.Index] = double.IsFinite(value)
+            ? value
+            : throw new ProblemException(Invariant($"{quantity.Name} cannot be set to {value}, which is not a finite number."));
         plantIntegrator.InitializeConsistently();
         Sense(null);
     }
@@ -89,7 +121,8 @@ public sealed class Plant<TModel> : IDisposable where TModel : IModel
         plantIntegrator.Dispose();
     }
 
-    private double TimeOf(int node) => node < nodeTimes.Length ? nodeTimes[node] : nodeTimes[^1] + (node - nodeTimes.Length + 1) * (nodeTimes[^1] - nodeTimes[^2]);
+    private double TimeOf(int node) =>
+        node < nodeTimes.Length ? nodeTimes[node] : nodeTimes[^1] + (node - nodeTimes.Length + 1) * (nodeTimes[^1] - nodeTimes[^2]);
 
     private void Cross(double from, double to)
     {
@@ -101,19 +134,23 @@ public sealed class Plant<TModel> : IDisposable where TModel : IModel
         }
 
         plantIntegrator.Advance(from, to);
-        foreach (var (slot, profile) in profiles) values[slot] = profile.Across(0, from, to).End;
+        foreach (var (slot, profile) in profiles)
+            values[slot] = profile.Across(0, from, to).End;
     }
 
     private unsafe StepResult<TModel> Sense(string? failure)
     {
-        double[] state = State.Values(model), measured = Measured.Values(model);
+        double[] state = State.Values(model),
+            measured = Measured.Values(model);
         int parameters = model.First(QuantityKind.Parameter);
         plantIntegrator.Values[..parameters].CopyTo(state);
         expressions.SetParameters();
         expressions.SetControls();
-        fixed (double* first = state) expressions.Evaluate(0, plantIntegrator.Workspace.Values, (Lanes1*)first + model.InputCount);
+        fixed (double* first = state)
+            expressions.Evaluate(0, plantIntegrator.Workspace.Values, (Lanes1*)first + model.InputCount);
         Array.Copy(state, model.PointLength, measured, model.PointLength, parameters - model.PointLength);
-        foreach (var (quantity, (deviation, limit)) in sensors) measured[quantity] = state[quantity] + (deviation == 0 ? 0 : deviation * random.NextNormal(limit / deviation));
+        foreach (var (quantity, (deviation, limit)) in sensors)
+            measured[quantity] = state[quantity] + (deviation == 0 ? 0 : deviation * random.NextNormal(limit / deviation));
         return Measured.With(TimeOf(step), failure is null ? StepStatus.Ok : StepStatus.Failed, failure);
     }
 }

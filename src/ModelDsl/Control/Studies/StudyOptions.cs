@@ -18,7 +18,12 @@ public sealed record StudyOptions
     internal StudyOptions Checked(bool estimates)
     {
         OptionRules.Threads(Threads);
-        OptionRules.Require(PosteriorScenarios == 0 || (PosteriorScenarios > 0 && estimates), nameof(PosteriorScenarios), "0, or positive with an estimator", PosteriorScenarios);
+        OptionRules.Require(
+            PosteriorScenarios == 0 || (PosteriorScenarios > 0 && estimates),
+            nameof(PosteriorScenarios),
+            "0, or positive with an estimator",
+            PosteriorScenarios
+        );
         return this;
     }
 }

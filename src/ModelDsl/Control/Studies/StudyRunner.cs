@@ -10,7 +10,12 @@ using ModelDsl.Specification;
 namespace ModelDsl;
 
 /// <summary>Runs one loop for each test scenario, and puts what the plants did together as trajectories.</summary>
-internal sealed class StudyRunner<TModel>(Problem<TModel> plants, Func<Problem<TModel>, Controller<TModel>> newController, Func<Estimator<TModel>>? newEstimator, StudyOptions options)
+internal sealed class StudyRunner<TModel>(
+    Problem<TModel> plants,
+    Func<Problem<TModel>, Controller<TModel>> newController,
+    Func<Estimator<TModel>>? newEstimator,
+    StudyOptions options
+)
     where TModel : IModel
 {
     private readonly ProblemSpec spec = plants.Spec;
@@ -20,10 +25,17 @@ internal sealed class StudyRunner<TModel>(Problem<TModel> plants, Func<Problem<T
     {
         ControlCheck.ForAnyPart(spec, "A study");
         var seeds = new SplitMix((ulong)options.Seed);
-        Record[] records = [.. Enumerable.Range(0, spec.Scenarios.Count).Select(scenario => new Record(scenario, seeds.Next(), [], [], []))];
+        Record[] records =
+        [
+            .. Enumerable.Range(0, spec.Scenarios.Count).Select(scenario => new Record(scenario, seeds.Next(), [], [], [])),
+        ];
         try
         {
-            Parallel.ForEach(Partitioner.Create(records, EnumerablePartitionerOptions.NoBuffering), new() { MaxDegreeOfParallelism = options.Threads, CancellationToken = options.CancellationToken }, Run);
+            Parallel.ForEach(
+                Partitioner.Create(records, EnumerablePartitionerOptions.NoBuffering),
+                new() { MaxDegreeOfParallelism = options.Threads, CancellationToken = options.CancellationToken },
+                Run
+            );
         }
         catch (AggregateException errors)
         {
@@ -33,7 +45,13 @@ internal sealed class StudyRunner<TModel>(Problem<TModel> plants, Func<Problem<T
         var trajectories = Collect(records);
         var integration = IntegratorSettings.ForSimulation(trajectories, accuracy.RelativeTolerance, null);
         new Filling(trajectories, integration, options.Threads).RunOn(LaneWidth.For(trajectories.Count));
-        return new(trajectories, integration, options.Threads, [.. records.SelectMany(record => record.Faults)], [.. records.SelectMany(record => record.Seconds)]);
+        return new(
+            trajectories,
+            integration,
+            options.Threads,
+            [.. records.SelectMany(record => record.Faults)],
+            [.. records.SelectMany(record => record.Seconds)]
+        );
     }
 
     private void Run(Record record)
@@ -45,20 +63,30 @@ internal sealed class StudyRunner<TModel>(Problem<TModel> plants, Func<Problem<T
         using var plant = new Plant<TModel>(truth.Spec, seeds.Next(), accuracy);
         using var estimator = newEstimator?.Invoke();
         if (options.PosteriorScenarios > 0 && estimator!.MaxNodes < spec.NodeTimes.Length - 1)
-            throw new ProblemException("PosteriorScenarios needs all measurements so far, but the estimator's window is shorter than the study. Use full information, or a longer horizon.");
+            throw new ProblemException(
+                "PosteriorScenarios needs all measurements so far, but the estimator's window is shorter than the study. "
+                    + "Use full information, or a longer horizon."
+            );
         using var controller = newController(truth);
         record.Nodes.Add(plant.Values.ToArray());
         for (int step = 1; step < spec.NodeTimes.Length; step++)
         {
             options.CancellationToken.ThrowIfCancellationRequested();
             var estimate = estimator is null ? null : record.Note("estimator", estimator.Step(plant.Measured));
-            if (options.PosteriorScenarios > 0 && estimate!.Status != StepStatus.Failed) controller.Under(estimator!.Posterior(options.PosteriorScenarios, (int)seeds.Next()));
+            if (options.PosteriorScenarios > 0 && estimate!.Status != StepStatus.Failed)
+                controller.Under(estimator!.Posterior(options.PosteriorScenarios, (int)seeds.Next()));
             controller.Wait();
             long begun = Stopwatch.GetTimestamp();
             var move = controller.Step(estimate ?? plant.State);
             record.Seconds.Add(Stopwatch.GetElapsedTime(begun).TotalSeconds);
-            if (Math.Abs(move.Time - plant.Measured.Time) > 1e-9 * plant.Measured.Time || Math.Abs((estimate?.Time ?? move.Time) - move.Time) > 1e-9 * move.Time)
-                throw new ProblemException(FormattableString.Invariant($"At step {step - 1} the plant is at time {plant.Measured.Time}, but its controller or estimator is not. The plants' horizon must have the intervals in which they step."));
+            if (
+                Math.Abs(move.Time - plant.Measured.Time) > 1e-9 * plant.Measured.Time
+                || Math.Abs((estimate?.Time ?? move.Time) - move.Time) > 1e-9 * move.Time
+            )
+                throw new ProblemException(
+                    FormattableString.Invariant($"At step {step - 1} the plant is at time {plant.Measured.Time}, but its controller or ")
+                        + "estimator is not. The plants' horizon must have the intervals in which they step."
+                );
             record.Note("plant", plant.Step(record.Note("controller", move)));
             record.Nodes.Add(plant.Values.ToArray());
         }
@@ -68,15 +96,23 @@ internal sealed class StudyRunner<TModel>(Problem<TModel> plants, Func<Problem<T
     private Trajectories Collect(Record[] records)
     {
         var model = spec.Model;
-        Profile Recorded(int slot, int ahead) => Profile.Held([0], (scenario, time) => records[scenario].Nodes[Timeline.Locate(spec.NodeTimes, time).Index + ahead][slot]);
+        Profile Recorded(int slot, int ahead) =>
+            Profile.Held([0], (scenario, time) => records[scenario].Nodes[Timeline.Locate(spec.NodeTimes, time).Index + ahead][slot]);
         var moves = model.All(QuantityKind.Control).Except(spec.Profiles.Keys).Select(slot => KeyValuePair.Create(slot, Recorded(slot, 1)));
         var drifts = spec.Noise.Keys.Where(slot => slot >= model.PointLength).Select(slot => KeyValuePair.Create(slot, Recorded(slot, 0)));
-        var ran = spec with { Profiles = spec.Profiles.SetItems(moves.Concat(drifts)), Starts = spec.Starts.Clear(), HoldsParameters = true };
+        var ran = spec with
+        {
+            Profiles = spec.Profiles.SetItems(moves.Concat(drifts)),
+            Starts = spec.Starts.Clear(),
+            HoldsParameters = true,
+        };
         var trajectories = new Trajectories(ran, Timeline.Of(ran), ran.NodeTimes);
         foreach (var record in records)
         {
             foreach (var (time, values) in spec.NodeTimes.Zip(record.Nodes))
-                values.AsSpan(1, model.PointLength - 1).CopyTo(trajectories[record.Scenario].AsSpan(trajectories.Place(trajectories.Timeline.IndexOf(time), 1)));
+                values
+                    .AsSpan(1, model.PointLength - 1)
+                    .CopyTo(trajectories[record.Scenario].AsSpan(trajectories.Place(trajectories.Timeline.IndexOf(time), 1)));
         }
 
         return trajectories;
@@ -86,18 +122,27 @@ internal sealed class StudyRunner<TModel>(Problem<TModel> plants, Func<Problem<T
     {
         public StepResult<TModel> Note(string part, StepResult<TModel> step)
         {
-            if (step.Status is not (StepStatus.Ok or StepStatus.Corrected)) Faults.Add(new(Scenario, part, step.Time, step.Status, step.Message));
+            if (step.Status is not (StepStatus.Ok or StepStatus.Corrected))
+                Faults.Add(new(Scenario, part, step.Time, step.Status, step.Message));
             return step;
         }
     }
 
-    /// <summary>Integrates to the nodes in between, then makes the algebraic variables at each node go with the move that begins there.</summary>
+    /// <summary>
+    /// Integrates to the nodes in between, then makes the algebraic variables at each node go with the move that begins there.
+    /// </summary>
     private sealed class Filling(Trajectories trajectories, IntegratorSettings integration, int threads) : ILaneWork<SimulatorFailure?[]>
     {
-        public SimulatorFailure?[] Run<T>() where T : unmanaged, ILanes<T>
+        public SimulatorFailure?[] Run<T>()
+            where T : unmanaged, ILanes<T>
         {
             using var team = new Team<T>(trajectories.Count, threads);
-            Simulator<T>.Run(team, trajectories, integration, new() { Kept = [.. trajectories.Timeline.Nodes.Select(node => node.IsChecked)] });
+            Simulator<T>.Run(
+                team,
+                trajectories,
+                integration,
+                new() { Kept = [.. trajectories.Timeline.Nodes.Select(node => node.IsChecked)] }
+            );
             return Simulator<T>.Run(team, trajectories, integration, new() { Holds = true, Follows = true });
         }
     }

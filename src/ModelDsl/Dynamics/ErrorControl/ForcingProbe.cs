@@ -8,7 +8,8 @@ namespace ModelDsl.Dynamics;
 /// Finds a jump or a kink in time within a Radau step. The scheme has no point near a step's start, so a whole step and
 /// its halves can agree while both miss one. The sixth difference of the equations over the step, at a frozen state, cannot.
 /// </summary>
-internal sealed unsafe class ForcingProbe<T> where T : unmanaged, ILanes<T>
+internal sealed unsafe class ForcingProbe<T>
+    where T : unmanaged, ILanes<T>
 {
     /// <summary>A jump at the very end of a step is no fault of that step.</summary>
     private const double Inset = 1e-9;
@@ -26,7 +27,9 @@ internal sealed unsafe class ForcingProbe<T> where T : unmanaged, ILanes<T>
 
     public ForcingProbe(ShotShape shape, PointFunction<T> model, Workspace<T> workspace)
     {
-        (this.shape, this.model, this.workspace) = (shape, model, workspace);
+        this.shape = shape;
+        this.model = model;
+        this.workspace = workspace;
         point = workspace.Allocate(1 + shape.Unknowns);
         values = workspace.Allocate(shape.Point.Rows);
         differences = workspace.Allocate(shape.Point.Rows);
@@ -51,8 +54,10 @@ internal sealed unsafe class ForcingProbe<T> where T : unmanaged, ILanes<T>
         {
             double fraction = from + (to - from) * (Inset + (1 - 2 * Inset) * k / (Binomials.Length - 1));
             point[Arguments.Time] = T.MultiplyAdd(length, T.Broadcast(fraction), workspace.Values[Arguments.Time]);
-            if (k == 0) model.Jacobian(fraction, point, values, jacobian);
-            else model.Values(fraction, point, values);
+            if (k == 0)
+                model.Jacobian(fraction, point, values, jacobian);
+            else
+                model.Values(fraction, point, values);
             Vectors.AddScaled(differences, T.Broadcast(Binomials[k]), values, rows);
         }
 
@@ -60,18 +65,29 @@ internal sealed unsafe class ForcingProbe<T> where T : unmanaged, ILanes<T>
         // a state over the length for a slow state, and more for a fast one, which forgets.
         for (int row = 0; row < rows; row++)
         {
-            T floor = T.Broadcast(row < shape.Unknowns ? workspace.ErrorScales[Arguments.FirstState + row] : integralFloors[row - shape.Unknowns]);
-            values[row] = row >= shape.States && row < shape.Unknowns ? default : (floor + T.Abs(frozen[Arguments.FirstState + row])) / length;
+            T floor = T.Broadcast(
+                row < shape.Unknowns ? workspace.ErrorScales[Arguments.FirstState + row] : integralFloors[row - shape.Unknowns]
+            );
+            values[row] =
+                row >= shape.States && row < shape.Unknowns ? default : (floor + T.Abs(frozen[Arguments.FirstState + row])) / length;
         }
 
         foreach (var (row, slot, index) in shape.Point.Jacobian)
         {
-            if (row < shape.States ? slot == Arguments.FirstState + row : row < shape.Unknowns && slot >= shape.Arguments.FirstAlgebraic && slot <= shape.Unknowns)
-                values[row] = Vectors.Greater(values[row], T.Abs(jacobian[index]) * (T.Broadcast(workspace.ErrorScales[slot]) + T.Abs(frozen[slot])));
+            if (
+                row < shape.States
+                    ? slot == Arguments.FirstState + row
+                    : row < shape.Unknowns && slot >= shape.Arguments.FirstAlgebraic && slot <= shape.Unknowns
+            )
+                values[row] = Vectors.Greater(
+                    values[row],
+                    T.Abs(jacobian[index]) * (T.Broadcast(workspace.ErrorScales[slot]) + T.Abs(frozen[slot]))
+                );
         }
 
         T largest = default;
-        for (int row = 0; row < rows; row++) largest = Vectors.Greater(largest, T.Abs(differences[row]) / values[row]);
+        for (int row = 0; row < rows; row++)
+            largest = Vectors.Greater(largest, T.Abs(differences[row]) / values[row]);
         return largest * T.Broadcast(Spoiled * (to - from));
     }
 }

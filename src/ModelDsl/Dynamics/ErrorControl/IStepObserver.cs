@@ -3,12 +3,17 @@ using ModelDsl.CompilerServices;
 namespace ModelDsl.Dynamics;
 
 /// <summary>Hears what happens on the way across a segment.</summary>
-internal unsafe interface IStepObserver<T> where T : unmanaged, ILanes<T>
+internal unsafe interface IStepObserver<T>
+    where T : unmanaged, ILanes<T>
 {
-    /// <summary>A step was accepted. It passed one point halfway and ended at another. False ends the crossing, with NaN in every lane.</summary>
+    /// <summary>
+    /// A step was accepted. It passed one point halfway and ended at another. False ends the crossing, with NaN in every lane.
+    /// </summary>
     bool Stepped(double from, double to, T* halfway, T* end);
 
-    /// <summary>Moves every state of a point a little, and returns by about what share of its size; 0 if it leaves the point alone.</summary>
+    /// <summary>
+    /// Moves every state of a point a little, and returns by about what share of its size; 0 if it leaves the point alone.
+    /// </summary>
     double Perturbation(T* point) => 0;
 
     /// <summary>A lane is given up at a point, and is NaN from there on.</summary>

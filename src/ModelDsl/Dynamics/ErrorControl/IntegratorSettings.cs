@@ -25,24 +25,38 @@ internal sealed record IntegratorSettings(Scheme Scheme, double Tolerance, doubl
 
     /// <summary>Error control with the scheme that suits the model.</summary>
     public static IntegratorSettings Automatic(ModelDescriptor model, double tolerance, double[] errorScales) =>
-        model.Algebraics() > 0 ? new(Implicit, tolerance, errorScales) : new(ExplicitScheme.DormandPrince, tolerance, errorScales) { MayStiffen = true };
+        model.Algebraics() > 0
+            ? new(Implicit, tolerance, errorScales)
+            : new(ExplicitScheme.DormandPrince, tolerance, errorScales) { MayStiffen = true };
 
-    /// <summary>For a simulation from the start of some trajectories. By default, an error counts absolutely below a millionth of a variable's size.</summary>
+    /// <summary>
+    /// For a simulation from the start of some trajectories. By default, an error counts absolutely below a millionth of a variable's
+    /// size.
+    /// </summary>
     public static IntegratorSettings ForSimulation(Trajectories trajectories, double tolerance, double? absoluteTolerance)
     {
         var model = trajectories.Spec.Model;
         double[] starts = trajectories.Magnitudes();
-        double Size(int slot) => model.Quantities[slot].Nominal is var nominal && !double.IsNaN(nominal) ? Math.Abs(nominal) : starts[slot] is > 0 and < 1 ? starts[slot] : 1;
-        return Automatic(model, tolerance, [.. Enumerable.Range(0, model.PointLength).Select(slot => absoluteTolerance / tolerance ?? 1e-6 * Size(slot))]);
+        double Size(int slot) =>
+            model.Quantities[slot].Nominal is var nominal && !double.IsNaN(nominal) ? Math.Abs(nominal)
+            : starts[slot] is > 0 and < 1 ? starts[slot]
+            : 1;
+        return Automatic(
+            model,
+            tolerance,
+            [.. Enumerable.Range(0, model.PointLength).Select(slot => absoluteTolerance / tolerance ?? 1e-6 * Size(slot))]
+        );
     }
 
     /// <summary>Makes the step control of each worker, from shapes that they share.</summary>
-    public Func<Workspace<T>, StepControl<T>> Controls<T>(Arguments arguments, int[] integrands, double[] integralFloors) where T : unmanaged, ILanes<T>
+    public Func<Workspace<T>, StepControl<T>> Controls<T>(Arguments arguments, int[] integrands, double[] integralFloors)
+        where T : unmanaged, ILanes<T>
     {
         var shape = Scheme.Shot(arguments, integrands);
         var fallback = MayStiffen ? new Lazy<ShotShape>(() => Implicit.Shot(arguments, integrands)) : null;
         return workspace => new(shape, fallback, new(Tolerance, integralFloors, MaxSteps, Interpolates), workspace);
     }
 
-    public Workspace<T> Workspace<T>(Trajectories trajectories, Arena arena) where T : unmanaged, ILanes<T> => new(trajectories.Arguments, trajectories.Spec.Instance, ErrorScales, arena);
+    public Workspace<T> Workspace<T>(Trajectories trajectories, Arena arena)
+        where T : unmanaged, ILanes<T> => new(trajectories.Arguments, trajectories.Spec.Instance, ErrorScales, arena);
 }

@@ -6,7 +6,9 @@ using ModelDsl.Numerics;
 namespace ModelDsl.Dynamics;
 
 /// <summary>What error control finds along trajectories.</summary>
-/// <param name="Meshes">For each segment, steps that are short enough for every scenario. One that needed no change is the same object.</param>
+/// <param name="Meshes">
+/// For each segment, steps that are short enough for every scenario. One that needed no change is the same object.
+/// </param>
 /// <param name="IsStiff">Whether the implicit scheme took over anywhere. The meshes are then of no use.</param>
 /// <param name="Failure">Why the first scenario that failed could not be integrated.</param>
 internal sealed record MeshVerdict(Mesh[] Meshes, bool IsStiff, string? Failure)
@@ -16,13 +18,18 @@ internal sealed record MeshVerdict(Mesh[] Meshes, bool IsStiff, string? Failure)
     {
         Span<double> isStiff = [IsStiff ? 1 : 0];
         cluster.Reduce([], isStiff);
-        var added = cluster.Gather<(int Piece, double End)>([.. Meshes.SelectMany((mesh, segment) => mesh.Ends.Except(coarsest[segment].Ends).Select(end => (segment, end)))]).ToLookup(step => step.Piece, step => step.End);
+        var added = cluster
+            .Gather<(int Piece, double End)>([
+                .. Meshes.SelectMany((mesh, segment) => mesh.Ends.Except(coarsest[segment].Ends).Select(end => (segment, end))),
+            ])
+            .ToLookup(step => step.Piece, step => step.End);
         return new([.. coarsest.Select((mesh, segment) => mesh.Union([.. added[segment]]))], isStiff[0] > 0, cluster.First(Failure));
     }
 }
 
 /// <summary>Crosses each segment from its own node under error control, and keeps the steps.</summary>
-internal sealed unsafe class MeshSurvey<T> : IStepObserver<T> where T : unmanaged, ILanes<T>
+internal sealed unsafe class MeshSurvey<T> : IStepObserver<T>
+    where T : unmanaged, ILanes<T>
 {
     /// <summary>Its multiples are spread evenly modulo 1, with no period that a mode could be blind to.</summary>
     private const double GoldenRatio = 1.618033988749895;
@@ -41,30 +48,83 @@ internal sealed unsafe class MeshSurvey<T> : IStepObserver<T> where T : unmanage
     private bool isStiff;
     private bool lost;
 
-    private MeshSurvey(Trajectories trajectories, int[] integrands, IntegratorSettings integration, Workspace<T> workspace, Func<Workspace<T>, StepControl<T>> control, double[] kicks, CancellationToken cancellation) =>
-        (this.trajectories, this.integrands, this.workspace, this.control, found, this.kicks, this.cancellation, this.integration) =
-            (trajectories, integrands, workspace, control(workspace), [.. integration.Meshes!], kicks, cancellation, integration);
+    private MeshSurvey(
+        Trajectories trajectories,
+        int[] integrands,
+        IntegratorSettings integration,
+        Workspace<T> workspace,
+        Func<Workspace<T>, StepControl<T>> control,
+        double[] kicks,
+        CancellationToken cancellation
+    )
+    {
+        this.trajectories = trajectories;
+        this.integrands = integrands;
+        this.workspace = workspace;
+        this.control = control(workspace);
+        found = [.. integration.Meshes!];
+        this.kicks = kicks;
+        this.cancellation = cancellation;
+        this.integration = integration;
+    }
 
     /// <summary>Refines the stepping's meshes. The integrals of the given quantities are controlled too.</summary>
     /// <remarks>
     /// A state at rest has no error however long the step, while its derivatives can be far off or unstable. A kick, which
     /// moves each state at each node by about that share of its size, wakes every mode.
     /// </remarks>
-    public static MeshVerdict Run(Team<T> team, Trajectories trajectories, IntegratorSettings integration, int[] integrands, double[] integralFloors, double perturbation, CancellationToken cancellation)
+    public static MeshVerdict Run(
+        Team<T> team,
+        Trajectories trajectories,
+        IntegratorSettings integration,
+        int[] integrands,
+        double[] integralFloors,
+        double perturbation,
+        CancellationToken cancellation
+    )
     {
         using var arena = new Arena();
         var coarsest = integration.Meshes!;
         var controls = integration.Controls<T>(trajectories.Arguments, integrands, integralFloors);
-        double[] kicks = [.. Enumerable.Range(0, perturbation == 0 ? 0 : trajectories.Arguments.FirstAlgebraic).Select(slot => perturbation * (0.2 + slot * GoldenRatio % 1))];
+        double[] kicks =
+        [
+            .. Enumerable
+                .Range(0, perturbation == 0 ? 0 : trajectories.Arguments.FirstAlgebraic)
+                .Select(slot => perturbation * (0.2 + slot * GoldenRatio % 1)),
+        ];
         // A segment takes at least three steps, each of several evaluations.
-        var (split, workers) = team.Divide(coarsest.Length, 30L * coarsest.Sum(mesh => mesh.Steps) * trajectories.Spec.Model.Kernels[ModelDescriptor.Equations].JacobianOperations);
-        MeshSurvey<T>[] surveys = [.. Enumerable.Range(0, workers).Select(_ => new MeshSurvey<T>(trajectories, integrands, integration, integration.Workspace<T>(trajectories, arena), controls, kicks, cancellation))];
-        if (split is null) team.Run((in group) => surveys[group.Worker].Survey(Part.Whole(group.Worker, group.Index, coarsest.Length), coarsest));
-        else split.Run(part => surveys[part.Worker].Survey(part, coarsest));
+        var (split, workers) = team.Divide(
+            coarsest.Length,
+            30L * coarsest.Sum(mesh => mesh.Steps) * trajectories.Spec.Model.Kernels[ModelDescriptor.Equations].JacobianOperations
+        );
+        MeshSurvey<T>[] surveys =
+        [
+            .. Enumerable
+                .Range(0, workers)
+                .Select(_ => new MeshSurvey<T>(
+                    trajectories,
+                    integrands,
+                    integration,
+                    integration.Workspace<T>(trajectories, arena),
+                    controls,
+                    kicks,
+                    cancellation
+                )),
+        ];
+        if (split is null)
+            team.Run((in group) => surveys[group.Worker].Survey(Part.Whole(group.Worker, group.Index, coarsest.Length), coarsest));
+        else
+            split.Run(part => surveys[part.Worker].Survey(part, coarsest));
         var verdict = new MeshVerdict(
             [.. coarsest.Select((mesh, segment) => surveys.Aggregate(mesh, (all, survey) => all.Union(survey.found[segment].Ends)))],
             surveys.Any(survey => survey.isStiff),
-            surveys.Select(survey => survey.failure).Where(failure => failure is not null).OrderBy(failure => (failure!.Value.Scenario, failure.Value.Piece)).FirstOrDefault()?.Message);
+            surveys
+                .Select(survey => survey.failure)
+                .Where(failure => failure is not null)
+                .OrderBy(failure => (failure!.Value.Scenario, failure.Value.Piece))
+                .FirstOrDefault()
+                ?.Message
+        );
         return trajectories.Spec.Cluster is { } cluster ? verdict.Across(cluster, coarsest) : verdict;
     }
 
@@ -79,7 +139,8 @@ internal sealed unsafe class MeshSurvey<T> : IStepObserver<T> where T : unmanage
     {
         for (int slot = Arguments.FirstState; slot < kicks.Length; slot++)
         {
-            T state = point[slot], change = T.Broadcast(kicks[slot]) * T.Max(T.Broadcast(workspace.ErrorScales[slot]), T.Abs(state));
+            T state = point[slot],
+                change = T.Broadcast(kicks[slot]) * T.Max(T.Broadcast(workspace.ErrorScales[slot]), T.Abs(state));
             point[slot] += T.Choose(T.LessThan(state + change, T.Broadcast(trajectories.Spec.Model.Quantities[slot].Max)), change, -change);
         }
 
@@ -90,9 +151,15 @@ internal sealed unsafe class MeshSurvey<T> : IStepObserver<T> where T : unmanage
     {
         lost = true;
         int scenario = Math.Min(workspace.Group * T.Count + lane, trajectories.Count - 1);
-        if (failure is var (first, earlier, _) && (first, earlier).CompareTo((scenario, segment)) <= 0) return;
+        if (failure is var (first, earlier, _) && (first, earlier).CompareTo((scenario, segment)) <= 0)
+            return;
         double[] values = Faults.LaneValues(workspace, point, lane);
-        failure = (scenario, segment, $"{Faults.Place(trajectories.Spec, values[Arguments.Time], scenario)}, {Faults.Step(trajectories, reason, values, row, integrands)}");
+        failure = (
+            scenario,
+            segment,
+            $"{Faults.Place(trajectories.Spec, values[Arguments.Time], scenario)}, "
+                + $"{Faults.Step(trajectories, reason, values, row, integrands)}"
+        );
     }
 
     [MethodImpl(Jit.Hot)]
@@ -106,7 +173,8 @@ internal sealed unsafe class MeshSurvey<T> : IStepObserver<T> where T : unmanage
         {
             trajectories.LoadNode(workspace.Values, group * T.Count, segment);
             Perturbation(workspace.Values);
-            if (Refine(coarsest[segment], trajectories.Share(segment)) is { } mesh) found[segment] = found[segment].Union(mesh.Ends);
+            if (Refine(coarsest[segment], trajectories.Share(segment)) is { } mesh)
+                found[segment] = found[segment].Union(mesh.Ends);
         }
     }
 
@@ -121,12 +189,16 @@ internal sealed unsafe class MeshSurvey<T> : IStepObserver<T> where T : unmanage
         lost = false;
         control.Cross(mesh.Union(control.Coarsest(share).Ends), this);
         isStiff = control.IsStiff;
-        if (lost || isStiff || cancellation.IsCancellationRequested) return null;
-        var (taken, tried) = (mesh.Union(CollectionsMarshal.AsSpan(ends)), (Mesh?)null);
-        if (integration.Interpolates) return taken;
+        if (lost || isStiff || cancellation.IsCancellationRequested)
+            return null;
+        var taken = mesh.Union(CollectionsMarshal.AsSpan(ends));
+        var tried = (Mesh?)null;
+        if (integration.Interpolates)
+            return taken;
         control.Remember();
         for (int steps = 1; (steps == 1 ? mesh : mesh.Union(Mesh.Even(steps).Ends)) is var even && even.Steps < taken.Steps; steps *= 2)
-            if (even != tried && control.EndsAlike(tried = even)) return even;
+            if (even != tried && control.EndsAlike(tried = even))
+                return even;
         return taken;
     }
 }

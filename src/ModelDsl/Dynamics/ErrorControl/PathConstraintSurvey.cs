@@ -9,10 +9,15 @@ namespace ModelDsl.Dynamics;
 /// <param name="Limit">The bound or constraint.</param>
 /// <param name="Scenarios">The worst in each scenario, with its real time. It is negative where there is room to spare.</param>
 /// <param name="Segments">The worst in each segment on any rank, with its fraction of the segment.</param>
-internal sealed record PathExcesses(ConstraintSpec Limit, (double Excess, double Time)[] Scenarios, (double Excess, double Fraction)[] Segments);
+internal sealed record PathExcesses(
+    ConstraintSpec Limit,
+    (double Excess, double Time)[] Scenarios,
+    (double Excess, double Fraction)[] Segments
+);
 
 /// <summary>Integrates each segment accurately from its node, and finds the peaks of the bounds and path constraints in it.</summary>
-internal sealed unsafe class PathConstraintSurvey<T> : IStepObserver<T> where T : unmanaged, ILanes<T>
+internal sealed unsafe class PathConstraintSurvey<T> : IStepObserver<T>
+    where T : unmanaged, ILanes<T>
 {
     /// <summary>A peak is found by the parabola through the ends and the middle of a step, and a segment has at least this many.</summary>
     private static readonly Mesh Coarsest = Mesh.Even(8);
@@ -31,9 +36,17 @@ internal sealed unsafe class PathConstraintSurvey<T> : IStepObserver<T> where T 
     private readonly T* excused;
     private int segment;
 
-    private PathConstraintSurvey(Trajectories trajectories, PathExcesses[] results, Workspace<T> workspace, Func<Workspace<T>, StepControl<T>> control)
+    private PathConstraintSurvey(
+        Trajectories trajectories,
+        PathExcesses[] results,
+        Workspace<T> workspace,
+        Func<Workspace<T>, StepControl<T>> control
+    )
     {
-        (this.trajectories, this.results, this.workspace, this.control) = (trajectories, results, workspace, control(workspace));
+        this.trajectories = trajectories;
+        this.results = results;
+        this.workspace = workspace;
+        this.control = control(workspace);
         segments = [.. results.Select(result => result.Segments.ToArray())];
         forms = new([.. results.Select(result => result.Limit.Form)], workspace);
         before = workspace.Allocate(4 * results.Length);
@@ -42,21 +55,49 @@ internal sealed unsafe class PathConstraintSurvey<T> : IStepObserver<T> where T 
         excused = after + results.Length;
     }
 
-    public static PathExcesses[] Run(Team<T> team, Trajectories trajectories, IntegratorSettings integration, CancellationToken cancellation = default)
+    public static PathExcesses[] Run(
+        Team<T> team,
+        Trajectories trajectories,
+        IntegratorSettings integration,
+        CancellationToken cancellation = default
+    )
     {
         using var arena = new Arena();
-        var (spec, model) = (trajectories.Spec, trajectories.Spec.Model);
-        var bounds = Enumerable.Range(1, model.First(QuantityKind.Parameter) - 1).Where(slot => spec.OwnBounds(slot) != Numerics.Bounds.None)
-            .Select(slot => new ConstraintSpec(LinearForm.Of(new(model, slot, Moment.Always)), model.Quantities[slot].Min, model.Quantities[slot].Max));
-        PathExcesses[] results = [.. bounds.Concat(spec.Constraints.Where(constraint => constraint.IsPath))
-            .Select(constraint => new PathExcesses(constraint, [.. Unseen(trajectories.Count)], [.. Unseen(trajectories.Times.Length)]))];
-        if (results.Length == 0) return results;
+        var spec = trajectories.Spec;
+        var model = trajectories.Spec.Model;
+        var bounds = Enumerable
+            .Range(1, model.First(QuantityKind.Parameter) - 1)
+            .Where(slot => spec.OwnBounds(slot) != Numerics.Bounds.None)
+            .Select(slot => new ConstraintSpec(
+                LinearForm.Of(new(model, slot, Moment.Always)),
+                model.Quantities[slot].Min,
+                model.Quantities[slot].Max
+            ));
+        PathExcesses[] results =
+        [
+            .. bounds
+                .Concat(spec.Constraints.Where(constraint => constraint.IsPath))
+                .Select(constraint => new PathExcesses(
+                    constraint,
+                    [.. Unseen(trajectories.Count)],
+                    [.. Unseen(trajectories.Times.Length)]
+                )),
+        ];
+        if (results.Length == 0)
+            return results;
         var controls = integration.Controls<T>(trajectories.Arguments, [], []);
-        PathConstraintSurvey<T>[] surveys = [.. Enumerable.Range(0, team.Workers).Select(_ => new PathConstraintSurvey<T>(trajectories, results, integration.Workspace<T>(trajectories, arena), controls))];
+        PathConstraintSurvey<T>[] surveys =
+        [
+            .. Enumerable
+                .Range(0, team.Workers)
+                .Select(_ => new PathConstraintSurvey<T>(trajectories, results, integration.Workspace<T>(trajectories, arena), controls)),
+        ];
         team.Run((in group) => surveys[group.Worker].Survey(group.Index, cancellation));
         foreach (var (limit, result) in results.Index())
-            for (int k = 0; k < result.Segments.Length; k++) result.Segments[k] = surveys.Max(survey => survey.segments[limit][k]);
-        if (spec.Cluster is { } cluster) Agree(cluster, results);
+            for (int k = 0; k < result.Segments.Length; k++)
+                result.Segments[k] = surveys.Max(survey => survey.segments[limit][k]);
+        if (spec.Cluster is { } cluster)
+            Agree(cluster, results);
         return results;
 
         static IEnumerable<(double, double)> Unseen(int count) => Enumerable.Repeat((double.NegativeInfinity, 0.0), count);
@@ -70,7 +111,9 @@ internal sealed unsafe class PathConstraintSurvey<T> : IStepObserver<T> where T 
         for (int limit = 0; limit < results.Length; limit++)
         {
             // The parabola is between + slope s + bend s^2, for s from -1 to 1.
-            T half = T.Broadcast(0.5), slope = half * (after[limit] - before[limit]), bend = half * (after[limit] + before[limit]) - between[limit];
+            T half = T.Broadcast(0.5),
+                slope = half * (after[limit] - before[limit]),
+                bend = half * (after[limit] + before[limit]) - between[limit];
             T vertex = -half * slope / bend;
             vertex &= T.LessThan(T.Abs(vertex), T.Broadcast(1));
             Note(limit, between[limit] + half * slope * vertex, T.Broadcast((from + to) / 2) + vertex * T.Broadcast((to - from) / 2));
@@ -80,9 +123,7 @@ internal sealed unsafe class PathConstraintSurvey<T> : IStepObserver<T> where T 
         return true;
     }
 
-    public void Lost(int lane, StepFailure reason, T* point, int row)
-    {
-    }
+    public void Lost(int lane, StepFailure reason, T* point, int row) { }
 
     /// <summary>Of equal peaks the latest counts, as it does among workers.</summary>
     private static void Agree(Cluster cluster, PathExcesses[] results)
@@ -94,7 +135,8 @@ internal sealed unsafe class PathConstraintSurvey<T> : IStepObserver<T> where T 
         cluster.Reduce([], fractions);
         int next = 0;
         foreach (var result in results)
-            for (int k = 0; k < result.Segments.Length; k++, next++) result.Segments[k] = (excesses[next], fractions[next]);
+            for (int k = 0; k < result.Segments.Length; k++, next++)
+                result.Segments[k] = (excesses[next], fractions[next]);
     }
 
     private void Survey(int group, CancellationToken cancellation)
@@ -110,13 +152,18 @@ internal sealed unsafe class PathConstraintSurvey<T> : IStepObserver<T> where T 
             forms.Evaluate(0, workspace.Values, before);
             for (int limit = 0; limit < results.Length; limit++)
             {
-                var (min, max) = (results[limit].Limit.Min, results[limit].Limit.Max);
+                double min = results[limit].Limit.Min;
+                double max = results[limit].Limit.Max;
                 T rounding = T.Broadcast(1e-7) * T.Abs(before[limit]);
-                excused[limit] = segment > 0 ? default : T.LessThan(before[limit] + rounding, T.Broadcast(min)) | T.LessThan(T.Broadcast(max), before[limit] - rounding);
+                excused[limit] =
+                    segment > 0
+                        ? default
+                        : T.LessThan(before[limit] + rounding, T.Broadcast(min)) | T.LessThan(T.Broadcast(max), before[limit] - rounding);
                 Note(limit, before[limit], default);
             }
 
-            if (segment < trajectories.Timeline.Segments) control.Cross(Coarsest, this);
+            if (segment < trajectories.Timeline.Segments)
+                control.Cross(Coarsest, this);
         }
     }
 
@@ -127,10 +174,17 @@ internal sealed unsafe class PathConstraintSurvey<T> : IStepObserver<T> where T 
         T excesses = T.Max(T.Broadcast(result.Limit.Min) - values, values - T.Broadcast(result.Limit.Max));
         for (int lane = 0, scenario = workspace.Group * T.Count; lane < T.Count && scenario < trajectories.Count; lane++, scenario++)
         {
-            double excess = Lane.At(ref excesses, lane), fraction = Lane.At(ref fractions, lane);
+            double excess = Lane.At(ref excesses, lane),
+                fraction = Lane.At(ref fractions, lane);
             if (excess > result.Scenarios[scenario].Excess || double.IsNaN(excess))
-                result.Scenarios[scenario] = (excess, fraction == 0 ? trajectories.Times[segment] : double.Lerp(trajectories.Times[segment], trajectories.Times[segment + 1], fraction));
-            if ((excess, fraction).CompareTo(segments[limit][segment]) > 0 && Lane.At(ref excused[limit], lane) == 0) segments[limit][segment] = (excess, fraction);
+                result.Scenarios[scenario] = (
+                    excess,
+                    fraction == 0
+                        ? trajectories.Times[segment]
+                        : double.Lerp(trajectories.Times[segment], trajectories.Times[segment + 1], fraction)
+                );
+            if ((excess, fraction).CompareTo(segments[limit][segment]) > 0 && Lane.At(ref excused[limit], lane) == 0)
+                segments[limit][segment] = (excess, fraction);
         }
     }
 }

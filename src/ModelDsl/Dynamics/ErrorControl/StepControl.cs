@@ -13,13 +13,16 @@ namespace ModelDsl.Dynamics;
 /// Stiffness is found by trial: where an explicit scheme needs many steps, the implicit one is offered a much longer step,
 /// and takes over if that step is accurate.
 /// </remarks>
-internal sealed unsafe class StepControl<T> where T : unmanaged, ILanes<T>
+internal sealed unsafe class StepControl<T>
+    where T : unmanaged, ILanes<T>
 {
     private const int StepsBeforeTrial = 16;
     private const double TrialStretch = 8;
     private const double StepsInHorizon = 24;
 
-    /// <summary>The time of a jump is known only to its rounding, so the shortest step across one may have this many times the error.</summary>
+    /// <summary>
+    /// The time of a jump is known only to its rounding, so the shortest step across one may have this many times the error.
+    /// </summary>
     private const double JumpAllowance = 1e4;
 
     /// <summary>A step may be wrong by this share of a kick. An unstable one is wrong by more than the kick itself.</summary>
@@ -52,9 +55,14 @@ internal sealed unsafe class StepControl<T> where T : unmanaged, ILanes<T>
     /// <param name="workspace">The worker's.</param>
     public StepControl(ShotShape shape, Lazy<ShotShape>? fallback, Accuracy accuracy, Workspace<T> workspace)
     {
-        (this.workspace, this.accuracy, fallbackShape, states, integrals) = (workspace, accuracy, fallback, shape.States, shape.Integrals);
+        this.workspace = workspace;
+        this.accuracy = accuracy;
+        fallbackShape = fallback;
+        states = shape.States;
+        integrals = shape.Integrals;
         shot = first = shape.Create(workspace);
-        (pointLength, isForced) = (1 + shape.Unknowns, shape.IsForced);
+        pointLength = 1 + shape.Unknowns;
+        isForced = shape.IsForced;
         int length = pointLength + integrals;
         current = workspace.Allocate(7 * length);
         whole = current + length;
@@ -78,7 +86,10 @@ internal sealed unsafe class StepControl<T> where T : unmanaged, ILanes<T>
     /// The longest steps across a segment that is the given share of the horizon. Where the model reads the time, a long
     /// step could pass over a pulse without any of its stages meeting it.
     /// </summary>
-    public Mesh Coarsest(double share) => isForced && share * StepsInHorizon > 1 ? Mesh.Even((int)BitOperations.RoundUpToPowerOf2((uint)Math.Ceiling(share * StepsInHorizon))) : Mesh.Whole;
+    public Mesh Coarsest(double share) =>
+        isForced && share * StepsInHorizon > 1
+            ? Mesh.Even((int)BitOperations.RoundUpToPowerOf2((uint)Math.Ceiling(share * StepsInHorizon)))
+            : Mesh.Whole;
 
     /// <summary>Begins a group, whose parameters are in the workspace.</summary>
     public void Restart() => (shot = first).SetParameters();
@@ -88,7 +99,8 @@ internal sealed unsafe class StepControl<T> where T : unmanaged, ILanes<T>
     public void Follow(Mesh mesh)
     {
         Begin();
-        for (int step = 0; step < mesh.Steps; step++) shot.Step(mesh.Start(step), mesh.Ends[step], current, Integrals);
+        for (int step = 0; step < mesh.Steps; step++)
+            shot.Step(mesh.Start(step), mesh.Ends[step], current, Integrals);
     }
 
     /// <summary>Keeps the end of the last crossing, for <see cref="EndsAlike"/>.</summary>
@@ -109,20 +121,24 @@ internal sealed unsafe class StepControl<T> where T : unmanaged, ILanes<T>
     {
         Begin();
         T alive = Vectors.IsFinite(Vectors.Norm(current, pointLength));
-        int steps = 0, nextTrial = StepsBeforeTrial;
+        int steps = 0,
+            nextTrial = StepsBeforeTrial;
         double longest = double.PositiveInfinity;
         for (int part = 0; part < coarsest.Steps; part++)
         {
             // Positions within a part are sums of powers of two, so they are exact.
-            double start = coarsest.Start(part), span = coarsest.Ends[part] - start;
-            for (double position = 0, width = 1; position < 1;)
+            double start = coarsest.Start(part),
+                span = coarsest.Ends[part] - start;
+            for (double position = 0, width = 1; position < 1; )
             {
-                double from = start + span * position, to = position + width == 1 ? coarsest.Ends[part] : start + span * (position + width);
+                double from = start + span * position,
+                    to = position + width == 1 ? coarsest.Ends[part] : start + span * (position + width);
                 T error = to - from > 1.5 * longest ? Amplification(from, to, observer) & alive : default;
                 error = T.Max(error, Attempt(shot, from, to));
                 T accurate = T.LessThanOrEqual(error, T.Broadcast(1)) | ~alive;
                 bool tooShort = to - from <= Math.Max(1e-14 * from, 1e-40);
-                if (tooShort && steps < accuracy.MaxSteps) accurate |= T.LessThanOrEqual(error, T.Broadcast(JumpAllowance));
+                if (tooShort && steps < accuracy.MaxSteps)
+                    accurate |= T.LessThanOrEqual(error, T.Broadcast(JumpAllowance));
                 if (!T.All(accurate))
                 {
                     if (!tooShort && steps < accuracy.MaxSteps)
@@ -136,19 +152,23 @@ internal sealed unsafe class StepControl<T> where T : unmanaged, ILanes<T>
                     steps = 0;
                 }
 
-                for (nint i = 0; i < pointLength + integrals; i++) current[i] = halves[i] | ~alive;
+                for (nint i = 0; i < pointLength + integrals; i++)
+                    current[i] = halves[i] | ~alive;
                 if (!observer.Stepped(from, to, halfway, current) || T.All(~alive))
                 {
                     new Span<T>(current, pointLength + integrals).Fill(T.Broadcast(double.NaN));
                     return;
                 }
 
-                (position, longest) = (position + width, steps == 0 ? to - from : Math.Max(longest, to - from));
+                position = position + width;
+                longest = steps == 0 ? to - from : Math.Max(longest, to - from);
                 if (Lane.Largest(error & alive) < Math.ScaleB(1, -shot.Shape.Scheme.Order - 1) || steps >= accuracy.MaxSteps)
                     width = position % (2 * width) == 0 ? 2 * width : width;
-                if (++steps != nextTrial) continue;
+                if (++steps != nextTrial)
+                    continue;
                 nextTrial *= 2;
-                if (fallbackShape is not null && !IsStiff) OfferFallback(to, to + TrialStretch * (to - from), alive, observer);
+                if (fallbackShape is not null && !IsStiff)
+                    OfferFallback(to, to + TrialStretch * (to - from), alive, observer);
             }
         }
     }
@@ -191,20 +211,25 @@ internal sealed unsafe class StepControl<T> where T : unmanaged, ILanes<T>
         // Between its points the polynomial has the order s + 1, where the end has 2s; it is held to the matching root of the tolerance.
         int points = scheme.Shape.Scheme.Stages;
         T error = Error(polynomial is null ? 0 : accuracy.Tolerance / Math.Pow(accuracy.Tolerance, (points + 1.0) / (2 * points + 1)));
-        if (!isForced || scheme is not RadauShot<T>) return error;
+        if (!isForced || scheme is not RadauShot<T>)
+            return error;
         probe ??= new(scheme.Shape, scheme.Model, workspace);
         return T.Max(error, probe.Error(from, to, halves, accuracy.IntegralFloors) / T.Broadcast(accuracy.Tolerance));
     }
 
-    /// <summary>The difference between the whole steps and their halves, and a share of the polynomial's error, in units of what is allowed.</summary>
+    /// <summary>
+    /// The difference between the whole steps and their halves, and a share of the polynomial's error, in units of what is allowed.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     private T Error(double between)
     {
         for (int row = 0; row < states + integrals; row++)
         {
             int at = row < states ? Arguments.FirstState + row : pointLength + row - states;
-            T floor = T.Broadcast(row < states ? workspace.ErrorScales[at] : accuracy.IntegralFloors[row - states]), error = T.Abs(whole[at] - halves[at]);
-            if (between > 0 && row < states) error = T.Max(error, T.Broadcast(between) * T.Abs(interpolated[row] - halfway[at]));
+            T floor = T.Broadcast(row < states ? workspace.ErrorScales[at] : accuracy.IntegralFloors[row - states]),
+                error = T.Abs(whole[at] - halves[at]);
+            if (between > 0 && row < states)
+                error = T.Max(error, T.Broadcast(between) * T.Abs(interpolated[row] - halfway[at]));
             errors[row] = error / (T.Broadcast(accuracy.Tolerance) * (floor + T.Max(T.Abs(current[at]), T.Abs(halves[at]))));
         }
 
@@ -215,22 +240,33 @@ internal sealed unsafe class StepControl<T> where T : unmanaged, ILanes<T>
     private void OfferFallback(double from, double to, T alive, IStepObserver<T> observer)
     {
         // Short steps may also come from a jump that has just been passed.
-        if (to > 1 || T.All(T.LessThanOrEqual(T.Max(Amplification(from, to, observer), Attempt(shot, from, to)), T.Broadcast(1)) | ~alive)) return;
+        if (to > 1 || T.All(T.LessThanOrEqual(T.Max(Amplification(from, to, observer), Attempt(shot, from, to)), T.Broadcast(1)) | ~alive))
+            return;
         fallback ??= fallbackShape!.Value.Create(workspace);
         fallback.SetParameters();
         fallback.Begin();
-        if (T.All(T.LessThanOrEqual(Attempt(fallback, from, to), T.Broadcast(1)) | ~alive)) shot = fallback;
+        if (T.All(T.LessThanOrEqual(Attempt(fallback, from, to), T.Broadcast(1)) | ~alive))
+            shot = fallback;
     }
 
     private void GiveUp(T accurate, T error, bool tooShort, IStepObserver<T> observer)
     {
         for (int lane = 0; lane < T.Count; lane++)
         {
-            if (Lane.Get(accurate, lane) != 0) continue;
+            if (Lane.Get(accurate, lane) != 0)
+                continue;
             int worst = 0;
             for (int row = 1; row < states + integrals && !double.IsNaN(Lane.Get(errors[worst], lane)); row++)
-                if (!(Lane.Get(errors[row], lane) <= Lane.Get(errors[worst], lane))) worst = row;
-            observer.Lost(lane, !tooShort ? StepFailure.TooMany : double.IsFinite(Lane.Get(error, lane)) ? StepFailure.TooShort : StepFailure.NotFinite, current, worst);
+                if (!(Lane.Get(errors[row], lane) <= Lane.Get(errors[worst], lane)))
+                    worst = row;
+            observer.Lost(
+                lane,
+                !tooShort ? StepFailure.TooMany
+                    : double.IsFinite(Lane.Get(error, lane)) ? StepFailure.TooShort
+                    : StepFailure.NotFinite,
+                current,
+                worst
+            );
         }
     }
 }

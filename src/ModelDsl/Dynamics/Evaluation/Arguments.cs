@@ -15,16 +15,20 @@ internal sealed class Arguments
     private readonly HashSet<int> ramped;
 
     /// <param name="model">The model.</param>
-    /// <param name="varied">The controls, parameters and time that derivatives are wanted for; states and algebraic variables always are.</param>
+    /// <param name="varied">
+    /// The controls, parameters and time that derivatives are wanted for; states and algebraic variables always are.
+    /// </param>
     /// <param name="ramped">The controls that may change within a segment.</param>
     public Arguments(ModelDescriptor model, IEnumerable<int> varied, IEnumerable<int> ramped)
     {
-        (Model, this.ramped) = (model, [.. ramped]);
+        Model = model;
+        this.ramped = [.. ramped];
         active = new bool[Count];
         foreach (int slot in varied.Concat(Enumerable.Range(FirstState, States + Algebraics)))
         {
             active[slot] = true;
-            if (RampOf(slot) is { } ramp) active[ramp] = true;
+            if (RampOf(slot) is { } ramp)
+                active[ramp] = true;
         }
     }
 
@@ -49,7 +53,10 @@ internal sealed class Arguments
 
     public int ChangeOf(int control) => Length + 1 + control - Model.First(QuantityKind.Control);
 
-    public int? RampOf(int slot) => slot == Time ? Length : ramped.Contains(slot) ? ChangeOf(slot) : null;
+    public int? RampOf(int slot) =>
+        slot == Time ? Length
+        : ramped.Contains(slot) ? ChangeOf(slot)
+        : null;
 
     public bool IsActive(int argument) => active[argument];
 }

@@ -5,7 +5,8 @@ using ModelDsl.Numerics;
 namespace ModelDsl.Dynamics;
 
 /// <summary>A <see cref="KernelCall"/> with one worker's memory. Rows are those of the whole point function.</summary>
-internal sealed unsafe class BoundKernel<T> where T : unmanaged, ILanes<T>
+internal sealed unsafe class BoundKernel<T>
+    where T : unmanaged, ILanes<T>
 {
     private readonly Kernel<T> kernel;
     private readonly KernelCall call;
@@ -19,7 +20,10 @@ internal sealed unsafe class BoundKernel<T> where T : unmanaged, ILanes<T>
 
     public BoundKernel(KernelCall call, Workspace<T> workspace)
     {
-        (this.call, rows, model, kernel) = (call, call.Rows, workspace.Arguments.Model, workspace.CreateKernel(call.Kernel));
+        this.call = call;
+        rows = call.Rows;
+        model = workspace.Arguments.Model;
+        kernel = workspace.CreateKernel(call.Kernel);
         var shape = model.Kernels[call.Kernel];
         arguments = workspace.Values;
         work = workspace.Allocate(shape.WorkLength);
@@ -46,37 +50,51 @@ internal sealed unsafe class BoundKernel<T> where T : unmanaged, ILanes<T>
     {
         kernel.Jacobian(ref *point, ref *work, ref *(rows is null ? values : ownValues), ref jacobian[call.FirstJacobian]);
         Deliver(values);
-        if (probe != null) Probe(point, null, jacobian);
+        if (probe != null)
+            Probe(point, null, jacobian);
     }
 
     [MethodImpl(Jit.Inline)]
     public void Hessian(T* point, T* weights, T* hessian)
     {
         if (rows is not null)
-            foreach (var (row, own) in rows) ownWeights[own] = weights[row];
+            foreach (var (row, own) in rows)
+                ownWeights[own] = weights[row];
         kernel.Hessian(ref *point, ref *work, ref *(rows is null ? weights : ownWeights), ref hessian[call.FirstHessian]);
-        if (probe != null) Probe(point, rows is null ? weights : ownWeights, hessian);
+        if (probe != null)
+            Probe(point, rows is null ? weights : ownWeights, hessian);
     }
 
     [MethodImpl(Jit.Inline)]
     private void Deliver(T* values)
     {
-        if (rows is null) return;
-        foreach (var (row, own) in rows) values[row] = ownValues[own];
+        if (rows is null)
+            return;
+        foreach (var (row, own) in rows)
+            values[row] = ownValues[own];
     }
 
     /// <summary>Fills the probes' columns of the Jacobian or, given weights, of the Hessian.</summary>
     [MethodImpl(Jit.Hot)]
     private void Probe(T* point, T* weights, T* target)
     {
-        T* inputs = probe, direction = inputs + model.InputCount;
+        T* inputs = probe,
+            direction = inputs + model.InputCount;
         Vectors.Copy(inputs, arguments, model.InputCount);
         Vectors.Copy(inputs, point, model.PointLength);
         foreach (var (slot, slopes, curvatures) in call.Probes)
         {
             direction[slot] = T.Broadcast(1);
-            if (weights == null) kernel.Forward(ref *inputs, ref direction[model.InputCount], ref *direction, ref target[slopes]);
-            else kernel.ForwardOverReverse(ref *inputs, ref direction[model.InputCount], ref *weights, ref *direction, ref target[curvatures]);
+            if (weights == null)
+                kernel.Forward(ref *inputs, ref direction[model.InputCount], ref *direction, ref target[slopes]);
+            else
+                kernel.ForwardOverReverse(
+                    ref *inputs,
+                    ref direction[model.InputCount],
+                    ref *weights,
+                    ref *direction,
+                    ref target[curvatures]
+                );
             direction[slot] = default;
         }
     }

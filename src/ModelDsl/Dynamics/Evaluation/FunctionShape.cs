@@ -3,7 +3,9 @@ using ModelDsl.Numerics;
 
 namespace ModelDsl.Dynamics;
 
-/// <summary>A vector function of the <see cref="Arguments"/> and its sparsity. Workers share it, and each creates its own code from it.</summary>
+/// <summary>
+/// A vector function of the <see cref="Arguments"/> and its sparsity. Workers share it, and each creates its own code from it.
+/// </summary>
 internal abstract class FunctionShape
 {
     public int Rows { get; protected init; }
@@ -14,7 +16,9 @@ internal abstract class FunctionShape
     /// <summary>Rows against arguments. Entries that stand twice are summed.</summary>
     public Entry[] Jacobian { get; protected init; } = [];
 
-    /// <summary>Arguments against arguments, for a weighted sum of the rows. An entry off the diagonal stands for its mirror image too.</summary>
+    /// <summary>
+    /// Arguments against arguments, for a weighted sum of the rows. An entry off the diagonal stands for its mirror image too.
+    /// </summary>
     public Entry[] Hessian { get; protected init; } = [];
 
     public int JacobianLength { get; protected init; }
@@ -24,11 +28,13 @@ internal abstract class FunctionShape
     /// <summary>Roughly the operations that its derivatives take.</summary>
     public virtual long Operations(Mesh mesh) => 4L * (JacobianLength + HessianLength);
 
-    public abstract Function<T> Create<T>(Workspace<T> workspace) where T : unmanaged, ILanes<T>;
+    public abstract Function<T> Create<T>(Workspace<T> workspace)
+        where T : unmanaged, ILanes<T>;
 }
 
 /// <summary>Evaluates a <see cref="FunctionShape"/> at its workspace's values. A lane in which it fails gets NaN.</summary>
-internal abstract unsafe class Function<T> where T : unmanaged, ILanes<T>
+internal abstract unsafe class Function<T>
+    where T : unmanaged, ILanes<T>
 {
     /// <summary>Must be called whenever parameters or constants have changed.</summary>
     public abstract void SetParameters();

@@ -12,15 +12,21 @@ internal sealed unsafe class IncrementShape : FunctionShape
 
     public IncrementShape(PointShape point)
     {
-        (this.point, Rows, Reads, Jacobian, Hessian) = (point, point.Rows, point.Reads, point.Jacobian, point.Hessian);
-        (JacobianLength, HessianLength) = (point.JacobianLength, point.HessianLength);
+        this.point = point;
+        Rows = point.Rows;
+        Reads = point.Reads;
+        Jacobian = point.Jacobian;
+        Hessian = point.Hessian;
+        JacobianLength = point.JacobianLength;
+        HessianLength = point.HessianLength;
         var rates = point.RateRows.ToHashSet();
         rateEntries = [.. Jacobian.Where(entry => rates.Contains(entry.Row)).Select(entry => entry.Index).Distinct()];
     }
 
     public override Function<T> Create<T>(Workspace<T> workspace) => new Increment<T>(this, workspace);
 
-    private sealed class Increment<T>(IncrementShape shape, Workspace<T> workspace) : Function<T> where T : unmanaged, ILanes<T>
+    private sealed class Increment<T>(IncrementShape shape, Workspace<T> workspace) : Function<T>
+        where T : unmanaged, ILanes<T>
     {
         private readonly Function<T> inner = shape.point.Create(workspace);
         private readonly T* length = workspace.Values + workspace.Arguments.Length;
@@ -32,17 +38,22 @@ internal sealed unsafe class IncrementShape : FunctionShape
         public override void Evaluate(Mesh mesh, T* values)
         {
             inner.Evaluate(mesh, values);
-            foreach (int row in shape.point.RateRows) values[row] *= *length;
+            foreach (int row in shape.point.RateRows)
+                values[row] *= *length;
         }
 
         [MethodImpl(Jit.Hot)]
         public override void Differentiate(Mesh mesh, T* weights, T* values, T* jacobian, T* hessian)
         {
-            if (weights != null) Vectors.Copy(innerWeights, weights, shape.Rows);
-            foreach (int row in shape.point.RateRows) innerWeights[row] *= *length;
+            if (weights != null)
+                Vectors.Copy(innerWeights, weights, shape.Rows);
+            foreach (int row in shape.point.RateRows)
+                innerWeights[row] *= *length;
             inner.Differentiate(mesh, weights == null ? null : innerWeights, values, jacobian, hessian);
-            foreach (int row in shape.point.RateRows) values[row] *= *length;
-            foreach (int index in shape.rateEntries) jacobian[index] *= *length;
+            foreach (int row in shape.point.RateRows)
+                values[row] *= *length;
+            foreach (int index in shape.rateEntries)
+                jacobian[index] *= *length;
         }
     }
 }

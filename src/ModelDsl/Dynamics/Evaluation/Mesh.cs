@@ -24,7 +24,8 @@ internal sealed class Mesh(double[] ends)
     public Mesh Union(ReadOnlySpan<double> other)
     {
         foreach (double end in other)
-            if (ends.AsSpan().BinarySearch(end) < 0) return new([.. ends.Union(other.ToArray()).Order()]) { IsControlled = true };
+            if (ends.AsSpan().BinarySearch(end) < 0)
+                return new([.. ends.Union(other.ToArray()).Order()]) { IsControlled = true };
         return this;
     }
 

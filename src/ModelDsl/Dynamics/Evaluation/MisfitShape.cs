@@ -15,15 +15,23 @@ internal sealed unsafe class MisfitShape : FunctionShape
     public MisfitShape(Arguments arguments, int quantity)
     {
         point = new(arguments, equations: false, [quantity]);
-        (Rows, Reads, Jacobian, JacobianLength) = (1, [.. point.Reads, arguments.Spare, arguments.Spare + 1], point.Jacobian, point.JacobianLength);
+        Rows = 1;
+        Reads = [.. point.Reads, arguments.Spare, arguments.Spare + 1];
+        Jacobian = point.Jacobian;
+        JacobianLength = point.JacobianLength;
         var pairs = Jacobian.SelectMany((first, i) => Jacobian.Take(i + 1).Select(second => (first, second)));
-        Hessian = [.. point.Hessian, .. pairs.Select((pair, i) => new Entry(pair.first.Column, pair.second.Column, point.HessianLength + i))];
+        Hessian =
+        [
+            .. point.Hessian,
+            .. pairs.Select((pair, i) => new Entry(pair.first.Column, pair.second.Column, point.HessianLength + i)),
+        ];
         HessianLength = point.HessianLength + Jacobian.Length * (Jacobian.Length + 1) / 2;
     }
 
     public override Function<T> Create<T>(Workspace<T> workspace) => new Square<T>(this, workspace);
 
-    private sealed class Square<T>(MisfitShape shape, Workspace<T> workspace) : Function<T> where T : unmanaged, ILanes<T>
+    private sealed class Square<T>(MisfitShape shape, Workspace<T> workspace) : Function<T>
+        where T : unmanaged, ILanes<T>
     {
         private readonly Function<T> inner = shape.point.Create(workspace);
         private readonly T* data = workspace.Values + workspace.Arguments.Spare;
@@ -44,18 +52,23 @@ internal sealed unsafe class MisfitShape : FunctionShape
         public override void Differentiate(Mesh mesh, T* weights, T* values, T* jacobian, T* hessian)
         {
             inner.Differentiate(mesh, weights, values, jacobian, hessian);
-            T counts = Counts, residual = (*values - data[1]) & counts, twice = data[0] + data[0];
+            T counts = Counts,
+                residual = (*values - data[1]) & counts,
+                twice = data[0] + data[0];
             *values = data[0] * residual * residual;
             if (weights != null)
             {
                 T second = workspace.IsGaussNewton ? default : twice * residual;
                 var slopes = shape.Jacobian;
-                for (int i = 0; i < shape.point.HessianLength; i++, hessian++) *hessian = (*hessian * second) & counts;
+                for (int i = 0; i < shape.point.HessianLength; i++, hessian++)
+                    *hessian = (*hessian * second) & counts;
                 for (int i = 0; i < slopes.Length; i++)
-                    for (int j = 0; j <= i; j++) *hessian++ = (*weights * twice * jacobian[slopes[i].Index] * jacobian[slopes[j].Index]) & counts;
+                for (int j = 0; j <= i; j++)
+                    *hessian++ = (*weights * twice * jacobian[slopes[i].Index] * jacobian[slopes[j].Index]) & counts;
             }
 
-            for (int i = 0; i < shape.JacobianLength; i++) jacobian[i] = (jacobian[i] * twice * residual) & counts;
+            for (int i = 0; i < shape.JacobianLength; i++)
+                jacobian[i] = (jacobian[i] * twice * residual) & counts;
         }
     }
 }

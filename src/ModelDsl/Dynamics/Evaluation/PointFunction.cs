@@ -8,7 +8,8 @@ namespace ModelDsl.Dynamics;
 /// Evaluates a <see cref="PointShape"/>: at the workspace's own point, or, after <see cref="SetControls"/>, at any points
 /// that lie a given fraction along the segment.
 /// </summary>
-internal sealed unsafe class PointFunction<T> : Function<T> where T : unmanaged, ILanes<T>
+internal sealed unsafe class PointFunction<T> : Function<T>
+    where T : unmanaged, ILanes<T>
 {
     private readonly BoundKernel<T>[] kernels;
     private readonly (int Row, int Slot, int Index)[] inputRows;
@@ -27,10 +28,14 @@ internal sealed unsafe class PointFunction<T> : Function<T> where T : unmanaged,
     public PointFunction(PointShape shape, Workspace<T> workspace)
     {
         kernels = [.. shape.Calls.Select(call => new BoundKernel<T>(call, workspace))];
-        (inputRows, jacobianRamps, hessianRamps) = (shape.InputRows, shape.JacobianRamps, shape.HessianRamps);
-        (lengthSlopes, lengthCurvatures) = (shape.LengthSlopes, shape.LengthCurvatures);
+        inputRows = shape.InputRows;
+        jacobianRamps = shape.JacobianRamps;
+        hessianRamps = shape.HessianRamps;
+        lengthSlopes = shape.LengthSlopes;
+        lengthCurvatures = shape.LengthCurvatures;
         ramped = [.. shape.RampedControls.Select(slot => (slot, workspace.Arguments.ChangeOf(slot)))];
-        (pointLength, length) = (workspace.Arguments.Model.PointLength, workspace.Arguments.Length);
+        pointLength = workspace.Arguments.Model.PointLength;
+        length = workspace.Arguments.Length;
         parametersChange = workspace.Arguments.ParametersChange;
         arguments = workspace.Values;
         starts = workspace.Allocate(ramped.Length);
@@ -39,7 +44,8 @@ internal sealed unsafe class PointFunction<T> : Function<T> where T : unmanaged,
     [MethodImpl(Jit.Hot)]
     public override void SetParameters()
     {
-        foreach (var kernel in kernels) kernel.SetParameters();
+        foreach (var kernel in kernels)
+            kernel.SetParameters();
     }
 
     [MethodImpl(Jit.Hot)]
@@ -54,46 +60,67 @@ internal sealed unsafe class PointFunction<T> : Function<T> where T : unmanaged,
     {
         SetControls(derivatives: true);
         Jacobian(0, arguments, values, jacobian);
-        if (weights != null) Hessian(0, arguments, weights, jacobian, hessian);
+        if (weights != null)
+            Hessian(0, arguments, weights, jacobian, hessian);
     }
 
     /// <summary>Takes up the workspace's controls and length.</summary>
     [MethodImpl(Jit.Hot)]
     public void SetControls(bool derivatives)
     {
-        if (parametersChange) SetParameters();
-        if (lengthSlopes.Length > 0 && derivatives) inverseLength = T.Broadcast(1) / arguments[length];
-        if (ramped.Length > 0) return;
-        foreach (var kernel in kernels) kernel.SetControls(derivatives);
+        if (parametersChange)
+            SetParameters();
+        if (lengthSlopes.Length > 0 && derivatives)
+            inverseLength = T.Broadcast(1) / arguments[length];
+        if (ramped.Length > 0)
+            return;
+        foreach (var kernel in kernels)
+            kernel.SetControls(derivatives);
     }
 
     [MethodImpl(Jit.Inline)]
     public void Values(double fraction, T* point, T* values)
     {
-        if (ramped.Length > 0) Ramp(fraction, derivatives: false);
-        foreach (var kernel in kernels) kernel.Values(point, values);
-        foreach (var (row, slot, _) in inputRows) values[row] = (slot < pointLength ? point : arguments)[slot];
-        if (ramped.Length > 0) Unramp();
+        if (ramped.Length > 0)
+            Ramp(fraction, derivatives: false);
+        foreach (var kernel in kernels)
+            kernel.Values(point, values);
+        foreach (var (row, slot, _) in inputRows)
+            values[row] = (slot < pointLength ? point : arguments)[slot];
+        if (ramped.Length > 0)
+            Unramp();
     }
 
     [MethodImpl(Jit.Hot)]
     public void Jacobian(double fraction, T* point, T* values, T* jacobian)
     {
-        if (ramped.Length > 0) Ramp(fraction, derivatives: true);
-        foreach (var kernel in kernels) kernel.Jacobian(point, values, jacobian);
-        foreach (var (row, slot, index) in inputRows) (values[row], jacobian[index]) = ((slot < pointLength ? point : arguments)[slot], T.Broadcast(1));
-        foreach (var (target, source) in jacobianRamps) jacobian[target] = T.Broadcast(fraction) * jacobian[source];
-        foreach (var (target, row) in lengthSlopes) jacobian[target] = values[row] * inverseLength;
-        if (ramped.Length > 0) Unramp();
+        if (ramped.Length > 0)
+            Ramp(fraction, derivatives: true);
+        foreach (var kernel in kernels)
+            kernel.Jacobian(point, values, jacobian);
+        foreach (var (row, slot, index) in inputRows)
+        {
+            values[row] = (slot < pointLength ? point : arguments)[slot];
+            jacobian[index] = T.Broadcast(1);
+        }
+        foreach (var (target, source) in jacobianRamps)
+            jacobian[target] = T.Broadcast(fraction) * jacobian[source];
+        foreach (var (target, row) in lengthSlopes)
+            jacobian[target] = values[row] * inverseLength;
+        if (ramped.Length > 0)
+            Unramp();
     }
 
     /// <summary>The Hessian, given the Jacobian at the same point.</summary>
     [MethodImpl(Jit.Hot)]
     public void Hessian(double fraction, T* point, T* weights, T* jacobian, T* hessian)
     {
-        if (ramped.Length > 0) Ramp(fraction, derivatives: true);
-        foreach (var kernel in kernels) kernel.Hessian(point, weights, hessian);
-        foreach (var (target, source) in hessianRamps) hessian[target] = T.Broadcast(fraction) * hessian[source];
+        if (ramped.Length > 0)
+            Ramp(fraction, derivatives: true);
+        foreach (var kernel in kernels)
+            kernel.Hessian(point, weights, hessian);
+        foreach (var (target, source) in hessianRamps)
+            hessian[target] = T.Broadcast(fraction) * hessian[source];
         T sum = default;
         int last = -1;
         foreach (var (target, row, source) in lengthCurvatures)
@@ -102,20 +129,27 @@ internal sealed unsafe class PointFunction<T> : Function<T> where T : unmanaged,
             hessian[last = target] = sum * inverseLength;
         }
 
-        if (ramped.Length > 0) Unramp();
+        if (ramped.Length > 0)
+            Unramp();
     }
 
     [MethodImpl(Jit.Hot)]
     private void Ramp(double fraction, bool derivatives)
     {
         for (int i = 0; i < ramped.Length; i++)
-            arguments[ramped[i].Slot] = T.MultiplyAdd(T.Broadcast(fraction), arguments[ramped[i].Change], starts[i] = arguments[ramped[i].Slot]);
-        foreach (var kernel in kernels) kernel.SetControls(derivatives);
+            arguments[ramped[i].Slot] = T.MultiplyAdd(
+                T.Broadcast(fraction),
+                arguments[ramped[i].Change],
+                starts[i] = arguments[ramped[i].Slot]
+            );
+        foreach (var kernel in kernels)
+            kernel.SetControls(derivatives);
     }
 
     [MethodImpl(Jit.Hot)]
     private void Unramp()
     {
-        for (int i = 0; i < ramped.Length; i++) arguments[ramped[i].Slot] = starts[i];
+        for (int i = 0; i < ramped.Length; i++)
+            arguments[ramped[i].Slot] = starts[i];
     }
 }

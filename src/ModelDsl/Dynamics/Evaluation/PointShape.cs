@@ -33,23 +33,32 @@ internal sealed class PointShape : FunctionShape
     /// <param name="along">Whether the point may lie anywhere along the segment, so that ramps apply.</param>
     public PointShape(Arguments arguments, bool equations, int[] quantities, bool rates = false, bool along = false)
     {
-        (this.arguments, this.along) = (arguments, along);
+        this.arguments = arguments;
+        this.along = along;
         var model = arguments.Model;
         int leading = equations ? model.Kernels[ModelDescriptor.Equations].Rows : 0;
         Rows = leading + quantities.Length;
-        if (leading > 0) AddCall(ModelDescriptor.Equations, [.. Enumerable.Range(0, leading).Select(row => (row, row))], inPlace: true);
+        if (leading > 0)
+            AddCall(ModelDescriptor.Equations, [.. Enumerable.Range(0, leading).Select(row => (row, row))], inPlace: true);
         foreach (var group in quantities.Index().GroupBy(item => model.Quantities[item.Item].Kernel))
         {
-            if (group.Key >= 0) AddCall(group.Key, [.. group.Select(item => (leading + item.Index, model.Quantities[item.Item].Row))], inPlace: false);
-            else foreach (var (index, slot) in group) AddInput(leading + index, slot);
+            if (group.Key >= 0)
+                AddCall(group.Key, [.. group.Select(item => (leading + item.Index, model.Quantities[item.Item].Row))], inPlace: false);
+            else
+                foreach (var (index, slot) in group)
+                    AddInput(leading + index, slot);
         }
 
         RateRows = rates ? [.. Enumerable.Range(0, Rows).Where(row => row >= leading || row < arguments.States)] : [];
-        if (rates && arguments.IsActive(arguments.Length)) AddLength();
+        if (rates && arguments.IsActive(arguments.Length))
+            AddLength();
         int[] slots = [.. calls.SelectMany(call => model.Kernels[call.Kernel].Reads).Concat(inputRows.Select(row => row.Slot)).Distinct()];
         RampedControls = [.. slots.Where(slot => slot != Arguments.Time && RampOf(slot) is not null)];
         Reads = [.. slots.Concat(slots.Select(RampOf).OfType<int>()).Concat(rates ? [arguments.Length] : []).Distinct().Order()];
-        (Jacobian, Hessian, JacobianLength, HessianLength) = ([.. jacobian], [.. hessian], jacobianLength, hessianLength);
+        Jacobian = [.. jacobian];
+        Hessian = [.. hessian];
+        JacobianLength = jacobianLength;
+        HessianLength = hessianLength;
     }
 
     public int[] RateRows { get; }
@@ -81,7 +90,8 @@ internal sealed class PointShape : FunctionShape
     {
         var model = arguments.Model;
         var shape = model.Kernels[kernel];
-        (int firstJacobian, int firstHessian) = (jacobianLength, hessianLength);
+        int firstJacobian = jacobianLength;
+        int firstHessian = hessianLength;
         jacobianLength += shape.JacobianRows.Length;
         hessianLength += shape.HessianRows.Length;
         var uses = rows.ToLookup(row => row.KernelRow, row => row.Row);
@@ -96,11 +106,16 @@ internal sealed class PointShape : FunctionShape
         }
 
         for (int i = 0; i < shape.HessianRows.Length; i++)
-            if (columns.Contains(shape.HessianRows[i]) && columns.Contains(shape.HessianColumns[i])) AddCurvature(shape.HessianRows[i], shape.HessianColumns[i], firstHessian + i);
+            if (columns.Contains(shape.HessianRows[i]) && columns.Contains(shape.HessianColumns[i]))
+                AddCurvature(shape.HessianRows[i], shape.HessianColumns[i], firstHessian + i);
 
         // The sparse kernels leave out parameters that are not free. Their derivatives come from the directional products.
         var probes = new List<(int, int, int)>();
-        foreach (int slot in shape.Reads.Where(slot => arguments.IsActive(slot) && model.Quantities[slot] is { Kind: QuantityKind.Parameter, Free: false }))
+        foreach (
+            int slot in shape.Reads.Where(slot =>
+                arguments.IsActive(slot) && model.Quantities[slot] is { Kind: QuantityKind.Parameter, Free: false }
+            )
+        )
         {
             probes.Add((slot, jacobianLength, hessianLength));
             jacobian.AddRange(rows.Select(row => new Entry(row.Row, slot, jacobianLength + row.KernelRow)));
@@ -108,7 +123,8 @@ internal sealed class PointShape : FunctionShape
             int column = hessianLength;
             hessianLength += model.InputCount;
             columns.Add(slot);
-            foreach (int other in columns.Order()) AddCurvature(slot, other, column + other);
+            foreach (int other in columns.Order())
+                AddCurvature(slot, other, column + other);
         }
 
         calls.Add(new(kernel, inPlace ? null : rows, firstJacobian, firstHessian, [.. probes]));
@@ -122,23 +138,31 @@ internal sealed class PointShape : FunctionShape
 
     private void AddSlope(int row, int slot, int index)
     {
-        if (!arguments.IsActive(slot)) return;
+        if (!arguments.IsActive(slot))
+            return;
         jacobian.Add(new(row, slot, index));
-        if (RampOf(slot) is not { } ramp) return;
+        if (RampOf(slot) is not { } ramp)
+            return;
         jacobianRamps.Add((jacobianLength, index));
         jacobian.Add(new(row, ramp, jacobianLength++));
     }
 
     private void AddCurvature(int first, int second, int index)
     {
-        if (!arguments.IsActive(first) || !arguments.IsActive(second)) return;
+        if (!arguments.IsActive(first) || !arguments.IsActive(second))
+            return;
         hessian.Add(new(first, second, index));
-        var (firstRamp, secondRamp) = (RampOf(first), RampOf(second));
-        if (firstRamp is null && secondRamp is null) return;
+        var firstRamp = RampOf(first);
+        var secondRamp = RampOf(second);
+        if (firstRamp is null && secondRamp is null)
+            return;
         int once = Ramp(index);
-        if (firstRamp is not null) hessian.Add(new(firstRamp.Value, second, once));
-        if (secondRamp is not null && first != second) hessian.Add(new(first, secondRamp.Value, once));
-        if (firstRamp is not null && secondRamp is not null) hessian.Add(new(firstRamp.Value, secondRamp.Value, Ramp(once)));
+        if (firstRamp is not null)
+            hessian.Add(new(firstRamp.Value, second, once));
+        if (secondRamp is not null && first != second)
+            hessian.Add(new(first, secondRamp.Value, once));
+        if (firstRamp is not null && secondRamp is not null)
+            hessian.Add(new(firstRamp.Value, secondRamp.Value, Ramp(once)));
 
         int Ramp(int source)
         {
@@ -171,4 +195,10 @@ internal sealed class PointShape : FunctionShape
 /// <param name="FirstJacobian">Where its Jacobian goes.</param>
 /// <param name="FirstHessian">Where its Hessian goes.</param>
 /// <param name="Probes">Parameters that are not free, and where the columns of each go in the Jacobian and in the Hessian.</param>
-internal sealed record KernelCall(int Kernel, (int Row, int KernelRow)[]? Rows, int FirstJacobian, int FirstHessian, (int Slot, int Slopes, int Curvatures)[] Probes);
+internal sealed record KernelCall(
+    int Kernel,
+    (int Row, int KernelRow)[]? Rows,
+    int FirstJacobian,
+    int FirstHessian,
+    (int Slot, int Slopes, int Curvatures)[] Probes
+);

@@ -4,7 +4,8 @@ using ModelDsl.Numerics;
 namespace ModelDsl.Dynamics;
 
 /// <summary>What the functions of one worker have in common: the current values of the arguments.</summary>
-internal sealed unsafe class Workspace<T> where T : unmanaged, ILanes<T>
+internal sealed unsafe class Workspace<T>
+    where T : unmanaged, ILanes<T>
 {
     private readonly IModel instance;
 
@@ -14,7 +15,10 @@ internal sealed unsafe class Workspace<T> where T : unmanaged, ILanes<T>
     /// <param name="arena">Holds the memory.</param>
     public Workspace(Arguments arguments, IModel instance, double[] errorScales, Arena arena)
     {
-        (Arguments, this.instance, ErrorScales, Arena) = (arguments, instance, errorScales, arena.Apart());
+        Arguments = arguments;
+        this.instance = instance;
+        ErrorScales = errorScales;
+        Arena = arena.Apart();
         Values = Allocate(arguments.Count);
     }
 
@@ -36,7 +40,11 @@ internal sealed unsafe class Workspace<T> where T : unmanaged, ILanes<T>
     /// <summary>Whether the Hessian of a misfit leaves out the term that its residual multiplies.</summary>
     public bool IsGaussNewton { get; init; }
 
-    public void Enter(int group, int? history = null) => (Group, History) = (group, history ?? group);
+    public void Enter(int group, int? history = null)
+    {
+        Group = group;
+        History = history ?? group;
+    }
 
     public Kernel<T> CreateKernel(int index) => Arguments.Model.CreateKernel<T>(index, instance);
 

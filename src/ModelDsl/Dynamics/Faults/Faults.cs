@@ -19,16 +19,22 @@ internal static unsafe class Faults
 
     /// <summary>The user's number of a scenario, and its label if it has one.</summary>
     public static string Scenario(ProblemSpec spec, int scenario) =>
-        (spec.FirstScenario + scenario).ToString(CultureInfo.InvariantCulture) + (spec.Scenarios.Labels.ElementAtOrDefault(scenario) is [_, ..] label ? $" ({Spelling.Shorten(label)})" : "");
+        (spec.FirstScenario + scenario).ToString(CultureInfo.InvariantCulture)
+        + (spec.Scenarios.Labels.ElementAtOrDefault(scenario) is [_, ..] label ? $" ({Spelling.Shorten(label)})" : "");
 
     /// <summary>The name of an input slot as a variable of a solve.</summary>
-    public static string Variable(ProblemSpec spec, int slot) => slot != Arguments.Time ? spec.Model.Name(slot) : spec.IntervalLengths is null ? "the final time" : "the times of the nodes";
+    public static string Variable(ProblemSpec spec, int slot) =>
+        slot != Arguments.Time ? spec.Model.Name(slot)
+        : spec.IntervalLengths is null ? "the final time"
+        : "the times of the nodes";
 
     /// <summary>One lane of a point and of the workspace's other arguments.</summary>
-    public static double[] LaneValues<T>(Workspace<T> workspace, T* point, int lane) where T : unmanaged, ILanes<T>
+    public static double[] LaneValues<T>(Workspace<T> workspace, T* point, int lane)
+        where T : unmanaged, ILanes<T>
     {
         var values = new double[workspace.Arguments.Count];
-        for (int i = 0; i < values.Length; i++) values[i] = Lane.Get((i < workspace.Arguments.Model.PointLength ? point : workspace.Values)[i], lane);
+        for (int i = 0; i < values.Length; i++)
+            values[i] = Lane.Get((i < workspace.Arguments.Model.PointLength ? point : workspace.Values)[i], lane);
         return values;
     }
 
@@ -37,26 +43,44 @@ internal static unsafe class Faults
     {
         var model = trajectories.Spec.Model;
         int states = trajectories.Arguments.States;
-        string subject = row < states ? string.Create(CultureInfo.InvariantCulture, $"{model.Name(Arguments.FirstState + row)} = {values[Arguments.FirstState + row]:G4}")
-            : row - states < integrands.Length ? $"the integral of {model.Name(integrands[row - states])}" : "the algebraic variables";
-        return new PointProbe(trajectories.Spec, trajectories.Arguments).NotFinite(values, integrands, derivatives: false) ?? reason switch
-        {
-            StepFailure.TooMany => $"{subject} needs more steps than are allowed. It may chatter at a jump in the model, or oscillate very fast.",
-            StepFailure.NotFinite when model.Algebraics() > 0 => $"no step can be taken from {subject}: beyond this point the residuals have no solution, or are singular.",
-            StepFailure.NotFinite => $"no step can be taken from {subject}: just beyond this point {model.Name(row < states ? model.Equation(row) : integrands[row - states])} is not finite.",
-            _ => $"the steps have shrunk to nothing at {subject}, which blows up or changes without limit.",
-        };
+        string subject =
+            row < states
+                ? string.Create(
+                    CultureInfo.InvariantCulture,
+                    $"{model.Name(Arguments.FirstState + row)} = {values[Arguments.FirstState + row]:G4}"
+                )
+            : row - states < integrands.Length ? $"the integral of {model.Name(integrands[row - states])}"
+            : "the algebraic variables";
+        return new PointProbe(trajectories.Spec, trajectories.Arguments).NotFinite(values, integrands, derivatives: false)
+            ?? reason switch
+            {
+                StepFailure.TooMany =>
+                    $"{subject} needs more steps than are allowed. It may chatter at a jump in the model, or oscillate very fast.",
+                StepFailure.NotFinite when model.Algebraics() > 0 =>
+                    $"no step can be taken from {subject}: beyond this point the residuals have no solution, or are singular.",
+                StepFailure.NotFinite => $"no step can be taken from {subject}: just beyond this point "
+                    + $"{model.Name(row < states ? model.Equation(row) : integrands[row - states])} is not finite.",
+                _ => $"the steps have shrunk to nothing at {subject}, which blows up or changes without limit.",
+            };
     }
 
     /// <summary>Consistent or steady values that could not be found.</summary>
-    public static string Node<T>(Trajectories trajectories, NodeSystem<T> system, Workspace<T> workspace, int lane) where T : unmanaged, ILanes<T>
+    public static string Node<T>(Trajectories trajectories, NodeSystem<T> system, Workspace<T> workspace, int lane)
+        where T : unmanaged, ILanes<T>
     {
         var model = trajectories.Spec.Model;
         var (row, slot, isSingular) = system.Blame(lane);
         double[] values = LaneValues(workspace, workspace.Values, lane);
-        string equation = model.Name(model.Equation(row)), unknown = model.Name(slot), guess = values[slot].ToString("G6", CultureInfo.InvariantCulture);
-        return new PointProbe(trajectories.Spec, trajectories.Arguments).NotFinite(values, [], derivatives: true) ?? (isSingular
-            ? $"{equation} = 0 does not determine {unknown} from the guess {guess}: the equations are singular there. Try another guess."
-            : $"no value of {unknown} was found that makes {equation} zero, from the guess {guess}. There may be none; if there is, give a closer guess.");
+        string equation = model.Name(model.Equation(row)),
+            unknown = model.Name(slot),
+            guess = values[slot].ToString("G6", CultureInfo.InvariantCulture);
+        return new PointProbe(trajectories.Spec, trajectories.Arguments).NotFinite(values, [], derivatives: true)
+            ?? (
+                isSingular
+                    ? $"{equation} = 0 does not determine {unknown} from the guess {guess}: the equations are singular there. "
+                        + "Try another guess."
+                    : $"no value of {unknown} was found that makes {equation} zero, from the guess {guess}. There may be none; "
+                        + "if there is, give a closer guess."
+            );
     }
 }

@@ -20,17 +20,40 @@ internal sealed partial class NonFiniteInputs(ModelDescriptor model, int quantit
     /// <summary>The end of a sentence with the inputs, and a sentence on the operation.</summary>
     public string Describe()
     {
-        if (quantity < model.InputCount) return ".";
+        if (quantity < model.InputCount)
+            return ".";
 
         // An input is a culprit if changing it alone gives a finite value.
         var (sure, possible) = Inputs();
         bool isFinite = double.IsFinite(valueAt(point));
-        (int Slot, double[] Point)[] cures = isFinite ? [] : [.. sure.Concat(possible).Take(MaxTried)
-            .SelectMany(slot => Trials(slot).Where(trial => double.IsFinite(valueAt(trial))).Take(1).Select(trial => (slot, trial)))];
+        (int Slot, double[] Point)[] cures = isFinite
+            ? []
+            :
+            [
+                .. sure.Concat(possible)
+                    .Take(MaxTried)
+                    .SelectMany(slot =>
+                        Trials(slot).Where(trial => double.IsFinite(valueAt(trial))).Take(1).Select(trial => (slot, trial))
+                    ),
+            ];
         double[]? sound = isFinite ? point : cures.FirstOrDefault().Point;
-        var read = sound is null ? possible : possible.Take(MaxTried).Where(slot => !valueAt(With(sound, slot, double.NaN)).Equals(valueAt(sound)));
-        int[] shown = [.. cures.Select(cure => cure.Slot).Concat(sure).Concat(read).Distinct().OrderBy(slot => double.IsFinite(point[slot])).Take(MaxShown)];
-        string inputs = shown.Length == 0 ? "" : $", with {string.Join(", ", shown.Select(slot => Invariant($"{model.Name(slot)} = {point[slot]:G6}")))}";
+        var read = sound is null
+            ? possible
+            : possible.Take(MaxTried).Where(slot => !valueAt(With(sound, slot, double.NaN)).Equals(valueAt(sound)));
+        int[] shown =
+        [
+            .. cures
+                .Select(cure => cure.Slot)
+                .Concat(sure)
+                .Concat(read)
+                .Distinct()
+                .OrderBy(slot => double.IsFinite(point[slot]))
+                .Take(MaxShown),
+        ];
+        string inputs =
+            shown.Length == 0
+                ? ""
+                : $", with {string.Join(", ", shown.Select(slot => Invariant($"{model.Name(slot)} = {point[slot]:G6}")))}";
         return $"{inputs}.{Operations([.. cures.Select(cure => model.Name(cure.Slot))])}";
     }
 
@@ -39,11 +62,13 @@ internal sealed partial class NonFiniteInputs(ModelDescriptor model, int quantit
     {
         var info = model.Quantities[quantity];
         var kernel = model.Kernels[info.Kernel];
-        int[] sure = kernel.Rows == 1 ? kernel.Reads : [.. kernel.JacobianColumns.Where((_, entry) => kernel.JacobianRows[entry] == info.Row)];
+        int[] sure =
+            kernel.Rows == 1 ? kernel.Reads : [.. kernel.JacobianColumns.Where((_, entry) => kernel.JacobianRows[entry] == info.Row)];
         return (sure, [.. kernel.Reads.Except(sure).Where(slot => slot >= model.First(QuantityKind.Parameter))]);
     }
 
-    private IEnumerable<double[]> Trials(int slot) => new[] { 0.5, 2, -point[slot], 1e3 * point[slot], 1e-3 * point[slot] }.Select(value => With(point, slot, value));
+    private IEnumerable<double[]> Trials(int slot) =>
+        new[] { 0.5, 2, -point[slot], 1e3 * point[slot], 1e-3 * point[slot] }.Select(value => With(point, slot, value));
 
     private static double[] With(double[] values, int slot, double value)
     {
@@ -55,9 +80,17 @@ internal sealed partial class NonFiniteInputs(ModelDescriptor model, int quantit
     /// <summary>An operation is cleared if it is written in the names of inputs alone, and none is a culprit.</summary>
     private string Operations(string[] culprits)
     {
-        if (model.Quantities[quantity].Hazards?.Split("; ") is not { } hazards) return "";
+        if (model.Quantities[quantity].Hazards?.Split("; ") is not { } hazards)
+            return "";
         var innocent = model.Reads(quantity).Select(model.Name).Except(culprits).ToHashSet();
-        string[] left = [.. hazards.Where(hazard => culprits.Length == 0 || hazard.EndsWith("...", StringComparison.Ordinal) || !Names().Matches(hazard).All(name => innocent.Contains(name.Value)))];
+        string[] left =
+        [
+            .. hazards.Where(hazard =>
+                culprits.Length == 0
+                || hazard.EndsWith("...", StringComparison.Ordinal)
+                || !Names().Matches(hazard).All(name => innocent.Contains(name.Value))
+            ),
+        ];
         return $" Look at {string.Join("; ", left.Length > 0 ? left : hazards)}.";
     }
 

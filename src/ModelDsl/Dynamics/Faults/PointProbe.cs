@@ -16,10 +16,13 @@ internal sealed unsafe class PointProbe(ProblemSpec spec, Arguments arguments)
         var model = spec.Model;
         var workspace = new Workspace<Lanes1>(arguments, spec.Instance, [], arena);
         values.CopyTo(new Span<double>(workspace.Values, arguments.Count));
-        if (!shapes.TryGetValue(quantities, out var shape)) shapes[quantities] = shape = new(arguments, equations: true, quantities);
+        if (!shapes.TryGetValue(quantities, out var shape))
+            shapes[quantities] = shape = new(arguments, equations: true, quantities);
         var function = shape.Create(workspace);
         double* rows = arena.Allocate<double>(2 * shape.Rows + shape.JacobianLength + shape.HessianLength);
-        double* weights = rows + shape.Rows, jacobian = weights + shape.Rows, hessian = jacobian + shape.JacobianLength;
+        double* weights = rows + shape.Rows,
+            jacobian = weights + shape.Rows,
+            hessian = jacobian + shape.JacobianLength;
         new Span<double>(weights, shape.Rows).Fill(1);
         function.SetParameters();
         function.Differentiate(Mesh.Whole, (Lanes1*)weights, (Lanes1*)rows, (Lanes1*)jacobian, (Lanes1*)hessian);
@@ -37,18 +40,25 @@ internal sealed unsafe class PointProbe(ProblemSpec spec, Arguments arguments)
                 return rows[row];
             }
 
-            return string.Create(CultureInfo.InvariantCulture, $"{subject} is {value}{new NonFiniteInputs(model, Quantity(row), values, ValueAt).Describe()}");
+            return string.Create(
+                CultureInfo.InvariantCulture,
+                $"{subject} is {value}{new NonFiniteInputs(model, Quantity(row), values, ValueAt).Describe()}"
+            );
         }
 
         IEnumerable<int> RowsOf(int slot) => shape.Jacobian.Where(entry => entry.Column == slot).Select(entry => entry.Row);
         for (int row = 0; row < shape.Rows; row++)
-            if (!double.IsFinite(rows[row])) return Sentence(Name(row), rows[row], row);
-        if (!derivatives) return null;
+            if (!double.IsFinite(rows[row]))
+                return Sentence(Name(row), rows[row], row);
+        if (!derivatives)
+            return null;
         foreach (var (row, slot, index) in shape.Jacobian)
-            if (!double.IsFinite(jacobian[index])) return Sentence($"the derivative of {Name(row)} by {model.Name(slot)}", jacobian[index], row);
+            if (!double.IsFinite(jacobian[index]))
+                return Sentence($"the derivative of {Name(row)} by {model.Name(slot)}", jacobian[index], row);
         foreach (var (first, second, index) in shape.Hessian)
         {
-            if (double.IsFinite(hessian[index])) continue;
+            if (double.IsFinite(hessian[index]))
+                continue;
             int row = RowsOf(first).Intersect(RowsOf(second)).FirstOrDefault();
             return Sentence($"the second derivative of {Name(row)} by {model.Name(first)} and {model.Name(second)}", hessian[index], row);
         }

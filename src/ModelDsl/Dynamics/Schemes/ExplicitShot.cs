@@ -5,7 +5,8 @@ using ModelDsl.Numerics;
 namespace ModelDsl.Dynamics;
 
 /// <summary>A shot by an explicit scheme: X_s = x + h sum_j a_sj f(X_j), and then x + h sum_s b_s f(X_s).</summary>
-internal sealed unsafe class ExplicitShot<T> : Shot<T> where T : unmanaged, ILanes<T>
+internal sealed unsafe class ExplicitShot<T> : Shot<T>
+    where T : unmanaged, ILanes<T>
 {
     private readonly ExplicitShotShape shape;
     private readonly ExplicitScheme scheme;
@@ -26,7 +27,8 @@ internal sealed unsafe class ExplicitShot<T> : Shot<T> where T : unmanaged, ILan
     public ExplicitShot(ExplicitShotShape shape, Workspace<T> workspace)
         : base(shape, workspace)
     {
-        (this.shape, scheme) = (shape, (ExplicitScheme)shape.Scheme);
+        this.shape = shape;
+        scheme = (ExplicitScheme)shape.Scheme;
         recordLength = PointLength + shape.Point.JacobianLength + shape.Point.HessianLength;
         stagePoint = workspace.Allocate(PointLength);
         stageWeights = workspace.Allocate(shape.Rows);
@@ -74,20 +76,25 @@ internal sealed unsafe class ExplicitShot<T> : Shot<T> where T : unmanaged, ILan
     [MethodImpl(Jit.Hot)]
     protected override void Adjoint(Mesh mesh, T* costate)
     {
-        nint states = shape.Coupled, rows = shape.Rows;
+        nint states = shape.Coupled,
+            rows = shape.Rows;
         double[] nodes = scheme.Nodes;
-        T* record = records + (nint)mesh.Steps * nodes.Length * recordLength, weights = stageWeights;
+        T* record = records + (nint)mesh.Steps * nodes.Length * recordLength,
+            weights = stageWeights;
         for (int index = mesh.Steps - 1; index >= 0; index--)
         {
-            double from = mesh.Start(index), width = mesh.Ends[index] - from;
+            double from = mesh.Start(index),
+                width = mesh.Ends[index] - from;
             T step = Length * T.Broadcast(width);
             for (int stage = nodes.Length - 1; stage >= 0; stage--)
             {
                 record -= recordLength;
                 T* jacobian = record + PointLength;
                 T weight = step * T.Broadcast(scheme.Weights[stage]);
-                for (nint i = 0; i < rows; i++) weights[i] = weight * costate[i];
-                foreach (var (later, factor) in scheme.Uses[stage]) Vectors.AddScaled(weights, step * T.Broadcast(factor), stageValues[later], states);
+                for (nint i = 0; i < rows; i++)
+                    weights[i] = weight * costate[i];
+                foreach (var (later, factor) in scheme.Uses[stage])
+                    Vectors.AddScaled(weights, step * T.Broadcast(factor), stageValues[later], states);
                 shape.Pullback.Multiply(jacobian, weights, stageValues[stage]);
                 Model.Hessian(from + nodes[stage] * width, record, weights, jacobian, jacobian + shape.Point.JacobianLength);
             }
@@ -95,7 +102,8 @@ internal sealed unsafe class ExplicitShot<T> : Shot<T> where T : unmanaged, ILan
             for (nint i = 0; i < states; i++)
             {
                 T sum = costate[i];
-                for (nint stage = 0; stage < nodes.Length; stage++) sum += stageValues[stage][i];
+                for (nint stage = 0; stage < nodes.Length; stage++)
+                    sum += stageValues[stage][i];
                 costate[i] = sum;
             }
         }
@@ -104,11 +112,15 @@ internal sealed unsafe class ExplicitShot<T> : Shot<T> where T : unmanaged, ILan
     [MethodImpl(Jit.Hot)]
     protected override void Tangent(Mesh mesh, int block, Quad<T>* tangent)
     {
-        nint states = shape.Coupled, rows = shape.Rows;
-        var (weights, inputs, slopes) = (scheme.Weights, scheme.Inputs, shape.StateSlopes);
+        nint states = shape.Coupled,
+            rows = shape.Rows;
+        var weights = scheme.Weights;
+        var inputs = scheme.Inputs;
+        var slopes = shape.StateSlopes;
         var others = shape.OtherSlopes[block];
         T* jacobian = records + PointLength;
-        Quad<T>* at = tangents, rates = stageColumns;
+        Quad<T>* at = tangents,
+            rates = stageColumns;
         for (int index = 0; index < mesh.Steps; index++)
         {
             T step = Length * T.Broadcast(mesh.Ends[index] - mesh.Start(index));
@@ -117,7 +129,8 @@ internal sealed unsafe class ExplicitShot<T> : Shot<T> where T : unmanaged, ILan
                 for (nint i = 0; i < states; i++)
                 {
                     var sum = tangent[i];
-                    foreach (ref readonly var term in inputs[stage].AsSpan()) sum.Add(step * T.Broadcast(term.Factor), rates[term.Stage * rows + i]);
+                    foreach (ref readonly var term in inputs[stage].AsSpan())
+                        sum.Add(step * T.Broadcast(term.Factor), rates[term.Stage * rows + i]);
                     at[i] = sum;
                 }
 
@@ -128,7 +141,8 @@ internal sealed unsafe class ExplicitShot<T> : Shot<T> where T : unmanaged, ILan
             for (nint i = 0; i < rows; i++)
             {
                 var sum = tangent[i];
-                for (int stage = 0; stage < weights.Length; stage++) sum.Add(step * T.Broadcast(weights[stage]), rates[stage * rows + i]);
+                for (int stage = 0; stage < weights.Length; stage++)
+                    sum.Add(step * T.Broadcast(weights[stage]), rates[stage * rows + i]);
                 tangent[i] = sum;
             }
         }
@@ -138,10 +152,16 @@ internal sealed unsafe class ExplicitShot<T> : Shot<T> where T : unmanaged, ILan
     protected override void SecondAdjoint(Mesh mesh, int block, Quad<T>* gradient)
     {
         nint states = shape.Coupled;
-        var (weights, uses, statePullback, otherPullback) = (scheme.Weights, scheme.Uses, shape.StatePullback, shape.OtherPullback);
-        var (stateCurvatures, otherCurvatures) = (shape.StateCurvatures[block], shape.OtherCurvatures[block]);
+        var weights = scheme.Weights;
+        var uses = scheme.Uses;
+        var statePullback = shape.StatePullback;
+        var otherPullback = shape.OtherPullback;
+        var stateCurvatures = shape.StateCurvatures[block];
+        var otherCurvatures = shape.OtherCurvatures[block];
         T* values = records + (nint)mesh.Steps * weights.Length * recordLength + PointLength;
-        Quad<T>* at = tangents + 2 * states * mesh.Steps * weights.Length, pulled = stageColumns, others = gradient + shape.States;
+        Quad<T>* at = tangents + 2 * states * mesh.Steps * weights.Length,
+            pulled = stageColumns,
+            others = gradient + shape.States;
         for (int index = mesh.Steps - 1; index >= 0; index--)
         {
             T step = Length * T.Broadcast(mesh.Ends[index] - mesh.Start(index));
@@ -153,7 +173,8 @@ internal sealed unsafe class ExplicitShot<T> : Shot<T> where T : unmanaged, ILan
                 {
                     var sum = gradient[i];
                     sum.Scale(step * T.Broadcast(weights[stage]));
-                    foreach (ref readonly var term in uses[stage].AsSpan()) sum.Add(step * T.Broadcast(term.Factor), pulled[term.Stage * states + i]);
+                    foreach (ref readonly var term in uses[stage].AsSpan())
+                        sum.Add(step * T.Broadcast(term.Factor), pulled[term.Stage * states + i]);
                     at[states + i] = sum;
                 }
 
@@ -166,7 +187,8 @@ internal sealed unsafe class ExplicitShot<T> : Shot<T> where T : unmanaged, ILan
             for (nint i = 0; i < states; i++)
             {
                 var sum = gradient[i];
-                for (nint stage = 0; stage < weights.Length; stage++) sum.Add(T.Broadcast(1), pulled[stage * states + i]);
+                for (nint stage = 0; stage < weights.Length; stage++)
+                    sum.Add(T.Broadcast(1), pulled[stage * states + i]);
                 gradient[i] = sum;
             }
         }
@@ -181,7 +203,8 @@ internal sealed unsafe class ExplicitShot<T> : Shot<T> where T : unmanaged, ILan
         for (nint i = 0, states = shape.States; i < states; i++)
         {
             T sum = start[Arguments.FirstState + i];
-            foreach (var (earlier, factor) in inputs) sum = T.MultiplyAdd(step * T.Broadcast(factor), stageValues[earlier][i], sum);
+            foreach (var (earlier, factor) in inputs)
+                sum = T.MultiplyAdd(step * T.Broadcast(factor), stageValues[earlier][i], sum);
             point[Arguments.FirstState + i] = sum;
         }
     }
@@ -194,7 +217,8 @@ internal sealed unsafe class ExplicitShot<T> : Shot<T> where T : unmanaged, ILan
         for (nint i = 0, states = shape.States, rows = shape.Rows; i < rows; i++)
         {
             T sum = default;
-            for (int stage = 0; stage < weights.Length; stage++) sum = T.MultiplyAdd(T.Broadcast(weights[stage]), stageValues[stage][i], sum);
+            for (int stage = 0; stage < weights.Length; stage++)
+                sum = T.MultiplyAdd(T.Broadcast(weights[stage]), stageValues[stage][i], sum);
             T* target = i < states ? point + Arguments.FirstState + i : integrals + (i - states);
             *target = T.MultiplyAdd(step, sum, *target);
         }

@@ -12,19 +12,33 @@ internal sealed class ExplicitShotShape : ShotShape
         : base(arguments, integrands, scheme)
     {
         Entry[] slopes = [.. Point.Jacobian.Select(entry => entry with { Column = DirectionOf(entry.Column) })];
-        Entry[] curvatures = [.. Point.Hessian.SelectMany(entry => new Entry(DirectionOf(entry.Row), DirectionOf(entry.Column), Point.JacobianLength + entry.Index).Mirrored)];
+        Entry[] curvatures =
+        [
+            .. Point.Hessian.SelectMany(entry =>
+                new Entry(DirectionOf(entry.Row), DirectionOf(entry.Column), Point.JacobianLength + entry.Index).Mirrored
+            ),
+        ];
         Coupled = slopes.Select(entry => entry.Column + 1).Where(count => count <= States).DefaultIfEmpty().Max();
-        Entry[] second = [.. slopes.Where(entry => entry.Row < Coupled).Select(entry => new Entry(entry.Column, Coupled + entry.Row, entry.Index)), .. curvatures.Where(entry => entry.Column < States)];
+        Entry[] second =
+        [
+            .. slopes.Where(entry => entry.Row < Coupled).Select(entry => new Entry(entry.Column, Coupled + entry.Row, entry.Index)),
+            .. curvatures.Where(entry => entry.Column < States),
+        ];
         StateSlopes = new(Rows, slopes.Where(entry => entry.Column < States));
         OtherSlopes = new(Directions, slopes.Where(entry => entry.Column >= States));
         Pullback = new(Coupled, slopes.Where(entry => entry.Column < States).Select(entry => entry.Transposed));
         StatePullback = new(Coupled, second.Where(entry => entry.Row < States));
-        OtherPullback = new(Directions - States, second.Where(entry => entry.Row >= States).Select(entry => entry with { Row = entry.Row - States }));
+        OtherPullback = new(
+            Directions - States,
+            second.Where(entry => entry.Row >= States).Select(entry => entry with { Row = entry.Row - States })
+        );
         StateCurvatures = new(Directions, curvatures.Where(entry => entry.Column >= States && entry.Row < States));
         OtherCurvatures = new(Directions, curvatures.Where(entry => entry.Column >= States && entry.Row >= States));
     }
 
-    /// <summary>The number of states up to the last that any equation depends on. The rest, such as products, only accumulate, as integrals do.</summary>
+    /// <summary>
+    /// The number of states up to the last that any equation depends on. The rest, such as products, only accumulate, as integrals do.
+    /// </summary>
     public int Coupled { get; }
 
     /// <summary>J on the states' tangents.</summary>

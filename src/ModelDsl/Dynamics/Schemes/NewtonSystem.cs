@@ -8,7 +8,8 @@ namespace ModelDsl.Dynamics;
 /// A square sparse system of equations, solved in every lane by Newton's method. Steps are damped until the next
 /// correction is smaller (Deuflhard 2004), and a factorization is kept while the corrections shrink fast.
 /// </summary>
-internal abstract unsafe class NewtonSystem<T> where T : unmanaged, ILanes<T>
+internal abstract unsafe class NewtonSystem<T>
+    where T : unmanaged, ILanes<T>
 {
     /// <summary>The last correction is applied too, which leaves an error near rounding: a solver must see a smooth function.</summary>
     private const double Converged = 1e-12;
@@ -30,7 +31,10 @@ internal abstract unsafe class NewtonSystem<T> where T : unmanaged, ILanes<T>
     /// <param name="workspace">The worker's.</param>
     protected NewtonSystem(SquarePattern pattern, double[] errorScales, Workspace<T> workspace)
     {
-        (Pattern, this.errorScales, Workspace, Size) = (pattern, errorScales, workspace, pattern.Size);
+        Pattern = pattern;
+        this.errorScales = errorScales;
+        Workspace = workspace;
+        Size = pattern.Size;
         Factors = new(pattern, workspace.Arena);
         step = workspace.Allocate(6L * Size);
         next = step + Size;
@@ -50,11 +54,15 @@ internal abstract unsafe class NewtonSystem<T> where T : unmanaged, ILanes<T>
     /// <summary>Two elements for each unknown.</summary>
     protected T* Scratch { get; }
 
-    /// <summary>Improves the unknowns in place, and returns the mask of the lanes that converged. The others keep their last finite values.</summary>
+    /// <summary>
+    /// Improves the unknowns in place, and returns the mask of the lanes that converged. The others keep their last finite values.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     protected T Solve(T* unknowns, int maxIterations)
     {
-        T done = default, lost = default, one = T.Broadcast(1);
+        T done = default,
+            lost = default,
+            one = T.Broadcast(1);
         T* jacobian = null;
         bool fresh = true;
         for (int iteration = 0; iteration < maxIterations; iteration++)
@@ -63,37 +71,50 @@ internal abstract unsafe class NewtonSystem<T> where T : unmanaged, ILanes<T>
             {
                 jacobian = Linearize(unknowns, step);
                 Factors.Factor(Workspace.History, jacobian, Scratch);
-                if (iteration > 1) done |= IsRounding(jacobian, unknowns) & ~lost;
+                if (iteration > 1)
+                    done |= IsRounding(jacobian, unknowns) & ~lost;
                 Factors.Cancel(step, Scratch);
             }
 
-            for (nint i = 0; i < Size; i++) weights[i] = one / (T.Broadcast(errorScales[i]) + Vectors.Greater(T.Abs(unknowns[i]), T.Abs(unknowns[i] + step[i])));
-            T size = Norm(step), active = ~(done | lost);
+            for (nint i = 0; i < Size; i++)
+                weights[i] = one / (T.Broadcast(errorScales[i]) + Vectors.Greater(T.Abs(unknowns[i]), T.Abs(unknowns[i] + step[i])));
+            T size = Norm(step),
+                active = ~(done | lost);
             lost |= active & ~Vectors.IsFinite(size);
             T last = active & T.LessThanOrEqual(size, T.Broadcast(Converged));
-            for (nint i = 0; i < Size; i++) unknowns[i] += step[i] & last;
+            for (nint i = 0; i < Size; i++)
+                unknowns[i] += step[i] & last;
             done |= last;
             active = ~(done | lost);
-            if (T.All(~active)) break;
+            if (T.All(~active))
+                break;
 
-            T length = one, nextSize, good;
+            T length = one,
+                nextSize,
+                good;
             for (int halvings = 0; ; halvings++)
             {
-                for (nint i = 0; i < Size; i++) trial[i] = unknowns[i] + ((length * step[i]) & active);
+                for (nint i = 0; i < Size; i++)
+                    trial[i] = unknowns[i] + ((length * step[i]) & active);
                 Residual(trial, next);
                 Factors.Cancel(next, Scratch);
                 nextSize = Norm(next);
-                good = ~active | T.LessThanOrEqual(nextSize, Vectors.Greater(T.Broadcast(Noise), (one - T.Broadcast(0.25) * length) * size));
-                if (T.All(good) || halvings == MaxHalvings) break;
+                good =
+                    ~active | T.LessThanOrEqual(nextSize, Vectors.Greater(T.Broadcast(Noise), (one - T.Broadcast(0.25) * length) * size));
+                if (T.All(good) || halvings == MaxHalvings)
+                    break;
                 length = T.Choose(good, length, T.Broadcast(0.5) * length);
             }
 
             lost |= ~good;
-            for (nint i = 0; i < Size; i++) unknowns[i] = T.Choose(good, trial[i], unknowns[i]);
+            for (nint i = 0; i < Size; i++)
+                unknowns[i] = T.Choose(good, trial[i], unknowns[i]);
             T slow = active & good & ~T.LessThanOrEqual(nextSize, T.Broadcast(FastContraction) * size);
-            if (fresh) done |= slow & T.LessThanOrEqual(size, T.Broadcast(Noise));
+            if (fresh)
+                done |= slow & T.LessThanOrEqual(size, T.Broadcast(Noise));
             fresh = !T.All(~slow | done);
-            if (!fresh) Vectors.Copy(step, next, Size);
+            if (!fresh)
+                Vectors.Copy(step, next, Size);
         }
 
         return done;
@@ -107,7 +128,8 @@ internal abstract unsafe class NewtonSystem<T> where T : unmanaged, ILanes<T>
     [MethodImpl(Jit.Hot)]
     private T Norm(T* correction)
     {
-        for (nint i = 0; i < Size; i++) Scratch[i] = correction[i] * weights[i];
+        for (nint i = 0; i < Size; i++)
+            Scratch[i] = correction[i] * weights[i];
         return Vectors.Norm(Scratch, Size);
     }
 
@@ -116,9 +138,11 @@ internal abstract unsafe class NewtonSystem<T> where T : unmanaged, ILanes<T>
     private T IsRounding(T* jacobian, T* unknowns)
     {
         Vectors.Clear(Scratch, Size);
-        foreach (var entry in Pattern.Entries) Scratch[entry.Row] += T.Abs(jacobian[entry.Index] * unknowns[entry.Column]);
+        foreach (var entry in Pattern.Entries)
+            Scratch[entry.Row] += T.Abs(jacobian[entry.Index] * unknowns[entry.Column]);
         T small = ~default(T);
-        for (nint i = 0; i < Size; i++) small &= T.LessThanOrEqual(T.Abs(step[i]), T.Broadcast(1e-15) * Scratch[i]) & Vectors.IsFinite(Scratch[i]);
+        for (nint i = 0; i < Size; i++)
+            small &= T.LessThanOrEqual(T.Abs(step[i]), T.Broadcast(1e-15) * Scratch[i]) & Vectors.IsFinite(Scratch[i]);
         return small;
     }
 }

@@ -13,7 +13,8 @@ internal sealed class NodeShape
         Resting = resting.Length;
         Slots = [.. resting, .. Enumerable.Range(arguments.FirstAlgebraic, arguments.Algebraics)];
         var position = Slots.Index().ToDictionary(slot => slot.Item, slot => slot.Index);
-        var model = Point.Jacobian.Where(entry => position.ContainsKey(Arguments.FirstState + entry.Row) && position.ContainsKey(entry.Column))
+        var model = Point
+            .Jacobian.Where(entry => position.ContainsKey(Arguments.FirstState + entry.Row) && position.ContainsKey(entry.Column))
             .Select(entry => new Entry(position[Arguments.FirstState + entry.Row], position[entry.Column], entry.Index));
         Matrix = new(Slots.Length, [.. model, .. Enumerable.Range(0, Resting).Select(i => new Entry(i, i, Point.JacobianLength))]);
     }

@@ -5,7 +5,8 @@ using ModelDsl.Numerics;
 namespace ModelDsl.Dynamics;
 
 /// <summary>Solves a <see cref="NodeShape"/> at the workspace's point: consistent algebraic values, and steady states.</summary>
-internal sealed unsafe class NodeSystem<T> : NewtonSystem<T> where T : unmanaged, ILanes<T>
+internal sealed unsafe class NodeSystem<T> : NewtonSystem<T>
+    where T : unmanaged, ILanes<T>
 {
     private const int MaxIterations = 100;
     private const int MaxPseudoSteps = 300;
@@ -23,7 +24,8 @@ internal sealed unsafe class NodeSystem<T> : NewtonSystem<T> where T : unmanaged
     public NodeSystem(NodeShape shape, Workspace<T> workspace)
         : base(shape.Matrix, [.. shape.Slots.Select(slot => workspace.ErrorScales[slot])], workspace)
     {
-        (this.shape, model) = (shape, new PointFunction<T>(shape.Point, workspace));
+        this.shape = shape;
+        model = new PointFunction<T>(shape.Point, workspace);
         unknowns = workspace.Allocate(2 * Size);
         before = unknowns + Size;
         rows = workspace.Allocate(shape.Point.Rows);
@@ -32,51 +34,73 @@ internal sealed unsafe class NodeSystem<T> : NewtonSystem<T> where T : unmanaged
 
     public void SetParameters()
     {
-        if (Size > 0) model.SetParameters();
+        if (Size > 0)
+            model.SetParameters();
     }
 
     /// <summary>Solves in place, and returns the mask of the lanes that converged. The others keep their guess.</summary>
     [MethodImpl(Jit.Hot)]
     public T InitializeConsistently()
     {
-        if (Size == 0) return ~default(T);
+        if (Size == 0)
+            return ~default(T);
         model.SetControls(derivatives: true);
         T usable = ~default(T);
-        for (int i = 0; i < Size; i++) usable &= Vectors.IsFinite(before[i] = unknowns[i] = Workspace.Values[shape.Slots[i]]);
+        for (int i = 0; i < Size; i++)
+            usable &= Vectors.IsFinite(before[i] = unknowns[i] = Workspace.Values[shape.Slots[i]]);
         inertia = default;
         T done = Solve(unknowns, MaxIterations);
-        if (shape.Resting > 0 && !T.All(done | ~usable)) done = Relax(done, usable);
-        for (int i = 0; i < Size; i++) Workspace.Values[shape.Slots[i]] = T.Choose(done, unknowns[i], before[i]);
+        if (shape.Resting > 0 && !T.All(done | ~usable))
+            done = Relax(done, usable);
+        for (int i = 0; i < Size; i++)
+            Workspace.Values[shape.Slots[i]] = T.Choose(done, unknowns[i], before[i]);
         return done;
     }
 
     /// <summary>At a solution, sets the changes of the unknowns that go with given changes of the other arguments.</summary>
     public void Follow(T* changes)
     {
-        if (Size == 0) return;
+        if (Size == 0)
+            return;
         model.SetParameters();
         model.SetControls(derivatives: true);
-        for (int i = 0; i < Size; i++) (unknowns[i], changes[shape.Slots[i]]) = (Workspace.Values[shape.Slots[i]], default);
+        for (int i = 0; i < Size; i++)
+        {
+            unknowns[i] = Workspace.Values[shape.Slots[i]];
+            changes[shape.Slots[i]] = default;
+        }
         inertia = default;
         Factors.Factor(Workspace.History, Linearize(unknowns, Scratch), Scratch);
         Vectors.Clear(rows, shape.Point.Rows);
-        foreach (var (row, argument, index) in shape.Point.Jacobian) rows[row] += values[index] * changes[argument];
-        for (int i = 0; i < Size; i++) unknowns[i] = rows[shape.Slots[i] - Arguments.FirstState];
+        foreach (var (row, argument, index) in shape.Point.Jacobian)
+            rows[row] += values[index] * changes[argument];
+        for (int i = 0; i < Size; i++)
+            unknowns[i] = rows[shape.Slots[i] - Arguments.FirstState];
         Factors.Cancel(unknowns, Scratch);
-        for (int i = 0; i < Size; i++) changes[shape.Slots[i]] = unknowns[i];
+        for (int i = 0; i < Size; i++)
+            changes[shape.Slots[i]] = unknowns[i];
     }
 
-    /// <summary>After a failure: the equation and the unknown to blame in a lane, as a row and a slot, and whether the matrix is singular there.</summary>
+    /// <summary>
+    /// After a failure: the equation and the unknown to blame in a lane, as a row and a slot, and whether the matrix is singular there.
+    /// </summary>
     public (int Row, int Slot, bool IsSingular) Blame(int lane)
     {
         T* residual = Workspace.Allocate(Size);
         inertia = default;
         Factors.Factor(Workspace.History, Linearize(unknowns, residual), Scratch);
-        for (int i = 0; i < Size; i++) Workspace.Values[shape.Slots[i]] = before[i];
-        int worst = Enumerable.Range(0, Size).MaxBy(i => Math.Abs(Lane.Get(residual[i], lane)) is var size && double.IsNaN(size) ? double.PositiveInfinity : size);
+        for (int i = 0; i < Size; i++)
+            Workspace.Values[shape.Slots[i]] = before[i];
+        int worst = Enumerable
+            .Range(0, Size)
+            .MaxBy(i => Math.Abs(Lane.Get(residual[i], lane)) is var size && double.IsNaN(size) ? double.PositiveInfinity : size);
         if (double.IsFinite(Lane.Get(residual[worst], lane)) && Factors.Singularity(lane) is var (row, column))
             return (shape.Slots[row] - Arguments.FirstState, shape.Slots[column], true);
-        int partner = Pattern.Entries.Where(entry => entry.Row == worst).OrderByDescending(entry => Math.Abs(Lane.Get(values[entry.Index], lane))).Select(entry => entry.Column).FirstOrDefault(worst);
+        int partner = Pattern
+            .Entries.Where(entry => entry.Row == worst)
+            .OrderByDescending(entry => Math.Abs(Lane.Get(values[entry.Index], lane)))
+            .Select(entry => entry.Column)
+            .FirstOrDefault(worst);
         return (shape.Slots[worst] - Arguments.FirstState, shape.Slots[partner], false);
     }
 
@@ -102,18 +126,24 @@ internal sealed unsafe class NodeSystem<T> : NewtonSystem<T> where T : unmanaged
     /// </summary>
     private T Relax(T done, T usable)
     {
-        for (int i = 0; i < Size; i++) before[i] = unknowns[i] = T.Choose(done, unknowns[i], before[i]);
+        for (int i = 0; i < Size; i++)
+            before[i] = unknowns[i] = T.Choose(done, unknowns[i], before[i]);
         Linearize(unknowns, Scratch);
         T fastest = T.Broadcast(1e-8);
         foreach (var entry in Pattern.Entries)
-            if (entry.Row < shape.Resting) fastest = Vectors.Greater(fastest, T.Abs(values[entry.Index]));
+            if (entry.Row < shape.Resting)
+                fastest = Vectors.Greater(fastest, T.Abs(values[entry.Index]));
         inertia = fastest;
         for (int step = 0; step < MaxPseudoSteps && !T.All(done | ~usable); step++)
         {
-            T good = Solve(unknowns, MaxIterations / 10) & ~done, still = good & T.LessThan(inertia, T.Broadcast(1e-10) * fastest);
+            T good = Solve(unknowns, MaxIterations / 10) & ~done,
+                still = good & T.LessThan(inertia, T.Broadcast(1e-10) * fastest);
             for (int i = 0; i < Size; i++)
             {
-                still &= T.LessThanOrEqual(T.Abs(unknowns[i] - before[i]), T.Broadcast(1e-9) * (T.Broadcast(Workspace.ErrorScales[shape.Slots[i]]) + T.Abs(before[i])));
+                still &= T.LessThanOrEqual(
+                    T.Abs(unknowns[i] - before[i]),
+                    T.Broadcast(1e-9) * (T.Broadcast(Workspace.ErrorScales[shape.Slots[i]]) + T.Abs(before[i]))
+                );
                 before[i] = unknowns[i] = T.Choose(good, unknowns[i], before[i]);
             }
 
@@ -128,7 +158,8 @@ internal sealed unsafe class NodeSystem<T> : NewtonSystem<T> where T : unmanaged
     private T* Place(T* at)
     {
         int[] slots = shape.Slots;
-        for (int i = 0; i < slots.Length; i++) Workspace.Values[slots[i]] = at[i];
+        for (int i = 0; i < slots.Length; i++)
+            Workspace.Values[slots[i]] = at[i];
         return Workspace.Values;
     }
 
@@ -136,7 +167,9 @@ internal sealed unsafe class NodeSystem<T> : NewtonSystem<T> where T : unmanaged
     private void Collect(T* at, T* residual)
     {
         int[] slots = shape.Slots;
-        for (int i = 0; i < slots.Length; i++) residual[i] = rows[slots[i] - Arguments.FirstState];
-        for (int i = 0; i < shape.Resting; i++) residual[i] -= inertia * (at[i] - before[i]);
+        for (int i = 0; i < slots.Length; i++)
+            residual[i] = rows[slots[i] - Arguments.FirstState];
+        for (int i = 0; i < shape.Resting; i++)
+            residual[i] -= inertia * (at[i] - before[i]);
     }
 }

@@ -14,7 +14,10 @@ internal sealed class RadauScheme : Scheme
         : base(nodes, [.. nodes.Select(c => c / Math.Pow(nodes.Length * Legendre(nodes.Length - 1, c), 2))], 2 * nodes.Length - 1)
     {
         double[] knots = [0, .. nodes];
-        double[] barycentric = [.. knots.Select(knot => 1 / knots.Where(other => other != knot).Aggregate(1.0, (product, other) => product * (knot - other)))];
+        double[] barycentric =
+        [
+            .. knots.Select(knot => 1 / knots.Where(other => other != knot).Aggregate(1.0, (product, other) => product * (knot - other))),
+        ];
         Slopes = new double[Stages][];
         for (int j = 1; j <= Stages; j++)
         {
@@ -22,7 +25,12 @@ internal sealed class RadauScheme : Scheme
             row[j] = -row.Sum();
         }
 
-        Midpoint = [.. knots.Select((knot, k) => knots.Where(other => other != knot).Aggregate(barycentric[k], (product, other) => product * (0.5 - other)))];
+        Midpoint =
+        [
+            .. knots.Select(
+                (knot, k) => knots.Where(other => other != knot).Aggregate(barycentric[k], (product, other) => product * (0.5 - other))
+            ),
+        ];
     }
 
     /// <summary>For each point: the derivative there of the polynomial, as factors of the value at the start and at each point.</summary>
@@ -38,7 +46,9 @@ internal sealed class RadauScheme : Scheme
         // The points are the roots of P(s) - P(s - 1) on [0, 1]. No two are as close as one of these cells is wide.
         const int Cells = 97;
         double Polynomial(double c) => Legendre(points, c) - Legendre(points - 1, c);
-        var roots = Enumerable.Range(0, Cells - 1).Select(cell => (Left: (double)cell / Cells, Right: (cell + 1.0) / Cells))
+        var roots = Enumerable
+            .Range(0, Cells - 1)
+            .Select(cell => (Left: (double)cell / Cells, Right: (cell + 1.0) / Cells))
             .Where(cell => Polynomial(cell.Left) * Polynomial(cell.Right) < 0)
             .Select(cell => Polish(Brent.FindRoot(Polynomial, cell.Left, cell.Right, accuracy: 1e-10)));
         return new([.. roots, 1]);
@@ -51,8 +61,10 @@ internal sealed class RadauScheme : Scheme
     /// <summary>The Legendre polynomial, shifted to [0, 1].</summary>
     private static double Legendre(int degree, double c)
     {
-        double before = 0, value = 1;
-        for (int n = 0; n < degree; n++) (before, value) = (value, ((2 * n + 1) * (2 * c - 1) * value - n * before) / (n + 1));
+        double before = 0,
+            value = 1;
+        for (int n = 0; n < degree; n++)
+            (before, value) = (value, ((2 * n + 1) * (2 * c - 1) * value - n * before) / (n + 1));
         return value;
     }
 }

@@ -4,8 +4,11 @@ using ModelDsl.Numerics;
 
 namespace ModelDsl.Dynamics;
 
-/// <summary>A shot by Radau IIA. Its derivatives follow from the implicit function theorem, with the factors of each step's matrix.</summary>
-internal sealed unsafe class RadauShot<T> : Shot<T> where T : unmanaged, ILanes<T>
+/// <summary>
+/// A shot by Radau IIA. Its derivatives follow from the implicit function theorem, with the factors of each step's matrix.
+/// </summary>
+internal sealed unsafe class RadauShot<T> : Shot<T>
+    where T : unmanaged, ILanes<T>
 {
     private readonly RadauShotShape shape;
     private readonly RadauScheme scheme;
@@ -26,8 +29,12 @@ internal sealed unsafe class RadauShot<T> : Shot<T> where T : unmanaged, ILanes<
     public RadauShot(RadauShotShape shape, Workspace<T> workspace)
         : base(shape, workspace)
     {
-        (this.shape, scheme, Equations) = (shape, (RadauScheme)shape.Scheme, new RadauStep<T>(shape, Model, workspace));
-        (size, recordLength, pointRows) = (Equations.Size, Equations.ValueCount + Equations.Size, shape.Unknowns + Math.Max(shape.Integrals, shape.Others));
+        this.shape = shape;
+        scheme = (RadauScheme)shape.Scheme;
+        Equations = new RadauStep<T>(shape, Model, workspace);
+        size = Equations.Size;
+        recordLength = Equations.ValueCount + Equations.Size;
+        pointRows = shape.Unknowns + Math.Max(shape.Integrals, shape.Others);
         side = workspace.Arena.Allocate<Quad<T>>(size);
         scratch = workspace.Arena.Allocate<Quad<T>>(size);
         row = workspace.Arena.Allocate<Quad<T>>(pointRows);
@@ -43,7 +50,8 @@ internal sealed unsafe class RadauShot<T> : Shot<T> where T : unmanaged, ILanes<
     {
         records = Workspace.Allocate((long)steps * recordLength);
         tangents = Workspace.Arena.Allocate<Quad<T>>((long)steps * size);
-        while (factors.Count < steps) factors.Add(new(shape.Matrix, Workspace.Arena));
+        while (factors.Count < steps)
+            factors.Add(new(shape.Matrix, Workspace.Arena));
     }
 
     [MethodImpl(Jit.Hot)]
@@ -57,11 +65,14 @@ internal sealed unsafe class RadauShot<T> : Shot<T> where T : unmanaged, ILanes<
     [MethodImpl(Jit.Hot)]
     protected override void Adjoint(Mesh mesh, T* costate)
     {
-        nint states = shape.States, unknowns = shape.Unknowns;
-        T* multipliers = (T*)side, weights = (T*)row;
+        nint states = shape.States,
+            unknowns = shape.Unknowns;
+        T* multipliers = (T*)side,
+            weights = (T*)row;
         for (int index = mesh.Steps - 1; index >= 0; index--)
         {
-            double from = mesh.Start(index), width = mesh.Ends[index] - from;
+            double from = mesh.Start(index),
+                width = mesh.Ends[index] - from;
             T step = Length * T.Broadcast(width);
             T* record = RecordOf(index);
             for (int j = 0; j < scheme.Stages; j++)
@@ -79,7 +90,13 @@ internal sealed unsafe class RadauShot<T> : Shot<T> where T : unmanaged, ILanes<
                 T* jacobian = record + j * shape.PointValues;
                 Vectors.Copy(weights, multipliers + j * unknowns, unknowns);
                 WeighIntegrands(j, step, costate, weights);
-                Model.Hessian(fraction, Equations.Locate(fraction, record + Equations.ValueCount + j * unknowns), weights, jacobian, jacobian + shape.Point.JacobianLength);
+                Model.Hessian(
+                    fraction,
+                    Equations.Locate(fraction, record + Equations.ValueCount + j * unknowns),
+                    weights,
+                    jacobian,
+                    jacobian + shape.Point.JacobianLength
+                );
                 Vectors.AddScaled(costate, StartSlope(j, step), weights, states);
             }
         }
@@ -88,7 +105,9 @@ internal sealed unsafe class RadauShot<T> : Shot<T> where T : unmanaged, ILanes<
     [MethodImpl(Jit.Hot)]
     protected override void Tangent(Mesh mesh, int block, Quad<T>* tangent)
     {
-        nint states = shape.States, unknowns = shape.Unknowns, integrals = shape.Integrals;
+        nint states = shape.States,
+            unknowns = shape.Unknowns,
+            integrals = shape.Integrals;
         for (int index = 0; index < mesh.Steps; index++)
         {
             T step = Length * T.Broadcast(mesh.Ends[index] - mesh.Start(index));
@@ -117,7 +136,9 @@ internal sealed unsafe class RadauShot<T> : Shot<T> where T : unmanaged, ILanes<
     [MethodImpl(Jit.Hot)]
     protected override void SecondAdjoint(Mesh mesh, int block, Quad<T>* gradient)
     {
-        nint states = shape.States, unknowns = shape.Unknowns, others = shape.Others;
+        nint states = shape.States,
+            unknowns = shape.Unknowns,
+            others = shape.Others;
         T one = T.Broadcast(1);
         for (int index = mesh.Steps - 1; index >= 0; index--)
         {
@@ -153,6 +174,7 @@ internal sealed unsafe class RadauShot<T> : Shot<T> where T : unmanaged, ILanes<
     [MethodImpl(Jit.Inline)]
     private void WeighIntegrands(int point, T step, T* costate, T* weights)
     {
-        for (nint i = 0; i < shape.Integrals; i++) weights[shape.Unknowns + i] = step * T.Broadcast(scheme.Weights[point]) * costate[shape.States + i];
+        for (nint i = 0; i < shape.Integrals; i++)
+            weights[shape.Unknowns + i] = step * T.Broadcast(scheme.Weights[point]) * costate[shape.States + i];
     }
 }

@@ -14,26 +14,53 @@ internal sealed class RadauShotShape : ShotShape
         int points = scheme.Stages;
         PointValues = Point.JacobianLength + Point.HessianLength;
         Others = Directions - States;
-        Entry[] onUnknowns = [.. Point.Jacobian.Where(entry => IsUnknown(entry.Column)).Select(entry => entry with { Column = entry.Column - Arguments.FirstState })];
-        Entry[] onOthers = [.. Point.Jacobian.Where(entry => !IsUnknown(entry.Column)).Select(entry => entry with { Column = DirectionOf(entry.Column) })];
-        var model = from j in Enumerable.Range(0, points)
-                    from entry in onUnknowns
-                    where entry.Row < Unknowns
-                    select new Entry(j * Unknowns + entry.Row, j * Unknowns + entry.Column, j * PointValues + entry.Index);
-        var polynomial = from j in Enumerable.Range(0, points)
-                         from k in Enumerable.Range(0, points)
-                         from state in Enumerable.Range(0, States)
-                         select new Entry(j * Unknowns + state, k * Unknowns + state, points * PointValues + j * points + k);
+        Entry[] onUnknowns =
+        [
+            .. Point
+                .Jacobian.Where(entry => IsUnknown(entry.Column))
+                .Select(entry => entry with { Column = entry.Column - Arguments.FirstState }),
+        ];
+        Entry[] onOthers =
+        [
+            .. Point.Jacobian.Where(entry => !IsUnknown(entry.Column)).Select(entry => entry with { Column = DirectionOf(entry.Column) }),
+        ];
+        var model =
+            from j in Enumerable.Range(0, points)
+            from entry in onUnknowns
+            where entry.Row < Unknowns
+            select new Entry(j * Unknowns + entry.Row, j * Unknowns + entry.Column, j * PointValues + entry.Index);
+        var polynomial =
+            from j in Enumerable.Range(0, points)
+            from k in Enumerable.Range(0, points)
+            from state in Enumerable.Range(0, States)
+            select new Entry(j * Unknowns + state, k * Unknowns + state, points * PointValues + j * points + k);
         Matrix = new(points * Unknowns, [.. model, .. polynomial]);
 
-        Entry[] integrandSlopes = [.. onUnknowns.Where(entry => entry.Row >= Unknowns).Select(entry => entry with { Row = entry.Row - Unknowns })];
+        Entry[] integrandSlopes =
+        [
+            .. onUnknowns.Where(entry => entry.Row >= Unknowns).Select(entry => entry with { Row = entry.Row - Unknowns }),
+        ];
         IntegrandSlopes = new(Integrals, integrandSlopes);
         IntegrandPullback = new(Unknowns, integrandSlopes.Select(entry => entry.Transposed));
         OtherSlopes = new(Directions, onOthers);
-        OtherPullback = new(Others, onOthers.Where(entry => entry.Row < Unknowns).Select(entry => new Entry(entry.Column - States, entry.Row, entry.Index)));
-        Entry[] curvatures = [.. Point.Hessian.SelectMany(entry => entry.Mirrored).Select(entry => new Entry(RowOf(entry.Row), entry.Column, Point.JacobianLength + entry.Index))];
-        Curvatures = new(Unknowns + Others, curvatures.Where(entry => IsUnknown(entry.Column)).Select(entry => entry with { Column = entry.Column - Arguments.FirstState }));
-        OtherCurvatures = new(Directions, curvatures.Where(entry => !IsUnknown(entry.Column)).Select(entry => entry with { Column = DirectionOf(entry.Column) }));
+        OtherPullback = new(
+            Others,
+            onOthers.Where(entry => entry.Row < Unknowns).Select(entry => new Entry(entry.Column - States, entry.Row, entry.Index))
+        );
+        Entry[] curvatures =
+        [
+            .. Point
+                .Hessian.SelectMany(entry => entry.Mirrored)
+                .Select(entry => new Entry(RowOf(entry.Row), entry.Column, Point.JacobianLength + entry.Index)),
+        ];
+        Curvatures = new(
+            Unknowns + Others,
+            curvatures.Where(entry => IsUnknown(entry.Column)).Select(entry => entry with { Column = entry.Column - Arguments.FirstState })
+        );
+        OtherCurvatures = new(
+            Directions,
+            curvatures.Where(entry => !IsUnknown(entry.Column)).Select(entry => entry with { Column = DirectionOf(entry.Column) })
+        );
     }
 
     /// <summary>The number of values of one point.</summary>

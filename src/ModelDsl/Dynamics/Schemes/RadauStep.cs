@@ -8,7 +8,8 @@ namespace ModelDsl.Dynamics;
 /// The equations of one Radau step: at each point, f - (slope of the states' polynomial) = 0 and the residuals are zero.
 /// The algebraic variables at the start are only a guess, so they need not be consistent.
 /// </summary>
-internal sealed unsafe class RadauStep<T> : NewtonSystem<T> where T : unmanaged, ILanes<T>
+internal sealed unsafe class RadauStep<T> : NewtonSystem<T>
+    where T : unmanaged, ILanes<T>
 {
     private const int MaxIterations = 30;
 
@@ -26,9 +27,15 @@ internal sealed unsafe class RadauStep<T> : NewtonSystem<T> where T : unmanaged,
     private T inverseStep;
 
     public RadauStep(RadauShotShape shape, PointFunction<T> model, Workspace<T> workspace)
-        : base(shape.Matrix, [.. Enumerable.Range(0, shape.Matrix.Size).Select(i => workspace.ErrorScales[Arguments.FirstState + i % shape.Unknowns])], workspace)
+        : base(
+            shape.Matrix,
+            [.. Enumerable.Range(0, shape.Matrix.Size).Select(i => workspace.ErrorScales[Arguments.FirstState + i % shape.Unknowns])],
+            workspace
+        )
     {
-        (this.shape, scheme, this.model) = (shape, (RadauScheme)shape.Scheme, model);
+        this.shape = shape;
+        scheme = (RadauScheme)shape.Scheme;
+        this.model = model;
         ValueCount = scheme.Stages * (shape.PointValues + scheme.Stages);
         start = workspace.Allocate(shape.States);
         point = workspace.Allocate(1 + shape.Unknowns);
@@ -48,12 +55,16 @@ internal sealed unsafe class RadauStep<T> : NewtonSystem<T> where T : unmanaged,
     public void Take(double from, double to, T* current, T* integrals, T* keptValues = null, SparseLu<T>? keptFactors = null)
     {
         T step = Workspace.Values[shape.Arguments.Length] * T.Broadcast(to - from);
-        (this.from, width, inverseStep) = (from, to - from, T.Broadcast(1) / step);
+        this.from = from;
+        width = to - from;
+        inverseStep = T.Broadcast(1) / step;
         Vectors.Copy(start, current + Arguments.FirstState, shape.States);
-        for (int j = 0; j < scheme.Stages; j++) Vectors.Copy(Unknowns + j * shape.Unknowns, current + Arguments.FirstState, shape.Unknowns);
+        for (int j = 0; j < scheme.Stages; j++)
+            Vectors.Copy(Unknowns + j * shape.Unknowns, current + Arguments.FirstState, shape.Unknowns);
         values = ownValues;
         T failed = ~Solve(Unknowns, MaxIterations);
-        for (nint i = 0; i < Size; i++) Unknowns[i] |= failed;
+        for (nint i = 0; i < Size; i++)
+            Unknowns[i] |= failed;
         if (keptFactors is not null)
         {
             values = keptValues;
@@ -64,7 +75,8 @@ internal sealed unsafe class RadauStep<T> : NewtonSystem<T> where T : unmanaged,
             Residual(Unknowns, residual);
         }
 
-        for (int j = 0; j < scheme.Stages; j++) Vectors.AddScaled(integrals, step * T.Broadcast(scheme.Weights[j]), rows[j] + shape.Unknowns, shape.Integrals);
+        for (int j = 0; j < scheme.Stages; j++)
+            Vectors.AddScaled(integrals, step * T.Broadcast(scheme.Weights[j]), rows[j] + shape.Unknowns, shape.Integrals);
         Vectors.Copy(current, Locate(to, Unknowns + Size - shape.Unknowns), 1 + shape.Unknowns);
     }
 
@@ -72,7 +84,11 @@ internal sealed unsafe class RadauStep<T> : NewtonSystem<T> where T : unmanaged,
     [MethodImpl(Jit.Inline)]
     public T* Locate(double fraction, T* unknowns)
     {
-        point[Arguments.Time] = T.MultiplyAdd(Workspace.Values[shape.Arguments.Length], T.Broadcast(fraction), Workspace.Values[Arguments.Time]);
+        point[Arguments.Time] = T.MultiplyAdd(
+            Workspace.Values[shape.Arguments.Length],
+            T.Broadcast(fraction),
+            Workspace.Values[Arguments.Time]
+        );
         Vectors.Copy(point + Arguments.FirstState, unknowns, shape.Unknowns);
         return point;
     }
@@ -81,8 +97,10 @@ internal sealed unsafe class RadauStep<T> : NewtonSystem<T> where T : unmanaged,
     [MethodImpl(Jit.Hot)]
     public void Interpolate(T* states)
     {
-        for (nint i = 0; i < shape.States; i++) states[i] = T.Broadcast(scheme.Midpoint[0]) * start[i];
-        for (int j = 0; j < scheme.Stages; j++) Vectors.AddScaled(states, T.Broadcast(scheme.Midpoint[j + 1]), Unknowns + j * shape.Unknowns, shape.States);
+        for (nint i = 0; i < shape.States; i++)
+            states[i] = T.Broadcast(scheme.Midpoint[0]) * start[i];
+        for (int j = 0; j < scheme.Stages; j++)
+            Vectors.AddScaled(states, T.Broadcast(scheme.Midpoint[j + 1]), Unknowns + j * shape.Unknowns, shape.States);
     }
 
     [MethodImpl(Jit.Hot)]
@@ -105,7 +123,8 @@ internal sealed unsafe class RadauStep<T> : NewtonSystem<T> where T : unmanaged,
         {
             double fraction = from + scheme.Nodes[j] * width;
             model.Jacobian(fraction, Locate(fraction, unknowns + j * shape.Unknowns), rows[j], values + j * shape.PointValues);
-            for (int k = 0; k < points; k++) values[points * shape.PointValues + j * points + k] = T.Broadcast(-scheme.Slopes[j][k + 1]) * inverseStep;
+            for (int k = 0; k < points; k++)
+                values[points * shape.PointValues + j * points + k] = T.Broadcast(-scheme.Slopes[j][k + 1]) * inverseStep;
         }
 
         SubtractSlopes(unknowns, residual);
@@ -115,14 +134,16 @@ internal sealed unsafe class RadauStep<T> : NewtonSystem<T> where T : unmanaged,
     [MethodImpl(Jit.Hot)]
     private void SubtractSlopes(T* unknowns, T* residual)
     {
-        nint states = shape.States, stride = shape.Unknowns;
+        nint states = shape.States,
+            stride = shape.Unknowns;
         for (int j = 0; j < scheme.Stages; j++, residual += stride)
         {
             Vectors.Copy(residual, rows[j], stride);
             for (int k = 0; k < scheme.Stages; k++)
             {
                 T factor = T.Broadcast(-scheme.Slopes[j][k + 1]) * inverseStep;
-                for (nint i = 0; i < states; i++) residual[i] = T.MultiplyAdd(factor, unknowns[k * stride + i] - start[i], residual[i]);
+                for (nint i = 0; i < states; i++)
+                    residual[i] = T.MultiplyAdd(factor, unknowns[k * stride + i] - start[i], residual[i]);
             }
         }
     }

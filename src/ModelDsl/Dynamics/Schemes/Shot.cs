@@ -9,7 +9,8 @@ namespace ModelDsl.Dynamics;
 /// the model's Jacobians and weighted Hessians. Then, for four directions at a time, a tangent sweep gives columns of
 /// the Jacobian, and a second-order adjoint sweep gives columns of the Hessian.
 /// </summary>
-internal abstract unsafe class Shot<T> : Function<T> where T : unmanaged, ILanes<T>
+internal abstract unsafe class Shot<T> : Function<T>
+    where T : unmanaged, ILanes<T>
 {
     private readonly T* current;
     private readonly T* costate;
@@ -18,7 +19,9 @@ internal abstract unsafe class Shot<T> : Function<T> where T : unmanaged, ILanes
 
     protected Shot(ShotShape shape, Workspace<T> workspace)
     {
-        (Shape, Workspace, Model) = (shape, workspace, new PointFunction<T>(shape.Point, workspace));
+        Shape = shape;
+        Workspace = workspace;
+        Model = new PointFunction<T>(shape.Point, workspace);
         PointLength = shape.Arguments.Model.PointLength;
         current = workspace.Allocate(PointLength);
         costate = workspace.Allocate(shape.Rows);
@@ -46,7 +49,8 @@ internal abstract unsafe class Shot<T> : Function<T> where T : unmanaged, ILanes
     [MethodImpl(Jit.Hot)]
     public void Begin(bool derivatives = false)
     {
-        (Start, Length) = (Workspace.Values[Arguments.Time], Workspace.Values[Shape.Arguments.Length]);
+        Start = Workspace.Values[Arguments.Time];
+        Length = Workspace.Values[Shape.Arguments.Length];
         Model.SetControls(derivatives || StepsNeedDerivatives);
     }
 
@@ -59,7 +63,8 @@ internal abstract unsafe class Shot<T> : Function<T> where T : unmanaged, ILanes
     [MethodImpl(Jit.Hot)]
     public override void Differentiate(Mesh mesh, T* weights, T* values, T* jacobian, T* hessian)
     {
-        if (mesh.Steps > room) Reserve(room = Math.Max(mesh.Steps, 2 * room));
+        if (mesh.Steps > room)
+            Reserve(room = Math.Max(mesh.Steps, 2 * room));
         Cross(mesh, values, record: true);
         if (weights != null)
         {
@@ -73,11 +78,14 @@ internal abstract unsafe class Shot<T> : Function<T> where T : unmanaged, ILanes
             Vectors.Clear(columns + Shape.States, Shape.Integrals);
             Quad.Identity(columns, Shape.States, block);
             Tangent(mesh, block, columns);
-            for (nint row = 0; row < Shape.Rows; row++) ((Quad<T>*)jacobian)[row * blocks + block] = columns[row];
-            if (weights == null) continue;
+            for (nint row = 0; row < Shape.Rows; row++)
+                ((Quad<T>*)jacobian)[row * blocks + block] = columns[row];
+            if (weights == null)
+                continue;
             Vectors.Clear(columns, Shape.Directions);
             SecondAdjoint(mesh, block, columns);
-            for (nint row = 0; row < Shape.Directions; row++) ((Quad<T>*)hessian)[row * blocks + block] = columns[row];
+            for (nint row = 0; row < Shape.Directions; row++)
+                ((Quad<T>*)hessian)[row * blocks + block] = columns[row];
         }
     }
 
@@ -105,8 +113,10 @@ internal abstract unsafe class Shot<T> : Function<T> where T : unmanaged, ILanes
         Vectors.Clear(integrals, Shape.Integrals);
         for (int step = 0; step < mesh.Steps; step++)
         {
-            if (record) Record(step, mesh.Start(step), mesh.Ends[step], current, integrals);
-            else Step(mesh.Start(step), mesh.Ends[step], current, integrals);
+            if (record)
+                Record(step, mesh.Start(step), mesh.Ends[step], current, integrals);
+            else
+                Step(mesh.Start(step), mesh.Ends[step], current, integrals);
         }
 
         Vectors.Copy(values, current + Arguments.FirstState, Shape.States);

@@ -13,26 +13,47 @@ internal abstract class ShotShape : FunctionShape
 
     protected ShotShape(Arguments arguments, int[] integrands, Scheme scheme)
     {
-        (Arguments, Scheme, States, Integrals) = (arguments, scheme, arguments.States, integrands.Length);
+        Arguments = arguments;
+        Scheme = scheme;
+        States = arguments.States;
+        Integrals = integrands.Length;
         Unknowns = States + arguments.Algebraics;
         Point = new PointShape(arguments, equations: true, integrands, rates: true, along: true);
-        int[] directions = [.. Enumerable.Range(Arguments.FirstState, States), .. Point.Jacobian.Select(entry => entry.Column).Where(column => !IsUnknown(column)).Distinct().Order()];
+        int[] directions =
+        [
+            .. Enumerable.Range(Arguments.FirstState, States),
+            .. Point.Jacobian.Select(entry => entry.Column).Where(column => !IsUnknown(column)).Distinct().Order(),
+        ];
         directionOf = directions.Index().ToDictionary(direction => direction.Item, direction => direction.Index);
-        (Directions, Rows) = (directions.Length, States + Integrals);
+        Directions = directions.Length;
+        Rows = States + Integrals;
         Stride = Quad.Blocks(Directions) * Quad.Width;
         Reads = [.. Point.Reads.Union(Enumerable.Range(Arguments.FirstState, Unknowns)).Order()];
-        (JacobianLength, HessianLength) = (Rows * Stride, Directions * Stride);
+        JacobianLength = Rows * Stride;
+        HessianLength = Directions * Stride;
 
         var (unknowns, integrals) = Dependencies();
-        Jacobian = [.. unknowns.Take(States).Concat(integrals).SelectMany((reached, row) => Members(reached).Select(j => new Entry(row, directions[j], row * Stride + j)))];
+        Jacobian =
+        [
+            .. unknowns
+                .Take(States)
+                .Concat(integrals)
+                .SelectMany((reached, row) => Members(reached).Select(j => new Entry(row, directions[j], row * Stride + j))),
+        ];
         BitArray[] curved = [.. directions.Select(_ => new BitArray(Directions))];
         foreach (var row in Point.Hessian.SelectMany(entry => entry.Mirrored).GroupBy(entry => entry.Row))
         {
             var partners = row.Aggregate(new BitArray(Directions), (all, entry) => all.Or(Reached(unknowns, entry.Column)));
-            foreach (int i in Members(Reached(unknowns, row.Key))) curved[i].Or(partners);
+            foreach (int i in Members(Reached(unknowns, row.Key)))
+                curved[i].Or(partners);
         }
 
-        Hessian = [.. curved.SelectMany((partners, i) => Members(partners).Where(j => j <= i).Select(j => new Entry(directions[i], directions[j], i * Stride + j)))];
+        Hessian =
+        [
+            .. curved.SelectMany(
+                (partners, i) => Members(partners).Where(j => j <= i).Select(j => new Entry(directions[i], directions[j], i * Stride + j))
+            ),
+        ];
     }
 
     public Arguments Arguments { get; }
@@ -57,7 +78,8 @@ internal abstract class ShotShape : FunctionShape
     /// <summary>The distance between rows of the Jacobian and of the Hessian.</summary>
     public int Stride { get; }
 
-    public override long Operations(Mesh mesh) => mesh.Steps * Scheme.Stages * (Point.Operations(mesh) + 4L * Rows) * (1 + Stride / Quad.Width);
+    public override long Operations(Mesh mesh) =>
+        mesh.Steps * Scheme.Stages * (Point.Operations(mesh) + 4L * Rows) * (1 + Stride / Quad.Width);
 
     public abstract override Shot<T> Create<T>(Workspace<T> workspace);
 
@@ -75,12 +97,17 @@ internal abstract class ShotShape : FunctionShape
     private (BitArray[] Unknowns, BitArray[] Integrals) Dependencies()
     {
         var algebraic = new BitArray(Directions);
-        BitArray[] rows = [.. Enumerable.Range(0, Point.Rows).Select(row => row >= States && row < Unknowns ? algebraic : new BitArray(Directions))];
-        for (int state = 0; state < States; state++) rows[state][state] = true;
+        BitArray[] rows =
+        [
+            .. Enumerable.Range(0, Point.Rows).Select(row => row >= States && row < Unknowns ? algebraic : new BitArray(Directions)),
+        ];
+        for (int state = 0; state < States; state++)
+            rows[state][state] = true;
         for (int before = -1, now = 0; now != before; now = rows.Sum(row => Members(row).Count()))
         {
             before = now;
-            foreach (var entry in Point.Jacobian.Concat(Point.Jacobian.Reverse())) rows[entry.Row].Or(Reached(rows, entry.Column));
+            foreach (var entry in Point.Jacobian.Concat(Point.Jacobian.Reverse()))
+                rows[entry.Row].Or(Reached(rows, entry.Column));
         }
 
         return (rows[..Unknowns], rows[Unknowns..]);

@@ -30,11 +30,13 @@ internal sealed unsafe class ForwardSensitivity : IStepObserver<Lanes1>, IDispos
 
     private ForwardSensitivity(Trajectories trajectories, IntegratorSettings integration, int wrt)
     {
-        (this.trajectories, this.wrt) = (trajectories, wrt);
+        this.trajectories = trajectories;
+        this.wrt = wrt;
         this.integration = integration with { Scheme = IntegratorSettings.Implicit, MayStiffen = false };
         var arguments = trajectories.Spec.ArgumentsBy([wrt]);
         workspace = new(arguments, trajectories.Spec.Instance, integration.ErrorScales, arena);
-        (consistent, tangents) = (new(new NodeShape(arguments, []), workspace), new(trajectories.Spec, workspace));
+        consistent = new(new NodeShape(arguments, []), workspace);
+        tangents = new(trajectories.Spec, workspace);
         change = arena.Allocate<double>(arguments.Count);
     }
 
@@ -42,8 +44,14 @@ internal sealed unsafe class ForwardSensitivity : IStepObserver<Lanes1>, IDispos
     {
         // The term's own times become nodes of a one-scenario copy.
         var spec = trajectories.Spec.Only(scenario);
-        double OnHorizon(double time) => Timeline.Locate(trajectories.Times, time) is var (node, fraction) ? trajectories.Timeline.TimeIn(node, fraction) : 0;
-        var own = TrajectoryTransfer.WithDecisions(trajectories, spec, trajectories.Timeline.Cut(form.Parts.Select(part => OnHorizon(part.Sample.Time))), paired: false);
+        double OnHorizon(double time) =>
+            Timeline.Locate(trajectories.Times, time) is var (node, fraction) ? trajectories.Timeline.TimeIn(node, fraction) : 0;
+        var own = TrajectoryTransfer.WithDecisions(
+            trajectories,
+            spec,
+            trajectories.Timeline.Cut(form.Parts.Select(part => OnHorizon(part.Sample.Time))),
+            paired: false
+        );
         using var team = new Team<Lanes1>(1, 1);
         Simulator<Lanes1>.Run(team, own, integration, new());
         using var sensitivity = new ForwardSensitivity(own, integration, wrt);
@@ -56,9 +64,7 @@ internal sealed unsafe class ForwardSensitivity : IStepObserver<Lanes1>, IDispos
         return true;
     }
 
-    public void Lost(int lane, StepFailure reason, Lanes1* point, int row)
-    {
-    }
+    public void Lost(int lane, StepFailure reason, Lanes1* point, int row) { }
 
     public void Dispose() => arena.Dispose();
 
@@ -68,8 +74,13 @@ internal sealed unsafe class ForwardSensitivity : IStepObserver<Lanes1>, IDispos
         var integrals = form.Parts.Where(part => part.Sample.Moment == Moment.Integral).ToArray();
         int[] integrands = [.. integrals.Select(part => part.Sample.Quantity).Distinct()];
         var shape = integration.Scheme.Shot(arguments, integrands);
-        var control = integration.Controls<Lanes1>(arguments, integrands, [.. integrands.Select(_ => integration.ErrorScales.Min())])(workspace);
-        int NodeOf(Sample sample) => sample.Moment == Moment.Integral ? trajectories.Timeline.Segments : Timeline.Locate(trajectories.Times, TermSampler.TimeOf(trajectories, sample)).Index;
+        var control = integration.Controls<Lanes1>(arguments, integrands, [.. integrands.Select(_ => integration.ErrorScales.Min())])(
+            workspace
+        );
+        int NodeOf(Sample sample) =>
+            sample.Moment == Moment.Integral
+                ? trajectories.Timeline.Segments
+                : Timeline.Locate(trajectories.Times, TermSampler.TimeOf(trajectories, sample)).Index;
         trajectories.LoadScenarios(workspace.Values, 0);
         control.Restart();
         change[wrt] = 1;
@@ -77,14 +88,20 @@ internal sealed unsafe class ForwardSensitivity : IStepObserver<Lanes1>, IDispos
         for (int node = 0, last = form.Parts.Max(part => NodeOf(part.Sample)); ; node++)
         {
             trajectories.LoadNode(workspace.Values, 0, node);
-            if (node == 0) tangents.FollowStart(change);
-            else consistent.Follow((Lanes1*)change);
-            sum += form.Parts.Where(part => part.Sample.Moment != Moment.Integral && NodeOf(part.Sample) == node).Sum(part => part.Factor * tangents.Of(part.Sample.Quantity, change));
-            if (node == last) return sum;
+            if (node == 0)
+                tangents.FollowStart(change);
+            else
+                consistent.Follow((Lanes1*)change);
+            sum += form
+                .Parts.Where(part => part.Sample.Moment != Moment.Integral && NodeOf(part.Sample) == node)
+                .Sum(part => part.Factor * tangents.Of(part.Sample.Quantity, change));
+            if (node == last)
+                return sum;
 
             ends.Clear();
             control.Cross(control.Coarsest(trajectories.Share(node)), this);
-            if (ends is not [.., 1]) return double.NaN;
+            if (ends is not [.., 1])
+                return double.NaN;
             double[] reached = Settled(shape, new([.. ends]));
             reached.AsSpan(0, shape.States).CopyTo(new Span<double>(change + Arguments.FirstState, shape.States));
             sum += integrals.Sum(part => part.Factor * reached[shape.States + Array.IndexOf(integrands, part.Sample.Quantity)]);
@@ -93,12 +110,17 @@ internal sealed unsafe class ForwardSensitivity : IStepObserver<Lanes1>, IDispos
 
     private double[] Settled(ShotShape shape, Mesh mesh)
     {
-        for (double[] before = tangents.Of(shape, mesh, change); ;)
+        for (double[] before = tangents.Of(shape, mesh, change); ; )
         {
             mesh = mesh.Halved();
             double[] now = tangents.Of(shape, mesh, change);
             double floor = 1e-3 * now.Select(Math.Abs).DefaultIfEmpty().Max();
-            if (mesh.Steps >= MaxSteps || !now.Zip(before).Any(pair => Math.Abs(pair.First - pair.Second) > 30 * integration.Tolerance * (floor + Math.Abs(pair.First)))) return now;
+            if (
+                mesh.Steps >= MaxSteps
+                || !now.Zip(before)
+                    .Any(pair => Math.Abs(pair.First - pair.Second) > 30 * integration.Tolerance * (floor + Math.Abs(pair.First)))
+            )
+                return now;
             before = now;
         }
     }

@@ -33,7 +33,8 @@ internal sealed record SimulatorRules
 internal sealed record SimulatorFailure(string Message, bool AtStart);
 
 /// <summary>Fills the states and algebraic variables of trajectories, whose controls and parameters are set, from node to node.</summary>
-internal sealed unsafe class Simulator<T> : IStepObserver<T> where T : unmanaged, ILanes<T>
+internal sealed unsafe class Simulator<T> : IStepObserver<T>
+    where T : unmanaged, ILanes<T>
 {
     /// <summary>A guess that has grown beyond this is of no use.</summary>
     private const double Runaway = 1e20;
@@ -55,11 +56,27 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T> where T : unmanaged
     private readonly int pointLength;
     private int first;
 
-    private Simulator(Trajectories trajectories, IntegratorSettings integration, SimulatorRules rules, SimulatorFailure?[] failures, Workspace<T> workspace, Shared shared)
+    private Simulator(
+        Trajectories trajectories,
+        IntegratorSettings integration,
+        SimulatorRules rules,
+        SimulatorFailure?[] failures,
+        Workspace<T> workspace,
+        Shared shared
+    )
     {
-        (this.trajectories, this.integration, this.rules, this.failures, this.workspace) = (trajectories, integration, rules, failures, workspace);
-        (control, consistent, steady, guesses, bounds) = (shared.Control(workspace), new(shared.Consistent, workspace), new(shared.Steady, workspace), shared.Guesses, shared.Bounds);
-        (tied, tracked) = (trajectories.Spec.StartsOf(StartKind.Tied), rules.Tracks ? trajectories.MeasuredStates() : null);
+        this.trajectories = trajectories;
+        this.integration = integration;
+        this.rules = rules;
+        this.failures = failures;
+        this.workspace = workspace;
+        control = shared.Control(workspace);
+        consistent = new(shared.Consistent, workspace);
+        steady = new(shared.Steady, workspace);
+        guesses = shared.Guesses;
+        bounds = shared.Bounds;
+        tied = trajectories.Spec.StartsOf(StartKind.Tied);
+        tracked = rules.Tracks ? trajectories.MeasuredStates() : null;
         ties = new([.. tied.Select(slot => trajectories.Spec.Starts[slot].Value!)], workspace);
         pointLength = trajectories.Spec.Model.PointLength;
         scratch = workspace.Allocate(pointLength);
@@ -73,7 +90,13 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T> where T : unmanaged
     }
 
     /// <summary>A simulation that can be run again after the trajectories' starts and parameters have changed.</summary>
-    public static Func<SimulatorFailure?[]> Prepare(Team<T> team, Trajectories trajectories, IntegratorSettings integration, SimulatorRules rules, Arena arena)
+    public static Func<SimulatorFailure?[]> Prepare(
+        Team<T> team,
+        Trajectories trajectories,
+        IntegratorSettings integration,
+        SimulatorRules rules,
+        Arena arena
+    )
     {
         var spec = trajectories.Spec;
         var failures = new SimulatorFailure?[trajectories.Count];
@@ -82,21 +105,39 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T> where T : unmanaged
             integration.Controls<T>(trajectories.Arguments, [], []),
             consistent,
             spec.StartsOf(StartKind.Steady) is { Length: > 0 } resting ? new NodeShape(trajectories.Arguments, resting) : consistent,
-            [.. spec.Guesses.Where(guess => rules.IsGuess && guess.Key < spec.Model.PointLength).Select(guess => (guess.Key, trajectories.Times.Select(time => Guess(spec, guess.Key, time)).ToArray()))],
-            [.. Enumerable.Range(0, rules.IsGuess ? trajectories.Arguments.FirstAlgebraic : 0).Select(spec.BoundsOf)]);
+            [
+                .. spec
+                    .Guesses.Where(guess => rules.IsGuess && guess.Key < spec.Model.PointLength)
+                    .Select(guess => (guess.Key, trajectories.Times.Select(time => Guess(spec, guess.Key, time)).ToArray())),
+            ],
+            [.. Enumerable.Range(0, rules.IsGuess ? trajectories.Arguments.FirstAlgebraic : 0).Select(spec.BoundsOf)]
+        );
         var marchers = new Simulator<T>?[team.Workers];
         return () =>
         {
             Array.Clear(failures);
-            team.Run((in group) => (marchers[group.Worker] ??= new(trajectories, integration, rules, failures, integration.Workspace<T>(trajectories, arena), shared)).Simulate(group.Index));
+            team.Run(
+                (in group) =>
+                    (
+                        marchers[group.Worker] ??= new(
+                            trajectories,
+                            integration,
+                            rules,
+                            failures,
+                            integration.Workspace<T>(trajectories, arena),
+                            shared
+                        )
+                    ).Simulate(group.Index)
+            );
             return failures;
         };
     }
 
     /// <summary>The user's guess of a variable at a time.</summary>
-    public static double Guess(ProblemSpec spec, int slot, double time) => spec.Guesses[slot](time) is var value && double.IsFinite(value)
-        ? value
-        : throw new ProblemException(FormattableString.Invariant($"The guess of {spec.Model.Name(slot)} is {value} at time {time}."));
+    public static double Guess(ProblemSpec spec, int slot, double time) =>
+        spec.Guesses[slot](time) is var value && double.IsFinite(value)
+            ? value
+            : throw new ProblemException(FormattableString.Invariant($"The guess of {spec.Model.Name(slot)} is {value} at time {time}."));
 
     public bool Stepped(double from, double to, T* halfway, T* end) => !rules.Cancellation.IsCancellationRequested;
 
@@ -116,7 +157,8 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T> where T : unmanaged
         control.Restart();
         consistent.SetParameters();
         trajectories.LoadNode(values, first, 0);
-        if (rules.Kept is null) Start();
+        if (rules.Kept is null)
+            Start();
         T held = rules.Holds ? ~default(T) : default;
         for (int node = 1; node < trajectories.Times.Length; node++)
         {
@@ -126,7 +168,8 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T> where T : unmanaged
                 continue;
             }
 
-            if (!T.All(held)) Cross(node - 1);
+            if (!T.All(held))
+                Cross(node - 1);
             T size = Vectors.Norm(control.End, pointLength);
             if (rules.IsGuess && !T.All(held | T.LessThan(size, T.Broadcast(Runaway))) && rules.Kept is null)
             {
@@ -137,19 +180,26 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T> where T : unmanaged
             }
 
             T stays = rules.IsGuess ? held | ~Vectors.IsFinite(size) : default;
-            for (int slot = 1; slot < pointLength; slot++) values[slot] = T.Choose(stays, values[slot], control.End[slot]);
-            for (int slot = 1; slot < bounds.Length; slot++) values[slot] = T.Min(T.Max(values[slot], T.Broadcast(bounds[slot].Lower)), T.Broadcast(bounds[slot].Upper));
-            if (rules.Follows) trajectories.LoadNode(values, first, node);
-            else trajectories.LoadSegment(values, first, node);
+            for (int slot = 1; slot < pointLength; slot++)
+                values[slot] = T.Choose(stays, values[slot], control.End[slot]);
+            for (int slot = 1; slot < bounds.Length; slot++)
+                values[slot] = T.Min(T.Max(values[slot], T.Broadcast(bounds[slot].Lower)), T.Broadcast(bounds[slot].Upper));
+            if (rules.Follows)
+                trajectories.LoadNode(values, first, node);
+            else
+                trajectories.LoadSegment(values, first, node);
             InitializeConsistently(consistent, node);
         }
     }
 
     private void Cross(int segment)
     {
-        if (rules.Cancellation.IsCancellationRequested) new Span<T>(control.End, pointLength).Fill(T.Broadcast(double.NaN));
-        else if (integration.Meshes is { } meshes) control.Follow(meshes[segment]);
-        else control.Cross(control.Coarsest(trajectories.Share(segment)), this);
+        if (rules.Cancellation.IsCancellationRequested)
+            new Span<T>(control.End, pointLength).Fill(T.Broadcast(double.NaN));
+        else if (integration.Meshes is { } meshes)
+            control.Follow(meshes[segment]);
+        else
+            control.Cross(control.Coarsest(trajectories.Share(segment)), this);
     }
 
     private void Start()
@@ -157,7 +207,8 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T> where T : unmanaged
         ties.SetParameters();
         ties.SetControls();
         ties.Evaluate(0, workspace.Values, scratch);
-        for (int i = 0; i < tied.Length; i++) workspace.Values[tied[i]] = scratch[i];
+        for (int i = 0; i < tied.Length; i++)
+            workspace.Values[tied[i]] = scratch[i];
         steady.SetParameters();
         InitializeConsistently(steady, 0);
     }
@@ -168,12 +219,17 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T> where T : unmanaged
     {
         T* values = workspace.Values;
         foreach (var (slot, profile) in guesses)
-            if (node > 0 || slot >= trajectories.Arguments.FirstAlgebraic || trajectories.Spec.Starts.ContainsKey(slot)) values[slot] = T.Broadcast(profile[node]);
-        if (tracked is not null) Track(tracked[node]);
+            if (node > 0 || slot >= trajectories.Arguments.FirstAlgebraic || trajectories.Spec.Starts.ContainsKey(slot))
+                values[slot] = T.Broadcast(profile[node]);
+        if (tracked is not null)
+            Track(tracked[node]);
         T failed = ~system.InitializeConsistently() & Vectors.IsFinite(Vectors.Norm(values, pointLength));
-        if (!T.All(~failed) && rules.IsGuess && system.Size > consistent.Size) failed &= ~(system = consistent).InitializeConsistently();
-        if (!T.All(~failed)) Report(system, failed, node);
-        for (int slot = 1; slot < pointLength && !rules.IsGuess; slot++) values[slot] |= failed;
+        if (!T.All(~failed) && rules.IsGuess && system.Size > consistent.Size)
+            failed &= ~(system = consistent).InitializeConsistently();
+        if (!T.All(~failed))
+            Report(system, failed, node);
+        for (int slot = 1; slot < pointLength && !rules.IsGuess; slot++)
+            values[slot] |= failed;
         trajectories.StorePoint(values, first, node);
     }
 
@@ -183,7 +239,12 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T> where T : unmanaged
         {
             var inside = bounds[misfit.Quantity];
             for (int lane = 0; lane < T.Count; lane++)
-                if (misfit.Value(Math.Min(first + lane, trajectories.Count - 1)) is var value && value > inside.Lower && value < inside.Upper) Lane.At(ref workspace.Values[misfit.Quantity], lane) = value;
+                if (
+                    misfit.Value(Math.Min(first + lane, trajectories.Count - 1)) is var value
+                    && value > inside.Lower
+                    && value < inside.Upper
+                )
+                    Lane.At(ref workspace.Values[misfit.Quantity], lane) = value;
         }
     }
 
@@ -196,8 +257,15 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T> where T : unmanaged
     private void Fail(int lane, double time, bool atStart, Func<string> explain)
     {
         int scenario = first + lane;
-        if (scenario < failures.Length) failures[scenario] ??= new($"{Faults.Place(trajectories.Spec, time, scenario)}, {explain()}", atStart);
+        if (scenario < failures.Length)
+            failures[scenario] ??= new($"{Faults.Place(trajectories.Spec, time, scenario)}, {explain()}", atStart);
     }
 
-    private sealed record Shared(Func<Workspace<T>, StepControl<T>> Control, NodeShape Consistent, NodeShape Steady, (int Slot, double[] Values)[] Guesses, Bounds[] Bounds);
+    private sealed record Shared(
+        Func<Workspace<T>, StepControl<T>> Control,
+        NodeShape Consistent,
+        NodeShape Steady,
+        (int Slot, double[] Values)[] Guesses,
+        Bounds[] Bounds
+    );
 }

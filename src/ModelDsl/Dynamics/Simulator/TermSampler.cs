@@ -4,7 +4,9 @@ using ModelDsl.Specification;
 
 namespace ModelDsl.Dynamics;
 
-/// <summary>The values of one quantity along finished trajectories, a scenario at a time. Between nodes it integrates from the node before.</summary>
+/// <summary>
+/// The values of one quantity along finished trajectories, a scenario at a time. Between nodes it integrates from the node before.
+/// </summary>
 internal sealed unsafe class TermSampler : IStepObserver<Lanes1>, IDisposable
 {
     private readonly Arena arena = new();
@@ -18,7 +20,10 @@ internal sealed unsafe class TermSampler : IStepObserver<Lanes1>, IDisposable
 
     public TermSampler(Trajectories trajectories, IntegratorSettings integration, int quantity)
     {
-        (this.trajectories, this.integration, this.quantity, workspace) = (trajectories, integration, quantity, integration.Workspace<Lanes1>(trajectories, arena));
+        this.trajectories = trajectories;
+        this.integration = integration;
+        this.quantity = quantity;
+        workspace = integration.Workspace<Lanes1>(trajectories, arena);
         function = new([LinearForm.Of(new(trajectories.Spec.Model, quantity, Moment.Always))], workspace);
     }
 
@@ -30,18 +35,27 @@ internal sealed unsafe class TermSampler : IStepObserver<Lanes1>, IDisposable
         {
             using var sampler = new TermSampler(trajectories, integration, parts.Key);
             foreach (var (sample, factor) in parts)
-                for (int i = 0; i < count; i++) values[i] += factor * (sample.Moment == Moment.Integral ? sampler.Integral(first + i) : sampler.At(first + i, TimeOf(trajectories, sample)));
+                for (int i = 0; i < count; i++)
+                    values[i] +=
+                        factor
+                        * (
+                            sample.Moment == Moment.Integral
+                                ? sampler.Integral(first + i)
+                                : sampler.At(first + i, TimeOf(trajectories, sample))
+                        );
         }
 
         return values;
     }
 
-    public static double TimeOf(Trajectories trajectories, Sample sample) => sample.Moment == Moment.End ? trajectories.Times[^1] : sample.Time;
+    public static double TimeOf(Trajectories trajectories, Sample sample) =>
+        sample.Moment == Moment.End ? trajectories.Times[^1] : sample.Time;
 
     public double At(int scenario, double time)
     {
         var (node, fraction) = Timeline.Locate(trajectories.Times, time);
-        if (fraction == 0 && quantity < trajectories.Spec.Model.InputCount && trajectories.Holds(quantity)) return trajectories[scenario][trajectories.Place(node, quantity)];
+        if (fraction == 0 && quantity < trajectories.Spec.Model.InputCount && trajectories.Holds(quantity))
+            return trajectories[scenario][trajectories.Place(node, quantity)];
         trajectories.LoadScenarios(workspace.Values, scenario);
         var point = workspace.Values;
         trajectories.LoadNode(point, scenario, node);
@@ -78,15 +92,15 @@ internal sealed unsafe class TermSampler : IStepObserver<Lanes1>, IDisposable
 
     public bool Stepped(double from, double to, Lanes1* halfway, Lanes1* end) => true;
 
-    public void Lost(int lane, StepFailure reason, Lanes1* point, int row)
-    {
-    }
+    public void Lost(int lane, StepFailure reason, Lanes1* point, int row) { }
 
     public void Dispose() => arena.Dispose();
 
     private void Cross(StepControl<Lanes1> control, int segment, double fraction)
     {
-        if (integration.Meshes?[segment] is { IsControlled: false } fixedSteps) control.Follow(fixedSteps.Until(fraction));
-        else control.Cross(control.Coarsest(trajectories.Share(segment)).Until(fraction), this);
+        if (integration.Meshes?[segment] is { IsControlled: false } fixedSteps)
+            control.Follow(fixedSteps.Until(fraction));
+        else
+            control.Cross(control.Coarsest(trajectories.Share(segment)).Until(fraction), this);
     }
 }

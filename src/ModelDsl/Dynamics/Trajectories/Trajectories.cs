@@ -21,7 +21,9 @@ internal sealed unsafe class Trajectories
     /// <summary>Trajectories that stay at the scenarios' given values.</summary>
     public Trajectories(ProblemSpec spec, Timeline timeline, double[] realUserTimes)
     {
-        (Spec, Timeline, Times) = (spec, timeline, timeline.Stretch(realUserTimes));
+        Spec = spec;
+        Timeline = timeline;
+        Times = timeline.Stretch(realUserTimes);
         Arguments = spec.ArgumentsBy([]);
         firstParameter = spec.Model.First(QuantityKind.Parameter);
         width = firstParameter - 1 + spec.Model.Count(QuantityKind.Control);
@@ -33,18 +35,27 @@ internal sealed unsafe class Trajectories
         {
             spec.Scenarios.Read(scenario, inputs);
             double[] row = rows[scenario] = new double[checked(Times.Length * width + free.Length)];
-            for (int node = 0; node < Times.Length; node++) inputs.AsSpan(1, firstParameter - 1).CopyTo(row.AsSpan(node * width));
-            foreach (int slot in free) row[Place(0, slot)] = inputs[slot];
+            for (int node = 0; node < Times.Length; node++)
+                inputs.AsSpan(1, firstParameter - 1).CopyTo(row.AsSpan(node * width));
+            foreach (int slot in free)
+                row[Place(0, slot)] = inputs[slot];
         }
 
         foreach (var (slot, profile) in spec.Profiles.Where(given => given.Key < firstParameter))
-            for (int scenario = 0; scenario < (profile.IsFixed ? 1 : Count); scenario++) SetControl(slot, segment => Across(profile, scenario, segment), profile.IsFixed ? .. : scenario..(scenario + 1));
+            for (int scenario = 0; scenario < (profile.IsFixed ? 1 : Count); scenario++)
+                SetControl(slot, segment => Across(profile, scenario, segment), profile.IsFixed ? .. : scenario..(scenario + 1));
     }
 
     private Trajectories(Trajectories like, ProblemSpec spec, double[][] rows)
     {
-        (Spec, Timeline, Times, Arguments, this.rows) = (spec, like.Timeline, like.Times, like.Arguments, rows);
-        (firstParameter, width, free) = (like.firstParameter, like.width, like.free);
+        Spec = spec;
+        Timeline = like.Timeline;
+        Times = like.Times;
+        Arguments = like.Arguments;
+        this.rows = rows;
+        firstParameter = like.firstParameter;
+        width = like.width;
+        free = like.free;
         changing = [.. like.changing.Select(given => (given.Slot, spec.Profiles[given.Slot]))];
     }
 
@@ -61,7 +72,8 @@ internal sealed unsafe class Trajectories
     public double[] RealUserTimes => [.. Timeline.UserTimes.Select(time => Times[Timeline.IndexOf(time)])];
 
     /// <summary>The free parameters, and the controls that have no profile.</summary>
-    public IEnumerable<int> DecisionSlots => Spec.Model.All(QuantityKind.Control).Where(slot => !Spec.Profiles.ContainsKey(slot)).Concat(free);
+    public IEnumerable<int> DecisionSlots =>
+        Spec.Model.All(QuantityKind.Control).Where(slot => !Spec.Profiles.ContainsKey(slot)).Concat(free);
 
     public int Count => Spec.Scenarios.Count;
 
@@ -77,20 +89,29 @@ internal sealed unsafe class Trajectories
     /// <summary>The numbers at some places of some scenarios, whichever ranks hold those.</summary>
     public double[] Fetch(IEnumerable<(int Scenario, int Place)> places)
     {
-        double[] values = [.. places.Select(at => Spec.Part?.Slice.Owns(at.Scenario) == false ? 0 : rows[at.Scenario - Spec.FirstScenario][at.Place])];
+        double[] values =
+        [
+            .. places.Select(at => Spec.Part?.Slice.Owns(at.Scenario) == false ? 0 : rows[at.Scenario - Spec.FirstScenario][at.Place]),
+        ];
         Spec.Cluster?.Reduce(values, []);
         return values;
     }
 
     /// <summary>By node, the measurements of states that are not given there.</summary>
-    public ILookup<int, Misfit> MeasuredStates() => (Spec.Fit?.Misfits ?? [])
-        .Where(misfit => misfit.Quantity < Arguments.FirstAlgebraic && (misfit.Time > 0 || Spec.Starts.GetValueOrDefault(misfit.Quantity)?.Kind == StartKind.Free)).ToLookup(misfit => Timeline.IndexOf(misfit.Time));
+    public ILookup<int, Misfit> MeasuredStates() =>
+        (Spec.Fit?.Misfits ?? [])
+            .Where(misfit =>
+                misfit.Quantity < Arguments.FirstAlgebraic
+                && (misfit.Time > 0 || Spec.Starts.GetValueOrDefault(misfit.Quantity)?.Kind == StartKind.Free)
+            )
+            .ToLookup(misfit => Timeline.IndexOf(misfit.Time));
 
     /// <summary>A segment's share of the horizon.</summary>
     public double Share(int segment) => (Times[segment + 1] - Times[segment]) / Times[^1];
 
     /// <summary>Whether an argument has a place: all but time, length, constants and parameters that are not free.</summary>
-    public bool Holds(int argument) => (argument > 0 && argument < firstParameter) || argument > Arguments.Length || free.Contains(argument);
+    public bool Holds(int argument) =>
+        (argument > 0 && argument < firstParameter) || argument > Arguments.Length || free.Contains(argument);
 
     public int Place(int node, int argument) =>
         argument < firstParameter ? node * width + argument - 1
@@ -102,20 +123,28 @@ internal sealed unsafe class Trajectories
     {
         if (slot >= firstParameter)
         {
-            foreach (double[] row in rows.AsSpan(scenarios)) row[Place(0, slot)] = profile(0);
+            foreach (double[] row in rows.AsSpan(scenarios))
+                row[Place(0, slot)] = profile(0);
             return;
         }
 
-        double[] knots = Timeline.MoveTimes, real = [.. knots.Select(time => Times[Timeline.IndexOf(time)])];
+        double[] knots = Timeline.MoveTimes,
+            real = [.. knots.Select(time => Times[Timeline.IndexOf(time)])];
         bool linear = Spec.LinearControls.Contains(slot) && !Spec.IsStatic;
         double[] values = [.. real.Select((time, move) => profile(linear || move + 1 == real.Length ? time : (time + real[move + 1]) / 2))];
-        double At(int segment, double fraction) => Timeline.Nodes[segment].Move is var move && linear
-            ? double.Lerp(values[move], values[move + 1], (Timeline.TimeIn(segment, fraction) - knots[move]) / (knots[move + 1] - knots[move]))
-            : values[move];
+        double At(int segment, double fraction) =>
+            Timeline.Nodes[segment].Move is var move && linear
+                ? double.Lerp(
+                    values[move],
+                    values[move + 1],
+                    (Timeline.TimeIn(segment, fraction) - knots[move]) / (knots[move + 1] - knots[move])
+                )
+                : values[move];
         SetControl(slot, segment => (At(segment, 0), At(segment, 1)), scenarios);
     }
 
-    private (double Start, double End) Across(Profile profile, int scenario, int segment) => profile.Across(scenario, Times[segment], Times[Math.Min(segment + 1, Timeline.Segments)]);
+    private (double Start, double End) Across(Profile profile, int scenario, int segment) =>
+        profile.Across(scenario, Times[segment], Times[Math.Min(segment + 1, Timeline.Segments)]);
 
     /// <summary>Sets a control from its values at both ends of each segment.</summary>
     private void SetControl(int slot, Func<int, (double Start, double End)> across, Range scenarios)
@@ -124,57 +153,78 @@ internal sealed unsafe class Trajectories
         for (int node = 0; node <= last; node++)
         {
             var (start, end) = across(Math.Min(node, Math.Max(last - 1, 0)));
-            int value = Place(node, slot), change = Place(node, Arguments.ChangeOf(slot));
-            foreach (double[] row in rows.AsSpan(scenarios)) (row[value], row[change]) = node == last ? (end, 0) : (start, end - start);
+            int value = Place(node, slot),
+                change = Place(node, Arguments.ChangeOf(slot));
+            foreach (double[] row in rows.AsSpan(scenarios))
+                (row[value], row[change]) = node == last ? (end, 0) : (start, end - start);
         }
     }
 
     /// <summary>Loads a group's parameters and constants.</summary>
     [MethodImpl(Jit.Hot)]
-    public void LoadScenarios<T>(T* values, int first) where T : unmanaged, ILanes<T>
+    public void LoadScenarios<T>(T* values, int first)
+        where T : unmanaged, ILanes<T>
     {
         Spec.Scenarios.Load(values, first);
-        foreach (int slot in free) values[slot] = Read<T>(first, Place(0, slot));
+        foreach (int slot in free)
+            values[slot] = Read<T>(first, Place(0, slot));
     }
 
     /// <summary>Loads the time, the length, the controls and the changing parameters of the segment that begins at a node.</summary>
     [MethodImpl(Jit.Hot)]
-    public void LoadSegment<T>(T* values, int first, int node) where T : unmanaged, ILanes<T>
+    public void LoadSegment<T>(T* values, int first, int node)
+        where T : unmanaged, ILanes<T>
     {
         foreach (var (slot, profile) in changing)
-            for (int lane = 0; lane < T.Count; lane++) Lane.At(ref values[slot], lane) = Across(profile, Math.Min(first + lane, Count - 1), Math.Max(0, Math.Min(node, Timeline.Segments - 1))).Start;
+            for (int lane = 0; lane < T.Count; lane++)
+                Lane.At(ref values[slot], lane) = Across(
+                    profile,
+                    Math.Min(first + lane, Count - 1),
+                    Math.Max(0, Math.Min(node, Timeline.Segments - 1))
+                ).Start;
         values[Arguments.Time] = T.Broadcast(Times[node] + (Spec.Loop?.Origin ?? 0));
         values[Arguments.Length] = T.Broadcast(node < Timeline.Segments ? Times[node + 1] - Times[node] : 0);
         for (int slot = Spec.Model.PointLength; slot < firstParameter; slot++)
-            (values[slot], values[Arguments.ChangeOf(slot)]) = (Read<T>(first, Place(node, slot)), Read<T>(first, Place(node, Arguments.ChangeOf(slot))));
+            (values[slot], values[Arguments.ChangeOf(slot)]) = (
+                Read<T>(first, Place(node, slot)),
+                Read<T>(first, Place(node, Arguments.ChangeOf(slot)))
+            );
     }
 
     /// <summary>Loads that, and the states and algebraic variables at the node.</summary>
     [MethodImpl(Jit.Hot)]
-    public void LoadNode<T>(T* values, int first, int node) where T : unmanaged, ILanes<T>
+    public void LoadNode<T>(T* values, int first, int node)
+        where T : unmanaged, ILanes<T>
     {
         LoadSegment(values, first, node);
-        for (int slot = 1; slot < Spec.Model.PointLength; slot++) values[slot] = Read<T>(first, Place(node, slot));
+        for (int slot = 1; slot < Spec.Model.PointLength; slot++)
+            values[slot] = Read<T>(first, Place(node, slot));
     }
 
     [MethodImpl(Jit.Hot)]
-    public void StorePoint<T>(T* values, int first, int node) where T : unmanaged, ILanes<T>
+    public void StorePoint<T>(T* values, int first, int node)
+        where T : unmanaged, ILanes<T>
     {
-        for (int slot = 1; slot < Spec.Model.PointLength; slot++) Write(first, Place(node, slot), values[slot]);
+        for (int slot = 1; slot < Spec.Model.PointLength; slot++)
+            Write(first, Place(node, slot), values[slot]);
     }
 
     [MethodImpl(Jit.Inline)]
-    public T Read<T>(int first, int place) where T : unmanaged, ILanes<T>
+    public T Read<T>(int first, int place)
+        where T : unmanaged, ILanes<T>
     {
         T values = default;
-        for (int lane = 0; lane < T.Count; lane++) Lane.At(ref values, lane) = rows[Math.Min(first + lane, rows.Length - 1)][place];
+        for (int lane = 0; lane < T.Count; lane++)
+            Lane.At(ref values, lane) = rows[Math.Min(first + lane, rows.Length - 1)][place];
         return values;
     }
 
     [MethodImpl(Jit.Inline)]
-    public void Write<T>(int first, int place, T values) where T : unmanaged, ILanes<T>
+    public void Write<T>(int first, int place, T values)
+        where T : unmanaged, ILanes<T>
     {
-        for (int lane = 0; lane < T.Count && first + lane < rows.Length; lane++) rows[first + lane][place] = Lane.At(ref values, lane);
+        for (int lane = 0; lane < T.Count && first + lane < rows.Length; lane++)
+            rows[first + lane][place] = Lane.At(ref values, lane);
     }
 
     /// <summary>The largest size of each input slot that has a place, over all nodes, scenarios and ranks. NaN is passed over.</summary>
@@ -186,8 +236,10 @@ internal sealed unsafe class Trajectories
         foreach (double[] row in rows)
         {
             for (int node = 0; node < Times.Length; node++)
-                for (int slot = 1; slot < firstParameter; slot++) Raise(ref largest[slot], row[node * width + slot - 1]);
-            for (int i = 0; i < free.Length; i++) Raise(ref largest[free[i]], row[Times.Length * width + i]);
+            for (int slot = 1; slot < firstParameter; slot++)
+                Raise(ref largest[slot], row[node * width + slot - 1]);
+            for (int i = 0; i < free.Length; i++)
+                Raise(ref largest[free[i]], row[Times.Length * width + i]);
         }
 
         Spec.Cluster?.Reduce([], largest);

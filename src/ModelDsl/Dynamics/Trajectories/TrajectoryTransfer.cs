@@ -10,10 +10,17 @@ internal static class TrajectoryTransfer
     {
         var (node, fraction) = Timeline.Locate(trajectories.Times, time);
         double[] row = trajectories[scenario];
-        return row[trajectories.Place(node, slot)] + (fraction > 0 && trajectories.Spec.Model.Quantities[slot].Kind == QuantityKind.Control ? fraction * row[trajectories.Place(node, trajectories.Arguments.ChangeOf(slot))] : 0);
+        return row[trajectories.Place(node, slot)]
+            + (
+                fraction > 0 && trajectories.Spec.Model.Quantities[slot].Kind == QuantityKind.Control
+                    ? fraction * row[trajectories.Place(node, trajectories.Arguments.ChangeOf(slot))]
+                    : 0
+            );
     }
 
-    /// <summary>The same decisions on a timeline with more nodes, for paired scenarios or, if they share all decisions, for others.</summary>
+    /// <summary>
+    /// The same decisions on a timeline with more nodes, for paired scenarios or, if they share all decisions, for others.
+    /// </summary>
     public static Trajectories WithDecisions(Trajectories source, ProblemSpec spec, Timeline timeline, bool paired)
     {
         var target = new Trajectories(spec, timeline, source.RealUserTimes);
@@ -54,9 +61,13 @@ internal static class TrajectoryTransfer
             common[node] = fraction == 0 && Timeline.Coincide(source.Times[from], target.Times[node] + later);
             for (int slot = 1; slot < model.PointLength; slot++)
             {
-                if (node == 0 && model.Quantities[slot].Kind == QuantityKind.State && !target.Spec.Starts.ContainsKey(slot)) continue;
-                int to = target.Place(node, slot), left = source.Place(from, slot), right = fraction == 0 ? left : source.Place(from + 1, slot);
-                for (int scenario = 0; scenario < target.Count; scenario++) target[scenario][to] = double.Lerp(source[scenario][left], source[scenario][right], fraction);
+                if (node == 0 && model.Quantities[slot].Kind == QuantityKind.State && !target.Spec.Starts.ContainsKey(slot))
+                    continue;
+                int to = target.Place(node, slot),
+                    left = source.Place(from, slot),
+                    right = fraction == 0 ? left : source.Place(from + 1, slot);
+                for (int scenario = 0; scenario < target.Count; scenario++)
+                    target[scenario][to] = double.Lerp(source[scenario][left], source[scenario][right], fraction);
             }
         }
 

@@ -3,9 +3,7 @@ namespace ModelDsl;
 /// <summary>What states, algebraic variables, controls and parameters have in common.</summary>
 public abstract class VariableAttribute : Attribute
 {
-    private protected VariableAttribute()
-    {
-    }
+    private protected VariableAttribute() { }
 
     /// <summary>The lower bound.</summary>
     public double Min { get; set; } = double.NegativeInfinity;

@@ -3,7 +3,9 @@ using System.ComponentModel;
 
 namespace ModelDsl.CompilerServices;
 
-/// <summary>Checks an instance against what its model was compiled for. Each failure is a <see cref="ProblemException"/> in the user's names.</summary>
+/// <summary>
+/// Checks an instance against what its model was compiled for. Each failure is a <see cref="ProblemException"/> in the user's names.
+/// </summary>
 [EditorBrowsable(EditorBrowsableState.Never)]
 public static class InstanceChecks
 {
@@ -15,27 +17,38 @@ public static class InstanceChecks
     public static void Class(object? member, string name, Type expected)
     {
         var actual = Present(member, name).GetType();
-        if (actual != expected) throw new ProblemException($"{name} is a {actual.Name}, but the model was compiled for a {expected.Name} there. Declare the member with the class that it holds.");
+        if (actual != expected)
+            throw new ProblemException(
+                $"{name} is a {actual.Name}, but the model was compiled for a {expected.Name} there. "
+                    + "Declare the member with the class that it holds."
+            );
     }
 
     /// <summary>Requires a number of elements.</summary>
     public static void Length<T>(IReadOnlyCollection<T>? list, string name, int expected)
     {
         int actual = Count(list, name);
-        if (actual != expected) throw new ProblemException($"{name} has {actual} elements, but the model was compiled for {expected}.");
+        if (actual != expected)
+            throw new ProblemException($"{name} has {actual} elements, but the model was compiled for {expected}.");
     }
 
     /// <summary>Requires a length in each dimension.</summary>
     public static void Shape(Array? array, string name, params int[] expected)
     {
         int[] actual = Lengths(Present(array, name));
-        if (!actual.SequenceEqual(expected)) throw new ProblemException($"{name} has {string.Join(" by ", actual)} elements, but the model was compiled for {string.Join(" by ", expected)}.");
+        if (!actual.SequenceEqual(expected))
+            throw new ProblemException(
+                $"{name} has {string.Join(" by ", actual)} elements, but the model was compiled for {string.Join(" by ", expected)}."
+            );
     }
 
     /// <summary>Requires the value that the member's declaration gives it.</summary>
     public static void Value(double actual, string name, double expected)
     {
-        if (actual != expected) throw new ProblemException(FormattableString.Invariant($"{name} is {actual}, but the model was compiled for the {expected} of its declaration."));
+        if (actual != expected)
+            throw new ProblemException(
+                FormattableString.Invariant($"{name} is {actual}, but the model was compiled for the {expected} of its declaration.")
+            );
     }
 
     /// <summary>Copies an array of variables, which must fill its slots.</summary>
@@ -47,7 +60,9 @@ public static class InstanceChecks
 
     /// <summary>An element that the equations read.</summary>
     public static T Element<T>(IReadOnlyList<T>? list, string name, int index) =>
-        index < Count(list, name) ? list![index] : throw new ProblemException($"The model reads {name}[{index}], but {name} has {list!.Count} elements.");
+        index < Count(list, name)
+            ? list![index]
+            : throw new ProblemException($"The model reads {name}[{index}], but {name} has {list!.Count} elements.");
 
     /// <summary>An array of several dimensions, which must have an element that the equations read.</summary>
     public static TArray Covering<TArray>(TArray? array, string name, params int[] indices)
@@ -56,10 +71,13 @@ public static class InstanceChecks
         int[] lengths = Lengths((Array)(object)Present(array, name));
         return indices.Zip(lengths).All(pair => pair.First < pair.Second)
             ? array!
-            : throw new ProblemException($"The model reads {name}[{string.Join(", ", indices)}], but {name} has {string.Join(" by ", lengths)} elements.");
+            : throw new ProblemException(
+                $"The model reads {name}[{string.Join(", ", indices)}], but {name} has {string.Join(" by ", lengths)} elements."
+            );
     }
 
-    private static int Count<T>(IReadOnlyCollection<T>? list, string name) => Present(list is ImmutableArray<T> { IsDefault: true } ? null : list, name).Count;
+    private static int Count<T>(IReadOnlyCollection<T>? list, string name) =>
+        Present(list is ImmutableArray<T> { IsDefault: true } ? null : list, name).Count;
 
     private static int[] Lengths(Array array) => [.. Enumerable.Range(0, array.Rank).Select(array.GetLength)];
 }

@@ -24,8 +24,12 @@ public abstract class ModelDescriptor
         ModelType = modelType;
         Quantities = quantities;
         Kernels = kernels;
-        for (int index = 0; index < quantities.Length; index++) indices.TryAdd(quantities[index].Name, index);
-        starts = [.. Enumerable.Range(0, (int)QuantityKind.Output + 2).Select(kind => quantities.Count(quantity => (int)quantity.Kind < kind))];
+        for (int index = 0; index < quantities.Length; index++)
+            indices.TryAdd(quantities[index].Name, index);
+        starts =
+        [
+            .. Enumerable.Range(0, (int)QuantityKind.Output + 2).Select(kind => quantities.Count(quantity => (int)quantity.Kind < kind)),
+        ];
     }
 
     internal Type ModelType { get; }
@@ -43,28 +47,37 @@ public abstract class ModelDescriptor
     protected internal abstract void Read(IModel model, Span<double> inputs);
 
     /// <summary>The code of one kernel. The instance supplies what is not a number, such as lookup tables.</summary>
-    protected internal abstract Kernel<T> CreateKernel<T>(int index, IModel model) where T : unmanaged, ILanes<T>;
+    protected internal abstract Kernel<T> CreateKernel<T>(int index, IModel model)
+        where T : unmanaged, ILanes<T>;
 
     /// <summary>Stores by name what the instance itself computes for each expression that generated code can reach.</summary>
-    protected internal virtual void Compute(IModel model, Dictionary<string, double> values)
-    {
-    }
+    protected internal virtual void Compute(IModel model, Dictionary<string, double> values) { }
 
-    /// <summary>The tables and external functions that the equations use, with the user's names, in the same order for every instance.</summary>
+    /// <summary>
+    /// The tables and external functions that the equations use, with the user's names, in the same order for every instance.
+    /// </summary>
     protected internal virtual (string Name, object Value)[] NonNumericMembers(IModel model) => [];
 
     /// <summary>What to throw for a class that the generator accepted only as a part or a base of another model.</summary>
-    protected Exception Incomplete() => new ProblemException(
-        $"{ModelType.Name} is complete only as a part or a base of another model: by itself a state lacks a derivative, or its residuals do not determine its unknowns.");
+    protected Exception Incomplete() =>
+        new ProblemException(
+            $"{ModelType.Name} is complete only as a part or a base of another model: by itself a state lacks a derivative, or "
+                + "its residuals do not determine its unknowns."
+        );
 
-    /// <summary>The descriptor of an instance, whose own class must be the generated one: an override in another would be ignored.</summary>
+    /// <summary>
+    /// The descriptor of an instance, whose own class must be the generated one: an override in another would be ignored.
+    /// </summary>
     internal static ModelDescriptor Of(IModel model)
     {
         ArgumentNullException.ThrowIfNull(model);
         var descriptor = model.Descriptor;
         return model.GetType() == descriptor.ModelType
             ? descriptor
-            : throw new ProblemException($"{model.GetType().Name} derives from the model {descriptor.ModelType.Name} but is not a model itself. Mark it [Model] and partial.");
+            : throw new ProblemException(
+                $"{model.GetType().Name} derives from the model {descriptor.ModelType.Name} but is not a model itself. "
+                    + "Mark it [Model] and partial."
+            );
     }
 
     /// <summary>The index of the quantity with this name, which the model has unless it is incomplete.</summary>

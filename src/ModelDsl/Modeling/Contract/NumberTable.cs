@@ -7,14 +7,20 @@ namespace ModelDsl.CompilerServices;
 [EditorBrowsable(EditorBrowsableState.Never)]
 public static class NumberTable
 {
-    /// <summary>The numbers of runs, each a count, a period and a step. A number is the one a period earlier plus the step or, with no period, the step itself.</summary>
-    public static T[] Unpack<T>(ReadOnlySpan<T> runs) where T : INumber<T>
+    /// <summary>
+    /// The numbers of runs, each a count, a period and a step. A number is the one a period earlier plus the step or, with no period,
+    /// the step itself.
+    /// </summary>
+    public static T[] Unpack<T>(ReadOnlySpan<T> runs)
+        where T : INumber<T>
     {
         List<T> numbers = [];
         for (; !runs.IsEmpty; runs = runs[3..])
         {
-            int count = int.CreateChecked(runs[0]), period = int.CreateChecked(runs[1]);
-            for (int i = 0; i < count; i++) numbers.Add(period == 0 ? runs[2] : numbers[^period] + runs[2]);
+            int count = int.CreateChecked(runs[0]),
+                period = int.CreateChecked(runs[1]);
+            for (int i = 0; i < count; i++)
+                numbers.Add(period == 0 ? runs[2] : numbers[^period] + runs[2]);
         }
 
         return [.. numbers];
@@ -25,7 +31,8 @@ public static class NumberTable
     {
         int rows = byColumns.Length / columns;
         var byRows = new T[byColumns.Length];
-        for (int i = 0; i < byRows.Length; i++) byRows[i] = byColumns[(i % columns * rows) + (i / columns)];
+        for (int i = 0; i < byRows.Length; i++)
+            byRows[i] = byColumns[(i % columns * rows) + (i / columns)];
         return byRows;
     }
 }

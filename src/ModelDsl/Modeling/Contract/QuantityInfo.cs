@@ -29,6 +29,8 @@ public sealed record QuantityInfo(string Name, QuantityKind Kind)
     /// <summary>The row of an expression in its kernel.</summary>
     public int Row { get; init; }
 
-    /// <summary>Up to four operations of an expression, as written, that can make it or a derivative infinite or NaN; null if it has none.</summary>
+    /// <summary>
+    /// Up to four operations of an expression, as written, that can make it or a derivative infinite or NaN; null if it has none.
+    /// </summary>
     public string? Hazards { get; init; }
 }

@@ -12,8 +12,18 @@ public sealed class QuantityList
     public void Add(QuantityInfo quantity) => quantities.Add(quantity);
 
     /// <summary>Adds consecutive elements of an array. Those of an expression are consecutive rows.</summary>
-    public void Add(QuantityInfo array, int firstIndex, int count) => quantities.AddRange(Enumerable.Range(0, count)
-        .Select(offset => array with { Name = $"{array.Name}[{firstIndex + offset}]", Row = array.Kernel < 0 ? 0 : array.Row + offset }));
+    public void Add(QuantityInfo array, int firstIndex, int count) =>
+        quantities.AddRange(
+            Enumerable
+                .Range(0, count)
+                .Select(offset =>
+                    array with
+                    {
+                        Name = $"{array.Name}[{firstIndex + offset}]",
+                        Row = array.Kernel < 0 ? 0 : array.Row + offset,
+                    }
+                )
+        );
 
     /// <summary>The quantities in the order in which they were added.</summary>
     public QuantityInfo[] ToArray() => [.. quantities];

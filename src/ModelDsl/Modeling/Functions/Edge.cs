@@ -8,7 +8,9 @@ namespace ModelDsl.Modeling;
 internal readonly struct Edge<T>
     where T : unmanaged, ILanes<T>
 {
-    /// <summary>Beyond this many widths the decay counts as zero. It is still a normal number there, so arithmetic on it stays fast.</summary>
+    /// <summary>
+    /// Beyond this many widths the decay counts as zero. It is still a normal number there, so arithmetic on it stays fast.
+    /// </summary>
     private const double Reach = 700;
 
     private readonly T decay;
@@ -16,10 +18,13 @@ internal readonly struct Edge<T>
     [MethodImpl(Jit.Inline)]
     public Edge(T x, T width)
     {
-        T one = T.Broadcast(1), reach = T.Broadcast(Reach);
+        T one = T.Broadcast(1),
+            reach = T.Broadcast(Reach);
         Distance = T.Max(-reach, T.Min(Scale(x, width), reach));
         decay = LaneMath.Exp(-T.Abs(Distance)) & ~T.Equal(T.Abs(Distance), reach);
-        T greater = one / (one + decay), lesser = decay * greater, below = T.LessThan(Distance, default);
+        T greater = one / (one + decay),
+            lesser = decay * greater,
+            below = T.LessThan(Distance, default);
         Rising = T.Choose(below, lesser, greater);
         Falling = T.Choose(below, greater, lesser);
     }
@@ -43,7 +48,8 @@ internal readonly struct Edge<T>
     [MethodImpl(Jit.Inline)]
     public T Excess()
     {
-        T one = T.Broadcast(1), sum = one + decay;
+        T one = T.Broadcast(1),
+            sum = one + decay;
         return LaneMath.Log(sum) + (decay - (sum - one)) / sum;
     }
 }

@@ -13,10 +13,12 @@ public static class Smooth
     public static double Step(double x, double width) => Lanes1.Sum(LaneFunctions.Step<Lanes1>(new(x), new(width), 0, 0));
 
     /// <summary>width log(exp(a / width) + exp(b / width)), which exceeds the greater by at most 0.7 widths.</summary>
-    public static double Max(double a, double b, double width) => Lanes1.Sum(LaneFunctions.Max<Lanes1>(new(a), new(b), new(width), 0, 0, 0));
+    public static double Max(double a, double b, double width) =>
+        Lanes1.Sum(LaneFunctions.Max<Lanes1>(new(a), new(b), new(width), 0, 0, 0));
 
     /// <summary>-Max(-a, -b, width), which falls short of the lesser by at most 0.7 widths.</summary>
-    public static double Min(double a, double b, double width) => Lanes1.Sum(LaneFunctions.Min<Lanes1>(new(a), new(b), new(width), 0, 0, 0));
+    public static double Min(double a, double b, double width) =>
+        Lanes1.Sum(LaneFunctions.Min<Lanes1>(new(a), new(b), new(width), 0, 0, 0));
 
     /// <summary>Max(x, -x, width), which exceeds the absolute value by at most 0.7 widths.</summary>
     public static double Abs(double x, double width) => Lanes1.Sum(LaneFunctions.Abs<Lanes1>(new(x), new(width), 0, 0));

@@ -14,12 +14,18 @@ internal sealed class SplineAxis
 
     public SplineAxis(ReadOnlySpan<double> knots, string name)
     {
-        if (knots.Length < 2) throw new ProblemException($"A table needs at least 2 knots, but {name} has {knots.Length}.");
+        if (knots.Length < 2)
+            throw new ProblemException($"A table needs at least 2 knots, but {name} has {knots.Length}.");
         for (int index = 0; index < knots.Length; index++)
         {
-            if (!double.IsFinite(knots[index])) throw NotFinite($"{name}[{index}]", knots[index]);
+            if (!double.IsFinite(knots[index]))
+                throw NotFinite($"{name}[{index}]", knots[index]);
             if (index > 0 && knots[index] <= knots[index - 1])
-                throw new ProblemException(FormattableString.Invariant($"A table's knots must increase, but {name}[{index}] = {knots[index]} follows {knots[index - 1]}."));
+                throw new ProblemException(
+                    FormattableString.Invariant(
+                        $"A table's knots must increase, but {name}[{index}] = {knots[index]} follows {knots[index - 1]}."
+                    )
+                );
         }
 
         this.knots = knots.ToArray();
@@ -39,7 +45,9 @@ internal sealed class SplineAxis
         double[] bends = [0, .. knots[1..^1].Select(spline.Differentiate2), 0];
         return bends.All(double.IsFinite) && double.IsFinite(knots[^1] - knots[0])
             ? bends
-            : throw new ProblemException("The table's spline overflows: its knots are too close or its numbers too large. Change their units.");
+            : throw new ProblemException(
+                "The table's spline overflows: its knots are too close or its numbers too large. Change their units."
+            );
     }
 
     /// <summary>What the value (order 0), slope (1) or curvature (2) at x takes from the two knots around it.</summary>
@@ -47,23 +55,38 @@ internal sealed class SplineAxis
     public Stencil Locate(double x, int order)
     {
         int left = 0;
-        for (int right = knots.Length - 1; right - left > 1;)
+        for (int right = knots.Length - 1; right - left > 1; )
         {
             int middle = (left + right) >>> 1;
-            if (x < knots[middle]) right = middle;
-            else left = middle;
+            if (x < knots[middle])
+                right = middle;
+            else
+                left = middle;
         }
 
         // With t = 1 - s the position in the cell, the spline is s y0 + t y1 + ((s³ - s) m0 + (t³ - t) m1) h² / 6.
-        double h = knots[left + 1] - knots[left], inside = Math.Clamp(x, knots[left], knots[left + 1]), beyond = x - inside;
-        double t = (inside - knots[left]) / h, s = 1 - t;
-        if (order == 2) return new(left, 0, 0, 0, s, t);
-        double leftSlope = (1 - 3 * s * s) * h / 6, rightSlope = (3 * t * t - 1) * h / 6;
-        if (order == 1) return new(left, 0, 0, 1 / h, leftSlope, rightSlope);
+        double h = knots[left + 1] - knots[left],
+            inside = Math.Clamp(x, knots[left], knots[left + 1]),
+            beyond = x - inside;
+        double t = (inside - knots[left]) / h,
+            s = 1 - t;
+        if (order == 2)
+            return new(left, 0, 0, 0, s, t);
+        double leftSlope = (1 - 3 * s * s) * h / 6,
+            rightSlope = (3 * t * t - 1) * h / 6;
+        if (order == 1)
+            return new(left, 0, 0, 1 / h, leftSlope, rightSlope);
 
         // Starting from the nearer value makes the knots exact, and a constant table constant.
         double near = t < 0.5 ? 0 : 1;
-        return new(left, 1 - near, near, t - near + beyond / h, (s * s - 1) * s * h * h / 6 + beyond * leftSlope, (t * t - 1) * t * h * h / 6 + beyond * rightSlope);
+        return new(
+            left,
+            1 - near,
+            near,
+            t - near + beyond / h,
+            (s * s - 1) * s * h * h / 6 + beyond * leftSlope,
+            (t * t - 1) * t * h * h / 6 + beyond * rightSlope
+        );
     }
 
     /// <summary>Weights of the values at the knots Index and Index + 1, of their difference, and of the bends there.</summary>

@@ -21,10 +21,12 @@ public sealed class Table1D : IEquatable<Table1D>
     public Table1D(ReadOnlySpan<double> x, ReadOnlySpan<double> values)
     {
         axis = new SplineAxis(x, nameof(x));
-        if (values.Length != x.Length) throw new ProblemException($"The table has {x.Length} knots but {values.Length} values.");
+        if (values.Length != x.Length)
+            throw new ProblemException($"The table has {x.Length} knots but {values.Length} values.");
         this.values = values.ToArray();
         int bad = Array.FindIndex(this.values, value => !double.IsFinite(value));
-        if (bad >= 0) throw SplineAxis.NotFinite($"values[{bad}]", values[bad]);
+        if (bad >= 0)
+            throw SplineAxis.NotFinite($"values[{bad}]", values[bad]);
         bends = axis.Bends(this.values);
     }
 
@@ -35,7 +37,8 @@ public sealed class Table1D : IEquatable<Table1D>
     public double At(double x) => At(x, 0);
 
     /// <inheritdoc/>
-    public bool Equals(Table1D? other) => other is not null && axis.Knots.SequenceEqual(other.axis.Knots) && values.SequenceEqual(other.values);
+    public bool Equals(Table1D? other) =>
+        other is not null && axis.Knots.SequenceEqual(other.axis.Knots) && values.SequenceEqual(other.values);
 
     /// <inheritdoc/>
     public override bool Equals(object? obj) => Equals(obj as Table1D);

@@ -29,9 +29,13 @@ public sealed class Table2D : IEquatable<Table2D>
         xAxis = new SplineAxis(x, nameof(x));
         yAxis = new SplineAxis(y, nameof(y));
         if (values is null || values.GetLength(0) != x.Length || values.GetLength(1) != y.Length)
-            throw new ProblemException($"The table's knots need {x.Length} by {y.Length} values, not {values?.GetLength(0) ?? 0} by {values?.GetLength(1) ?? 0}.");
+            throw new ProblemException(
+                $"The table's knots need {x.Length} by {y.Length} values, not {values?.GetLength(0) ?? 0} by {values?.GetLength(1) ?? 0}."
+            );
 
-        this.values = Grid((i, j) => double.IsFinite(values[i, j]) ? values[i, j] : throw SplineAxis.NotFinite($"values[{i}, {j}]", values[i, j]));
+        this.values = Grid(
+            (i, j) => double.IsFinite(values[i, j]) ? values[i, j] : throw SplineAxis.NotFinite($"values[{i}, {j}]", values[i, j])
+        );
         double[][] columns = [.. Enumerable.Range(0, y.Length).Select(j => xAxis.Bends([.. this.values.Select(row => row[j])]))];
         xBends = Grid((i, j) => columns[j][i]);
         yBends = Array.ConvertAll(this.values, yAxis.Bends);
@@ -45,7 +49,10 @@ public sealed class Table2D : IEquatable<Table2D>
     public double At(double x, double y) => At(x, y, 0, 0);
 
     /// <inheritdoc/>
-    public bool Equals(Table2D? other) => other is not null && xAxis.Knots.SequenceEqual(other.xAxis.Knots) && yAxis.Knots.SequenceEqual(other.yAxis.Knots)
+    public bool Equals(Table2D? other) =>
+        other is not null
+        && xAxis.Knots.SequenceEqual(other.xAxis.Knots)
+        && yAxis.Knots.SequenceEqual(other.yAxis.Knots)
         && values.Zip(other.values).All(rows => rows.First.SequenceEqual(rows.Second));
 
     /// <inheritdoc/>
@@ -57,10 +64,15 @@ public sealed class Table2D : IEquatable<Table2D>
     [MethodImpl(Jit.Hot)]
     internal double At(double x, double y, int xOrder, int yOrder)
     {
-        SplineAxis.Stencil across = xAxis.Locate(x, xOrder), along = yAxis.Locate(y, yOrder);
+        SplineAxis.Stencil across = xAxis.Locate(x, xOrder),
+            along = yAxis.Locate(y, yOrder);
         int i = across.Index;
         return across.Apply(
-            along.Apply(values[i], yBends[i]), along.Apply(values[i + 1], yBends[i + 1]), along.Apply(xBends[i], xyBends[i]), along.Apply(xBends[i + 1], xyBends[i + 1]));
+            along.Apply(values[i], yBends[i]),
+            along.Apply(values[i + 1], yBends[i + 1]),
+            along.Apply(xBends[i], xyBends[i]),
+            along.Apply(xBends[i + 1], xyBends[i + 1])
+        );
     }
 
     private double[][] Grid(Func<int, int, double> element) =>

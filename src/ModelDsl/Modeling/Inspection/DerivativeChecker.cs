@@ -30,14 +30,17 @@ internal sealed class DerivativeChecker
         descriptor = ModelDescriptor.Of(model);
         inputs = descriptor.Inputs(model);
         direction = new double[inputs.Length];
-        scales = [.. inputs.Zip(descriptor.Quantities, (value, input) => value != 0 ? Math.Abs(value) : input.Nominal > 0 ? input.Nominal : 1)];
+        scales = [.. inputs.Zip(descriptor.Quantities, (value, input) => value != 0 ? Math.Abs(value)
+                : input.Nominal > 0 ? input.Nominal
+                : 1)];
         variables = [.. Enumerable.Range(0, descriptor.First(QuantityKind.Constant)).Where(slot => double.IsFinite(inputs[slot]))];
     }
 
     public DerivativeReport Run()
     {
         descriptor.Compute(model, ownValues);
-        foreach (var function in ModelFunction.All(model)) Check(function);
+        foreach (var function in ModelFunction.All(model))
+            Check(function);
         return new(descriptor.ModelType.Name, compared, skipped, faults);
     }
 
@@ -49,7 +52,9 @@ internal sealed class DerivativeChecker
 
     private void Check(ModelFunction function)
     {
-        double[] values = new double[function.Info.Rows.Count], product = new double[values.Length], entries = new double[function.Info.JacobianPattern.Count];
+        double[] values = new double[function.Info.Rows.Count],
+            product = new double[values.Length],
+            entries = new double[function.Info.JacobianPattern.Count];
         function.Values(inputs, values);
         function.Jacobian(inputs, entries);
         var jacobian = function.Info.JacobianPattern.Zip(entries).ToDictionary();
@@ -63,32 +68,43 @@ internal sealed class DerivativeChecker
             for (int row = 0; row < values.Length; row++)
             {
                 double sparse = IsInPatterns(slot) ? jacobian.GetValueOrDefault((row, slot)) : product[row];
-                if (differences.Moves(row) || product[row] != 0 || sparse != 0) slopes[row][slot] = new(differences.Estimates(row), product[row], sparse);
+                if (differences.Moves(row) || product[row] != 0 || sparse != 0)
+                    slopes[row][slot] = new(differences.Estimates(row), product[row], sparse);
             }
         }
 
         for (int row = 0; row < values.Length; row++)
         {
-            double size = Math.Abs(values[row]) + slopes[row].Sum(slope => double.IsFinite(slope.Value.Forward) ? Math.Abs(slope.Value.Forward) * scales[slope.Key] : 0);
-            if (CheckValue(function.Info.Rows[row].Name, values[row], size)) CheckDerivatives(function, row, slopes[row], size);
+            double size =
+                Math.Abs(values[row])
+                + slopes[row].Sum(slope => double.IsFinite(slope.Value.Forward) ? Math.Abs(slope.Value.Forward) * scales[slope.Key] : 0);
+            if (CheckValue(function.Info.Rows[row].Name, values[row], size))
+                CheckDerivatives(function, row, slopes[row], size);
         }
     }
 
     private bool CheckValue(string name, double generated, double size)
     {
-        if (ownValues.TryGetValue(name, out double own)) compared++;
-        else own = generated;
-        if (double.IsFinite(generated) && Math.Abs(generated - own) <= Noise * size) return true;
-        faults.Add(own.Equals(generated)
-            ? $"{name} is {Text(own)}."
-            : $"{name} is {Text(generated)} in generated code, but the class computes {Text(own)}.");
+        if (ownValues.TryGetValue(name, out double own))
+            compared++;
+        else
+            own = generated;
+        if (double.IsFinite(generated) && Math.Abs(generated - own) <= Noise * size)
+            return true;
+        faults.Add(
+            own.Equals(generated)
+                ? $"{name} is {Text(own)}."
+                : $"{name} is {Text(generated)} in generated code, but the class computes {Text(own)}."
+        );
         return false;
     }
 
     private void CheckDerivatives(ModelFunction function, int row, Dictionary<int, Slope> slopes, double size)
     {
         string name = function.Info.Rows[row].Name;
-        double[] weights = new double[function.Info.Rows.Count], gradient = new double[inputs.Length], product = new double[inputs.Length];
+        double[] weights = new double[function.Info.Rows.Count],
+            gradient = new double[inputs.Length],
+            product = new double[inputs.Length];
         weights[row] = 1;
         function.Gradient(inputs, weights, gradient);
         int[] used = [.. variables.Where(slot => gradient[slot] != 0 || slopes.ContainsKey(slot))];
@@ -96,11 +112,19 @@ internal sealed class DerivativeChecker
         foreach (int slot in used)
         {
             var slope = slopes.GetValueOrDefault(slot);
-            Compare($"The derivative of {name} by {Name(slot)}", slope.Estimates, size / scales[slot], slope.Forward, slope.Sparse, gradient[slot]);
+            Compare(
+                $"The derivative of {name} by {Name(slot)}",
+                slope.Estimates,
+                size / scales[slot],
+                slope.Forward,
+                slope.Sparse,
+                gradient[slot]
+            );
         }
 
         // Differences of a wrong gradient would only repeat its fault.
-        if (faults.Count > before) return;
+        if (faults.Count > before)
+            return;
         var entries = new double[function.Info.HessianPattern.Count];
         function.Hessian(inputs, weights, entries);
 
@@ -108,14 +132,24 @@ internal sealed class DerivativeChecker
         var hessian = function.Info.HessianPattern.Zip(entries).Where(entry => entry.Second != 0).ToDictionary();
         foreach (int slot in used)
         {
-            var differences = new Differences((point, results) => function.Gradient(point, weights, results), inputs, gradient, slot, scales[slot]);
+            var differences = new Differences(
+                (point, results) => function.Gradient(point, weights, results),
+                inputs,
+                gradient,
+                slot,
+                scales[slot]
+            );
             function.HessianTimes(inputs, weights, UnitVector.Set(direction, slot), product);
             foreach (int other in used.Where(other => other >= slot))
             {
                 double sparse = IsInPatterns(slot) && IsInPatterns(other) ? hessian.GetValueOrDefault((other, slot)) : product[other];
                 Compare(
-                    $"The second derivative of {name} by {Name(slot)} and {Name(other)}", differences.Estimates(other), size / scales[slot] / scales[other],
-                    product[other], double.IsNaN(sparse) ? product[other] : sparse);
+                    $"The second derivative of {name} by {Name(slot)} and {Name(other)}",
+                    differences.Estimates(other),
+                    size / scales[slot] / scales[other],
+                    product[other],
+                    double.IsNaN(sparse) ? product[other] : sparse
+                );
             }
         }
     }
@@ -125,16 +159,22 @@ internal sealed class DerivativeChecker
         foreach (double value in generated)
         {
             double tolerance = Tolerance * Math.Abs(value) + Noise * size;
-            if (double.IsFinite(value) && !(estimates.Fine.Contradicts(value, tolerance) && estimates.Coarse.Contradicts(value, tolerance))) continue;
+            if (double.IsFinite(value) && !(estimates.Fine.Contradicts(value, tolerance) && estimates.Coarse.Contradicts(value, tolerance)))
+                continue;
             compared++;
-            faults.Add(double.IsFinite(value)
-                ? $"{subject} is {Text(value)}, but differences give {Text(estimates.Fine.Value)}. Either it is wrong, or the model is not smooth here."
-                : $"{subject} is {Text(value)}.");
+            faults.Add(
+                double.IsFinite(value)
+                    ? $"{subject} is {Text(value)}, but differences give {Text(estimates.Fine.Value)}. "
+                        + "Either it is wrong, or the model is not smooth here."
+                    : $"{subject} is {Text(value)}."
+            );
             return;
         }
 
-        if (double.IsNaN(estimates.Fine.Value)) skipped++;
-        else compared++;
+        if (double.IsNaN(estimates.Fine.Value))
+            skipped++;
+        else
+            compared++;
     }
 
     /// <summary>One first derivative by differences, by the forward product and from the sparse Jacobian.</summary>

@@ -10,7 +10,8 @@ public sealed class DerivativeReport
     internal DerivativeReport(string model, int compared, int skipped, IEnumerable<string> faults)
     {
         Faults = [.. faults];
-        summary = $"{model}: {compared} comparisons, {Faults.Count} {(Faults.Count == 1 ? "fault" : "faults")}."
+        summary =
+            $"{model}: {compared} comparisons, {Faults.Count} {(Faults.Count == 1 ? "fault" : "faults")}."
             + (skipped > 0 ? $" {skipped} more were not possible, because the model is not finite on both sides of the point." : "");
     }
 

@@ -7,13 +7,15 @@ namespace ModelDsl;
 public static class Derivatives
 {
     /// <summary>The derivatives at the values that an instance holds now.</summary>
-    public static Derivatives<TModel> Of<TModel>(TModel model) where TModel : IModel => new(model);
+    public static Derivatives<TModel> Of<TModel>(TModel model)
+        where TModel : IModel => new(model);
 
     /// <summary>
     /// At the values that an instance holds, compares generated values with what the class itself computes, and all first and second
     /// derivatives with differences.
     /// </summary>
-    public static DerivativeReport Check<TModel>(TModel model) where TModel : IModel => new DerivativeChecker(model).Run();
+    public static DerivativeReport Check<TModel>(TModel model)
+        where TModel : IModel => new DerivativeChecker(model).Run();
 }
 
 /// <summary>Exact derivatives of a model's expressions. It holds work areas, so each thread needs its own.</summary>
@@ -37,27 +39,35 @@ public sealed class Derivatives<TModel>
         results = new double[Math.Max(inputs.Length, weights.Length)];
     }
 
-    /// <summary>The instance's values: time, states, algebraic variables, implicit derivatives, controls, parameters and constants.</summary>
+    /// <summary>
+    /// The instance's values: time, states, algebraic variables, implicit derivatives, controls, parameters and constants.
+    /// </summary>
     public ReadOnlySpan<double> Inputs => inputs;
 
     /// <summary>The derivative of each state, then the residuals, at any inputs.</summary>
     public ModelFunction Equations => functions[ModelDescriptor.Equations];
 
     /// <summary>The function that has this expression among its rows: an output's own, or the equations.</summary>
-    public ModelFunction FunctionOf(Quantity<TModel> expression) => Describe(expression).Kernel is >= 0 and var kernel
-        ? functions[kernel]
-        : throw new ProblemException($"{expression.Name} is a variable, not a derivative, a residual or an output.");
+    public ModelFunction FunctionOf(Quantity<TModel> expression) =>
+        Describe(expression).Kernel is >= 0 and var kernel
+            ? functions[kernel]
+            : throw new ProblemException($"{expression.Name} is a variable, not a derivative, a residual or an output.");
 
     /// <summary>A variable's position among the inputs, which is its column in Jacobians and Hessians.</summary>
-    public int IndexOf(Quantity<TModel> variable) => Describe(variable).Kernel < 0
-        ? variable.Index
-        : throw new ProblemException($"{variable.Name} is computed by the model, so it is not a variable. Take a state, an algebraic variable, a control, a parameter or the time.");
+    public int IndexOf(Quantity<TModel> variable) =>
+        Describe(variable).Kernel < 0
+            ? variable.Index
+            : throw new ProblemException(
+                $"{variable.Name} is computed by the model, so it is not a variable. "
+                    + "Take a state, an algebraic variable, a control, a parameter or the time."
+            );
 
     /// <summary>The value of a quantity.</summary>
     public double Value(Quantity<TModel> quantity)
     {
         var info = Describe(quantity);
-        if (info.Kernel < 0) return inputs[quantity.Index];
+        if (info.Kernel < 0)
+            return inputs[quantity.Index];
         functions[info.Kernel].Values(inputs, Rows(results, info));
         return results[info.Row];
     }
@@ -67,7 +77,8 @@ public sealed class Derivatives<TModel>
     {
         var info = Describe(quantity);
         int slot = IndexOf(by);
-        if (info.Kernel < 0) return quantity.Index == slot ? 1 : 0;
+        if (info.Kernel < 0)
+            return quantity.Index == slot ? 1 : 0;
         functions[info.Kernel].JacobianTimes(inputs, UnitVector.Set(direction, slot), Rows(results, info));
         return results[info.Row];
     }
@@ -76,9 +87,17 @@ public sealed class Derivatives<TModel>
     public double Second(Quantity<TModel> quantity, Quantity<TModel> by, Quantity<TModel> andBy)
     {
         var info = Describe(quantity);
-        int first = IndexOf(by), second = IndexOf(andBy);
-        if (info.Kernel < 0) return 0;
-        functions[info.Kernel].HessianTimes(inputs, UnitVector.Set(Rows(weights, info), info.Row), UnitVector.Set(direction, second), results.AsSpan(0, inputs.Length));
+        int first = IndexOf(by),
+            second = IndexOf(andBy);
+        if (info.Kernel < 0)
+            return 0;
+        functions[info.Kernel]
+            .HessianTimes(
+                inputs,
+                UnitVector.Set(Rows(weights, info), info.Row),
+                UnitVector.Set(direction, second),
+                results.AsSpan(0, inputs.Length)
+            );
         return results[first];
     }
 
@@ -89,6 +108,9 @@ public sealed class Derivatives<TModel>
         ArgumentNullException.ThrowIfNull(quantity);
         return quantity.Model == descriptor
             ? quantity.Info
-            : throw new ProblemException($"{quantity.Name} is a handle of {typeof(TModel).Name}, but the instance is a {descriptor.ModelType.Name}. Use {descriptor.ModelType.Name}.Vars.");
+            : throw new ProblemException(
+                $"{quantity.Name} is a handle of {typeof(TModel).Name}, but the instance is a {descriptor.ModelType.Name}. "
+                    + $"Use {descriptor.ModelType.Name}.Vars."
+            );
     }
 }

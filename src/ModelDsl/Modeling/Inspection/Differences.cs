@@ -1,6 +1,8 @@
 namespace ModelDsl.Modeling;
 
-/// <summary>Estimates of the derivative of a vector function along one input, by extrapolated central differences over a wide range of steps.</summary>
+/// <summary>
+/// Estimates of the derivative of a vector function along one input, by extrapolated central differences over a wide range of steps.
+/// </summary>
 internal sealed class Differences
 {
     private const int Steps = 14;
@@ -59,11 +61,16 @@ internal sealed class Differences
         for (int level = first; level is >= 2 and <= Steps - 2; level += stride)
         {
             double value = Extrapolated(level);
-            double error = Math.Abs(value - Extrapolated(level - 1)) + Math.Abs(value - Extrapolated(level + 1)) + Precision * Math.Abs(centre[row]) / steps[level];
+            double error =
+                Math.Abs(value - Extrapolated(level - 1))
+                + Math.Abs(value - Extrapolated(level + 1))
+                + Precision * Math.Abs(centre[row]) / steps[level];
 
             // Once rounding has begun to tell, still shorter steps agree with each other only by chance.
-            if (stride > 0 && error > best.Error && best.Error < 1e-3 * Math.Abs(best.Value)) break;
-            if (error < best.Error && !best.Contradicts(value, 0)) best = new(value, error);
+            if (stride > 0 && error > best.Error && best.Error < 1e-3 * Math.Abs(best.Value))
+                break;
+            if (error < best.Error && !best.Contradicts(value, 0))
+                best = new(value, error);
         }
 
         return best;

@@ -13,7 +13,13 @@ public sealed class FunctionInfo
         Rows = [.. rows];
         JacobianPattern = [.. shape.JacobianRows.Zip(shape.JacobianColumns)];
         HessianPattern = [.. shape.HessianRows.Zip(shape.HessianColumns)];
-        Operations = new(shape.ParameterOperations, shape.ControlOperations, shape.ValueOperations, shape.JacobianOperations, shape.HessianOperations);
+        Operations = new(
+            shape.ParameterOperations,
+            shape.ControlOperations,
+            shape.ValueOperations,
+            shape.JacobianOperations,
+            shape.HessianOperations
+        );
     }
 
     /// <summary>The expression in each row.</summary>
@@ -32,8 +38,14 @@ public sealed class FunctionInfo
 /// <summary>The numbers of arithmetic operations and function calls in generated code.</summary>
 public sealed class OperationCounts
 {
-    internal OperationCounts(int parameters, int controls, int values, int jacobian, int hessian) =>
-        (Parameters, Controls, Values, Jacobian, Hessian) = (parameters, controls, values, jacobian, hessian);
+    internal OperationCounts(int parameters, int controls, int values, int jacobian, int hessian)
+    {
+        Parameters = parameters;
+        Controls = controls;
+        Values = values;
+        Jacobian = jacobian;
+        Hessian = hessian;
+    }
 
     /// <summary>Those that depend on parameters alone, and are repeated only when they change.</summary>
     public int Parameters { get; }
@@ -51,5 +63,6 @@ public sealed class OperationCounts
     public int Hessian { get; }
 
     /// <inheritdoc/>
-    public override string ToString() => $"values {Values}, Jacobian {Jacobian}, Hessian {Hessian}, parameters {Parameters}, controls {Controls}";
+    public override string ToString() =>
+        $"values {Values}, Jacobian {Jacobian}, Hessian {Hessian}, parameters {Parameters}, controls {Controls}";
 }

@@ -45,7 +45,9 @@ public sealed class ModelFunction
         kernel.Jacobian(ref Prepare(inputs, derivatives: true), ref Start(work), ref Start(unwantedValues), ref result);
     }
 
-    /// <summary>The entries of the Hessian of the weighted sum of the rows, in the order of <see cref="FunctionInfo.HessianPattern"/>.</summary>
+    /// <summary>
+    /// The entries of the Hessian of the weighted sum of the rows, in the order of <see cref="FunctionInfo.HessianPattern"/>.
+    /// </summary>
     public void Hessian(ReadOnlySpan<double> inputs, ReadOnlySpan<double> weights, Span<double> entries)
     {
         ref var result = ref Result(entries, shape.HessianRows.Length, "entry of the Hessian's pattern", inputs, weights);
@@ -54,15 +56,36 @@ public sealed class ModelFunction
 
     /// <summary>The derivative of each row along a direction, which has an element for each input.</summary>
     public void JacobianTimes(ReadOnlySpan<double> inputs, ReadOnlySpan<double> direction, Span<double> product) =>
-        kernel.Forward(ref ByInput(inputs), ref Start(work), ref ByInput(direction), ref Result(product, shape.Rows, "row", inputs, direction));
+        kernel.Forward(
+            ref ByInput(inputs),
+            ref Start(work),
+            ref ByInput(direction),
+            ref Result(product, shape.Rows, "row", inputs, direction)
+        );
 
     /// <summary>The derivative of the weighted sum of the rows by each input: the transposed Jacobian times the weights.</summary>
     public void Gradient(ReadOnlySpan<double> inputs, ReadOnlySpan<double> weights, Span<double> gradient) =>
-        kernel.Reverse(ref ByInput(inputs), ref Start(work), ref ByRow(weights), ref Result(gradient, inputCount, "input", inputs, weights));
+        kernel.Reverse(
+            ref ByInput(inputs),
+            ref Start(work),
+            ref ByRow(weights),
+            ref Result(gradient, inputCount, "input", inputs, weights)
+        );
 
     /// <summary>The derivative of <see cref="Gradient"/> along a direction, which has an element for each input.</summary>
-    public void HessianTimes(ReadOnlySpan<double> inputs, ReadOnlySpan<double> weights, ReadOnlySpan<double> direction, Span<double> product) =>
-        kernel.ForwardOverReverse(ref ByInput(inputs), ref Start(work), ref ByRow(weights), ref ByInput(direction), ref Result(product, inputCount, "input", inputs, weights, direction));
+    public void HessianTimes(
+        ReadOnlySpan<double> inputs,
+        ReadOnlySpan<double> weights,
+        ReadOnlySpan<double> direction,
+        Span<double> product
+    ) =>
+        kernel.ForwardOverReverse(
+            ref ByInput(inputs),
+            ref Start(work),
+            ref ByRow(weights),
+            ref ByInput(direction),
+            ref Result(product, inputCount, "input", inputs, weights, direction)
+        );
 
     /// <summary>One for each kernel of a model.</summary>
     internal static ModelFunction[] All(IModel model)
@@ -76,19 +99,28 @@ public sealed class ModelFunction
     // Kernels check no index, so every span is checked here.
     private static ref Lanes1 Sized(ReadOnlySpan<double> span, int length, string each, string name)
     {
-        if (span.Length != length) throw new ArgumentException($"The length must be {length}, one element for each {each}, but it is {span.Length}.", name);
+        if (span.Length != length)
+            throw new ArgumentException($"The length must be {length}, one element for each {each}, but it is {span.Length}.", name);
         return ref Start(span);
     }
 
     private static ref Lanes1 Result(
-        ReadOnlySpan<double> result, int length, string each, ReadOnlySpan<double> inputs, ReadOnlySpan<double> second = default, ReadOnlySpan<double> third = default,
-        [CallerArgumentExpression(nameof(result))] string name = "")
+        ReadOnlySpan<double> result,
+        int length,
+        string each,
+        ReadOnlySpan<double> inputs,
+        ReadOnlySpan<double> second = default,
+        ReadOnlySpan<double> third = default,
+        [CallerArgumentExpression(nameof(result))] string name = ""
+    )
     {
-        if (result.Overlaps(inputs) || result.Overlaps(second) || result.Overlaps(third)) throw new ArgumentException("The result must not overlap another argument.", name);
+        if (result.Overlaps(inputs) || result.Overlaps(second) || result.Overlaps(third))
+            throw new ArgumentException("The result must not overlap another argument.", name);
         return ref Sized(result, length, each, name);
     }
 
-    private ref Lanes1 ByInput(ReadOnlySpan<double> span, [CallerArgumentExpression(nameof(span))] string name = "") => ref Sized(span, inputCount, "input", name);
+    private ref Lanes1 ByInput(ReadOnlySpan<double> span, [CallerArgumentExpression(nameof(span))] string name = "") =>
+        ref Sized(span, inputCount, "input", name);
 
     private ref Lanes1 ByRow(ReadOnlySpan<double> weights) => ref Sized(weights, shape.Rows, "row", nameof(weights));
 

@@ -4,7 +4,9 @@ using ModelDsl.Modeling;
 
 namespace ModelDsl;
 
-/// <summary>What the generator made of a model class: names, sizes, sparsity and operation counts. <see cref="ToString"/> gives an overview.</summary>
+/// <summary>
+/// What the generator made of a model class: names, sizes, sparsity and operation counts. <see cref="ToString"/> gives an overview.
+/// </summary>
 public sealed class ModelInfo
 {
     private static readonly ConditionalWeakTable<ModelDescriptor, ModelInfo> Known = [];
@@ -15,7 +17,9 @@ public sealed class ModelInfo
     {
         this.descriptor = descriptor;
         Inputs = [.. descriptor.Quantities.Take(descriptor.InputCount).Select(quantity => new ModelQuantity(quantity))];
-        var rows = descriptor.Quantities.OrderBy(quantity => quantity.Row).ToLookup(quantity => quantity.Kernel, quantity => new ModelQuantity(quantity));
+        var rows = descriptor
+            .Quantities.OrderBy(quantity => quantity.Row)
+            .ToLookup(quantity => quantity.Kernel, quantity => new ModelQuantity(quantity));
         Functions = [.. descriptor.Kernels.Select((shape, index) => new FunctionInfo(shape, rows[index]))];
         Outputs = [.. Functions.Skip(1)];
     }
@@ -36,10 +40,12 @@ public sealed class ModelInfo
     internal IReadOnlyList<FunctionInfo> Functions { get; }
 
     /// <summary>Describes the class of an instance.</summary>
-    public static ModelInfo Of<TModel>(TModel model) where TModel : IModel => Known.GetValue(ModelDescriptor.Of(model), descriptor => new(descriptor));
+    public static ModelInfo Of<TModel>(TModel model)
+        where TModel : IModel => Known.GetValue(ModelDescriptor.Of(model), descriptor => new(descriptor));
 
     /// <summary>The number of scalars of one kind.</summary>
-    public int Count(QuantityKind kind) => Enum.IsDefined(kind) ? descriptor.Count(kind) : throw new ArgumentOutOfRangeException(nameof(kind));
+    public int Count(QuantityKind kind) =>
+        Enum.IsDefined(kind) ? descriptor.Count(kind) : throw new ArgumentOutOfRangeException(nameof(kind));
 
     /// <inheritdoc/>
     public override string ToString() => ModelOverview.Write(this);

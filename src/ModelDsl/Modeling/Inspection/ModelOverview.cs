@@ -13,8 +13,10 @@ internal static class ModelOverview
 
         foreach (var function in model.Functions.Where(function => function.Rows.Count > 0))
         {
-            lines.Add($"  {(function == model.Equations ? "Equations" : "Output")} ({function.Rows.Count}): "
-                + $"{function.JacobianPattern.Count} Jacobian and {function.HessianPattern.Count} Hessian entries");
+            lines.Add(
+                $"  {(function == model.Equations ? "Equations" : "Output")} ({function.Rows.Count}): "
+                    + $"{function.JacobianPattern.Count} Jacobian and {function.HessianPattern.Count} Hessian entries"
+            );
             lines.Add($"    operations: {function.Operations}");
             var columns = function.JacobianPattern.ToLookup(entry => entry.Row, entry => model.Inputs[entry.Column].Name);
             lines.AddRange(Cut(function.Rows.Select((row, index) => $"{row.Name}({List(columns[index])})")).Select(line => "    " + line));
@@ -23,7 +25,8 @@ internal static class ModelOverview
         return string.Join(Environment.NewLine, lines);
     }
 
-    private static string Describe(ModelQuantity input) => input.Name
+    private static string Describe(ModelQuantity input) =>
+        input.Name
         + (input.Unit is null ? "" : $" [{input.Unit}]")
         + (input.Free ? " free" : "")
         + (double.IsFinite(input.Min), double.IsFinite(input.Max)) switch
@@ -37,5 +40,7 @@ internal static class ModelOverview
     private static string List(IEnumerable<string> items) => string.Join(", ", Cut(items));
 
     private static string[] Cut(IEnumerable<string> items) =>
-        items.ToArray() is var all && all.Length <= Shown ? all : [.. all[..(Shown - 2)], $"... {all.Length - Shown + 1} more ...", all[^1]];
+        items.ToArray() is var all && all.Length <= Shown
+            ? all
+            : [.. all[..(Shown - 2)], $"... {all.Length - Shown + 1} more ...", all[^1]];
 }

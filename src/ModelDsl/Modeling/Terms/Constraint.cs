@@ -12,9 +12,12 @@ public sealed class Constraint<TModel>
 
     /// <summary>The same condition, which may be broken at a price. A large enough price keeps it wherever that is possible.</summary>
     /// <param name="penalty">Worsens a scenario's objective for each unit of excess; for a path constraint, at each node.</param>
-    public Constraint<TModel> Soft(double penalty) => penalty is > 0 and < double.PositiveInfinity
-        ? new(new(Limit.Form, Limit.Min, Limit.Max) { Penalty = penalty })
-        : throw new ProblemException(FormattableString.Invariant($"The penalty of {this} must be positive and finite, but is {penalty}."));
+    public Constraint<TModel> Soft(double penalty) =>
+        penalty is > 0 and < double.PositiveInfinity
+            ? new(new(Limit.Form, Limit.Min, Limit.Max) { Penalty = penalty })
+            : throw new ProblemException(
+                FormattableString.Invariant($"The penalty of {this} must be positive and finite, but is {penalty}.")
+            );
 
     /// <inheritdoc/>
     public override string ToString() => Limit.ToString();

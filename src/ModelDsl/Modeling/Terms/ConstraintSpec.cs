@@ -5,7 +5,9 @@ internal sealed class ConstraintSpec
 {
     public ConstraintSpec(LinearForm form, double min, double max)
     {
-        (Form, Min, Max) = (form, min, max);
+        Form = form;
+        Min = min;
+        Max = max;
         if (!(min <= max) || double.IsPositiveInfinity(min) || double.IsNegativeInfinity(max))
             throw new ProblemException(FormattableString.Invariant($"No value of {form} lies between {min} and {max}."));
     }
@@ -21,9 +23,11 @@ internal sealed class ConstraintSpec
 
     public bool IsPath => Form.Parts[0].Sample.Moment == Moment.Always;
 
-    public override string ToString() => FormattableString.Invariant(
-        Min == Max ? $"{Form} = {Min}"
-        : double.IsInfinity(Min) ? $"{Form} <= {Max}"
-        : double.IsInfinity(Max) ? $"{Form} >= {Min}"
-        : (FormattableString)$"{Min} <= {Form} <= {Max}");
+    public override string ToString() =>
+        FormattableString.Invariant(
+            Min == Max ? $"{Form} = {Min}"
+            : double.IsInfinity(Min) ? $"{Form} <= {Max}"
+            : double.IsInfinity(Max) ? $"{Form} >= {Min}"
+            : (FormattableString)$"{Min} <= {Form} <= {Max}"
+        );
 }

@@ -29,16 +29,20 @@ internal sealed record LinearForm(ImmutableArray<(Sample Sample, double Factor)>
         foreach (var (sample, factor) in Parts.Take(Shown))
         {
             text.Append(text.Length == 0 ? (factor < 0 ? "-" : "") : (factor < 0 ? " - " : " + "));
-            if (Math.Abs(factor) != 1) text.Append(CultureInfo.InvariantCulture, $"{Math.Abs(factor):G6} * ");
+            if (Math.Abs(factor) != 1)
+                text.Append(CultureInfo.InvariantCulture, $"{Math.Abs(factor):G6} * ");
             text.Append(sample);
         }
 
-        if (Parts.Length > Shown) text.Append(" + ...");
-        if (Constant != 0) text.Append(CultureInfo.InvariantCulture, $" {(Constant < 0 ? '-' : '+')} {Math.Abs(Constant):G6}");
+        if (Parts.Length > Shown)
+            text.Append(" + ...");
+        if (Constant != 0)
+            text.Append(CultureInfo.InvariantCulture, $" {(Constant < 0 ? '-' : '+')} {Math.Abs(Constant):G6}");
         return text.ToString();
     }
 
-    private double Finite(double number, string use) => double.IsFinite(number)
-        ? number
-        : throw new ProblemException(FormattableString.Invariant($"{number} cannot be {use} {this}: a term needs finite numbers."));
+    private double Finite(double number, string use) =>
+        double.IsFinite(number)
+            ? number
+            : throw new ProblemException(FormattableString.Invariant($"{number} cannot be {use} {this}: a term needs finite numbers."));
 }

@@ -8,7 +8,11 @@ public sealed class PartArray<TVars> : IEnumerable<TVars>
 {
     private readonly TVars[] parts;
 
-    internal PartArray(string name, TVars[] parts) => (Name, this.parts) = (name, parts);
+    internal PartArray(string name, TVars[] parts)
+    {
+        Name = name;
+        this.parts = parts;
+    }
 
     /// <summary>The name in the model.</summary>
     public string Name { get; }
@@ -17,7 +21,10 @@ public sealed class PartArray<TVars> : IEnumerable<TVars>
     public int Length => parts.Length;
 
     /// <summary>The handles of one part.</summary>
-    public TVars this[int index] => (uint)index < (uint)Length ? parts[index] : throw new ProblemException($"{Name}[{index}] does not exist: {Name} has {Length} elements.");
+    public TVars this[int index] =>
+        (uint)index < (uint)Length
+            ? parts[index]
+            : throw new ProblemException($"{Name}[{index}] does not exist: {Name} has {Length} elements.");
 
     /// <summary>The handles of each part in turn.</summary>
     public IEnumerator<TVars> GetEnumerator() => parts.AsEnumerable().GetEnumerator();

@@ -39,9 +39,10 @@ public sealed class Quantity<TModel> : Term<TModel>, IHandle<TModel>
     internal QuantityInfo Info => Model.Quantities[Index];
 
     /// <summary>The value at a time, which need not be a node. Where a control jumps, it has its new value.</summary>
-    public Term<TModel> At(double time) => double.IsFinite(time) && time >= 0
-        ? new(Form(Moment.Point, time))
-        : throw new ProblemException(FormattableString.Invariant($"{Name}.At({time}) needs a finite time that is at least 0."));
+    public Term<TModel> At(double time) =>
+        double.IsFinite(time) && time >= 0
+            ? new(Form(Moment.Point, time))
+            : throw new ProblemException(FormattableString.Invariant($"{Name}.At({time}) needs a finite time that is at least 0."));
 
     private LinearForm Form(Moment moment, double time = 0) => LinearForm.Of(new Sample(Model, Index, moment, time));
 }

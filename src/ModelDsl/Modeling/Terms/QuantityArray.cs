@@ -23,9 +23,10 @@ public sealed class QuantityArray<TModel> : IHandle<TModel>, IEnumerable<Quantit
     IEnumerable<Quantity<TModel>> IHandle<TModel>.Elements => elements;
 
     /// <summary>The handle of one element.</summary>
-    public Quantity<TModel> this[int index] => (uint)index < (uint)Length
-        ? elements[index]
-        : throw new ProblemException($"{Name}[{index}] does not exist: {Name} has {Length} elements.");
+    public Quantity<TModel> this[int index] =>
+        (uint)index < (uint)Length
+            ? elements[index]
+            : throw new ProblemException($"{Name}[{index}] does not exist: {Name} has {Length} elements.");
 
     /// <summary>The handle of each element in turn.</summary>
     public IEnumerator<Quantity<TModel>> GetEnumerator() => elements.AsEnumerable().GetEnumerator();

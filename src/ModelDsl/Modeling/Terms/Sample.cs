@@ -18,13 +18,15 @@ internal readonly record struct Sample(ModelDescriptor Model, int Quantity, Mome
 {
     public QuantityInfo Info => Model.Quantities[Quantity];
 
-    public override string ToString() => Info.Name + Moment switch
-    {
-        Moment.Start => ".AtStart",
-        Moment.End => ".AtEnd",
-        Moment.Point => FormattableString.Invariant($".At({Time})"),
-        Moment.Integral => ".Integral",
-        Moment.Always => ".Always",
-        _ => "",
-    };
+    public override string ToString() =>
+        Info.Name
+        + Moment switch
+        {
+            Moment.Start => ".AtStart",
+            Moment.End => ".AtEnd",
+            Moment.Point => FormattableString.Invariant($".At({Time})"),
+            Moment.Integral => ".Integral",
+            Moment.Always => ".Always",
+            _ => "",
+        };
 }

@@ -23,7 +23,8 @@ internal enum StepResult
 /// A line search shortens all of a step, so one long leap in a flat direction holds back all progress in the others.
 /// A step that is far longer than those that have lately worked is therefore computed again with a shifted Hessian.
 /// </remarks>
-internal sealed class BarrierMethod<T> where T : unmanaged, ILanes<T>
+internal sealed class BarrierMethod<T>
+    where T : unmanaged, ILanes<T>
 {
     /// <summary>The trust radius, relative to the scaled variables: at first, and at the least.</summary>
     private const double FirstRadius = 0.5;
@@ -44,7 +45,8 @@ internal sealed class BarrierMethod<T> where T : unmanaged, ILanes<T>
 
     public BarrierMethod(Iterate<T> iterate, SolverRun run, Arena arena)
     {
-        (Iterate, this.run) = (iterate, run);
+        Iterate = iterate;
+        this.run = run;
         Newton = new NewtonStep<T>(iterate, arena);
         Search = new LineSearch<T>(iterate, Newton);
     }
@@ -74,35 +76,44 @@ internal sealed class BarrierMethod<T> where T : unmanaged, ILanes<T>
     /// <summary>Begins at an iterate that is linearized.</summary>
     public void Start(double barrier)
     {
-        (Barrier, LastLength, negligibleSteps) = (barrier, 0, 0);
+        Barrier = barrier;
+        LastLength = 0;
+        negligibleSteps = 0;
         Search.Start();
     }
 
     /// <summary>Forgets what an earlier solve has learnt about its steps.</summary>
     public void Forget()
     {
-        (radius, Travelled) = (FirstRadius, 0);
+        radius = FirstRadius;
+        Travelled = 0;
         proximalTerm.Forget();
     }
 
-    public void Report(double objective, double infeasibility) => run.Report(new SolveProgress
-    {
-        Objective = objective,
-        PrimalInfeasibility = infeasibility,
-        DualInfeasibility = Iterate.Error.Dual,
-        Barrier = Barrier,
-        StepLength = LastLength,
-        Regularization = LastLength == 0 ? 0 : Newton.System.MaxRegularization,
-        IsRestoring = Iterate.Form.IsElastic,
-        Step = LastLength == 0 ? null : lastStep,
-    });
+    public void Report(double objective, double infeasibility) =>
+        run.Report(
+            new SolveProgress
+            {
+                Objective = objective,
+                PrimalInfeasibility = infeasibility,
+                DualInfeasibility = Iterate.Error.Dual,
+                Barrier = Barrier,
+                StepLength = LastLength,
+                Regularization = LastLength == 0 ? 0 : Newton.System.MaxRegularization,
+                IsRestoring = Iterate.Form.IsElastic,
+                Step = LastLength == 0 ? null : lastStep,
+            }
+        );
 
-    /// <summary>Goes on to the next barrier problem for as long as this one is solved well enough (Wächter and Biegler 2006, equation 7).</summary>
+    /// <summary>
+    /// Goes on to the next barrier problem for as long as this one is solved well enough (Wächter and Biegler 2006, equation 7).
+    /// </summary>
     public void LowerBarrier()
     {
         while (Barrier > MinBarrier && (BarrierError <= 10 * Barrier || negligibleSteps >= 2))
         {
-            (Barrier, negligibleSteps) = (Math.Max(MinBarrier, Math.Min(0.2 * Barrier, Math.Pow(Barrier, 1.5))), 0);
+            Barrier = Math.Max(MinBarrier, Math.Min(0.2 * Barrier, Math.Pow(Barrier, 1.5)));
+            negligibleSteps = 0;
             proximalTerm.Release();
             Search.Filter.Clear();
         }
@@ -111,7 +122,8 @@ internal sealed class BarrierMethod<T> where T : unmanaged, ILanes<T>
     /// <summary>Goes back to a barrier of the size of the error that is left, if that is far larger. Returns whether it did.</summary>
     public bool RaiseBarrier()
     {
-        if (!(Iterate.Error.Dual > 10 * Barrier)) return false;
+        if (!(Iterate.Error.Dual > 10 * Barrier))
+            return false;
         Barrier = Math.Min(Iterate.Error.Dual, 1000 * Barrier) / 2;
         Search.Filter.Clear();
         return true;
@@ -119,43 +131,58 @@ internal sealed class BarrierMethod<T> where T : unmanaged, ILanes<T>
 
     public StepResult Step()
     {
-        if (negligibleSteps >= 2) return StepResult.Negligible;
-        if (!FindDirection()) return StepResult.Refused;
+        if (negligibleSteps >= 2)
+            return StepResult.Negligible;
+        if (!FindDirection())
+            return StepResult.Refused;
 
         // Rounding decides a line search on a step this small, so it is taken whole (Wächter and Biegler 2006, section 3.9).
         bool negligible = Newton.RelativeSize < 1e-14 && !IsFarFromFeasible;
         negligibleSteps = negligible ? negligibleSteps + 1 : 0;
         double longest = Newton.LongestLength;
         LastLength = negligible ? longest : Search.Search(Barrier);
-        if (LastLength == 0) return StepResult.Refused;
+        if (LastLength == 0)
+            return StepResult.Refused;
 
         lastStep = (Newton.Size, Newton.DualLength, negligible ? 0 : Search.Trials);
         double moved = LastLength * Newton.RelativeSize;
         Travelled += moved;
         bool hasWorked = LastLength > 0.5 || (LastLength == longest && !IsFarFromFeasible);
-        radius = LastLength < 0.5 * longest ? Math.Clamp(4 * moved, MinRadius, radius) : hasWorked ? Math.Max(isDamped ? 2 * radius : radius, 6 * moved) : radius;
-        bool jumps = IsFarFromFeasible && LastLength * Newton.LargestMultiplierStep > MultiplierJump * Math.Max(1, Iterate.Error.MeanMultiplier);
+        radius =
+            LastLength < 0.5 * longest ? Math.Clamp(4 * moved, MinRadius, radius)
+            : hasWorked ? Math.Max(isDamped ? 2 * radius : radius, 6 * moved)
+            : radius;
+        bool jumps =
+            IsFarFromFeasible && LastLength * Newton.LargestMultiplierStep > MultiplierJump * Math.Max(1, Iterate.Error.MeanMultiplier);
         run.Iterations++;
         double error = BarrierError;
         bool gainsNothing = Math.Abs(Newton.Slope) <= Math.Max(Barrier, run.Tolerance * Math.Max(1, Math.Abs(Iterate.Merit.Objective)));
-        if (!Newton.Take(LastLength, ignoreResiduals: jumps)) return StepResult.NotFinite;
+        if (!Newton.Take(LastLength, ignoreResiduals: jumps))
+            return StepResult.NotFinite;
         proximalTerm.Note(gainsNothing, error, BarrierError);
         return StepResult.Taken;
     }
 
     private bool FindDirection()
     {
-        if (!Newton.Draft(Barrier, proximalTerm.PrimalRegularization)) return false;
+        if (!Newton.Draft(Barrier, proximalTerm.PrimalRegularization))
+            return false;
         isDamped = Newton.RelativeSize > radius;
         for (int round = 0; round < MaxDampings && Newton.RelativeSize > radius; round++)
         {
             // The first try is the curvature along the step, raised by as much as the step is too long.
-            double before = Newton.RelativeSize, fitting = Math.Abs(Newton.Slope) / (Newton.Size * Newton.Size) * before / radius;
-            double regularization = Math.Max(round < 2 ? Math.Min(UsualRegularization, fitting) : UsualRegularization, 10 * Newton.System.CommonRegularization);
-            if (!Newton.Redraft(regularization)) return false;
+            double before = Newton.RelativeSize,
+                fitting = Math.Abs(Newton.Slope) / (Newton.Size * Newton.Size) * before / radius;
+            double regularization = Math.Max(
+                round < 2 ? Math.Min(UsualRegularization, fitting) : UsualRegularization,
+                10 * Newton.System.CommonRegularization
+            );
+            if (!Newton.Redraft(regularization))
+                return false;
 
             // What is left is needed to meet the constraints, and no shift shortens that.
-            if (Newton.RelativeSize > 0.7 * before && regularization >= 1) break;
+            if (Newton.RelativeSize > 0.7 * before && regularization >= 1)
+                break;
         }
 
         return Newton.Finish() && (IsFarFromFeasible || Iterate.Form.IsElastic || Newton.MeetRows());

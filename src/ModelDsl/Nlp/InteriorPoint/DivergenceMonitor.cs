@@ -21,12 +21,15 @@ internal struct DivergenceMonitor(KktError first)
     public double Travelled { get; set; }
 
     public readonly SolverOutcome? Runaway(Merit merit, KktError errors) =>
-        merit.Objective < -Divergence ? new(SolveStatus.Unbounded) : errors.LargestPrimal > roomy || errors.LargestGradient > steep ? new(SolveStatus.Unbounded, IsPaused: true) : null;
+        merit.Objective < -Divergence ? new(SolveStatus.Unbounded)
+        : errors.LargestPrimal > roomy || errors.LargestGradient > steep ? new(SolveStatus.Unbounded, IsPaused: true)
+        : null;
 
     /// <summary>Whether the point has moved more than some distance since this last said so.</summary>
     public bool HasTravelled(double distance)
     {
-        if (!(Travelled > reviewedAt + distance)) return false;
+        if (!(Travelled > reviewedAt + distance))
+            return false;
         reviewedAt = Travelled;
         return true;
     }

@@ -1,6 +1,8 @@
 namespace ModelDsl.Nlp.InteriorPoint;
 
-/// <summary>Pairs of violation and cost that a new point must improve on, in one or the other (Wächter and Biegler 2006, section 2.3).</summary>
+/// <summary>
+/// Pairs of violation and cost that a new point must improve on, in one or the other (Wächter and Biegler 2006, section 2.3).
+/// </summary>
 internal sealed class Filter
 {
     public const double ViolationMargin = 1e-5;
@@ -24,15 +26,18 @@ internal sealed class Filter
     public bool Admits(double violation, double cost)
     {
         foreach (var corner in corners)
-            if (!Improves(violation, cost, corner.Violation, corner.Cost)) return false;
+            if (!Improves(violation, cost, corner.Violation, corner.Cost))
+                return false;
         return violation <= Ceiling;
     }
 
     public void Add(double violation, double cost)
     {
         for (int i = corners.Count - 1; i >= 0; i--)
-            if (corners[i].Violation >= violation && corners[i].Cost >= cost) corners.RemoveAt(i);
-        if (corners.Count == Capacity) corners.RemoveAt(0);
+            if (corners[i].Violation >= violation && corners[i].Cost >= cost)
+                corners.RemoveAt(i);
+        if (corners.Count == Capacity)
+            corners.RemoveAt(0);
         corners.Add((violation, cost));
     }
 

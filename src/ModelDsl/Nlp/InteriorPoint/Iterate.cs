@@ -10,7 +10,8 @@ namespace ModelDsl.Nlp.InteriorPoint;
 /// In the elastic form the objective is (Penalty * |elastic slacks|^2 + Proximity * |variables - anchor|^2) / 2, with each
 /// difference relative to the anchor.
 /// </remarks>
-internal sealed unsafe class Iterate<T> where T : unmanaged, ILanes<T>
+internal sealed unsafe class Iterate<T>
+    where T : unmanaged, ILanes<T>
 {
     private readonly Slabs<T> anchor;
     private readonly Slabs<T> scratch;
@@ -24,8 +25,15 @@ internal sealed unsafe class Iterate<T> where T : unmanaged, ILanes<T>
     /// <param name="plain">For the elastic form: the plain iterate, which is its anchor and lends it the room for derivatives.</param>
     public Iterate(IBlockProgram<T> program, Team<T> team, Arena arena, Iterate<T>? plain = null)
     {
-        (Program, Team, Layout) = (program, team, program.Layout);
-        Form = new SlackForm(program.VariableBounds, program.RowBounds, elasticRows: plain is null ? 0 : Layout.OuterRows, isElastic: plain is not null);
+        Program = program;
+        Team = team;
+        Layout = program.Layout;
+        Form = new SlackForm(
+            program.VariableBounds,
+            program.RowBounds,
+            elasticRows: plain is null ? 0 : Layout.OuterRows,
+            isElastic: plain is not null
+        );
         anchor = plain?.Primals ?? default;
         Jacobian = plain?.Jacobian ?? arena.Slabs<T>(team.Groups, Layout.Lengths.Jacobian);
         Hessian = plain?.Hessian ?? arena.Slabs<T>(team.Groups, Layout.Lengths.Hessian);
@@ -87,11 +95,14 @@ internal sealed unsafe class Iterate<T> where T : unmanaged, ILanes<T>
     /// <param name="move">Changes a group's point first, in the same pass.</param>
     public bool Linearize(bool withHessian = true, Pass<T>? move = null)
     {
-        (this.withHessian, this.move) = (withHessian, move);
+        this.withHessian = withHessian;
+        this.move = move;
         Team.Run(linearize, Merit.Sums + 1 + Layout.Shared, 7);
-        ReadOnlySpan<double> sums = Team.Sums, maxima = Team.Maxima;
+        ReadOnlySpan<double> sums = Team.Sums,
+            maxima = Team.Maxima;
         double dual = maxima[1];
-        foreach (double sum in sums[(Merit.Sums + 1)..]) dual = Math.Max(dual, Math.Abs(sum) / Team.Scenarios);
+        foreach (double sum in sums[(Merit.Sums + 1)..])
+            dual = Math.Max(dual, Math.Abs(sum) / Team.Scenarios);
         double multiplier = sums[Merit.Sums] / Team.Scenarios / Math.Max(1, Layout.Rows + Form.Bounds.Length);
         Merit = Merit.Of(Team);
         Error = new(maxima[0], dual, -maxima[2], maxima[3], multiplier, maxima[4], maxima[5], maxima[6]);
@@ -113,7 +124,8 @@ internal sealed unsafe class Iterate<T> where T : unmanaged, ILanes<T>
         var slacks = Form.Slacks;
         double[] targets = Form.Targets;
         T violation = default;
-        for (int j = 0; j < slacks.Length; j++) rows[slacks[j].Row] += T.Broadcast(slacks[j].Sign) * primals[Layout.Variables + j];
+        for (int j = 0; j < slacks.Length; j++)
+            rows[slacks[j].Row] += T.Broadcast(slacks[j].Sign) * primals[Layout.Variables + j];
         for (int row = 0; row < targets.Length; row++)
         {
             T residual = rows[row] -= T.Broadcast(targets[row]);
@@ -131,13 +143,15 @@ internal sealed unsafe class Iterate<T> where T : unmanaged, ILanes<T>
     {
         // Four distances share one logarithm; their product cannot leave the range of a double.
         var bounds = Form.Bounds;
-        T sum = default, product = T.Broadcast(1);
+        T sum = default,
+            product = T.Broadcast(1);
         for (int j = 0; j < bounds.Length; j++)
         {
             T distance = Vectors.Lesser(bounds[j].Distance(primals), T.Broadcast(1e60));
             sum = T.MultiplyAdd(distance, pulls[j], sum);
             product *= distance;
-            if (j % 4 != 3 && j != bounds.Length - 1) continue;
+            if (j % 4 != 3 && j != bounds.Length - 1)
+                continue;
             sum -= LaneMath.Log(product);
             product = T.Broadcast(1);
         }
@@ -164,13 +178,27 @@ internal sealed unsafe class Iterate<T> where T : unmanaged, ILanes<T>
     {
         move?.Invoke(group);
         int g = group.Index;
-        T* primals = Primals[g], y = Multipliers[g], gradient = Gradient[g], lagrangian = Lagrangian[g];
-        T objective = Program.Differentiate(group.Worker, g, primals, Form.IsElastic ? 0 : 1, y, Residuals[g], Jacobian[g], withHessian ? Hessian[g] : null);
+        T* primals = Primals[g],
+            y = Multipliers[g],
+            gradient = Gradient[g],
+            lagrangian = Lagrangian[g];
+        T objective = Program.Differentiate(
+            group.Worker,
+            g,
+            primals,
+            Form.IsElastic ? 0 : 1,
+            y,
+            Residuals[g],
+            Jacobian[g],
+            withHessian ? Hessian[g] : null
+        );
         AddMerit(group, primals, Residuals[g], objective);
         if (Form.IsElastic)
         {
-            for (nint i = 0; i < Layout.Variables; i++) gradient[i] = ProximityCurvature(g, i) * (primals[i] - anchor[g][i]);
-            for (nint i = Form.FirstElastic; i < Form.Primals; i++) gradient[i] = T.Broadcast(Penalty) * primals[i];
+            for (nint i = 0; i < Layout.Variables; i++)
+                gradient[i] = ProximityCurvature(g, i) * (primals[i] - anchor[g][i]);
+            for (nint i = Form.FirstElastic; i < Form.Primals; i++)
+                gradient[i] = T.Broadcast(Penalty) * primals[i];
         }
         else
         {
@@ -181,7 +209,8 @@ internal sealed unsafe class Iterate<T> where T : unmanaged, ILanes<T>
         Vectors.Copy(lagrangian, gradient, Form.Primals);
         BlockProducts.AddTransposed(Layout, Jacobian[g], y, lagrangian);
         var slacks = Form.Slacks;
-        for (int j = 0; j < slacks.Length; j++) lagrangian[Layout.Variables + j] += T.Broadcast(slacks[j].Sign) * y[slacks[j].Row];
+        for (int j = 0; j < slacks.Length; j++)
+            lagrangian[Layout.Variables + j] += T.Broadcast(slacks[j].Sign) * y[slacks[j].Row];
         MeasureErrors(group);
     }
 
@@ -190,23 +219,34 @@ internal sealed unsafe class Iterate<T> where T : unmanaged, ILanes<T>
     {
         int g = group.Index;
         var bounds = Form.Bounds;
-        T* primals = Primals[g], y = Multipliers[g], z = BoundMultipliers[g], dual = scratch[group.Worker], hessian = Hessian[g];
-        T least = T.Broadcast(double.PositiveInfinity), greatest = -least, multipliers = default, poison = default;
+        T* primals = Primals[g],
+            y = Multipliers[g],
+            z = BoundMultipliers[g],
+            dual = scratch[group.Worker],
+            hessian = Hessian[g];
+        T least = T.Broadcast(double.PositiveInfinity),
+            greatest = -least,
+            multipliers = default,
+            poison = default;
         Vectors.Copy(dual, Lagrangian[g], Form.Primals);
         for (int j = 0; j < bounds.Length; j++)
         {
             T product = z[j] * bounds[j].Distance(primals);
-            (least, greatest) = (Vectors.Lesser(least, product), Vectors.Greater(greatest, product));
+            least = Vectors.Lesser(least, product);
+            greatest = Vectors.Greater(greatest, product);
             dual[bounds[j].Index] -= T.Broadcast(bounds[j].Sign) * (z[j] - T.Broadcast(BarrierSlopeWeight) * BarrierSlopes[g][j]);
             multipliers += z[j];
         }
 
-        for (nint row = 0; row < Layout.Rows; row++) multipliers += T.Abs(y[row]);
+        for (nint row = 0; row < Layout.Rows; row++)
+            multipliers += T.Abs(y[row]);
 
         // A Hessian that is not finite shows as a multiplier sum that is not.
-        for (nint i = 0, count = Layout.Lengths.Hessian; i < count; i++) poison |= hessian[i] - hessian[i];
+        for (nint i = 0, count = Layout.Lengths.Hessian; i < count; i++)
+            poison |= hessian[i] - hessian[i];
         group.Add(Merit.Sums, multipliers + poison);
-        for (int i = 0; i < Layout.Shared; i++) group.Add(Merit.Sums + 1 + i, dual[Layout.FirstShared + i]);
+        for (int i = 0; i < Layout.Shared; i++)
+            group.Add(Merit.Sums + 1 + i, dual[Layout.FirstShared + i]);
         group.Raise(1, T.Max(Vectors.Norm(dual, Layout.FirstShared), Vectors.Norm(dual + Layout.Variables, Form.Slacks.Length)));
         group.Raise(2, -least);
         group.Raise(3, greatest);

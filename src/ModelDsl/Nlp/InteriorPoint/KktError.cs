@@ -10,7 +10,15 @@ namespace ModelDsl.Nlp.InteriorPoint;
 /// <param name="LargestGradient">The largest entry of the objective's gradient.</param>
 /// <param name="LargestMultiplier">The largest size of a row's multiplier.</param>
 internal readonly record struct KktError(
-    double Primal, double Dual, double MinComplementarity, double MaxComplementarity, double MeanMultiplier, double LargestPrimal, double LargestGradient, double LargestMultiplier)
+    double Primal,
+    double Dual,
+    double MinComplementarity,
+    double MaxComplementarity,
+    double MeanMultiplier,
+    double LargestPrimal,
+    double LargestGradient,
+    double LargestMultiplier
+)
 {
     /// <summary>Multipliers that diverge must not make any point pass, so they excuse only this much.</summary>
     private const double MaxExcuse = 100;
@@ -27,6 +35,9 @@ internal readonly record struct KktError(
     public double At(double barrier, double tolerance)
     {
         double complementarity = Math.Max(0, Math.Max(MaxComplementarity - barrier, barrier - MinComplementarity));
-        return Math.Max(Primal, Math.Max(Dual <= tolerance * Terms ? 0 : Dual, complementarity) / Math.Clamp(MeanMultiplier / 100, 1, MaxExcuse));
+        return Math.Max(
+            Primal,
+            Math.Max(Dual <= tolerance * Terms ? 0 : Dual, complementarity) / Math.Clamp(MeanMultiplier / 100, 1, MaxExcuse)
+        );
     }
 }

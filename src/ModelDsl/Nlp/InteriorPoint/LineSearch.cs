@@ -3,7 +3,8 @@ using ModelDsl.CompilerServices;
 namespace ModelDsl.Nlp.InteriorPoint;
 
 /// <summary>The filter line search with second-order corrections (Wächter and Biegler 2006, steps ).</summary>
-internal sealed class LineSearch<T>(Iterate<T> iterate, NewtonStep<T> step) where T : unmanaged, ILanes<T>
+internal sealed class LineSearch<T>(Iterate<T> iterate, NewtonStep<T> step)
+    where T : unmanaged, ILanes<T>
 {
     private const double ViolationPower = 1.1;
     private const double SlopePower = 2.3;
@@ -55,14 +56,26 @@ internal sealed class LineSearch<T>(Iterate<T> iterate, NewtonStep<T> step) wher
     /// <summary>Returns an acceptable length for the step, which may now be a corrected one, or zero if there is none.</summary>
     public double Search(double barrier)
     {
-        (this.barrier, slope, blocked, Trials) = (barrier, step.Slope, false, 0);
-        double longest = step.LongestLength, shortest = ShortestLength();
+        this.barrier = barrier;
+        slope = step.Slope;
+        blocked = false;
+        Trials = 0;
+        double longest = step.LongestLength,
+            shortest = ShortestLength();
         for (double length = longest; length == longest || length >= shortest; length /= 2)
         {
             var trial = step.Try(length);
-            (MetNotFinite, Trials) = (!trial.IsFinite, Trials + 1);
-            if (Accept(trial, length)) return length;
-            if (trial.IsFinite && (trial.Violation > Violation || trial.Worst > iterate.Merit.Worst) && length >= ShortestCorrected * longest && Correct(trial, length) is > 0 and var corrected) return corrected;
+            MetNotFinite = !trial.IsFinite;
+            Trials = Trials + 1;
+            if (Accept(trial, length))
+                return length;
+            if (
+                trial.IsFinite
+                && (trial.Violation > Violation || trial.Worst > iterate.Merit.Worst)
+                && length >= ShortestCorrected * longest
+                && Correct(trial, length) is > 0 and var corrected
+            )
+                return corrected;
         }
 
         return 0;
@@ -72,11 +85,15 @@ internal sealed class LineSearch<T>(Iterate<T> iterate, NewtonStep<T> step) wher
     {
         for (int round = 0; round < MaxCorrections && step.Correct(); round++)
         {
-            double before = trial.Violation, length = Math.Min(original, step.LongestLength);
-            if (length < 0.5 * original) break;
+            double before = trial.Violation,
+                length = Math.Min(original, step.LongestLength);
+            if (length < 0.5 * original)
+                break;
             trial = step.Try(length);
-            if (Accept(trial, original)) return length;
-            if (!(trial.Violation <= 0.99 * before)) break;
+            if (Accept(trial, original))
+                return length;
+            if (!(trial.Violation <= 0.99 * before))
+                break;
         }
 
         step.Uncorrect();
@@ -87,15 +104,18 @@ internal sealed class LineSearch<T>(Iterate<T> iterate, NewtonStep<T> step) wher
     private double ShortestLength()
     {
         double length = Filter.ViolationMargin;
-        if (slope < 0) length = Math.Min(length, Filter.CostMargin * Violation / -slope);
-        if (slope < 0 && Violation <= smallViolation) length = Math.Min(length, Math.Pow(Violation, ViolationPower) / Math.Pow(-slope, SlopePower));
+        if (slope < 0)
+            length = Math.Min(length, Filter.CostMargin * Violation / -slope);
+        if (slope < 0 && Violation <= smallViolation)
+            length = Math.Min(length, Math.Pow(Violation, ViolationPower) / Math.Pow(-slope, SlopePower));
         return Math.Max(0.05 * length, 1e-15 / step.RelativeSize);
     }
 
     /// <summary>Judges a trial point, and enters the current one in the filter if the step was taken for feasibility's sake.</summary>
     private bool Accept(Merit trial, double length)
     {
-        if (!trial.IsFinite || trial.Worst > Math.Max(LargestResidual, iterate.Merit.Worst)) return false;
+        if (!trial.IsFinite || trial.Worst > Math.Max(LargestResidual, iterate.Merit.Worst))
+            return false;
         double cost = trial.Cost(barrier);
         bool promising = slope < 0 && length * Math.Pow(-slope, SlopePower) > Math.Pow(Violation, ViolationPower);
         bool descends = Filter.AtMost(cost, Cost + Armijo * length * slope, Cost);
@@ -113,10 +133,12 @@ internal sealed class LineSearch<T>(Iterate<T> iterate, NewtonStep<T> step) wher
         if (blockedSearches >= MaxBlockedSearches && resets < MaxResets)
         {
             Filter.Clear();
-            (blockedSearches, resets) = (0, resets + 1);
+            blockedSearches = 0;
+            resets = resets + 1;
         }
 
-        if (!(promising && descends)) Filter.Add(Violation, Cost);
+        if (!(promising && descends))
+            Filter.Add(Violation, Cost);
         return true;
     }
 }

@@ -15,7 +15,8 @@ internal readonly record struct Merit(double Objective, double Barrier, double V
     public bool IsFinite => double.IsFinite(Objective + Barrier + Violation);
 
     /// <summary>Reads the first totals of the last pass.</summary>
-    public static Merit Of<T>(Team<T> team) where T : unmanaged, ILanes<T> =>
+    public static Merit Of<T>(Team<T> team)
+        where T : unmanaged, ILanes<T> =>
         new(team.Sums[0] / team.Scenarios, team.Sums[1] / team.Scenarios, Math.Sqrt(team.Sums[2] / team.Scenarios), team.Maxima[0]);
 
     /// <summary>The barrier objective.</summary>

@@ -5,8 +5,11 @@ using ModelDsl.Numerics;
 
 namespace ModelDsl.Nlp.InteriorPoint;
 
-/// <summary>The primal-dual Newton direction at an iterate (Wächter and Biegler 2006, equations 11, 12 and 15), and points along it.</summary>
-internal sealed unsafe class NewtonStep<T> where T : unmanaged, ILanes<T>
+/// <summary>
+/// The primal-dual Newton direction at an iterate (Wächter and Biegler 2006, equations 11, 12 and 15), and points along it.
+/// </summary>
+internal sealed unsafe class NewtonStep<T>
+    where T : unmanaged, ILanes<T>
 {
     /// <summary>A solve that leaves a larger relative residual is repeated with a shifted Hessian.</summary>
     private const double UsableResidual = 1e-5;
@@ -36,13 +39,21 @@ internal sealed unsafe class NewtonStep<T> where T : unmanaged, ILanes<T>
 
     public NewtonStep(Iterate<T> iterate, Arena arena)
     {
-        (this.iterate, form, team) = (iterate, iterate.Form, iterate.Team);
+        this.iterate = iterate;
+        form = iterate.Form;
+        team = iterate.Team;
         System = new KktSystem<T>(team, iterate.Layout, form.Slacks, iterate.Jacobian, iterate.Hessian, arena);
         trialResiduals = arena.Slabs<T>(team.Groups, iterate.Layout.Rows);
         trial = arena.Scratch<T>(team.Workers, form.Primals);
         uncorrected = arena.Slabs<T>(team.Groups, form.Primals + iterate.Layout.Rows);
-        (assemble, measure, correct, evaluate, advance) = (Assemble, (Measure, 1, 5), Correct, Evaluate, Advance);
-        (uncorrect, dropResiduals, advanceMultipliers) = (Uncorrect, DropResiduals, AdvanceMultipliers);
+        assemble = Assemble;
+        measure = (Measure, 1, 5);
+        correct = Correct;
+        evaluate = Evaluate;
+        advance = Advance;
+        uncorrect = Uncorrect;
+        dropResiduals = DropResiduals;
+        advanceMultipliers = AdvanceMultipliers;
     }
 
     public KktSystem<T> System { get; }
@@ -86,15 +97,26 @@ internal sealed unsafe class NewtonStep<T> where T : unmanaged, ILanes<T>
     /// </summary>
     public bool MeetRows()
     {
-        double unmet = System.UnmetRows, regularization = System.CommonRegularization;
-        if (unmet < 0.01 * iterate.Error.Primal || unmet < 1e-14 || ++unmetSteps < patience) return true;
-        (System.HasMinDualRegularization, unmetSteps) = (!System.HasMinDualRegularization, 0);
-        if (System.Factor(regularization, pose: assemble) && System.Solve(review: measure) <= UsableResidual && System.UnmetRows < 0.1 * unmet) return Measure();
-        (System.HasMinDualRegularization, patience) = (!System.HasMinDualRegularization, 2 * patience);
+        double unmet = System.UnmetRows,
+            regularization = System.CommonRegularization;
+        if (unmet < 0.01 * iterate.Error.Primal || unmet < 1e-14 || ++unmetSteps < patience)
+            return true;
+        System.HasMinDualRegularization = !System.HasMinDualRegularization;
+        unmetSteps = 0;
+        if (
+            System.Factor(regularization, pose: assemble)
+            && System.Solve(review: measure) <= UsableResidual
+            && System.UnmetRows < 0.1 * unmet
+        )
+            return Measure();
+        System.HasMinDualRegularization = !System.HasMinDualRegularization;
+        patience = 2 * patience;
         return Compute(barrier, regularization);
     }
 
-    /// <summary>Bends the direction so that, at the length of the last trial, it also cancels what the linearization missed there.</summary>
+    /// <summary>
+    /// Bends the direction so that, at the length of the last trial, it also cancels what the linearization missed there.
+    /// </summary>
     public bool Correct()
     {
         team.Run(correct);
@@ -110,7 +132,9 @@ internal sealed unsafe class NewtonStep<T> where T : unmanaged, ILanes<T>
         isCorrected = false;
     }
 
-    /// <summary>Whether the Hessian of the Lagrangian, with the bounds' terms, curves down by more than a margin in a feasible direction.</summary>
+    /// <summary>
+    /// Whether the Hessian of the Lagrangian, with the bounds' terms, curves down by more than a margin in a feasible direction.
+    /// </summary>
     public bool CurvesDown(double margin)
     {
         team.Run(assemble);
@@ -123,10 +147,13 @@ internal sealed unsafe class NewtonStep<T> where T : unmanaged, ILanes<T>
         team.Run(
             (in group) =>
             {
-                T* point = iterate.Primals[group.Index], step = System.Solution[group.Index];
-                for (nint i = 0; i < form.Primals; i++) group.Raise(0, T.Abs(step[i]) - T.Broadcast(share) * T.Abs(point[i]));
+                T* point = iterate.Primals[group.Index],
+                    step = System.Solution[group.Index];
+                for (nint i = 0; i < form.Primals; i++)
+                    group.Raise(0, T.Abs(step[i]) - T.Broadcast(share) * T.Abs(point[i]));
             },
-            maxima: 1);
+            maxima: 1
+        );
         return team.Maxima[0] <= 0;
     }
 
@@ -144,7 +171,8 @@ internal sealed unsafe class NewtonStep<T> where T : unmanaged, ILanes<T>
     public bool Take(double length, bool ignoreResiduals)
     {
         this.length = length;
-        if (!ignoreResiduals) return iterate.Linearize(move: advance);
+        if (!ignoreResiduals)
+            return iterate.Linearize(move: advance);
         team.Run(dropResiduals);
         team.Run(advance);
         System.Solve();
@@ -158,9 +186,9 @@ internal sealed unsafe class NewtonStep<T> where T : unmanaged, ILanes<T>
         isCorrected = false;
         do
         {
-            if (System.Solve(enough, measure) <= UsableResidual) return Measure();
-        }
-        while (RegularizeMore());
+            if (System.Solve(enough, measure) <= UsableResidual)
+                return Measure();
+        } while (RegularizeMore());
         return false;
     }
 
@@ -168,10 +196,13 @@ internal sealed unsafe class NewtonStep<T> where T : unmanaged, ILanes<T>
     private bool Measure()
     {
         var maxima = team.Maxima;
-        (LargestMultiplierStep, Size) = (maxima[3], maxima[4]);
+        LargestMultiplierStep = maxima[3];
+        Size = maxima[4];
         double share = Math.Max(0.99, 1 - barrier);
-        (LongestLength, DualLength) = (share / Math.Max(share, maxima[0]), share / Math.Max(share, maxima[1]));
-        (Slope, RelativeSize) = (team.Sums[0] / team.Scenarios, maxima[2]);
+        LongestLength = share / Math.Max(share, maxima[0]);
+        DualLength = share / Math.Max(share, maxima[1]);
+        Slope = team.Sums[0] / team.Scenarios;
+        RelativeSize = maxima[2];
         return double.IsFinite(Slope + LongestLength + DualLength);
     }
 
@@ -180,14 +211,23 @@ internal sealed unsafe class NewtonStep<T> where T : unmanaged, ILanes<T>
     {
         int g = group.Index;
         nint primals = form.Primals;
-        T* point = iterate.Primals[g], z = iterate.BoundMultipliers[g], lagrangian = iterate.Lagrangian[g], residuals = iterate.Residuals[g];
-        T* diagonal = System.Diagonal[g], side = System.RightSide[g];
+        T* point = iterate.Primals[g],
+            z = iterate.BoundMultipliers[g],
+            lagrangian = iterate.Lagrangian[g],
+            residuals = iterate.Residuals[g];
+        T* diagonal = System.Diagonal[g],
+            side = System.RightSide[g];
         Vectors.Clear(diagonal, primals);
-        if (!form.IsElastic) iterate.Program.AddRemainder(group.Worker, g, point, null, diagonal);
-        for (nint i = 0; form.IsElastic && i < iterate.Layout.Variables; i++) diagonal[i] = iterate.ProximityCurvature(g, i);
-        for (nint i = form.FirstElastic; i < primals; i++) diagonal[i] = T.Broadcast(iterate.Penalty);
-        for (nint i = 0; i < primals; i++) side[i] = -lagrangian[i];
-        for (nint row = 0, rows = iterate.Layout.Rows; row < rows; row++) side[primals + row] = -residuals[row];
+        if (!form.IsElastic)
+            iterate.Program.AddRemainder(group.Worker, g, point, null, diagonal);
+        for (nint i = 0; form.IsElastic && i < iterate.Layout.Variables; i++)
+            diagonal[i] = iterate.ProximityCurvature(g, i);
+        for (nint i = form.FirstElastic; i < primals; i++)
+            diagonal[i] = T.Broadcast(iterate.Penalty);
+        for (nint i = 0; i < primals; i++)
+            side[i] = -lagrangian[i];
+        for (nint row = 0, rows = iterate.Layout.Rows; row < rows; row++)
+            side[primals + row] = -residuals[row];
         var bounds = form.Bounds;
         for (int j = 0; j < bounds.Length; j++)
         {
@@ -202,20 +242,30 @@ internal sealed unsafe class NewtonStep<T> where T : unmanaged, ILanes<T>
     private void Measure(in Group<T> group)
     {
         int g = group.Index;
-        T* point = iterate.Primals[g], z = iterate.BoundMultipliers[g], step = System.Solution[g];
-        T one = T.Broadcast(1), mu = T.Broadcast(barrier), primalFall = default, dualFall = default, size = default, barrierSlope = default;
+        T* point = iterate.Primals[g],
+            z = iterate.BoundMultipliers[g],
+            step = System.Solution[g];
+        T one = T.Broadcast(1),
+            mu = T.Broadcast(barrier),
+            primalFall = default,
+            dualFall = default,
+            size = default,
+            barrierSlope = default;
         var bounds = form.Bounds;
         for (int j = 0; j < bounds.Length; j++)
         {
             ref readonly var bound = ref bounds[j];
-            T distance = bound.Distance(point), away = T.Broadcast(bound.Sign) * step[bound.Index];
-            T inverse = one / (distance * z[j]), growth = away * z[j] * inverse;
+            T distance = bound.Distance(point),
+                away = T.Broadcast(bound.Sign) * step[bound.Index];
+            T inverse = one / (distance * z[j]),
+                growth = away * z[j] * inverse;
             primalFall = Vectors.Greater(primalFall, -growth);
             dualFall = Vectors.Greater(dualFall, one + growth - mu * inverse);
             barrierSlope += iterate.BarrierSlopes[g][j] * away - growth;
         }
 
-        for (nint i = 0, primals = form.Primals; i < primals; i++) size = Vectors.Greater(size, T.Abs(step[i]) / (one + T.Abs(point[i])));
+        for (nint i = 0, primals = form.Primals; i < primals; i++)
+            size = Vectors.Greater(size, T.Abs(step[i]) / (one + T.Abs(point[i])));
         group.Add(0, Vectors.Dot(mu * barrierSlope, iterate.Gradient[g], step, form.Primals));
         group.Raise(0, primalFall);
         group.Raise(1, dualFall);
@@ -235,9 +285,13 @@ internal sealed unsafe class NewtonStep<T> where T : unmanaged, ILanes<T>
     [MethodImpl(Jit.Hot)]
     private void Correct(in Group<T> group)
     {
-        if (!isCorrected) Vectors.Copy(uncorrected[group.Index], System.Solution[group.Index], form.Primals + iterate.Layout.Rows);
-        T* side = System.RightSide[group.Index] + form.Primals, found = trialResiduals[group.Index], residuals = iterate.Residuals[group.Index];
-        for (nint row = 0; row < iterate.Layout.Rows; row++) side[row] -= (found[row] - T.Broadcast(1 - length) * residuals[row]) * T.Broadcast(1 / length);
+        if (!isCorrected)
+            Vectors.Copy(uncorrected[group.Index], System.Solution[group.Index], form.Primals + iterate.Layout.Rows);
+        T* side = System.RightSide[group.Index] + form.Primals,
+            found = trialResiduals[group.Index],
+            residuals = iterate.Residuals[group.Index];
+        for (nint row = 0; row < iterate.Layout.Rows; row++)
+            side[row] -= (found[row] - T.Broadcast(1 - length) * residuals[row]) * T.Broadcast(1 / length);
     }
 
     [MethodImpl(Jit.Hot)]
@@ -249,12 +303,18 @@ internal sealed unsafe class NewtonStep<T> where T : unmanaged, ILanes<T>
 
     [MethodImpl(Jit.Hot)]
     private void AdvanceMultipliers(in Group<T> group) =>
-        Vectors.AddScaled(iterate.Multipliers[group.Index], T.Broadcast(length), System.Solution[group.Index] + form.Primals, iterate.Layout.Rows);
+        Vectors.AddScaled(
+            iterate.Multipliers[group.Index],
+            T.Broadcast(length),
+            System.Solution[group.Index] + form.Primals,
+            iterate.Layout.Rows
+        );
 
     [MethodImpl(Jit.Hot)]
     private void Evaluate(in Group<T> group)
     {
-        T* point = trial[group.Worker], rows = trialResiduals[group.Index];
+        T* point = trial[group.Worker],
+            rows = trialResiduals[group.Index];
         Vectors.Copy(point, iterate.Primals[group.Index], form.Primals);
         Vectors.AddScaled(point, T.Broadcast(length), System.Solution[group.Index], form.Primals);
         iterate.AddMerit(group, point, rows, iterate.Program.Evaluate(group.Worker, group.Index, point, rows));
@@ -264,7 +324,9 @@ internal sealed unsafe class NewtonStep<T> where T : unmanaged, ILanes<T>
     private void Advance(in Group<T> group)
     {
         int g = group.Index;
-        T* point = iterate.Primals[g], z = iterate.BoundMultipliers[g], step = System.Solution[g];
+        T* point = iterate.Primals[g],
+            z = iterate.BoundMultipliers[g],
+            step = System.Solution[g];
         T mu = T.Broadcast(barrier);
         var bounds = form.Bounds;
         for (int j = 0; j < bounds.Length; j++)

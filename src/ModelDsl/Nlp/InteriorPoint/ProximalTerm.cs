@@ -20,7 +20,8 @@ internal sealed class ProximalTerm
     {
         if (PrimalRegularization == 0)
         {
-            if (gainsNothing && after > before && ++setbacks >= patience) PrimalRegularization = FirstRegularization;
+            if (gainsNothing && after > before && ++setbacks >= patience)
+                PrimalRegularization = FirstRegularization;
         }
         else if (after > 0.5 * before && (PrimalRegularization /= 10) < LastRegularization)
         {
@@ -29,7 +30,16 @@ internal sealed class ProximalTerm
         }
     }
 
-    public void Forget() => (PrimalRegularization, setbacks, patience) = (0, 0, 1);
+    public void Forget()
+    {
+        PrimalRegularization = 0;
+        setbacks = 0;
+        patience = 1;
+    }
 
-    public void Release() => (PrimalRegularization, setbacks) = (0, 0);
+    public void Release()
+    {
+        PrimalRegularization = 0;
+        setbacks = 0;
+    }
 }

@@ -13,7 +13,8 @@ namespace ModelDsl.Nlp.InteriorPoint;
 /// and its first step is a Gauss-Newton step. The barrier and the proximity term are centred on the first point, so that
 /// nothing but the violation moves it; both are weakened whenever they are all that holds it.
 /// </remarks>
-internal sealed unsafe class Restoration<T> where T : unmanaged, ILanes<T>
+internal sealed unsafe class Restoration<T>
+    where T : unmanaged, ILanes<T>
 {
     /// <summary>The share of the violation that may be left when the main phase goes on.</summary>
     private const double Remaining = 0.5;
@@ -44,10 +45,16 @@ internal sealed unsafe class Restoration<T> where T : unmanaged, ILanes<T>
 
     public Restoration(BarrierMethod<T> main, SolverRun run, Arena arena)
     {
-        (this.main, plain, team, this.run) = (main, main.Iterate, main.Iterate.Team, run);
+        this.main = main;
+        plain = main.Iterate;
+        team = main.Iterate.Team;
+        this.run = run;
         Elastic = new Iterate<T>(plain.Program, team, arena, plain);
         method = new BarrierMethod<T>(Elastic, run, arena);
-        (enter, fitElastics, judge, leave) = (Enter, FitElastics, AddMerit, Leave);
+        enter = Enter;
+        fitElastics = FitElastics;
+        judge = AddMerit;
+        leave = Leave;
     }
 
     public Iterate<T> Elastic { get; }
@@ -55,25 +62,46 @@ internal sealed unsafe class Restoration<T> where T : unmanaged, ILanes<T>
     private double Barrier => weight * size;
 
     /// <summary>Whether the elastic program is solved well enough for its present weight.</summary>
-    private bool IsCentred => Elastic.Error is var errors && errors.Dual <= Math.Max(10 * weight, 1e-7) && errors.Primal <= 1e-3 * size && errors.MaxComplementarity <= 10 * Barrier;
+    private bool IsCentred =>
+        Elastic.Error is var errors
+        && errors.Dual <= Math.Max(10 * weight, 1e-7)
+        && errors.Primal <= 1e-3 * size
+        && errors.MaxComplementarity <= 10 * Barrier;
 
-    /// <summary>Returns null if the main phase can go on from a new point, which it must linearize; otherwise the solve ends at <see cref="Elastic"/>.</summary>
+    /// <summary>
+    /// Returns null if the main phase can go on from a new point, which it must linearize; otherwise the solve ends at
+    /// <see cref="Elastic"/>.
+    /// </summary>
     public SolveStatus? Run()
     {
         var start = plain.Merit;
         main.Search.Filter.Add(start.Violation, start.Cost(main.Barrier));
-        (size, weight, Elastic.Penalty) = (start.Worst, FirstWeight, 1 / start.Worst);
+        size = start.Worst;
+        weight = FirstWeight;
+        Elastic.Penalty = 1 / start.Worst;
         team.Run(enter);
-        if (!Restart()) return SolveStatus.NotFinite;
-        var (settled, lastGain, plateaus, crawls) = (start.Violation, 1.0, 0, 0);
-        for (bool restarted = true; ;)
+        if (!Restart())
+            return SolveStatus.NotFinite;
+        double settled = start.Violation;
+        double lastGain = 1.0;
+        int plateaus = 0;
+        int crawls = 0;
+        for (bool restarted = true; ; )
         {
-            if (run.Interruption is { } interruption) return interruption;
+            if (run.Interruption is { } interruption)
+                return interruption;
             var result = method.Step();
-            if (result == StepResult.NotFinite) return SolveStatus.NotFinite;
+            if (result == StepResult.NotFinite)
+                return SolveStatus.NotFinite;
             var merit = AddMerit();
-            if (merit.IsFinite && merit.Violation <= Remaining * start.Violation && main.Search.Filter.Admits(merit.Violation, merit.Cost(main.Barrier))) return Leave();
-            if (result == StepResult.Taken) method.Report(merit.Objective, merit.Worst);
+            if (
+                merit.IsFinite
+                && merit.Violation <= Remaining * start.Violation
+                && main.Search.Filter.Admits(merit.Violation, merit.Cost(main.Barrier))
+            )
+                return Leave();
+            if (result == StepResult.Taken)
+                method.Report(merit.Objective, merit.Worst);
             if (merit.IsFinite && merit.Violation <= 0.01 * start.Violation)
             {
                 // The filter's old entries must not bar a point that is so much more feasible.
@@ -82,16 +110,21 @@ internal sealed unsafe class Restoration<T> where T : unmanaged, ILanes<T>
             }
 
             crawls = result == StepResult.Taken && method.LastLength < Crawl ? crawls + 1 : 0;
-            if (crawls > MaxCrawls) result = StepResult.Refused;
+            if (crawls > MaxCrawls)
+                result = StepResult.Refused;
             bool isCentred = IsCentred;
             if (isCentred || (restarted && result != StepResult.Taken))
             {
                 // A gain that grows as the weight falls is held back by the weight, as for a variable whose scale is far too small.
                 double gain = 1 - merit.Violation / settled;
                 plateaus = gain < 1e-3 && gain < Math.Max(3 * lastGain, 1e-12) ? plateaus + 1 : 0;
-                (settled, lastGain, weight) = (merit.Violation, gain, weight / 10);
+                settled = merit.Violation;
+                lastGain = gain;
+                weight = weight / 10;
                 if (plateaus >= 3 || weight < MinWeight)
-                    return isCentred && merit.Worst > run.Tolerance ? SolveStatus.Infeasible : method.Search.MetNotFinite ? SolveStatus.NotFinite : SolveStatus.Stalled;
+                    return isCentred && merit.Worst > run.Tolerance ? SolveStatus.Infeasible
+                        : method.Search.MetNotFinite ? SolveStatus.NotFinite
+                        : SolveStatus.Stalled;
             }
             else if (result == StepResult.Taken)
             {
@@ -100,7 +133,8 @@ internal sealed unsafe class Restoration<T> where T : unmanaged, ILanes<T>
             }
 
             restarted = true;
-            if (!Restart()) return SolveStatus.NotFinite;
+            if (!Restart())
+                return SolveStatus.NotFinite;
         }
     }
 
@@ -109,8 +143,10 @@ internal sealed unsafe class Restoration<T> where T : unmanaged, ILanes<T>
     {
         AddMerit();
         team.Run(fitElastics);
-        (Elastic.Proximity, Elastic.BarrierSlopeWeight) = (weight / size, Barrier);
-        if (!Elastic.Linearize()) return false;
+        Elastic.Proximity = weight / size;
+        Elastic.BarrierSlopeWeight = Barrier;
+        if (!Elastic.Linearize())
+            return false;
         method.Start(Barrier);
         return true;
     }
@@ -139,30 +175,36 @@ internal sealed unsafe class Restoration<T> where T : unmanaged, ILanes<T>
         for (int j = 0; j < bounds.Length; j++)
         {
             // A bound that is all but touched is given some room, and pulls less than the violation does.
-            T distance = bounds[j].Distance(primals), pull = T.Broadcast(1) / T.Max(distance, T.Broadcast(10 * Barrier));
-            (Elastic.BarrierSlopes[g][j], Elastic.BoundMultipliers[g][j]) = (pull, T.Broadcast(Barrier) * pull);
+            T distance = bounds[j].Distance(primals),
+                pull = T.Broadcast(1) / T.Max(distance, T.Broadcast(10 * Barrier));
+            Elastic.BarrierSlopes[g][j] = pull;
+            Elastic.BoundMultipliers[g][j] = T.Broadcast(Barrier) * pull;
         }
     }
 
     [MethodImpl(Jit.Hot)]
     private void AddMerit(in Group<T> group)
     {
-        T* primals = Elastic.Primals[group.Index], rows = plain.Residuals[group.Index];
+        T* primals = Elastic.Primals[group.Index],
+            rows = plain.Residuals[group.Index];
         plain.AddMerit(group, primals, rows, plain.Program.Evaluate(group.Worker, group.Index, primals, rows));
     }
 
     [MethodImpl(Jit.Hot)]
-    private void FitElastics(in Group<T> group) => Vectors.Copy(Elastic.Primals[group.Index] + Elastic.Form.FirstElastic, plain.Residuals[group.Index], plain.Layout.OuterRows);
+    private void FitElastics(in Group<T> group) =>
+        Vectors.Copy(Elastic.Primals[group.Index] + Elastic.Form.FirstElastic, plain.Residuals[group.Index], plain.Layout.OuterRows);
 
     /// <summary>The old multipliers belong to another point: the rows' begin at zero, and the bounds' near the central path.</summary>
     [MethodImpl(Jit.Hot)]
     private void Leave(in Group<T> group)
     {
         int g = group.Index;
-        T* primals = plain.Primals[g], z = plain.BoundMultipliers[g];
+        T* primals = plain.Primals[g],
+            z = plain.BoundMultipliers[g];
         Vectors.Copy(primals, Elastic.Primals[g], plain.Form.Primals);
         Vectors.Clear(plain.Multipliers[g], plain.Layout.Rows);
         var bounds = plain.Form.Bounds;
-        for (int j = 0; j < bounds.Length; j++) z[j] = T.Min(T.Broadcast(LargestMultiplier), T.Broadcast(main.Barrier) / bounds[j].Distance(primals));
+        for (int j = 0; j < bounds.Length; j++)
+            z[j] = T.Min(T.Broadcast(LargestMultiplier), T.Broadcast(main.Barrier) / bounds[j].Distance(primals));
     }
 }

@@ -22,13 +22,16 @@ internal sealed class SlackForm
         Slacks = [.. inequalities.Select(row => new Slack(row, -1)), .. elastics];
         PrimalBounds = [.. variables, .. inequalities.Select(row => rows[row]), .. elastics.Select(_ => Numerics.Bounds.None)];
         Targets = [.. rows.Select(row => row.IsEquality ? row.Lower : 0)];
-        (FirstElastic, IsElastic) = (variables.Length + inequalities.Length, isElastic);
+        FirstElastic = variables.Length + inequalities.Length;
+        IsElastic = isElastic;
         var bounds = new List<Bound>();
         for (int i = 0; i < PrimalBounds.Length; i++)
         {
             var (lower, upper) = PrimalBounds[i];
-            if (double.IsFinite(lower)) bounds.Add(new(i, lower, 1, PrimalBounds[i].Interior.Lower - lower));
-            if (double.IsFinite(upper)) bounds.Add(new(i, upper, -1, upper - PrimalBounds[i].Interior.Upper));
+            if (double.IsFinite(lower))
+                bounds.Add(new(i, lower, 1, PrimalBounds[i].Interior.Lower - lower));
+            if (double.IsFinite(upper))
+                bounds.Add(new(i, upper, -1, upper - PrimalBounds[i].Interior.Upper));
         }
 
         Bounds = [.. bounds];
@@ -64,6 +67,6 @@ internal readonly struct Bound(int index, double value, double sign, double marg
     private readonly double least = 1e-17 * Math.Abs(value) + 1e-60;
 
     [MethodImpl(Jit.Inline)]
-    public unsafe T Distance<T>(T* primals) where T : unmanaged, ILanes<T> =>
-        Vectors.Greater((primals[Index] - T.Broadcast(Value)) * T.Broadcast(Sign), T.Broadcast(least));
+    public unsafe T Distance<T>(T* primals)
+        where T : unmanaged, ILanes<T> => Vectors.Greater((primals[Index] - T.Broadcast(Value)) * T.Broadcast(Sign), T.Broadcast(least));
 }

@@ -5,7 +5,8 @@ using ModelDsl.Numerics;
 namespace ModelDsl.Nlp.InteriorPoint;
 
 /// <summary>Carries a point into the barrier method and out again (Wächter and Biegler 2006, section 3.6).</summary>
-internal sealed unsafe class StartingPoint<T> where T : unmanaged, ILanes<T>
+internal sealed unsafe class StartingPoint<T>
+    where T : unmanaged, ILanes<T>
 {
     private const double FirstBarrier = 0.1;
 
@@ -31,8 +32,15 @@ internal sealed unsafe class StartingPoint<T> where T : unmanaged, ILanes<T>
 
     public StartingPoint(BarrierMethod<T> method, PrimalDual<T> point)
     {
-        (this.method, this.point, iterate, form, layout) = (method, point, method.Iterate, method.Iterate.Form, method.Iterate.Layout);
-        (poseLeastSquares, enter, leave, Left) = (PoseLeastSquares, Enter, Leave, iterate);
+        this.method = method;
+        this.point = point;
+        iterate = method.Iterate;
+        form = method.Iterate.Form;
+        layout = method.Iterate.Layout;
+        poseLeastSquares = PoseLeastSquares;
+        enter = Enter;
+        leave = Leave;
+        Left = iterate;
         measureEstimates = (in group) => group.Raise(0, Vectors.Norm(Estimates(group), layout.Rows));
         takeEstimates = (in group) => Vectors.Copy(iterate.Multipliers[group.Index], Estimates(group), layout.Rows);
     }
@@ -45,23 +53,31 @@ internal sealed unsafe class StartingPoint<T> where T : unmanaged, ILanes<T>
     /// <summary>Starts the method. Returns false if the program is not finite there.</summary>
     public bool Enter()
     {
-        if (!Enter(point.IsWarm ? Math.Max(point.Barrier, method.MinBarrier) : FirstBarrier)) return false;
+        if (!Enter(point.IsWarm ? Math.Max(point.Barrier, method.MinBarrier) : FirstBarrier))
+            return false;
 
-        // A warm point that is far from the new optimum needs room at its bounds. A near one mostly keeps its active set, and room only costs iterations.
+        // A warm point that is far from the new optimum needs room at its bounds. A near one mostly keeps its active set, and room only
+        // costs iterations.
         double needed = Math.Min(FirstBarrier, 0.1 * Math.Pow(Distance, 3));
-        if (point.Barrier == 0 && needed > 10 * barrier && !Enter(needed)) return false;
+        if (point.Barrier == 0 && needed > 10 * barrier && !Enter(needed))
+            return false;
         method.Start(barrier);
         return true;
     }
 
-    /// <summary>Where a warm start has jammed at its bounds, starts again from the iterate with more room. Returns whether there was more to give.</summary>
+    /// <summary>
+    /// Where a warm start has jammed at its bounds, starts again from the iterate with more room. Returns whether there was more to
+    /// give.
+    /// </summary>
     public bool MakeRoom()
     {
         double needed = Math.Min(FirstBarrier, Distance);
-        if (!point.IsWarm || !(needed > 30 * method.Barrier)) return false;
+        if (!point.IsWarm || !(needed > 30 * method.Barrier))
+            return false;
         Leave(iterate);
         point.LacksMultipliers = false;
-        if (!Enter(needed)) Enter(method.Barrier);
+        if (!Enter(needed))
+            Enter(method.Barrier);
         method.Start(barrier);
         return true;
     }
@@ -69,7 +85,8 @@ internal sealed unsafe class StartingPoint<T> where T : unmanaged, ILanes<T>
     /// <summary>Writes an iterate, the plain or the elastic one, back to the point.</summary>
     public void Leave(Iterate<T> last)
     {
-        (point.Barrier, point.Infeasibility) = (method.Barrier, iterate.Error.Primal);
+        point.Barrier = method.Barrier;
+        point.Infeasibility = iterate.Error.Primal;
         Left = last;
         last.Team.Run(leave);
     }
@@ -77,7 +94,8 @@ internal sealed unsafe class StartingPoint<T> where T : unmanaged, ILanes<T>
     [MethodImpl(Jit.Hot)]
     private void Leave(in Group<T> group)
     {
-        var (last, g) = (Left, group.Index);
+        var last = Left;
+        int g = group.Index;
         T* net = point.BoundMultipliers[g];
         Vectors.Copy(point.Variables[g], last.Primals[g], layout.Variables);
         Vectors.Copy(point.Multipliers[g], last.Multipliers[g], layout.Rows);
@@ -95,8 +113,10 @@ internal sealed unsafe class StartingPoint<T> where T : unmanaged, ILanes<T>
     {
         var system = method.Newton.System;
         var team = iterate.Team;
-        if (layout.Rows == 0 || !iterate.Linearize(withHessian: false)) return iterate.Linearize();
-        if (!system.Factor(withHessian: false, pose: poseLeastSquares)) return iterate.Linearize();
+        if (layout.Rows == 0 || !iterate.Linearize(withHessian: false))
+            return iterate.Linearize();
+        if (!system.Factor(withHessian: false, pose: poseLeastSquares))
+            return iterate.Linearize();
         system.Solve();
         team.Run(measureEstimates, maxima: 1);
         return iterate.Linearize(move: team.Maxima[0] <= largest ? takeEstimates : null);
@@ -108,19 +128,25 @@ internal sealed unsafe class StartingPoint<T> where T : unmanaged, ILanes<T>
     {
         this.barrier = barrier;
         iterate.Team.Run(enter);
-        return point.IsWarm && !point.LacksMultipliers ? iterate.Linearize() : EstimateMultipliers(point.IsWarm ? double.MaxValue : LargestEstimate);
+        return point.IsWarm && !point.LacksMultipliers
+            ? iterate.Linearize()
+            : EstimateMultipliers(point.IsWarm ? double.MaxValue : LargestEstimate);
     }
 
     [MethodImpl(Jit.Hot)]
     private void Enter(in Group<T> group)
     {
         int g = group.Index;
-        T* primals = iterate.Primals[g], rows = iterate.Residuals[g];
+        T* primals = iterate.Primals[g],
+            rows = iterate.Residuals[g];
         Vectors.Copy(primals, point.Variables[g], layout.Variables);
-        if (point.IsWarm) Vectors.Copy(iterate.Multipliers[g], point.Multipliers[g], layout.Rows);
+        if (point.IsWarm)
+            Vectors.Copy(iterate.Multipliers[g], point.Multipliers[g], layout.Rows);
         MoveInside(g, 0, layout.Variables);
-        if (form.Slacks.Length > 0) iterate.Program.Evaluate(group.Worker, g, primals, rows);
-        for (int j = 0; j < form.Slacks.Length; j++) primals[layout.Variables + j] = rows[form.Slacks[j].Row];
+        if (form.Slacks.Length > 0)
+            iterate.Program.Evaluate(group.Worker, g, primals, rows);
+        for (int j = 0; j < form.Slacks.Length; j++)
+            primals[layout.Variables + j] = rows[form.Slacks[j].Row];
         MoveInside(g, layout.Variables, form.Primals);
 
         // Where the objective hardly cares for a parameter, a plain barrier takes it to the middle of its bounds, and a
@@ -128,9 +154,14 @@ internal sealed unsafe class StartingPoint<T> where T : unmanaged, ILanes<T>
         for (int j = 0; j < form.Bounds.Length; j++)
         {
             ref readonly var bound = ref form.Bounds[j];
-            iterate.BarrierSlopes[g][j] = bound.Index >= layout.FirstBorder && bound.Index < layout.Variables
-                ? T.Min(T.Broadcast(MaxBarrierSlope), T.Broadcast(1) / bound.Distance(primals))
-                : T.Broadcast(double.IsFinite(form.PrimalBounds[bound.Index].Upper - form.PrimalBounds[bound.Index].Lower) ? 0 : OneSidedBarrierSlope);
+            iterate.BarrierSlopes[g][j] =
+                bound.Index >= layout.FirstBorder && bound.Index < layout.Variables
+                    ? T.Min(T.Broadcast(MaxBarrierSlope), T.Broadcast(1) / bound.Distance(primals))
+                    : T.Broadcast(
+                        double.IsFinite(form.PrimalBounds[bound.Index].Upper - form.PrimalBounds[bound.Index].Lower)
+                            ? 0
+                            : OneSidedBarrierSlope
+                    );
         }
     }
 
@@ -138,22 +169,34 @@ internal sealed unsafe class StartingPoint<T> where T : unmanaged, ILanes<T>
     [MethodImpl(Jit.Hot)]
     private void MoveInside(int g, int first, int end)
     {
-        T* primals = iterate.Primals[g], z = iterate.BoundMultipliers[g];
+        T* primals = iterate.Primals[g],
+            z = iterate.BoundMultipliers[g];
         T mu = T.Broadcast(barrier);
         for (int j = 0; j < form.Bounds.Length; j++)
         {
             ref readonly var bound = ref form.Bounds[j];
-            if (bound.Index < first || bound.Index >= end) continue;
-            T sign = T.Broadcast(bound.Sign), value = T.Broadcast(bound.Value), margin = T.Broadcast(bound.Margin), given = default;
+            if (bound.Index < first || bound.Index >= end)
+                continue;
+            T sign = T.Broadcast(bound.Sign),
+                value = T.Broadcast(bound.Value),
+                margin = T.Broadcast(bound.Margin),
+                given = default;
             if (point.IsWarm)
             {
                 // A point on the central path stays where it is.
-                T net = bound.Index < layout.Variables ? point.BoundMultipliers[g][bound.Index] : -iterate.Multipliers[g][form.Slacks[bound.Index - layout.Variables].Row];
+                T net =
+                    bound.Index < layout.Variables
+                        ? point.BoundMultipliers[g][bound.Index]
+                        : -iterate.Multipliers[g][form.Slacks[bound.Index - layout.Variables].Row];
                 given = sign * net;
                 margin = T.Min(margin, T.Broadcast(0.1) * mu / T.Max(given, T.Sqrt(mu)));
             }
 
-            primals[bound.Index] = T.Choose(T.LessThan(sign * (primals[bound.Index] - value), margin), value + sign * margin, primals[bound.Index]);
+            primals[bound.Index] = T.Choose(
+                T.LessThan(sign * (primals[bound.Index] - value), margin),
+                value + sign * margin,
+                primals[bound.Index]
+            );
             z[j] = point.IsWarm ? T.Max(given, T.Broadcast(0.1) * mu / bound.Distance(primals)) : T.Broadcast(1);
         }
     }
@@ -162,9 +205,15 @@ internal sealed unsafe class StartingPoint<T> where T : unmanaged, ILanes<T>
     private void PoseLeastSquares(in Group<T> group)
     {
         int g = group.Index;
-        T* diagonal = method.Newton.System.Diagonal[g], side = method.Newton.System.RightSide[g];
-        for (int i = 0; i < form.Primals; i++) (diagonal[i], side[i]) = (T.Broadcast(1), -iterate.Gradient[g][i]);
-        for (int j = 0; j < form.Bounds.Length; j++) side[form.Bounds[j].Index] += T.Broadcast(form.Bounds[j].Sign) * iterate.BoundMultipliers[g][j];
+        T* diagonal = method.Newton.System.Diagonal[g],
+            side = method.Newton.System.RightSide[g];
+        for (int i = 0; i < form.Primals; i++)
+        {
+            diagonal[i] = T.Broadcast(1);
+            side[i] = -iterate.Gradient[g][i];
+        }
+        for (int j = 0; j < form.Bounds.Length; j++)
+            side[form.Bounds[j].Index] += T.Broadcast(form.Bounds[j].Sign) * iterate.BoundMultipliers[g][j];
         Vectors.Clear(side + form.Primals, layout.Rows);
     }
 }

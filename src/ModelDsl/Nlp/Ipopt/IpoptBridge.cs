@@ -7,57 +7,72 @@ namespace ModelDsl.Nlp.Ipopt;
 internal static class IpoptBridge
 {
     /// <summary>Solves from a point, and leaves the last iterate in it.</summary>
-    public static SolverOutcome Solve<T>(IBlockProgram<T> program, Team<T> team, PrimalDual<T> point, SolverRun run, IpoptSettings settings) where T : unmanaged, ILanes<T>
+    public static SolverOutcome Solve<T>(IBlockProgram<T> program, Team<T> team, PrimalDual<T> point, SolverRun run, IpoptSettings settings)
+        where T : unmanaged, ILanes<T>
     {
         using var arena = new Arena();
         var flat = new FlatProgram<T>(program, team, arena);
         double[] variables = flat.CollectVariables(point.Variables, summed: false);
         int before = run.Iterations;
-        var result = IpoptSolver.Solve(flat, variables, settings with
-        {
-            Tolerance = run.Tolerance,
-            MaxIterations = Math.Max(0, run.IterationsLeft),
-            WarmStart = point.IsWarm && !point.LacksMultipliers ? Multipliers(flat, point) : null,
-            Progress = iteration =>
+        var result = IpoptSolver.Solve(
+            flat,
+            variables,
+            settings with
             {
-                run.Iterations = before + iteration.Iteration;
-                run.Report(new SolveProgress
+                Tolerance = run.Tolerance,
+                MaxIterations = Math.Max(0, run.IterationsLeft),
+                WarmStart = point.IsWarm && !point.LacksMultipliers ? Multipliers(flat, point) : null,
+                Progress = iteration =>
                 {
-                    Objective = iteration.Objective / team.Scenarios,
-                    PrimalInfeasibility = iteration.PrimalInfeasibility,
-                    DualInfeasibility = iteration.DualInfeasibility,
-                    Barrier = iteration.Barrier,
-                    StepLength = iteration.StepLength,
-                    Regularization = iteration.Regularization,
-                    IsRestoring = iteration.Restoration,
-                });
-                return !run.IsCancelled;
-            },
-        });
+                    run.Iterations = before + iteration.Iteration;
+                    run.Report(
+                        new SolveProgress
+                        {
+                            Objective = iteration.Objective / team.Scenarios,
+                            PrimalInfeasibility = iteration.PrimalInfeasibility,
+                            DualInfeasibility = iteration.DualInfeasibility,
+                            Barrier = iteration.Barrier,
+                            StepLength = iteration.StepLength,
+                            Regularization = iteration.Regularization,
+                            IsRestoring = iteration.Restoration,
+                        }
+                    );
+                    return !run.IsCancelled;
+                },
+            }
+        );
 
         run.Iterations = before + result.Iterations;
         run.ForeignTime += result.Time - result.CallbackTime;
         flat.SpreadVariables(variables, point.Variables, summed: false);
         flat.SpreadMultipliers(result.Multipliers.Rows, point.Multipliers);
-        flat.SpreadVariables([.. result.Multipliers.Lower.Zip(result.Multipliers.Upper, (lower, upper) => lower - upper)], point.BoundMultipliers, summed: true);
+        flat.SpreadVariables(
+            [.. result.Multipliers.Lower.Zip(result.Multipliers.Upper, (lower, upper) => lower - upper)],
+            point.BoundMultipliers,
+            summed: true
+        );
         return new(StatusOf(result.Status), result.Status == IpoptStatus.SolveSucceeded ? null : $"Ipopt returned {result.Status}.");
     }
 
-    private static IpoptMultipliers Multipliers<T>(FlatProgram<T> flat, PrimalDual<T> point) where T : unmanaged, ILanes<T>
+    private static IpoptMultipliers Multipliers<T>(FlatProgram<T> flat, PrimalDual<T> point)
+        where T : unmanaged, ILanes<T>
     {
-        double[] rows = new double[flat.RowLower.Length], net = flat.CollectVariables(point.BoundMultipliers, summed: true);
+        double[] rows = new double[flat.RowLower.Length],
+            net = flat.CollectVariables(point.BoundMultipliers, summed: true);
         flat.CollectRows(point.Multipliers, rows, summed: true);
         return new(rows, [.. net.Select(z => Math.Max(z, 0))], [.. net.Select(z => Math.Max(-z, 0))]);
     }
 
-    private static SolveStatus StatusOf(IpoptStatus status) => status switch
-    {
-        IpoptStatus.SolveSucceeded => SolveStatus.Optimal,
-        IpoptStatus.InfeasibleProblemDetected => SolveStatus.Infeasible,
-        IpoptStatus.DivergingIterates => SolveStatus.Unbounded,
-        IpoptStatus.UserRequestedStop => SolveStatus.Cancelled,
-        IpoptStatus.MaximumIterationsExceeded or IpoptStatus.MaximumCpuTimeExceeded or IpoptStatus.MaximumWallTimeExceeded => SolveStatus.IterationLimit,
-        IpoptStatus.InvalidNumberDetected => SolveStatus.NotFinite,
-        _ => SolveStatus.Stalled,
-    };
+    private static SolveStatus StatusOf(IpoptStatus status) =>
+        status switch
+        {
+            IpoptStatus.SolveSucceeded => SolveStatus.Optimal,
+            IpoptStatus.InfeasibleProblemDetected => SolveStatus.Infeasible,
+            IpoptStatus.DivergingIterates => SolveStatus.Unbounded,
+            IpoptStatus.UserRequestedStop => SolveStatus.Cancelled,
+            IpoptStatus.MaximumIterationsExceeded or IpoptStatus.MaximumCpuTimeExceeded or IpoptStatus.MaximumWallTimeExceeded =>
+                SolveStatus.IterationLimit,
+            IpoptStatus.InvalidNumberDetected => SolveStatus.NotFinite,
+            _ => SolveStatus.Stalled,
+        };
 }

@@ -19,20 +19,45 @@ internal static unsafe class IpoptCallbacks
         Run(run).Evaluate(IpoptRun.Part.Rows, x, new(rows, m));
 
     [UnmanagedCallersOnly(CallConvs = [typeof(CallConvCdecl)])]
-    public static int Jacobian(int n, double* x, byte newX, int m, int count, int* rows, int* columns, double* entries, nint run) => entries is null
-        ? Copy(Run(run).JacobianPattern, count, rows, columns)
-        : Run(run).Evaluate(IpoptRun.Part.Jacobian, x, new(entries, count));
+    public static int Jacobian(int n, double* x, byte newX, int m, int count, int* rows, int* columns, double* entries, nint run) =>
+        entries is null
+            ? Copy(Run(run).JacobianPattern, count, rows, columns)
+            : Run(run).Evaluate(IpoptRun.Part.Jacobian, x, new(entries, count));
 
     [UnmanagedCallersOnly(CallConvs = [typeof(CallConvCdecl)])]
     public static int Hessian(
-        int n, double* x, byte newX, double objectiveFactor, int m, double* multipliers, byte newMultipliers, int count, int* rows, int* columns, double* entries, nint run) => entries is null
-        ? Copy(Run(run).HessianPattern, count, rows, columns)
-        : Run(run).Evaluate(IpoptRun.Part.Hessian, x, new(entries, count), objectiveFactor, new(multipliers, m));
+        int n,
+        double* x,
+        byte newX,
+        double objectiveFactor,
+        int m,
+        double* multipliers,
+        byte newMultipliers,
+        int count,
+        int* rows,
+        int* columns,
+        double* entries,
+        nint run
+    ) =>
+        entries is null
+            ? Copy(Run(run).HessianPattern, count, rows, columns)
+            : Run(run).Evaluate(IpoptRun.Part.Hessian, x, new(entries, count), objectiveFactor, new(multipliers, m));
 
     [UnmanagedCallersOnly(CallConvs = [typeof(CallConvCdecl)])]
     public static int Intermediate(
-        int mode, int iteration, double objective, double primal, double dual, double barrier, double stepNorm, double regularization, double dualStep, double primalStep, int trials, nint run) =>
-        Run(run).Report(new(iteration, objective, primal, dual, barrier, primalStep, regularization, Restoration: mode == 1));
+        int mode,
+        int iteration,
+        double objective,
+        double primal,
+        double dual,
+        double barrier,
+        double stepNorm,
+        double regularization,
+        double dualStep,
+        double primalStep,
+        int trials,
+        nint run
+    ) => Run(run).Report(new(iteration, objective, primal, dual, barrier, primalStep, regularization, Restoration: mode == 1));
 
     private static IpoptRun Run(nint handle) => GCHandle<IpoptRun>.FromIntPtr(handle).Target;
 

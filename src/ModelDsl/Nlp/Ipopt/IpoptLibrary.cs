@@ -31,7 +31,8 @@ internal static class IpoptLibrary
     {
         get
         {
-            lock (Gate) return api ??= Load(Environment.GetEnvironmentVariable(PathVariable));
+            lock (Gate)
+                return api ??= Load(Environment.GetEnvironmentVariable(PathVariable));
         }
     }
 
@@ -58,9 +59,12 @@ internal static class IpoptLibrary
         }
 
         throw new DllNotFoundException(
-            $"Solver.Ipopt needs the Ipopt library, and {(named ? $"'{path}', which {PathVariable} names," : string.Join(", ", names))} could not be loaded as that. "
-            + "Install it with 'sudo apt-get install coinor-libipopt-dev' on Debian or Ubuntu (native/install-ipopt.sh does so) or 'brew install ipopt' on macOS, "
-            + $"or set {PathVariable} to the path of the library. The default solver needs no native library.",
-            cause);
+            "Solver.Ipopt needs the Ipopt library, and "
+                + $"{(named ? $"'{path}', which {PathVariable} names," : string.Join(", ", names))} could not be loaded as that. "
+                + "Install it with 'sudo apt-get install coinor-libipopt-dev' on Debian or Ubuntu (native/install-ipopt.sh does "
+                + "so) or 'brew install ipopt' on macOS, "
+                + $"or set {PathVariable} to the path of the library. The default solver needs no native library.",
+            cause
+        );
     }
 }

@@ -9,7 +9,11 @@ internal sealed unsafe class IpoptOptions(IpoptApi api, nint problem)
 
     private static readonly string[] WarmStartMargins =
     [
-        "warm_start_bound_push", "warm_start_bound_frac", "warm_start_slack_bound_push", "warm_start_slack_bound_frac", "warm_start_mult_bound_push",
+        "warm_start_bound_push",
+        "warm_start_bound_frac",
+        "warm_start_slack_bound_push",
+        "warm_start_slack_bound_frac",
+        "warm_start_mult_bound_push",
     ];
 
     public void Apply(IpoptSettings settings)
@@ -30,38 +34,47 @@ internal sealed unsafe class IpoptOptions(IpoptApi api, nint problem)
         Set(BoundRelaxation, 0.0);
         Set("tol", settings.Tolerance);
         Set("max_iter", settings.MaxIterations);
-        if (settings.LimitedMemory) Set("hessian_approximation", "limited-memory");
+        if (settings.LimitedMemory)
+            Set("hessian_approximation", "limited-memory");
         if (settings.WarmStart is not null)
         {
             Set("warm_start_init_point", "yes");
             Set("mu_init", settings.Tolerance);
-            foreach (string margin in WarmStartMargins) Set(margin, Math.Min(settings.Tolerance, 1e-3) / 10);
+            foreach (string margin in WarmStartMargins)
+                Set(margin, Math.Min(settings.Tolerance, 1e-3) / 10);
         }
 
-        foreach (var (name, value) in settings.Options ?? Enumerable.Empty<KeyValuePair<string, object>>()) Set(name, value);
+        foreach (var (name, value) in settings.Options ?? Enumerable.Empty<KeyValuePair<string, object>>())
+            Set(name, value);
     }
 
     private static byte[] Terminated(string text) => Encoding.UTF8.GetBytes(text + '\0');
 
     private void Set(string name, object? value)
     {
-        if (TrySet(name, value)) return;
+        if (TrySet(name, value))
+            return;
         throw new ProblemException(
             FormattableString.Invariant($"Ipopt refuses the option '{name}' with the {value?.GetType().Name ?? "null"} value '{value}'. ")
-            + "Either it has no such option, or the value is out of range or not of the option's type: string, int or double.");
+                + "Either it has no such option, or the value is out of range or not of the option's type: string, int or double."
+        );
     }
 
     private bool TrySet(string name, object? value)
     {
-        fixed (byte* key = Terminated(name), text = Terminated(value as string ?? ""))
+        fixed (
+            byte* key = Terminated(name),
+                text = Terminated(value as string ?? "")
+        )
         {
-            return !name.Contains('\0') && value switch
-            {
-                string word => !word.Contains('\0') && api.AddIpoptStrOption(problem, key, text) != 0,
-                int whole => api.AddIpoptIntOption(problem, key, whole) != 0 || api.AddIpoptNumOption(problem, key, whole) != 0,
-                double real => double.IsFinite(real) && api.AddIpoptNumOption(problem, key, real) != 0,
-                _ => false,
-            };
+            return !name.Contains('\0')
+                && value switch
+                {
+                    string word => !word.Contains('\0') && api.AddIpoptStrOption(problem, key, text) != 0,
+                    int whole => api.AddIpoptIntOption(problem, key, whole) != 0 || api.AddIpoptNumOption(problem, key, whole) != 0,
+                    double real => double.IsFinite(real) && api.AddIpoptNumOption(problem, key, real) != 0,
+                    _ => false,
+                };
         }
     }
 }

@@ -20,7 +20,8 @@ internal sealed unsafe class IpoptRun
     {
         this.program = program;
         progress = settings.Progress;
-        (lower, upper) = (program.Lower, program.Upper);
+        lower = program.Lower;
+        upper = program.Upper;
         point = new double[lower.Length];
         clamps = settings.Options?.Keys.Contains(IpoptOptions.BoundRelaxation, StringComparer.OrdinalIgnoreCase) != true;
         JacobianPattern = program.JacobianPattern;
@@ -28,7 +29,8 @@ internal sealed unsafe class IpoptRun
 
         // Ipopt refuses rows without any Jacobian entry, so they get one that is zero.
         padsJacobian = program.RowLower.Length > 0 && JacobianPattern.Rows.Length == 0;
-        if (padsJacobian) JacobianPattern = ([0], [0]);
+        if (padsJacobian)
+            JacobianPattern = ([0], [0]);
     }
 
     public enum Part
@@ -52,27 +54,44 @@ internal sealed unsafe class IpoptRun
 
     public TimeSpan CallbackTime => Stopwatch.GetElapsedTime(0, callbackTicks);
 
-    /// <summary>Ipopt's true if every result is finite. By itself it checks no derivatives, and hands NaN on to the factorization.</summary>
+    /// <summary>
+    /// Ipopt's true if every result is finite. By itself it checks no derivatives, and hands NaN on to the factorization.
+    /// </summary>
     public int Evaluate(Part part, double* x, Span<double> results, double objectiveFactor = 0, ReadOnlySpan<double> multipliers = default)
     {
-        if (Failure is not null) return 0;
+        if (Failure is not null)
+            return 0;
         long start = Stopwatch.GetTimestamp();
         try
         {
-            if (!MoveTo(x)) return 0;
+            if (!MoveTo(x))
+                return 0;
             switch (part)
             {
-                case Part.Objective: results[0] = program.Objective(); break;
-                case Part.Gradient: program.Gradient(results); break;
-                case Part.Rows: program.Rows(results); break;
-                case Part.Jacobian when padsJacobian: results.Clear(); break;
-                case Part.Jacobian: program.Jacobian(results); break;
-                case Part.Hessian when !results.IsEmpty: program.Hessian(objectiveFactor, multipliers, results); break;
+                case Part.Objective:
+                    results[0] = program.Objective();
+                    break;
+                case Part.Gradient:
+                    program.Gradient(results);
+                    break;
+                case Part.Rows:
+                    program.Rows(results);
+                    break;
+                case Part.Jacobian when padsJacobian:
+                    results.Clear();
+                    break;
+                case Part.Jacobian:
+                    program.Jacobian(results);
+                    break;
+                case Part.Hessian when !results.IsEmpty:
+                    program.Hessian(objectiveFactor, multipliers, results);
+                    break;
             }
 
             foreach (double result in results)
             {
-                if (!double.IsFinite(result)) return 0;
+                if (!double.IsFinite(result))
+                    return 0;
             }
 
             return 1;
@@ -91,7 +110,8 @@ internal sealed unsafe class IpoptRun
     /// <summary>Ipopt's true to go on.</summary>
     public int Report(IpoptIteration iteration)
     {
-        if (Failure is not null || Stopped) return 0;
+        if (Failure is not null || Stopped)
+            return 0;
         Iterations = iteration.Iteration;
         long start = Stopwatch.GetTimestamp();
         try
@@ -113,11 +133,17 @@ internal sealed unsafe class IpoptRun
         for (int index = 0; index < point.Length; index++)
         {
             double value = clamps ? Math.Clamp(x[index], lower[index], upper[index]) : x[index];
-            if (!double.IsFinite(value)) return false;
-            if (value != point[index]) (point[index], moved) = (value, false);
+            if (!double.IsFinite(value))
+                return false;
+            if (value != point[index])
+            {
+                point[index] = value;
+                moved = false;
+            }
         }
 
-        if (!moved) program.MoveTo(point);
+        if (!moved)
+            program.MoveTo(point);
         return moved = true;
     }
 }

@@ -13,7 +13,9 @@ internal sealed record IpoptSettings
     /// <summary>Ipopt's own options, each a string, an int or a double. They overrule the other settings.</summary>
     public IReadOnlyDictionary<string, object>? Options { get; init; }
 
-    /// <summary>Multipliers that go with the guess. With them the barrier starts at the tolerance, and the guess stays near its bounds.</summary>
+    /// <summary>
+    /// Multipliers that go with the guess. With them the barrier starts at the tolerance, and the guess stays near its bounds.
+    /// </summary>
     public IpoptMultipliers? WarmStart { get; init; }
 
     /// <summary>Called once an iteration, the guess included. False stops the solve.</summary>
@@ -22,4 +24,12 @@ internal sealed record IpoptSettings
 
 /// <summary>A line of Ipopt's iteration log. The step length is the primal one.</summary>
 internal readonly record struct IpoptIteration(
-    int Iteration, double Objective, double PrimalInfeasibility, double DualInfeasibility, double Barrier, double StepLength, double Regularization, bool Restoration);
+    int Iteration,
+    double Objective,
+    double PrimalInfeasibility,
+    double DualInfeasibility,
+    double Barrier,
+    double StepLength,
+    double Regularization,
+    bool Restoration
+);

@@ -4,7 +4,8 @@ using ModelDsl.Numerics;
 namespace ModelDsl.Nlp.Kkt;
 
 /// <summary>One group's matrix, once its slacks are eliminated.</summary>
-internal unsafe struct Block<T> where T : unmanaged, ILanes<T>
+internal unsafe struct Block<T>
+    where T : unmanaged, ILanes<T>
 {
     public T* Jacobian;
 
@@ -31,7 +32,8 @@ internal unsafe struct Block<T> where T : unmanaged, ILanes<T>
 /// </code>
 /// down to its Schur complement on the shared variables.
 /// </summary>
-internal abstract unsafe class BlockFactors<T> where T : unmanaged, ILanes<T>
+internal abstract unsafe class BlockFactors<T>
+    where T : unmanaged, ILanes<T>
 {
     /// <summary>Does what no shift changes.</summary>
     public abstract void Prepare(in Group<T> group, in Block<T> block);
@@ -39,7 +41,9 @@ internal abstract unsafe class BlockFactors<T> where T : unmanaged, ILanes<T>
     /// <summary>Factors with a shift added to the diagonal, and returns the mask of the lanes that have the inertia of a minimum.</summary>
     public abstract T Factor(in Group<T> group, in Block<T> block, T regularization);
 
-    /// <summary>Adds the upper triangle of the Schur complement to the sums, by rows. It must follow <see cref="Factor"/> at once.</summary>
+    /// <summary>
+    /// Adds the upper triangle of the Schur complement to the sums, by rows. It must follow <see cref="Factor"/> at once.
+    /// </summary>
     public abstract void AddSchur(in Group<T> group);
 
     /// <summary>
@@ -48,6 +52,9 @@ internal abstract unsafe class BlockFactors<T> where T : unmanaged, ILanes<T>
     /// </summary>
     public abstract void Eliminate(in Group<T> group, in Block<T> block, T* b, T* dx, T* dy);
 
-    /// <summary>The second half, once the shared entries of <paramref name="dx"/> hold their solution. It gets the right side as it first was, too.</summary>
+    /// <summary>
+    /// The second half, once the shared entries of <paramref name="dx"/> hold their solution. It gets the right side as it first was,
+    /// too.
+    /// </summary>
     public abstract void Substitute(in Group<T> group, in Block<T> block, T* firstA, T* firstB, T* b, T* dx, T* dy);
 }

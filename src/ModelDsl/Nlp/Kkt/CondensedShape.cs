@@ -2,7 +2,9 @@ using ModelDsl.Numerics;
 
 namespace ModelDsl.Nlp.Kkt;
 
-/// <summary>A sparse stage's matrices, cut into the parts that condensing multiplies by. G is the Jacobian of the interior's equations.</summary>
+/// <summary>
+/// A sparse stage's matrices, cut into the parts that condensing multiplies by. G is the Jacobian of the interior's equations.
+/// </summary>
 internal sealed class CondensedShape
 {
     private CondensedShape(Stage stage, List<SquarePattern> known)
@@ -10,13 +12,21 @@ internal sealed class CondensedShape
         var (jacobian, triangle) = stage.Sparse!.Value;
         int width = stage.Width;
         Entry Inner(Entry entry) => entry with { Column = entry.Column - width };
-        Entry[] equations = [.. jacobian.Where(entry => entry.Row >= stage.Rows && entry.Row < stage.ObjectiveRow).Select(entry => entry with { Row = entry.Row - stage.Rows })];
+        Entry[] equations =
+        [
+            .. jacobian
+                .Where(entry => entry.Row >= stage.Rows && entry.Row < stage.ObjectiveRow)
+                .Select(entry => entry with { Row = entry.Row - stage.Rows }),
+        ];
         Entry[] square = [.. equations.Where(entry => entry.Column >= width).Select(Inner)];
-        Entry[] rows = [.. jacobian.Where(entry => entry.Row < stage.Rows)], hessian = [.. triangle.SelectMany(entry => entry.Mirrored)];
+        Entry[] rows = [.. jacobian.Where(entry => entry.Row < stage.Rows)],
+            hessian = [.. triangle.SelectMany(entry => entry.Mirrored)];
 
         // Stages with the same matrix pattern share the search for its pivots.
-        Matrix = known.Find(pattern => pattern.Size == stage.Condensed && pattern.Entries.AsSpan().SequenceEqual(square)) ?? new(stage.Condensed, square);
-        if (!known.Contains(Matrix)) known.Add(Matrix);
+        Matrix = known.Find(pattern => pattern.Size == stage.Condensed && pattern.Entries.AsSpan().SequenceEqual(square))
+            ?? new(stage.Condensed, square);
+        if (!known.Contains(Matrix))
+            known.Add(Matrix);
         EquationsOuter = new(width, equations.Where(entry => entry.Column < width));
         Pullback = new(width, equations.Where(entry => entry.Column < width).Select(entry => entry.Transposed));
         RowsInner = new(stage.Rows, rows.Where(entry => entry.Column >= width).Select(Inner));
@@ -24,7 +34,10 @@ internal sealed class CondensedShape
         HessianInner = new(width + stage.Condensed, hessian.Where(entry => entry.Column >= width).Select(Inner));
         HessianOuter = new(width, hessian.Where(entry => entry.Column < width));
         Push = new(stage.Condensed, equations.Where(entry => entry.Column < width));
-        InnerCurvature = new(stage.Condensed, hessian.Where(entry => entry.Row >= width).Select(entry => entry with { Row = entry.Row - width }));
+        InnerCurvature = new(
+            stage.Condensed,
+            hessian.Where(entry => entry.Row >= width).Select(entry => entry with { Row = entry.Row - width })
+        );
         RowsPullback = new(stage.Condensed, rows.Where(entry => entry.Column >= width).Select(entry => Inner(entry).Transposed));
     }
 
@@ -57,11 +70,16 @@ internal sealed class CondensedShape
     /// <summary>A stage that is like the one before it shares its shape.</summary>
     public static CondensedShape[] Of(BlockLayout layout)
     {
-        var (known, stages, shapes) = (new List<SquarePattern>(), layout.Stages, new CondensedShape[layout.Stages.Length]);
-        for (int k = 0; k < stages.Length; k++) shapes[k] = k > 0 && AreAlike(stages[k - 1], stages[k]) ? shapes[k - 1] : new(stages[k], known);
+        var known = new List<SquarePattern>();
+        var stages = layout.Stages;
+        var shapes = new CondensedShape[layout.Stages.Length];
+        for (int k = 0; k < stages.Length; k++)
+            shapes[k] = k > 0 && AreAlike(stages[k - 1], stages[k]) ? shapes[k - 1] : new(stages[k], known);
         return shapes;
     }
 
-    private static bool AreAlike(Stage first, Stage second) => (first.Width, first.Rows, first.Condensed) == (second.Width, second.Rows, second.Condensed)
-        && first.Sparse!.Value.Jacobian.AsSpan().SequenceEqual(second.Sparse!.Value.Jacobian) && first.Sparse.Value.Hessian.AsSpan().SequenceEqual(second.Sparse.Value.Hessian);
+    private static bool AreAlike(Stage first, Stage second) =>
+        (first.Width, first.Rows, first.Condensed) == (second.Width, second.Rows, second.Condensed)
+        && first.Sparse!.Value.Jacobian.AsSpan().SequenceEqual(second.Sparse!.Value.Jacobian)
+        && first.Sparse.Value.Hessian.AsSpan().SequenceEqual(second.Sparse.Value.Hessian);
 }

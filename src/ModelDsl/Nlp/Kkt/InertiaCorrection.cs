@@ -24,13 +24,15 @@ internal static class InertiaCorrection
         double[] shares = [.. Enumerable.Range(0, layout.Variables).Select(i => i < layout.FirstBorder ? 0.0 : 1)];
         double state = 1.0 / layout.Stages.Sum(stage => stage.States);
         foreach (var stage in layout.Stages)
-            for (int i = 0; i < stage.Own; i++) shares[stage.FirstVariable + i] = i < stage.Controls ? 1 : state;
+            for (int i = 0; i < stage.Own; i++)
+                shares[stage.FirstVariable + i] = i < stage.Controls ? 1 : state;
         return shares;
     }
 
     /// <summary>The shift to try after one has failed, given the last one that an earlier matrix needed.</summary>
     [MethodImpl(Jit.Hot)]
-    public static T After<T>(T failed, T remembered) where T : unmanaged, ILanes<T>
+    public static T After<T>(T failed, T remembered)
+        where T : unmanaged, ILanes<T>
     {
         T fresh = T.Equal(remembered, default);
         T first = T.Choose(fresh, T.Broadcast(First), T.Max(T.Broadcast(Smallest), remembered / T.Broadcast(3)));

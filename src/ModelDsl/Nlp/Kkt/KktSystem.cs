@@ -21,7 +21,8 @@ internal readonly record struct Slack(int Row, double Sign);
 /// The factors are those of a matrix with <see cref="UsualDualRegularization"/> on the equality constraints, which serves
 /// dependent rows and rows that only shared variables can meet. Iterative refinement against the true matrix takes it out.
 /// </remarks>
-internal sealed unsafe class KktSystem<T> where T : unmanaged, ILanes<T>
+internal sealed unsafe class KktSystem<T>
+    where T : unmanaged, ILanes<T>
 {
     public const double UsualDualRegularization = 1e-9;
 
@@ -74,14 +75,24 @@ internal sealed unsafe class KktSystem<T> where T : unmanaged, ILanes<T>
     /// <param name="arena">Holds the memory.</param>
     public KktSystem(Team<T> team, BlockLayout layout, Slack[] slacks, Slabs<T> jacobian, Slabs<T> hessian, Arena arena)
     {
-        (this.team, this.layout, this.slacks, Jacobian, Hessian) = (team, layout, slacks, jacobian, hessian);
+        this.team = team;
+        this.layout = layout;
+        this.slacks = slacks;
+        Jacobian = jacobian;
+        Hessian = hessian;
         primals = layout.Variables + slacks.Length;
         length = primals + layout.Rows;
         bool elastic = layout.Stages[0].Defects > 0 && slacks.Any(slack => slack.Row == 0);
         regularizationShares = InertiaCorrection.Shares(layout);
-        (this.arena, blocks) = (arena, layout.Factoring == Factoring.Stages ? new StageFactors<T>(layout, elastic, regularizationShares, team, arena) : new SparseFactors<T>(layout, regularizationShares, team, arena));
-        if (layout.Factoring == Factoring.Implicit) gradients = new(team, layout, (SparseFactors<T>)blocks, arena);
-        else FormSchur();
+        this.arena = arena;
+        blocks =
+            layout.Factoring == Factoring.Stages
+                ? new StageFactors<T>(layout, elastic, regularizationShares, team, arena)
+                : new SparseFactors<T>(layout, regularizationShares, team, arena);
+        if (layout.Factoring == Factoring.Implicit)
+            gradients = new(team, layout, (SparseFactors<T>)blocks, arena);
+        else
+            FormSchur();
         condensedRows = arena.Slabs<T>(team.Groups, layout.Rows);
         rowWeights = arena.Slabs<T>(team.Groups, layout.OuterRows);
         regularizations = arena.Slabs<T>(team.Groups, 2);
@@ -92,7 +103,9 @@ internal sealed unsafe class KktSystem<T> where T : unmanaged, ILanes<T>
         corrections = arena.Slabs<T>(team.Groups, length);
         scratch = arena.Scratch<T>(team.Workers, 2 * layout.Widest);
         sharedStep = arena.Allocate<Lanes1>(layout.Shared);
-        (factorBlocks, eliminate, substitute) = (FactorBlock, Eliminate, Substitute);
+        factorBlocks = FactorBlock;
+        eliminate = Eliminate;
+        substitute = Substitute;
     }
 
     public Slabs<T> Jacobian { get; }
@@ -138,7 +151,9 @@ internal sealed unsafe class KktSystem<T> where T : unmanaged, ILanes<T>
     /// </param>
     public bool Factor(double minRegularization = 0, bool withHessian = true, Pass<T>? pose = null)
     {
-        (this.withHessian, this.pose, isFresh) = (withHessian, pose, true);
+        this.withHessian = withHessian;
+        this.pose = pose;
+        isFresh = true;
         return Refactor(minRegularization);
     }
 
@@ -146,12 +161,19 @@ internal sealed unsafe class KktSystem<T> where T : unmanaged, ILanes<T>
     public bool Refactor(double minRegularization)
     {
         int shared = layout.Shared;
-        for (commonRegularization = minRegularization; commonRegularization <= InertiaCorrection.Largest; commonRegularization = InertiaCorrection.After(commonRegularization, lastRegularization))
+        for (
+            commonRegularization = minRegularization;
+            commonRegularization <= InertiaCorrection.Largest;
+            commonRegularization = InertiaCorrection.After(commonRegularization, lastRegularization)
+        )
         {
-            (isEliminated, refining) = (pose is not null && gradients is null, false);
+            isEliminated = pose is not null && gradients is null;
+            refining = false;
             team.Run(factorBlocks, gradients is null ? Stage.Triangle(shared) + (isEliminated ? shared : 0) : 0, 1);
-            (MaxRegularization, isFresh) = (team.Maxima[0], false);
-            if (!(MaxRegularization <= InertiaCorrection.Largest)) return false;
+            MaxRegularization = team.Maxima[0];
+            isFresh = false;
+            if (!(MaxRegularization <= InertiaCorrection.Largest))
+                return false;
             var found = gradients?.Factor(DualRegularization) ?? FactorSchur();
             if (found == Definiteness.Unknown && shared <= BlockLayout.MaxExplicit)
             {
@@ -159,21 +181,28 @@ internal sealed unsafe class KktSystem<T> where T : unmanaged, ILanes<T>
                 return Factor(minRegularization, withHessian, pose);
             }
 
-            if (found != Definiteness.Positive) continue;
-            if (commonRegularization > minRegularization) lastRegularization = commonRegularization;
-            if (isEliminated) team.Sums[^shared..].CopyTo(new Span<double>(sharedStep, shared));
+            if (found != Definiteness.Positive)
+                continue;
+            if (commonRegularization > minRegularization)
+                lastRegularization = commonRegularization;
+            if (isEliminated)
+                team.Sums[^shared..].CopyTo(new Span<double>(sharedStep, shared));
             return true;
         }
 
         return false;
     }
 
-    /// <summary>Solves and refines. Returns the residual of the variables' equations, relative to the right side and the solution.</summary>
+    /// <summary>
+    /// Solves and refines. Returns the residual of the variables' equations, relative to the right side and the solution.
+    /// </summary>
     /// <param name="enough">The relative residual at which to stop for now; <see cref="Refine"/> goes on from there.</param>
     /// <param name="review">Looks at each group's solution while it is in the cache. Its totals are the team's first.</param>
     public double Solve(double enough = WantedResidual, (Pass<T>? Pass, int Sums, int Maxima) review = default)
     {
-        (rounds, lastResidual, this.review) = (0, double.PositiveInfinity, review);
+        rounds = 0;
+        lastResidual = double.PositiveInfinity;
+        this.review = review;
         return Refine(enough);
     }
 
@@ -183,15 +212,20 @@ internal sealed unsafe class KktSystem<T> where T : unmanaged, ILanes<T>
     {
         while (true)
         {
-            (refining, measures) = (rounds > 0, true);
+            refining = rounds > 0;
+            measures = true;
             BackSolve();
             var maxima = team.Maxima[review.Maxima..];
-            double stationarity = maxima[0], size = maxima[2] + Math.Min(maxima[3], 1e6 * maxima[2]);
-            foreach (double sum in team.Sums[review.Sums..]) stationarity = Math.Max(stationarity, Math.Abs(sum) / team.Scenarios);
+            double stationarity = maxima[0],
+                size = maxima[2] + Math.Min(maxima[3], 1e6 * maxima[2]);
+            foreach (double sum in team.Sums[review.Sums..])
+                stationarity = Math.Max(stationarity, Math.Abs(sum) / team.Scenarios);
             double residual = Math.Max(stationarity, maxima[1]);
-            (IsRefined, lastResidual) = (residual <= WantedResidual * size || !(residual < 0.5 * lastResidual) || rounds++ == MaxRefinements, residual);
+            IsRefined = residual <= WantedResidual * size || !(residual < 0.5 * lastResidual) || rounds++ == MaxRefinements;
+            lastResidual = residual;
             UnmetRows = residual <= WantedResidual * size ? 0 : maxima[1];
-            if (IsRefined || residual <= enough * size) return stationarity == 0 ? 0 : stationarity / size;
+            if (IsRefined || residual <= enough * size)
+                return stationarity == 0 ? 0 : stationarity / size;
         }
     }
 
@@ -199,7 +233,10 @@ internal sealed unsafe class KktSystem<T> where T : unmanaged, ILanes<T>
     /// <param name="zeroStages">How many of the last stages have a right side of zero.</param>
     public void SolveOnce(int zeroStages = 0)
     {
-        (refining, measures, review, this.zeroStages) = (false, false, default, zeroStages);
+        refining = false;
+        measures = false;
+        review = default;
+        this.zeroStages = zeroStages;
         BackSolve();
         this.zeroStages = 0;
     }
@@ -222,19 +259,30 @@ internal sealed unsafe class KktSystem<T> where T : unmanaged, ILanes<T>
     private T* HessianOf(int group) => withHessian ? Hessian[group] : null;
 
     [MethodImpl(Jit.Inline)]
-    private Block<T> Block(int group) => new() { Jacobian = Jacobian[group], Hessian = HessianOf(group), Diagonal = Diagonal[group], RowWeights = rowWeights[group], DualRegularization = DualRegularization, ZeroStages = zeroStages };
+    private Block<T> Block(int group) =>
+        new()
+        {
+            Jacobian = Jacobian[group],
+            Hessian = HessianOf(group),
+            Diagonal = Diagonal[group],
+            RowWeights = rowWeights[group],
+            DualRegularization = DualRegularization,
+            ZeroStages = zeroStages,
+        };
 
     /// <summary>From now on, the Schur complement is formed and factored.</summary>
     private void FormSchur()
     {
-        (gradients, schur) = (null, new(arena.Allocate<Lanes1>((long)layout.Shared * layout.Shared), layout.Shared, layout.Shared, 0));
+        gradients = null;
+        schur = new(arena.Allocate<Lanes1>((long)layout.Shared * layout.Shared), layout.Shared, layout.Shared, 0);
         team.Reserve(Stage.Triangle(layout.Shared + 1) + 4);
     }
 
     private Definiteness FactorSchur()
     {
         var sums = team.Sums;
-        for (int i = 0, entry = 0, shared = layout.Shared; i < shared; entry += shared - i++) sums.Slice(entry, shared - i).CopyTo(new Span<double>(schur.Rows[i] + i, shared - i));
+        for (int i = 0, entry = 0, shared = layout.Shared; i < shared; entry += shared - i++)
+            sums.Slice(entry, shared - i).CopyTo(new Span<double>(schur.Rows[i] + i, shared - i));
         return Lanes1.All(schur.Factor(default, sharedStep)) ? Definiteness.Positive : Definiteness.Indefinite;
     }
 
@@ -242,7 +290,8 @@ internal sealed unsafe class KktSystem<T> where T : unmanaged, ILanes<T>
     [MethodImpl(Jit.Hot)]
     private void SolveSchur()
     {
-        if (gradients?.Solve(new(sharedStep, layout.Shared)) is not null) return;
+        if (gradients?.Solve(new(sharedStep, layout.Shared)) is not null)
+            return;
         schur.Eliminate(sharedStep, null);
         schur.Substitute(sharedStep, null);
     }
@@ -250,62 +299,89 @@ internal sealed unsafe class KktSystem<T> where T : unmanaged, ILanes<T>
     [MethodImpl(Jit.Hot)]
     private void FactorBlock(in Group<T> group)
     {
-        if (isFresh) pose?.Invoke(group);
+        if (isFresh)
+            pose?.Invoke(group);
         var block = Block(group.Index);
-        T* diagonal = Diagonal[group.Index], weights = block.RowWeights, regularization = regularizations[group.Index], remembered = regularization + 1;
-        T one = T.Broadcast(1), common = T.Broadcast(commonRegularization), dualRegularization = T.Broadcast(DualRegularization);
+        T* diagonal = Diagonal[group.Index],
+            weights = block.RowWeights,
+            regularization = regularizations[group.Index],
+            remembered = regularization + 1;
+        T one = T.Broadcast(1),
+            common = T.Broadcast(commonRegularization),
+            dualRegularization = T.Broadcast(DualRegularization);
         Vectors.Clear(weights, layout.OuterRows);
-        for (int j = 0; j < slacks.Length; j++) weights[slacks[j].Row] += one / diagonal[layout.Variables + j];
-        for (nint row = 0; row < layout.OuterRows; row++) weights[row] = one / T.Choose(T.Equal(weights[row], default), dualRegularization, weights[row]);
+        for (int j = 0; j < slacks.Length; j++)
+            weights[slacks[j].Row] += one / diagonal[layout.Variables + j];
+        for (nint row = 0; row < layout.OuterRows; row++)
+            weights[row] = one / T.Choose(T.Equal(weights[row], default), dualRegularization, weights[row]);
 
-        if (isFresh) blocks.Prepare(group, block);
-        for (*regularization = common; T.All(T.LessThanOrEqual(*regularization, T.Broadcast(InertiaCorrection.Largest)));)
+        if (isFresh)
+            blocks.Prepare(group, block);
+        for (*regularization = common; T.All(T.LessThanOrEqual(*regularization, T.Broadcast(InertiaCorrection.Largest))); )
         {
             T right = blocks.Factor(group, block, *regularization);
-            if (T.All(right)) break;
+            if (T.All(right))
+                break;
             *regularization = T.Choose(right, *regularization, InertiaCorrection.After(*regularization, *remembered));
         }
 
         *remembered = T.Choose(T.LessThan(common, *regularization), *regularization, *remembered);
         group.Raise(0, *regularization);
-        if (gradients is null) blocks.AddSchur(group);
-        if (isEliminated) Eliminate(group.After(Stage.Triangle(layout.Shared), 0));
+        if (gradients is null)
+            blocks.AddSchur(group);
+        if (isEliminated)
+            Eliminate(group.After(Stage.Triangle(layout.Shared), 0));
     }
 
     [MethodImpl(Jit.Hot)]
     private void Eliminate(in Group<T> group)
     {
         int g = group.Index;
-        T* side = (refining ? residuals : RightSide)[g], step = (refining ? corrections : Solution)[g], rows = condensedRows[g], diagonal = Diagonal[g];
+        T* side = (refining ? residuals : RightSide)[g],
+            step = (refining ? corrections : Solution)[g],
+            rows = condensedRows[g],
+            diagonal = Diagonal[g];
         Vectors.Copy(step, side, layout.Variables);
         Vectors.Copy(rows, side + primals, layout.Rows);
-        for (int j = 0, at = layout.Variables; j < slacks.Length; j++, at++) rows[slacks[j].Row] -= T.Broadcast(slacks[j].Sign) * side[at] / diagonal[at];
+        for (int j = 0, at = layout.Variables; j < slacks.Length; j++, at++)
+            rows[slacks[j].Row] -= T.Broadcast(slacks[j].Sign) * side[at] / diagonal[at];
         blocks.Eliminate(group, Block(g), rows, step, step + primals);
-        for (int i = 0; i < layout.Shared; i++) group.Add(i, step[layout.FirstShared + i]);
+        for (int i = 0; i < layout.Shared; i++)
+            group.Add(i, step[layout.FirstShared + i]);
     }
 
     [MethodImpl(Jit.Hot)]
     private void Substitute(in Group<T> group)
     {
         int g = group.Index;
-        T* side = (refining ? residuals : RightSide)[g], step = (refining ? corrections : Solution)[g], diagonal = Diagonal[g];
-        for (int i = 0; i < layout.Shared; i++) step[layout.FirstShared + i] = T.Broadcast(((double*)sharedStep)[i]);
+        T* side = (refining ? residuals : RightSide)[g],
+            step = (refining ? corrections : Solution)[g],
+            diagonal = Diagonal[g];
+        for (int i = 0; i < layout.Shared; i++)
+            step[layout.FirstShared + i] = T.Broadcast(((double*)sharedStep)[i]);
         blocks.Substitute(group, Block(g), side, side + primals, condensedRows[g], step, step + primals);
         for (int j = 0, at = layout.Variables; j < slacks.Length; j++, at++)
             step[at] = (side[at] - T.Broadcast(slacks[j].Sign) * step[primals + slacks[j].Row]) / diagonal[at];
-        if (refining) Vectors.AddScaled(Solution[group.Index], T.Broadcast(1), step, length);
-        if (measures) MeasureResidual(group.After(review.Sums, review.Maxima));
+        if (refining)
+            Vectors.AddScaled(Solution[group.Index], T.Broadcast(1), step, length);
+        if (measures)
+            MeasureResidual(group.After(review.Sums, review.Maxima));
         review.Pass?.Invoke(group);
     }
 
     [MethodImpl(Jit.Hot)]
     private void MeasureResidual(in Group<T> group)
     {
-        T* side = RightSide[group.Index], solution = Solution[group.Index], residual = residuals[group.Index], diagonal = Diagonal[group.Index];
-        T* dy = solution + primals, rows = residual + primals;
+        T* side = RightSide[group.Index],
+            solution = Solution[group.Index],
+            residual = residuals[group.Index],
+            diagonal = Diagonal[group.Index];
+        T* dy = solution + primals,
+            rows = residual + primals;
         T regularization = *regularizations[group.Index];
         nint variables = layout.Variables;
-        for (nint i = 0; i < variables; i++) residual[i] = T.MultiplyAdd(regularization, T.Broadcast(regularizationShares[i]), diagonal[i]) * solution[i];
+        for (nint i = 0; i < variables; i++)
+            residual[i] = T.MultiplyAdd(regularization, T.Broadcast(regularizationShares[i]), diagonal[i]) * solution[i];
         Vectors.Clear(rows, layout.Rows);
         for (nint j = 0, at = variables; j < slacks.Length; j++, at++)
         {
@@ -316,9 +392,11 @@ internal sealed unsafe class KktSystem<T> where T : unmanaged, ILanes<T>
 
         BlockProducts.AddDirect(layout, Jacobian[group.Index], HessianOf(group.Index), solution, residual, rows, scratch[group.Worker]);
         BlockProducts.AddTransposed(layout, Jacobian[group.Index], dy, residual);
-        for (nint i = 0; i < length; i++) residual[i] = side[i] - residual[i];
+        for (nint i = 0; i < length; i++)
+            residual[i] = side[i] - residual[i];
 
-        for (int i = 0; i < layout.Shared; i++) group.Add(i, residual[layout.FirstShared + i]);
+        for (int i = 0; i < layout.Shared; i++)
+            group.Add(i, residual[layout.FirstShared + i]);
         group.Raise(0, T.Max(Vectors.Norm(residual, layout.FirstShared), Vectors.Norm(residual + variables, slacks.Length)));
         group.Raise(1, Vectors.Norm(rows, layout.Rows));
         group.Raise(2, Vectors.Norm(side, length));

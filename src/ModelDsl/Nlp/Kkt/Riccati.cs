@@ -5,7 +5,8 @@ using ModelDsl.Numerics;
 namespace ModelDsl.Nlp.Kkt;
 
 /// <summary>One group's matrix, and where its factors go.</summary>
-internal unsafe struct RiccatiBlock<T> where T : unmanaged, ILanes<T>
+internal unsafe struct RiccatiBlock<T>
+    where T : unmanaged, ILanes<T>
 {
     public T* Jacobian;
 
@@ -28,7 +29,8 @@ internal unsafe struct RiccatiBlock<T> where T : unmanaged, ILanes<T>
 /// An elastic defect has a positive D too. Its slip e = -D dy is then one more control, with the cost e'e/(2D).
 /// An instance is one worker's scratch memory.
 /// </remarks>
-internal sealed unsafe class Riccati<T> where T : unmanaged, ILanes<T>
+internal sealed unsafe class Riccati<T>
+    where T : unmanaged, ILanes<T>
 {
     private readonly BlockLayout layout;
     private readonly Stage[] stages;
@@ -50,8 +52,12 @@ internal sealed unsafe class Riccati<T> where T : unmanaged, ILanes<T>
     public Riccati(BlockLayout layout, bool elastic, double[] regularizationShares, Arena arena)
     {
         this.regularizationShares = regularizationShares;
-        (this.layout, stages, this.elastic) = (layout, layout.Stages, elastic);
-        (reach, offsets, slipOffsets) = (new int[stages.Length + 1], new int[stages.Length], new int[stages.Length]);
+        this.layout = layout;
+        stages = layout.Stages;
+        this.elastic = elastic;
+        reach = new int[stages.Length + 1];
+        offsets = new int[stages.Length];
+        slipOffsets = new int[stages.Length];
         int length = 0;
         for (int k = stages.Length - 1; k >= 0; k--)
         {
@@ -93,15 +99,18 @@ internal sealed unsafe class Riccati<T> where T : unmanaged, ILanes<T>
         for (int k = stages.Length - 1; k >= 0; k--)
         {
             var stage = stages[k];
-            if (elastic && stage.Defects > 0) positive &= FactorSlip(block, k);
+            if (elastic && stage.Defects > 0)
+                positive &= FactorSlip(block, k);
             Curvature(block, k);
             Assemble(block, k, diagonal + stage.FirstVariable, regularization);
             positive &= FrontOf(block, k).Factor(corner, columns);
-            if (T.All(~positive)) return positive;
+            if (T.All(~positive))
+                return positive;
         }
 
         var last = BorderFront(block);
-        for (nint i = 0; i < layout.OwnBorder; i++) Vectors.Copy(last.Rows[i] + i, corner[i] + i, border - i);
+        for (nint i = 0; i < layout.OwnBorder; i++)
+            Vectors.Copy(last.Rows[i] + i, corner[i] + i, border - i);
         return positive & last.Factor(Schur, columns);
     }
 
@@ -112,16 +121,21 @@ internal sealed unsafe class Riccati<T> where T : unmanaged, ILanes<T>
     [MethodImpl(Jit.Hot)]
     public void Eliminate(in RiccatiBlock<T> block, T* b, T* dx, T* dy, int zeroStages)
     {
-        T* border = dx + layout.FirstBorder, sum = columns;
+        T* border = dx + layout.FirstBorder,
+            sum = columns;
         for (int k = stages.Length - 1 - (elastic ? 0 : zeroStages); k >= 0; k--)
         {
             var stage = stages[k];
-            nint width = stage.Width, defects = stage.Defects;
-            T* jacobian = block.Jacobian + stage.DenseOffsets.Jacobian, rows = b + stage.FirstRow, slope = dx + stage.FirstNext;
+            nint width = stage.Width,
+                defects = stage.Defects;
+            T* jacobian = block.Jacobian + stage.DenseOffsets.Jacobian,
+                rows = b + stage.FirstRow,
+                slope = dx + stage.FirstNext;
             Vectors.Clear(sum, width);
             if (defects > 0)
             {
-                if (elastic) EliminateSlip(SlipFront(block, k), defects, slope, dy + stage.FirstRow, border);
+                if (elastic)
+                    EliminateSlip(SlipFront(block, k), defects, slope, dy + stage.FirstRow, border);
                 var next = CostToGo(block, k);
                 for (nint i = 0; i < defects; i++)
                 {
@@ -133,7 +147,8 @@ internal sealed unsafe class Riccati<T> where T : unmanaged, ILanes<T>
             for (nint i = defects; i < stage.Rows; i++)
                 Vectors.AddScaled(sum, rows[i] * block.RowWeights[stage.FirstRow + i], jacobian + i * width, width);
             int[] index = stage.Columns;
-            for (int j = 0; j < index.Length; j++) dx[index[j]] += sum[j];
+            for (int j = 0; j < index.Length; j++)
+                dx[index[j]] += sum[j];
             FrontOf(block, k).Eliminate(dx + stage.FirstVariable, border);
         }
 
@@ -144,54 +159,76 @@ internal sealed unsafe class Riccati<T> where T : unmanaged, ILanes<T>
     [MethodImpl(Jit.Hot)]
     public void Substitute(in RiccatiBlock<T> block, T* b, T* dx, T* dy)
     {
-        T* border = dx + layout.FirstBorder, step = columns, reached = pair;
+        T* border = dx + layout.FirstBorder,
+            step = columns,
+            reached = pair;
         BorderFront(block).Substitute(border, dx + layout.FirstShared);
         for (int k = 0; k < stages.Length; k++)
         {
             var stage = stages[k];
-            nint width = stage.Width, defects = stage.Defects;
-            T* jacobian = block.Jacobian + stage.DenseOffsets.Jacobian, rows = b + stage.FirstRow, costate = dy + stage.FirstRow, state = dx + stage.FirstNext;
+            nint width = stage.Width,
+                defects = stage.Defects;
+            T* jacobian = block.Jacobian + stage.DenseOffsets.Jacobian,
+                rows = b + stage.FirstRow,
+                costate = dy + stage.FirstRow,
+                state = dx + stage.FirstNext;
             FrontOf(block, k).Substitute(dx + stage.FirstVariable, border);
             int[] index = stage.Columns;
-            for (int j = 0; j < index.Length; j++) step[j] = dx[index[j]];
+            for (int j = 0; j < index.Length; j++)
+                step[j] = dx[index[j]];
             for (nint i = defects; i < stage.Rows; i++)
                 costate[i] = Vectors.Dot(-rows[i], jacobian + i * width, step, width) * block.RowWeights[stage.FirstRow + i];
-            if (defects == 0) continue;
+            if (defects == 0)
+                continue;
 
-            for (nint i = 0; i < defects; i++) reached[defects + i] = Vectors.Dot(-rows[i], jacobian + i * width, step, width);
-            if (elastic) SubstituteSlip(SlipFront(block, k), defects, costate, border);
+            for (nint i = 0; i < defects; i++)
+                reached[defects + i] = Vectors.Dot(-rows[i], jacobian + i * width, step, width);
+            if (elastic)
+                SubstituteSlip(SlipFront(block, k), defects, costate, border);
             var next = CostToGo(block, k);
             for (nint i = 0; i < defects; i++)
             {
-                costate[i] = Vectors.Dot(Vectors.Dot(-state[i], next[i], reached + defects, defects), next[i] + defects, border, reach[k + 1]);
+                costate[i] = Vectors.Dot(
+                    Vectors.Dot(-state[i], next[i], reached + defects, defects),
+                    next[i] + defects,
+                    border,
+                    reach[k + 1]
+                );
                 state[i] = elastic ? reached[defects + i] + reached[i] : reached[defects + i];
             }
         }
     }
 
     [MethodImpl(Jit.Inline)]
-    private Front<T> FrontOf(in RiccatiBlock<T> block, int k) => new(block.Factors + offsets[k], stages[k].Controls, stages[k].Own, reach[k]);
+    private Front<T> FrontOf(in RiccatiBlock<T> block, int k) =>
+        new(block.Factors + offsets[k], stages[k].Controls, stages[k].Own, reach[k]);
 
     [MethodImpl(Jit.Inline)]
-    private Front<T> SlipFront(in RiccatiBlock<T> block, int k) => new(block.Factors + slipOffsets[k], stages[k].Defects, 2 * stages[k].Defects, reach[k + 1]);
+    private Front<T> SlipFront(in RiccatiBlock<T> block, int k) =>
+        new(block.Factors + slipOffsets[k], stages[k].Defects, 2 * stages[k].Defects, reach[k + 1]);
 
     [MethodImpl(Jit.Inline)]
-    private Front<T> BorderFront(in RiccatiBlock<T> block) => new(block.Factors + borderOffset, layout.OwnBorder, layout.OwnBorder, layout.Shared);
+    private Front<T> BorderFront(in RiccatiBlock<T> block) =>
+        new(block.Factors + borderOffset, layout.OwnBorder, layout.OwnBorder, layout.Shared);
 
     /// <summary>[P B] at the end of a stage's defects.</summary>
     [MethodImpl(Jit.Inline)]
-    private Matrix<T> CostToGo(in RiccatiBlock<T> block, int k) => elastic ? SlipFront(block, k).Remainder : FrontOf(block, k + 1).Remainder;
+    private Matrix<T> CostToGo(in RiccatiBlock<T> block, int k) =>
+        elastic ? SlipFront(block, k).Remainder : FrontOf(block, k + 1).Remainder;
 
     /// <summary>curvature = H + A'PA + C'C/D on the stage's columns, and coupling = A'B.</summary>
     [MethodImpl(Jit.Hot)]
     private void Curvature(in RiccatiBlock<T> block, int k)
     {
         var stage = stages[k];
-        nint width = stage.Width, defects = stage.Defects;
-        Matrix<T> jacobian = new(block.Jacobian + stage.DenseOffsets.Jacobian, width), sum = new(curvature, width);
+        nint width = stage.Width,
+            defects = stage.Defects;
+        Matrix<T> jacobian = new(block.Jacobian + stage.DenseOffsets.Jacobian, width),
+            sum = new(curvature, width);
         if (defects > 0)
         {
-            Matrix<T> next = CostToGo(block, k), weighted = new(product, width);
+            Matrix<T> next = CostToGo(block, k),
+                weighted = new(product, width);
             weighted.SetProduct(next, jacobian, defects, width, defects);
             sum.SetProduct(jacobian, weighted, width, width, defects, upper: true);
             new Matrix<T>(coupling, reach[k + 1]).SetProduct(jacobian, next.From(0, defects), width, reach[k + 1], defects);
@@ -206,14 +243,16 @@ internal sealed unsafe class Riccati<T> where T : unmanaged, ILanes<T>
         {
             T* entry = block.Hessian + stage.DenseOffsets.Hessian;
             for (nint j = 0; j < width; j++)
-                for (nint i = 0; i <= j; i++) sum[i][j] += *entry++;
+            for (nint i = 0; i <= j; i++)
+                sum[i][j] += *entry++;
         }
 
         for (nint row = defects; row < stage.Rows; row++)
         {
             T weight = block.RowWeights[stage.FirstRow + row];
             T* gradient = jacobian[row];
-            for (nint i = 0; i < width; i++) Vectors.AddScaled(sum[i] + i, weight * gradient[i], gradient + i, width - i);
+            for (nint i = 0; i < width; i++)
+                Vectors.AddScaled(sum[i] + i, weight * gradient[i], gradient + i, width - i);
         }
     }
 
@@ -223,8 +262,11 @@ internal sealed unsafe class Riccati<T> where T : unmanaged, ILanes<T>
     {
         var stage = stages[k];
         int[] touches = stage.Touches;
-        nint own = stage.Own, later = reach[k + 1];
-        Matrix<T> front = FrontOf(block, k).Rows, sum = new(curvature, stage.Width), across = new(coupling, later);
+        nint own = stage.Own,
+            later = reach[k + 1];
+        Matrix<T> front = FrontOf(block, k).Rows,
+            sum = new(curvature, stage.Width),
+            across = new(coupling, later);
         for (nint i = 0; i < own; i++)
         {
             T* row = front[i];
@@ -232,23 +274,28 @@ internal sealed unsafe class Riccati<T> where T : unmanaged, ILanes<T>
             row[i] += T.MultiplyAdd(regularization, T.Broadcast(regularizationShares[stage.FirstVariable + i]), diagonal[i]);
             Vectors.Copy(row + own, across[i], later);
             Vectors.Clear(row + own + later, reach[k] - later);
-            for (int t = 0; t < touches.Length; t++) row[own + touches[t]] += sum[i][own + t];
+            for (int t = 0; t < touches.Length; t++)
+                row[own + touches[t]] += sum[i][own + t];
         }
 
         for (int t = 0; t < touches.Length; t++)
         {
             nint slot = touches[t];
             T* row = across[own + t];
-            for (int other = t; other < touches.Length; other++) corner[slot][touches[other]] += sum[own + t][own + other];
-            for (nint j = 0; j < later && j <= slot; j++) corner[j][slot] += row[j];
-            for (nint j = slot; j < later; j++) corner[slot][j] += row[j];
+            for (int other = t; other < touches.Length; other++)
+                corner[slot][touches[other]] += sum[own + t][own + other];
+            for (nint j = 0; j < later && j <= slot; j++)
+                corner[j][slot] += row[j];
+            for (nint j = slot; j < later; j++)
+                corner[slot][j] += row[j];
         }
     }
 
     [MethodImpl(Jit.Hot)]
     private T FactorSlip(in RiccatiBlock<T> block, int k)
     {
-        nint defects = stages[k].Defects, width = defects + reach[k + 1];
+        nint defects = stages[k].Defects,
+            width = defects + reach[k + 1];
         var slip = SlipFront(block, k);
         var next = FrontOf(block, k + 1).Remainder;
         for (nint i = 0; i < defects; i++)

@@ -5,7 +5,8 @@ using ModelDsl.Numerics;
 namespace ModelDsl.Nlp.Kkt;
 
 /// <summary>Factors stage by stage: any interiors are condensed, and a Riccati sweep takes the dense chain that is left.</summary>
-internal sealed unsafe class StageFactors<T> : BlockFactors<T> where T : unmanaged, ILanes<T>
+internal sealed unsafe class StageFactors<T> : BlockFactors<T>
+    where T : unmanaged, ILanes<T>
 {
     private readonly int shared;
     private readonly Riccati<T>[] riccati;
@@ -14,21 +15,25 @@ internal sealed unsafe class StageFactors<T> : BlockFactors<T> where T : unmanag
 
     public StageFactors(BlockLayout layout, bool elastic, double[] regularizationShares, Team<T> team, Arena arena)
     {
-        (shared, riccati) = (layout.Shared, [.. Enumerable.Range(0, team.Workers).Select(_ => new Riccati<T>(layout, elastic, regularizationShares, arena.Apart()))]);
-        (factors, condenser) = (arena.Slabs<T>(team.Groups, riccati[0].FactorLength), layout.HasCondensed ? new(layout, team, arena) : null);
+        shared = layout.Shared;
+        riccati = [.. Enumerable.Range(0, team.Workers).Select(_ => new Riccati<T>(layout, elastic, regularizationShares, arena.Apart()))];
+        factors = arena.Slabs<T>(team.Groups, riccati[0].FactorLength);
+        condenser = layout.HasCondensed ? new(layout, team, arena) : null;
     }
 
     public override void Prepare(in Group<T> group, in Block<T> block) => condenser?.Condense(group, block);
 
     [MethodImpl(Jit.Hot)]
-    public override T Factor(in Group<T> group, in Block<T> block, T regularization) => riccati[group.Worker].Factor(Chain(group.Index, block), block.Diagonal, regularization);
+    public override T Factor(in Group<T> group, in Block<T> block, T regularization) =>
+        riccati[group.Worker].Factor(Chain(group.Index, block), block.Diagonal, regularization);
 
     [MethodImpl(Jit.Hot)]
     public override void AddSchur(in Group<T> group)
     {
         var complement = riccati[group.Worker].Schur;
         for (int i = 0, entry = 0; i < shared; i++)
-            for (int j = i; j < shared; j++) group.Add(entry++, complement[i][j]);
+        for (int j = i; j < shared; j++)
+            group.Add(entry++, complement[i][j]);
     }
 
     [MethodImpl(Jit.Hot)]
@@ -46,11 +51,12 @@ internal sealed unsafe class StageFactors<T> : BlockFactors<T> where T : unmanag
     }
 
     [MethodImpl(Jit.Inline)]
-    private RiccatiBlock<T> Chain(int group, in Block<T> block) => new()
-    {
-        Jacobian = condenser is null ? block.Jacobian : condenser.Jacobian[group],
-        Hessian = condenser is null ? block.Hessian : condenser.Hessian[group],
-        RowWeights = block.RowWeights,
-        Factors = factors[group],
-    };
+    private RiccatiBlock<T> Chain(int group, in Block<T> block) =>
+        new()
+        {
+            Jacobian = condenser is null ? block.Jacobian : condenser.Jacobian[group],
+            Hessian = condenser is null ? block.Hessian : condenser.Hessian[group],
+            RowWeights = block.RowWeights,
+            Factors = factors[group],
+        };
 }

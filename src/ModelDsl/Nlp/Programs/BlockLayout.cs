@@ -21,25 +21,56 @@ internal sealed class BlockLayout
 
     public BlockLayout(Stage[] stages, int ownBorder, int shared, Factoring factoring)
     {
-        (Stages, OwnBorder, Shared, Factoring) = (stages, ownBorder, shared, factoring);
-        (FirstCondensed, OuterRows) = (stages.Sum(stage => stage.Own), stages.Sum(stage => stage.Rows));
+        Stages = stages;
+        OwnBorder = ownBorder;
+        Shared = shared;
+        Factoring = factoring;
+        FirstCondensed = stages.Sum(stage => stage.Own);
+        OuterRows = stages.Sum(stage => stage.Rows);
         FirstBorder = FirstCondensed + stages.Sum(stage => stage.Condensed);
         Rows = OuterRows + FirstBorder - FirstCondensed;
-        int variable = 0, row = 0, condensed = 0;
+        int variable = 0,
+            row = 0,
+            condensed = 0;
         for (int k = 0; k < stages.Length; k++)
         {
             var stage = stages[k];
             stage.Columns = [.. Enumerable.Range(variable, stage.Own), .. stage.Touches.Select(slot => FirstBorder + slot)];
-            (stage.FirstVariable, stage.FirstRow, stage.FirstCondensed, stage.FirstCondensedRow) = (variable, row, FirstCondensed + condensed, OuterRows + condensed);
-            (variable, row, condensed) = (variable + stage.Own, row + stage.Rows, condensed + stage.Condensed);
+            stage.FirstVariable = variable;
+            stage.FirstRow = row;
+            stage.FirstCondensed = FirstCondensed + condensed;
+            stage.FirstCondensedRow = OuterRows + condensed;
+            variable = variable + stage.Own;
+            row = row + stage.Rows;
+            condensed = condensed + stage.Condensed;
             stage.FirstNext = variable + (k + 1 < stages.Length ? stages[k + 1].Controls : 0);
-            (stage.Offsets, stage.DenseOffsets) = (Lengths, DenseLengths);
-            (Lengths, DenseLengths) = (Sum(Lengths, stage.Lengths), factoring == Factoring.Stages ? Sum(DenseLengths, stage.DenseLengths) : default);
+            stage.Offsets = Lengths;
+            stage.DenseOffsets = DenseLengths;
+            Lengths = Sum(Lengths, stage.Lengths);
+            DenseLengths = factoring == Factoring.Stages ? Sum(DenseLengths, stage.DenseLengths) : default;
             Widest = Math.Max(Widest, stage.Width);
         }
 
-        Jacobian = [.. stages.SelectMany(stage => stage.JacobianEntries.Select(entry => new Entry(stage.RowOf(entry.Row), stage.VariableOf(entry.Column), stage.Offsets.Jacobian + entry.Index)))];
-        Hessian = [.. stages.SelectMany(stage => stage.HessianEntries.Select(entry => new Entry(stage.VariableOf(entry.Row), stage.VariableOf(entry.Column), stage.Offsets.Hessian + entry.Index)))];
+        Jacobian =
+        [
+            .. stages.SelectMany(stage =>
+                stage.JacobianEntries.Select(entry => new Entry(
+                    stage.RowOf(entry.Row),
+                    stage.VariableOf(entry.Column),
+                    stage.Offsets.Jacobian + entry.Index
+                ))
+            ),
+        ];
+        Hessian =
+        [
+            .. stages.SelectMany(stage =>
+                stage.HessianEntries.Select(entry => new Entry(
+                    stage.VariableOf(entry.Row),
+                    stage.VariableOf(entry.Column),
+                    stage.Offsets.Hessian + entry.Index
+                ))
+            ),
+        ];
 
         static (int, int) Sum((int, int) left, (int, int) right) => checked((left.Item1 + right.Item1, left.Item2 + right.Item2));
     }

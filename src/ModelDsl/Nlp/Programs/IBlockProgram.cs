@@ -7,7 +7,8 @@ namespace ModelDsl.Nlp;
 /// Minimize the mean of the scenarios' objectives, subject to bounds on each scenario's variables and rows.
 /// This is all that a solver sees. Workers evaluate different groups at once.
 /// </summary>
-internal unsafe interface IBlockProgram<T> where T : unmanaged, ILanes<T>
+internal unsafe interface IBlockProgram<T>
+    where T : unmanaged, ILanes<T>
 {
     BlockLayout Layout { get; }
 
@@ -26,10 +27,10 @@ internal unsafe interface IBlockProgram<T> where T : unmanaged, ILanes<T>
     /// <summary>Also fills the Jacobian and, unless it is null, the Hessian of objectiveFactor * objective + multipliers . rows.</summary>
     T Differentiate(int worker, int group, T* variables, double objectiveFactor, T* multipliers, T* rows, T* jacobian, T* hessian);
 
-    /// <summary>Adds what the Jacobian's pattern has no place for to the objective's gradient and to the Hessian's diagonal. Either may be null.</summary>
-    void AddRemainder(int worker, int group, T* variables, T* gradient, T* diagonal)
-    {
-    }
+    /// <summary>
+    /// Adds what the Jacobian's pattern has no place for to the objective's gradient and to the Hessian's diagonal. Either may be null.
+    /// </summary>
+    void AddRemainder(int worker, int group, T* variables, T* gradient, T* diagonal) { }
 }
 
 /// <summary>The structural nonzeros of one scenario, laid out as the values are.</summary>

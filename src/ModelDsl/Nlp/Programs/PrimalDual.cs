@@ -7,7 +7,8 @@ namespace ModelDsl.Nlp;
 /// A point of a program, by group: what a solver starts from and what it leaves.
 /// At an optimum, gradient + Jacobian' * Multipliers = BoundMultipliers.
 /// </summary>
-internal sealed class PrimalDual<T>(BlockLayout layout, int groups, Arena arena) where T : unmanaged, ILanes<T>
+internal sealed class PrimalDual<T>(BlockLayout layout, int groups, Arena arena)
+    where T : unmanaged, ILanes<T>
 {
     public Slabs<T> Variables { get; } = arena.Slabs<T>(groups, layout.Variables);
 

@@ -12,7 +12,8 @@ internal sealed record ProgramScales(double[] Variables, double[] Rows, double O
 /// Bounds that the dynamics or other constraints can make tight are widened by a margin, so that they have an interior.
 /// Those of free decisions are not, since a model is often undefined beyond them.
 /// </remarks>
-internal sealed unsafe class ScaledProgram<T> : IBlockProgram<T> where T : unmanaged, ILanes<T>
+internal sealed unsafe class ScaledProgram<T> : IBlockProgram<T>
+    where T : unmanaged, ILanes<T>
 {
     private readonly IBlockProgram<T> inner;
     private readonly double[] variables;
@@ -24,14 +25,26 @@ internal sealed unsafe class ScaledProgram<T> : IBlockProgram<T> where T : unman
 
     public ScaledProgram(IBlockProgram<T> inner, ProgramScales programScales, double margin, int workers, Arena arena)
     {
-        (this.inner, Layout, variables, objective) = (inner, inner.Layout, programScales.Variables, 1 / programScales.Objective);
+        this.inner = inner;
+        Layout = inner.Layout;
+        variables = programScales.Variables;
+        objective = 1 / programScales.Objective;
         rows = [.. programScales.Rows.Select(scale => 1 / scale)];
-        jacobian = [.. Layout.Jacobian.Select(entry => (entry.Row == BlockLayout.Objective ? objective : rows[entry.Row]) * variables[entry.Column])];
+        jacobian =
+        [
+            .. Layout.Jacobian.Select(entry =>
+                (entry.Row == BlockLayout.Objective ? objective : rows[entry.Row]) * variables[entry.Column]
+            ),
+        ];
         hessian = [.. Layout.Hessian.Select(entry => variables[entry.Row] * variables[entry.Column])];
-        RowBounds = [.. inner.RowBounds.Select((bounds, row) => bounds.Over(programScales.Rows[row]).Widened(bounds.IsEquality ? 0 : margin))];
+        RowBounds =
+        [
+            .. inner.RowBounds.Select((bounds, row) => bounds.Over(programScales.Rows[row]).Widened(bounds.IsEquality ? 0 : margin)),
+        ];
         VariableBounds = [.. inner.VariableBounds.Select((bounds, i) => bounds.Over(variables[i]))];
         var states = Layout.Stages.SelectMany(stage => Enumerable.Range(stage.FirstVariable + stage.Controls, stage.States));
-        foreach (int i in states.Concat(Enumerable.Range(Layout.FirstCondensed, Layout.FirstBorder - Layout.FirstCondensed))) VariableBounds[i] = VariableBounds[i].Widened(margin);
+        foreach (int i in states.Concat(Enumerable.Range(Layout.FirstCondensed, Layout.FirstBorder - Layout.FirstCondensed)))
+            VariableBounds[i] = VariableBounds[i].Widened(margin);
         scratch = arena.Scratch<T>(workers, Layout.Variables + Layout.Rows);
     }
 
@@ -56,19 +69,23 @@ internal sealed unsafe class ScaledProgram<T> : IBlockProgram<T> where T : unman
     [MethodImpl(Jit.Hot)]
     public T Differentiate(int worker, int group, T* scaled, double objectiveFactor, T* multipliers, T* values, T* slopes, T* curvatures)
     {
-        T* point = scratch[worker], weights = point + variables.Length;
+        T* point = scratch[worker],
+            weights = point + variables.Length;
         Multiply(point, scaled, variables);
-        if (curvatures != null) Multiply(weights, multipliers, rows);
+        if (curvatures != null)
+            Multiply(weights, multipliers, rows);
         T value = inner.Differentiate(worker, group, point, objectiveFactor * objective, weights, values, slopes, curvatures);
         Multiply(values, values, rows);
         Multiply(slopes, slopes, jacobian);
-        if (curvatures != null) Multiply(curvatures, curvatures, hessian);
+        if (curvatures != null)
+            Multiply(curvatures, curvatures, hessian);
         return value * T.Broadcast(objective);
     }
 
     [MethodImpl(Jit.Inline)]
     private static void Multiply(T* target, T* source, double[] factors)
     {
-        for (int i = 0; i < factors.Length; i++) target[i] = source[i] * T.Broadcast(factors[i]);
+        for (int i = 0; i < factors.Length; i++)
+            target[i] = source[i] * T.Broadcast(factors[i]);
     }
 }

@@ -26,8 +26,8 @@ internal sealed class Stage
     public int Condensed { get; init; }
 
     /// <summary>
-    /// In a program with interiors or a sparse factorization, the entries of the Jacobian and of the Hessian's lower triangle, in the order of their values.
-    /// In others both are dense, by rows.
+    /// In a program with interiors or a sparse factorization, the entries of the Jacobian and of the Hessian's lower triangle, in the
+    /// order of their values. In others both are dense, by rows.
     /// </summary>
     public (Entry[] Jacobian, Entry[] Hessian)? Sparse { get; set; }
 
@@ -65,14 +65,20 @@ internal sealed class Stage
 
     public (int Jacobian, int Hessian) Lengths => Sparse is var (jacobian, hessian) ? (jacobian.Length, hessian.Length) : DenseLengths;
 
-    public IEnumerable<Entry> JacobianEntries => Sparse?.Jacobian ?? Enumerable.Range(0, DenseLengths.Jacobian).Select(i => new Entry(i / Width, i % Width, i));
+    public IEnumerable<Entry> JacobianEntries =>
+        Sparse?.Jacobian ?? Enumerable.Range(0, DenseLengths.Jacobian).Select(i => new Entry(i / Width, i % Width, i));
 
-    public IEnumerable<Entry> HessianEntries => Sparse?.Hessian ?? Enumerable.Range(0, Width).SelectMany(i => Enumerable.Range(0, i + 1).Select(j => new Entry(i, j, Triangle(i) + j)));
+    public IEnumerable<Entry> HessianEntries =>
+        Sparse?.Hessian
+        ?? Enumerable.Range(0, Width).SelectMany(i => Enumerable.Range(0, i + 1).Select(j => new Entry(i, j, Triangle(i) + j)));
 
     public static int Triangle(int size) => checked((int)((long)size * (size + 1) / 2));
 
     public int VariableOf(int column) => column < Width ? Columns[column] : FirstCondensed + column - Width;
 
     /// <summary>The index of a row among the scenario's rows.</summary>
-    public int RowOf(int row) => row < Rows ? FirstRow + row : row < ObjectiveRow ? FirstCondensedRow + row - Rows : BlockLayout.Objective;
+    public int RowOf(int row) =>
+        row < Rows ? FirstRow + row
+        : row < ObjectiveRow ? FirstCondensedRow + row - Rows
+        : BlockLayout.Objective;
 }

@@ -6,14 +6,15 @@ using ModelDsl.Numerics;
 namespace ModelDsl.Nlp.Sqp;
 
 /// <summary>
-/// The line search of sequential quadratic programming, on objective + sum of penalty * |residual| (Washington 2016, equations 4.5 and 4.6).
-/// A trial point that fails is first corrected for the rows' curvature, with the factors that the subproblem left.
+/// The line search of sequential quadratic programming, on objective + sum of penalty * |residual| (Washington 2016, equations 4.5 and
+/// 4.6). A trial point that fails is first corrected for the rows' curvature, with the factors that the subproblem left.
 /// </summary>
 /// <remarks>
 /// For the feasible method, each residual has a side, and a point is acceptable only if all are on theirs. The penalty is then
-/// the linear term of the converted problem (Styczeń and Drąg, equation 12). 
+/// the linear term of the converted problem (Styczeń and Drąg, equation 12).
 /// </remarks>
-internal sealed unsafe class PenaltySearch<T> where T : unmanaged, ILanes<T>
+internal sealed unsafe class PenaltySearch<T>
+    where T : unmanaged, ILanes<T>
 {
     private const double Armijo = 1e-4;
     private const double ShortestLength = 1e-3;
@@ -21,7 +22,9 @@ internal sealed unsafe class PenaltySearch<T> where T : unmanaged, ILanes<T>
     /// <summary>No step may raise the largest scaled residual above this, since a row with a small multiplier has little penalty.</summary>
     private const double LargestResidual = 0.1;
 
-    /// <summary>A correction aims inside each side by shares of that row's last miss, of its last inset, and of how far it is still outside.</summary>
+    /// <summary>
+    /// A correction aims inside each side by shares of that row's last miss, of its last inset, and of how far it is still outside.
+    /// </summary>
     private const double Inset = 0.5;
     private const double Fading = 0.8;
     private const double Push = 2;
@@ -45,34 +48,61 @@ internal sealed unsafe class PenaltySearch<T> where T : unmanaged, ILanes<T>
 
     public PenaltySearch(Iterate<T> iterate, InteriorPointSolver<T> subproblem, bool keepsSides, double tolerance, Arena arena)
     {
-        (this.iterate, this.subproblem, team, form, this.keepsSides, this.tolerance, rows) = (iterate, subproblem, iterate.Team, iterate.Form, keepsSides, tolerance, iterate.Layout.Rows);
+        this.iterate = iterate;
+        this.subproblem = subproblem;
+        team = iterate.Team;
+        form = iterate.Form;
+        this.keepsSides = keepsSides;
+        this.tolerance = tolerance;
+        rows = iterate.Layout.Rows;
         Slabs<T> Rows() => arena.Slabs<T>(team.Groups, rows);
-        (trial, residuals, aims, penalties, sides) = (arena.Slabs<T>(team.Groups, form.Primals), Rows(), Rows(), Rows(), Rows());
+        trial = arena.Slabs<T>(team.Groups, form.Primals);
+        residuals = Rows();
+        aims = Rows();
+        penalties = Rows();
+        sides = Rows();
     }
 
     /// <summary>The largest change of a primal in the last full step, relative to its size.</summary>
     public double RelativeSize { get; private set; }
 
-    /// <summary>Converts the problem at the iterate, which is then feasible for it. An inequality that holds gets the side on which it goes on to.</summary>
-    public void ChooseSides() => team.Run((in group) =>
-    {
-        T* side = sides[group.Index], residual = iterate.Residuals[group.Index];
-        for (int row = 0; row < rows; row++)
-        {
-            T free = T.Broadcast(double.IsFinite(iterate.Program.RowBounds[row].Upper) ? 1 : -1);
-            side[row] = T.Choose(T.Equal(residual[row], default), free, T.Choose(T.LessThan(residual[row], default), T.Broadcast(1), T.Broadcast(-1)));
-        }
-    });
+    /// <summary>
+    /// Converts the problem at the iterate, which is then feasible for it. An inequality that holds gets the side on which it goes on
+    /// to.
+    /// </summary>
+    public void ChooseSides() =>
+        team.Run(
+            (in group) =>
+            {
+                T* side = sides[group.Index],
+                    residual = iterate.Residuals[group.Index];
+                for (int row = 0; row < rows; row++)
+                {
+                    T free = T.Broadcast(double.IsFinite(iterate.Program.RowBounds[row].Upper) ? 1 : -1);
+                    side[row] = T.Choose(
+                        T.Equal(residual[row], default),
+                        free,
+                        T.Choose(T.LessThan(residual[row], default), T.Broadcast(1), T.Broadcast(-1))
+                    );
+                }
+            }
+        );
 
-    /// <summary>Searches towards the subproblem's solution and moves the iterate. Returns the step length, which is zero if there is none.</summary>
+    /// <summary>
+    /// Searches towards the subproblem's solution and moves the iterate. Returns the step length, which is zero if there is none.
+    /// </summary>
     public double Descend()
     {
         team.Run(Weigh, sums: 2, maxima: 1);
-        double penalty = team.Sums[1] / team.Scenarios, slope = team.Sums[0] / team.Scenarios - penalty, before = iterate.Merit.Objective + penalty;
+        double penalty = team.Sums[1] / team.Scenarios,
+            slope = team.Sums[0] / team.Scenarios - penalty,
+            before = iterate.Merit.Objective + penalty;
         RelativeSize = team.Maxima[0];
 
         // The subproblem is solved to the tolerance, and so only that much of a gain or a loss means anything.
-        double noise = Math.Max(0.1 * tolerance, subproblem.Last.Error.MaxComplementarity) * form.Bounds.Length + 1e-3 * tolerance * Math.Max(1, Math.Abs(before));
+        double noise =
+            Math.Max(0.1 * tolerance, subproblem.Last.Error.MaxComplementarity) * form.Bounds.Length
+            + 1e-3 * tolerance * Math.Max(1, Math.Abs(before));
         bool? isFactored = null;
         for (length = 1; slope <= noise && length >= ShortestLength; length /= 2)
         {
@@ -81,8 +111,15 @@ internal sealed unsafe class PenaltySearch<T> where T : unmanaged, ILanes<T>
             for (round = 0; ; round++)
             {
                 var (merit, cost, wrongSide, missed) = Try();
-                if (merit.IsFinite && merit.Worst <= Math.Max(LargestResidual, iterate.Merit.Worst) && !(keepsSides && wrongSide > 0) && cost <= before + Armijo * length * slope + noise) return Take(withMultipliers: true);
-                if (!(missed < 2 * error) || round >= (keepsSides ? 20 : 2) || !(isFactored ??= subproblem.Factor())) break;
+                if (
+                    merit.IsFinite
+                    && merit.Worst <= Math.Max(LargestResidual, iterate.Merit.Worst)
+                    && !(keepsSides && wrongSide > 0)
+                    && cost <= before + Armijo * length * slope + noise
+                )
+                    return Take(withMultipliers: true);
+                if (!(missed < 2 * error) || round >= (keepsSides ? 20 : 2) || !(isFactored ??= subproblem.Factor()))
+                    break;
                 error = missed;
                 team.Run(PoseCorrection);
                 subproblem.System.Solve();
@@ -99,7 +136,8 @@ internal sealed unsafe class PenaltySearch<T> where T : unmanaged, ILanes<T>
         for (length = 1; length >= ShortestLength; length /= 2)
         {
             team.Run(Place);
-            if (Try().Merit is { IsFinite: true } merit && merit.Violation <= (1 - Armijo * length) * iterate.Merit.Violation) return Take(withMultipliers: false);
+            if (Try().Merit is { IsFinite: true } merit && merit.Violation <= (1 - Armijo * length) * iterate.Merit.Violation)
+                return Take(withMultipliers: false);
         }
 
         return 0;
@@ -114,21 +152,25 @@ internal sealed unsafe class PenaltySearch<T> where T : unmanaged, ILanes<T>
 
     private double Take(bool withMultipliers)
     {
-        team.Run((in group) =>
-        {
-            int g = group.Index;
-            Vectors.Copy(iterate.Primals[g], trial[g], form.Primals);
-            if (!withMultipliers) return;
-            Blend(iterate.Multipliers[g], iterate.Multipliers[g], subproblem.Last.Multipliers[g], rows);
-            Blend(iterate.BoundMultipliers[g], iterate.BoundMultipliers[g], subproblem.Last.BoundMultipliers[g], form.Bounds.Length);
-        });
+        team.Run(
+            (in group) =>
+            {
+                int g = group.Index;
+                Vectors.Copy(iterate.Primals[g], trial[g], form.Primals);
+                if (!withMultipliers)
+                    return;
+                Blend(iterate.Multipliers[g], iterate.Multipliers[g], subproblem.Last.Multipliers[g], rows);
+                Blend(iterate.BoundMultipliers[g], iterate.BoundMultipliers[g], subproblem.Last.BoundMultipliers[g], form.Bounds.Length);
+            }
+        );
         return length;
     }
 
     [MethodImpl(Jit.Hot)]
     private void Blend(T* target, T* from, T* to, nint count)
     {
-        for (nint i = 0; i < count; i++) target[i] = T.Broadcast(1 - length) * from[i] + T.Broadcast(length) * to[i];
+        for (nint i = 0; i < count; i++)
+            target[i] = T.Broadcast(1 - length) * from[i] + T.Broadcast(length) * to[i];
     }
 
     /// <summary>Each penalty stays above its multiplier, and comes down slowly.</summary>
@@ -136,10 +178,17 @@ internal sealed unsafe class PenaltySearch<T> where T : unmanaged, ILanes<T>
     private void Weigh(in Group<T> group)
     {
         int g = group.Index;
-        T* point = iterate.Primals[g], end = subproblem.Last.Primals[g], penalty = penalties[g];
-        T slope = default, size = default, sum = default;
+        T* point = iterate.Primals[g],
+            end = subproblem.Last.Primals[g],
+            penalty = penalties[g];
+        T slope = default,
+            size = default,
+            sum = default;
         for (nint i = 0; i < form.Primals; i++)
-            (slope, size) = (slope + iterate.Gradient[g][i] * (end[i] - point[i]), Vectors.Greater(size, T.Abs(end[i] - point[i]) / (T.Broadcast(1) + T.Abs(point[i]))));
+        {
+            slope = slope + iterate.Gradient[g][i] * (end[i] - point[i]);
+            size = Vectors.Greater(size, T.Abs(end[i] - point[i]) / (T.Broadcast(1) + T.Abs(point[i])));
+        }
         for (nint row = 0; row < rows; row++)
         {
             T least = T.Broadcast(1.1) * T.Abs(subproblem.Last.Multipliers[g][row]) + T.Broadcast(1e-6);
@@ -156,7 +205,8 @@ internal sealed unsafe class PenaltySearch<T> where T : unmanaged, ILanes<T>
     {
         int g = group.Index;
         Blend(trial[g], iterate.Primals[g], subproblem.Last.Primals[g], form.Primals);
-        for (nint row = 0; row < rows; row++) aims[g][row] = T.Broadcast(1 - length) * iterate.Residuals[g][row];
+        for (nint row = 0; row < rows; row++)
+            aims[g][row] = T.Broadcast(1 - length) * iterate.Residuals[g][row];
     }
 
     [MethodImpl(Jit.Hot)]
@@ -165,11 +215,14 @@ internal sealed unsafe class PenaltySearch<T> where T : unmanaged, ILanes<T>
         int g = group.Index;
         T* residual = residuals[g];
         iterate.AddMerit(group, trial[g], residual, iterate.Program.Evaluate(group.Worker, g, trial[g], residual));
-        T sum = default, wrongSide = default, missed = default;
+        T sum = default,
+            wrongSide = default,
+            missed = default;
         for (nint row = 0; row < rows; row++)
         {
             sum += penalties[g][row] * T.Abs(residual[row]);
-            (wrongSide, missed) = (Vectors.Greater(wrongSide, sides[g][row] * residual[row]), T.Max(missed, T.Abs(residual[row] - aims[g][row])));
+            wrongSide = Vectors.Greater(wrongSide, sides[g][row] * residual[row]);
+            missed = T.Max(missed, T.Abs(residual[row] - aims[g][row]));
         }
 
         group.Add(Merit.Sums, sum);
@@ -181,13 +234,17 @@ internal sealed unsafe class PenaltySearch<T> where T : unmanaged, ILanes<T>
     private void PoseCorrection(in Group<T> group)
     {
         int g = group.Index;
-        T* side = subproblem.System.RightSide[g], residual = residuals[g], aim = aims[g];
+        T* side = subproblem.System.RightSide[g],
+            residual = residuals[g],
+            aim = aims[g];
         Vectors.Clear(side, form.Primals);
         for (nint row = 0; row < rows; row++)
         {
             T straight = T.Broadcast(1 - length) * iterate.Residuals[g][row];
-            T inset = T.Max(T.Broadcast(Inset) * T.Abs(residual[row] - aim[row]), T.Broadcast(Fading) * T.Abs(aim[row] - straight))
-                + T.Broadcast(round > 0 ? Push : 0) * T.Max(default, sides[g][row] * residual[row]) + T.Broadcast(Math.Max(1e-4 * tolerance, 1e-14));
+            T inset =
+                T.Max(T.Broadcast(Inset) * T.Abs(residual[row] - aim[row]), T.Broadcast(Fading) * T.Abs(aim[row] - straight))
+                + T.Broadcast(round > 0 ? Push : 0) * T.Max(default, sides[g][row] * residual[row])
+                + T.Broadcast(Math.Max(1e-4 * tolerance, 1e-14));
             side[form.Primals + row] = (aim[row] = keepsSides ? straight - sides[g][row] * inset : straight) - residual[row];
         }
     }
@@ -196,9 +253,11 @@ internal sealed unsafe class PenaltySearch<T> where T : unmanaged, ILanes<T>
     [MethodImpl(Jit.Hot)]
     private void Correct(in Group<T> group)
     {
-        T* point = trial[group.Index], change = subproblem.System.Solution[group.Index];
+        T* point = trial[group.Index],
+            change = subproblem.System.Solution[group.Index];
         foreach (ref readonly var bound in form.Bounds.AsSpan())
-            change[bound.Index] = T.Broadcast(bound.Sign) * T.Max(T.Broadcast(bound.Sign) * change[bound.Index], T.Broadcast(-0.99) * bound.Distance(point));
+            change[bound.Index] =
+                T.Broadcast(bound.Sign) * T.Max(T.Broadcast(bound.Sign) * change[bound.Index], T.Broadcast(-0.99) * bound.Distance(point));
         Vectors.AddScaled(point, T.Broadcast(1), change, form.Primals);
     }
 }

@@ -8,16 +8,21 @@ namespace ModelDsl.Nlp.Sqp;
 /// Sequential quadratic programming on a block program (Washington 2016, section 4.3.1), and its feasible variant (Styczeń and Drąg).
 /// Each subproblem is solved by the interior-point method, from the solution of the one before.
 /// </summary>
-internal sealed unsafe class SqpSolver<T> where T : unmanaged, ILanes<T>
+internal sealed unsafe class SqpSolver<T>
+    where T : unmanaged, ILanes<T>
 {
     private const int MaxSubproblemIterations = 200;
 
-    /// <summary>The shift of the Hessian at a cold start, the least one that is not zero, and the one at which the search gives up.</summary>
+    /// <summary>
+    /// The shift of the Hessian at a cold start, the least one that is not zero, and the one at which the search gives up.
+    /// </summary>
     private const double FirstRegularization = 1;
     private const double MinRegularization = 1e-8;
     private const double MaxRegularization = 1e10;
 
-    /// <summary>How often a point that meets the tolerance may fail the last check, and how many steps in a row may be negligible.</summary>
+    /// <summary>
+    /// How often a point that meets the tolerance may fail the last check, and how many steps in a row may be negligible.
+    /// </summary>
     private const int MaxExtraSteps = 20;
 
     private readonly PrimalDual<T> point;
@@ -33,17 +38,22 @@ internal sealed unsafe class SqpSolver<T> where T : unmanaged, ILanes<T>
 
     public SqpSolver(IBlockProgram<T> program, Team<T> team, PrimalDual<T> point, SolverRun run, SqpSettings settings, Arena arena)
     {
-        (this.point, this.run, inner, iterate) = (point, run, new(run.Tolerance, 0, null, run.Cancellation) { IsSubproblem = true }, new(program, team, arena));
+        this.point = point;
+        this.run = run;
+        inner = new(run.Tolerance, 0, null, run.Cancellation) { IsSubproblem = true };
+        iterate = new(program, team, arena);
         model = new(iterate, arena);
         subproblem = new(model, team, point, inner, arena);
-        (search, updates) = (new(iterate, subproblem, settings.IsFeasible, run.Tolerance, arena), settings.IsQuasiNewton ? new(iterate, arena) : null);
+        search = new(iterate, subproblem, settings.IsFeasible, run.Tolerance, arena);
+        updates = settings.IsQuasiNewton ? new(iterate, arena) : null;
     }
 
     /// <inheritdoc cref="InteriorPointSolver{T}.Solve"/>
     public SolverOutcome Solve(Func<bool>? isStale)
     {
         model.PrimalRegularization = point.IsWarm && updates is null ? 0 : FirstRegularization;
-        if (!Enter()) return new(SolveStatus.NotFinite);
+        if (!Enter())
+            return new(SolveStatus.NotFinite);
         var divergence = new DivergenceMonitor(iterate.Error);
         bool IsStale()
         {
@@ -51,84 +61,141 @@ internal sealed unsafe class SqpSolver<T> where T : unmanaged, ILanes<T>
             return isStale?.Invoke() == true;
         }
 
-        for (int extraSteps = 0; ;)
+        for (int extraSteps = 0; ; )
         {
             var errors = iterate.Error;
-            run.Report(new() { Objective = iterate.Merit.Objective, PrimalInfeasibility = errors.Primal, DualInfeasibility = errors.Dual, StepLength = length, Regularization = model.PrimalRegularization, IsRestoring = isRestoring });
+            run.Report(
+                new()
+                {
+                    Objective = iterate.Merit.Objective,
+                    PrimalInfeasibility = errors.Primal,
+                    DualInfeasibility = errors.Dual,
+                    StepLength = length,
+                    Regularization = model.PrimalRegularization,
+                    IsRestoring = isRestoring,
+                }
+            );
             bool meetsTolerance = errors.At(0, run.Tolerance) <= run.Tolerance;
-            if (meetsTolerance && Check() is { Status: SolveStatus.Optimal } optimum) return End(optimum);
-            if (run.Interruption is { } interruption) return End(new(interruption));
-            if (divergence.Runaway(iterate.Merit, errors) is { } runaway) return End(runaway);
-            if (divergence.HasTravelled(1) && IsStale()) return new(SolveStatus.Stalled, IsPaused: true);
+            if (meetsTolerance && Check() is { Status: SolveStatus.Optimal } optimum)
+                return End(optimum);
+            if (run.Interruption is { } interruption)
+                return End(new(interruption));
+            if (divergence.Runaway(iterate.Merit, errors) is { } runaway)
+                return End(runaway);
+            if (divergence.HasTravelled(1) && IsStale())
+                return new(SolveStatus.Stalled, IsPaused: true);
 
             updates?.Remember();
             var failure = Step();
-            if (failure == SolveStatus.Infeasible) return new(SolveStatus.Infeasible);
-            if (failure == SolveStatus.Stalled && divergence.HasTravelled(0) && IsStale()) return new(SolveStatus.Stalled, IsPaused: true);
-            if (failure is { } status) return End(new(status));
+            if (failure == SolveStatus.Infeasible)
+                return new(SolveStatus.Infeasible);
+            if (failure == SolveStatus.Stalled && divergence.HasTravelled(0) && IsStale())
+                return new(SolveStatus.Stalled, IsPaused: true);
+            if (failure is { } status)
+                return End(new(status));
             run.Iterations++;
             divergence.Travelled += length * search.RelativeSize;
-            if (!iterate.Linearize(withHessian: updates is null)) return End(new(SolveStatus.NotFinite));
-            if (isRestoring) search.ChooseSides();
-            else updates?.Update();
-            if ((extraSteps = meetsTolerance || search.RelativeSize < 1e-14 ? extraSteps + 1 : 0) > MaxExtraSteps) return End(new(SolveStatus.Stalled));
+            if (!iterate.Linearize(withHessian: updates is null))
+                return End(new(SolveStatus.NotFinite));
+            if (isRestoring)
+                search.ChooseSides();
+            else
+                updates?.Update();
+            if ((extraSteps = meetsTolerance || search.RelativeSize < 1e-14 ? extraSteps + 1 : 0) > MaxExtraSteps)
+                return End(new(SolveStatus.Stalled));
         }
     }
 
     /// <summary>Takes a step, with a larger shift until there is one. Otherwise returns why there is none.</summary>
     private SolveStatus? Step()
     {
-        for (; model.PrimalRegularization <= MaxRegularization; model.PrimalRegularization = Math.Max(1e4 * MinRegularization, 10 * model.PrimalRegularization))
+        for (
+            ;
+            model.PrimalRegularization <= MaxRegularization;
+            model.PrimalRegularization = Math.Max(1e4 * MinRegularization, 10 * model.PrimalRegularization)
+        )
         {
             var status = Run(MaxSubproblemIterations, isExact: false).Status;
-            if (status == SolveStatus.Cancelled) return status;
+            if (status == SolveStatus.Cancelled)
+                return status;
             isRestoring = subproblem.Last.Form.IsElastic;
 
-            // With an objective that is badly scaled, rounding stalls a subproblem that is as good as solved. Only a step can show the right scale.
-            bool isSolved = status == SolveStatus.Optimal || (status == SolveStatus.Stalled && subproblem.Iterate.Error.Primal <= run.Tolerance);
-            length = isRestoring ? search.Restore() : isSolved ? search.Descend() : 0;
-            if (length == 0 && status == SolveStatus.Infeasible) return status;
-            if (length == 0) continue;
-            model.PrimalRegularization = length < 0.5 ? Math.Max(1e4 * MinRegularization, model.PrimalRegularization / length) : length < 1 ? model.PrimalRegularization : model.PrimalRegularization < 10 * MinRegularization ? 0 : model.PrimalRegularization / 10;
+            // With an objective that is badly scaled, rounding stalls a subproblem that is as good as solved. Only a step can show the
+            // right scale.
+            bool isSolved =
+                status == SolveStatus.Optimal || (status == SolveStatus.Stalled && subproblem.Iterate.Error.Primal <= run.Tolerance);
+            length =
+                isRestoring ? search.Restore()
+                : isSolved ? search.Descend()
+                : 0;
+            if (length == 0 && status == SolveStatus.Infeasible)
+                return status;
+            if (length == 0)
+                continue;
+            model.PrimalRegularization =
+                length < 0.5 ? Math.Max(1e4 * MinRegularization, model.PrimalRegularization / length)
+                : length < 1 ? model.PrimalRegularization
+                : model.PrimalRegularization < 10 * MinRegularization ? 0
+                : model.PrimalRegularization / 10;
             return null;
         }
 
         return SolveStatus.Stalled;
     }
 
-    /// <summary>The interior-point method's own test of the iterate, with the exact Hessian, so that Optimal means the same for every solver.</summary>
+    /// <summary>
+    /// The interior-point method's own test of the iterate, with the exact Hessian, so that Optimal means the same for every solver.
+    /// </summary>
     private SolverOutcome Check() => Run(0, isExact: true);
 
     private SolverOutcome Run(int iterations, bool isExact)
     {
         Leave();
-        (inner.Iterations, inner.IterationLimit, model.IsExact, point.Barrier) = (0, iterations, isExact, 0);
+        inner.Iterations = 0;
+        inner.IterationLimit = iterations;
+        model.IsExact = isExact;
+        point.Barrier = 0;
         var outcome = subproblem.Solve();
         run.SubproblemIterations += inner.Iterations;
         point.IsWarm = true;
         return outcome;
     }
 
-    /// <summary>The interior-point method moves the point off its bounds and finds its first multipliers. Slacks then take their rows' values, as far as they can.</summary>
+    /// <summary>
+    /// The interior-point method moves the point off its bounds and finds its first multipliers. Slacks then take their rows' values,
+    /// as far as they can.
+    /// </summary>
     private bool Enter()
     {
         bool isWarm = point.IsWarm;
-        (inner.IterationLimit, model.IsExact) = (0, true);
-        if (subproblem.Solve().Status == SolveStatus.NotFinite) return false;
-        var (first, form, variables) = (subproblem.Iterate, iterate.Form, iterate.Layout.Variables);
-        iterate.Team.Run((in group) =>
-        {
-            int g = group.Index;
-            T* primals = iterate.Primals[g], rows = iterate.Residuals[g];
-            Vectors.Copy(primals, first.Primals[g], variables);
-            Vectors.Copy(iterate.Multipliers[g], first.Multipliers[g], iterate.Layout.Rows);
-            Vectors.Copy(iterate.BoundMultipliers[g], first.BoundMultipliers[g], form.Bounds.Length);
-            iterate.Program.Evaluate(group.Worker, g, primals, rows);
-            for (int j = 0, at = variables; j < form.Slacks.Length; j++, at++)
-                primals[at] = T.Min(T.Max(rows[form.Slacks[j].Row], T.Broadcast(form.PrimalBounds[at].Lower)), T.Broadcast(form.PrimalBounds[at].Upper));
-        });
-        (point.IsWarm, point.LacksMultipliers) = (isWarm, false);
-        if (!iterate.Linearize(withHessian: updates is null)) return false;
+        inner.IterationLimit = 0;
+        model.IsExact = true;
+        if (subproblem.Solve().Status == SolveStatus.NotFinite)
+            return false;
+        var first = subproblem.Iterate;
+        var form = iterate.Form;
+        int variables = iterate.Layout.Variables;
+        iterate.Team.Run(
+            (in group) =>
+            {
+                int g = group.Index;
+                T* primals = iterate.Primals[g],
+                    rows = iterate.Residuals[g];
+                Vectors.Copy(primals, first.Primals[g], variables);
+                Vectors.Copy(iterate.Multipliers[g], first.Multipliers[g], iterate.Layout.Rows);
+                Vectors.Copy(iterate.BoundMultipliers[g], first.BoundMultipliers[g], form.Bounds.Length);
+                iterate.Program.Evaluate(group.Worker, g, primals, rows);
+                for (int j = 0, at = variables; j < form.Slacks.Length; j++, at++)
+                    primals[at] = T.Min(
+                        T.Max(rows[form.Slacks[j].Row], T.Broadcast(form.PrimalBounds[at].Lower)),
+                        T.Broadcast(form.PrimalBounds[at].Upper)
+                    );
+            }
+        );
+        point.IsWarm = isWarm;
+        point.LacksMultipliers = false;
+        if (!iterate.Linearize(withHessian: updates is null))
+            return false;
         search.ChooseSides();
         return true;
     }
@@ -136,7 +203,8 @@ internal sealed unsafe class SqpSolver<T> where T : unmanaged, ILanes<T>
     private void Leave()
     {
         subproblem.Leave(iterate);
-        (point.Barrier, point.Infeasibility) = (0, iterate.Error.Primal);
+        point.Barrier = 0;
+        point.Infeasibility = iterate.Error.Primal;
     }
 
     private SolverOutcome End(SolverOutcome outcome)

@@ -32,7 +32,8 @@ internal readonly struct Lanes1(double value) : ILanes<Lanes1>
     public static Lanes1 Broadcast(double x) => new(x);
 
     [MethodImpl(Jit.Inline)]
-    public static Lanes1 MultiplyAdd(Lanes1 left, Lanes1 right, Lanes1 addend) => new(double.MultiplyAddEstimate(left.value, right.value, addend.value));
+    public static Lanes1 MultiplyAdd(Lanes1 left, Lanes1 right, Lanes1 addend) =>
+        new(double.MultiplyAddEstimate(left.value, right.value, addend.value));
 
     [MethodImpl(Jit.Inline)]
     public static Lanes1 Sqrt(Lanes1 x) => new(Math.Sqrt(x.value));

@@ -31,7 +31,8 @@ internal readonly struct Lanes2(Vector128<double> value) : ILanes<Lanes2>
     public static Lanes2 Broadcast(double x) => new(Vector128.Create(x));
 
     [MethodImpl(Jit.Inline)]
-    public static Lanes2 MultiplyAdd(Lanes2 left, Lanes2 right, Lanes2 addend) => new(Vector128.MultiplyAddEstimate(left.value, right.value, addend.value));
+    public static Lanes2 MultiplyAdd(Lanes2 left, Lanes2 right, Lanes2 addend) =>
+        new(Vector128.MultiplyAddEstimate(left.value, right.value, addend.value));
 
     [MethodImpl(Jit.Inline)]
     public static Lanes2 Sqrt(Lanes2 x) => new(Vector128.Sqrt(x.value));
@@ -73,7 +74,8 @@ internal readonly struct Lanes2(Vector128<double> value) : ILanes<Lanes2>
     public static Lanes2 operator ~(Lanes2 x) => new(~x.value);
 
     [MethodImpl(Jit.Inline)]
-    public static Lanes2 Choose(Lanes2 mask, Lanes2 whereSet, Lanes2 whereClear) => new(Vector128.ConditionalSelect(mask.value, whereSet.value, whereClear.value));
+    public static Lanes2 Choose(Lanes2 mask, Lanes2 whereSet, Lanes2 whereClear) =>
+        new(Vector128.ConditionalSelect(mask.value, whereSet.value, whereClear.value));
 
     [MethodImpl(Jit.Inline)]
     public static bool All(Lanes2 mask) => Vector128.AllWhereAllBitsSet(mask.value);

@@ -31,7 +31,8 @@ internal readonly struct Lanes4(Vector256<double> value) : ILanes<Lanes4>
     public static Lanes4 Broadcast(double x) => new(Vector256.Create(x));
 
     [MethodImpl(Jit.Inline)]
-    public static Lanes4 MultiplyAdd(Lanes4 left, Lanes4 right, Lanes4 addend) => new(Vector256.MultiplyAddEstimate(left.value, right.value, addend.value));
+    public static Lanes4 MultiplyAdd(Lanes4 left, Lanes4 right, Lanes4 addend) =>
+        new(Vector256.MultiplyAddEstimate(left.value, right.value, addend.value));
 
     [MethodImpl(Jit.Inline)]
     public static Lanes4 Sqrt(Lanes4 x) => new(Vector256.Sqrt(x.value));
@@ -73,7 +74,8 @@ internal readonly struct Lanes4(Vector256<double> value) : ILanes<Lanes4>
     public static Lanes4 operator ~(Lanes4 x) => new(~x.value);
 
     [MethodImpl(Jit.Inline)]
-    public static Lanes4 Choose(Lanes4 mask, Lanes4 whereSet, Lanes4 whereClear) => new(Vector256.ConditionalSelect(mask.value, whereSet.value, whereClear.value));
+    public static Lanes4 Choose(Lanes4 mask, Lanes4 whereSet, Lanes4 whereClear) =>
+        new(Vector256.ConditionalSelect(mask.value, whereSet.value, whereClear.value));
 
     [MethodImpl(Jit.Inline)]
     public static bool All(Lanes4 mask) => Vector256.AllWhereAllBitsSet(mask.value);

@@ -4,7 +4,10 @@ using ModelDsl.CompilerServices;
 
 namespace ModelDsl.Numerics;
 
-/// <summary>Eight lanes in two 256-bit vectors. A small model spends most of its time on loops and indices, which these share among twice as many scenarios.</summary>
+/// <summary>
+/// Eight lanes in two 256-bit vectors. A small model spends most of its time on loops and indices, which these share among twice as
+/// many scenarios.
+/// </summary>
 [method: MethodImpl(Jit.Inline)]
 internal readonly struct Lanes4Twice(Vector256<double> low, Vector256<double> high) : ILanes<Lanes4Twice>
 {
@@ -32,7 +35,11 @@ internal readonly struct Lanes4Twice(Vector256<double> low, Vector256<double> hi
     public static Lanes4Twice Broadcast(double x) => new(Vector256.Create(x), Vector256.Create(x));
 
     [MethodImpl(Jit.Inline)]
-    public static Lanes4Twice MultiplyAdd(Lanes4Twice left, Lanes4Twice right, Lanes4Twice addend) => new(Vector256.MultiplyAddEstimate(left.low, right.low, addend.low), Vector256.MultiplyAddEstimate(left.high, right.high, addend.high));
+    public static Lanes4Twice MultiplyAdd(Lanes4Twice left, Lanes4Twice right, Lanes4Twice addend) =>
+        new(
+            Vector256.MultiplyAddEstimate(left.low, right.low, addend.low),
+            Vector256.MultiplyAddEstimate(left.high, right.high, addend.high)
+        );
 
     [MethodImpl(Jit.Inline)]
     public static Lanes4Twice Sqrt(Lanes4Twice x) => new(Vector256.Sqrt(x.low), Vector256.Sqrt(x.high));
@@ -41,19 +48,24 @@ internal readonly struct Lanes4Twice(Vector256<double> low, Vector256<double> hi
     public static Lanes4Twice Abs(Lanes4Twice x) => new(Vector256.Abs(x.low), Vector256.Abs(x.high));
 
     [MethodImpl(Jit.Inline)]
-    public static Lanes4Twice Min(Lanes4Twice left, Lanes4Twice right) => new(Vector256.Min(left.low, right.low), Vector256.Min(left.high, right.high));
+    public static Lanes4Twice Min(Lanes4Twice left, Lanes4Twice right) =>
+        new(Vector256.Min(left.low, right.low), Vector256.Min(left.high, right.high));
 
     [MethodImpl(Jit.Inline)]
-    public static Lanes4Twice Max(Lanes4Twice left, Lanes4Twice right) => new(Vector256.Max(left.low, right.low), Vector256.Max(left.high, right.high));
+    public static Lanes4Twice Max(Lanes4Twice left, Lanes4Twice right) =>
+        new(Vector256.Max(left.low, right.low), Vector256.Max(left.high, right.high));
 
     [MethodImpl(Jit.Inline)]
-    public static Lanes4Twice LessThan(Lanes4Twice left, Lanes4Twice right) => new(Vector256.LessThan(left.low, right.low), Vector256.LessThan(left.high, right.high));
+    public static Lanes4Twice LessThan(Lanes4Twice left, Lanes4Twice right) =>
+        new(Vector256.LessThan(left.low, right.low), Vector256.LessThan(left.high, right.high));
 
     [MethodImpl(Jit.Inline)]
-    public static Lanes4Twice LessThanOrEqual(Lanes4Twice left, Lanes4Twice right) => new(Vector256.LessThanOrEqual(left.low, right.low), Vector256.LessThanOrEqual(left.high, right.high));
+    public static Lanes4Twice LessThanOrEqual(Lanes4Twice left, Lanes4Twice right) =>
+        new(Vector256.LessThanOrEqual(left.low, right.low), Vector256.LessThanOrEqual(left.high, right.high));
 
     [MethodImpl(Jit.Inline)]
-    public static Lanes4Twice Equal(Lanes4Twice left, Lanes4Twice right) => new(Vector256.Equals(left.low, right.low), Vector256.Equals(left.high, right.high));
+    public static Lanes4Twice Equal(Lanes4Twice left, Lanes4Twice right) =>
+        new(Vector256.Equals(left.low, right.low), Vector256.Equals(left.high, right.high));
 
     [MethodImpl(Jit.Inline)]
     public static Lanes4Twice operator &(Lanes4Twice left, Lanes4Twice right) => new(left.low & right.low, left.high & right.high);
@@ -74,7 +86,11 @@ internal readonly struct Lanes4Twice(Vector256<double> low, Vector256<double> hi
     public static Lanes4Twice operator ~(Lanes4Twice x) => new(~x.low, ~x.high);
 
     [MethodImpl(Jit.Inline)]
-    public static Lanes4Twice Choose(Lanes4Twice mask, Lanes4Twice whereSet, Lanes4Twice whereClear) => new(Vector256.ConditionalSelect(mask.low, whereSet.low, whereClear.low), Vector256.ConditionalSelect(mask.high, whereSet.high, whereClear.high));
+    public static Lanes4Twice Choose(Lanes4Twice mask, Lanes4Twice whereSet, Lanes4Twice whereClear) =>
+        new(
+            Vector256.ConditionalSelect(mask.low, whereSet.low, whereClear.low),
+            Vector256.ConditionalSelect(mask.high, whereSet.high, whereClear.high)
+        );
 
     [MethodImpl(Jit.Inline)]
     public static bool All(Lanes4Twice mask) => Vector256.AllWhereAllBitsSet(mask.low & mask.high);

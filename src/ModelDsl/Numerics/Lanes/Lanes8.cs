@@ -31,7 +31,8 @@ internal readonly struct Lanes8(Vector512<double> value) : ILanes<Lanes8>
     public static Lanes8 Broadcast(double x) => new(Vector512.Create(x));
 
     [MethodImpl(Jit.Inline)]
-    public static Lanes8 MultiplyAdd(Lanes8 left, Lanes8 right, Lanes8 addend) => new(Vector512.MultiplyAddEstimate(left.value, right.value, addend.value));
+    public static Lanes8 MultiplyAdd(Lanes8 left, Lanes8 right, Lanes8 addend) =>
+        new(Vector512.MultiplyAddEstimate(left.value, right.value, addend.value));
 
     [MethodImpl(Jit.Inline)]
     public static Lanes8 Sqrt(Lanes8 x) => new(Vector512.Sqrt(x.value));
@@ -73,7 +74,8 @@ internal readonly struct Lanes8(Vector512<double> value) : ILanes<Lanes8>
     public static Lanes8 operator ~(Lanes8 x) => new(~x.value);
 
     [MethodImpl(Jit.Inline)]
-    public static Lanes8 Choose(Lanes8 mask, Lanes8 whereSet, Lanes8 whereClear) => new(Vector512.ConditionalSelect(mask.value, whereSet.value, whereClear.value));
+    public static Lanes8 Choose(Lanes8 mask, Lanes8 whereSet, Lanes8 whereClear) =>
+        new(Vector512.ConditionalSelect(mask.value, whereSet.value, whereClear.value));
 
     [MethodImpl(Jit.Inline)]
     public static bool All(Lanes8 mask) => Vector512.AllWhereAllBitsSet(mask.value);

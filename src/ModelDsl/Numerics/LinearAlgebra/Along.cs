@@ -3,7 +3,10 @@ using System.Runtime.CompilerServices;
 
 namespace ModelDsl.Numerics;
 
-/// <summary>Products for a single scenario, whose vectors run along the rows instead of across scenarios. Each leaves the last few entries of a row to its caller.</summary>
+/// <summary>
+/// Products for a single scenario, whose vectors run along the rows instead of across scenarios. Each leaves the last few entries of a
+/// row to its caller.
+/// </summary>
 internal static unsafe class Along
 {
     private const int MinLength = 24;
@@ -18,13 +21,15 @@ internal static unsafe class Along
     public static void AddScaled(double* target, double factor, double* source, nint share)
     {
         var factors = Vector.Create(factor);
-        for (nint i = 0; i < share; i += Width) Vector.MultiplyAddEstimate(factors, Vector.Load(source + i), Vector.Load(target + i)).Store(target + i);
+        for (nint i = 0; i < share; i += Width)
+            Vector.MultiplyAddEstimate(factors, Vector.Load(source + i), Vector.Load(target + i)).Store(target + i);
     }
 
     [MethodImpl(Jit.Hot)]
     public static double Dot(double* left, double* right, nint share)
     {
-        Vector<double> even = default, odd = default;
+        Vector<double> even = default,
+            odd = default;
         for (nint i = 0; i < share; i += 2 * Width)
         {
             even = Vector.MultiplyAddEstimate(Vector.Load(left + i), Vector.Load(right + i), even);
@@ -34,20 +39,36 @@ internal static unsafe class Along
         return Vector.Sum(even + odd);
     }
 
-    /// <summary>As <see cref="Matrix{T}.SetProduct"/>, for at least four rows. Four of them are done at a time, and the last four may overlap those before.</summary>
+    /// <summary>
+    /// As <see cref="Matrix{T}.SetProduct"/>, for at least four rows. Four of them are done at a time, and the last four may overlap
+    /// those before.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
-    public static void SetProduct(Matrix<Lanes1> target, Matrix<Lanes1> left, Matrix<Lanes1> right, nint rows, nint share, nint depth, bool upper)
+    public static void SetProduct(
+        Matrix<Lanes1> target,
+        Matrix<Lanes1> left,
+        Matrix<Lanes1> right,
+        nint rows,
+        nint share,
+        nint depth,
+        bool upper
+    )
     {
         for (nint column = 0; column < share; column += 2 * Width)
         {
             for (nint next = 0, end = upper ? Math.Min(rows, column + 2 * Width) : rows; next < end; next += 4)
             {
                 nint row = Math.Min(next, rows - 4);
-                Pair a = default, b = default, c = default, d = default;
-                double* l = (double*)left.First + row, r = (double*)right.First + column;
+                Pair a = default,
+                    b = default,
+                    c = default,
+                    d = default;
+                double* l = (double*)left.First + row,
+                    r = (double*)right.First + column;
                 for (nint k = 0; k < depth; k++, l += left.Stride, r += right.Stride)
                 {
-                    Vector<double> low = Vector.Load(r), high = Vector.Load(r + Width);
+                    Vector<double> low = Vector.Load(r),
+                        high = Vector.Load(r + Width);
                     a.Add(l[0], low, high);
                     b.Add(l[1], low, high);
                     c.Add(l[2], low, high);
@@ -72,7 +93,8 @@ internal static unsafe class Along
         public void Add(double factor, Vector<double> low, Vector<double> high)
         {
             var factors = Vector.Create(factor);
-            (first, second) = (Vector.MultiplyAddEstimate(factors, low, first), Vector.MultiplyAddEstimate(factors, high, second));
+            first = Vector.MultiplyAddEstimate(factors, low, first);
+            second = Vector.MultiplyAddEstimate(factors, high, second);
         }
 
         [MethodImpl(Jit.Inline)]

@@ -4,7 +4,9 @@ using ModelDsl.CompilerServices;
 namespace ModelDsl.Numerics;
 
 /// <summary>One row of a matrix with a few columns, so that one sparse routine serves one right-hand side and four.</summary>
-internal interface IColumns<TSelf, T> where TSelf : unmanaged, IColumns<TSelf, T> where T : unmanaged, ILanes<T>
+internal interface IColumns<TSelf, T>
+    where TSelf : unmanaged, IColumns<TSelf, T>
+    where T : unmanaged, ILanes<T>
 {
     /// <summary>this += factor * other.</summary>
     void Add(T factor, in TSelf other);
@@ -13,7 +15,8 @@ internal interface IColumns<TSelf, T> where TSelf : unmanaged, IColumns<TSelf, T
 }
 
 /// <summary>An element of a plain vector, seen as a row with one column.</summary>
-internal struct Column<T> : IColumns<Column<T>, T> where T : unmanaged, ILanes<T>
+internal struct Column<T> : IColumns<Column<T>, T>
+    where T : unmanaged, ILanes<T>
 {
     private T value;
 

@@ -12,7 +12,8 @@ namespace ModelDsl.Numerics;
 /// </code>
 /// Afterwards a pivot row holds 1/d on the diagonal and U to its right, and the other rows hold their Schur complement.
 /// </summary>
-internal readonly unsafe struct Front<T>(T* entries, int pivots, int size, int border) where T : unmanaged, ILanes<T>
+internal readonly unsafe struct Front<T>(T* entries, int pivots, int size, int border)
+    where T : unmanaged, ILanes<T>
 {
     /// <summary>A pivot that cancellation has cut to this share of its diagonal entry is rounding noise.</summary>
     private const double SmallestPivot = 1e-15;
@@ -32,8 +33,10 @@ internal readonly unsafe struct Front<T>(T* entries, int pivots, int size, int b
     {
         var rows = Rows;
         nint width = size + border;
-        T positive = ~default(T), one = T.Broadcast(1);
-        for (nint i = 0; i < pivots; i++) scratch[i] = T.Abs(rows[i][i]) * T.Broadcast(SmallestPivot);
+        T positive = ~default(T),
+            one = T.Broadcast(1);
+        for (nint i = 0; i < pivots; i++)
+            scratch[i] = T.Abs(rows[i][i]) * T.Broadcast(SmallestPivot);
         for (nint i = 0; i < pivots; i++)
         {
             T* pivot = rows[i];
@@ -48,7 +51,8 @@ internal readonly unsafe struct Front<T>(T* entries, int pivots, int size, int b
         }
 
         for (nint i = pivots + 1; i < size; i++)
-            for (nint j = pivots; j < i; j++) rows[i][j] = rows[j][i];
+        for (nint j = pivots; j < i; j++)
+            rows[i][j] = rows[j][i];
         return positive;
     }
 
@@ -72,7 +76,8 @@ internal readonly unsafe struct Front<T>(T* entries, int pivots, int size, int b
         for (nint i = pivots - 1; i >= 0; i--)
         {
             T* row = Rows[i];
-            own[i] = own[i] * row[i] - Vectors.Dot(Vectors.Dot(default, row + size, shared, border), row + i + 1, own + i + 1, size - i - 1);
+            own[i] =
+                own[i] * row[i] - Vectors.Dot(Vectors.Dot(default, row + size, shared, border), row + i + 1, own + i + 1, size - i - 1);
         }
     }
 }

@@ -4,7 +4,8 @@ using ModelDsl.CompilerServices;
 namespace ModelDsl.Numerics;
 
 /// <summary>A view of a dense matrix of lanes, stored by rows.</summary>
-internal readonly unsafe struct Matrix<T>(T* first, nint stride) where T : unmanaged, ILanes<T>
+internal readonly unsafe struct Matrix<T>(T* first, nint stride)
+    where T : unmanaged, ILanes<T>
 {
     public readonly T* First = first;
     public readonly nint Stride = stride;
@@ -26,18 +27,31 @@ internal readonly unsafe struct Matrix<T>(T* first, nint stride) where T : unman
     [MethodImpl(Jit.Hot)]
     public void SetProduct(in Matrix<T> left, in Matrix<T> right, nint rows, nint columns, nint depth, bool upper = false)
     {
-        nint leftStride = left.Stride, rightStride = right.Stride, column = 0;
+        nint leftStride = left.Stride,
+            rightStride = right.Stride,
+            column = 0;
         if (sizeof(T) == sizeof(double) && rows >= 4 && (column = Along.Share(columns)) > 0)
-            Along.SetProduct(new((Lanes1*)First, Stride), new((Lanes1*)left.First, leftStride), new((Lanes1*)right.First, rightStride), rows, column, depth, upper);
+            Along.SetProduct(
+                new((Lanes1*)First, Stride),
+                new((Lanes1*)left.First, leftStride),
+                new((Lanes1*)right.First, rightStride),
+                rows,
+                column,
+                depth,
+                upper
+            );
 
         // Four columns of the right stay in the first cache level while the rows of the result go by, two at a time.
         for (; column + Quad.Width <= columns; column += Quad.Width)
         {
-            nint end = upper ? Math.Min(rows, column + Quad.Width) : rows, row = 0;
+            nint end = upper ? Math.Min(rows, column + Quad.Width) : rows,
+                row = 0;
             for (; row + 2 <= end; row += 2)
             {
-                Quad<T> above = default, below = default;
-                T* l = left.First + row, r = right.First + column;
+                Quad<T> above = default,
+                    below = default;
+                T* l = left.First + row,
+                    r = right.First + column;
                 for (nint k = 0; k < depth; k++, l += leftStride, r += rightStride)
                 {
                     var shared = *(Quad<T>*)r;
@@ -49,9 +63,11 @@ internal readonly unsafe struct Matrix<T>(T* first, nint stride) where T : unman
                 *(Quad<T>*)(this[row + 1] + column) = below;
             }
 
-            if (row == end) continue;
+            if (row == end)
+                continue;
             Quad<T> last = default;
-            for (nint k = 0; k < depth; k++) last.Add(left[k][row], *(Quad<T>*)(right[k] + column));
+            for (nint k = 0; k < depth; k++)
+                last.Add(left[k][row], *(Quad<T>*)(right[k] + column));
             *(Quad<T>*)(this[row] + column) = last;
         }
 
@@ -60,8 +76,10 @@ internal readonly unsafe struct Matrix<T>(T* first, nint stride) where T : unman
             for (nint row = 0; row < rows; row++)
             {
                 T sum = default;
-                T* l = left.First + row, r = right.First + column;
-                for (nint k = 0; k < depth; k++, l += leftStride, r += rightStride) sum = T.MultiplyAdd(*l, *r, sum);
+                T* l = left.First + row,
+                    r = right.First + column;
+                for (nint k = 0; k < depth; k++, l += leftStride, r += rightStride)
+                    sum = T.MultiplyAdd(*l, *r, sum);
                 this[row][column] = sum;
             }
         }

@@ -12,26 +12,32 @@ internal static unsafe class Quad
 
     /// <summary>Sets the rows to a block of columns of the identity.</summary>
     [MethodImpl(Jit.Inline)]
-    public static void Identity<T>(Quad<T>* target, nint rows, int block) where T : unmanaged, ILanes<T>
+    public static void Identity<T>(Quad<T>* target, nint rows, int block)
+        where T : unmanaged, ILanes<T>
     {
         Vectors.Clear(target, rows);
-        for (nint column = 0, row = block * Width; column < Width && row < rows; column++, row++) ((T*)(target + row))[column] = T.Broadcast(1);
+        for (nint column = 0, row = block * Width; column < Width && row < rows; column++, row++)
+            ((T*)(target + row))[column] = T.Broadcast(1);
     }
 
     /// <summary>Copies the rows into a matrix that has room for some columns, which may be fewer than four.</summary>
     [MethodImpl(Jit.Inline)]
-    public static void Store<T>(T* target, nint stride, Quad<T>* source, nint rows, nint room) where T : unmanaged, ILanes<T>
+    public static void Store<T>(T* target, nint stride, Quad<T>* source, nint rows, nint room)
+        where T : unmanaged, ILanes<T>
     {
         for (var end = source + rows; source < end; source++, target += stride)
         {
-            if (room >= Width) *(Quad<T>*)target = *source;
-            else Vectors.Copy(target, (T*)source, room);
+            if (room >= Width)
+                *(Quad<T>*)target = *source;
+            else
+                Vectors.Copy(target, (T*)source, room);
         }
     }
 
     /// <summary>target = start + factor * source.</summary>
     [MethodImpl(Jit.Inline)]
-    public static void Combine<T>(Quad<T>* target, Quad<T>* start, T factor, Quad<T>* source, nint rows) where T : unmanaged, ILanes<T>
+    public static void Combine<T>(Quad<T>* target, Quad<T>* start, T factor, Quad<T>* source, nint rows)
+        where T : unmanaged, ILanes<T>
     {
         for (var end = target + rows; target < end; target++, start++, source++)
         {
@@ -43,7 +49,8 @@ internal static unsafe class Quad
 
     /// <summary>target = factor * source.</summary>
     [MethodImpl(Jit.Inline)]
-    public static void Scale<T>(Quad<T>* target, T factor, Quad<T>* source, nint rows) where T : unmanaged, ILanes<T>
+    public static void Scale<T>(Quad<T>* target, T factor, Quad<T>* source, nint rows)
+        where T : unmanaged, ILanes<T>
     {
         for (var end = target + rows; target < end; target++, source++)
         {
@@ -55,7 +62,8 @@ internal static unsafe class Quad
 }
 
 /// <summary>Four adjacent columns of one matrix row, held in registers so that one index or factor serves all four.</summary>
-internal struct Quad<T> : IColumns<Quad<T>, T> where T : unmanaged, ILanes<T>
+internal struct Quad<T> : IColumns<Quad<T>, T>
+    where T : unmanaged, ILanes<T>
 {
     public T A;
     public T B;

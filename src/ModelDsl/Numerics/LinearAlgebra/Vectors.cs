@@ -7,43 +7,59 @@ namespace ModelDsl.Numerics;
 internal static unsafe class Vectors
 {
     [MethodImpl(Jit.Inline)]
-    public static void Clear<T>(T* target, nint count) where T : unmanaged
+    public static void Clear<T>(T* target, nint count)
+        where T : unmanaged
     {
-        for (nint i = 0; i < count; i++) target[i] = default;
+        for (nint i = 0; i < count; i++)
+            target[i] = default;
     }
 
     [MethodImpl(Jit.Inline)]
-    public static void Copy<T>(T* target, T* source, nint count) where T : unmanaged
+    public static void Copy<T>(T* target, T* source, nint count)
+        where T : unmanaged
     {
-        for (nint i = 0; i < count; i++) target[i] = source[i];
+        for (nint i = 0; i < count; i++)
+            target[i] = source[i];
     }
 
     /// <summary>target += factor * source.</summary>
     [MethodImpl(Jit.Inline)]
-    public static void AddScaled<T>(T* target, T factor, T* source, nint count) where T : unmanaged, ILanes<T>
+    public static void AddScaled<T>(T* target, T factor, T* source, nint count)
+        where T : unmanaged, ILanes<T>
     {
         nint i = 0;
-        if (sizeof(T) == sizeof(double) && (i = Along.Share(count)) > 0) Along.AddScaled((double*)target, Unsafe.BitCast<T, double>(factor), (double*)source, i);
-        for (; i < count; i++) target[i] = T.MultiplyAdd(factor, source[i], target[i]);
+        if (sizeof(T) == sizeof(double) && (i = Along.Share(count)) > 0)
+            Along.AddScaled((double*)target, Unsafe.BitCast<T, double>(factor), (double*)source, i);
+        for (; i < count; i++)
+            target[i] = T.MultiplyAdd(factor, source[i], target[i]);
     }
 
     /// <summary>start + left . right.</summary>
     [MethodImpl(Jit.Inline)]
-    public static T Dot<T>(T start, T* left, T* right, nint count) where T : unmanaged, ILanes<T>
+    public static T Dot<T>(T start, T* left, T* right, nint count)
+        where T : unmanaged, ILanes<T>
     {
         nint i = 0;
-        if (sizeof(T) == sizeof(double) && (i = Along.Share(count)) > 0) start += T.Broadcast(Along.Dot((double*)left, (double*)right, i));
-        for (; i < count; i++) start = T.MultiplyAdd(left[i], right[i], start);
+        if (sizeof(T) == sizeof(double) && (i = Along.Share(count)) > 0)
+            start += T.Broadcast(Along.Dot((double*)left, (double*)right, i));
+        for (; i < count; i++)
+            start = T.MultiplyAdd(left[i], right[i], start);
         return start;
     }
 
     /// <summary>The largest magnitude in each lane, or NaN where there is one or an infinity.</summary>
     [MethodImpl(Jit.Hot)]
-    public static T Norm<T>(T* values, nint count) where T : unmanaged, ILanes<T>
+    public static T Norm<T>(T* values, nint count)
+        where T : unmanaged, ILanes<T>
     {
         // A maximum that passes NaN on takes several dependent instructions; a separate sum carries it instead.
-        T largest = default, poison = default;
-        if (count % 2 == 1) (largest, poison) = (T.Abs(values[count - 1]), values[count - 1] - values[count - 1]);
+        T largest = default,
+            poison = default;
+        if (count % 2 == 1)
+        {
+            largest = T.Abs(values[count - 1]);
+            poison = values[count - 1] - values[count - 1];
+        }
         for (T* end = values + (count & -2); values < end; values += 2)
         {
             largest = Greater(largest, Greater(T.Abs(values[0]), T.Abs(values[1])));
@@ -55,13 +71,16 @@ internal static unsafe class Vectors
 
     /// <summary>The greater of two; the first where either is NaN.</summary>
     [MethodImpl(Jit.Inline)]
-    public static T Greater<T>(T first, T second) where T : unmanaged, ILanes<T> => T.Choose(T.LessThan(first, second), second, first);
+    public static T Greater<T>(T first, T second)
+        where T : unmanaged, ILanes<T> => T.Choose(T.LessThan(first, second), second, first);
 
     /// <summary>The lesser of two; the first where either is NaN.</summary>
     [MethodImpl(Jit.Inline)]
-    public static T Lesser<T>(T first, T second) where T : unmanaged, ILanes<T> => T.Choose(T.LessThan(second, first), second, first);
+    public static T Lesser<T>(T first, T second)
+        where T : unmanaged, ILanes<T> => T.Choose(T.LessThan(second, first), second, first);
 
     /// <summary>The mask of the lanes that are neither infinite nor NaN.</summary>
     [MethodImpl(Jit.Inline)]
-    public static T IsFinite<T>(T value) where T : unmanaged, ILanes<T> => T.LessThan(T.Abs(value), T.Broadcast(double.PositiveInfinity));
+    public static T IsFinite<T>(T value)
+        where T : unmanaged, ILanes<T> => T.LessThan(T.Abs(value), T.Broadcast(double.PositiveInfinity));
 }

@@ -4,9 +4,9 @@ namespace ModelDsl.Numerics;
 
 /// <summary>Zeroed native memory, aligned to cache lines so that workers share none, and all released together.</summary>
 /// <remarks>
-/// Beyond the first megabyte, arrays are cut from common reserves, of which only what is touched takes memory. On Linux those ask for huge pages:
-/// the first touch of small ones takes a tenth of a short solve.
-/// What a worker writes all the time must lie far from all else, since the processor fetches many lines ahead of a sweep.
+/// Beyond the first megabyte, arrays are cut from common reserves, of which only what is touched takes memory. On Linux those ask for
+/// huge pages: the first touch of small ones takes a tenth of a short solve. What a worker writes all the time must lie far from all
+/// else, since the processor fetches many lines ahead of a sweep.
 /// </remarks>
 internal sealed unsafe partial class Arena : IDisposable
 {
@@ -25,9 +25,7 @@ internal sealed unsafe partial class Arena : IDisposable
     private long left;
     private long total;
 
-    public Arena()
-    {
-    }
+    public Arena() { }
 
     private Arena(Arena owner) => this.owner = owner.owner ?? owner;
 
@@ -36,10 +34,12 @@ internal sealed unsafe partial class Arena : IDisposable
     /// <summary>An arena for one worker. Its memory is released with this one's.</summary>
     public Arena Apart() => new(this);
 
-    public T* Allocate<T>(long count) where T : unmanaged => (T*)Bytes(checked(count * sizeof(T) + 2 * CacheLine - 1) & -CacheLine);
+    public T* Allocate<T>(long count)
+        where T : unmanaged => (T*)Bytes(checked(count * sizeof(T) + 2 * CacheLine - 1) & -CacheLine);
 
     /// <summary>A copy that hot loops index without bounds checks.</summary>
-    public T* Copy<T>(ReadOnlySpan<T> values) where T : unmanaged
+    public T* Copy<T>(ReadOnlySpan<T> values)
+        where T : unmanaged
     {
         var copy = Allocate<T>(values.Length);
         values.CopyTo(new Span<T>(copy, values.Length));
@@ -47,7 +47,8 @@ internal sealed unsafe partial class Arena : IDisposable
     }
 
     /// <summary>An array of the given length for each of several groups.</summary>
-    public Slabs<T> Slabs<T>(int count, long length) where T : unmanaged
+    public Slabs<T> Slabs<T>(int count, long length)
+        where T : unmanaged
     {
         long perLine = Math.Max(1, CacheLine / sizeof(T));
         long stride = (length + perLine - 1) / perLine * perLine;
@@ -55,7 +56,8 @@ internal sealed unsafe partial class Arena : IDisposable
     }
 
     /// <summary>An array of the given length for each worker.</summary>
-    public Slabs<T> Scratch<T>(int workers, long length) where T : unmanaged
+    public Slabs<T> Scratch<T>(int workers, long length)
+        where T : unmanaged
     {
         long gap = workers == 1 ? 0 : Gap / sizeof(T);
         return new(Allocate<T>(workers * (length + gap) + gap) + gap, length + gap);
@@ -74,7 +76,8 @@ internal sealed unsafe partial class Arena : IDisposable
     {
         lock (allocations)
         {
-            if (owner is null && (total += size) <= Modest) return Aligned(size, CacheLine);
+            if (owner is null && (total += size) <= Modest)
+                return Aligned(size, CacheLine);
             if (size > left && owner is not null)
             {
                 next = owner.Untouched((left = Math.Max(size, Gap)) + 2 * Gap) + (nint)Gap;
@@ -84,11 +87,14 @@ internal sealed unsafe partial class Arena : IDisposable
                 next = Aligned(left = Math.Max(size, Reserve), HugePage);
 
                 // A system without huge pages refuses, and serves small ones.
-                if (OperatingSystem.IsLinux()) _ = Advise(next, (nuint)left, AdviseHugePages);
+                if (OperatingSystem.IsLinux())
+                    _ = Advise(next, (nuint)left, AdviseHugePages);
             }
 
-            if (owner is not null) NativeMemory.Clear((void*)next, (nuint)size);
-            (next, left) = (next + (nint)size, left - size);
+            if (owner is not null)
+                NativeMemory.Clear((void*)next, (nuint)size);
+            next = next + (nint)size;
+            left = left - size;
             return next - (nint)size;
         }
     }
@@ -96,7 +102,8 @@ internal sealed unsafe partial class Arena : IDisposable
     private nint Untouched(long size)
     {
         var start = (nint)NativeMemory.Alloc(checked((nuint)(size + CacheLine)));
-        lock (allocations) allocations.Add(start);
+        lock (allocations)
+            allocations.Add(start);
         return (start + CacheLine - 1) & -CacheLine;
     }
 
@@ -109,14 +116,16 @@ internal sealed unsafe partial class Arena : IDisposable
 
     private void Release()
     {
-        foreach (nint allocation in allocations) NativeMemory.Free((void*)allocation);
+        foreach (nint allocation in allocations)
+            NativeMemory.Free((void*)allocation);
         allocations.Clear();
         left = total = 0;
     }
 }
 
 /// <summary>Arrays of one length in an <see cref="Arena"/>.</summary>
-internal readonly unsafe struct Slabs<T>(T* first, long stride) where T : unmanaged
+internal readonly unsafe struct Slabs<T>(T* first, long stride)
+    where T : unmanaged
 {
     public T* this[int index] => first + index * stride;
 }

@@ -3,7 +3,9 @@ using ModelDsl.Numerics;
 
 namespace ModelDsl;
 
-/// <summary>Processes, the ranks, that solve one problem together, each for its share of the scenarios. The package ModelDsl.Mpi has one.</summary>
+/// <summary>
+/// Processes, the ranks, that solve one problem together, each for its share of the scenarios. The package ModelDsl.Mpi has one.
+/// </summary>
 public abstract class Cluster
 {
     private const int LongestReport = 4000;
@@ -13,7 +15,11 @@ public abstract class Cluster
     private int isBusy;
     private bool hasLeft;
 
-    private protected Cluster(int rank, int size) => (Rank, Size) = (rank, size);
+    private protected Cluster(int rank, int size)
+    {
+        Rank = rank;
+        Size = size;
+    }
 
     /// <summary>This process's number, from 0.</summary>
     public int Rank { get; }
@@ -28,7 +34,8 @@ public abstract class Cluster
     internal void Enter(CancellationTokenSource? agreed, CancellationToken own)
     {
         ObjectDisposedException.ThrowIf(hasLeft, this);
-        if (Interlocked.Exchange(ref isBusy, 1) == 1) throw new InvalidOperationException("The cluster is in the middle of a solve, and serves one at a time.");
+        if (Interlocked.Exchange(ref isBusy, 1) == 1)
+            throw new InvalidOperationException("The cluster is in the middle of a solve, and serves one at a time.");
         cancellation = (own, agreed);
     }
 
@@ -42,21 +49,26 @@ public abstract class Cluster
     /// <exception cref="RankAlarm">A rank cannot go on. This holds for every collective.</exception>
     internal void Reduce(Span<double> sums, Span<double> maxima)
     {
-        int fewSums = Math.Min(sums.Length, Header.Sums), fewMaxima = Math.Min(maxima.Length, Header.Maxima);
+        int fewSums = Math.Min(sums.Length, Header.Sums),
+            fewMaxima = Math.Min(maxima.Length, Header.Maxima);
         Begin(sums.Length + Math.ScaleB(maxima.Length, 31), sums[..fewSums], maxima[..fewMaxima]);
-        if (sums.Length > fewSums) Counted(sums[fewSums..], Reduction.Sum);
-        if (maxima.Length > fewMaxima) Counted(maxima[fewMaxima..], Reduction.Maximum);
+        if (sums.Length > fewSums)
+            Counted(sums[fewSums..], Reduction.Sum);
+        if (maxima.Length > fewMaxima)
+            Counted(maxima[fewMaxima..], Reduction.Maximum);
     }
 
     /// <summary>Replaces each rank's values by those of rank 0, which has the first scenario.</summary>
     internal void Follow(Span<double> values)
     {
-        if (Rank > 0) values.Clear();
+        if (Rank > 0)
+            values.Clear();
         Reduce(values, []);
     }
 
     /// <summary>The items of all ranks, in the order of the ranks.</summary>
-    internal T[] Gather<T>(ReadOnlySpan<T> items) where T : unmanaged => Gather(items, isChecked: true).All;
+    internal T[] Gather<T>(ReadOnlySpan<T> items)
+        where T : unmanaged => Gather(items, isChecked: true).All;
 
     /// <summary>The text of the lowest rank that has one.</summary>
     internal string? First(string? text)
@@ -77,9 +89,11 @@ public abstract class Cluster
     /// <summary>Refuses the others' solves until they leave too. Returns false if this rank has left before.</summary>
     private protected bool Leave()
     {
-        if (hasLeft) return false;
+        if (hasLeft)
+            return false;
         Enter(null, default);
-        while (Alarm(Trouble.Left, "").Count(report => report.Trouble == Trouble.Left) < Size) continue;
+        while (Alarm(Trouble.Left, "").Count(report => report.Trouble == Trouble.Left) < Size)
+            continue;
         return hasLeft = true;
     }
 
@@ -93,13 +107,20 @@ public abstract class Cluster
     private void Begin(double shape, Span<double> sums, Span<double> maxima)
     {
         Array.Clear(header);
-        (header[Header.Cancelled], header[Header.Shape], header[Header.MinusShape]) = (cancellation.Own.IsCancellationRequested ? 1 : 0, shape, -shape);
+        (header[Header.Cancelled], header[Header.Shape], header[Header.MinusShape]) = (
+            cancellation.Own.IsCancellationRequested ? 1 : 0,
+            shape,
+            -shape
+        );
         sums.CopyTo(header.AsSpan(Header.FirstSum));
         maxima.CopyTo(header.AsSpan(Header.FirstMaximum));
         Counted(header, Reduction.Header);
-        if (header[Header.Alarm] > 0) throw new RankAlarm(Reports(""));
-        if (header[Header.Shape] != -header[Header.MinusShape]) throw new RankAlarm([]);
-        if (header[Header.Cancelled] > 0) cancellation.Agreed?.Cancel();
+        if (header[Header.Alarm] > 0)
+            throw new RankAlarm(Reports(""));
+        if (header[Header.Shape] != -header[Header.MinusShape])
+            throw new RankAlarm([]);
+        if (header[Header.Cancelled] > 0)
+            cancellation.Agreed?.Cancel();
         header.AsSpan(Header.FirstSum, sums.Length).CopyTo(sums);
         header.AsSpan(Header.FirstMaximum, maxima.Length).CopyTo(maxima);
     }
@@ -109,24 +130,33 @@ public abstract class Cluster
         var (all, counts) = Gather<char>(own, isChecked: false);
         List<RankReport> reports = [];
         for (int rank = 0, start = 0; rank < Size; start += counts[rank++])
-            if (counts[rank] > 0) reports.Add(new(rank, (Trouble)all[start], new(all, start + 1, counts[rank] - 1)));
+            if (counts[rank] > 0)
+                reports.Add(new(rank, (Trouble)all[start], new(all, start + 1, counts[rank] - 1)));
         return [.. reports];
     }
 
-    private unsafe (T[] All, int[] Counts) Gather<T>(ReadOnlySpan<T> items, bool isChecked) where T : unmanaged
+    private unsafe (T[] All, int[] Counts) Gather<T>(ReadOnlySpan<T> items, bool isChecked)
+        where T : unmanaged
     {
         var tally = new double[Size];
         tally[Rank] = items.Length;
-        if (isChecked) Reduce(tally, []);
-        else Counted(tally, Reduction.Sum);
-        int[] counts = [.. tally.Select(count => (int)count)], lengths = [.. counts.Select(count => checked(count * sizeof(T)))], starts = new int[Size];
-        for (int rank = 1; rank < Size; rank++) starts[rank] = checked(starts[rank - 1] + lengths[rank - 1]);
+        if (isChecked)
+            Reduce(tally, []);
+        else
+            Counted(tally, Reduction.Sum);
+        int[] counts = [.. tally.Select(count => (int)count)],
+            lengths = [.. counts.Select(count => checked(count * sizeof(T)))],
+            starts = new int[Size];
+        for (int rank = 1; rank < Size; rank++)
+            starts[rank] = checked(starts[rank - 1] + lengths[rank - 1]);
         var all = new T[counts.Sum()];
-        if (all.Length == 0) return (all, counts);
+        if (all.Length == 0)
+            return (all, counts);
 
         // A rank that had no memory for the result joins here.
         var bytes = MemoryMarshal.AsBytes(all.AsSpan());
-        if (isChecked) Begin(-bytes.Length, [], []);
+        if (isChecked)
+            Begin(-bytes.Length, [], []);
         AllGather(MemoryMarshal.AsBytes(items), bytes, lengths, starts);
         Traffic = (Traffic.Calls + 1, Traffic.Bytes + bytes.Length);
         return (all, counts);

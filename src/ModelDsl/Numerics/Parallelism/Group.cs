@@ -4,7 +4,8 @@ using ModelDsl.CompilerServices;
 namespace ModelDsl.Numerics;
 
 /// <summary>Work that is done for every group of scenarios.</summary>
-internal delegate void Pass<T>(in Group<T> group) where T : unmanaged, ILanes<T>;
+internal delegate void Pass<T>(in Group<T> group)
+    where T : unmanaged, ILanes<T>;
 
 /// <summary>The scenarios that share one vector, as a pass sees them, and where their contributions to the totals go.</summary>
 internal readonly unsafe struct Group<T>(int worker, int index, T live, double* sums, double* maxima)

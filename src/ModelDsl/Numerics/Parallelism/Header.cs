@@ -34,6 +34,9 @@ internal static class Header
     public static void Combine(this Reduction reduction, ReadOnlySpan<double> source, Span<double> target)
     {
         for (int i = 0; i < target.Length; i++)
-            target[i] = reduction == Reduction.Maximum || (reduction == Reduction.Header && i % Length < FirstSum) ? Math.Max(target[i], source[i]) : target[i] + source[i];
+            target[i] =
+                reduction == Reduction.Maximum || (reduction == Reduction.Header && i % Length < FirstSum)
+                    ? Math.Max(target[i], source[i])
+                    : target[i] + source[i];
     }
 }

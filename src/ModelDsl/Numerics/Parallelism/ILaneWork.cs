@@ -6,14 +6,19 @@ namespace ModelDsl.Numerics;
 /// <summary>Work that can be done on lanes of any width.</summary>
 internal interface ILaneWork<out TResult>
 {
-    TResult Run<T>() where T : unmanaged, ILanes<T>;
+    TResult Run<T>()
+        where T : unmanaged, ILanes<T>;
 }
 
 /// <summary>Chooses the width of the lanes at run time.</summary>
 internal static class LaneWidth
 {
     /// <summary>The most lanes that the processor handles at once.</summary>
-    public static int Widest => Vector512.IsHardwareAccelerated ? 8 : Vector256.IsHardwareAccelerated ? 4 : Vector128.IsHardwareAccelerated ? 2 : 1;
+    public static int Widest =>
+        Vector512.IsHardwareAccelerated ? 8
+        : Vector256.IsHardwareAccelerated ? 4
+        : Vector128.IsHardwareAccelerated ? 2
+        : 1;
 
     /// <summary>The narrowest lanes that hold all scenarios, or else the widest.</summary>
     public static int For(int scenarios) => Math.Min(Widest, (int)System.Numerics.BitOperations.RoundUpToPowerOf2((uint)scenarios));
@@ -23,15 +28,25 @@ internal static class LaneWidth
     /// Longer code gains nothing, since it runs out of registers and of cache; with AVX2's 16 registers that happens early.
     /// </summary>
     public static int For(int scenarios, int operations) =>
-        scenarios >= 4 * Widest * Environment.ProcessorCount && operations <= Widest switch { 8 => 600, 4 => 48, _ => -1 } ? 2 * Widest : For(scenarios);
+        scenarios >= 4 * Widest * Environment.ProcessorCount
+        && operations
+            <= Widest switch
+            {
+                8 => 600,
+                4 => 48,
+                _ => -1,
+            }
+            ? 2 * Widest
+            : For(scenarios);
 
-    public static TResult RunOn<TResult>(this ILaneWork<TResult> work, int width) => width switch
-    {
-        1 => work.Run<Lanes1>(),
-        2 => work.Run<Lanes2>(),
-        4 => work.Run<Lanes4>(),
-        8 => Vector512.IsHardwareAccelerated ? work.Run<Lanes8>() : work.Run<Lanes4Twice>(),
-        16 => work.Run<Lanes8Twice>(),
-        _ => throw new ArgumentOutOfRangeException(nameof(width)),
-    };
+    public static TResult RunOn<TResult>(this ILaneWork<TResult> work, int width) =>
+        width switch
+        {
+            1 => work.Run<Lanes1>(),
+            2 => work.Run<Lanes2>(),
+            4 => work.Run<Lanes4>(),
+            8 => Vector512.IsHardwareAccelerated ? work.Run<Lanes8>() : work.Run<Lanes4Twice>(),
+            16 => work.Run<Lanes8Twice>(),
+            _ => throw new ArgumentOutOfRangeException(nameof(width)),
+        };
 }

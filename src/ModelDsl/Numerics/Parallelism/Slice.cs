@@ -1,6 +1,8 @@
 namespace ModelDsl.Numerics;
 
-/// <summary>The consecutive scenarios that one rank holds. A rank that is left without any holds a copy of the last, which counts for nothing.</summary>
+/// <summary>
+/// The consecutive scenarios that one rank holds. A rank that is left without any holds a copy of the last, which counts for nothing.
+/// </summary>
 /// <param name="Cluster">The ranks.</param>
 /// <param name="Total">The number of scenarios on all of them.</param>
 internal sealed record Slice(Cluster Cluster, int Total)
@@ -22,15 +24,18 @@ internal sealed record Slice(Cluster Cluster, int Total)
     public double[][] Gather(double[][] rows)
     {
         var all = new double[Total][];
-        int width = rows[0].Length, step = Math.Clamp(Batch / Cluster.Size / Math.Max(width, 1), 1, Owned(0));
+        int width = rows[0].Length,
+            step = Math.Clamp(Batch / Cluster.Size / Math.Max(width, 1), 1, Owned(0));
         var own = new double[step * width];
         for (int done = 0; done < Owned(0); done += step)
         {
             int Sent(int rank) => Math.Clamp(Owned(rank) - done, 0, step);
-            for (int i = 0; i < Sent(Cluster.Rank); i++) rows[done + i].CopyTo(own, i * width);
+            for (int i = 0; i < Sent(Cluster.Rank); i++)
+                rows[done + i].CopyTo(own, i * width);
             double[] batch = Cluster.Gather<double>(own.AsSpan(0, Sent(Cluster.Rank) * width));
             for (int rank = 0, at = 0; rank < Cluster.Size; rank++)
-                for (int i = 0; i < Sent(rank); i++, at += width) all[Start(rank) + done + i] = rank == Cluster.Rank ? rows[done + i] : batch[at..(at + width)];
+            for (int i = 0; i < Sent(rank); i++, at += width)
+                all[Start(rank) + done + i] = rank == Cluster.Rank ? rows[done + i] : batch[at..(at + width)];
         }
 
         return all;

@@ -7,7 +7,9 @@ namespace ModelDsl.Numerics;
 /// <param name="Group">The group.</param>
 /// <param name="First">The first stage.</param>
 /// <param name="End">The stage after the last.</param>
-/// <param name="History">Names the memory of what has worked before, which no other part uses at the same time: the group's, or a negative number.</param>
+/// <param name="History">
+/// Names the memory of what has worked before, which no other part uses at the same time: the group's, or a negative number.
+/// </param>
 internal readonly record struct Part(int Worker, int Group, int First, int End, int History)
 {
     public static Part Whole(int worker, int group, int stages) => new(worker, group, 0, stages, group);
@@ -51,6 +53,7 @@ internal sealed class Split(int stages, Action<Action<int, int>> spread)
 
     private void RunPart(int worker, int index)
     {
-        if (index != done && index < stages) work!(PartOf(worker, index));
+        if (index != done && index < stages)
+            work!(PartOf(worker, index));
     }
 }

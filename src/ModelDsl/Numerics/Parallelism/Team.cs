@@ -36,11 +36,15 @@ internal sealed unsafe class Team<T> : IDisposable
     /// <param name="slice">Their place among those of a cluster, if they are not all.</param>
     public Team(int scenarios, int threads, long largestTally = 1, Slice? slice = null)
     {
-        (LocalScenarios, Scenarios, cluster) = (scenarios, slice?.Total ?? scenarios, slice?.Cluster);
-        (Groups, this.threads) = ((scenarios + T.Count - 1) / T.Count, threads);
+        LocalScenarios = scenarios;
+        Scenarios = slice?.Total ?? scenarios;
+        cluster = slice?.Cluster;
+        Groups = (scenarios + T.Count - 1) / T.Count;
+        this.threads = threads;
         chunks = (int)Math.Min(Groups, Math.Clamp(MaxPartials / Math.Max(largestTally, 1), 8, MaxChunks));
         var index = default(T);
-        for (int lane = 0; lane < T.Count; lane++) Lane.At(ref index, lane) = (Groups - 1) * T.Count + lane;
+        for (int lane = 0; lane < T.Count; lane++)
+            Lane.At(ref index, lane) = (Groups - 1) * T.Count + lane;
         liveInLast = T.LessThan(index, T.Broadcast(slice?.IsCopy == true ? 0 : scenarios));
         pool = new WorkerPool(Math.Min(threads, chunks), chunks, RunChunk);
     }
@@ -65,29 +69,37 @@ internal sealed unsafe class Team<T> : IDisposable
 
     /// <summary>A split of some work over stages if that is worth it, and the number of workers that the work will then see.</summary>
     public (Split? Split, int Workers) Divide(int stages, long operations) =>
-        Groups == 1 && stages > 1 && operations >= Split.MinOperations ? (new(stages, Spread), Math.Min(threads, Split.Parts)) : (null, Workers);
+        Groups == 1 && stages > 1 && operations >= Split.MinOperations
+            ? (new(stages, Spread), Math.Min(threads, Split.Parts))
+            : (null, Workers);
 
     /// <summary>Makes room for this many totals, so that no pass allocates.</summary>
     public void Reserve(int totals)
     {
-        if (totals > capacity) partials = arena.Slabs<double>(chunks, capacity = totals);
+        if (totals > capacity)
+            partials = arena.Slabs<double>(chunks, capacity = totals);
     }
 
     [MethodImpl(Jit.Hot)]
     public void Run(Pass<T> pass, int sums = 0, int maxima = 0)
     {
         Reserve(sums + maxima);
-        (this.pass, this.sums, this.maxima) = (pass, sums, maxima);
+        this.pass = pass;
+        this.sums = sums;
+        this.maxima = maxima;
         pool.Run();
         double* totals = partials[0];
         for (int chunk = 1; chunk < chunks; chunk++)
         {
             double* partial = partials[chunk];
-            for (int i = 0; i < sums; i++) totals[i] += partial[i];
-            for (int i = sums; i < sums + maxima; i++) totals[i] = Math.Max(totals[i], partial[i]);
+            for (int i = 0; i < sums; i++)
+                totals[i] += partial[i];
+            for (int i = sums; i < sums + maxima; i++)
+                totals[i] = Math.Max(totals[i], partial[i]);
         }
 
-        if (sums + maxima > 0) cluster?.Reduce(new(totals, sums), new(totals + sums, maxima));
+        if (sums + maxima > 0)
+            cluster?.Reduce(new(totals, sums), new(totals + sums, maxima));
     }
 
     public void Dispose()
@@ -108,7 +120,8 @@ internal sealed unsafe class Team<T> : IDisposable
     {
         double* partial = partials[chunk];
         new Span<double>(partial, sums).Clear();
-        for (int i = 0; i < maxima; i++) partial[sums + i] = double.NegativeInfinity;
+        for (int i = 0; i < maxima; i++)
+            partial[sums + i] = double.NegativeInfinity;
         int end = (int)((long)Groups * (chunk + 1) / chunks);
         for (int group = (int)((long)Groups * chunk / chunks); group < end; group++)
             pass!(new Group<T>(worker, group, group == Groups - 1 ? liveInLast : ~default(T), partial, partial + sums));

@@ -31,11 +31,19 @@ internal sealed class WorkerPool : IDisposable
     /// <param name="work">Takes the worker and the job.</param>
     public WorkerPool(int workers, int jobs, Action<int, int> work)
     {
-        (Workers, this.jobs, this.work) = (workers, jobs, work);
+        Workers = workers;
+        this.jobs = jobs;
+        this.work = work;
         cursors = new int[workers * CursorStride];
         Array.Fill(cursors, jobs);
-        threads = [.. Enumerable.Range(1, workers - 1).Select(worker => new Thread(() => Serve(worker)) { IsBackground = true, Name = "ModelDsl worker" })];
-        foreach (var thread in threads) thread.UnsafeStart();
+        threads =
+        [
+            .. Enumerable
+                .Range(1, workers - 1)
+                .Select(worker => new Thread(() => Serve(worker)) { IsBackground = true, Name = "ModelDsl worker" }),
+        ];
+        foreach (var thread in threads)
+            thread.UnsafeStart();
     }
 
     public int Workers { get; }
@@ -45,18 +53,22 @@ internal sealed class WorkerPool : IDisposable
     public void Run()
     {
         Volatile.Write(ref unfinished, jobs);
-        for (int worker = 0; worker < Workers; worker++) Volatile.Write(ref cursors[worker * CursorStride], FirstJob(worker));
+        for (int worker = 0; worker < Workers; worker++)
+            Volatile.Write(ref cursors[worker * CursorStride], FirstJob(worker));
         Announce();
         Drain(0);
-        for (var spinner = default(SpinWait); Volatile.Read(ref unfinished) > 0;) spinner.SpinOnce(sleep1Threshold: -1);
-        if (Interlocked.Exchange(ref failure, null) is { } thrown) ExceptionDispatchInfo.Throw(thrown);
+        for (var spinner = default(SpinWait); Volatile.Read(ref unfinished) > 0; )
+            spinner.SpinOnce(sleep1Threshold: -1);
+        if (Interlocked.Exchange(ref failure, null) is { } thrown)
+            ExceptionDispatchInfo.Throw(thrown);
     }
 
     public void Dispose()
     {
         closed = true;
         Announce();
-        foreach (var thread in threads) thread.Join();
+        foreach (var thread in threads)
+            thread.Join();
     }
 
     private int FirstJob(int worker) => (int)((long)jobs * worker / Workers);
@@ -64,19 +76,24 @@ internal sealed class WorkerPool : IDisposable
     private void Announce()
     {
         Interlocked.Increment(ref generation);
-        if (Volatile.Read(ref sleepers) == 0) return;
-        lock (gate) Monitor.PulseAll(gate);
+        if (Volatile.Read(ref sleepers) == 0)
+            return;
+        lock (gate)
+            Monitor.PulseAll(gate);
     }
 
     [MethodImpl(Jit.Hot)]
     private void Serve(int worker)
     {
-        for (int seen = 0; ;)
+        for (int seen = 0; ; )
         {
-            for (int spin = 0; spin < SpinsBeforeSleep && Volatile.Read(ref generation) == seen; spin++) Thread.SpinWait(1);
-            if (Volatile.Read(ref generation) == seen) Sleep(seen);
+            for (int spin = 0; spin < SpinsBeforeSleep && Volatile.Read(ref generation) == seen; spin++)
+                Thread.SpinWait(1);
+            if (Volatile.Read(ref generation) == seen)
+                Sleep(seen);
             seen = Volatile.Read(ref generation);
-            if (closed) return;
+            if (closed)
+                return;
             Drain(worker);
         }
     }
@@ -86,7 +103,8 @@ internal sealed class WorkerPool : IDisposable
         lock (gate)
         {
             Interlocked.Increment(ref sleepers);
-            while (Volatile.Read(ref generation) == seen) Monitor.Wait(gate);
+            while (Volatile.Read(ref generation) == seen)
+                Monitor.Wait(gate);
             Interlocked.Decrement(ref sleepers);
         }
     }
@@ -96,8 +114,9 @@ internal sealed class WorkerPool : IDisposable
     {
         for (int offset = 0; offset < Workers; offset++)
         {
-            int owner = (worker + offset) % Workers, end = FirstJob(owner + 1);
-            for (int job; (job = Interlocked.Increment(ref cursors[owner * CursorStride]) - 1) < end;)
+            int owner = (worker + offset) % Workers,
+                end = FirstJob(owner + 1);
+            for (int job; (job = Interlocked.Increment(ref cursors[owner * CursorStride]) - 1) < end; )
             {
                 try
                 {

@@ -17,17 +17,25 @@ internal static class BadScales
     /// <summary>A sentence with its advice for each sort that there is.</summary>
     public static IEnumerable<string> Sentences(Trajectories trajectories, CoarseRows[] coarse)
     {
-        var (spec, scaleGroups) = (trajectories.Spec, new ScaleGroups(trajectories.Spec));
-        string Row(CoarseRows row) => scaleGroups.Describe(row.ScaleGroup) + Faults.Within(spec, row.Time > 0 ? trajectories.Times[trajectories.Timeline.IndexOf(row.Time)] : null, row.Scenario);
+        var spec = trajectories.Spec;
+        var scaleGroups = new ScaleGroups(trajectories.Spec);
+        string Row(CoarseRows row) =>
+            scaleGroups.Describe(row.ScaleGroup)
+            + Faults.Within(spec, row.Time > 0 ? trajectories.Times[trajectories.Timeline.IndexOf(row.Time)] : null, row.Scenario);
         if (coarse.Length > 0)
-            yield return $"Badly scaled, and so far smaller there than elsewhere that it cannot be met accurately: {Wording.List([.. coarse.Select(Row)], separator: "; ")}. Divide it by its typical size at each time and in each scenario.";
+            yield return "Badly scaled, and so far smaller there than elsewhere that it cannot be met accurately: "
+                + $"{Wording.List([.. coarse.Select(Row)], separator: "; ")}. "
+                + "Divide it by its typical size at each time and in each scenario.";
 
-        List<string> nominals = [], spans = [];
+        List<string> nominals = [],
+            spans = [];
         foreach (int slot in Enumerable.Range(1, spec.Model.PointLength - 1).Concat(spec.Decided))
         {
             var (low, high) = Range(trajectories, slot);
-            double least = Math.Min(Math.Abs(low), Math.Abs(high)), most = Math.Max(Math.Abs(low), Math.Abs(high));
-            double nominal = Math.Abs(spec.Model.Quantities[slot].Nominal), given = Math.Abs(spec.Scenarios.Common[slot]);
+            double least = Math.Min(Math.Abs(low), Math.Abs(high)),
+                most = Math.Max(Math.Abs(low), Math.Abs(high));
+            double nominal = Math.Abs(spec.Model.Quantities[slot].Nominal),
+                given = Math.Abs(spec.Scenarios.Common[slot]);
             var bounds = spec.BoundsOf(slot);
 
             // A variable that rests at zero is not small by nature.
@@ -37,15 +45,22 @@ internal static class BadScales
                 spans.Add(Invariant($"{spec.Model.Name(slot)} ranges from {low:G3} to {high:G3}"));
         }
 
-        if (nominals.Count > 0) yield return $"Badly scaled: {Wording.List(nominals)}. Correct the nominal value.";
-        if (spans.Count > 0) yield return $"Badly scaled: {Wording.List(spans)}. If the small values matter, model the logarithm.";
+        if (nominals.Count > 0)
+            yield return $"Badly scaled: {Wording.List(nominals)}. Correct the nominal value.";
+        if (spans.Count > 0)
+            yield return $"Badly scaled: {Wording.List(spans)}. If the small values matter, model the logarithm.";
     }
 
     private static (double Low, double High) Range(Trajectories trajectories, int slot)
     {
-        var (low, high) = (double.PositiveInfinity, double.NegativeInfinity);
+        double low = double.PositiveInfinity;
+        double high = double.NegativeInfinity;
         for (int node = 0; node < trajectories.Times.Length; node++)
-            for (int scenario = 0, place = trajectories.Place(node, slot); scenario < trajectories.Count; scenario++) (low, high) = (Math.Min(low, trajectories[scenario][place]), Math.Max(high, trajectories[scenario][place]));
+        for (int scenario = 0, place = trajectories.Place(node, slot); scenario < trajectories.Count; scenario++)
+        {
+            low = Math.Min(low, trajectories[scenario][place]);
+            high = Math.Max(high, trajectories[scenario][place]);
+        }
         return (low, high);
     }
 }

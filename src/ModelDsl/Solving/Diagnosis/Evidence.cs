@@ -7,7 +7,9 @@ namespace ModelDsl.Solving;
 
 /// <summary>What the last point of a failed round holds against each row and each variable, in every scenario of all ranks.</summary>
 /// <param name="Structure">Says what the rows and the variables stand for.</param>
-/// <param name="Charges">By scenario, a number for each row and then for each variable. It is positive at an upper limit, and negative at a lower one.</param>
+/// <param name="Charges">
+/// By scenario, a number for each row and then for each variable. It is positive at an upper limit, and negative at a lower one.
+/// </param>
 /// <param name="IsFeasible">Whether all rows hold.</param>
 internal sealed record Evidence(NlpStructure Structure, double[][] Charges, bool IsFeasible)
 {
@@ -21,36 +23,58 @@ internal sealed record Evidence(NlpStructure Structure, double[][] Charges, bool
     /// At a minimum of the violation, the charges are the multipliers, which are large exactly for the limits that cause it.
     /// Elsewhere they are the rows' violations or, if there are none, the Lagrangian's gradient.
     /// </summary>
-    public static unsafe Evidence Of<T>(SolveStatus status, NlpStructure structure, IBlockProgram<T> scaled, Team<T> team, PrimalDual<T> point, double tolerance) where T : unmanaged, ILanes<T>
+    public static unsafe Evidence Of<T>(
+        SolveStatus status,
+        NlpStructure structure,
+        IBlockProgram<T> scaled,
+        Team<T> team,
+        PrimalDual<T> point,
+        double tolerance
+    )
+        where T : unmanaged, ILanes<T>
     {
         using var arena = new Arena();
         var layout = structure.Layout;
         var scratch = arena.Scratch<T>(team.Workers, layout.Rows + layout.Lengths.Jacobian);
         var charges = new double[team.LocalScenarios][];
         bool conflicts = status == SolveStatus.Infeasible;
-        team.Run((in group) =>
-        {
-            T* rows = scratch[group.Worker], jacobian = rows + layout.Rows, variables = point.Variables[group.Index], multipliers = point.Multipliers[group.Index], boundMultipliers = point.BoundMultipliers[group.Index];
-            scaled.Differentiate(group.Worker, group.Index, variables, 1, null, rows, jacobian, null);
-            for (int lane = 0; lane < T.Count && group.Index * T.Count + lane < charges.Length; lane++)
+        team.Run(
+            (in group) =>
             {
-                double[] own = charges[group.Index * T.Count + lane] = new double[layout.Rows + layout.Variables];
-                for (int i = 0; i < layout.Rows; i++)
+                T* rows = scratch[group.Worker],
+                    jacobian = rows + layout.Rows,
+                    variables = point.Variables[group.Index],
+                    multipliers = point.Multipliers[group.Index],
+                    boundMultipliers = point.BoundMultipliers[group.Index];
+                scaled.Differentiate(group.Worker, group.Index, variables, 1, null, rows, jacobian, null);
+                for (int lane = 0; lane < T.Count && group.Index * T.Count + lane < charges.Length; lane++)
                 {
-                    var (value, bounds) = (Lane.Get(rows[i], lane), scaled.RowBounds[i]);
-                    own[i] = conflicts ? Pressure(value, bounds, Lane.Get(multipliers[i], lane)) : value - Math.Clamp(value, bounds.Lower, bounds.Upper);
-                }
+                    double[] own = charges[group.Index * T.Count + lane] = new double[layout.Rows + layout.Variables];
+                    for (int i = 0; i < layout.Rows; i++)
+                    {
+                        double value = Lane.Get(rows[i], lane);
+                        var bounds = scaled.RowBounds[i];
+                        own[i] = conflicts
+                            ? Pressure(value, bounds, Lane.Get(multipliers[i], lane))
+                            : value - Math.Clamp(value, bounds.Lower, bounds.Upper);
+                    }
 
-                for (int i = 0; i < layout.Variables; i++)
-                    own[layout.Rows + i] = conflicts ? Pressure(Lane.Get(variables[i], lane), scaled.VariableBounds[i], -Lane.Get(boundMultipliers[i], lane)) : -Lane.Get(boundMultipliers[i], lane);
-                foreach (var (row, column, index) in conflicts ? [] : layout.Jacobian)
-                    own[layout.Rows + column] += Lane.Get(jacobian[index], lane) * (row == BlockLayout.Objective ? 1 : Lane.Get(multipliers[row], lane));
-                foreach (var row in structure.Rows.Where(row => !conflicts && row.Defines is not null)) own[layout.Rows + row.Defines!.Index] -= Lane.Get(multipliers[row.Index], lane);
+                    for (int i = 0; i < layout.Variables; i++)
+                        own[layout.Rows + i] = conflicts
+                            ? Pressure(Lane.Get(variables[i], lane), scaled.VariableBounds[i], -Lane.Get(boundMultipliers[i], lane))
+                            : -Lane.Get(boundMultipliers[i], lane);
+                    foreach (var (row, column, index) in conflicts ? [] : layout.Jacobian)
+                        own[layout.Rows + column] +=
+                            Lane.Get(jacobian[index], lane) * (row == BlockLayout.Objective ? 1 : Lane.Get(multipliers[row], lane));
+                    foreach (var row in structure.Rows.Where(row => !conflicts && row.Defines is not null))
+                        own[layout.Rows + row.Defines!.Index] -= Lane.Get(multipliers[row.Index], lane);
+                }
             }
-        });
+        );
 
         charges = structure.Spec.Part?.Slice.Gather(charges) ?? charges;
-        if (conflicts) return new(structure, charges, IsFeasible: false);
+        if (conflicts)
+            return new(structure, charges, IsFeasible: false);
 
         // Only the mean of a shared variable's gradient must vanish.
         bool isFeasible = charges.All(own => own.Take(layout.Rows).All(violation => Math.Abs(violation) <= Margin * tolerance));

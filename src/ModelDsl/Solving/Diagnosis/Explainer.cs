@@ -5,10 +5,14 @@ using static System.FormattableString;
 
 namespace ModelDsl.Solving;
 
-/// <summary>Says how a solve ended, in the model's own names. On a cluster it looks at the whole point, so every rank says the same.</summary>
+/// <summary>
+/// Says how a solve ended, in the model's own names. On a cluster it looks at the whole point, so every rank says the same.
+/// </summary>
 internal static class Explainer
 {
-    public const string Saddle = "The solver stopped at a saddle point, where the gradient vanishes but the objective can still improve, and failed to leave it. Try another guess.";
+    public const string Saddle =
+        "The solver stopped at a saddle point, where the gradient vanishes but the objective can still improve, and failed to "
+        + "leave it. Try another guess.";
 
     /// <summary>Fewer iterations than this are no sign of trouble.</summary>
     private const int ManyIterations = 100;
@@ -16,21 +20,39 @@ internal static class Explainer
     public static string Cancelled(SolverRun run) => $"The solve was cancelled after {run.Iterations} iterations.";
 
     public static string Unsettled(int rounds) =>
-        $"The steps, the scaling or the nodes for PathTolerance still changed after {rounds} solves. The problem may be unbounded, or ask for more accuracy than its model allows.";
+        $"The steps, the scaling or the nodes for PathTolerance still changed after {rounds} solves. "
+        + "The problem may be unbounded, or ask for more accuracy than its model allows.";
 
-    /// <summary>Of a round and the one before it, the one to report. A failure in the attempt to repair a fault says less than that fault.</summary>
-    public static Round MoreTelling(Round? before, Round round) => (before?.Outcome.Status, round.Evidence) switch
-    {
-        (SolveStatus.Optimal, not null) when before!.Coarse.Length > 0 => before,
-        (_, not null) when before?.Coarse.Length > 0 && round.Coarse.Length == 0 && round.Outcome.Status != SolveStatus.Infeasible => round with { Coarse = before.Coarse },
-        (SolveStatus.Infeasible, { IsFeasible: false }) when before!.Coarse.Length == 0 && round.Outcome.Status != SolveStatus.Infeasible => before,
-        _ => round,
-    };
+    /// <summary>
+    /// Of a round and the one before it, the one to report. A failure in the attempt to repair a fault says less than that fault.
+    /// </summary>
+    public static Round MoreTelling(Round? before, Round round) =>
+        (before?.Outcome.Status, round.Evidence) switch
+        {
+            (SolveStatus.Optimal, not null) when before!.Coarse.Length > 0 => before,
+            (_, not null) when before?.Coarse.Length > 0 && round.Coarse.Length == 0 && round.Outcome.Status != SolveStatus.Infeasible =>
+                round with
+                {
+                    Coarse = before.Coarse,
+                },
+            (SolveStatus.Infeasible, { IsFeasible: false })
+                when before!.Coarse.Length == 0 && round.Outcome.Status != SolveStatus.Infeasible => before,
+            _ => round,
+        };
 
     /// <summary>The result of a round that failed, or that converged with rows too coarsely scaled to be trusted.</summary>
-    public static SolveResult Failure(Round round, SolverRun run) => round.Outcome.Status == SolveStatus.Optimal
-        ? new(SolveStatus.Stalled, Sentences(["The solver converged, but not to the accuracy that the problem needs.", .. BadScales.Sentences(round.Last.Trajectories.Gathered(), round.Coarse)]), round.Last, round.Objective)
-        : new(round.Outcome.Status, Explain(round, run), round.Last, round.Objective);
+    public static SolveResult Failure(Round round, SolverRun run) =>
+        round.Outcome.Status == SolveStatus.Optimal
+            ? new(
+                SolveStatus.Stalled,
+                Sentences([
+                    "The solver converged, but not to the accuracy that the problem needs.",
+                    .. BadScales.Sentences(round.Last.Trajectories.Gathered(), round.Coarse),
+                ]),
+                round.Last,
+                round.Objective
+            )
+            : new(round.Outcome.Status, Explain(round, run), round.Last, round.Objective);
 
     public static string Explain(Round round, SolverRun run)
     {
@@ -38,10 +60,15 @@ internal static class Explainer
         {
             SolveStatus.Optimal => $"A local optimum was found in {run.Iterations} iterations.",
             SolveStatus.Cancelled => Cancelled(run),
-            SolveStatus.IterationLimit => Unfinished($"No optimum was found within the limit of {run.Iterations} iterations.", round, mayBeEarly: run.Iterations < ManyIterations),
+            SolveStatus.IterationLimit => Unfinished(
+                $"No optimum was found within the limit of {run.Iterations} iterations.",
+                round,
+                mayBeEarly: run.Iterations < ManyIterations
+            ),
             SolveStatus.Infeasible => Conflict(round),
             SolveStatus.Unbounded => DivergingVariables.Describe(round.Last.Trajectories.Gathered(), least: 1e3)
-                ?? "The problem seems unbounded: the objective grew without limit, though no variable did. It may have a pole, such as a division by zero, that bounds should exclude.",
+                ?? "The problem seems unbounded: the objective grew without limit, though no variable did. "
+                    + "It may have a pole, such as a division by zero, that bounds should exclude.",
             SolveStatus.NotFinite => NotFinite(round),
             _ => Unfinished("The solver found no further step.", round, mayBeEarly: false),
         };
@@ -51,8 +78,16 @@ internal static class Explainer
     private static string NotFinite(Round round)
     {
         var last = round.Last.Gathered();
-        return NotFinitePlaces.Along(last) ?? Unfinished(
-            Sentences("The model gives NaN or an infinity just beyond the last point.", NotFinitePlaces.Beside(last), "Bounds that keep it where it is defined may be missing."), round, mayBeEarly: true);
+        return NotFinitePlaces.Along(last)
+            ?? Unfinished(
+                Sentences(
+                    "The model gives NaN or an infinity just beyond the last point.",
+                    NotFinitePlaces.Beside(last),
+                    "Bounds that keep it where it is defined may be missing."
+                ),
+                round,
+                mayBeEarly: true
+            );
     }
 
     private static string Conflict(Round round)
@@ -62,32 +97,60 @@ internal static class Explainer
         return Sentences(
             "No feasible point was found near the last one.",
             suspects.Conditions() is [_, ..] conditions ? $"In conflict with the model or with each other: {conditions}." : null,
-            round.Coarse.Length > 0 ? BadScales.Sentences(trajectories, round.Coarse).First() : Cause(round, trajectories, suspects));
+            round.Coarse.Length > 0 ? BadScales.Sentences(trajectories, round.Coarse).First() : Cause(round, trajectories, suspects)
+        );
     }
 
-    /// <summary>What is still wrong with the last point, and the likely reasons unless the solver may only have needed more steps.</summary>
+    /// <summary>
+    /// What is still wrong with the last point, and the likely reasons unless the solver may only have needed more steps.
+    /// </summary>
     private static string Unfinished(string opening, Round round, bool mayBeEarly)
     {
-        var (trajectories, evidence) = (round.Last.Trajectories.Gathered(), round.Evidence!);
+        var trajectories = round.Last.Trajectories.Gathered();
+        var evidence = round.Evidence!;
         var suspects = new Suspects(evidence, trajectories, share: 0.1);
         string named = evidence.IsFeasible ? suspects.Variables() : suspects.Conditions();
-        string? state = named.Length == 0 ? null : evidence.IsFeasible ? $"The last point is feasible, and furthest from optimal in: {named}." : $"The last point does not meet: {named}.";
-        if (mayBeEarly) return Sentences(opening, state);
-        if (DivergingVariables.Describe(trajectories, least: 1e15) is { } runaways) return Sentences(opening, runaways);
+        string? state =
+            named.Length == 0 ? null
+            : evidence.IsFeasible ? $"The last point is feasible, and furthest from optimal in: {named}."
+            : $"The last point does not meet: {named}.";
+        if (mayBeEarly)
+            return Sentences(opening, state);
+        if (DivergingVariables.Describe(trajectories, least: 1e15) is { } runaways)
+            return Sentences(opening, runaways);
         string causes = Sentences([Cause(round, trajectories, suspects), .. BadScales.Sentences(trajectories, round.Coarse)]);
-        return Sentences(opening, state, causes.Length > 0 ? causes
-            : (evidence.IsFeasible || suspects.AreOnlyTheModel ? "The model may have" : "The problem may be infeasible, or the model may have")
-                + " a jump or a kink there, such as Abs, Max or a condition: Smooth has replacements. Or the tolerance may be below the model's rounding.");
+        return Sentences(
+            opening,
+            state,
+            causes.Length > 0
+                ? causes
+                : (
+                    evidence.IsFeasible || suspects.AreOnlyTheModel
+                        ? "The model may have"
+                        : "The problem may be infeasible, or the model may have"
+                )
+                    + " a jump or a kink there, such as Abs, Max or a condition: Smooth has replacements. "
+                    + "Or the tolerance may be below the model's rounding."
+        );
     }
 
     /// <summary>Why rows cannot hold, where that can be told.</summary>
     private static string? Cause(Round round, Trajectories trajectories, Suspects suspects)
     {
-        if (round.Evidence!.IsFeasible) return null;
-        if (!suspects.AreOnlyTheModel) return DegreesOfFreedom.Shortage(round.Evidence.Structure, suspects);
+        if (round.Evidence!.IsFeasible)
+            return null;
+        if (!suspects.AreOnlyTheModel)
+            return DegreesOfFreedom.Shortage(round.Evidence.Structure, suspects);
         using var team = new Team<Lanes1>(trajectories.Count, 1);
-        var integration = IntegratorSettings.Automatic(trajectories.Spec.Model, 1e-6, round.Last.Integration.ErrorScales) with { MaxSteps = 2000 };
-        return Simulator<Lanes1>.Run(team, TrajectoryTransfer.Copy(trajectories, trajectories.Spec), integration, new()).FirstOrDefault(failure => failure is not null) is { } first
+        var integration = IntegratorSettings.Automatic(trajectories.Spec.Model, 1e-6, round.Last.Integration.ErrorScales) with
+        {
+            MaxSteps = 2000,
+        };
+        return
+            Simulator<Lanes1>
+                .Run(team, TrajectoryTransfer.Copy(trajectories, trajectories.Spec), integration, new())
+                .FirstOrDefault(failure => failure is not null)
+                is { } first
             ? $"The model cannot be simulated with the last decisions. {first.Message}"
             : null;
     }

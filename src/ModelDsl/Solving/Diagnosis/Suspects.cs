@@ -6,7 +6,9 @@ using static System.FormattableString;
 
 namespace ModelDsl.Solving;
 
-/// <summary>The constraints, equations and variables that evidence points to, the most suspect first, with their times and scenarios.</summary>
+/// <summary>
+/// The constraints, equations and variables that evidence points to, the most suspect first, with their times and scenarios.
+/// </summary>
 internal sealed class Suspects
 {
     private const int MaxNamed = 6;
@@ -20,8 +22,10 @@ internal sealed class Suspects
     /// <param name="share">Charges below this share of the largest are passed over.</param>
     public Suspects(Evidence evidence, Trajectories trajectories, double share)
     {
-        (this.trajectories, scaleGroups) = (trajectories, new ScaleGroups(trajectories.Spec));
-        var (rows, decisions) = (evidence.Structure.Rows, evidence.Structure.Decisions);
+        this.trajectories = trajectories;
+        scaleGroups = new ScaleGroups(trajectories.Spec);
+        var rows = evidence.Structure.Rows;
+        var decisions = evidence.Structure.Decisions;
         double least = share * evidence.Charges.Max(own => own.Where(double.IsFinite).Select(Math.Abs).DefaultIfEmpty().Max());
         bool[] isCommon = trajectories.Count > 1 ? evidence.Structure.Pattern().CommonRows : new bool[rows.Length];
         var found = new Dictionary<(int Unit, bool IsRow, int Side), Suspect>();
@@ -29,15 +33,21 @@ internal sealed class Suspects
         {
             for (int i = 0; i < charges.Length; i++)
             {
-                if (!(Math.Abs(charges[i]) > least)) continue;
+                if (!(Math.Abs(charges[i]) > least))
+                    continue;
                 bool isRow = i < rows.Length;
-                var (key, bounds) = isRow ? (rows[i].Key, rows[i].Bounds) : (decisions[i - rows.Length].Key, decisions[i - rows.Length].Bounds);
-                if (!IsNamed(key, isRow)) continue;
+                var (key, bounds) = isRow
+                    ? (rows[i].Key, rows[i].Bounds)
+                    : (decisions[i - rows.Length].Key, decisions[i - rows.Length].Bounds);
+                if (!IsNamed(key, isRow))
+                    continue;
                 var name = (key.ScaleGroup, isRow, bounds.IsEquality || evidence.IsFeasible ? 0 : Math.Sign(charges[i]));
-                if (!found.TryGetValue(name, out var suspect)) found[name] = suspect = new(key.ScaleGroup, isRow, name.Item3);
+                if (!found.TryGetValue(name, out var suspect))
+                    found[name] = suspect = new(key.ScaleGroup, isRow, name.Item3);
                 suspect.Total += Math.Abs(charges[i]);
                 suspect.Nodes.Add(trajectories.Timeline.IndexOf(key.Time));
-                if (isRow ? !isCommon[i] : decisions[i - rows.Length].Role != Role.Shared) suspect.Scenarios[scenario] = suspect.Scenarios.GetValueOrDefault(scenario) + Math.Abs(charges[i]);
+                if (isRow ? !isCommon[i] : decisions[i - rows.Length].Role != Role.Shared)
+                    suspect.Scenarios[scenario] = suspect.Scenarios.GetValueOrDefault(scenario) + Math.Abs(charges[i]);
             }
         }
 
@@ -45,59 +55,100 @@ internal sealed class Suspects
     }
 
     /// <summary>Whether the model's own equations are suspect, and no limit that the user has set on what follows from them.</summary>
-    public bool AreOnlyTheModel => !all.Any(suspect => Rank(suspect) == 0 || (!suspect.IsRow && suspect.ScaleGroup > 0 && suspect.ScaleGroup < trajectories.Spec.Model.PointLength));
+    public bool AreOnlyTheModel =>
+        !all.Any(suspect =>
+            Rank(suspect) == 0 || (!suspect.IsRow && suspect.ScaleGroup > 0 && suspect.ScaleGroup < trajectories.Spec.Model.PointLength)
+        );
 
     public bool Includes(int scaleGroup) => all.Any(suspect => suspect.ScaleGroup == scaleGroup);
 
-    /// <summary>The rows and the bounds as conditions. The dynamics take part in every conflict, so they are named only where nothing else is.</summary>
+    /// <summary>
+    /// The rows and the bounds as conditions. The dynamics take part in every conflict, so they are named only where nothing else is.
+    /// </summary>
     public string Conditions() => List(all.Where(suspect => AreOnlyTheModel || !IsDynamics(suspect)), Condition);
 
     public string Variables() => List(all, suspect => Faults.Variable(trajectories.Spec, suspect.ScaleGroup));
 
-    private static bool IsNamed(Key key, bool isRow) => key.Kind is KeyKind.Input or KeyKind.Collocated || (isRow && key.Kind is KeyKind.Constraint or KeyKind.Equation);
+    private static bool IsNamed(Key key, bool isRow) =>
+        key.Kind is KeyKind.Input or KeyKind.Collocated || (isRow && key.Kind is KeyKind.Constraint or KeyKind.Equation);
 
     private bool IsDynamics(Suspect suspect) => suspect.IsRow && suspect.ScaleGroup < scaleGroups.Cost;
 
     /// <summary>What the problem asks comes first, then bounds, then what the model says.</summary>
-    private int Rank(Suspect suspect) => !suspect.IsRow ? 1 : suspect.ScaleGroup >= scaleGroups.Constraint(0) || trajectories.Spec.Starts.ContainsKey(suspect.ScaleGroup - scaleGroups.Cost) ? 0 : 2;
+    private int Rank(Suspect suspect) =>
+        !suspect.IsRow ? 1
+        : suspect.ScaleGroup >= scaleGroups.Constraint(0) || trajectories.Spec.Starts.ContainsKey(suspect.ScaleGroup - scaleGroups.Cost) ? 0
+        : 2;
 
     private string List(IEnumerable<Suspect> suspects, Func<Suspect, string> name) =>
-        Wording.List([.. suspects.Where(suspect => suspect.ScaleGroup != scaleGroups.Cost).Select(suspect => name(suspect) + When(suspect) + Where(suspect))], MaxNamed, "; ");
+        Wording.List(
+            [
+                .. suspects
+                    .Where(suspect => suspect.ScaleGroup != scaleGroups.Cost)
+                    .Select(suspect => name(suspect) + When(suspect) + Where(suspect)),
+            ],
+            MaxNamed,
+            "; "
+        );
 
     private string Condition(Suspect suspect)
     {
-        var (spec, scaleGroup, side) = (trajectories.Spec, suspect.ScaleGroup, suspect.Side);
-        if (IsDynamics(suspect)) return $"the dynamics of {spec.Model.Name(scaleGroup)}";
-        if (suspect.IsRow) return Constraint(suspect) is { } row ? Sided(row, side) : scaleGroups.Describe(scaleGroup);
+        var spec = trajectories.Spec;
+        int scaleGroup = suspect.ScaleGroup;
+        int side = suspect.Side;
+        if (IsDynamics(suspect))
+            return $"the dynamics of {spec.Model.Name(scaleGroup)}";
+        if (suspect.IsRow)
+            return Constraint(suspect) is { } row ? Sided(row, side) : scaleGroups.Describe(scaleGroup);
         var own = scaleGroup == Arguments.Time ? spec.FinalTime ?? default : spec.OwnBounds(scaleGroup);
         var bounds = scaleGroup == Arguments.Time ? own : spec.BoundsOf(scaleGroup).Within(spec.Support(scaleGroup));
         double bound = side > 0 ? bounds.Upper : bounds.Lower;
         if (bound != (side > 0 ? own.Upper : own.Lower))
         {
             foreach (var constraint in spec.Constraints)
-                if (spec.AsBound(constraint) is var (slot, narrowed) && slot == scaleGroup && bound == (side > 0 ? narrowed.Upper : narrowed.Lower)) return Sided(constraint, side * Math.Sign(constraint.Form.Parts[0].Factor));
+                if (
+                    spec.AsBound(constraint) is var (slot, narrowed)
+                    && slot == scaleGroup
+                    && bound == (side > 0 ? narrowed.Upper : narrowed.Lower)
+                )
+                    return Sided(constraint, side * Math.Sign(constraint.Form.Parts[0].Factor));
         }
 
         return Invariant($"{scaleGroups.Describe(scaleGroup)} ({(side > 0 ? "at most" : "at least")} {bound:G6})");
     }
 
-    private ConstraintSpec? Constraint(Suspect suspect) => suspect.IsRow ? trajectories.Spec.Constraints.ElementAtOrDefault(suspect.ScaleGroup - scaleGroups.Constraint(0)) : null;
+    private ConstraintSpec? Constraint(Suspect suspect) =>
+        suspect.IsRow ? trajectories.Spec.Constraints.ElementAtOrDefault(suspect.ScaleGroup - scaleGroups.Constraint(0)) : null;
 
     /// <summary>Of a constraint with two sides, the one that is in the way.</summary>
     private static string Sided(ConstraintSpec constraint, int side) =>
-        (side == 0 || constraint.Min == constraint.Max ? constraint : side > 0 ? new(constraint.Form, double.NegativeInfinity, constraint.Max) : new ConstraintSpec(constraint.Form, constraint.Min, double.PositiveInfinity)).ToString();
+        (
+            side == 0 || constraint.Min == constraint.Max ? constraint
+            : side > 0 ? new(constraint.Form, double.NegativeInfinity, constraint.Max)
+            : new ConstraintSpec(constraint.Form, constraint.Min, double.PositiveInfinity)
+        ).ToString();
 
     private string When(Suspect suspect)
     {
         var spec = trajectories.Spec;
-        bool isTimeless = spec.IsStatic || (suspect.IsRow
-            ? Constraint(suspect) is { IsPath: false } || spec.Starts.ContainsKey(suspect.ScaleGroup - scaleGroups.Cost)
-            : suspect.ScaleGroup == Arguments.Time || suspect.ScaleGroup >= spec.Model.First(QuantityKind.Parameter));
+        bool isTimeless =
+            spec.IsStatic
+            || (
+                suspect.IsRow
+                    ? Constraint(suspect) is { IsPath: false } || spec.Starts.ContainsKey(suspect.ScaleGroup - scaleGroups.Cost)
+                    : suspect.ScaleGroup == Arguments.Time || suspect.ScaleGroup >= spec.Model.First(QuantityKind.Parameter)
+            );
         return isTimeless ? "" : " " + Wording.Times([.. suspect.Nodes.Select(node => trajectories.Times[node])]);
     }
 
-    private string Where(Suspect suspect) => trajectories.Count == 1 || suspect.Scenarios.Count == 0 ? ""
-        : " " + Wording.Scenarios(trajectories.Spec, [.. suspect.Scenarios.OrderByDescending(scenario => scenario.Value).Select(scenario => scenario.Key)]);
+    private string Where(Suspect suspect) =>
+        trajectories.Count == 1 || suspect.Scenarios.Count == 0
+            ? ""
+            : " "
+                + Wording.Scenarios(
+                    trajectories.Spec,
+                    [.. suspect.Scenarios.OrderByDescending(scenario => scenario.Value).Select(scenario => scenario.Key)]
+                );
 
     private sealed record Suspect(int ScaleGroup, bool IsRow, int Side)
     {

@@ -13,7 +13,11 @@ internal static class ClusterSolve
     /// <param name="earlier">A whole result to start from.</param>
     public static SolveResult Solve(Cluster cluster, ProblemSpec given, ProblemSpec spec, SolveSettings settings, SolveResult? earlier)
     {
-        if (settings.Ipopt is not null) throw new ProblemException("Solver.Ipopt needs all scenarios in one process, so it cannot use a Cluster. Choose another solver, or leave out the Cluster.");
+        if (settings.Ipopt is not null)
+            throw new ProblemException(
+                "Solver.Ipopt needs all scenarios in one process, so it cannot use a Cluster. "
+                    + "Choose another solver, or leave out the Cluster."
+            );
         Fingerprint.Compare(cluster, given, settings, earlier);
         var slice = new Slice(cluster, spec.ScenarioCount);
         var own = spec.Sliced(slice);
@@ -21,7 +25,8 @@ internal static class ClusterSolve
         // Each rank steps its own copies of the shared variables, so all run the same code: that of the narrowest lanes.
         Span<double> lanes = [-SolveEntry.Check(own, settings)];
         cluster.Reduce([], lanes);
-        if (earlier?.Last.Trajectories.Count == slice.Total) earlier = earlier with { Last = earlier.Last.Sliced(slice) };
+        if (earlier?.Last.Trajectories.Count == slice.Total)
+            earlier = earlier with { Last = earlier.Last.Sliced(slice) };
         var result = SolveEntry.Solve(own, settings with { Lanes = (int)-lanes[0] }, earlier);
         return result with { Last = result.Last.Gathered() };
     }

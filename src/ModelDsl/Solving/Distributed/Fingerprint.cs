@@ -18,30 +18,70 @@ internal static class Fingerprint
         {
             string[] names = [.. parts.Where((_, i) => hashes[rank * parts.Length + i] != hashes[i]).Select(part => part.Name)];
             if (names.Length > 0)
-                throw new ProblemException($"The ranks were given different problems: rank {rank} differs from rank 0 in {string.Join(", and in ", names)}. Give every rank the whole problem, with the same files and seeds; Solve divides the scenarios.");
+                throw new ProblemException(
+                    $"The ranks were given different problems: rank {rank} differs from rank 0 in "
+                        + $"{string.Join(", and in ", names)}. Give every rank the whole problem, with the same files and seeds; "
+                        + "Solve divides the scenarios."
+                );
         }
     }
 
     private static (string Name, ulong Hash)[] Parts(ProblemSpec spec, SolveSettings settings, SolveResult? earlier) =>
-    [
-        ("the model's class or its build", Hash(Build(spec.Model.ModelType), Build(typeof(Fingerprint)))),
-        ("the model's values", Hash(spec.Scenarios.Common)),
-        ("the model's tables", Hash(spec.Model.NonNumericMembers(spec.Instance).Select(member => member.Value switch { Table1D table => table.Numbers, Table2D table => table.Numbers, _ => [] }))),
-        ("the horizon", Hash(spec.NodeTimes, Of(spec.FinalTime), Of(spec.IntervalLengths), [spec.MovesPerInterval, spec.RobustHorizon])),
-        ("the scenarios", Hash(Of(spec.Scenarios.Slots), spec.Scenarios.Values, spec.Scenarios.Weights)),
-        ("the objective", spec.Goal is { } goal ? Hash(Of(goal.Form), [goal.Sign, (int)goal.Risk.Kind, goal.Risk.Parameter]) : 0),
-        ("the constraints", Hash(spec.Constraints.Select<ConstraintSpec, double[]>(constraint => [.. Of(constraint.Form), constraint.Min, constraint.Max, constraint.Penalty ?? -1]))),
-        ("the recourse", Hash(Of(spec.Recourse.Order()))),
-        ("the controls", Hash(Of(spec.LinearControls.Order()), Each(spec.RateLimits, rate => [rate]), Each(spec.MovePenalties, weight => [weight]), Each(spec.Profiles, Of))),
-        ("the starts", Hash(Each(spec.Starts, start => [(int)start.Kind, .. start.Value is null ? [] : Of(start.Value)]))),
-        ("the measurements", Hash(spec.Experiments.SelectMany(Of).Append(Each(spec.Sensors, sensor => [sensor.Deviation])))),
-        ("the priors or the model noise", Hash(Each(spec.Priors, prior => [prior.Mean, prior.Variance, prior.Minimum, prior.Maximum]), Each(spec.Noise, deviation => [deviation]))),
-        ("the guess", Hash(Of(earlier, settings).Append(Each(spec.Guesses, guess => [.. Middles(spec.NodeTimes).Select(guess)])))),
-        ("the options", Hash(Of(settings))),
-
-        // A fused multiplication rounds differently, and the ranks' copies of the shared variables would drift apart.
-        ("the kind of processor", Hash([(int)RuntimeInformation.ProcessArchitecture, Fma.IsSupported ? 1 : 0], [])),
-    ];
+        [
+            ("the model's class or its build", Hash(Build(spec.Model.ModelType), Build(typeof(Fingerprint)))),
+            ("the model's values", Hash(spec.Scenarios.Common)),
+            (
+                "the model's tables",
+                Hash(
+                    spec.Model.NonNumericMembers(spec.Instance)
+                        .Select(member =>
+                            member.Value switch
+                            {
+                                Table1D table => table.Numbers,
+                                Table2D table => table.Numbers,
+                                _ => [],
+                            }
+                        )
+                )
+            ),
+            (
+                "the horizon",
+                Hash(spec.NodeTimes, Of(spec.FinalTime), Of(spec.IntervalLengths), [spec.MovesPerInterval, spec.RobustHorizon])
+            ),
+            ("the scenarios", Hash(Of(spec.Scenarios.Slots), spec.Scenarios.Values, spec.Scenarios.Weights)),
+            ("the objective", spec.Goal is { } goal ? Hash(Of(goal.Form), [goal.Sign, (int)goal.Risk.Kind, goal.Risk.Parameter]) : 0),
+            (
+                "the constraints",
+                Hash(
+                    spec.Constraints.Select<ConstraintSpec, double[]>(constraint =>
+                        [.. Of(constraint.Form), constraint.Min, constraint.Max, constraint.Penalty ?? -1]
+                    )
+                )
+            ),
+            ("the recourse", Hash(Of(spec.Recourse.Order()))),
+            (
+                "the controls",
+                Hash(
+                    Of(spec.LinearControls.Order()),
+                    Each(spec.RateLimits, rate => [rate]),
+                    Each(spec.MovePenalties, weight => [weight]),
+                    Each(spec.Profiles, Of)
+                )
+            ),
+            ("the starts", Hash(Each(spec.Starts, start => [(int)start.Kind, .. start.Value is null ? [] : Of(start.Value)]))),
+            ("the measurements", Hash(spec.Experiments.SelectMany(Of).Append(Each(spec.Sensors, sensor => [sensor.Deviation])))),
+            (
+                "the priors or the model noise",
+                Hash(
+                    Each(spec.Priors, prior => [prior.Mean, prior.Variance, prior.Minimum, prior.Maximum]),
+                    Each(spec.Noise, deviation => [deviation])
+                )
+            ),
+            ("the guess", Hash(Of(earlier, settings).Append(Each(spec.Guesses, guess => [.. Middles(spec.NodeTimes).Select(guess)])))),
+            ("the options", Hash(Of(settings))),
+            // A fused multiplication rounds differently, and the ranks' copies of the shared variables would drift apart.
+            ("the kind of processor", Hash([(int)RuntimeInformation.ProcessArchitecture, Fma.IsSupported ? 1 : 0], [])),
+        ];
 
     private static ulong Hash(params IEnumerable<double[]> lists)
     {
@@ -50,13 +90,15 @@ internal static class Fingerprint
         foreach (double[] list in lists)
         {
             Add(list.Length);
-            foreach (double number in list) Add(double.IsNaN(number) ? -1 : BitConverter.DoubleToInt64Bits(number));
+            foreach (double number in list)
+                Add(double.IsNaN(number) ? -1 : BitConverter.DoubleToInt64Bits(number));
         }
 
         return hash;
     }
 
-    private static double[] Each<TValue>(IEnumerable<KeyValuePair<int, TValue>> bySlot, Func<TValue, double[]> numbers) => [.. bySlot.SelectMany(entry => numbers(entry.Value).Prepend(entry.Key))];
+    private static double[] Each<TValue>(IEnumerable<KeyValuePair<int, TValue>> bySlot, Func<TValue, double[]> numbers) =>
+        [.. bySlot.SelectMany(entry => numbers(entry.Value).Prepend(entry.Key))];
 
     private static IEnumerable<double> Middles(double[] times) => times.Zip(times.Skip(1), (from, to) => (from + to) / 2).DefaultIfEmpty();
 
@@ -68,29 +110,56 @@ internal static class Fingerprint
 
     private static double[] Of(Bounds? limits) => limits is var (lower, upper) ? [lower, upper] : [];
 
-    private static double[] Of(LinearForm form) => [form.Constant, .. form.Parts.SelectMany(part => (double[])[part.Sample.Quantity, (int)part.Sample.Moment, part.Sample.Time, part.Factor])];
+    private static double[] Of(LinearForm form) =>
+        [
+            form.Constant,
+            .. form.Parts.SelectMany(part => (double[])[part.Sample.Quantity, (int)part.Sample.Moment, part.Sample.Time, part.Factor]),
+        ];
 
     private static double[] Of(Profile profile)
     {
         double[] times = [profile.Times[0] - 1, .. profile.Times, profile.Times[^1] + 1];
-        return [.. times, .. times.Zip(times.Skip(1), (from, to) => profile.Across(0, from, to)).SelectMany(ends => (double[])[ends.Start, ends.End])];
+        return
+        [
+            .. times,
+            .. times.Zip(times.Skip(1), (from, to) => profile.Across(0, from, to)).SelectMany(ends => (double[])[ends.Start, ends.End]),
+        ];
     }
 
     private static IEnumerable<double[]> Of(Experiment experiment) =>
-    [
-        [.. experiment.Observations.SelectMany(seen => (double[])[seen.Quantity, seen.Time, seen.Value, seen.Deviation])],
-        [.. experiment.Inputs.SelectMany(input => (double[])[input.Slot, .. input.Times, .. input.Values])],
-        [.. experiment.Conditions.SelectMany(condition => (double[])[condition.Slot, condition.Value])],
-    ];
+        [
+            [.. experiment.Observations.SelectMany(seen => (double[])[seen.Quantity, seen.Time, seen.Value, seen.Deviation])],
+            [.. experiment.Inputs.SelectMany(input => (double[])[input.Slot, .. input.Times, .. input.Values])],
+            [.. experiment.Conditions.SelectMany(condition => (double[])[condition.Slot, condition.Value])],
+        ];
 
-    private static IEnumerable<double[]> Of(SolveResult? earlier, SolveSettings settings) => earlier?.Last.Trajectories is not { } trajectories ? [] :
-        [[(int)earlier.Status, earlier.Objective, earlier.Discretization == settings.Discretization ? 1 : 0], trajectories.Times, .. Enumerable.Range(0, trajectories.Count).Select(scenario => trajectories[scenario])];
+    private static IEnumerable<double[]> Of(SolveResult? earlier, SolveSettings settings) =>
+        earlier?.Last.Trajectories is not { } trajectories
+            ? []
+            :
+            [
+                [(int)earlier.Status, earlier.Objective, earlier.Discretization == settings.Discretization ? 1 : 0],
+                trajectories.Times,
+                .. Enumerable.Range(0, trajectories.Count).Select(scenario => trajectories[scenario]),
+            ];
 
     /// <summary>The record's text covers every setting but those that may differ, and the numbers that a culture would spell.</summary>
     private static IEnumerable<double[]> Of(SolveSettings settings) =>
-    [
-        Of((settings with { Threads = 0, Progress = null, Cancellation = default, Lanes = null, Tolerance = 0, PathTolerance = null }).ToString()),
-        [settings.Tolerance, settings.PathTolerance ?? 0],
-        settings.Discretization.Scheme?.Nodes ?? [],
-    ];
+        [
+            Of(
+                (
+                    settings with
+                    {
+                        Threads = 0,
+                        Progress = null,
+                        Cancellation = default,
+                        Lanes = null,
+                        Tolerance = 0,
+                        PathTolerance = null,
+                    }
+                ).ToString()
+            ),
+            [settings.Tolerance, settings.PathTolerance ?? 0],
+            settings.Discretization.Scheme?.Nodes ?? [],
+        ];
 }

@@ -26,7 +26,13 @@ internal static class RankFaults
         }
         catch (Exception own)
         {
-            throw Error(own is ProblemException ? cluster.Alarm(Trouble.BadInput, own.Message) : cluster.Alarm(Trouble.Exception, $"{own.GetType().Name}: {own.Message}"), cluster.Size, own);
+            throw Error(
+                own is ProblemException
+                    ? cluster.Alarm(Trouble.BadInput, own.Message)
+                    : cluster.Alarm(Trouble.Exception, $"{own.GetType().Name}: {own.Message}"),
+                cluster.Size,
+                own
+            );
         }
         finally
         {
@@ -37,13 +43,20 @@ internal static class RankFaults
     private static Exception Error(RankReport[] reports, int ranks, Exception? own)
     {
         if (reports.MinBy(report => report.Trouble) is not var (rank, trouble, text))
-            return new InvalidOperationException("The ranks took different paths through the solve. All must run the same program, with external functions that give the same results everywhere.");
+            return new InvalidOperationException(
+                "The ranks took different paths through the solve. All must run the same program, with external functions that "
+                    + "give the same results everywhere."
+            );
         bool isEverywhere = reports.Count(report => report.Text == text) == ranks;
         return trouble switch
         {
             Trouble.BadInput => new ProblemException(isEverywhere ? text : $"On rank {rank}: {text}", own),
             Trouble.Exception => new InvalidOperationException($"{(isEverywhere ? "Every rank" : $"Rank {rank}")} threw {text}", own),
-            _ => new InvalidOperationException($"Rank {rank} has disposed its world, so it takes no part in this solve. Every rank must make the same Solve calls; if that one failed before, its own output says why.", own),
+            _ => new InvalidOperationException(
+                $"Rank {rank} has disposed its world, so it takes no part in this solve. "
+                    + "Every rank must make the same Solve calls; if that one failed before, its own output says why.",
+                own
+            ),
         };
     }
 }

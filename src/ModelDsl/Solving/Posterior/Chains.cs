@@ -9,7 +9,9 @@ namespace ModelDsl.Solving;
 /// approximation invariant, which gives independent draws where that is exact. The approximation and both step lengths adapt
 /// during the burn-in and are fixed after it.
 /// </summary>
-/// <remarks>Where logarithms straighten the density, both kinds are made with them too. The plain ones stay, since only they cross zero.</remarks>
+/// <remarks>
+/// Where logarithms straighten the density, both kinds are made with them too. The plain ones stay, since only they cross zero.
+/// </remarks>
 internal sealed class Chains
 {
     public const int Count = 32;
@@ -19,7 +21,9 @@ internal sealed class Chains
     private const int MaxSweeps = 2000;
     private const double WantedAcceptance = 0.3;
 
-    /// <summary>Chains whose places before and after a round are more correlated than this have not forgotten them. Chance gives about 0.18.</summary>
+    /// <summary>
+    /// Chains whose places before and after a round are more correlated than this have not forgotten them. Chance gives about 0.18.
+    /// </summary>
     private const double MaxMemory = 0.6;
 
     private readonly Func<double[][], double[]> logDensity;
@@ -41,10 +45,16 @@ internal sealed class Chains
     /// <param name="seed">Decides the draws.</param>
     public Chains(Func<double[][], double[]> logDensity, double[] mode, Matrix<double> root, int seed)
     {
-        (this.logDensity, random, size, points) = (logDensity, new((ulong)seed), mode.Length, [.. Enumerable.Repeat(mode, Count)]);
+        this.logDensity = logDensity;
+        random = new((ulong)seed);
+        size = mode.Length;
+        points = [.. Enumerable.Repeat(mode, Count)];
         densities = logDensity(points);
-        if (!double.IsFinite(densities[0])) throw new InvalidOperationException("The posterior density is not finite at the fit itself.");
-        systems = Coordinates.Straightest(logDensity, mode, densities[0], root, Count) is { } straight ? [new(mode, root), straight] : [new(mode, root)];
+        if (!double.IsFinite(densities[0]))
+            throw new InvalidOperationException("The posterior density is not finite at the fit itself.");
+        systems = Coordinates.Straightest(logDensity, mode, densities[0], root, Count) is { } straight
+            ? [new(mode, root), straight]
+            : [new(mode, root)];
         lengths = [.. systems.SelectMany(_ => (double[])[1, 2.4 / Math.Sqrt(size)])];
     }
 
@@ -54,12 +64,17 @@ internal sealed class Chains
         int apart = BurnIn();
         while (true)
         {
-            for (int sweep = 0; sweep < apart; sweep++) Sweep(adapts: false);
-            foreach (double[] point in points) yield return point;
+            for (int sweep = 0; sweep < apart; sweep++)
+                Sweep(adapts: false);
+            foreach (double[] point in points)
+                yield return point;
         }
     }
 
-    /// <summary>Returns how many sweeps a chain needs to forget where it was. Short jumps can understate that, so a round that is remembered is repeated at twice the length.</summary>
+    /// <summary>
+    /// Returns how many sweeps a chain needs to forget where it was. Short jumps can understate that, so a round that is remembered is
+    /// repeated at twice the length.
+    /// </summary>
     private int BurnIn()
     {
         for (int round = 1, apart = 0, shortest = 0; ; round++)
@@ -67,12 +82,17 @@ internal sealed class Chains
             double[][] before = [.. points];
             int count = Math.Max(apart, MinSweeps * systems.Length);
             apart = Math.Max(Adapt(count), shortest);
-            Matrix<double> from = systems[^1].Of(before), to = systems[^1].Of(points);
+            Matrix<double> from = systems[^1].Of(before),
+                to = systems[^1].Of(points);
             bool remembers = round > 1 && Enumerable.Range(0, size).Any(i => Correlation.Spearman(from.Row(i), to.Row(i)) > MaxMemory);
-            if (remembers) apart = shortest = Math.Min(Math.Max(apart, 2 * count), MaxSweeps);
+            if (remembers)
+                apart = shortest = Math.Min(Math.Max(apart, 2 * count), MaxSweeps);
             if (round >= MinRounds && apart == MaxSweeps)
-                throw new InvalidOperationException("The Markov chains hardly move, so their draws would not be the posterior. Tighter priors, or fewer unknowns, may help.");
-            if (round >= MinRounds && !remembers) return apart;
+                throw new InvalidOperationException(
+                    "The Markov chains hardly move, so their draws would not be the posterior. Tighter priors, or fewer unknowns, may help."
+                );
+            if (round >= MinRounds && !remembers)
+                return apart;
         }
     }
 
@@ -83,7 +103,8 @@ internal sealed class Chains
         for (int sweep = 0; sweep < count; sweep++)
         {
             Sweep(adapts: true);
-            if (sweep >= count / 2) seen.AddRange(points);
+            if (sweep >= count / 2)
+                seen.AddRange(points);
         }
 
         double slowest = 0;
@@ -93,7 +114,10 @@ internal sealed class Chains
             var centre = white.RowSums() / seen.Count;
             var centred = white.MapIndexed((i, _, value) => value - centre[i]);
             var spread = centred.TransposeAndMultiply(centred) / seen.Count;
-            var jumps = (white.SubMatrix(0, size, Count, seen.Count - Count) - white.SubMatrix(0, size, 0, seen.Count - Count)).PointwisePower(2).RowSums() / (seen.Count - Count);
+            var jumps =
+                (white.SubMatrix(0, size, Count, seen.Count - Count) - white.SubMatrix(0, size, 0, seen.Count - Count))
+                    .PointwisePower(2)
+                    .RowSums() / (seen.Count - Count);
 
             // The old covariance keeps a weight that grows with the dimension, since few chains cannot tell a large one.
             double trust = Count / (Count + (double)size);
@@ -107,19 +131,31 @@ internal sealed class Chains
 
     private void Sweep(bool adapts)
     {
-        int kind = sweeps++ % lengths.Length, accepted = 0;
-        var (system, walks, length) = (systems[kind / 2], kind % 2 == 1, lengths[kind]);
+        int kind = sweeps++ % lengths.Length,
+            accepted = 0;
+        var system = systems[kind / 2];
+        bool walks = kind % 2 == 1;
+        double length = lengths[kind];
         var from = system.Of(points);
-        var to = (walks ? 1 : Math.Sqrt(1 - length * length)) * from + Matrix<double>.Build.Dense(size, Count, [.. Enumerable.Range(0, size * Count).Select(_ => length * random.NextNormal())]);
+        var to =
+            (walks ? 1 : Math.Sqrt(1 - length * length)) * from
+            + Matrix<double>.Build.Dense(size, Count, [.. Enumerable.Range(0, size * Count).Select(_ => length * random.NextNormal())]);
         double[][] proposals = system.Points(to);
         double[] proposed = logDensity(proposals);
         var bias = (to.PointwisePower(2) - from.PointwisePower(2)).ColumnSums() * (walks ? 0 : 0.5);
         for (int chain = 0; chain < Count; chain++)
         {
-            double gain = proposed[chain] - densities[chain] + bias[chain] + system.LogVolume(proposals[chain]) - system.LogVolume(points[chain]);
-            if (Math.Log(random.NextProbability()) < gain) (points[chain], densities[chain], accepted) = (proposals[chain], proposed[chain], accepted + 1);
+            double gain =
+                proposed[chain] - densities[chain] + bias[chain] + system.LogVolume(proposals[chain]) - system.LogVolume(points[chain]);
+            if (Math.Log(random.NextProbability()) < gain)
+            {
+                points[chain] = proposals[chain];
+                densities[chain] = proposed[chain];
+                accepted = accepted + 1;
+            }
         }
 
-        if (adapts) lengths[kind] = Math.Min(walks ? 10 : 1, length * Math.Exp(2 * ((double)accepted / Count - WantedAcceptance)));
+        if (adapts)
+            lengths[kind] = Math.Min(walks ? 10 : 1, length * Math.Exp(2 * ((double)accepted / Count - WantedAcceptance)));
     }
 }

@@ -12,8 +12,11 @@ namespace ModelDsl.Solving;
 /// <param name="Experiment">The experiment whose own it is; null if all share it.</param>
 internal readonly record struct Unknown(int Slot, int? Experiment);
 
-/// <summary>The logarithm of a fit's posterior, up to a constant, at many points at once. Each point and experiment is a lane of one simulation.</summary>
-internal sealed unsafe class PosteriorDensity<T> : IDisposable where T : unmanaged, ILanes<T>
+/// <summary>
+/// The logarithm of a fit's posterior, up to a constant, at many points at once. Each point and experiment is a lane of one simulation.
+/// </summary>
+internal sealed unsafe class PosteriorDensity<T> : IDisposable
+    where T : unmanaged, ILanes<T>
 {
     /// <summary>The integration's error is this share of the noise of the most precise measurement.</summary>
     private const double NoiseShare = 1e-3;
@@ -33,36 +36,88 @@ internal sealed unsafe class PosteriorDensity<T> : IDisposable where T : unmanag
     private readonly (int Node, (int Form, double[] Values, double[] Weights)[] Misfits)[] nodes;
     private readonly double[] squares;
 
-    public PosteriorDensity(Trajectories fitted, IntegratorSettings integration, Unknown[] unknowns, double variance, int points, int threads)
+    public PosteriorDensity(
+        Trajectories fitted,
+        IntegratorSettings integration,
+        Unknown[] unknowns,
+        double variance,
+        int points,
+        int threads
+    )
     {
-        var (given, experiments) = (fitted.Spec, fitted.Count);
-        (this.fitted, this.unknowns, squares, team) = (fitted, unknowns, new double[points * experiments], new(points * experiments, threads));
+        var given = fitted.Spec;
+        int experiments = fitted.Count;
+        this.fitted = fitted;
+        this.unknowns = unknowns;
+        squares = new double[points * experiments];
+        team = new(points * experiments, threads);
         ranges = [.. unknowns.Select(unknown => given.BoundsOf(unknown.Slot).Within(given.Support(unknown.Slot)))];
         int[] slots = [.. given.Scenarios.Slots.Union(unknowns.Select(unknown => unknown.Slot))];
-        var table = new ScenarioTable(given.Scenarios.Common, slots, [.. squares.SelectMany((_, lane) => slots.Select(slot => given.Scenarios.Value(lane % experiments, slot)))], ScenarioRules.EqualWeights(squares.Length));
+        var table = new ScenarioTable(
+            given.Scenarios.Common,
+            slots,
+            [.. squares.SelectMany((_, lane) => slots.Select(slot => given.Scenarios.Value(lane % experiments, slot)))],
+            ScenarioRules.EqualWeights(squares.Length)
+        );
         var spec = given.With(table, lane => lane % experiments) with { Starts = given.Starts.RemoveRange(given.StartsOf(StartKind.Free)) };
         trajectories = new(spec, Timeline.Of(spec), spec.NodeTimes);
-        double precision = given.Fit!.Misfits.SelectMany(misfit => Enumerable.Range(0, experiments).Select(s => misfit.Deviation(s) / Math.Abs(misfit.Value(s)))).Append(1).Aggregate(double.MinNumber);
-        var automatic = IntegratorSettings.Automatic(spec.Model, Math.Clamp(NoiseShare * precision * Math.Sqrt(variance), 1e-10, 1e-4), integration.ErrorScales) with { MaxSteps = MaxSteps };
+        double precision = given
+            .Fit!.Misfits.SelectMany(misfit =>
+                Enumerable.Range(0, experiments).Select(s => misfit.Deviation(s) / Math.Abs(misfit.Value(s)))
+            )
+            .Append(1)
+            .Aggregate(double.MinNumber);
+        var automatic = IntegratorSettings.Automatic(
+            spec.Model,
+            Math.Clamp(NoiseShare * precision * Math.Sqrt(variance), 1e-10, 1e-4),
+            integration.ErrorScales
+        ) with
+        {
+            MaxSteps = MaxSteps,
+        };
         march = Simulator<T>.Prepare(team, trajectories, automatic, new(), arena);
 
         int[] quantities = [.. given.Fit.Misfits.Select(misfit => misfit.Quantity).Distinct()];
         LinearForm[] forms = [.. quantities.Select(quantity => LinearForm.Of(new(spec.Model, quantity, Moment.Always)))];
-        workers = [.. Enumerable.Range(0, team.Workers).Select(_ => automatic.Workspace<T>(trajectories, arena)).Select(workspace => (workspace, new FormFunction<T>(forms, workspace)))];
+        workers =
+        [
+            .. Enumerable
+                .Range(0, team.Workers)
+                .Select(_ => automatic.Workspace<T>(trajectories, arena))
+                .Select(workspace => (workspace, new FormFunction<T>(forms, workspace))),
+        ];
         predictions = arena.Scratch<T>(team.Workers, forms.Length);
         double[] Each(Func<int, double> value) => [.. Enumerable.Range(0, experiments).Select(value)];
-        nodes = [.. given.Fit.Misfits.GroupBy(misfit => trajectories.Timeline.IndexOf(misfit.Time)).Select(node =>
-            (node.Key, node.Select(misfit => (Array.IndexOf(quantities, misfit.Quantity), Each(misfit.Value), Each(s => 1 / (variance * Math.Pow(misfit.Deviation(s), 2))))).ToArray()))];
+        nodes =
+        [
+            .. given
+                .Fit.Misfits.GroupBy(misfit => trajectories.Timeline.IndexOf(misfit.Time))
+                .Select(node =>
+                    (
+                        node.Key,
+                        node.Select(misfit =>
+                                (
+                                    Array.IndexOf(quantities, misfit.Quantity),
+                                    Each(misfit.Value),
+                                    Each(s => 1 / (variance * Math.Pow(misfit.Deviation(s), 2)))
+                                )
+                            )
+                            .ToArray()
+                    )
+                ),
+        ];
     }
 
     /// <summary>Minus infinity outside the bounds and where the model fails.</summary>
     public double[] At(double[][] points)
     {
         double[] densities = [.. points.Select(LogPrior)];
-        for (int lane = 0; lane < squares.Length; lane++) Place(lane, densities[lane / fitted.Count] > double.NegativeInfinity ? points[lane / fitted.Count] : null);
+        for (int lane = 0; lane < squares.Length; lane++)
+            Place(lane, densities[lane / fitted.Count] > double.NegativeInfinity ? points[lane / fitted.Count] : null);
         march();
         team.Run(SumSquares);
-        for (int lane = 0; lane < squares.Length; lane++) densities[lane / fitted.Count] -= double.IsNaN(squares[lane]) ? double.PositiveInfinity : squares[lane] / 2;
+        for (int lane = 0; lane < squares.Length; lane++)
+            densities[lane / fitted.Count] -= double.IsNaN(squares[lane]) ? double.PositiveInfinity : squares[lane] / 2;
         return densities;
     }
 
@@ -76,21 +131,29 @@ internal sealed unsafe class PosteriorDensity<T> : IDisposable where T : unmanag
     {
         double sum = 0;
         for (int i = 0; i < point.Length; i++)
-            sum += ranges[i].Excess(point[i]) > 0 ? double.NegativeInfinity : fitted.Spec.Priors.GetValueOrDefault(unknowns[i].Slot)?.DensityLn(point[i]) ?? 0;
+            sum +=
+                ranges[i].Excess(point[i]) > 0
+                    ? double.NegativeInfinity
+                    : fitted.Spec.Priors.GetValueOrDefault(unknowns[i].Slot)?.DensityLn(point[i]) ?? 0;
         return sum;
     }
 
     /// <summary>A lane without a point repeats the fit, so that it does not hold up its neighbours' steps.</summary>
     private void Place(int lane, double[]? point)
     {
-        var (table, experiment) = (trajectories.Spec.Scenarios, lane % fitted.Count);
-        for (int slot = 1; slot < trajectories.Spec.Model.PointLength; slot++) trajectories[lane][trajectories.Place(0, slot)] = fitted[experiment][fitted.Place(0, slot)];
+        var table = trajectories.Spec.Scenarios;
+        int experiment = lane % fitted.Count;
+        for (int slot = 1; slot < trajectories.Spec.Model.PointLength; slot++)
+            trajectories[lane][trajectories.Place(0, slot)] = fitted[experiment][fitted.Place(0, slot)];
         for (int i = 0; i < unknowns.Length; i++)
         {
             var (slot, owner) = unknowns[i];
-            if ((owner ?? experiment) != experiment) continue;
-            double value = table.Values[lane * table.Slots.Length + Array.IndexOf(table.Slots, slot)] = point?[i] ?? fitted[experiment][fitted.Place(0, slot)];
-            if (slot < trajectories.Spec.Model.PointLength) trajectories[lane][trajectories.Place(0, slot)] = value;
+            if ((owner ?? experiment) != experiment)
+                continue;
+            double value = table.Values[lane * table.Slots.Length + Array.IndexOf(table.Slots, slot)] = point?[i]
+                ?? fitted[experiment][fitted.Place(0, slot)];
+            if (slot < trajectories.Spec.Model.PointLength)
+                trajectories[lane][trajectories.Place(0, slot)] = value;
         }
     }
 
@@ -113,7 +176,8 @@ internal sealed unsafe class PosteriorDensity<T> : IDisposable where T : unmanag
             {
                 int experiment = (first + lane) % fitted.Count;
                 foreach (var (form, values, weights) in misfits)
-                    if (!double.IsNaN(values[experiment]) && Lane.At(ref predicted[form], lane) - values[experiment] is var residual) sums[lane] += weights[experiment] * residual * residual;
+                    if (!double.IsNaN(values[experiment]) && Lane.At(ref predicted[form], lane) - values[experiment] is var residual)
+                        sums[lane] += weights[experiment] * residual * residual;
             }
         }
     }

@@ -9,22 +9,30 @@ namespace ModelDsl.Solving;
 /// <summary>What is wanted of a posterior.</summary>
 internal sealed record PosteriorRequest(int Count, int Seed, int Experiment, bool WithStarts, int Threads);
 
-/// <summary>Draws scenarios from the posterior of a fit (Cao 2016, section 4.2). The chains begin at the fit, with its covariance.</summary>
-internal sealed class PosteriorSampler(Trajectories fitted, IntegratorSettings integration, Covariance covariance, PosteriorRequest request) : ILaneWork<ScenarioSet>
+/// <summary>
+/// Draws scenarios from the posterior of a fit (Cao 2016, section 4.2). The chains begin at the fit, with its covariance.
+/// </summary>
+internal sealed class PosteriorSampler(Trajectories fitted, IntegratorSettings integration, Covariance covariance, PosteriorRequest request)
+    : ILaneWork<ScenarioSet>
 {
     public static ScenarioSet Draw(Trajectories fitted, IntegratorSettings integration, Covariance covariance, PosteriorRequest request)
     {
         var spec = fitted.Spec;
-        string? objection = !spec.Noise.IsEmpty ? "it has model noise, which the simulations of the chains leave out"
+        string? objection =
+            !spec.Noise.IsEmpty ? "it has model noise, which the simulations of the chains leave out"
             : spec.Fit!.Arrival is not null ? "its window has moved on from the start. Use full information, or a longer horizon"
-            : spec.Constraints.FirstOrDefault(constraint => !spec.IsBound(constraint) && !spec.DropsStateBounds) is { } constraint ? $"the chains cannot keep to the constraint {constraint}"
+            : spec.Constraints.FirstOrDefault(constraint => !spec.IsBound(constraint) && !spec.DropsStateBounds) is { } constraint
+                ? $"the chains cannot keep to the constraint {constraint}"
             : !covariance.Slots.Any(slot => request.WithStarts || slot >= spec.Model.PointLength) ? "it estimates no parameter"
             : !(covariance.Variance > 0) ? "its residuals do not tell the size of the noise. Give standard deviations"
             : null;
-        return objection is null ? new PosteriorSampler(fitted, integration, covariance, request).RunOn(LaneWidth.Widest) : throw new ProblemException($"No posterior can be drawn from this fit: {objection}.");
+        return objection is null
+            ? new PosteriorSampler(fitted, integration, covariance, request).RunOn(LaneWidth.Widest)
+            : throw new ProblemException($"No posterior can be drawn from this fit: {objection}.");
     }
 
-    public ScenarioSet Run<T>() where T : unmanaged, ILanes<T>
+    public ScenarioSet Run<T>()
+        where T : unmanaged, ILanes<T>
     {
         var spec = fitted.Spec;
         var isOwn = covariance.Slots.ToLookup(slot => slot < spec.Model.PointLength || spec.Recourse.Contains(slot));
@@ -33,17 +41,33 @@ internal sealed class PosteriorSampler(Trajectories fitted, IntegratorSettings i
 
         // Given the shared unknowns, the experiments are independent, so each one's root gives its rows of the whole.
         var root = DenseMatrix.Build.Dense(unknowns.Length, unknowns.Length);
-        int[] Places(int experiment) => [.. Enumerable.Range(0, unknowns.Length).Where(i => (unknowns[i].Experiment ?? experiment) == experiment)];
+        int[] Places(int experiment) =>
+            [.. Enumerable.Range(0, unknowns.Length).Where(i => (unknowns[i].Experiment ?? experiment) == experiment)];
         for (int experiment = 0; experiment < fitted.Count; experiment++)
         {
-            int[] places = Places(experiment), ranks = [.. places.Select(i => Array.IndexOf(covariance.Slots, unknowns[i].Slot))];
-            var own = DenseMatrix.Build.Dense(places.Length, places.Length, (i, j) => covariance.Between(experiment, ranks[i], ranks[j])).Cholesky().Factor;
-            foreach (var (i, j, value) in own.EnumerateIndexed()) root[places[i], places[j]] = value;
+            int[] places = Places(experiment),
+                ranks = [.. places.Select(i => Array.IndexOf(covariance.Slots, unknowns[i].Slot))];
+            var own = DenseMatrix
+                .Build.Dense(places.Length, places.Length, (i, j) => covariance.Between(experiment, ranks[i], ranks[j]))
+                .Cholesky()
+                .Factor;
+            foreach (var (i, j, value) in own.EnumerateIndexed())
+                root[places[i], places[j]] = value;
         }
 
         using var density = new PosteriorDensity<T>(fitted, integration, unknowns, covariance.Variance, Chains.Count, request.Threads);
-        var chains = new Chains(density.At, [.. unknowns.Select(unknown => fitted[unknown.Experiment ?? 0][fitted.Place(0, unknown.Slot)])], root, request.Seed);
+        var chains = new Chains(
+            density.At,
+            [.. unknowns.Select(unknown => fitted[unknown.Experiment ?? 0][fitted.Place(0, unknown.Slot)])],
+            root,
+            request.Seed
+        );
         int[] wanted = [.. Places(request.Experiment).Where(i => request.WithStarts || unknowns[i].Slot >= spec.Model.PointLength)];
-        return new(spec.Model, [.. wanted.Select(i => unknowns[i].Slot)], [.. chains.Draws().Take(request.Count).SelectMany(draw => wanted.Select(i => draw[i]))], ScenarioRules.EqualWeights(request.Count));
+        return new(
+            spec.Model,
+            [.. wanted.Select(i => unknowns[i].Slot)],
+            [.. chains.Draws().Take(request.Count).SelectMany(draw => wanted.Select(i => draw[i]))],
+            ScenarioRules.EqualWeights(request.Count)
+        );
     }
 }

@@ -7,7 +7,8 @@ using ModelDsl.Transcription;
 namespace ModelDsl.Solving;
 
 /// <summary>Makes a candidate's discretization finer where its trajectories need that. One that needs nothing is returned itself.</summary>
-internal sealed class Refiner<T>(ProblemSpec spec, SolveSettings settings, Team<T> team) where T : unmanaged, ILanes<T>
+internal sealed class Refiner<T>(ProblemSpec spec, SolveSettings settings, Team<T> team)
+    where T : unmanaged, ILanes<T>
 {
     /// <summary>The steps for a point that is not yet a solution meet this tolerance.</summary>
     private const double RoughTolerance = 1e-6;
@@ -21,32 +22,55 @@ internal sealed class Refiner<T>(ProblemSpec spec, SolveSettings settings, Team<
     /// <summary>Whether error control chooses the steps.</summary>
     public bool IsActive => settings.Discretization.Steps is null && !spec.IsStatic;
 
-    /// <summary>The errors of all segments add up, so each gets a share of the tolerance; none is asked for less than rounding allows.</summary>
+    /// <summary>
+    /// The errors of all segments add up, so each gets a share of the tolerance; none is asked for less than rounding allows.
+    /// </summary>
     private double FinalTolerance => Math.Max(0.3 * settings.Tolerance, 1e-13);
 
     /// <summary>Steps that are good enough to iterate on.</summary>
-    public Candidate RefineForIteration(Candidate candidate) => Refine(candidate, Loosened(RoughTolerance, 0.3, candidate), Perturbation).Refined;
+    public Candidate RefineForIteration(Candidate candidate) =>
+        Refine(candidate, Loosened(RoughTolerance, 0.3, candidate), Perturbation).Refined;
 
     /// <summary>Whether the steps have become so poor that the solver is misled.</summary>
-    public bool IsStale(Candidate candidate) => !ReferenceEquals(Refine(candidate, Loosened(ReviewTolerance, 1, candidate), Perturbation).Refined, candidate);
+    public bool IsStale(Candidate candidate) =>
+        !ReferenceEquals(Refine(candidate, Loosened(ReviewTolerance, 1, candidate), Perturbation).Refined, candidate);
 
     /// <summary>Steps that meet the user's tolerance, and why there are none if that is so.</summary>
     public (Candidate Refined, string? Failure) RefineToTolerance(Candidate candidate)
     {
         var (refined, failure) = Refine(candidate, FinalTolerance, perturbation: 0);
-        return (ReferenceEquals(refined, candidate) && candidate.Integration.Scheme is ExplicitScheme && IsStale(candidate) ? RefineForIteration(candidate) : refined, failure);
+        return (
+            ReferenceEquals(refined, candidate) && candidate.Integration.Scheme is ExplicitScheme && IsStale(candidate)
+                ? RefineForIteration(candidate)
+                : refined,
+            failure
+        );
     }
 
-    /// <summary>Adds a node, at which all bounds and path constraints hold, at each peak that is out by more than the path tolerance.</summary>
+    /// <summary>
+    /// Adds a node, at which all bounds and path constraints hold, at each peak that is out by more than the path tolerance.
+    /// </summary>
     public Candidate AddPathNodes(Candidate candidate)
     {
-        if (settings.PathTolerance is not { } tolerance || spec.IsStatic) return candidate;
+        if (settings.PathTolerance is not { } tolerance || spec.IsStatic)
+            return candidate;
         var timeline = candidate.Trajectories.Timeline;
-        var excesses = PathConstraintSurvey<T>.Run(team, candidate.Trajectories, IntegratorSettings.Automatic(spec.Model, FinalTolerance, candidate.Integration.ErrorScales), settings.Cancellation);
+        var excesses = PathConstraintSurvey<T>.Run(
+            team,
+            candidate.Trajectories,
+            IntegratorSettings.Automatic(spec.Model, FinalTolerance, candidate.Integration.ErrorScales),
+            settings.Cancellation
+        );
 
         // A peak at the end of a segment comes before the jump of a control, and a node at the end itself would come after it.
-        double[] peaks = [.. excesses.Where(excess => excess.Limit.Penalty is null).SelectMany(excess => excess.Segments.Take(timeline.Segments).Index()).Where(peak => peak.Item.Excess > tolerance)
-            .Select(peak => timeline.TimeIn(peak.Index, Math.Min(peak.Item.Fraction, 0.99)))];
+        double[] peaks =
+        [
+            .. excesses
+                .Where(excess => excess.Limit.Penalty is null)
+                .SelectMany(excess => excess.Segments.Take(timeline.Segments).Index())
+                .Where(peak => peak.Item.Excess > tolerance)
+                .Select(peak => timeline.TimeIn(peak.Index, Math.Min(peak.Item.Fraction, 0.99))),
+        ];
         return peaks.Length == 0 ? candidate : On(candidate, timeline.Cut(peaks, isChecked: true));
     }
 
@@ -55,22 +79,40 @@ internal sealed class Refiner<T>(ProblemSpec spec, SolveSettings settings, Team<
     /// otherwise follow the ringing that those defects excite, and stay that short.
     /// </summary>
     private double Loosened(double tolerance, double share, Candidate candidate) =>
-        Math.Max(Math.Max(FinalTolerance, tolerance), candidate.Integration.Scheme is RadauScheme ? share * Math.Min(candidate.Infeasibility, 0.01) : 0);
+        Math.Max(
+            Math.Max(FinalTolerance, tolerance),
+            candidate.Integration.Scheme is RadauScheme ? share * Math.Min(candidate.Infeasibility, 0.01) : 0
+        );
 
     /// <summary>Shortens steps, or splits elements, until each meets a tolerance. Also returns why that failed, if it did.</summary>
     private (Candidate Refined, string? Failure) Refine(Candidate candidate, double tolerance, double perturbation)
     {
-        if (!IsActive) return (candidate, null);
+        if (!IsActive)
+            return (candidate, null);
         var integration = candidate.Integration with { ErrorScales = candidate.Scales.ErrorScales(spec), Tolerance = tolerance };
         int[] integrands = spec.Integrands;
         double[] errorScales = [.. integrands.Select(integrand => IntegralErrorScale(candidate, integrand))];
 
         // An implicit step damps a fast mode as it should, however long it is.
-        MeshVerdict Survey() => MeshSurvey<T>.Run(team, candidate.Trajectories, integration, integrands, errorScales, integration.Scheme is ExplicitScheme ? perturbation : 0, settings.Cancellation);
+        MeshVerdict Survey() =>
+            MeshSurvey<T>.Run(
+                team,
+                candidate.Trajectories,
+                integration,
+                integrands,
+                errorScales,
+                integration.Scheme is ExplicitScheme ? perturbation : 0,
+                settings.Cancellation
+            );
         var verdict = Survey();
         if (verdict.IsStiff)
         {
-            integration = integration with { Scheme = IntegratorSettings.Implicit, MayStiffen = false, Meshes = [.. integration.Meshes!.Select(_ => Mesh.Whole)] };
+            integration = integration with
+            {
+                Scheme = IntegratorSettings.Implicit,
+                MayStiffen = false,
+                Meshes = [.. integration.Meshes!.Select(_ => Mesh.Whole)],
+            };
             verdict = Survey();
         }
         else if (verdict.Meshes.SequenceEqual(integration.Meshes!))
@@ -78,9 +120,16 @@ internal sealed class Refiner<T>(ProblemSpec spec, SolveSettings settings, Team<
             return (candidate, verdict.Failure);
         }
 
-        if (!settings.Discretization.Collocates) return (candidate with { Integration = integration with { Meshes = verdict.Meshes } }, verdict.Failure);
+        if (!settings.Discretization.Collocates)
+            return (candidate with { Integration = integration with { Meshes = verdict.Meshes } }, verdict.Failure);
         var timeline = candidate.Trajectories.Timeline;
-        return (On(candidate, timeline.Cut(verdict.Meshes.SelectMany((mesh, segment) => mesh.Ends.Select(end => timeline.TimeIn(segment, end))))), verdict.Failure);
+        return (
+            On(
+                candidate,
+                timeline.Cut(verdict.Meshes.SelectMany((mesh, segment) => mesh.Ends.Select(end => timeline.TimeIn(segment, end))))
+            ),
+            verdict.Failure
+        );
     }
 
     /// <summary>The candidate on a timeline with more nodes, whose states are integrated from the nodes before them.</summary>
@@ -88,24 +137,53 @@ internal sealed class Refiner<T>(ProblemSpec spec, SolveSettings settings, Team<
     {
         var old = candidate.Trajectories.Timeline;
         var trajectories = TrajectoryTransfer.WithDecisions(candidate.Trajectories, spec, timeline, paired: true);
-        Mesh[] meshes = [.. Enumerable.Range(0, timeline.Segments).Select(segment =>
-        {
-            double from = timeline.TimeIn(segment, 0), to = timeline.TimeIn(segment, 1);
-            int parent = old.IndexOf(from);
-            double Fraction(double time) => (time - old.TimeIn(parent, 0)) / (old.TimeIn(parent, 1) - old.TimeIn(parent, 0));
-            return Mesh.Even((int)Math.Ceiling(candidate.Integration.Meshes![parent].Steps * (Fraction(to) - Fraction(from)) - 1e-9) is > 0 and int steps ? steps : 1);
-        })];
+        Mesh[] meshes =
+        [
+            .. Enumerable
+                .Range(0, timeline.Segments)
+                .Select(segment =>
+                {
+                    double from = timeline.TimeIn(segment, 0),
+                        to = timeline.TimeIn(segment, 1);
+                    int parent = old.IndexOf(from);
+                    double Fraction(double time) => (time - old.TimeIn(parent, 0)) / (old.TimeIn(parent, 1) - old.TimeIn(parent, 0));
+                    return Mesh.Even(
+                        (int)Math.Ceiling(candidate.Integration.Meshes![parent].Steps * (Fraction(to) - Fraction(from)) - 1e-9)
+                            is > 0
+                                and int steps
+                            ? steps
+                            : 1
+                    );
+                }),
+        ];
         var integration = candidate.Integration with { Meshes = meshes };
-        Simulator<T>.Run(team, trajectories, integration, new() { IsGuess = true, Kept = TrajectoryTransfer.CopyPoints(candidate.Trajectories, trajectories), Cancellation = settings.Cancellation });
+        Simulator<T>.Run(
+            team,
+            trajectories,
+            integration,
+            new()
+            {
+                IsGuess = true,
+                Kept = TrajectoryTransfer.CopyPoints(candidate.Trajectories, trajectories),
+                Cancellation = settings.Cancellation,
+            }
+        );
         return candidate with { Trajectories = trajectories, Integration = integration };
     }
 
     /// <summary>An integral matters as far as the terms that it stands in do.</summary>
     private double IntegralErrorScale(Candidate candidate, int integrand)
     {
-        if (!candidate.HasRowScales) return double.PositiveInfinity;
+        if (!candidate.HasRowScales)
+            return double.PositiveInfinity;
         var scaleGroups = new ScaleGroups(spec);
-        return spec.Constraints.Select((constraint, index) => (constraint.Form, Unit: scaleGroups.Constraint(index))).Append((spec.Goal!.Form, Unit: scaleGroups.Cost))
-            .SelectMany(term => term.Form.Parts.Where(part => part.Sample.Quantity == integrand).Select(part => candidate.Scales.Values[term.Unit] / Math.Abs(part.Factor))).Min();
+        return spec
+            .Constraints.Select((constraint, index) => (constraint.Form, Unit: scaleGroups.Constraint(index)))
+            .Append((spec.Goal!.Form, Unit: scaleGroups.Cost))
+            .SelectMany(term =>
+                term.Form.Parts.Where(part => part.Sample.Quantity == integrand)
+                    .Select(part => candidate.Scales.Values[term.Unit] / Math.Abs(part.Factor))
+            )
+            .Min();
     }
 }

@@ -9,7 +9,8 @@ namespace ModelDsl.Solving;
 /// Checks without allocating that an NLP instance's scales still suit its point. A plant that has come down from far away, or one wild
 /// measurement, would otherwise leave every later step with a tolerance that is far too loose.
 /// </summary>
-internal sealed unsafe class ScaleDriftCheck<T> where T : unmanaged, ILanes<T>
+internal sealed unsafe class ScaleDriftCheck<T>
+    where T : unmanaged, ILanes<T>
 {
     private const double Margin = 100;
 
@@ -26,9 +27,18 @@ internal sealed unsafe class ScaleDriftCheck<T> where T : unmanaged, ILanes<T>
     /// <summary>Begins at an optimum whose scales the driver has just approved.</summary>
     public ScaleDriftCheck(NlpInstance<T> nlp)
     {
-        (this.nlp, measure, isLarge) = (nlp, Measure, new bool[nlp.Structure.Spec.Model.InputCount]);
-        variables = [.. nlp.Structure.Decisions.Where(decision => decision.Key.Kind == KeyKind.Input).Select(decision => (decision.Index, decision.Key.ScaleGroup))];
-        foreach (var (variable, slot) in variables) isLarge[slot] = nlp.ProgramScales.Variables[variable] > Margin && double.IsNaN(nlp.Structure.Spec.Model.Quantities[slot].Nominal);
+        this.nlp = nlp;
+        measure = Measure;
+        isLarge = new bool[nlp.Structure.Spec.Model.InputCount];
+        variables =
+        [
+            .. nlp
+                .Structure.Decisions.Where(decision => decision.Key.Kind == KeyKind.Input)
+                .Select(decision => (decision.Index, decision.Key.ScaleGroup)),
+        ];
+        foreach (var (variable, slot) in variables)
+            isLarge[slot] =
+                nlp.ProgramScales.Variables[variable] > Margin && double.IsNaN(nlp.Structure.Spec.Model.Quantities[slot].Nominal);
         isLarge[0] = nlp.ProgramScales.Objective > 1;
         nlp.Team.Run(measure, maxima: isLarge.Length);
         first = nlp.Team.Maxima.ToArray();
@@ -39,15 +49,24 @@ internal sealed unsafe class ScaleDriftCheck<T> where T : unmanaged, ILanes<T>
         nlp.Team.Run(measure, maxima: isLarge.Length);
         var now = nlp.Team.Maxima;
         for (int slot = 0; slot < first.Length; slot++)
-            if ((isLarge[slot] && now[slot] < first[slot] / Margin) || (slot > 0 && now[slot] > Margin * Math.Max(1, first[slot]))) return false;
+            if ((isLarge[slot] && now[slot] < first[slot] / Margin) || (slot > 0 && now[slot] > Margin * Math.Max(1, first[slot])))
+                return false;
         return true;
     }
 
     [MethodImpl(Jit.Hot)]
     private void Measure(in Group<T> group)
     {
-        var (iterate, g) = (nlp.Solver.Iterate, group.Index);
-        foreach (var (variable, slot) in variables) group.Raise(slot, T.Abs(iterate.Primals[g][variable]));
-        group.Raise(0, T.Max(Vectors.Norm(iterate.Gradient[g], iterate.Layout.Variables), Vectors.Norm(iterate.Hessian[g], iterate.Layout.Lengths.Hessian)));
+        var iterate = nlp.Solver.Iterate;
+        int g = group.Index;
+        foreach (var (variable, slot) in variables)
+            group.Raise(slot, T.Abs(iterate.Primals[g][variable]));
+        group.Raise(
+            0,
+            T.Max(
+                Vectors.Norm(iterate.Gradient[g], iterate.Layout.Variables),
+                Vectors.Norm(iterate.Hessian[g], iterate.Layout.Lengths.Hessian)
+            )
+        );
     }
 }

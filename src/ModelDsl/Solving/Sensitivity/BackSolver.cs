@@ -6,7 +6,8 @@ using ModelDsl.Numerics;
 namespace ModelDsl.Solving;
 
 /// <summary>Back-solves with an NLP instance's factored Newton system, for right sides that are set entry by entry.</summary>
-internal sealed unsafe class BackSolver<T> where T : unmanaged, ILanes<T>
+internal sealed unsafe class BackSolver<T>
+    where T : unmanaged, ILanes<T>
 {
     private readonly Team<T> team;
     private readonly int firstShared;
@@ -14,7 +15,10 @@ internal sealed unsafe class BackSolver<T> where T : unmanaged, ILanes<T>
 
     public BackSolver(NlpInstance<T> nlp)
     {
-        (team, System, firstShared, variables) = (nlp.Team, nlp.Solver.System, nlp.Structure.Layout.FirstShared, nlp.Structure.Layout.Variables);
+        team = nlp.Team;
+        System = nlp.Solver.System;
+        firstShared = nlp.Structure.Layout.FirstShared;
+        variables = nlp.Structure.Layout.Variables;
         FirstRow = nlp.Solver.Iterate.Form.Primals;
         Length = FirstRow + nlp.Structure.Layout.Rows;
     }
@@ -27,13 +31,15 @@ internal sealed unsafe class BackSolver<T> where T : unmanaged, ILanes<T>
     public int Length { get; }
 
     [MethodImpl(Jit.Inline)]
-    public static ref double At(Slabs<T> vector, int scenario, int index) => ref Lane.At(ref vector[scenario / T.Count][index], scenario % T.Count);
+    public static ref double At(Slabs<T> vector, int scenario, int index) =>
+        ref Lane.At(ref vector[scenario / T.Count][index], scenario % T.Count);
 
     public bool IsShared(int index) => index >= firstShared && index < variables;
 
     public void Clear()
     {
-        for (int group = 0; group < team.Groups; group++) new Span<T>(System.RightSide[group], Length).Clear();
+        for (int group = 0; group < team.Groups; group++)
+            new Span<T>(System.RightSide[group], Length).Clear();
     }
 
     /// <summary>Sets the right side whose solution is the column of the inverse for one scenario's variable, or for a shared one.</summary>
@@ -41,18 +47,23 @@ internal sealed unsafe class BackSolver<T> where T : unmanaged, ILanes<T>
     {
         Clear();
         for (int lane = 0; lane < team.Groups * T.Count; lane++)
-            At(System.RightSide, lane, index) = IsShared(index) ? 1.0 / team.Scenarios : Math.Min(lane, team.Scenarios - 1) == scenario ? 1 : 0;
+            At(System.RightSide, lane, index) =
+                IsShared(index) ? 1.0 / team.Scenarios
+                : Math.Min(lane, team.Scenarios - 1) == scenario ? 1
+                : 0;
     }
 
     /// <summary>target += factor * source, in every group.</summary>
     [MethodImpl(Jit.Hot)]
     public void Add(Slabs<T> target, double factor, Slabs<T> source, int count)
     {
-        for (int group = 0; group < team.Groups; group++) Vectors.AddScaled(target[group], T.Broadcast(factor), source[group], count);
+        for (int group = 0; group < team.Groups; group++)
+            Vectors.AddScaled(target[group], T.Broadcast(factor), source[group], count);
     }
 
     public void Copy(Slabs<T> target, Slabs<T> source, int count)
     {
-        for (int group = 0; group < team.Groups; group++) new Span<T>(source[group], count).CopyTo(new Span<T>(target[group], count));
+        for (int group = 0; group < team.Groups; group++)
+            new Span<T>(source[group], count).CopyTo(new Span<T>(target[group], count));
     }
 }

@@ -6,27 +6,42 @@ using ModelDsl.Transcription;
 
 namespace ModelDsl.Solving;
 
-/// <summary>The Gauss-Newton covariance of an estimate's parameters and starts. It counts equality constraints, and no bounds or inequalities.</summary>
+/// <summary>
+/// The Gauss-Newton covariance of an estimate's parameters and starts. It counts equality constraints, and no bounds or inequalities.
+/// </summary>
 /// <param name="Slots">The estimated parameters and starts.</param>
 /// <param name="Blocks">For each scenario, the covariance among the slots, before <paramref name="Variance"/> multiplies it.</param>
 /// <param name="IsUndetermined">For each scenario and slot, whether it can move, along with others, at no cost.</param>
 /// <param name="Variance">The factor of the measurements' variances: 1 if the user gave them, or else what the residuals tell.</param>
 internal sealed record Covariance(int[] Slots, double[][,] Blocks, bool[][] IsUndetermined, double Variance)
 {
-    public static Covariance Of(SolveResult optimum, SolveSettings settings) => new Work(optimum, settings).RunOn(SolveEntry.Check(optimum.Last.Trajectories.Spec, settings));
+    public static Covariance Of(SolveResult optimum, SolveSettings settings) =>
+        new Work(optimum, settings).RunOn(SolveEntry.Check(optimum.Last.Trajectories.Spec, settings));
 
-    public double Between(int scenario, int first, int second) => IsUndetermined[scenario][first] || IsUndetermined[scenario][second]
-        ? first == second ? double.PositiveInfinity : double.NaN
-        : Variance * Blocks[scenario][first, second];
+    public double Between(int scenario, int first, int second) =>
+        IsUndetermined[scenario][first] || IsUndetermined[scenario][second]
+            ? first == second
+                ? double.PositiveInfinity
+                : double.NaN
+            : Variance * Blocks[scenario][first, second];
 
     private sealed class Work(SolveResult optimum, SolveSettings settings) : ILaneWork<Covariance>
     {
-        public Covariance Run<T>() where T : unmanaged, ILanes<T>
+        public Covariance Run<T>()
+            where T : unmanaged, ILanes<T>
         {
-            var (last, spec) = (optimum.Last, optimum.Last.Trajectories.Spec);
+            var last = optimum.Last;
+            var spec = optimum.Last.Trajectories.Spec;
             using var team = SolveEntry.TeamFor<T>(spec, settings.Threads);
             var structure = new NlpStructure(spec, last.Trajectories.Timeline, last.Integration.Scheme, settings.Discretization.Collocates);
-            using var nlp = new NlpInstance<T>(structure, last, settings.Tolerance, team, new(settings.Tolerance, 0, null, default), isGaussNewton: true);
+            using var nlp = new NlpInstance<T>(
+                structure,
+                last,
+                settings.Tolerance,
+                team,
+                new(settings.Tolerance, 0, null, default),
+                isGaussNewton: true
+            );
             return new Inverter<T>(nlp).Run(optimum.Objective);
         }
     }
@@ -35,11 +50,14 @@ internal sealed record Covariance(int[] Slots, double[][,] Blocks, bool[][] IsUn
     /// Inverts the Newton matrix with a small share of each unknown's own curvature added, and again with a hundred times that.
     /// A variance that follows the share is not set by the data. The test does not depend on any unit.
     /// </summary>
-    private sealed unsafe class Inverter<T> where T : unmanaged, ILanes<T>
+    private sealed unsafe class Inverter<T>
+        where T : unmanaged, ILanes<T>
     {
         private const double Pinned = 1e40;
 
-        /// <summary>A smaller effect than this share of the data, from a change by the unknown's whole size, is within the error of the solve.</summary>
+        /// <summary>
+        /// A smaller effect than this share of the data, from a change by the unknown's whole size, is within the error of the solve.
+        /// </summary>
         private const double NoEffect = 3e-7;
 
         private readonly NlpInstance<T> nlp;
@@ -52,54 +70,108 @@ internal sealed record Covariance(int[] Slots, double[][,] Blocks, bool[][] IsUn
 
         public Inverter(NlpInstance<T> nlp)
         {
-            (this.nlp, team, spec, solver) = (nlp, nlp.Team, nlp.Structure.Spec, new(nlp));
+            this.nlp = nlp;
+            team = nlp.Team;
+            spec = nlp.Structure.Spec;
+            solver = new(nlp);
             var table = nlp.Structure.Table;
-            unknowns = [.. spec.StartsOf(StartKind.Free).Concat(spec.Decided.Where(spec.IsFree)).Select(slot => table.Argument(slot, 0)!.Terms[0].Decision)];
-            (system, curvatures) = (solver.System, nlp.Arena.Slabs<T>(team.Groups, unknowns.Length));
+            unknowns =
+            [
+                .. spec.StartsOf(StartKind.Free)
+                    .Concat(spec.Decided.Where(spec.IsFree))
+                    .Select(slot => table.Argument(slot, 0)!.Terms[0].Decision),
+            ];
+            system = solver.System;
+            curvatures = nlp.Arena.Slabs<T>(team.Groups, unknowns.Length);
         }
 
         public Covariance Run(double objective)
         {
             var layout = nlp.Structure.Layout;
             var iterate = nlp.Solver.Iterate;
-            team.Run((in group) =>
-            {
-                int g = group.Index;
-                nlp.Scaled.Differentiate(group.Worker, g, nlp.Point.Variables[g], 1, iterate.Multipliers[g], iterate.Residuals[g], system.Jacobian[g], system.Hessian[g]);
-                for (int i = 0; i < solver.FirstRow; i++)
-                    system.Diagonal[g][i] = T.Broadcast(i >= layout.Variables ? 1 / Pinned : nlp.Structure.Decisions[i].Key.Kind == KeyKind.Excess ? 1 : 0);
-            });
+            team.Run(
+                (in group) =>
+                {
+                    int g = group.Index;
+                    nlp.Scaled.Differentiate(
+                        group.Worker,
+                        g,
+                        nlp.Point.Variables[g],
+                        1,
+                        iterate.Multipliers[g],
+                        iterate.Residuals[g],
+                        system.Jacobian[g],
+                        system.Hessian[g]
+                    );
+                    for (int i = 0; i < solver.FirstRow; i++)
+                        system.Diagonal[g][i] = T.Broadcast(
+                            i >= layout.Variables ? 1 / Pinned
+                            : nlp.Structure.Decisions[i].Key.Kind == KeyKind.Excess ? 1
+                            : 0
+                        );
+                }
+            );
             MeasureCurvatures();
 
             RowDraft[] equalities = [.. nlp.Structure.Rows[..layout.OuterRows].Where(row => row.Defines is null && row.Bounds.IsEquality)];
 
             // Equality rows are factored with a damping, whose rounding a smaller share would drown in.
             double share = equalities.Length > 0 ? 1e-10 : 1e-12;
-            while (!Factor(share) && share < 1e-4) share *= 100;
+            while (!Factor(share) && share < 1e-4)
+                share *= 100;
             var fine = Invert();
             Factor(100 * share);
             var coarse = Invert();
-            bool[][] undetermined = [.. fine.Select((block, s) => unknowns.Select((_, i) => !(block[i, i] <= 1.5 * coarse[s][i, i] + 1e-30)).ToArray())];
+            bool[][] undetermined =
+            [
+                .. fine.Select((block, s) => unknowns.Select((_, i) => !(block[i, i] <= 1.5 * coarse[s][i, i] + 1e-30)).ToArray()),
+            ];
 
             bool[] isCommon = nlp.Structure.Pattern().CommonRows;
             double rank = -equalities.Where(row => row.Key.Kind == KeyKind.Constraint).Sum(row => isCommon[row.Index] ? 1 : team.Scenarios);
             foreach (var (s, block) in fine.Index())
-                foreach (var (i, unknown) in unknowns.Index().Where(unknown => s == 0 || unknown.Item.Role != Role.Shared))
-                    rank += 1 - share * BackSolver<T>.At(curvatures, s, i) * (unknown.Role == Role.Shared ? team.Scenarios : 1) * block[i, i];
-            double freedom = spec.Fit!.Misfits.Sum(misfit => Enumerable.Range(0, team.Scenarios).Count(s => !double.IsNaN(misfit.Value(s)))) - Math.Round(rank);
-            foreach (var block in fine) Unscale(block);
-            return new([.. unknowns.Select(unknown => unknown.Key.ScaleGroup)], fine, undetermined, spec.Fit.HasDeviations ? 1 : freedom > 0 ? objective / freedom : double.NaN);
+            foreach (var (i, unknown) in unknowns.Index().Where(unknown => s == 0 || unknown.Item.Role != Role.Shared))
+                rank += 1 - share * BackSolver<T>.At(curvatures, s, i) * (unknown.Role == Role.Shared ? team.Scenarios : 1) * block[i, i];
+            double freedom =
+                spec.Fit!.Misfits.Sum(misfit => Enumerable.Range(0, team.Scenarios).Count(s => !double.IsNaN(misfit.Value(s))))
+                - Math.Round(rank);
+            foreach (var block in fine)
+                Unscale(block);
+            return new(
+                [.. unknowns.Select(unknown => unknown.Key.ScaleGroup)],
+                fine,
+                undetermined,
+                spec.Fit.HasDeviations ? 1
+                    : freedom > 0 ? objective / freedom
+                    : double.NaN
+            );
         }
 
-        /// <summary>The curvature of an unknown that moves the fit by as much as the data spread, or by a thousandth of their size.</summary>
-        private double DataCurvature() => 2 / nlp.ProgramScales.Objective * spec.Fit!.Misfits.GroupBy(misfit => misfit.Quantity).Sum(misfits =>
-        {
-            (double Value, double Deviation)[] data = [.. misfits.SelectMany(misfit => Enumerable.Range(0, team.Scenarios).Select(s => (misfit.Value(s), misfit.Deviation(s)))).Where(datum => !double.IsNaN(datum.Item1))];
-            double mean = data.Select(datum => datum.Value).DefaultIfEmpty().Average();
-            return data.Sum(datum => (Math.Pow(datum.Value - mean, 2) + Math.Pow(1e-3 * datum.Value, 2)) / Math.Pow(datum.Deviation, 2));
-        });
+        /// <summary>
+        /// The curvature of an unknown that moves the fit by as much as the data spread, or by a thousandth of their size.
+        /// </summary>
+        private double DataCurvature() =>
+            2
+            / nlp.ProgramScales.Objective
+            * spec.Fit!.Misfits.GroupBy(misfit => misfit.Quantity)
+                .Sum(misfits =>
+                {
+                    (double Value, double Deviation)[] data =
+                    [
+                        .. misfits
+                            .SelectMany(misfit => Enumerable.Range(0, team.Scenarios).Select(s => (misfit.Value(s), misfit.Deviation(s))))
+                            .Where(datum => !double.IsNaN(datum.Item1)),
+                    ];
+                    double mean = data.Select(datum => datum.Value).DefaultIfEmpty().Average();
+                    return data.Sum(datum =>
+                        (Math.Pow(datum.Value - mean, 2) + Math.Pow(1e-3 * datum.Value, 2)) / Math.Pow(datum.Deviation, 2)
+                    );
+                });
 
-        /// <summary>The curvature along each unknown while the others are pinned. Where it is only the noise of none, a huge one takes its place, whose share pins the unknown.</summary>
+        /// <summary>
+        /// The curvature along each unknown while the others are pinned. Where it is only the noise of none, a huge one takes its
+        /// place, whose share pins the unknown.
+        /// </summary>
         private void MeasureCurvatures()
         {
             double data = DataCurvature();
@@ -110,21 +182,34 @@ internal sealed record Covariance(int[] Slots, double[][,] Blocks, bool[][] IsUn
             foreach (var (i, unknown) in unknowns.Index())
             {
                 solver.Clear();
-                for (int g = 0; g < team.Groups; g++) system.RightSide[g][unknown.Index] = T.Broadcast(Pinned);
+                for (int g = 0; g < team.Groups; g++)
+                    system.RightSide[g][unknown.Index] = T.Broadcast(Pinned);
                 system.Solve();
                 team.Run(
                     (in group) =>
                     {
-                        T* step = system.Solution[group.Index], product = scratch[group.Worker], rows = product + layout.Variables;
+                        T* step = system.Solution[group.Index],
+                            product = scratch[group.Worker],
+                            rows = product + layout.Variables;
                         Vectors.Clear(product, layout.Variables + layout.Rows);
-                        BlockProducts.AddDirect(layout, system.Jacobian[group.Index], system.Hessian[group.Index], step, product, rows, rows + layout.Rows);
+                        BlockProducts.AddDirect(
+                            layout,
+                            system.Jacobian[group.Index],
+                            system.Hessian[group.Index],
+                            step,
+                            product,
+                            rows,
+                            rows + layout.Rows
+                        );
                         group.Add(0, curvatures[group.Index][i] = Vectors.Dot(default, step, product, layout.Variables));
                     },
-                    sums: 1);
+                    sums: 1
+                );
                 for (int g = 0; g < team.Groups; g++)
                 {
                     T curvature = unknown.Role == Role.Shared ? T.Broadcast(team.Sums[0] / team.Scenarios) : curvatures[g][i];
-                    double noise = spec.Priors.ContainsKey(unknown.Key.ScaleGroup) || spec.Fit!.Arrival is not null ? 0 : NoEffect * NoEffect * data;
+                    double noise =
+                        spec.Priors.ContainsKey(unknown.Key.ScaleGroup) || spec.Fit!.Arrival is not null ? 0 : NoEffect * NoEffect * data;
                     curvatures[g][i] = T.Choose(T.LessThan(T.Broadcast(noise), curvature), curvature, T.Broadcast(1e8 * data + 1));
                 }
             }
@@ -139,7 +224,8 @@ internal sealed record Covariance(int[] Slots, double[][,] Blocks, bool[][] IsUn
         private void SetDiagonal(Func<int, int, T> value)
         {
             for (int g = 0; g < team.Groups; g++)
-                foreach (var (i, unknown) in unknowns.Index()) system.Diagonal[g][unknown.Index] = value(g, i);
+                foreach (var (i, unknown) in unknowns.Index())
+                    system.Diagonal[g][unknown.Index] = value(g, i);
         }
 
         private double[][,] Invert()
@@ -155,7 +241,8 @@ internal sealed record Covariance(int[] Slots, double[][,] Blocks, bool[][] IsUn
                         system.Solve();
                     }
 
-                    foreach (var (i, row) in unknowns.Index()) blocks[s][i, j] = BackSolver<T>.At(system.Solution, s, row.Index);
+                    foreach (var (i, row) in unknowns.Index())
+                        blocks[s][i, j] = BackSolver<T>.At(system.Solution, s, row.Index);
                 }
             }
 
@@ -167,7 +254,9 @@ internal sealed record Covariance(int[] Slots, double[][,] Blocks, bool[][] IsUn
         {
             double[] sizes = [.. unknowns.Select(unknown => nlp.ProgramScales.Variables[unknown.Index])];
             for (int i = 0; i < sizes.Length; i++)
-                for (int j = 0; j <= i; j++) block[i, j] = block[j, i] = (block[i, j] + block[j, i]) * sizes[i] * sizes[j] * team.Scenarios / nlp.ProgramScales.Objective;
+            for (int j = 0; j <= i; j++)
+                block[i, j] = block[j, i] =
+                    (block[i, j] + block[j, i]) * sizes[i] * sizes[j] * team.Scenarios / nlp.ProgramScales.Objective;
         }
     }
 }

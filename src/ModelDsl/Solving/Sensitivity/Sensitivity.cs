@@ -15,10 +15,12 @@ namespace ModelDsl.Solving;
 /// <param name="Objective">The derivative of the objective.</param>
 internal sealed record Sensitivity(Trajectories Below, Trajectories Above, double Step, double Objective)
 {
-    public static Sensitivity Of(SolveResult optimum, SolveSettings settings, int slot) => new Work(optimum.Last, settings, slot).RunOn(SolveEntry.Check(optimum.Last.Trajectories.Spec, settings));
+    public static Sensitivity Of(SolveResult optimum, SolveSettings settings, int slot) =>
+        new Work(optimum.Last, settings, slot).RunOn(SolveEntry.Check(optimum.Last.Trajectories.Spec, settings));
 
     public double OfForm(LinearForm form, IntegratorSettings integration, int scenario) =>
-        (TermSampler.Values(Above, integration, form, scenario, 1)[0] - TermSampler.Values(Below, integration, form, scenario, 1)[0]) / (2 * Step);
+        (TermSampler.Values(Above, integration, form, scenario, 1)[0] - TermSampler.Values(Below, integration, form, scenario, 1)[0])
+        / (2 * Step);
 
     /// <summary>
     /// The tangent solves K d = -dF/dp, where F is the optimality conditions and K their Newton matrix.
@@ -29,23 +31,39 @@ internal sealed record Sensitivity(Trajectories Below, Trajectories Above, doubl
         private const double RelativeStep = 1e-5;
 
         /// <summary>
-        /// Where the optimum is not unique, this shift of the Hessian picks the least change of the decisions; with a smaller one, rounding picks.
-        /// A Newton matrix that needs a larger one curves downwards.
+        /// Where the optimum is not unique, this shift of the Hessian picks the least change of the decisions; with a smaller one,
+        /// rounding picks. A Newton matrix that needs a larger one curves downwards.
         /// </summary>
         private const double Shift = 1e-6;
 
-        public Sensitivity Run<T>() where T : unmanaged, ILanes<T>
+        public Sensitivity Run<T>()
+            where T : unmanaged, ILanes<T>
         {
-            var (given, table) = (optimum.Trajectories.Spec, optimum.Trajectories.Spec.Scenarios);
+            var given = optimum.Trajectories.Spec;
+            var table = optimum.Trajectories.Spec.Scenarios;
             var spec = given with { Scenarios = table.Moved(slot, 0) };
             using var team = SolveEntry.TeamFor<T>(spec, settings.Threads);
-            var structure = new NlpStructure(spec, optimum.Trajectories.Timeline, optimum.Integration.Scheme, settings.Discretization.Collocates);
-            using var nlp = new NlpInstance<T>(structure, optimum, settings.Tolerance, team, new(settings.Tolerance, settings.MaxIterations, null, default));
+            var structure = new NlpStructure(
+                spec,
+                optimum.Trajectories.Timeline,
+                optimum.Integration.Scheme,
+                settings.Discretization.Collocates
+            );
+            using var nlp = new NlpInstance<T>(
+                structure,
+                optimum,
+                settings.Tolerance,
+                team,
+                new(settings.Tolerance, settings.MaxIterations, null, default)
+            );
             bool isOptimal = nlp.Solve().Status == SolveStatus.Optimal;
 
-            var (iterate, solver) = (nlp.Solver.Iterate, new BackSolver<T>(nlp));
+            var iterate = nlp.Solver.Iterate;
+            var solver = new BackSolver<T>(nlp);
             var side = nlp.Arena.Slabs<T>(team.Groups, solver.Length);
-            double size = Size(), step = RelativeStep * size, objective = 0;
+            double size = Size(),
+                step = RelativeStep * size,
+                objective = 0;
             void Move(double change)
             {
                 var moved = table.Moved(slot, change);
@@ -56,17 +74,26 @@ internal sealed record Sensitivity(Trajectories Below, Trajectories Above, doubl
             }
 
             // A value near zero is no size. A step must change the optimality conditions by far more than their rounding.
-            for (Move(step); size < 1 && Math.Max(iterate.Error.Primal, iterate.Error.Dual) < 0.01 * RelativeStep; Move(step)) step = RelativeStep * (size = Math.Min(1, 100 * size));
+            for (Move(step); size < 1 && Math.Max(iterate.Error.Primal, iterate.Error.Dual) < 0.01 * RelativeStep; Move(step))
+                step = RelativeStep * (size = Math.Min(1, 100 * size));
             foreach (int sign in (int[])[-1, 1, 0])
             {
                 Move(sign * step);
                 objective += sign * iterate.Merit.Objective / (2 * step);
                 solver.Add(side, -sign / (2 * step), iterate.Lagrangian, solver.FirstRow);
-                for (int g = 0; g < team.Groups; g++) Vectors.AddScaled(side[g] + solver.FirstRow, T.Broadcast(-sign / (2 * step)), iterate.Residuals[g], structure.Layout.Rows);
+                for (int g = 0; g < team.Groups; g++)
+                    Vectors.AddScaled(
+                        side[g] + solver.FirstRow,
+                        T.Broadcast(-sign / (2 * step)),
+                        iterate.Residuals[g],
+                        structure.Layout.Rows
+                    );
             }
 
             if (!isOptimal || !nlp.Solver.Factor(Shift) || solver.System.MaxRegularization > Shift)
-                throw new InvalidOperationException($"The optimum is degenerate, and has no derivative by {spec.Model.Quantities[slot].Name}.");
+                throw new InvalidOperationException(
+                    $"The optimum is degenerate, and has no derivative by {spec.Model.Quantities[slot].Name}."
+                );
             solver.Copy(solver.System.RightSide, side, solver.Length);
             var tangent = SolveUnshifted(solver, team, structure.Layout, side);
             team.Run(
@@ -76,8 +103,10 @@ internal sealed record Sensitivity(Trajectories Below, Trajectories Above, doubl
                     group.Raise(0, Vectors.Norm(tangent[group.Index], structure.Layout.Variables));
                 },
                 sums: 1,
-                maxima: 1);
-            (objective, step) = (objective + team.Sums[0] / team.Scenarios, RelativeStep / double.MaxNumber(1 / size, team.Maxima[0]));
+                maxima: 1
+            );
+            objective = objective + team.Sums[0] / team.Scenarios;
+            step = RelativeStep / double.MaxNumber(1 / size, team.Maxima[0]);
 
             solver.Add(nlp.Point.Variables, -step, tangent, structure.Layout.Variables);
             var below = nlp.Unload(given with { Scenarios = table.Moved(slot, -step) });
@@ -85,10 +114,14 @@ internal sealed record Sensitivity(Trajectories Below, Trajectories Above, doubl
             return new(below, nlp.Unload(given with { Scenarios = table.Moved(slot, step) }), step, objective * nlp.ObjectiveUnit);
         }
 
-        /// <summary>Adds corrections that take the shift's effect out again, for as long as they shrink: in a flat direction they do not.</summary>
-        private static Slabs<T> SolveUnshifted<T>(BackSolver<T> solver, Team<T> team, BlockLayout layout, Slabs<T> sum) where T : unmanaged, ILanes<T>
+        /// <summary>
+        /// Adds corrections that take the shift's effect out again, for as long as they shrink: in a flat direction they do not.
+        /// </summary>
+        private static Slabs<T> SolveUnshifted<T>(BackSolver<T> solver, Team<T> team, BlockLayout layout, Slabs<T> sum)
+            where T : unmanaged, ILanes<T>
         {
-            var (system, shares) = (solver.System, InertiaCorrection.Shares(layout));
+            var system = solver.System;
+            var shares = InertiaCorrection.Shares(layout);
             double SolveAndMeasure()
             {
                 system.Solve(review: ((in group) => group.Raise(0, Vectors.Norm(system.Solution[group.Index], layout.Variables)), 0, 1));
@@ -101,8 +134,10 @@ internal sealed record Sensitivity(Trajectories Below, Trajectories Above, doubl
             {
                 solver.Clear();
                 for (int g = 0; g < team.Groups; g++)
-                    for (int i = 0; i < shares.Length; i++) system.RightSide[g][i] = T.Broadcast(Shift * shares[i]) * system.Solution[g][i];
-                if (!((size = SolveAndMeasure()) < 0.9 * last)) break;
+                for (int i = 0; i < shares.Length; i++)
+                    system.RightSide[g][i] = T.Broadcast(Shift * shares[i]) * system.Solution[g][i];
+                if (!((size = SolveAndMeasure()) < 0.9 * last))
+                    break;
                 solver.Add(sum, 1, system.Solution, layout.Variables);
             }
 
@@ -113,7 +148,9 @@ internal sealed record Sensitivity(Trajectories Below, Trajectories Above, doubl
         {
             var spec = optimum.Trajectories.Spec;
             double largest = Enumerable.Range(0, spec.Scenarios.Count).Max(scenario => Math.Abs(spec.Scenarios.Value(scenario, slot)));
-            return slot < spec.Model.PointLength ? optimum.Scales.Values[slot] : largest > 0 ? largest : Scales.Round(Math.Abs(spec.Model.Quantities[slot].Nominal));
+            return slot < spec.Model.PointLength ? optimum.Scales.Values[slot]
+                : largest > 0 ? largest
+                : Scales.Round(Math.Abs(spec.Model.Quantities[slot].Nominal));
         }
     }
 }

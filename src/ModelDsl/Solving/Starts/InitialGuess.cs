@@ -25,7 +25,8 @@ internal enum StateGuess
 }
 
 /// <summary>Makes the first point of a solve: decisions from the user's guesses, states from a simulation, and sizes from both.</summary>
-internal sealed class InitialGuess<T>(ProblemSpec spec, SolveSettings settings, Team<T> team) where T : unmanaged, ILanes<T>
+internal sealed class InitialGuess<T>(ProblemSpec spec, SolveSettings settings, Team<T> team)
+    where T : unmanaged, ILanes<T>
 {
     /// <summary>The share of their sizes by which decisions are moved to break a symmetry.</summary>
     public const double Push = 0.05;
@@ -43,7 +44,8 @@ internal sealed class InitialGuess<T>(ProblemSpec spec, SolveSettings settings, 
     /// <param name="source">Where the states come from.</param>
     public (Candidate Guess, string? Failure) Make(Trajectories? earlier, StateGuess source)
     {
-        bool holds = source == StateGuess.Held, follows = source == StateGuess.Earlier;
+        bool holds = source == StateGuess.Held,
+            follows = source == StateGuess.Earlier;
         var method = settings.Discretization;
         var timeline = method.TimelineOf(spec);
         var trajectories = Decisions(spec, timeline, earlier);
@@ -51,7 +53,10 @@ internal sealed class InitialGuess<T>(ProblemSpec spec, SolveSettings settings, 
 
         // An earlier result may rest on a bound of zero, which says nothing of its size.
         foreach (int slot in earlier is null ? [] : spec.Decided)
-            given[slot] = Math.Abs(spec.Scenarios.Common[slot]) is > 0 and var own ? Math.Max(given[slot], own) : given[slot] < 1e-6 ? 0 : given[slot];
+            given[slot] =
+                Math.Abs(spec.Scenarios.Common[slot]) is > 0 and var own ? Math.Max(given[slot], own)
+                : given[slot] < 1e-6 ? 0
+                : given[slot];
         EstimateScales.AtGuess(trajectories, given);
         var scales = Scales.OfInputs(spec, given);
         MoveInside(trajectories, scales, holds ? Push : 0);
@@ -59,18 +64,47 @@ internal sealed class InitialGuess<T>(ProblemSpec spec, SolveSettings settings, 
         // Before a simulation, a state that starts at zero has no known size.
         var automatic = IntegratorSettings.Automatic(spec.Model, Tolerance, scales.ErrorScales(spec)) with { MaxSteps = MaxSteps };
         Mesh[] meshes = [.. Enumerable.Range(0, timeline.Segments).Select(segment => method.MeshOf(timeline, segment))];
-        var integration = automatic with { Scheme = method.Scheme ?? automatic.Scheme, MayStiffen = method.Scheme is null && automatic.MayStiffen, Meshes = meshes, Interpolates = method.Collocates };
+        var integration = automatic with
+        {
+            Scheme = method.Scheme ?? automatic.Scheme,
+            MayStiffen = method.Scheme is null && automatic.MayStiffen,
+            Meshes = meshes,
+            Interpolates = method.Collocates,
+        };
         var simulation = method is { Collocates: false, Steps: not null } ? integration : automatic;
-        var rules = new SimulatorRules { IsGuess = true, Holds = holds, Tracks = source == StateGuess.Measured, Cancellation = settings.Cancellation };
-        if (follows) TrajectoryTransfer.CopyPoints(earlier!, trajectories);
-        var first = source == StateGuess.Precise ? automatic with { ErrorScales = [.. automatic.ErrorScales.Select(floor => PreciseFloor * floor)] } : simulation;
+        var rules = new SimulatorRules
+        {
+            IsGuess = true,
+            Holds = holds,
+            Tracks = source == StateGuess.Measured,
+            Cancellation = settings.Cancellation,
+        };
+        if (follows)
+            TrajectoryTransfer.CopyPoints(earlier!, trajectories);
+        var first =
+            source == StateGuess.Precise
+                ? automatic with
+                {
+                    ErrorScales = [.. automatic.ErrorScales.Select(floor => PreciseFloor * floor)],
+                }
+                : simulation;
         var failures = Simulator<T>.Run(team, trajectories, first, rules with { Holds = holds || follows, Follows = follows });
         double[] guessed = trajectories.Magnitudes();
 
         // Decisions keep the sizes of the user's own guesses, from before they were moved off their bounds.
-        scales = Scales.OfInputs(spec, [.. ForTargets(guessed, Probed(trajectories, guessed, scales, simulation, rules with { Holds = false })).Take(spec.Model.PointLength), .. given.Skip(spec.Model.PointLength)]);
+        scales = Scales.OfInputs(
+            spec,
+            [
+                .. ForTargets(guessed, Probed(trajectories, guessed, scales, simulation, rules with { Holds = false }))
+                    .Take(spec.Model.PointLength),
+                .. given.Skip(spec.Model.PointLength),
+            ]
+        );
         string? message = failures.FirstOrDefault(failure => failure?.AtStart == true)?.Message;
-        return (new(trajectories, integration with { ErrorScales = scales.ErrorScales(spec) }, scales), spec.Cluster is { } cluster ? cluster.First(message) : message);
+        return (
+            new(trajectories, integration with { ErrorScales = scales.ErrorScales(spec) }, scales),
+            spec.Cluster is { } cluster ? cluster.First(message) : message
+        );
     }
 
     /// <summary>Moves the decisions off their bounds, as the solver would, so that the states are simulated for its first point.</summary>
@@ -84,16 +118,19 @@ internal sealed class InitialGuess<T>(ProblemSpec spec, SolveSettings settings, 
         {
             double size = scales.Values[slot];
             var inside = spec.BoundsOf(slot).Over(size).Interior.Over(1 / size);
-            double Move(double value) => Math.Clamp(value + shift * size * (inside.Upper - value >= value - inside.Lower ? 1 : -1), inside.Lower, inside.Upper);
+            double Move(double value) =>
+                Math.Clamp(value + shift * size * (inside.Upper - value >= value - inside.Lower ? 1 : -1), inside.Lower, inside.Upper);
             bool isControl = spec.Model.Quantities[slot].Kind == QuantityKind.Control;
             for (int node = 0; node < (isControl ? trajectories.Times.Length : 1); node++)
             {
-                int value = trajectories.Place(node, slot), change = isControl ? trajectories.Place(node, trajectories.Arguments.ChangeOf(slot)) : -1;
+                int value = trajectories.Place(node, slot),
+                    change = isControl ? trajectories.Place(node, trajectories.Arguments.ChangeOf(slot)) : -1;
                 for (int scenario = 0; scenario < trajectories.Count; scenario++)
                 {
                     double[] row = trajectories[scenario];
                     double start = Move(row[value]);
-                    if (isControl && row[change] != 0) row[change] = Move(row[value] + row[change]) - start;
+                    if (isControl && row[change] != 0)
+                        row[change] = Move(row[value] + row[change]) - start;
                     row[value] = start;
                 }
             }
@@ -116,7 +153,10 @@ internal sealed class InitialGuess<T>(ProblemSpec spec, SolveSettings settings, 
             bool own = spec.Recourse.Contains(slot) && earlier?.Spec.ScenarioCount == spec.ScenarioCount && !spec.Guesses.ContainsKey(slot);
             for (int scenario = 0; scenario < (own ? trajectories.Count : 1); scenario++)
             {
-                double Value(double time) => spec.Guesses.ContainsKey(slot) ? Simulator<T>.Guess(spec, slot, time) : TrajectoryTransfer.ValueAt(earlier!, scenario, slot, time);
+                double Value(double time) =>
+                    spec.Guesses.ContainsKey(slot)
+                        ? Simulator<T>.Guess(spec, slot, time)
+                        : TrajectoryTransfer.ValueAt(earlier!, scenario, slot, time);
                 trajectories.SetDecision(slot, Value, own ? scenario..(scenario + 1) : ..);
             }
         }
@@ -124,19 +164,32 @@ internal sealed class InitialGuess<T>(ProblemSpec spec, SolveSettings settings, 
         return trajectories;
     }
 
-    /// <summary>A target far beyond the guess tells the size that its variable must reach. What only other decisions have moved will grow with it.</summary>
+    /// <summary>
+    /// A target far beyond the guess tells the size that its variable must reach. What only other decisions have moved will grow with
+    /// it.
+    /// </summary>
     private double[] ForTargets(double[] guessed, double[] probed)
     {
-        var (magnitudes, growth) = (probed.ToArray(), 1.0);
+        var magnitudes = probed.ToArray();
+        double growth = 1.0;
         foreach (var constraint in spec.Constraints)
         {
-            if (constraint is not { Penalty: null, Form.Parts: [({ Moment: not Moment.Integral, Quantity: var slot }, var factor)] } || slot >= spec.Model.PointLength) continue;
+            if (
+                constraint is not { Penalty: null, Form.Parts: [({ Moment: not Moment.Integral, Quantity: var slot }, var factor)] }
+                || slot >= spec.Model.PointLength
+            )
+                continue;
             double demanded = Math.Max(constraint.Min, -constraint.Max) / Math.Abs(factor);
-            if (demanded > Scales.Margin * magnitudes[slot] && double.IsFinite(demanded)) (magnitudes[slot], growth) = (demanded, Math.Max(growth, probed[slot] > 0 ? demanded / probed[slot] : 1));
+            if (demanded > Scales.Margin * magnitudes[slot] && double.IsFinite(demanded))
+            {
+                magnitudes[slot] = demanded;
+                growth = Math.Max(growth, probed[slot] > 0 ? demanded / probed[slot] : 1);
+            }
         }
 
         for (int slot = 1; slot < spec.Model.PointLength; slot++)
-            if (magnitudes[slot] == probed[slot] && probed[slot] > Scales.Margin * guessed[slot]) magnitudes[slot] = Math.Min(growth * probed[slot], 1);
+            if (magnitudes[slot] == probed[slot] && probed[slot] > Scales.Margin * guessed[slot])
+                magnitudes[slot] = Math.Min(growth * probed[slot], 1);
         return magnitudes;
     }
 
@@ -147,15 +200,22 @@ internal sealed class InitialGuess<T>(ProblemSpec spec, SolveSettings settings, 
     private double[] Probed(Trajectories trajectories, double[] guessed, Scales scales, IntegratorSettings simulation, SimulatorRules rules)
     {
         double[] magnitudes = [.. guessed];
-        int[] doubtful = [.. Enumerable.Range(1, spec.Model.PointLength - 1).Where(slot => magnitudes[slot] < 0.01 && double.IsNaN(spec.Model.Quantities[slot].Nominal))];
-        if (doubtful.Length == 0) return magnitudes;
+        int[] doubtful =
+        [
+            .. Enumerable
+                .Range(1, spec.Model.PointLength - 1)
+                .Where(slot => magnitudes[slot] < 0.01 && double.IsNaN(spec.Model.Quantities[slot].Nominal)),
+        ];
+        if (doubtful.Length == 0)
+            return magnitudes;
         var probe = Decisions(spec.Only(0), trajectories.Timeline, trajectories);
         MoveInside(probe, scales, shift: 0.1);
         using var alone = new Team<T>(1, 1);
         Simulator<T>.Run(alone, probe, simulation, rules);
         double[] probed = probe.Magnitudes();
         spec.Cluster?.Follow(probed);
-        foreach (int slot in doubtful) magnitudes[slot] = Math.Max(magnitudes[slot], Math.Min(probed[slot], 1));
+        foreach (int slot in doubtful)
+            magnitudes[slot] = Math.Max(magnitudes[slot], Math.Min(probed[slot], 1));
         return magnitudes;
     }
 }

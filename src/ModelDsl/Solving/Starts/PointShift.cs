@@ -7,12 +7,15 @@ using ModelDsl.Transcription;
 
 namespace ModelDsl.Solving;
 
-/// <summary>Keeps an NLP instance's last good point, and makes from it the start for a horizon that has moved on. It does not allocate.</summary>
+/// <summary>
+/// Keeps an NLP instance's last good point, and makes from it the start for a horizon that has moved on. It does not allocate.
+/// </summary>
 /// <remarks>
 /// The head of a plan moves with the plant, but its tail often belongs to the horizon's end and stays, as when an economic objective
 /// empties a tank there. So intervals are shifted only up to a splice, which lies where it would have served the last step best.
 /// </remarks>
-internal sealed unsafe class PointShift<T> where T : unmanaged, ILanes<T>
+internal sealed unsafe class PointShift<T>
+    where T : unmanaged, ILanes<T>
 {
     private readonly Team<T> team;
     private readonly BlockLayout layout;
@@ -32,12 +35,23 @@ internal sealed unsafe class PointShift<T> where T : unmanaged, ILanes<T>
 
     public PointShift(NlpInstance<T> nlp, double period)
     {
-        (team, layout, point) = (nlp.Team, nlp.Structure.Layout, nlp.Point);
-        (good, means, keep, shift, share) = (new(layout, team.Groups, nlp.Arena), new double[2 * layout.Shared], Keep, Shift, Share);
-        int[] Sources(Key[] keys) => [.. Key.Match(keys, keys, period).Select(pair => keys[pair.To].Kind == KeyKind.Sum ? pair.To : pair.From)];
+        team = nlp.Team;
+        layout = nlp.Structure.Layout;
+        point = nlp.Point;
+        good = new(layout, team.Groups, nlp.Arena);
+        means = new double[2 * layout.Shared];
+        keep = Keep;
+        shift = Shift;
+        share = Share;
+        int[] Sources(Key[] keys) =>
+            [.. Key.Match(keys, keys, period).Select(pair => keys[pair.To].Kind == KeyKind.Sum ? pair.To : pair.From)];
         int[] Intervals(Key[] keys) => [.. keys.Select(key => Timeline.Locate(nlp.Structure.Timeline.UserTimes, key.Time).Index)];
-        Key[] variables = [.. nlp.Structure.Decisions.Select(decision => decision.Key)], rows = [.. nlp.Structure.Rows.Select(row => row.Key)];
-        (variableSources, rowSources, variableIntervals, rowIntervals) = (Sources(variables), Sources(rows), Intervals(variables), Intervals(rows));
+        Key[] variables = [.. nlp.Structure.Decisions.Select(decision => decision.Key)],
+            rows = [.. nlp.Structure.Rows.Select(row => row.Key)];
+        variableSources = Sources(variables);
+        rowSources = Sources(rows);
+        variableIntervals = Intervals(variables);
+        rowIntervals = Intervals(rows);
         splice = intervals = nlp.Structure.Timeline.UserTimes.Length;
         team.Reserve(Math.Max(means.Length, intervals));
     }
@@ -45,21 +59,31 @@ internal sealed unsafe class PointShift<T> where T : unmanaged, ILanes<T>
     public void Keep()
     {
         team.Run(keep, intervals);
-        if (steps != 1) return;
-        double loss = 0, least = 0;
+        if (steps != 1)
+            return;
+        double loss = 0,
+            least = 0;
         splice = intervals;
         for (int k = intervals - 1; k >= 0; k--)
-            if ((loss += team.Sums[k]) < least) (least, splice) = (loss, k);
+            if ((loss += team.Sums[k]) < least)
+            {
+                least = loss;
+                splice = k;
+            }
     }
 
     /// <summary>Sets the NLP instance's point to the kept one, some periods later.</summary>
     public void Restore(int periods)
     {
-        (steps, point.IsWarm, point.LacksMultipliers, point.Barrier) = (periods, true, false, 0);
+        steps = periods;
+        point.IsWarm = true;
+        point.LacksMultipliers = false;
+        point.Barrier = 0;
         team.Run(shift, means.Length);
 
         // In a tree, the shared first move follows from second moves that differ.
-        for (int i = 0; i < means.Length; i++) means[i] = team.Sums[i] / team.Scenarios;
+        for (int i = 0; i < means.Length; i++)
+            means[i] = team.Sums[i] / team.Scenarios;
         team.Run(share);
     }
 
@@ -68,8 +92,10 @@ internal sealed unsafe class PointShift<T> where T : unmanaged, ILanes<T>
     private void Keep(in Group<T> group)
     {
         int g = group.Index;
-        T* now = point.Variables[g], before = good.Variables[g];
-        for (int i = 0; i < variableSources.Length; i++) group.Add(variableIntervals[i], T.Abs(now[i] - before[i]) - T.Abs(now[i] - before[variableSources[i]]));
+        T* now = point.Variables[g],
+            before = good.Variables[g];
+        for (int i = 0; i < variableSources.Length; i++)
+            group.Add(variableIntervals[i], T.Abs(now[i] - before[i]) - T.Abs(now[i] - before[variableSources[i]]));
         Vectors.Copy(good.Variables[g], point.Variables[g], layout.Variables);
         Vectors.Copy(good.BoundMultipliers[g], point.BoundMultipliers[g], layout.Variables);
         Vectors.Copy(good.Multipliers[g], point.Multipliers[g], layout.Rows);
@@ -95,7 +121,8 @@ internal sealed unsafe class PointShift<T> where T : unmanaged, ILanes<T>
         for (int i = 0; i < sources.Length; i++)
         {
             int from = i;
-            for (int step = 0; step < steps && sources[from] != from && places[from] < splice; step++) from = sources[from];
+            for (int step = 0; step < steps && sources[from] != from && places[from] < splice; step++)
+                from = sources[from];
             target[i] = source[from];
         }
     }
@@ -103,6 +130,9 @@ internal sealed unsafe class PointShift<T> where T : unmanaged, ILanes<T>
     private void Share(in Group<T> group)
     {
         for (int i = 0, at = layout.FirstShared; i < layout.Shared; i++, at++)
-            (point.Variables[group.Index][at], point.BoundMultipliers[group.Index][at]) = (T.Broadcast(means[2 * i]), T.Broadcast(means[2 * i + 1]));
+        {
+            point.Variables[group.Index][at] = T.Broadcast(means[2 * i]);
+            point.BoundMultipliers[group.Index][at] = T.Broadcast(means[2 * i + 1]);
+        }
     }
 }

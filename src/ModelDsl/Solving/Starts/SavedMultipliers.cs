@@ -19,12 +19,21 @@ internal sealed unsafe class SavedMultipliers
 
     private SavedMultipliers(NlpStructure structure)
     {
-        (Variables, Rows) = ([.. structure.Decisions.Select(decision => decision.Key)], [.. structure.Rows.Select(row => row.Key)]);
+        Variables = [.. structure.Decisions.Select(decision => decision.Key)];
+        Rows = [.. structure.Rows.Select(row => row.Key)];
         auxiliaries = [.. structure.Decisions.Where(decision => decision.Key.IsAuxiliary).Select(decision => decision.Index)];
-        (values, total) = (new double[structure.Spec.Scenarios.Count][], structure.Spec.ScenarioCount);
+        values = new double[structure.Spec.Scenarios.Count][];
+        total = structure.Spec.ScenarioCount;
     }
 
-    private SavedMultipliers(SavedMultipliers like, double[][] values) => (Variables, Rows, auxiliaries, total, this.values) = (like.Variables, like.Rows, like.auxiliaries, like.total, values);
+    private SavedMultipliers(SavedMultipliers like, double[][] values)
+    {
+        Variables = like.Variables;
+        Rows = like.Rows;
+        auxiliaries = like.auxiliaries;
+        total = like.total;
+        this.values = values;
+    }
 
     public Key[] Variables { get; }
 
@@ -33,47 +42,71 @@ internal sealed unsafe class SavedMultipliers
     public int Scenarios => values.Length;
 
     /// <summary>Reads a point of the scaled program.</summary>
-    public static SavedMultipliers Take<T>(NlpStructure structure, Team<T> team, PrimalDual<T> point, ProgramScales programScales) where T : unmanaged, ILanes<T>
+    public static SavedMultipliers Take<T>(NlpStructure structure, Team<T> team, PrimalDual<T> point, ProgramScales programScales)
+        where T : unmanaged, ILanes<T>
     {
         var saved = new SavedMultipliers(structure);
-        int variables = saved.Variables.Length, rows = saved.Rows.Length;
-        team.Run([MethodImpl(Jit.Hot)] (in group) =>
-        {
-            for (int lane = 0, g = group.Index; lane < T.Count && g * T.Count + lane < saved.Scenarios; lane++)
+        int variables = saved.Variables.Length,
+            rows = saved.Rows.Length;
+        team.Run(
+            [MethodImpl(Jit.Hot)]
+            (in group) =>
             {
-                double[] row = saved.values[g * T.Count + lane] = new double[variables + rows + saved.auxiliaries.Length];
-                for (int i = 0; i < variables; i++) row[i] = Lane.At(ref point.BoundMultipliers[g][i], lane) * programScales.Objective / programScales.Variables[i];
-                for (int i = 0; i < rows; i++) row[variables + i] = Lane.At(ref point.Multipliers[g][i], lane) * programScales.Objective / programScales.Rows[i];
-                for (int i = 0; i < saved.auxiliaries.Length; i++) row[variables + rows + i] = Lane.At(ref point.Variables[g][saved.auxiliaries[i]], lane) * programScales.Variables[saved.auxiliaries[i]];
+                for (int lane = 0, g = group.Index; lane < T.Count && g * T.Count + lane < saved.Scenarios; lane++)
+                {
+                    double[] row = saved.values[g * T.Count + lane] = new double[variables + rows + saved.auxiliaries.Length];
+                    for (int i = 0; i < variables; i++)
+                        row[i] = Lane.At(ref point.BoundMultipliers[g][i], lane) * programScales.Objective / programScales.Variables[i];
+                    for (int i = 0; i < rows; i++)
+                        row[variables + i] = Lane.At(ref point.Multipliers[g][i], lane) * programScales.Objective / programScales.Rows[i];
+                    for (int i = 0; i < saved.auxiliaries.Length; i++)
+                        row[variables + rows + i] =
+                            Lane.At(ref point.Variables[g][saved.auxiliaries[i]], lane) * programScales.Variables[saved.auxiliaries[i]];
+                }
             }
-        });
+        );
         return saved;
     }
 
     /// <summary>Whether another structure has the very same variables and rows.</summary>
-    public bool Fits(NlpStructure structure) => structure.Spec.ScenarioCount == total
-        && structure.Decisions.Select(decision => decision.Key).SequenceEqual(Variables) && structure.Rows.Select(row => row.Key).SequenceEqual(Rows);
+    public bool Fits(NlpStructure structure) =>
+        structure.Spec.ScenarioCount == total
+        && structure.Decisions.Select(decision => decision.Key).SequenceEqual(Variables)
+        && structure.Rows.Select(row => row.Key).SequenceEqual(Rows);
 
-    /// <summary>The reverse of <see cref="Take"/>, for whatever another structure of the same scenarios has in common with this one, some time later.</summary>
-    public void Restore<T>(NlpStructure structure, Team<T> team, PrimalDual<T> point, ProgramScales programScales, double later) where T : unmanaged, ILanes<T>
+    /// <summary>
+    /// The reverse of <see cref="Take"/>, for whatever another structure of the same scenarios has in common with this one, some time
+    /// later.
+    /// </summary>
+    public void Restore<T>(NlpStructure structure, Team<T> team, PrimalDual<T> point, ProgramScales programScales, double later)
+        where T : unmanaged, ILanes<T>
     {
         var variables = Key.Match(Variables, structure.Decisions.Select(decision => decision.Key), later);
         var rows = Key.Match(Rows, structure.Rows.Select(row => row.Key), later);
-        (point.IsWarm, point.LacksMultipliers) = (true, later == 0 && !Fits(structure));
-        team.Run([MethodImpl(Jit.Hot)] (in group) =>
-        {
-            for (int lane = 0, g = group.Index; lane < T.Count; lane++)
+        point.IsWarm = true;
+        point.LacksMultipliers = later == 0 && !Fits(structure);
+        team.Run(
+            [MethodImpl(Jit.Hot)]
+            (in group) =>
             {
-                double[] row = values[team.ScenarioOf(g, lane)];
-                foreach (var (from, to) in variables)
+                for (int lane = 0, g = group.Index; lane < T.Count; lane++)
                 {
-                    Lane.At(ref point.BoundMultipliers[g][to], lane) = row[from] * programScales.Variables[to] / programScales.Objective;
-                    if (Variables[from].IsAuxiliary) Lane.At(ref point.Variables[g][to], lane) = row[Variables.Length + Rows.Length + Array.BinarySearch(auxiliaries, from)] / programScales.Variables[to];
-                }
+                    double[] row = values[team.ScenarioOf(g, lane)];
+                    foreach (var (from, to) in variables)
+                    {
+                        Lane.At(ref point.BoundMultipliers[g][to], lane) =
+                            row[from] * programScales.Variables[to] / programScales.Objective;
+                        if (Variables[from].IsAuxiliary)
+                            Lane.At(ref point.Variables[g][to], lane) =
+                                row[Variables.Length + Rows.Length + Array.BinarySearch(auxiliaries, from)] / programScales.Variables[to];
+                    }
 
-                foreach (var (from, to) in rows) Lane.At(ref point.Multipliers[g][to], lane) = row[Variables.Length + from] * programScales.Rows[to] / programScales.Objective;
+                    foreach (var (from, to) in rows)
+                        Lane.At(ref point.Multipliers[g][to], lane) =
+                            row[Variables.Length + from] * programScales.Rows[to] / programScales.Objective;
+                }
             }
-        });
+        );
     }
 
     public SavedMultipliers Sliced(Slice slice) => new(this, values[slice.Range]);

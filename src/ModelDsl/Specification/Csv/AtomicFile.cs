@@ -12,10 +12,18 @@ internal static class AtomicFile
         {
             // A link stays a link, and the file keeps its permissions.
             var target = new FileInfo(path);
-            if (target.LinkTarget is not null) target = new(target.ResolveLinkTarget(returnFinalTarget: true)!.FullName);
-            using (var stream = new FileStream(draft = Path.Combine(target.DirectoryName!, $".{Path.GetRandomFileName()}"), FileMode.CreateNew, FileAccess.Write))
+            if (target.LinkTarget is not null)
+                target = new(target.ResolveLinkTarget(returnFinalTarget: true)!.FullName);
+            using (
+                var stream = new FileStream(
+                    draft = Path.Combine(target.DirectoryName!, $".{Path.GetRandomFileName()}"),
+                    FileMode.CreateNew,
+                    FileAccess.Write
+                )
+            )
             {
-                if (target.Exists && !OperatingSystem.IsWindows()) File.SetUnixFileMode(stream.SafeFileHandle, target.UnixFileMode);
+                if (target.Exists && !OperatingSystem.IsWindows())
+                    File.SetUnixFileMode(stream.SafeFileHandle, target.UnixFileMode);
                 write(stream);
                 stream.Flush(flushToDisk: true);
             }
@@ -24,12 +32,16 @@ internal static class AtomicFile
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            string reason = error is DirectoryNotFoundException ? "its folder does not exist." : Directory.Exists(path) ? "it is a folder." : error.Message;
+            string reason =
+                error is DirectoryNotFoundException ? "its folder does not exist."
+                : Directory.Exists(path) ? "it is a folder."
+                : error.Message;
             throw new IOException($"{path} cannot be written: {reason}", error);
         }
         finally
         {
-            if (File.Exists(draft)) File.Delete(draft);
+            if (File.Exists(draft))
+                File.Delete(draft);
         }
     }
 }

@@ -12,27 +12,44 @@ internal sealed record ColumnName(string Text, string Key, string? Unit)
     public static ColumnName Parse(string text, string below = "")
     {
         int open = UnitStart(text);
-        string? unit = open > 0 ? text[(open + 1)..^1] : IsBracketed(below) ? below[1..^1] : null;
+        string? unit =
+            open > 0 ? text[(open + 1)..^1]
+            : IsBracketed(below) ? below[1..^1]
+            : null;
         return new(text, Compact(open > 0 ? text[..open] : text), string.IsNullOrWhiteSpace(unit) ? null : unit.Trim());
     }
 
     public static bool IsBracketed(string cell) => cell is ['[', .., ']'] or ['(', .., ')'];
 
-    /// <summary>Whether the unit is another than this one. Letter case tells mW from MW, so it counts unless the name shows that it was changed.</summary>
-    public bool Contradicts(string name, string? unit) => Unit is not null && !string.IsNullOrWhiteSpace(unit)
+    /// <summary>
+    /// Whether the unit is another than this one. Letter case tells mW from MW, so it counts unless the name shows that it was changed.
+    /// </summary>
+    public bool Contradicts(string name, string? unit) =>
+        Unit is not null
+        && !string.IsNullOrWhiteSpace(unit)
         && !Plain(Unit).Equals(Plain(unit), Key == name ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase);
 
-    /// <summary>The position of the bracket that opens a unit, or -1. A number in square brackets is an index, unless it follows one.</summary>
+    /// <summary>
+    /// The position of the bracket that opens a unit, or -1. A number in square brackets is an index, unless it follows one.
+    /// </summary>
     private static int UnitStart(string text)
     {
-        if (text is not [.., ']' or ')']) return -1;
-        char close = text[^1], open = close == ']' ? '[' : '(';
+        if (text is not [.., ']' or ')'])
+            return -1;
+        char close = text[^1],
+            open = close == ']' ? '[' : '(';
         for (int position = text.Length - 1, depth = 0; position > 0; position--)
         {
-            if (text[position] == close) depth++;
-            if (text[position] != open || --depth > 0) continue;
+            if (text[position] == close)
+                depth++;
+            if (text[position] != open || --depth > 0)
+                continue;
             var inside = text.AsSpan()[(position + 1)..^1].Trim();
-            bool index = close == ']' && inside.Length > 0 && !inside.ContainsAnyExceptInRange('0', '9') && !text.AsSpan(0, position).TrimEnd().EndsWith(']');
+            bool index =
+                close == ']'
+                && inside.Length > 0
+                && !inside.ContainsAnyExceptInRange('0', '9')
+                && !text.AsSpan(0, position).TrimEnd().EndsWith(']');
             return index ? -1 : position;
         }
 
@@ -40,7 +57,9 @@ internal sealed record ColumnName(string Text, string Key, string? Unit)
     }
 
     private static string Compact(string text) =>
-        string.Concat(text.Where(letter => !char.IsWhiteSpace(letter) && letter is not ('\u200B' or '\uFEFF' or '\uFFFE'))).Normalize(NormalizationForm.FormC);
+        string.Concat(text.Where(letter => !char.IsWhiteSpace(letter) && letter is not ('\u200B' or '\uFEFF' or '\uFFFE')))
+            .Normalize(NormalizationForm.FormC);
 
-    private static string Plain(string unit) => string.Concat(Compact(unit).Normalize(NormalizationForm.FormKC).Where(letter => letter is not ('^' or '*' or '·')));
+    private static string Plain(string unit) =>
+        string.Concat(Compact(unit).Normalize(NormalizationForm.FormKC).Where(letter => letter is not ('^' or '*' or '·')));
 }

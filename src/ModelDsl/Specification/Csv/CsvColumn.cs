@@ -10,7 +10,8 @@ internal sealed class CsvColumn(string path, int index, ColumnName name, bool ke
 {
     private readonly List<double> values = [];
     private readonly List<string> texts = [];
-    private CsvCell? firstText, firstNonMarker;
+    private CsvCell? firstText,
+        firstNonMarker;
     private int? firstEmpty;
 
     /// <summary>The position in the row, from 0.</summary>
@@ -46,26 +47,34 @@ internal sealed class CsvColumn(string path, int index, ColumnName name, bool ke
         else
         {
             Marks.Note(CsvNumber.Parse(cell, out value), row, cell);
-            if (double.IsFinite(value)) HasNumbers = true;
-            else NoteText(row, cell);
+            if (double.IsFinite(value))
+                HasNumbers = true;
+            else
+                NoteText(row, cell);
         }
 
-        if (values.Count == 0) HasTimestamps = Timestamp.LooksLike(cell);
-        if (keepsText || HasTimestamps) texts.Add(cell.ToString());
+        if (values.Count == 0)
+            HasTimestamps = Timestamp.LooksLike(cell);
+        if (keepsText || HasTimestamps)
+            texts.Add(cell.ToString());
         values.Add(value);
     }
 
     /// <summary>A finite number for each row; where gaps are allowed, NaN for an empty cell.</summary>
     public ReadOnlySpan<double> Numbers(bool allowGaps = false)
     {
-        if (firstText is not null) throw Error(firstText.Row, CsvNumber.Objection(firstText.Text));
-        if (firstEmpty is int row && (IsEmpty || !allowGaps)) throw Error(row, IsEmpty ? "the column is empty." : "the cell is empty.");
+        if (firstText is not null)
+            throw Error(firstText.Row, CsvNumber.Objection(firstText.Text));
+        if (firstEmpty is int row && (IsEmpty || !allowGaps))
+            throw Error(row, IsEmpty ? "the column is empty." : "the cell is empty.");
         return CollectionsMarshal.AsSpan(values);
     }
 
     /// <summary>A finite number for each row, or NaN for a cell that is empty or marks a missing value.</summary>
     public ReadOnlySpan<double> NumbersOrMissing() =>
-        firstNonMarker is null ? CollectionsMarshal.AsSpan(values) : throw Error(firstNonMarker.Row, $"{CsvNumber.Objection(firstNonMarker.Text)} Leave the cell empty if the value is missing.");
+        firstNonMarker is null
+            ? CollectionsMarshal.AsSpan(values)
+            : throw Error(firstNonMarker.Row, $"{CsvNumber.Objection(firstNonMarker.Text)} Leave the cell empty if the value is missing.");
 
     public ProblemException Error(int row, string reason) =>
         new($"{path}, row {row}, column {index + 1}{(name.Text.Length > 0 ? $" ({Spelling.Shorten(name.Text)})" : "")}: {reason}");
@@ -73,6 +82,7 @@ internal sealed class CsvColumn(string path, int index, ColumnName name, bool ke
     private void NoteText(int row, ReadOnlySpan<char> cell)
     {
         firstText ??= new CsvCell(row, cell.ToString());
-        if (firstNonMarker is null && !CsvNumber.MarksMissing(cell)) firstNonMarker = new CsvCell(row, cell.ToString());
+        if (firstNonMarker is null && !CsvNumber.MarksMissing(cell))
+            firstNonMarker = new CsvCell(row, cell.ToString());
     }
 }

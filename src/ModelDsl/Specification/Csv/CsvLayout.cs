@@ -17,11 +17,13 @@ internal sealed record CsvLayout(char Separator, int HeaderRow, string[] Names, 
     {
         var heads = "\t;,".Select(separator => Head.Read(file, separator)).ToArray();
         var found = heads.Select(head => head.FindHeader()).OfType<CsvLayout>().ToArray();
-        if (found.Length > 0) return found.FirstOrDefault(layout => Filled(layout.Names) > 1) ?? found[0];
+        if (found.Length > 0)
+            return found.FirstOrDefault(layout => Filled(layout.Names) > 1) ?? found[0];
 
         // No numbers follow any text. Take the first row as the header, so that the rows below it get their own messages.
         var widest = heads.MaxBy(head => head.Rows.Count == 0 ? int.MaxValue : head.Rows[0].Cells.Length)!;
-        if (widest.Rows.Count == 0) throw widest.Fault ?? file.Error("the file is empty.");
+        if (widest.Rows.Count == 0)
+            throw widest.Fault ?? file.Error("the file is empty.");
         return widest.Rows[0].HasNumber
             ? throw file.Error(widest.Rows[0].Number, "the table needs a header that names each column, but this row holds numbers.")
             : widest.Layout(0, 0);
@@ -42,7 +44,8 @@ internal sealed record CsvLayout(char Separator, int HeaderRow, string[] Names, 
         public bool IsOnlyATime => !HasNumber && Cells.Any(cell => Timestamp.LooksLike(cell));
 
         /// <summary>A dash is the unit of a pure number, but a lone one may as well be a missing value.</summary>
-        public bool IsUnits => (Cells.Length > 1 || Cells[0] != "-") && Cells.All(cell => cell is "" or "-" || ColumnName.IsBracketed(cell));
+        public bool IsUnits =>
+            (Cells.Length > 1 || Cells[0] != "-") && Cells.All(cell => cell is "" or "-" || ColumnName.IsBracketed(cell));
     }
 
     /// <summary>The first rows as one separator splits them.</summary>
@@ -56,11 +59,14 @@ internal sealed record CsvLayout(char Separator, int HeaderRow, string[] Names, 
             {
                 while (head.Count < SearchedRows && rows.MoveNext())
                 {
-                    if (rows.Width > MaxColumns) throw file.Error(rows.Number, $"the row has more than the limit of {MaxColumns} columns.");
+                    if (rows.Width > MaxColumns)
+                        throw file.Error(rows.Number, $"the row has more than the limit of {MaxColumns} columns.");
                     var row = new Row(rows.Number, rows.ToArray());
                     bool belowText = head.Count > 0 && !IsComment(head[^1].Cells[0], 1);
-                    if (!(belowText && IsComment(row.Cells[0], row.Cells.Length))) head.Add(row);
-                    if (row.StartsWithNumber && head.Count > 2 && head[^2].StartsWithNumber) break;
+                    if (!(belowText && IsComment(row.Cells[0], row.Cells.Length)))
+                        head.Add(row);
+                    if (row.StartsWithNumber && head.Count > 2 && head[^2].StartsWithNumber)
+                        break;
                 }
             }
             catch (ProblemException fault)
@@ -79,15 +85,22 @@ internal sealed record CsvLayout(char Separator, int HeaderRow, string[] Names, 
             for (int index = 0; index < Rows.Count; index++)
             {
                 var row = Rows[index];
-                if (!row.HasNumber) continue;
+                if (!row.HasNumber)
+                    continue;
 
                 // Rows that have a time but no value yet are data too.
                 int last = index - 1;
-                while (last > 0 && Rows[last].IsOnlyATime) last--;
+                while (last > 0 && Rows[last].IsOnlyATime)
+                    last--;
                 int header = last - (last > 0 && Rows[last].IsUnits ? 1 : 0);
-                if (header >= 0 && !Rows[header].HasNumber && (found is null || row.StartsWithNumber || Filled(Rows[header].Cells) > Filled(found.Names)))
+                if (
+                    header >= 0
+                    && !Rows[header].HasNumber
+                    && (found is null || row.StartsWithNumber || Filled(Rows[header].Cells) > Filled(found.Names))
+                )
                     found = Layout(header, last);
-                if (found is null ? row.StartsWithNumber && Filled(row.Cells) > 1 : row.StartsWithNumber || Filled(found.Names) > 2) break;
+                if (found is null ? row.StartsWithNumber && Filled(row.Cells) > 1 : row.StartsWithNumber || Filled(found.Names) > 2)
+                    break;
             }
 
             return found;
@@ -97,8 +110,16 @@ internal sealed record CsvLayout(char Separator, int HeaderRow, string[] Names, 
         {
             // NumPy writes its header as a comment.
             string[] names = [.. Rows[header].Cells];
-            if (names[0] is ['#', _, ..]) names[0] = names[0][1..].Trim();
-            return new(Separator, Rows[header].Number, names, header > 0 ? Rows[header - 1].Cells : [], last > header ? Rows[last].Cells : [], Rows[last].Number);
+            if (names[0] is ['#', _, ..])
+                names[0] = names[0][1..].Trim();
+            return new(
+                Separator,
+                Rows[header].Number,
+                names,
+                header > 0 ? Rows[header - 1].Cells : [],
+                last > header ? Rows[last].Cells : [],
+                Rows[last].Number
+            );
         }
     }
 }

@@ -27,16 +27,19 @@ internal static partial class CsvNumber
     public static NumberForm Parse(ReadOnlySpan<char> cell, out double value)
     {
         value = double.NaN;
-        if (cell.Length > MaxLength) return NumberForm.NotANumber;
+        if (cell.Length > MaxLength)
+            return NumberForm.NotANumber;
         Span<char> plain = stackalloc char[cell.Length];
         cell.Replace(plain, '\u2212', '-');
 
         // East Asian keyboards type digits and signs at full width.
-        for (int at; (at = plain.IndexOfAnyInRange('\uFF01', '\uFF5E')) >= 0;) plain[at] -= (char)('\uFF01' - '!');
+        for (int at; (at = plain.IndexOfAnyInRange('\uFF01', '\uFF5E')) >= 0; )
+            plain[at] -= (char)('\uFF01' - '!');
         int comma = plain.IndexOf(',');
         if (comma >= 0)
         {
-            if (comma == 0 || comma == plain.Length - 1) return NumberForm.NotANumber;
+            if (comma == 0 || comma == plain.Length - 1)
+                return NumberForm.NotANumber;
             plain[comma] = '.';
         }
 
@@ -48,11 +51,16 @@ internal static partial class CsvNumber
 
         var digits = plain.TrimStart("+-");
         int mark = digits.IndexOf('.');
-        if (mark < 0) return NumberForm.Whole;
+        if (mark < 0)
+            return NumberForm.Whole;
         bool doubtful = mark is >= 1 and <= 3 && digits[0] != '0' && digits.Length == mark + 4 && !digits.ContainsAny('e', 'E');
         return comma < 0
-            ? doubtful ? NumberForm.DoubtfulPoint : NumberForm.DecimalPoint
-            : doubtful ? NumberForm.DoubtfulComma : NumberForm.DecimalComma;
+            ? doubtful
+                ? NumberForm.DoubtfulPoint
+                : NumberForm.DecimalPoint
+            : doubtful
+                ? NumberForm.DoubtfulComma
+                : NumberForm.DecimalComma;
     }
 
     public static bool LooksNumeric(ReadOnlySpan<char> cell) => Parse(cell, out _) != NumberForm.NotANumber || Grouped().IsMatch(cell);
@@ -62,7 +70,8 @@ internal static partial class CsvNumber
     {
         foreach (string marker in (ReadOnlySpan<string>)["NA", "N/A", "#N/A", "NaN"])
         {
-            if (cell.Equals(marker, StringComparison.OrdinalIgnoreCase)) return true;
+            if (cell.Equals(marker, StringComparison.OrdinalIgnoreCase))
+                return true;
         }
 
         return false;

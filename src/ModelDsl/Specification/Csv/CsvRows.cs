@@ -21,16 +21,22 @@ internal sealed class CsvRows(TextFile file, char separator) : IDisposable
         get
         {
             var cell = reader!.Current[column].Span.Trim();
-            if (cell is ['"', .. var inner, '"'] && !inner.Contains('"')) return inner.Trim();
-            if (!cell.Contains('"')) return cell;
+            if (cell is ['"', .. var inner, '"'] && !inner.Contains('"'))
+                return inner.Trim();
+            if (!cell.Contains('"'))
+                return cell;
 
             // Sep opens a quotation at any quote, so a stray one, as in 5" pipe, would swallow the rows that follow.
             bool quoted = cell is ['"', .., '"'];
             string text = (quoted ? cell[1..^1] : cell).ToString();
             string unescaped = text.Replace("\"\"", "", StringComparison.Ordinal);
-            if (quoted && !unescaped.Contains('"')) return text.Replace("\"\"", "\"", StringComparison.Ordinal).AsSpan().Trim();
+            if (quoted && !unescaped.Contains('"'))
+                return text.Replace("\"\"", "\"", StringComparison.Ordinal).AsSpan().Trim();
             return cell.ContainsAny('\n', '\r')
-                ? throw file.Error(Number, $"a quote in column {column + 1} is not closed. Put the cell in quotes, and double each quote inside it.")
+                ? throw file.Error(
+                    Number,
+                    $"a quote in column {column + 1} is not closed. Put the cell in quotes, and double each quote inside it."
+                )
                 : cell;
         }
     }
@@ -42,7 +48,8 @@ internal sealed class CsvRows(TextFile file, char separator) : IDisposable
             Count = reader!.Current.ColCount;
             for (Width = Count; Width > 0; Width--)
             {
-                if (!this[Width - 1].IsEmpty) return true;
+                if (!this[Width - 1].IsEmpty)
+                    return true;
             }
         }
 
@@ -58,7 +65,9 @@ internal sealed class CsvRows(TextFile file, char separator) : IDisposable
         Number++;
         try
         {
-            reader ??= new Sep(separator).Reader(options => options with { HasHeader = false, DisableColCountCheck = true }).From(file.Open());
+            reader ??= new Sep(separator)
+                .Reader(options => options with { HasHeader = false, DisableColCountCheck = true })
+                .From(file.Open());
             return reader.MoveNext();
         }
         catch (NotSupportedException)

@@ -17,13 +17,19 @@ internal sealed class DecimalMarks
             foreach (var column in columns)
             {
                 if (column.Marks.first[(int)form] is { } cell)
-                    throw column.Error(cell.Row, $"the mark in {Spelling.Quote(cell.Text)} could be a decimal mark or separate thousands. Write all numbers with a decimal point and no thousands separators.");
+                    throw column.Error(
+                        cell.Row,
+                        $"the mark in {Spelling.Quote(cell.Text)} could be a decimal mark or separate thousands. "
+                            + "Write all numbers with a decimal point and no thousands separators."
+                    );
             }
         }
 
         // Spreadsheets separate by semicolons where the comma is the decimal mark.
         bool commas = Shows(NumberForm.DecimalComma);
-        if (commas) Refuse(NumberForm.DoubtfulPoint);
-        if (Shows(NumberForm.DecimalPoint) || Shows(NumberForm.DoubtfulPoint) || !(commas || separator == ';')) Refuse(NumberForm.DoubtfulComma);
+        if (commas)
+            Refuse(NumberForm.DoubtfulPoint);
+        if (Shows(NumberForm.DecimalPoint) || Shows(NumberForm.DoubtfulPoint) || !(commas || separator == ';'))
+            Refuse(NumberForm.DoubtfulComma);
     }
 }

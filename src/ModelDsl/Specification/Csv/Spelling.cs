@@ -6,7 +6,8 @@ internal static class Spelling
     private const int Longest = 60;
 
     public static string Shorten(ReadOnlySpan<char> text) =>
-        string.Concat(text[..Math.Min(text.Length, Longest)].ToString().Select(letter => char.IsControl(letter) ? '\uFFFD' : letter)) + (text.Length > Longest ? "..." : "");
+        string.Concat(text[..Math.Min(text.Length, Longest)].ToString().Select(letter => char.IsControl(letter) ? '\uFFFD' : letter))
+        + (text.Length > Longest ? "..." : "");
 
     public static string Quote(ReadOnlySpan<char> text) => $"'{Shorten(text)}'";
 
@@ -19,7 +20,8 @@ internal static class Spelling
         left = left[..Math.Min(left.Length, Longest)];
         right = right[..Math.Min(right.Length, Longest)];
         Span<int> costs = stackalloc int[right.Length + 1];
-        for (int j = 0; j <= right.Length; j++) costs[j] = j;
+        for (int j = 0; j <= right.Length; j++)
+            costs[j] = j;
         foreach (char letter in left)
         {
             int diagonal = costs[0]++;

@@ -32,23 +32,30 @@ internal sealed class TextFile
 
     public static TextFile Read(string path)
     {
-        if (string.IsNullOrWhiteSpace(path)) throw new ProblemException("The path of the file is empty.");
+        if (string.IsNullOrWhiteSpace(path))
+            throw new ProblemException("The path of the file is empty.");
         try
         {
             // A spreadsheet keeps its file open for writing.
             using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
-            return new TextFile(path, ReadAll(stream) ?? throw new ProblemException($"{path}: the file is larger than the limit of {MaxBytes >> 20} MB."));
+            return new TextFile(
+                path,
+                ReadAll(stream) ?? throw new ProblemException($"{path}: the file is larger than the limit of {MaxBytes >> 20} MB.")
+            );
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException and not ProblemException)
         {
-            string reason = Directory.Exists(path) ? "this is a folder, not a file."
-                : error is FileNotFoundException or DirectoryNotFoundException ? $"there is no such file ({System.IO.Path.GetFullPath(path)})."
+            string reason =
+                Directory.Exists(path) ? "this is a folder, not a file."
+                : error is FileNotFoundException or DirectoryNotFoundException
+                    ? $"there is no such file ({System.IO.Path.GetFullPath(path)})."
                 : $"the file cannot be read. {error.Message}";
             throw new ProblemException($"{path}: {reason}", error);
         }
     }
 
-    public TextReader Open() => new StreamReader(new MemoryStream(bytes.Array!, bytes.Offset, bytes.Count), encoding, detectEncodingFromByteOrderMarks: true);
+    public TextReader Open() =>
+        new StreamReader(new MemoryStream(bytes.Array!, bytes.Offset, bytes.Count), encoding, detectEncodingFromByteOrderMarks: true);
 
     /// <summary>How often an ASCII letter occurs, found without decoding. In UTF-16, parts of other letters may add to it.</summary>
     public int Count(char letter) => bytes.AsSpan().Count((byte)letter);
@@ -66,7 +73,7 @@ internal sealed class TextFile
         var legacy = CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
         byte[][] letters = [.. Enumerable.Range(0, 256).Select(code => Encoding.Convert(legacy, Encoding.UTF8, [(byte)code]))];
         var mended = new MemoryStream(text.Length);
-        for (int at; (at = text.IndexOfAnyExceptInRange((byte)0, (byte)127)) >= 0;)
+        for (int at; (at = text.IndexOfAnyExceptInRange((byte)0, (byte)127)) >= 0; )
         {
             bool isValid = Rune.DecodeFromUtf8(text[at..], out _, out int length) == OperationStatus.Done;
             mended.Write(text[..at]);
@@ -82,12 +89,14 @@ internal sealed class TextFile
     private static ArraySegment<byte>? ReadAll(FileStream stream)
     {
         long expected = stream.CanSeek ? stream.Length : 0;
-        if (expected > MaxBytes) return null;
+        if (expected > MaxBytes)
+            return null;
         var all = new MemoryStream((int)expected);
         var chunk = new byte[1 << 16];
         for (int read; (read = stream.Read(chunk)) > 0; all.Write(chunk, 0, read))
         {
-            if (all.Length + read > MaxBytes) return null;
+            if (all.Length + read > MaxBytes)
+                return null;
         }
 
         return new ArraySegment<byte>(all.GetBuffer(), 0, (int)all.Length);

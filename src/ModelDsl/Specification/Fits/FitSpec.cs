@@ -9,30 +9,62 @@ internal static class FitSpec
     public static ProblemSpec Resolve(ProblemSpec spec)
     {
         var experiments = spec.Experiments;
-        if (experiments.Length == 0) return spec;
+        if (experiments.Length == 0)
+            return spec;
         double end = experiments.Max(experiment => experiment.Observations[^1].Time);
-        if (spec.IsStatic && end > 0) spec = spec with { NodeTimes = [0, end] };
-        foreach (var late in experiments.Select(experiment => experiment.Observations[^1]).Where(last => last.Time > spec.NodeTimes[^1] && !Timeline.Coincide(last.Time, spec.NodeTimes[^1])))
+        if (spec.IsStatic && end > 0)
+            spec = spec with { NodeTimes = [0, end] };
+        foreach (
+            var late in experiments
+                .Select(experiment => experiment.Observations[^1])
+                .Where(last => last.Time > spec.NodeTimes[^1] && !Timeline.Coincide(last.Time, spec.NodeTimes[^1]))
+        )
             throw late.TimeError(Invariant($"the time {late.Time} lies beyond the horizon's final time {spec.NodeTimes[^1]}."));
-        foreach (int state in spec.Model.All(QuantityKind.State).Where(slot => !spec.Starts.ContainsKey(slot) && !experiments.All(experiment => experiment.HasTimes)))
-            throw new ProblemException($"The measurements have no time column, but {spec.Model.Name(state)} is a state. Add a column Time, or call .SteadyStart() for steady-state data.");
+        foreach (
+            int state in spec
+                .Model.All(QuantityKind.State)
+                .Where(slot => !spec.Starts.ContainsKey(slot) && !experiments.All(experiment => experiment.HasTimes))
+        )
+            throw new ProblemException(
+                $"The measurements have no time column, but {spec.Model.Name(state)} is a state. "
+                    + "Add a column Time, or call .SteadyStart() for steady-state data."
+            );
 
         foreach (int slot in spec.Noise.Keys.Where(slot => slot >= spec.Model.PointLength))
-            throw new ProblemException($"{spec.Model.Name(slot)} drifts, but a fit holds parameters constant in time. Make it a state whose derivative is zero.");
+            throw new ProblemException(
+                $"{spec.Model.Name(slot)} drifts, but a fit holds parameters constant in time. Make it a state whose derivative is zero."
+            );
 
         bool hasDeviations = HasDeviations(spec);
         var controls = spec.Model.All(QuantityKind.Control).Select(slot => KeyValuePair.Create(slot, Input(spec, slot)));
-        return Estimating(spec with { Experiments = [], Scenarios = Scenarios(spec), Profiles = controls.ToImmutableSortedDictionary() }, new([.. Misfits(spec)]) { HasDeviations = hasDeviations });
+        return Estimating(
+            spec with
+            {
+                Experiments = [],
+                Scenarios = Scenarios(spec),
+                Profiles = controls.ToImmutableSortedDictionary(),
+            },
+            new([.. Misfits(spec)]) { HasDeviations = hasDeviations }
+        );
     }
 
     /// <summary>A problem whose objective is the sum of squares alone, and whose starts are free where they have a prior.</summary>
     public static ProblemSpec Estimating(ProblemSpec spec, LeastSquares fit)
     {
-        if (spec.HasFreeTimes || spec.RobustHorizon > 0) throw new ProblemException("An estimate needs fixed times and no RobustHorizon.");
+        if (spec.HasFreeTimes || spec.RobustHorizon > 0)
+            throw new ProblemException("An estimate needs fixed times and no RobustHorizon.");
         foreach (int slot in spec.Priors.Keys)
         {
-            if (slot < spec.Model.PointLength ? spec.Starts.GetValueOrDefault(slot) is { Kind: not StartKind.Free } : spec.Scenarios.Slots.Contains(slot))
-                throw new ProblemException($"{spec.Model.Name(slot)} has a prior, but {(slot < spec.Model.PointLength ? "its start is computed" : "the experiments give its value")}. Leave out one of the two.");
+            if (
+                slot < spec.Model.PointLength
+                    ? spec.Starts.GetValueOrDefault(slot) is { Kind: not StartKind.Free }
+                    : spec.Scenarios.Slots.Contains(slot)
+            )
+                throw new ProblemException(
+                    $"{spec.Model.Name(slot)} has a prior, but "
+                        + $"{(slot < spec.Model.PointLength ? "its start is computed" : "the experiments give its value")}. "
+                        + "Leave out one of the two."
+                );
         }
 
         var free = fit.Arrival is null ? spec.Priors.Keys.Where(slot => slot < spec.Model.PointLength) : spec.Model.All(QuantityKind.State);
@@ -47,30 +79,49 @@ internal static class FitSpec
     }
 
     private static double Deviation(ProblemSpec spec, Observation observation) =>
-        double.IsNaN(observation.Deviation) && spec.Sensors.TryGetValue(observation.Quantity, out var sensor) && sensor.Deviation > 0 ? sensor.Deviation : observation.Deviation;
+        double.IsNaN(observation.Deviation) && spec.Sensors.TryGetValue(observation.Quantity, out var sensor) && sensor.Deviation > 0
+            ? sensor.Deviation
+            : observation.Deviation;
 
     /// <summary>Squares that are weighted cannot be added to ones that are not.</summary>
     private static bool HasDeviations(ProblemSpec spec)
     {
-        var all = spec.Experiments.SelectMany(experiment => experiment.Observations).ToLookup(observation => double.IsNaN(Deviation(spec, observation)));
-        if (all[true].FirstOrDefault() is not { } bare) return true;
-        if (!all[false].Any() && spec.Priors.IsEmpty && spec.Noise.IsEmpty) return false;
+        var all = spec
+            .Experiments.SelectMany(experiment => experiment.Observations)
+            .ToLookup(observation => double.IsNaN(Deviation(spec, observation)));
+        if (all[true].FirstOrDefault() is not { } bare)
+            return true;
+        if (!all[false].Any() && spec.Priors.IsEmpty && spec.Noise.IsEmpty)
+            return false;
         string name = spec.Model.Name(bare.Quantity);
-        throw new ProblemException($"{name} has no standard deviation, so it cannot be weighed against the {(all[false].Any() ? "measurements that have one" : "priors and the model noise")}. Call .Measure({name}, deviation), or add a column {name}.Sd.");
+        throw new ProblemException(
+            $"{name} has no standard deviation, so it cannot be weighed against the "
+                + $"{(all[false].Any() ? "measurements that have one" : "priors and the model noise")}. "
+                + $"Call .Measure({name}, deviation), or add a column {name}.Sd."
+        );
     }
 
     /// <summary>Experiments that measure one quantity at one time share a misfit, and replicates have one each.</summary>
     private static IEnumerable<Misfit> Misfits(ProblemSpec spec)
     {
-        var cells = from experiment in spec.Experiments.Index()
-                    from replicates in experiment.Item.Observations.GroupBy(observation => (observation.Quantity, observation.Time))
-                    from replicate in replicates.Index()
-                    group (Scenario: experiment.Index, Observation: replicate.Item) by (replicates.Key.Quantity, replicates.Key.Time, replicate.Index);
+        var cells =
+            from experiment in spec.Experiments.Index()
+            from replicates in experiment.Item.Observations.GroupBy(observation => (observation.Quantity, observation.Time))
+            from replicate in replicates.Index()
+            group (Scenario: experiment.Index, Observation: replicate.Item) by (
+                replicates.Key.Quantity,
+                replicates.Key.Time,
+                replicate.Index
+            );
         foreach (var cell in cells)
         {
-            double[] values = [.. spec.Experiments.Select(_ => double.NaN)], deviations = [.. values];
+            double[] values = [.. spec.Experiments.Select(_ => double.NaN)],
+                deviations = [.. values];
             foreach (var (scenario, observation) in cell)
-                (values[scenario], deviations[scenario]) = (observation.Value, Deviation(spec, observation) is > 0 and var deviation ? deviation : 1);
+            {
+                values[scenario] = observation.Value;
+                deviations[scenario] = Deviation(spec, observation) is > 0 and var deviation ? deviation : 1;
+            }
             yield return new(cell.Key.Quantity, cell.Key.Time, scenario => values[scenario], scenario => deviations[scenario]);
         }
     }
@@ -79,21 +130,53 @@ internal static class FitSpec
     private static Profile Input(ProblemSpec spec, int slot)
     {
         var otherwise = spec.Profiles.GetValueOrDefault(slot) ?? Profile.Of(InputProfile.Constant(spec.Scenarios.Common[slot]));
-        Profile[] own = [.. spec.Experiments.Select(experiment => experiment.Inputs.Where(input => input.Slot == slot).Select(input => Profile.Of(InputProfile.Steps(input.Times, input.Values))).FirstOrDefault(otherwise))];
-        return own.All(profile => ReferenceEquals(profile, own[0])) ? own[0]
-            : new([.. own.SelectMany(profile => profile.Times).Distinct()], (scenario, from, to) => own[scenario].Across(scenario, from, to)) { Ramps = own.Any(profile => profile.Ramps) };
+        Profile[] own =
+        [
+            .. spec.Experiments.Select(experiment =>
+                experiment
+                    .Inputs.Where(input => input.Slot == slot)
+                    .Select(input => Profile.Of(InputProfile.Steps(input.Times, input.Values)))
+                    .FirstOrDefault(otherwise)
+            ),
+        ];
+        return own.All(profile => ReferenceEquals(profile, own[0]))
+            ? own[0]
+            : new([.. own.SelectMany(profile => profile.Times).Distinct()], (scenario, from, to) =>
+                own[scenario].Across(scenario, from, to)
+            )
+            {
+                Ramps = own.Any(profile => profile.Ramps),
+            };
     }
 
     private static ScenarioTable Scenarios(ProblemSpec spec)
     {
-        var (table, experiments) = (spec.Scenarios, spec.Experiments);
+        var table = spec.Scenarios;
+        var experiments = spec.Experiments;
         if (table.Count != 1 && table.Count != experiments.Length)
-            throw new ProblemException($"There are {experiments.Length} experiments but {table.Count} scenarios. In a fit, each scenario gives the conditions of one experiment.");
-        int[] slots = [.. table.Slots.Union(experiments.SelectMany(experiment => experiment.Conditions).Select(condition => condition.Slot))];
-        double Value(int scenario, int slot) => experiments[scenario].Conditions.Where(condition => condition.Slot == slot).Select(condition => condition.Value).FirstOrDefault(table.Value(Math.Min(scenario, table.Count - 1), slot));
-        return new(table.Common, slots, [.. experiments.SelectMany((_, scenario) => slots.Select(slot => Value(scenario, slot)))], ScenarioRules.EqualWeights(experiments.Length))
+            throw new ProblemException(
+                $"There are {experiments.Length} experiments but {table.Count} scenarios. "
+                    + "In a fit, each scenario gives the conditions of one experiment."
+            );
+        int[] slots =
+        [
+            .. table.Slots.Union(experiments.SelectMany(experiment => experiment.Conditions).Select(condition => condition.Slot)),
+        ];
+        double Value(int scenario, int slot) =>
+            experiments[scenario]
+                .Conditions.Where(condition => condition.Slot == slot)
+                .Select(condition => condition.Value)
+                .FirstOrDefault(table.Value(Math.Min(scenario, table.Count - 1), slot));
+        return new(
+            table.Common,
+            slots,
+            [.. experiments.SelectMany((_, scenario) => slots.Select(slot => Value(scenario, slot)))],
+            ScenarioRules.EqualWeights(experiments.Length)
+        )
         {
-            Labels = experiments.All(experiment => experiment.Name == Sheet.Unlabelled) ? [] : [.. experiments.Select(experiment => experiment.Name)],
+            Labels = experiments.All(experiment => experiment.Name == Sheet.Unlabelled)
+                ? []
+                : [.. experiments.Select(experiment => experiment.Name)],
         };
     }
 }

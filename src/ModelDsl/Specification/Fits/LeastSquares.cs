@@ -19,7 +19,12 @@ internal sealed record LeastSquares(Misfit[] Misfits)
 internal sealed record Misfit(int Quantity, double Time, Func<int, double> Value, Func<int, double> Deviation)
 {
     /// <summary>With the scenarios counted from a later one.</summary>
-    public Misfit From(int first) => this with { Value = scenario => Value(first + scenario), Deviation = scenario => Deviation(first + scenario) };
+    public Misfit From(int first) =>
+        this with
+        {
+            Value = scenario => Value(first + scenario),
+            Deviation = scenario => Deviation(first + scenario),
+        };
 }
 
 /// <summary>

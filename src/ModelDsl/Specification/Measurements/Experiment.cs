@@ -13,7 +13,12 @@ internal sealed record Observation(int Quantity, double Time, double Value, doub
 /// <param name="Observations">At least one, sorted stably by time.</param>
 /// <param name="Inputs">The given controls. Times rise strictly, not always from 0, and each value holds until the next.</param>
 /// <param name="Conditions">The given parameters, which are not free, and starts of states.</param>
-internal sealed record Experiment(string Name, Observation[] Observations, (int Slot, double[] Times, double[] Values)[] Inputs, (int Slot, double Value)[] Conditions)
+internal sealed record Experiment(
+    string Name,
+    Observation[] Observations,
+    (int Slot, double[] Times, double[] Values)[] Inputs,
+    (int Slot, double Value)[] Conditions
+)
 {
     /// <summary>False for a row of steady-state data, where every time is 0.</summary>
     public bool HasTimes { get; init; }

@@ -6,7 +6,10 @@ namespace ModelDsl.Specification;
 internal static class Headings
 {
     private static readonly int RoleCount = Enum.GetValues<ColumnRole>().Length;
-    private static readonly string[] TimeNames = ["t", "Time"], StampNames = ["Timestamp", "DateTime", "Date/Time"], LabelNames = ["Experiment", "Run"], DeviationEndings = [".Sd", "_sd", ".Sigma"];
+    private static readonly string[] TimeNames = ["t", "Time"],
+        StampNames = ["Timestamp", "DateTime", "Date/Time"],
+        LabelNames = ["Experiment", "Run"],
+        DeviationEndings = [".Sd", "_sd", ".Sigma"];
 
     public static bool MayLabel(ColumnName name) => LabelNames.Contains(name.Key, StringComparer.OrdinalIgnoreCase);
 
@@ -16,48 +19,77 @@ internal static class Headings
         // The model's own names come first, and so win over the others.
         ColumnMeaning[] meanings = [.. Own(model).Concat(Others(model)).DistinctBy(meaning => meaning.Name)];
         (CsvColumn Column, ColumnRole ColumnRole, int Quantity)[] matches =
-            [.. new ColumnMatcher(table, meanings).Match().Select(match => (match.Column, (ColumnRole)(match.Id % RoleCount), match.Id / RoleCount))];
+        [
+            .. new ColumnMatcher(table, meanings)
+                .Match()
+                .Select(match => (match.Column, (ColumnRole)(match.Id % RoleCount), match.Id / RoleCount)),
+        ];
 
         // Beside a column of times, such a one is only a remark.
-        if (!matches.Any(match => match.ColumnRole == ColumnRole.Time) && Stamped(table, matches, StampNames) is { } stamps) matches = [(stamps, ColumnRole.Time, 0), .. matches];
+        if (!matches.Any(match => match.ColumnRole == ColumnRole.Time) && Stamped(table, matches, StampNames) is { } stamps)
+            matches = [(stamps, ColumnRole.Time, 0), .. matches];
 
         // Other columns of text are passed over, but to pass over these would lose the times or merge the experiments.
         void RefuseNearMiss(ColumnRole role, string[] beginnings, string advice)
         {
-            if (matches.Any(match => match.ColumnRole == role)) return;
+            if (matches.Any(match => match.ColumnRole == role))
+                return;
             foreach (var column in table.Columns.Except(matches.Select(match => match.Column)))
             {
-                if (!column.IsEmpty && beginnings.Any(beginning => column.Name.Key.StartsWith(beginning, StringComparison.OrdinalIgnoreCase)))
-                    throw column.Error(table.Layout.HeaderRow, $"the model has nothing named {Spelling.Quote(column.Name.Key)}. {advice}, or name it Note to have it passed over.");
+                if (
+                    !column.IsEmpty
+                    && beginnings.Any(beginning => column.Name.Key.StartsWith(beginning, StringComparison.OrdinalIgnoreCase))
+                )
+                    throw column.Error(
+                        table.Layout.HeaderRow,
+                        $"the model has nothing named {Spelling.Quote(column.Name.Key)}. {advice}, or name it Note to have it passed over."
+                    );
             }
         }
 
         RefuseNearMiss(ColumnRole.Time, ["Time"], "Name the column Time if it has the times");
-        if (matches.Any(match => match.ColumnRole == ColumnRole.Time)) RefuseNearMiss(ColumnRole.Label, LabelNames, "Name the column Experiment if it tells the experiments apart");
+        if (matches.Any(match => match.ColumnRole == ColumnRole.Time))
+            RefuseNearMiss(ColumnRole.Label, LabelNames, "Name the column Experiment if it tells the experiments apart");
         return matches;
     }
 
     /// <summary>A column of dates, which times of day may need.</summary>
-    public static CsvColumn? Dates(CsvTable table, (CsvColumn Column, ColumnRole ColumnRole, int Quantity)[] matches) => Stamped(table, matches, ["Date", "Day"]);
+    public static CsvColumn? Dates(CsvTable table, (CsvColumn Column, ColumnRole ColumnRole, int Quantity)[] matches) =>
+        Stamped(table, matches, ["Date", "Day"]);
 
     private static CsvColumn? Stamped(CsvTable table, (CsvColumn Column, ColumnRole ColumnRole, int Quantity)[] matches, string[] names) =>
-        table.Columns.Except(matches.Select(match => match.Column)).FirstOrDefault(column => column.HasTimestamps && names.Contains(column.Name.Key, StringComparer.OrdinalIgnoreCase));
+        table
+            .Columns.Except(matches.Select(match => match.Column))
+            .FirstOrDefault(column => column.HasTimestamps && names.Contains(column.Name.Key, StringComparer.OrdinalIgnoreCase));
 
     private static int Id(ColumnRole role, int quantity = 0) => quantity * RoleCount + (int)role;
 
     private static IEnumerable<ColumnMeaning> Own(ModelDescriptor model) =>
-        model.Quantities.Select((quantity, index) => new ColumnMeaning(quantity.Name, Id(ColumnRoles.Of(quantity), index), quantity.Unit, ColumnRoles.Objection(quantity)));
+        model.Quantities.Select(
+            (quantity, index) =>
+                new ColumnMeaning(quantity.Name, Id(ColumnRoles.Of(quantity), index), quantity.Unit, ColumnRoles.Objection(quantity))
+        );
 
     private static IEnumerable<ColumnMeaning> Others(ModelDescriptor model)
     {
-        foreach (string name in TimeNames) yield return new(name, Id(ColumnRole.Time), model.Quantities[0].Unit);
-        foreach (string name in LabelNames) yield return new(name, Id(ColumnRole.Label), IsText: true);
+        foreach (string name in TimeNames)
+            yield return new(name, Id(ColumnRole.Time), model.Quantities[0].Unit);
+        foreach (string name in LabelNames)
+            yield return new(name, Id(ColumnRole.Label), IsText: true);
         foreach (var (index, quantity) in model.Quantities.Index())
         {
-            yield return new($"{quantity.Name}.Start", Id(ColumnRole.Condition, index), quantity.Unit,
-                quantity.Kind == QuantityKind.State ? null : $"{quantity.Name} is not a state, so it has no start to give.");
-            string? objection = ColumnRoles.Of(quantity) == ColumnRole.Measured ? ColumnRoles.Objection(quantity) : $"{quantity.Name} is not a measured quantity, so it takes no standard deviation.";
-            foreach (string ending in DeviationEndings) yield return new(quantity.Name + ending, Id(ColumnRole.Deviation, index), quantity.Unit, objection);
+            yield return new(
+                $"{quantity.Name}.Start",
+                Id(ColumnRole.Condition, index),
+                quantity.Unit,
+                quantity.Kind == QuantityKind.State ? null : $"{quantity.Name} is not a state, so it has no start to give."
+            );
+            string? objection =
+                ColumnRoles.Of(quantity) == ColumnRole.Measured
+                    ? ColumnRoles.Objection(quantity)
+                    : $"{quantity.Name} is not a measured quantity, so it takes no standard deviation.";
+            foreach (string ending in DeviationEndings)
+                yield return new(quantity.Name + ending, Id(ColumnRole.Deviation, index), quantity.Unit, objection);
         }
     }
 }

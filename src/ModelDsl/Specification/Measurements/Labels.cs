@@ -15,18 +15,30 @@ internal static class Labels
         {
             ProblemException Error(string reason) => column.Error(table.RowNumber(row), reason);
             if (label.Length == 0 || CsvNumber.MarksMissing(label))
-                throw Error($"{(label.Length == 0 ? "the cell is empty" : $"'{label}' marks a missing value")}, but each row needs the label of its experiment.");
+                throw Error(
+                    $"{(label.Length == 0 ? "the cell is empty" : $"'{label}' marks a missing value")}, but each row needs the "
+                        + "label of its experiment."
+                );
             string loose = label.Replace(" ", "", StringComparison.Ordinal).TrimEnd('.');
             if (firstRows.TryGetValue(loose, out int first))
-                throw Error($"{Spelling.Quote(label)} is nearly the label {Spelling.Quote(labels[first])} of row {table.RowNumber(first)}. Write both alike for one experiment, or plainly apart for two.");
+                throw Error(
+                    $"{Spelling.Quote(label)} is nearly the label {Spelling.Quote(labels[first])} of row "
+                        + $"{table.RowNumber(first)}. Write both alike for one experiment, or plainly apart for two."
+                );
             firstRows[loose] = row;
         }
 
         return labels;
     }
 
-    private static string Visible(string text) => string.Concat(text
-        .Select(letter => char.IsWhiteSpace(letter) ? ' ' : letter)
-        .Where(letter => char.GetUnicodeCategory(letter) is not (UnicodeCategory.Control or UnicodeCategory.Format or UnicodeCategory.OtherNotAssigned)))
-        .Normalize(NormalizationForm.FormKC).Trim();
+    private static string Visible(string text) =>
+        string.Concat(
+                text.Select(letter => char.IsWhiteSpace(letter) ? ' ' : letter)
+                    .Where(letter =>
+                        char.GetUnicodeCategory(letter)
+                            is not (UnicodeCategory.Control or UnicodeCategory.Format or UnicodeCategory.OtherNotAssigned)
+                    )
+            )
+            .Normalize(NormalizationForm.FormKC)
+            .Trim();
 }

@@ -17,7 +17,9 @@ public sealed class Measurements
     /// Dates and clock times count from each experiment's earliest row, in the <c>Unit</c> of the model's <c>[Time]</c> member.
     /// An empty cell is a missing measurement, or keeps a control's value.
     /// </remarks>
-    /// <exception cref="ProblemException">The file is missing or holds no table. Names and numbers are checked when the measurements meet their model.</exception>
+    /// <exception cref="ProblemException">
+    /// The file is missing or holds no table. Names and numbers are checked when the measurements meet their model.
+    /// </exception>
     public static Measurements FromCsv(string path)
     {
         var table = new CsvTable(TextFile.Read(path), Headings.MayLabel);
@@ -26,10 +28,14 @@ public sealed class Measurements
 
     /// <summary>One experiment, with the values that the sequences hold now.</summary>
     /// <param name="times">Finite and not negative, in any order. They may repeat.</param>
-    /// <param name="columns">Each measured quantity, control or parameter that is not free, with a value for each time. NaN is a missing value.</param>
+    /// <param name="columns">
+    /// Each measured quantity, control or parameter that is not free, with a value for each time. NaN is a missing value.
+    /// </param>
     /// <exception cref="ProblemException">The times or the columns are malformed.</exception>
-    public static Measurements Of<TModel>(IEnumerable<double> times, params (Quantity<TModel> Quantity, IEnumerable<double> Values)[] columns) =>
-        new(ListedMeasurements.Read(times, columns).Bind);
+    public static Measurements Of<TModel>(
+        IEnumerable<double> times,
+        params (Quantity<TModel> Quantity, IEnumerable<double> Values)[] columns
+    ) => new(ListedMeasurements.Read(times, columns).Bind);
 
     /// <summary>The experiments, in the order of their first rows.</summary>
     internal Experiment[] Bind(ModelDescriptor model) => bind(model);

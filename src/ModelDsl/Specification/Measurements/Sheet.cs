@@ -19,41 +19,61 @@ internal sealed class Sheet(Series? times, IReadOnlyList<Series> columns, Func<i
         Observation[] observations = [.. sorted.SelectMany(Observations)];
         if (observations.Length == 0)
         {
-            throw measured[0].Error(sorted.Min(), times is null
-                ? "the row has no measured value, and without a time column each row is an experiment."
-                : sorted.Length == times.Values.Length ? "no row has a measured value." : $"the experiment '{name}' has no measured value.");
+            throw measured[0]
+                .Error(
+                    sorted.Min(),
+                    times is null ? "the row has no measured value, and without a time column each row is an experiment."
+                        : sorted.Length == times.Values.Length ? "no row has a measured value."
+                        : $"the experiment '{name}' has no measured value."
+                );
         }
 
         IEnumerable<Series> Given(ColumnRole role) => columns.Where(column => column.ColumnRole == role && sorted.Any(column.Has));
-        return new(name, observations, [.. Given(ColumnRole.Input).Select(column => Input(column, sorted))], [.. Given(ColumnRole.Condition).Select(column => Condition(column, sorted))])
+        return new(
+            name,
+            observations,
+            [.. Given(ColumnRole.Input).Select(column => Input(column, sorted))],
+            [.. Given(ColumnRole.Condition).Select(column => Condition(column, sorted))]
+        )
         {
             HasTimes = times is not null,
         };
     }
 
-    private static double Deviation(Series column, int row) => column.Deviations switch
-    {
-        null => double.NaN,
-        var given when given.Values[row] > 0 => given.Values[row],
-        var given => throw given.Error(row, given.Has(row)
-            ? Invariant($"the standard deviation is {given.Values[row]}, but it must be positive.")
-            : "the standard deviation is missing, but the row has a measured value that needs it."),
-    };
+    private static double Deviation(Series column, int row) =>
+        column.Deviations switch
+        {
+            null => double.NaN,
+            var given when given.Values[row] > 0 => given.Values[row],
+            var given => throw given.Error(
+                row,
+                given.Has(row)
+                    ? Invariant($"the standard deviation is {given.Values[row]}, but it must be positive.")
+                    : "the standard deviation is missing, but the row has a measured value that needs it."
+            ),
+        };
 
-    private double Time(int row) => times is null ? 0
+    private double Time(int row) =>
+        times is null ? 0
         : times.Values[row] is >= 0 and < double.PositiveInfinity ? Math.Abs(times.Values[row])
         : throw times.Error(row, Invariant($"the time is {times.Values[row]}, but it must be finite and not negative."));
 
-    private IEnumerable<Observation> Observations(int row) => measured.Where(column => column.Has(row))
-        .Select(column => new Observation(column.Quantity, Time(row), column.Values[row], Deviation(column, row), reason => (times ?? column).Error(row, reason)));
+    private IEnumerable<Observation> Observations(int row) =>
+        measured
+            .Where(column => column.Has(row))
+            .Select(column => new Observation(column.Quantity, Time(row), column.Values[row], Deviation(column, row), reason =>
+                (times ?? column).Error(row, reason)
+            ));
 
     private (int Slot, double[] Times, double[] Values) Input(Series column, int[] sorted)
     {
         List<int> rows = [];
         foreach (int row in sorted.Where(column.Has))
         {
-            if (rows is not [.., int before] || Time(before) < Time(row)) rows.Add(row);
-            else RequireSame(column, before, row, "A control has one value at each time of an experiment.");
+            if (rows is not [.., int before] || Time(before) < Time(row))
+                rows.Add(row);
+            else
+                RequireSame(column, before, row, "A control has one value at each time of an experiment.");
         }
 
         return (column.Quantity, [.. rows.Select(Time)], [.. rows.Select(row => column.Values[row])]);
@@ -62,7 +82,8 @@ internal sealed class Sheet(Series? times, IReadOnlyList<Series> columns, Func<i
     private (int Slot, double Value) Condition(Series column, int[] sorted)
     {
         int[] rows = [.. sorted.Where(column.Has).Order()];
-        foreach (int row in rows) RequireSame(column, rows[0], row, "A parameter or a start has one value in each experiment.");
+        foreach (int row in rows)
+            RequireSame(column, rows[0], row, "A parameter or a start has one value in each experiment.");
         return (column.Quantity, column.Values[rows[0]]);
     }
 

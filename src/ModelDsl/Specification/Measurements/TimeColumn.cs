@@ -9,7 +9,9 @@ internal static class TimeColumn
     /// <summary>A time without a date that is earlier than this may as well be the reading of a stopwatch.</summary>
     private static readonly TimeSpan Dawn = TimeSpan.FromHours(6);
 
-    /// <summary>Where the dates from about 1980 to 2090 lie as numbers: a spreadsheet's days, and Unix's seconds and milliseconds.</summary>
+    /// <summary>
+    /// Where the dates from about 1980 to 2090 lie as numbers: a spreadsheet's days, and Unix's seconds and milliseconds.
+    /// </summary>
     private static readonly (double From, double To)[] Serials = [(30_000, 70_000), (3e8, 4e9), (3e11, 4e12)];
 
     /// <param name="table">The file.</param>
@@ -17,20 +19,37 @@ internal static class TimeColumn
     /// <param name="time">The model's time.</param>
     /// <param name="experiments">The rows of each experiment, in the file's order.</param>
     /// <param name="dates">A column of dates that may complete the times.</param>
-    public static double[] Read(CsvTable table, CsvColumn column, QuantityInfo time, IEnumerable<IEnumerable<int>> experiments, CsvColumn? dates)
+    public static double[] Read(
+        CsvTable table,
+        CsvColumn column,
+        QuantityInfo time,
+        IEnumerable<IEnumerable<int>> experiments,
+        CsvColumn? dates
+    )
     {
-        if (!column.HasTimestamps) return Numbers(table, column);
-        long unit = TicksOf(time.Unit) ?? throw column.Error(table.Layout.HeaderRow, "the column has dates or clock times, but "
-            + (string.IsNullOrWhiteSpace(time.Unit) ? "the model does not say its unit of time. Give it a member such as [Time(Unit = \"h\")] public double Time" : $"the model's unit of time, '{time.Unit}', is not known. Set its [Time] member's Unit")
-            + " with one of ms, s, min, h, d or week, or write the times since the start as numbers.");
+        if (!column.HasTimestamps)
+            return Numbers(table, column);
+        long unit = TicksOf(time.Unit)
+            ?? throw column.Error(
+                table.Layout.HeaderRow,
+                "the column has dates or clock times, but "
+                    + (
+                        string.IsNullOrWhiteSpace(time.Unit)
+                            ? "the model does not say its unit of time. Give it a member such as [Time(Unit = \"h\")] public double Time"
+                            : $"the model's unit of time, '{time.Unit}', is not known. Set its [Time] member's Unit"
+                    )
+                    + " with one of ms, s, min, h, d or week, or write the times since the start as numbers."
+            );
         var stamps = Timestamps.Read(table, column, dates, isBrief: unit <= TimeSpan.TicksPerSecond);
         long[] ticks = stamps.Ticks;
         var times = new double[ticks.Length];
         foreach (var rows in experiments)
         {
-            if (!stamps.HasDates) CheckClock(table, column, ticks, [.. rows]);
+            if (!stamps.HasDates)
+                CheckClock(table, column, ticks, [.. rows]);
             long start = rows.Min(row => ticks[row]);
-            foreach (int row in rows) times[row] = (double)(ticks[row] - start) / unit;
+            foreach (int row in rows)
+                times[row] = (double)(ticks[row] - start) / unit;
         }
 
         return times;
@@ -39,31 +58,46 @@ internal static class TimeColumn
     private static double[] Numbers(CsvTable table, CsvColumn column)
     {
         double[] times = [.. column.Numbers()];
-        double first = times.Min(), last = times.Max();
+        double first = times.Min(),
+            last = times.Max();
         return first < last && last - first < 0.01 * first && Serials.Any(range => first >= range.From && last <= range.To)
-            ? throw column.Error(table.RowNumber(0), Invariant($"the times from {first} to {last} look like dates that were saved as numbers. ")
-                + "Save them as dates, or subtract the start. If they do count from the start, add a row with the time 0 and empty cells.")
+            ? throw column.Error(
+                table.RowNumber(0),
+                Invariant($"the times from {first} to {last} look like dates that were saved as numbers. ")
+                    + "Save them as dates, or subtract the start. If they do count from the start, add a row with the time 0 and "
+                    + "empty cells."
+            )
             : times;
     }
 
     /// <summary>Without dates, nothing tells of a midnight, or of a stopwatch that was started before the first row.</summary>
     private static void CheckClock(CsvTable table, CsvColumn column, long[] ticks, int[] rows)
     {
-        ProblemException Error(int row, string reason) => column.Error(table.RowNumber(row), $"{Spelling.Quote(column.Texts[row])} {reason}");
+        ProblemException Error(int row, string reason) =>
+            column.Error(table.RowNumber(row), $"{Spelling.Quote(column.Texts[row])} {reason}");
         foreach (var (before, row) in rows.Zip(rows.Skip(1)).Where(pair => ticks[pair.Second] < ticks[pair.First]))
-            throw Error(row, $"is earlier than the time in row {table.RowNumber(before)}. Add the dates if the experiment passes midnight, or else sort the rows.");
+            throw Error(
+                row,
+                $"is earlier than the time in row {table.RowNumber(before)}. "
+                    + "Add the dates if the experiment passes midnight, or else sort the rows."
+            );
         if (ticks[rows[0]] > 0 && (ticks[rows[0]] < Dawn.Ticks || ticks[rows[^1]] > TimeSpan.TicksPerDay))
-            throw Error(rows[0], "could be the time of day at which the experiment starts, or a time after its start. Add the dates, or a first row with the time 0:00:00 and empty cells.");
+            throw Error(
+                rows[0],
+                "could be the time of day at which the experiment starts, or a time after its start. "
+                    + "Add the dates, or a first row with the time 0:00:00 and empty cells."
+            );
     }
 
-    private static long? TicksOf(string? unit) => unit?.Trim().TrimEnd('.').ToLowerInvariant() switch
-    {
-        "ms" or "msec" or "millisecond" or "milliseconds" => TimeSpan.TicksPerMillisecond,
-        "s" or "sec" or "secs" or "second" or "seconds" => TimeSpan.TicksPerSecond,
-        "min" or "mins" or "minute" or "minutes" => TimeSpan.TicksPerMinute,
-        "h" or "hr" or "hrs" or "hour" or "hours" => TimeSpan.TicksPerHour,
-        "d" or "day" or "days" => TimeSpan.TicksPerDay,
-        "wk" or "week" or "weeks" => 7 * TimeSpan.TicksPerDay,
-        _ => null,
-    };
+    private static long? TicksOf(string? unit) =>
+        unit?.Trim().TrimEnd('.').ToLowerInvariant() switch
+        {
+            "ms" or "msec" or "millisecond" or "milliseconds" => TimeSpan.TicksPerMillisecond,
+            "s" or "sec" or "secs" or "second" or "seconds" => TimeSpan.TicksPerSecond,
+            "min" or "mins" or "minute" or "minutes" => TimeSpan.TicksPerMinute,
+            "h" or "hr" or "hrs" or "hour" or "hours" => TimeSpan.TicksPerHour,
+            "d" or "day" or "days" => TimeSpan.TicksPerDay,
+            "wk" or "week" or "weeks" => 7 * TimeSpan.TicksPerDay,
+            _ => null,
+        };
 }

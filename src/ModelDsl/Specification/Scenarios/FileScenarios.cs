@@ -22,12 +22,17 @@ internal static class FileScenarios
         for (int column = 0; column < varied.Length; column++)
         {
             var numbers = varied[column].Column.Numbers();
-            for (int row = 0; row < count; row++) values[row * varied.Length + column] = numbers[row];
+            for (int row = 0; row < count; row++)
+                values[row * varied.Length + column] = numbers[row];
         }
 
-        if (varied.Length == 0) throw columns[0].Column.Error(table.Layout.HeaderRow, "the file has weights, but no column names a parameter or a state.");
-        var weights = columns.Find(match => match.Id == WeightId).Column is { } weighted ? Weights(table, weighted, count) : ScenarioRules.EqualWeights(count);
-        var labels = table.Columns.Except(columns.Select(match => match.Column)).FirstOrDefault(column => MayLabel(column.Name))?.Texts ?? [];
+        if (varied.Length == 0)
+            throw columns[0].Column.Error(table.Layout.HeaderRow, "the file has weights, but no column names a parameter or a state.");
+        var weights = columns.Find(match => match.Id == WeightId).Column is { } weighted
+            ? Weights(table, weighted, count)
+            : ScenarioRules.EqualWeights(count);
+        var labels = table.Columns.Except(columns.Select(match => match.Column)).FirstOrDefault(column => MayLabel(column.Name))?.Texts
+            ?? [];
         return new(inputs, [.. varied.Select(match => match.Id)], values, weights) { Labels = [.. labels.Take(count)] };
     }
 
@@ -51,11 +56,20 @@ internal static class FileScenarios
             else if (meaning.Objection is null)
             {
                 clash = true;
-                yield return meaning with { Name = $"Model.{quantity.Name}" };
+                yield return meaning with
+                {
+                    Name = $"Model.{quantity.Name}",
+                };
             }
         }
 
-        yield return new(Weight, WeightId, Objection: clash ? "the model has a variable of this name too. Write Model.Weight for that, or Scenario.Weight for the scenario's weight." : null);
+        yield return new(
+            Weight,
+            WeightId,
+            Objection: clash
+                ? "the model has a variable of this name too. Write Model.Weight for that, or Scenario.Weight for the scenario's weight."
+                : null
+        );
         yield return new($"Scenario.{Weight}", WeightId);
     }
 }

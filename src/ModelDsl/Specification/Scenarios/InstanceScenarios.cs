@@ -16,13 +16,17 @@ internal static class InstanceScenarios
             var own = ModelDescriptor.Of(instance ?? throw new ProblemException($"Scenario {rows.Count} is null."));
             model ??= own;
             if (own.ModelType != model.ModelType)
-                throw new ProblemException($"Scenario {rows.Count} is a {own.ModelType.Name}, but scenario 0 is a {model.ModelType.Name}. All must be of one class.");
+                throw new ProblemException(
+                    $"Scenario {rows.Count} is a {own.ModelType.Name}, but scenario 0 is a {model.ModelType.Name}. "
+                        + "All must be of one class."
+                );
             ScenarioRules.CheckSize(rows.Count + 1, model.InputCount);
             rows.Add(model.Inputs(instance));
             ScenarioSet.CheckMembers(members ??= model.NonNumericMembers(instance), instance, $"Scenarios 0 and {rows.Count - 1}");
         }
 
-        if (model is null) throw new ProblemException("A set of scenarios needs at least one instance.");
+        if (model is null)
+            throw new ProblemException("A set of scenarios needs at least one instance.");
         List<int> slots = [];
         List<(int, double)> agreed = [];
         for (int slot = 0; slot < model.InputCount; slot++)
@@ -30,12 +34,19 @@ internal static class InstanceScenarios
             var quantity = model.Quantities[slot];
             int differing = rows.FindIndex(row => !row[slot].Equals(rows[0][slot]));
             bool isData = ScenarioRules.Objection(quantity) is null || quantity.Kind == QuantityKind.Constant;
-            if (isData || differing >= 0) Check(quantity, slot, rows, differing);
-            if (differing >= 0) slots.Add(slot);
-            else if (isData) agreed.Add((slot, rows[0][slot]));
+            if (isData || differing >= 0)
+                Check(quantity, slot, rows, differing);
+            if (differing >= 0)
+                slots.Add(slot);
+            else if (isData)
+                agreed.Add((slot, rows[0][slot]));
         }
 
-        return new(model, [.. slots], [.. rows.SelectMany(row => slots.Select(slot => row[slot]))], Weights(weights, rows.Count)) { Agreed = [.. agreed], Members = members! };
+        return new(model, [.. slots], [.. rows.SelectMany(row => slots.Select(slot => row[slot]))], Weights(weights, rows.Count))
+        {
+            Agreed = [.. agreed],
+            Members = members!,
+        };
     }
 
     private static void Check(QuantityInfo quantity, int slot, List<double[]> rows, int differing)
@@ -46,12 +57,16 @@ internal static class InstanceScenarios
 
         // An infinite constant is a way to write "no limit".
         int bad = rows.FindIndex(row => quantity.Kind == QuantityKind.Constant ? double.IsNaN(row[slot]) : !double.IsFinite(row[slot]));
-        if (bad >= 0) throw new ProblemException(FormattableString.Invariant($"Scenario {bad}: {quantity.Name} is {rows[bad][slot]}, not a finite number."));
+        if (bad >= 0)
+            throw new ProblemException(
+                FormattableString.Invariant($"Scenario {bad}: {quantity.Name} is {rows[bad][slot]}, not a finite number.")
+            );
     }
 
     private static double[] Weights(IEnumerable<double>? weights, int count)
     {
-        if (weights is null) return ScenarioRules.EqualWeights(count);
+        if (weights is null)
+            return ScenarioRules.EqualWeights(count);
         double[] given = [.. weights.Take(count + 1)];
         return given.Length == count
             ? ScenarioRules.Normalize(given, ScenarioSet.WeightError)

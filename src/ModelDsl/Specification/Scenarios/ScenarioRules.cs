@@ -21,15 +21,20 @@ internal static class ScenarioRules
         return role is null ? null : $"{quantity.Name} is {role}. Scenarios vary parameters that are not free, and the starts of states.";
     }
 
-    public static int Taken(int count, int available, string source) => count >= 1 && count <= available
-        ? count
-        : throw new ProblemException(FormattableString.Invariant($"Take({count}) needs a count from 1 to {available}, the number of scenarios in {source}."));
+    public static int Taken(int count, int available, string source) =>
+        count >= 1 && count <= available
+            ? count
+            : throw new ProblemException(
+                FormattableString.Invariant($"Take({count}) needs a count from 1 to {available}, the number of scenarios in {source}.")
+            );
 
     /// <summary>Throws unless this many scenarios with this many values each fit the limit that files have too.</summary>
     public static void CheckSize(double count, int columns)
     {
         if (count * Math.Max(columns, 1) > CsvTable.MaxCells)
-            throw new ProblemException(FormattableString.Invariant($"{count} scenarios of {columns} values each pass the limit of {CsvTable.MaxCells} values."));
+            throw new ProblemException(
+                FormattableString.Invariant($"{count} scenarios of {columns} values each pass the limit of {CsvTable.MaxCells} values.")
+            );
     }
 
     public static double[] EqualWeights(int count) => [.. Enumerable.Repeat(1.0 / count, count)];
@@ -47,7 +52,8 @@ internal static class ScenarioRules
             largest = Math.Max(largest, weights[index]);
         }
 
-        if (largest == 0) throw error(0, $"the weights of all {weights.Length} scenarios are zero.");
+        if (largest == 0)
+            throw error(0, $"the weights of all {weights.Length} scenarios are zero.");
 
         // Dividing by the largest first keeps the sum from overflowing.
         double[] scaled = [.. weights.ToArray().Select(weight => weight / largest)];

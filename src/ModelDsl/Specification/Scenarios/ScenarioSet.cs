@@ -23,15 +23,19 @@ internal sealed record ScenarioSet(ModelDescriptor Model, int[] Slots, double[] 
         foreach (var (first, second) in expected.Zip(model.Descriptor.NonNumericMembers(model)))
         {
             if (!Equals(first.Value, second.Value))
-                throw new ProblemException($"{between} differ in {first.Name}, but all scenarios share the model's tables and external functions. Vary a parameter that scales or blends them instead.");
+                throw new ProblemException(
+                    $"{between} differ in {first.Name}, but all scenarios share the model's tables and external functions. "
+                        + "Vary a parameter that scales or blends them instead."
+                );
         }
     }
 
-    public ScenarioSet Take(int count) => this with
-    {
-        Values = Values[..(count * Slots.Length)],
-        Weights = ScenarioRules.Normalize(Weights.AsSpan(0, count), WeightError),
-    };
+    public ScenarioSet Take(int count) =>
+        this with
+        {
+            Values = Values[..(count * Slots.Length)],
+            Weights = ScenarioRules.Normalize(Weights.AsSpan(0, count), WeightError),
+        };
 
     public ScenarioTable Bind(IModel model, double[] inputs)
     {
@@ -39,7 +43,8 @@ internal sealed record ScenarioSet(ModelDescriptor Model, int[] Slots, double[] 
             throw new ProblemException($"The scenarios are for {Model.ModelType.Name}, but the problem's model is {model.GetType().Name}.");
         double[] common = [.. inputs];
         CheckMembers(Members, model, "The scenarios and the problem's model");
-        foreach (var (slot, value) in Agreed) common[slot] = value;
+        foreach (var (slot, value) in Agreed)
+            common[slot] = value;
         return new(common, Slots, Values, Weights);
     }
 }

@@ -16,20 +16,29 @@ internal sealed record ScenarioTable(double[] Common, int[] Slots, double[] Valu
 
     public ScenarioTable Only(int scenario) => Rows(scenario, 1) with { Weights = [1] };
 
-    public ScenarioTable Rows(int first, int count) => this with { Values = Values.AsSpan(first * Slots.Length, count * Slots.Length).ToArray(), Weights = Weights[first..(first + count)], Labels = [.. Labels.Skip(first).Take(count)] };
+    public ScenarioTable Rows(int first, int count) =>
+        this with
+        {
+            Values = Values.AsSpan(first * Slots.Length, count * Slots.Length).ToArray(),
+            Weights = Weights[first..(first + count)],
+            Labels = [.. Labels.Skip(first).Take(count)],
+        };
 
-    public double Value(int scenario, int slot) => Array.IndexOf(Slots, slot) is >= 0 and int column ? Values[scenario * Slots.Length + column] : Common[slot];
+    public double Value(int scenario, int slot) =>
+        Array.IndexOf(Slots, slot) is >= 0 and int column ? Values[scenario * Slots.Length + column] : Common[slot];
 
     /// <summary>A copy in which a slot is greater by the same amount in every scenario.</summary>
-    public ScenarioTable Moved(int slot, double change) => this with
-    {
-        Common = [.. Common.Select((value, i) => i == slot ? value + change : value)],
-        Values = [.. Values.Select((value, i) => Slots[i % Slots.Length] == slot ? value + change : value)],
-    };
+    public ScenarioTable Moved(int slot, double change) =>
+        this with
+        {
+            Common = [.. Common.Select((value, i) => i == slot ? value + change : value)],
+            Values = [.. Values.Select((value, i) => Slots[i % Slots.Length] == slot ? value + change : value)],
+        };
 
     public void Read(int scenario, Span<double> inputs)
     {
         Common.CopyTo(inputs);
-        for (int column = 0; column < Slots.Length; column++) inputs[Slots[column]] = Values[scenario * Slots.Length + column];
+        for (int column = 0; column < Slots.Length; column++)
+            inputs[Slots[column]] = Values[scenario * Slots.Length + column];
     }
 }

@@ -22,32 +22,47 @@ internal sealed record ScenarioTree(int Branches, int Depth, ImmutableHashSet<in
     /// <summary>The number of leaves under each of those.</summary>
     public int LeavesUnder(int interval) => Nodes(Depth) / Nodes(interval);
 
-    /// <summary>The problem whose scenarios are the leaves. Without a robust horizon, or with one scenario, it is the problem itself.</summary>
+    /// <summary>
+    /// The problem whose scenarios are the leaves. Without a robust horizon, or with one scenario, it is the problem itself.
+    /// </summary>
     public static ProblemSpec Grow(ProblemSpec spec)
     {
         var table = spec.Scenarios;
-        if (spec.RobustHorizon == 0 || table.Count == 1) return spec;
+        if (spec.RobustHorizon == 0 || table.Count == 1)
+            return spec;
         if (spec.IsStatic || spec.HasFreeTimes || !spec.LinearControls.IsEmpty)
             throw new ProblemException("RobustHorizon needs a horizon with fixed times, and controls that are constant in each move.");
-        int depth = Math.Min(spec.RobustHorizon, spec.NodeTimes.Length - 1), firstParameter = spec.Model.First(QuantityKind.Parameter);
+        int depth = Math.Min(spec.RobustHorizon, spec.NodeTimes.Length - 1),
+            firstParameter = spec.Model.First(QuantityKind.Parameter);
         if (Math.Pow(table.Count, depth) > MaxLeaves)
-            throw new ProblemException($"{table.Count} scenarios that branch {depth} times pass the limit of {MaxLeaves} leaves. Use a shorter robust horizon or fewer scenarios.");
+            throw new ProblemException(
+                $"{table.Count} scenarios that branch {depth} times pass the limit of {MaxLeaves} leaves. "
+                    + "Use a shorter robust horizon or fewer scenarios."
+            );
 
         var tree = new ScenarioTree(table.Count, depth, [.. spec.Decided.Where(slot => slot < firstParameter).Except(spec.Recourse)]);
         var leaves = Enumerable.Range(0, tree.Nodes(depth));
         int Branch(int leaf, int interval) => leaf / tree.LeavesUnder(interval + 1) % tree.Branches;
-        Profile Changing(int slot) => Profile.Held([0], (leaf, time) => table.Value(Branch(leaf, Timeline.Locate(spec.NodeTimes, time).Index), slot));
+        Profile Changing(int slot) =>
+            Profile.Held([0], (leaf, time) => table.Value(Branch(leaf, Timeline.Locate(spec.NodeTimes, time).Index), slot));
         return spec with
         {
             Tree = tree,
             RobustHorizon = 0,
             Recourse = spec.Recourse.Union(tree.Controls),
-            Profiles = spec.Profiles.SetItems(table.Slots.Where(slot => slot >= firstParameter && depth > 1).Select(slot => KeyValuePair.Create(slot, Changing(slot)))),
+            Profiles = spec.Profiles.SetItems(
+                table.Slots.Where(slot => slot >= firstParameter && depth > 1).Select(slot => KeyValuePair.Create(slot, Changing(slot)))
+            ),
             Scenarios = new ScenarioTable(
                 table.Common,
                 table.Slots,
                 [.. leaves.SelectMany(leaf => table.Slots.Select(slot => table.Value(Branch(leaf, 0), slot)))],
-                [.. leaves.Select(leaf => Enumerable.Range(0, depth).Aggregate(1.0, (weight, interval) => weight * table.Weights[Branch(leaf, interval)]))]),
+                [
+                    .. leaves.Select(leaf =>
+                        Enumerable.Range(0, depth).Aggregate(1.0, (weight, interval) => weight * table.Weights[Branch(leaf, interval)])
+                    ),
+                ]
+            ),
         };
     }
 }

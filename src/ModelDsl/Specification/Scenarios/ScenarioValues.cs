@@ -8,7 +8,11 @@ public sealed class ScenarioValues : IReadOnlyList<double>
     private readonly double[] values;
     private readonly double[] weights;
 
-    internal ScenarioValues(double[] values, double[] weights) => (this.values, this.weights) = (values, weights);
+    internal ScenarioValues(double[] values, double[] weights)
+    {
+        this.values = values;
+        this.weights = weights;
+    }
 
     /// <summary>The number of scenarios.</summary>
     public int Count => values.Length;
@@ -20,7 +24,8 @@ public sealed class ScenarioValues : IReadOnlyList<double>
     public double Mean => values.Zip(weights, (value, weight) => value * weight).Sum();
 
     /// <summary>The root of the weighted mean of the squared differences from the mean.</summary>
-    public double StandardDeviation => Mean is var mean ? Math.Sqrt(values.Zip(weights, (value, weight) => weight * (value - mean) * (value - mean)).Sum()) : 0;
+    public double StandardDeviation =>
+        Mean is var mean ? Math.Sqrt(values.Zip(weights, (value, weight) => weight * (value - mean) * (value - mean)).Sum()) : 0;
 
     /// <summary>The value in one scenario.</summary>
     public double this[int scenario] => values[scenario];
@@ -28,10 +33,17 @@ public sealed class ScenarioValues : IReadOnlyList<double>
     /// <summary>The least value such that those up to it have at least the given summed weight.</summary>
     public double Quantile(double level)
     {
-        if (level is not (>= 0 and <= 1)) throw new ProblemException(FormattableString.Invariant($"The level of a quantile must be from 0 to 1, but is {level}."));
-        if (values.Any(double.IsNaN)) return double.NaN;
+        if (level is not (>= 0 and <= 1))
+            throw new ProblemException(FormattableString.Invariant($"The level of a quantile must be from 0 to 1, but is {level}."));
+        if (values.Any(double.IsNaN))
+            return double.NaN;
         double sum = 0;
-        return values.Zip(weights).OrderBy(scenario => scenario.First).SkipWhile(scenario => (sum += scenario.Second) < level - 1e-12).Select(scenario => scenario.First).FirstOrDefault(values.Max());
+        return values
+            .Zip(weights)
+            .OrderBy(scenario => scenario.First)
+            .SkipWhile(scenario => (sum += scenario.Second) < level - 1e-12)
+            .Select(scenario => scenario.First)
+            .FirstOrDefault(values.Max());
     }
 
     /// <inheritdoc/>

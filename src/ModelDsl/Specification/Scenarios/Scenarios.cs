@@ -19,7 +19,9 @@ public sealed class Scenarios
     public int Count { get; }
 
     /// <summary>Reads one scenario from each row. A column names a parameter, a state (its start) or <c>Weight</c>.</summary>
-    /// <exception cref="ProblemException">The file is missing or holds no table. Names and numbers are checked when the set meets its model.</exception>
+    /// <exception cref="ProblemException">
+    /// The file is missing or holds no table. Names and numbers are checked when the set meets its model.
+    /// </exception>
     public static Scenarios FromCsv(string path)
     {
         var table = new CsvTable(TextFile.Read(path), FileScenarios.MayLabel);
@@ -29,30 +31,39 @@ public sealed class Scenarios
     /// <summary>One scenario for each instance, with the parameters, starts and constants that it holds now.</summary>
     /// <param name="instances">Instances of one model class.</param>
     /// <param name="weights">One for each instance, in any scale. Without them all weigh the same.</param>
-    public static Scenarios<TModel> Of<TModel>(IEnumerable<TModel> instances, IEnumerable<double>? weights = null) where TModel : IModel =>
-        new(InstanceScenarios.Read(instances?.Cast<IModel?>(), weights));
+    public static Scenarios<TModel> Of<TModel>(IEnumerable<TModel> instances, IEnumerable<double>? weights = null)
+        where TModel : IModel => new(InstanceScenarios.Read(instances?.Cast<IModel?>(), weights));
 
     /// <summary>Independent random draws. A larger count with the same seed begins with the same scenarios.</summary>
     /// <param name="count">The number of scenarios.</param>
     /// <param name="seed">Decides the draws. The distributions' own random sources are not used.</param>
     /// <param name="variables">Each parameter or state, with its distribution.</param>
-    public static Scenarios<TModel> MonteCarlo<TModel>(int count, int seed, params (Quantity<TModel> Variable, IUnivariateDistribution Distribution)[] variables) =>
-        new(Sampling.Draw(count, seed, variables, Sampling.Independent));
+    public static Scenarios<TModel> MonteCarlo<TModel>(
+        int count,
+        int seed,
+        params (Quantity<TModel> Variable, IUnivariateDistribution Distribution)[] variables
+    ) => new(Sampling.Draw(count, seed, variables, Sampling.Independent));
 
     /// <summary>Random draws that put one value of each variable in each of <paramref name="count"/> equally likely ranges.</summary>
     /// <inheritdoc cref="MonteCarlo"/>
-    public static Scenarios<TModel> LatinHypercube<TModel>(int count, int seed, params (Quantity<TModel> Variable, IUnivariateDistribution Distribution)[] variables) =>
-        new(Sampling.Draw(count, seed, variables, Sampling.Stratified));
+    public static Scenarios<TModel> LatinHypercube<TModel>(
+        int count,
+        int seed,
+        params (Quantity<TModel> Variable, IUnivariateDistribution Distribution)[] variables
+    ) => new(Sampling.Draw(count, seed, variables, Sampling.Stratified));
 
     /// <summary>Every combination of the medians of equally likely ranges. The last variable changes fastest.</summary>
     /// <param name="points">The number of ranges for each variable.</param>
     /// <param name="variables">Each parameter or state, with its distribution.</param>
-    public static Scenarios<TModel> Grid<TModel>(int points, params (Quantity<TModel> Variable, IUnivariateDistribution Distribution)[] variables) =>
-        new(Sampling.Grid(points, variables));
+    public static Scenarios<TModel> Grid<TModel>(
+        int points,
+        params (Quantity<TModel> Variable, IUnivariateDistribution Distribution)[] variables
+    ) => new(Sampling.Grid(points, variables));
 
     /// <summary>Every combination of the given values, all of equal weight. The last variable changes fastest.</summary>
     /// <param name="variables">Each parameter or state, with its values.</param>
-    public static Scenarios<TModel> Grid<TModel>(params (Quantity<TModel> Variable, double[] Values)[] variables) => new(Sampling.Grid(variables));
+    public static Scenarios<TModel> Grid<TModel>(params (Quantity<TModel> Variable, double[] Values)[] variables) =>
+        new(Sampling.Grid(variables));
 
     /// <summary>The first scenarios, with their weights normalized anew.</summary>
     public Scenarios Take(int count) => new(table, ScenarioRules.Taken(count, Count, table.Path));

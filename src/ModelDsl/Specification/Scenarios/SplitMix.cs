@@ -2,7 +2,9 @@ using MathNet.Numerics.Distributions;
 
 namespace ModelDsl.Specification;
 
-/// <summary>The SplitMix64 generator. Its numbers for a seed are fixed here for good, which neither <see cref="Random"/> nor a package promises.</summary>
+/// <summary>
+/// The SplitMix64 generator. Its numbers for a seed are fixed here for good, which neither <see cref="Random"/> nor a package promises.
+/// </summary>
 internal sealed class SplitMix(ulong state)
 {
     public ulong Next()
@@ -17,7 +19,8 @@ internal sealed class SplitMix(ulong state)
     public double NextProbability() => Math.ScaleB((Next() >> 12) + 0.5, -52);
 
     /// <summary>Standard normal, and cut off where its size passes a limit.</summary>
-    public double NextNormal(double limit = double.PositiveInfinity) => Normal.CDF(0, 1, -limit) is var tail ? Normal.InvCDF(0, 1, tail + (1 - 2 * tail) * NextProbability()) : 0;
+    public double NextNormal(double limit = double.PositiveInfinity) =>
+        Normal.CDF(0, 1, -limit) is var tail ? Normal.InvCDF(0, 1, tail + (1 - 2 * tail) * NextProbability()) : 0;
 
     /// <summary>Uniform from 0 to one less than the count.</summary>
     public int NextIndex(int count) => (int)Math.BigMul(Next(), (ulong)count, out _);

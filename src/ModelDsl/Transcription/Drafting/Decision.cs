@@ -55,14 +55,27 @@ internal sealed record Affine((Decision Decision, double Factor)[] Terms, double
 
     public static implicit operator Affine(Decision decision) => new([(decision, 1)], 0);
 
-    public static Affine operator *(double factor, Affine affine) => factor == 0 ? 0 : new Affine([.. affine.Terms.Select(term => (term.Decision, factor * term.Factor))], factor * affine.Constant);
+    public static Affine operator *(double factor, Affine affine) =>
+        factor == 0 ? 0 : new Affine([.. affine.Terms.Select(term => (term.Decision, factor * term.Factor))], factor * affine.Constant);
 
-    public static Affine operator +(Affine left, Affine right) => new(
-        left.Terms.Length == 0 ? right.Terms : right.Terms.Length == 0 ? left.Terms
-            : [.. left.Terms.Concat(right.Terms).GroupBy(term => term.Decision, (decision, terms) => (decision, terms.Sum(term => term.Factor))).Where(term => term.Item2 != 0)],
-        left.Constant + right.Constant);
+    public static Affine operator +(Affine left, Affine right) =>
+        new(
+            left.Terms.Length == 0 ? right.Terms
+                : right.Terms.Length == 0 ? left.Terms
+                :
+                [
+                    .. left
+                        .Terms.Concat(right.Terms)
+                        .GroupBy(term => term.Decision, (decision, terms) => (decision, terms.Sum(term => term.Factor)))
+                        .Where(term => term.Item2 != 0),
+                ],
+            left.Constant + right.Constant
+        );
 
     public static Affine operator -(Affine left, Affine right) => left + -1 * right;
 
-    public static Affine Lerp(Affine from, Affine to, double fraction) => fraction == 0 ? from : fraction == 1 ? to : (1 - fraction) * from + fraction * to;
+    public static Affine Lerp(Affine from, Affine to, double fraction) =>
+        fraction == 0 ? from
+        : fraction == 1 ? to
+        : (1 - fraction) * from + fraction * to;
 }

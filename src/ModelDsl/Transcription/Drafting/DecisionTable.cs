@@ -18,17 +18,28 @@ internal sealed class DecisionTable
 
     public DecisionTable(ProblemSpec spec, Timeline timeline)
     {
-        (this.spec, this.timeline) = (spec, timeline);
+        this.spec = spec;
+        this.timeline = timeline;
         Arguments = spec.DecidedArguments();
         Product = new(Arguments.Spare);
         origin = spec.Loop is { } loop ? Decision.Given(_ => loop.Origin) : (Affine)0;
         Influence = new(spec, Arguments);
         Bounds[] bounds = [.. Enumerable.Range(0, spec.Model.PointLength).Select(spec.BoundsOf)];
-        points = [.. timeline.Nodes.Select((_, node) => Enumerable.Range(1, spec.Model.PointLength - 1).Select(slot => NewPoint(node, slot, bounds[slot])).ToArray())];
+        points =
+        [
+            .. timeline.Nodes.Select(
+                (_, node) => Enumerable.Range(1, spec.Model.PointLength - 1).Select(slot => NewPoint(node, slot, bounds[slot])).ToArray()
+            ),
+        ];
         foreach (int slot in spec.Decided)
         {
-            if (spec.Model.Quantities[slot].Kind == QuantityKind.Control) moves[slot] = NewMoves(slot);
-            else parameters[slot] = new(new(KeyKind.Input, slot), spec.Recourse.Contains(slot) ? Role.Own : Role.Shared, spec.BoundsOf(slot)) { Source = (0, slot) };
+            if (spec.Model.Quantities[slot].Kind == QuantityKind.Control)
+                moves[slot] = NewMoves(slot);
+            else
+                parameters[slot] = new(new(KeyKind.Input, slot), spec.Recourse.Contains(slot) ? Role.Own : Role.Shared, spec.BoundsOf(slot))
+                {
+                    Source = (0, slot),
+                };
         }
 
         userTimes = NewTimes();
@@ -41,7 +52,11 @@ internal sealed class DecisionTable
     public ProductShape Product { get; }
 
     /// <summary>The controls, parameters and times: all that no equation determines, but for the starts.</summary>
-    public IEnumerable<Decision> Free => moves.Values.SelectMany(move => move).Concat(parameters.Values).Concat(userTimes.SelectMany(time => time.Terms).Select(term => term.Decision).Distinct());
+    public IEnumerable<Decision> Free =>
+        moves
+            .Values.SelectMany(move => move)
+            .Concat(parameters.Values)
+            .Concat(userTimes.SelectMany(time => time.Terms).Select(term => term.Decision).Distinct());
 
     /// <summary>The role of what all scenarios have in common. One scenario shares nothing, and its moves stay out of the border.</summary>
     private Role Common => spec.ScenarioCount == 1 ? Role.Chosen : Role.Shared;
@@ -54,8 +69,10 @@ internal sealed class DecisionTable
     /// <summary>The real time of a time on the given horizon.</summary>
     public Affine RealTime(double time)
     {
-        if (!spec.HasFreeTimes) return time;
-        if (spec.IntervalLengths is null) return time / timeline.Duration * userTimes[^1];
+        if (!spec.HasFreeTimes)
+            return time;
+        if (spec.IntervalLengths is null)
+            return time / timeline.Duration * userTimes[^1];
         var (index, fraction) = Timeline.Locate(timeline.UserTimes, time);
         return fraction == 0 ? userTimes[index] : Affine.Lerp(userTimes[index], userTimes[index + 1], fraction);
     }
@@ -65,13 +82,20 @@ internal sealed class DecisionTable
     {
         var model = spec.Model;
         bool last = node == timeline.Segments;
-        if (argument == Arguments.Time) return RealTime(timeline.TimeIn(node, fraction)) + origin;
-        if (argument < model.PointLength) return Point(node, argument);
-        if (argument < model.First(QuantityKind.Parameter)) return Control(argument, node, fraction);
-        if (argument == Arguments.Length) return last ? 0 : RealTime(timeline.TimeIn(node, 1)) - RealTime(timeline.TimeIn(node, 0));
-        if (argument > Arguments.Length) return argument - Arguments.ChangeOf(0) is var control && !last ? Control(control, node, 1) - Control(control, node, 0) : 0;
-        if (parameters.TryGetValue(argument, out var parameter)) return parameter;
-        if (spec.Profiles.ContainsKey(argument)) return Control(argument, node, 0);
+        if (argument == Arguments.Time)
+            return RealTime(timeline.TimeIn(node, fraction)) + origin;
+        if (argument < model.PointLength)
+            return Point(node, argument);
+        if (argument < model.First(QuantityKind.Parameter))
+            return Control(argument, node, fraction);
+        if (argument == Arguments.Length)
+            return last ? 0 : RealTime(timeline.TimeIn(node, 1)) - RealTime(timeline.TimeIn(node, 0));
+        if (argument > Arguments.Length)
+            return argument - Arguments.ChangeOf(0) is var control && !last ? Control(control, node, 1) - Control(control, node, 0) : 0;
+        if (parameters.TryGetValue(argument, out var parameter))
+            return parameter;
+        if (spec.Profiles.ContainsKey(argument))
+            return Control(argument, node, 0);
         return spec.IsFree(argument) ? (Affine)model.Quantities[argument].Min : null;
     }
 
@@ -80,30 +104,50 @@ internal sealed class DecisionTable
         if (spec.Profiles.ContainsKey(slot))
         {
             int segment = Math.Min(node, Math.Max(timeline.Segments - 1, 0));
-            if (!profiles.TryGetValue((slot, segment), out var ends)) profiles[(slot, segment)] = ends = NewProfile(spec.Profiles[slot], segment);
+            if (!profiles.TryGetValue((slot, segment), out var ends))
+                profiles[(slot, segment)] = ends = NewProfile(spec.Profiles[slot], segment);
             var (start, end) = ends;
             return start + (node > segment ? 1 : fraction) * (end - start);
         }
 
-        if (!moves.TryGetValue(slot, out var values)) return spec.Model.Quantities[slot].Min;
+        if (!moves.TryGetValue(slot, out var values))
+            return spec.Model.Quantities[slot].Min;
         int move = timeline.Nodes[node].Move;
-        if (!spec.LinearControls.Contains(slot) || spec.IsStatic) return values[move];
-        return Affine.Lerp(values[move], values[move + 1], (timeline.TimeIn(node, fraction) - timeline.MoveTimes[move]) / (timeline.MoveTimes[move + 1] - timeline.MoveTimes[move]));
+        if (!spec.LinearControls.Contains(slot) || spec.IsStatic)
+            return values[move];
+        return Affine.Lerp(
+            values[move],
+            values[move + 1],
+            (timeline.TimeIn(node, fraction) - timeline.MoveTimes[move]) / (timeline.MoveTimes[move + 1] - timeline.MoveTimes[move])
+        );
     }
 
     private (Affine Start, Affine End) NewProfile(Profile profile, int segment)
     {
-        double from = timeline.TimeIn(segment, 0), to = timeline.TimeIn(segment, Math.Min(timeline.Segments, 1));
-        if (profile.IsFixed) return profile.Across(0, from, to);
+        double from = timeline.TimeIn(segment, 0),
+            to = timeline.TimeIn(segment, Math.Min(timeline.Segments, 1));
+        if (profile.IsFixed)
+            return profile.Across(0, from, to);
         Affine start = Decision.Given(scenario => profile.Across(scenario, from, to).Start);
         return (start, profile.Ramps ? Decision.Given(scenario => profile.Across(scenario, from, to).End) : start);
     }
 
     private Decision NewPoint(int node, int slot, Bounds bounds)
     {
-        var role = slot >= Arguments.FirstAlgebraic ? Role.Condensed : node > 0 ? Role.State : spec.Starts.ContainsKey(slot) || spec.Loop?.IsAnchored == true ? Role.Chosen : Role.Given;
-        bool bounded = node == 0 ? spec.IsStatic || Influence.Reaches(slot) : timeline.Nodes[node].IsChecked || (role == Role.Condensed && timeline.StartsMove(node));
-        if (node == 0 && role == Role.Chosen && spec.Fit is { } fit) (bounded, bounds) = (fit.Arrival is null, bounds.Within(spec.Support(slot)));
+        var role =
+            slot >= Arguments.FirstAlgebraic ? Role.Condensed
+            : node > 0 ? Role.State
+            : spec.Starts.ContainsKey(slot) || spec.Loop?.IsAnchored == true ? Role.Chosen
+            : Role.Given;
+        bool bounded =
+            node == 0
+                ? spec.IsStatic || Influence.Reaches(slot)
+                : timeline.Nodes[node].IsChecked || (role == Role.Condensed && timeline.StartsMove(node));
+        if (node == 0 && role == Role.Chosen && spec.Fit is { } fit)
+        {
+            bounded = fit.Arrival is null;
+            bounds = bounds.Within(spec.Support(slot));
+        }
         return new(new(KeyKind.Input, slot, timeline.Nodes[node].Time), role, bounded ? bounds : Bounds.None)
         {
             Source = (node, slot),
@@ -113,18 +157,37 @@ internal sealed class DecisionTable
 
     private Decision[] NewMoves(int slot)
     {
-        var (role, bounds) = (spec.Recourse.Contains(slot) ? Role.Chosen : Common, spec.BoundsOf(slot));
-        return [.. timeline.MoveTimes.SkipLast(spec.LinearControls.Contains(slot) || spec.IsStatic ? 0 : 1)
-            .Select(time => new Decision(new(KeyKind.Input, slot, time), spec.Tree?.Controls.Contains(slot) == true && time < timeline.UserTimes[1] ? Role.Shared : role, bounds) { Source = (timeline.IndexOf(time), slot) })];
+        var role = spec.Recourse.Contains(slot) ? Role.Chosen : Common;
+        var bounds = spec.BoundsOf(slot);
+        return
+        [
+            .. timeline
+                .MoveTimes.SkipLast(spec.LinearControls.Contains(slot) || spec.IsStatic ? 0 : 1)
+                .Select(time => new Decision(
+                    new(KeyKind.Input, slot, time),
+                    spec.Tree?.Controls.Contains(slot) == true && time < timeline.UserTimes[1] ? Role.Shared : role,
+                    bounds
+                )
+                {
+                    Source = (timeline.IndexOf(time), slot),
+                }),
+        ];
     }
 
     private Affine[] NewTimes()
     {
         double[] times = timeline.UserTimes;
-        Decision Time(double time, Role role, Bounds bounds) => new(new(KeyKind.Input, Arguments.Time, time), role, bounds) { Source = (timeline.IndexOf(time), Arguments.Time) };
-        return [.. times.Select((time, i) =>
-            i == times.Length - 1 && spec.FinalTime is { IsEquality: false } final ? Time(time, spec.IntervalLengths is null ? Role.Shared : Common, final)
-            : i > 0 && i < times.Length - 1 && spec.IntervalLengths is not null ? Time(time, Common, Bounds.None)
-            : (Affine)time)];
+        Decision Time(double time, Role role, Bounds bounds) =>
+            new(new(KeyKind.Input, Arguments.Time, time), role, bounds) { Source = (timeline.IndexOf(time), Arguments.Time) };
+        return
+        [
+            .. times.Select(
+                (time, i) =>
+                    i == times.Length - 1 && spec.FinalTime is { IsEquality: false } final
+                        ? Time(time, spec.IntervalLengths is null ? Role.Shared : Common, final)
+                    : i > 0 && i < times.Length - 1 && spec.IntervalLengths is not null ? Time(time, Common, Bounds.None)
+                    : (Affine)time
+            ),
+        ];
     }
 }

@@ -16,7 +16,25 @@ internal static class DynamicsRows
             {
                 var unknown = table.Point(node, table.Arguments.FirstAlgebraic + i);
                 stage.Condensed.Add(unknown);
-                stage.NodeUses.Add((residual, stage.Add(new(unknown.Key with { Kind = KeyKind.Equation, ScaleGroup = new ScaleGroups(spec).Equation(unknown.Key.ScaleGroup) }, default) { IsCondensed = true }), 1));
+                stage.NodeUses.Add(
+                    (
+                        residual,
+                        stage.Add(
+                            new(
+                                unknown.Key with
+                                {
+                                    Kind = KeyKind.Equation,
+                                    ScaleGroup = new ScaleGroups(spec).Equation(unknown.Key.ScaleGroup),
+                                },
+                                default
+                            )
+                            {
+                                IsCondensed = true,
+                            }
+                        ),
+                        1
+                    )
+                );
             }
         }
     }
@@ -28,9 +46,11 @@ internal static class DynamicsRows
         var shape = scheme.Shot(table.Arguments, integrands);
         foreach (var (segment, stage) in stages[..^1].Index())
         {
-            if (shape.Rows == 0) break;
+            if (shape.Rows == 0)
+                break;
             var shot = stage.Call(shape, argument => table.Argument(argument, segment));
-            for (int state = 0; state < shape.States; state++) shot.Uses.Add((state, stage.AddDefect(table.Point(segment + 1, Arguments.FirstState + state)), 1));
+            for (int state = 0; state < shape.States; state++)
+                shot.Uses.Add((state, stage.AddDefect(table.Point(segment + 1, Arguments.FirstState + state)), 1));
             stage.AddIntegral = (quantity, row, factor) => shot.Uses.Add((shape.States + Array.IndexOf(integrands, quantity), row, factor));
         }
     }
@@ -41,30 +61,85 @@ internal static class DynamicsRows
     /// </summary>
     public static void AddElements(ProblemSpec spec, DecisionTable table, StageDraft[] stages, RadauScheme scheme)
     {
-        var (arguments, scaleGroups, integrands) = (table.Arguments, new ScaleGroups(spec), spec.Integrands);
+        var arguments = table.Arguments;
+        var scaleGroups = new ScaleGroups(spec);
+        var integrands = spec.Integrands;
         int unknowns = arguments.States + arguments.Algebraics;
         var shape = new IncrementShape(new PointShape(arguments, equations: true, integrands, rates: true));
         foreach (var (segment, stage) in stages[..^1].Index())
         {
-            Decision[][] points = [.. Enumerable.Range(0, scheme.Stages).Select(j => Enumerable.Range(Arguments.FirstState, unknowns)
-                .Select(slot => new Decision(table.Point(segment, slot).Key with { Kind = KeyKind.Collocated, Part = j }, Role.Condensed, Bounds.None)).ToArray())];
-            CallDraft[] calls = [.. points.Select((point, j) => stage.Call(shape, argument =>
-                argument >= Arguments.FirstState && argument <= unknowns ? point[argument - Arguments.FirstState] : table.Argument(argument, segment, scheme.Nodes[j])))];
+            Decision[][] points =
+            [
+                .. Enumerable
+                    .Range(0, scheme.Stages)
+                    .Select(j =>
+                        Enumerable
+                            .Range(Arguments.FirstState, unknowns)
+                            .Select(slot => new Decision(
+                                table.Point(segment, slot).Key with
+                                {
+                                    Kind = KeyKind.Collocated,
+                                    Part = j,
+                                },
+                                Role.Condensed,
+                                Bounds.None
+                            ))
+                            .ToArray()
+                    ),
+            ];
+            CallDraft[] calls =
+            [
+                .. points.Select(
+                    (point, j) =>
+                        stage.Call(shape, argument =>
+                            argument >= Arguments.FirstState && argument <= unknowns
+                                ? point[argument - Arguments.FirstState]
+                                : table.Argument(argument, segment, scheme.Nodes[j])
+                        )
+                ),
+            ];
             for (int j = 0; j < scheme.Stages; j++)
             {
                 stage.Condensed.AddRange(points[j]);
                 foreach (var (i, unknown) in points[j].Index())
                 {
-                    var row = stage.Add(new(i < arguments.States ? unknown.Key : unknown.Key with { ScaleGroup = scaleGroups.Equation(unknown.Key.ScaleGroup) }, default) { IsCondensed = true });
+                    var row = stage.Add(
+                        new(
+                            i < arguments.States
+                                ? unknown.Key
+                                : unknown.Key with
+                                {
+                                    ScaleGroup = scaleGroups.Equation(unknown.Key.ScaleGroup),
+                                },
+                            default
+                        )
+                        {
+                            IsCondensed = true,
+                        }
+                    );
                     calls[j].Uses.Add((i, row, 1));
-                    if (i < arguments.States) row.Linear.Add(new([.. scheme.Slopes[j].Select((slope, k) => (k == 0 ? table.Point(segment, unknown.Key.ScaleGroup) : points[k - 1][i], -slope))], 0));
+                    if (i < arguments.States)
+                        row.Linear.Add(
+                            new(
+                                [
+                                    .. scheme
+                                        .Slopes[j]
+                                        .Select(
+                                            (slope, k) => (k == 0 ? table.Point(segment, unknown.Key.ScaleGroup) : points[k - 1][i], -slope)
+                                        ),
+                                ],
+                                0
+                            )
+                        );
                 }
             }
 
-            for (int i = 0; i < arguments.States; i++) stage.AddDefect(table.Point(segment + 1, Arguments.FirstState + i)).Linear.Add(points[^1][i]);
+            for (int i = 0; i < arguments.States; i++)
+                stage.AddDefect(table.Point(segment + 1, Arguments.FirstState + i)).Linear.Add(points[^1][i]);
             stage.AddIntegral = (quantity, row, factor) =>
             {
-                for (int j = 0; j < scheme.Stages; j++) calls[j].Uses.Add((unknowns + Array.IndexOf(integrands, quantity), row, factor * scheme.Weights[j]));
+                for (int j = 0; j < scheme.Stages; j++)
+                    calls[j].Uses.Add((unknowns + Array.IndexOf(integrands, quantity), row, factor * scheme.Weights[j]));
             };
         }
     }

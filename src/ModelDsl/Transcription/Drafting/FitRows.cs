@@ -15,10 +15,12 @@ internal sealed class FitRows(ProblemSpec spec, Timeline timeline, DecisionTable
         foreach (var misfits in fit.Misfits.GroupBy(misfit => misfit.Quantity))
         {
             var shape = new MisfitShape(table.Arguments, misfits.Key);
-            foreach (var misfit in misfits) AddMisfit(shape, misfit);
+            foreach (var misfit in misfits)
+                AddMisfit(shape, misfit);
         }
 
-        foreach (var (slot, deviation) in spec.Noise.Where(noise => noise.Key < spec.Model.PointLength)) AddNoise(slot, deviation);
+        foreach (var (slot, deviation) in spec.Noise.Where(noise => noise.Key < spec.Model.PointLength))
+            AddNoise(slot, deviation);
         if (fit.Arrival is { } arrival)
         {
             AddArrival(arrival);
@@ -34,10 +36,15 @@ internal sealed class FitRows(ProblemSpec spec, Timeline timeline, DecisionTable
 
     private void AddMisfit(MisfitShape shape, Misfit misfit)
     {
-        int node = timeline.IndexOf(misfit.Time), spare = table.Arguments.Spare;
+        int node = timeline.IndexOf(misfit.Time),
+            spare = table.Arguments.Spare;
         var weight = Decision.Given(scenario => double.IsNaN(misfit.Value(scenario)) ? 0 : count / Math.Pow(misfit.Deviation(scenario), 2));
         var target = Decision.Given(misfit.Value);
-        stages[node].Call(shape, argument => argument < spare ? table.Argument(argument, node) : argument == spare ? weight : target).Uses.Add((0, stages[node].Objective, 1));
+        stages[node]
+            .Call(shape, argument => argument < spare ? table.Argument(argument, node)
+                : argument == spare ? weight
+                : target)
+            .Uses.Add((0, stages[node].Objective, 1));
     }
 
     private void AddNoise(int slot, double deviation)
@@ -53,15 +60,22 @@ internal sealed class FitRows(ProblemSpec spec, Timeline timeline, DecisionTable
 
     private void AddArrival(Arrival arrival)
     {
-        Decision[] normals = [.. arrival.Slots.Select((_, i) => new Decision(new(KeyKind.Arrival, new ScaleGroups(spec).Normal, Part: i), Role.Chosen, Bounds.None))];
+        Decision[] normals =
+        [
+            .. arrival.Slots.Select(
+                (_, i) => new Decision(new(KeyKind.Arrival, new ScaleGroups(spec).Normal, Part: i), Role.Chosen, Bounds.None)
+            ),
+        ];
         foreach (var (i, slot) in arrival.Slots.Index())
         {
             var row = stages[0].Add(new(new(KeyKind.Arrival, slot), default));
             row.Linear.Add(Decision.Given(_ => arrival.Mean[i]) - table.Argument(slot, 0)!);
-            foreach (int j in Enumerable.Range(0, i + 1)) stages[0].AddProduct(table.Product, row, Decision.Given(_ => arrival.Root[i][j]), normals[j], 1);
+            foreach (int j in Enumerable.Range(0, i + 1))
+                stages[0].AddProduct(table.Product, row, Decision.Given(_ => arrival.Root[i][j]), normals[j], 1);
             AddSquare(0, normals[i], 1);
         }
     }
 
-    private void AddSquare(int stage, Affine of, double weight) => stages[stage].AddProduct(table.Product, stages[stage].Objective, weight, of, of);
+    private void AddSquare(int stage, Affine of, double weight) =>
+        stages[stage].AddProduct(table.Product, stages[stage].Objective, weight, of, of);
 }

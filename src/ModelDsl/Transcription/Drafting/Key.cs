@@ -52,7 +52,8 @@ internal enum KeyKind
 internal readonly record struct Key(KeyKind Kind, int ScaleGroup, double Time = 0, int Part = 0)
 {
     /// <summary>For a variable, whether trajectories neither hold it nor let it be computed.</summary>
-    public bool IsAuxiliary => Kind is KeyKind.Threshold or KeyKind.Deviation or KeyKind.Excess or KeyKind.Noise or KeyKind.Arrival or KeyKind.Anchor;
+    public bool IsAuxiliary =>
+        Kind is KeyKind.Threshold or KeyKind.Deviation or KeyKind.Excess or KeyKind.Noise or KeyKind.Arrival or KeyKind.Anchor;
 
     /// <summary>
     /// Pairs current keys with the old ones that stand for the same thing. On a horizon that has moved on by some time,
@@ -61,9 +62,21 @@ internal readonly record struct Key(KeyKind Kind, int ScaleGroup, double Time = 
     public static (int From, int To)[] Match(Key[] old, IEnumerable<Key> current, double later = 0)
     {
         var places = new Dictionary<Key, int>();
-        foreach (var (index, key) in old.Index()) places[key] = index;
-        var series = later == 0 ? null : places.Keys.GroupBy(key => key with { Time = 0 }).ToDictionary(sort => sort.Key, sort => sort.Select(key => key.Time).Order().ToArray());
-        Key Source(Key key) => series is not null && series.TryGetValue(key with { Time = 0 }, out double[]? times) ? key with { Time = times[Timeline.Locate(times, key.Time + later).Index] } : key;
+        foreach (var (index, key) in old.Index())
+            places[key] = index;
+        var series =
+            later == 0
+                ? null
+                : places
+                    .Keys.GroupBy(key => key with { Time = 0 })
+                    .ToDictionary(sort => sort.Key, sort => sort.Select(key => key.Time).Order().ToArray());
+        Key Source(Key key) =>
+            series is not null && series.TryGetValue(key with { Time = 0 }, out double[]? times)
+                ? key with
+                {
+                    Time = times[Timeline.Locate(times, key.Time + later).Index],
+                }
+                : key;
         return [.. current.Select((key, to) => (From: places.GetValueOrDefault(Source(key), -1), To: to)).Where(pair => pair.From >= 0)];
     }
 }

@@ -36,7 +36,8 @@ internal sealed class ScaleGroups(ProblemSpec spec)
             _ when scaleGroup < Cost => $"the bounds on {model.Name(scaleGroup)}",
             _ when scaleGroup == Cost => "the objective",
             _ when scaleGroup < Constraint(0) && !spec.Starts.ContainsKey(slot) => $"the residual {model.Name(model.Equation(slot - 1))}",
-            _ when scaleGroup < Constraint(0) => $"the {(spec.Starts[slot].Kind == StartKind.Steady ? "steady " : "")}start of {model.Name(slot)}",
+            _ when scaleGroup < Constraint(0) =>
+                $"the {(spec.Starts[slot].Kind == StartKind.Steady ? "steady " : "")}start of {model.Name(slot)}",
             _ when scaleGroup < Rate(model.PointLength) => spec.Constraints[scaleGroup - Constraint(0)].ToString(),
             _ when scaleGroup < Lengths => $"the rate limit of {model.Name(scaleGroup - Rate(0))}",
             _ => "the bounds on the interval lengths",

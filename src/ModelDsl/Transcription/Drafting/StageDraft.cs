@@ -57,7 +57,13 @@ internal sealed class StageDraft
 
     /// <summary>Adds weight * left * right to a row. The weight must not be a variable.</summary>
     public void AddProduct(ProductShape product, RowDraft row, Affine weight, Affine left, Affine right) =>
-        Call(product, argument => (argument - product.Reads[0]) switch { 0 => weight, 1 => left, _ => right }).Uses.Add((0, row, 1));
+        Call(product, argument => (argument - product.Reads[0]) switch
+            {
+                0 => weight,
+                1 => left,
+                _ => right,
+            })
+            .Uses.Add((0, row, 1));
 
     public CallDraft Call(FunctionShape shape, Func<int, Affine?> argument)
     {

@@ -20,14 +20,17 @@ internal sealed class TermRows(ProblemSpec spec, Timeline timeline, DecisionTabl
 
     public void AddAll()
     {
-        if (spec.Loop is { PreviousMoves: not null } loop) AddLoop(loop);
+        if (spec.Loop is { PreviousMoves: not null } loop)
+            AddLoop(loop);
         AddObjective(spec.Goal!);
         foreach (var (index, constraint) in spec.Constraints.Index())
         {
-            if (spec.IsBound(constraint)) continue;
+            if (spec.IsBound(constraint))
+                continue;
             foreach (var (side, bounds) in Sides(constraint))
             {
-                var (key, span) = (new Key(KeyKind.Constraint, scaleGroups.Constraint(index), Part: side), Span(constraint.Form));
+                var key = new Key(KeyKind.Constraint, scaleGroups.Constraint(index), Part: side);
+                var span = Span(constraint.Form);
                 if (constraint.IsPath)
                 {
                     AddPath(constraint, key, bounds);
@@ -44,27 +47,37 @@ internal sealed class TermRows(ProblemSpec spec, Timeline timeline, DecisionTabl
         {
             var row = stages[0].Add(new(new(KeyKind.Equation, scaleGroups.Equation(slot)), default));
             AddQuantity(0, start.Kind == StartKind.Steady ? spec.Model.Equation(slot - Arguments.FirstState) : slot, row, 1);
-            if (start.Value is not null) AddForm(start.Value.Times(-1), _ => row, 0);
+            if (start.Value is not null)
+                AddForm(start.Value.Times(-1), _ => row, 0);
         }
 
-        foreach (var (slot, rate) in spec.RateLimits) AddRateLimit(slot, rate);
+        foreach (var (slot, rate) in spec.RateLimits)
+            AddRateLimit(slot, rate);
         for (int i = 1; spec.IntervalLengths is { } lengths && i < timeline.UserTimes.Length; i++)
         {
-            var (from, to) = (timeline.UserTimes[i - 1], timeline.UserTimes[i]);
-            stages[timeline.IndexOf(from)].Add(new(new(KeyKind.Constraint, scaleGroups.Lengths, from), lengths)).Linear.Add(table.RealTime(to) - table.RealTime(from));
+            double from = timeline.UserTimes[i - 1];
+            double to = timeline.UserTimes[i];
+            stages[timeline.IndexOf(from)]
+                .Add(new(new(KeyKind.Constraint, scaleGroups.Lengths, from), lengths))
+                .Linear.Add(table.RealTime(to) - table.RealTime(from));
         }
     }
 
-    /// <summary>The rows that a constraint needs. A soft one has a row for each of its sides, -1 for the lower and 1 for the upper.</summary>
+    /// <summary>
+    /// The rows that a constraint needs. A soft one has a row for each of its sides, -1 for the lower and 1 for the upper.
+    /// </summary>
     private static IEnumerable<(int Side, Bounds Limits)> Sides(ConstraintSpec constraint)
     {
-        (int Side, Bounds Limits)[] sides = constraint.Penalty is null ? [(0, new(constraint.Min, constraint.Max))] : [(-1, Bounds.None with { Lower = constraint.Min }), (1, Bounds.None with { Upper = constraint.Max })];
+        (int Side, Bounds Limits)[] sides = constraint.Penalty is null
+            ? [(0, new(constraint.Min, constraint.Max))]
+            : [(-1, Bounds.None with { Lower = constraint.Min }), (1, Bounds.None with { Upper = constraint.Max })];
         return sides.Where(side => side.Limits != Bounds.None);
     }
 
     private void Soften(ConstraintSpec constraint, int stage, RowDraft row)
     {
-        if (constraint.Penalty is not { } penalty) return;
+        if (constraint.Penalty is not { } penalty)
+            return;
         var excess = new Decision(row.Key with { Kind = KeyKind.Excess }, Role.Chosen, new(0, double.PositiveInfinity));
         row.Linear.Add(-row.Key.Part * (Affine)excess);
         costAt(stage).Linear.Add(penalty * (Affine)excess);
@@ -75,14 +88,18 @@ internal sealed class TermRows(ProblemSpec spec, Timeline timeline, DecisionTabl
     {
         Affine Anchored(Decision variable, Func<int, double> datum)
         {
-            if (!loop.IsAnchored) return Decision.Given(datum);
+            if (!loop.IsAnchored)
+                return Decision.Given(datum);
             stages[0].Add(new(variable.Key with { Kind = KeyKind.Anchor }, default)).Linear.Add((Affine)variable - Decision.Given(datum));
             return variable;
         }
 
-        foreach (int slot in spec.Model.All(QuantityKind.State)) Anchored(table.Point(0, slot), scenario => spec.Scenarios.Value(scenario, slot));
+        foreach (int slot in spec.Model.All(QuantityKind.State))
+            Anchored(table.Point(0, slot), scenario => spec.Scenarios.Value(scenario, slot));
         foreach (int slot in spec.MovePenalties.Keys.Union(spec.RateLimits.Keys).Where(spec.IsDecided))
-            previousMoves[slot] = Anchored(new(new(KeyKind.Anchor, slot), Role.Chosen, Bounds.None) { Source = (0, slot) }, _ => loop.PreviousMoves![slot]);
+            previousMoves[slot] = Anchored(new(new(KeyKind.Anchor, slot), Role.Chosen, Bounds.None) { Source = (0, slot) }, _ =>
+                loop.PreviousMoves![slot]
+            );
     }
 
     /// <summary>
@@ -94,14 +111,24 @@ internal sealed class TermRows(ProblemSpec spec, Timeline timeline, DecisionTabl
         var cost = goal.Form.Times(goal.Sign);
         var span = spec.MovePenalties.IsEmpty ? Span(cost) : (First: 0, Last: timeline.Segments);
         foreach (var constraint in spec.Constraints.Where(constraint => constraint.Penalty is not null))
-            span = constraint.IsPath ? (0, timeline.Segments) : (Math.Min(span.First, Span(constraint.Form).Last), Math.Max(span.Last, Span(constraint.Form).Last));
+            span = constraint.IsPath
+                ? (0, timeline.Segments)
+                : (Math.Min(span.First, Span(constraint.Form).Last), Math.Max(span.Last, Span(constraint.Form).Last));
         if (goal.Risk.Kind != RiskKind.Expected && spec.ScenarioCount > 1)
         {
             bool variance = goal.Risk.Kind == RiskKind.MeanVariance;
             var threshold = new Decision(new(KeyKind.Threshold, scaleGroups.Cost), Role.Shared, Bounds.None);
-            var deviation = goal.Risk.Kind == RiskKind.WorstCase ? null : new Decision(new(KeyKind.Deviation, scaleGroups.Cost), Role.Chosen, variance ? Bounds.None : new(0, double.PositiveInfinity));
+            var deviation =
+                goal.Risk.Kind == RiskKind.WorstCase
+                    ? null
+                    : new Decision(
+                        new(KeyKind.Deviation, scaleGroups.Cost),
+                        Role.Chosen,
+                        variance ? Bounds.None : new(0, double.PositiveInfinity)
+                    );
             costAt = Chain(new(KeyKind.Constraint, scaleGroups.Cost), variance ? default : new(double.NegativeInfinity, 0), span);
-            var (row, objective) = (costAt(span.Last), stages[span.Last].Objective);
+            var row = costAt(span.Last);
+            var objective = stages[span.Last].Objective;
             RiskRow = (row, threshold, deviation);
             row.Linear.Add(-1 * (Affine)threshold);
             objective.Linear.Add(threshold);
@@ -109,26 +136,41 @@ internal sealed class TermRows(ProblemSpec spec, Timeline timeline, DecisionTabl
             {
                 row.Linear.Add(-1 * (Affine)deviation);
                 objective.Linear.Add((variance ? 1 : 1 / (1 - goal.Risk.Parameter)) * (Affine)deviation);
-                if (variance) AddSquare(span.Last, deviation, objective, goal.Risk.Parameter);
+                if (variance)
+                    AddSquare(span.Last, deviation, objective, goal.Risk.Parameter);
             }
         }
 
         AddForm(cost, costAt, span.Last);
         foreach (var (slot, weight) in spec.MovePenalties)
-            foreach (var (stage, change, _) in Changes(slot)) AddSquare(stage, change, costAt(stage), weight);
+        foreach (var (stage, change, _) in Changes(slot))
+            AddSquare(stage, change, costAt(stage), weight);
     }
 
     private void AddPath(ConstraintSpec constraint, Key key, Bounds bounds)
     {
-        var (model, form) = (spec.Model, constraint.Form);
-        int[] reads = [.. form.Parts.SelectMany(part => model.Reads(part.Sample.Quantity)).Where(slot => slot < model.First(QuantityKind.Parameter) || spec.Profiles.ContainsKey(slot)).Distinct()];
-        bool jumps = reads.Any(slot => slot >= table.Arguments.FirstAlgebraic), drifts = reads.Any(slot => slot < model.PointLength || table.Arguments.RampOf(slot) is not null || spec.Profiles.ContainsKey(slot));
+        var model = spec.Model;
+        var form = constraint.Form;
+        int[] reads =
+        [
+            .. form
+                .Parts.SelectMany(part => model.Reads(part.Sample.Quantity))
+                .Where(slot => slot < model.First(QuantityKind.Parameter) || spec.Profiles.ContainsKey(slot))
+                .Distinct(),
+        ];
+        bool jumps = reads.Any(slot => slot >= table.Arguments.FirstAlgebraic),
+            drifts = reads.Any(slot =>
+                slot < model.PointLength || table.Arguments.RampOf(slot) is not null || spec.Profiles.ContainsKey(slot)
+            );
         foreach (var (node, place) in timeline.Nodes.Index())
         {
             // A row that could only repeat the one before it is left out.
-            bool wanted = node == 0 ? !drifts || spec.IsStatic || form.Parts.Any(part => table.Influence.Reaches(part.Sample.Quantity))
-                : (drifts && place.IsChecked) || (jumps && timeline.StartsMove(node));
-            if (!wanted) continue;
+            bool wanted =
+                node == 0
+                    ? !drifts || spec.IsStatic || form.Parts.Any(part => table.Influence.Reaches(part.Sample.Quantity))
+                    : (drifts && place.IsChecked) || (jumps && timeline.StartsMove(node));
+            if (!wanted)
+                continue;
             var row = stages[node].Add(new(key with { Time = place.Time }, bounds));
             AddForm(form, _ => row, node);
             Soften(constraint, node, row);
@@ -140,16 +182,35 @@ internal sealed class TermRows(ProblemSpec spec, Timeline timeline, DecisionTabl
         foreach (var (stage, change, duration) in Changes(slot))
         {
             foreach (int sign in (int[])[-1, 1])
-                stages[stage].Add(new(new(KeyKind.Constraint, scaleGroups.Rate(slot), timeline.Nodes[stage].Time, sign), new(double.NegativeInfinity, 0))).Linear.Add(sign * change - rate * duration);
+                stages[stage]
+                    .Add(
+                        new(
+                            new(KeyKind.Constraint, scaleGroups.Rate(slot), timeline.Nodes[stage].Time, sign),
+                            new(double.NegativeInfinity, 0)
+                        )
+                    )
+                    .Linear.Add(sign * change - rate * duration);
         }
     }
 
-    /// <summary>The change of a control from each of its values to the next, the time between them, and a stage that reads the later one.</summary>
-    private IEnumerable<(int Stage, Affine Change, Affine Duration)> Changes(int slot) => table.Moves(slot).Zip(table.Moves(slot).Skip(1), (before, after) => (
-        timeline.IndexOf((spec.LinearControls.Contains(slot) ? before : after).Key.Time),
-        (Affine)after - before,
-        table.RealTime(after.Key.Time) - table.RealTime(before.Key.Time)))
-        .Concat(previousMoves.TryGetValue(slot, out var previous) ? [(0, table.Moves(slot)[0] - previous, timeline.MoveTimes[1])] : Array.Empty<(int, Affine, Affine)>());
+    /// <summary>
+    /// The change of a control from each of its values to the next, the time between them, and a stage that reads the later one.
+    /// </summary>
+    private IEnumerable<(int Stage, Affine Change, Affine Duration)> Changes(int slot) =>
+        table
+            .Moves(slot)
+            .Zip(table.Moves(slot).Skip(1), (before, after) =>
+                (
+                    timeline.IndexOf((spec.LinearControls.Contains(slot) ? before : after).Key.Time),
+                    (Affine)after - before,
+                    table.RealTime(after.Key.Time) - table.RealTime(before.Key.Time)
+                )
+            )
+            .Concat(
+                previousMoves.TryGetValue(slot, out var previous)
+                    ? [(0, table.Moves(slot)[0] - previous, timeline.MoveTimes[1])]
+                    : Array.Empty<(int, Affine, Affine)>()
+            );
 
     /// <summary>Adds a form to the rows of the stages that it reads. What has no time of its own goes to the home stage.</summary>
     private void AddForm(LinearForm form, Func<int, RowDraft> rowAt, int home)
@@ -157,31 +218,46 @@ internal sealed class TermRows(ProblemSpec spec, Timeline timeline, DecisionTabl
         rowAt(home).Linear.Add(form.Constant);
         foreach (var (sample, factor) in form.Parts.Where(part => part.Factor != 0))
         {
-            if (sample.Moment != Moment.Integral) AddQuantity(NodeOf(sample) ?? home, sample.Quantity, rowAt(NodeOf(sample) ?? home), factor);
-            else for (int segment = 0; segment < timeline.Segments; segment++) stages[segment].AddIntegral!(sample.Quantity, rowAt(segment), factor);
+            if (sample.Moment != Moment.Integral)
+                AddQuantity(NodeOf(sample) ?? home, sample.Quantity, rowAt(NodeOf(sample) ?? home), factor);
+            else
+                for (int segment = 0; segment < timeline.Segments; segment++)
+                    stages[segment].AddIntegral!(sample.Quantity, rowAt(segment), factor);
         }
     }
 
     private void AddQuantity(int node, int quantity, RowDraft row, double factor)
     {
-        if (quantity < spec.Model.InputCount && table.Argument(quantity, node) is { } variable) row.Linear.Add(factor * variable);
-        else stages[node].NodeUses.Add((quantity, row, factor));
+        if (quantity < spec.Model.InputCount && table.Argument(quantity, node) is { } variable)
+            row.Linear.Add(factor * variable);
+        else
+            stages[node].NodeUses.Add((quantity, row, factor));
     }
 
     private void AddSquare(int stage, Affine of, RowDraft row, double weight) =>
         stages[stage].AddProduct(table.Product, row, weight, of, of);
 
-    private int? NodeOf(Sample sample) => sample.Moment switch
-    {
-        Moment.Start => 0,
-        Moment.End => timeline.Segments,
-        Moment.Point => timeline.IndexOf(sample.Time),
-        _ => null,
-    };
+    private int? NodeOf(Sample sample) =>
+        sample.Moment switch
+        {
+            Moment.Start => 0,
+            Moment.End => timeline.Segments,
+            Moment.Point => timeline.IndexOf(sample.Time),
+            _ => null,
+        };
 
     private (int First, int Last) Span(LinearForm form)
     {
-        int[] nodes = [.. form.Parts.SelectMany(part => part.Sample.Moment == Moment.Integral ? [0, timeline.Segments - 1] : NodeOf(part.Sample) is { } node ? [node] : Array.Empty<int>()).DefaultIfEmpty()];
+        int[] nodes =
+        [
+            .. form
+                .Parts.SelectMany(part =>
+                    part.Sample.Moment == Moment.Integral ? [0, timeline.Segments - 1]
+                    : NodeOf(part.Sample) is { } node ? [node]
+                    : Array.Empty<int>()
+                )
+                .DefaultIfEmpty(),
+        ];
         return (nodes.Min(), nodes.Max());
     }
 
@@ -191,10 +267,13 @@ internal sealed class TermRows(ProblemSpec spec, Timeline timeline, DecisionTabl
         var rows = new List<RowDraft>();
         for (int stage = span.First; stage <= span.Last; stage++)
         {
-            var row = stage < span.Last
-                ? stages[stage].AddDefect(new(key with { Kind = KeyKind.Sum, Time = timeline.Nodes[stage + 1].Time }, Role.State, Bounds.None))
-                : stages[stage].Add(new(key, bounds));
-            if (rows.Count > 0) row.Linear.Add(rows[^1].Defines!);
+            var row =
+                stage < span.Last
+                    ? stages[stage]
+                        .AddDefect(new(key with { Kind = KeyKind.Sum, Time = timeline.Nodes[stage + 1].Time }, Role.State, Bounds.None))
+                    : stages[stage].Add(new(key, bounds));
+            if (rows.Count > 0)
+                row.Linear.Add(rows[^1].Defines!);
             rows.Add(row);
         }
 

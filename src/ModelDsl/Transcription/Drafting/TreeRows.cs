@@ -14,14 +14,20 @@ internal static class TreeRows
     {
         foreach (var move in tree.Controls.Order().SelectMany(table.Moves))
         {
-            int interval = Timeline.Locate(timeline.UserTimes, move.Key.Time).Index, leaves = tree.LeavesUnder(interval);
-            if (interval == 0 || interval >= tree.Depth) continue;
+            int interval = Timeline.Locate(timeline.UserTimes, move.Key.Time).Index,
+                leaves = tree.LeavesUnder(interval);
+            if (interval == 0 || interval >= tree.Depth)
+                continue;
             var stage = stages[move.Source!.Value.Node];
             var row = stage.Add(new(move.Key with { Kind = KeyKind.Branch }, default));
             row.Linear.Add(-1 * (Affine)move);
             foreach (int node in Enumerable.Range(0, tree.Nodes(interval)))
             {
-                var shared = new Decision(row.Key with { Part = node }, Role.Shared, Bounds.None) { Source = move.Source, Representative = node * leaves };
+                var shared = new Decision(row.Key with { Part = node }, Role.Shared, Bounds.None)
+                {
+                    Source = move.Source,
+                    Representative = node * leaves,
+                };
                 stage.AddProduct(table.Product, row, Decision.Given(leaf => (tree.FirstLeaf + leaf) / leaves == node ? 1 : 0), shared, 1);
             }
         }

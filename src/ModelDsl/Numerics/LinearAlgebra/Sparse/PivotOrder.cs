@@ -9,21 +9,28 @@ internal sealed class PivotOrder
     /// <param name="filled">For each row of the matrix, the columns that it has in the factors.</param>
     public PivotOrder(Entry[] entries, int[] rows, int[] columns, List<int>[] filled)
     {
-        (Rows, Columns) = (rows, columns);
+        Rows = rows;
+        Columns = columns;
         var position = new int[columns.Length];
-        for (int k = 0; k < columns.Length; k++) position[columns[k]] = k;
+        for (int k = 0; k < columns.Length; k++)
+            position[columns[k]] = k;
         var byRow = entries.ToLookup(entry => entry.Row);
-        (Starts, Diagonals, SourceStarts) = (new int[rows.Length + 1], new int[rows.Length], new int[rows.Length + 1]);
+        Starts = new int[rows.Length + 1];
+        Diagonals = new int[rows.Length];
+        SourceStarts = new int[rows.Length + 1];
         var pattern = new List<int>();
         var sources = new List<(int, int)>();
         for (int k = 0; k < rows.Length; k++)
         {
             pattern.AddRange(filled[rows[k]].Select(column => position[column]).Order());
             sources.AddRange(byRow[rows[k]].Select(entry => (position[entry.Column], entry.Index)));
-            (Diagonals[k], Starts[k + 1], SourceStarts[k + 1]) = (pattern.IndexOf(k, Starts[k]), pattern.Count, sources.Count);
+            Diagonals[k] = pattern.IndexOf(k, Starts[k]);
+            Starts[k + 1] = pattern.Count;
+            SourceStarts[k + 1] = sources.Count;
         }
 
-        (Pattern, Sources) = ([.. pattern], [.. sources]);
+        Pattern = [.. pattern];
+        Sources = [.. sources];
     }
 
     public int[] Rows { get; }

@@ -8,7 +8,8 @@ namespace ModelDsl.Numerics;
 /// next for as long as it is stable. A singular lane gives infinities or NaN, and leaves the others alone.
 /// </summary>
 /// <remarks>Every scratch holds two elements for each row when factoring, and one when solving.</remarks>
-internal sealed unsafe class SparseLu<T>(SquarePattern matrix, Arena arena) where T : unmanaged, ILanes<T>
+internal sealed unsafe class SparseLu<T>(SquarePattern matrix, Arena arena)
+    where T : unmanaged, ILanes<T>
 {
     /// <summary>A multiplier larger than this, between equilibrated rows, calls for other pivots.</summary>
     private const double LargestMultiplier = 1e4;
@@ -23,12 +24,16 @@ internal sealed unsafe class SparseLu<T>(SquarePattern matrix, Arena arena) wher
 
     public void Factor(int history, T* values, T* scratch)
     {
-        if (matrix.Size == 0) return;
+        if (matrix.Size == 0)
+            return;
         var known = matrix.OrdersOf(history);
         int found = 0;
-        while (found < known.Count && !Factor(known[found], values, scratch)) found++;
-        if (found == known.Count) Factor(Markowitz<T>.Order(matrix.Size, matrix.Entries, values), values, scratch);
-        if (found < known.Count || found == KeptOrders) known.RemoveAt(Math.Min(found, KeptOrders - 1));
+        while (found < known.Count && !Factor(known[found], values, scratch))
+            found++;
+        if (found == known.Count)
+            Factor(Markowitz<T>.Order(matrix.Size, matrix.Entries, values), values, scratch);
+        if (found < known.Count || found == KeptOrders)
+            known.RemoveAt(Math.Min(found, KeptOrders - 1));
         known.Insert(0, order);
     }
 
@@ -36,29 +41,40 @@ internal sealed unsafe class SparseLu<T>(SquarePattern matrix, Arena arena) wher
     public (int Row, int Column)? Singularity(int lane)
     {
         for (int k = 0; k < matrix.Size; k++)
-            if (!double.IsFinite(Lane.Get(factors[order.Diagonals[k]], lane))) return (order.Rows[k], order.Columns[k]);
+            if (!double.IsFinite(Lane.Get(factors[order.Diagonals[k]], lane)))
+                return (order.Rows[k], order.Columns[k]);
         return null;
     }
 
     /// <summary>Replaces b by the solution of A x + b = 0.</summary>
     [MethodImpl(Jit.Hot)]
-    public void Cancel<TRow>(TRow* side, TRow* scratch) where TRow : unmanaged, IColumns<TRow, T>
+    public void Cancel<TRow>(TRow* side, TRow* scratch)
+        where TRow : unmanaged, IColumns<TRow, T>
     {
-        if (matrix.Size == 0) return;
-        fixed (int* pattern = order.Pattern, starts = order.Starts, diagonals = order.Diagonals, rows = order.Rows, columns = order.Columns)
+        if (matrix.Size == 0)
+            return;
+        fixed (
+            int* pattern = order.Pattern,
+                starts = order.Starts,
+                diagonals = order.Diagonals,
+                rows = order.Rows,
+                columns = order.Columns
+        )
         {
             for (nint k = 0; k < matrix.Size; k++)
             {
                 TRow sum = side[rows[k]];
                 sum.Scale(T.Broadcast(-1));
-                for (nint e = starts[k], end = diagonals[k]; e < end; e++) sum.Add(factors[e], scratch[pattern[e]]);
+                for (nint e = starts[k], end = diagonals[k]; e < end; e++)
+                    sum.Add(factors[e], scratch[pattern[e]]);
                 scratch[k] = sum;
             }
 
             for (nint k = matrix.Size - 1; k >= 0; k--)
             {
                 TRow sum = scratch[k];
-                for (nint e = starts[k + 1] - 1, end = diagonals[k]; e > end; e--) sum.Add(factors[e], scratch[pattern[e]]);
+                for (nint e = starts[k + 1] - 1, end = diagonals[k]; e > end; e--)
+                    sum.Add(factors[e], scratch[pattern[e]]);
                 sum.Scale(factors[diagonals[k]]);
                 side[columns[k]] = scratch[k] = sum;
             }
@@ -67,24 +83,35 @@ internal sealed unsafe class SparseLu<T>(SquarePattern matrix, Arena arena) wher
 
     /// <summary>Replaces b by the solution of A' x + b = 0.</summary>
     [MethodImpl(Jit.Hot)]
-    public void CancelTransposed<TRow>(TRow* side, TRow* scratch) where TRow : unmanaged, IColumns<TRow, T>
+    public void CancelTransposed<TRow>(TRow* side, TRow* scratch)
+        where TRow : unmanaged, IColumns<TRow, T>
     {
-        if (matrix.Size == 0) return;
-        fixed (int* pattern = order.Pattern, starts = order.Starts, diagonals = order.Diagonals, rows = order.Rows, columns = order.Columns)
+        if (matrix.Size == 0)
+            return;
+        fixed (
+            int* pattern = order.Pattern,
+                starts = order.Starts,
+                diagonals = order.Diagonals,
+                rows = order.Rows,
+                columns = order.Columns
+        )
         {
-            for (nint k = 0; k < matrix.Size; k++) scratch[k] = side[columns[k]];
+            for (nint k = 0; k < matrix.Size; k++)
+                scratch[k] = side[columns[k]];
             for (nint k = 0; k < matrix.Size; k++)
             {
                 TRow known = scratch[k];
                 known.Scale(factors[diagonals[k]]);
                 scratch[k] = known;
-                for (nint e = diagonals[k] + 1, end = starts[k + 1]; e < end; e++) scratch[pattern[e]].Add(factors[e], known);
+                for (nint e = diagonals[k] + 1, end = starts[k + 1]; e < end; e++)
+                    scratch[pattern[e]].Add(factors[e], known);
             }
 
             for (nint k = matrix.Size - 1; k >= 0; k--)
             {
                 TRow known = scratch[k];
-                for (nint e = starts[k], end = diagonals[k]; e < end; e++) scratch[pattern[e]].Add(factors[e], known);
+                for (nint e = starts[k], end = diagonals[k]; e < end; e++)
+                    scratch[pattern[e]].Add(factors[e], known);
                 known.Scale(T.Broadcast(-1));
                 side[rows[k]] = known;
             }
@@ -102,28 +129,39 @@ internal sealed unsafe class SparseLu<T>(SquarePattern matrix, Arena arena) wher
     private bool Factor(PivotOrder pivots, T* values, T* row)
     {
         order = pivots;
-        if (order.Pattern.Length > room) factors = arena.Allocate<T>(room = order.Pattern.Length + order.Pattern.Length / 4);
-        T* sizes = row + matrix.Size, stored = factors;
+        if (order.Pattern.Length > room)
+            factors = arena.Allocate<T>(room = order.Pattern.Length + order.Pattern.Length / 4);
+        T* sizes = row + matrix.Size,
+            stored = factors;
         T unstable = default;
         var sources = order.Sources;
-        fixed (int* pattern = order.Pattern, starts = order.Starts, diagonals = order.Diagonals)
+        fixed (
+            int* pattern = order.Pattern,
+                starts = order.Starts,
+                diagonals = order.Diagonals
+        )
         {
             for (int k = 0; k < matrix.Size; k++)
             {
-                T size = default, growth = default;
-                for (nint e = starts[k]; e < starts[k + 1]; e++) row[pattern[e]] = default;
-                for (int s = order.SourceStarts[k]; s < order.SourceStarts[k + 1]; s++) size = Vectors.Greater(size, T.Abs(row[sources[s].Column] += values[sources[s].Index]));
+                T size = default,
+                    growth = default;
+                for (nint e = starts[k]; e < starts[k + 1]; e++)
+                    row[pattern[e]] = default;
+                for (int s = order.SourceStarts[k]; s < order.SourceStarts[k + 1]; s++)
+                    size = Vectors.Greater(size, T.Abs(row[sources[s].Column] += values[sources[s].Index]));
                 for (nint e = starts[k]; e < diagonals[k]; e++)
                 {
                     nint above = pattern[e];
                     T multiplier = row[above] * stored[diagonals[above]];
                     stored[e] = -multiplier;
                     growth = Vectors.Greater(growth, T.Abs(multiplier) * sizes[above]);
-                    for (nint u = diagonals[above] + 1, end = starts[above + 1]; u < end; u++) row[pattern[u]] = T.MultiplyAdd(multiplier, stored[u], row[pattern[u]]);
+                    for (nint u = diagonals[above] + 1, end = starts[above + 1]; u < end; u++)
+                        row[pattern[u]] = T.MultiplyAdd(multiplier, stored[u], row[pattern[u]]);
                 }
 
                 stored[diagonals[k]] = T.Broadcast(1) / row[k];
-                for (nint e = diagonals[k] + 1; e < starts[k + 1]; e++) stored[e] = -row[pattern[e]];
+                for (nint e = diagonals[k] + 1; e < starts[k + 1]; e++)
+                    stored[e] = -row[pattern[e]];
                 sizes[k] = size;
                 unstable |= T.LessThan(size * T.Broadcast(LargestMultiplier), growth);
             }

@@ -28,24 +28,29 @@ internal sealed unsafe class SparseMap
         ends = GC.AllocateArray<int>(rows, pinned: true);
         terms = GC.AllocateArray<(int, int)>(sorted.Length, pinned: true);
         for (int row = 0, next = 0; row < rows; ends[row++] = next)
-            for (; next < sorted.Length && sorted[next].Row == row; next++) terms[next] = (sorted[next].Column, sorted[next].Index);
+        for (; next < sorted.Length && sorted[next].Row == row; next++)
+            terms[next] = (sorted[next].Column, sorted[next].Index);
         firstEnd = (int*)Unsafe.AsPointer(ref MemoryMarshal.GetArrayDataReference(ends));
         firstTerm = ((int, int)*)Unsafe.AsPointer(ref MemoryMarshal.GetArrayDataReference(terms));
     }
 
     /// <summary>product = matrix * operand, or product += that.</summary>
     [MethodImpl(Jit.Inline)]
-    public void Multiply<T, TRow>(T* values, TRow* operand, TRow* product, bool adds = false) where T : unmanaged, ILanes<T> where TRow : unmanaged, IColumns<TRow, T>
+    public void Multiply<T, TRow>(T* values, TRow* operand, TRow* product, bool adds = false)
+        where T : unmanaged, ILanes<T>
+        where TRow : unmanaged, IColumns<TRow, T>
     {
         var term = firstTerm;
         for (nint row = 0, rows = ends.Length; row < rows; row++)
         {
             TRow sum = adds ? product[row] : default;
-            for (var end = firstTerm + firstEnd[row]; term < end; term++) sum.Add(values[term->Index], operand[term->Column]);
+            for (var end = firstTerm + firstEnd[row]; term < end; term++)
+                sum.Add(values[term->Index], operand[term->Column]);
             product[row] = sum;
         }
     }
 
     [MethodImpl(Jit.Inline)]
-    public void Multiply<T>(T* values, T* operand, T* product, bool adds = false) where T : unmanaged, ILanes<T> => Multiply(values, (Column<T>*)operand, (Column<T>*)product, adds);
+    public void Multiply<T>(T* values, T* operand, T* product, bool adds = false)
+        where T : unmanaged, ILanes<T> => Multiply(values, (Column<T>*)operand, (Column<T>*)product, adds);
 }

@@ -15,7 +15,10 @@ internal sealed class SquarePattern(int size, Entry[] entries)
     /// <summary>Entries that stand twice are summed.</summary>
     public Entry[] Entries => entries;
 
-    /// <summary>The most recently used comes first. A negative history belongs to a part of the first group, and begins as a copy of that group's.</summary>
+    /// <summary>
+    /// The most recently used comes first. A negative history belongs to a part of the first group, and begins as a copy of that
+    /// group's.
+    /// </summary>
     public List<PivotOrder> OrdersOf(int history) =>
         orders.GetOrAdd(history, static (history, all) => history < 0 && all.TryGetValue(0, out var first) ? [.. first] : [], orders);
 }

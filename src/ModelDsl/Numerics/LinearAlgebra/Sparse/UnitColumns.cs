@@ -10,18 +10,24 @@ internal sealed unsafe class UnitColumns
 
     public UnitColumns(int columns, IEnumerable<Entry> entries)
     {
-        var byBlock = entries.ToLookup(entry => entry.Column / Quad.Width, entry => (entry.Row * Quad.Width + entry.Column % Quad.Width, entry.Index));
+        var byBlock = entries.ToLookup(
+            entry => entry.Column / Quad.Width,
+            entry => (entry.Row * Quad.Width + entry.Column % Quad.Width, entry.Index)
+        );
         blocks = [.. Enumerable.Range(0, Quad.Blocks(columns)).Select(block => byBlock[block].ToArray())];
     }
 
     public (int Target, int Index)[] this[int block] => blocks[block];
 
     [MethodImpl(Jit.Inline)]
-    public static void Add<T>((int Target, int Index)[] block, T* values, Quad<T>* target) where T : unmanaged, ILanes<T>
+    public static void Add<T>((int Target, int Index)[] block, T* values, Quad<T>* target)
+        where T : unmanaged, ILanes<T>
     {
-        foreach (var (at, index) in block) ((T*)target)[at] += values[index];
+        foreach (var (at, index) in block)
+            ((T*)target)[at] += values[index];
     }
 
     [MethodImpl(Jit.Inline)]
-    public void AddTo<T>(int block, T* values, Quad<T>* target) where T : unmanaged, ILanes<T> => Add(blocks[block], values, target);
+    public void AddTo<T>(int block, T* values, Quad<T>* target)
+        where T : unmanaged, ILanes<T> => Add(blocks[block], values, target);
 }
