@@ -32,4 +32,7 @@ public readonly record struct SolveProgress
     /// points.
     /// </summary>
     internal (double Size, double DualLength, int Trials)? Step { get; init; }
+
+    /// <summary>The repairs that have acted since the last report.</summary>
+    internal Nlp.Repair Repairs { get; init; }
 }

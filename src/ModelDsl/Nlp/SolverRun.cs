@@ -1,12 +1,14 @@
 namespace ModelDsl.Nlp;
 
-/// <summary>What a caller asks of a solver, and the iteration count that goes on from one warm start to the next.</summary>
-/// <param name="tolerance">The largest scaled error in the optimality conditions.</param>
+/// <summary>What a caller asks of a solver, and the counts that go on from one warm start to the next.</summary>
+/// <param name="tolerance">The largest relative error in the optimality conditions.</param>
 /// <param name="iterationLimit">The most iterations in all.</param>
 /// <param name="report">Hears of each iteration.</param>
 /// <param name="cancellation">Stops the solve at its last point.</param>
 internal sealed class SolverRun(double tolerance, int iterationLimit, Action<SolveProgress>? report, CancellationToken cancellation)
 {
+    private Repair unreported;
+
     public double Tolerance => tolerance;
 
     public int Iterations { get; set; }
@@ -17,11 +19,11 @@ internal sealed class SolverRun(double tolerance, int iterationLimit, Action<Sol
     /// <summary>The time spent in a native solver itself, without the evaluations that it asked for.</summary>
     public TimeSpan ForeignTime { get; set; }
 
-    /// <summary>Whether the program is a model of another, so that nobody could change its scales at a pause.</summary>
-    public bool IsSubproblem { get; init; }
+    /// <summary>For a subproblem, the run of the program that it models. Nobody could change a subproblem's scales at a pause.</summary>
+    public SolverRun? Outer { get; init; }
 
     /// <summary>Takes every report, if it is set.</summary>
-    public List<SolveProgress>? History { get; init; }
+    public List<SolveProgress>? History { get; set; }
 
     /// <summary>Turns the program's objective into the user's.</summary>
     public double ObjectiveUnit { get; set; } = 1;
@@ -29,6 +31,12 @@ internal sealed class SolverRun(double tolerance, int iterationLimit, Action<Sol
     public int IterationLimit { get; set; } = iterationLimit;
 
     public CancellationToken Cancellation { get; set; } = cancellation;
+
+    /// <summary>The repairs that are switched off.</summary>
+    public Repair Disabled { get; init; }
+
+    /// <summary>The repairs that have acted.</summary>
+    public Repair Repairs { get; private set; }
 
     public int IterationsLeft => IterationLimit - Iterations;
 
@@ -40,17 +48,35 @@ internal sealed class SolverRun(double tolerance, int iterationLimit, Action<Sol
         : IterationsLeft <= 0 ? SolveStatus.IterationLimit
         : null;
 
+    /// <summary>Begins another solve.</summary>
+    public void Reset(CancellationToken token)
+    {
+        Iterations = SubproblemIterations = 0;
+        ForeignTime = default;
+        Repairs = unreported = Repair.None;
+        History = null;
+        Cancellation = token;
+    }
+
+    public bool Allows(Repair repair) => Outer?.Allows(repair) ?? (Disabled & repair) == 0;
+
+    /// <summary>Notes that a repair acts and returns true, unless it is switched off.</summary>
+    public bool Use(Repair repair)
+    {
+        if (Outer is not null)
+            return Outer.Use(repair);
+        if (!Allows(repair))
+            return false;
+        Repairs |= repair;
+        unreported |= repair;
+        return true;
+    }
+
     public void Report(SolveProgress progress)
     {
-        progress = progress with { Iteration = Iterations, Objective = progress.Objective * ObjectiveUnit };
+        progress = progress with { Iteration = Iterations, Objective = progress.Objective * ObjectiveUnit, Repairs = unreported };
+        unreported = Repair.None;
         History?.Add(progress);
         report?.Invoke(progress);
     }
 }
-
-/// <summary>How a solver's run ended.</summary>
-/// <param name="Status">The reason.</param>
-/// <param name="Detail">What the solver knows beyond the status, as a sentence.</param>
-/// <param name="IsSaddle">The first-order conditions hold, but the objective curves downwards in a feasible direction.</param>
-/// <param name="IsPaused">The program's steps or, with the status Unbounded, its scales must change before the solve goes on.</param>
-internal readonly record struct SolverOutcome(SolveStatus Status, string? Detail = null, bool IsSaddle = false, bool IsPaused = false);

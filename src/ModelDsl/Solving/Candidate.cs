@@ -55,6 +55,9 @@ internal sealed record SolveResult(SolveStatus Status, string Message, Candidate
 
     public int Iterations { get; init; }
 
+    /// <inheritdoc cref="Nlp.SolverRun.Repairs"/>
+    public Nlp.Repair Repairs { get; init; }
+
     /// <summary>Null for a step of a loop that kept its NLP instance.</summary>
     public SolveRecord? SolveRecord { get; init; }
 

@@ -3,8 +3,6 @@ using ModelDsl.CompilerServices;
 using ModelDsl.Dynamics;
 using ModelDsl.Nlp;
 using ModelDsl.Nlp.InteriorPoint;
-using ModelDsl.Nlp.Ipopt;
-using ModelDsl.Nlp.Sqp;
 using ModelDsl.Numerics;
 using ModelDsl.Specification;
 using ModelDsl.Transcription;
@@ -76,21 +74,19 @@ internal sealed unsafe class NlpInstance<T> : IDisposable
     /// <summary>Of the scaled program.</summary>
     public PrimalDual<T> Point { get; }
 
-    public InteriorPointSolver<T> Solver => solver ??= new(Scaled, Team, Point, run, Arena);
+    public InteriorPointSolver<T> Solver => solver ??= new(Context);
+
+    private SolverContext<T> Context => new(Scaled, Team, Point, run, Arena);
 
     /// <summary>Solves from the point, and leaves the result in it.</summary>
-    /// <param name="settings">Names the solver; null for the interior-point method.</param>
+    /// <param name="algorithm">Names the solver; null for the interior-point method.</param>
     /// <param name="isStale">Says whether the steps no longer suit a point.</param>
-    public SolverOutcome Solve(SolveSettings? settings = null, Func<Candidate, bool>? isStale = null)
+    public SolverOutcome Solve(NlpAlgorithm? algorithm = null, Func<Candidate, bool>? isStale = null)
     {
         run.ObjectiveUnit = ObjectiveUnit;
         var review = isStale is null ? null : Review(isStale);
-        return (Structure.Layout.Variables > 0 ? settings : null) switch
-        {
-            { Ipopt: { } ipopt } => IpoptBridge.Solve(Scaled, Team, Point, run, ipopt),
-            { Sqp: { } sqp } => new SqpSolver<T>(Scaled, Team, Point, run, sqp, Arena).Solve(review),
-            _ => Solver.Solve(review),
-        };
+        bool isOwn = algorithm is null || algorithm == NlpAlgorithm.InteriorPoint || Structure.Layout.Variables == 0;
+        return (isOwn ? Solver : algorithm!.Create(Context)).Solve(review);
     }
 
     /// <summary>The trajectories of the point, for this problem or one that differs in its data alone.</summary>
@@ -121,10 +117,10 @@ internal sealed unsafe class NlpInstance<T> : IDisposable
         var last = Candidate(Unload());
         Team.Run(evaluate, sums: 1);
         double objective = spec.Goal!.Sign * Team.Sums[0] / Team.Scenarios;
-        if (outcome.IsPaused)
+        if (outcome.Pause != Pause.None)
             last = last with { Barrier = Point.Barrier, Infeasibility = Point.Infeasibility };
         double[] magnitudes = last.Trajectories.Magnitudes();
-        bool isFinal = outcome is { IsPaused: false, Status: not (SolveStatus.Unbounded or SolveStatus.Cancelled) };
+        bool isFinal = outcome is { Pause: Pause.None, Status: not (SolveStatus.Unbounded or SolveStatus.Cancelled) };
         var audit = isFinal ? RowScaleCheck<T>.Of(Structure, ProgramScales, scales, Team, Point, run.Tolerance) : null;
         var revised = EstimateScales
             .AtResult(last.Trajectories, magnitudes, scales.Following(spec, magnitudes))

@@ -8,96 +8,157 @@ using ModelDsl.Transcription;
 namespace ModelDsl.Solving;
 
 /// <summary>
-/// Solves a problem in rounds. Steps and scales are fixed within a round, so that the solver sees a smooth program.
-/// After each, they are checked against its result, and the solver goes on from there until nothing needs to change.
+/// Solves one problem, once or at every step of a loop, in rounds. Integration steps and scales are fixed within a round, so that the
+/// solver sees a smooth program. A <see cref="Review{T}"/> judges each, and the solver goes on from there until nothing needs to change.
 /// </summary>
-internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, Team<T> team, SolveRecord record)
+internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, Team<T> team) : IDisposable
     where T : unmanaged, ILanes<T>
 {
-    private const int MaxRounds = 30;
-
-    /// <summary>How often a failed round is followed by another, because its steps or its scales did not suit its last point.</summary>
-    private const int MaxRepairs = 3;
-
-    /// <summary>Variables that outgrow their scales more often than this are taken to grow without limit.</summary>
-    private const int MaxGrowths = 9;
-
-    /// <summary>An exact zero looks small after every solve, so sizes are lowered only this often.</summary>
-    private const int MaxDescents = 3;
-
     private readonly SolverRun run = new(settings.Tolerance, settings.MaxIterations, settings.Progress, settings.Cancellation)
     {
-        History = record.History,
+        Disabled = settings.Disabled,
     };
-    private readonly InitialGuess<T> initialGuess = new(spec, settings, team);
-    private readonly Refiner<T> refiner = new(spec, settings, team);
+    private SolveSettings settings = settings;
+    private SolveRecord record = null!;
     private NlpStructure? structure;
 
-    public SolveDriver(ProblemSpec spec, SolveSettings settings, Team<T> team)
-        : this(spec, settings, team, new()) { }
+    public ProblemSpec Spec => spec;
+
+    /// <summary>The iterations since the solve began.</summary>
+    public int Iterations => run.Iterations;
+
+    /// <summary>The instance that serves a loop's steps, if there is one.</summary>
+    public KeptNlp<T>? Kept { get; private set; }
+
+    /// <summary>Whether a kept instance can judge its own result: it runs the interior-point method, and it cannot add nodes.</summary>
+    public bool CanStep =>
+        Kept is not null
+        && settings.Algorithm == NlpAlgorithm.InteriorPoint
+        && settings is { PathTolerance: null, Discretization: not { Collocates: true, Steps: null } };
+
+    private Refiner<T> Refiner => new(spec, settings, team);
+
+    /// <summary>Begins another solve, with the problem's data as they are now.</summary>
+    public void Begin(CancellationToken cancellation) => run.Reset(cancellation);
+
+    /// <summary>Solves on the kept instance, without allocating. Returns the repair that is needed beyond that, if any.</summary>
+    public Repair Step(int periods)
+    {
+        run.IterationLimit = Math.Min(SolveTuning.MaxWarmIterations, settings.MaxIterations);
+        var repair = Kept!.Step(periods);
+        run.Use(repair);
+        return repair;
+    }
+
+    /// <summary>The result of a <see cref="Step"/> that needed no repair.</summary>
+    public SolveResult StepResult()
+    {
+        var round = Kept!.Nlp.Conclude(new(SolveStatus.Optimal));
+        return Counted(new(SolveStatus.Optimal, Explainer.Explain(round, run), round.Last, round.Objective));
+    }
+
+    /// <summary>Keeps an instance at an optimum for later steps, in place of any other.</summary>
+    /// <param name="optimum">Null to keep none.</param>
+    /// <param name="period">The time from one step to the next.</param>
+    public void Keep(Candidate? optimum, double period)
+    {
+        Kept?.Dispose();
+        Kept = null;
+        if (optimum is null)
+            return;
+
+        var nlp = new NlpInstance<T>(Transcribe(optimum), optimum, settings.Tolerance, team, run);
+        run.Reset(run.Cancellation);
+        run.IterationLimit = SolveTuning.MaxWarmIterations;
+        if (nlp.Solve().Status == SolveStatus.Optimal)
+            Kept = new(nlp, settings, period);
+        else
+            nlp.Dispose();
+    }
 
     /// <summary>Solves from an earlier result if there is one, with its multipliers if they fit.</summary>
     public SolveResult Solve(SolveResult? earlier) =>
-        earlier is not null && Resume(earlier) is { } resumed
-            ? Solve(resumed, null, default)
-            : Solve(
-                null,
-                earlier?.Last.Trajectories,
-                earlier?.Last.Trajectories.Spec.ScenarioCount == spec.ScenarioCount ? StateGuess.Earlier : StateGuess.Simulated
-            );
+        Solve(
+            earlier is not null && Resume(earlier) is { } resumed
+                ? new(resumed, null, default)
+                : Start.From(earlier?.Last.Trajectories, spec)
+        );
 
     /// <summary>Tries the starts in turn, until one leads to an optimum. Otherwise the most telling failure is returned.</summary>
-    /// <param name="warm">The first start, with multipliers.</param>
-    /// <param name="earlier">The decisions of the next.</param>
-    /// <param name="source">Where that one's states come from.</param>
-    public SolveResult Solve(Candidate? warm, Trajectories? earlier, StateGuess source)
+    public SolveResult Solve(Start start)
     {
-        SolveResult? result = null;
-        foreach (var attempt in Attempts(warm, earlier, source))
+        settings = settings with { Cancellation = run.Cancellation };
+        record = new();
+        run.History = record.History;
+
+        run.IterationLimit = (int)Math.Min(settings.MaxIterations, (long)run.Iterations + (start.Budget ?? settings.MaxIterations));
+        var result = FirstSuccess(Attempts(start));
+        bool isOutOfBudget = run.IterationsLeft <= 0 && run.Iterations < settings.MaxIterations;
+        if (isOutOfBudget && result.Status is not (SolveStatus.Optimal or SolveStatus.Cancelled) && run.Use(Repair.ColdStart))
         {
-            if (
-                result is null
-                || attempt.Status == SolveStatus.Optimal
-                || (attempt.Status == SolveStatus.Infeasible && result.Status != SolveStatus.Infeasible)
-            )
-                result = attempt;
-            if (attempt.Status == SolveStatus.Cancelled)
-                result = attempt;
-            if (attempt.Status is SolveStatus.Optimal or SolveStatus.Cancelled or SolveStatus.IterationLimit or SolveStatus.Unbounded)
-                break;
+            run.IterationLimit = settings.MaxIterations;
+            var cold = FirstSuccess(Attempts(default));
+            if (cold.Status != SolveStatus.IterationLimit || result.Status == cold.Status)
+                result = cold;
         }
 
-        if (result!.Status == SolveStatus.Optimal)
+        if (result.Status == SolveStatus.Optimal)
             result = Descend(result);
         record.Book(Phase.Checking);
-        return result with
+        return Counted(result) with { SolveRecord = record };
+    }
+
+    public void Dispose() => Kept?.Dispose();
+
+    private static SolveResult FirstSuccess(IEnumerable<SolveResult> attempts)
+    {
+        SolveResult? telling = null;
+        foreach (var attempt in attempts)
         {
-            SolveRecord = record,
+            if (attempt.Status is SolveStatus.Optimal or SolveStatus.Cancelled)
+                return attempt;
+            if (telling is null || (attempt.Status == SolveStatus.Infeasible && telling.Status != SolveStatus.Infeasible))
+                telling = attempt;
+            if (attempt.Status is SolveStatus.IterationLimit or SolveStatus.Unbounded)
+                break;
+        }
+        return telling!;
+    }
+
+    private SolveResult Counted(SolveResult result) =>
+        result with
+        {
             Discretization = settings.Discretization,
             Iterations = run.Iterations,
+            Repairs = run.Repairs,
             SubproblemIterations = run.SubproblemIterations,
             ForeignTime = run.ForeignTime,
         };
-    }
 
-    private IEnumerable<SolveResult> Attempts(Candidate? warm, Trajectories? earlier, StateGuess source)
+    private IEnumerable<SolveResult> Attempts(Start start)
     {
-        if (warm is not null)
-            yield return Converge(warm);
-        if (earlier is not null)
-            yield return FromGuess(earlier, source);
-        if (warm is null && earlier is null && MeanOptimum() is { } mean)
+        if (start.Warm is not null)
+            yield return Converge(start.Warm);
+        if (start.Earlier is not null)
+            yield return FromGuess(start.Earlier, start.Source);
+        if (start is { Warm: null, Earlier: null } && MeanOptimum() is { } mean)
             yield return FromGuess(mean, StateGuess.Earlier);
-        if (spec.Fit?.Misfits.Any(misfit => spec.Model.Quantities[misfit.Quantity].Kind == QuantityKind.State) == true)
+
+        bool measuresStates = spec.Fit?.Misfits.Any(misfit => spec.Model.Quantities[misfit.Quantity].Kind == QuantityKind.State) == true;
+        if (measuresStates && run.Use(Repair.MeasuredStart))
             yield return FromGuess(null, StateGuess.Measured);
+
         int before = run.Iterations;
         var simulated = FromGuess(null, StateGuess.Simulated);
         yield return simulated;
-        if (simulated.Status == SolveStatus.NotFinite && run.Iterations == before)
+
+        bool failsAtOnce = simulated.Status == SolveStatus.NotFinite && run.Iterations == before;
+        if (failsAtOnce && run.Use(Repair.PreciseStart))
             yield return FromGuess(null, StateGuess.Precise);
 
         // The simulation of an unstable model can be a worse guess than none, and a gradient can vanish at a guess by symmetry.
-        yield return FromGuess(null, StateGuess.Held);
+        if (run.Use(Repair.HeldStart))
+            yield return FromGuess(null, StateGuess.Held);
     }
 
     /// <summary>
@@ -106,17 +167,21 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
     /// </summary>
     private Trajectories? MeanOptimum()
     {
-        if (spec.Goal!.Risk.Kind != RiskKind.WorstCase || spec.ScenarioCount == 1 || !spec.Guesses.IsEmpty || settings.Ipopt is not null)
+        bool isWanted = spec.Goal!.Risk.Kind == RiskKind.WorstCase && spec.ScenarioCount > 1 && spec.Guesses.IsEmpty && !settings.UsesIpopt;
+        if (!isWanted || !run.Use(Repair.MeanStart))
             return null;
+
         var rough = settings with
         {
-            Tolerance = Math.Max(settings.Tolerance, 1e-4),
+            Tolerance = Math.Max(settings.Tolerance, SolveTuning.MeanTolerance),
             PathTolerance = null,
-            MaxIterations = Math.Min(100, settings.MaxIterations / 3),
+            MaxIterations = Math.Min(SolveTuning.MaxMeanIterations, run.IterationsLeft / 3),
         };
-        var driver = new SolveDriver<T>(spec with { Goal = spec.Goal with { Risk = Risk.Expected } }, rough, team, record);
+        using var driver = new SolveDriver<T>(spec with { Goal = spec.Goal with { Risk = Risk.Expected } }, rough, team);
+        driver.record = record;
+        driver.run.History = record.History;
         var result = driver.FromGuess(null, StateGuess.Simulated);
-        run.Iterations += driver.run.Iterations;
+        run.Iterations += driver.Iterations;
         return result.Status == SolveStatus.Optimal ? result.Last.Trajectories : null;
     }
 
@@ -125,20 +190,15 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
     {
         var last = earlier.Last;
         var old = last.Trajectories.Spec;
-        if (
-            earlier.Status != SolveStatus.Optimal
-            || earlier.Discretization != settings.Discretization
-            || !spec.Guesses.IsEmpty
-            || !old.NodeTimes.SequenceEqual(spec.NodeTimes)
-            || old.MovesPerInterval != spec.MovesPerInterval
-            || old.Constraints.Count != spec.Constraints.Count
-            || !old.Recourse.SetEquals(spec.Recourse)
-            || !last.Trajectories.Timeline.Contains(Timeline.Of(spec))
-            || !last.Multipliers!.Fits(Transcribe(last))
-        )
-        {
+        if (earlier.Status != SolveStatus.Optimal || earlier.Discretization != settings.Discretization || !spec.Guesses.IsEmpty)
             return null;
-        }
+
+        bool hasSameTimes = old.NodeTimes.SequenceEqual(spec.NodeTimes) && old.MovesPerInterval == spec.MovesPerInterval;
+        bool hasSameTerms = old.Constraints.Count == spec.Constraints.Count && old.Recourse.SetEquals(spec.Recourse);
+        if (!hasSameTimes || !hasSameTerms || !last.Trajectories.Timeline.Contains(Timeline.Of(spec)))
+            return null;
+        if (!last.Multipliers!.Fits(Transcribe(last)))
+            return null;
 
         return last with
         {
@@ -148,20 +208,16 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
     }
 
     /// <summary>
-    /// The optimum with <see cref="NearZeroCheck">lower sizes</see>, if they show a small quantity and change the objective; otherwise
-    /// the given one.
+    /// The optimum with <see cref="NearZeroCheck">lower scales</see>, if they show a small quantity and change the objective.
     /// </summary>
     private SolveResult Descend(SolveResult optimum)
     {
         var lowest = optimum;
-        for (
-            int count = 0;
-            count < MaxDescents
-                && NearZeroCheck.Lower(lowest.Last.Scales, Transcribe(lowest.Last), lowest.Last.Trajectories, lowest.Objective)
-                    is { } scales;
-            count++
-        )
+        for (int count = 0; count < SolveTuning.MaxDescents; count++)
         {
+            var scales = NearZeroCheck.Lower(lowest.Last.Scales, Transcribe(lowest.Last), lowest.Last.Trajectories, lowest.Objective);
+            if (scales is null || !run.Use(Repair.LowerScales))
+                break;
             var next = Converge(lowest.Last with { Scales = scales, HasRowScales = false });
             if (next.Status == SolveStatus.Cancelled)
                 return next;
@@ -169,7 +225,6 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
                 break;
             lowest = next;
         }
-
         bool differs =
             Math.Abs(lowest.Objective - optimum.Objective) > NearZeroCheck.NotableShare * settings.Tolerance * Math.Abs(optimum.Objective);
         return differs && NearZeroCheck.AnyStays(lowest.Last.Scales, lowest.Last.Trajectories.Magnitudes()) ? lowest : optimum;
@@ -177,69 +232,24 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
 
     private SolveResult FromGuess(Trajectories? earlier, StateGuess source)
     {
-        var (guess, failure) = initialGuess.Make(earlier, source);
+        var (guess, failure) = new InitialGuess<T>(spec, settings, team).Make(earlier, source);
         record.Book(Phase.Guessing);
-        return failure is not null
-            ? new(SolveStatus.IntegrationFailed, failure, guess, double.NaN)
-            : Converge(refiner.RefineForIteration(guess));
+        if (failure is not null)
+            return new(SolveStatus.IntegrationFailed, failure, guess, double.NaN);
+        return Converge(Refiner.RefineForIteration(guess) ?? guess);
     }
 
+    /// <summary>The one loop: solve, review, revise.</summary>
     private SolveResult Converge(Candidate candidate)
     {
-        SolveResult? saddle = null;
-        Round? telling = null;
-        for (int count = 1, repairs = 0, growths = 0; ; count++)
+        var review = new Review<T>(Refiner, run);
+        while (true)
         {
-            var round = Run(candidate);
-            if (round.Outcome.IsPaused && (round.Outcome.Status != SolveStatus.Unbounded || ++growths <= MaxGrowths))
-            {
-                candidate = refiner.RefineForIteration(
-                    round.Outcome.Status == SolveStatus.Unbounded ? round.Last with { Scales = round.Revised } : round.Last
-                );
-                count--;
-                continue;
-            }
-
-            telling = Explainer.MoreTelling(telling, round);
-            var status = round.Outcome.Status;
-            var last = round.Last;
-            var result = new SolveResult(status, "", last, round.Objective);
-            bool optimal = status == SolveStatus.Optimal;
-            if (status is SolveStatus.Cancelled or SolveStatus.IterationLimit or SolveStatus.Unbounded)
-                return Explainer.Failure(telling, run);
-
-            // Steps are judged by sizes that suit the trajectories, so those come first.
-            string? failure = null;
-            var next = round.Revised.IsFarFrom(last.Scales) ? last with { Scales = round.Revised } : last;
-            if (!optimal || ReferenceEquals(next, last))
-                (next, failure) = optimal ? refiner.RefineToTolerance(next) : (refiner.RefineForIteration(next), null);
-            if (optimal && ReferenceEquals(next, last) && failure is null)
-                next = refiner.AddPathNodes(last);
-            if (run.IsCancelled)
-                return result with { Status = SolveStatus.Cancelled, Message = Explainer.Cancelled(run) };
-            if (!optimal && (ReferenceEquals(next, last) || ++repairs > MaxRepairs))
-                return saddle ?? Explainer.Failure(telling, run);
-            if (count == MaxRounds)
-                return result with { Status = SolveStatus.Stalled, Message = Explainer.Unsettled(MaxRounds) };
-            if (!ReferenceEquals(next, last))
-            {
-                candidate = optimal ? next : next with { Multipliers = null };
-                continue;
-            }
-
-            if (failure is not null)
-                return result with { Status = SolveStatus.IntegrationFailed, Message = failure };
-            if (round.Coarse.Any(unit => unit.Error > Math.Sqrt(settings.Tolerance)))
-                return Explainer.Failure(round, run);
-            result = result with { Message = Explainer.Explain(round, run) };
-            if (!round.Outcome.IsSaddle || saddle is not null)
-                return result;
-
-            // A guess that is symmetric can lead to a saddle point, and only a push breaks the symmetry.
-            saddle = result with { Status = SolveStatus.Stalled, Message = Explainer.Saddle };
-            var pushed = TrajectoryTransfer.Copy(last.Trajectories, spec);
-            InitialGuess<T>.MoveInside(pushed, last.Scales, InitialGuess<T>.Push);
-            candidate = last with { Trajectories = pushed, Multipliers = null };
+            var revision = review.Of(Run(candidate));
+            if (revision.Next is null)
+                return revision.Result!;
+            run.Use(revision.Repair);
+            candidate = revision.Next;
         }
     }
 
@@ -248,20 +258,18 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
         record.Book(Phase.Checking);
         using var nlp = new NlpInstance<T>(Transcribe(candidate), candidate, settings.Tolerance, team, run);
         record.Book(Phase.Transcribing);
-        var outcome = nlp.Solve(settings, refiner.IsActive ? refiner.IsStale : null);
+        var refiner = Refiner;
+        var outcome = nlp.Solve(settings.Algorithm, refiner.IsActive && run.Allows(Repair.RefineStale) ? refiner.IsStale : null);
         record.Book(Phase.Iterating);
         return nlp.Conclude(outcome);
     }
 
-    public NlpStructure Transcribe(Candidate candidate) =>
-        structure =
-            structure?.Timeline == candidate.Trajectories.Timeline && structure.Scheme == candidate.Integration.Scheme
-                ? structure
-                : new(
-                    spec,
-                    candidate.Trajectories.Timeline,
-                    candidate.Integration.Scheme,
-                    settings.Discretization.Collocates,
-                    settings.Factoring
-                );
+    private NlpStructure Transcribe(Candidate candidate)
+    {
+        var timeline = candidate.Trajectories.Timeline;
+        var scheme = candidate.Integration.Scheme;
+        if (structure?.Timeline != timeline || structure.Scheme != scheme)
+            structure = new(spec, timeline, scheme, settings.Discretization.Collocates, settings.Factoring);
+        return structure;
+    }
 }

@@ -34,7 +34,7 @@ internal sealed class SolveEntry(ProblemSpec spec, SolveSettings settings, Solve
                 $"The scenarios share {SharedCount(spec)} decisions, and at most {MaxShared} are supported. "
                     + "Use fewer intervals, or make controls recourse."
             );
-        if (settings.Ipopt is not null)
+        if (settings.UsesIpopt)
             _ = IpoptLibrary.Api;
         int operations = spec.Model.Kernels.Max(kernel =>
             Math.Max(
@@ -49,7 +49,8 @@ internal sealed class SolveEntry(ProblemSpec spec, SolveSettings settings, Solve
         where T : unmanaged, ILanes<T>
     {
         using var team = TeamFor<T>(spec, settings.Threads);
-        return new SolveDriver<T>(spec, settings, team).Solve(earlier);
+        using var driver = new SolveDriver<T>(spec, settings, team);
+        return driver.Solve(earlier);
     }
 
     /// <summary>The number of shared controls' moves and shared parameters.</summary>

@@ -1,7 +1,6 @@
 using ModelDsl.Dynamics;
 using ModelDsl.Nlp;
 using ModelDsl.Nlp.Ipopt;
-using ModelDsl.Nlp.Sqp;
 using ModelDsl.Specification;
 
 namespace ModelDsl.Solving;
@@ -32,7 +31,7 @@ internal sealed record Discretization(Scheme? Scheme, int? Steps, bool Collocate
 
 /// <summary>A user's options, checked.</summary>
 /// <param name="Discretization">The method.</param>
-/// <param name="Ipopt">Null for the built-in solver.</param>
+/// <param name="Algorithm">The solver.</param>
 /// <param name="Tolerance">Of the optimality conditions, and of the integration.</param>
 /// <param name="PathTolerance">How far bounds and path constraints may be left between nodes, if that matters.</param>
 /// <param name="MaxIterations">The most iterations in all.</param>
@@ -41,7 +40,7 @@ internal sealed record Discretization(Scheme? Scheme, int? Steps, bool Collocate
 /// <param name="Cancellation">Stops the solve.</param>
 internal sealed record SolveSettings(
     Discretization Discretization,
-    IpoptSettings? Ipopt,
+    NlpAlgorithm Algorithm,
     double Tolerance,
     double? PathTolerance,
     int MaxIterations,
@@ -50,8 +49,11 @@ internal sealed record SolveSettings(
     CancellationToken Cancellation
 )
 {
-    /// <summary>Null for the other solvers.</summary>
-    public SqpSettings? Sqp { get; init; }
+    /// <summary>The repairs that are switched off.</summary>
+    public Repair Disabled { get; init; }
+
+    /// <summary>Ipopt is native code that takes all scenarios as one flat program.</summary>
+    public bool UsesIpopt => Algorithm is IpoptSettings;
 
     /// <summary>Null to suit the program.</summary>
     public Factoring? Factoring { get; init; }

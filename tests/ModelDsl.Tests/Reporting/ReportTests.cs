@@ -92,8 +92,9 @@ public sealed partial class ReportTests : IDisposable
                 .Split(Environment.NewLine, StringSplitOptions.RemoveEmptyEntries)
                 .Select(line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries)),
         ];
-        Assert.Equal(["iter", "objective", "inf_pr", "inf_du", "lg(mu)", "||d||", "lg(rg)", "alpha_du", "alpha_pr", "ls"], lines[0]);
-        Assert.All(lines, line => Assert.Equal(10, line.Length));
+        string[] columns = ["iter", "objective", "inf_pr", "inf_du", "lg(mu)", "||d||", "lg(rg)", "alpha_du", "alpha_pr", "ls", "repairs"];
+        Assert.Equal(columns, lines[0]);
+        Assert.All(lines, line => Assert.InRange(line.Length, 10, 11));
         Close.Relative(solution.Objective, double.Parse(lines[^1][1], CultureInfo.InvariantCulture));
     }
 

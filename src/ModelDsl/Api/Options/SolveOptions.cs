@@ -35,7 +35,7 @@ public sealed record SolveOptions
     /// <summary>Called at the start of each iteration, on the thread that called Solve.</summary>
     public Action<SolveProgress>? Progress { get; init; }
 
-    /// <summary>Takes a line for each iteration, in the columns of Ipopt's log, as <c>Console.Out</c> may.</summary>
+    /// <summary>Takes a line for each iteration, in the columns of Ipopt's log, and the repairs that acted in it.</summary>
     public TextWriter? Log { get; init; }
 
     /// <summary>Ends the solve with <see cref="SolveStatus.Cancelled"/> and its last point.</summary>
@@ -46,6 +46,9 @@ public sealed record SolveOptions
 
     /// <summary>The factorization, for tests and benchmarks; null to suit the program.</summary>
     internal Factoring? Factoring { get; init; }
+
+    /// <summary>The repairs that are switched off, for tests and benchmarks.</summary>
+    internal Repair Disabled { get; init; }
 
     internal SolveSettings CheckedForLoop() =>
         Cluster is null
@@ -69,7 +72,7 @@ public sealed record SolveOptions
         OptionRules.Require(Solver is not null, nameof(Solver), "given", "null");
         return new(
             Method.Discretization,
-            Solver.Settings,
+            Solver.Algorithm,
             Tolerance,
             PathTolerance,
             MaxIterations,
@@ -78,7 +81,7 @@ public sealed record SolveOptions
             CancellationToken
         )
         {
-            Sqp = (Solver as Solver.SqpChoice)?.Variant,
+            Disabled = Disabled,
             Factoring = Factoring,
             Lanes = Lanes,
         };

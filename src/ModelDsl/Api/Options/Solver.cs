@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using ModelDsl.Nlp;
 using ModelDsl.Nlp.Ipopt;
 using ModelDsl.Nlp.Sqp;
 
@@ -7,10 +8,10 @@ namespace ModelDsl;
 /// <summary>A solver for the nonlinear program.</summary>
 public class Solver
 {
-    private protected Solver(IpoptSettings? ipopt) => Settings = ipopt;
+    private protected Solver(NlpAlgorithm algorithm) => Algorithm = algorithm;
 
     /// <summary>The default: a primal-dual interior-point method in managed code, on vector lanes and threads.</summary>
-    public static Solver InteriorPoint { get; } = new(null);
+    public static Solver InteriorPoint { get; } = new(NlpAlgorithm.InteriorPoint);
 
     /// <summary>Ipopt with exact second derivatives, on the same program. It needs the native library.</summary>
     public static IpoptChoice Ipopt { get; } = new(new());
@@ -24,15 +25,15 @@ public class Solver
     /// </summary>
     public static SqpChoice FeasibleSqp { get; } = new(new(IsFeasible: true));
 
-    internal IpoptSettings? Settings { get; }
+    internal NlpAlgorithm Algorithm { get; }
 
     /// <summary>A variant of sequential quadratic programming.</summary>
     public sealed class SqpChoice : Solver
     {
         internal SqpChoice(SqpSettings variant)
-            : base(null) => Variant = variant;
+            : base(variant) => Variant = variant;
 
-        internal SqpSettings Variant { get; }
+        private SqpSettings Variant { get; }
 
         /// <summary>
         /// With quasi-Newton updates in place of the exact Hessian: damped BFGS for each interval of each scenario, and a sparse update

@@ -58,10 +58,10 @@ internal abstract class Replanner : IDisposable
     /// <summary>Returns whether it found an optimum.</summary>
     /// <param name="spec">The problem. If it is the very one of the last optimum, with other data, the solve does not allocate.</param>
     /// <param name="step">The step at which its horizon begins.</param>
-    /// <param name="warmStartKind">What carries over.</param>
+    /// <param name="kind">What carries over.</param>
     /// <param name="lasts">Whether the solver's memory is kept, for the next solve or for a correction.</param>
     /// <param name="cancellation">Ends the solve.</param>
-    public abstract bool Solve(ProblemSpec spec, int step, WarmStartKind warmStartKind, bool lasts, CancellationToken cancellation);
+    public abstract bool Solve(ProblemSpec spec, int step, WarmStartKind kind, bool lasts, CancellationToken cancellation);
 
     /// <summary>The result of the last solve, on a copy of its problem whose data no longer change.</summary>
     public abstract SolveResult Result(ProblemSpec frozen);

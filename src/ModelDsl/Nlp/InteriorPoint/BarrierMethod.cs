@@ -26,19 +26,9 @@ internal enum StepResult
 internal sealed class BarrierMethod<T>
     where T : unmanaged, ILanes<T>
 {
-    /// <summary>The trust radius, relative to the scaled variables: at first, and at the least.</summary>
-    private const double FirstRadius = 0.5;
-    private const double MinRadius = 0.02;
-
-    private const int MaxDampings = 7;
-    private const double UsualRegularization = 1e-2;
-
-    /// <summary>Multipliers that would grow by more than this factor are paying for a linearization that cannot be met.</summary>
-    private const double MultiplierJump = 100;
-
     private readonly SolverRun run;
     private readonly ProximalTerm proximalTerm = new();
-    private double radius = FirstRadius;
+    private double radius = Tuning.Step.FirstRadius;
     private (double Size, double DualLength, int Trials) lastStep;
     private bool isDamped;
     private int negligibleSteps;
@@ -47,8 +37,8 @@ internal sealed class BarrierMethod<T>
     {
         Iterate = iterate;
         this.run = run;
-        Newton = new NewtonStep<T>(iterate, arena);
-        Search = new LineSearch<T>(iterate, Newton);
+        Newton = new NewtonStep<T>(iterate, run, arena);
+        Search = new LineSearch<T>(iterate, Newton, run);
     }
 
     public Iterate<T> Iterate { get; }
@@ -85,7 +75,7 @@ internal sealed class BarrierMethod<T>
     /// <summary>Forgets what an earlier solve has learnt about its steps.</summary>
     public void Forget()
     {
-        radius = FirstRadius;
+        radius = Tuning.Step.FirstRadius;
         Travelled = 0;
         proximalTerm.Forget();
     }
@@ -122,7 +112,7 @@ internal sealed class BarrierMethod<T>
     /// <summary>Goes back to a barrier of the size of the error that is left, if that is far larger. Returns whether it did.</summary>
     public bool RaiseBarrier()
     {
-        if (!(Iterate.Error.Dual > 10 * Barrier))
+        if (!(Iterate.Error.Dual > 10 * Barrier) || !run.Use(Repair.RaiseBarrier))
             return false;
         Barrier = Math.Min(Iterate.Error.Dual, 1000 * Barrier) / 2;
         Search.Filter.Clear();
@@ -149,15 +139,16 @@ internal sealed class BarrierMethod<T>
         Travelled += moved;
         bool hasWorked = LastLength > 0.5 || (LastLength == longest && !IsFarFromFeasible);
         radius =
-            LastLength < 0.5 * longest ? Math.Clamp(4 * moved, MinRadius, radius)
+            LastLength < 0.5 * longest ? Math.Clamp(4 * moved, Tuning.Step.MinRadius, radius)
             : hasWorked ? Math.Max(isDamped ? 2 * radius : radius, 6 * moved)
             : radius;
         bool jumps =
-            IsFarFromFeasible && LastLength * Newton.LargestMultiplierStep > MultiplierJump * Math.Max(1, Iterate.Error.MeanMultiplier);
+            IsFarFromFeasible
+            && LastLength * Newton.LargestMultiplierStep > Tuning.Step.MultiplierJump * Math.Max(1, Iterate.Error.MeanMultiplier);
         run.Iterations++;
         double error = BarrierError;
         bool gainsNothing = Math.Abs(Newton.Slope) <= Math.Max(Barrier, run.Tolerance * Math.Max(1, Math.Abs(Iterate.Merit.Objective)));
-        if (!Newton.Take(LastLength, ignoreResiduals: jumps))
+        if (!Newton.Take(LastLength, ignoreResiduals: jumps && run.Use(Repair.MultiplierJump)))
             return StepResult.NotFinite;
         proximalTerm.Note(gainsNothing, error, BarrierError);
         return StepResult.Taken;
@@ -165,16 +156,17 @@ internal sealed class BarrierMethod<T>
 
     private bool FindDirection()
     {
-        if (!Newton.Draft(Barrier, proximalTerm.PrimalRegularization))
+        double proximity = proximalTerm.PrimalRegularization;
+        if (!Newton.Draft(Barrier, proximity > 0 && run.Use(Repair.ProximalTerm) ? proximity : 0))
             return false;
-        isDamped = Newton.RelativeSize > radius;
-        for (int round = 0; round < MaxDampings && Newton.RelativeSize > radius; round++)
+        isDamped = Newton.RelativeSize > radius && run.Use(Repair.TrustRadius);
+        for (int round = 0; isDamped && round < Tuning.Step.MaxDampings && Newton.RelativeSize > radius; round++)
         {
             // The first try is the curvature along the step, raised by as much as the step is too long.
             double before = Newton.RelativeSize,
                 fitting = Math.Abs(Newton.Slope) / (Newton.Size * Newton.Size) * before / radius;
             double regularization = Math.Max(
-                round < 2 ? Math.Min(UsualRegularization, fitting) : UsualRegularization,
+                round < 2 ? Math.Min(Tuning.Step.UsualRegularization, fitting) : Tuning.Step.UsualRegularization,
                 10 * Newton.System.CommonRegularization
             );
             if (!Newton.Redraft(regularization))

@@ -4,26 +4,21 @@ namespace ModelDsl.Nlp.InteriorPoint;
 /// <param name="first">The errors at the first point.</param>
 internal struct DivergenceMonitor(KktError first)
 {
-    /// <summary>A scaled objective beyond this is on its way to infinity.</summary>
-    private const double Divergence = 1e20;
-
-    /// <summary>Variables that have grown by this factor need other scales, so the solve pauses.</summary>
-    private const double Outgrown = 100;
-
-    /// <summary>So does an objective whose gradient has, as a square that was sized at zero.</summary>
-    private const double Steepened = 1e6;
-
-    private readonly double roomy = Outgrown * Math.Max(1, first.LargestPrimal);
-    private readonly double steep = Steepened * Math.Max(1, first.LargestGradient);
+    private readonly double roomy = Tuning.Divergence.Outgrown * Math.Max(1, first.LargestPrimal);
+    private readonly double steep = Tuning.Divergence.Steepened * Math.Max(1, first.LargestGradient);
     private double reviewedAt;
 
     /// <summary>The summed relative size of all steps.</summary>
     public double Travelled { get; set; }
 
-    public readonly SolverOutcome? Runaway(Merit merit, KktError errors) =>
-        merit.Objective < -Divergence ? new(SolveStatus.Unbounded)
-        : errors.LargestPrimal > roomy || errors.LargestGradient > steep ? new(SolveStatus.Unbounded, IsPaused: true)
-        : null;
+    /// <summary>Why the solver must stop or pause at an iterate, if it must.</summary>
+    public readonly SolverOutcome? Check(Merit merit, KktError error, SolverRun run)
+    {
+        if (merit.Objective < -Tuning.Divergence.Objective)
+            return new(SolveStatus.Unbounded);
+        bool hasOutgrown = error.LargestPrimal > roomy || error.LargestGradient > steep;
+        return hasOutgrown && run.Outer is null && run.Allows(Repair.RescaleGrown) ? SolverOutcome.NeedsRescaling : null;
+    }
 
     /// <summary>Whether the point has moved more than some distance since this last said so.</summary>
     public bool HasTravelled(double distance)

@@ -5,9 +5,6 @@ namespace ModelDsl.Nlp.InteriorPoint;
 /// </summary>
 internal sealed class Filter
 {
-    public const double ViolationMargin = 1e-5;
-    public const double CostMargin = 1e-8;
-
     /// <summary>When it is full, the oldest pair goes, so that no iteration allocates.</summary>
     private const int Capacity = 256;
 
@@ -21,7 +18,8 @@ internal sealed class Filter
 
     /// <summary>Whether a point is enough of an improvement on another (equation 18).</summary>
     public static bool Improves(double violation, double cost, double oldViolation, double oldCost) =>
-        violation < (1 - ViolationMargin) * oldViolation || AtMost(cost, oldCost - CostMargin * oldViolation, oldCost);
+        violation < (1 - Tuning.Search.ViolationMargin) * oldViolation
+        || AtMost(cost, oldCost - Tuning.Search.CostMargin * oldViolation, oldCost);
 
     public bool Admits(double violation, double cost)
     {

@@ -46,7 +46,7 @@ internal sealed unsafe class Iterate<T>
         scratch = arena.Scratch<T>(team.Workers, Form.Primals);
         BarrierSlopes = arena.Slabs<T>(team.Groups, Form.Bounds.Length);
         linearize = Linearize;
-        team.Reserve(Merit.Sums + 1 + Layout.Shared + 7);
+        team.Reserve(Sum.FirstShared + Layout.Shared + Max.Count);
     }
 
     public IBlockProgram<T> Program { get; }
@@ -97,15 +97,24 @@ internal sealed unsafe class Iterate<T>
     {
         this.withHessian = withHessian;
         this.move = move;
-        Team.Run(linearize, Merit.Sums + 1 + Layout.Shared, 7);
+        Team.Run(linearize, Sum.FirstShared + Layout.Shared, Max.Count);
         ReadOnlySpan<double> sums = Team.Sums,
             maxima = Team.Maxima;
-        double dual = maxima[1];
-        foreach (double sum in sums[(Merit.Sums + 1)..])
+        double dual = maxima[Max.DualResidual];
+        foreach (double sum in sums[Sum.FirstShared..])
             dual = Math.Max(dual, Math.Abs(sum) / Team.Scenarios);
-        double multiplier = sums[Merit.Sums] / Team.Scenarios / Math.Max(1, Layout.Rows + Form.Bounds.Length);
+        double multiplier = sums[Sum.Multipliers] / Team.Scenarios / Math.Max(1, Layout.Rows + Form.Bounds.Length);
         Merit = Merit.Of(Team);
-        Error = new(maxima[0], dual, -maxima[2], maxima[3], multiplier, maxima[4], maxima[5], maxima[6]);
+        Error = new(
+            Primal: maxima[Max.PrimalResidual],
+            Dual: dual,
+            MinComplementarity: -maxima[Max.NegatedComplementarity],
+            MaxComplementarity: maxima[Max.Complementarity],
+            MeanMultiplier: multiplier,
+            LargestPrimal: maxima[Max.Variable],
+            LargestGradient: maxima[Max.Gradient],
+            LargestMultiplier: maxima[Max.Multiplier]
+        );
         return Merit.IsFinite && Error.IsFinite;
     }
 
@@ -132,10 +141,10 @@ internal sealed unsafe class Iterate<T>
             violation = T.MultiplyAdd(residual, residual, violation);
         }
 
-        group.Add(0, Form.IsElastic ? ElasticObjective(group.Index, primals) : objective);
-        group.Add(1, BarrierTerms(primals, BarrierSlopes[group.Index]));
-        group.Add(2, violation);
-        group.Raise(0, Vectors.Norm(rows, targets.Length));
+        group.Add(Merit.Sum.Objective, Form.IsElastic ? ElasticObjective(group.Index, primals) : objective);
+        group.Add(Merit.Sum.BarrierTerms, BarrierTerms(primals, BarrierSlopes[group.Index]));
+        group.Add(Merit.Sum.SquaredResiduals, violation);
+        group.Raise(Max.PrimalResidual, Vectors.Norm(rows, targets.Length));
     }
 
     [MethodImpl(Jit.Hot)]
@@ -244,14 +253,39 @@ internal sealed unsafe class Iterate<T>
         // A Hessian that is not finite shows as a multiplier sum that is not.
         for (nint i = 0, count = Layout.Lengths.Hessian; i < count; i++)
             poison |= hessian[i] - hessian[i];
-        group.Add(Merit.Sums, multipliers + poison);
+        group.Add(Sum.Multipliers, multipliers + poison);
         for (int i = 0; i < Layout.Shared; i++)
-            group.Add(Merit.Sums + 1 + i, dual[Layout.FirstShared + i]);
-        group.Raise(1, T.Max(Vectors.Norm(dual, Layout.FirstShared), Vectors.Norm(dual + Layout.Variables, Form.Slacks.Length)));
-        group.Raise(2, -least);
-        group.Raise(3, greatest);
-        group.Raise(4, Vectors.Norm(primals, Layout.Variables));
-        group.Raise(5, Vectors.Norm(Gradient[g], Layout.Variables));
-        group.Raise(6, Vectors.Norm(y, Layout.Rows));
+            group.Add(Sum.FirstShared + i, dual[Layout.FirstShared + i]);
+        group.Raise(
+            Max.DualResidual,
+            T.Max(Vectors.Norm(dual, Layout.FirstShared), Vectors.Norm(dual + Layout.Variables, Form.Slacks.Length))
+        );
+        group.Raise(Max.NegatedComplementarity, -least);
+        group.Raise(Max.Complementarity, greatest);
+        group.Raise(Max.Variable, Vectors.Norm(primals, Layout.Variables));
+        group.Raise(Max.Gradient, Vectors.Norm(Gradient[g], Layout.Variables));
+        group.Raise(Max.Multiplier, Vectors.Norm(y, Layout.Rows));
+    }
+
+    /// <summary>The sums of a linearization, which follow the merit's.</summary>
+    private static class Sum
+    {
+        public const int Multipliers = Merit.Sum.Count;
+
+        /// <summary>The Lagrangian's gradient by the shared variables.</summary>
+        public const int FirstShared = Multipliers + 1;
+    }
+
+    /// <summary>The maxima of a linearization. The first is the merit's.</summary>
+    private static class Max
+    {
+        public const int PrimalResidual = 0;
+        public const int DualResidual = 1;
+        public const int NegatedComplementarity = 2;
+        public const int Complementarity = 3;
+        public const int Variable = 4;
+        public const int Gradient = 5;
+        public const int Multiplier = 6;
+        public const int Count = 7;
     }
 }

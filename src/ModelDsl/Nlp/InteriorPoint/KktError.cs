@@ -20,13 +20,11 @@ internal readonly record struct KktError(
     double LargestMultiplier
 )
 {
-    /// <summary>Multipliers that diverge must not make any point pass, so they excuse only this much.</summary>
-    private const double MaxExcuse = 100;
-
     public bool IsFinite => double.IsFinite(Primal + Dual + MeanMultiplier);
 
     /// <summary>The size of the terms that cancel in the Lagrangian's gradient.</summary>
-    public double Terms => Math.Min(Math.Max(LargestMultiplier, Math.Max(1, LargestGradient)), MaxExcuse * Math.Max(1, LargestGradient));
+    public double Terms =>
+        Math.Min(Math.Max(LargestMultiplier, Math.Max(1, LargestGradient)), Tuning.Barrier.MaxExcuse * Math.Max(1, LargestGradient));
 
     /// <summary>
     /// The error for a barrier parameter (Wächter and Biegler 2006, equation 5). The Lagrangian's gradient counts as zero
@@ -37,7 +35,7 @@ internal readonly record struct KktError(
         double complementarity = Math.Max(0, Math.Max(MaxComplementarity - barrier, barrier - MinComplementarity));
         return Math.Max(
             Primal,
-            Math.Max(Dual <= tolerance * Terms ? 0 : Dual, complementarity) / Math.Clamp(MeanMultiplier / 100, 1, MaxExcuse)
+            Math.Max(Dual <= tolerance * Terms ? 0 : Dual, complementarity) / Math.Clamp(MeanMultiplier / 100, 1, Tuning.Barrier.MaxExcuse)
         );
     }
 }

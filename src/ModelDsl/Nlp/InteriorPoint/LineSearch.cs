@@ -3,28 +3,9 @@ using ModelDsl.CompilerServices;
 namespace ModelDsl.Nlp.InteriorPoint;
 
 /// <summary>The filter line search with second-order corrections (Wächter and Biegler 2006, steps ).</summary>
-internal sealed class LineSearch<T>(Iterate<T> iterate, NewtonStep<T> step)
+internal sealed class LineSearch<T>(Iterate<T> iterate, NewtonStep<T> step, SolverRun run)
     where T : unmanaged, ILanes<T>
 {
-    private const double ViolationPower = 1.1;
-    private const double SlopePower = 2.3;
-    private const double Armijo = 1e-8;
-    private const int MaxCorrections = 4;
-
-    /// <summary>Steps that are cut to less than this share get no corrections.</summary>
-    private const double ShortestCorrected = 0.01;
-
-    /// <summary>
-    /// No step may raise the largest scaled residual above this. Beyond it the linearization says little, and a solver
-    /// finds gains in the objective that come only from breaking the model's equations.
-    /// </summary>
-    private const double LargestResidual = 0.03;
-
-    /// <summary>After this many searches in a row whose last refusal came from the filter alone, it is emptied.</summary>
-    private const int MaxBlockedSearches = 5;
-
-    private const int MaxResets = 5;
-
     private double smallViolation;
     private double barrier;
     private double slope;
@@ -69,12 +50,12 @@ internal sealed class LineSearch<T>(Iterate<T> iterate, NewtonStep<T> step)
             Trials = Trials + 1;
             if (Accept(trial, length))
                 return length;
-            if (
-                trial.IsFinite
-                && (trial.Violation > Violation || trial.Worst > iterate.Merit.Worst)
-                && length >= ShortestCorrected * longest
-                && Correct(trial, length) is > 0 and var corrected
-            )
+
+            bool isBent = trial.IsFinite && (trial.Violation > Violation || trial.Worst > iterate.Merit.Worst);
+            if (!isBent || length < Tuning.Search.ShortestCorrected * longest || !run.Allows(Repair.SecondOrderCorrection))
+                continue;
+            double corrected = Correct(trial, length);
+            if (corrected > 0 && run.Use(Repair.SecondOrderCorrection))
                 return corrected;
         }
 
@@ -83,7 +64,7 @@ internal sealed class LineSearch<T>(Iterate<T> iterate, NewtonStep<T> step)
 
     private double Correct(Merit trial, double original)
     {
-        for (int round = 0; round < MaxCorrections && step.Correct(); round++)
+        for (int round = 0; round < Tuning.Search.MaxCorrections && step.Correct(); round++)
         {
             double before = trial.Violation,
                 length = Math.Min(original, step.LongestLength);
@@ -103,22 +84,25 @@ internal sealed class LineSearch<T>(Iterate<T> iterate, NewtonStep<T> step)
     /// <summary>Equation 23, but never so short that the point would not move.</summary>
     private double ShortestLength()
     {
-        double length = Filter.ViolationMargin;
+        double length = Tuning.Search.ViolationMargin;
         if (slope < 0)
-            length = Math.Min(length, Filter.CostMargin * Violation / -slope);
+            length = Math.Min(length, Tuning.Search.CostMargin * Violation / -slope);
         if (slope < 0 && Violation <= smallViolation)
-            length = Math.Min(length, Math.Pow(Violation, ViolationPower) / Math.Pow(-slope, SlopePower));
+            length = Math.Min(length, Math.Pow(Violation, Tuning.Search.ViolationPower) / Math.Pow(-slope, Tuning.Search.SlopePower));
         return Math.Max(0.05 * length, 1e-15 / step.RelativeSize);
     }
 
     /// <summary>Judges a trial point, and enters the current one in the filter if the step was taken for feasibility's sake.</summary>
     private bool Accept(Merit trial, double length)
     {
-        if (!trial.IsFinite || trial.Worst > Math.Max(LargestResidual, iterate.Merit.Worst))
+        if (!trial.IsFinite)
+            return false;
+        if (trial.Worst > Math.Max(Tuning.Search.MaxResidual, iterate.Merit.Worst) && run.Use(Repair.ResidualCap))
             return false;
         double cost = trial.Cost(barrier);
-        bool promising = slope < 0 && length * Math.Pow(-slope, SlopePower) > Math.Pow(Violation, ViolationPower);
-        bool descends = Filter.AtMost(cost, Cost + Armijo * length * slope, Cost);
+        bool promising =
+            slope < 0 && length * Math.Pow(-slope, Tuning.Search.SlopePower) > Math.Pow(Violation, Tuning.Search.ViolationPower);
+        bool descends = Filter.AtMost(cost, Cost + Tuning.Search.Armijo * length * slope, Cost);
         bool better = promising && Violation <= smallViolation ? descends : Filter.Improves(trial.Violation, cost, Violation, Cost);
 
         // A cost that has grown by five orders of magnitude is not worth any gain in feasibility.
@@ -130,7 +114,7 @@ internal sealed class LineSearch<T>(Iterate<T> iterate, NewtonStep<T> step)
         }
 
         blockedSearches = blocked ? blockedSearches + 1 : 0;
-        if (blockedSearches >= MaxBlockedSearches && resets < MaxResets)
+        if (blockedSearches >= Tuning.Search.MaxBlockedSearches && resets < Tuning.Search.MaxResets && run.Use(Repair.FilterReset))
         {
             Filter.Clear();
             blockedSearches = 0;

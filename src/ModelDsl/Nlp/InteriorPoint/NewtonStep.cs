@@ -11,15 +11,10 @@ namespace ModelDsl.Nlp.InteriorPoint;
 internal sealed unsafe class NewtonStep<T>
     where T : unmanaged, ILanes<T>
 {
-    /// <summary>A solve that leaves a larger relative residual is repeated with a shifted Hessian.</summary>
-    private const double UsableResidual = 1e-5;
-
-    /// <summary>How far a bound multiplier may stray from barrier / distance (equation 16).</summary>
-    private const double MultiplierBand = 1e10;
-
     private readonly Iterate<T> iterate;
     private readonly SlackForm form;
     private readonly Team<T> team;
+    private readonly SolverRun run;
     private readonly Slabs<T> trialResiduals;
     private readonly Slabs<T> trial;
     private readonly Slabs<T> uncorrected;
@@ -37,8 +32,9 @@ internal sealed unsafe class NewtonStep<T>
     private int unmetSteps;
     private long patience = 1;
 
-    public NewtonStep(Iterate<T> iterate, Arena arena)
+    public NewtonStep(Iterate<T> iterate, SolverRun run, Arena arena)
     {
+        this.run = run;
         this.iterate = iterate;
         form = iterate.Form;
         team = iterate.Team;
@@ -47,7 +43,7 @@ internal sealed unsafe class NewtonStep<T>
         trial = arena.Scratch<T>(team.Workers, form.Primals);
         uncorrected = arena.Slabs<T>(team.Groups, form.Primals + iterate.Layout.Rows);
         assemble = Assemble;
-        measure = (Measure, 1, 5);
+        measure = (Measure, 1, Max.Count);
         correct = Correct;
         evaluate = Evaluate;
         advance = Advance;
@@ -82,14 +78,14 @@ internal sealed unsafe class NewtonStep<T>
     public bool Draft(double barrier, double minRegularization)
     {
         this.barrier = barrier;
-        return System.Factor(minRegularization, pose: assemble) && Solve(UsableResidual);
+        return System.Factor(minRegularization, pose: assemble) && Solve(Tuning.Step.UsableResidual);
     }
 
     /// <summary>Another draft for the same barrier parameter.</summary>
-    public bool Redraft(double minRegularization) => System.Refactor(minRegularization) && Solve(UsableResidual);
+    public bool Redraft(double minRegularization) => System.Refactor(minRegularization) && Solve(Tuning.Step.UsableResidual);
 
     /// <summary>Refines a draft.</summary>
-    public bool Finish() => System.IsRefined || (System.Refine() <= UsableResidual ? Measure() : RegularizeMore() && Solve(0));
+    public bool Finish() => System.IsRefined || (System.Refine() <= Tuning.Step.UsableResidual ? Measure() : RegularizeMore() && Solve(0));
 
     /// <summary>
     /// If the damping keeps the direction from meeting the rows, tries the other one, and keeps it if it does far better.
@@ -99,16 +95,16 @@ internal sealed unsafe class NewtonStep<T>
     {
         double unmet = System.UnmetRows,
             regularization = System.CommonRegularization;
-        if (unmet < 0.01 * iterate.Error.Primal || unmet < 1e-14 || ++unmetSteps < patience)
+        if (unmet < 0.01 * iterate.Error.Primal || unmet < 1e-14 || ++unmetSteps < patience || !run.Allows(Repair.DualRegularization))
             return true;
         System.HasMinDualRegularization = !System.HasMinDualRegularization;
         unmetSteps = 0;
         if (
             System.Factor(regularization, pose: assemble)
-            && System.Solve(review: measure) <= UsableResidual
+            && System.Solve(review: measure) <= Tuning.Step.UsableResidual
             && System.UnmetRows < 0.1 * unmet
         )
-            return Measure();
+            return run.Use(Repair.DualRegularization) && Measure();
         System.HasMinDualRegularization = !System.HasMinDualRegularization;
         patience = 2 * patience;
         return Compute(barrier, regularization);
@@ -121,7 +117,7 @@ internal sealed unsafe class NewtonStep<T>
     {
         team.Run(correct);
         isCorrected = true;
-        return System.Solve(review: measure) <= UsableResidual && Measure();
+        return System.Solve(review: measure) <= Tuning.Step.UsableResidual && Measure();
     }
 
     /// <summary>Goes back to the direction before any correction.</summary>
@@ -161,7 +157,7 @@ internal sealed unsafe class NewtonStep<T>
     public Merit Try(double length)
     {
         this.length = length;
-        team.Run(evaluate, Merit.Sums, 1);
+        team.Run(evaluate, Merit.Sum.Count, 1);
         return Merit.Of(team);
     }
 
@@ -179,14 +175,14 @@ internal sealed unsafe class NewtonStep<T>
         return iterate.Linearize(move: advanceMultipliers);
     }
 
-    private bool RegularizeMore() => System.Refactor(Math.Max(1e-8, 100 * System.MaxRegularization));
+    private bool RegularizeMore() => run.Use(Repair.InaccurateSolve) && System.Refactor(Math.Max(1e-8, 100 * System.MaxRegularization));
 
     private bool Solve(double enough)
     {
         isCorrected = false;
         do
         {
-            if (System.Solve(enough, measure) <= UsableResidual)
+            if (System.Solve(enough, measure) <= Tuning.Step.UsableResidual)
                 return Measure();
         } while (RegularizeMore());
         return false;
@@ -196,13 +192,13 @@ internal sealed unsafe class NewtonStep<T>
     private bool Measure()
     {
         var maxima = team.Maxima;
-        LargestMultiplierStep = maxima[3];
-        Size = maxima[4];
+        LargestMultiplierStep = maxima[Max.MultiplierStep];
+        Size = maxima[Max.Step];
         double share = Math.Max(0.99, 1 - barrier);
-        LongestLength = share / Math.Max(share, maxima[0]);
-        DualLength = share / Math.Max(share, maxima[1]);
+        LongestLength = share / Math.Max(share, maxima[Max.PrimalFall]);
+        DualLength = share / Math.Max(share, maxima[Max.DualFall]);
         Slope = team.Sums[0] / team.Scenarios;
-        RelativeSize = maxima[2];
+        RelativeSize = maxima[Max.RelativeStep];
         return double.IsFinite(Slope + LongestLength + DualLength);
     }
 
@@ -267,11 +263,11 @@ internal sealed unsafe class NewtonStep<T>
         for (nint i = 0, primals = form.Primals; i < primals; i++)
             size = Vectors.Greater(size, T.Abs(step[i]) / (one + T.Abs(point[i])));
         group.Add(0, Vectors.Dot(mu * barrierSlope, iterate.Gradient[g], step, form.Primals));
-        group.Raise(0, primalFall);
-        group.Raise(1, dualFall);
-        group.Raise(2, size);
-        group.Raise(4, Vectors.Norm(step, form.Primals));
-        group.Raise(3, Vectors.Norm(step + form.Primals, iterate.Layout.Rows));
+        group.Raise(Max.PrimalFall, primalFall);
+        group.Raise(Max.DualFall, dualFall);
+        group.Raise(Max.RelativeStep, size);
+        group.Raise(Max.Step, Vectors.Norm(step, form.Primals));
+        group.Raise(Max.MultiplierStep, Vectors.Norm(step + form.Primals, iterate.Layout.Rows));
     }
 
     [MethodImpl(Jit.Hot)]
@@ -341,7 +337,21 @@ internal sealed unsafe class NewtonStep<T>
         for (int j = 0; j < bounds.Length; j++)
         {
             T central = mu / bounds[j].Distance(point);
-            z[j] = Vectors.Greater(Vectors.Lesser(z[j], central * T.Broadcast(MultiplierBand)), central * T.Broadcast(1 / MultiplierBand));
+            z[j] = Vectors.Greater(
+                Vectors.Lesser(z[j], central * T.Broadcast(Tuning.Barrier.MultiplierBand)),
+                central * T.Broadcast(1 / Tuning.Barrier.MultiplierBand)
+            );
         }
+    }
+
+    /// <summary>The maxima that measuring a step finds.</summary>
+    private static class Max
+    {
+        public const int PrimalFall = 0;
+        public const int DualFall = 1;
+        public const int RelativeStep = 2;
+        public const int MultiplierStep = 3;
+        public const int Step = 4;
+        public const int Count = 5;
     }
 }

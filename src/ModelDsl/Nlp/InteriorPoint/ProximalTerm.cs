@@ -7,9 +7,6 @@ namespace ModelDsl.Nlp.InteriorPoint;
 /// <remarks>On a singular arc the steps look alike, but are needed. So each hold that fails doubles the wait for the next.</remarks>
 internal sealed class ProximalTerm
 {
-    private const double FirstRegularization = 0.1;
-    private const double LastRegularization = 0.005;
-
     private int patience = 1;
     private int setbacks;
 
@@ -21,9 +18,9 @@ internal sealed class ProximalTerm
         if (PrimalRegularization == 0)
         {
             if (gainsNothing && after > before && ++setbacks >= patience)
-                PrimalRegularization = FirstRegularization;
+                PrimalRegularization = Tuning.Step.FirstProximity;
         }
-        else if (after > 0.5 * before && (PrimalRegularization /= 10) < LastRegularization)
+        else if (after > 0.5 * before && (PrimalRegularization /= 10) < Tuning.Step.LastProximity)
         {
             Release();
             patience *= 2;

@@ -16,19 +16,6 @@ namespace ModelDsl.Nlp.InteriorPoint;
 internal sealed unsafe class Restoration<T>
     where T : unmanaged, ILanes<T>
 {
-    /// <summary>The share of the violation that may be left when the main phase goes on.</summary>
-    private const double Remaining = 0.5;
-
-    /// <summary>The weight of the barrier and of the proximity term beside the squares, at first and at the least.</summary>
-    private const double FirstWeight = 1e-3;
-    private const double MinWeight = 1e-11;
-
-    private const double LargestMultiplier = 1000;
-
-    /// <summary>This many steps in a row that are cut this short are as good as none.</summary>
-    private const int MaxCrawls = 10;
-    private const double Crawl = 1e-4;
-
     private readonly BarrierMethod<T> main;
     private readonly BarrierMethod<T> method;
     private readonly Iterate<T> plain;
@@ -77,7 +64,7 @@ internal sealed unsafe class Restoration<T>
         var start = plain.Merit;
         main.Search.Filter.Add(start.Violation, start.Cost(main.Barrier));
         size = start.Worst;
-        weight = FirstWeight;
+        weight = Tuning.Restoration.FirstWeight;
         Elastic.Penalty = 1 / start.Worst;
         team.Run(enter);
         if (!Restart())
@@ -96,7 +83,7 @@ internal sealed unsafe class Restoration<T>
             var merit = AddMerit();
             if (
                 merit.IsFinite
-                && merit.Violation <= Remaining * start.Violation
+                && merit.Violation <= Tuning.Restoration.Remaining * start.Violation
                 && main.Search.Filter.Admits(merit.Violation, merit.Cost(main.Barrier))
             )
                 return Leave();
@@ -109,8 +96,8 @@ internal sealed unsafe class Restoration<T>
                 return Leave();
             }
 
-            crawls = result == StepResult.Taken && method.LastLength < Crawl ? crawls + 1 : 0;
-            if (crawls > MaxCrawls)
+            crawls = result == StepResult.Taken && method.LastLength < Tuning.Restoration.Crawl ? crawls + 1 : 0;
+            if (crawls > Tuning.Restoration.MaxCrawls)
                 result = StepResult.Refused;
             bool isCentred = IsCentred;
             if (isCentred || (restarted && result != StepResult.Taken))
@@ -121,7 +108,7 @@ internal sealed unsafe class Restoration<T>
                 settled = merit.Violation;
                 lastGain = gain;
                 weight = weight / 10;
-                if (plateaus >= 3 || weight < MinWeight)
+                if (plateaus >= 3 || weight < Tuning.Restoration.MinWeight)
                     return isCentred && merit.Worst > run.Tolerance ? SolveStatus.Infeasible
                         : method.Search.MetNotFinite ? SolveStatus.NotFinite
                         : SolveStatus.Stalled;
@@ -160,7 +147,7 @@ internal sealed unsafe class Restoration<T>
     /// <summary>The plain merit at the elastic iterate. It leaves the plain residuals there too.</summary>
     private Merit AddMerit()
     {
-        team.Run(judge, Merit.Sums, 1);
+        team.Run(judge, Merit.Sum.Count, 1);
         return Merit.Of(team);
     }
 
@@ -205,6 +192,6 @@ internal sealed unsafe class Restoration<T>
         Vectors.Clear(plain.Multipliers[g], plain.Layout.Rows);
         var bounds = plain.Form.Bounds;
         for (int j = 0; j < bounds.Length; j++)
-            z[j] = T.Min(T.Broadcast(LargestMultiplier), T.Broadcast(main.Barrier) / bounds[j].Distance(primals));
+            z[j] = T.Min(T.Broadcast(Tuning.Restoration.MaxMultiplier), T.Broadcast(main.Barrier) / bounds[j].Distance(primals));
     }
 }

@@ -8,16 +8,6 @@ namespace ModelDsl.Nlp.InteriorPoint;
 internal sealed unsafe class StartingPoint<T>
     where T : unmanaged, ILanes<T>
 {
-    private const double FirstBarrier = 0.1;
-
-    /// <summary>Larger estimates of the multipliers come from nearly dependent rows, and the old ones are the better start.</summary>
-    private const double LargestEstimate = 1000;
-
-    /// <summary>The pull towards a bound that has no opposite, whose barrier would otherwise push a free variable to infinity.</summary>
-    private const double OneSidedBarrierSlope = 1e-5;
-
-    private const double MaxBarrierSlope = 10;
-
     private readonly BarrierMethod<T> method;
     private readonly PrimalDual<T> point;
     private readonly Iterate<T> iterate;
@@ -53,33 +43,29 @@ internal sealed unsafe class StartingPoint<T>
     /// <summary>Starts the method. Returns false if the program is not finite there.</summary>
     public bool Enter()
     {
-        if (!Enter(point.IsWarm ? Math.Max(point.Barrier, method.MinBarrier) : FirstBarrier))
+        if (!Enter(point.IsWarm ? Math.Max(point.Barrier, method.MinBarrier) : Tuning.Barrier.First))
             return false;
 
         // A warm point that is far from the new optimum needs room at its bounds. A near one mostly keeps its active set, and room only
         // costs iterations.
-        double needed = Math.Min(FirstBarrier, 0.1 * Math.Pow(Distance, 3));
+        double needed = Math.Min(Tuning.Barrier.First, 0.1 * Math.Pow(Distance, 3));
         if (point.Barrier == 0 && needed > 10 * barrier && !Enter(needed))
             return false;
         method.Start(barrier);
         return true;
     }
 
-    /// <summary>
-    /// Where a warm start has jammed at its bounds, starts again from the iterate with more room. Returns whether there was more to
-    /// give.
-    /// </summary>
-    public bool MakeRoom()
+    /// <summary>Whether a warm start is so far from the optimum that its barrier is much too small.</summary>
+    public bool NeedsRoom => point.IsWarm && Math.Min(Tuning.Barrier.First, Distance) > 30 * method.Barrier;
+
+    /// <summary>Starts again from the iterate, with a barrier of the size of its error.</summary>
+    public void Recenter()
     {
-        double needed = Math.Min(FirstBarrier, Distance);
-        if (!point.IsWarm || !(needed > 30 * method.Barrier))
-            return false;
         Leave(iterate);
         point.LacksMultipliers = false;
-        if (!Enter(needed))
+        if (!Enter(Math.Min(Tuning.Barrier.First, Distance)))
             Enter(method.Barrier);
         method.Start(barrier);
-        return true;
     }
 
     /// <summary>Writes an iterate, the plain or the elastic one, back to the point.</summary>
@@ -109,7 +95,7 @@ internal sealed unsafe class StartingPoint<T>
     /// Takes the multipliers that best cancel the gradient (equation 36), unless they are very large, and linearizes with them.
     /// Returns whether all is finite.
     /// </summary>
-    public bool EstimateMultipliers(double largest = LargestEstimate)
+    public bool EstimateMultipliers(double largest = Tuning.Barrier.MaxMultiplierEstimate)
     {
         var system = method.Newton.System;
         var team = iterate.Team;
@@ -130,7 +116,7 @@ internal sealed unsafe class StartingPoint<T>
         iterate.Team.Run(enter);
         return point.IsWarm && !point.LacksMultipliers
             ? iterate.Linearize()
-            : EstimateMultipliers(point.IsWarm ? double.MaxValue : LargestEstimate);
+            : EstimateMultipliers(point.IsWarm ? double.MaxValue : Tuning.Barrier.MaxMultiplierEstimate);
     }
 
     [MethodImpl(Jit.Hot)]
@@ -156,11 +142,11 @@ internal sealed unsafe class StartingPoint<T>
             ref readonly var bound = ref form.Bounds[j];
             iterate.BarrierSlopes[g][j] =
                 bound.Index >= layout.FirstBorder && bound.Index < layout.Variables
-                    ? T.Min(T.Broadcast(MaxBarrierSlope), T.Broadcast(1) / bound.Distance(primals))
+                    ? T.Min(T.Broadcast(Tuning.Barrier.MaxSlope), T.Broadcast(1) / bound.Distance(primals))
                     : T.Broadcast(
                         double.IsFinite(form.PrimalBounds[bound.Index].Upper - form.PrimalBounds[bound.Index].Lower)
                             ? 0
-                            : OneSidedBarrierSlope
+                            : Tuning.Barrier.OneSidedSlope
                     );
         }
     }

@@ -4,12 +4,14 @@ using ModelDsl.Numerics;
 namespace ModelDsl.Nlp.Ipopt;
 
 /// <summary>Solves a block program with Ipopt.</summary>
-internal static class IpoptBridge
+internal sealed class IpoptBridge<T>(SolverContext<T> context, IpoptSettings settings) : INlpSolver
+    where T : unmanaged, ILanes<T>
 {
-    /// <summary>Solves from a point, and leaves the last iterate in it.</summary>
-    public static SolverOutcome Solve<T>(IBlockProgram<T> program, Team<T> team, PrimalDual<T> point, SolverRun run, IpoptSettings settings)
-        where T : unmanaged, ILanes<T>
+    /// <inheritdoc/>
+    /// <remarks>Ipopt cannot be paused, so its steps are reviewed only between its runs.</remarks>
+    public SolverOutcome Solve(Func<bool>? isStale)
     {
+        var (program, team, point, run, _) = context;
         using var arena = new Arena();
         var flat = new FlatProgram<T>(program, team, arena);
         double[] variables = flat.CollectVariables(point.Variables, summed: false);
@@ -54,8 +56,7 @@ internal static class IpoptBridge
         return new(StatusOf(result.Status), result.Status == IpoptStatus.SolveSucceeded ? null : $"Ipopt returned {result.Status}.");
     }
 
-    private static IpoptMultipliers Multipliers<T>(FlatProgram<T> flat, PrimalDual<T> point)
-        where T : unmanaged, ILanes<T>
+    private static IpoptMultipliers Multipliers(FlatProgram<T> flat, PrimalDual<T> point)
     {
         double[] rows = new double[flat.RowLower.Length],
             net = flat.CollectVariables(point.BoundMultipliers, summed: true);

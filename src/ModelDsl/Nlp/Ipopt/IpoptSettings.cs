@@ -1,7 +1,7 @@
 namespace ModelDsl.Nlp.Ipopt;
 
 /// <summary>How to run Ipopt.</summary>
-internal sealed record IpoptSettings
+internal sealed record IpoptSettings : NlpAlgorithm
 {
     public double Tolerance { get; init; } = 1e-8;
 
@@ -20,6 +20,8 @@ internal sealed record IpoptSettings
 
     /// <summary>Called once an iteration, the guess included. False stops the solve.</summary>
     public Func<IpoptIteration, bool>? Progress { get; init; }
+
+    public override INlpSolver Create<T>(SolverContext<T> context) => new IpoptBridge<T>(context, this);
 }
 
 /// <summary>A line of Ipopt's iteration log. The step length is the primal one.</summary>

@@ -80,7 +80,7 @@ internal sealed unsafe class ImplicitSchur<T>
 
         )
         {
-            if ((regularization = InertiaCorrection.After(regularization, 0)) > InertiaCorrection.Largest)
+            if ((regularization = InertiaCorrection.After(regularization, 0)) > Tuning.Kkt.MaxRegularization)
                 return Definiteness.Unknown;
             for (int i = 1; i <= layout.Variables; i++)
                 values[blocks.FirstRowValue - i] += regularization;

@@ -7,14 +7,6 @@ namespace ModelDsl.Nlp.Kkt;
 /// <summary>The multiples of the identity that are tried on a Hessian of wrong inertia (Wächter and Biegler 2006, algorithm IC).</summary>
 internal static class InertiaCorrection
 {
-    public const double Largest = 1e40;
-
-    private const double First = 1e-4;
-    private const double Smallest = 1e-20;
-
-    /// <summary>The paper has 8. A factorization costs less here than the progress that too large a shift loses.</summary>
-    private const double Growth = 4;
-
     /// <summary>
     /// The share of a shift that each variable gets. Decisions get all of it, which is enough for the inertia. All states
     /// together weigh as much as one decision: at full weight, their number would bring every decision that moves them to a halt.
@@ -35,8 +27,12 @@ internal static class InertiaCorrection
         where T : unmanaged, ILanes<T>
     {
         T fresh = T.Equal(remembered, default);
-        T first = T.Choose(fresh, T.Broadcast(First), T.Max(T.Broadcast(Smallest), remembered / T.Broadcast(3)));
-        return T.Max(first, failed * T.Choose(fresh, T.Broadcast(100), T.Broadcast(Growth)));
+        T first = T.Choose(
+            fresh,
+            T.Broadcast(Tuning.Kkt.FirstRegularization),
+            T.Max(T.Broadcast(Tuning.Kkt.MinRegularization), remembered / T.Broadcast(3))
+        );
+        return T.Max(first, failed * T.Choose(fresh, T.Broadcast(100), T.Broadcast(Tuning.Kkt.Growth)));
     }
 
     public static double After(double failed, double remembered) => Lanes1.Sum(After(new Lanes1(failed), new Lanes1(remembered)));

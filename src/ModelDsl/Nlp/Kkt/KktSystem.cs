@@ -18,20 +18,12 @@ internal readonly record struct Slack(int Row, double Sign);
 /// and the blocks meet in the Schur complement on the shared variables.
 /// </summary>
 /// <remarks>
-/// The factors are those of a matrix with <see cref="UsualDualRegularization"/> on the equality constraints, which serves
+/// The factors are those of a matrix with <see cref="Tuning.Kkt.UsualDualRegularization"/> on the equality constraints, which serves
 /// dependent rows and rows that only shared variables can meet. Iterative refinement against the true matrix takes it out.
 /// </remarks>
 internal sealed unsafe class KktSystem<T>
     where T : unmanaged, ILanes<T>
 {
-    public const double UsualDualRegularization = 1e-9;
-
-    /// <summary>Rows as ill-conditioned as a fine grid's need this one, at which the factors keep few digits.</summary>
-    private const double MinDualRegularization = 1e-14;
-
-    private const double WantedResidual = 1e-10;
-    private const int MaxRefinements = 8;
-
     private readonly Team<T> team;
     private readonly BlockLayout layout;
     private readonly Slack[] slacks;
@@ -137,7 +129,7 @@ internal sealed unsafe class KktSystem<T>
     /// <summary>The largest shift in the last factorization.</summary>
     public double MaxRegularization { get; private set; }
 
-    private double DualRegularization => HasMinDualRegularization ? MinDualRegularization : UsualDualRegularization;
+    private double DualRegularization => HasMinDualRegularization ? Tuning.Kkt.MinDualRegularization : Tuning.Kkt.UsualDualRegularization;
 
     /// <summary>
     /// Factors with shifts that give the inertia of a minimum, or returns false if none does. A scenario whose own block
@@ -163,7 +155,7 @@ internal sealed unsafe class KktSystem<T>
         int shared = layout.Shared;
         for (
             commonRegularization = minRegularization;
-            commonRegularization <= InertiaCorrection.Largest;
+            commonRegularization <= Tuning.Kkt.MaxRegularization;
             commonRegularization = InertiaCorrection.After(commonRegularization, lastRegularization)
         )
         {
@@ -172,7 +164,7 @@ internal sealed unsafe class KktSystem<T>
             team.Run(factorBlocks, gradients is null ? Stage.Triangle(shared) + (isEliminated ? shared : 0) : 0, 1);
             MaxRegularization = team.Maxima[0];
             isFresh = false;
-            if (!(MaxRegularization <= InertiaCorrection.Largest))
+            if (!(MaxRegularization <= Tuning.Kkt.MaxRegularization))
                 return false;
             var found = gradients?.Factor(DualRegularization) ?? FactorSchur();
             if (found == Definiteness.Unknown && shared <= BlockLayout.MaxExplicit)
@@ -198,7 +190,7 @@ internal sealed unsafe class KktSystem<T>
     /// </summary>
     /// <param name="enough">The relative residual at which to stop for now; <see cref="Refine"/> goes on from there.</param>
     /// <param name="review">Looks at each group's solution while it is in the cache. Its totals are the team's first.</param>
-    public double Solve(double enough = WantedResidual, (Pass<T>? Pass, int Sums, int Maxima) review = default)
+    public double Solve(double enough = Tuning.Kkt.WantedResidual, (Pass<T>? Pass, int Sums, int Maxima) review = default)
     {
         rounds = 0;
         lastResidual = double.PositiveInfinity;
@@ -208,7 +200,7 @@ internal sealed unsafe class KktSystem<T>
 
     /// <summary>Goes on with the last solve.</summary>
     [MethodImpl(Jit.Hot)]
-    public double Refine(double enough = WantedResidual)
+    public double Refine(double enough = Tuning.Kkt.WantedResidual)
     {
         while (true)
         {
@@ -216,14 +208,15 @@ internal sealed unsafe class KktSystem<T>
             measures = true;
             BackSolve();
             var maxima = team.Maxima[review.Maxima..];
-            double stationarity = maxima[0],
-                size = maxima[2] + Math.Min(maxima[3], 1e6 * maxima[2]);
+            double stationarity = maxima[Max.Stationarity],
+                size = maxima[Max.RightSide] + Math.Min(maxima[Max.Solution], 1e6 * maxima[Max.RightSide]);
             foreach (double sum in team.Sums[review.Sums..])
                 stationarity = Math.Max(stationarity, Math.Abs(sum) / team.Scenarios);
-            double residual = Math.Max(stationarity, maxima[1]);
-            IsRefined = residual <= WantedResidual * size || !(residual < 0.5 * lastResidual) || rounds++ == MaxRefinements;
+            double residual = Math.Max(stationarity, maxima[Max.RowResidual]);
+            IsRefined =
+                residual <= Tuning.Kkt.WantedResidual * size || !(residual < 0.5 * lastResidual) || rounds++ == Tuning.Kkt.MaxRefinements;
             lastResidual = residual;
-            UnmetRows = residual <= WantedResidual * size ? 0 : maxima[1];
+            UnmetRows = residual <= Tuning.Kkt.WantedResidual * size ? 0 : maxima[Max.RowResidual];
             if (IsRefined || residual <= enough * size)
                 return stationarity == 0 ? 0 : stationarity / size;
         }
@@ -252,7 +245,7 @@ internal sealed unsafe class KktSystem<T>
 
         isEliminated = false;
         SolveSchur();
-        team.Run(substitute, review.Sums + layout.Shared, review.Maxima + 4);
+        team.Run(substitute, review.Sums + layout.Shared, review.Maxima + Max.Count);
     }
 
     [MethodImpl(Jit.Inline)]
@@ -275,7 +268,7 @@ internal sealed unsafe class KktSystem<T>
     {
         gradients = null;
         schur = new(arena.Allocate<Lanes1>((long)layout.Shared * layout.Shared), layout.Shared, layout.Shared, 0);
-        team.Reserve(Stage.Triangle(layout.Shared + 1) + 4);
+        team.Reserve(Stage.Triangle(layout.Shared + 1) + Max.Count);
     }
 
     private Definiteness FactorSchur()
@@ -317,7 +310,7 @@ internal sealed unsafe class KktSystem<T>
 
         if (isFresh)
             blocks.Prepare(group, block);
-        for (*regularization = common; T.All(T.LessThanOrEqual(*regularization, T.Broadcast(InertiaCorrection.Largest))); )
+        for (*regularization = common; T.All(T.LessThanOrEqual(*regularization, T.Broadcast(Tuning.Kkt.MaxRegularization))); )
         {
             T right = blocks.Factor(group, block, *regularization);
             if (T.All(right))
@@ -397,9 +390,19 @@ internal sealed unsafe class KktSystem<T>
 
         for (int i = 0; i < layout.Shared; i++)
             group.Add(i, residual[layout.FirstShared + i]);
-        group.Raise(0, T.Max(Vectors.Norm(residual, layout.FirstShared), Vectors.Norm(residual + variables, slacks.Length)));
-        group.Raise(1, Vectors.Norm(rows, layout.Rows));
-        group.Raise(2, Vectors.Norm(side, length));
-        group.Raise(3, Vectors.Norm(solution, length));
+        group.Raise(Max.Stationarity, T.Max(Vectors.Norm(residual, layout.FirstShared), Vectors.Norm(residual + variables, slacks.Length)));
+        group.Raise(Max.RowResidual, Vectors.Norm(rows, layout.Rows));
+        group.Raise(Max.RightSide, Vectors.Norm(side, length));
+        group.Raise(Max.Solution, Vectors.Norm(solution, length));
+    }
+
+    /// <summary>The maxima of a solve's residual, which follow those of its review.</summary>
+    private static class Max
+    {
+        public const int Stationarity = 0;
+        public const int RowResidual = 1;
+        public const int RightSide = 2;
+        public const int Solution = 3;
+        public const int Count = 4;
     }
 }

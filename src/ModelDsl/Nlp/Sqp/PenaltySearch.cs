@@ -16,19 +16,6 @@ namespace ModelDsl.Nlp.Sqp;
 internal sealed unsafe class PenaltySearch<T>
     where T : unmanaged, ILanes<T>
 {
-    private const double Armijo = 1e-4;
-    private const double ShortestLength = 1e-3;
-
-    /// <summary>No step may raise the largest scaled residual above this, since a row with a small multiplier has little penalty.</summary>
-    private const double LargestResidual = 0.1;
-
-    /// <summary>
-    /// A correction aims inside each side by shares of that row's last miss, of its last inset, and of how far it is still outside.
-    /// </summary>
-    private const double Inset = 0.5;
-    private const double Fading = 0.8;
-    private const double Push = 2;
-
     private readonly Iterate<T> iterate;
     private readonly InteriorPointSolver<T> subproblem;
     private readonly Team<T> team;
@@ -93,9 +80,9 @@ internal sealed unsafe class PenaltySearch<T>
     /// </summary>
     public double Descend()
     {
-        team.Run(Weigh, sums: 2, maxima: 1);
-        double penalty = team.Sums[1] / team.Scenarios,
-            slope = team.Sums[0] / team.Scenarios - penalty,
+        team.Run(Weigh, sums: Sum.Count, maxima: 1);
+        double penalty = team.Sums[Sum.Penalty] / team.Scenarios,
+            slope = team.Sums[Sum.Slope] / team.Scenarios - penalty,
             before = iterate.Merit.Objective + penalty;
         RelativeSize = team.Maxima[0];
 
@@ -104,7 +91,7 @@ internal sealed unsafe class PenaltySearch<T>
             Math.Max(0.1 * tolerance, subproblem.Last.Error.MaxComplementarity) * form.Bounds.Length
             + 1e-3 * tolerance * Math.Max(1, Math.Abs(before));
         bool? isFactored = null;
-        for (length = 1; slope <= noise && length >= ShortestLength; length /= 2)
+        for (length = 1; slope <= noise && length >= Tuning.Sqp.ShortestLength; length /= 2)
         {
             team.Run(Place);
             double error = double.PositiveInfinity;
@@ -113,9 +100,9 @@ internal sealed unsafe class PenaltySearch<T>
                 var (merit, cost, wrongSide, missed) = Try();
                 if (
                     merit.IsFinite
-                    && merit.Worst <= Math.Max(LargestResidual, iterate.Merit.Worst)
+                    && merit.Worst <= Math.Max(Tuning.Sqp.MaxResidual, iterate.Merit.Worst)
                     && !(keepsSides && wrongSide > 0)
-                    && cost <= before + Armijo * length * slope + noise
+                    && cost <= before + Tuning.Sqp.Armijo * length * slope + noise
                 )
                     return Take(withMultipliers: true);
                 if (!(missed < 2 * error) || round >= (keepsSides ? 20 : 2) || !(isFactored ??= subproblem.Factor()))
@@ -133,10 +120,10 @@ internal sealed unsafe class PenaltySearch<T>
     /// <summary>After a subproblem that had no solution: searches towards its least infeasible point, for the violation alone.</summary>
     public double Restore()
     {
-        for (length = 1; length >= ShortestLength; length /= 2)
+        for (length = 1; length >= Tuning.Sqp.ShortestLength; length /= 2)
         {
             team.Run(Place);
-            if (Try().Merit is { IsFinite: true } merit && merit.Violation <= (1 - Armijo * length) * iterate.Merit.Violation)
+            if (Try().Merit is { IsFinite: true } merit && merit.Violation <= (1 - Tuning.Sqp.Armijo * length) * iterate.Merit.Violation)
                 return Take(withMultipliers: false);
         }
 
@@ -145,9 +132,9 @@ internal sealed unsafe class PenaltySearch<T>
 
     private (Merit Merit, double Cost, double WrongSide, double Missed) Try()
     {
-        team.Run(Evaluate, Merit.Sums + 1, 3);
+        team.Run(Evaluate, Merit.Sum.Count + 1, Max.Count);
         var merit = Merit.Of(team);
-        return (merit, merit.Objective + team.Sums[Merit.Sums] / team.Scenarios, team.Maxima[1], team.Maxima[2]);
+        return (merit, merit.Objective + team.Sums[Merit.Sum.Count] / team.Scenarios, team.Maxima[Max.WrongSide], team.Maxima[Max.Missed]);
     }
 
     private double Take(bool withMultipliers)
@@ -195,8 +182,8 @@ internal sealed unsafe class PenaltySearch<T>
             sum += (penalty[row] = T.Max(least, T.Broadcast(0.5) * (penalty[row] + least))) * T.Abs(iterate.Residuals[g][row]);
         }
 
-        group.Add(0, slope);
-        group.Add(1, sum);
+        group.Add(Sum.Slope, slope);
+        group.Add(Sum.Penalty, sum);
         group.Raise(0, size);
     }
 
@@ -225,9 +212,9 @@ internal sealed unsafe class PenaltySearch<T>
             missed = T.Max(missed, T.Abs(residual[row] - aims[g][row]));
         }
 
-        group.Add(Merit.Sums, sum);
-        group.Raise(1, wrongSide);
-        group.Raise(2, missed);
+        group.Add(Merit.Sum.Count, sum);
+        group.Raise(Max.WrongSide, wrongSide);
+        group.Raise(Max.Missed, missed);
     }
 
     [MethodImpl(Jit.Hot)]
@@ -242,8 +229,11 @@ internal sealed unsafe class PenaltySearch<T>
         {
             T straight = T.Broadcast(1 - length) * iterate.Residuals[g][row];
             T inset =
-                T.Max(T.Broadcast(Inset) * T.Abs(residual[row] - aim[row]), T.Broadcast(Fading) * T.Abs(aim[row] - straight))
-                + T.Broadcast(round > 0 ? Push : 0) * T.Max(default, sides[g][row] * residual[row])
+                T.Max(
+                    T.Broadcast(Tuning.Sqp.Inset) * T.Abs(residual[row] - aim[row]),
+                    T.Broadcast(Tuning.Sqp.Fading) * T.Abs(aim[row] - straight)
+                )
+                + T.Broadcast(round > 0 ? Tuning.Sqp.Push : 0) * T.Max(default, sides[g][row] * residual[row])
                 + T.Broadcast(Math.Max(1e-4 * tolerance, 1e-14));
             side[form.Primals + row] = (aim[row] = keepsSides ? straight - sides[g][row] * inset : straight) - residual[row];
         }
@@ -259,5 +249,22 @@ internal sealed unsafe class PenaltySearch<T>
             change[bound.Index] =
                 T.Broadcast(bound.Sign) * T.Max(T.Broadcast(bound.Sign) * change[bound.Index], T.Broadcast(-0.99) * bound.Distance(point));
         Vectors.AddScaled(point, T.Broadcast(1), change, form.Primals);
+    }
+
+    /// <summary>The sums that weighing a step finds.</summary>
+    private static class Sum
+    {
+        public const int Slope = 0;
+        public const int Penalty = 1;
+        public const int Count = 2;
+    }
+
+    /// <summary>The maxima at a trial point. The first is the merit's.</summary>
+    private static class Max
+    {
+        public const int Residual = 0;
+        public const int WrongSide = 1;
+        public const int Missed = 2;
+        public const int Count = 3;
     }
 }

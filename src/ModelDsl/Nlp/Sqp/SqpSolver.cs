@@ -8,23 +8,9 @@ namespace ModelDsl.Nlp.Sqp;
 /// Sequential quadratic programming on a block program (Washington 2016, section 4.3.1), and its feasible variant (Styczeń and Drąg).
 /// Each subproblem is solved by the interior-point method, from the solution of the one before.
 /// </summary>
-internal sealed unsafe class SqpSolver<T>
+internal sealed unsafe class SqpSolver<T> : INlpSolver
     where T : unmanaged, ILanes<T>
 {
-    private const int MaxSubproblemIterations = 200;
-
-    /// <summary>
-    /// The shift of the Hessian at a cold start, the least one that is not zero, and the one at which the search gives up.
-    /// </summary>
-    private const double FirstRegularization = 1;
-    private const double MinRegularization = 1e-8;
-    private const double MaxRegularization = 1e10;
-
-    /// <summary>
-    /// How often a point that meets the tolerance may fail the last check, and how many steps in a row may be negligible.
-    /// </summary>
-    private const int MaxExtraSteps = 20;
-
     private readonly PrimalDual<T> point;
     private readonly SolverRun run;
     private readonly SolverRun inner;
@@ -36,22 +22,23 @@ internal sealed unsafe class SqpSolver<T>
     private double length;
     private bool isRestoring;
 
-    public SqpSolver(IBlockProgram<T> program, Team<T> team, PrimalDual<T> point, SolverRun run, SqpSettings settings, Arena arena)
+    public SqpSolver(SolverContext<T> context, SqpSettings settings)
     {
+        var (program, team, point, run, arena) = context;
         this.point = point;
         this.run = run;
-        inner = new(run.Tolerance, 0, null, run.Cancellation) { IsSubproblem = true };
+        inner = new(run.Tolerance, 0, null, run.Cancellation) { Outer = run };
         iterate = new(program, team, arena);
         model = new(iterate, arena);
-        subproblem = new(model, team, point, inner, arena);
+        subproblem = new(context with { Program = model, Run = inner });
         search = new(iterate, subproblem, settings.IsFeasible, run.Tolerance, arena);
         updates = settings.IsQuasiNewton ? new(iterate, arena) : null;
     }
 
-    /// <inheritdoc cref="InteriorPointSolver{T}.Solve"/>
+    /// <inheritdoc/>
     public SolverOutcome Solve(Func<bool>? isStale)
     {
-        model.PrimalRegularization = point.IsWarm && updates is null ? 0 : FirstRegularization;
+        model.PrimalRegularization = point.IsWarm && updates is null ? 0 : Tuning.Sqp.FirstRegularization;
         if (!Enter())
             return new(SolveStatus.NotFinite);
         var divergence = new DivergenceMonitor(iterate.Error);
@@ -80,17 +67,17 @@ internal sealed unsafe class SqpSolver<T>
                 return End(optimum);
             if (run.Interruption is { } interruption)
                 return End(new(interruption));
-            if (divergence.Runaway(iterate.Merit, errors) is { } runaway)
+            if (divergence.Check(iterate.Merit, errors, run) is { } runaway)
                 return End(runaway);
             if (divergence.HasTravelled(1) && IsStale())
-                return new(SolveStatus.Stalled, IsPaused: true);
+                return SolverOutcome.NeedsRefinement;
 
             updates?.Remember();
             var failure = Step();
             if (failure == SolveStatus.Infeasible)
                 return new(SolveStatus.Infeasible);
             if (failure == SolveStatus.Stalled && divergence.HasTravelled(0) && IsStale())
-                return new(SolveStatus.Stalled, IsPaused: true);
+                return SolverOutcome.NeedsRefinement;
             if (failure is { } status)
                 return End(new(status));
             run.Iterations++;
@@ -101,7 +88,7 @@ internal sealed unsafe class SqpSolver<T>
                 search.ChooseSides();
             else
                 updates?.Update();
-            if ((extraSteps = meetsTolerance || search.RelativeSize < 1e-14 ? extraSteps + 1 : 0) > MaxExtraSteps)
+            if ((extraSteps = meetsTolerance || search.RelativeSize < 1e-14 ? extraSteps + 1 : 0) > Tuning.Sqp.MaxExtraSteps)
                 return End(new(SolveStatus.Stalled));
         }
     }
@@ -111,11 +98,11 @@ internal sealed unsafe class SqpSolver<T>
     {
         for (
             ;
-            model.PrimalRegularization <= MaxRegularization;
-            model.PrimalRegularization = Math.Max(1e4 * MinRegularization, 10 * model.PrimalRegularization)
+            model.PrimalRegularization <= Tuning.Sqp.MaxRegularization;
+            model.PrimalRegularization = Math.Max(1e4 * Tuning.Sqp.MinRegularization, 10 * model.PrimalRegularization)
         )
         {
-            var status = Run(MaxSubproblemIterations, isExact: false).Status;
+            var status = Run(Tuning.Sqp.MaxSubproblemIterations, isExact: false).Status;
             if (status == SolveStatus.Cancelled)
                 return status;
             isRestoring = subproblem.Last.Form.IsElastic;
@@ -133,9 +120,9 @@ internal sealed unsafe class SqpSolver<T>
             if (length == 0)
                 continue;
             model.PrimalRegularization =
-                length < 0.5 ? Math.Max(1e4 * MinRegularization, model.PrimalRegularization / length)
+                length < 0.5 ? Math.Max(1e4 * Tuning.Sqp.MinRegularization, model.PrimalRegularization / length)
                 : length < 1 ? model.PrimalRegularization
-                : model.PrimalRegularization < 10 * MinRegularization ? 0
+                : model.PrimalRegularization < 10 * Tuning.Sqp.MinRegularization ? 0
                 : model.PrimalRegularization / 10;
             return null;
         }

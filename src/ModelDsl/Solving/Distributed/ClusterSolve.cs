@@ -13,7 +13,7 @@ internal static class ClusterSolve
     /// <param name="earlier">A whole result to start from.</param>
     public static SolveResult Solve(Cluster cluster, ProblemSpec given, ProblemSpec spec, SolveSettings settings, SolveResult? earlier)
     {
-        if (settings.Ipopt is not null)
+        if (settings.UsesIpopt)
             throw new ProblemException(
                 "Solver.Ipopt needs all scenarios in one process, so it cannot use a Cluster. "
                     + "Choose another solver, or leave out the Cluster."

@@ -6,19 +6,10 @@ using ModelDsl.Transcription;
 
 namespace ModelDsl.Solving;
 
-/// <summary>Makes a candidate's discretization finer where its trajectories need that. One that needs nothing is returned itself.</summary>
+/// <summary>Makes a candidate's discretization finer where its trajectories need that. Null stands for no change.</summary>
 internal sealed class Refiner<T>(ProblemSpec spec, SolveSettings settings, Team<T> team)
     where T : unmanaged, ILanes<T>
 {
-    /// <summary>The steps for a point that is not yet a solution meet this tolerance.</summary>
-    private const double RoughTolerance = 1e-6;
-
-    /// <summary>Steps are left alone in the middle of a solve while they meet this one.</summary>
-    private const double ReviewTolerance = 1e-4;
-
-    /// <summary>With the rough tolerance, this holds an explicit step's derivatives to about three digits.</summary>
-    private const double Perturbation = 1e-3;
-
     /// <summary>Whether error control chooses the steps.</summary>
     public bool IsActive => settings.Discretization.Steps is null && !spec.IsStatic;
 
@@ -28,32 +19,31 @@ internal sealed class Refiner<T>(ProblemSpec spec, SolveSettings settings, Team<
     private double FinalTolerance => Math.Max(0.3 * settings.Tolerance, 1e-13);
 
     /// <summary>Steps that are good enough to iterate on.</summary>
-    public Candidate RefineForIteration(Candidate candidate) =>
-        Refine(candidate, Loosened(RoughTolerance, 0.3, candidate), Perturbation).Refined;
+    public Candidate? RefineForIteration(Candidate candidate) =>
+        Refine(candidate, Loosened(SolveTuning.RoughTolerance, 0.3, candidate), SolveTuning.Perturbation).Refined;
 
     /// <summary>Whether the steps have become so poor that the solver is misled.</summary>
     public bool IsStale(Candidate candidate) =>
-        !ReferenceEquals(Refine(candidate, Loosened(ReviewTolerance, 1, candidate), Perturbation).Refined, candidate);
+        Refine(candidate, Loosened(SolveTuning.StaleTolerance, 1, candidate), SolveTuning.Perturbation).Refined is not null;
 
     /// <summary>Steps that meet the user's tolerance, and why there are none if that is so.</summary>
-    public (Candidate Refined, string? Failure) RefineToTolerance(Candidate candidate)
+    public (Candidate? Refined, string? Failure) RefineToTolerance(Candidate candidate)
     {
         var (refined, failure) = Refine(candidate, FinalTolerance, perturbation: 0);
-        return (
-            ReferenceEquals(refined, candidate) && candidate.Integration.Scheme is ExplicitScheme && IsStale(candidate)
-                ? RefineForIteration(candidate)
-                : refined,
-            failure
-        );
+
+        // Explicit steps that are accurate at rest may still have unstable derivatives.
+        if (refined is null && candidate.Integration.Scheme is ExplicitScheme && IsStale(candidate))
+            refined = RefineForIteration(candidate);
+        return (refined, failure);
     }
 
     /// <summary>
     /// Adds a node, at which all bounds and path constraints hold, at each peak that is out by more than the path tolerance.
     /// </summary>
-    public Candidate AddPathNodes(Candidate candidate)
+    public Candidate? AddPathNodes(Candidate candidate)
     {
         if (settings.PathTolerance is not { } tolerance || spec.IsStatic)
-            return candidate;
+            return null;
         var timeline = candidate.Trajectories.Timeline;
         var excesses = PathConstraintSurvey<T>.Run(
             team,
@@ -71,7 +61,7 @@ internal sealed class Refiner<T>(ProblemSpec spec, SolveSettings settings, Team<
                 .Where(peak => peak.Item.Excess > tolerance)
                 .Select(peak => timeline.TimeIn(peak.Index, Math.Min(peak.Item.Fraction, 0.99))),
         ];
-        return peaks.Length == 0 ? candidate : On(candidate, timeline.Cut(peaks, isChecked: true));
+        return peaks.Length == 0 ? null : On(candidate, timeline.Cut(peaks, isChecked: true));
     }
 
     /// <summary>
@@ -85,10 +75,10 @@ internal sealed class Refiner<T>(ProblemSpec spec, SolveSettings settings, Team<
         );
 
     /// <summary>Shortens steps, or splits elements, until each meets a tolerance. Also returns why that failed, if it did.</summary>
-    private (Candidate Refined, string? Failure) Refine(Candidate candidate, double tolerance, double perturbation)
+    private (Candidate? Refined, string? Failure) Refine(Candidate candidate, double tolerance, double perturbation)
     {
         if (!IsActive)
-            return (candidate, null);
+            return (null, null);
         var integration = candidate.Integration with { ErrorScales = candidate.Scales.ErrorScales(spec), Tolerance = tolerance };
         int[] integrands = spec.Integrands;
         double[] errorScales = [.. integrands.Select(integrand => IntegralErrorScale(candidate, integrand))];
@@ -117,7 +107,7 @@ internal sealed class Refiner<T>(ProblemSpec spec, SolveSettings settings, Team<
         }
         else if (verdict.Meshes.SequenceEqual(integration.Meshes!))
         {
-            return (candidate, verdict.Failure);
+            return (null, verdict.Failure);
         }
 
         if (!settings.Discretization.Collocates)

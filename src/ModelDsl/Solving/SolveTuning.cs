@@ -1,0 +1,36 @@
+namespace ModelDsl.Solving;
+
+/// <summary>The numbers that steer the driver. All come from trials on the case studies and the public problems.</summary>
+internal static class SolveTuning
+{
+    /// <summary>The most revisions of finished rounds, from one start.</summary>
+    public const int MaxRounds = 30;
+
+    /// <summary>How often a failed round is followed by another, because its steps or its scales did not suit its last point.</summary>
+    public const int MaxRetries = 3;
+
+    /// <summary>Variables that outgrow their scales more often than this are taken to grow without limit.</summary>
+    public const int MaxGrowths = 9;
+
+    /// <summary>An exact zero looks small after every solve, so scales are lowered only this often.</summary>
+    public const int MaxDescents = 3;
+
+    /// <summary>A loop's warm start that needs more iterations is no better than a cold one.</summary>
+    public const int MaxWarmIterations = 60;
+
+    /// <summary>A loop's last optimum may be a trap, so it gets no more iterations before the model's own guess has the rest.</summary>
+    public const int MaxGuidedIterations = 500;
+
+    /// <summary>The tolerance and the most iterations for the optimum of the mean, which is only a guess for the worst case.</summary>
+    public const double MeanTolerance = 1e-4;
+    public const int MaxMeanIterations = 100;
+
+    /// <summary>The integration steps for a point that is not yet a solution meet this tolerance.</summary>
+    public const double RoughTolerance = 1e-6;
+
+    /// <summary>Integration steps are left alone in the middle of a solve while they meet this one.</summary>
+    public const double StaleTolerance = 1e-4;
+
+    /// <summary>With the rough tolerance, a disturbance of this size holds an explicit step's derivatives to about three digits.</summary>
+    public const double Perturbation = 1e-3;
+}
