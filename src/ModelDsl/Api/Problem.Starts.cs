@@ -14,7 +14,7 @@ public sealed partial class Problem<TModel>
     /// These states, or all if none is named, start where their derivatives are zero. With no horizon, that is the whole problem.
     /// </summary>
     public Problem<TModel> SteadyStart(params IHandle<TModel>[] states) =>
-        Start(states.Length == 0 ? Spec.Model.All(QuantityKind.State) : States(states, nameof(SteadyStart)), new(StartKind.Steady));
+        Start(states.Length == 0 ? [.. Spec.Layout.States] : States(states, nameof(SteadyStart)), new(StartKind.Steady));
 
     /// <summary>
     /// A state starts at the value of a term of parameters, which may be free, and of outputs that depend on nothing else.

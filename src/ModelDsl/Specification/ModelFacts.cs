@@ -7,18 +7,17 @@ internal static class ModelFacts
 {
     /// <summary>The input slots that a quantity may depend on.</summary>
     public static int[] Reads(this ModelDescriptor model, int quantity) =>
-        quantity < model.InputCount ? [quantity] : model.Kernels[model.Quantities[quantity].Kernel].Reads;
+        model.Layout.Inputs.Contains(quantity) ? [quantity] : model.Kernels[model.Quantities[quantity].Kernel].Reads;
 
     /// <summary>Whether a quantity depends on parameters and constants alone.</summary>
-    public static bool IsTimeless(this ModelDescriptor model, int quantity) =>
-        model.Reads(quantity).All(slot => slot >= model.First(QuantityKind.Parameter));
+    public static bool IsTimeless(this ModelDescriptor model, int quantity) => model.Reads(quantity).All(model.Layout.Timeless.Contains);
 
     /// <summary>The quantity of a row of the equations: a derivative, the unknown that stands for one, or a residual.</summary>
     public static int Equation(this ModelDescriptor model, int row)
     {
-        int states = model.Count(QuantityKind.State);
+        int states = model.Layout.States.Count;
         if (row >= states)
-            return model.First(QuantityKind.Residual) + row - states;
+            return model.Layout.Residuals[row - states];
         var shape = model.Kernels[ModelDescriptor.Equations];
         int written = model.All(QuantityKind.Derivative).FirstOrDefault(index => model.Quantities[index].Row == row, -1);
         return written >= 0 ? written : shape.JacobianColumns[Array.IndexOf(shape.JacobianRows, row)];
@@ -39,5 +38,5 @@ internal static class ModelFacts
     public static string Name(this ModelDescriptor model, int quantity) => model.Quantities[quantity].Name;
 
     /// <summary>The number of algebraic variables and implicit derivatives.</summary>
-    public static int Algebraics(this ModelDescriptor model) => model.PointLength - model.First(QuantityKind.Algebraic);
+    public static int Algebraics(this ModelDescriptor model) => model.Layout.Algebraics.Count;
 }

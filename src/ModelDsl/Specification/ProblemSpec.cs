@@ -74,6 +74,8 @@ internal sealed record ProblemSpec(ModelDescriptor Model, IModel Instance, Scena
     /// </summary>
     public (Slice Slice, ProblemSpec Whole)? Part { get; private init; }
 
+    public VariableLayout Layout => Model.Layout;
+
     public Cluster? Cluster => Part?.Slice.Cluster;
 
     /// <summary>The number of scenarios on all ranks.</summary>
@@ -102,7 +104,7 @@ internal sealed record ProblemSpec(ModelDescriptor Model, IModel Instance, Scena
             .Concat(Profiles.Where(given => given.Value.Ramps).Select(given => given.Key));
 
     /// <summary>The controls and parameters that a solver decides.</summary>
-    public IEnumerable<int> Decided => Model.All(QuantityKind.Control).Concat(Model.All(QuantityKind.Parameter)).Where(IsDecided);
+    public IEnumerable<int> Decided => Model.Layout.Controls.Concat(Model.Layout.Parameters).Where(IsDecided);
 
     /// <summary>The problem of one scenario alone, for a simulation.</summary>
     public ProblemSpec Only(int scenario) => With(Scenarios.Only(scenario), _ => scenario);
@@ -134,7 +136,7 @@ internal sealed record ProblemSpec(ModelDescriptor Model, IModel Instance, Scena
     public int[] StartsOf(StartKind kind) => [.. Starts.Where(start => start.Value.Kind == kind).Select(start => start.Key)];
 
     /// <summary>Whether some parameter has a profile.</summary>
-    public bool ParametersChange => Profiles.Keys.Any(slot => slot >= Model.First(QuantityKind.Parameter));
+    public bool ParametersChange => Profiles.Keys.Any(Model.Layout.Timeless.Contains);
 
     /// <summary>Whether a slot is a parameter that is free or has a prior in an estimate, and that the scenarios do not set.</summary>
     public bool IsFree(int slot) =>

@@ -20,7 +20,7 @@ internal static class SpecCheck
 
         foreach (var sample in spec.Samples)
             Check(sample, spec.IsStatic, spec.NodeTimes[^1]);
-        if (spec.IsStatic && spec.Model.All(QuantityKind.State).FirstOrDefault(slot => !spec.Starts.ContainsKey(slot)) is > 0 and int state)
+        if (spec.IsStatic && spec.Layout.States.FirstOrDefault(slot => !spec.Starts.ContainsKey(slot)) is > 0 and int state)
             throw new ProblemException(
                 $"The problem has no horizon, but {spec.Model.Name(state)} is a state. "
                     + "Call .Horizon(finalTime, intervals), or .SteadyStart() for a steady state."

@@ -80,14 +80,10 @@ internal sealed unsafe class PointTransfer<T>(NlpStructure structure, Team<T> te
     {
         var table = structure.Table;
         var model = structure.Spec.Model;
-        int[] atNodes =
-        [
-            .. Enumerable.Range(1, model.First(QuantityKind.Parameter) - 1),
-            .. model.All(QuantityKind.Control).Select(table.Arguments.ChangeOf),
-        ];
+        int[] atNodes = [.. model.Layout.Varying, .. model.Layout.Controls.Select(table.Arguments.ChangeOf)];
         var sources = structure
             .Timeline.Nodes.SelectMany((_, node) => atNodes.Select(argument => (node, argument)))
-            .Concat(model.All(QuantityKind.Parameter).Where(trajectories.Holds).Select(argument => (node: 0, argument)));
+            .Concat(model.Layout.Parameters.Where(trajectories.Holds).Select(argument => (node: 0, argument)));
         return
         [
             .. from source in sources

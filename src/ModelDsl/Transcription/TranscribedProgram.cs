@@ -185,12 +185,11 @@ internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T>
             functions = [.. shapes.Select(shape => shape.Create(workspace))];
             this.scenarioWeights = scenarioWeights;
             valueCounts = [.. shapes.Select(shape => shape.Rows)];
-            parameters = [.. structure.Table.Free.Where(decision => decision.Key.ScaleGroup >= model.First(QuantityKind.Parameter))];
+            parameters = [.. structure.Table.Free.Where(decision => decision.Key.ScaleGroup >= model.Layout.Varying.End)];
             pinned =
             [
                 .. model
-                    .All(QuantityKind.Parameter)
-                    .Where(slot => structure.Spec.IsFree(slot) && !structure.Spec.IsDecided(slot))
+                    .Layout.Parameters.Where(slot => structure.Spec.IsFree(slot) && !structure.Spec.IsDecided(slot))
                     .Select(slot => (slot, model.Quantities[slot].Min)),
             ];
             gradients =

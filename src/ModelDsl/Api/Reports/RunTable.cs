@@ -18,8 +18,8 @@ internal sealed class RunTable(Trajectories trajectories, IntegratorSettings int
     /// <summary>What may change with time: controls, states, algebraic variables, outputs, and parameters that have a profile.</summary>
     public int[] Profiles =>
         [
-            .. Model.All(QuantityKind.Control),
-            .. Model.All(QuantityKind.State),
+            .. Model.Layout.Controls,
+            .. Model.Layout.States,
             .. Model.All(QuantityKind.Algebraic),
             .. Model.All(QuantityKind.Output),
             .. Spec.Profiles.Keys.Where(IsParameter),
@@ -27,12 +27,7 @@ internal sealed class RunTable(Trajectories trajectories, IntegratorSettings int
 
     /// <summary>The parameters that are decided, or that the scenarios vary.</summary>
     public int[] Parameters =>
-        [
-            .. Model
-                .All(QuantityKind.Parameter)
-                .Where(slot => Spec.IsFree(slot) || Spec.Scenarios.Slots.Contains(slot))
-                .Except(Spec.Profiles.Keys),
-        ];
+        [.. Model.Layout.Parameters.Where(slot => Spec.IsFree(slot) || Spec.Scenarios.Slots.Contains(slot)).Except(Spec.Profiles.Keys)];
 
     /// <summary>By scenario and time.</summary>
     public double[][] Values(int quantity, IReadOnlyList<double>? at = null)

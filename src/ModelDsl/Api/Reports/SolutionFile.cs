@@ -74,12 +74,12 @@ internal static class SolutionFile
 
             foreach (int slot in Variables(spec).Where(slot => scenario.Values.ContainsKey(model.Name(slot))))
                 Take(model.Name(slot), scenario.Values[model.Name(slot)], slot, saved.Times.Length);
-            foreach (int slot in model.All(QuantityKind.Control).Where(slot => scenario.Changes.ContainsKey(model.Name(slot))))
+            foreach (int slot in model.Layout.Controls.Where(slot => scenario.Changes.ContainsKey(model.Name(slot))))
                 Take(model.Name(slot), scenario.Changes[model.Name(slot)], trajectories.Arguments.ChangeOf(slot), saved.Times.Length);
             foreach (
-                int slot in model
-                    .All(QuantityKind.Parameter)
-                    .Where(slot => trajectories.Holds(slot) && scenario.Parameters.ContainsKey(model.Name(slot)))
+                int slot in model.Layout.Parameters.Where(slot =>
+                    trajectories.Holds(slot) && scenario.Parameters.ContainsKey(model.Name(slot))
+                )
             )
                 Take(model.Name(slot), [scenario.Parameters[model.Name(slot)]], slot, 1);
         }
@@ -95,7 +95,7 @@ internal static class SolutionFile
         );
     }
 
-    private static IEnumerable<int> Variables(ProblemSpec spec) => Enumerable.Range(1, spec.Model.First(QuantityKind.Parameter) - 1);
+    private static IEnumerable<int> Variables(ProblemSpec spec) => spec.Layout.Varying;
 
     private static SavedSolution Parse(TextFile file)
     {

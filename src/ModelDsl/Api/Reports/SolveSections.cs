@@ -105,19 +105,17 @@ internal static class SolveSections
             $"The solve took {last.Integration.Meshes!.Sum(mesh => mesh.Steps)} steps or elements in each scenario. "
                 + "Here are the largest differences from an accurate simulation of its decisions; an unstable model enlarges them."
         );
-        var differences = solved
-            .Model.All(QuantityKind.State)
-            .Select(slot =>
-                (
-                    Slot: slot,
-                    Largest: solved
-                        .Values(slot)
-                        .Zip(simulated.Values(slot), (left, right) =>
-                            left.Zip(right, (first, second) => Math.Abs(first - second)).Aggregate(Math.Max)
-                        )
-                        .Aggregate(Math.Max)
-                )
-            );
+        var differences = solved.Model.Layout.States.Select(slot =>
+            (
+                Slot: slot,
+                Largest: solved
+                    .Values(slot)
+                    .Zip(simulated.Values(slot), (left, right) =>
+                        left.Zip(right, (first, second) => Math.Abs(first - second)).Aggregate(Math.Max)
+                    )
+                    .Aggregate(Math.Max)
+            )
+        );
         page.Table(
             ["State", "Difference", "Share of its size"],
             differences

@@ -25,9 +25,9 @@ internal static class ControlCheck
         var model = spec.Model;
         if (spec.Goal is null)
             throw new ProblemException("A controller needs an objective. Call .Minimize or .Maximize.");
-        if (!model.All(QuantityKind.Control).Any(spec.IsDecided))
+        if (!model.Layout.Controls.Any(spec.IsDecided))
             throw new ProblemException("A controller needs a control to decide, but the model has none without a given profile.");
-        foreach (int slot in spec.Recourse.Where(slot => slot < model.First(QuantityKind.Parameter) && spec.Scenarios.Count > 1))
+        foreach (int slot in spec.Recourse.Where(slot => model.Layout.Controls.Contains(slot) && spec.Scenarios.Count > 1))
             throw new ProblemException(
                 $"{model.Name(slot)} is recourse, but a controller must make one move for all scenarios. "
                     + "Use .RobustHorizon(1), which shares the first move only."
@@ -39,7 +39,7 @@ internal static class ControlCheck
             );
         if (!rules.Corrects)
             return;
-        foreach (int slot in spec.Scenarios.Slots.Where(slot => slot < model.PointLength))
+        foreach (int slot in spec.Scenarios.Slots.Where(model.Layout.Point.Contains))
             throw new ProblemException(
                 $"The scenarios vary the start of {model.Name(slot)}, but a correction gives all of them the measured one."
             );
@@ -77,7 +77,7 @@ internal static class ControlCheck
             throw new ProblemException($"An estimator weighs {spec.Model.Name(quantity)} by its standard deviation, which must not be 0.");
         foreach (
             int slot in spec.Noise.Keys.Where(slot =>
-                slot >= spec.Model.PointLength && (keepsAll || !(spec.Model.Quantities[slot].Free || spec.Priors.ContainsKey(slot)))
+                !spec.Layout.Point.Contains(slot) && (keepsAll || !(spec.Model.Quantities[slot].Free || spec.Priors.ContainsKey(slot)))
             )
         )
             throw new ProblemException(

@@ -29,9 +29,7 @@ internal static class Relaxation
             new(constraint.Form, constraint.Min, constraint.Max) { Penalty = Price * scales.Values[scaleGroups.Cost] / size };
         bool Yields(ConstraintSpec constraint) =>
             constraint.Penalty is null
-            && constraint
-                .Form.Parts.SelectMany(part => model.Reads(part.Sample.Quantity))
-                .Any(slot => slot > 0 && slot < model.PointLength);
+            && constraint.Form.Parts.SelectMany(part => model.Reads(part.Sample.Quantity)).Any(model.Layout.Unknowns.Contains);
         double Size(ConstraintSpec constraint, int index) =>
             spec.IsBound(constraint)
                 ? Math.Abs(constraint.Form.Parts[0].Factor) * scales.Values[constraint.Form.Parts[0].Sample.Quantity]
@@ -50,7 +48,7 @@ internal static class Relaxation
             yield return soft;
         ConstraintSpec[] bounds =
         [
-            .. from slot in Enumerable.Range(1, model.PointLength - 1)
+            .. from slot in model.Layout.Unknowns
             let own = spec.OwnBounds(slot)
             where own != Bounds.None
             select Soft(new(LinearForm.Of(new(model, slot, Moment.Always)), own.Lower, own.Upper), scales.Values[slot]),

@@ -48,7 +48,7 @@ internal sealed unsafe class ArrivalFilter : IDisposable
     {
         this.spec = spec;
         sensors = [.. spec.Sensors.Select(sensor => (sensor.Key, sensor.Value.Deviation))];
-        slots = [.. spec.Model.All(QuantityKind.State), .. spec.Decided];
+        slots = [.. spec.Layout.States, .. spec.Decided];
         workspace = new(spec.ArgumentsBy(spec.Decided), spec.Instance, errorScales, arena);
         var arguments = workspace.Arguments;
         outputShape = new PointShape(arguments, equations: false, [.. spec.Sensors.Keys]);
@@ -103,7 +103,7 @@ internal sealed unsafe class ArrivalFilter : IDisposable
             Observe(effects[row], measured[sensors[row].Quantity] - values[row], sensors[row].Deviation);
         }
 
-        for (int slot = spec.Model.PointLength; slot < spec.Model.First(QuantityKind.Parameter); slot++)
+        foreach (int slot in spec.Layout.Controls)
             point[slot] = controls[slot];
         Linearize(shot, shotShape, estimate);
         for (int i = 0; i < shotShape.Rows; i++)

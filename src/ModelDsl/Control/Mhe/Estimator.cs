@@ -74,7 +74,7 @@ public sealed class Estimator<TModel> : IDisposable
         if (replanner is null)
         {
             replanner = Replanner.For(spec!, settings, Between);
-            estimated = [.. Enumerable.Range(1, model.PointLength - 1), .. spec!.Decided];
+            estimated = [.. model.Layout.Unknowns, .. spec!.Decided];
         }
 
         bool isOptimal = replanner.Solve(
@@ -106,7 +106,7 @@ public sealed class Estimator<TModel> : IDisposable
             latest = estimates[^1];
         foreach (int slot in estimated)
             values[slot] = latest[slot];
-        for (int slot = model.PointLength; slot < model.First(QuantityKind.Parameter); slot++)
+        foreach (int slot in model.Layout.Controls)
             values[slot] = latest[slot];
         var (status, message) =
             !isOptimal ? (StepStatus.Failed, replanner.Failure!.Message)
@@ -183,7 +183,7 @@ public sealed class Estimator<TModel> : IDisposable
             latest = estimates[^1];
         double time = latest[Arguments.Time] = Between(0, window.First + estimates.Count - 1),
             before = Math.Max(0, time - window.Period / 2);
-        for (int slot = model.PointLength; slot < model.First(QuantityKind.Parameter); slot++)
+        foreach (int slot in model.Layout.Controls)
             sample[slot] = latest[slot] = double.IsFinite(measured.Read(slot))
                 ? measured.Read(slot)
                 : profiles[slot]?.Across(0, before, before).Start ?? latest[slot];
@@ -227,14 +227,14 @@ public sealed class Estimator<TModel> : IDisposable
             return;
         Follow(estimates[^2], estimates[^1]);
         if (plantIntegrator.Failure is null)
-            plantIntegrator.Values[1..model.PointLength].CopyTo(estimates[^1].AsSpan(1));
+            model.Layout.Unknowns.Copy(plantIntegrator.Values, estimates[^1]);
     }
 
     /// <summary>Integrates from one node's estimate, under the controls before the next.</summary>
     private void Follow(double[] from, double[] to)
     {
         from.CopyTo(plantIntegrator.Values);
-        to.AsSpan(model.PointLength, model.Count(QuantityKind.Control)).CopyTo(plantIntegrator.Values[model.PointLength..]);
+        model.Layout.Controls.Copy(to, plantIntegrator.Values);
         plantIntegrator.Advance(from[Arguments.Time], to[Arguments.Time]);
     }
 }

@@ -1,5 +1,4 @@
 using System.Collections.Immutable;
-using ModelDsl.Dynamics;
 using ModelDsl.Specification;
 
 namespace ModelDsl.Control;
@@ -33,9 +32,7 @@ internal sealed class Window(ProblemSpec problem)
         var given = Given;
         var model = Given.Model;
         double[] times = [.. Samples.Select((_, node) => node * Period)];
-        bool readsMoves = given
-            .Sensors.Keys.SelectMany(model.Reads)
-            .Any(slot => slot >= Arguments.FirstState + model.Count(QuantityKind.State) && slot < model.First(QuantityKind.Parameter));
+        bool readsMoves = given.Sensors.Keys.SelectMany(model.Reads).Any(model.Layout.Jumping.Contains);
         double delay = readsMoves ? Delay * Period : 0;
         Profile Made(int slot) =>
             Profile.Held([.. times.Select(time => time + delay)], (_, time) =>
@@ -48,7 +45,7 @@ internal sealed class Window(ProblemSpec problem)
         var spec = given with
         {
             NodeTimes = times,
-            Profiles = model.All(QuantityKind.Control).ToImmutableSortedDictionary(slot => slot, Made),
+            Profiles = model.Layout.Controls.ToImmutableSortedDictionary(slot => slot, Made),
             Loop = loop,
         };
         return FitSpec.Estimating(spec, new([.. misfits]) { Arrival = arrival });

@@ -71,7 +71,7 @@ internal sealed class ControlHorizon
         [
             .. table
                 .Values.Select((value, place) => (Place: place, Slot: table.Slots[place % table.Slots.Length], Value: value))
-                .Where(cell => cell.Slot < given.Model.PointLength)
+                .Where(cell => given.Model.Layout.Point.Contains(cell.Slot))
                 .Select(cell => (cell.Place, cell.Slot, cell.Value - given.Scenarios.Common[cell.Slot])),
         ];
     }
@@ -97,9 +97,7 @@ internal sealed class ControlHorizon
         && sample.Moment is (Moment.Start or Moment.Point)
         && (
             Timeline.Coincide(sample.Time, elapsed)
-                ? !sample
-                    .Model.Reads(sample.Quantity)
-                    .Any(slot => slot >= sample.Model.First(QuantityKind.Algebraic) && slot < sample.Model.First(QuantityKind.Parameter))
+                ? !sample.Model.Reads(sample.Quantity).Any(sample.Model.Layout.Jumping.Contains)
                 : sample.Time < elapsed
         );
 

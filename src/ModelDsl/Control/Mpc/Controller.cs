@@ -145,7 +145,7 @@ public sealed class Controller<TModel> : IDisposable
 
         // What neither these scenarios nor the last have changed keeps its value from Set or from an estimator.
         var old = now.Problem.Scenarios;
-        for (int slot = model.First(QuantityKind.Parameter); slot < inputs.Length; slot++)
+        foreach (int slot in model.Layout.Timeless)
             if (scenarios.Common[slot] != inputs[slot] || old.Common[slot] != inputs[slot] || old.Slots.Contains(slot))
                 now.Inputs[slot] = scenarios.Common[slot];
         now.Problem = problem;
@@ -163,17 +163,16 @@ public sealed class Controller<TModel> : IDisposable
     /// <summary>Takes up what is finite of a state, and returns the slot of a state that is not, or 0.</summary>
     private int Take(Signals<TModel> state)
     {
-        int missing = 0,
-            states = model.Count(QuantityKind.State),
-            parameters = model.First(QuantityKind.Parameter);
-        for (int slot = options.Adapts ? model.InputCount - 1 : parameters - 1; slot > 0; slot--)
+        var layout = model.Layout;
+        int missing = 0;
+        int last = (options.Adapts ? layout.Timeless : layout.Varying).End - 1;
+        for (int slot = last; slot >= layout.States.First; slot--)
         {
-            if (double.IsFinite(state.Read(slot)))
-                now.Inputs[slot] =
-                    slot >= model.PointLength && slot < parameters && Array.IndexOf(table.Controls, slot) < 0
-                        ? now.Inputs[slot]
-                        : state.Read(slot);
-            else if (slot <= states)
+            double value = state.Read(slot);
+            bool isGivenControl = layout.Controls.Contains(slot) && Array.IndexOf(table.Controls, slot) < 0;
+            if (double.IsFinite(value) && !isGivenControl)
+                now.Inputs[slot] = value;
+            else if (layout.States.Contains(slot))
                 missing = slot;
         }
 

@@ -15,7 +15,7 @@ internal sealed class MoveTable
     /// <summary>Before any plan, the moves are the instance's values.</summary>
     public MoveTable(ProblemSpec spec)
     {
-        Controls = [.. spec.Model.All(QuantityKind.Control).Where(slot => !spec.Profiles.ContainsKey(slot))];
+        Controls = [.. spec.Layout.Controls.Where(slot => !spec.Profiles.ContainsKey(slot))];
         limits = [.. Controls.Select(slot => (spec.BoundsOf(slot), spec.RateLimits.GetValueOrDefault(slot, double.PositiveInfinity)))];
         int steps = (int)
             Math.Clamp(

@@ -43,16 +43,12 @@ public sealed class Plant<TModel> : IDisposable
         noises = [.. spec.Noise];
         profiles = [.. spec.Profiles];
         sensors = spec.Sensors.IsEmpty
-            ? [.. model.All(QuantityKind.State).Select(slot => (slot, default(Sensor)))]
+            ? [.. model.Layout.States.Select(slot => (slot, default(Sensor)))]
             : [.. spec.Sensors.Select(sensor => (sensor.Key, sensor.Value))];
         breaks = [.. profiles.SelectMany(profile => profile.Value.Times).Order()];
         plantIntegrator = new(spec, options.RelativeTolerance, options.AbsoluteTolerance);
         expressions = new(
-            [
-                .. Enumerable
-                    .Range(model.InputCount, model.Quantities.Count - model.InputCount)
-                    .Select(quantity => LinearForm.Of(new(model, quantity, Moment.Always))),
-            ],
+            [.. model.Layout.Expressions.Select(quantity => LinearForm.Of(new(model, quantity, Moment.Always)))],
             plantIntegrator.Workspace
         );
         Sense(plantIntegrator.Failure);
@@ -79,7 +75,7 @@ public sealed class Plant<TModel> : IDisposable
         ArgumentNullException.ThrowIfNull(move);
         ObjectDisposedException.ThrowIf(isDisposed, this);
         var values = plantIntegrator.Values;
-        for (int slot = model.PointLength; slot < model.First(QuantityKind.Parameter); slot++)
+        foreach (int slot in model.Layout.Controls)
             if (double.IsFinite(move.Read(slot)))
                 values[slot] = move.Read(slot);
         double from = TimeOf(step),
@@ -142,13 +138,13 @@ public sealed class Plant<TModel> : IDisposable
     {
         double[] state = State.Values(model),
             measured = Measured.Values(model);
-        int parameters = model.First(QuantityKind.Parameter);
-        plantIntegrator.Values[..parameters].CopyTo(state);
+        state[Arguments.Time] = plantIntegrator.Values[Arguments.Time];
+        model.Layout.Varying.Copy(plantIntegrator.Values, state);
         expressions.SetParameters();
         expressions.SetControls();
         fixed (double* first = state)
             expressions.Evaluate(0, plantIntegrator.Workspace.Values, (Lanes1*)first + model.InputCount);
-        Array.Copy(state, model.PointLength, measured, model.PointLength, parameters - model.PointLength);
+        model.Layout.Controls.Copy(state, measured);
         foreach (var (quantity, (deviation, limit)) in sensors)
             measured[quantity] = state[quantity] + (deviation == 0 ? 0 : deviation * random.NextNormal(limit / deviation));
         return Measured.With(TimeOf(step), failure is null ? StepStatus.Ok : StepStatus.Failed, failure);

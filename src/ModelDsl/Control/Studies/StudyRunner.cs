@@ -98,8 +98,10 @@ internal sealed class StudyRunner<TModel>(
         var model = spec.Model;
         Profile Recorded(int slot, int ahead) =>
             Profile.Held([0], (scenario, time) => records[scenario].Nodes[Timeline.Locate(spec.NodeTimes, time).Index + ahead][slot]);
-        var moves = model.All(QuantityKind.Control).Except(spec.Profiles.Keys).Select(slot => KeyValuePair.Create(slot, Recorded(slot, 1)));
-        var drifts = spec.Noise.Keys.Where(slot => slot >= model.PointLength).Select(slot => KeyValuePair.Create(slot, Recorded(slot, 0)));
+        var moves = model.Layout.Controls.Except(spec.Profiles.Keys).Select(slot => KeyValuePair.Create(slot, Recorded(slot, 1)));
+        var drifts = spec
+            .Noise.Keys.Where(slot => !model.Layout.Point.Contains(slot))
+            .Select(slot => KeyValuePair.Create(slot, Recorded(slot, 0)));
         var ran = spec with
         {
             Profiles = spec.Profiles.SetItems(moves.Concat(drifts)),
@@ -111,8 +113,11 @@ internal sealed class StudyRunner<TModel>(
         {
             foreach (var (time, values) in spec.NodeTimes.Zip(record.Nodes))
                 values
-                    .AsSpan(1, model.PointLength - 1)
-                    .CopyTo(trajectories[record.Scenario].AsSpan(trajectories.Place(trajectories.Timeline.IndexOf(time), 1)));
+                    .AsSpan(model.Layout.Unknowns.First, model.Layout.Unknowns.Count)
+                    .CopyTo(
+                        trajectories[record.Scenario]
+                            .AsSpan(trajectories.Place(trajectories.Timeline.IndexOf(time), model.Layout.Unknowns.First))
+                    );
         }
 
         return trajectories;

@@ -76,8 +76,8 @@ internal sealed unsafe class ForcingProbe<T>
         {
             if (
                 row < shape.States
-                    ? slot == Arguments.FirstState + row
-                    : row < shape.Unknowns && slot >= shape.Arguments.FirstAlgebraic && slot <= shape.Unknowns
+                    ? slot == shape.Arguments.Layout.States[row]
+                    : row < shape.Unknowns && shape.Arguments.Layout.Algebraics.Contains(slot)
             )
                 values[row] = Vectors.Greater(
                     values[row],

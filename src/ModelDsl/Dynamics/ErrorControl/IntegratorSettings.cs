@@ -41,11 +41,7 @@ internal sealed record IntegratorSettings(Scheme Scheme, double Tolerance, doubl
             model.Quantities[slot].Nominal is var nominal && !double.IsNaN(nominal) ? Math.Abs(nominal)
             : starts[slot] is > 0 and < 1 ? starts[slot]
             : 1;
-        return Automatic(
-            model,
-            tolerance,
-            [.. Enumerable.Range(0, model.PointLength).Select(slot => absoluteTolerance / tolerance ?? 1e-6 * Size(slot))]
-        );
+        return Automatic(model, tolerance, [.. model.Layout.Point.Select(slot => absoluteTolerance / tolerance ?? 1e-6 * Size(slot))]);
     }
 
     /// <summary>Makes the step control of each worker, from shapes that they share.</summary>

@@ -89,7 +89,7 @@ internal sealed unsafe class MeshSurvey<T> : IStepObserver<T>
         double[] kicks =
         [
             .. Enumerable
-                .Range(0, perturbation == 0 ? 0 : trajectories.Arguments.FirstAlgebraic)
+                .Range(0, perturbation == 0 ? 0 : trajectories.Spec.Layout.States.End)
                 .Select(slot => perturbation * (0.2 + slot * GoldenRatio % 1)),
         ];
         // A segment takes at least three steps, each of several evaluations.

@@ -65,9 +65,8 @@ internal sealed unsafe class PathConstraintSurvey<T> : IStepObserver<T>
         using var arena = new Arena();
         var spec = trajectories.Spec;
         var model = trajectories.Spec.Model;
-        var bounds = Enumerable
-            .Range(1, model.First(QuantityKind.Parameter) - 1)
-            .Where(slot => spec.OwnBounds(slot) != Numerics.Bounds.None)
+        var bounds = model
+            .Layout.Varying.Where(slot => spec.OwnBounds(slot) != Numerics.Bounds.None)
             .Select(slot => new ConstraintSpec(
                 LinearForm.Of(new(model, slot, Moment.Always)),
                 model.Quantities[slot].Min,

@@ -1,4 +1,5 @@
 using ModelDsl.CompilerServices;
+using ModelDsl.Modeling;
 
 namespace ModelDsl.Dynamics;
 
@@ -8,8 +9,8 @@ namespace ModelDsl.Dynamics;
 /// </summary>
 internal sealed class Arguments
 {
-    public const int Time = 0;
-    public const int FirstState = 1;
+    public const int Time = VariableLayout.Time;
+    public const int FirstState = VariableLayout.FirstState;
 
     private readonly bool[] active;
     private readonly HashSet<int> ramped;
@@ -24,7 +25,7 @@ internal sealed class Arguments
         Model = model;
         this.ramped = [.. ramped];
         active = new bool[Count];
-        foreach (int slot in varied.Concat(Enumerable.Range(FirstState, States + Algebraics)))
+        foreach (int slot in varied.Concat(Layout.Unknowns))
         {
             active[slot] = true;
             if (RampOf(slot) is { } ramp)
@@ -34,24 +35,26 @@ internal sealed class Arguments
 
     public ModelDescriptor Model { get; }
 
-    public int States => Model.Count(QuantityKind.State);
+    public VariableLayout Layout => Model.Layout;
+
+    public int States => Layout.States.Count;
 
     /// <summary>The number of unknowns that the residuals determine, implicit derivatives included.</summary>
-    public int Algebraics => Model.PointLength - FirstAlgebraic;
+    public int Algebraics => Layout.Algebraics.Count;
 
-    public int FirstAlgebraic => FirstState + States;
+    public int FirstAlgebraic => Layout.Algebraics.First;
 
     public int Length => Model.InputCount;
 
     /// <summary>The first of three arguments for functions that are not the model's.</summary>
-    public int Spare => Length + 1 + Model.Count(QuantityKind.Control);
+    public int Spare => Length + 1 + Layout.Controls.Count;
 
     public int Count => Spare + 3;
 
     /// <summary>Whether parameters may differ from one segment to the next, as controls do.</summary>
     public bool ParametersChange { get; init; }
 
-    public int ChangeOf(int control) => Length + 1 + control - Model.First(QuantityKind.Control);
+    public int ChangeOf(int control) => Length + 1 + Layout.Controls.IndexOf(control);
 
     public int? RampOf(int slot) =>
         slot == Time ? Length

@@ -34,7 +34,7 @@ internal static unsafe class Faults
     {
         var values = new double[workspace.Arguments.Count];
         for (int i = 0; i < values.Length; i++)
-            values[i] = Lane.Get((i < workspace.Arguments.Model.PointLength ? point : workspace.Values)[i], lane);
+            values[i] = Lane.Get((workspace.Arguments.Layout.Point.Contains(i) ? point : workspace.Values)[i], lane);
         return values;
     }
 
@@ -47,7 +47,7 @@ internal static unsafe class Faults
             row < states
                 ? string.Create(
                     CultureInfo.InvariantCulture,
-                    $"{model.Name(Arguments.FirstState + row)} = {values[Arguments.FirstState + row]:G4}"
+                    $"{model.Name(model.Layout.Unknowns[row])} = {values[model.Layout.Unknowns[row]]:G4}"
                 )
             : row - states < integrands.Length ? $"the integral of {model.Name(integrands[row - states])}"
             : "the algebraic variables";

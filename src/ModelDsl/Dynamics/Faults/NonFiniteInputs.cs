@@ -64,7 +64,7 @@ internal sealed partial class NonFiniteInputs(ModelDescriptor model, int quantit
         var kernel = model.Kernels[info.Kernel];
         int[] sure =
             kernel.Rows == 1 ? kernel.Reads : [.. kernel.JacobianColumns.Where((_, entry) => kernel.JacobianRows[entry] == info.Row)];
-        return (sure, [.. kernel.Reads.Except(sure).Where(slot => slot >= model.First(QuantityKind.Parameter))]);
+        return (sure, [.. kernel.Reads.Except(sure).Where(model.Layout.Timeless.Contains)]);
     }
 
     private IEnumerable<double[]> Trials(int slot) =>

@@ -11,11 +11,11 @@ internal sealed class NodeShape
     {
         Point = new PointShape(arguments, equations: true, []);
         Resting = resting.Length;
-        Slots = [.. resting, .. Enumerable.Range(arguments.FirstAlgebraic, arguments.Algebraics)];
+        Slots = [.. resting, .. arguments.Layout.Algebraics];
         var position = Slots.Index().ToDictionary(slot => slot.Item, slot => slot.Index);
         var model = Point
-            .Jacobian.Where(entry => position.ContainsKey(Arguments.FirstState + entry.Row) && position.ContainsKey(entry.Column))
-            .Select(entry => new Entry(position[Arguments.FirstState + entry.Row], position[entry.Column], entry.Index));
+            .Jacobian.Where(entry => position.ContainsKey(arguments.Layout.Unknowns[entry.Row]) && position.ContainsKey(entry.Column))
+            .Select(entry => new Entry(position[arguments.Layout.Unknowns[entry.Row]], position[entry.Column], entry.Index));
         Matrix = new(Slots.Length, [.. model, .. Enumerable.Range(0, Resting).Select(i => new Entry(i, i, Point.JacobianLength))]);
     }
 

@@ -16,9 +16,7 @@ internal sealed class RadauShotShape : ShotShape
         Others = Directions - States;
         Entry[] onUnknowns =
         [
-            .. Point
-                .Jacobian.Where(entry => IsUnknown(entry.Column))
-                .Select(entry => entry with { Column = entry.Column - Arguments.FirstState }),
+            .. Point.Jacobian.Where(entry => IsUnknown(entry.Column)).Select(entry => entry with { Column = UnknownOf(entry.Column) }),
         ];
         Entry[] onOthers =
         [
@@ -55,7 +53,7 @@ internal sealed class RadauShotShape : ShotShape
         ];
         Curvatures = new(
             Unknowns + Others,
-            curvatures.Where(entry => IsUnknown(entry.Column)).Select(entry => entry with { Column = entry.Column - Arguments.FirstState })
+            curvatures.Where(entry => IsUnknown(entry.Column)).Select(entry => entry with { Column = UnknownOf(entry.Column) })
         );
         OtherCurvatures = new(
             Directions,
@@ -89,5 +87,5 @@ internal sealed class RadauShotShape : ShotShape
 
     public override Shot<T> Create<T>(Workspace<T> workspace) => new RadauShot<T>(this, workspace);
 
-    private int RowOf(int argument) => IsUnknown(argument) ? argument - Arguments.FirstState : Unknowns + DirectionOf(argument) - States;
+    private int RowOf(int argument) => IsUnknown(argument) ? UnknownOf(argument) : Unknowns + DirectionOf(argument) - States;
 }

@@ -29,7 +29,11 @@ internal sealed unsafe class RadauStep<T> : NewtonSystem<T>
     public RadauStep(RadauShotShape shape, PointFunction<T> model, Workspace<T> workspace)
         : base(
             shape.Matrix,
-            [.. Enumerable.Range(0, shape.Matrix.Size).Select(i => workspace.ErrorScales[Arguments.FirstState + i % shape.Unknowns])],
+            [
+                .. Enumerable
+                    .Range(0, shape.Matrix.Size)
+                    .Select(i => workspace.ErrorScales[shape.Arguments.Layout.Unknowns[i % shape.Unknowns]]),
+            ],
             workspace
         )
     {

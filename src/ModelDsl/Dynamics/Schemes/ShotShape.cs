@@ -21,14 +21,14 @@ internal abstract class ShotShape : FunctionShape
         Point = new PointShape(arguments, equations: true, integrands, rates: true, along: true);
         int[] directions =
         [
-            .. Enumerable.Range(Arguments.FirstState, States),
+            .. arguments.Layout.States,
             .. Point.Jacobian.Select(entry => entry.Column).Where(column => !IsUnknown(column)).Distinct().Order(),
         ];
         directionOf = directions.Index().ToDictionary(direction => direction.Item, direction => direction.Index);
         Directions = directions.Length;
         Rows = States + Integrals;
         Stride = Quad.Blocks(Directions) * Quad.Width;
-        Reads = [.. Point.Reads.Union(Enumerable.Range(Arguments.FirstState, Unknowns)).Order()];
+        Reads = [.. Point.Reads.Union(arguments.Layout.Unknowns).Order()];
         JacobianLength = Rows * Stride;
         HessianLength = Directions * Stride;
 
@@ -84,14 +84,16 @@ internal abstract class ShotShape : FunctionShape
     public abstract override Shot<T> Create<T>(Workspace<T> workspace);
 
     /// <summary>Whether an argument is a state or an algebraic variable.</summary>
-    protected bool IsUnknown(int argument) => argument >= Arguments.FirstState && argument < Arguments.FirstState + Unknowns;
+    protected bool IsUnknown(int argument) => Arguments.Layout.Unknowns.Contains(argument);
+
+    protected int UnknownOf(int argument) => Arguments.Layout.Unknowns.IndexOf(argument);
 
     protected int DirectionOf(int argument) => directionOf[argument];
 
     private static IEnumerable<int> Members(BitArray set) => Enumerable.Range(0, set.Length).Where(set.Get);
 
     private BitArray Reached(BitArray[] unknowns, int argument) =>
-        IsUnknown(argument) ? unknowns[argument - Arguments.FirstState] : new BitArray(Directions) { [directionOf[argument]] = true };
+        IsUnknown(argument) ? unknowns[UnknownOf(argument)] : new BitArray(Directions) { [directionOf[argument]] = true };
 
     /// <summary>The directions that can reach each unknown and each integral. The algebraic variables count as one block.</summary>
     private (BitArray[] Unknowns, BitArray[] Integrals) Dependencies()

@@ -107,10 +107,10 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T>
             spec.StartsOf(StartKind.Steady) is { Length: > 0 } resting ? new NodeShape(trajectories.Arguments, resting) : consistent,
             [
                 .. spec
-                    .Guesses.Where(guess => rules.IsGuess && guess.Key < spec.Model.PointLength)
+                    .Guesses.Where(guess => rules.IsGuess && spec.Layout.Point.Contains(guess.Key))
                     .Select(guess => (guess.Key, trajectories.Times.Select(time => Guess(spec, guess.Key, time)).ToArray())),
             ],
-            [.. Enumerable.Range(0, rules.IsGuess ? trajectories.Arguments.FirstAlgebraic : 0).Select(spec.BoundsOf)]
+            [.. Enumerable.Range(0, rules.IsGuess ? spec.Layout.States.End : 0).Select(spec.BoundsOf)]
         );
         var marchers = new Simulator<T>?[team.Workers];
         return () =>
@@ -180,9 +180,9 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T>
             }
 
             T stays = rules.IsGuess ? held | ~Vectors.IsFinite(size) : default;
-            for (int slot = 1; slot < pointLength; slot++)
+            for (int slot = Arguments.FirstState; slot < pointLength; slot++)
                 values[slot] = T.Choose(stays, values[slot], control.End[slot]);
-            for (int slot = 1; slot < bounds.Length; slot++)
+            for (int slot = Arguments.FirstState; slot < bounds.Length; slot++)
                 values[slot] = T.Min(T.Max(values[slot], T.Broadcast(bounds[slot].Lower)), T.Broadcast(bounds[slot].Upper));
             if (rules.Follows)
                 trajectories.LoadNode(values, first, node);
@@ -219,7 +219,7 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T>
     {
         T* values = workspace.Values;
         foreach (var (slot, profile) in guesses)
-            if (node > 0 || slot >= trajectories.Arguments.FirstAlgebraic || trajectories.Spec.Starts.ContainsKey(slot))
+            if (node > 0 || trajectories.Spec.Layout.Algebraics.Contains(slot) || trajectories.Spec.Starts.ContainsKey(slot))
                 values[slot] = T.Broadcast(profile[node]);
         if (tracked is not null)
             Track(tracked[node]);
@@ -228,7 +228,7 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T>
             failed &= ~(system = consistent).InitializeConsistently();
         if (!T.All(~failed))
             Report(system, failed, node);
-        for (int slot = 1; slot < pointLength && !rules.IsGuess; slot++)
+        for (int slot = Arguments.FirstState; slot < pointLength && !rules.IsGuess; slot++)
             values[slot] |= failed;
         trajectories.StorePoint(values, first, node);
     }

@@ -25,9 +25,9 @@ internal sealed unsafe class Trajectories
         Timeline = timeline;
         Times = timeline.Stretch(realUserTimes);
         Arguments = spec.ArgumentsBy([]);
-        firstParameter = spec.Model.First(QuantityKind.Parameter);
-        width = firstParameter - 1 + spec.Model.Count(QuantityKind.Control);
-        free = [.. spec.Model.All(QuantityKind.Parameter).Where(spec.IsFree)];
+        firstParameter = spec.Layout.Timeless.First;
+        width = spec.Layout.Varying.Count + spec.Layout.Controls.Count;
+        free = [.. spec.Layout.Parameters.Where(spec.IsFree)];
         changing = [.. spec.Profiles.Where(given => given.Key >= firstParameter).Select(given => (given.Key, given.Value))];
         rows = new double[Count][];
         var inputs = new double[spec.Model.InputCount];
@@ -72,8 +72,7 @@ internal sealed unsafe class Trajectories
     public double[] RealUserTimes => [.. Timeline.UserTimes.Select(time => Times[Timeline.IndexOf(time)])];
 
     /// <summary>The free parameters, and the controls that have no profile.</summary>
-    public IEnumerable<int> DecisionSlots =>
-        Spec.Model.All(QuantityKind.Control).Where(slot => !Spec.Profiles.ContainsKey(slot)).Concat(free);
+    public IEnumerable<int> DecisionSlots => Spec.Layout.Controls.Where(slot => !Spec.Profiles.ContainsKey(slot)).Concat(free);
 
     public int Count => Spec.Scenarios.Count;
 
@@ -101,7 +100,7 @@ internal sealed unsafe class Trajectories
     public ILookup<int, Misfit> MeasuredStates() =>
         (Spec.Fit?.Misfits ?? [])
             .Where(misfit =>
-                misfit.Quantity < Arguments.FirstAlgebraic
+                misfit.Quantity < Spec.Layout.States.End
                 && (misfit.Time > 0 || Spec.Starts.GetValueOrDefault(misfit.Quantity)?.Kind == StartKind.Free)
             )
             .ToLookup(misfit => Timeline.IndexOf(misfit.Time));
@@ -184,7 +183,7 @@ internal sealed unsafe class Trajectories
                 ).Start;
         values[Arguments.Time] = T.Broadcast(Times[node] + (Spec.Loop?.Origin ?? 0));
         values[Arguments.Length] = T.Broadcast(node < Timeline.Segments ? Times[node + 1] - Times[node] : 0);
-        for (int slot = Spec.Model.PointLength; slot < firstParameter; slot++)
+        foreach (int slot in Spec.Layout.Controls)
             (values[slot], values[Arguments.ChangeOf(slot)]) = (
                 Read<T>(first, Place(node, slot)),
                 Read<T>(first, Place(node, Arguments.ChangeOf(slot)))
@@ -197,7 +196,7 @@ internal sealed unsafe class Trajectories
         where T : unmanaged, ILanes<T>
     {
         LoadSegment(values, first, node);
-        for (int slot = 1; slot < Spec.Model.PointLength; slot++)
+        foreach (int slot in Spec.Layout.Unknowns)
             values[slot] = Read<T>(first, Place(node, slot));
     }
 
@@ -205,7 +204,7 @@ internal sealed unsafe class Trajectories
     public void StorePoint<T>(T* values, int first, int node)
         where T : unmanaged, ILanes<T>
     {
-        for (int slot = 1; slot < Spec.Model.PointLength; slot++)
+        foreach (int slot in Spec.Layout.Unknowns)
             Write(first, Place(node, slot), values[slot]);
     }
 

@@ -59,7 +59,7 @@ internal static class TrajectoryTransfer
         {
             var (from, fraction) = Timeline.Locate(source.Times, target.Times[node] + later);
             common[node] = fraction == 0 && Timeline.Coincide(source.Times[from], target.Times[node] + later);
-            for (int slot = 1; slot < model.PointLength; slot++)
+            foreach (int slot in model.Layout.Unknowns)
             {
                 if (node == 0 && model.Quantities[slot].Kind == QuantityKind.State && !target.Spec.Starts.ContainsKey(slot))
                     continue;

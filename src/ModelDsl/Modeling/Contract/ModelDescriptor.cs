@@ -1,4 +1,5 @@
 using System.ComponentModel;
+using ModelDsl.Modeling;
 
 namespace ModelDsl.CompilerServices;
 
@@ -15,7 +16,6 @@ public abstract class ModelDescriptor
     /// <summary>The kernel of the equations.</summary>
     internal const int Equations = 0;
 
-    private readonly int[] starts;
     private readonly Dictionary<string, int> indices = [];
 
     /// <summary>Describes a model class.</summary>
@@ -26,10 +26,7 @@ public abstract class ModelDescriptor
         Kernels = kernels;
         for (int index = 0; index < quantities.Length; index++)
             indices.TryAdd(quantities[index].Name, index);
-        starts =
-        [
-            .. Enumerable.Range(0, (int)QuantityKind.Output + 2).Select(kind => quantities.Count(quantity => (int)quantity.Kind < kind)),
-        ];
+        Layout = new(quantities);
     }
 
     internal Type ModelType { get; }
@@ -38,10 +35,12 @@ public abstract class ModelDescriptor
 
     internal IReadOnlyList<KernelShape> Kernels { get; }
 
-    /// <summary>The number of input slots that vary within an interval.</summary>
-    internal int PointLength => First(QuantityKind.Control);
+    internal VariableLayout Layout { get; }
 
-    internal int InputCount => First(QuantityKind.Derivative);
+    /// <summary>The number of input slots that vary within an interval.</summary>
+    internal int PointLength => Layout.Point.Count;
+
+    internal int InputCount => Layout.Inputs.Count;
 
     /// <summary>Copies an instance's values into the input slots.</summary>
     protected internal abstract void Read(IModel model, Span<double> inputs);
@@ -83,12 +82,12 @@ public abstract class ModelDescriptor
     /// <summary>The index of the quantity with this name, which the model has unless it is incomplete.</summary>
     internal int IndexOf(string name) => indices.TryGetValue(name, out int index) ? index : throw Incomplete();
 
-    internal int First(QuantityKind kind) => starts[(int)kind];
+    internal int First(QuantityKind kind) => Layout.Of(kind).First;
 
-    internal int Count(QuantityKind kind) => starts[(int)kind + 1] - starts[(int)kind];
+    internal int Count(QuantityKind kind) => Layout.Of(kind).Count;
 
     /// <summary>The indices of the quantities of one kind.</summary>
-    internal IEnumerable<int> All(QuantityKind kind) => Enumerable.Range(First(kind), Count(kind));
+    internal IEnumerable<int> All(QuantityKind kind) => Layout.Of(kind);
 
     /// <summary>An instance's values, by input slot.</summary>
     internal double[] Inputs(IModel model)

@@ -33,7 +33,7 @@ internal sealed class DerivativeChecker
         scales = [.. inputs.Zip(descriptor.Quantities, (value, input) => value != 0 ? Math.Abs(value)
                 : input.Nominal > 0 ? input.Nominal
                 : 1)];
-        variables = [.. Enumerable.Range(0, descriptor.First(QuantityKind.Constant)).Where(slot => double.IsFinite(inputs[slot]))];
+        variables = [.. descriptor.Layout.Inputs.Except(descriptor.Layout.Constants).Where(slot => double.IsFinite(inputs[slot]))];
     }
 
     public DerivativeReport Run()

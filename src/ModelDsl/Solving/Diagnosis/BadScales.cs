@@ -29,7 +29,7 @@ internal static class BadScales
 
         List<string> nominals = [],
             spans = [];
-        foreach (int slot in Enumerable.Range(1, spec.Model.PointLength - 1).Concat(spec.Decided))
+        foreach (int slot in spec.Layout.Unknowns.Concat(spec.Decided))
         {
             var (low, high) = Range(trajectories, slot);
             double least = Math.Min(Math.Abs(low), Math.Abs(high)),
@@ -41,7 +41,13 @@ internal static class BadScales
             // A variable that rests at zero is not small by nature.
             if (most > WrongNominal * nominal || (given > 0 && WrongNominal * Math.Max(most, given) < nominal))
                 nominals.Add(Invariant($"{spec.Model.Name(slot)} reaches {most:G3} but has Nominal = {nominal:G3}"));
-            else if (slot < spec.Model.PointLength && low * high > 0 && most > WideSpan * least && bounds.Lower != 0 && bounds.Upper != 0)
+            else if (
+                spec.Layout.Point.Contains(slot)
+                && low * high > 0
+                && most > WideSpan * least
+                && bounds.Lower != 0
+                && bounds.Upper != 0
+            )
                 spans.Add(Invariant($"{spec.Model.Name(slot)} ranges from {low:G3} to {high:G3}"));
         }
 

@@ -24,25 +24,18 @@ internal static class DivergingVariables
                     .MaxBy(peak => Math.Abs(peak.Value));
         double Growth(int slot, double value) =>
             Math.Abs(value) / Math.Max(1, Math.Abs(slot == Arguments.Time ? spec.NodeTimes[^1] : spec.Scenarios.Common[slot]));
-        var peaks = Enumerable
-            .Range(0, spec.Model.PointLength)
-            .Concat(spec.Decided)
-            .Select(Peak)
-            .OrderByDescending(peak => Growth(peak.Slot, peak.Value))
-            .ToArray();
+        var peaks = spec.Layout.Point.Concat(spec.Decided).Select(Peak).OrderByDescending(peak => Growth(peak.Slot, peak.Value)).ToArray();
         least = Math.Max(least, Math.Cbrt(Growth(peaks[0].Slot, peaks[0].Value)));
         var grown = peaks
             .Where(peak => Growth(peak.Slot, peak.Value) > least)
-            .OrderBy(peak =>
-                peak.Slot > 0 && peak.Slot < spec.Model.PointLength && spec.Starts.GetValueOrDefault(peak.Slot)?.Kind != StartKind.Free
-            )
+            .OrderBy(peak => spec.Layout.Unknowns.Contains(peak.Slot) && spec.Starts.GetValueOrDefault(peak.Slot)?.Kind != StartKind.Free)
             .ToArray();
         if (grown.Length == 0)
             return null;
 
         var (first, value, at, where) = grown[0];
         bool isTimeless = first == Arguments.Time || spec.IsFree(first),
-            isShared = first == Arguments.Time || (first >= spec.Model.PointLength && !spec.Recourse.Contains(first));
+            isShared = first == Arguments.Time || (!spec.Layout.Point.Contains(first) && !spec.Recourse.Contains(first));
         string name = Faults.Variable(spec, first);
         return Invariant($"The problem seems unbounded: {name} grew to {value:G3}")
             + Invariant($"{Faults.Within(spec, isTimeless ? null : trajectories.Times[at], isShared ? null : where)}")

@@ -77,7 +77,7 @@ internal static class NotFinitePlaces
             {
                 trajectories.LoadNode(workspace.Values, scenario, node);
                 double[] values = Faults.LaneValues(workspace, workspace.Values, 0);
-                for (int slot = Arguments.FirstState; slot < spec.Model.PointLength; slot++)
+                foreach (int slot in spec.Layout.Unknowns)
                     values[slot] += push * last.Scales.Values[slot];
                 if (probe.NotFinite(values, quantities[node], derivatives: push == 0) is { } fault)
                     return $"{Faults.Place(spec, trajectories.Times[node], scenario)}, {fault}";

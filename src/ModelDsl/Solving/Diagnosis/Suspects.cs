@@ -56,9 +56,7 @@ internal sealed class Suspects
 
     /// <summary>Whether the model's own equations are suspect, and no limit that the user has set on what follows from them.</summary>
     public bool AreOnlyTheModel =>
-        !all.Any(suspect =>
-            Rank(suspect) == 0 || (!suspect.IsRow && suspect.ScaleGroup > 0 && suspect.ScaleGroup < trajectories.Spec.Model.PointLength)
-        );
+        !all.Any(suspect => Rank(suspect) == 0 || (!suspect.IsRow && trajectories.Spec.Layout.Unknowns.Contains(suspect.ScaleGroup)));
 
     public bool Includes(int scaleGroup) => all.Any(suspect => suspect.ScaleGroup == scaleGroup);
 
@@ -136,7 +134,7 @@ internal sealed class Suspects
             || (
                 suspect.IsRow
                     ? Constraint(suspect) is { IsPath: false } || spec.Starts.ContainsKey(suspect.ScaleGroup - scaleGroups.Cost)
-                    : suspect.ScaleGroup == Arguments.Time || suspect.ScaleGroup >= spec.Model.First(QuantityKind.Parameter)
+                    : suspect.ScaleGroup == Arguments.Time || suspect.ScaleGroup >= spec.Layout.Varying.End
             );
         return isTimeless ? "" : " " + Wording.Times([.. suspect.Nodes.Select(node => trajectories.Times[node])]);
     }

@@ -143,7 +143,7 @@ internal sealed unsafe class PosteriorDensity<T> : IDisposable
     {
         var table = trajectories.Spec.Scenarios;
         int experiment = lane % fitted.Count;
-        for (int slot = 1; slot < trajectories.Spec.Model.PointLength; slot++)
+        foreach (int slot in trajectories.Spec.Layout.Unknowns)
             trajectories[lane][trajectories.Place(0, slot)] = fitted[experiment][fitted.Place(0, slot)];
         for (int i = 0; i < unknowns.Length; i++)
         {
@@ -152,7 +152,7 @@ internal sealed unsafe class PosteriorDensity<T> : IDisposable
                 continue;
             double value = table.Values[lane * table.Slots.Length + Array.IndexOf(table.Slots, slot)] = point?[i]
                 ?? fitted[experiment][fitted.Place(0, slot)];
-            if (slot < trajectories.Spec.Model.PointLength)
+            if (trajectories.Spec.Layout.Point.Contains(slot))
                 trajectories[lane][trajectories.Place(0, slot)] = value;
         }
     }

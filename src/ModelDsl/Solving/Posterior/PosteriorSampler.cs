@@ -23,7 +23,7 @@ internal sealed class PosteriorSampler(Trajectories fitted, IntegratorSettings i
             : spec.Fit!.Arrival is not null ? "its window has moved on from the start. Use full information, or a longer horizon"
             : spec.Constraints.FirstOrDefault(constraint => !spec.IsBound(constraint) && !spec.DropsStateBounds) is { } constraint
                 ? $"the chains cannot keep to the constraint {constraint}"
-            : !covariance.Slots.Any(slot => request.WithStarts || slot >= spec.Model.PointLength) ? "it estimates no parameter"
+            : !covariance.Slots.Any(slot => request.WithStarts || !spec.Layout.Point.Contains(slot)) ? "it estimates no parameter"
             : !(covariance.Variance > 0) ? "its residuals do not tell the size of the noise. Give standard deviations"
             : null;
         return objection is null
@@ -35,7 +35,7 @@ internal sealed class PosteriorSampler(Trajectories fitted, IntegratorSettings i
         where T : unmanaged, ILanes<T>
     {
         var spec = fitted.Spec;
-        var isOwn = covariance.Slots.ToLookup(slot => slot < spec.Model.PointLength || spec.Recourse.Contains(slot));
+        var isOwn = covariance.Slots.ToLookup(slot => spec.Layout.Point.Contains(slot) || spec.Recourse.Contains(slot));
         Unknown[] Of(int? experiment) => [.. isOwn[experiment is not null].Select(slot => new Unknown(slot, experiment))];
         Unknown[] unknowns = [.. Of(null), .. Enumerable.Range(0, fitted.Count).SelectMany(experiment => Of(experiment))];
 
@@ -62,7 +62,7 @@ internal sealed class PosteriorSampler(Trajectories fitted, IntegratorSettings i
             root,
             request.Seed
         );
-        int[] wanted = [.. Places(request.Experiment).Where(i => request.WithStarts || unknowns[i].Slot >= spec.Model.PointLength)];
+        int[] wanted = [.. Places(request.Experiment).Where(i => request.WithStarts || !spec.Layout.Point.Contains(unknowns[i].Slot))];
         return new(
             spec.Model,
             [.. wanted.Select(i => unknowns[i].Slot)],

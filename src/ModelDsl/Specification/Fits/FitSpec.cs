@@ -21,22 +21,22 @@ internal static class FitSpec
         )
             throw late.TimeError(Invariant($"the time {late.Time} lies beyond the horizon's final time {spec.NodeTimes[^1]}."));
         foreach (
-            int state in spec
-                .Model.All(QuantityKind.State)
-                .Where(slot => !spec.Starts.ContainsKey(slot) && !experiments.All(experiment => experiment.HasTimes))
+            int state in spec.Model.Layout.States.Where(slot =>
+                !spec.Starts.ContainsKey(slot) && !experiments.All(experiment => experiment.HasTimes)
+            )
         )
             throw new ProblemException(
                 $"The measurements have no time column, but {spec.Model.Name(state)} is a state. "
                     + "Add a column Time, or call .SteadyStart() for steady-state data."
             );
 
-        foreach (int slot in spec.Noise.Keys.Where(slot => slot >= spec.Model.PointLength))
+        foreach (int slot in spec.Noise.Keys.Where(slot => !spec.Layout.Point.Contains(slot)))
             throw new ProblemException(
                 $"{spec.Model.Name(slot)} drifts, but a fit holds parameters constant in time. Make it a state whose derivative is zero."
             );
 
         bool hasDeviations = HasDeviations(spec);
-        var controls = spec.Model.All(QuantityKind.Control).Select(slot => KeyValuePair.Create(slot, Input(spec, slot)));
+        var controls = spec.Layout.Controls.Select(slot => KeyValuePair.Create(slot, Input(spec, slot)));
         return Estimating(
             spec with
             {
@@ -56,18 +56,18 @@ internal static class FitSpec
         foreach (int slot in spec.Priors.Keys)
         {
             if (
-                slot < spec.Model.PointLength
+                spec.Layout.Point.Contains(slot)
                     ? spec.Starts.GetValueOrDefault(slot) is { Kind: not StartKind.Free }
                     : spec.Scenarios.Slots.Contains(slot)
             )
                 throw new ProblemException(
                     $"{spec.Model.Name(slot)} has a prior, but "
-                        + $"{(slot < spec.Model.PointLength ? "its start is computed" : "the experiments give its value")}. "
+                        + $"{(spec.Layout.Point.Contains(slot) ? "its start is computed" : "the experiments give its value")}. "
                         + "Leave out one of the two."
                 );
         }
 
-        var free = fit.Arrival is null ? spec.Priors.Keys.Where(slot => slot < spec.Model.PointLength) : spec.Model.All(QuantityKind.State);
+        IEnumerable<int> free = fit.Arrival is null ? spec.Priors.Keys.Where(spec.Layout.Point.Contains) : spec.Layout.States;
         return spec with
         {
             Fit = fit,

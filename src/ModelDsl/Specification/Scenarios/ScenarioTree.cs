@@ -32,15 +32,14 @@ internal sealed record ScenarioTree(int Branches, int Depth, ImmutableHashSet<in
             return spec;
         if (spec.IsStatic || spec.HasFreeTimes || !spec.LinearControls.IsEmpty)
             throw new ProblemException("RobustHorizon needs a horizon with fixed times, and controls that are constant in each move.");
-        int depth = Math.Min(spec.RobustHorizon, spec.NodeTimes.Length - 1),
-            firstParameter = spec.Model.First(QuantityKind.Parameter);
+        int depth = Math.Min(spec.RobustHorizon, spec.NodeTimes.Length - 1);
         if (Math.Pow(table.Count, depth) > MaxLeaves)
             throw new ProblemException(
                 $"{table.Count} scenarios that branch {depth} times pass the limit of {MaxLeaves} leaves. "
                     + "Use a shorter robust horizon or fewer scenarios."
             );
 
-        var tree = new ScenarioTree(table.Count, depth, [.. spec.Decided.Where(slot => slot < firstParameter).Except(spec.Recourse)]);
+        var tree = new ScenarioTree(table.Count, depth, [.. spec.Decided.Where(spec.Layout.Controls.Contains).Except(spec.Recourse)]);
         var leaves = Enumerable.Range(0, tree.Nodes(depth));
         int Branch(int leaf, int interval) => leaf / tree.LeavesUnder(interval + 1) % tree.Branches;
         Profile Changing(int slot) =>
@@ -51,7 +50,9 @@ internal sealed record ScenarioTree(int Branches, int Depth, ImmutableHashSet<in
             RobustHorizon = 0,
             Recourse = spec.Recourse.Union(tree.Controls),
             Profiles = spec.Profiles.SetItems(
-                table.Slots.Where(slot => slot >= firstParameter && depth > 1).Select(slot => KeyValuePair.Create(slot, Changing(slot)))
+                table
+                    .Slots.Where(slot => spec.Layout.Timeless.Contains(slot) && depth > 1)
+                    .Select(slot => KeyValuePair.Create(slot, Changing(slot)))
             ),
             Scenarios = new ScenarioTable(
                 table.Common,

@@ -24,13 +24,8 @@ internal sealed class DecisionTable
         Product = new(Arguments.Spare);
         origin = spec.Loop is { } loop ? Decision.Given(_ => loop.Origin) : (Affine)0;
         Influence = new(spec, Arguments);
-        Bounds[] bounds = [.. Enumerable.Range(0, spec.Model.PointLength).Select(spec.BoundsOf)];
-        points =
-        [
-            .. timeline.Nodes.Select(
-                (_, node) => Enumerable.Range(1, spec.Model.PointLength - 1).Select(slot => NewPoint(node, slot, bounds[slot])).ToArray()
-            ),
-        ];
+        Bounds[] bounds = [.. spec.Layout.Point.Select(spec.BoundsOf)];
+        points = [.. timeline.Nodes.Select((_, node) => spec.Layout.Unknowns.Select(slot => NewPoint(node, slot, bounds[slot])).ToArray())];
         foreach (int slot in spec.Decided)
         {
             if (spec.Model.Quantities[slot].Kind == QuantityKind.Control)
@@ -84,9 +79,9 @@ internal sealed class DecisionTable
         bool last = node == timeline.Segments;
         if (argument == Arguments.Time)
             return RealTime(timeline.TimeIn(node, fraction)) + origin;
-        if (argument < model.PointLength)
+        if (model.Layout.Point.Contains(argument))
             return Point(node, argument);
-        if (argument < model.First(QuantityKind.Parameter))
+        if (model.Layout.Controls.Contains(argument))
             return Control(argument, node, fraction);
         if (argument == Arguments.Length)
             return last ? 0 : RealTime(timeline.TimeIn(node, 1)) - RealTime(timeline.TimeIn(node, 0));
@@ -135,7 +130,7 @@ internal sealed class DecisionTable
     private Decision NewPoint(int node, int slot, Bounds bounds)
     {
         var role =
-            slot >= Arguments.FirstAlgebraic ? Role.Condensed
+            Arguments.Layout.Algebraics.Contains(slot) ? Role.Condensed
             : node > 0 ? Role.State
             : spec.Starts.ContainsKey(slot) || spec.Loop?.IsAnchored == true ? Role.Chosen
             : Role.Given;

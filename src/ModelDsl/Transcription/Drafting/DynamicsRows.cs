@@ -12,9 +12,9 @@ internal static class DynamicsRows
     {
         foreach (var (node, stage) in stages.Index())
         {
-            foreach (var (i, residual) in spec.Model.All(QuantityKind.Residual).Index())
+            foreach (var (i, residual) in spec.Layout.Residuals.Index())
             {
-                var unknown = table.Point(node, table.Arguments.FirstAlgebraic + i);
+                var unknown = table.Point(node, spec.Layout.Algebraics[i]);
                 stage.Condensed.Add(unknown);
                 stage.NodeUses.Add(
                     (
@@ -50,7 +50,7 @@ internal static class DynamicsRows
                 break;
             var shot = stage.Call(shape, argument => table.Argument(argument, segment));
             for (int state = 0; state < shape.States; state++)
-                shot.Uses.Add((state, stage.AddDefect(table.Point(segment + 1, Arguments.FirstState + state)), 1));
+                shot.Uses.Add((state, stage.AddDefect(table.Point(segment + 1, spec.Layout.States[state])), 1));
             stage.AddIntegral = (quantity, row, factor) => shot.Uses.Add((shape.States + Array.IndexOf(integrands, quantity), row, factor));
         }
     }
@@ -73,9 +73,7 @@ internal static class DynamicsRows
                 .. Enumerable
                     .Range(0, scheme.Stages)
                     .Select(j =>
-                        Enumerable
-                            .Range(Arguments.FirstState, unknowns)
-                            .Select(slot => new Decision(
+                        spec.Layout.Unknowns.Select(slot => new Decision(
                                 table.Point(segment, slot).Key with
                                 {
                                     Kind = KeyKind.Collocated,
@@ -92,8 +90,8 @@ internal static class DynamicsRows
                 .. points.Select(
                     (point, j) =>
                         stage.Call(shape, argument =>
-                            argument >= Arguments.FirstState && argument <= unknowns
-                                ? point[argument - Arguments.FirstState]
+                            spec.Layout.Unknowns.Contains(argument)
+                                ? point[spec.Layout.Unknowns.IndexOf(argument)]
                                 : table.Argument(argument, segment, scheme.Nodes[j])
                         )
                 ),
@@ -135,7 +133,7 @@ internal static class DynamicsRows
             }
 
             for (int i = 0; i < arguments.States; i++)
-                stage.AddDefect(table.Point(segment + 1, Arguments.FirstState + i)).Linear.Add(points[^1][i]);
+                stage.AddDefect(table.Point(segment + 1, spec.Layout.States[i])).Linear.Add(points[^1][i]);
             stage.AddIntegral = (quantity, row, factor) =>
             {
                 for (int j = 0; j < scheme.Stages; j++)

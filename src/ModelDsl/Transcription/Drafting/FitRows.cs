@@ -19,7 +19,7 @@ internal sealed class FitRows(ProblemSpec spec, Timeline timeline, DecisionTable
                 AddMisfit(shape, misfit);
         }
 
-        foreach (var (slot, deviation) in spec.Noise.Where(noise => noise.Key < spec.Model.PointLength))
+        foreach (var (slot, deviation) in spec.Noise.Where(noise => spec.Layout.Point.Contains(noise.Key)))
             AddNoise(slot, deviation);
         if (fit.Arrival is { } arrival)
         {
@@ -30,7 +30,7 @@ internal sealed class FitRows(ProblemSpec spec, Timeline timeline, DecisionTable
         foreach (var (slot, prior) in spec.Priors)
         {
             var away = table.Argument(slot, 0)! - prior.Mean;
-            AddSquare(0, away, (slot < spec.Model.PointLength || spec.Recourse.Contains(slot) ? count : 1) / prior.Variance);
+            AddSquare(0, away, (spec.Layout.Point.Contains(slot) || spec.Recourse.Contains(slot) ? count : 1) / prior.Variance);
         }
     }
 

@@ -11,7 +11,7 @@ internal sealed class ScaleGroups(ProblemSpec spec)
     /// <summary>The first unit that is no input. The sizes of these follow from their gradients.</summary>
     public int Cost { get; } = spec.Model.InputCount;
 
-    public int Lengths => Rate(spec.Model.First(QuantityKind.Parameter));
+    public int Lengths => Rate(spec.Layout.Controls.End);
 
     /// <summary>The unit of standard normal variables, whose size is 1.</summary>
     public int Normal => Lengths + 1;
@@ -23,7 +23,7 @@ internal sealed class ScaleGroups(ProblemSpec spec)
 
     public int Constraint(int index) => Cost + spec.Model.PointLength + index;
 
-    public int Rate(int control) => Constraint(spec.Constraints.Count) + control - spec.Model.PointLength;
+    public int Rate(int control) => Constraint(spec.Constraints.Count) + spec.Layout.Controls.IndexOf(control);
 
     /// <summary>A unit as a condition, in the user's words. For an input, that is its bounds.</summary>
     public string Describe(int scaleGroup)
@@ -38,7 +38,7 @@ internal sealed class ScaleGroups(ProblemSpec spec)
             _ when scaleGroup < Constraint(0) && !spec.Starts.ContainsKey(slot) => $"the residual {model.Name(model.Equation(slot - 1))}",
             _ when scaleGroup < Constraint(0) =>
                 $"the {(spec.Starts[slot].Kind == StartKind.Steady ? "steady " : "")}start of {model.Name(slot)}",
-            _ when scaleGroup < Rate(model.PointLength) => spec.Constraints[scaleGroup - Constraint(0)].ToString(),
+            _ when scaleGroup < Rate(spec.Layout.Controls.First) => spec.Constraints[scaleGroup - Constraint(0)].ToString(),
             _ when scaleGroup < Lengths => $"the rate limit of {model.Name(scaleGroup - Rate(0))}",
             _ => "the bounds on the interval lengths",
         };

@@ -35,12 +35,12 @@ internal sealed class StartInfluence
             .Where(entry => entry.Row >= 0)
             .ToArray();
         var pattern = new CoordinateStorage<double>(arguments.Algebraics, arguments.Algebraics, residuals.Length);
-        foreach (var (row, slot) in residuals.Where(entry => entry.Slot >= arguments.FirstAlgebraic && entry.Slot < model.PointLength))
-            pattern.At(row, slot - arguments.FirstAlgebraic, 1);
+        foreach (var (row, slot) in residuals.Where(entry => model.Layout.Algebraics.Contains(entry.Slot)))
+            pattern.At(row, model.Layout.Algebraics.IndexOf(slot), 1);
         var matching = DulmageMendelsohn.Generate(CompressedColumnStorage<double>.OfIndexed(pattern));
         var determined = matching
             .RowPermutation.Zip(matching.ColumnPermutation)
-            .ToDictionary(pair => pair.First, pair => arguments.FirstAlgebraic + pair.Second);
+            .ToDictionary(pair => pair.First, pair => model.Layout.Algebraics[pair.Second]);
         var readers = residuals.ToLookup(entry => entry.Slot, entry => determined[entry.Row]);
         for (var open = new Stack<int>(Enumerable.Range(0, reached.Length).Where(slot => reached[slot])); open.TryPop(out int slot); )
         {

@@ -46,7 +46,7 @@ internal sealed class TermRows(ProblemSpec spec, Timeline timeline, DecisionTabl
         foreach (var (slot, start) in spec.Starts.Where(start => start.Value.Kind != StartKind.Free))
         {
             var row = stages[0].Add(new(new(KeyKind.Equation, scaleGroups.Equation(slot)), default));
-            AddQuantity(0, start.Kind == StartKind.Steady ? spec.Model.Equation(slot - Arguments.FirstState) : slot, row, 1);
+            AddQuantity(0, start.Kind == StartKind.Steady ? spec.Model.Equation(spec.Layout.States.IndexOf(slot)) : slot, row, 1);
             if (start.Value is not null)
                 AddForm(start.Value.Times(-1), _ => row, 0);
         }
@@ -94,7 +94,7 @@ internal sealed class TermRows(ProblemSpec spec, Timeline timeline, DecisionTabl
             return variable;
         }
 
-        foreach (int slot in spec.Model.All(QuantityKind.State))
+        foreach (int slot in spec.Layout.States)
             Anchored(table.Point(0, slot), scenario => spec.Scenarios.Value(scenario, slot));
         foreach (int slot in spec.MovePenalties.Keys.Union(spec.RateLimits.Keys).Where(spec.IsDecided))
             previousMoves[slot] = Anchored(new(new(KeyKind.Anchor, slot), Role.Chosen, Bounds.None) { Source = (0, slot) }, _ =>
@@ -155,12 +155,12 @@ internal sealed class TermRows(ProblemSpec spec, Timeline timeline, DecisionTabl
         [
             .. form
                 .Parts.SelectMany(part => model.Reads(part.Sample.Quantity))
-                .Where(slot => slot < model.First(QuantityKind.Parameter) || spec.Profiles.ContainsKey(slot))
+                .Where(slot => !model.Layout.Timeless.Contains(slot) || spec.Profiles.ContainsKey(slot))
                 .Distinct(),
         ];
-        bool jumps = reads.Any(slot => slot >= table.Arguments.FirstAlgebraic),
+        bool jumps = reads.Any(slot => model.Layout.Jumping.Contains(slot) || model.Layout.Timeless.Contains(slot)),
             drifts = reads.Any(slot =>
-                slot < model.PointLength || table.Arguments.RampOf(slot) is not null || spec.Profiles.ContainsKey(slot)
+                model.Layout.Point.Contains(slot) || table.Arguments.RampOf(slot) is not null || spec.Profiles.ContainsKey(slot)
             );
         foreach (var (node, place) in timeline.Nodes.Index())
         {
