@@ -9,7 +9,7 @@ public sealed partial class Problem<TModel>
 
     /// <summary>These controls are continuous, and straight within each move, instead of constant in it.</summary>
     public Problem<TModel> PiecewiseLinear(params IHandle<TModel>[] controls) =>
-        With(Spec with { LinearControls = Spec.LinearControls.Union(Controls(controls, nameof(PiecewiseLinear))) });
+        With(Statement with { LinearControls = Statement.LinearControls.Union(Controls(controls, nameof(PiecewiseLinear))) });
 
     /// <summary>
     /// Gives every control several moves of equal length in each interval. Limits on the states alone still hold at the nodes only;
@@ -18,14 +18,14 @@ public sealed partial class Problem<TModel>
     public Problem<TModel> MovesPerInterval(int moves)
     {
         OptionRules.Require(moves is >= 1 and <= MaxMoves, "The number of moves in an interval", $"from 1 to {MaxMoves}", moves);
-        return With(Spec with { MovesPerInterval = moves });
+        return With(Statement with { MovesPerInterval = moves });
     }
 
     /// <summary>Limits the change of a control from each move to the next to a rate times the time between them.</summary>
     public Problem<TModel> LimitRate(IHandle<TModel> control, double maxRate)
     {
         OptionRules.Require(maxRate is > 0 and < double.PositiveInfinity, $"The rate limit of {control}", "positive and finite", maxRate);
-        return With(Spec with { RateLimits = Spec.RateLimits.SetItems(Each(Controls([control], nameof(LimitRate)), maxRate)) });
+        return With(Statement with { RateLimits = Statement.RateLimits.SetItems(Each(Controls([control], nameof(LimitRate)), maxRate)) });
     }
 
     /// <summary>
@@ -39,14 +39,24 @@ public sealed partial class Problem<TModel>
             "finite and at least 0",
             weight
         );
-        return With(Spec with { MovePenalties = Spec.MovePenalties.SetItems(Each(Controls([control], nameof(PenalizeMoves)), weight)) });
+        return With(
+            Statement with
+            {
+                MovePenalties = Statement.MovePenalties.SetItems(Each(Controls([control], nameof(PenalizeMoves)), weight)),
+            }
+        );
     }
 
     /// <summary>Gives a control's profile, in a simulation and in a solve, which then does not decide it.</summary>
     public Problem<TModel> Given(IHandle<TModel> control, InputProfile profile)
     {
         ArgumentNullException.ThrowIfNull(profile);
-        return With(Spec with { Profiles = Spec.Profiles.SetItems(Each(Controls([control], nameof(Given)), Profile.Of(profile))) });
+        return With(
+            Statement with
+            {
+                Profiles = Statement.Profiles.SetItems(Each(Controls([control], nameof(Given)), Profile.Of(profile))),
+            }
+        );
     }
 
     private static int[] Controls(IEnumerable<IHandle<TModel>> handles, string call) =>

@@ -15,10 +15,10 @@ public sealed partial class Problem<TModel>
     {
         Experiment[] experiments =
         [
-            .. measurements.SelectMany(set => (set ?? throw new ProblemException("A set of measurements is null.")).Bind(Spec.Model)),
+            .. measurements.SelectMany(set => (set ?? throw new ProblemException("A set of measurements is null.")).Bind(Statement.Model)),
         ];
         OptionRules.Require(experiments.Length > 0, "The number of experiments", "at least 1", 0);
-        return With(Spec with { Experiments = experiments, Goal = null });
+        return With(Statement with { Experiments = experiments, Goal = null });
     }
 
     /// <summary>These quantities are measured, with normal noise. A plant adds the noise; an estimator and a fit weigh by it.</summary>
@@ -37,7 +37,7 @@ public sealed partial class Problem<TModel>
             deviation
         );
         OptionRules.Require(limit > 0, $"The limit of the noise of {quantity}", "positive", limit);
-        return With(Spec with { Sensors = Spec.Sensors.SetItems(Each(measured, new Sensor(deviation, limit))) });
+        return With(Statement with { Sensors = Statement.Sensors.SetItems(Each(measured, new Sensor(deviation, limit))) });
     }
 
     /// <summary>
@@ -68,7 +68,7 @@ public sealed partial class Problem<TModel>
             "a distribution with a finite mean and a positive, finite variance",
             distribution
         );
-        return With(Spec with { Priors = Spec.Priors.SetItems(Each(slots, distribution)) });
+        return With(Statement with { Priors = Statement.Priors.SetItems(Each(slots, distribution)) });
     }
 
     /// <summary>
@@ -84,7 +84,7 @@ public sealed partial class Problem<TModel>
             "positive and finite",
             deviation
         );
-        return With(Spec with { Noise = Spec.Noise.SetItems(Each(slots, deviation)) });
+        return With(Statement with { Noise = Statement.Noise.SetItems(Each(slots, deviation)) });
     }
 
     private static int[] StatesOrParameters(IHandle<TModel> handle, string call) =>

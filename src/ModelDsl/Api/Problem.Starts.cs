@@ -14,7 +14,7 @@ public sealed partial class Problem<TModel>
     /// These states, or all if none is named, start where their derivatives are zero. With no horizon, that is the whole problem.
     /// </summary>
     public Problem<TModel> SteadyStart(params IHandle<TModel>[] states) =>
-        Start(states.Length == 0 ? [.. Spec.Layout.States] : States(states, nameof(SteadyStart)), new(StartKind.Steady));
+        Start(states.Length == 0 ? [.. Statement.Layout.States] : States(states, nameof(SteadyStart)), new(StartKind.Steady));
 
     /// <summary>
     /// A state starts at the value of a term of parameters, which may be free, and of outputs that depend on nothing else.
@@ -24,7 +24,7 @@ public sealed partial class Problem<TModel>
         int[] slots = States([state], nameof(StartAt));
         foreach (
             var (sample, _) in FormOf(value)
-                .Parts.Where(part => part.Sample.Moment != Moment.Timeless || !Spec.Model.IsTimeless(part.Sample.Quantity))
+                .Parts.Where(part => part.Sample.Moment != Moment.Timeless || !Statement.Model.IsTimeless(part.Sample.Quantity))
         )
             throw new ProblemException(
                 $"The start of {state.Name} may depend on parameters only, not on {sample}. "
@@ -40,7 +40,7 @@ public sealed partial class Problem<TModel>
         int[] slots = Slots([variable], nameof(Guess), "a control, a state or an algebraic variable", info =>
             info.Kind is > QuantityKind.Time and <= QuantityKind.Control
         );
-        return With(Spec with { Guesses = Spec.Guesses.SetItems(Each(slots, course)) });
+        return With(Statement with { Guesses = Statement.Guesses.SetItems(Each(slots, course)) });
     }
 
     /// <summary>
@@ -49,7 +49,7 @@ public sealed partial class Problem<TModel>
     /// </summary>
     public Problem<TModel> Guess(Solution<TModel> solution) =>
         double.IsFinite(solution.Objective)
-            ? new(Spec, inputs, solution.Result)
+            ? new(Statement, inputs, solution.Result)
             : throw new ProblemException($"A solution with the status {solution.Status} and no finite objective cannot serve as a guess.");
 
     /// <summary>
@@ -57,11 +57,11 @@ public sealed partial class Problem<TModel>
     /// more or fewer variables.
     /// </summary>
     /// <exception cref="ProblemException">The file is missing, damaged, or of another model.</exception>
-    public Problem<TModel> GuessFromJson(string path) => new(Spec, inputs, SolutionFile.Read(path, Spec));
+    public Problem<TModel> GuessFromJson(string path) => new(Statement, inputs, SolutionFile.Read(path, Statement));
 
     private static int[] States(IEnumerable<IHandle<TModel>> handles, string call) =>
         Slots(handles, call, "a state", info => info.Kind == QuantityKind.State);
 
     private Problem<TModel> Start(IEnumerable<int> slots, StartRule rule) =>
-        With(Spec with { Starts = Spec.Starts.SetItems(Each(slots, rule)) });
+        With(Statement with { Starts = Statement.Starts.SetItems(Each(slots, rule)) });
 }

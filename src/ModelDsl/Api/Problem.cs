@@ -35,14 +35,14 @@ public sealed partial class Problem<TModel>
     private readonly double[] inputs;
     private readonly SolveResult? earlier;
 
-    internal Problem(ProblemSpec spec, double[] inputs, SolveResult? earlier)
+    internal Problem(ProblemStatement statement, double[] inputs, SolveResult? earlier)
     {
-        Spec = spec;
+        Statement = statement;
         this.inputs = inputs;
         this.earlier = earlier;
     }
 
-    internal ProblemSpec Spec { get; }
+    internal ProblemStatement Statement { get; }
 
     internal SolveResult? Earlier => earlier;
 
@@ -57,7 +57,7 @@ public sealed partial class Problem<TModel>
         OptionRules.Require(finalTime is > 0 and < double.PositiveInfinity, "The final time", "positive and finite", finalTime);
         OptionRules.Require(intervals is >= 1 and <= MaxIntervals, "The number of intervals", $"from 1 to {MaxIntervals}", intervals);
         return With(
-            Spec with
+            Statement with
             {
                 NodeTimes =
                 [
@@ -85,14 +85,14 @@ public sealed partial class Problem<TModel>
                 Invariant($"finite and later than {times[i - 1]}"),
                 times[i]
             );
-        return With(Spec with { NodeTimes = times });
+        return With(Statement with { NodeTimes = times });
     }
 
     /// <summary>
     /// Lets the solver decide one final time for all scenarios. The horizon is its guess, and all intervals stretch alike.
     /// </summary>
     public Problem<TModel> FreeFinalTime(double min = 0, double max = double.PositiveInfinity) =>
-        With(Spec with { FinalTime = TimeLimits(min, max, "the final time") });
+        With(Statement with { FinalTime = TimeLimits(min, max, "the final time") });
 
     /// <summary>
     /// Lets the solver decide the length of each interval, the same in all scenarios. The final time stays fixed unless it is freed
@@ -101,14 +101,15 @@ public sealed partial class Problem<TModel>
     public Problem<TModel> FreeIntervalLengths(double min, double max)
     {
         OptionRules.Require(min > 0, "The least interval length", "positive", min);
-        return With(Spec with { IntervalLengths = TimeLimits(min, max, "the interval lengths") });
+        return With(Statement with { IntervalLengths = TimeLimits(min, max, "the interval lengths") });
     }
 
     /// <summary>Solves or simulates for all of these scenarios at once. They replace any that were given before.</summary>
-    public Problem<TModel> Under(Scenarios scenarios) => With(Spec with { Scenarios = scenarios.Bind(Spec.Instance, inputs) });
+    public Problem<TModel> Under(Scenarios scenarios) => With(Statement with { Scenarios = scenarios.Bind(Statement.Instance, inputs) });
 
     /// <inheritdoc cref="Under(Scenarios)"/>
-    public Problem<TModel> Under(Scenarios<TModel> scenarios) => With(Spec with { Scenarios = scenarios.Bind(Spec.Instance, inputs) });
+    public Problem<TModel> Under(Scenarios<TModel> scenarios) =>
+        With(Statement with { Scenarios = scenarios.Bind(Statement.Instance, inputs) });
 
     /// <summary>Each instance is a scenario, with its parameters, constants and starts, and all weigh the same.</summary>
     public Problem<TModel> Under(IEnumerable<TModel> instances) => Under(Scenarios.Of(instances));
@@ -118,13 +119,13 @@ public sealed partial class Problem<TModel>
     /// </summary>
     public Problem<TModel> Recourse(params IHandle<TModel>[] handles) =>
         With(
-            Spec with
+            Statement with
             {
-                Recourse = Spec.Recourse.Union(
+                Recourse = Statement.Recourse.Union(
                     Slots(handles, nameof(Recourse), "a control or a free parameter", info =>
                         info.Free
                         || info.Kind == QuantityKind.Control
-                        || (info.Kind == QuantityKind.Parameter && Spec.Priors.ContainsKey(Spec.Model.IndexOf(info.Name)))
+                        || (info.Kind == QuantityKind.Parameter && Statement.Priors.ContainsKey(Statement.Model.IndexOf(info.Name)))
                     )
                 ),
             }
@@ -140,27 +141,27 @@ public sealed partial class Problem<TModel>
     public Problem<TModel> RobustHorizon(int intervals)
     {
         OptionRules.Require(intervals >= 1, "The robust horizon", "at least 1", intervals);
-        return With(Spec with { RobustHorizon = intervals });
+        return With(Statement with { RobustHorizon = intervals });
     }
 
     /// <summary>Sets the objective, in place of any before it.</summary>
     /// <param name="term">The cost of one scenario.</param>
     /// <param name="risk">How the scenarios' costs are combined; by default <see cref="Risk.Expected"/>.</param>
     public Problem<TModel> Minimize(Term<TModel> term, Risk? risk = null) =>
-        With(Spec with { Goal = new(FormOf(term), 1, risk ?? Risk.Expected), Experiments = [] });
+        With(Statement with { Goal = new(FormOf(term), 1, risk ?? Risk.Expected), Experiments = [] });
 
     /// <summary>Sets the objective, in place of any before it.</summary>
     /// <param name="term">The gain of one scenario.</param>
     /// <param name="risk">How the scenarios' gains are combined; by default <see cref="Risk.Expected"/>.</param>
     public Problem<TModel> Maximize(Term<TModel> term, Risk? risk = null) =>
-        With(Spec with { Goal = new(FormOf(term), -1, risk ?? Risk.Expected), Experiments = [] });
+        With(Statement with { Goal = new(FormOf(term), -1, risk ?? Risk.Expected), Experiments = [] });
 
     /// <summary>Adds constraints, which hold in every scenario.</summary>
     public Problem<TModel> SubjectTo(params IEnumerable<Constraint<TModel>> constraints) =>
         With(
-            Spec with
+            Statement with
             {
-                Constraints = Spec.Constraints.AddRange(
+                Constraints = Statement.Constraints.AddRange(
                     constraints.Select(constraint => constraint?.Limit ?? throw new ProblemException("A constraint is null."))
                 ),
             }
@@ -175,7 +176,7 @@ public sealed partial class Problem<TModel>
                 cluster,
                 agreed =>
                     Solve(options, (spec, settings) =>
-                        ClusterSolve.Solve(cluster, Spec, spec, settings with { Cancellation = agreed }, earlier)
+                        ClusterSolve.Solve(cluster, Statement, spec, settings with { Cancellation = agreed }, earlier)
                     ),
                 options.CancellationToken
             )
@@ -185,10 +186,13 @@ public sealed partial class Problem<TModel>
     /// <exception cref="ProblemException">The problem or the options are malformed.</exception>
     public Simulation<TModel> Simulate(SimulateOptions? options = null)
     {
-        var spec = FitSpec.Resolve(Spec);
+        var spec = Resolver.ForSimulation(Statement);
         SpecCheck.ForSimulation(spec);
         return Simulation<TModel>.Run(new(spec, Timeline.Of(spec), spec.NodeTimes), options);
     }
+
+    /// <summary>The problem that a solve works on.</summary>
+    internal ProblemSpec Resolve() => Resolver.ForSolve(Statement);
 
     private static LinearForm FormOf(Term<TModel> term) => term?.Linear ?? throw new ArgumentNullException(nameof(term));
 
@@ -212,8 +216,8 @@ public sealed partial class Problem<TModel>
     private Solution<TModel> Solve(SolveOptions options, Func<ProblemSpec, SolveSettings, SolveResult> solve)
     {
         var settings = options.Checked();
-        return new(solve(ScenarioTree.Grow(FitSpec.Resolve(Spec)), settings), inputs, settings);
+        return new(solve(Resolve(), settings), inputs, settings);
     }
 
-    private Problem<TModel> With(ProblemSpec spec) => new(spec, inputs, earlier);
+    private Problem<TModel> With(ProblemStatement statement) => new(statement, inputs, earlier);
 }

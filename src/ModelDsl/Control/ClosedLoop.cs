@@ -1,4 +1,5 @@
 using ModelDsl.CompilerServices;
+using ModelDsl.Specification;
 
 namespace ModelDsl;
 
@@ -26,7 +27,7 @@ public static class ClosedLoop
     /// <param name="options">The tolerances of the integration.</param>
     /// <exception cref="ProblemException">The problem or the options are malformed.</exception>
     public static Plant<TModel> Plant<TModel>(this Problem<TModel> problem, int seed = 0, SimulateOptions? options = null)
-        where TModel : IModel => new(problem.Spec, (ulong)seed, (options ?? new()).Checked());
+        where TModel : IModel => new(Resolver.WithOwnScenarios(problem.Statement), (ulong)seed, (options ?? new()).Checked());
 
     /// <summary>
     /// Runs a loop over the problem's horizon with each of its scenarios as the plant, and judges the runs by its objective and

@@ -1,66 +1,27 @@
 using System.Collections.Immutable;
-using MathNet.Numerics.Distributions;
 using ModelDsl.CompilerServices;
 using ModelDsl.Modeling;
 using ModelDsl.Numerics;
 
 namespace ModelDsl.Specification;
 
-/// <summary>Everything that a user has said about a problem. Variables are named by their input slots.</summary>
-/// <param name="Model">The model class.</param>
-/// <param name="Instance">Supplies what is not a number. Its numbers are in the scenarios.</param>
-/// <param name="Scenarios">The inputs of each scenario that this process holds.</param>
-internal sealed record ProblemSpec(ModelDescriptor Model, IModel Instance, ScenarioTable Scenarios)
+/// <summary>A resolved problem: its scenarios are those that are solved or simulated. <see cref="Resolver"/> makes it.</summary>
+internal sealed record ProblemSpec : ProblemParts
 {
-    /// <summary>The times of the nodes, or their guesses. A static problem has the one node 0.</summary>
-    public double[] NodeTimes { get; init; } = [0];
+    public ProblemSpec(ModelDescriptor model, IModel instance, ScenarioTable scenarios)
+        : base(model, instance, scenarios) { }
 
-    public Bounds? FinalTime { get; init; }
+    /// <summary>Takes over the parts as they are.</summary>
+    public ProblemSpec(ProblemParts parts)
+        : base(parts) { }
 
-    public Bounds? IntervalLengths { get; init; }
-
-    public int MovesPerInterval { get; init; } = 1;
-
-    public ImmutableHashSet<int> Recourse { get; init; } = [];
-
-    public ImmutableHashSet<int> LinearControls { get; init; } = [];
-
-    public ImmutableSortedDictionary<int, Profile> Profiles { get; init; } = ImmutableSortedDictionary<int, Profile>.Empty;
-
-    public ImmutableSortedDictionary<int, double> RateLimits { get; init; } = ImmutableSortedDictionary<int, double>.Empty;
-
-    public ImmutableSortedDictionary<int, double> MovePenalties { get; init; } = ImmutableSortedDictionary<int, double>.Empty;
-
-    /// <summary>The states whose start is not their given value.</summary>
-    public ImmutableSortedDictionary<int, StartRule> Starts { get; init; } = ImmutableSortedDictionary<int, StartRule>.Empty;
-
-    public ImmutableSortedDictionary<int, Func<double, double>> Guesses { get; init; } =
-        ImmutableSortedDictionary<int, Func<double, double>>.Empty;
-
-    public Goal? Goal { get; init; }
-
-    public ImmutableList<ConstraintSpec> Constraints { get; init; } = [];
-
-    /// <summary>What is known of parameters and starts before any measurement. Only an estimate reads it.</summary>
-    public ImmutableSortedDictionary<int, IContinuousDistribution> Priors { get; init; } =
-        ImmutableSortedDictionary<int, IContinuousDistribution>.Empty;
-
-    /// <summary>The standard deviation of what is added to a state or a parameter at the end of each interval.</summary>
-    public ImmutableSortedDictionary<int, double> Noise { get; init; } = ImmutableSortedDictionary<int, double>.Empty;
-
-    /// <summary>By quantity.</summary>
-    public ImmutableSortedDictionary<int, Sensor> Sensors { get; init; } = ImmutableSortedDictionary<int, Sensor>.Empty;
-
-    /// <summary>The data of a fit, until they have become scenarios and <see cref="Fit"/>.</summary>
-    public Experiment[] Experiments { get; init; } = [];
-
+    /// <summary>The sum of squares, if the problem is an estimate.</summary>
     public LeastSquares? Fit { get; init; }
 
-    /// <summary>The depth of a tree, until it has become scenarios and <see cref="Tree"/>.</summary>
-    public int RobustHorizon { get; init; }
-
+    /// <summary>Which scenarios share which moves, if they are the leaves of a tree.</summary>
     public ScenarioTree? Tree { get; init; }
 
+    /// <summary>Null outside a controller or an estimator.</summary>
     public Loop? Loop { get; init; }
 
     /// <summary>Whether all parameters keep their given values, the free ones too.</summary>
@@ -69,12 +30,8 @@ internal sealed record ProblemSpec(ModelDescriptor Model, IModel Instance, Scena
     /// <summary>Whether the states' own bounds are left to soft constraints.</summary>
     public bool DropsStateBounds { get; init; }
 
-    /// <summary>
-    /// On a cluster, which scenarios this rank holds, and of which problem. All that goes by scenario counts from its first.
-    /// </summary>
-    public (Slice Slice, ProblemSpec Whole)? Part { get; private init; }
-
-    public VariableLayout Layout => Model.Layout;
+    /// <summary>Null unless this is one rank's part of a problem.</summary>
+    public RankPart? Part { get; private init; }
 
     public Cluster? Cluster => Part?.Slice.Cluster;
 
@@ -83,19 +40,6 @@ internal sealed record ProblemSpec(ModelDescriptor Model, IModel Instance, Scena
 
     /// <summary>The user's number of the first scenario that this process holds.</summary>
     public int FirstScenario => Part?.Slice.First ?? 0;
-
-    public bool IsStatic => NodeTimes.Length == 1;
-
-    public bool HasFreeTimes => FinalTime is { IsEquality: false } || IntervalLengths is not null;
-
-    /// <summary>The objective and the constraints.</summary>
-    public IEnumerable<LinearForm> Forms => Constraints.Select(constraint => constraint.Form).Concat(Goal is null ? [] : [Goal.Form]);
-
-    public IEnumerable<Sample> Samples => Forms.SelectMany(form => form.Parts).Select(part => part.Sample);
-
-    /// <summary>The quantities whose integrals are needed.</summary>
-    public int[] Integrands =>
-        [.. Samples.Where(sample => sample.Moment == Moment.Integral).Select(sample => sample.Quantity).Distinct().Order()];
 
     /// <summary>The controls that may change within a segment of the horizon.</summary>
     public IEnumerable<int> RampedControls =>
@@ -127,7 +71,7 @@ internal sealed record ProblemSpec(ModelDescriptor Model, IModel Instance, Scena
         int first = slice.First;
         return With(Scenarios.Rows(first, slice.Count), scenario => first + scenario) with
         {
-            Part = (slice, this),
+            Part = new(slice, this),
             Tree = Tree is null ? null : Tree with { FirstLeaf = first },
             Fit = Fit is null ? null : Fit with { Misfits = [.. Fit.Misfits.Select(misfit => misfit.From(first))] },
         };
@@ -192,20 +136,3 @@ internal sealed record ProblemSpec(ModelDescriptor Model, IModel Instance, Scena
         return (sample.Quantity, new(Math.Min(first, second), Math.Max(first, second)));
     }
 }
-
-/// <summary>The objective. Sign * Form is the cost, which is minimized.</summary>
-internal sealed record Goal(LinearForm Form, double Sign, Risk Risk);
-
-internal enum StartKind
-{
-    /// <summary>The solver decides it, for each scenario.</summary>
-    Free,
-
-    /// <summary>The state's derivative is zero there.</summary>
-    Steady,
-
-    /// <summary>It equals a term that is constant in time.</summary>
-    Tied,
-}
-
-internal sealed record StartRule(StartKind Kind, LinearForm? Value = null);

@@ -11,7 +11,8 @@ namespace ModelDsl.Benchmarks.Solving;
 internal sealed unsafe class HessianCost(ProblemSpec spec, SolveSettings settings) : ILaneWork<double>
 {
     public static double Ratio<TModel>(Problem<TModel> problem, Method method)
-        where TModel : IModel => new HessianCost(problem.Spec, new SolveOptions { Method = method }.Checked()).RunOn(LaneWidth.Widest);
+        where TModel : IModel =>
+        new HessianCost(problem.Resolve(), new SolveOptions { Method = method }.Checked()).RunOn(LaneWidth.Widest);
 
     public double Run<T>()
         where T : unmanaged, ILanes<T>

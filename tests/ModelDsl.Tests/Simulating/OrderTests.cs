@@ -46,7 +46,7 @@ public class OrderTests
     private static double Explicit(Discretization method) =>
         SolveEntry
             .Solve(
-                Problem.For(new PlainWave()).Horizon(Duration).Minimize(PlainWave.Vars.X.AtEnd).Spec,
+                Problem.For(new PlainWave()).Horizon(Duration).Minimize(PlainWave.Vars.X.AtEnd).Resolve(),
                 new SolveOptions().Checked() with
                 {
                     Discretization = method,

@@ -21,7 +21,7 @@ public static class Programs
             .Minimize(Mixer.Vars.Effort.Integral + Mixer.Vars.Stress.AtEnd);
         return name switch
         {
-            "shared" => basic.FreeFinalTime(0.5, 2).SubjectTo(Mixer.Vars.Stress.Always <= 3, Mixer.Vars.X[0].AtEnd.EqualTo(1)).Spec,
+            "shared" => basic.FreeFinalTime(0.5, 2).SubjectTo(Mixer.Vars.Stress.Always <= 3, Mixer.Vars.X[0].AtEnd.EqualTo(1)).Resolve(),
             "recourse" => basic
                 .FreeFinalTime()
                 .Recourse(Mixer.Vars.U, Mixer.Vars.Trim)
@@ -29,7 +29,7 @@ public static class Programs
                 .SteadyStart(Mixer.Vars.X[2])
                 .SubjectTo(Mixer.Vars.X[1].AtStart.EqualTo(Mixer.Vars.X[1].AtEnd), Mixer.Vars.Stress.Integral <= 5)
                 .Maximize(Mixer.Vars.Effort.Integral, Risk.CVaR(0.5))
-                .Spec,
+                .Resolve(),
             "linear" => basic
                 .FreeFinalTime()
                 .PiecewiseLinear(Mixer.Vars.U, Mixer.Vars.V)
@@ -37,18 +37,18 @@ public static class Programs
                 .MovesPerInterval(2)
                 .LimitRate(Mixer.Vars.V, 1)
                 .PenalizeMoves(Mixer.Vars.U, 0.4)
-                .Spec,
+                .Resolve(),
             "lengths" => basic
                 .FreeIntervalLengths(0.1, 1)
                 .Recourse(Mixer.Vars.U)
                 .StartAt(Mixer.Vars.X[0], 2 * Mixer.Vars.Gain)
                 .Minimize(Mixer.Vars.Stress.AtEnd, Risk.MeanVariance(0.3))
-                .Spec,
+                .Resolve(),
             "points" => basic
                 .Recourse(Mixer.Vars.U)
                 .Given(Mixer.Vars.V, InputProfile.Linear([0, 0.5, 0.5, 1], [0, 1, -1, 0]))
                 .SubjectTo(Mixer.Vars.Stress.At(0.3) + Mixer.Vars.Effort.At(1) <= 2)
-                .Spec,
+                .Resolve(),
             _ => Problem
                 .For(new CoupledMixer())
                 .Horizon(1.2, 3)
@@ -58,7 +58,7 @@ public static class Programs
                 .PiecewiseLinear(CoupledMixer.Vars.V)
                 .SubjectTo(CoupledMixer.Vars.Stress.Always <= 3)
                 .Minimize(CoupledMixer.Vars.Effort.Integral + CoupledMixer.Vars.P.AtEnd)
-                .Spec,
+                .Resolve(),
         };
     }
 

@@ -44,7 +44,7 @@ internal static class SolutionFile
     /// What the file lacks stays as the problem has it, and what the model lacks is passed over, so a file outlasts changes of its
     /// model.
     /// </summary>
-    public static SolveResult Read(string path, ProblemSpec problem)
+    public static SolveResult Read(string path, ProblemStatement problem)
     {
         var file = TextFile.Read(path);
         var saved = Parse(file);

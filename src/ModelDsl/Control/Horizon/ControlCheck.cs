@@ -19,8 +19,9 @@ internal static class ControlCheck
         SpecCheck.ForSimulation(spec);
     }
 
-    public static void ForController(ProblemSpec spec, PlanRules rules)
+    public static void ForController(ProblemStatement statement, PlanRules rules)
     {
+        var spec = Resolver.WithOwnScenarios(statement);
         ForAnyPart(spec, "A controller");
         var model = spec.Model;
         if (spec.Goal is null)
@@ -43,7 +44,7 @@ internal static class ControlCheck
             throw new ProblemException(
                 $"The scenarios vary the start of {model.Name(slot)}, but a correction gives all of them the measured one."
             );
-        if (rules.IsShifted && (spec.RobustHorizon > 0 || spec.NodeTimes.Length < 3))
+        if (rules.IsShifted && (statement.RobustHorizon > 0 || spec.NodeTimes.Length < 3))
             throw new ProblemException(
                 "Correction.Shifted makes the second move of a plan, so that must exist and be the same in all scenarios. "
                     + "Use Correction.Direct."

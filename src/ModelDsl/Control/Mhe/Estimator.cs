@@ -34,13 +34,14 @@ public sealed class Estimator<TModel> : IDisposable
     internal Estimator(Problem<TModel> problem, EstimatorOptions options)
     {
         OptionRules.Require(options.Solve is not null, nameof(options.Solve), "given", "null");
-        model = problem.Spec.Model;
+        var stated = Resolver.WithOwnScenarios(problem.Statement);
+        model = stated.Model;
         inputs = problem.Inputs;
         settings = options.Solve.CheckedForLoop();
-        ControlCheck.ForEstimator(problem.Spec, options.FullInformation);
+        ControlCheck.ForEstimator(stated, options.FullInformation);
 
         // Constraints say what is wanted, not what is true; only the model's own bounds hold.
-        var given = problem.Spec with { Constraints = [], Guesses = problem.Spec.Guesses.Clear(), Recourse = [], RobustHorizon = 0 };
+        var given = stated with { Constraints = [], Guesses = stated.Guesses.Clear(), Recourse = [] };
         MaxNodes = options.FullInformation ? int.MaxValue : given.NodeTimes.Length;
         sensors = [.. given.Sensors.Keys];
         window = new(given);

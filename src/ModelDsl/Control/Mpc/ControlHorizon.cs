@@ -6,10 +6,10 @@ namespace ModelDsl.Control;
 
 /// <summary>What a controller knows at one step.</summary>
 /// <param name="problem">The user's problem.</param>
-internal sealed class Situation(ProblemSpec problem)
+internal sealed class Situation(ProblemStatement problem)
 {
     /// <summary>With the scenarios in force, and a profile for everything that has ever had a forecast.</summary>
-    public ProblemSpec Problem { get; set; } = problem;
+    public ProblemStatement Problem { get; set; } = problem;
 
     public int Step { get; set; }
 
@@ -52,20 +52,17 @@ internal sealed class ControlHorizon
             Profile.Held([0], (_, time) =>
                 now.Forecasts[slot]?.Across(0, loop.Origin + time, loop.Origin + time).Start ?? now.Inputs[slot]
             );
-        Spec = ScenarioTree.Grow(
-            given with
-            {
-                NodeTimes = [.. given.NodeTimes.Skip(past).Select(time => time - elapsed)],
-                Scenarios = given.Scenarios with { Common = now.Inputs, Values = [.. given.Scenarios.Values] },
-                Profiles = given.Profiles.ToImmutableSortedDictionary(profile => profile.Key, profile => Forecast(profile.Key)),
-                Goal = given.Goal! with { Form = Remaining(given.Goal.Form, elapsed) },
-                Constraints = [.. given.Constraints.Select(constraint => Remaining(constraint, elapsed))],
-                Guesses = past == 0 ? given.Guesses : given.Guesses.Clear(),
-                Starts = given.Starts.Clear(),
-                HoldsParameters = true,
-                Loop = loop,
-            }
-        );
+        var remaining = given with
+        {
+            NodeTimes = [.. given.NodeTimes.Skip(past).Select(time => time - elapsed)],
+            Scenarios = given.Scenarios with { Common = now.Inputs, Values = [.. given.Scenarios.Values] },
+            Profiles = given.Profiles.ToImmutableSortedDictionary(profile => profile.Key, profile => Forecast(profile.Key)),
+            Goal = given.Goal! with { Form = Remaining(given.Goal.Form, elapsed) },
+            Constraints = [.. given.Constraints.Select(constraint => Remaining(constraint, elapsed))],
+            Guesses = past == 0 ? given.Guesses : given.Guesses.Clear(),
+            Starts = given.Starts.Clear(),
+        };
+        Spec = Resolver.ForPlan(remaining, loop);
         var table = Spec.Scenarios;
         offsets =
         [
@@ -77,7 +74,7 @@ internal sealed class ControlHorizon
     }
 
     /// <summary>The user's problem that this one was made from.</summary>
-    public ProblemSpec Problem { get; }
+    public ProblemStatement Problem { get; }
 
     public int Past { get; }
 

@@ -32,12 +32,12 @@ public sealed class Controller<TModel> : IDisposable
     {
         this.options = options;
         rules = options.Checked();
-        model = problem.Spec.Model;
+        model = problem.Statement.Model;
         inputs = problem.Inputs;
-        ControlCheck.ForController(problem.Spec, rules);
-        now = new(problem.Spec);
-        table = new(problem.Spec);
-        move = [.. problem.Spec.Scenarios.Common];
+        ControlCheck.ForController(problem.Statement, rules);
+        now = new(problem.Statement);
+        table = new(Resolver.WithOwnScenarios(problem.Statement));
+        move = [.. problem.Statement.Scenarios.Common];
         table.Admit(now.Inputs);
 
         // The first plan has no deadline: it compiles the code, and gives the first step something to fall back on.

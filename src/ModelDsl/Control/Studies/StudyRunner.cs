@@ -18,7 +18,7 @@ internal sealed class StudyRunner<TModel>(
 )
     where TModel : IModel
 {
-    private readonly ProblemSpec spec = plants.Spec;
+    private readonly ProblemSpec spec = Resolver.WithOwnScenarios(plants.Statement);
     private readonly SimulateOptions accuracy = new();
 
     public ClosedLoopStudy<TModel> Run()
@@ -58,9 +58,9 @@ internal sealed class StudyRunner<TModel>(
     {
         var inputs = new double[spec.Model.InputCount];
         spec.Scenarios.Read(record.Scenario, inputs);
-        var truth = new Problem<TModel>(spec with { Scenarios = ScenarioTable.Nominal(inputs) }, inputs, null);
+        var truth = new Problem<TModel>(plants.Statement with { Scenarios = ScenarioTable.Nominal(inputs) }, inputs, null);
         var seeds = new SplitMix(record.Seed);
-        using var plant = new Plant<TModel>(truth.Spec, seeds.Next(), accuracy);
+        using var plant = new Plant<TModel>(Resolver.WithOwnScenarios(truth.Statement), seeds.Next(), accuracy);
         using var estimator = newEstimator?.Invoke();
         if (options.PosteriorScenarios > 0 && estimator!.MaxNodes < spec.NodeTimes.Length - 1)
             throw new ProblemException(

@@ -11,7 +11,7 @@ internal static class ClusterSolve
     /// <param name="spec">The same, resolved.</param>
     /// <param name="settings">The options, with an agreed token.</param>
     /// <param name="earlier">A whole result to start from.</param>
-    public static SolveResult Solve(Cluster cluster, ProblemSpec given, ProblemSpec spec, SolveSettings settings, SolveResult? earlier)
+    public static SolveResult Solve(Cluster cluster, ProblemStatement given, ProblemSpec spec, SolveSettings settings, SolveResult? earlier)
     {
         if (settings.Ipopt is not null)
             throw new ProblemException(

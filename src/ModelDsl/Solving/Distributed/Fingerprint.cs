@@ -10,9 +10,9 @@ namespace ModelDsl.Solving;
 /// <summary>Checks that all ranks were given one problem, by a hash of each of its parts.</summary>
 internal static class Fingerprint
 {
-    public static void Compare(Cluster cluster, ProblemSpec spec, SolveSettings settings, SolveResult? earlier)
+    public static void Compare(Cluster cluster, ProblemStatement statement, SolveSettings settings, SolveResult? earlier)
     {
-        var parts = Parts(spec, settings, earlier);
+        var parts = Parts(statement, settings, earlier);
         ulong[] hashes = cluster.Gather<ulong>([.. parts.Select(part => part.Hash)]);
         for (int rank = 1; rank < cluster.Size; rank++)
         {
@@ -26,14 +26,15 @@ internal static class Fingerprint
         }
     }
 
-    private static (string Name, ulong Hash)[] Parts(ProblemSpec spec, SolveSettings settings, SolveResult? earlier) =>
+    private static (string Name, ulong Hash)[] Parts(ProblemStatement statement, SolveSettings settings, SolveResult? earlier) =>
         [
-            ("the model's class or its build", Hash(Build(spec.Model.ModelType), Build(typeof(Fingerprint)))),
-            ("the model's values", Hash(spec.Scenarios.Common)),
+            ("the model's class or its build", Hash(Build(statement.Model.ModelType), Build(typeof(Fingerprint)))),
+            ("the model's values", Hash(statement.Scenarios.Common)),
             (
                 "the model's tables",
                 Hash(
-                    spec.Model.NonNumericMembers(spec.Instance)
+                    statement
+                        .Model.NonNumericMembers(statement.Instance)
                         .Select(member =>
                             member.Value switch
                             {
@@ -46,38 +47,46 @@ internal static class Fingerprint
             ),
             (
                 "the horizon",
-                Hash(spec.NodeTimes, Of(spec.FinalTime), Of(spec.IntervalLengths), [spec.MovesPerInterval, spec.RobustHorizon])
+                Hash(
+                    statement.NodeTimes,
+                    Of(statement.FinalTime),
+                    Of(statement.IntervalLengths),
+                    [statement.MovesPerInterval, statement.RobustHorizon]
+                )
             ),
-            ("the scenarios", Hash(Of(spec.Scenarios.Slots), spec.Scenarios.Values, spec.Scenarios.Weights)),
-            ("the objective", spec.Goal is { } goal ? Hash(Of(goal.Form), [goal.Sign, (int)goal.Risk.Kind, goal.Risk.Parameter]) : 0),
+            ("the scenarios", Hash(Of(statement.Scenarios.Slots), statement.Scenarios.Values, statement.Scenarios.Weights)),
+            ("the objective", statement.Goal is { } goal ? Hash(Of(goal.Form), [goal.Sign, (int)goal.Risk.Kind, goal.Risk.Parameter]) : 0),
             (
                 "the constraints",
                 Hash(
-                    spec.Constraints.Select<ConstraintSpec, double[]>(constraint =>
+                    statement.Constraints.Select<ConstraintSpec, double[]>(constraint =>
                         [.. Of(constraint.Form), constraint.Min, constraint.Max, constraint.Penalty ?? -1]
                     )
                 )
             ),
-            ("the recourse", Hash(Of(spec.Recourse.Order()))),
+            ("the recourse", Hash(Of(statement.Recourse.Order()))),
             (
                 "the controls",
                 Hash(
-                    Of(spec.LinearControls.Order()),
-                    Each(spec.RateLimits, rate => [rate]),
-                    Each(spec.MovePenalties, weight => [weight]),
-                    Each(spec.Profiles, Of)
+                    Of(statement.LinearControls.Order()),
+                    Each(statement.RateLimits, rate => [rate]),
+                    Each(statement.MovePenalties, weight => [weight]),
+                    Each(statement.Profiles, Of)
                 )
             ),
-            ("the starts", Hash(Each(spec.Starts, start => [(int)start.Kind, .. start.Value is null ? [] : Of(start.Value)]))),
-            ("the measurements", Hash(spec.Experiments.SelectMany(Of).Append(Each(spec.Sensors, sensor => [sensor.Deviation])))),
+            ("the starts", Hash(Each(statement.Starts, start => [(int)start.Kind, .. start.Value is null ? [] : Of(start.Value)]))),
+            ("the measurements", Hash(statement.Experiments.SelectMany(Of).Append(Each(statement.Sensors, sensor => [sensor.Deviation])))),
             (
                 "the priors or the model noise",
                 Hash(
-                    Each(spec.Priors, prior => [prior.Mean, prior.Variance, prior.Minimum, prior.Maximum]),
-                    Each(spec.Noise, deviation => [deviation])
+                    Each(statement.Priors, prior => [prior.Mean, prior.Variance, prior.Minimum, prior.Maximum]),
+                    Each(statement.Noise, deviation => [deviation])
                 )
             ),
-            ("the guess", Hash(Of(earlier, settings).Append(Each(spec.Guesses, guess => [.. Middles(spec.NodeTimes).Select(guess)])))),
+            (
+                "the guess",
+                Hash(Of(earlier, settings).Append(Each(statement.Guesses, guess => [.. Middles(statement.NodeTimes).Select(guess)])))
+            ),
             ("the options", Hash(Of(settings))),
             // A fused multiplication rounds differently, and the ranks' copies of the shared variables would drift apart.
             ("the kind of processor", Hash([(int)RuntimeInformation.ProcessArchitecture, Fma.IsSupported ? 1 : 0], [])),

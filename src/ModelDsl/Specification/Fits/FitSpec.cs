@@ -6,65 +6,42 @@ namespace ModelDsl.Specification;
 /// <summary>Turns experiments into scenarios, given profiles and misfits.</summary>
 internal static class FitSpec
 {
-    public static ProblemSpec Resolve(ProblemSpec spec)
+    private const string NeedsFixedTimes = "An estimate needs fixed times and no RobustHorizon.";
+
+    /// <summary>The fit of a statement that has experiments.</summary>
+    public static ProblemSpec Resolve(ProblemStatement statement)
     {
-        var experiments = spec.Experiments;
-        if (experiments.Length == 0)
-            return spec;
-        double end = experiments.Max(experiment => experiment.Observations[^1].Time);
-        if (spec.IsStatic && end > 0)
-            spec = spec with { NodeTimes = [0, end] };
-        foreach (
-            var late in experiments
-                .Select(experiment => experiment.Observations[^1])
-                .Where(last => last.Time > spec.NodeTimes[^1] && !Timeline.Coincide(last.Time, spec.NodeTimes[^1]))
-        )
-            throw late.TimeError(Invariant($"the time {late.Time} lies beyond the horizon's final time {spec.NodeTimes[^1]}."));
-        foreach (
-            int state in spec.Model.Layout.States.Where(slot =>
-                !spec.Starts.ContainsKey(slot) && !experiments.All(experiment => experiment.HasTimes)
-            )
-        )
-            throw new ProblemException(
-                $"The measurements have no time column, but {spec.Model.Name(state)} is a state. "
-                    + "Add a column Time, or call .SteadyStart() for steady-state data."
-            );
+        double end = statement.Experiments.Max(experiment => experiment.Observations[^1].Time);
+        if (statement.IsStatic && end > 0)
+            statement = statement with { NodeTimes = [0, end] };
+        CheckExperiments(statement);
 
-        foreach (int slot in spec.Noise.Keys.Where(slot => !spec.Layout.Point.Contains(slot)))
-            throw new ProblemException(
-                $"{spec.Model.Name(slot)} drifts, but a fit holds parameters constant in time. Make it a state whose derivative is zero."
-            );
-
-        bool hasDeviations = HasDeviations(spec);
-        var controls = spec.Layout.Controls.Select(slot => KeyValuePair.Create(slot, Input(spec, slot)));
-        return Estimating(
-            spec with
-            {
-                Experiments = [],
-                Scenarios = Scenarios(spec),
-                Profiles = controls.ToImmutableSortedDictionary(),
-            },
-            new([.. Misfits(spec)]) { HasDeviations = hasDeviations }
-        );
+        bool hasDeviations = HasDeviations(statement);
+        var spec = new ProblemSpec(statement)
+        {
+            Scenarios = Scenarios(statement),
+            Profiles = statement.Layout.Controls.ToImmutableSortedDictionary(slot => slot, slot => Input(statement, slot)),
+        };
+        if (statement.RobustHorizon > 0)
+            throw new ProblemException(NeedsFixedTimes);
+        return Estimating(spec, new([.. Misfits(statement)]) { HasDeviations = hasDeviations });
     }
 
     /// <summary>A problem whose objective is the sum of squares alone, and whose starts are free where they have a prior.</summary>
     public static ProblemSpec Estimating(ProblemSpec spec, LeastSquares fit)
     {
-        if (spec.HasFreeTimes || spec.RobustHorizon > 0)
-            throw new ProblemException("An estimate needs fixed times and no RobustHorizon.");
+        if (spec.HasFreeTimes)
+            throw new ProblemException(NeedsFixedTimes);
         foreach (int slot in spec.Priors.Keys)
         {
-            if (
-                spec.Layout.Point.Contains(slot)
-                    ? spec.Starts.GetValueOrDefault(slot) is { Kind: not StartKind.Free }
-                    : spec.Scenarios.Slots.Contains(slot)
-            )
-                throw new ProblemException(
-                    $"{spec.Model.Name(slot)} has a prior, but "
-                        + $"{(spec.Layout.Point.Contains(slot) ? "its start is computed" : "the experiments give its value")}. "
-                        + "Leave out one of the two."
-                );
+            bool isStart = spec.Layout.States.Contains(slot);
+            bool isKnown = isStart
+                ? spec.Starts.GetValueOrDefault(slot) is { Kind: not StartKind.Free }
+                : spec.Scenarios.Slots.Contains(slot);
+            if (!isKnown)
+                continue;
+            string conflict = isStart ? "its start is computed" : "the experiments give its value";
+            throw new ProblemException($"{spec.Model.Name(slot)} has a prior, but {conflict}. Leave out one of the two.");
         }
 
         IEnumerable<int> free = fit.Arrival is null ? spec.Priors.Keys.Where(spec.Layout.Point.Contains) : spec.Layout.States;
@@ -78,22 +55,47 @@ internal static class FitSpec
         };
     }
 
-    private static double Deviation(ProblemSpec spec, Observation observation) =>
-        double.IsNaN(observation.Deviation) && spec.Sensors.TryGetValue(observation.Quantity, out var sensor) && sensor.Deviation > 0
+    private static void CheckExperiments(ProblemStatement statement)
+    {
+        double finalTime = statement.NodeTimes[^1];
+        foreach (var experiment in statement.Experiments)
+        {
+            var last = experiment.Observations[^1];
+            if (last.Time > finalTime && !Timeline.Coincide(last.Time, finalTime))
+                throw last.TimeError(Invariant($"the time {last.Time} lies beyond the horizon's final time {finalTime}."));
+        }
+
+        bool hasTimes = statement.Experiments.All(experiment => experiment.HasTimes);
+        foreach (int state in statement.Layout.States)
+            if (!hasTimes && !statement.Starts.ContainsKey(state))
+                throw new ProblemException(
+                    $"The measurements have no time column, but {statement.Model.Name(state)} is a state. "
+                        + "Add a column Time, or call .SteadyStart() for steady-state data."
+                );
+
+        foreach (int slot in statement.Noise.Keys.Where(statement.Layout.Parameters.Contains))
+            throw new ProblemException(
+                $"{statement.Model.Name(slot)} drifts, but a fit holds parameters constant in time. "
+                    + "Make it a state whose derivative is zero."
+            );
+    }
+
+    private static double Deviation(ProblemStatement statement, Observation observation) =>
+        double.IsNaN(observation.Deviation) && statement.Sensors.TryGetValue(observation.Quantity, out var sensor) && sensor.Deviation > 0
             ? sensor.Deviation
             : observation.Deviation;
 
     /// <summary>Squares that are weighted cannot be added to ones that are not.</summary>
-    private static bool HasDeviations(ProblemSpec spec)
+    private static bool HasDeviations(ProblemStatement statement)
     {
-        var all = spec
+        var all = statement
             .Experiments.SelectMany(experiment => experiment.Observations)
-            .ToLookup(observation => double.IsNaN(Deviation(spec, observation)));
+            .ToLookup(observation => double.IsNaN(Deviation(statement, observation)));
         if (all[true].FirstOrDefault() is not { } bare)
             return true;
-        if (!all[false].Any() && spec.Priors.IsEmpty && spec.Noise.IsEmpty)
+        if (!all[false].Any() && statement.Priors.IsEmpty && statement.Noise.IsEmpty)
             return false;
-        string name = spec.Model.Name(bare.Quantity);
+        string name = statement.Model.Name(bare.Quantity);
         throw new ProblemException(
             $"{name} has no standard deviation, so it cannot be weighed against the "
                 + $"{(all[false].Any() ? "measurements that have one" : "priors and the model noise")}. "
@@ -102,10 +104,10 @@ internal static class FitSpec
     }
 
     /// <summary>Experiments that measure one quantity at one time share a misfit, and replicates have one each.</summary>
-    private static IEnumerable<Misfit> Misfits(ProblemSpec spec)
+    private static IEnumerable<Misfit> Misfits(ProblemStatement statement)
     {
         var cells =
-            from experiment in spec.Experiments.Index()
+            from experiment in statement.Experiments.Index()
             from replicates in experiment.Item.Observations.GroupBy(observation => (observation.Quantity, observation.Time))
             from replicate in replicates.Index()
             group (Scenario: experiment.Index, Observation: replicate.Item) by (
@@ -115,24 +117,24 @@ internal static class FitSpec
             );
         foreach (var cell in cells)
         {
-            double[] values = [.. spec.Experiments.Select(_ => double.NaN)],
+            double[] values = [.. statement.Experiments.Select(_ => double.NaN)],
                 deviations = [.. values];
             foreach (var (scenario, observation) in cell)
             {
                 values[scenario] = observation.Value;
-                deviations[scenario] = Deviation(spec, observation) is > 0 and var deviation ? deviation : 1;
+                deviations[scenario] = Deviation(statement, observation) is > 0 and var deviation ? deviation : 1;
             }
             yield return new(cell.Key.Quantity, cell.Key.Time, scenario => values[scenario], scenario => deviations[scenario]);
         }
     }
 
     /// <summary>A control follows its column, or else its profile, or else stays as the instance has it.</summary>
-    private static Profile Input(ProblemSpec spec, int slot)
+    private static Profile Input(ProblemStatement statement, int slot)
     {
-        var otherwise = spec.Profiles.GetValueOrDefault(slot) ?? Profile.Of(InputProfile.Constant(spec.Scenarios.Common[slot]));
+        var otherwise = statement.Profiles.GetValueOrDefault(slot) ?? Profile.Of(InputProfile.Constant(statement.Scenarios.Common[slot]));
         Profile[] own =
         [
-            .. spec.Experiments.Select(experiment =>
+            .. statement.Experiments.Select(experiment =>
                 experiment
                     .Inputs.Where(input => input.Slot == slot)
                     .Select(input => Profile.Of(InputProfile.Steps(input.Times, input.Values)))
@@ -149,10 +151,10 @@ internal static class FitSpec
             };
     }
 
-    private static ScenarioTable Scenarios(ProblemSpec spec)
+    private static ScenarioTable Scenarios(ProblemStatement statement)
     {
-        var table = spec.Scenarios;
-        var experiments = spec.Experiments;
+        var table = statement.Scenarios;
+        var experiments = statement.Experiments;
         if (table.Count != 1 && table.Count != experiments.Length)
             throw new ProblemException(
                 $"There are {experiments.Length} experiments but {table.Count} scenarios. "

@@ -25,14 +25,14 @@ internal sealed record ScenarioTree(int Branches, int Depth, ImmutableHashSet<in
     /// <summary>
     /// The problem whose scenarios are the leaves. Without a robust horizon, or with one scenario, it is the problem itself.
     /// </summary>
-    public static ProblemSpec Grow(ProblemSpec spec)
+    public static ProblemSpec Grow(ProblemSpec spec, int robustHorizon)
     {
         var table = spec.Scenarios;
-        if (spec.RobustHorizon == 0 || table.Count == 1)
+        if (robustHorizon == 0 || table.Count == 1)
             return spec;
         if (spec.IsStatic || spec.HasFreeTimes || !spec.LinearControls.IsEmpty)
             throw new ProblemException("RobustHorizon needs a horizon with fixed times, and controls that are constant in each move.");
-        int depth = Math.Min(spec.RobustHorizon, spec.NodeTimes.Length - 1);
+        int depth = Math.Min(robustHorizon, spec.NodeTimes.Length - 1);
         if (Math.Pow(table.Count, depth) > MaxLeaves)
             throw new ProblemException(
                 $"{table.Count} scenarios that branch {depth} times pass the limit of {MaxLeaves} leaves. "
@@ -47,7 +47,7 @@ internal sealed record ScenarioTree(int Branches, int Depth, ImmutableHashSet<in
         return spec with
         {
             Tree = tree,
-            RobustHorizon = 0,
+
             Recourse = spec.Recourse.Union(tree.Controls),
             Profiles = spec.Profiles.SetItems(
                 table
