@@ -11,20 +11,21 @@ internal sealed class NlpStructure
 
     /// <param name="spec">The problem.</param>
     /// <param name="timeline">Its segments; each is a stage.</param>
-    /// <param name="scheme">The scheme across a segment.</param>
+    /// <param name="scheme">The map across a segment.</param>
     /// <param name="collocates">Whether the scheme's own equations are rows of the program.</param>
     /// <param name="factoring">Null to suit the program.</param>
-    public NlpStructure(ProblemSpec spec, Timeline timeline, Scheme scheme, bool collocates, Factoring? factoring = null)
+    public NlpStructure(ProblemSpec spec, Timeline timeline, ISegmentMap scheme, bool collocates, Factoring? factoring = null)
     {
         Spec = spec;
         Timeline = timeline;
         Scheme = scheme;
-        Collocates = collocates;
+        if (collocates)
+            Collocation = scheme.Collocation ?? throw new ArgumentException("The map has no collocation equations.", nameof(scheme));
         Table = new DecisionTable(spec, timeline);
         StageDraft[] drafts = [.. timeline.Nodes.Select(_ => new StageDraft())];
         DynamicsRows.AddResiduals(spec, Table, drafts);
-        if (collocates)
-            DynamicsRows.AddElements(spec, Table, drafts, (RadauScheme)scheme);
+        if (Collocation is not null)
+            DynamicsRows.AddElements(spec, Table, drafts, Collocation);
         else
             DynamicsRows.AddShots(spec, Table, drafts, scheme);
         var terms = new TermRows(spec, timeline, Table, drafts);
@@ -77,9 +78,12 @@ internal sealed class NlpStructure
 
     public Timeline Timeline { get; }
 
-    public Scheme Scheme { get; }
+    public ISegmentMap Scheme { get; }
 
-    public bool Collocates { get; }
+    /// <summary>The scheme whose equations are rows of the program; null for shooting.</summary>
+    public RadauScheme? Collocation { get; }
+
+    public bool Collocates => Collocation is not null;
 
     public DecisionTable Table { get; }
 

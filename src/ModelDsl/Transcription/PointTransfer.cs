@@ -121,7 +121,7 @@ internal sealed unsafe class PointTransfer<T>(NlpStructure structure, Team<T> te
     /// <summary>The collocation points get the solution of their element's equations, or else lie on the line between its nodes.</summary>
     private void LoadElements(Trajectories trajectories, IntegratorSettings integration, Slabs<T> variables, Arena arena)
     {
-        var shape = new RadauShotShape(trajectories.Arguments, [], (RadauScheme)structure.Scheme);
+        var shape = new RadauShotShape(trajectories.Arguments, [], structure.Collocation!);
         var workers = Enumerable
             .Range(0, team.Workers)
             .Select(_ => integration.Workspace<T>(trajectories, arena))

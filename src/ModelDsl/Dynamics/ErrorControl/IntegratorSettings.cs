@@ -5,10 +5,10 @@ using ModelDsl.Specification;
 namespace ModelDsl.Dynamics;
 
 /// <summary>How the segments of a horizon are integrated.</summary>
-/// <param name="Scheme">The scheme.</param>
+/// <param name="Scheme">The map across a segment.</param>
 /// <param name="Tolerance">The relative tolerance of a step.</param>
 /// <param name="ErrorScales">For each slot of a point, the size below which its error counts absolutely.</param>
-internal sealed record IntegratorSettings(Scheme Scheme, double Tolerance, double[] ErrorScales)
+internal sealed record IntegratorSettings(ISegmentMap Scheme, double Tolerance, double[] ErrorScales)
 {
     /// <summary>The scheme for stiff and for differential-algebraic models.</summary>
     public static RadauScheme Implicit { get; } = RadauScheme.With(3);
@@ -48,7 +48,8 @@ internal sealed record IntegratorSettings(Scheme Scheme, double Tolerance, doubl
     public Func<Workspace<T>, StepControl<T>> Controls<T>(Arguments arguments, int[] integrands, double[] integralFloors)
         where T : unmanaged, ILanes<T>
     {
-        var shape = Scheme.Shot(arguments, integrands);
+        var stepper = Scheme.Stepper ?? throw new InvalidOperationException("Error control needs a map that takes steps.");
+        var shape = stepper.Shot(arguments, integrands);
         var fallback = MayStiffen ? new Lazy<ShotShape>(() => Implicit.Shot(arguments, integrands)) : null;
         return workspace => new(shape, fallback, new(Tolerance, integralFloors, MaxSteps, Interpolates), workspace);
     }

@@ -201,8 +201,7 @@ internal sealed unsafe class StepControl<T>
         int length = pointLength + integrals;
         Vectors.Copy(whole, current, length);
         scheme.Step(from, to, whole, whole + pointLength);
-        var polynomial = accuracy.Interpolates ? (scheme as RadauShot<T>)?.Equations : null;
-        polynomial?.Interpolate(interpolated);
+        bool interpolates = accuracy.Interpolates && scheme.TryInterpolate(interpolated);
         Vectors.Copy(halfway, current, length);
         scheme.Step(from, (from + to) / 2, halfway, halfway + pointLength);
         Vectors.Copy(halves, halfway, length);
@@ -210,8 +209,9 @@ internal sealed unsafe class StepControl<T>
 
         // Between its points the polynomial has the order s + 1, where the end has 2s; it is held to the matching root of the tolerance.
         int points = scheme.Shape.Scheme.Stages;
-        T error = Error(polynomial is null ? 0 : accuracy.Tolerance / Math.Pow(accuracy.Tolerance, (points + 1.0) / (2 * points + 1)));
-        if (!isForced || scheme is not RadauShot<T>)
+        double between = interpolates ? accuracy.Tolerance / Math.Pow(accuracy.Tolerance, (points + 1.0) / (2 * points + 1)) : 0;
+        T error = Error(between);
+        if (!isForced || !scheme.Shape.Scheme.SkipsStart)
             return error;
         probe ??= new(scheme.Shape, scheme.Model, workspace);
         return T.Max(error, probe.Error(from, to, halves, accuracy.IntegralFloors) / T.Broadcast(accuracy.Tolerance));

@@ -56,5 +56,9 @@ internal sealed class ExplicitScheme : Scheme
     /// <summary>For each stage, the later stages that are built from it: the nonzeros of its column.</summary>
     public (int Stage, double Factor)[][] Uses { get; }
 
+    public override bool SolvesResiduals => false;
+
+    public override bool HasStabilityLimit => true;
+
     public override ShotShape Shot(Arguments arguments, int[] integrands) => new ExplicitShotShape(arguments, integrands, this);
 }

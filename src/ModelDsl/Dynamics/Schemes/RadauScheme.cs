@@ -39,6 +39,12 @@ internal sealed class RadauScheme : Scheme
     /// <summary>The polynomial's value halfway, as such factors.</summary>
     public double[] Midpoint { get; }
 
+    public override RadauScheme Collocation => this;
+
+    public override bool SolvesResiduals => true;
+
+    public override bool HasStabilityLimit => false;
+
     public static RadauScheme With(int points) => Known.GetOrAdd(points, Compute);
 
     private static RadauScheme Compute(int points)

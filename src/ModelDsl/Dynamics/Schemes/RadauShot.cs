@@ -46,6 +46,12 @@ internal sealed unsafe class RadauShot<T> : Shot<T>
 
     public override void Step(double from, double to, T* point, T* integrals) => Equations.Take(from, to, point, integrals);
 
+    public override bool TryInterpolate(T* states)
+    {
+        Equations.Interpolate(states);
+        return true;
+    }
+
     protected override void Reserve(int steps)
     {
         records = Workspace.Allocate((long)steps * recordLength);

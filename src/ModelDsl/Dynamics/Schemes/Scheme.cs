@@ -1,7 +1,7 @@
 namespace ModelDsl.Dynamics;
 
 /// <summary>A Runge-Kutta scheme.</summary>
-internal abstract class Scheme(double[] nodes, double[] weights, int order)
+internal abstract class Scheme(double[] nodes, double[] weights, int order) : ISegmentMap
 {
     /// <summary>c: the fraction of the step at which each stage lies.</summary>
     public double[] Nodes => nodes;
@@ -12,6 +12,19 @@ internal abstract class Scheme(double[] nodes, double[] weights, int order)
     public int Order => order;
 
     public int Stages => nodes.Length;
+
+    /// <summary>Whether no stage lies at the start of a step, so that the step is blind to what happens just after it.</summary>
+    public bool SkipsStart { get; } = nodes[0] > 0;
+
+    public Scheme Stepper => this;
+
+    public virtual RadauScheme? Collocation => null;
+
+    public abstract bool SolvesResiduals { get; }
+
+    public abstract bool HasStabilityLimit { get; }
+
+    public FunctionShape EndOfSegment(Arguments arguments, int[] integrands) => Shot(arguments, integrands);
 
     /// <summary>The function that integrates the model and some integrands across a segment by this scheme.</summary>
     public abstract ShotShape Shot(Arguments arguments, int[] integrands);

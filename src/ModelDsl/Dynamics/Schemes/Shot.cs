@@ -57,6 +57,9 @@ internal abstract unsafe class Shot<T> : Function<T>
     /// <summary>Moves a point from one fraction of the segment to another, and adds to the integrals.</summary>
     public abstract void Step(double from, double to, T* point, T* integrals);
 
+    /// <summary>Gives the states halfway along the last step, if the scheme has a polynomial for them.</summary>
+    public virtual bool TryInterpolate(T* states) => false;
+
     [MethodImpl(Jit.Hot)]
     public override void Evaluate(Mesh mesh, T* values) => Cross(mesh, values, record: false);
 

@@ -73,7 +73,7 @@ internal sealed unsafe class ForwardSensitivity : IStepObserver<Lanes1>, IDispos
         var arguments = workspace.Arguments;
         var integrals = form.Parts.Where(part => part.Sample.Moment == Moment.Integral).ToArray();
         int[] integrands = [.. integrals.Select(part => part.Sample.Quantity).Distinct()];
-        var shape = integration.Scheme.Shot(arguments, integrands);
+        var shape = IntegratorSettings.Implicit.Shot(arguments, integrands);
         var control = integration.Controls<Lanes1>(arguments, integrands, [.. integrands.Select(_ => integration.ErrorScales.Min())])(
             workspace
         );

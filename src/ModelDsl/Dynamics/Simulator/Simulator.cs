@@ -44,7 +44,12 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T>
     private readonly SimulatorRules rules;
     private readonly SimulatorFailure?[] failures;
     private readonly Workspace<T> workspace;
-    private readonly StepControl<T> control;
+
+    // A scheme crosses a segment by step control, and a map without steps by its function. Both leave their point in `end`.
+    private readonly StepControl<T>? control;
+    private readonly Function<T>? map;
+    private readonly T* end;
+
     private readonly NodeSystem<T> consistent;
     private readonly NodeSystem<T> steady;
     private readonly FormFunction<T> ties;
@@ -70,7 +75,8 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T>
         this.rules = rules;
         this.failures = failures;
         this.workspace = workspace;
-        control = shared.Control(workspace);
+        control = shared.Control?.Invoke(workspace);
+        map = shared.Map?.Create(workspace);
         consistent = new(shared.Consistent, workspace);
         steady = new(shared.Steady, workspace);
         guesses = shared.Guesses;
@@ -80,6 +86,7 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T>
         ties = new([.. tied.Select(slot => trajectories.Spec.Starts[slot].Value!)], workspace);
         pointLength = trajectories.Spec.Model.PointLength;
         scratch = workspace.Allocate(pointLength);
+        end = control is null ? workspace.Allocate(pointLength) : control.End;
     }
 
     /// <summary>Marches every scenario. One that fails is NaN from there on, unless it is a guess; the others go on.</summary>
@@ -101,8 +108,10 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T>
         var spec = trajectories.Spec;
         var failures = new SimulatorFailure?[trajectories.Count];
         var consistent = new NodeShape(trajectories.Arguments, []);
+        bool takesSteps = integration.Scheme.Stepper is not null;
         var shared = new Shared(
-            integration.Controls<T>(trajectories.Arguments, [], []),
+            takesSteps ? integration.Controls<T>(trajectories.Arguments, [], []) : null,
+            takesSteps ? null : integration.Scheme.EndOfSegment(trajectories.Arguments, []),
             consistent,
             spec.StartsOf(StartKind.Steady) is { Length: > 0 } resting ? new NodeShape(trajectories.Arguments, resting) : consistent,
             [
@@ -154,7 +163,8 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T>
         first = group * T.Count;
         T* values = workspace.Values;
         trajectories.LoadScenarios(values, first);
-        control.Restart();
+        control?.Restart();
+        map?.SetParameters();
         consistent.SetParameters();
         trajectories.LoadNode(values, first, 0);
         if (rules.Kept is null)
@@ -170,7 +180,7 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T>
 
             if (!T.All(held))
                 Cross(node - 1);
-            T size = Vectors.Norm(control.End, pointLength);
+            T size = Vectors.Norm(end, pointLength);
             if (rules.IsGuess && !T.All(held | T.LessThan(size, T.Broadcast(Runaway))) && rules.Kept is null)
             {
                 // What came just before a blow-up is a poor guess too, so these lanes begin again and stay at their start.
@@ -181,7 +191,7 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T>
 
             T stays = rules.IsGuess ? held | ~Vectors.IsFinite(size) : default;
             for (int slot = Arguments.FirstState; slot < pointLength; slot++)
-                values[slot] = T.Choose(stays, values[slot], control.End[slot]);
+                values[slot] = T.Choose(stays, values[slot], end[slot]);
             for (int slot = Arguments.FirstState; slot < bounds.Length; slot++)
                 values[slot] = T.Min(T.Max(values[slot], T.Broadcast(bounds[slot].Lower)), T.Broadcast(bounds[slot].Upper));
             if (rules.Follows)
@@ -195,11 +205,19 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T>
     private void Cross(int segment)
     {
         if (rules.Cancellation.IsCancellationRequested)
-            new Span<T>(control.End, pointLength).Fill(T.Broadcast(double.NaN));
+            new Span<T>(end, pointLength).Fill(T.Broadcast(double.NaN));
+        else if (control is null)
+            ApplyMap();
         else if (integration.Meshes is { } meshes)
             control.Follow(meshes[segment]);
         else
             control.Cross(control.Coarsest(trajectories.Share(segment)), this);
+    }
+
+    private void ApplyMap()
+    {
+        Vectors.Copy(end, workspace.Values, pointLength);
+        map!.Evaluate(Mesh.Whole, end + Arguments.FirstState);
     }
 
     private void Start()
@@ -262,7 +280,8 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T>
     }
 
     private sealed record Shared(
-        Func<Workspace<T>, StepControl<T>> Control,
+        Func<Workspace<T>, StepControl<T>>? Control,
+        FunctionShape? Map,
         NodeShape Consistent,
         NodeShape Steady,
         (int Slot, double[] Values)[] Guesses,

@@ -31,7 +31,7 @@ internal static class NotFinitePlaces
         );
         return verdict.Failure
             ?? (
-                verdict.IsStiff && last.Integration is { Scheme: ExplicitScheme, MayStiffen: false }
+                verdict.IsStiff && last.Integration is { Scheme.HasStabilityLimit: true, MayStiffen: false }
                     ? "The model is stiff, and the explicit steps are too long to be stable. "
                         + "Use the default integrator or Integrator.Radau."
                     : null

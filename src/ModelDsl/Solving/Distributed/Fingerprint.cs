@@ -169,6 +169,6 @@ internal static class Fingerprint
                 ).ToString()
             ),
             [settings.Tolerance, settings.PathTolerance ?? 0],
-            settings.Discretization.Scheme?.Nodes ?? [],
+            settings.Discretization.Scheme?.Stepper?.Nodes ?? [],
         ];
 }

@@ -40,18 +40,19 @@ internal static class DynamicsRows
     }
 
     /// <summary>The next node's states equal the end of a shot.</summary>
-    public static void AddShots(ProblemSpec spec, DecisionTable table, StageDraft[] stages, Scheme scheme)
+    public static void AddShots(ProblemSpec spec, DecisionTable table, StageDraft[] stages, ISegmentMap map)
     {
         int[] integrands = spec.Integrands;
-        var shape = scheme.Shot(table.Arguments, integrands);
+        var shape = map.EndOfSegment(table.Arguments, integrands);
+        int states = spec.Layout.States.Count;
         foreach (var (segment, stage) in stages[..^1].Index())
         {
             if (shape.Rows == 0)
                 break;
             var shot = stage.Call(shape, argument => table.Argument(argument, segment));
-            for (int state = 0; state < shape.States; state++)
+            for (int state = 0; state < states; state++)
                 shot.Uses.Add((state, stage.AddDefect(table.Point(segment + 1, spec.Layout.States[state])), 1));
-            stage.AddIntegral = (quantity, row, factor) => shot.Uses.Add((shape.States + Array.IndexOf(integrands, quantity), row, factor));
+            stage.AddIntegral = (quantity, row, factor) => shot.Uses.Add((states + Array.IndexOf(integrands, quantity), row, factor));
         }
     }
 
