@@ -10,7 +10,7 @@ namespace ModelDsl.Solving;
 /// <param name="Scheme">The scheme; null to choose one for the model.</param>
 /// <param name="Steps">The steps or elements in each move; null for error control.</param>
 /// <param name="Collocates">Whether the scheme's equations are rows of the program.</param>
-internal sealed record Discretization(Scheme? Scheme, int? Steps, bool Collocates = false)
+internal sealed record Discretization(ISegmentMap? Scheme, int? Steps, bool Collocates = false)
 {
     /// <summary>A problem's timeline, cut into any fixed elements.</summary>
     public Timeline TimelineOf(ProblemSpec spec)
