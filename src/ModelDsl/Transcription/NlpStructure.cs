@@ -7,6 +7,14 @@ namespace ModelDsl.Transcription;
 /// <summary>A problem on a timeline as a block program, in the user's units: its structure, and the plan to evaluate each stage.</summary>
 internal sealed class NlpStructure
 {
+    // A static problem wider than this, whose derivatives fill less than that share of their matrices, is factored as a sparse one.
+    private const int MinSparseWidth = 100;
+    private const double MaxSparseDensity = 0.1;
+
+    // Beyond these counts of shared variables, the Schur complement costs too much to form, and is solved by conjugate gradients.
+    private const int MaxSharedWithSparseBlocks = 50;
+    private const int MaxSharedWithRiccati = 1000;
+
     private readonly StageCompiler[] compilers;
 
     /// <param name="spec">The problem.</param>
@@ -48,7 +56,7 @@ internal sealed class NlpStructure
         var placed = drafts.Select((_, k) => placement.Place(k)).ToArray();
         compilers = [.. placed.Select((stage, k) => new StageCompiler(stage.Stage, drafts[k], stage.ColumnOf, stage.Rows, arguments[k]))];
         int shared = placement.Border.Count(decision => decision.Role == Role.Shared);
-        factoring ??= Suited(placed[0].Stage, shared);
+        factoring ??= ChooseFactoring(placed[0].Stage, shared);
         if (factoring != Factoring.Stages || drafts.Any(draft => draft.Condensed.Count > 0))
             foreach (var (k, compiler) in compilers.Index())
                 placed[k].Stage.Sparse = compiler.SparseEntries();
@@ -133,20 +141,23 @@ internal sealed class NlpStructure
                 .Select(bound => (bound.argument, bound.value!)),
         ];
 
-    /// <summary>
-    /// A wide static problem is factored as the sparse matrix that it mostly is. A Riccati sweep keeps up with far more shared
-    /// variables.
-    /// </summary>
-    private Factoring Suited(Stage first, int shared)
+    private Factoring ChooseFactoring(Stage first, int shared)
     {
-        bool isSparse =
-            Spec.IsStatic
-            && first.Width > 100
-            && compilers[0].SparseEntries() is var (jacobian, hessian)
-            && jacobian.Length + hessian.Length < 0.1 * first.Width * (first.Width + first.ObjectiveRow);
-        return shared > (isSparse ? 50 : 1000) && (isSparse || !Spec.IsStatic || shared > BlockLayout.MaxExplicit) ? Factoring.Implicit
-            : isSparse ? Factoring.Sparse
-            : Factoring.Stages;
+        if (Spec.IsStatic && IsWideAndSparse(first))
+            return shared > MaxSharedWithSparseBlocks ? Factoring.Implicit : Factoring.Sparse;
+
+        int maxShared = Spec.IsStatic ? Math.Max(MaxSharedWithRiccati, BlockLayout.MaxExplicit) : MaxSharedWithRiccati;
+        return shared > maxShared ? Factoring.Implicit : Factoring.Stages;
+    }
+
+    private bool IsWideAndSparse(Stage first)
+    {
+        if (first.Width <= MinSparseWidth)
+            return false;
+
+        var (jacobian, hessian) = compilers[0].SparseEntries();
+        int denseRows = first.Width + first.ObjectiveRow;
+        return jacobian.Length + hessian.Length < MaxSparseDensity * first.Width * denseRows;
     }
 
     /// <summary>All that a stage reads of the model at its node becomes one call, so that a kernel runs once.</summary>

@@ -20,20 +20,7 @@ internal sealed class Placement
     public Placement(StageDraft[] drafts, IEnumerable<Affine>[] arguments, IEnumerable<Decision> always, Timeline timeline)
     {
         this.drafts = drafts;
-        reads =
-        [
-            .. drafts.Select(
-                (draft, k) =>
-                    draft
-                        .Rows.Append(draft.Objective)
-                        .SelectMany(row => row.Linear)
-                        .Concat(arguments[k])
-                        .SelectMany(affine => affine.Terms)
-                        .Select(term => term.Decision)
-                        .Distinct()
-                        .ToArray()
-            ),
-        ];
+        reads = [.. drafts.Zip(arguments, DecisionsRead)];
         var spans = new OrderedDictionary<Decision, (int First, int Last)>();
         foreach (var (k, read) in reads.Index())
         foreach (var decision in read)
@@ -90,18 +77,14 @@ internal sealed class Placement
             Constraints = draft.Rows.Count - defects - draft.Condensed.Count,
             Condensed = draft.Condensed.Count,
         };
-        return (
-            stage,
-            columns,
-            columnOf,
-            [
-                .. draft.Rows.OrderBy(row =>
-                    row.Defines is not null ? 0
-                    : row.IsCondensed ? 2
-                    : 1
-                ),
-                draft.Objective,
-            ]
-        );
+        // The defects come first, then the constraints, then the equations of the condensed variables.
+        var rows = draft.Rows.OrderBy(row => row.Defines is null).ThenBy(row => row.Defines is null && row.IsCondensed);
+        return (stage, columns, columnOf, [.. rows, draft.Objective]);
+    }
+
+    private static Decision[] DecisionsRead(StageDraft draft, IEnumerable<Affine> arguments)
+    {
+        var sums = draft.Rows.Append(draft.Objective).SelectMany(row => row.Linear).Concat(arguments);
+        return [.. sums.SelectMany(affine => affine.Terms).Select(term => term.Decision).Distinct()];
     }
 }

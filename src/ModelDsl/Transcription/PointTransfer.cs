@@ -13,7 +13,7 @@ internal sealed unsafe class PointTransfer<T>(NlpStructure structure, Team<T> te
 {
     private (int Place, Affine Value, bool IsData)[]? outlets;
     private Pass<T>? store;
-    private (Trajectories Paths, Slabs<T> Variables, bool WithData) storing;
+    private (Trajectories Target, Slabs<T> Variables, bool WithData) storing;
 
     /// <summary>Sets every variable from trajectories on the structure's timeline.</summary>
     public void Load(Trajectories trajectories, IntegratorSettings integration, IBlockProgram<T> program, Slabs<T> variables)
@@ -65,7 +65,7 @@ internal sealed unsafe class PointTransfer<T>(NlpStructure structure, Team<T> te
         return trajectories;
     }
 
-    /// <summary>The same into trajectories that exist and whose times are fixed, without allocating.</summary>
+    /// <summary>As <see cref="Unload"/>, into existing trajectories whose times are fixed. It does not allocate.</summary>
     /// <param name="variables">The point.</param>
     /// <param name="trajectories">The target.</param>
     /// <param name="withData">Whether the given starts and profiles are written too, as the structure's problem has them now.</param>
@@ -97,7 +97,7 @@ internal sealed unsafe class PointTransfer<T>(NlpStructure structure, Team<T> te
     {
         foreach (var (place, value, isData) in outlets!)
             if (storing.WithData || !isData)
-                storing.Paths.Write(group.Index * T.Count, place, Value(value, storing.Variables[group.Index], group.Index));
+                storing.Target.Write(group.Index * T.Count, place, Value(value, storing.Variables[group.Index], group.Index));
     }
 
     [MethodImpl(Jit.Hot)]
@@ -127,7 +127,8 @@ internal sealed unsafe class PointTransfer<T>(NlpStructure structure, Team<T> te
             .Select(_ => integration.Workspace<T>(trajectories, arena))
             .Select(workspace => (workspace, new RadauShot<T>(shape, workspace)))
             .ToArray();
-        var ends = arena.Scratch<T>(team.Workers, 1 + shape.Unknowns);
+        int pointLength = trajectories.Spec.Layout.Point.Count;
+        var ends = arena.Scratch<T>(team.Workers, pointLength);
         team.Run(
             [MethodImpl(Jit.Hot)]
             (in group) =>
@@ -143,7 +144,7 @@ internal sealed unsafe class PointTransfer<T>(NlpStructure structure, Team<T> te
                 for (int segment = 0; segment < trajectories.Timeline.Segments; segment++)
                 {
                     trajectories.LoadNode(start, first, segment);
-                    Vectors.Copy(end, start, 1 + shape.Unknowns);
+                    Vectors.Copy(end, start, pointLength);
                     shot.Begin();
                     shot.Step(0, 1, end, null);
                     T* target =
@@ -151,10 +152,9 @@ internal sealed unsafe class PointTransfer<T>(NlpStructure structure, Team<T> te
                     for (int i = 0; i < shot.Equations.Size; i++)
                     {
                         int slot = Arguments.FirstState + i % shape.Unknowns;
-                        T line =
-                            start[slot]
-                            + T.Broadcast(shape.Scheme.Nodes[i / shape.Unknowns])
-                                * (trajectories.Read<T>(first, trajectories.Place(segment + 1, slot)) - start[slot]);
+                        T next = trajectories.Read<T>(first, trajectories.Place(segment + 1, slot));
+                        T fraction = T.Broadcast(shape.Scheme.Nodes[i / shape.Unknowns]);
+                        T line = start[slot] + fraction * (next - start[slot]);
                         target[i] = T.Choose(Vectors.IsFinite(solved[i]), solved[i], line);
                     }
                 }
@@ -186,15 +186,15 @@ internal sealed unsafe class PointTransfer<T>(NlpStructure structure, Team<T> te
                     return;
                 if (costBefore >= 0)
                     parts[costRow] += point[costBefore];
-                group.Add(0, parts[costRow]);
-                group.Raise(0, parts[costRow]);
+                group.Add(Sum.Cost, parts[costRow]);
+                group.Raise(Max.Cost, parts[costRow]);
             },
-            sums: 1,
-            maxima: 1
+            sums: Sum.Count,
+            maxima: Max.Count
         );
         if (structure.RiskRow is not var (_, threshold, deviation))
             return;
-        double level = deviation is null ? team.Maxima[0] : team.Sums[0] / team.Scenarios;
+        double level = deviation is null ? team.Maxima[Max.Cost] : team.Sums[Sum.Cost] / team.Scenarios;
         for (int group = 0; group < team.Groups; group++)
         {
             variables[group][threshold.Index] = T.Broadcast(level);
@@ -205,5 +205,17 @@ internal sealed unsafe class PointTransfer<T>(NlpStructure structure, Team<T> te
         static int Before(RowDraft row) =>
             row.Linear.SelectMany(affine => affine.Terms).FirstOrDefault(term => term.Decision.Key.Kind == KeyKind.Sum).Decision?.Index
             ?? -1;
+    }
+
+    private static class Sum
+    {
+        public const int Cost = 0;
+        public const int Count = 1;
+    }
+
+    private static class Max
+    {
+        public const int Cost = 0;
+        public const int Count = 1;
     }
 }

@@ -55,7 +55,7 @@ internal sealed class StageCompiler
     public Decision[] Givens { get; }
 
     /// <summary>
-    /// The entries of a sparse stage. Those of the interior's own matrix come first, so that like stages number them alike.
+    /// The entries of a sparse stage. Those of the condensed variables' matrix come first, so that like stages number them alike.
     /// </summary>
     public (Entry[] Jacobian, Entry[] Hessian) SparseEntries()
     {

@@ -6,7 +6,7 @@ using ModelDsl.Numerics;
 
 namespace ModelDsl.Transcription;
 
-/// <summary>Evaluates a structure by its plans.</summary>
+/// <summary>Evaluates an NLP and its derivatives by running the plan of each stage.</summary>
 internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T>
     where T : unmanaged, ILanes<T>
 {
@@ -22,7 +22,7 @@ internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T>
     private readonly T* objectives;
     private Request common;
 
-    /// <param name="structure">The structure.</param>
+    /// <param name="structure">The NLP's stages and their plans.</param>
     /// <param name="integration">The error scales, and the meshes to begin with.</param>
     /// <param name="team">Says which scenarios each group has.</param>
     /// <param name="arena">Holds the memory.</param>
@@ -41,11 +41,9 @@ internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T>
         // The solver takes the plain mean across scenarios. The worst case does not care for weights.
         var scenarios = structure.Spec.Scenarios;
         T* weights = arena.Allocate<T>(team.Groups);
+        bool isWeighted = structure.Spec.Goal!.Risk.Kind != RiskKind.WorstCase;
         for (int lane = 0; lane < team.Groups * T.Count; lane++)
-            ((double*)weights)[lane] =
-                structure.Spec.Goal!.Risk.Kind == RiskKind.WorstCase
-                    ? 1
-                    : scenarios.Weights[Math.Min(lane, scenarios.Count - 1)] * team.Scenarios;
+            ((double*)weights)[lane] = isWeighted ? scenarios.Weights[Math.Min(lane, scenarios.Count - 1)] * team.Scenarios : 1;
         long operations = structure
             .Plans.Index()
             .Sum(plan => plan.Item.Calls.Sum(call => structure.Functions[call.Function].Operations(MeshOf(plan.Index))));
@@ -198,15 +196,15 @@ internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T>
                     plan.Stage.JacobianEntries.Where(entry => entry.Row == plan.Stage.ObjectiveRow).Select(entry => entry.Index).ToArray()
                 ),
             ];
-            int Most(Func<FunctionShape, int> size) => shapes.Select(size).DefaultIfEmpty().Max();
+            int Largest(Func<FunctionShape, int> size) => shapes.Select(size).DefaultIfEmpty().Max();
             int rows = structure.Plans.Max(plan => plan.Rows.Length) + 1;
             local = workspace.Allocate(structure.Plans.Max(plan => plan.Variables.Length + plan.Givens.Length) + 1);
             sums = workspace.Allocate(rows);
             rowWeights = workspace.Allocate(rows);
-            values = workspace.Allocate(Most(shape => shape.Rows));
-            weights = workspace.Allocate(Most(shape => shape.Rows));
-            slopes = workspace.Allocate(Most(shape => shape.JacobianLength));
-            curvatures = workspace.Allocate(Most(shape => shape.HessianLength));
+            values = workspace.Allocate(Largest(shape => shape.Rows));
+            weights = workspace.Allocate(Largest(shape => shape.Rows));
+            slopes = workspace.Allocate(Largest(shape => shape.JacobianLength));
+            curvatures = workspace.Allocate(Largest(shape => shape.HessianLength));
         }
 
         [MethodImpl(Jit.Hot)]

@@ -2,10 +2,10 @@ namespace ModelDsl.Dynamics;
 
 /// <summary>What error control asks of a step: an error of at most Tolerance * (error scale + size) in each state and integral.</summary>
 /// <param name="Tolerance">The relative tolerance. The states' error scales are the workspace's.</param>
-/// <param name="IntegralFloors">The error scale of each integral.</param>
+/// <param name="IntegralErrorScales">The error scale of each integral.</param>
 /// <param name="MaxSteps">The most steps across one segment.</param>
 /// <param name="Interpolates">Whether a Radau step's polynomial must be accurate between its points too.</param>
-internal sealed record Accuracy(double Tolerance, double[] IntegralFloors, int MaxSteps, bool Interpolates = false);
+internal sealed record Accuracy(double Tolerance, double[] IntegralErrorScales, int MaxSteps, bool Interpolates = false);
 
 /// <summary>Why a lane could not be integrated further.</summary>
 internal enum StepFailure

@@ -42,9 +42,9 @@ internal sealed unsafe class ForcingProbe<T>
     /// <param name="from">Where the step begins.</param>
     /// <param name="to">Where it ends.</param>
     /// <param name="frozen">A point of the step, followed by the integrals.</param>
-    /// <param name="integralFloors">The error scales of the integrals.</param>
+    /// <param name="integralErrorScales">The error scales of the integrals.</param>
     [MethodImpl(Jit.Hot)]
-    public T Error(double from, double to, T* frozen, double[] integralFloors)
+    public T Error(double from, double to, T* frozen, double[] integralErrorScales)
     {
         T length = workspace.Values[shape.Arguments.Length];
         int rows = shape.Point.Rows;
@@ -65,20 +65,18 @@ internal sealed unsafe class ForcingProbe<T>
         // a state over the length for a slow state, and more for a fast one, which forgets.
         for (int row = 0; row < rows; row++)
         {
-            T floor = T.Broadcast(
-                row < shape.Unknowns ? workspace.ErrorScales[Arguments.FirstState + row] : integralFloors[row - shape.Unknowns]
+            T errorScale = T.Broadcast(
+                row < shape.Unknowns ? workspace.ErrorScales[Arguments.FirstState + row] : integralErrorScales[row - shape.Unknowns]
             );
             values[row] =
-                row >= shape.States && row < shape.Unknowns ? default : (floor + T.Abs(frozen[Arguments.FirstState + row])) / length;
+                row >= shape.States && row < shape.Unknowns ? default : (errorScale + T.Abs(frozen[Arguments.FirstState + row])) / length;
         }
 
         foreach (var (row, slot, index) in shape.Point.Jacobian)
         {
-            if (
-                row < shape.States
-                    ? slot == shape.Arguments.Layout.States[row]
-                    : row < shape.Unknowns && shape.Arguments.Layout.Algebraics.Contains(slot)
-            )
+            bool isOwnState = row < shape.States && slot == Arguments.FirstState + row;
+            bool isResidual = row >= shape.States && row < shape.Unknowns;
+            if (isOwnState || (isResidual && shape.Arguments.Layout.Algebraics.Contains(slot)))
                 values[row] = Vectors.Greater(
                     values[row],
                     T.Abs(jacobian[index]) * (T.Broadcast(workspace.ErrorScales[slot]) + T.Abs(frozen[slot]))

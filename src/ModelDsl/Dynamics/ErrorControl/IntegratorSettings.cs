@@ -10,6 +10,9 @@ namespace ModelDsl.Dynamics;
 /// <param name="ErrorScales">For each slot of a point, the size below which its error counts absolutely.</param>
 internal sealed record IntegratorSettings(ISegmentMap Scheme, double Tolerance, double[] ErrorScales)
 {
+    /// <summary>In a simulation, an error counts absolutely below this share of a variable's size.</summary>
+    private const double AbsoluteShare = 1e-6;
+
     /// <summary>The scheme for stiff and for differential-algebraic models.</summary>
     public static RadauScheme Implicit { get; } = RadauScheme.With(3);
 
@@ -29,29 +32,31 @@ internal sealed record IntegratorSettings(ISegmentMap Scheme, double Tolerance, 
             ? new(Implicit, tolerance, errorScales)
             : new(ExplicitScheme.DormandPrince, tolerance, errorScales) { MayStiffen = true };
 
-    /// <summary>
-    /// For a simulation from the start of some trajectories. By default, an error counts absolutely below a millionth of a variable's
-    /// size.
-    /// </summary>
+    /// <summary>For a simulation from the start of some trajectories.</summary>
     public static IntegratorSettings ForSimulation(Trajectories trajectories, double tolerance, double? absoluteTolerance)
     {
         var model = trajectories.Spec.Model;
         double[] starts = trajectories.Magnitudes();
-        double Size(int slot) =>
-            model.Quantities[slot].Nominal is var nominal && !double.IsNaN(nominal) ? Math.Abs(nominal)
-            : starts[slot] is > 0 and < 1 ? starts[slot]
-            : 1;
-        return Automatic(model, tolerance, [.. model.Layout.Point.Select(slot => absoluteTolerance / tolerance ?? 1e-6 * Size(slot))]);
+        double Size(int slot)
+        {
+            double nominal = model.Quantities[slot].Nominal;
+            if (!double.IsNaN(nominal))
+                return Math.Abs(nominal);
+            return starts[slot] is > 0 and < 1 ? starts[slot] : 1;
+        }
+
+        double ErrorScale(int slot) => absoluteTolerance / tolerance ?? AbsoluteShare * Size(slot);
+        return Automatic(model, tolerance, [.. model.Layout.Point.Select(ErrorScale)]);
     }
 
     /// <summary>Makes the step control of each worker, from shapes that they share.</summary>
-    public Func<Workspace<T>, StepControl<T>> Controls<T>(Arguments arguments, int[] integrands, double[] integralFloors)
+    public Func<Workspace<T>, StepControl<T>> Controls<T>(Arguments arguments, int[] integrands, double[] integralErrorScales)
         where T : unmanaged, ILanes<T>
     {
         var stepper = Scheme.Stepper ?? throw new InvalidOperationException("Error control needs a map that takes steps.");
         var shape = stepper.Shot(arguments, integrands);
         var fallback = MayStiffen ? new Lazy<ShotShape>(() => Implicit.Shot(arguments, integrands)) : null;
-        return workspace => new(shape, fallback, new(Tolerance, integralFloors, MaxSteps, Interpolates), workspace);
+        return workspace => new(shape, fallback, new(Tolerance, integralErrorScales, MaxSteps, Interpolates), workspace);
     }
 
     public Workspace<T> Workspace<T>(Trajectories trajectories, Arena arena)

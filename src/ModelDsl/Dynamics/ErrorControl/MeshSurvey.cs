@@ -19,10 +19,10 @@ internal sealed record MeshVerdict(Mesh[] Meshes, bool IsStiff, string? Failure)
         Span<double> isStiff = [IsStiff ? 1 : 0];
         cluster.Reduce([], isStiff);
         var added = cluster
-            .Gather<(int Piece, double End)>([
+            .Gather<(int Segment, double End)>([
                 .. Meshes.SelectMany((mesh, segment) => mesh.Ends.Except(coarsest[segment].Ends).Select(end => (segment, end))),
             ])
-            .ToLookup(step => step.Piece, step => step.End);
+            .ToLookup(step => step.Segment, step => step.End);
         return new([.. coarsest.Select((mesh, segment) => mesh.Union([.. added[segment]]))], isStiff[0] > 0, cluster.First(Failure));
     }
 }
@@ -34,6 +34,12 @@ internal sealed unsafe class MeshSurvey<T> : IStepObserver<T>
     /// <summary>Its multiples are spread evenly modulo 1, with no period that a mode could be blind to.</summary>
     private const double GoldenRatio = 1.618033988749895;
 
+    /// <summary>Every state is perturbed by at least this share of what is asked for.</summary>
+    private const double MinPerturbationShare = 0.2;
+
+    /// <summary>A segment takes at least three steps, each of several evaluations.</summary>
+    private const long EvaluationsPerStep = 30;
+
     private readonly Trajectories trajectories;
     private readonly IntegratorSettings integration;
     private readonly int[] integrands;
@@ -41,9 +47,9 @@ internal sealed unsafe class MeshSurvey<T> : IStepObserver<T>
     private readonly StepControl<T> control;
     private readonly Mesh[] found;
     private readonly List<double> ends = [];
-    private readonly double[] kicks;
+    private readonly double[] perturbations;
     private readonly CancellationToken cancellation;
-    private (int Scenario, int Piece, string Message)? failure;
+    private (int Scenario, int Segment, string Message)? failure;
     private int segment;
     private bool isStiff;
     private bool lost;
@@ -54,7 +60,7 @@ internal sealed unsafe class MeshSurvey<T> : IStepObserver<T>
         IntegratorSettings integration,
         Workspace<T> workspace,
         Func<Workspace<T>, StepControl<T>> control,
-        double[] kicks,
+        double[] perturbations,
         CancellationToken cancellation
     )
     {
@@ -63,40 +69,38 @@ internal sealed unsafe class MeshSurvey<T> : IStepObserver<T>
         this.workspace = workspace;
         this.control = control(workspace);
         found = [.. integration.Meshes!];
-        this.kicks = kicks;
+        this.perturbations = perturbations;
         this.cancellation = cancellation;
         this.integration = integration;
     }
 
-    /// <summary>Refines the stepping's meshes. The integrals of the given quantities are controlled too.</summary>
+    /// <summary>Refines the integration's meshes. The integrals of the given quantities are controlled too.</summary>
     /// <remarks>
-    /// A state at rest has no error however long the step, while its derivatives can be far off or unstable. A kick, which
-    /// moves each state at each node by about that share of its size, wakes every mode.
+    /// A state at rest has no error however long the step, while its derivatives can be far off or unstable. So each state
+    /// is perturbed at each node, by about the given share of its size, which excites every mode.
     /// </remarks>
     public static MeshVerdict Run(
         Team<T> team,
         Trajectories trajectories,
         IntegratorSettings integration,
         int[] integrands,
-        double[] integralFloors,
+        double[] integralErrorScales,
         double perturbation,
         CancellationToken cancellation
     )
     {
         using var arena = new Arena();
         var coarsest = integration.Meshes!;
-        var controls = integration.Controls<T>(trajectories.Arguments, integrands, integralFloors);
-        double[] kicks =
+        var controls = integration.Controls<T>(trajectories.Arguments, integrands, integralErrorScales);
+        double[] perturbations =
         [
             .. Enumerable
                 .Range(0, perturbation == 0 ? 0 : trajectories.Spec.Layout.States.End)
-                .Select(slot => perturbation * (0.2 + slot * GoldenRatio % 1)),
+                .Select(slot => perturbation * (MinPerturbationShare + slot * GoldenRatio % 1)),
         ];
-        // A segment takes at least three steps, each of several evaluations.
-        var (split, workers) = team.Divide(
-            coarsest.Length,
-            30L * coarsest.Sum(mesh => mesh.Steps) * trajectories.Spec.Model.Kernels[ModelDescriptor.Equations].JacobianOperations
-        );
+        long evaluations = EvaluationsPerStep * coarsest.Sum(mesh => mesh.Steps);
+        long operations = evaluations * trajectories.Spec.Model.Kernels[ModelDescriptor.Equations].JacobianOperations;
+        var (split, workers) = team.Divide(coarsest.Length, operations);
         MeshSurvey<T>[] surveys =
         [
             .. Enumerable
@@ -107,7 +111,7 @@ internal sealed unsafe class MeshSurvey<T> : IStepObserver<T>
                     integration,
                     integration.Workspace<T>(trajectories, arena),
                     controls,
-                    kicks,
+                    perturbations,
                     cancellation
                 )),
         ];
@@ -115,16 +119,13 @@ internal sealed unsafe class MeshSurvey<T> : IStepObserver<T>
             team.Run((in group) => surveys[group.Worker].Survey(Part.Whole(group.Worker, group.Index, coarsest.Length), coarsest));
         else
             split.Run(part => surveys[part.Worker].Survey(part, coarsest));
-        var verdict = new MeshVerdict(
-            [.. coarsest.Select((mesh, segment) => surveys.Aggregate(mesh, (all, survey) => all.Union(survey.found[segment].Ends)))],
-            surveys.Any(survey => survey.isStiff),
-            surveys
-                .Select(survey => survey.failure)
-                .Where(failure => failure is not null)
-                .OrderBy(failure => (failure!.Value.Scenario, failure.Value.Piece))
-                .FirstOrDefault()
-                ?.Message
-        );
+        Mesh[] meshes =
+        [
+            .. coarsest.Select((mesh, segment) => surveys.Aggregate(mesh, (all, survey) => all.Union(survey.found[segment].Ends))),
+        ];
+        var failures = surveys.Select(survey => survey.failure).Where(failure => failure is not null);
+        var firstFailure = failures.MinBy(failure => (failure!.Value.Scenario, failure.Value.Segment));
+        var verdict = new MeshVerdict(meshes, surveys.Any(survey => survey.isStiff), firstFailure?.Message);
         return trajectories.Spec.Cluster is { } cluster ? verdict.Across(cluster, coarsest) : verdict;
     }
 
@@ -137,14 +138,14 @@ internal sealed unsafe class MeshSurvey<T> : IStepObserver<T>
     [MethodImpl(Jit.Hot)]
     public double Perturbation(T* point)
     {
-        for (int slot = Arguments.FirstState; slot < kicks.Length; slot++)
+        for (int slot = Arguments.FirstState; slot < perturbations.Length; slot++)
         {
             T state = point[slot],
-                change = T.Broadcast(kicks[slot]) * T.Max(T.Broadcast(workspace.ErrorScales[slot]), T.Abs(state));
+                change = T.Broadcast(perturbations[slot]) * T.Max(T.Broadcast(workspace.ErrorScales[slot]), T.Abs(state));
             point[slot] += T.Choose(T.LessThan(state + change, T.Broadcast(trajectories.Spec.Model.Quantities[slot].Max)), change, -change);
         }
 
-        return kicks.Length > Arguments.FirstState ? kicks[Arguments.FirstState] : 0;
+        return perturbations.Length > Arguments.FirstState ? perturbations[Arguments.FirstState] : 0;
     }
 
     public void Lost(int lane, StepFailure reason, T* point, int row)
@@ -192,13 +193,19 @@ internal sealed unsafe class MeshSurvey<T> : IStepObserver<T>
         if (lost || isStiff || cancellation.IsCancellationRequested)
             return null;
         var taken = mesh.Union(CollectionsMarshal.AsSpan(ends));
-        var tried = (Mesh?)null;
+
         if (integration.Interpolates)
             return taken;
         control.Remember();
-        for (int steps = 1; (steps == 1 ? mesh : mesh.Union(Mesh.Even(steps).Ends)) is var even && even.Steps < taken.Steps; steps *= 2)
-            if (even != tried && control.EndsAlike(tried = even))
+        Mesh? tried = null;
+        for (int steps = 1; ; steps *= 2)
+        {
+            var even = steps == 1 ? mesh : mesh.Union(Mesh.Even(steps).Ends);
+            if (even.Steps >= taken.Steps)
+                return taken;
+            if (even != tried && control.EndsAlike(even))
                 return even;
-        return taken;
+            tried = even;
+        }
     }
 }

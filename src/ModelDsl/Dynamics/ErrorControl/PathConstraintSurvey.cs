@@ -19,6 +19,9 @@ internal sealed record PathExcesses(
 internal sealed unsafe class PathConstraintSurvey<T> : IStepObserver<T>
     where T : unmanaged, ILanes<T>
 {
+    /// <summary>A given start counts as outside a limit only by more than this share of its value.</summary>
+    private const double StartRounding = 1e-7;
+
     /// <summary>A peak is found by the parabola through the ends and the middle of a step, and a segment has at least this many.</summary>
     private static readonly Mesh Coarsest = Mesh.Even(8);
 
@@ -153,7 +156,7 @@ internal sealed unsafe class PathConstraintSurvey<T> : IStepObserver<T>
             {
                 double min = results[limit].Limit.Min;
                 double max = results[limit].Limit.Max;
-                T rounding = T.Broadcast(1e-7) * T.Abs(before[limit]);
+                T rounding = T.Broadcast(StartRounding) * T.Abs(before[limit]);
                 excused[limit] =
                     segment > 0
                         ? default

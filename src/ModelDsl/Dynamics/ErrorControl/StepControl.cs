@@ -20,13 +20,23 @@ internal sealed unsafe class StepControl<T>
     private const double TrialStretch = 8;
     private const double StepsInHorizon = 24;
 
+    /// <summary>A step this many times as long as any before it is checked for stability too.</summary>
+    private const double UntriedGrowth = 1.5;
+
+    // A step shorter than this share of its position, or than the absolute limit, is lost in rounding.
+    private const double MinRelativeStep = 1e-14;
+    private const double MinStep = 1e-40;
+
+    /// <summary>Halving would take many attempts to mend an error of this many tolerances, so the step is cut to an eighth.</summary>
+    private const double GrossError = 1e4;
+
     /// <summary>
     /// The time of a jump is known only to its rounding, so the shortest step across one may have this many times the error.
     /// </summary>
     private const double JumpAllowance = 1e4;
 
-    /// <summary>A step may be wrong by this share of a kick. An unstable one is wrong by more than the kick itself.</summary>
-    private const double KickAllowance = 0.2;
+    /// <summary>A step may be wrong by this share of a perturbation. An unstable one is wrong by more than all of it.</summary>
+    private const double PerturbationAllowance = 0.2;
 
     private readonly Workspace<T> workspace;
     private readonly Accuracy accuracy;
@@ -43,7 +53,7 @@ internal sealed unsafe class StepControl<T>
     private readonly T* halfway;
     private readonly T* interpolated;
     private readonly T* errors;
-    private readonly T* unkicked;
+    private readonly T* unperturbed;
     private readonly bool isForced;
     private ForcingProbe<T>? probe;
     private Shot<T>? fallback;
@@ -61,7 +71,7 @@ internal sealed unsafe class StepControl<T>
         states = shape.States;
         integrals = shape.Integrals;
         shot = first = shape.Create(workspace);
-        pointLength = 1 + shape.Unknowns;
+        pointLength = shape.Arguments.Layout.Point.Count;
         isForced = shape.IsForced;
         int length = pointLength + integrals;
         current = workspace.Allocate(7 * length);
@@ -70,7 +80,7 @@ internal sealed unsafe class StepControl<T>
         halfway = halves + length;
         interpolated = halfway + length;
         errors = interpolated + length;
-        unkicked = errors + length;
+        unperturbed = errors + length;
     }
 
     /// <summary>Whether the implicit scheme has taken over for this group.</summary>
@@ -133,17 +143,17 @@ internal sealed unsafe class StepControl<T>
             {
                 double from = start + span * position,
                     to = position + width == 1 ? coarsest.Ends[part] : start + span * (position + width);
-                T error = to - from > 1.5 * longest ? Amplification(from, to, observer) & alive : default;
+                T error = to - from > UntriedGrowth * longest ? Amplification(from, to, observer) & alive : default;
                 error = T.Max(error, Attempt(shot, from, to));
                 T accurate = T.LessThanOrEqual(error, T.Broadcast(1)) | ~alive;
-                bool tooShort = to - from <= Math.Max(1e-14 * from, 1e-40);
+                bool tooShort = to - from <= Math.Max(MinRelativeStep * from, MinStep);
                 if (tooShort && steps < accuracy.MaxSteps)
                     accurate |= T.LessThanOrEqual(error, T.Broadcast(JumpAllowance));
                 if (!T.All(accurate))
                 {
                     if (!tooShort && steps < accuracy.MaxSteps)
                     {
-                        width /= Lane.Largest(error & alive) < 1e4 ? 2 : 8;
+                        width /= Lane.Largest(error & alive) < GrossError ? 2 : 8;
                         continue;
                     }
 
@@ -160,10 +170,13 @@ internal sealed unsafe class StepControl<T>
                     return;
                 }
 
-                position = position + width;
+                position += width;
                 longest = steps == 0 ? to - from : Math.Max(longest, to - from);
-                if (Lane.Largest(error & alive) < Math.ScaleB(1, -shot.Shape.Scheme.Order - 1) || steps >= accuracy.MaxSteps)
-                    width = position % (2 * width) == 0 ? 2 * width : width;
+
+                // Doubling a step multiplies its error by 2^(order + 1). It must also begin at a multiple of its new width.
+                bool hasRoom = Lane.Largest(error & alive) < Math.ScaleB(1, -shot.Shape.Scheme.Order - 1);
+                if ((hasRoom || steps >= accuracy.MaxSteps) && position % (2 * width) == 0)
+                    width *= 2;
                 if (++steps != nextTrial)
                     continue;
                 nextTrial *= 2;
@@ -182,16 +195,17 @@ internal sealed unsafe class StepControl<T>
     }
 
     /// <summary>
-    /// The error of a step from a point that the observer has kicked, as 2 if it is too large and else 0. Once a transient has passed
-    /// or been carried out of the model, the states allow steps that are far too long for their derivatives.
+    /// The error of a step from a point that the observer has perturbed, as 2 if it is too large and else 0.
+    /// Once a transient has passed or been carried out of the model, the states allow steps that are far too long for their
+    /// derivatives. A perturbation brings the fast modes back, and shows whether the step amplifies them.
     /// </summary>
     private T Amplification(double from, double to, IStepObserver<T> observer)
     {
-        Vectors.Copy(unkicked, current, pointLength);
+        Vectors.Copy(unperturbed, current, pointLength);
         double perturbation = observer.Perturbation(current);
         T error = perturbation > 0 ? Attempt(shot, from, to) : default;
-        Vectors.Copy(current, unkicked, pointLength);
-        return T.Broadcast(2) & T.LessThan(T.Broadcast(Math.Max(1, KickAllowance * perturbation / accuracy.Tolerance)), error);
+        Vectors.Copy(current, unperturbed, pointLength);
+        return T.Broadcast(2) & T.LessThan(T.Broadcast(Math.Max(1, PerturbationAllowance * perturbation / accuracy.Tolerance)), error);
     }
 
     /// <summary>Returns the error of a step, in units of what is allowed.</summary>
@@ -214,7 +228,7 @@ internal sealed unsafe class StepControl<T>
         if (!isForced || !scheme.Shape.Scheme.SkipsStart)
             return error;
         probe ??= new(scheme.Shape, scheme.Model, workspace);
-        return T.Max(error, probe.Error(from, to, halves, accuracy.IntegralFloors) / T.Broadcast(accuracy.Tolerance));
+        return T.Max(error, probe.Error(from, to, halves, accuracy.IntegralErrorScales) / T.Broadcast(accuracy.Tolerance));
     }
 
     /// <summary>
@@ -226,11 +240,11 @@ internal sealed unsafe class StepControl<T>
         for (int row = 0; row < states + integrals; row++)
         {
             int at = row < states ? Arguments.FirstState + row : pointLength + row - states;
-            T floor = T.Broadcast(row < states ? workspace.ErrorScales[at] : accuracy.IntegralFloors[row - states]),
+            T errorScale = T.Broadcast(row < states ? workspace.ErrorScales[at] : accuracy.IntegralErrorScales[row - states]),
                 error = T.Abs(whole[at] - halves[at]);
             if (between > 0 && row < states)
                 error = T.Max(error, T.Broadcast(between) * T.Abs(interpolated[row] - halfway[at]));
-            errors[row] = error / (T.Broadcast(accuracy.Tolerance) * (floor + T.Max(T.Abs(current[at]), T.Abs(halves[at]))));
+            errors[row] = error / (T.Broadcast(accuracy.Tolerance) * (errorScale + T.Max(T.Abs(current[at]), T.Abs(halves[at]))));
         }
 
         // Without states, the algebraic variables alone can show that the step failed.
@@ -239,8 +253,11 @@ internal sealed unsafe class StepControl<T>
 
     private void OfferFallback(double from, double to, T alive, IStepObserver<T> observer)
     {
-        // Short steps may also come from a jump that has just been passed.
-        if (to > 1 || T.All(T.LessThanOrEqual(T.Max(Amplification(from, to, observer), Attempt(shot, from, to)), T.Broadcast(1)) | ~alive))
+        // Short steps may also come from a jump that has just been passed, so the explicit scheme tries the long step first.
+        if (to > 1)
+            return;
+        T explicitError = T.Max(Amplification(from, to, observer), Attempt(shot, from, to));
+        if (T.All(T.LessThanOrEqual(explicitError, T.Broadcast(1)) | ~alive))
             return;
         fallback ??= fallbackShape!.Value.Create(workspace);
         fallback.SetParameters();
@@ -259,14 +276,8 @@ internal sealed unsafe class StepControl<T>
             for (int row = 1; row < states + integrals && !double.IsNaN(Lane.Get(errors[worst], lane)); row++)
                 if (!(Lane.Get(errors[row], lane) <= Lane.Get(errors[worst], lane)))
                     worst = row;
-            observer.Lost(
-                lane,
-                !tooShort ? StepFailure.TooMany
-                    : double.IsFinite(Lane.Get(error, lane)) ? StepFailure.TooShort
-                    : StepFailure.NotFinite,
-                current,
-                worst
-            );
+            var inaccuracy = double.IsFinite(Lane.Get(error, lane)) ? StepFailure.TooShort : StepFailure.NotFinite;
+            observer.Lost(lane, tooShort ? inaccuracy : StepFailure.TooMany, current, worst);
         }
     }
 }

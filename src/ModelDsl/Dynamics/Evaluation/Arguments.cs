@@ -12,6 +12,8 @@ internal sealed class Arguments
     public const int Time = VariableLayout.Time;
     public const int FirstState = VariableLayout.FirstState;
 
+    private const int Spares = 3;
+
     private readonly bool[] active;
     private readonly HashSet<int> ramped;
 
@@ -46,15 +48,18 @@ internal sealed class Arguments
 
     public int Length => Model.InputCount;
 
-    /// <summary>The first of three arguments for functions that are not the model's.</summary>
+    /// <summary>The first of the arguments for functions that are not the model's.</summary>
     public int Spare => Length + 1 + Layout.Controls.Count;
 
-    public int Count => Spare + 3;
+    public int Count => Spare + Spares;
 
     /// <summary>Whether parameters may differ from one segment to the next, as controls do.</summary>
     public bool ParametersChange { get; init; }
 
     public int ChangeOf(int control) => Length + 1 + Layout.Controls.IndexOf(control);
+
+    /// <summary>The control whose change an argument is.</summary>
+    public int ControlOf(int change) => Layout.Controls[change - Length - 1];
 
     public int? RampOf(int slot) =>
         slot == Time ? Length

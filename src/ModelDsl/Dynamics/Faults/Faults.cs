@@ -43,14 +43,17 @@ internal static unsafe class Faults
     {
         var model = trajectories.Spec.Model;
         int states = trajectories.Arguments.States;
-        string subject =
-            row < states
-                ? string.Create(
-                    CultureInfo.InvariantCulture,
-                    $"{model.Name(model.Layout.Unknowns[row])} = {values[model.Layout.Unknowns[row]]:G4}"
-                )
-            : row - states < integrands.Length ? $"the integral of {model.Name(integrands[row - states])}"
-            : "the algebraic variables";
+        string Subject()
+        {
+            if (row >= states)
+                return row - states < integrands.Length
+                    ? $"the integral of {model.Name(integrands[row - states])}"
+                    : "the algebraic variables";
+            int slot = model.Layout.States[row];
+            return string.Create(CultureInfo.InvariantCulture, $"{model.Name(slot)} = {values[slot]:G4}");
+        }
+
+        string subject = Subject();
         return new PointProbe(trajectories.Spec, trajectories.Arguments).NotFinite(values, integrands, derivatives: false)
             ?? reason switch
             {

@@ -7,18 +7,9 @@ internal sealed class ExplicitScheme : Scheme
         : base(nodes, weights, order)
     {
         Inputs = [.. matrix.Select(row => row.Index().Where(term => term.Item != 0).ToArray())];
-        Uses =
-        [
-            .. Enumerable
-                .Range(0, Stages)
-                .Select(stage =>
-                    Enumerable
-                        .Range(stage + 1, Stages - stage - 1)
-                        .Select(later => (later, matrix[later][stage]))
-                        .Where(term => term.Item2 != 0)
-                        .ToArray()
-                ),
-        ];
+        IEnumerable<(int Stage, double Factor)> Column(int stage) =>
+            Enumerable.Range(stage + 1, Stages - stage - 1).Select(later => (later, matrix[later][stage]));
+        Uses = [.. Enumerable.Range(0, Stages).Select(stage => Column(stage).Where(term => term.Factor != 0).ToArray())];
     }
 
     public static ExplicitScheme Classical { get; } =

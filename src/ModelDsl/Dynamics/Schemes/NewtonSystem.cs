@@ -17,7 +17,15 @@ internal abstract unsafe class NewtonSystem<T>
     /// <summary>A correction this small that does not shrink is rounding noise.</summary>
     private const double Noise = 1e-9;
 
+    /// <summary>The factors are kept while each correction is at most this share of the one before.</summary>
     private const double FastContraction = 0.05;
+
+    /// <summary>A step must shrink the correction by this share of its length.</summary>
+    private const double SufficientDecrease = 0.25;
+
+    /// <summary>A residual below this share of the sum of its terms is their rounding.</summary>
+    private const double Rounding = 1e-15;
+
     private const int MaxHalvings = 12;
 
     private readonly double[] errorScales;
@@ -99,8 +107,8 @@ internal abstract unsafe class NewtonSystem<T>
                 Residual(trial, next);
                 Factors.Cancel(next, Scratch);
                 nextSize = Norm(next);
-                good =
-                    ~active | T.LessThanOrEqual(nextSize, Vectors.Greater(T.Broadcast(Noise), (one - T.Broadcast(0.25) * length) * size));
+                T allowed = Vectors.Greater(T.Broadcast(Noise), (one - T.Broadcast(SufficientDecrease) * length) * size);
+                good = ~active | T.LessThanOrEqual(nextSize, allowed);
                 if (T.All(good) || halvings == MaxHalvings)
                     break;
                 length = T.Choose(good, length, T.Broadcast(0.5) * length);
@@ -142,7 +150,7 @@ internal abstract unsafe class NewtonSystem<T>
             Scratch[entry.Row] += T.Abs(jacobian[entry.Index] * unknowns[entry.Column]);
         T small = ~default(T);
         for (nint i = 0; i < Size; i++)
-            small &= T.LessThanOrEqual(T.Abs(step[i]), T.Broadcast(1e-15) * Scratch[i]) & Vectors.IsFinite(Scratch[i]);
+            small &= T.LessThanOrEqual(T.Abs(step[i]), T.Broadcast(Rounding) * Scratch[i]) & Vectors.IsFinite(Scratch[i]);
         return small;
     }
 }

@@ -11,6 +11,16 @@ internal sealed unsafe class NodeSystem<T> : NewtonSystem<T>
     private const int MaxIterations = 100;
     private const int MaxPseudoSteps = 300;
 
+    /// <summary>The fastest rate of the dynamics counts as at least this, so that the first pseudo-step is finite.</summary>
+    private const double MinRate = 1e-8;
+
+    // The states are at rest once a step whose inertia is this share of the fastest rate changes them by no more than that share.
+    private const double RestingInertia = 1e-10;
+    private const double RestingChange = 1e-9;
+
+    /// <summary>The steady equations may be singular, so the inertia stays above this share of the fastest rate.</summary>
+    private const double MinInertia = 1e-11;
+
     private readonly NodeShape shape;
     private readonly PointFunction<T> model;
     private readonly T* unknowns;
@@ -91,17 +101,22 @@ internal sealed unsafe class NodeSystem<T> : NewtonSystem<T>
         Factors.Factor(Workspace.History, Linearize(unknowns, residual), Scratch);
         for (int i = 0; i < Size; i++)
             Workspace.Values[shape.Slots[i]] = before[i];
-        int worst = Enumerable
-            .Range(0, Size)
-            .MaxBy(i => Math.Abs(Lane.Get(residual[i], lane)) is var size && double.IsNaN(size) ? double.PositiveInfinity : size);
+        double Severity(int equation)
+        {
+            double size = Math.Abs(Lane.Get(residual[equation], lane));
+            return double.IsNaN(size) ? double.PositiveInfinity : size;
+        }
+
+        var all = Workspace.Arguments.Layout.Unknowns;
+        int worst = Enumerable.Range(0, Size).MaxBy(Severity);
         if (double.IsFinite(Lane.Get(residual[worst], lane)) && Factors.Singularity(lane) is var (row, column))
-            return (shape.Slots[row] - Arguments.FirstState, shape.Slots[column], true);
+            return (all.IndexOf(shape.Slots[row]), shape.Slots[column], true);
         int partner = Pattern
             .Entries.Where(entry => entry.Row == worst)
             .OrderByDescending(entry => Math.Abs(Lane.Get(values[entry.Index], lane)))
             .Select(entry => entry.Column)
             .FirstOrDefault(worst);
-        return (shape.Slots[worst] - Arguments.FirstState, shape.Slots[partner], false);
+        return (all.IndexOf(shape.Slots[worst]), shape.Slots[partner], false);
     }
 
     [MethodImpl(Jit.Hot)]
@@ -129,7 +144,7 @@ internal sealed unsafe class NodeSystem<T> : NewtonSystem<T>
         for (int i = 0; i < Size; i++)
             before[i] = unknowns[i] = T.Choose(done, unknowns[i], before[i]);
         Linearize(unknowns, Scratch);
-        T fastest = T.Broadcast(1e-8);
+        T fastest = T.Broadcast(MinRate);
         foreach (var entry in Pattern.Entries)
             if (entry.Row < shape.Resting)
                 fastest = Vectors.Greater(fastest, T.Abs(values[entry.Index]));
@@ -137,18 +152,18 @@ internal sealed unsafe class NodeSystem<T> : NewtonSystem<T>
         for (int step = 0; step < MaxPseudoSteps && !T.All(done | ~usable); step++)
         {
             T good = Solve(unknowns, MaxIterations / 10) & ~done,
-                still = good & T.LessThan(inertia, T.Broadcast(1e-10) * fastest);
+                still = good & T.LessThan(inertia, T.Broadcast(RestingInertia) * fastest);
             for (int i = 0; i < Size; i++)
             {
                 still &= T.LessThanOrEqual(
                     T.Abs(unknowns[i] - before[i]),
-                    T.Broadcast(1e-9) * (T.Broadcast(Workspace.ErrorScales[shape.Slots[i]]) + T.Abs(before[i]))
+                    T.Broadcast(RestingChange) * (T.Broadcast(Workspace.ErrorScales[shape.Slots[i]]) + T.Abs(before[i]))
                 );
                 before[i] = unknowns[i] = T.Choose(good, unknowns[i], before[i]);
             }
 
             done |= still;
-            inertia = T.Max(T.Broadcast(1e-11) * fastest, inertia * T.Choose(good | done, T.Broadcast(0.5), T.Broadcast(4)));
+            inertia = T.Max(T.Broadcast(MinInertia) * fastest, inertia * T.Choose(good | done, T.Broadcast(0.5), T.Broadcast(4)));
         }
 
         return done;

@@ -16,6 +16,12 @@ internal sealed unsafe class ForwardSensitivity : IStepObserver<Lanes1>, IDispos
 {
     private const int MaxSteps = 1 << 16;
 
+    /// <summary>A sensitivity has converged once halving the steps changes it by at most this many tolerances.</summary>
+    private const double Convergence = 30;
+
+    /// <summary>A sensitivity near zero has no relative accuracy, so below this share of the largest its error counts absolutely.</summary>
+    private const double AbsoluteShare = 1e-3;
+
     private readonly Arena arena = new();
     private readonly Trajectories trajectories;
     private readonly IntegratorSettings integration;
@@ -44,8 +50,12 @@ internal sealed unsafe class ForwardSensitivity : IStepObserver<Lanes1>, IDispos
     {
         // The term's own times become nodes of a one-scenario copy.
         var spec = trajectories.Spec.Only(scenario);
-        double OnHorizon(double time) =>
-            Timeline.Locate(trajectories.Times, time) is var (node, fraction) ? trajectories.Timeline.TimeIn(node, fraction) : 0;
+        double OnHorizon(double time)
+        {
+            var (node, fraction) = Timeline.Locate(trajectories.Times, time);
+            return trajectories.Timeline.TimeIn(node, fraction);
+        }
+
         var own = TrajectoryTransfer.WithDecisions(
             trajectories,
             spec,
@@ -102,24 +112,22 @@ internal sealed unsafe class ForwardSensitivity : IStepObserver<Lanes1>, IDispos
             control.Cross(control.Coarsest(trajectories.Share(node)), this);
             if (ends is not [.., 1])
                 return double.NaN;
-            double[] reached = Settled(shape, new([.. ends]));
+            double[] reached = Converged(shape, new([.. ends]));
             reached.AsSpan(0, shape.States).CopyTo(new Span<double>(change + Arguments.FirstState, shape.States));
             sum += integrals.Sum(part => part.Factor * reached[shape.States + Array.IndexOf(integrands, part.Sample.Quantity)]);
         }
     }
 
-    private double[] Settled(ShotShape shape, Mesh mesh)
+    private double[] Converged(ShotShape shape, Mesh mesh)
     {
         for (double[] before = tangents.Of(shape, mesh, change); ; )
         {
             mesh = mesh.Halved();
             double[] now = tangents.Of(shape, mesh, change);
-            double floor = 1e-3 * now.Select(Math.Abs).DefaultIfEmpty().Max();
-            if (
-                mesh.Steps >= MaxSteps
-                || !now.Zip(before)
-                    .Any(pair => Math.Abs(pair.First - pair.Second) > 30 * integration.Tolerance * (floor + Math.Abs(pair.First)))
-            )
+            double errorScale = AbsoluteShare * now.Select(Math.Abs).DefaultIfEmpty().Max();
+            bool Moves(double value, double old) =>
+                Math.Abs(value - old) > Convergence * integration.Tolerance * (errorScale + Math.Abs(value));
+            if (mesh.Steps >= MaxSteps || !now.Zip(before, Moves).Contains(true))
                 return now;
             before = now;
         }

@@ -23,7 +23,7 @@ internal sealed record SimulatorRules
     /// <summary>Whether states take the values that were measured of them.</summary>
     public bool Tracks { get; init; }
 
-    /// <summary>The nodes whose values are kept, to simulation on from.</summary>
+    /// <summary>The nodes whose values are kept; the simulation goes on from them.</summary>
     public bool[]? Kept { get; init; }
 
     public CancellationToken Cancellation { get; init; }
@@ -45,7 +45,7 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T>
     private readonly SimulatorFailure?[] failures;
     private readonly Workspace<T> workspace;
 
-    // A scheme crosses a segment by step control, and a map without steps by its function. Both leave their point in `end`.
+    // A scheme crosses a segment by step control, and a map without steps by its function. Both leave their point in the same place.
     private readonly StepControl<T>? control;
     private readonly Function<T>? map;
     private readonly T* end;
@@ -89,7 +89,7 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T>
         end = control is null ? workspace.Allocate(pointLength) : control.End;
     }
 
-    /// <summary>Marches every scenario. One that fails is NaN from there on, unless it is a guess; the others go on.</summary>
+    /// <summary>Simulates every scenario. One that fails is NaN from there on, unless it is a guess; the others go on.</summary>
     public static SimulatorFailure?[] Run(Team<T> team, Trajectories trajectories, IntegratorSettings integration, SimulatorRules rules)
     {
         using var arena = new Arena();
@@ -121,32 +121,25 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T>
             ],
             [.. Enumerable.Range(0, rules.IsGuess ? spec.Layout.States.End : 0).Select(spec.BoundsOf)]
         );
-        var marchers = new Simulator<T>?[team.Workers];
+        var simulators = new Simulator<T>?[team.Workers];
+        Simulator<T> NewSimulator() =>
+            new(trajectories, integration, rules, failures, integration.Workspace<T>(trajectories, arena), shared);
         return () =>
         {
             Array.Clear(failures);
-            team.Run(
-                (in group) =>
-                    (
-                        marchers[group.Worker] ??= new(
-                            trajectories,
-                            integration,
-                            rules,
-                            failures,
-                            integration.Workspace<T>(trajectories, arena),
-                            shared
-                        )
-                    ).Simulate(group.Index)
-            );
+            team.Run((in group) => (simulators[group.Worker] ??= NewSimulator()).Simulate(group.Index));
             return failures;
         };
     }
 
     /// <summary>The user's guess of a variable at a time.</summary>
-    public static double Guess(ProblemSpec spec, int slot, double time) =>
-        spec.Guesses[slot](time) is var value && double.IsFinite(value)
-            ? value
-            : throw new ProblemException(FormattableString.Invariant($"The guess of {spec.Model.Name(slot)} is {value} at time {time}."));
+    public static double Guess(ProblemSpec spec, int slot, double time)
+    {
+        double value = spec.Guesses[slot](time);
+        if (!double.IsFinite(value))
+            throw new ProblemException(FormattableString.Invariant($"The guess of {spec.Model.Name(slot)} is {value} at time {time}."));
+        return value;
+    }
 
     public bool Stepped(double from, double to, T* halfway, T* end) => !rules.Cancellation.IsCancellationRequested;
 
@@ -257,12 +250,11 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T>
         {
             var inside = bounds[misfit.Quantity];
             for (int lane = 0; lane < T.Count; lane++)
-                if (
-                    misfit.Value(Math.Min(first + lane, trajectories.Count - 1)) is var value
-                    && value > inside.Lower
-                    && value < inside.Upper
-                )
+            {
+                double value = misfit.Value(Math.Min(first + lane, trajectories.Count - 1));
+                if (value > inside.Lower && value < inside.Upper)
                     Lane.At(ref workspace.Values[misfit.Quantity], lane) = value;
+            }
         }
     }
 

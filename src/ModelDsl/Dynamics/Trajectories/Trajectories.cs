@@ -6,7 +6,7 @@ using ModelDsl.Specification;
 namespace ModelDsl.Dynamics;
 
 /// <summary>
-/// The profile of every scenario, in the user's units: at each node its states, algebraic variables and controls, and
+/// The trajectory of every scenario, in the user's units: at each node its states, algebraic variables and controls, and
 /// the change of the controls across the next segment. Guesses, simulations and solutions all have this form.
 /// </summary>
 /// <remarks>A group is named by its first scenario. Lanes beyond the last scenario repeat it.</remarks>
@@ -15,7 +15,7 @@ internal sealed unsafe class Trajectories
     private readonly int firstParameter;
     private readonly int width;
     private readonly int[] free;
-    private readonly (int Slot, Profile Course)[] changing;
+    private readonly (int Slot, Profile Profile)[] changing;
     private readonly double[][] rows;
 
     /// <summary>Trajectories that stay at the scenarios' given values.</summary>
@@ -36,7 +36,7 @@ internal sealed unsafe class Trajectories
             spec.Scenarios.Read(scenario, inputs);
             double[] row = rows[scenario] = new double[checked(Times.Length * width + free.Length)];
             for (int node = 0; node < Times.Length; node++)
-                inputs.AsSpan(1, firstParameter - 1).CopyTo(row.AsSpan(node * width));
+                inputs.AsSpan(spec.Layout.Varying.First, spec.Layout.Varying.Count).CopyTo(row.AsSpan(node * width));
             foreach (int slot in free)
                 row[Place(0, slot)] = inputs[slot];
         }
@@ -109,9 +109,9 @@ internal sealed unsafe class Trajectories
     public double Share(int segment) => (Times[segment + 1] - Times[segment]) / Times[^1];
 
     /// <summary>Whether an argument has a place: all but time, length, constants and parameters that are not free.</summary>
-    public bool Holds(int argument) =>
-        (argument > 0 && argument < firstParameter) || argument > Arguments.Length || free.Contains(argument);
+    public bool Holds(int argument) => Spec.Layout.Varying.Contains(argument) || argument > Arguments.Length || free.Contains(argument);
 
+    /// <summary>Each node has its varying slots and then the changes of its controls. The free parameters follow the last node.</summary>
     public int Place(int node, int argument) =>
         argument < firstParameter ? node * width + argument - 1
         : argument > Arguments.Length ? node * width + firstParameter - 1 + argument - Arguments.Length - 1
@@ -131,14 +131,15 @@ internal sealed unsafe class Trajectories
             real = [.. knots.Select(time => Times[Timeline.IndexOf(time)])];
         bool linear = Spec.LinearControls.Contains(slot) && !Spec.IsStatic;
         double[] values = [.. real.Select((time, move) => profile(linear || move + 1 == real.Length ? time : (time + real[move + 1]) / 2))];
-        double At(int segment, double fraction) =>
-            Timeline.Nodes[segment].Move is var move && linear
-                ? double.Lerp(
-                    values[move],
-                    values[move + 1],
-                    (Timeline.TimeIn(segment, fraction) - knots[move]) / (knots[move + 1] - knots[move])
-                )
-                : values[move];
+        double At(int segment, double fraction)
+        {
+            int move = Timeline.Nodes[segment].Move;
+            if (!linear)
+                return values[move];
+            double share = (Timeline.TimeIn(segment, fraction) - knots[move]) / (knots[move + 1] - knots[move]);
+            return double.Lerp(values[move], values[move + 1], share);
+        }
+
         SetControl(slot, segment => (At(segment, 0), At(segment, 1)), scenarios);
     }
 

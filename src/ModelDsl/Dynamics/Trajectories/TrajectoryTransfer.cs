@@ -10,12 +10,9 @@ internal static class TrajectoryTransfer
     {
         var (node, fraction) = Timeline.Locate(trajectories.Times, time);
         double[] row = trajectories[scenario];
-        return row[trajectories.Place(node, slot)]
-            + (
-                fraction > 0 && trajectories.Spec.Model.Quantities[slot].Kind == QuantityKind.Control
-                    ? fraction * row[trajectories.Place(node, trajectories.Arguments.ChangeOf(slot))]
-                    : 0
-            );
+        bool ramps = fraction > 0 && trajectories.Spec.Layout.Controls.Contains(slot);
+        double change = ramps ? fraction * row[trajectories.Place(node, trajectories.Arguments.ChangeOf(slot))] : 0;
+        return row[trajectories.Place(node, slot)] + change;
     }
 
     /// <summary>

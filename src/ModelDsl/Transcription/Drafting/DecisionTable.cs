@@ -12,7 +12,7 @@ internal sealed class DecisionTable
     private readonly Decision[][] points;
     private readonly Dictionary<int, Decision[]> moves = [];
     private readonly Dictionary<int, Decision> parameters = [];
-    private readonly Dictionary<(int Slot, int Piece), (Affine Start, Affine End)> profiles = [];
+    private readonly Dictionary<(int Slot, int Segment), (Affine Start, Affine End)> profiles = [];
     private readonly Affine[] userTimes;
     private readonly Affine origin;
 
@@ -56,7 +56,7 @@ internal sealed class DecisionTable
     /// <summary>The role of what all scenarios have in common. One scenario shares nothing, and its moves stay out of the border.</summary>
     private Role Common => spec.ScenarioCount == 1 ? Role.Chosen : Role.Shared;
 
-    public Decision Point(int node, int slot) => points[node][slot - 1];
+    public Decision Point(int node, int slot) => points[node][spec.Layout.Unknowns.IndexOf(slot)];
 
     /// <summary>A control's value in each move or, if it is piecewise linear, at the start of each and at the end.</summary>
     public Decision[] Moves(int slot) => moves.GetValueOrDefault(slot) ?? [];
@@ -86,7 +86,11 @@ internal sealed class DecisionTable
         if (argument == Arguments.Length)
             return last ? 0 : RealTime(timeline.TimeIn(node, 1)) - RealTime(timeline.TimeIn(node, 0));
         if (argument > Arguments.Length)
-            return argument - Arguments.ChangeOf(0) is var control && !last ? Control(control, node, 1) - Control(control, node, 0) : 0;
+        {
+            int control = Arguments.ControlOf(argument);
+            return last ? 0 : Control(control, node, 1) - Control(control, node, 0);
+        }
+
         if (parameters.TryGetValue(argument, out var parameter))
             return parameter;
         if (spec.Profiles.ContainsKey(argument))
@@ -127,17 +131,27 @@ internal sealed class DecisionTable
         return (start, profile.Ramps ? Decision.Given(scenario => profile.Across(scenario, from, to).End) : start);
     }
 
+    private Role RoleOf(int node, int slot)
+    {
+        if (spec.Layout.Algebraics.Contains(slot))
+            return Role.Condensed;
+        if (node > 0)
+            return Role.State;
+        return spec.Starts.ContainsKey(slot) || spec.Loop?.IsAnchored == true ? Role.Chosen : Role.Given;
+    }
+
+    /// <summary>A start that no decision moves could make the NLP infeasible by lying out of bounds. So it gets none.</summary>
+    private bool IsBounded(int node, int slot)
+    {
+        if (node == 0)
+            return spec.IsStatic || Influence.Reaches(slot);
+        return timeline.Nodes[node].IsChecked || (spec.Layout.Algebraics.Contains(slot) && timeline.StartsMove(node));
+    }
+
     private Decision NewPoint(int node, int slot, Bounds bounds)
     {
-        var role =
-            Arguments.Layout.Algebraics.Contains(slot) ? Role.Condensed
-            : node > 0 ? Role.State
-            : spec.Starts.ContainsKey(slot) || spec.Loop?.IsAnchored == true ? Role.Chosen
-            : Role.Given;
-        bool bounded =
-            node == 0
-                ? spec.IsStatic || Influence.Reaches(slot)
-                : timeline.Nodes[node].IsChecked || (role == Role.Condensed && timeline.StartsMove(node));
+        var role = RoleOf(node, slot);
+        bool bounded = IsBounded(node, slot);
         if (node == 0 && role == Role.Chosen && spec.Fit is { } fit)
         {
             bounded = fit.Arrival is null;
@@ -154,19 +168,17 @@ internal sealed class DecisionTable
     {
         var role = spec.Recourse.Contains(slot) ? Role.Chosen : Common;
         var bounds = spec.BoundsOf(slot);
-        return
-        [
-            .. timeline
-                .MoveTimes.SkipLast(spec.LinearControls.Contains(slot) || spec.IsStatic ? 0 : 1)
-                .Select(time => new Decision(
-                    new(KeyKind.Input, slot, time),
-                    spec.Tree?.Controls.Contains(slot) == true && time < timeline.UserTimes[1] ? Role.Shared : role,
-                    bounds
-                )
-                {
-                    Source = (timeline.IndexOf(time), slot),
-                }),
-        ];
+        Decision NewMove(double time)
+        {
+            bool isRootOfTree = spec.Tree?.Controls.Contains(slot) == true && time < timeline.UserTimes[1];
+            return new(new(KeyKind.Input, slot, time), isRootOfTree ? Role.Shared : role, bounds)
+            {
+                Source = (timeline.IndexOf(time), slot),
+            };
+        }
+
+        bool hasValueAtEnd = spec.LinearControls.Contains(slot) || spec.IsStatic;
+        return [.. timeline.MoveTimes.SkipLast(hasValueAtEnd ? 0 : 1).Select(NewMove)];
     }
 
     private Affine[] NewTimes()
@@ -174,15 +186,16 @@ internal sealed class DecisionTable
         double[] times = timeline.UserTimes;
         Decision Time(double time, Role role, Bounds bounds) =>
             new(new(KeyKind.Input, Arguments.Time, time), role, bounds) { Source = (timeline.IndexOf(time), Arguments.Time) };
-        return
-        [
-            .. times.Select(
-                (time, i) =>
-                    i == times.Length - 1 && spec.FinalTime is { IsEquality: false } final
-                        ? Time(time, spec.IntervalLengths is null ? Role.Shared : Common, final)
-                    : i > 0 && i < times.Length - 1 && spec.IntervalLengths is not null ? Time(time, Common, Bounds.None)
-                    : (Affine)time
-            ),
-        ];
+        Affine NewTime(double time, int node)
+        {
+            bool isLast = node == times.Length - 1;
+            if (isLast && spec.FinalTime is { IsEquality: false } final)
+                return Time(time, spec.IntervalLengths is null ? Role.Shared : Common, final);
+            if (node > 0 && !isLast && spec.IntervalLengths is not null)
+                return Time(time, Common, Bounds.None);
+            return time;
+        }
+
+        return [.. times.Select(NewTime)];
     }
 }

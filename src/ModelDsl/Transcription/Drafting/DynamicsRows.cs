@@ -10,31 +10,15 @@ internal static class DynamicsRows
     /// <summary>The algebraic variables at each node are variables of the program, and their residuals are rows.</summary>
     public static void AddResiduals(ProblemSpec spec, DecisionTable table, StageDraft[] stages)
     {
+        var scaleGroups = new ScaleGroups(spec);
         foreach (var (node, stage) in stages.Index())
         {
-            foreach (var (i, residual) in spec.Layout.Residuals.Index())
+            foreach (var (slot, residual) in spec.Layout.Algebraics.Zip(spec.Layout.Residuals))
             {
-                var unknown = table.Point(node, spec.Layout.Algebraics[i]);
+                var unknown = table.Point(node, slot);
+                var key = unknown.Key with { Kind = KeyKind.Equation, ScaleGroup = scaleGroups.Equation(slot) };
                 stage.Condensed.Add(unknown);
-                stage.NodeUses.Add(
-                    (
-                        residual,
-                        stage.Add(
-                            new(
-                                unknown.Key with
-                                {
-                                    Kind = KeyKind.Equation,
-                                    ScaleGroup = new ScaleGroups(spec).Equation(unknown.Key.ScaleGroup),
-                                },
-                                default
-                            )
-                            {
-                                IsCondensed = true,
-                            }
-                        ),
-                        1
-                    )
-                );
+                stage.NodeUses.Add((residual, stage.Add(new(key, default) { IsCondensed = true }), 1));
             }
         }
     }
@@ -65,71 +49,31 @@ internal static class DynamicsRows
         var arguments = table.Arguments;
         var scaleGroups = new ScaleGroups(spec);
         var integrands = spec.Integrands;
-        int unknowns = arguments.States + arguments.Algebraics;
+        var slots = spec.Layout.Unknowns;
         var shape = new IncrementShape(new PointShape(arguments, equations: true, integrands, rates: true));
         foreach (var (segment, stage) in stages[..^1].Index())
         {
-            Decision[][] points =
-            [
-                .. Enumerable
-                    .Range(0, scheme.Stages)
-                    .Select(j =>
-                        spec.Layout.Unknowns.Select(slot => new Decision(
-                                table.Point(segment, slot).Key with
-                                {
-                                    Kind = KeyKind.Collocated,
-                                    Part = j,
-                                },
-                                Role.Condensed,
-                                Bounds.None
-                            ))
-                            .ToArray()
-                    ),
-            ];
-            CallDraft[] calls =
-            [
-                .. points.Select(
-                    (point, j) =>
-                        stage.Call(shape, argument =>
-                            spec.Layout.Unknowns.Contains(argument)
-                                ? point[spec.Layout.Unknowns.IndexOf(argument)]
-                                : table.Argument(argument, segment, scheme.Nodes[j])
-                        )
-                ),
-            ];
+            Decision NewUnknown(int point, int slot) =>
+                new(table.Point(segment, slot).Key with { Kind = KeyKind.Collocated, Part = point }, Role.Condensed, Bounds.None);
+            Decision[][] points = [.. scheme.Nodes.Select((_, j) => slots.Select(slot => NewUnknown(j, slot)).ToArray())];
+
+            Affine? ArgumentAt(int point, int argument) =>
+                slots.Contains(argument) ? points[point][slots.IndexOf(argument)] : table.Argument(argument, segment, scheme.Nodes[point]);
+            CallDraft[] calls = [.. points.Select((_, j) => stage.Call(shape, argument => ArgumentAt(j, argument)))];
+
+            // A state's polynomial passes through its value at the node, and then through those at the points.
+            Decision Knot(int knot, int state) => knot == 0 ? table.Point(segment, slots[state]) : points[knot - 1][state];
             for (int j = 0; j < scheme.Stages; j++)
             {
                 stage.Condensed.AddRange(points[j]);
                 foreach (var (i, unknown) in points[j].Index())
                 {
-                    var row = stage.Add(
-                        new(
-                            i < arguments.States
-                                ? unknown.Key
-                                : unknown.Key with
-                                {
-                                    ScaleGroup = scaleGroups.Equation(unknown.Key.ScaleGroup),
-                                },
-                            default
-                        )
-                        {
-                            IsCondensed = true,
-                        }
-                    );
+                    bool isState = i < arguments.States;
+                    var key = isState ? unknown.Key : unknown.Key with { ScaleGroup = scaleGroups.Equation(slots[i]) };
+                    var row = stage.Add(new(key, default) { IsCondensed = true });
                     calls[j].Uses.Add((i, row, 1));
-                    if (i < arguments.States)
-                        row.Linear.Add(
-                            new(
-                                [
-                                    .. scheme
-                                        .Slopes[j]
-                                        .Select(
-                                            (slope, k) => (k == 0 ? table.Point(segment, unknown.Key.ScaleGroup) : points[k - 1][i], -slope)
-                                        ),
-                                ],
-                                0
-                            )
-                        );
+                    if (isState)
+                        row.Linear.Add(new([.. scheme.Slopes[j].Select((slope, k) => (Knot(k, i), -slope))], 0));
                 }
             }
 
@@ -138,7 +82,7 @@ internal static class DynamicsRows
             stage.AddIntegral = (quantity, row, factor) =>
             {
                 for (int j = 0; j < scheme.Stages; j++)
-                    calls[j].Uses.Add((unknowns + Array.IndexOf(integrands, quantity), row, factor * scheme.Weights[j]));
+                    calls[j].Uses.Add((slots.Count + Array.IndexOf(integrands, quantity), row, factor * scheme.Weights[j]));
             };
         }
     }

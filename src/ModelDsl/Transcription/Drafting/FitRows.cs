@@ -40,11 +40,14 @@ internal sealed class FitRows(ProblemSpec spec, Timeline timeline, DecisionTable
             spare = table.Arguments.Spare;
         var weight = Decision.Given(scenario => double.IsNaN(misfit.Value(scenario)) ? 0 : count / Math.Pow(misfit.Deviation(scenario), 2));
         var target = Decision.Given(misfit.Value);
-        stages[node]
-            .Call(shape, argument => argument < spare ? table.Argument(argument, node)
-                : argument == spare ? weight
-                : target)
-            .Uses.Add((0, stages[node].Objective, 1));
+        Affine? ArgumentOf(int argument)
+        {
+            if (argument < spare)
+                return table.Argument(argument, node);
+            return argument == spare ? weight : target;
+        }
+
+        stages[node].Call(shape, ArgumentOf).Uses.Add((0, stages[node].Objective, 1));
     }
 
     private void AddNoise(int slot, double deviation)

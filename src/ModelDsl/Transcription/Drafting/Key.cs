@@ -46,7 +46,7 @@ internal enum KeyKind
 
 /// <summary>Identifies a variable or a row from one transcription of a problem to the next.</summary>
 /// <param name="Kind">Its sort.</param>
-/// <param name="ScaleGroup">What it is measured in; see <see cref="ScaleGroups"/>.</param>
+/// <param name="ScaleGroup">The group whose scale it has; see <see cref="ScaleGroups"/>.</param>
 /// <param name="Time">Its place on the given horizon.</param>
 /// <param name="Part">Tells apart those that agree in the rest.</param>
 internal readonly record struct Key(KeyKind Kind, int ScaleGroup, double Time = 0, int Part = 0)

@@ -17,12 +17,8 @@ internal sealed class StartInfluence
     public StartInfluence(ProblemSpec spec, Arguments arguments)
     {
         model = spec.Model;
-        reached =
-        [
-            .. Enumerable
-                .Range(0, model.InputCount)
-                .Select(slot => spec.IsDecided(slot) || spec.Starts.TryGetValue(slot, out var start) && start.Kind != StartKind.Tied),
-        ];
+        bool HasDecidedStart(int slot) => spec.Starts.TryGetValue(slot, out var start) && start.Kind != StartKind.Tied;
+        reached = [.. model.Layout.Inputs.Select(slot => spec.IsDecided(slot) || HasDecidedStart(slot))];
         foreach (int slot in spec.StartsOf(StartKind.Tied))
             reached[slot] = spec.Starts[slot].Value!.Parts.Any(part => Reaches(part.Sample.Quantity));
         if (arguments.Algebraics == 0)

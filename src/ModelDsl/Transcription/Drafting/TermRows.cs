@@ -102,49 +102,49 @@ internal sealed class TermRows(ProblemSpec spec, Timeline timeline, DecisionTabl
             );
     }
 
-    /// <summary>
-    /// Every risk measure but the mean is the least of threshold + a deviation + b deviation^2, over a shared threshold
-    /// and each scenario's deviation, where cost - threshold - deviation is at most zero, or for the variance exactly zero.
-    /// </summary>
     private void AddObjective(Goal goal)
     {
         var cost = goal.Form.Times(goal.Sign);
         var span = spec.MovePenalties.IsEmpty ? Span(cost) : (First: 0, Last: timeline.Segments);
         foreach (var constraint in spec.Constraints.Where(constraint => constraint.Penalty is not null))
-            span = constraint.IsPath
-                ? (0, timeline.Segments)
-                : (Math.Min(span.First, Span(constraint.Form).Last), Math.Max(span.Last, Span(constraint.Form).Last));
-        if (goal.Risk.Kind != RiskKind.Expected && spec.ScenarioCount > 1)
         {
-            bool variance = goal.Risk.Kind == RiskKind.MeanVariance;
-            var threshold = new Decision(new(KeyKind.Threshold, scaleGroups.Cost), Role.Shared, Bounds.None);
-            var deviation =
-                goal.Risk.Kind == RiskKind.WorstCase
-                    ? null
-                    : new Decision(
-                        new(KeyKind.Deviation, scaleGroups.Cost),
-                        Role.Chosen,
-                        variance ? Bounds.None : new(0, double.PositiveInfinity)
-                    );
-            costAt = Chain(new(KeyKind.Constraint, scaleGroups.Cost), variance ? default : new(double.NegativeInfinity, 0), span);
-            var row = costAt(span.Last);
-            var objective = stages[span.Last].Objective;
-            RiskRow = (row, threshold, deviation);
-            row.Linear.Add(-1 * (Affine)threshold);
-            objective.Linear.Add(threshold);
-            if (deviation is not null)
-            {
-                row.Linear.Add(-1 * (Affine)deviation);
-                objective.Linear.Add((variance ? 1 : 1 / (1 - goal.Risk.Parameter)) * (Affine)deviation);
-                if (variance)
-                    AddSquare(span.Last, deviation, objective, goal.Risk.Parameter);
-            }
+            // An excess is charged at every node for a path constraint, and else at the last stage that the constraint reads.
+            int last = Span(constraint.Form).Last;
+            span = constraint.IsPath ? (0, timeline.Segments) : (Math.Min(span.First, last), Math.Max(span.Last, last));
         }
 
+        if (goal.Risk.Kind != RiskKind.Expected && spec.ScenarioCount > 1)
+            AddRisk(goal.Risk, span);
         AddForm(cost, costAt, span.Last);
         foreach (var (slot, weight) in spec.MovePenalties)
         foreach (var (stage, change, _) in Changes(slot))
             AddSquare(stage, change, costAt(stage), weight);
+    }
+
+    /// <summary>
+    /// Every risk measure but the mean is the least of threshold + a deviation + b deviation^2, over a shared threshold
+    /// and each scenario's deviation, where cost - threshold - deviation is at most zero, or for the variance exactly zero.
+    /// </summary>
+    private void AddRisk(Risk risk, (int First, int Last) span)
+    {
+        bool isVariance = risk.Kind == RiskKind.MeanVariance;
+        var threshold = new Decision(new(KeyKind.Threshold, scaleGroups.Cost), Role.Shared, Bounds.None);
+        costAt = Chain(new(KeyKind.Constraint, scaleGroups.Cost), isVariance ? default : new(double.NegativeInfinity, 0), span);
+        var row = costAt(span.Last);
+        var objective = stages[span.Last].Objective;
+        row.Linear.Add(-1 * (Affine)threshold);
+        objective.Linear.Add(threshold);
+        RiskRow = (row, threshold, null);
+        if (risk.Kind == RiskKind.WorstCase)
+            return;
+
+        var bounds = isVariance ? Bounds.None : new(0, double.PositiveInfinity);
+        var deviation = new Decision(new(KeyKind.Deviation, scaleGroups.Cost), Role.Chosen, bounds);
+        RiskRow = (row, threshold, deviation);
+        row.Linear.Add(-1 * (Affine)deviation);
+        objective.Linear.Add((isVariance ? 1 : 1 / (1 - risk.Parameter)) * (Affine)deviation);
+        if (isVariance)
+            AddSquare(span.Last, deviation, objective, risk.Parameter);
     }
 
     private void AddPath(ConstraintSpec constraint, Key key, Bounds bounds)
@@ -158,10 +158,10 @@ internal sealed class TermRows(ProblemSpec spec, Timeline timeline, DecisionTabl
                 .Where(slot => !model.Layout.Timeless.Contains(slot) || spec.Profiles.ContainsKey(slot))
                 .Distinct(),
         ];
-        bool jumps = reads.Any(slot => model.Layout.Jumping.Contains(slot) || model.Layout.Timeless.Contains(slot)),
-            drifts = reads.Any(slot =>
-                model.Layout.Point.Contains(slot) || table.Arguments.RampOf(slot) is not null || spec.Profiles.ContainsKey(slot)
-            );
+        bool jumps = reads.Any(slot => model.Layout.Jumping.Contains(slot) || model.Layout.Timeless.Contains(slot));
+        bool drifts = reads.Any(slot =>
+            model.Layout.Point.Contains(slot) || table.Arguments.RampOf(slot) is not null || spec.Profiles.ContainsKey(slot)
+        );
         foreach (var (node, place) in timeline.Nodes.Index())
         {
             // A row that could only repeat the one before it is left out.
@@ -182,35 +182,29 @@ internal sealed class TermRows(ProblemSpec spec, Timeline timeline, DecisionTabl
         foreach (var (stage, change, duration) in Changes(slot))
         {
             foreach (int sign in (int[])[-1, 1])
-                stages[stage]
-                    .Add(
-                        new(
-                            new(KeyKind.Constraint, scaleGroups.Rate(slot), timeline.Nodes[stage].Time, sign),
-                            new(double.NegativeInfinity, 0)
-                        )
-                    )
-                    .Linear.Add(sign * change - rate * duration);
+            {
+                var key = new Key(KeyKind.Constraint, scaleGroups.Rate(slot), timeline.Nodes[stage].Time, sign);
+                var row = stages[stage].Add(new(key, new(double.NegativeInfinity, 0)));
+                row.Linear.Add(sign * change - rate * duration);
+            }
         }
     }
 
     /// <summary>
     /// The change of a control from each of its values to the next, the time between them, and a stage that reads the later one.
     /// </summary>
-    private IEnumerable<(int Stage, Affine Change, Affine Duration)> Changes(int slot) =>
-        table
-            .Moves(slot)
-            .Zip(table.Moves(slot).Skip(1), (before, after) =>
-                (
-                    timeline.IndexOf((spec.LinearControls.Contains(slot) ? before : after).Key.Time),
-                    (Affine)after - before,
-                    table.RealTime(after.Key.Time) - table.RealTime(before.Key.Time)
-                )
-            )
-            .Concat(
-                previousMoves.TryGetValue(slot, out var previous)
-                    ? [(0, table.Moves(slot)[0] - previous, timeline.MoveTimes[1])]
-                    : Array.Empty<(int, Affine, Affine)>()
-            );
+    private IEnumerable<(int Stage, Affine Change, Affine Duration)> Changes(int slot)
+    {
+        var moves = table.Moves(slot);
+        foreach (var (before, after) in moves.Zip(moves.Skip(1)))
+        {
+            int stage = timeline.IndexOf((spec.LinearControls.Contains(slot) ? before : after).Key.Time);
+            yield return (stage, (Affine)after - before, table.RealTime(after.Key.Time) - table.RealTime(before.Key.Time));
+        }
+
+        if (previousMoves.TryGetValue(slot, out var previous))
+            yield return (0, moves[0] - previous, timeline.MoveTimes[1]);
+    }
 
     /// <summary>Adds a form to the rows of the stages that it reads. What has no time of its own goes to the home stage.</summary>
     private void AddForm(LinearForm form, Func<int, RowDraft> rowAt, int home)
@@ -228,7 +222,7 @@ internal sealed class TermRows(ProblemSpec spec, Timeline timeline, DecisionTabl
 
     private void AddQuantity(int node, int quantity, RowDraft row, double factor)
     {
-        if (quantity < spec.Model.InputCount && table.Argument(quantity, node) is { } variable)
+        if (spec.Layout.Inputs.Contains(quantity) && table.Argument(quantity, node) is { } variable)
             row.Linear.Add(factor * variable);
         else
             stages[node].NodeUses.Add((quantity, row, factor));
@@ -248,16 +242,14 @@ internal sealed class TermRows(ProblemSpec spec, Timeline timeline, DecisionTabl
 
     private (int First, int Last) Span(LinearForm form)
     {
-        int[] nodes =
-        [
-            .. form
-                .Parts.SelectMany(part =>
-                    part.Sample.Moment == Moment.Integral ? [0, timeline.Segments - 1]
-                    : NodeOf(part.Sample) is { } node ? [node]
-                    : Array.Empty<int>()
-                )
-                .DefaultIfEmpty(),
-        ];
+        int[] NodesOf(Sample sample)
+        {
+            if (sample.Moment == Moment.Integral)
+                return [0, timeline.Segments - 1];
+            return NodeOf(sample) is { } node ? [node] : [];
+        }
+
+        int[] nodes = [.. form.Parts.SelectMany(part => NodesOf(part.Sample)).DefaultIfEmpty()];
         return (nodes.Min(), nodes.Max());
     }
 
