@@ -22,10 +22,8 @@ public sealed partial class Problem<TModel>
     public Problem<TModel> StartAt(Quantity<TModel> state, Term<TModel> value)
     {
         int[] slots = States([state], nameof(StartAt));
-        foreach (
-            var (sample, _) in FormOf(value)
-                .Parts.Where(part => part.Sample.Moment != Moment.Timeless || !Statement.Model.IsTimeless(part.Sample.Quantity))
-        )
+        bool IsConstant(Sample sample) => sample.Moment == Moment.Timeless && Statement.Model.IsTimeless(sample.Quantity);
+        foreach (var (sample, _) in FormOf(value).Parts.Where(part => !IsConstant(part.Sample)))
             throw new ProblemException(
                 $"The start of {state.Name} may depend on parameters only, not on {sample}. "
                     + $"For more, use FreeStart and a constraint on {state.Name}.AtStart."

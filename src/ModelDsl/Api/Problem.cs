@@ -56,15 +56,8 @@ public sealed partial class Problem<TModel>
     {
         OptionRules.Require(finalTime is > 0 and < double.PositiveInfinity, "The final time", "positive and finite", finalTime);
         OptionRules.Require(intervals is >= 1 and <= MaxIntervals, "The number of intervals", $"from 1 to {MaxIntervals}", intervals);
-        return With(
-            Statement with
-            {
-                NodeTimes =
-                [
-                    .. Enumerable.Range(0, intervals + 1).Select(node => node == intervals ? finalTime : finalTime * node / intervals),
-                ],
-            }
-        );
+        double TimeOf(int node) => node == intervals ? finalTime : finalTime * node / intervals;
+        return With(Statement with { NodeTimes = [.. Enumerable.Range(0, intervals + 1).Select(TimeOf)] });
     }
 
     /// <summary>Intervals between the given times, which rise from 0.</summary>
@@ -117,19 +110,14 @@ public sealed partial class Problem<TModel>
     /// <summary>
     /// These controls or free parameters are decided for each scenario, as if it were known which one holds. The rest are shared.
     /// </summary>
-    public Problem<TModel> Recourse(params IHandle<TModel>[] handles) =>
-        With(
-            Statement with
-            {
-                Recourse = Statement.Recourse.Union(
-                    Slots(handles, nameof(Recourse), "a control or a free parameter", info =>
-                        info.Free
-                        || info.Kind == QuantityKind.Control
-                        || (info.Kind == QuantityKind.Parameter && Statement.Priors.ContainsKey(Statement.Model.IndexOf(info.Name)))
-                    )
-                ),
-            }
-        );
+    public Problem<TModel> Recourse(params IHandle<TModel>[] handles)
+    {
+        bool HasPrior(QuantityInfo info) =>
+            info.Kind == QuantityKind.Parameter && Statement.Priors.ContainsKey(Statement.Model.IndexOf(info.Name));
+        bool IsDecision(QuantityInfo info) => info.Free || info.Kind == QuantityKind.Control || HasPrior(info);
+        int[] slots = Slots(handles, nameof(Recourse), "a control or a free parameter", IsDecision);
+        return With(Statement with { Recourse = Statement.Recourse.Union(slots) });
+    }
 
     /// <summary>
     /// Makes the scenarios a tree. In each of the first intervals the parameters take any scenario's values anew, and after them they stay.

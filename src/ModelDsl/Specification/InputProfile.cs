@@ -1,6 +1,6 @@
 namespace ModelDsl;
 
-/// <summary>The given profile of a control. It keeps its first value before its first time, and its last after its last.</summary>
+/// <summary>A control's given values over time. It keeps its first value before its first time, and its last after its last.</summary>
 public sealed class InputProfile
 {
     private readonly double[] values;

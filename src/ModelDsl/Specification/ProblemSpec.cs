@@ -90,11 +90,12 @@ internal sealed record ProblemSpec : ProblemParts
         && !Scenarios.Slots.Contains(slot);
 
     /// <summary>Whether a slot is a control or a free parameter that neither a profile nor equal bounds fix.</summary>
-    public bool IsDecided(int slot) =>
-        Model.Quantities[slot] is var info
-        && (IsFree(slot) || info.Kind == QuantityKind.Control)
-        && info.Min < info.Max
-        && !Profiles.ContainsKey(slot);
+    public bool IsDecided(int slot)
+    {
+        var info = Model.Quantities[slot];
+        bool mayVary = IsFree(slot) || info.Kind == QuantityKind.Control;
+        return mayVary && info.Min < info.Max && !Profiles.ContainsKey(slot);
+    }
 
     /// <summary>A variable's own bounds, narrowed by the path constraints on it alone.</summary>
     public Bounds BoundsOf(int slot) =>
@@ -104,8 +105,13 @@ internal sealed record ProblemSpec : ProblemParts
             .Aggregate(BaseBounds(slot), (all, bound) => Narrowed(all, bound!.Value.Limits));
 
     /// <summary>Whether <see cref="BoundsOf"/> already stands for a constraint.</summary>
-    public bool IsBound(ConstraintSpec constraint) =>
-        AsBound(constraint) is var (slot, asked) && BoundsOf(slot) is var bounds && bounds.Within(asked) == bounds;
+    public bool IsBound(ConstraintSpec constraint)
+    {
+        if (AsBound(constraint) is not { } asked)
+            return false;
+        var bounds = BoundsOf(asked.Slot);
+        return bounds.Within(asked.Limits) == bounds;
+    }
 
     public Bounds OwnBounds(int slot) => new(Model.Quantities[slot].Min, Model.Quantities[slot].Max);
 
@@ -122,7 +128,11 @@ internal sealed record ProblemSpec : ProblemParts
         };
 
     /// <summary>Bounds must keep an interior. A constraint that would leave none stays a constraint.</summary>
-    private static Bounds Narrowed(Bounds bounds, Bounds by) => bounds.Within(by) is var both && both.Lower < both.Upper ? both : bounds;
+    private static Bounds Narrowed(Bounds bounds, Bounds by)
+    {
+        var both = bounds.Within(by);
+        return both.Lower < both.Upper ? both : bounds;
+    }
 
     /// <summary>The bounds that a constraint puts on one variable, if it does no more.</summary>
     public (int Slot, Bounds Limits)? AsBound(ConstraintSpec constraint)

@@ -1,6 +1,6 @@
 namespace ModelDsl.Specification;
 
-/// <summary>The given profile of a control, or of a parameter that changes from segment to segment.</summary>
+/// <summary>The given values over time of a control, or of a parameter that changes from segment to segment.</summary>
 /// <param name="Times">Where it may jump or bend.</param>
 /// <param name="Across">For a scenario and a span that has none of those times inside, the values at both ends.</param>
 internal sealed record Profile(double[] Times, Func<int, double, double, (double Start, double End)> Across)

@@ -6,21 +6,23 @@ namespace ModelDsl.Specification;
 /// <summary>Refuses a problem whose parts do not fit together. Each part by itself was checked when it was given.</summary>
 internal static class SpecCheck
 {
+    /// <summary>The length of an interval is a difference of times, so it may pass its bounds by this share.</summary>
+    private const double LengthRounding = 1e-12;
+
     public static void ForSimulation(ProblemSpec spec)
     {
-        for (int slot = 1; slot < spec.Model.InputCount; slot++)
+        for (int slot = spec.Layout.States.First; slot < spec.Layout.Inputs.End; slot++)
         {
             var info = spec.Model.Quantities[slot];
             double value = spec.Scenarios.Common[slot];
-            if (
-                (info.Kind == QuantityKind.Constant ? double.IsNaN(value) : !double.IsFinite(value)) && !spec.Scenarios.Slots.Contains(slot)
-            )
+            bool isUsable = info.Kind == QuantityKind.Constant ? !double.IsNaN(value) : double.IsFinite(value);
+            if (!isUsable && !spec.Scenarios.Slots.Contains(slot))
                 throw new ProblemException(Invariant($"{info.Name} is {value}, not a finite number."));
         }
 
         foreach (var sample in spec.Samples)
             Check(sample, spec.IsStatic, spec.NodeTimes[^1]);
-        if (spec.IsStatic && spec.Layout.States.FirstOrDefault(slot => !spec.Starts.ContainsKey(slot)) is > 0 and int state)
+        foreach (int state in spec.Layout.States.Where(slot => spec.IsStatic && !spec.Starts.ContainsKey(slot)))
             throw new ProblemException(
                 $"The problem has no horizon, but {spec.Model.Name(state)} is a state. "
                     + "Call .Horizon(finalTime, intervals), or .SteadyStart() for a steady state."
@@ -42,7 +44,7 @@ internal static class SpecCheck
         for (int i = 1; spec.IntervalLengths is { } lengths && i < spec.NodeTimes.Length; i++)
         {
             double length = spec.NodeTimes[i] - spec.NodeTimes[i - 1];
-            if (lengths.Excess(length) > 1e-12 * length)
+            if (lengths.Excess(length) > LengthRounding * length)
                 throw new ProblemException(
                     Invariant($"Interval {i - 1} of the horizon has the length {length} as its guess, which lies outside ")
                         + Invariant($"{lengths.Lower} to {lengths.Upper}.")

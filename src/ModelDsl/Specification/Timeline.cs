@@ -40,26 +40,20 @@ internal sealed class Timeline
         double[] user = spec.NodeTimes;
         int each = spec.MovesPerInterval,
             moves = (user.Length - 1) * each;
-        double[] moveTimes =
-        [
-            .. Enumerable
-                .Range(0, moves + 1)
-                .Select(move =>
-                    move % each == 0
-                        ? user[move / each]
-                        : double.Lerp(user[move / each], user[move / each + 1], (double)(move % each) / each)
-                ),
-        ];
-        return new Timeline(
-            user,
-            moveTimes,
-            [.. moveTimes.Select((time, move) => new Node(time, Math.Min(move, Math.Max(moves - 1, 0)), move % each == 0))]
-        ).Cut(
-            spec.Samples.Where(sample => sample.Moment == Moment.Point)
-                .Select(sample => sample.Time)
-                .Concat(spec.Profiles.Values.SelectMany(profile => profile.Times))
-                .Concat(spec.Fit?.Misfits.Select(misfit => misfit.Time) ?? [])
-        );
+        double MoveTime(int move)
+        {
+            var (interval, part) = Math.DivRem(move, each);
+            return part == 0 ? user[interval] : double.Lerp(user[interval], user[interval + 1], (double)part / each);
+        }
+
+        double[] moveTimes = [.. Enumerable.Range(0, moves + 1).Select(MoveTime)];
+        int lastMove = Math.Max(moves - 1, 0);
+        var nodes = moveTimes.Select((time, move) => new Node(time, Math.Min(move, lastMove), move % each == 0));
+
+        var sampled = spec.Samples.Where(sample => sample.Moment == Moment.Point).Select(sample => sample.Time);
+        var breaks = spec.Profiles.Values.SelectMany(profile => profile.Times);
+        var measured = spec.Fit?.Misfits.Select(misfit => misfit.Time) ?? [];
+        return new Timeline(user, moveTimes, [.. nodes]).Cut(sampled.Concat(breaks).Concat(measured));
     }
 
     /// <summary>Whether two times differ by no more than the rounding of their computation.</summary>
@@ -117,15 +111,18 @@ internal sealed class Timeline
     }
 
     /// <summary>The real time of each node, given that of each of the user's nodes.</summary>
-    public double[] Stretch(double[] realUserTimes) =>
-        realUserTimes.AsSpan().SequenceEqual(UserTimes)
-            ? [.. times]
-            :
-            [
-                .. times.Select(time =>
-                    Locate(UserTimes, time) is var (i, fraction) && fraction > 0
-                        ? double.Lerp(realUserTimes[i], realUserTimes[i + 1], fraction)
-                        : realUserTimes[i]
-                ),
-            ];
+    public double[] Stretch(double[] realUserTimes)
+    {
+        if (realUserTimes.AsSpan().SequenceEqual(UserTimes))
+            return [.. times];
+
+        var real = new double[times.Length];
+        for (int node = 0; node < real.Length; node++)
+        {
+            var (i, fraction) = Locate(UserTimes, times[node]);
+            real[node] = fraction > 0 ? double.Lerp(realUserTimes[i], realUserTimes[i + 1], fraction) : realUserTimes[i];
+        }
+
+        return real;
+    }
 }

@@ -28,6 +28,9 @@ internal sealed class Chart(string across, bool isLogarithmic = false)
         TickLength = 5;
     private const double LetterWidth = 7.2;
 
+    /// <summary>The range of an axis would overflow with larger values, so they are left out.</summary>
+    private const double MaxValue = 1e300;
+
     private readonly List<(string Element, string Class, (double X, double Y)[] Points)> marks = [];
 
     public Chart Line(IEnumerable<(double X, double Y)> points, bool isSecond = false) =>
@@ -54,10 +57,10 @@ internal sealed class Chart(string across, bool isLogarithmic = false)
             upwards = new(points.Select(point => point.Y), margin: 0.04, isLogarithmic);
         var levels = upwards.Ticks(gaps: 6);
         double left = levels.Select(tick => Math.Ceiling(LetterWidth * tick.Label.Length) + 2 * TickLength).Append(MinLeft).Max();
-        var places =
-            sideways.Ticks(gaps: 6) is var many && many.Sum(tick => LetterWidth * (tick.Label.Length + 3)) < Right - left
-                ? many
-                : sideways.Ticks(gaps: 3);
+        var places = sideways.Ticks(gaps: 6);
+        bool labelsFit = places.Sum(tick => LetterWidth * (tick.Label.Length + 3)) < Right - left;
+        if (!labelsFit)
+            places = sideways.Ticks(gaps: 3);
         double X(double share) => Math.Round(left + share * (Right - left), 1);
         double Y(double share) => Math.Round(Bottom - share * (Bottom - Top), 1);
 
@@ -89,13 +92,9 @@ internal sealed class Chart(string across, bool isLogarithmic = false)
 
     private Chart Add(string element, string name, IEnumerable<(double X, double Y)> points)
     {
-        marks.Add(
-            (
-                element,
-                name,
-                [.. points.Where(point => Math.Abs(point.X) < 1e300 && Math.Abs(point.Y) < 1e300 && (point.Y > 0 || !isLogarithmic))]
-            )
-        );
+        bool IsDrawable((double X, double Y) point) =>
+            Math.Abs(point.X) < MaxValue && Math.Abs(point.Y) < MaxValue && (point.Y > 0 || !isLogarithmic);
+        marks.Add((element, name, [.. points.Where(IsDrawable)]));
         return this;
     }
 }

@@ -44,8 +44,11 @@ internal static class CsvExport
         });
     }
 
-    private static string Heading(RunTable table, int quantity) =>
-        table.Model.Name(quantity) is var name && OwnNames.Contains(name, StringComparer.OrdinalIgnoreCase) ? $"Model.{name}" : name;
+    private static string Heading(RunTable table, int quantity)
+    {
+        string name = table.Model.Name(quantity);
+        return OwnNames.Contains(name, StringComparer.OrdinalIgnoreCase) ? $"Model.{name}" : name;
+    }
 
     /// <summary>A spreadsheet would run a label that begins like a formula.</summary>
     private static string AsText(string label) => label is ['=' or '+' or '-' or '@' or '\t' or '\r', ..] ? $"'{label}" : label;

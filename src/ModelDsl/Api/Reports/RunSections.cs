@@ -11,9 +11,13 @@ internal static class RunSections
     private const int MaxTimes = 150;
 
     private const int Bins = 24;
+    private const int MaxLimitLines = 4;
 
-    public static string Title(RunTable table, int quantity) =>
-        table.Model.Quantities[quantity] is var info && string.IsNullOrWhiteSpace(info.Unit) ? info.Name : $"{info.Name} [{info.Unit}]";
+    public static string Title(RunTable table, int quantity)
+    {
+        var info = table.Model.Quantities[quantity];
+        return string.IsNullOrWhiteSpace(info.Unit) ? info.Name : $"{info.Name} [{info.Unit}]";
+    }
 
     public static string Scenario(RunTable table, int scenario) => Faults.Scenario(table.Spec, scenario);
 
@@ -144,7 +148,7 @@ internal static class RunSections
             chart.Band(At(0), At(1)).Band(At(0.1), At(0.9));
         chart.Line(At(0.5));
 
-        // A limit that is far away would flatten the profile.
+        // A limit that is far away would flatten the curve, so only those within one range of its values are drawn.
         double[] seen = [.. values.SelectMany(row => row).Where(double.IsFinite).DefaultIfEmpty()];
         double least = seen.Min();
         double greatest = seen.Max();
@@ -154,14 +158,9 @@ internal static class RunSections
             .SelectMany(constraint =>
                 new[] { constraint.Min, constraint.Max }.Select(side => (side - constraint.Form.Constant) / constraint.Form.Parts[0].Factor)
             );
-        foreach (
-            double level in limits
-                .Append(spec.OwnBounds(quantity).Lower)
-                .Append(spec.OwnBounds(quantity).Upper)
-                .Where(level => level >= least - reach && level <= greatest + reach)
-                .Distinct()
-                .Take(4)
-        )
+        var own = spec.OwnBounds(quantity);
+        var near = limits.Concat([own.Lower, own.Upper]).Where(level => level >= least - reach && level <= greatest + reach);
+        foreach (double level in near.Distinct().Take(MaxLimitLines))
             chart.Limit(0, times[^1], level);
         return chart;
     }

@@ -22,7 +22,7 @@ internal static class SolutionFile
             return new(
                 spec.Scenarios.Weights[s],
                 parameters.ToDictionary(parameter => parameter.Key, parameter => parameter.Value[s]),
-                Variables(spec).ToDictionary(model.Name, Profile),
+                spec.Layout.Varying.ToDictionary(model.Name, Profile),
                 ramped.ToDictionary(model.Name, slot => Profile(trajectories.Arguments.ChangeOf(slot))),
                 spec.Scenarios.Labels.ElementAtOrDefault(s)
             );
@@ -72,7 +72,7 @@ internal static class SolutionFile
                 found++;
             }
 
-            foreach (int slot in Variables(spec).Where(slot => scenario.Values.ContainsKey(model.Name(slot))))
+            foreach (int slot in spec.Layout.Varying.Where(slot => scenario.Values.ContainsKey(model.Name(slot))))
                 Take(model.Name(slot), scenario.Values[model.Name(slot)], slot, saved.Times.Length);
             foreach (int slot in model.Layout.Controls.Where(slot => scenario.Changes.ContainsKey(model.Name(slot))))
                 Take(model.Name(slot), scenario.Changes[model.Name(slot)], trajectories.Arguments.ChangeOf(slot), saved.Times.Length);
@@ -94,8 +94,6 @@ internal static class SolutionFile
             saved.Objective
         );
     }
-
-    private static IEnumerable<int> Variables(ProblemSpec spec) => spec.Layout.Varying;
 
     private static SavedSolution Parse(TextFile file)
     {

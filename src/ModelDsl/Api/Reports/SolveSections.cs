@@ -9,6 +9,11 @@ internal static class SolveSections
     /// <summary>A constraint is active if loosening it by its size would gain more than this share of the cost's size.</summary>
     private const double MinWorth = 1e-5;
 
+    /// <summary>A logarithmic axis cannot show zero, so smaller infeasibilities are drawn at this value.</summary>
+    private const double MinInfeasibility = 1e-16;
+
+    private const int MaxStatesShown = 5;
+
     public static void Multipliers(Page page, RunTable table, Candidate last)
     {
         if (last.Multipliers is not { } saved)
@@ -79,8 +84,11 @@ internal static class SolveSections
             page.Figure(
                 "Infeasibility: primal (blue) and dual (red)",
                 new Chart("iteration, over all rounds", isLogarithmic: true)
-                    .Line(history.Select(step => ((double)step.Index, Math.Max(step.Item.PrimalInfeasibility, 1e-16))))
-                    .Line(history.Select(step => ((double)step.Index, Math.Max(step.Item.DualInfeasibility, 1e-16))), isSecond: true)
+                    .Line(history.Select(step => ((double)step.Index, Math.Max(step.Item.PrimalInfeasibility, MinInfeasibility))))
+                    .Line(
+                        history.Select(step => ((double)step.Index, Math.Max(step.Item.DualInfeasibility, MinInfeasibility))),
+                        isSecond: true
+                    )
             );
         }
 
@@ -105,23 +113,20 @@ internal static class SolveSections
             $"The solve took {last.Integration.Meshes!.Sum(mesh => mesh.Steps)} steps or elements in each scenario. "
                 + "Here are the largest differences from an accurate simulation of its decisions; an unstable model enlarges them."
         );
-        var differences = solved.Model.Layout.States.Select(slot =>
-            (
-                Slot: slot,
-                Largest: solved
-                    .Values(slot)
-                    .Zip(simulated.Values(slot), (left, right) =>
-                        left.Zip(right, (first, second) => Math.Abs(first - second)).Aggregate(Math.Max)
-                    )
-                    .Aggregate(Math.Max)
-            )
-        );
+        double LargestDifference(int slot)
+        {
+            var solution = solved.Values(slot).SelectMany(scenario => scenario);
+            var simulation = simulated.Values(slot).SelectMany(scenario => scenario);
+            return solution.Zip(simulation, (first, second) => Math.Abs(first - second)).Aggregate(Math.Max);
+        }
+
+        var differences = solved.Spec.Layout.States.Select(slot => (Slot: slot, Largest: LargestDifference(slot)));
         page.Table(
             ["State", "Difference", "Share of its size"],
             differences
                 .Select(state => (state.Slot, state.Largest, Share: state.Largest / last.Scales.Values[state.Slot]))
                 .OrderByDescending(state => double.IsNaN(state.Share) ? double.MaxValue : state.Share)
-                .Take(5)
+                .Take(MaxStatesShown)
                 .Select(state => new object?[] { RunSections.Title(solved, state.Slot), state.Largest, state.Share })
         );
     }

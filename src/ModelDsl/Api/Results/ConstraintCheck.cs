@@ -36,14 +36,15 @@ public sealed class ConstraintCheck
         excesses.Zip(weights).Where(scenario => !(scenario.First <= margin)).Sum(scenario => scenario.Second);
 
     /// <inheritdoc/>
-    public override string ToString() =>
-        Excess == 0 ? $"{Constraint} holds"
-        : double.IsNaN(Excess)
-            ? FormattableString.Invariant($"{Constraint} cannot be checked in scenario {Scenario}, whose simulation failed")
-        : FormattableString.Invariant($"{Constraint} is exceeded by {Excess:G4}")
-            + FormattableString.Invariant(
-                $"{(Time is { } time ? FormattableString.Invariant($" at time {time:G4}") : "")} in scenario {Scenario}"
-            );
+    public override string ToString()
+    {
+        if (Excess == 0)
+            return $"{Constraint} holds";
+        if (double.IsNaN(Excess))
+            return FormattableString.Invariant($"{Constraint} cannot be checked in scenario {Scenario}, whose simulation failed");
+        string when = Time is { } time ? FormattableString.Invariant($" at time {time:G4}") : "";
+        return FormattableString.Invariant($"{Constraint} is exceeded by {Excess:G4}{when} in scenario {Scenario}");
+    }
 
     /// <summary>Orders excesses, with a failed simulation as the worst.</summary>
     internal static double Severity(double excess) => double.IsNaN(excess) ? double.PositiveInfinity : excess;

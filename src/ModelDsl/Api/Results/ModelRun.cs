@@ -7,7 +7,7 @@ using ModelDsl.Specification;
 
 namespace ModelDsl;
 
-/// <summary>The profile of a model in every scenario: what a solution and a simulation have in common.</summary>
+/// <summary>The trajectories of a model in every scenario: what a solution and a simulation have in common.</summary>
 /// <typeparam name="TModel">The model class.</typeparam>
 public abstract class ModelRun<TModel>
     where TModel : IModel
@@ -57,7 +57,8 @@ public abstract class ModelRun<TModel>
     }
 
     /// <summary>
-    /// How far, and in which scenarios, each bound and each constraint is broken. Trajectories are checked between the nodes too.
+    /// How far, and in which scenarios, each bound and each constraint is broken.
+    /// Bounds and path constraints are checked between the nodes too.
     /// </summary>
     public IReadOnlyList<ConstraintCheck> CheckConstraints() =>
         [

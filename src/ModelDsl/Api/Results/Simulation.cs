@@ -61,10 +61,8 @@ public sealed class Simulation<TModel> : ModelRun<TModel>
     /// <summary>The derivative of a term by a parameter, or by the given start of a state, in one scenario.</summary>
     public double Sensitivity(Term<TModel> term, Quantity<TModel> by, int scenario = 0)
     {
-        if (
-            by.Info.Kind is not (QuantityKind.Parameter or QuantityKind.State)
-            || Trajectories.Spec.Starts.TryGetValue(by.Index, out var start) && start.Kind != StartKind.Free
-        )
+        bool isComputed = Trajectories.Spec.Starts.TryGetValue(by.Index, out var start) && start.Kind != StartKind.Free;
+        if (by.Info.Kind is not (QuantityKind.Parameter or QuantityKind.State) || isComputed)
             throw new ProblemException(
                 $"A sensitivity is taken by a parameter or by a state with a given start, but {by.Name} is {by.Info.Describe()}"
                     + $"{(by.Info.Kind == QuantityKind.State ? " whose start is computed" : "")}."

@@ -6,6 +6,9 @@ namespace ModelDsl.Control;
 /// <summary>Refuses problems that have no meaning in a loop.</summary>
 internal static class ControlCheck
 {
+    /// <summary>Intervals count as equal if no node is off by more than this share of its time.</summary>
+    private const double IntervalRounding = 1e-9;
+
     public static void ForAnyPart(ProblemSpec spec, string part)
     {
         if (spec.IsStatic)
@@ -60,36 +63,29 @@ internal static class ControlCheck
             throw new ProblemException(
                 "An estimator follows one plant, so its problem can have only one scenario. State what is uncertain with .Prior."
             );
-        if (spec.NodeTimes.Where((time, node) => Math.Abs(time - node * spec.NodeTimes[1]) > 1e-9 * time).Any())
+        if (spec.NodeTimes.Where((time, node) => Math.Abs(time - node * spec.NodeTimes[1]) > IntervalRounding * time).Any())
             throw new ProblemException("An estimator needs a horizon of equal intervals.");
-        foreach (
-            var (slot, _) in spec.Profiles.Where(given =>
-                given.Value.Ramps
-                || given
-                    .Value.Times.Skip(1)
-                    .Any(time => time > 0 && !Timeline.Coincide(time, spec.NodeTimes[1] * Math.Round(time / spec.NodeTimes[1])))
-            )
-        )
+        double period = spec.NodeTimes[1];
+        bool IsBetweenNodes(double time) => time > 0 && !Timeline.Coincide(time, period * Math.Round(time / period));
+        foreach (var (slot, _) in spec.Profiles.Where(given => given.Value.Ramps || given.Value.Times.Skip(1).Any(IsBetweenNodes)))
             throw new ProblemException(
                 $"An estimator holds each control for one interval, but the profile of {spec.Model.Name(slot)} changes within "
                     + "one. Give the estimator a problem without it, and shorter intervals."
             );
         foreach (var (quantity, _) in spec.Sensors.Where(sensor => sensor.Value.Deviation == 0))
             throw new ProblemException($"An estimator weighs {spec.Model.Name(quantity)} by its standard deviation, which must not be 0.");
-        foreach (
-            int slot in spec.Noise.Keys.Where(slot =>
-                !spec.Layout.Point.Contains(slot) && (keepsAll || !(spec.Model.Quantities[slot].Free || spec.Priors.ContainsKey(slot)))
-            )
-        )
+        bool CanDrift(int slot) => !keepsAll && (spec.Model.Quantities[slot].Free || spec.Priors.ContainsKey(slot));
+        foreach (int slot in spec.Noise.Keys.Where(slot => spec.Layout.Parameters.Contains(slot) && !CanDrift(slot)))
             throw new ProblemException(
                 $"{spec.Model.Name(slot)} drifts, which only an arrival cost can follow. "
                     + "It must be free or have a prior, and the estimator must not use full information."
             );
     }
 
-    private static bool SpansTimes(LinearForm form) =>
-        form.Parts.Any(part => part.Sample.Moment == Moment.Integral)
-        || form.Parts.Where(part => part.Sample.Moment != Moment.Timeless)
-            .DistinctBy(part => (part.Sample.Moment, part.Sample.Time))
-            .Count() > 1;
+    private static bool SpansTimes(LinearForm form)
+    {
+        var timed = form.Parts.Select(part => part.Sample).Where(sample => sample.Moment != Moment.Timeless).ToArray();
+        return timed.Any(sample => sample.Moment == Moment.Integral)
+            || timed.DistinctBy(sample => (sample.Moment, sample.Time)).Count() > 1;
+    }
 }

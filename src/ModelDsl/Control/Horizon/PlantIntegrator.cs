@@ -44,7 +44,10 @@ internal sealed unsafe class PlantIntegrator : IStepObserver<Lanes1>, IDisposabl
     /// <summary>Integrates with the controls and their changes as they are set. The states are NaN if that fails.</summary>
     public void Advance(double from, double to)
     {
-        (Values[Arguments.Time], Values[workspace.Arguments.Length], Failure, Steps) = (from, to - from, null, 0);
+        Values[Arguments.Time] = from;
+        Values[workspace.Arguments.Length] = to - from;
+        Failure = null;
+        Steps = 0;
         control.Restart();
         control.Cross(coarsest, this);
         new Span<double>(control.End, start.Spec.Model.PointLength).CopyTo(Values);

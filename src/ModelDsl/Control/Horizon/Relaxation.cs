@@ -10,7 +10,7 @@ namespace ModelDsl.Control;
 internal static class Relaxation
 {
     /// <summary>
-    /// An excess of a constraint's own size costs this many times the objective's size, so that keeping close comes first.
+    /// An excess of a constraint's own scale costs this many times the objective's scale, so that keeping close comes first.
     /// </summary>
     private const double Price = 1000;
 
@@ -35,15 +35,15 @@ internal static class Relaxation
                 ? Math.Abs(constraint.Form.Parts[0].Factor) * scales.Values[constraint.Form.Parts[0].Sample.Quantity]
                 : scales.Values[scaleGroups.Constraint(index)];
 
-        var soft = spec with
+        ProblemSpec Softened(ProblemSpec problem, Func<ConstraintSpec, bool> yields)
         {
-            Constraints =
-            [
-                .. spec.Constraints.Select(
-                    (constraint, index) => Yields(constraint) ? Soft(constraint, Size(constraint, index)) : constraint
-                ),
-            ],
-        };
+            var constraints = problem.Constraints.Select(
+                (constraint, index) => yields(constraint) ? Soft(constraint, Size(constraint, index)) : constraint
+            );
+            return problem with { Constraints = [.. constraints] };
+        }
+
+        var soft = Softened(spec, Yields);
         if (spec.Constraints.Any(Yields))
             yield return soft;
         ConstraintSpec[] bounds =
@@ -54,17 +54,13 @@ internal static class Relaxation
             select Soft(new(LinearForm.Of(new(model, slot, Moment.Always)), own.Lower, own.Upper), scales.Values[slot]),
         ];
         if (bounds.Length > 0)
-            yield return soft = soft with { Constraints = soft.Constraints.AddRange(bounds), DropsStateBounds = true };
+        {
+            soft = soft with { Constraints = soft.Constraints.AddRange(bounds), DropsStateBounds = true };
+            yield return soft;
+        }
+
         bool Remains(ConstraintSpec constraint) => constraint.Penalty is null && !soft.IsBound(constraint);
         if (soft.Constraints.Any(Remains))
-            yield return soft with
-            {
-                Constraints =
-                [
-                    .. soft.Constraints.Select(
-                        (constraint, index) => Remains(constraint) ? Soft(constraint, Size(constraint, index)) : constraint
-                    ),
-                ],
-            };
+            yield return Softened(soft, Remains);
     }
 }

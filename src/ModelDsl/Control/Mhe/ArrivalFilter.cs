@@ -43,7 +43,7 @@ internal sealed unsafe class ArrivalFilter : IDisposable
 
     /// <param name="spec">The estimator's problem before its window moves.</param>
     /// <param name="estimate">By slot, the estimate of its start.</param>
-    /// <param name="errorScales">The sizes of a point's slots.</param>
+    /// <param name="errorScales">For each slot of a point, the size below which its error counts absolutely.</param>
     public ArrivalFilter(ProblemSpec spec, double[] estimate, double[] errorScales)
     {
         this.spec = spec;
@@ -63,14 +63,16 @@ internal sealed unsafe class ArrivalFilter : IDisposable
         effects = [.. Enumerable.Range(0, rows).Select(_ => new double[slots.Length + 1])];
         wide = [.. slots.Select(_ => new double[slots.Length + 1])];
 
-        double Size(int slot) =>
-            Math.Max(
-                Math.Abs(estimate[slot]),
-                spec.Model.Quantities[slot].Nominal is var nominal && double.IsNaN(nominal) ? 1 : Math.Abs(nominal)
-            );
-        double Deviation(int slot) =>
-            spec.Priors.GetValueOrDefault(slot)?.StdDev
-            ?? (slot >= errorScales.Length || spec.Starts.GetValueOrDefault(slot)?.Kind == StartKind.Free ? Vague * Size(slot) : 0);
+        double Deviation(int slot)
+        {
+            if (spec.Priors.TryGetValue(slot, out var prior))
+                return prior.StdDev;
+            if (spec.Layout.States.Contains(slot) && spec.Starts.GetValueOrDefault(slot)?.Kind != StartKind.Free)
+                return 0;
+            double nominal = spec.Model.Quantities[slot].Nominal;
+            return Vague * Math.Max(Math.Abs(estimate[slot]), double.IsNaN(nominal) ? 1 : Math.Abs(nominal));
+        }
+
         Arrival = new(
             slots,
             [.. slots.Select(slot => spec.Priors.GetValueOrDefault(slot)?.Mean ?? estimate[slot])],

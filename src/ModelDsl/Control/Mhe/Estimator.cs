@@ -88,13 +88,8 @@ public sealed class Estimator<TModel> : IDisposable
         int iterations = replanner.Iterations;
         if (!isOptimal && SoftenBounds(replanner.Failure!))
         {
-            isOptimal = replanner.Solve(
-                spec = window.Spec(filter?.Arrival),
-                window.First,
-                WarmStartKind.Grown,
-                lasts: !grows,
-                settings.Cancellation
-            );
+            spec = window.Spec(filter?.Arrival);
+            isOptimal = replanner.Solve(spec, window.First, WarmStartKind.Grown, lasts: !grows, settings.Cancellation);
             iterations += replanner.Iterations;
         }
 
@@ -185,9 +180,14 @@ public sealed class Estimator<TModel> : IDisposable
         double time = latest[Arguments.Time] = Between(0, window.First + estimates.Count - 1),
             before = Math.Max(0, time - window.Period / 2);
         foreach (int slot in model.Layout.Controls)
-            sample[slot] = latest[slot] = double.IsFinite(measured.Read(slot))
-                ? measured.Read(slot)
-                : profiles[slot]?.Across(0, before, before).Start ?? latest[slot];
+        {
+            if (double.IsFinite(measured.Read(slot)))
+                latest[slot] = measured.Read(slot);
+            else if (profiles[slot] is { } profile)
+                latest[slot] = profile.Across(0, before, before).Start;
+            sample[slot] = latest[slot];
+        }
+
         int infinite = 0;
         foreach (int quantity in sensors)
             if (double.IsInfinity(sample[quantity] = measured.Read(quantity)))

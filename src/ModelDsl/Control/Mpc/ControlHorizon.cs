@@ -89,38 +89,30 @@ internal sealed class ControlHorizon
     }
 
     /// <summary>The present counts as past for what no control can change any more.</summary>
-    private static bool IsPast(Sample sample, double elapsed) =>
-        elapsed > 0
-        && sample.Moment is (Moment.Start or Moment.Point)
-        && (
-            Timeline.Coincide(sample.Time, elapsed)
-                ? !sample.Model.Reads(sample.Quantity).Any(sample.Model.Layout.Jumping.Contains)
-                : sample.Time < elapsed
-        );
+    private static bool IsPast(Sample sample, double elapsed)
+    {
+        if (elapsed <= 0 || sample.Moment is not (Moment.Start or Moment.Point))
+            return false;
+        if (!Timeline.Coincide(sample.Time, elapsed))
+            return sample.Time < elapsed;
+        return !sample.Model.Reads(sample.Quantity).Any(sample.Model.Layout.Jumping.Contains);
+    }
 
-    private static LinearForm Remaining(LinearForm form, double elapsed) =>
-        form with
-        {
-            Parts =
-            [
-                .. form
-                    .Parts.Where(part => !IsPast(part.Sample, elapsed))
-                    .Select(part =>
-                        part.Sample.Moment == Moment.Point
-                            ? (
-                                part.Sample with
-                                {
-                                    Time = Timeline.Coincide(part.Sample.Time, elapsed) ? 0 : part.Sample.Time - elapsed,
-                                },
-                                part.Factor
-                            )
-                            : part
-                    ),
-            ],
-        };
+    private static Sample Shifted(Sample sample, double elapsed)
+    {
+        if (sample.Moment != Moment.Point)
+            return sample;
+        return sample with { Time = Timeline.Coincide(sample.Time, elapsed) ? 0 : sample.Time - elapsed };
+    }
+
+    private static LinearForm Remaining(LinearForm form, double elapsed)
+    {
+        var coming = form.Parts.Where(part => !IsPast(part.Sample, elapsed));
+        return form with { Parts = [.. coming.Select(part => (Shifted(part.Sample, elapsed), part.Factor))] };
+    }
 
     /// <summary>
-    /// A constraint on the past keeps its place, and so its size and its multipliers' keys, but no longer limits anything.
+    /// A constraint on the past keeps its place, and so its scale and its multipliers' keys, but no longer limits anything.
     /// </summary>
     private static ConstraintSpec Remaining(ConstraintSpec constraint, double elapsed) =>
         constraint.Form.Parts.Any(part => IsPast(part.Sample, elapsed))

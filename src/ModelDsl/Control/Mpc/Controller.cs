@@ -94,7 +94,7 @@ public sealed class Controller<TModel> : IDisposable
     }
 
     /// <summary>
-    /// Gives the coming profile of a parameter, or of a control that is given. Plans take its value in the middle of each interval.
+    /// Gives the future values of a parameter, or of a control that is given. Plans take its value in the middle of each interval.
     /// </summary>
     /// <param name="quantity">The set-point or the disturbance.</param>
     /// <param name="profile">In the loop's time, which is 0 at the first step.</param>
@@ -151,14 +151,16 @@ public sealed class Controller<TModel> : IDisposable
         now.Problem = problem;
     }
 
-    private int Settable(Quantity<TModel> quantity) =>
-        quantity.Info.Kind != QuantityKind.Parameter && !now.Problem.Profiles.ContainsKey(quantity.Index)
-            ? throw new ProblemException(
+    private int Settable(Quantity<TModel> quantity)
+    {
+        if (quantity.Info.Kind != QuantityKind.Parameter && !now.Problem.Profiles.ContainsKey(quantity.Index))
+            throw new ProblemException(
                 $"{quantity.Name} is {quantity.Info.Describe()}. Only a parameter can be set, or a control that the problem has as .Given."
-            )
-        : Array.IndexOf(now.Problem.Scenarios.Slots, quantity.Index) >= 0
-            ? throw new ProblemException($"The scenarios vary {quantity.Name}, so it cannot be set. Call Under with other scenarios.")
-        : quantity.Index;
+            );
+        if (Array.IndexOf(now.Problem.Scenarios.Slots, quantity.Index) >= 0)
+            throw new ProblemException($"The scenarios vary {quantity.Name}, so it cannot be set. Call Under with other scenarios.");
+        return quantity.Index;
+    }
 
     /// <summary>Takes up what is finite of a state, and returns the slot of a state that is not, or 0.</summary>
     private int Take(Signals<TModel> state)
@@ -191,24 +193,23 @@ public sealed class Controller<TModel> : IDisposable
             return (StepStatus.BadMeasurement, $"The state {model.Name(missing)} is missing or not finite.", 0);
         if (HasEnded)
             return (StepStatus.Failed, "The shrinking horizon has ended.", 0);
-        if (
-            now.Step > 0
-            && planner.CanCorrect
-            && (planner.Situation.Step == now.Step - 1 || (planner.Situation.Step == now.Step && !rules.IsShifted))
-            && planner.Correct(now.Inputs, move)
-        )
+        if (HasPlanToCorrect() && planner.Correct(now.Inputs, move))
             return (StepStatus.Corrected, null, 0);
 
         Launch(null);
         if (!Collect())
             return (StepStatus.MissedDeadline, "The solve was still running at the deadline.", 0);
-        return (
-            planner.Plan is null ? StepStatus.Failed
-            : planner.Trouble is null ? StepStatus.Ok
-            : StepStatus.Relaxed,
-            planner.Trouble,
-            planner.Iterations
-        );
+        if (planner.Plan is null)
+            return (StepStatus.Failed, planner.Trouble, planner.Iterations);
+        return (planner.Trouble is null ? StepStatus.Ok : StepStatus.Relaxed, planner.Trouble, planner.Iterations);
+    }
+
+    /// <summary>A correction needs a plan from the step before or, in the direct form, one that was made ahead for this step.</summary>
+    private bool HasPlanToCorrect()
+    {
+        int age = now.Step - planner.Situation.Step;
+        bool isRecent = age == 1 || (age == 0 && !rules.IsShifted);
+        return now.Step > 0 && planner.CanCorrect && isRecent;
     }
 
     private void Launch(double[]? made)

@@ -17,12 +17,9 @@ internal sealed class MoveTable
     {
         Controls = [.. spec.Layout.Controls.Where(slot => !spec.Profiles.ContainsKey(slot))];
         limits = [.. Controls.Select(slot => (spec.BoundsOf(slot), spec.RateLimits.GetValueOrDefault(slot, double.PositiveInfinity)))];
-        int steps = (int)
-            Math.Clamp(
-                Math.Ceiling(spec.NodeTimes[^1] / spec.NodeTimes[1]),
-                spec.NodeTimes.Length,
-                Math.Max(MaxSteps, spec.NodeTimes.Length)
-            );
+        int nodes = spec.NodeTimes.Length;
+        double stepsInHorizon = Math.Ceiling(spec.NodeTimes[^1] / spec.NodeTimes[1]);
+        int steps = (int)Math.Clamp(stepsInHorizon, nodes, Math.Max(MaxSteps, nodes));
         moves = [.. Enumerable.Range(0, steps).Select(_ => Controls.Select(slot => spec.Scenarios.Common[slot]).ToArray())];
     }
 

@@ -18,6 +18,9 @@ internal sealed class StudyRunner<TModel>(
 )
     where TModel : IModel
 {
+    /// <summary>The parts of a loop compute their times apart, so those may differ by this share.</summary>
+    private const double ClockRounding = 1e-9;
+
     private readonly ProblemSpec spec = Resolver.WithOwnScenarios(plants.Statement);
     private readonly SimulateOptions accuracy = new();
 
@@ -54,6 +57,8 @@ internal sealed class StudyRunner<TModel>(
         );
     }
 
+    private static bool IsOff(double time, double expected) => Math.Abs(time - expected) > ClockRounding * expected;
+
     private void Run(Record record)
     {
         var inputs = new double[spec.Model.InputCount];
@@ -79,10 +84,7 @@ internal sealed class StudyRunner<TModel>(
             long begun = Stopwatch.GetTimestamp();
             var move = controller.Step(estimate ?? plant.State);
             record.Seconds.Add(Stopwatch.GetElapsedTime(begun).TotalSeconds);
-            if (
-                Math.Abs(move.Time - plant.Measured.Time) > 1e-9 * plant.Measured.Time
-                || Math.Abs((estimate?.Time ?? move.Time) - move.Time) > 1e-9 * move.Time
-            )
+            if (IsOff(move.Time, plant.Measured.Time) || IsOff(estimate?.Time ?? move.Time, move.Time))
                 throw new ProblemException(
                     FormattableString.Invariant($"At step {step - 1} the plant is at time {plant.Measured.Time}, but its controller or ")
                         + "estimator is not. The plants' horizon must have the intervals in which they step."

@@ -48,10 +48,13 @@ public sealed class Derivatives<TModel>
     public ModelFunction Equations => functions[ModelDescriptor.Equations];
 
     /// <summary>The function that has this expression among its rows: an output's own, or the equations.</summary>
-    public ModelFunction FunctionOf(Quantity<TModel> expression) =>
-        Describe(expression).Kernel is >= 0 and var kernel
-            ? functions[kernel]
-            : throw new ProblemException($"{expression.Name} is a variable, not a derivative, a residual or an output.");
+    public ModelFunction FunctionOf(Quantity<TModel> expression)
+    {
+        int kernel = Describe(expression).Kernel;
+        if (kernel < 0)
+            throw new ProblemException($"{expression.Name} is a variable, not a derivative, a residual or an output.");
+        return functions[kernel];
+    }
 
     /// <summary>A variable's position among the inputs, which is its column in Jacobians and Hessians.</summary>
     public int IndexOf(Quantity<TModel> variable) =>

@@ -7,6 +7,12 @@ internal sealed class Differences
 {
     private const int Steps = 14;
     private const double Shrink = 4;
+
+    /// <summary>The longest step, as a share of the input's typical size.</summary>
+    private const double FirstStep = 0.03;
+
+    /// <summary>An estimate whose error is below this share of its value has converged.</summary>
+    private const double Converged = 1e-3;
     private const double Precision = 2.2e-16;
 
     private readonly double[][] central = new double[Steps][];
@@ -27,7 +33,7 @@ internal sealed class Differences
         var behind = new double[centre.Length];
         for (int level = 0; level < Steps; level++)
         {
-            double step = steps[level] = origin + 0.03 * scale / Math.Pow(Shrink, level) - origin;
+            double step = steps[level] = origin + FirstStep * scale / Math.Pow(Shrink, level) - origin;
             var ahead = central[level] = new double[centre.Length];
             inputs[slot] = origin + step;
             function(inputs, ahead);
@@ -67,7 +73,7 @@ internal sealed class Differences
                 + Precision * Math.Abs(centre[row]) / steps[level];
 
             // Once rounding has begun to tell, still shorter steps agree with each other only by chance.
-            if (stride > 0 && error > best.Error && best.Error < 1e-3 * Math.Abs(best.Value))
+            if (stride > 0 && error > best.Error && best.Error < Converged * Math.Abs(best.Value))
                 break;
             if (error < best.Error && !best.Contradicts(value, 0))
                 best = new(value, error);

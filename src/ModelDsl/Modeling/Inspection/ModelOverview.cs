@@ -39,8 +39,9 @@ internal static class ModelOverview
 
     private static string List(IEnumerable<string> items) => string.Join(", ", Cut(items));
 
-    private static string[] Cut(IEnumerable<string> items) =>
-        items.ToArray() is var all && all.Length <= Shown
-            ? all
-            : [.. all[..(Shown - 2)], $"... {all.Length - Shown + 1} more ...", all[^1]];
+    private static string[] Cut(IEnumerable<string> items)
+    {
+        string[] all = [.. items];
+        return all.Length <= Shown ? all : [.. all[..(Shown - 2)], $"... {all.Length - Shown + 1} more ...", all[^1]];
+    }
 }

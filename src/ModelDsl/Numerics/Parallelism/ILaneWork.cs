@@ -13,6 +13,10 @@ internal interface ILaneWork<out TResult>
 /// <summary>Chooses the width of the lanes at run time.</summary>
 internal static class LaneWidth
 {
+    private const int MaxPairedOperationsWithAvx512 = 600;
+    private const int MaxPairedOperationsWithAvx2 = 48;
+    private const int MinGroupsPerCore = 2;
+
     /// <summary>The most lanes that the processor handles at once.</summary>
     public static int Widest =>
         Vector512.IsHardwareAccelerated ? 8
@@ -27,17 +31,18 @@ internal static class LaneWidth
     /// As <see cref="For(int)"/>, but two vectors at a time where the code is short and every core still gets two groups.
     /// Longer code gains nothing, since it runs out of registers and of cache; with AVX2's 16 registers that happens early.
     /// </summary>
-    public static int For(int scenarios, int operations) =>
-        scenarios >= 4 * Widest * Environment.ProcessorCount
-        && operations
-            <= Widest switch
-            {
-                8 => 600,
-                4 => 48,
-                _ => -1,
-            }
-            ? 2 * Widest
-            : For(scenarios);
+    public static int For(int scenarios, int operations)
+    {
+        int maxOperations = Widest switch
+        {
+            8 => MaxPairedOperationsWithAvx512,
+            4 => MaxPairedOperationsWithAvx2,
+            _ => -1,
+        };
+        int paired = 2 * Widest;
+        bool fillsCores = scenarios >= MinGroupsPerCore * paired * Environment.ProcessorCount;
+        return fillsCores && operations <= maxOperations ? paired : For(scenarios);
+    }
 
     public static TResult RunOn<TResult>(this ILaneWork<TResult> work, int width) =>
         width switch

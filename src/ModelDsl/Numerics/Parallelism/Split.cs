@@ -38,7 +38,8 @@ internal sealed class Split(int stages, Action<Action<int, int>> spread)
         {
             // A typical part goes first, and the others begin with a copy of what it has learnt.
             runPart = RunPart;
-            work(PartOf(0, done = Math.Min(stages, Parts) / 2) with { History = 0 });
+            done = Math.Min(stages, Parts) / 2;
+            work(PartOf(0, done) with { History = 0 });
         }
 
         spread(runPart);

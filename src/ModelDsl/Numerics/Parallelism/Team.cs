@@ -11,6 +11,7 @@ namespace ModelDsl.Numerics;
 internal sealed unsafe class Team<T> : IDisposable
     where T : unmanaged, ILanes<T>
 {
+    private const int MinChunks = 8;
     private const int MaxChunks = 256;
 
     /// <summary>Chunks are fewer where their partial totals would hold more numbers than this.</summary>
@@ -41,7 +42,7 @@ internal sealed unsafe class Team<T> : IDisposable
         cluster = slice?.Cluster;
         Groups = (scenarios + T.Count - 1) / T.Count;
         this.threads = threads;
-        chunks = (int)Math.Min(Groups, Math.Clamp(MaxPartials / Math.Max(largestTally, 1), 8, MaxChunks));
+        chunks = (int)Math.Min(Groups, Math.Clamp(MaxPartials / Math.Max(largestTally, 1), MinChunks, MaxChunks));
         var index = default(T);
         for (int lane = 0; lane < T.Count; lane++)
             Lane.At(ref index, lane) = (Groups - 1) * T.Count + lane;

@@ -122,7 +122,8 @@ internal static class FitSpec
             foreach (var (scenario, observation) in cell)
             {
                 values[scenario] = observation.Value;
-                deviations[scenario] = Deviation(statement, observation) is > 0 and var deviation ? deviation : 1;
+                double deviation = Deviation(statement, observation);
+                deviations[scenario] = deviation > 0 ? deviation : 1;
             }
             yield return new(cell.Key.Quantity, cell.Key.Time, scenario => values[scenario], scenario => deviations[scenario]);
         }
@@ -141,14 +142,11 @@ internal static class FitSpec
                     .FirstOrDefault(otherwise)
             ),
         ];
-        return own.All(profile => ReferenceEquals(profile, own[0]))
-            ? own[0]
-            : new([.. own.SelectMany(profile => profile.Times).Distinct()], (scenario, from, to) =>
-                own[scenario].Across(scenario, from, to)
-            )
-            {
-                Ramps = own.Any(profile => profile.Ramps),
-            };
+        if (own.All(profile => ReferenceEquals(profile, own[0])))
+            return own[0];
+
+        double[] times = [.. own.SelectMany(profile => profile.Times).Distinct()];
+        return new(times, (scenario, from, to) => own[scenario].Across(scenario, from, to)) { Ramps = own.Any(profile => profile.Ramps) };
     }
 
     private static ScenarioTable Scenarios(ProblemStatement statement)

@@ -8,11 +8,9 @@ internal static class FileMeasurements
     public static Experiment[] Bind(CsvTable table, ModelDescriptor model)
     {
         var matches = Headings.Match(table, model);
-        var measured = matches.Where(match => match.ColumnRole == ColumnRole.Measured).Select(match => match.Quantity).ToHashSet();
+        var measured = matches.Where(match => match.Role == ColumnRole.Measured).Select(match => match.Quantity).ToHashSet();
         foreach (
-            var (column, _, quantity) in matches.Where(match =>
-                match.ColumnRole == ColumnRole.Deviation && !measured.Contains(match.Quantity)
-            )
+            var (column, _, quantity) in matches.Where(match => match.Role == ColumnRole.Deviation && !measured.Contains(match.Quantity))
         )
             throw column.Error(
                 table.Layout.HeaderRow,
@@ -25,7 +23,7 @@ internal static class FileMeasurements
                     "no column names a measured quantity: a state, an algebraic variable, an output or a derivative."
                 );
 
-        var labels = Array.Find(matches, match => match.ColumnRole == ColumnRole.Label).Column is { } labelled
+        var labels = Array.Find(matches, match => match.Role == ColumnRole.Label).Column is { } labelled
             ? Labels.Read(table, labelled)
             : null;
         var groups = Enumerable.Range(0, table.Count).ToLookup(row => labels?[row] ?? Sheet.Unlabelled);
@@ -40,15 +38,15 @@ internal static class FileMeasurements
         Series[] all =
         [
             .. matches
-                .Where(match => match.ColumnRole != ColumnRole.Label)
-                .Select(match => new Series(match.ColumnRole, match.Quantity, Values(match.Column, match.ColumnRole), (row, reason) =>
+                .Where(match => match.Role != ColumnRole.Label)
+                .Select(match => new Series(match.Role, match.Quantity, Values(match.Column, match.Role), (row, reason) =>
                     match.Column.Error(table.RowNumber(row), reason)
                 )),
         ];
-        var times = Array.Find(all, column => column.ColumnRole == ColumnRole.Time);
-        var deviations = all.Where(column => column.ColumnRole == ColumnRole.Deviation).ToDictionary(column => column.Quantity);
+        var times = Array.Find(all, column => column.Role == ColumnRole.Time);
+        var deviations = all.Where(column => column.Role == ColumnRole.Deviation).ToDictionary(column => column.Quantity);
         Series Completed(Series column) =>
-            column.ColumnRole switch
+            column.Role switch
             {
                 ColumnRole.Measured => column with { Deviations = deviations.GetValueOrDefault(column.Quantity) },
                 ColumnRole.Input when times is null => column with { Values = FilledDown(column.Values) },

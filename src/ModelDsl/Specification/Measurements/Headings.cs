@@ -14,11 +14,11 @@ internal static class Headings
     public static bool MayLabel(ColumnName name) => LabelNames.Contains(name.Key, StringComparer.OrdinalIgnoreCase);
 
     /// <summary>The columns that mean something.</summary>
-    public static (CsvColumn Column, ColumnRole ColumnRole, int Quantity)[] Match(CsvTable table, ModelDescriptor model)
+    public static (CsvColumn Column, ColumnRole Role, int Quantity)[] Match(CsvTable table, ModelDescriptor model)
     {
         // The model's own names come first, and so win over the others.
         ColumnMeaning[] meanings = [.. Own(model).Concat(Others(model)).DistinctBy(meaning => meaning.Name)];
-        (CsvColumn Column, ColumnRole ColumnRole, int Quantity)[] matches =
+        (CsvColumn Column, ColumnRole Role, int Quantity)[] matches =
         [
             .. new ColumnMatcher(table, meanings)
                 .Match()
@@ -26,13 +26,13 @@ internal static class Headings
         ];
 
         // Beside a column of times, such a one is only a remark.
-        if (!matches.Any(match => match.ColumnRole == ColumnRole.Time) && Stamped(table, matches, StampNames) is { } stamps)
+        if (!matches.Any(match => match.Role == ColumnRole.Time) && Stamped(table, matches, StampNames) is { } stamps)
             matches = [(stamps, ColumnRole.Time, 0), .. matches];
 
         // Other columns of text are passed over, but to pass over these would lose the times or merge the experiments.
         void RefuseNearMiss(ColumnRole role, string[] beginnings, string advice)
         {
-            if (matches.Any(match => match.ColumnRole == role))
+            if (matches.Any(match => match.Role == role))
                 return;
             foreach (var column in table.Columns.Except(matches.Select(match => match.Column)))
             {
@@ -48,16 +48,16 @@ internal static class Headings
         }
 
         RefuseNearMiss(ColumnRole.Time, ["Time"], "Name the column Time if it has the times");
-        if (matches.Any(match => match.ColumnRole == ColumnRole.Time))
+        if (matches.Any(match => match.Role == ColumnRole.Time))
             RefuseNearMiss(ColumnRole.Label, LabelNames, "Name the column Experiment if it tells the experiments apart");
         return matches;
     }
 
     /// <summary>A column of dates, which times of day may need.</summary>
-    public static CsvColumn? Dates(CsvTable table, (CsvColumn Column, ColumnRole ColumnRole, int Quantity)[] matches) =>
+    public static CsvColumn? Dates(CsvTable table, (CsvColumn Column, ColumnRole Role, int Quantity)[] matches) =>
         Stamped(table, matches, ["Date", "Day"]);
 
-    private static CsvColumn? Stamped(CsvTable table, (CsvColumn Column, ColumnRole ColumnRole, int Quantity)[] matches, string[] names) =>
+    private static CsvColumn? Stamped(CsvTable table, (CsvColumn Column, ColumnRole Role, int Quantity)[] matches, string[] names) =>
         table
             .Columns.Except(matches.Select(match => match.Column))
             .FirstOrDefault(column => column.HasTimestamps && names.Contains(column.Name.Key, StringComparer.OrdinalIgnoreCase));

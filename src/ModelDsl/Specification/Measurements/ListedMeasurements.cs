@@ -36,7 +36,7 @@ internal sealed record ListedMeasurements(Type ModelType, Experiment Experiment)
             all.Add(Read(quantity.Info, quantity.Index, values, clock.Values.Length));
         }
 
-        if (!all.Exists(column => column.ColumnRole == ColumnRole.Measured))
+        if (!all.Exists(column => column.Role == ColumnRole.Measured))
             throw NothingMeasured();
         return new(
             columns[0].Quantity.Model.ModelType,

@@ -11,7 +11,7 @@ internal sealed class Sheet(Series? times, IReadOnlyList<Series> columns, Func<i
     /// <summary>The name of the only experiment of data without labels.</summary>
     public const string Unlabelled = "1";
 
-    private readonly Series[] measured = [.. columns.Where(column => column.ColumnRole == ColumnRole.Measured)];
+    private readonly Series[] measured = [.. columns.Where(column => column.Role == ColumnRole.Measured)];
 
     public Experiment Experiment(string name, IEnumerable<int> rows)
     {
@@ -19,16 +19,15 @@ internal sealed class Sheet(Series? times, IReadOnlyList<Series> columns, Func<i
         Observation[] observations = [.. sorted.SelectMany(Observations)];
         if (observations.Length == 0)
         {
+            if (times is null)
+                throw measured[0]
+                    .Error(sorted.Min(), "the row has no measured value, and without a time column each row is an experiment.");
+            bool isOnly = sorted.Length == times.Values.Length;
             throw measured[0]
-                .Error(
-                    sorted.Min(),
-                    times is null ? "the row has no measured value, and without a time column each row is an experiment."
-                        : sorted.Length == times.Values.Length ? "no row has a measured value."
-                        : $"the experiment '{name}' has no measured value."
-                );
+                .Error(sorted.Min(), isOnly ? "no row has a measured value." : $"the experiment '{name}' has no measured value.");
         }
 
-        IEnumerable<Series> Given(ColumnRole role) => columns.Where(column => column.ColumnRole == role && sorted.Any(column.Has));
+        IEnumerable<Series> Given(ColumnRole role) => columns.Where(column => column.Role == role && sorted.Any(column.Has));
         return new(
             name,
             observations,

@@ -6,6 +6,9 @@ namespace ModelDsl.Specification;
 /// <summary>Reads a column of numbers or of timestamps as the model's time since the start of each experiment.</summary>
 internal static class TimeColumn
 {
+    /// <summary>Numbers are taken for dates only if they span less than this share of the first.</summary>
+    private const double MaxSerialSpan = 0.01;
+
     /// <summary>A time without a date that is earlier than this may as well be the reading of a stopwatch.</summary>
     private static readonly TimeSpan Dawn = TimeSpan.FromHours(6);
 
@@ -60,14 +63,15 @@ internal static class TimeColumn
         double[] times = [.. column.Numbers()];
         double first = times.Min(),
             last = times.Max();
-        return first < last && last - first < 0.01 * first && Serials.Any(range => first >= range.From && last <= range.To)
-            ? throw column.Error(
+        bool isFarFromZero = first < last && last - first < MaxSerialSpan * first;
+        if (isFarFromZero && Serials.Any(range => first >= range.From && last <= range.To))
+            throw column.Error(
                 table.RowNumber(0),
                 Invariant($"the times from {first} to {last} look like dates that were saved as numbers. ")
                     + "Save them as dates, or subtract the start. If they do count from the start, add a row with the time 0 and "
                     + "empty cells."
-            )
-            : times;
+            );
+        return times;
     }
 
     /// <summary>Without dates, nothing tells of a midnight, or of a stopwatch that was started before the first row.</summary>

@@ -38,10 +38,13 @@ internal static class Quantiles
     /// <summary>The least x whose cumulative probability reaches the given one.</summary>
     private static double Bisect(IUnivariateDistribution distribution, double probability, double min, double max, bool whole)
     {
-        bool Reaches(double x) =>
-            distribution.CumulativeDistribution(x) is var cumulative && double.IsNaN(cumulative)
-                ? throw new ArithmeticException(FormattableString.Invariant($"it is NaN at {x}."))
-                : cumulative >= probability;
+        bool Reaches(double x)
+        {
+            double cumulative = distribution.CumulativeDistribution(x);
+            if (double.IsNaN(cumulative))
+                throw new ArithmeticException(FormattableString.Invariant($"it is NaN at {x}."));
+            return cumulative >= probability;
+        }
 
         double low = Math.Clamp(0, min, max),
             high = low;

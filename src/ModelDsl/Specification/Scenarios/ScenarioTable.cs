@@ -24,8 +24,11 @@ internal sealed record ScenarioTable(double[] Common, int[] Slots, double[] Valu
             Labels = [.. Labels.Skip(first).Take(count)],
         };
 
-    public double Value(int scenario, int slot) =>
-        Array.IndexOf(Slots, slot) is >= 0 and int column ? Values[scenario * Slots.Length + column] : Common[slot];
+    public double Value(int scenario, int slot)
+    {
+        int column = Array.IndexOf(Slots, slot);
+        return column >= 0 ? Values[scenario * Slots.Length + column] : Common[slot];
+    }
 
     /// <summary>A copy in which a slot is greater by the same amount in every scenario.</summary>
     public ScenarioTable Moved(int slot, double change) =>

@@ -5,6 +5,9 @@ namespace ModelDsl;
 /// <summary>One value for each scenario, with statistics under the scenarios' weights. A failed scenario is NaN, and so are they.</summary>
 public sealed class ScenarioValues : IReadOnlyList<double>
 {
+    /// <summary>A sum of weights that should reach a level may fall short of it by this much.</summary>
+    private const double WeightRounding = 1e-12;
+
     private readonly double[] values;
     private readonly double[] weights;
 
@@ -24,8 +27,14 @@ public sealed class ScenarioValues : IReadOnlyList<double>
     public double Mean => values.Zip(weights, (value, weight) => value * weight).Sum();
 
     /// <summary>The root of the weighted mean of the squared differences from the mean.</summary>
-    public double StandardDeviation =>
-        Mean is var mean ? Math.Sqrt(values.Zip(weights, (value, weight) => weight * (value - mean) * (value - mean)).Sum()) : 0;
+    public double StandardDeviation
+    {
+        get
+        {
+            double mean = Mean;
+            return Math.Sqrt(values.Zip(weights, (value, weight) => weight * (value - mean) * (value - mean)).Sum());
+        }
+    }
 
     /// <summary>The value in one scenario.</summary>
     public double this[int scenario] => values[scenario];
@@ -38,12 +47,14 @@ public sealed class ScenarioValues : IReadOnlyList<double>
         if (values.Any(double.IsNaN))
             return double.NaN;
         double sum = 0;
-        return values
-            .Zip(weights)
-            .OrderBy(scenario => scenario.First)
-            .SkipWhile(scenario => (sum += scenario.Second) < level - 1e-12)
-            .Select(scenario => scenario.First)
-            .FirstOrDefault(values.Max());
+        foreach (var (value, weight) in values.Zip(weights).OrderBy(scenario => scenario.First))
+        {
+            sum += weight;
+            if (sum >= level - WeightRounding)
+                return value;
+        }
+
+        return values.Max();
     }
 
     /// <inheritdoc/>

@@ -19,8 +19,11 @@ internal sealed class SplitMix(ulong state)
     public double NextProbability() => Math.ScaleB((Next() >> 12) + 0.5, -52);
 
     /// <summary>Standard normal, and cut off where its size passes a limit.</summary>
-    public double NextNormal(double limit = double.PositiveInfinity) =>
-        Normal.CDF(0, 1, -limit) is var tail ? Normal.InvCDF(0, 1, tail + (1 - 2 * tail) * NextProbability()) : 0;
+    public double NextNormal(double limit = double.PositiveInfinity)
+    {
+        double tail = Normal.CDF(0, 1, -limit);
+        return Normal.InvCDF(0, 1, tail + (1 - 2 * tail) * NextProbability());
+    }
 
     /// <summary>Uniform from 0 to one less than the count.</summary>
     public int NextIndex(int count) => (int)Math.BigMul(Next(), (ulong)count, out _);
