@@ -7,24 +7,33 @@ namespace ModelDsl.Transcription;
 /// <summary>A problem on a timeline as a block program, in the user's units: its structure, and the plan to evaluate each stage.</summary>
 internal sealed class NlpStructure
 {
+    // A static problem wider than this, whose derivatives fill less than that share of their matrices, is factored as a sparse one.
+    private const int MinSparseWidth = 100;
+    private const double MaxSparseDensity = 0.1;
+
+    // Beyond these counts of shared variables, the Schur complement costs too much to form, and is solved by conjugate gradients.
+    private const int MaxSharedWithSparseBlocks = 50;
+    private const int MaxSharedWithRiccati = 1000;
+
     private readonly StageCompiler[] compilers;
 
     /// <param name="spec">The problem.</param>
     /// <param name="timeline">Its segments; each is a stage.</param>
-    /// <param name="scheme">The scheme across a segment.</param>
+    /// <param name="scheme">The map across a segment.</param>
     /// <param name="collocates">Whether the scheme's own equations are rows of the program.</param>
     /// <param name="factoring">Null to suit the program.</param>
-    public NlpStructure(ProblemSpec spec, Timeline timeline, Scheme scheme, bool collocates, Factoring? factoring = null)
+    public NlpStructure(ProblemSpec spec, Timeline timeline, ISegmentMap scheme, bool collocates, Factoring? factoring = null)
     {
         Spec = spec;
         Timeline = timeline;
         Scheme = scheme;
-        Collocates = collocates;
+        if (collocates)
+            Collocation = scheme.Collocation ?? throw new ArgumentException("The map has no collocation equations.", nameof(scheme));
         Table = new DecisionTable(spec, timeline);
         StageDraft[] drafts = [.. timeline.Nodes.Select(_ => new StageDraft())];
         DynamicsRows.AddResiduals(spec, Table, drafts);
-        if (collocates)
-            DynamicsRows.AddElements(spec, Table, drafts, (RadauScheme)scheme);
+        if (Collocation is not null)
+            DynamicsRows.AddElements(spec, Table, drafts, Collocation);
         else
             DynamicsRows.AddShots(spec, Table, drafts, scheme);
         var terms = new TermRows(spec, timeline, Table, drafts);
@@ -47,7 +56,7 @@ internal sealed class NlpStructure
         var placed = drafts.Select((_, k) => placement.Place(k)).ToArray();
         compilers = [.. placed.Select((stage, k) => new StageCompiler(stage.Stage, drafts[k], stage.ColumnOf, stage.Rows, arguments[k]))];
         int shared = placement.Border.Count(decision => decision.Role == Role.Shared);
-        factoring ??= Suited(placed[0].Stage, shared);
+        factoring ??= ChooseFactoring(placed[0].Stage, shared);
         if (factoring != Factoring.Stages || drafts.Any(draft => draft.Condensed.Count > 0))
             foreach (var (k, compiler) in compilers.Index())
                 placed[k].Stage.Sparse = compiler.SparseEntries();
@@ -77,9 +86,12 @@ internal sealed class NlpStructure
 
     public Timeline Timeline { get; }
 
-    public Scheme Scheme { get; }
+    public ISegmentMap Scheme { get; }
 
-    public bool Collocates { get; }
+    /// <summary>The scheme whose equations are rows of the program; null for shooting.</summary>
+    public RadauScheme? Collocation { get; }
+
+    public bool Collocates => Collocation is not null;
 
     public DecisionTable Table { get; }
 
@@ -129,20 +141,23 @@ internal sealed class NlpStructure
                 .Select(bound => (bound.argument, bound.value!)),
         ];
 
-    /// <summary>
-    /// A wide static problem is factored as the sparse matrix that it mostly is. A Riccati sweep keeps up with far more shared
-    /// variables.
-    /// </summary>
-    private Factoring Suited(Stage first, int shared)
+    private Factoring ChooseFactoring(Stage first, int shared)
     {
-        bool isSparse =
-            Spec.IsStatic
-            && first.Width > 100
-            && compilers[0].SparseEntries() is var (jacobian, hessian)
-            && jacobian.Length + hessian.Length < 0.1 * first.Width * (first.Width + first.ObjectiveRow);
-        return shared > (isSparse ? 50 : 1000) && (isSparse || !Spec.IsStatic || shared > BlockLayout.MaxExplicit) ? Factoring.Implicit
-            : isSparse ? Factoring.Sparse
-            : Factoring.Stages;
+        if (Spec.IsStatic && IsWideAndSparse(first))
+            return shared > MaxSharedWithSparseBlocks ? Factoring.Implicit : Factoring.Sparse;
+
+        int maxShared = Spec.IsStatic ? Math.Max(MaxSharedWithRiccati, BlockLayout.MaxExplicit) : MaxSharedWithRiccati;
+        return shared > maxShared ? Factoring.Implicit : Factoring.Stages;
+    }
+
+    private bool IsWideAndSparse(Stage first)
+    {
+        if (first.Width <= MinSparseWidth)
+            return false;
+
+        var (jacobian, hessian) = compilers[0].SparseEntries();
+        int denseRows = first.Width + first.ObjectiveRow;
+        return jacobian.Length + hessian.Length < MaxSparseDensity * first.Width * denseRows;
     }
 
     /// <summary>All that a stage reads of the model at its node becomes one call, so that a kernel runs once.</summary>

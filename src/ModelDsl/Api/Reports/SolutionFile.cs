@@ -22,7 +22,7 @@ internal static class SolutionFile
             return new(
                 spec.Scenarios.Weights[s],
                 parameters.ToDictionary(parameter => parameter.Key, parameter => parameter.Value[s]),
-                Variables(spec).ToDictionary(model.Name, Profile),
+                spec.Layout.Varying.ToDictionary(model.Name, Profile),
                 ramped.ToDictionary(model.Name, slot => Profile(trajectories.Arguments.ChangeOf(slot))),
                 spec.Scenarios.Labels.ElementAtOrDefault(s)
             );
@@ -44,7 +44,7 @@ internal static class SolutionFile
     /// What the file lacks stays as the problem has it, and what the model lacks is passed over, so a file outlasts changes of its
     /// model.
     /// </summary>
-    public static SolveResult Read(string path, ProblemSpec problem)
+    public static SolveResult Read(string path, ProblemStatement problem)
     {
         var file = TextFile.Read(path);
         var saved = Parse(file);
@@ -72,14 +72,14 @@ internal static class SolutionFile
                 found++;
             }
 
-            foreach (int slot in Variables(spec).Where(slot => scenario.Values.ContainsKey(model.Name(slot))))
+            foreach (int slot in spec.Layout.Varying.Where(slot => scenario.Values.ContainsKey(model.Name(slot))))
                 Take(model.Name(slot), scenario.Values[model.Name(slot)], slot, saved.Times.Length);
-            foreach (int slot in model.All(QuantityKind.Control).Where(slot => scenario.Changes.ContainsKey(model.Name(slot))))
+            foreach (int slot in model.Layout.Controls.Where(slot => scenario.Changes.ContainsKey(model.Name(slot))))
                 Take(model.Name(slot), scenario.Changes[model.Name(slot)], trajectories.Arguments.ChangeOf(slot), saved.Times.Length);
             foreach (
-                int slot in model
-                    .All(QuantityKind.Parameter)
-                    .Where(slot => trajectories.Holds(slot) && scenario.Parameters.ContainsKey(model.Name(slot)))
+                int slot in model.Layout.Parameters.Where(slot =>
+                    trajectories.Holds(slot) && scenario.Parameters.ContainsKey(model.Name(slot))
+                )
             )
                 Take(model.Name(slot), [scenario.Parameters[model.Name(slot)]], slot, 1);
         }
@@ -94,8 +94,6 @@ internal static class SolutionFile
             saved.Objective
         );
     }
-
-    private static IEnumerable<int> Variables(ProblemSpec spec) => Enumerable.Range(1, spec.Model.First(QuantityKind.Parameter) - 1);
 
     private static SavedSolution Parse(TextFile file)
     {

@@ -6,6 +6,9 @@ namespace ModelDsl.Control;
 /// <summary>Refuses problems that have no meaning in a loop.</summary>
 internal static class ControlCheck
 {
+    /// <summary>Intervals count as equal if no node is off by more than this share of its time.</summary>
+    private const double IntervalRounding = 1e-9;
+
     public static void ForAnyPart(ProblemSpec spec, string part)
     {
         if (spec.IsStatic)
@@ -19,15 +22,16 @@ internal static class ControlCheck
         SpecCheck.ForSimulation(spec);
     }
 
-    public static void ForController(ProblemSpec spec, PlanRules rules)
+    public static void ForController(ProblemStatement statement, PlanRules rules)
     {
+        var spec = Resolver.WithOwnScenarios(statement);
         ForAnyPart(spec, "A controller");
         var model = spec.Model;
         if (spec.Goal is null)
             throw new ProblemException("A controller needs an objective. Call .Minimize or .Maximize.");
-        if (!model.All(QuantityKind.Control).Any(spec.IsDecided))
+        if (!model.Layout.Controls.Any(spec.IsDecided))
             throw new ProblemException("A controller needs a control to decide, but the model has none without a given profile.");
-        foreach (int slot in spec.Recourse.Where(slot => slot < model.First(QuantityKind.Parameter) && spec.Scenarios.Count > 1))
+        foreach (int slot in spec.Recourse.Where(slot => model.Layout.Controls.Contains(slot) && spec.Scenarios.Count > 1))
             throw new ProblemException(
                 $"{model.Name(slot)} is recourse, but a controller must make one move for all scenarios. "
                     + "Use .RobustHorizon(1), which shares the first move only."
@@ -39,11 +43,11 @@ internal static class ControlCheck
             );
         if (!rules.Corrects)
             return;
-        foreach (int slot in spec.Scenarios.Slots.Where(slot => slot < model.PointLength))
+        foreach (int slot in spec.Scenarios.Slots.Where(model.Layout.Point.Contains))
             throw new ProblemException(
                 $"The scenarios vary the start of {model.Name(slot)}, but a correction gives all of them the measured one."
             );
-        if (rules.IsShifted && (spec.RobustHorizon > 0 || spec.NodeTimes.Length < 3))
+        if (rules.IsShifted && (statement.RobustHorizon > 0 || spec.NodeTimes.Length < 3))
             throw new ProblemException(
                 "Correction.Shifted makes the second move of a plan, so that must exist and be the same in all scenarios. "
                     + "Use Correction.Direct."
@@ -59,36 +63,29 @@ internal static class ControlCheck
             throw new ProblemException(
                 "An estimator follows one plant, so its problem can have only one scenario. State what is uncertain with .Prior."
             );
-        if (spec.NodeTimes.Where((time, node) => Math.Abs(time - node * spec.NodeTimes[1]) > 1e-9 * time).Any())
+        if (spec.NodeTimes.Where((time, node) => Math.Abs(time - node * spec.NodeTimes[1]) > IntervalRounding * time).Any())
             throw new ProblemException("An estimator needs a horizon of equal intervals.");
-        foreach (
-            var (slot, _) in spec.Profiles.Where(given =>
-                given.Value.Ramps
-                || given
-                    .Value.Times.Skip(1)
-                    .Any(time => time > 0 && !Timeline.Coincide(time, spec.NodeTimes[1] * Math.Round(time / spec.NodeTimes[1])))
-            )
-        )
+        double period = spec.NodeTimes[1];
+        bool IsBetweenNodes(double time) => time > 0 && !Timeline.Coincide(time, period * Math.Round(time / period));
+        foreach (var (slot, _) in spec.Profiles.Where(given => given.Value.Ramps || given.Value.Times.Skip(1).Any(IsBetweenNodes)))
             throw new ProblemException(
                 $"An estimator holds each control for one interval, but the profile of {spec.Model.Name(slot)} changes within "
                     + "one. Give the estimator a problem without it, and shorter intervals."
             );
         foreach (var (quantity, _) in spec.Sensors.Where(sensor => sensor.Value.Deviation == 0))
             throw new ProblemException($"An estimator weighs {spec.Model.Name(quantity)} by its standard deviation, which must not be 0.");
-        foreach (
-            int slot in spec.Noise.Keys.Where(slot =>
-                slot >= spec.Model.PointLength && (keepsAll || !(spec.Model.Quantities[slot].Free || spec.Priors.ContainsKey(slot)))
-            )
-        )
+        bool CanDrift(int slot) => !keepsAll && (spec.Model.Quantities[slot].Free || spec.Priors.ContainsKey(slot));
+        foreach (int slot in spec.Noise.Keys.Where(slot => spec.Layout.Parameters.Contains(slot) && !CanDrift(slot)))
             throw new ProblemException(
                 $"{spec.Model.Name(slot)} drifts, which only an arrival cost can follow. "
                     + "It must be free or have a prior, and the estimator must not use full information."
             );
     }
 
-    private static bool SpansTimes(LinearForm form) =>
-        form.Parts.Any(part => part.Sample.Moment == Moment.Integral)
-        || form.Parts.Where(part => part.Sample.Moment != Moment.Timeless)
-            .DistinctBy(part => (part.Sample.Moment, part.Sample.Time))
-            .Count() > 1;
+    private static bool SpansTimes(LinearForm form)
+    {
+        var timed = form.Parts.Select(part => part.Sample).Where(sample => sample.Moment != Moment.Timeless).ToArray();
+        return timed.Any(sample => sample.Moment == Moment.Integral)
+            || timed.DistinctBy(sample => (sample.Moment, sample.Time)).Count() > 1;
+    }
 }

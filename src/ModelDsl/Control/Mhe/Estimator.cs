@@ -34,13 +34,14 @@ public sealed class Estimator<TModel> : IDisposable
     internal Estimator(Problem<TModel> problem, EstimatorOptions options)
     {
         OptionRules.Require(options.Solve is not null, nameof(options.Solve), "given", "null");
-        model = problem.Spec.Model;
+        var stated = Resolver.WithOwnScenarios(problem.Statement);
+        model = stated.Model;
         inputs = problem.Inputs;
         settings = options.Solve.CheckedForLoop();
-        ControlCheck.ForEstimator(problem.Spec, options.FullInformation);
+        ControlCheck.ForEstimator(stated, options.FullInformation);
 
         // Constraints say what is wanted, not what is true; only the model's own bounds hold.
-        var given = problem.Spec with { Constraints = [], Guesses = problem.Spec.Guesses.Clear(), Recourse = [], RobustHorizon = 0 };
+        var given = stated with { Constraints = [], Guesses = stated.Guesses.Clear(), Recourse = [] };
         MaxNodes = options.FullInformation ? int.MaxValue : given.NodeTimes.Length;
         sensors = [.. given.Sensors.Keys];
         window = new(given);
@@ -74,7 +75,7 @@ public sealed class Estimator<TModel> : IDisposable
         if (replanner is null)
         {
             replanner = Replanner.For(spec!, settings, Between);
-            estimated = [.. Enumerable.Range(1, model.PointLength - 1), .. spec!.Decided];
+            estimated = [.. model.Layout.Unknowns, .. spec!.Decided];
         }
 
         bool isOptimal = replanner.Solve(
@@ -87,13 +88,8 @@ public sealed class Estimator<TModel> : IDisposable
         int iterations = replanner.Iterations;
         if (!isOptimal && SoftenBounds(replanner.Failure!))
         {
-            isOptimal = replanner.Solve(
-                spec = window.Spec(filter?.Arrival),
-                window.First,
-                WarmStartKind.Grown,
-                lasts: !grows,
-                settings.Cancellation
-            );
+            spec = window.Spec(filter?.Arrival);
+            isOptimal = replanner.Solve(spec, window.First, WarmStartKind.Grown, lasts: !grows, settings.Cancellation);
             iterations += replanner.Iterations;
         }
 
@@ -106,7 +102,7 @@ public sealed class Estimator<TModel> : IDisposable
             latest = estimates[^1];
         foreach (int slot in estimated)
             values[slot] = latest[slot];
-        for (int slot = model.PointLength; slot < model.First(QuantityKind.Parameter); slot++)
+        foreach (int slot in model.Layout.Controls)
             values[slot] = latest[slot];
         var (status, message) =
             !isOptimal ? (StepStatus.Failed, replanner.Failure!.Message)
@@ -183,10 +179,15 @@ public sealed class Estimator<TModel> : IDisposable
             latest = estimates[^1];
         double time = latest[Arguments.Time] = Between(0, window.First + estimates.Count - 1),
             before = Math.Max(0, time - window.Period / 2);
-        for (int slot = model.PointLength; slot < model.First(QuantityKind.Parameter); slot++)
-            sample[slot] = latest[slot] = double.IsFinite(measured.Read(slot))
-                ? measured.Read(slot)
-                : profiles[slot]?.Across(0, before, before).Start ?? latest[slot];
+        foreach (int slot in model.Layout.Controls)
+        {
+            if (double.IsFinite(measured.Read(slot)))
+                latest[slot] = measured.Read(slot);
+            else if (profiles[slot] is { } profile)
+                latest[slot] = profile.Across(0, before, before).Start;
+            sample[slot] = latest[slot];
+        }
+
         int infinite = 0;
         foreach (int quantity in sensors)
             if (double.IsInfinity(sample[quantity] = measured.Read(quantity)))
@@ -227,14 +228,14 @@ public sealed class Estimator<TModel> : IDisposable
             return;
         Follow(estimates[^2], estimates[^1]);
         if (plantIntegrator.Failure is null)
-            plantIntegrator.Values[1..model.PointLength].CopyTo(estimates[^1].AsSpan(1));
+            model.Layout.Unknowns.Copy(plantIntegrator.Values, estimates[^1]);
     }
 
     /// <summary>Integrates from one node's estimate, under the controls before the next.</summary>
     private void Follow(double[] from, double[] to)
     {
         from.CopyTo(plantIntegrator.Values);
-        to.AsSpan(model.PointLength, model.Count(QuantityKind.Control)).CopyTo(plantIntegrator.Values[model.PointLength..]);
+        model.Layout.Controls.Copy(to, plantIntegrator.Values);
         plantIntegrator.Advance(from[Arguments.Time], to[Arguments.Time]);
     }
 }

@@ -6,10 +6,10 @@ namespace ModelDsl.Control;
 
 /// <summary>What a controller knows at one step.</summary>
 /// <param name="problem">The user's problem.</param>
-internal sealed class Situation(ProblemSpec problem)
+internal sealed class Situation(ProblemStatement problem)
 {
     /// <summary>With the scenarios in force, and a profile for everything that has ever had a forecast.</summary>
-    public ProblemSpec Problem { get; set; } = problem;
+    public ProblemStatement Problem { get; set; } = problem;
 
     public int Step { get; set; }
 
@@ -52,32 +52,29 @@ internal sealed class ControlHorizon
             Profile.Held([0], (_, time) =>
                 now.Forecasts[slot]?.Across(0, loop.Origin + time, loop.Origin + time).Start ?? now.Inputs[slot]
             );
-        Spec = ScenarioTree.Grow(
-            given with
-            {
-                NodeTimes = [.. given.NodeTimes.Skip(past).Select(time => time - elapsed)],
-                Scenarios = given.Scenarios with { Common = now.Inputs, Values = [.. given.Scenarios.Values] },
-                Profiles = given.Profiles.ToImmutableSortedDictionary(profile => profile.Key, profile => Forecast(profile.Key)),
-                Goal = given.Goal! with { Form = Remaining(given.Goal.Form, elapsed) },
-                Constraints = [.. given.Constraints.Select(constraint => Remaining(constraint, elapsed))],
-                Guesses = past == 0 ? given.Guesses : given.Guesses.Clear(),
-                Starts = given.Starts.Clear(),
-                HoldsParameters = true,
-                Loop = loop,
-            }
-        );
+        var remaining = given with
+        {
+            NodeTimes = [.. given.NodeTimes.Skip(past).Select(time => time - elapsed)],
+            Scenarios = given.Scenarios with { Common = now.Inputs, Values = [.. given.Scenarios.Values] },
+            Profiles = given.Profiles.ToImmutableSortedDictionary(profile => profile.Key, profile => Forecast(profile.Key)),
+            Goal = given.Goal! with { Form = Remaining(given.Goal.Form, elapsed) },
+            Constraints = [.. given.Constraints.Select(constraint => Remaining(constraint, elapsed))],
+            Guesses = past == 0 ? given.Guesses : given.Guesses.Clear(),
+            Starts = given.Starts.Clear(),
+        };
+        Spec = Resolver.ForPlan(remaining, loop);
         var table = Spec.Scenarios;
         offsets =
         [
             .. table
                 .Values.Select((value, place) => (Place: place, Slot: table.Slots[place % table.Slots.Length], Value: value))
-                .Where(cell => cell.Slot < given.Model.PointLength)
+                .Where(cell => given.Model.Layout.Point.Contains(cell.Slot))
                 .Select(cell => (cell.Place, cell.Slot, cell.Value - given.Scenarios.Common[cell.Slot])),
         ];
     }
 
     /// <summary>The user's problem that this one was made from.</summary>
-    public ProblemSpec Problem { get; }
+    public ProblemStatement Problem { get; }
 
     public int Past { get; }
 
@@ -92,40 +89,30 @@ internal sealed class ControlHorizon
     }
 
     /// <summary>The present counts as past for what no control can change any more.</summary>
-    private static bool IsPast(Sample sample, double elapsed) =>
-        elapsed > 0
-        && sample.Moment is (Moment.Start or Moment.Point)
-        && (
-            Timeline.Coincide(sample.Time, elapsed)
-                ? !sample
-                    .Model.Reads(sample.Quantity)
-                    .Any(slot => slot >= sample.Model.First(QuantityKind.Algebraic) && slot < sample.Model.First(QuantityKind.Parameter))
-                : sample.Time < elapsed
-        );
+    private static bool IsPast(Sample sample, double elapsed)
+    {
+        if (elapsed <= 0 || sample.Moment is not (Moment.Start or Moment.Point))
+            return false;
+        if (!Timeline.Coincide(sample.Time, elapsed))
+            return sample.Time < elapsed;
+        return !sample.Model.Reads(sample.Quantity).Any(sample.Model.Layout.Jumping.Contains);
+    }
 
-    private static LinearForm Remaining(LinearForm form, double elapsed) =>
-        form with
-        {
-            Parts =
-            [
-                .. form
-                    .Parts.Where(part => !IsPast(part.Sample, elapsed))
-                    .Select(part =>
-                        part.Sample.Moment == Moment.Point
-                            ? (
-                                part.Sample with
-                                {
-                                    Time = Timeline.Coincide(part.Sample.Time, elapsed) ? 0 : part.Sample.Time - elapsed,
-                                },
-                                part.Factor
-                            )
-                            : part
-                    ),
-            ],
-        };
+    private static Sample Shifted(Sample sample, double elapsed)
+    {
+        if (sample.Moment != Moment.Point)
+            return sample;
+        return sample with { Time = Timeline.Coincide(sample.Time, elapsed) ? 0 : sample.Time - elapsed };
+    }
+
+    private static LinearForm Remaining(LinearForm form, double elapsed)
+    {
+        var coming = form.Parts.Where(part => !IsPast(part.Sample, elapsed));
+        return form with { Parts = [.. coming.Select(part => (Shifted(part.Sample, elapsed), part.Factor))] };
+    }
 
     /// <summary>
-    /// A constraint on the past keeps its place, and so its size and its multipliers' keys, but no longer limits anything.
+    /// A constraint on the past keeps its place, and so its scale and its multipliers' keys, but no longer limits anything.
     /// </summary>
     private static ConstraintSpec Remaining(ConstraintSpec constraint, double elapsed) =>
         constraint.Form.Parts.Any(part => IsPast(part.Sample, elapsed))

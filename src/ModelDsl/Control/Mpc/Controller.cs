@@ -32,12 +32,12 @@ public sealed class Controller<TModel> : IDisposable
     {
         this.options = options;
         rules = options.Checked();
-        model = problem.Spec.Model;
+        model = problem.Statement.Model;
         inputs = problem.Inputs;
-        ControlCheck.ForController(problem.Spec, rules);
-        now = new(problem.Spec);
-        table = new(problem.Spec);
-        move = [.. problem.Spec.Scenarios.Common];
+        ControlCheck.ForController(problem.Statement, rules);
+        now = new(problem.Statement);
+        table = new(Resolver.WithOwnScenarios(problem.Statement));
+        move = [.. problem.Statement.Scenarios.Common];
         table.Admit(now.Inputs);
 
         // The first plan has no deadline: it compiles the code, and gives the first step something to fall back on.
@@ -94,7 +94,7 @@ public sealed class Controller<TModel> : IDisposable
     }
 
     /// <summary>
-    /// Gives the coming profile of a parameter, or of a control that is given. Plans take its value in the middle of each interval.
+    /// Gives the future values of a parameter, or of a control that is given. Plans take its value in the middle of each interval.
     /// </summary>
     /// <param name="quantity">The set-point or the disturbance.</param>
     /// <param name="profile">In the loop's time, which is 0 at the first step.</param>
@@ -145,35 +145,36 @@ public sealed class Controller<TModel> : IDisposable
 
         // What neither these scenarios nor the last have changed keeps its value from Set or from an estimator.
         var old = now.Problem.Scenarios;
-        for (int slot = model.First(QuantityKind.Parameter); slot < inputs.Length; slot++)
+        foreach (int slot in model.Layout.Timeless)
             if (scenarios.Common[slot] != inputs[slot] || old.Common[slot] != inputs[slot] || old.Slots.Contains(slot))
                 now.Inputs[slot] = scenarios.Common[slot];
         now.Problem = problem;
     }
 
-    private int Settable(Quantity<TModel> quantity) =>
-        quantity.Info.Kind != QuantityKind.Parameter && !now.Problem.Profiles.ContainsKey(quantity.Index)
-            ? throw new ProblemException(
+    private int Settable(Quantity<TModel> quantity)
+    {
+        if (quantity.Info.Kind != QuantityKind.Parameter && !now.Problem.Profiles.ContainsKey(quantity.Index))
+            throw new ProblemException(
                 $"{quantity.Name} is {quantity.Info.Describe()}. Only a parameter can be set, or a control that the problem has as .Given."
-            )
-        : Array.IndexOf(now.Problem.Scenarios.Slots, quantity.Index) >= 0
-            ? throw new ProblemException($"The scenarios vary {quantity.Name}, so it cannot be set. Call Under with other scenarios.")
-        : quantity.Index;
+            );
+        if (Array.IndexOf(now.Problem.Scenarios.Slots, quantity.Index) >= 0)
+            throw new ProblemException($"The scenarios vary {quantity.Name}, so it cannot be set. Call Under with other scenarios.");
+        return quantity.Index;
+    }
 
     /// <summary>Takes up what is finite of a state, and returns the slot of a state that is not, or 0.</summary>
     private int Take(Signals<TModel> state)
     {
-        int missing = 0,
-            states = model.Count(QuantityKind.State),
-            parameters = model.First(QuantityKind.Parameter);
-        for (int slot = options.Adapts ? model.InputCount - 1 : parameters - 1; slot > 0; slot--)
+        var layout = model.Layout;
+        int missing = 0;
+        int last = (options.Adapts ? layout.Timeless : layout.Varying).End - 1;
+        for (int slot = last; slot >= layout.States.First; slot--)
         {
-            if (double.IsFinite(state.Read(slot)))
-                now.Inputs[slot] =
-                    slot >= model.PointLength && slot < parameters && Array.IndexOf(table.Controls, slot) < 0
-                        ? now.Inputs[slot]
-                        : state.Read(slot);
-            else if (slot <= states)
+            double value = state.Read(slot);
+            bool isGivenControl = layout.Controls.Contains(slot) && Array.IndexOf(table.Controls, slot) < 0;
+            if (double.IsFinite(value) && !isGivenControl)
+                now.Inputs[slot] = value;
+            else if (layout.States.Contains(slot))
                 missing = slot;
         }
 
@@ -192,24 +193,23 @@ public sealed class Controller<TModel> : IDisposable
             return (StepStatus.BadMeasurement, $"The state {model.Name(missing)} is missing or not finite.", 0);
         if (HasEnded)
             return (StepStatus.Failed, "The shrinking horizon has ended.", 0);
-        if (
-            now.Step > 0
-            && planner.CanCorrect
-            && (planner.Situation.Step == now.Step - 1 || (planner.Situation.Step == now.Step && !rules.IsShifted))
-            && planner.Correct(now.Inputs, move)
-        )
+        if (HasPlanToCorrect() && planner.Correct(now.Inputs, move))
             return (StepStatus.Corrected, null, 0);
 
         Launch(null);
         if (!Collect())
             return (StepStatus.MissedDeadline, "The solve was still running at the deadline.", 0);
-        return (
-            planner.Plan is null ? StepStatus.Failed
-            : planner.Trouble is null ? StepStatus.Ok
-            : StepStatus.Relaxed,
-            planner.Trouble,
-            planner.Iterations
-        );
+        if (planner.Plan is null)
+            return (StepStatus.Failed, planner.Trouble, planner.Iterations);
+        return (planner.Trouble is null ? StepStatus.Ok : StepStatus.Relaxed, planner.Trouble, planner.Iterations);
+    }
+
+    /// <summary>A correction needs a plan from the step before or, in the direct form, one that was made ahead for this step.</summary>
+    private bool HasPlanToCorrect()
+    {
+        int age = now.Step - planner.Situation.Step;
+        bool isRecent = age == 1 || (age == 0 && !rules.IsShifted);
+        return now.Step > 0 && planner.CanCorrect && isRecent;
     }
 
     private void Launch(double[]? made)

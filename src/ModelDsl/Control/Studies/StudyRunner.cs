@@ -18,7 +18,10 @@ internal sealed class StudyRunner<TModel>(
 )
     where TModel : IModel
 {
-    private readonly ProblemSpec spec = plants.Spec;
+    /// <summary>The parts of a loop compute their times apart, so those may differ by this share.</summary>
+    private const double ClockRounding = 1e-9;
+
+    private readonly ProblemSpec spec = Resolver.WithOwnScenarios(plants.Statement);
     private readonly SimulateOptions accuracy = new();
 
     public ClosedLoopStudy<TModel> Run()
@@ -54,13 +57,15 @@ internal sealed class StudyRunner<TModel>(
         );
     }
 
+    private static bool IsOff(double time, double expected) => Math.Abs(time - expected) > ClockRounding * expected;
+
     private void Run(Record record)
     {
         var inputs = new double[spec.Model.InputCount];
         spec.Scenarios.Read(record.Scenario, inputs);
-        var truth = new Problem<TModel>(spec with { Scenarios = ScenarioTable.Nominal(inputs) }, inputs, null);
+        var truth = new Problem<TModel>(plants.Statement with { Scenarios = ScenarioTable.Nominal(inputs) }, inputs, null);
         var seeds = new SplitMix(record.Seed);
-        using var plant = new Plant<TModel>(truth.Spec, seeds.Next(), accuracy);
+        using var plant = new Plant<TModel>(Resolver.WithOwnScenarios(truth.Statement), seeds.Next(), accuracy);
         using var estimator = newEstimator?.Invoke();
         if (options.PosteriorScenarios > 0 && estimator!.MaxNodes < spec.NodeTimes.Length - 1)
             throw new ProblemException(
@@ -79,10 +84,7 @@ internal sealed class StudyRunner<TModel>(
             long begun = Stopwatch.GetTimestamp();
             var move = controller.Step(estimate ?? plant.State);
             record.Seconds.Add(Stopwatch.GetElapsedTime(begun).TotalSeconds);
-            if (
-                Math.Abs(move.Time - plant.Measured.Time) > 1e-9 * plant.Measured.Time
-                || Math.Abs((estimate?.Time ?? move.Time) - move.Time) > 1e-9 * move.Time
-            )
+            if (IsOff(move.Time, plant.Measured.Time) || IsOff(estimate?.Time ?? move.Time, move.Time))
                 throw new ProblemException(
                     FormattableString.Invariant($"At step {step - 1} the plant is at time {plant.Measured.Time}, but its controller or ")
                         + "estimator is not. The plants' horizon must have the intervals in which they step."
@@ -98,8 +100,10 @@ internal sealed class StudyRunner<TModel>(
         var model = spec.Model;
         Profile Recorded(int slot, int ahead) =>
             Profile.Held([0], (scenario, time) => records[scenario].Nodes[Timeline.Locate(spec.NodeTimes, time).Index + ahead][slot]);
-        var moves = model.All(QuantityKind.Control).Except(spec.Profiles.Keys).Select(slot => KeyValuePair.Create(slot, Recorded(slot, 1)));
-        var drifts = spec.Noise.Keys.Where(slot => slot >= model.PointLength).Select(slot => KeyValuePair.Create(slot, Recorded(slot, 0)));
+        var moves = model.Layout.Controls.Except(spec.Profiles.Keys).Select(slot => KeyValuePair.Create(slot, Recorded(slot, 1)));
+        var drifts = spec
+            .Noise.Keys.Where(slot => !model.Layout.Point.Contains(slot))
+            .Select(slot => KeyValuePair.Create(slot, Recorded(slot, 0)));
         var ran = spec with
         {
             Profiles = spec.Profiles.SetItems(moves.Concat(drifts)),
@@ -111,8 +115,11 @@ internal sealed class StudyRunner<TModel>(
         {
             foreach (var (time, values) in spec.NodeTimes.Zip(record.Nodes))
                 values
-                    .AsSpan(1, model.PointLength - 1)
-                    .CopyTo(trajectories[record.Scenario].AsSpan(trajectories.Place(trajectories.Timeline.IndexOf(time), 1)));
+                    .AsSpan(model.Layout.Unknowns.First, model.Layout.Unknowns.Count)
+                    .CopyTo(
+                        trajectories[record.Scenario]
+                            .AsSpan(trajectories.Place(trajectories.Timeline.IndexOf(time), model.Layout.Unknowns.First))
+                    );
         }
 
         return trajectories;

@@ -34,7 +34,7 @@ internal static unsafe class Faults
     {
         var values = new double[workspace.Arguments.Count];
         for (int i = 0; i < values.Length; i++)
-            values[i] = Lane.Get((i < workspace.Arguments.Model.PointLength ? point : workspace.Values)[i], lane);
+            values[i] = Lane.Get((workspace.Arguments.Layout.Point.Contains(i) ? point : workspace.Values)[i], lane);
         return values;
     }
 
@@ -43,14 +43,17 @@ internal static unsafe class Faults
     {
         var model = trajectories.Spec.Model;
         int states = trajectories.Arguments.States;
-        string subject =
-            row < states
-                ? string.Create(
-                    CultureInfo.InvariantCulture,
-                    $"{model.Name(Arguments.FirstState + row)} = {values[Arguments.FirstState + row]:G4}"
-                )
-            : row - states < integrands.Length ? $"the integral of {model.Name(integrands[row - states])}"
-            : "the algebraic variables";
+        string Subject()
+        {
+            if (row >= states)
+                return row - states < integrands.Length
+                    ? $"the integral of {model.Name(integrands[row - states])}"
+                    : "the algebraic variables";
+            int slot = model.Layout.States[row];
+            return string.Create(CultureInfo.InvariantCulture, $"{model.Name(slot)} = {values[slot]:G4}");
+        }
+
+        string subject = Subject();
         return new PointProbe(trajectories.Spec, trajectories.Arguments).NotFinite(values, integrands, derivatives: false)
             ?? reason switch
             {

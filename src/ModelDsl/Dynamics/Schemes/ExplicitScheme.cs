@@ -7,18 +7,9 @@ internal sealed class ExplicitScheme : Scheme
         : base(nodes, weights, order)
     {
         Inputs = [.. matrix.Select(row => row.Index().Where(term => term.Item != 0).ToArray())];
-        Uses =
-        [
-            .. Enumerable
-                .Range(0, Stages)
-                .Select(stage =>
-                    Enumerable
-                        .Range(stage + 1, Stages - stage - 1)
-                        .Select(later => (later, matrix[later][stage]))
-                        .Where(term => term.Item2 != 0)
-                        .ToArray()
-                ),
-        ];
+        IEnumerable<(int Stage, double Factor)> Column(int stage) =>
+            Enumerable.Range(stage + 1, Stages - stage - 1).Select(later => (later, matrix[later][stage]));
+        Uses = [.. Enumerable.Range(0, Stages).Select(stage => Column(stage).Where(term => term.Factor != 0).ToArray())];
     }
 
     public static ExplicitScheme Classical { get; } =
@@ -55,6 +46,10 @@ internal sealed class ExplicitScheme : Scheme
 
     /// <summary>For each stage, the later stages that are built from it: the nonzeros of its column.</summary>
     public (int Stage, double Factor)[][] Uses { get; }
+
+    public override bool SolvesResiduals => false;
+
+    public override bool HasStabilityLimit => true;
 
     public override ShotShape Shot(Arguments arguments, int[] integrands) => new ExplicitShotShape(arguments, integrands, this);
 }

@@ -23,7 +23,7 @@ internal sealed record SimulatorRules
     /// <summary>Whether states take the values that were measured of them.</summary>
     public bool Tracks { get; init; }
 
-    /// <summary>The nodes whose values are kept, to simulation on from.</summary>
+    /// <summary>The nodes whose values are kept; the simulation goes on from them.</summary>
     public bool[]? Kept { get; init; }
 
     public CancellationToken Cancellation { get; init; }
@@ -44,7 +44,12 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T>
     private readonly SimulatorRules rules;
     private readonly SimulatorFailure?[] failures;
     private readonly Workspace<T> workspace;
-    private readonly StepControl<T> control;
+
+    // A scheme crosses a segment by step control, and a map without steps by its function. Both leave their point in the same place.
+    private readonly StepControl<T>? control;
+    private readonly Function<T>? map;
+    private readonly T* end;
+
     private readonly NodeSystem<T> consistent;
     private readonly NodeSystem<T> steady;
     private readonly FormFunction<T> ties;
@@ -70,7 +75,8 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T>
         this.rules = rules;
         this.failures = failures;
         this.workspace = workspace;
-        control = shared.Control(workspace);
+        control = shared.Control?.Invoke(workspace);
+        map = shared.Map?.Create(workspace);
         consistent = new(shared.Consistent, workspace);
         steady = new(shared.Steady, workspace);
         guesses = shared.Guesses;
@@ -80,9 +86,10 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T>
         ties = new([.. tied.Select(slot => trajectories.Spec.Starts[slot].Value!)], workspace);
         pointLength = trajectories.Spec.Model.PointLength;
         scratch = workspace.Allocate(pointLength);
+        end = control is null ? workspace.Allocate(pointLength) : control.End;
     }
 
-    /// <summary>Marches every scenario. One that fails is NaN from there on, unless it is a guess; the others go on.</summary>
+    /// <summary>Simulates every scenario. One that fails is NaN from there on, unless it is a guess; the others go on.</summary>
     public static SimulatorFailure?[] Run(Team<T> team, Trajectories trajectories, IntegratorSettings integration, SimulatorRules rules)
     {
         using var arena = new Arena();
@@ -101,43 +108,38 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T>
         var spec = trajectories.Spec;
         var failures = new SimulatorFailure?[trajectories.Count];
         var consistent = new NodeShape(trajectories.Arguments, []);
+        bool takesSteps = integration.Scheme.Stepper is not null;
         var shared = new Shared(
-            integration.Controls<T>(trajectories.Arguments, [], []),
+            takesSteps ? integration.Controls<T>(trajectories.Arguments, [], []) : null,
+            takesSteps ? null : integration.Scheme.EndOfSegment(trajectories.Arguments, []),
             consistent,
             spec.StartsOf(StartKind.Steady) is { Length: > 0 } resting ? new NodeShape(trajectories.Arguments, resting) : consistent,
             [
                 .. spec
-                    .Guesses.Where(guess => rules.IsGuess && guess.Key < spec.Model.PointLength)
+                    .Guesses.Where(guess => rules.IsGuess && spec.Layout.Point.Contains(guess.Key))
                     .Select(guess => (guess.Key, trajectories.Times.Select(time => Guess(spec, guess.Key, time)).ToArray())),
             ],
-            [.. Enumerable.Range(0, rules.IsGuess ? trajectories.Arguments.FirstAlgebraic : 0).Select(spec.BoundsOf)]
+            [.. Enumerable.Range(0, rules.IsGuess ? spec.Layout.States.End : 0).Select(spec.BoundsOf)]
         );
-        var marchers = new Simulator<T>?[team.Workers];
+        var simulators = new Simulator<T>?[team.Workers];
+        Simulator<T> NewSimulator() =>
+            new(trajectories, integration, rules, failures, integration.Workspace<T>(trajectories, arena), shared);
         return () =>
         {
             Array.Clear(failures);
-            team.Run(
-                (in group) =>
-                    (
-                        marchers[group.Worker] ??= new(
-                            trajectories,
-                            integration,
-                            rules,
-                            failures,
-                            integration.Workspace<T>(trajectories, arena),
-                            shared
-                        )
-                    ).Simulate(group.Index)
-            );
+            team.Run((in group) => (simulators[group.Worker] ??= NewSimulator()).Simulate(group.Index));
             return failures;
         };
     }
 
     /// <summary>The user's guess of a variable at a time.</summary>
-    public static double Guess(ProblemSpec spec, int slot, double time) =>
-        spec.Guesses[slot](time) is var value && double.IsFinite(value)
-            ? value
-            : throw new ProblemException(FormattableString.Invariant($"The guess of {spec.Model.Name(slot)} is {value} at time {time}."));
+    public static double Guess(ProblemSpec spec, int slot, double time)
+    {
+        double value = spec.Guesses[slot](time);
+        if (!double.IsFinite(value))
+            throw new ProblemException(FormattableString.Invariant($"The guess of {spec.Model.Name(slot)} is {value} at time {time}."));
+        return value;
+    }
 
     public bool Stepped(double from, double to, T* halfway, T* end) => !rules.Cancellation.IsCancellationRequested;
 
@@ -154,7 +156,8 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T>
         first = group * T.Count;
         T* values = workspace.Values;
         trajectories.LoadScenarios(values, first);
-        control.Restart();
+        control?.Restart();
+        map?.SetParameters();
         consistent.SetParameters();
         trajectories.LoadNode(values, first, 0);
         if (rules.Kept is null)
@@ -170,7 +173,7 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T>
 
             if (!T.All(held))
                 Cross(node - 1);
-            T size = Vectors.Norm(control.End, pointLength);
+            T size = Vectors.Norm(end, pointLength);
             if (rules.IsGuess && !T.All(held | T.LessThan(size, T.Broadcast(Runaway))) && rules.Kept is null)
             {
                 // What came just before a blow-up is a poor guess too, so these lanes begin again and stay at their start.
@@ -180,9 +183,9 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T>
             }
 
             T stays = rules.IsGuess ? held | ~Vectors.IsFinite(size) : default;
-            for (int slot = 1; slot < pointLength; slot++)
-                values[slot] = T.Choose(stays, values[slot], control.End[slot]);
-            for (int slot = 1; slot < bounds.Length; slot++)
+            for (int slot = Arguments.FirstState; slot < pointLength; slot++)
+                values[slot] = T.Choose(stays, values[slot], end[slot]);
+            for (int slot = Arguments.FirstState; slot < bounds.Length; slot++)
                 values[slot] = T.Min(T.Max(values[slot], T.Broadcast(bounds[slot].Lower)), T.Broadcast(bounds[slot].Upper));
             if (rules.Follows)
                 trajectories.LoadNode(values, first, node);
@@ -195,11 +198,19 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T>
     private void Cross(int segment)
     {
         if (rules.Cancellation.IsCancellationRequested)
-            new Span<T>(control.End, pointLength).Fill(T.Broadcast(double.NaN));
+            new Span<T>(end, pointLength).Fill(T.Broadcast(double.NaN));
+        else if (control is null)
+            ApplyMap();
         else if (integration.Meshes is { } meshes)
             control.Follow(meshes[segment]);
         else
             control.Cross(control.Coarsest(trajectories.Share(segment)), this);
+    }
+
+    private void ApplyMap()
+    {
+        Vectors.Copy(end, workspace.Values, pointLength);
+        map!.Evaluate(Mesh.Whole, end + Arguments.FirstState);
     }
 
     private void Start()
@@ -219,7 +230,7 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T>
     {
         T* values = workspace.Values;
         foreach (var (slot, profile) in guesses)
-            if (node > 0 || slot >= trajectories.Arguments.FirstAlgebraic || trajectories.Spec.Starts.ContainsKey(slot))
+            if (node > 0 || trajectories.Spec.Layout.Algebraics.Contains(slot) || trajectories.Spec.Starts.ContainsKey(slot))
                 values[slot] = T.Broadcast(profile[node]);
         if (tracked is not null)
             Track(tracked[node]);
@@ -228,7 +239,7 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T>
             failed &= ~(system = consistent).InitializeConsistently();
         if (!T.All(~failed))
             Report(system, failed, node);
-        for (int slot = 1; slot < pointLength && !rules.IsGuess; slot++)
+        for (int slot = Arguments.FirstState; slot < pointLength && !rules.IsGuess; slot++)
             values[slot] |= failed;
         trajectories.StorePoint(values, first, node);
     }
@@ -239,12 +250,11 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T>
         {
             var inside = bounds[misfit.Quantity];
             for (int lane = 0; lane < T.Count; lane++)
-                if (
-                    misfit.Value(Math.Min(first + lane, trajectories.Count - 1)) is var value
-                    && value > inside.Lower
-                    && value < inside.Upper
-                )
+            {
+                double value = misfit.Value(Math.Min(first + lane, trajectories.Count - 1));
+                if (value > inside.Lower && value < inside.Upper)
                     Lane.At(ref workspace.Values[misfit.Quantity], lane) = value;
+            }
         }
     }
 
@@ -262,7 +272,8 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T>
     }
 
     private sealed record Shared(
-        Func<Workspace<T>, StepControl<T>> Control,
+        Func<Workspace<T>, StepControl<T>>? Control,
+        FunctionShape? Map,
         NodeShape Consistent,
         NodeShape Steady,
         (int Slot, double[] Values)[] Guesses,

@@ -10,12 +10,9 @@ internal static class TrajectoryTransfer
     {
         var (node, fraction) = Timeline.Locate(trajectories.Times, time);
         double[] row = trajectories[scenario];
-        return row[trajectories.Place(node, slot)]
-            + (
-                fraction > 0 && trajectories.Spec.Model.Quantities[slot].Kind == QuantityKind.Control
-                    ? fraction * row[trajectories.Place(node, trajectories.Arguments.ChangeOf(slot))]
-                    : 0
-            );
+        bool ramps = fraction > 0 && trajectories.Spec.Layout.Controls.Contains(slot);
+        double change = ramps ? fraction * row[trajectories.Place(node, trajectories.Arguments.ChangeOf(slot))] : 0;
+        return row[trajectories.Place(node, slot)] + change;
     }
 
     /// <summary>
@@ -59,7 +56,7 @@ internal static class TrajectoryTransfer
         {
             var (from, fraction) = Timeline.Locate(source.Times, target.Times[node] + later);
             common[node] = fraction == 0 && Timeline.Coincide(source.Times[from], target.Times[node] + later);
-            for (int slot = 1; slot < model.PointLength; slot++)
+            foreach (int slot in model.Layout.Unknowns)
             {
                 if (node == 0 && model.Quantities[slot].Kind == QuantityKind.State && !target.Spec.Starts.ContainsKey(slot))
                     continue;

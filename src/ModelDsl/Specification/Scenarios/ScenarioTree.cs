@@ -25,22 +25,21 @@ internal sealed record ScenarioTree(int Branches, int Depth, ImmutableHashSet<in
     /// <summary>
     /// The problem whose scenarios are the leaves. Without a robust horizon, or with one scenario, it is the problem itself.
     /// </summary>
-    public static ProblemSpec Grow(ProblemSpec spec)
+    public static ProblemSpec Grow(ProblemSpec spec, int robustHorizon)
     {
         var table = spec.Scenarios;
-        if (spec.RobustHorizon == 0 || table.Count == 1)
+        if (robustHorizon == 0 || table.Count == 1)
             return spec;
         if (spec.IsStatic || spec.HasFreeTimes || !spec.LinearControls.IsEmpty)
             throw new ProblemException("RobustHorizon needs a horizon with fixed times, and controls that are constant in each move.");
-        int depth = Math.Min(spec.RobustHorizon, spec.NodeTimes.Length - 1),
-            firstParameter = spec.Model.First(QuantityKind.Parameter);
+        int depth = Math.Min(robustHorizon, spec.NodeTimes.Length - 1);
         if (Math.Pow(table.Count, depth) > MaxLeaves)
             throw new ProblemException(
                 $"{table.Count} scenarios that branch {depth} times pass the limit of {MaxLeaves} leaves. "
                     + "Use a shorter robust horizon or fewer scenarios."
             );
 
-        var tree = new ScenarioTree(table.Count, depth, [.. spec.Decided.Where(slot => slot < firstParameter).Except(spec.Recourse)]);
+        var tree = new ScenarioTree(table.Count, depth, [.. spec.Decided.Where(spec.Layout.Controls.Contains).Except(spec.Recourse)]);
         var leaves = Enumerable.Range(0, tree.Nodes(depth));
         int Branch(int leaf, int interval) => leaf / tree.LeavesUnder(interval + 1) % tree.Branches;
         Profile Changing(int slot) =>
@@ -48,10 +47,12 @@ internal sealed record ScenarioTree(int Branches, int Depth, ImmutableHashSet<in
         return spec with
         {
             Tree = tree,
-            RobustHorizon = 0,
+
             Recourse = spec.Recourse.Union(tree.Controls),
             Profiles = spec.Profiles.SetItems(
-                table.Slots.Where(slot => slot >= firstParameter && depth > 1).Select(slot => KeyValuePair.Create(slot, Changing(slot)))
+                table
+                    .Slots.Where(slot => spec.Layout.Timeless.Contains(slot) && depth > 1)
+                    .Select(slot => KeyValuePair.Create(slot, Changing(slot)))
             ),
             Scenarios = new ScenarioTable(
                 table.Common,

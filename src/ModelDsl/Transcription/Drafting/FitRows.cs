@@ -19,7 +19,7 @@ internal sealed class FitRows(ProblemSpec spec, Timeline timeline, DecisionTable
                 AddMisfit(shape, misfit);
         }
 
-        foreach (var (slot, deviation) in spec.Noise.Where(noise => noise.Key < spec.Model.PointLength))
+        foreach (var (slot, deviation) in spec.Noise.Where(noise => spec.Layout.Point.Contains(noise.Key)))
             AddNoise(slot, deviation);
         if (fit.Arrival is { } arrival)
         {
@@ -30,7 +30,7 @@ internal sealed class FitRows(ProblemSpec spec, Timeline timeline, DecisionTable
         foreach (var (slot, prior) in spec.Priors)
         {
             var away = table.Argument(slot, 0)! - prior.Mean;
-            AddSquare(0, away, (slot < spec.Model.PointLength || spec.Recourse.Contains(slot) ? count : 1) / prior.Variance);
+            AddSquare(0, away, (spec.Layout.Point.Contains(slot) || spec.Recourse.Contains(slot) ? count : 1) / prior.Variance);
         }
     }
 
@@ -40,11 +40,14 @@ internal sealed class FitRows(ProblemSpec spec, Timeline timeline, DecisionTable
             spare = table.Arguments.Spare;
         var weight = Decision.Given(scenario => double.IsNaN(misfit.Value(scenario)) ? 0 : count / Math.Pow(misfit.Deviation(scenario), 2));
         var target = Decision.Given(misfit.Value);
-        stages[node]
-            .Call(shape, argument => argument < spare ? table.Argument(argument, node)
-                : argument == spare ? weight
-                : target)
-            .Uses.Add((0, stages[node].Objective, 1));
+        Affine? ArgumentOf(int argument)
+        {
+            if (argument < spare)
+                return table.Argument(argument, node);
+            return argument == spare ? weight : target;
+        }
+
+        stages[node].Call(shape, ArgumentOf).Uses.Add((0, stages[node].Objective, 1));
     }
 
     private void AddNoise(int slot, double deviation)

@@ -17,12 +17,8 @@ internal sealed class StartInfluence
     public StartInfluence(ProblemSpec spec, Arguments arguments)
     {
         model = spec.Model;
-        reached =
-        [
-            .. Enumerable
-                .Range(0, model.InputCount)
-                .Select(slot => spec.IsDecided(slot) || spec.Starts.TryGetValue(slot, out var start) && start.Kind != StartKind.Tied),
-        ];
+        bool HasDecidedStart(int slot) => spec.Starts.TryGetValue(slot, out var start) && start.Kind != StartKind.Tied;
+        reached = [.. model.Layout.Inputs.Select(slot => spec.IsDecided(slot) || HasDecidedStart(slot))];
         foreach (int slot in spec.StartsOf(StartKind.Tied))
             reached[slot] = spec.Starts[slot].Value!.Parts.Any(part => Reaches(part.Sample.Quantity));
         if (arguments.Algebraics == 0)
@@ -35,12 +31,12 @@ internal sealed class StartInfluence
             .Where(entry => entry.Row >= 0)
             .ToArray();
         var pattern = new CoordinateStorage<double>(arguments.Algebraics, arguments.Algebraics, residuals.Length);
-        foreach (var (row, slot) in residuals.Where(entry => entry.Slot >= arguments.FirstAlgebraic && entry.Slot < model.PointLength))
-            pattern.At(row, slot - arguments.FirstAlgebraic, 1);
+        foreach (var (row, slot) in residuals.Where(entry => model.Layout.Algebraics.Contains(entry.Slot)))
+            pattern.At(row, model.Layout.Algebraics.IndexOf(slot), 1);
         var matching = DulmageMendelsohn.Generate(CompressedColumnStorage<double>.OfIndexed(pattern));
         var determined = matching
             .RowPermutation.Zip(matching.ColumnPermutation)
-            .ToDictionary(pair => pair.First, pair => arguments.FirstAlgebraic + pair.Second);
+            .ToDictionary(pair => pair.First, pair => model.Layout.Algebraics[pair.Second]);
         var readers = residuals.ToLookup(entry => entry.Slot, entry => determined[entry.Row]);
         for (var open = new Stack<int>(Enumerable.Range(0, reached.Length).Where(slot => reached[slot])); open.TryPop(out int slot); )
         {
