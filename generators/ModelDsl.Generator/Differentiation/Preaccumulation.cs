@@ -8,8 +8,8 @@ namespace ModelDsl.Generator.Differentiation;
 internal sealed class Preaccumulation(Algebra algebra, IReadOnlyList<int> rows, Budget budget)
 {
     // A sweep pays for each input of such a node, and for each pair of them in the Hessian.
-    private const int MostInputsForHessian = 4,
-        MostInputsForJacobian = 8;
+    private const int MaxInputsForHessian = 4,
+        MaxInputsForJacobian = 8;
 
     /// <summary>For each node that changes less often than a user of it. Its derivatives are then hoisted with it.</summary>
     public Local[] Hoisted(Local[] locals)
@@ -23,7 +23,7 @@ internal sealed class Preaccumulation(Algebra algebra, IReadOnlyList<int> rows, 
                 chosen[edge.Operand] |= algebra.TierOf(edge.Operand) < algebra.TierOf(node);
         }
 
-        return Contract(locals, chosen, MostInputsForHessian, withCurvature: true);
+        return Contract(locals, chosen, MaxInputsForHessian, withCurvature: true);
     }
 
     /// <summary>
@@ -62,13 +62,13 @@ internal sealed class Preaccumulation(Algebra algebra, IReadOnlyList<int> rows, 
             }
         }
 
-        return Contract(locals, chosen, MostInputsForJacobian, withCurvature: false);
+        return Contract(locals, chosen, MaxInputsForJacobian, withCurvature: false);
     }
 
-    private Local[] Contract(Local[] original, bool[] chosen, int mostInputs, bool withCurvature)
+    private Local[] Contract(Local[] original, bool[] chosen, int maxInputs, bool withCurvature)
     {
         var locals = (Local[])original.Clone();
-        var inputs = Inputs(locals, mostInputs);
+        var inputs = Inputs(locals, maxInputs);
         for (int node = 0; node < locals.Length; node++)
         {
             if (!chosen[node] || inputs[node] is null || locals[node].Edges.All(edge => algebra.Graph[edge.Operand] == Op.Input))
@@ -92,15 +92,15 @@ internal sealed class Preaccumulation(Algebra algebra, IReadOnlyList<int> rows, 
     }
 
     // The inputs that each node depends on. Null stands for too many.
-    private int[]?[] Inputs(Local[] locals, int mostInputs)
+    private int[]?[] Inputs(Local[] locals, int maxInputs)
     {
         var inputs = new int[]?[locals.Length];
         for (int node = 0; node < locals.Length; node++)
-            inputs[node] = algebra.Graph[node] == Op.Input ? [node] : Union(locals[node].Edges, inputs, mostInputs);
+            inputs[node] = algebra.Graph[node] == Op.Input ? [node] : Union(locals[node].Edges, inputs, maxInputs);
         return inputs;
     }
 
-    private static int[]? Union(Edge[] edges, int[]?[] inputs, int mostInputs)
+    private static int[]? Union(Edge[] edges, int[]?[] inputs, int maxInputs)
     {
         int[] union = [];
         foreach (var edge in edges)
@@ -110,6 +110,6 @@ internal sealed class Preaccumulation(Algebra algebra, IReadOnlyList<int> rows, 
             union = union.Length == 0 ? more : [.. union.Union(more)];
         }
 
-        return union.Length <= mostInputs ? union : null;
+        return union.Length <= maxInputs ? union : null;
     }
 }

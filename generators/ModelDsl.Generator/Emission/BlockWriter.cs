@@ -7,7 +7,7 @@ namespace ModelDsl.Generator.Emission;
 internal sealed class BlockWriter(Graph graph, Pattern pattern, Slots slots, Spelling spelling)
 {
     // A value with one use is written into its user, until the line is about this long.
-    private const int LongestInlined = 60;
+    private const int MaxInlinedLength = 60;
 
     private readonly List<Instruction> code = pattern.Blocks[0].Code;
     private readonly HashSet<string> names = [.. spelling.Reserved];
@@ -18,7 +18,7 @@ internal sealed class BlockWriter(Graph graph, Pattern pattern, Slots slots, Spe
     public void Write(CodeWriter writer, string method, Tables tables)
     {
         var statements = Statements();
-        if (pattern.Blocks.Count == 1)
+        if (!pattern.IsLoop)
         {
             Write(writer, statements);
             return;
@@ -95,7 +95,7 @@ internal sealed class BlockWriter(Graph graph, Pattern pattern, Slots slots, Spe
                 position + 1 < code.Count && code[position + 1] is { Verb: Verb.Store, Operands: [var stored] } && stored == position;
             if (
                 verb == Verb.Literal
-                || (uses[position] == 1 && (isStoredNext || (label is null && terms[position].Text.Length <= LongestInlined)))
+                || (uses[position] == 1 && (isStoredNext || (label is null && terms[position].Text.Length <= MaxInlinedLength)))
             )
                 continue;
             string name = CSharpText.Identifier(CSharpText.Unique(label is null ? $"v{unnamed++}" : CSharpText.Flatten(label), names));
@@ -112,13 +112,7 @@ internal sealed class BlockWriter(Graph graph, Pattern pattern, Slots slots, Spe
         int step = column.Length > 1 ? column[1] - column[0] : 0;
         string index;
         if (Enumerable.Range(0, column.Length).All(round => column[round] == column[0] + (step * round)))
-        {
-            string stride = Math.Abs(step) == 1 ? "i" : $"{Math.Abs(step)} * i";
-            index =
-                step == 0 ? $"{column[0]}"
-                : column[0] == 0 ? stride
-                : $"{column[0]} {(step > 0 ? '+' : '-')} {stride}";
-        }
+            index = LinearIndex(column[0], step);
         else
         {
             index = $"Unsafe.Add(ref indices, {indexColumns.Count})";
@@ -126,6 +120,16 @@ internal sealed class BlockWriter(Graph graph, Pattern pattern, Slots slots, Spe
         }
 
         return $"Unsafe.Add(ref {Routine.NameOf(code[position].Address.Buffer)}, {index})";
+    }
+
+    private static string LinearIndex(int first, int step)
+    {
+        if (step == 0)
+            return $"{first}";
+        string stride = Math.Abs(step) == 1 ? "i" : $"{Math.Abs(step)} * i";
+        if (first == 0)
+            return stride;
+        return step > 0 ? $"{first} + {stride}" : $"{first} - {stride}";
     }
 
     private string Literal(int position)

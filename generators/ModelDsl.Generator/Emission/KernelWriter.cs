@@ -64,14 +64,13 @@ internal sealed class KernelWriter(
 
     private void WriteSetControls(IEnumerable<Routine> routines) =>
         Method("public override void SetControls(ref T inputs, ref T work, bool derivatives)", () =>
-            writer.Lines(
-                routines
-                    .Where(routine => IsPartOfSetControls(routine) && routine.Groups.Count > 0)
-                    .Select(routine =>
-                        $"{(routine.Name == Staging.ControlDerivatives ? "if (derivatives) " : "")}{routine.Name}({routine.Arguments});"
-                    )
-            )
-        );
+        {
+            foreach (var routine in routines.Where(routine => IsPartOfSetControls(routine) && routine.Groups.Count > 0))
+            {
+                string condition = routine.Name == Staging.ControlDerivatives ? "if (derivatives) " : "";
+                writer.Line($"{condition}{routine.Name}({routine.Arguments});");
+            }
+        });
 
     private void Write(Routine routine, Scratch scratch)
     {
@@ -91,21 +90,26 @@ internal sealed class KernelWriter(
         );
         void Body(Pattern pattern) => new BlockWriter(kernel.Graph, pattern, slots, spelling).Write(writer, methods[pattern], tables);
 
+        string Call(Run run)
+        {
+            string rounds = run.Pattern.IsLoop ? $", {run.First}, {run.End}" : "";
+            return $"{methods[run.Pattern]}({routine.Arguments}{rounds});";
+        }
+
+        // A routine of one block is one method. Any other calls a method for each pattern, by way of further methods if the calls are many.
         bool isSingle = runs.Count == 1 && runs[0].End == 1;
-        var calls = runs.Select(run =>
-                $"{methods[run.Pattern]}({routine.Arguments}{(run.Pattern.Blocks.Count > 1 ? $", {run.First}, {run.End}" : "")});"
-            )
-            .Chunks(CallsInMethod);
-        Method($"{(IsPartOfSetControls(routine) ? "private" : "public override")} void {routine.Name}({routine.Signature})", () =>
+        var calls = runs.Select(Call).Chunks(CallsInMethod);
+        string modifiers = IsPartOfSetControls(routine) ? "private" : "public override";
+        Method($"{modifiers} void {routine.Name}({routine.Signature})", () =>
         {
             if (routine.Cleared > 0)
                 writer.Line($"MemoryMarshal.CreateSpan(ref {Routine.NameOf(routine.Parameters[^1])}, {routine.Cleared}).Clear();");
             if (isSingle)
                 Body(runs[0].Pattern);
+            else if (calls.Count == 1)
+                writer.Lines(calls[0]);
             else
-                writer.Lines(
-                    calls.Count == 1 ? calls[0] : calls.Select((_, index) => $"{routine.Name}Calls{index + 1}({routine.Arguments});")
-                );
+                writer.Lines(calls.Select((_, index) => $"{routine.Name}Calls{index + 1}({routine.Arguments});"));
         });
         if (isSingle)
             return;
@@ -113,9 +117,10 @@ internal sealed class KernelWriter(
         for (int index = 0; index < calls.Count && calls.Count > 1; index++)
             Method($"private void {routine.Name}Calls{index + 1}({routine.Signature})", () => writer.Lines(calls[index]));
         foreach (var method in methods)
-            Method($"private void {method.Value}({routine.Signature}{(method.Key.Blocks.Count > 1 ? ", int first, int end" : "")})", () =>
-                Body(method.Key)
-            );
+        {
+            string rounds = method.Key.IsLoop ? ", int first, int end" : "";
+            Method($"private void {method.Value}({routine.Signature}{rounds})", () => Body(method.Key));
+        }
     }
 
     private void Method(string header, Action body)

@@ -4,6 +4,8 @@ namespace ModelDsl.Generator.Emission;
 internal sealed class Pattern
 {
     public List<Block> Blocks { get; } = [];
+
+    public bool IsLoop => Blocks.Count > 1;
 }
 
 /// <summary>A call of a pattern's method for consecutive blocks.</summary>
@@ -16,15 +18,15 @@ internal readonly record struct Run(Pattern Pattern, int First, int End);
 internal static class Rolling
 {
     // Up to this cost straight-line code is faster, and it compiles quickly.
-    private const int UnrolledCost = 5 * Schedule.MethodCost;
-    private const int LongestPeriod = 64,
-        FewestRepeats = 4;
+    private const int MaxUnrolledCost = 5 * Schedule.MaxMethodCost;
+    private const int MaxPeriod = 64,
+        MinRepeats = 4;
 
     public static List<Run> Roll(Schedule schedule, Scratch scratch)
     {
         var pieces = schedule.Pieces;
         var recurs = new bool[pieces.Count];
-        if (pieces.Sum(piece => piece.Cost) > UnrolledCost)
+        if (pieces.Sum(piece => piece.Cost) > MaxUnrolledCost)
         {
             int[] shapes = Shapes(schedule, pieces);
             pieces = JoinPeriods(pieces, shapes);
@@ -33,7 +35,7 @@ internal static class Rolling
             var counts = new int[shapes.Length];
             foreach (int shape in shapes)
                 counts[shape]++;
-            recurs = [.. shapes.Select((shape, i) => (counts[shape] - 1) * pieces[i].Cost >= Schedule.MethodCost)];
+            recurs = [.. shapes.Select((shape, i) => (counts[shape] - 1) * pieces[i].Cost >= Schedule.MaxMethodCost)];
         }
 
         List<Run> runs = [];
@@ -86,7 +88,7 @@ internal static class Rolling
         {
             int period = 1,
                 length = 1;
-            for (int candidate = 1; candidate <= LongestPeriod && i + length < pieces.Count; candidate++)
+            for (int candidate = 1; candidate <= MaxPeriod && i + length < pieces.Count; candidate++)
             {
                 // A multiple of a period that is known covers no more than it does.
                 if (length > 1 && candidate % period == 0 && candidate < length)
@@ -95,7 +97,7 @@ internal static class Rolling
                 while (end < shapes.Length && shapes[end] == shapes[end - candidate])
                     end++;
                 int repeats = (end - i) / candidate;
-                if (repeats >= FewestRepeats && repeats * candidate > length)
+                if (repeats >= MinRepeats && repeats * candidate > length)
                 {
                     period = candidate;
                     length = repeats * candidate;
@@ -114,7 +116,7 @@ internal static class Rolling
         List<Piece> joined = [];
         foreach (var piece in pieces)
         {
-            if (joined.Count > 0 && joined[^1].Cost + piece.Cost <= Schedule.MethodCost)
+            if (joined.Count > 0 && joined[^1].Cost + piece.Cost <= Schedule.MaxMethodCost)
                 joined[^1] = new(joined[^1].Start, piece.End, joined[^1].Cost + piece.Cost);
             else
                 joined.Add(piece);

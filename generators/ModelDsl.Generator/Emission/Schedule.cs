@@ -12,10 +12,10 @@ internal sealed class Schedule
     /// The cost that one method may have. The JIT stops inlining lane operations in a method with too many locals, which happens
     /// between 260 and 400.
     /// </summary>
-    public const int MethodCost = 200;
+    public const int MaxMethodCost = 200;
 
     private const int DenseRow = 32,
-        MostWaiting = 6;
+        MaxWaiting = 6;
 
     private readonly Graph graph;
     private readonly Routine routine;
@@ -100,7 +100,7 @@ internal sealed class Schedule
             // A few values wait for the end, where they can take the places of those that came in. Each round of a loop then uses the
             // same ones.
             waiting.Enqueue(node);
-            if (waiting.Count > MostWaiting)
+            if (waiting.Count > MaxWaiting)
                 HandOn();
         }
 
@@ -125,43 +125,59 @@ internal sealed class Schedule
         steps.Add((node, target, comment, usedBefore));
     }
 
-    // A cut is placed by the code around it and not by a count, so that a long computation that repeats itself is cut at the same phase
-    // each time.
+    /// <summary>Divides the steps that are in no piece yet into pieces that each fit one method.</summary>
     private void CutPieces()
     {
         for (int start = Pieces.Count == 0 ? 0 : Pieces[^1].End; start < steps.Count; start = Pieces[^1].End)
-        {
-            (uint Mark, Piece Piece) best = default;
-            uint mark = 0;
-            for (int end = start, cost = 0; end < steps.Count && ((cost += Cost(end, start)) <= MethodCost || end == start); )
-            {
-                // Each step shifts the marks of earlier ones out, so a mark depends on the last eight.
-                var (node, target, _, _) = steps[end++];
-                mark = (mark << 4) + ((target is null ? (uint)graph[node] : 0) * 2654435761);
-                if (end == steps.Count || mark >= best.Mark || best.Piece.Cost < MethodCost / 2)
-                    best = (mark, new(start, end, cost));
-            }
+            Pieces.Add(PieceFrom(start));
+    }
 
-            Pieces.Add(best.Piece);
+    // Cuts at a fixed cost would fall at a different phase in each repeat of a long computation, and no two pieces would roll into a
+    // loop. So we cut where a rolling hash of the operations is largest, which is the same phase each time (content-defined chunking).
+    private Piece PieceFrom(int start)
+    {
+        Piece best = default;
+        uint bestHash = 0;
+        uint hash = 0;
+        int cost = 0;
+        for (int step = start; step < steps.Count; step++)
+        {
+            cost += Cost(step, start);
+            if (cost > MaxMethodCost && step > start)
+                break;
+
+            // Each step shifts earlier ones out by four bits, so the hash depends on the last eight.
+            var (node, target, _, _) = steps[step];
+            hash = (hash << 4) + ((target is null ? (uint)graph[node] : 0) * 2654435761);
+            bool isLast = step == steps.Count - 1;
+            bool isBestTooShort = best.Cost < MaxMethodCost / 2;
+            if (isLast || isBestTooShort || hash >= bestHash)
+            {
+                best = new(start, step + 1, cost);
+                bestHash = hash;
+            }
         }
+
+        return best;
     }
 
     // A literal is broadcast at each use, and any other value from outside the piece is loaded once.
     private int Cost(int step, int pieceStart)
     {
         var (node, target, _, usedBefore) = steps[step];
-        int cost = target is not null
-            ? 1
-            : graph[node] switch
-            {
-                Op.PowBelow => 14,
-                Op.Sign or Op.Call => 8,
-                >= Op.Exp => 4,
-                Op.Choose or Op.MultiplyAdd or Op.Min or Op.Max or (>= Op.LessThan and <= Op.Not) => 2,
-                _ => 1,
-            };
+        int cost = target is null ? Cost(graph[node]) : 1;
         foreach (int used in usedBefore)
             cost += used < pieceStart ? 1 : 0;
         return cost;
     }
+
+    private static int Cost(Op op) =>
+        op switch
+        {
+            Op.PowBelow => 14,
+            Op.Sign or Op.Call => 8,
+            >= Op.Exp => 4,
+            Op.Choose or Op.MultiplyAdd or Op.Min or Op.Max or (>= Op.LessThan and <= Op.Not) => 2,
+            _ => 1,
+        };
 }

@@ -16,7 +16,7 @@ internal enum Precedence
 /// <summary>An expression as code, and how tightly its outermost operator binds.</summary>
 internal readonly record struct Term(string Text, Precedence Precedence = Precedence.Primary)
 {
-    public string Within(Precedence least) => Precedence >= least ? Text : $"({Text})";
+    public string Within(Precedence context) => Precedence >= context ? Text : $"({Text})";
 }
 
 /// <summary>How each operation is written in a kernel.</summary>

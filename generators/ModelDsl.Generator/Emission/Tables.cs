@@ -5,7 +5,7 @@ namespace ModelDsl.Generator.Emission;
 /// <summary>The arrays that a kernel's loops read: the indices and literals that differ from one round to the next.</summary>
 internal sealed class Tables(string className)
 {
-    private const int LongestPeriod = 48;
+    private const int MaxPeriod = 48;
 
     private readonly List<Action<CodeWriter>> declarations = [];
 
@@ -47,16 +47,9 @@ internal sealed class Tables(string className)
         for (int start = 0; start < numbers.Length; )
         {
             (int Period, int Count) best = (0, 1);
-            for (int period = 1; period <= Math.Min(start, LongestPeriod); period++)
+            for (int period = 1; period <= Math.Min(start, MaxPeriod); period++)
             {
-                double step = numbers[start] - numbers[start - period];
-                int end = start;
-                while (
-                    end < numbers.Length
-                    && BitConverter.DoubleToInt64Bits(numbers[end - period] + step) == BitConverter.DoubleToInt64Bits(numbers[end])
-                    && !double.IsNaN(step)
-                )
-                    end++;
+                int end = EndOfProgression(numbers, start, period);
                 if (end - start > best.Count)
                     best = (period, end - start);
             }
@@ -67,4 +60,19 @@ internal sealed class Tables(string className)
 
         return packed;
     }
+
+    /// <summary>The end of the run in which each number is, to the bit, the one a period earlier plus the same step.</summary>
+    private static int EndOfProgression(double[] numbers, int start, int period)
+    {
+        double step = numbers[start] - numbers[start - period];
+        if (double.IsNaN(step))
+            return start;
+
+        int end = start;
+        while (end < numbers.Length && HaveSameBits(numbers[end - period] + step, numbers[end]))
+            end++;
+        return end;
+    }
+
+    private static bool HaveSameBits(double a, double b) => BitConverter.DoubleToInt64Bits(a) == BitConverter.DoubleToInt64Bits(b);
 }

@@ -77,13 +77,10 @@ internal sealed class Equations
     {
         var member = expression.Member;
         context.Quantities.Spend(member.Length ?? 1);
-        int[] nodes = member.Symbol is IMethodSymbol { Parameters.Length: 1 }
-            ?
-            [
-                .. expression.Quantity.ElementNames.Select(
-                    (name, index) => interpreter.Read(expression.Owner, member.Symbol, index, name)[0]
-                ),
-            ]
+        int ReadElement(string name, int index) => interpreter.Read(expression.Owner, member.Symbol, index, name)[0];
+        bool takesIndex = member.Symbol is IMethodSymbol { Parameters.Length: 1 };
+        int[] nodes = takesIndex
+            ? [.. expression.Quantity.ElementNames.Select(ReadElement)]
             : interpreter.Read(expression.Owner, member.Symbol, null, expression.Name);
 
         if (member.IsIndexed && member.Length is null)

@@ -8,7 +8,7 @@ namespace ModelDsl.Generator.Reading;
 /// </summary>
 internal sealed class Hazards
 {
-    private const int Most = 4;
+    private const int MaxListed = 4;
 
     private readonly string[][] behind;
 
@@ -22,19 +22,27 @@ internal sealed class Hazards
             foreach (int operand in graph.Operands(node))
                 behind[node] = Union(behind[node], behind[operand]);
 
+            if (!IsHazard(graph, node) || !context.Sites.TryGetValue(node, out var site))
+                continue;
+
             // A quotient comes last: there are many, and one that fails shows in the value.
-            if (IsHazard(graph, node) && context.Sites.TryGetValue(node, out var site))
-                behind[node] =
-                    graph[node] == Op.Divide ? Union(behind[node], [Reporter.Quote(site)]) : Union([Reporter.Quote(site)], behind[node]);
+            string[] own = [Reporter.Quote(site)];
+            behind[node] = graph[node] == Op.Divide ? Union(behind[node], own) : Union(own, behind[node]);
         }
     }
 
     public string? Of(int node) => behind[node].Length == 0 ? null : string.Join("; ", behind[node]);
 
-    private static string[] Union(string[] a, string[] b) =>
-        a.Length == 0 ? b
-        : a.Length == Most || b.Length == 0 || a == b ? a
-        : [.. a.Union(b).Take(Most)];
+    private static string[] Union(string[] a, string[] b)
+    {
+        if (a.Length == 0)
+            return b;
+
+        // Most nodes add nothing to their first operand's list, and share it.
+        if (a.Length == MaxListed || b.Length == 0 || a == b)
+            return a;
+        return [.. a.Union(b).Take(MaxListed)];
+    }
 
     private static bool IsHazard(Graph graph, int node) =>
         graph[node] switch

@@ -114,10 +114,7 @@ internal static class ModelReader
 
             int index = int.Parse(scalar.Name.Substring(bracket + 1).TrimEnd(']'), System.Globalization.CultureInfo.InvariantCulture);
             var element = scalar with { Name = scalar.Name.Substring(0, bracket), Length = 1, FirstIndex = index };
-            if (
-                gathered is [.., { Length: { } length } last]
-                && element == last with { Length = 1, FirstIndex = last.FirstIndex + length, Row = last.Row + length }
-            )
+            if (gathered is [.., { Length: { } length } last] && element == Successor(last, length))
                 gathered[^1] = last with { Length = length + 1 };
             else
                 gathered.Add(element);
@@ -125,6 +122,15 @@ internal static class ModelReader
 
         return gathered;
     }
+
+    /// <summary>The element that would continue a run of elements.</summary>
+    private static QuantityDefinition Successor(QuantityDefinition run, int length) =>
+        run with
+        {
+            Length = 1,
+            FirstIndex = run.FirstIndex + length,
+            Row = run.Row + length,
+        };
 
     private static EquatableArray<HandleDefinition> Handles(IEnumerable<AnnotatedMember> members) =>
         new(

@@ -6,8 +6,8 @@ using ModelDsl.Generator.Expressions;
 namespace ModelDsl.Generator.Reading.Checks;
 
 /// <summary>
-/// Warns where an expression jumps as a state or a free parameter changes. Most branches on a state are continuous, as x > 0 ? Sqrt(x)
-/// : 0 is, so the check measures: it moves a state until a condition flips, and compares each expression just before and just after.
+/// Warns where an expression jumps as a state or a free parameter changes. A branch alone proves nothing, since most are continuous,
+/// such as <c>x > 0 ? Sqrt(x) : 0</c>. So the check moves a state until a condition flips, and compares the values on both sides.
 /// </summary>
 internal sealed class JumpCheck(ReadingContext context, Equations equations, Slots slots)
 {
@@ -16,7 +16,7 @@ internal sealed class JumpCheck(ReadingContext context, Equations equations, Slo
     private const double Tolerance = 1e-6;
 
     // The check is advice, so it ends quietly when it has evaluated this many nodes.
-    private const long MostEvaluations = 20_000_000;
+    private const long MaxEvaluations = 20_000_000;
 
     private static readonly double[] Grid =
     [
@@ -59,7 +59,7 @@ internal sealed class JumpCheck(ReadingContext context, Equations equations, Slo
                 .Select(input => (int)graph.Data(input))
                 .Where(slot => slots.IsVariable(slot) && slots.KindOf(slot) is not (Kind.Time or Kind.Control)),
         ];
-        for (int trial = 0; trial < Trials && states.Length > 0 && evaluations < MostEvaluations; trial++)
+        for (int trial = 0; trial < Trials && states.Length > 0 && evaluations < MaxEvaluations; trial++)
         {
             // Most variables of a plant are positive, and many of its functions are defined only there.
             for (int slot = 0; slot < inputs.Length; slot++)

@@ -178,12 +178,12 @@ internal sealed partial class Interpreter
         if (graph[index] == Op.Choose && IsLiteral(1) && IsLiteral(2))
             return branches.Fork(graph.Operand(index, 0), () => With(graph.Operand(index, 1)), () => With(graph.Operand(index, 2)));
 
-        const int MostCandidates = 256;
-        if (shape?[dimension] is not { } length || length > MostCandidates)
+        const int MaxCandidates = 256;
+        if (shape?[dimension] is not { } length || length > MaxCandidates)
             return context.Fail(
                 Faults.NotCompileTime,
                 at,
-                shape is null ? "An index into an array of unknown length" : $"An index into more than {MostCandidates} elements",
+                shape is null ? "An index into an array of unknown length" : $"An index into more than {MaxCandidates} elements",
                 UseConstants + ", or interpolate with a Table1D"
             );
         return From(0);

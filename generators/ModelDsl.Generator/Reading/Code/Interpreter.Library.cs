@@ -85,15 +85,10 @@ internal sealed partial class Interpreter
         {
             if (Count(arguments[1], at) is not { } count)
                 return Value.Invalid;
-            return new Query(
-                Enumerable
-                    .Range(0, count)
-                    .Select(step =>
-                        method.Name == "Repeat"
-                            ? arguments[0]
-                            : new Scalar(arithmetic.Apply(Op.Add, arguments[0].Node, graph.Constant(step)))
-                    )
-            );
+            if (method.Name == "Repeat")
+                return new Query(Enumerable.Repeat(arguments[0], count));
+            Value FromStart(int step) => new Scalar(arithmetic.Apply(Op.Add, arguments[0].Node, graph.Constant(step)));
+            return new Query(Enumerable.Range(0, count).Select(FromStart));
         }
 
         if (arguments.Length == 0 || method.Parameters.Skip(1).Any(parameter => parameter.Type.Name is "Range" or "Index" or "IComparer"))
@@ -153,10 +148,10 @@ internal sealed partial class Interpreter
             {
                 "Sum" => terms.Aggregate(Graph.Zero, Add),
                 "Average" => arithmetic.Apply(Op.Divide, terms.Aggregate(Add), graph.Constant(terms.Length)),
-                "Min" => terms.Aggregate((least, term) => arithmetic.Apply(Op.Min, least, term)),
+                "Min" => terms.Aggregate((min, term) => arithmetic.Apply(Op.Min, min, term)),
 
                 // LINQ orders NaN below every number.
-                _ => terms.Aggregate((greatest, term) => math.IgnoringNaN(Op.Max, greatest, term)),
+                _ => terms.Aggregate((max, term) => math.IgnoringNaN(Op.Max, max, term)),
             }
         );
     }

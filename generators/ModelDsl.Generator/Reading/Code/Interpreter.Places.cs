@@ -46,16 +46,19 @@ internal sealed partial class Interpreter
             }
         );
 
-    // What no frame holds is a parameter of a primary constructor, or was declared by code that has been reported.
-    private Place Variable(ISymbol variable, IOperation at) =>
-        frame.Find(variable)
-        ?? (
-            variable.ContainingSymbol is IMethodSymbol { MethodKind: MethodKind.Constructor }
-            && variable is IParameterSymbol
-            && frame.Self is { } self
-                ? Storage(self, variable, at)
-                : branches.NewCell(context.Reporter.HasErrors ? Value.Invalid : context.Unsupported(at))
-        );
+    private Place Variable(ISymbol variable, IOperation at)
+    {
+        if (frame.Find(variable) is { } place)
+            return place;
+
+        // A parameter of a primary constructor is stored in the object, like a field.
+        bool isCaptured = variable is IParameterSymbol { ContainingSymbol: IMethodSymbol { MethodKind: MethodKind.Constructor } };
+        if (isCaptured && frame.Self is { } self)
+            return Storage(self, variable, at);
+
+        // Any other variable that no frame holds was declared by code that we could not read. One error for that is enough.
+        return branches.NewCell(context.Reporter.HasErrors ? Value.Invalid : context.Unsupported(at));
+    }
 
     /// <summary>The target of a member access. A struct is passed as its variable unless C# would copy it.</summary>
     private Place? Receiver(IOperation? instance) =>
@@ -75,26 +78,29 @@ internal sealed partial class Interpreter
         };
 
     /// <summary>A field, an automatic property or a captured constructor parameter.</summary>
-    private Accessor Storage(Place? receiver, ISymbol member, IOperation at) =>
-        new(
-            () =>
-                receiver is null
-                    ? Instance.Member(null, member, at)
-                    : branches.Across(receiver.Get(), owner => (owner is Reference reference ? reference.State.Content : owner) switch
-                        {
-                            Stored stored => Instance.Member(stored, member, at),
-                            Fields fields => fields.Values.TryGetValue(Fields.Key(member), out var value)
-                                ? value
-                                : Default(member.ValueType()),
-                            _ => context.Unsupported(at),
-                        }),
-            value => branches.Across(receiver?.Get() ?? Value.Null, owner => owner switch
-                    {
-                        Fields fields => Assign(receiver!, fields.With(Fields.Key(member), value)),
-                        Reference { State: { Content: Fields fields } state } => Assign(state, fields.With(Fields.Key(member), value)),
-                        _ => context.Fail(Faults.MemberWrite, at, member.Name),
-                    })
+    private Accessor Storage(Place? receiver, ISymbol member, IOperation at)
+    {
+        Value Load(Value owner) =>
+            (owner is Reference reference ? reference.State.Content : owner) switch
+            {
+                Stored stored => Instance.Member(stored, member, at),
+                Fields fields => fields.Values.TryGetValue(Fields.Key(member), out var value) ? value : Default(member.ValueType()),
+                _ => context.Unsupported(at),
+            };
+
+        Value Store(Value owner, Value value) =>
+            owner switch
+            {
+                Fields fields => Assign(receiver!, fields.With(Fields.Key(member), value)),
+                Reference { State: { Content: Fields fields } state } => Assign(state, fields.With(Fields.Key(member), value)),
+                _ => context.Fail(Faults.MemberWrite, at, member.Name),
+            };
+
+        return new(
+            () => receiver is null ? Instance.Member(null, member, at) : branches.Across(receiver.Get(), Load),
+            value => branches.Across(receiver?.Get() ?? Value.Null, owner => Store(owner, value))
         );
+    }
 
     private Accessor Property(IPropertyReferenceOperation reference)
     {
@@ -123,23 +129,33 @@ internal sealed partial class Interpreter
 
     private Value Get(Place? self, IPropertySymbol property, Place[] arguments, IOperation at)
     {
-        if (!kinds.TryGetValue(property, out var kind))
-            kinds[property] = kind = (property.IsAutomatic(), context.Sources.IsInProject(property));
+        Value value;
+        if (IsStored(self, property))
+            value = Storage(self, property, at).Get();
+        else if (property.GetMethod is { } getter)
+            value = Inline(getter, self, arguments, null, at);
+        else
+            value = context.Unsupported(at);
 
-        // A property of a readonly object from another assembly is read once, like a readonly field.
-        bool isStored =
-            kind.IsAutomatic
-            || (
-                self?.Get() is Stored owner
-                && (owner.IsPart ? owner.Members.ContainsKey(property.Root()) : !kind.HasSource && !property.IsIndexer)
-            );
-        var value =
-            isStored ? Storage(self, property, at).Get()
-            : property.GetMethod is { } getter ? Inline(getter, self, arguments, null, at)
-            : context.Unsupported(at);
         if (!property.IsIndexer)
             graph.Label(value.Node, property.Name);
         return value;
+    }
+
+    /// <summary>Whether a property is read like a field, and not by running its getter.</summary>
+    private bool IsStored(Place? self, IPropertySymbol property)
+    {
+        if (!kinds.TryGetValue(property, out var kind))
+            kinds[property] = kind = (property.IsAutomatic(), context.Sources.IsInProject(property));
+        if (kind.IsAutomatic)
+            return true;
+        if (self?.Get() is not Stored owner)
+            return false;
+        if (owner.IsPart)
+            return owner.Members.ContainsKey(property.Root());
+
+        // A property of a readonly object from another assembly is read once, like a readonly field.
+        return !kind.HasSource && !property.IsIndexer;
     }
 
     private static Value Assign(Place place, Value value)

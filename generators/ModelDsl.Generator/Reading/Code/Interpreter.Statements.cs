@@ -9,8 +9,8 @@ namespace ModelDsl.Generator.Reading.Code;
 internal sealed partial class Interpreter
 {
     // A loop whose end is decided at run time is read up to its compile-time bound, which must come within this many rounds.
-    private const int MostUndecidedRounds = 10_000;
-    private const int MostRounds = 1_000_000;
+    private const int MaxUndecidedRounds = 10_000;
+    private const int MaxRounds = 1_000_000;
 
     private readonly HashSet<ILoopOperation> unbounded = [];
 
@@ -187,10 +187,10 @@ internal sealed partial class Interpreter
                 branches.Open(condition);
             if (branches.Depth > depth)
                 undecided++;
-            if (undecided > MostUndecidedRounds || round == MostRounds)
+            if (undecided > MaxUndecidedRounds || round == MaxRounds)
             {
                 if (undecided == 0 && loop is not IWhileLoopOperation and not IForLoopOperation { Condition: null })
-                    throw new SizeLimitException($"{MostRounds:N0} rounds of a loop");
+                    throw new SizeLimitException($"{MaxRounds:N0} rounds of a loop");
                 context.Reporter.Report(Faults.UnboundedLoop, loop.Syntax.GetFirstToken().GetLocation());
                 if (!context.Reporter.IsMuted)
                     unbounded.Add(loop);

@@ -15,7 +15,7 @@ namespace ModelDsl.Generator.Reading.Code;
 internal sealed partial class Interpreter
 {
     // An initializer that takes longer than this is left to run time.
-    private const int MostTrialSteps = 500_000;
+    private const int MaxTrialSteps = 500_000;
 
     private readonly ReadingContext context;
     private readonly Graph graph;
@@ -71,7 +71,7 @@ internal sealed partial class Interpreter
     private Value Evaluate(IOperation operation)
     {
         context.Steps.Spend();
-        if (context.Reporter.IsMuted && ++trialSteps > MostTrialSteps)
+        if (context.Reporter.IsMuted && ++trialSteps > MaxTrialSteps)
             return Value.Invalid;
         if (operation.ConstantValue is { HasValue: true } constant)
             return Constant(constant.Value, operation);

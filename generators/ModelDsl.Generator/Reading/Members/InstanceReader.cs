@@ -109,18 +109,26 @@ internal sealed class InstanceReader(ReadingContext context, Func<ISymbol, Value
         if (elements.TryGetValue(code, out var value))
             return value;
 
-        Value Initial() =>
-            array.Initial() is Sequence sequence
-            && indices.Select((index, dimension) => index < sequence.Shape[dimension]).All(fits => fits)
-                ? sequence
-                    .Elements[
-                        Enumerable
-                            .Range(0, indices.Length)
-                            .Aggregate(0, (offset, dimension) => (offset * sequence.Shape[dimension]) + indices[dimension])
-                    ]
-                    .Get()
-                : Value.Invalid;
-        return Wrap(type, name, code, Initial, array.IsAsDeclared) is { } wrapped ? elements[code] = wrapped : Value.Invalid;
+        return Wrap(type, name, code, () => InitialElement(array, indices), array.IsAsDeclared) is { } wrapped
+            ? elements[code] = wrapped
+            : Value.Invalid;
+    }
+
+    /// <summary>An element as the array's initializer gives it, or an invalid value if that has no such element.</summary>
+    private static Value InitialElement(Stored array, int[] indices)
+    {
+        if (array.Initial() is not Sequence sequence)
+            return Value.Invalid;
+
+        int offset = 0;
+        for (int dimension = 0; dimension < indices.Length; dimension++)
+        {
+            if (indices[dimension] >= sequence.Shape[dimension])
+                return Value.Invalid;
+            offset = (offset * sequence.Shape[dimension]) + indices[dimension];
+        }
+
+        return sequence.Elements[offset].Get();
     }
 
     /// <summary>The lengths of an array, if no instance can have others.</summary>
@@ -194,21 +202,15 @@ internal sealed class InstanceReader(ReadingContext context, Func<ISymbol, Value
             };
         }
 
-        // An integer or a truth value that the declaration fixes is known at compile time, so that it can bound a loop.
         var graph = context.Graph;
-        string number =
-            type.IsBoolean() ? $"({code} ? 1 : 0)"
-            : type.IsDouble() ? code
-            : $"(double){code}";
-        if (
-            (type.IsInteger() || type.IsBoolean())
-            && isAsDeclared
-            && initial() is { IsInvalid: false } value
-            && graph[value.Node].IsLiteral()
-            && value is Scalar
-        )
+        string number = AsDouble(type, code);
+
+        // An integer or a truth value that the declaration fixes is known at compile time, so that it can bound a loop.
+        bool isFixed = isAsDeclared && (type.IsInteger() || type.IsBoolean());
+        if (isFixed && initial() is Scalar { IsInvalid: false } value && graph[value.Node].IsLiteral())
         {
-            Check($"Value({number}, {Literal(name)}, {Literal(graph.ValueOf(value.Node) ?? (value.Node == Graph.True ? 1 : 0))})");
+            double expected = graph.ValueOf(value.Node) ?? (value.Node == Graph.True ? 1 : 0);
+            Check($"Value({number}, {Literal(name)}, {Literal(expected)})");
             return value;
         }
 
@@ -216,5 +218,12 @@ internal sealed class InstanceReader(ReadingContext context, Func<ISymbol, Value
             return null;
         int input = graph.Leaf(Op.Input, Allocate(new(name, Kind.Constant, null), number));
         return new Scalar(type.IsBoolean() ? context.Arithmetic.Apply(Op.Equal, input, Graph.One) : input);
+    }
+
+    private static string AsDouble(ITypeSymbol type, string code)
+    {
+        if (type.IsBoolean())
+            return $"({code} ? 1 : 0)";
+        return type.IsDouble() ? code : $"(double){code}";
     }
 }
