@@ -32,7 +32,13 @@ public sealed class ModelGenerator : IIncrementalGenerator
             .Select(static (model, cancellation) => Emit(model!, cancellation))
             .WithTrackingName("Emission");
 
-        context.RegisterSourceOutput(emitted, static (output, file) => output.AddSource(file.Type.FileName, file.Source));
+        // Only a model that calls an external function has lines of the user's in its code, and only this step runs again when they move.
+        var callSites = read.Where(static result => result!.CallSites.Count > 0)
+            .Select(static (result, _) => (result!.Name, Lines: result.CallSites))
+            .Collect();
+        var files = emitted.Combine(callSites).Select(static (pair, _) => WithLines(pair.Left, pair.Right));
+
+        context.RegisterSourceOutput(files, static (output, file) => output.AddSource(file.Type.FileName, file.Source));
         var failures = emitted.Where(static file => file.Failure is not null).Collect();
         context.RegisterSourceOutput(read.Collect().Combine(failures), static (output, all) => Report(output, all.Left!, all.Right));
     }
@@ -49,6 +55,12 @@ public sealed class ModelGenerator : IIncrementalGenerator
         if (failure is not null)
             Isolation.Run(() => source = ModelWriter.Write(ModelReader.Incomplete(model.Type, model.Handles), cancellation));
         return new(model.Type, source, failure);
+    }
+
+    private static Emitted WithLines(Emitted file, ImmutableArray<(string Name, EquatableArray<SourceLine> Lines)> callSites)
+    {
+        var lines = callSites.FirstOrDefault(model => model.Name == file.Type.FullName).Lines;
+        return lines is null ? file : file with { Source = LineDirectives.Resolve(file.Source, lines) };
     }
 
     private static void Report(SourceProductionContext output, ImmutableArray<ReadResult> results, ImmutableArray<Emitted> failures)

@@ -101,7 +101,36 @@ internal sealed record InstanceDefinition(
 /// <param name="Type">The simple name of its class.</param>
 /// <param name="Method">The method that the model calls.</param>
 /// <param name="Code">Code that gets the object from <c>model</c>; null for a static method.</param>
-internal sealed record FunctionDefinition(string Name, string Type, string Method, string? Code);
+internal sealed record FunctionDefinition(string Name, string Type, string Method, string? Code)
+{
+    /// <summary>Whether it runs the user's own delegates.</summary>
+    public bool IsExternal => Type == "ExternalFunction";
+}
+
+/// <summary>A node that calls an external function, and the number of the place in the source that calls it.</summary>
+internal readonly record struct ExternalCall(int Node, int Site);
+
+/// <summary>A line of the user's code, counted from 1. It is no part of a definition, which must outlast edits that move it.</summary>
+internal readonly record struct SourceLine(string Path, int Number);
 
 /// <summary>A vector function: a node and a name for each row.</summary>
-internal sealed record KernelDefinition(string Name, Graph Graph, EquatableArray<int> Rows, EquatableArray<string> RowNames);
+internal sealed record KernelDefinition(
+    string Name,
+    Graph Graph,
+    EquatableArray<int> Rows,
+    EquatableArray<string> RowNames,
+    EquatableArray<ExternalCall> Calls
+)
+{
+    /// <summary>Copies what the rows need into a graph of its own, and renumbers the rows and the calls to match.</summary>
+    public static (Graph Graph, int[] Rows, ExternalCall[] Calls) Extract(
+        Graph source,
+        IReadOnlyList<int> rows,
+        IReadOnlyList<ExternalCall> calls,
+        Budget? budget = null
+    )
+    {
+        var (graph, nodes) = source.Extract([.. rows, .. calls.Select(call => call.Node)], budget);
+        return (graph, [.. nodes.Take(rows.Count)], [.. calls.Select((call, index) => call with { Node = nodes[rows.Count + index] })]);
+    }
+}

@@ -17,7 +17,7 @@ internal sealed class KernelDerivatives
     /// <param name="budget">The limit on the work.</param>
     public KernelDerivatives(KernelDefinition kernel, Slots slots, bool isOutput, Budget budget)
     {
-        (Graph, Values) = kernel.Graph.Extract(kernel.Rows, budget);
+        (Graph, Values, Calls) = KernelDefinition.Extract(kernel.Graph, kernel.Rows, kernel.Calls, budget);
         int count = Graph.Count;
         Reads = [.. Enumerable.Range(0, count).Where(node => Graph[node] == Op.Input).Select(Slot).OrderBy(slot => slot)];
 
@@ -79,6 +79,8 @@ internal sealed class KernelDerivatives
     public int[] Reads { get; }
 
     public int[] Values { get; }
+
+    public ExternalCall[] Calls { get; }
 
     public List<Entry> Jacobian { get; } = [];
 

@@ -4,7 +4,14 @@ using ModelDsl.Generator.Expressions;
 namespace ModelDsl.Generator.Emission;
 
 /// <summary>Writes the statements of one pattern.</summary>
-internal sealed class BlockWriter(Graph graph, Pattern pattern, Slots slots, Spelling spelling)
+internal sealed class BlockWriter(
+    Graph graph,
+    Pattern pattern,
+    Slots slots,
+    Spelling spelling,
+    LineDirectives lines,
+    Func<Address, string> nameOfStore
+)
 {
     // A value with one use is written into its user, until the line is about this long.
     private const int MaxInlinedLength = 60;
@@ -13,11 +20,12 @@ internal sealed class BlockWriter(Graph graph, Pattern pattern, Slots slots, Spe
     private readonly HashSet<string> names = [.. spelling.Reserved];
     private readonly List<double[]> indexColumns = [];
     private readonly List<double[]> literalColumns = [];
+    private readonly List<string> statements = [];
     private int unnamed;
 
     public void Write(CodeWriter writer, string method, Tables tables)
     {
-        var statements = Statements();
+        AddStatements();
         if (!pattern.IsLoop)
         {
             Write(writer, statements);
@@ -51,59 +59,94 @@ internal sealed class BlockWriter(Graph graph, Pattern pattern, Slots slots, Spe
         }
     }
 
-    private List<string> Statements()
+    private void AddStatements()
+    {
+        int[] uses = CountUses();
+        var terms = new Term[code.Count];
+
+        // For each term, the site of a call of an external function that is written inside it.
+        var sites = new int?[code.Count];
+        for (int position = 0; position < code.Count; position++)
+        {
+            var (verb, node, operands, _, comment) = code[position];
+            if (comment is not null)
+                statements.Add(pattern.IsLoop ? $"// {comment}, and {pattern.Blocks.Count - 1} more of the same form" : $"// {comment}");
+            if (verb >= Verb.Store)
+            {
+                Add($"{Place(position)} = {terms[operands[0]].Text}; // {Meaning(position)}", sites[operands[0]]);
+                continue;
+            }
+
+            terms[position] = TermAt(position, terms);
+            sites[position] = SiteAt(position);
+            foreach (int operand in operands)
+                sites[position] ??= sites[operand];
+
+            string? label = graph[node] == Op.Input ? slots.Name((int)graph.Data(node)) : graph.Label(node);
+            bool isShortAndUnnamed = label is null && terms[position].Text.Length <= MaxInlinedLength;
+            bool isInlined = uses[position] == 1 && (isShortAndUnnamed || IsStoredNext(position));
+            if (verb == Verb.Literal || isInlined)
+                continue;
+
+            string name = CSharpText.Identifier(CSharpText.Unique(label is null ? $"v{unnamed++}" : CSharpText.Flatten(label), names));
+            Add($"T {name} = {terms[position].Text};", sites[position]);
+            terms[position] = new(name);
+            sites[position] = null;
+        }
+    }
+
+    private void Add(string statement, int? site)
+    {
+        if (site is null)
+            statements.Add(statement);
+        else
+            statements.AddRange([LineDirectives.Start(site.Value), statement, LineDirectives.End]);
+    }
+
+    private int[] CountUses()
     {
         var uses = new int[code.Count];
         foreach (var instruction in code)
         {
-            // A value that is handed on must be computed where it stands, before its inputs' places are taken.
+            // A value that is handed on counts twice, so that it is not inlined: its inputs' places may be taken before it is stored.
             foreach (int operand in instruction.Operands)
                 uses[operand] += instruction.Verb == Verb.HandOn ? 2 : 1;
         }
 
-        List<string> statements = [];
-        var terms = new Term[code.Count];
-        for (int position = 0; position < code.Count; position++)
+        return uses;
+    }
+
+    private bool IsStoredNext(int position) =>
+        position + 1 < code.Count && code[position + 1] is { Verb: Verb.Store, Operands: [var stored] } && stored == position;
+
+    private Term TermAt(int position, Term[] terms)
+    {
+        var (verb, node, operands, _, _) = code[position];
+        return (verb, graph[node]) switch
         {
-            var (verb, node, operands, address, comment) = code[position];
-            if (comment is not null)
-                statements.Add(
-                    pattern.Blocks.Count == 1 ? $"// {comment}" : $"// {comment}, and {pattern.Blocks.Count - 1} more of the same form"
-                );
-            if (verb >= Verb.Store)
-            {
-                statements.Add($"{Place(position)} = {terms[operands[0]].Text};");
-                continue;
-            }
+            (Verb.Literal, Op.True) => new("(~default(T))"),
+            (Verb.Literal, Op.False) => new("default(T)"),
+            (Verb.Literal, _) => new($"T.Broadcast({Literal(position)})"),
+            (Verb.Load, _) => new(Place(position)),
+            (_, var op) => spelling.Of(op, graph.Data(node), [.. operands.Select(operand => terms[operand])]),
+        };
+    }
 
-            terms[position] = verb switch
-            {
-                Verb.Literal => new(
-                    graph[node] switch
-                    {
-                        Op.True => "(~default(T))",
-                        Op.False => "default(T)",
-                        _ => $"T.Broadcast({Literal(position)})",
-                    }
-                ),
-                Verb.Load => new(Place(position)),
-                _ => spelling.Of(graph[node], graph.Data(node), [.. operands.Select(operand => terms[operand])]),
-            };
+    // The rounds of a loop may come from different lines, and then no one line is right.
+    private int? SiteAt(int position)
+    {
+        if (code[position].Verb != Verb.Compute || lines.SiteOf(code[position].Node) is not { } site)
+            return null;
+        return pattern.Blocks.All(block => lines.SiteOf(block.Code[position].Node) == site) ? site : null;
+    }
 
-            string? label = graph[node] == Op.Input ? slots.Name((int)graph.Data(node)) : graph.Label(node);
-            bool isStoredNext =
-                position + 1 < code.Count && code[position + 1] is { Verb: Verb.Store, Operands: [var stored] } && stored == position;
-            if (
-                verb == Verb.Literal
-                || (uses[position] == 1 && (isStoredNext || (label is null && terms[position].Text.Length <= MaxInlinedLength)))
-            )
-                continue;
-            string name = CSharpText.Identifier(CSharpText.Unique(label is null ? $"v{unnamed++}" : CSharpText.Flatten(label), names));
-            statements.Add($"T {name} = {terms[position].Text};");
-            terms[position] = new(name);
-        }
-
-        return statements;
+    /// <summary>What a store holds. In a loop, what it holds in the first round and in the last.</summary>
+    private string Meaning(int position)
+    {
+        if (code[position].Verb == Verb.HandOn)
+            return "for a later block";
+        string first = nameOfStore(code[position].Address);
+        return pattern.IsLoop ? $"{first} ... {nameOfStore(pattern.Blocks[^1].Code[position].Address)}" : first;
     }
 
     private string Place(int position)

@@ -19,6 +19,7 @@ internal sealed class KernelWriter(
 
     private readonly Tables tables = new(DataClass(name));
     private readonly Dictionary<string, int> operations = [];
+    private readonly LineDirectives lines = new(kernel.Graph, kernel.Calls);
     private int workLength;
 
     public static string DataClass(string kernel) => kernel + "Data";
@@ -35,6 +36,7 @@ internal sealed class KernelWriter(
     public void Write(KernelDefinition definition)
     {
         var staging = new Staging(kernel, definition.RowNames, slots);
+        var storeNames = new StoreNames(kernel, definition.RowNames, slots, staging);
         var functions = spelling.Functions;
         string parameters = string.Join(
             ", ",
@@ -48,7 +50,7 @@ internal sealed class KernelWriter(
             {
                 if (routine.Name == Staging.ControlValues)
                     WriteSetControls(staging.Routines);
-                Write(routine, new Scratch(staging.HoistedCount));
+                Write(routine, new Scratch(staging.Hoisted.Count), storeNames);
             }
         }
 
@@ -72,7 +74,7 @@ internal sealed class KernelWriter(
             }
         });
 
-    private void Write(Routine routine, Scratch scratch)
+    private void Write(Routine routine, Scratch scratch, StoreNames storeNames)
     {
         var schedule = new Schedule(kernel.Graph, routine);
         var runs = Rolling.Roll(schedule, scratch);
@@ -88,7 +90,12 @@ internal sealed class KernelWriter(
         statements.Spend(
             runs.Count + methods.Keys.Sum(pattern => pattern.Blocks[0].Code.Count(instruction => instruction.Verb >= Verb.Compute))
         );
-        void Body(Pattern pattern) => new BlockWriter(kernel.Graph, pattern, slots, spelling).Write(writer, methods[pattern], tables);
+        void Body(Pattern pattern) =>
+            new BlockWriter(kernel.Graph, pattern, slots, spelling, lines, target => storeNames.Of(routine, target)).Write(
+                writer,
+                methods[pattern],
+                tables
+            );
 
         string Call(Run run)
         {

@@ -84,7 +84,7 @@ internal sealed class Spelling
     private Term Call(FunctionCall call, string arguments, int count)
     {
         var (field, function) = Functions[call.Function];
-        if (function.Type == "ExternalFunction")
+        if (function.IsExternal)
             return new($"LaneExtras.Invoke<T>({field}, {call.First}, {call.Second}, [{arguments}])");
         var orders = Enumerable.Range(0, count).Select(position => (position == call.First ? 1 : 0) + (position == call.Second ? 1 : 0));
         return new(

@@ -8,7 +8,8 @@ namespace ModelDsl.Generator.Emission;
 internal sealed class Staging
 {
     public const string ControlValues = "ControlValues",
-        ControlDerivatives = "ControlDerivatives";
+        ControlDerivatives = "ControlDerivatives",
+        Forward = "Forward";
 
     private readonly Graph graph;
     private readonly Stage[] stages;
@@ -49,7 +50,7 @@ internal sealed class Staging
             new("Values", [Buffer.Point, Buffer.Work, Buffer.Values], values, SourceIn(Stage.Point)),
             new("Jacobian", [Buffer.Point, Buffer.Work, Buffer.Values, Buffer.Jacobian], jacobian, SourceIn(Stage.Point)),
             new("Hessian", [Buffer.Point, Buffer.Work, Buffer.Weights, Buffer.Hessian], hessian, SourceIn(Stage.Point)),
-            new("Forward", [Buffer.Inputs, Buffer.Work, Buffer.Direction, Buffer.Product], forward, Alone),
+            new(Forward, [Buffer.Inputs, Buffer.Work, Buffer.Direction, Buffer.Product], forward, Alone),
             new("Reverse", [Buffer.Inputs, Buffer.Work, Buffer.Weights, Buffer.Gradient], BySlot(kernel.Reverse, Buffer.Gradient), Alone)
             {
                 Cleared = slots.Count,
@@ -77,8 +78,8 @@ internal sealed class Staging
 
     public IReadOnlyList<Routine> Routines { get; }
 
-    /// <summary>The length of the part of the work area that lasts between calls.</summary>
-    public int HoistedCount => hoisted.Count;
+    /// <summary>The part of the work area that lasts between calls: the node in each place, and the first result that needs it.</summary>
+    public List<(int Node, Result FirstUser)> Hoisted { get; } = [];
 
     private void Assign(IEnumerable<Group> groups, Tier[] tiers, Stage forControls)
     {
@@ -97,11 +98,12 @@ internal sealed class Staging
                 return true;
             }
 
-            void Use(int node, Stage user)
+            void Use(int node, Stage user, Result result)
             {
                 if (stages[node] == user || stages[node] == Stage.None || hoisted.ContainsKey(node))
                     return;
                 hoisted[node] = hoisted.Count;
+                Hoisted.Add((node, result));
                 handedOn.Add((node, group.Comment));
             }
 
@@ -110,9 +112,9 @@ internal sealed class Staging
                 graph.Walk(result.Node, Enter, node =>
                 {
                     foreach (int operand in graph.Operands(node))
-                        Use(operand, stages[node]);
+                        Use(operand, stages[node], result);
                 });
-                Use(result.Node, Stage.Point);
+                Use(result.Node, Stage.Point, result);
             }
         }
     }
@@ -130,11 +132,12 @@ internal sealed class Staging
             SourceIn(stage)
         );
 
-    private Func<int, Address?> SourceIn(Stage stage) =>
-        node =>
-            stages[node] != stage
-                ? new Address(Buffer.Work, hoisted[node])
-                : Leaf(node, stage == Stage.Point ? Buffer.Point : Buffer.Inputs);
+    // A method computes the nodes of its own stage, and finds those of earlier stages in the work area.
+    private Func<int, Address?> SourceIn(Stage stage)
+    {
+        var inputs = stage == Stage.Point ? Buffer.Point : Buffer.Inputs;
+        return node => stages[node] == stage ? Leaf(node, inputs) : new Address(Buffer.Work, hoisted[node]);
+    }
 
     private Address? Alone(int node) => Leaf(node, Buffer.Inputs);
 

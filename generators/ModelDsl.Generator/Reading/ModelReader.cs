@@ -12,12 +12,14 @@ namespace ModelDsl.Generator.Reading;
 /// <param name="Model">What to generate, if anything can be.</param>
 /// <param name="Diagnostics">Its faults.</param>
 /// <param name="Embedded">The classes that are its parts and bases, as code.</param>
+/// <param name="CallSites">The line of each place that calls an external function.</param>
 internal sealed record ReadResult(
     string Name,
     Location Location,
     ModelDefinition? Model,
     IReadOnlyList<Diagnostic> Diagnostics,
-    IReadOnlyList<string> Embedded
+    IReadOnlyList<string> Embedded,
+    EquatableArray<SourceLine> CallSites
 );
 
 /// <summary>Reads a model class into its definition.</summary>
@@ -28,6 +30,7 @@ internal static class ModelReader
         var context = new ReadingContext(compilation, type, cancellation);
         var interpreter = new Interpreter(context);
         var scanner = new MemberScanner(context, interpreter);
+        var callSites = new CallSites(context);
         TypeDefinition? declaration = null;
         List<AnnotatedMember> members = [];
         ModelDefinition? model = null;
@@ -44,7 +47,7 @@ internal static class ModelReader
             StructureCheck.Run(context, layout, equations, slots);
             JumpCheck.Run(context, equations, slots);
             if (declaration is not null && !context.Reporter.HasErrors)
-                model = Define(context, declaration, members, interpreter.Instance, layout, equations);
+                model = Define(context, declaration, members, interpreter.Instance, layout, equations, callSites);
         });
 
         context.Reporter.IsMuted = false;
@@ -61,7 +64,8 @@ internal static class ModelReader
             type.Locations[0],
             model,
             context.Reporter.Diagnostics,
-            [.. scanner.Embedded.Select(embedded => embedded.Code())]
+            [.. scanner.Embedded.Select(embedded => embedded.Code())],
+            new(callSites.Lines)
         );
     }
 
@@ -75,16 +79,19 @@ internal static class ModelReader
         List<AnnotatedMember> members,
         InstanceReader instance,
         Layout layout,
-        Equations equations
+        Equations equations,
+        CallSites callSites
     )
     {
         var hazards = new Hazards(context);
         var expressions = Gather(equations.All.Select(entry => entry.Quantity with { Hazards = hazards.Of(entry.Row.Node) }));
+        var functions = instance.Definition.Functions;
         var kernels = equations.Kernels.Select(kernel =>
         {
-            var (graph, rows) = context.Graph.Extract([.. kernel.Rows.Select(row => row.Node)]);
+            int[] nodes = [.. kernel.Rows.Select(row => row.Node)];
+            var (graph, rows, calls) = KernelDefinition.Extract(context.Graph, nodes, callSites.In(nodes, functions));
             context.Steps.Spend(graph.Count);
-            return new KernelDefinition(kernel.Name, graph, new(rows), new(kernel.Rows.Select(row => row.Name)));
+            return new KernelDefinition(kernel.Name, graph, new(rows), new(kernel.Rows.Select(row => row.Name)), new(calls));
         });
         var ownValues = OwnValues.Statements(layout, instance.Accessors);
         return new(

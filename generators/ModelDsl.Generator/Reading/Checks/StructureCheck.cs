@@ -20,7 +20,12 @@ internal static class StructureCheck
         if (residuals.Length != unknowns.Length)
         {
             static string Counted(string noun, string[] names) =>
-                names.Length == 0 ? $"no {noun}" : $"{names.Length} {noun}{(names.Length == 1 ? "" : "s")} ({Reporter.List(names)})";
+                names.Length switch
+                {
+                    0 => $"no {noun}",
+                    1 => $"1 {noun} ({Reporter.List(names)})",
+                    _ => $"{names.Length} {noun}s ({Reporter.List(names)})",
+                };
             var model = context.Model;
             context.Reporter.Report(
                 Faults.Unbalanced,

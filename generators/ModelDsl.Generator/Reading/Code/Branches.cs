@@ -54,10 +54,12 @@ internal sealed class Branches(Arithmetic arithmetic, Budget steps)
     }
 
     /// <summary>Applies an operation to a value or, if that is a choice, to each of its sides.</summary>
-    public Value Across(Value value, Func<Value, Value> operation) =>
-        value is Choice choice ? Fork(choice.Mask, () => Across(choice.WhereSet, operation), () => Across(choice.WhereClear, operation))
-        : value.IsInvalid || value == Value.None ? value
-        : operation(value);
+    public Value Across(Value value, Func<Value, Value> operation)
+    {
+        if (value is Choice choice)
+            return Fork(choice.Mask, () => Across(choice.WhereSet, operation), () => Across(choice.WhereClear, operation));
+        return value.IsInvalid || value == Value.None ? value : operation(value);
+    }
 
     /// <summary>What is read from now until <see cref="JoinTo"/> takes effect only where the mask is set.</summary>
     public void Open(int mask) => open.Add(new(mask, ++Clock, []));

@@ -130,10 +130,10 @@ internal sealed partial class Interpreter
 
     private Value At(Value array, int[] indices, IOperation named, IOperation at, Func<Place, string?, Value> use)
     {
+        if (array == Value.Null)
+            return context.Unsupported(at);
         if (array is not (Sequence or Stored))
-            return array == Value.Null
-                ? context.Unsupported(at)
-                : branches.Across(array, side => side is Sequence or Stored ? At(side, indices, named, at, use) : context.Unsupported(at));
+            return branches.Across(array, side => side is Sequence or Stored ? At(side, indices, named, at, use) : context.Unsupported(at));
         int[]? shape = (array as Sequence)?.Shape ?? InstanceReader.CertainShape((Stored)array);
         int[] known = new int[indices.Length];
         int offset = 0;

@@ -232,8 +232,10 @@ internal sealed partial class Interpreter
             .Node;
 
     // Where the class would throw it has no value, and a kernel gives NaN.
-    private Value Throw(IOperation at, ITypeSymbol? type) =>
-        branches.Depth == 0 ? context.Unsupported(at, $"code that always throws, as it does here in '{Equation}'", "Give this case a value")
-        : type.IsDouble() ? operators.Number(double.NaN)
-        : Value.None;
+    private Value Throw(IOperation at, ITypeSymbol? type)
+    {
+        if (branches.Depth == 0)
+            return context.Unsupported(at, $"code that always throws, as it does here in '{Equation}'", "Give this case a value");
+        return type.IsDouble() ? operators.Number(double.NaN) : Value.None;
+    }
 }

@@ -155,7 +155,12 @@ internal sealed class Operators(ReadingContext context)
                 "Use arithmetic and comparisons"
             );
         int result = arithmetic.Apply(op, a, b);
-        return op is Op.Add or Op.Subtract ? new(result) : Unsigned(op == Op.Divide ? arithmetic.Apply(Op.Truncate, result) : result);
+        return op switch
+        {
+            Op.Add or Op.Subtract => new Scalar(result),
+            Op.Divide => Unsigned(arithmetic.Apply(Op.Truncate, result)),
+            _ => Unsigned(result),
+        };
     }
 
     // An integer has no negative zero.
