@@ -1,5 +1,6 @@
 #!/bin/sh
 # Installs what the tests need, builds everything with the analyzers, and runs the tests. Arguments go to `dotnet test`.
+# With --build-only, it stops before the tests.
 set -eu
 cd "$(dirname "$0")"
 
@@ -11,4 +12,4 @@ native/install-ipopt.sh && native/install-mpi.sh && native/install-chromium.sh |
 wait $build
 $installed || { echo "What the tests need could not be installed: see above." >&2; exit 1; }
 
-dotnet test ModelDsl.sln --configuration Release --no-build "$@"
+[ "${1-}" = --build-only ] || dotnet test ModelDsl.sln --configuration Release --no-build "$@"

@@ -1,3 +1,5 @@
+// The test build has the same members in Arena.Checked.cs.
+#if !CHECKED_BUFFERS
 using System.Runtime.InteropServices;
 
 namespace ModelDsl.Numerics;
@@ -129,3 +131,4 @@ internal readonly unsafe struct Slabs<T>(T* first, long stride)
 {
     public T* this[int index] => first + index * stride;
 }
+#endif
