@@ -19,6 +19,7 @@ internal sealed class KernelWriter(
 
     private readonly Tables tables = new(DataClass(name));
     private readonly Dictionary<string, int> operations = [];
+    private readonly LineDirectives lines = new(kernel.Graph, kernel.Calls);
     private int workLength;
 
     public static string DataClass(string kernel) => kernel + "Data";
@@ -35,6 +36,7 @@ internal sealed class KernelWriter(
     public void Write(KernelDefinition definition)
     {
         var staging = new Staging(kernel, definition.RowNames, slots);
+        var storeNames = new StoreNames(kernel, definition.RowNames, slots, staging);
         var functions = spelling.Functions;
         string parameters = string.Join(
             ", ",
@@ -48,7 +50,7 @@ internal sealed class KernelWriter(
             {
                 if (routine.Name == Staging.ControlValues)
                     WriteSetControls(staging.Routines);
-                Write(routine, new Scratch(staging.HoistedCount));
+                Write(routine, new Scratch(staging.Hoisted.Count), storeNames);
             }
         }
 
@@ -64,16 +66,15 @@ internal sealed class KernelWriter(
 
     private void WriteSetControls(IEnumerable<Routine> routines) =>
         Method("public override void SetControls(ref T inputs, ref T work, bool derivatives)", () =>
-            writer.Lines(
-                routines
-                    .Where(routine => IsPartOfSetControls(routine) && routine.Groups.Count > 0)
-                    .Select(routine =>
-                        $"{(routine.Name == Staging.ControlDerivatives ? "if (derivatives) " : "")}{routine.Name}({routine.Arguments});"
-                    )
-            )
-        );
+        {
+            foreach (var routine in routines.Where(routine => IsPartOfSetControls(routine) && routine.Groups.Count > 0))
+            {
+                string condition = routine.Name == Staging.ControlDerivatives ? "if (derivatives) " : "";
+                writer.Line($"{condition}{routine.Name}({routine.Arguments});");
+            }
+        });
 
-    private void Write(Routine routine, Scratch scratch)
+    private void Write(Routine routine, Scratch scratch, StoreNames storeNames)
     {
         var schedule = new Schedule(kernel.Graph, routine);
         var runs = Rolling.Roll(schedule, scratch);
@@ -89,23 +90,33 @@ internal sealed class KernelWriter(
         statements.Spend(
             runs.Count + methods.Keys.Sum(pattern => pattern.Blocks[0].Code.Count(instruction => instruction.Verb >= Verb.Compute))
         );
-        void Body(Pattern pattern) => new BlockWriter(kernel.Graph, pattern, slots, spelling).Write(writer, methods[pattern], tables);
+        void Body(Pattern pattern) =>
+            new BlockWriter(kernel.Graph, pattern, slots, spelling, lines, target => storeNames.Of(routine, target)).Write(
+                writer,
+                methods[pattern],
+                tables
+            );
 
+        string Call(Run run)
+        {
+            string rounds = run.Pattern.IsLoop ? $", {run.First}, {run.End}" : "";
+            return $"{methods[run.Pattern]}({routine.Arguments}{rounds});";
+        }
+
+        // A routine of one block is one method. Any other calls a method for each pattern, by way of further methods if the calls are many.
         bool isSingle = runs.Count == 1 && runs[0].End == 1;
-        var calls = runs.Select(run =>
-                $"{methods[run.Pattern]}({routine.Arguments}{(run.Pattern.Blocks.Count > 1 ? $", {run.First}, {run.End}" : "")});"
-            )
-            .Chunks(CallsInMethod);
-        Method($"{(IsPartOfSetControls(routine) ? "private" : "public override")} void {routine.Name}({routine.Signature})", () =>
+        var calls = runs.Select(Call).Chunks(CallsInMethod);
+        string modifiers = IsPartOfSetControls(routine) ? "private" : "public override";
+        Method($"{modifiers} void {routine.Name}({routine.Signature})", () =>
         {
             if (routine.Cleared > 0)
                 writer.Line($"MemoryMarshal.CreateSpan(ref {Routine.NameOf(routine.Parameters[^1])}, {routine.Cleared}).Clear();");
             if (isSingle)
                 Body(runs[0].Pattern);
+            else if (calls.Count == 1)
+                writer.Lines(calls[0]);
             else
-                writer.Lines(
-                    calls.Count == 1 ? calls[0] : calls.Select((_, index) => $"{routine.Name}Calls{index + 1}({routine.Arguments});")
-                );
+                writer.Lines(calls.Select((_, index) => $"{routine.Name}Calls{index + 1}({routine.Arguments});"));
         });
         if (isSingle)
             return;
@@ -113,9 +124,10 @@ internal sealed class KernelWriter(
         for (int index = 0; index < calls.Count && calls.Count > 1; index++)
             Method($"private void {routine.Name}Calls{index + 1}({routine.Signature})", () => writer.Lines(calls[index]));
         foreach (var method in methods)
-            Method($"private void {method.Value}({routine.Signature}{(method.Key.Blocks.Count > 1 ? ", int first, int end" : "")})", () =>
-                Body(method.Key)
-            );
+        {
+            string rounds = method.Key.IsLoop ? ", int first, int end" : "";
+            Method($"private void {method.Value}({routine.Signature}{rounds})", () => Body(method.Key));
+        }
     }
 
     private void Method(string header, Action body)

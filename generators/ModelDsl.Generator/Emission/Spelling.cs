@@ -16,7 +16,7 @@ internal enum Precedence
 /// <summary>An expression as code, and how tightly its outermost operator binds.</summary>
 internal readonly record struct Term(string Text, Precedence Precedence = Precedence.Primary)
 {
-    public string Within(Precedence least) => Precedence >= least ? Text : $"({Text})";
+    public string Within(Precedence context) => Precedence >= context ? Text : $"({Text})";
 }
 
 /// <summary>How each operation is written in a kernel.</summary>
@@ -84,7 +84,7 @@ internal sealed class Spelling
     private Term Call(FunctionCall call, string arguments, int count)
     {
         var (field, function) = Functions[call.Function];
-        if (function.Type == "ExternalFunction")
+        if (function.IsExternal)
             return new($"LaneExtras.Invoke<T>({field}, {call.First}, {call.Second}, [{arguments}])");
         var orders = Enumerable.Range(0, count).Select(position => (position == call.First ? 1 : 0) + (position == call.Second ? 1 : 0));
         return new(

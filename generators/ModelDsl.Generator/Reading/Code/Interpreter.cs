@@ -15,7 +15,7 @@ namespace ModelDsl.Generator.Reading.Code;
 internal sealed partial class Interpreter
 {
     // An initializer that takes longer than this is left to run time.
-    private const int MostTrialSteps = 500_000;
+    private const int MaxTrialSteps = 500_000;
 
     private readonly ReadingContext context;
     private readonly Graph graph;
@@ -71,7 +71,7 @@ internal sealed partial class Interpreter
     private Value Evaluate(IOperation operation)
     {
         context.Steps.Spend();
-        if (context.Reporter.IsMuted && ++trialSteps > MostTrialSteps)
+        if (context.Reporter.IsMuted && ++trialSteps > MaxTrialSteps)
             return Value.Invalid;
         if (operation.ConstantValue is { HasValue: true } constant)
             return Constant(constant.Value, operation);
@@ -232,8 +232,10 @@ internal sealed partial class Interpreter
             .Node;
 
     // Where the class would throw it has no value, and a kernel gives NaN.
-    private Value Throw(IOperation at, ITypeSymbol? type) =>
-        branches.Depth == 0 ? context.Unsupported(at, $"code that always throws, as it does here in '{Equation}'", "Give this case a value")
-        : type.IsDouble() ? operators.Number(double.NaN)
-        : Value.None;
+    private Value Throw(IOperation at, ITypeSymbol? type)
+    {
+        if (branches.Depth == 0)
+            return context.Unsupported(at, $"code that always throws, as it does here in '{Equation}'", "Give this case a value");
+        return type.IsDouble() ? operators.Number(double.NaN) : Value.None;
+    }
 }
