@@ -24,10 +24,10 @@ internal sealed class SolveEntry(ProblemSpec spec, SolveSettings settings, Solve
     /// <summary>Returns the width of the lanes.</summary>
     public static int Check(ProblemSpec spec, SolveSettings settings)
     {
-        if (settings.Discretization.Scheme is ExplicitScheme && spec.Model.Algebraics() > 0 && !spec.IsStatic)
+        if (settings.Discretization.Scheme is { SolvesResiduals: false } && spec.Model.Algebraics() > 0 && !spec.IsStatic)
             throw new ProblemException(
                 "Integrator.RungeKutta4 cannot solve residuals, and they determine "
-                    + $"{spec.Model.Name(spec.Model.First(QuantityKind.Algebraic))}. Use the default integrator or Integrator.Radau."
+                    + $"{spec.Model.Name(spec.Layout.Algebraics.First)}. Use the default integrator or Integrator.Radau."
             );
         if (SharedCount(spec) > MaxShared)
             throw new ProblemException(

@@ -18,7 +18,7 @@ public sealed partial class Solution<TModel>
         [
             .. from scenario in Estimates.IsUndetermined.Index()
             from slot in Estimates.Slots.Where((_, i) => scenario.Item[i])
-            let isStart = slot < Trajectories.Spec.Model.PointLength
+            let isStart = Trajectories.Spec.Layout.Point.Contains(slot)
             let isOwn = IsOwn(slot)
             where isOwn || scenario.Index == 0
             select $"{Trajectories.Spec.Model.Name(slot)}{(isStart ? ".AtStart" : "")}{(isOwn ? $" in experiment {scenario.Index}" : "")}",
@@ -92,7 +92,7 @@ public sealed partial class Solution<TModel>
     }
 
     private bool IsOwn(int slot) =>
-        ScenarioCount > 1 && (slot < Trajectories.Spec.Model.PointLength || Trajectories.Spec.Recourse.Contains(slot));
+        ScenarioCount > 1 && (Trajectories.Spec.Layout.Point.Contains(slot) || Trajectories.Spec.Recourse.Contains(slot));
 
     private int Rank(Quantity<TModel> estimated) =>
         Array.IndexOf(Estimates.Slots, estimated.Index) is >= 0 and int rank

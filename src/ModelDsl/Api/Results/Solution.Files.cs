@@ -64,7 +64,7 @@ public sealed partial class Solution<TModel>
             .Select(s =>
                 new object?[]
                 {
-                    RunSections.Title(Table, slot) + (slot < Trajectories.Spec.Model.PointLength ? " at the start" : ""),
+                    RunSections.Title(Table, slot) + (Trajectories.Spec.Layout.Point.Contains(slot) ? " at the start" : ""),
                     IsOwn(slot) ? RunSections.Scenario(Table, s) : "all",
                     Trajectories[s][Trajectories.Place(0, slot)],
                     Math.Sqrt(Estimates.Between(s, rank, rank)),

@@ -88,9 +88,7 @@ public sealed partial class Solution<TModel> : ModelRun<TModel>
     private Trajectories Decided(ProblemSpec spec, bool paired)
     {
         var trajectories = TrajectoryTransfer.WithDecisions(Trajectories, spec, Timeline.Of(spec), paired);
-        foreach (
-            int slot in spec.Starts.Keys.Concat(Enumerable.Range(trajectories.Arguments.FirstAlgebraic, trajectories.Arguments.Algebraics))
-        )
+        foreach (int slot in spec.Starts.Keys.Concat(spec.Layout.Algebraics))
             for (int scenario = 0; scenario < trajectories.Count; scenario++)
                 trajectories[scenario][trajectories.Place(0, slot)] = Trajectories[paired ? scenario : 0][Trajectories.Place(0, slot)];
         return trajectories;

@@ -32,7 +32,7 @@ internal sealed class Refiner<T>(ProblemSpec spec, SolveSettings settings, Team<
         var (refined, failure) = Refine(candidate, FinalTolerance, perturbation: 0);
 
         // Explicit steps that are accurate at rest may still have unstable derivatives.
-        if (refined is null && candidate.Integration.Scheme is ExplicitScheme && IsStale(candidate))
+        if (refined is null && candidate.Integration.Scheme.HasStabilityLimit && IsStale(candidate))
             refined = RefineForIteration(candidate);
         return (refined, failure);
     }
@@ -71,7 +71,7 @@ internal sealed class Refiner<T>(ProblemSpec spec, SolveSettings settings, Team<
     private double Loosened(double tolerance, double share, Candidate candidate) =>
         Math.Max(
             Math.Max(FinalTolerance, tolerance),
-            candidate.Integration.Scheme is RadauScheme ? share * Math.Min(candidate.Infeasibility, 0.01) : 0
+            candidate.Integration.Scheme.HasStabilityLimit ? 0 : share * Math.Min(candidate.Infeasibility, 0.01)
         );
 
     /// <summary>Shortens steps, or splits elements, until each meets a tolerance. Also returns why that failed, if it did.</summary>
@@ -91,7 +91,7 @@ internal sealed class Refiner<T>(ProblemSpec spec, SolveSettings settings, Team<
                 integration,
                 integrands,
                 errorScales,
-                integration.Scheme is ExplicitScheme ? perturbation : 0,
+                integration.Scheme.HasStabilityLimit ? perturbation : 0,
                 settings.Cancellation
             );
         var verdict = Survey();

@@ -148,7 +148,7 @@ internal sealed record Sensitivity(Trajectories Below, Trajectories Above, doubl
         {
             var spec = optimum.Trajectories.Spec;
             double largest = Enumerable.Range(0, spec.Scenarios.Count).Max(scenario => Math.Abs(spec.Scenarios.Value(scenario, slot)));
-            return slot < spec.Model.PointLength ? optimum.Scales.Values[slot]
+            return spec.Layout.Point.Contains(slot) ? optimum.Scales.Values[slot]
                 : largest > 0 ? largest
                 : Scales.Round(Math.Abs(spec.Model.Quantities[slot].Nominal));
         }
