@@ -40,10 +40,12 @@ public partial class CombinedCycle
     [Derivative(nameof(GasAfterEconomizer))]
     public double EconomizerGasRate => GasRate(GasAfterEvaporator, GasAfterEconomizer, EconomizerDuty);
 
-    [Derivative(nameof(Water))] public double WaterRate =>
+    [Derivative(nameof(Water))]
+    public double WaterRate =>
         (4000 * FeedFlow * (FeedTemperature - Water) + EconomizerDuty) / (120000 * Density(997.05, 101325, Water) + MetalCapacity / 50);
 
-    [Derivative(nameof(Steam))] public double SteamRate =>
+    [Derivative(nameof(Steam))]
+    public double SteamRate =>
         (SteamFlow * (SaturatedVapourEnthalpy - SteamEnthalpy) + SuperheaterDuty) / (9000 * Density(23, 8e6, Steam) + MetalCapacity / 5);
 
     [Derivative(nameof(LevelIntegral))] public double LevelError => 100 * (0.5 - Void);
@@ -53,7 +55,8 @@ public partial class CombinedCycle
 
     [Derivative(nameof(Load))] public double Loading => LoadRate;
 
-    [Residual] public double DrumMass =>
+    [Residual]
+    public double DrumMass =>
         15 * (VapourDensity - LiquidDensity) * VoidRate
         + 15
             * ((1 - Void) * Saturated(-3.66374e-5, 2.79053e-5, -9.92635e-6) + Void * Saturated(4.7841e-6, 1.44014e-7, 6.50955e-7))
@@ -61,7 +64,8 @@ public partial class CombinedCycle
         - (FeedFlow - SteamFlow);
 
     // The published model weighs the vapour's energy by 1 - Void too, and its optimum rests on that.
-    [Residual] public double DrumEnergy =>
+    [Residual]
+    public double DrumEnergy =>
         15 * (VapourDensity * SaturatedVapourEnthalpy - LiquidDensity * Saturated(672632, 837267, -382184, 87156.9)) * VoidRate
         + (
             15 * (1 - Void) * (Saturated(87.9954, -103.251, 33.706) + Saturated(12.5438, 0.462225, 1.19451))
@@ -69,7 +73,8 @@ public partial class CombinedCycle
         ) * PressureRate
         - (FeedFlow * WaterEnthalpy - SteamFlow * SaturatedVapourEnthalpy + EvaporatorDuty);
 
-    [Output(Unit = "Pa")] public double Stress =>
+    [Output(Unit = "Pa")]
+    public double Stress =>
         2
         * 1.2e-5
         * 1.96e11

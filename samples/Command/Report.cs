@@ -22,8 +22,8 @@ internal static class Report
                 {
                     Progress = progress =>
                         Console.Write(
-                            Invariant($"\r{clock.Elapsed.TotalSeconds, 6:F1} s  iteration {progress.Iteration, -5} objective ")
-                                + Invariant($"{progress.Objective, -16:G10} error ")
+                            Invariant($"\r{clock.Elapsed.TotalSeconds,6:F1} s  iteration {progress.Iteration,-5} objective ")
+                                + Invariant($"{progress.Objective,-16:G10} error ")
                                 + Invariant($"{Math.Max(progress.PrimalInfeasibility, progress.DualInfeasibility):0.0e+00} ")
                         ),
                 }
@@ -43,11 +43,11 @@ internal static class Report
         );
         if (solution.PathExcess is { Excess: > 0 } excess)
             Console.WriteLine($"Between the nodes, {excess}");
-        Console.WriteLine($"\n{"", -24} {"mean", 14} {"least", 14} {"greatest", 14}");
+        Console.WriteLine($"\n{"",-24} {"mean",14} {"least",14} {"greatest",14}");
         foreach (var term in shown)
         {
             var values = solution.Values(term);
-            Console.WriteLine(Invariant($"{term, -24} {values.Mean, 14:G7} {values.Min(), 14:G7} {values.Max(), 14:G7}"));
+            Console.WriteLine(Invariant($"{term,-24} {values.Mean,14:G7} {values.Min(),14:G7} {values.Max(),14:G7}"));
         }
 
         if (request.Output is { } name)

@@ -44,7 +44,7 @@ internal sealed record Request(string Sample)
     {
         bool named = arguments.Length > 0 && Catalog.Names.Contains(arguments[0]);
         var request = new Request(named ? arguments[0] : Catalog.Names.First());
-        for (int i = named ? 1 : 0; i < arguments.Length; )
+        for (int i = named ? 1 : 0; i < arguments.Length;)
         {
             string option =
                 arguments[i].StartsWith("--", StringComparison.Ordinal) ? arguments[i++]

@@ -40,8 +40,8 @@ public static class Strategies
             throw new FormatException($"There is no such strategy. There are: {string.Join("; ", all.Select(row => row.Name))}.");
         output.WriteLine($"{tests.Count} test scenarios.");
         output.WriteLine(
-            $"{"Strategy", -24} {"Nominal", 8} {"Average", 8} {"SD", 8} {"Worst", 8} {"Yield missed", 13} {"by at most", 11} "
-                + $"{"Relaxed", 8} {"Failed", 7} {"Step, ms", 9}"
+            $"{"Strategy",-24} {"Nominal",8} {"Average",8} {"SD",8} {"Worst",8} {"Yield missed",13} {"by at most",11} "
+                + $"{"Relaxed",8} {"Failed",7} {"Step, ms",9}"
         );
         foreach (var (name, strategy) in all.Where(row => wanted(row.Name)))
         {
@@ -51,11 +51,11 @@ public static class Strategies
             int? Count(StepStatus status) => study?.Faults.Count(fault => fault.Status == status);
             output.WriteLine(
                 FormattableString.Invariant(
-                    $"{name, -24} {nominal.Value(Cost.AtEnd), 8:F1} {costs.Mean, 8:F0} {costs.StandardDeviation, 8:F0} "
+                    $"{name,-24} {nominal.Value(Cost.AtEnd),8:F1} {costs.Mean,8:F0} {costs.StandardDeviation,8:F0} "
                 )
-                    + FormattableString.Invariant($"{costs.Max(), 8:F0} {yield.Probability(), 13:P0} {yield.Excess, 11:F5} ")
-                    + FormattableString.Invariant($"{Count(StepStatus.Relaxed), 8} {Count(StepStatus.Failed), 7} ")
-                    + FormattableString.Invariant($"{1e3 * study?.StepSeconds.Mean, 9:F1}")
+                    + FormattableString.Invariant($"{costs.Max(),8:F0} {yield.Probability(),13:P0} {yield.Excess,11:F5} ")
+                    + FormattableString.Invariant($"{Count(StepStatus.Relaxed),8} {Count(StepStatus.Failed),7} ")
+                    + FormattableString.Invariant($"{1e3 * study?.StepSeconds.Mean,9:F1}")
             );
         }
     }
@@ -74,15 +74,15 @@ public static class Strategies
         foreach (var (name, risk) in risks)
             yield return ($"Exact {name}", plants => Feedback(plants, Robust(tests, risk), options));
         foreach (var (name, risk) in risks)
-        foreach (int count in sampled)
-            yield return ($"Sampled {name}, {count}", plants =>
-                Feedback(plants, Robust(Scenarios.MonteCarlo(count, seed: 2, Kinetics), risk), options)
-            );
+            foreach (int count in sampled)
+                yield return ($"Sampled {name}, {count}", plants =>
+                    Feedback(plants, Robust(Scenarios.MonteCarlo(count, seed: 2, Kinetics), risk), options)
+                );
         foreach (var (name, risk) in risks)
-        foreach (int count in bayesian)
-            yield return ($"Bayesian {name}, {count}", plants =>
-                Feedback(plants, Robust(Scenarios.MonteCarlo(count, seed: 2, Kinetics), risk), options with { PosteriorScenarios = count })
-            );
+            foreach (int count in bayesian)
+                yield return ($"Bayesian {name}, {count}", plants =>
+                    Feedback(plants, Robust(Scenarios.MonteCarlo(count, seed: 2, Kinetics), risk), options with { PosteriorScenarios = count })
+                );
     }
 
     private static (Quantity<Crystallizer>, IUnivariateDistribution) Around(

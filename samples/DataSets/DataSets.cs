@@ -16,7 +16,8 @@ public partial class DataSets
     [Parameter(Free = true, Min = -10, Max = 10, Length = Size - Shared)] public double[] Own = [.. Enumerable.Repeat(1.0, Size - Shared)];
     [Parameter(Length = 2 * Size)] public double[] Measured = new double[2 * Size];
 
-    [Output] public double Squares
+    [Output]
+    public double Squares
     {
         get
         {

@@ -14,7 +14,8 @@ public partial class Distillation
 
     [State(Length = Top + 1)] public double[] Fraction = [.. Enumerable.Range(0, Top + 1).Select(stage => 0.01 + 0.96 * stage / Top)];
 
-    [State(Length = Top + 1, Unit = "kmol/min")] public double[] Liquid =
+    [State(Length = Top + 1, Unit = "kmol/min")]
+    public double[] Liquid =
     [
         .. Enumerable
             .Range(0, Top + 1)
@@ -49,7 +50,8 @@ public partial class Distillation
     [Output] public double SquaredError => BottomError * BottomError + TopError * TopError;
     [Output(Unit = "m")] public double FloodingDiameter => 0.6719 * Math.Sqrt(BoilupBias);
 
-    [Output(Unit = "$/year")] public double Cost =>
+    [Output(Unit = "$/year")]
+    public double Cost =>
         95.5 * Math.Pow(Diameter, 1.55) * Height + 2928 * Math.Pow(Diameter, 1.066) * Math.Pow(Height, 0.802) + 7756 * BoilupBias;
 
     private double Holdup => 6.0305 * Diameter * Diameter * (0.0254 + 0.008929 / Math.Pow(Diameter, 2.0 / 3));
@@ -67,7 +69,8 @@ public partial class Distillation
             .SubjectTo(Vars.SquaredError.Integral <= 1e-3, Vars.Fraction[Top].AtEnd >= 0.98, Vars.Fraction[0].AtEnd <= 0.05)
             .Minimize(Vars.Cost);
 
-    [Derivative(nameof(Fraction))] public double Enriching(int stage)
+    [Derivative(nameof(Fraction))]
+    public double Enriching(int stage)
     {
         double own = Fraction[stage];
         if (stage == Top)
@@ -82,7 +85,8 @@ public partial class Distillation
             ) / Holdup;
     }
 
-    [Derivative(nameof(Liquid))] public double Draining(int stage) =>
+    [Derivative(nameof(Liquid))]
+    public double Draining(int stage) =>
         stage switch
         {
             0 => (Inflow(0) - Liquid[0] - Boilup) / (100 * Lag),

@@ -29,7 +29,8 @@ public partial class Evaporator
     [Derivative(nameof(CompositionIntegral))] public double CompositionError => Composition - CompositionSetPoint;
     [Derivative(nameof(PressureIntegral))] public double PressureError => Pressure - PressureSetPoint;
 
-    [Derivative(nameof(Composition))] public double Thickening =>
+    [Derivative(nameof(Composition))]
+    public double Thickening =>
         (Feed * (FeedComposition + FeedCompositionStep * Disturbance.Step(Time)) - (Feed - Vapour) * Composition) / 20;
 
     [Derivative(nameof(Pressure))] public double Pressurizing => (Vapour - Condensate) / 4;
@@ -42,7 +43,8 @@ public partial class Evaporator
 
     [Output] public double SquaredError => CompositionError * CompositionError + PressureError * PressureError;
 
-    [Output(Unit = "$/year")] public double Cost =>
+    [Output(Unit = "$/year")]
+    public double Cost =>
         5463 * Math.Pow(HeaterSize, 0.65) + 2820 * Math.Pow(CondenserSize, 0.65) + 4890 * Heat / 36.6 + 4.9 * CoolingWater;
 
     private double Feed => FeedFlow + FeedFlowStep * Disturbance.Step(Time);

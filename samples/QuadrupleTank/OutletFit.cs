@@ -27,16 +27,16 @@ internal static class OutletFit
         if (fit.Status != SolveStatus.Optimal)
             return false;
 
-        output.WriteLine($"\n{"in cm2", -8} {"estimate", 12} {"standard error", 16}{(file is null ? $" {"true", 12}" : "")}");
+        output.WriteLine($"\n{"in cm2",-8} {"estimate",12} {"standard error",16}{(file is null ? $" {"true",12}" : "")}");
         foreach (var (tank, truth) in TrueAreas.Index())
         {
             var area = QuadrupleTank.Vars.Area[tank];
             output.Write(
                 Invariant(
-                    $"{area.Name, -8} {fit.Value(area) / SquareCentimetre, 12:F6} {fit.StandardError(area) / SquareCentimetre, 16:F6}"
+                    $"{area.Name,-8} {fit.Value(area) / SquareCentimetre,12:F6} {fit.StandardError(area) / SquareCentimetre,16:F6}"
                 )
             );
-            output.WriteLine(file is null ? Invariant($" {truth / SquareCentimetre, 12:F6}") : "");
+            output.WriteLine(file is null ? Invariant($" {truth / SquareCentimetre,12:F6}") : "");
         }
 
         return true;

@@ -27,7 +27,8 @@ public partial class StirredTank
     [Derivative(nameof(X6))] public double DX6 => -Flow * X6 + 102.6 * X4 * X5 - PhotoRate * X1 * X6 * Light;
     [Derivative(nameof(X7))] public double DX7 => -Flow * X7 + 2 * PhotoRate * X1 * X6 * Light;
 
-    [Output] public double Earnings =>
+    [Output]
+    public double Earnings =>
         5.8 * (Flow * X1 - Feed1) - 3.7 * Feed2 - 4.1 * Feed3 + Flow * (23 * X4 + 11 * X5 + 28 * X6 + 35 * X7) - 5 * Light * Light - 0.099;
 
     public static Problem<StirredTank> Operation(int intervals = 60) =>

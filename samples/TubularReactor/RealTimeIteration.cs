@@ -25,14 +25,14 @@ public static class RealTimeIteration
         output.WriteLine(
             $"A grade change with {2 * TubularReactor.Cells} states. With a correction, only the first step solves before it answers.\n"
         );
-        output.WriteLine($"{"correction", -12} {"cost", 10} {"conversion", 12} {"median step", 14} {"longest step", 14}");
+        output.WriteLine($"{"correction",-12} {"cost",10} {"conversion",12} {"median step",14} {"longest step",14}");
         foreach (var correction in corrections)
         {
             var study = Loop(correction, options);
             output.WriteLine(
-                Invariant($"{correction, -12} {study.Objectives()[0], 10:F6} ")
-                    + Invariant($"{study.Value(TubularReactor.Vars.Conversion.AtEnd), 12:F4} ")
-                    + Invariant($"{1e3 * study.StepSeconds.Quantile(0.5), 11:F2} ms {1e3 * study.StepSeconds.Max(), 11:F2} ms")
+                Invariant($"{correction,-12} {study.Objectives()[0],10:F6} ")
+                    + Invariant($"{study.Value(TubularReactor.Vars.Conversion.AtEnd),12:F4} ")
+                    + Invariant($"{1e3 * study.StepSeconds.Quantile(0.5),11:F2} ms {1e3 * study.StepSeconds.Max(),11:F2} ms")
             );
             foreach (var fault in study.Faults)
                 output.WriteLine($"  {fault}");

@@ -23,7 +23,8 @@ public partial class TubularReactor
     [Derivative(nameof(Concentration))]
     public double Reacting(int cell) => Flow * Cells * ((cell == 0 ? 1 : Concentration[cell - 1]) - Concentration[cell]) - Rate(cell);
 
-    [Derivative(nameof(Temperature))] public double Warming(int cell) =>
+    [Derivative(nameof(Temperature))]
+    public double Warming(int cell) =>
         Flow * Cells * ((cell == 0 ? 0 : Temperature[cell - 1]) - Temperature[cell]) + 1.5 * Rate(cell) + 3 * (Jacket - Temperature[cell]);
 
     /// <summary>From rest, the conversion follows a change to a higher grade.</summary>

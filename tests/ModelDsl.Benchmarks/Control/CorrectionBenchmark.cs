@@ -24,7 +24,7 @@ internal static class CorrectionBenchmark
         var study = RealTimeIteration.Loop(correction, new() { Method = RealTimeIteration.Method });
         var (median, cost) = (study.StepSeconds.Quantile(0.5), study.Objectives()[0]);
         Console.WriteLine(
-            Invariant($"  {(correction == Correction.None ? "Full solves" : correction), -16}median {1e3 * median, 8:F2} ms ")
+            Invariant($"  {(correction == Correction.None ? "Full solves" : correction),-16}median {1e3 * median,8:F2} ms ")
                 + Invariant($"of {study.StepSeconds.Count} steps, cost {cost:F6}, {study.Faults.Count} faults")
         );
         return (median, cost);

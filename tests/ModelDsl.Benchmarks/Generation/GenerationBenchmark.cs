@@ -51,7 +51,7 @@ internal static class GenerationBenchmark
         var (clock, before) = (Stopwatch.StartNew(), Environment.CpuUsage.TotalTime);
         var model = Build(source);
         double processor = (Environment.CpuUsage.TotalTime - before).TotalSeconds;
-        Console.WriteLine(Invariant($"  {name, -30}{processor, 8:F2} s of processor time, {clock.Elapsed.TotalSeconds:F2} s elapsed"));
+        Console.WriteLine(Invariant($"  {name,-30}{processor,8:F2} s of processor time, {clock.Elapsed.TotalSeconds:F2} s elapsed"));
         return (model, processor);
     }
 
@@ -67,7 +67,7 @@ internal static class GenerationBenchmark
 
         foreach (var (entry, widths) in models.Zip(timers))
             Console.WriteLine(
-                $"  {entry.Name, -24}"
+                $"  {entry.Name,-24}"
                     + string.Concat(
                         widths.Zip(timers[0], (timer, small) =>
                             Invariant($"  {timer.Lanes} lanes {timer.Best:F3} ({timer.Best / small.Best:F2}x)")

@@ -26,7 +26,7 @@ internal static class Contest
     {
         if (first is null || second is null)
         {
-            Console.WriteLine($"  {claim, -72}  not run");
+            Console.WriteLine($"  {claim,-72}  not run");
             return;
         }
 
@@ -41,8 +41,8 @@ internal static class Contest
     public static void Verdict(string claim, double value, double? least = null, double? most = null) =>
         Console.WriteLine(
             (least ?? most) is { } target
-                ? Invariant($"  {claim, -72}{value, 9:0.##}   target: {(least is null ? "at most" : "at least")} {target}   ")
+                ? Invariant($"  {claim,-72}{value,9:0.##}   target: {(least is null ? "at most" : "at least")} {target}   ")
                     + Invariant($"{(value >= least || value <= most ? "met" : "MISSED")}")
-                : Invariant($"  {claim, -72}{value, 9:0.##}")
+                : Invariant($"  {claim,-72}{value,9:0.##}")
         );
 }

@@ -65,8 +65,8 @@ internal sealed class Contestant(string name, Func<Outcome> solve)
     }
 
     public override string ToString() =>
-        Invariant($"  {name, -50}{Median, 9:F4} s ({runs.Min(run => run.Seconds):F4} to {runs.Max(run => run.Seconds):F4}, ")
-        + Invariant($"{runs.Count} runs) {Last.Iterations, 4} iterations  {Last.Status} {Last.Objective:G10}")
+        Invariant($"  {name,-50}{Median,9:F4} s ({runs.Min(run => run.Seconds):F4} to {runs.Max(run => run.Seconds):F4}, ")
+        + Invariant($"{runs.Count} runs) {Last.Iterations,4} iterations  {Last.Status} {Last.Objective:G10}")
         + (Last.OwnSeconds > 0 ? Invariant($"  own share {MedianOf(run => run.OwnSeconds):F4} s") : "")
         + (Last.PeakMegabytes > 0 ? Invariant($"  {Last.PeakMegabytes:F0} MB") : "");
 }

@@ -69,7 +69,7 @@ internal static class Isolated
     private static Outcome Repeat(Func<Outcome> solve, double seconds)
     {
         var runs = new List<Outcome>();
-        for (var clock = Stopwatch.StartNew(); clock.Elapsed.TotalSeconds < seconds; )
+        for (var clock = Stopwatch.StartNew(); clock.Elapsed.TotalSeconds < seconds;)
             runs.Add(solve());
         return runs.OrderBy(run => run.Seconds).ElementAt(runs.Count / 2);
     }

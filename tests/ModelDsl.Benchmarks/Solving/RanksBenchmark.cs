@@ -95,8 +95,8 @@ internal static class RanksBenchmark
         Figures[] own = [.. runs.Where(run => run.Ranks == ranks).OrderBy(run => run.Seconds)];
         var median = own[Rounds / 2];
         Console.WriteLine(
-            Invariant($"  {(ranks == 1 ? "One rank " : "Two ranks")}{median.Seconds, 9:F3} s ({own[0].Seconds:F3} to ")
-                + Invariant($"{own[^1].Seconds:F3}, {Rounds} runs) {median.Iterations, 4} iterations  {median.Objective:G10}  peak ")
+            Invariant($"  {(ranks == 1 ? "One rank " : "Two ranks")}{median.Seconds,9:F3} s ({own[0].Seconds:F3} to ")
+                + Invariant($"{own[^1].Seconds:F3}, {Rounds} runs) {median.Iterations,4} iterations  {median.Objective:G10}  peak ")
                 + Invariant($"{median.PeakMegabytes:F0} MB, {median.AddedMegabytes:F0} of them from the solve")
         );
         return median;
@@ -126,7 +126,7 @@ internal static class RanksBenchmark
             double reducing = hops * ((two.Iterations * two.Calls + two.OtherCalls) * latency + two.Iterations * two.Bytes / rate),
                 total = computing + reducing + gathered / rate;
             Console.WriteLine(
-                Invariant($"    {latency * 1e6, 2:F0} us a hop, {rate / 1e9, 2:F0} GB/s: computing {computing:F3} s, ")
+                Invariant($"    {latency * 1e6,2:F0} us a hop, {rate / 1e9,2:F0} GB/s: computing {computing:F3} s, ")
                     + Invariant($"reductions {reducing:F3} s, gathering {gathered / rate:F3} s; ")
                     + Invariant($"projected speed-up {computing * Ranks / total:F0}")
             );

@@ -73,7 +73,7 @@ internal static class IterationBenchmark
         using var limit = new CancellationTokenSource(Patience);
         var ipopt = Outcome.Of(problem, new() { Solver = Solver.Ipopt, CancellationToken = limit.Token });
         Console.WriteLine(
-            Invariant($"  {name, -34}{ours.Iterations, 5}{ipopt.Iterations, 6}")
+            Invariant($"  {name,-34}{ours.Iterations,5}{ipopt.Iterations,6}")
                 + Invariant(
                     $"{(ours.Agrees(ipopt) ? "" : Invariant($"   {ours.Status} {ours.Objective:G8}, {ipopt.Status} {ipopt.Objective:G8}"))}"
                 )

@@ -3,7 +3,8 @@ public partial class Integers
 {
     [Parameter(Free = true)] public double X;
 
-    [Output(Length = 2)] public double Known(int i) =>
+    [Output(Length = 2)]
+    public double Known(int i) =>
         X
         * (
             (i - 7) % 4

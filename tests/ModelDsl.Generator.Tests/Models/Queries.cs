@@ -5,7 +5,8 @@ public partial class Queries
 
     static double Total(int count, Func<int, double> term) => Enumerable.Range(0, count).Sum(term);
 
-    [Output] public double Sums =>
+    [Output]
+    public double Sums =>
         Total(2, i => Total(2, j => X[i] * X[j])) + X.Select((x, i) => x * i).Average() + X.Zip(X.Skip(1), (a, b) => a * b).Sum();
 
     [Output] public double Extremes => X.Max() * X.Where((_, i) => i > 0).Select(Math.Exp).Min();

@@ -17,7 +17,8 @@ public partial class Switches
             _ => throw new ArgumentOutOfRangeException(nameof(regime)),
         };
 
-    [Output] public double Expression =>
+    [Output]
+    public double Expression =>
         X switch
         {
             < -1 or > 1.5 => 0,
@@ -26,7 +27,8 @@ public partial class Switches
             _ => Loss(Regime.Laminar, X),
         };
 
-    [Output] public double Statement
+    [Output]
+    public double Statement
     {
         get
         {

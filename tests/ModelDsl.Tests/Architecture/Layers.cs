@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp;
 using Microsoft.CodeAnalysis.CSharp.Syntax;
@@ -117,7 +118,7 @@ internal static class Layers
         method.ParameterList.Parameters is [var first, ..] && first.Modifiers.Any(SyntaxKind.ThisKeyword);
 
     // A declaration counts too, since a partial type may have another part in a forbidden folder.
-    private static IEnumerable<ISymbol> Symbols(SemanticModel model, SyntaxNode node)
+    private static ImmutableArray<ISymbol> Symbols(SemanticModel model, SyntaxNode node)
     {
         if (node is BaseTypeDeclarationSyntax type)
             return [model.GetDeclaredSymbol(type)!];

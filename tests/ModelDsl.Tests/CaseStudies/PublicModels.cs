@@ -190,7 +190,8 @@ public partial class Shuttle
     [Derivative(nameof(Azimuth))]
     public double DAzimuth => Lift * Math.Sin(Bank) / (Mass * Speed * Math.Cos(Path)) + DLongitude * Math.Sin(Latitude);
 
-    [Output] public double Heating =>
+    [Output]
+    public double Heating =>
         17700
         * Math.Sqrt(Density)
         * Math.Pow(1e-4 * Speed, 3.07)

@@ -78,7 +78,8 @@ public partial class Membrane
     [Algebraic(Length = Points)] public double[] Height = new double[Points];
     [Parameter] public double Target;
 
-    [Output] public double Cost
+    [Output]
+    public double Cost
     {
         get
         {
@@ -89,6 +90,7 @@ public partial class Membrane
         }
     }
 
-    [Residual(Length = Points)] public double Balance(int i) =>
+    [Residual(Length = Points)]
+    public double Balance(int i) =>
         2 * Height[i] - (i > 0 ? Height[i - 1] : 0) - (i < Points - 1 ? Height[i + 1] : 0) + 0.05 * Math.Sin(Height[i]) - Force[i];
 }

@@ -78,7 +78,8 @@ public partial class KlattEngell
     [Derivative(nameof(A))] public double DA => Flow * (5.1 - A) - Beta * K2 * A - K3 * A * A;
     [Derivative(nameof(B))] public double DB => -Flow * B + Beta * K2 * A - K2 * B;
 
-    [Derivative(nameof(Reactor))] public double DReactor =>
+    [Derivative(nameof(Reactor))]
+    public double DReactor =>
         (-4.2 * Beta * K2 * A + 11 * K2 * B + 41.85 * K3 * A * A) / Capacity
         + Flow * (130 - Reactor)
         + Transfer * (Jacket - Reactor) / (10.01 * Capacity);

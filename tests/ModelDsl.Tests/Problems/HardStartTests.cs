@@ -200,7 +200,8 @@ public partial class Slab
 
     [Output] public double Miss => Math.Pow(Temperature[Cells / 2] - 800, 2);
 
-    [Output(Length = Cells)] public double Balance(int cell) =>
+    [Output(Length = Cells)]
+    public double Balance(int cell) =>
         Conductivity * (At(cell - 1) - 2 * Temperature[cell] + At(cell + 1)) * (Cells + 1) * (Cells + 1) + Source;
 
     private double At(int cell) => cell < 0 || cell >= Cells ? 300 : Temperature[cell];
@@ -215,7 +216,8 @@ public partial class Kiosk
     [Parameter(Free = true, Length = Papers, Min = 0)] public double[] Sold = new double[Papers];
     [Parameter] public double Demand = 1000;
 
-    [Output] public double Profit
+    [Output]
+    public double Profit
     {
         get
         {

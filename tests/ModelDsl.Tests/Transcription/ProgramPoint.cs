@@ -63,8 +63,8 @@ internal sealed unsafe class ProgramPoint<T> : IDisposable
     public void Fill(Slabs<T> slabs, int length, Func<int, int, double> value)
     {
         for (int lane = 0; lane < Team.Groups * T.Count; lane++)
-        for (int i = 0; i < length; i++)
-            At(slabs, lane, i) = lane < Team.Scenarios ? value(lane, i) : At(slabs, Team.Scenarios - 1, i);
+            for (int i = 0; i < length; i++)
+                At(slabs, lane, i) = lane < Team.Scenarios ? value(lane, i) : At(slabs, Team.Scenarios - 1, i);
     }
 
     public void Differentiate()
