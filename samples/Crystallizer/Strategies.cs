@@ -75,13 +75,11 @@ public static class Strategies
             yield return ($"Exact {name}", plants => Feedback(plants, Robust(tests, risk), options));
         foreach (var (name, risk) in risks)
             foreach (int count in sampled)
-                yield return ($"Sampled {name}, {count}", plants =>
-                    Feedback(plants, Robust(Scenarios.MonteCarlo(count, seed: 2, Kinetics), risk), options)
-                );
+                yield return ($"Sampled {name}, {count}", plants => Feedback(plants, Sampled(count, risk), options));
         foreach (var (name, risk) in risks)
             foreach (int count in bayesian)
                 yield return ($"Bayesian {name}, {count}", plants =>
-                    Feedback(plants, Robust(Scenarios.MonteCarlo(count, seed: 2, Kinetics), risk), options with { PosteriorScenarios = count })
+                    Feedback(plants, Sampled(count, risk), options with { PosteriorScenarios = count })
                 );
     }
 
@@ -104,6 +102,8 @@ public static class Strategies
 
     private static Problem<Crystallizer> Robust(Scenarios<Crystallizer> scenarios, Risk risk) =>
         Watched().Under(scenarios).Minimize(Cost.AtEnd, risk);
+
+    private static Problem<Crystallizer> Sampled(int count, Risk risk) => Robust(Scenarios.MonteCarlo(count, seed: 2, Kinetics), risk);
 
     /// <summary>Every batch begins alike, so its first plan is solved once.</summary>
     private static ClosedLoopStudy<Crystallizer> Feedback(Problem<Crystallizer> plants, Problem<Crystallizer> planned, StudyOptions options)
