@@ -101,17 +101,17 @@ namespace ModelDsl.CompilerServices.Kernels
         {
             // DA
             T Theta2 = Unsafe.Add(ref inputs, 5);
-            Unsafe.Add(ref work, 0) = Theta2;
-            Unsafe.Add(ref work, 1) = Unsafe.Add(ref inputs, 4);
+            Unsafe.Add(ref work, 0) = Theta2; // part of DA
+            Unsafe.Add(ref work, 1) = Unsafe.Add(ref inputs, 4); // part of DA
             T v0 = Theta2 + T.Broadcast(-1);
-            Unsafe.Add(ref work, 5) = v0;
-            Unsafe.Add(ref work, 7) = T.Equal(Theta2, T.Broadcast(0));
+            Unsafe.Add(ref work, 5) = v0; // part of d(DA)/d(Rate)
+            Unsafe.Add(ref work, 7) = T.Equal(Theta2, T.Broadcast(0)); // part of d(DA)/d(Rate)
 
             // Second derivatives by Rate
-            Unsafe.Add(ref work, 9) = Theta2 + T.Broadcast(-2);
+            Unsafe.Add(ref work, 9) = Theta2 + T.Broadcast(-2); // part of d2(weighted sum)/d(Rate)d(Rate)
             T v1 = Theta2 * v0;
-            Unsafe.Add(ref work, 10) = v1;
-            Unsafe.Add(ref work, 11) = T.Equal(v1, T.Broadcast(0));
+            Unsafe.Add(ref work, 10) = v1; // part of d2(weighted sum)/d(Rate)d(Rate)
+            Unsafe.Add(ref work, 11) = T.Equal(v1, T.Broadcast(0)); // part of d2(weighted sum)/d(Rate)d(Rate)
         }
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
@@ -129,12 +129,12 @@ namespace ModelDsl.CompilerServices.Kernels
             T Theta2 = Unsafe.Add(ref work, 0);
             T v0 = LaneMath.Pow(Rate, Theta2);
             T Theta1 = Unsafe.Add(ref work, 1);
-            Unsafe.Add(ref work, 2) = -(Theta1 * v0 + Rate);
-            Unsafe.Add(ref work, 4) = Rate;
-            Unsafe.Add(ref work, 6) = v0;
+            Unsafe.Add(ref work, 2) = -(Theta1 * v0 + Rate); // part of DA
+            Unsafe.Add(ref work, 4) = Rate; // part of d(DA)/d(Rate)
+            Unsafe.Add(ref work, 6) = v0; // part of d(DA)/d(Rate)
 
             // DB
-            Unsafe.Add(ref work, 3) = Theta1 * Rate;
+            Unsafe.Add(ref work, 3) = Theta1 * Rate; // part of DB
         }
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
@@ -146,11 +146,11 @@ namespace ModelDsl.CompilerServices.Kernels
             T Theta2 = Unsafe.Add(ref work, 0);
             T v1 = T.Choose(Unsafe.Add(ref work, 7), T.Broadcast(0), Theta2 * v0);
             T Theta1 = Unsafe.Add(ref work, 1);
-            Unsafe.Add(ref work, 8) = T.Broadcast(-1) - Theta1 * v1;
+            Unsafe.Add(ref work, 8) = T.Broadcast(-1) - Theta1 * v1; // part of d(DA)/d(Rate)
 
             // Second derivatives by Rate
             T v2 = Unsafe.Add(ref work, 10) * LaneExtras.PowBelow(Rate, Unsafe.Add(ref work, 9), v0);
-            Unsafe.Add(ref work, 12) = Theta1 * T.Choose(Unsafe.Add(ref work, 11), T.Broadcast(0), v2);
+            Unsafe.Add(ref work, 12) = Theta1 * T.Choose(Unsafe.Add(ref work, 11), T.Broadcast(0), v2); // part of d2(weighted sum)/d(Rate)d(Rate)
         }
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
@@ -158,10 +158,10 @@ namespace ModelDsl.CompilerServices.Kernels
         {
             // DA
             T A = Unsafe.Add(ref point, 1);
-            Unsafe.Add(ref values, 0) = Unsafe.Add(ref work, 2) * A;
+            Unsafe.Add(ref values, 0) = Unsafe.Add(ref work, 2) * A; // DA
 
             // DB
-            Unsafe.Add(ref values, 1) = Unsafe.Add(ref work, 3) * A;
+            Unsafe.Add(ref values, 1) = Unsafe.Add(ref work, 3) * A; // DB
         }
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
@@ -170,16 +170,16 @@ namespace ModelDsl.CompilerServices.Kernels
             // DA
             T v0 = Unsafe.Add(ref work, 2);
             T A = Unsafe.Add(ref point, 1);
-            Unsafe.Add(ref values, 0) = v0 * A;
-            Unsafe.Add(ref jacobian, 0) = v0;
-            Unsafe.Add(ref jacobian, 1) = Unsafe.Add(ref work, 8) * A;
+            Unsafe.Add(ref values, 0) = v0 * A; // DA
+            Unsafe.Add(ref jacobian, 0) = v0; // d(DA)/d(A)
+            Unsafe.Add(ref jacobian, 1) = Unsafe.Add(ref work, 8) * A; // d(DA)/d(Rate)
 
             // DB
             T v1 = Unsafe.Add(ref work, 3);
-            Unsafe.Add(ref values, 1) = v1 * A;
-            Unsafe.Add(ref jacobian, 2) = v1;
+            Unsafe.Add(ref values, 1) = v1 * A; // DB
+            Unsafe.Add(ref jacobian, 2) = v1; // d(DB)/d(A)
             T Theta1 = Unsafe.Add(ref work, 1);
-            Unsafe.Add(ref jacobian, 3) = Theta1 * A;
+            Unsafe.Add(ref jacobian, 3) = Theta1 * A; // d(DB)/d(Rate)
         }
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
@@ -188,9 +188,9 @@ namespace ModelDsl.CompilerServices.Kernels
             // Second derivatives by Rate
             T Theta1 = Unsafe.Add(ref work, 1);
             T v0 = Unsafe.Add(ref weights, 0);
-            Unsafe.Add(ref hessian, 0) = T.MultiplyAdd(Unsafe.Add(ref work, 8), v0, Theta1 * Unsafe.Add(ref weights, 1));
+            Unsafe.Add(ref hessian, 0) = T.MultiplyAdd(Unsafe.Add(ref work, 8), v0, Theta1 * Unsafe.Add(ref weights, 1)); // d2(weighted sum)/d(Rate)d(A)
             T A = Unsafe.Add(ref point, 1);
-            Unsafe.Add(ref hessian, 1) = -(Unsafe.Add(ref work, 12) * (v0 * A));
+            Unsafe.Add(ref hessian, 1) = -(Unsafe.Add(ref work, 12) * (v0 * A)); // d2(weighted sum)/d(Rate)d(Rate)
         }
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
@@ -212,10 +212,10 @@ namespace ModelDsl.CompilerServices.Kernels
             T A = Unsafe.Add(ref inputs, 1);
             T v9 = Unsafe.Add(ref direction, 1);
             T v10 = T.MultiplyAdd(Theta1 * v0 + Rate, v9, A * (T.MultiplyAdd(Theta1, v4 + v7, v0 * v8) + v1));
-            Unsafe.Add(ref product, 0) = -v10;
+            Unsafe.Add(ref product, 0) = -v10; // DA, differentiated along the direction
 
             // DB
-            Unsafe.Add(ref product, 1) = T.MultiplyAdd(Theta1 * Rate, v9, A * T.MultiplyAdd(Theta1, v1, Rate * v8));
+            Unsafe.Add(ref product, 1) = T.MultiplyAdd(Theta1 * Rate, v9, A * T.MultiplyAdd(Theta1, v1, Rate * v8)); // DB, differentiated along the direction
         }
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
@@ -232,7 +232,7 @@ namespace ModelDsl.CompilerServices.Kernels
             T v3 = T.Equal(v2, T.Broadcast(0));
             T Theta2 = Unsafe.Add(ref inputs, 5);
             T v4 = LaneMath.Pow(Rate, Theta2);
-            Unsafe.Add(ref gradient, 1) = T.Choose(v1, T.Broadcast(0), Theta1 * Rate * v0) + T.Choose(v3, T.Broadcast(0), -((Theta1 * v4 + Rate) * v2));
+            Unsafe.Add(ref gradient, 1) = T.Choose(v1, T.Broadcast(0), Theta1 * Rate * v0) + T.Choose(v3, T.Broadcast(0), -((Theta1 * v4 + Rate) * v2)); // d(weighted sum)/d(A)
 
             // By Rate
             T A = Unsafe.Add(ref inputs, 1);
@@ -241,14 +241,14 @@ namespace ModelDsl.CompilerServices.Kernels
             T v7 = T.Choose(v1, T.Broadcast(0), Theta1 * v5) + T.Choose(v3, T.Broadcast(0), -v6);
             T v8 = Theta2 * LaneExtras.PowBelow(Rate, Theta2 + T.Broadcast(-1), v4);
             T v9 = T.Choose(T.Equal(Theta2, T.Broadcast(0)), T.Broadcast(0), v8);
-            Unsafe.Add(ref gradient, 3) = v7 + T.Choose(v3, T.Broadcast(0), -(Theta1 * v9 * v6));
+            Unsafe.Add(ref gradient, 3) = v7 + T.Choose(v3, T.Broadcast(0), -(Theta1 * v9 * v6)); // d(weighted sum)/d(Rate)
 
             // By Theta1
-            Unsafe.Add(ref gradient, 4) = T.Choose(v1, T.Broadcast(0), Rate * v5) + T.Choose(v3, T.Broadcast(0), -(v4 * v6));
+            Unsafe.Add(ref gradient, 4) = T.Choose(v1, T.Broadcast(0), Rate * v5) + T.Choose(v3, T.Broadcast(0), -(v4 * v6)); // d(weighted sum)/d(Theta1)
 
             // By Theta2
             T v10 = T.Choose(T.Equal(Rate, T.Broadcast(0)), T.Broadcast(0), LaneMath.Log(Rate));
-            Unsafe.Add(ref gradient, 5) = T.Choose(v3, T.Broadcast(0), -(Theta1 * (v4 * v10) * v6));
+            Unsafe.Add(ref gradient, 5) = T.Choose(v3, T.Broadcast(0), -(Theta1 * (v4 * v10) * v6)); // d(weighted sum)/d(Theta2)
         }
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
@@ -284,7 +284,7 @@ namespace ModelDsl.CompilerServices.Kernels
             T v15 = v9 * v14;
             T v16 = T.Choose(v7, T.Broadcast(0), v11 * v3) + T.Choose(v13, T.Broadcast(0), v15 * v12);
             T v17 = T.Choose(v6, T.Broadcast(0), -(v5 * (T.MultiplyAdd(Theta1, v16, v9 * v2) + v3)));
-            Unsafe.Add(ref product, 1) = v4 + v17;
+            Unsafe.Add(ref product, 1) = v4 + v17; // d(weighted sum)/d(A), differentiated along the direction
 
             // By Rate
             T A = Unsafe.Add(ref inputs, 1);
@@ -299,23 +299,23 @@ namespace ModelDsl.CompilerServices.Kernels
             T v26 = v25 * LaneExtras.PowBelow(Rate, Theta2 + T.Broadcast(-2), v10);
             T v27 = T.Choose(T.Equal(v25, T.Broadcast(0)), T.Broadcast(0), v26) * v3;
             T v28 = v10 * T.MultiplyAdd(Theta2, v14, T.Broadcast(1));
-            Unsafe.Add(ref work, 13) = v6;
+            Unsafe.Add(ref work, 13) = v6; // for a later block
             T v29 = T.Choose(v7, T.Broadcast(0), v27) + T.Choose(v13, T.Broadcast(0), v28 * v12);
             T v30 = T.MultiplyAdd(v23, v2, Theta1 * v22);
-            Unsafe.Add(ref work, 14) = v7;
+            Unsafe.Add(ref work, 14) = v7; // for a later block
             T v31 = T.Choose(v6, T.Broadcast(0), -T.MultiplyAdd(v24, v29, v11 * v30));
-            Unsafe.Add(ref product, 3) = v21 + T.Choose(v6, T.Broadcast(0), -v22) + v31;
+            Unsafe.Add(ref product, 3) = v21 + T.Choose(v6, T.Broadcast(0), -v22) + v31; // d(weighted sum)/d(Rate), differentiated along the direction
 
             // By Theta1
             T v32 = T.Choose(v1, T.Broadcast(0), T.MultiplyAdd(v18, v3, Rate * v20));
             T v33 = T.Choose(v6, T.Broadcast(0), -T.MultiplyAdd(v23, v16, v9 * v22));
-            Unsafe.Add(ref product, 4) = v32 + v33;
-            Unsafe.Add(ref work, 15) = v13;
-            Unsafe.Add(ref work, 16) = v14;
-            Unsafe.Add(ref work, 17) = v15;
-            Unsafe.Add(ref work, 18) = v24;
-            Unsafe.Add(ref work, 19) = v28;
-            Unsafe.Add(ref work, 20) = v30;
+            Unsafe.Add(ref product, 4) = v32 + v33; // d(weighted sum)/d(Theta1), differentiated along the direction
+            Unsafe.Add(ref work, 15) = v13; // for a later block
+            Unsafe.Add(ref work, 16) = v14; // for a later block
+            Unsafe.Add(ref work, 17) = v15; // for a later block
+            Unsafe.Add(ref work, 18) = v24; // for a later block
+            Unsafe.Add(ref work, 19) = v28; // for a later block
+            Unsafe.Add(ref work, 20) = v30; // for a later block
         }
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
@@ -326,7 +326,7 @@ namespace ModelDsl.CompilerServices.Kernels
             T v1 = Unsafe.Add(ref work, 17);
             T v2 = T.Choose(Unsafe.Add(ref work, 15), T.Broadcast(0), v1 * Unsafe.Add(ref work, 16) * Unsafe.Add(ref direction, 5));
             T v3 = T.MultiplyAdd(Unsafe.Add(ref work, 18), v0 + v2, v1 * Unsafe.Add(ref work, 20));
-            Unsafe.Add(ref product, 5) = T.Choose(Unsafe.Add(ref work, 13), T.Broadcast(0), -v3);
+            Unsafe.Add(ref product, 5) = T.Choose(Unsafe.Add(ref work, 13), T.Broadcast(0), -v3); // d(weighted sum)/d(Theta2), differentiated along the direction
         }
     }
 
@@ -367,7 +367,7 @@ namespace ModelDsl.CompilerServices.Kernels
             // Profit
             T B = Unsafe.Add(ref point, 2);
             T Time = Unsafe.Add(ref point, 0);
-            Unsafe.Add(ref values, 0) = T.Broadcast(700) * B - T.Broadcast(50) * Time * Time;
+            Unsafe.Add(ref values, 0) = T.Broadcast(700) * B - T.Broadcast(50) * Time * Time; // Profit
         }
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
@@ -377,9 +377,9 @@ namespace ModelDsl.CompilerServices.Kernels
             T B = Unsafe.Add(ref point, 2);
             T Time = Unsafe.Add(ref point, 0);
             T v0 = T.Broadcast(50) * Time;
-            Unsafe.Add(ref values, 0) = T.Broadcast(700) * B - v0 * Time;
-            Unsafe.Add(ref jacobian, 0) = -(T.Broadcast(2) * v0);
-            Unsafe.Add(ref jacobian, 1) = T.Broadcast(700);
+            Unsafe.Add(ref values, 0) = T.Broadcast(700) * B - v0 * Time; // Profit
+            Unsafe.Add(ref jacobian, 0) = -(T.Broadcast(2) * v0); // d(Profit)/d(Time)
+            Unsafe.Add(ref jacobian, 1) = T.Broadcast(700); // d(Profit)/d(B)
         }
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
@@ -387,7 +387,7 @@ namespace ModelDsl.CompilerServices.Kernels
         {
             // Second derivatives by Time
             T v0 = Unsafe.Add(ref weights, 0);
-            Unsafe.Add(ref hessian, 0) = T.Choose(T.Equal(v0, T.Broadcast(0)), T.Broadcast(0), -(T.Broadcast(100) * v0));
+            Unsafe.Add(ref hessian, 0) = T.Choose(T.Equal(v0, T.Broadcast(0)), T.Broadcast(0), -(T.Broadcast(100) * v0)); // d2(weight * Profit)/d(Time)d(Time)
         }
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
@@ -397,7 +397,7 @@ namespace ModelDsl.CompilerServices.Kernels
             T Time = Unsafe.Add(ref inputs, 0);
             T v0 = Unsafe.Add(ref direction, 0);
             T v1 = T.MultiplyAdd(T.Broadcast(50) * Time, v0, Time * (T.Broadcast(50) * v0));
-            Unsafe.Add(ref product, 0) = T.Broadcast(700) * Unsafe.Add(ref direction, 2) - v1;
+            Unsafe.Add(ref product, 0) = T.Broadcast(700) * Unsafe.Add(ref direction, 2) - v1; // Profit, differentiated along the direction
         }
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
@@ -410,10 +410,10 @@ namespace ModelDsl.CompilerServices.Kernels
             T v1 = T.Equal(v0, T.Broadcast(0));
             T Time = Unsafe.Add(ref inputs, 0);
             T v2 = T.MultiplyAdd(T.Broadcast(50), v0 * Time, v0 * (T.Broadcast(50) * Time));
-            Unsafe.Add(ref gradient, 0) = T.Choose(v1, T.Broadcast(0), -v2);
+            Unsafe.Add(ref gradient, 0) = T.Choose(v1, T.Broadcast(0), -v2); // d(weight * Profit)/d(Time)
 
             // By B
-            Unsafe.Add(ref gradient, 2) = T.Choose(v1, T.Broadcast(0), T.Broadcast(700) * v0);
+            Unsafe.Add(ref gradient, 2) = T.Choose(v1, T.Broadcast(0), T.Broadcast(700) * v0); // d(weight * Profit)/d(B)
         }
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
@@ -425,7 +425,7 @@ namespace ModelDsl.CompilerServices.Kernels
             T v0 = Unsafe.Add(ref weights, 0);
             T v1 = Unsafe.Add(ref direction, 0);
             T v2 = T.MultiplyAdd(T.Broadcast(50), v0 * v1, v0 * (T.Broadcast(50) * v1));
-            Unsafe.Add(ref product, 0) = T.Choose(T.Equal(v0, T.Broadcast(0)), T.Broadcast(0), -v2);
+            Unsafe.Add(ref product, 0) = T.Choose(T.Equal(v0, T.Broadcast(0)), T.Broadcast(0), -v2); // d(weight * Profit)/d(Time), differentiated along the direction
         }
     }
 

@@ -1,5 +1,5 @@
 using ModelDsl.Nlp;
-using ModelDsl.Tests.CaseStudies;
+using ModelDsl.Samples;
 
 namespace ModelDsl.Tests.Optimization;
 
@@ -9,7 +9,7 @@ public sealed class RepairTests
     public void TheLogNamesEveryRepairThatActed()
     {
         using var log = new StringWriter();
-        var repairs = Goddard.Posed().Solve(new() { Log = log }).EnsureOptimal().Result.Repairs;
+        var repairs = BatchReactor.Batch().Solve(new() { Log = log }).EnsureOptimal().Result.Repairs;
         Assert.True(repairs.HasFlag(Repair.RefineMesh));
         Assert.All(Enum.GetValues<Repair>()[1..], repair => Assert.Equal(repairs.HasFlag(repair), Words(log).Contains($"{repair}")));
     }
@@ -17,8 +17,8 @@ public sealed class RepairTests
     [Fact]
     public void ARepairThatIsSwitchedOffDoesNotAct()
     {
-        var usual = Goddard.Posed().Solve();
-        var plain = Goddard.Posed().Solve(new() { Disabled = Repair.RefineMesh });
+        var usual = BatchReactor.Batch().Solve();
+        var plain = BatchReactor.Batch().Solve(new() { Disabled = Repair.RefineMesh });
         Assert.False(plain.Result.Repairs.HasFlag(Repair.RefineMesh));
         Assert.NotEqual(usual.Objective, plain.Objective);
     }
