@@ -1,5 +1,6 @@
 using ModelDsl.Api;
 using ModelDsl.Modeling;
+using ModelDsl.Solving;
 using ModelDsl.Specification;
 
 namespace ModelDsl;
@@ -42,20 +43,27 @@ public sealed partial class Problem<TModel>
     }
 
     /// <summary>
-    /// Starts from an earlier solution, which may have another horizon or other scenarios.
+    /// Starts from an earlier solution, which may have another horizon or other scenarios. It replaces all guesses before it.
     /// If it has the same variables and constraints and was found by the same method, its multipliers are used too.
     /// </summary>
     public Problem<TModel> Guess(Solution<TModel> solution) =>
         double.IsFinite(solution.Objective)
-            ? new(Statement, inputs, solution.Result)
+            ? StartingFrom(solution.Result, Statement.Guesses.Keys)
             : throw new ProblemException($"A solution with the status {solution.Status} and no finite objective cannot serve as a guess.");
 
     /// <summary>
     /// Starts from a solution that <see cref="Solution{TModel}.WriteJson"/> saved. It may have another horizon, other scenarios, and
-    /// more or fewer variables.
+    /// more or fewer variables. It replaces the guesses before it of those that it has.
     /// </summary>
     /// <exception cref="ProblemException">The file is missing, damaged, or of another model.</exception>
-    public Problem<TModel> GuessFromJson(string path) => new(Statement, inputs, SolutionFile.Read(path, Statement));
+    public Problem<TModel> GuessFromJson(string path)
+    {
+        var (result, slots) = SolutionFile.Read(path, Statement);
+        return StartingFrom(result, slots);
+    }
+
+    private Problem<TModel> StartingFrom(SolveResult result, IEnumerable<int> slots) =>
+        new(Statement with { Guesses = Statement.Guesses.RemoveRange(slots) }, inputs, result);
 
     private static int[] States(IEnumerable<IHandle<TModel>> handles, string call) =>
         Slots(handles, call, "a state", info => info.Kind == QuantityKind.State);

@@ -23,6 +23,6 @@ internal readonly record struct SolverOutcome(SolveStatus Status, string? Detail
 
     public Pause Pause { get; private init; }
 
-    /// <summary>The first-order conditions hold, but the objective curves downwards in a feasible direction.</summary>
-    public bool IsSaddle { get; init; }
+    /// <summary>What was checked of the last point, if it came that far.</summary>
+    public Certificate? Certificate { get; init; }
 }

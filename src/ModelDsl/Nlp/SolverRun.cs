@@ -28,6 +28,9 @@ internal sealed class SolverRun(double tolerance, int iterationLimit, Action<Sol
     /// <summary>Turns the program's objective into the user's.</summary>
     public double ObjectiveUnit { get; set; } = 1;
 
+    /// <summary>A constant of the objective, which the program leaves out since its rounding would drown the rest.</summary>
+    public double ObjectiveOffset { get; set; }
+
     public int IterationLimit { get; set; } = iterationLimit;
 
     public CancellationToken Cancellation { get; set; } = cancellation;
@@ -74,7 +77,12 @@ internal sealed class SolverRun(double tolerance, int iterationLimit, Action<Sol
 
     public void Report(SolveProgress progress)
     {
-        progress = progress with { Iteration = Iterations, Objective = progress.Objective * ObjectiveUnit, Repairs = unreported };
+        progress = progress with
+        {
+            Iteration = Iterations,
+            Objective = progress.Objective * ObjectiveUnit + ObjectiveOffset,
+            Repairs = unreported,
+        };
         unreported = Repair.None;
         History?.Add(progress);
         report?.Invoke(progress);

@@ -20,6 +20,11 @@ internal static class Tuning
         /// </summary>
         public const double OneSidedSlope = 1e-5;
 
+        /// <summary>
+        /// A warm start whose multipliers exceed the gradient by this factor is cold. Those of dependent rows can run off. Ours.
+        /// </summary>
+        public const double MaxWarmMultiplier = 1e10;
+
         /// <summary>The steepest slope that holds a barrier's minimum at a parameter's guess. Ours.</summary>
         public const double MaxSlope = 10;
 
@@ -30,14 +35,66 @@ internal static class Tuning
         public const double MaxExcuse = 100;
     }
 
-    /// <summary>The Newton step. All are ours.</summary>
+    /// <summary>The adaptive barrier parameter and the centrality corrections. Those without a source are ours.</summary>
+    public static class Probing
+    {
+        /// <summary>The least sigma, the share of the mean complementarity that becomes the barrier parameter.</summary>
+        public const double MinCentering = 1e-4;
+
+        /// <summary>The greatest sigma, as in Ipopt.</summary>
+        public const double MaxCentering = 100;
+
+        public const double MaxBarrier = 1e3;
+
+        /// <summary>A step of this length lets sigma be no more than what it has left of a whole one.</summary>
+        public const double GoodStep = 0.1;
+
+        /// <summary>The barrier parameter does not fall below these shares of the squared primal error and of the dual error.</summary>
+        public const double PrimalShare = 0.1;
+        public const double DualShare = 1e-4;
+
+        /// <summary>Probing stops after this many steps that have not brought the least error down to the second share.</summary>
+        public const int MaxStepsSinceBest = 8;
+        public const double Progress = 0.99;
+
+        /// <summary>The good steps that probing waits for after a bad one. It is doubled at every stop, the first too.</summary>
+        public const int FirstWait = 2;
+        public const int MaxWait = 1000;
+
+        /// <summary>The most corrections of one step, each of which costs one or two back-solves.</summary>
+        public const int MaxCorrections = 6;
+
+        /// <summary>A step of this length needs no correction.</summary>
+        public const double LongStep = 0.7;
+
+        /// <summary>A correction aims at factor * length + increase.</summary>
+        public const double AimFactor = 1.5;
+        public const double AimIncrease = 0.3;
+
+        /// <summary>beta_max = 1 / beta_min (Gondzio 1996): products within this factor of the barrier parameter are left alone.</summary>
+        public const double Band = 10;
+
+        /// <summary>A correction must lengthen the product of the primal and the dual length by this factor.</summary>
+        public const double Gain = 1.02;
+    }
+
+    /// <summary>The Newton step. Those without a source are ours.</summary>
     public static class Step
     {
+        /// <summary>tau_min (WB, equation 8): the share of its distance from a bound that a step may take at least.</summary>
+        public const double BoundaryShare = 0.99;
+
+        /// <summary>Gauss-Newton steps go on while one promises this share of the sum of squares.</summary>
+        public const double GaussNewtonGain = 0.01;
+
         /// <summary>The trust radius at first, relative to the scaled variables.</summary>
         public const double FirstRadius = 0.5;
 
+        /// <summary>A step of this relative size is within the rounding of the point.</summary>
+        public const double TinyStep = 1e-14;
+
         /// <summary>The least trust radius.</summary>
-        public const double MinRadius = 0.02;
+        public const double MinRadius = 1e-3;
 
         /// <summary>The most regularizations that are tried to bring one step within the radius.</summary>
         public const int MaxDampings = 7;
@@ -88,11 +145,17 @@ internal static class Tuning
         /// </summary>
         public const double MaxResidual = 0.03;
 
-        /// <summary>The filter is emptied after it alone has shortened this many steps in a row (WB, section 3.2).</summary>
-        public const int MaxBlockedSearches = 5;
+        /// <summary>A step that promises descent may raise the cost by this many times multiplier * violation. Ours.</summary>
+        public const double MaxWorth = 100;
 
-        /// <summary>How often that may happen, as in Ipopt.</summary>
-        public const int MaxResets = 5;
+        /// <summary>Any other may raise it by this factor, as in Ipopt.</summary>
+        public const double MaxRise = 1e5;
+
+        /// <summary>A search that needs this many lengths may have met a jump in the integration. Ours.</summary>
+        public const int CliffTrials = 4;
+
+        /// <summary>The integration is then checked at least this far ahead, relative to the variables. Ours.</summary>
+        public const double BeyondCliff = 0.01;
     }
 
     /// <summary>The search for a less infeasible point. All are ours.</summary>
@@ -105,13 +168,22 @@ internal static class Tuning
         public const double FirstWeight = 1e-3;
 
         /// <summary>The least such weight.</summary>
-        public const double MinWeight = 1e-11;
+        public const double MinWeight = 1e-18;
+
+        /// <summary>The weight at which the multipliers tell the limits that are in conflict from those that are only near.</summary>
+        public const double FinalWeight = 1e-6;
 
         /// <summary>The largest multiplier that a bound takes back to the main phase.</summary>
         public const double MaxMultiplier = 1000;
 
-        /// <summary>This many crawls in a row are as good as no step.</summary>
-        public const int MaxCrawls = 10;
+        /// <summary>The share of the violation that is left after what counts as progress.</summary>
+        public const double Progress = 0.99;
+
+        /// <summary>After this many steps without progress, a weight is given up. A crawl counts as three.</summary>
+        public const int MaxIdleSteps = 30;
+
+        /// <summary>After this many weights in a row have been given up, so is the search.</summary>
+        public const int MaxFailures = 3;
 
         /// <summary>The step length below which a step is a crawl.</summary>
         public const double Crawl = 1e-4;
@@ -124,7 +196,7 @@ internal static class Tuning
         public const double Objective = 1e20;
 
         /// <summary>Variables that have grown by this factor need other scales. Ours.</summary>
-        public const double Outgrown = 100;
+        public const double Outgrown = 10;
 
         /// <summary>So does an objective whose gradient has. Ours.</summary>
         public const double Steepened = 1e6;
@@ -133,16 +205,79 @@ internal static class Tuning
     /// <summary>The last checks. All are ours.</summary>
     public static class Optimality
     {
+        /// <summary>The spacing of doubles, relative to their size.</summary>
+        public const double Epsilon = 2.2e-16;
+
+        /// <summary>The objective may be off by this many tolerances of its own variation.</summary>
+        public const double GainTolerances = 10;
+
+        /// <summary>The same for a fit, whose estimates are wanted to many digits and are off by the root of that.</summary>
+        public const double FitTolerances = 0.01;
+
+        /// <summary>This many still pass once further steps no longer help.</summary>
+        public const double LimitTolerances = 100;
+
+        /// <summary>So does this share of the cost's second-order terms: variables that are right to twelve digits.</summary>
+        public const double CurvatureRounding = 1e-24;
+
+        /// <summary>So does this many times the squared tolerance, of the cost's scale.</summary>
+        public const double ZeroLimit = 1e3;
+
         /// <summary>
-        /// Weaker negative curvature than this, relative to the terms of the Lagrangian's gradient, is not told from none.
+        /// A cost heads for zero if Newton's step promises this share of it. For a sum of powers it promises more than all.
         /// </summary>
-        public const double SaddleCurvature = 1e-3;
+        public const double VanishingShare = 0.3;
+
+        /// <summary>In a row's terms, a variable that is zero counts with this share of its scale.</summary>
+        public const double ZeroShare = 1e-5;
+
+        /// <summary>A residual beyond this share of the values in its row is checked for its effect on the other rows.</summary>
+        public const double LocalResidual = 1e-6;
+
+        /// <summary>
+        /// The multipliers' terms in the gradient of the Lagrangian are plausible up to this many times the objective's own.
+        /// </summary>
+        public const double MaxMultiplierTerms = 1e7;
+
+        /// <summary>A violation counts with this share beside the values in its row at that time, which may be small by chance.</summary>
+        public const double LocalShare = 1e-3;
+
+        /// <summary>A scaled gradient below this is the rounding of none.</summary>
+        public const double NoGradient = 1e-14;
+
+        /// <summary>A step that a bound or the regularization holds back counts as if it went this many times as far.</summary>
+        public const double Flight = 1e4;
+
+        /// <summary>The squared violation is at a minimum if a Newton step promises less than this share of it.</summary>
+        public const double InfeasibleShare = 1e-4;
+
+        /// <summary>The rounds of inverse iteration that look for negative curvature. Each at least doubles its share.</summary>
+        public const int InverseIterations = 8;
+
+        /// <summary>The shortest step that looks for a way down from a flat cost, and from a violation, as shares of the longest.</summary>
+        public const double ShortestProbe = 0.01;
+        public const double ShortestElasticProbe = 1e-10;
+
+        /// <summary>The first step along negative curvature promises at least this many times what is negligible.</summary>
+        public const double TellingGain = 1e4;
+
+        /// <summary>The most saddle points that one run steps away from.</summary>
+        public const int MaxSaddles = 20;
 
         /// <summary>Stands in for the curvature of a direction that has none.</summary>
         public const double MinCurvature = 1e-16;
 
-        /// <summary>The most steps that are taken from points that meet the tolerance.</summary>
-        public const int MaxExtraSteps = 40;
+        /// <summary>
+        /// A step of this relative size is no setback if the cost falls by more than its rounding, which is the second share.
+        /// </summary>
+        public const double LongMove = 0.1;
+        public const double CostRounding = 1e-13;
+
+        /// <summary>The same in a certificate, as a share of the cost's variation.</summary>
+        public const double FlatShare = 1e-20;
+
+        /// <summary>The solver gives up on a certificate after this many in a row that are no better.</summary>
+        public const int MaxSetbacks = 8;
     }
 
     /// <summary>Runs of short steps. All are ours.</summary>
@@ -163,11 +298,11 @@ internal static class Tuning
         /// <summary>How often a warm start gets more room.</summary>
         public const int MaxRecenterings = 2;
 
-        /// <summary>The most short feasible steps in a row before the barrier is raised.</summary>
-        public const int MaxSlides = 8;
+        /// <summary>A step that is relatively this small, and does not lower the error either, is idle.</summary>
+        public const double IdleStep = 1e-7;
 
-        /// <summary>How often it is raised.</summary>
-        public const int MaxLifts = 4;
+        /// <summary>After this many in a row, rounding lets the barrier problem be solved no better.</summary>
+        public const int MaxIdleSteps = 3;
     }
 
     /// <summary>The regularization and the accuracy of the Newton system.</summary>
@@ -190,10 +325,14 @@ internal static class Tuning
         /// <summary>
         /// delta_c (WB, equation 26), on equality constraints. Iterative refinement takes it out again. The value is ours.
         /// </summary>
-        public const double UsualDualRegularization = 1e-9;
+        public const double UsualDualRegularization = 1e-10;
 
         /// <summary>Rows as ill-conditioned as a fine grid's need this one, at which the factors keep few digits. Ours.</summary>
-        public const double MinDualRegularization = 1e-14;
+        public const double MinDualRegularization = 1e-15;
+
+        /// <summary>It is tried when a direction leaves this share of the rows' residual, and more than the second. Ours.</summary>
+        public const double UnmetShare = 0.1;
+        public const double UnmetResidual = 1e-12;
 
         /// <summary>The relative residual at which refinement stops, as in Ipopt.</summary>
         public const double WantedResidual = 1e-10;
@@ -237,9 +376,7 @@ internal static class Tuning
         /// <summary>The one at which the search gives up.</summary>
         public const double MaxRegularization = 1e10;
 
-        /// <summary>
-        /// How often a point that meets the tolerance may fail the last check, and how many steps in a row may be negligible.
-        /// </summary>
-        public const int MaxExtraSteps = 20;
+        /// <summary>How many steps in a row may be negligible.</summary>
+        public const int MaxIdleSteps = 20;
     }
 }

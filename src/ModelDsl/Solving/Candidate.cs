@@ -22,9 +22,6 @@ internal sealed record Candidate(Trajectories Trajectories, IntegratorSettings I
     /// <inheritdoc cref="Nlp.PrimalDual{T}.Infeasibility"/>
     public double Infeasibility { get; init; }
 
-    /// <summary>Whether the sizes of the cost and the constraints have been measured.</summary>
-    public bool HasRowScales { get; init; }
-
     /// <summary>One rank's part.</summary>
     public Candidate Sliced(Slice slice) =>
         this with
@@ -54,6 +51,9 @@ internal sealed record SolveResult(SolveStatus Status, string Message, Candidate
     public Discretization? Discretization { get; init; }
 
     public int Iterations { get; init; }
+
+    /// <summary>In the user's units.</summary>
+    public Nlp.Certificate? Certificate { get; init; }
 
     /// <inheritdoc cref="Nlp.SolverRun.Repairs"/>
     public Nlp.Repair Repairs { get; init; }

@@ -26,6 +26,9 @@ internal sealed class KeptNlp<T> : IDisposable
 
     public PointShift<T> Shift { get; }
 
+    /// <summary>Of the last step.</summary>
+    public SolverOutcome Outcome { get; private set; }
+
     /// <summary>
     /// Solves with the present data, from the last good point some periods later. Returns the repair that the result needs.
     /// </summary>
@@ -33,7 +36,7 @@ internal sealed class KeptNlp<T> : IDisposable
     {
         Nlp.Program.ReadData();
         Shift.Restore(periods);
-        var repair = Review(Nlp.Solve());
+        var repair = Review(Outcome = Nlp.Solve());
         if (repair == Repair.None)
             Shift.Keep();
         return repair;
@@ -43,7 +46,7 @@ internal sealed class KeptNlp<T> : IDisposable
 
     private Repair Review(SolverOutcome outcome)
     {
-        if (outcome.Status != SolveStatus.Optimal || outcome.IsSaddle)
+        if (outcome.Status != SolveStatus.Optimal)
             return Repair.ColdStart;
         if (!scales.Passes())
             return Repair.Rescale;

@@ -18,7 +18,7 @@ internal sealed unsafe class NlpInstance<T> : IDisposable
 
     private readonly SolverRun run;
     private readonly IntegratorSettings integration;
-    private readonly Scales scales;
+    private readonly Scaler<T> scaler;
     private readonly PointTransfer<T> transfer;
     private readonly Slabs<T> unscaled;
     private readonly Slabs<T> rows;
@@ -32,24 +32,26 @@ internal sealed unsafe class NlpInstance<T> : IDisposable
         Structure = structure;
         Team = team;
         this.run = run;
-        integration = start.Integration with { ErrorScales = start.Scales.ErrorScales(spec) };
-        Program = new(structure, integration, team, Arena, isGaussNewton);
         transfer = new(structure, team);
         Point = new(structure.Layout, team.Groups, Arena);
         unscaled = Arena.Slabs<T>(team.Groups, structure.Layout.Variables);
         rows = Arena.Scratch<T>(team.Workers, structure.Layout.Rows);
-        transfer.Load(start.Trajectories, integration, Program, unscaled);
-        scales = start.HasRowScales
-            ? start.Scales
-            : DecisionScales
-                .Enlarge(start.Scales, structure, Program, team, unscaled)
-                .WithRows(structure, Program, team, unscaled, isRevision: false);
-        ProgramScales = scales.ForProgram(structure);
+
+        Scales = start.Scales;
+        (integration, Program, scaler) = Load(start, isGaussNewton);
+        if (Scales.Guessed is not null)
+        {
+            // A guess's scales need the program's derivatives, and the program's integrators need those scales.
+            Scales = scaler.Initial(Scales, start.Trajectories.Magnitudes());
+            if (!Scales.ErrorScales(spec).SequenceEqual(integration.ErrorScales))
+                (integration, Program, scaler) = Load(start, isGaussNewton);
+        }
+        ProgramScales = Scales.ForProgram(structure);
         double[] inverses = [.. ProgramScales.Variables.Select(scale => 1 / scale)];
         team.Run((in group) => Multiply(Point.Variables[group.Index], unscaled[group.Index], inverses));
         start.Multipliers?.Restore(structure, team, Point, ProgramScales, start.Later);
         Point.Barrier = start.Barrier;
-        Scaled = new(Program, ProgramScales, Margin * tolerance, team.Workers, Arena);
+        Scaled = new(Program, ProgramScales, Margin * tolerance * Scales.Widening, team.Workers, Arena);
         unscale = (in group) => Multiply(unscaled[group.Index], Point.Variables[group.Index], ProgramScales.Variables);
         evaluate = (in group) => group.Add(0, Program.Evaluate(group.Worker, group.Index, unscaled[group.Index], rows[group.Worker]));
         ObjectiveUnit = spec.Goal!.Sign * ProgramScales.Objective;
@@ -65,6 +67,8 @@ internal sealed unsafe class NlpInstance<T> : IDisposable
     public TranscribedProgram<T> Program { get; }
 
     public ScaledProgram<T> Scaled { get; }
+
+    public Scales Scales { get; }
 
     public ProgramScales ProgramScales { get; }
 
@@ -84,9 +88,20 @@ internal sealed unsafe class NlpInstance<T> : IDisposable
     public SolverOutcome Solve(NlpAlgorithm? algorithm = null, Func<Candidate, bool>? isStale = null)
     {
         run.ObjectiveUnit = ObjectiveUnit;
+        run.ObjectiveOffset = Structure.Spec.Goal!.Form.Constant;
         var review = isStale is null ? null : Review(isStale);
         bool isOwn = algorithm is null || algorithm == NlpAlgorithm.InteriorPoint || Structure.Layout.Variables == 0;
-        return (isOwn ? Solver : algorithm!.Create(Context)).Solve(review);
+        if (isOwn)
+            return Solver.Solve(review);
+
+        // Another solver's verdict is only a claim. The interior-point method certifies it, or goes on from there until it can.
+        var claim = algorithm!.Create(Context).Solve(review);
+        if (claim is not { Status: SolveStatus.Optimal or SolveStatus.Infeasible or SolveStatus.Stalled, Pause: Pause.None })
+            return claim;
+        Point.IsWarm = claim.Status == SolveStatus.Optimal;
+        Point.LacksMultipliers = false;
+        Point.Barrier = 0;
+        return Solver.Solve(review);
     }
 
     /// <summary>The trajectories of the point, for this problem or one that differs in its data alone.</summary>
@@ -105,50 +120,71 @@ internal sealed unsafe class NlpInstance<T> : IDisposable
 
     /// <summary>The point with its multipliers, given its trajectories.</summary>
     public Candidate Candidate(Trajectories trajectories) =>
-        new(trajectories, integration, scales)
-        {
-            HasRowScales = true,
-            Multipliers = SavedMultipliers.Take(Structure, Team, Point, ProgramScales),
-        };
+        new(trajectories, integration, Scales) { Multipliers = SavedMultipliers.Take(Structure, Team, Point, ProgramScales) };
 
     public Round Conclude(SolverOutcome outcome)
     {
         var spec = Structure.Spec;
         var last = Candidate(Unload());
-        Team.Run(evaluate, sums: 1);
-        double objective = spec.Goal!.Sign * Team.Sums[0] / Team.Scenarios;
+        double objective =
+            spec.Goal!.Form.Constant
+            + (outcome.Status == SolveStatus.Optimal ? ObjectiveUnit * Solver.Iterate.Merit.Objective : EvaluateObjective());
         if (outcome.Pause != Pause.None)
             last = last with { Barrier = Point.Barrier, Infeasibility = Point.Infeasibility };
         double[] magnitudes = last.Trajectories.Magnitudes();
         bool isFinal = outcome is { Pause: Pause.None, Status: not (SolveStatus.Unbounded or SolveStatus.Cancelled) };
-        var audit = isFinal ? RowScaleCheck<T>.Of(Structure, ProgramScales, scales, Team, Point, run.Tolerance) : null;
-        var revised = EstimateScales
-            .AtResult(last.Trajectories, magnitudes, scales.Following(spec, magnitudes))
-            .WithRows(Structure, Program, Team, unscaled, isRevision: true, audit);
-        var (worths, coarse) = audit?.Conclude() ?? ([], []);
-        revised = revised.CappedBy(coarse);
-        return outcome.Status == SolveStatus.Optimal
-            ? new(
-                outcome,
-                last,
-                objective,
-                SensitiveVariableCheck.Resolve(revised, Structure, Scaled, ProgramScales, Team, Point, objective, worths),
-                ProgramScales
-            )
+        if (outcome is { Status: SolveStatus.Optimal, Certificate: { } certificate })
+            last = last with
             {
-                Coarse = coarse,
-            }
-            : new(outcome, last, objective, revised, ProgramScales)
-            {
-                Coarse = coarse,
-                Evidence = isFinal ? Evidence.Of(outcome.Status, Structure, Scaled, Team, Point, run.Tolerance) : null,
+                Scales = Scales with
+                {
+                    Widening = Scales.Widening * Solver.WideningLeft,
+                    CostCeiling = certificate.Reach * ProgramScales.Objective,
+                    ErrorCeilings = scaler.ErrorCeilings(Scales, magnitudes, Solver.Iterate, certificate),
+                },
             };
+        bool hasFailed = isFinal && outcome.Status != SolveStatus.Optimal;
+
+        // A row that fails by its own terms shows that those are small, and not the remains of zeros.
+        bool missesRows = outcome is { Status: SolveStatus.Stalled, Certificate.IsFeasible: false };
+        double floor =
+            missesRows ? 0
+            : hasFailed ? ScaleTuning.Remnant
+            : 1;
+        return new(
+            outcome,
+            last,
+            objective,
+            scaler.Revise(hasFailed ? last.Scales with { BalancesScenarios = true } : last.Scales, magnitudes, floor)
+        )
+        {
+            Shrunk = outcome is { Status: SolveStatus.Optimal, Certificate.RestsOnScales: true }
+                ? scaler.Revise(last.Scales, magnitudes, floor: 0)
+                : null,
+            Certificate = outcome.Certificate?.Times(outcome.Status == SolveStatus.Infeasible ? 1 : ProgramScales.Objective),
+            Evidence = hasFailed ? Evidence.Of(outcome.Status, Structure, Scaled, Team, Point, missesRows ? 0 : run.Tolerance) : null,
+        };
     }
 
     public void Dispose() => Arena.Dispose();
 
+    /// <summary>Makes the program for the present scales, and loads the start in the user's units.</summary>
+    private (IntegratorSettings, TranscribedProgram<T>, Scaler<T>) Load(Candidate start, bool isGaussNewton)
+    {
+        var settings = start.Integration with { ErrorScales = Scales.ErrorScales(Structure.Spec) };
+        var program = new TranscribedProgram<T>(Structure, settings, Team, Arena, isGaussNewton);
+        transfer.Load(start.Trajectories, settings, program, unscaled);
+        return (settings, program, new(Structure, program, Team, unscaled));
+    }
+
+    private double EvaluateObjective()
+    {
+        Team.Run(evaluate, sums: 1);
+        return Structure.Spec.Goal!.Sign * Team.Sums[0] / Team.Scenarios;
+    }
+
     private Func<bool> Review(Func<Candidate, bool> isStale) =>
-        () => isStale(new(Unload(), integration, scales) { HasRowScales = true, Infeasibility = Point.Infeasibility });
+        () => isStale(new(Unload(), integration, Scales) { Infeasibility = Point.Infeasibility });
 
     [MethodImpl(Jit.Hot)]
     private static void Multiply(T* target, T* source, double[] factors)

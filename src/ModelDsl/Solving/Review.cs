@@ -1,6 +1,6 @@
 using ModelDsl.CompilerServices;
-using ModelDsl.Dynamics;
 using ModelDsl.Nlp;
+using ModelDsl.Transcription;
 
 namespace ModelDsl.Solving;
 
@@ -17,12 +17,11 @@ internal sealed class Review<T>(Refiner<T> refiner, SolverRun run)
     private int rounds;
     private int retries;
     private int growths;
+    private int shrinks;
+    private double? costAtFirstGrowth;
 
     /// <summary>The round to report if the solve fails.</summary>
     private Round? telling;
-
-    /// <summary>The result to report if the solve does not get away from a saddle point.</summary>
-    private SolveResult? saddle;
 
     public Revision Of(Round round)
     {
@@ -41,8 +40,7 @@ internal sealed class Review<T>(Refiner<T> refiner, SolverRun run)
         return revision;
     }
 
-    private static Revision End(Round round, SolveStatus status, string message) =>
-        Revision.Final(new(status, message, round.Last, round.Objective));
+    private static Revision End(Round round, SolveStatus status, string message) => Revision.Final(round.ToResult(status, message));
 
     private static Candidate? Rescaled(Round round) =>
         round.Revised.IsFarFrom(round.Last.Scales) ? round.Last with { Scales = round.Revised } : null;
@@ -51,8 +49,16 @@ internal sealed class Review<T>(Refiner<T> refiner, SolverRun run)
     {
         if (round.Outcome.Pause == Pause.NeedsRefinement)
             return new(Repair.RefineStale, refiner.RefineForIteration(round.Last) ?? round.Last);
-        if (round.Outcome.Pause != Pause.NeedsRescaling || ++growths > SolveTuning.MaxGrowths)
+        if (round.Outcome.Pause != Pause.NeedsRescaling)
             return null;
+
+        // A variable may also run off after a constraint that it never meets, at the objective's expense.
+        double cost = round.Last.Trajectories.Spec.Goal!.Sign * round.Objective;
+        costAtFirstGrowth ??= cost;
+        if (++growths > SolveTuning.MaxGrowths)
+            return round.Outcome.Status == SolveStatus.Unbounded && cost < costAtFirstGrowth
+                ? null
+                : End(round, SolveStatus.Stalled, Explainer.Runaway);
 
         var grown = round.Last with { Scales = round.Revised };
         return new(Repair.RescaleGrown, refiner.RefineForIteration(grown) ?? grown);
@@ -65,15 +71,17 @@ internal sealed class Review<T>(Refiner<T> refiner, SolverRun run)
         var next = refiner.RefineForIteration(rescaled ?? round.Last) ?? rescaled;
         return next is not null && ++retries <= SolveTuning.MaxRetries && run.Allows(Repair.RetryRevised)
             ? new(Repair.RetryRevised, next with { Multipliers = null })
-            : Revision.Final(saddle ?? Explainer.Failure(telling!, run));
+            : Revision.Final(Explainer.Failure(telling!, run));
     }
 
     /// <summary>Finds the first reason why an optimum of the program cannot be reported yet.</summary>
     private Revision OfOptimum(Round round)
     {
         // Integration errors are relative to the scales, so the scales are checked first.
-        if (run.Allows(Repair.Rescale) && Rescaled(round) is { } rescaled)
+        if (shrinks == 0 && run.Allows(Repair.Rescale) && Rescaled(round) is { } rescaled)
             return new(Repair.Rescale, rescaled);
+        if (Shrink(round) is { } shrunk)
+            return new(Repair.ShrinkScales, shrunk);
 
         var (refined, failure) = run.Allows(Repair.RefineMesh) ? refiner.RefineToTolerance(round.Last) : default;
         if (refined is not null)
@@ -82,24 +90,29 @@ internal sealed class Review<T>(Refiner<T> refiner, SolverRun run)
             return End(round, SolveStatus.IntegrationFailed, failure);
 
         if (run.Allows(Repair.AddPathNodes) && refiner.AddPathNodes(round.Last) is { } withNodes)
-            return new(Repair.AddPathNodes, withNodes);
-
-        if (round.Coarse.Any(rows => rows.Error > Math.Sqrt(run.Tolerance)))
-            return Revision.Final(Explainer.Failure(round, run));
-
-        if (round.Outcome.IsSaddle && saddle is null && run.Allows(Repair.LeaveSaddle))
-            return LeaveSaddle(round);
+            return new(Repair.AddPathNodes, shrinks == 0 ? withNodes : withNodes with { Scales = withNodes.Scales.Carried });
 
         return End(round, SolveStatus.Optimal, Explainer.Explain(round, run));
     }
 
-    /// <summary>A guess that is symmetric can lead to a saddle point, and only a push breaks the symmetry.</summary>
-    private Revision LeaveSaddle(Round round)
+    /// <summary>
+    /// A cost of zero has no size of its own, so its certificate rests on the scales. After a guess that was far too large, a small
+    /// optimum looks the same. A second look, at the scales of the result, tells them apart.
+    /// </summary>
+    private Candidate? Shrink(Round round)
     {
-        var last = round.Last;
-        saddle = new(SolveStatus.Stalled, Explainer.Saddle, last, round.Objective);
-        var pushed = TrajectoryTransfer.Copy(last.Trajectories, last.Trajectories.Spec);
-        InitialGuess<T>.MoveInside(pushed, last.Scales, InitialGuess<T>.Push);
-        return new(Repair.LeaveSaddle, last with { Trajectories = pushed, Multipliers = null });
+        if (round.Shrunk is not { } shrunk || !run.Allows(Repair.ShrinkScales))
+            return null;
+        int cost = new ScaleGroups(round.Last.Trajectories.Spec).Cost;
+        double[] before = round.Last.Scales.Values;
+        bool isZero = round.Certificate is { Vanishes: true, MeetsAims: true };
+        if (shrunk.Values[cost] >= (isZero ? ScaleTuning.Dwarfed : 1 / ScaleTuning.Margin) * before[cost])
+            return null;
+
+        // Variables that fall to zero would look the same at every scale, so they get one more look only.
+        bool variablesFall = shrunk.Values.Take(cost).Zip(before).Any(pair => pair.First * ScaleTuning.Margin < pair.Second);
+        if (variablesFall && ++shrinks > 1 && isZero)
+            return null;
+        return round.Last with { Scales = shrunk };
     }
 }

@@ -53,8 +53,8 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
     /// <summary>The result of a <see cref="Step"/> that needed no repair.</summary>
     public SolveResult StepResult()
     {
-        var round = Kept!.Nlp.Conclude(new(SolveStatus.Optimal));
-        return Counted(new(SolveStatus.Optimal, Explainer.Explain(round, run), round.Last, round.Objective));
+        var round = Kept!.Nlp.Conclude(Kept.Outcome);
+        return Counted(round.ToResult(SolveStatus.Optimal, Explainer.Explain(round, run)));
     }
 
     /// <summary>Keeps an instance at an optimum for later steps, in place of any other.</summary>
@@ -67,7 +67,7 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
         if (optimum is null)
             return;
 
-        var nlp = new NlpInstance<T>(Transcribe(optimum), optimum, settings.Tolerance, team, run);
+        var nlp = new NlpInstance<T>(Transcribe(optimum), optimum with { Scales = optimum.Scales.Carried }, settings.Tolerance, team, run);
         run.Reset(run.Cancellation);
         run.IterationLimit = SolveTuning.MaxWarmIterations;
         if (nlp.Solve().Status == SolveStatus.Optimal)
@@ -102,8 +102,6 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
                 result = cold;
         }
 
-        if (result.Status == SolveStatus.Optimal)
-            result = Descend(result);
         record.Book(Phase.Checking);
         return Counted(result) with { SolveRecord = record };
     }
@@ -162,12 +160,13 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
     }
 
     /// <summary>
-    /// Far from the optimum, the worst case follows whichever scenario is worst there, and tends to poorer local optima than the
-    /// mean, which all scenarios shape. So it starts from a rough optimum of the mean, unless the user has a guess.
+    /// The worst case and CVaR turn the cost into a constraint. Far from the optimum its curvature keeps all steps short, and it follows
+    /// whichever scenarios are worst there. So a dynamic problem starts from a rough optimum of the mean, unless the user has a guess.
     /// </summary>
     private Trajectories? MeanOptimum()
     {
-        bool isWanted = spec.Goal!.Risk.Kind == RiskKind.WorstCase && spec.ScenarioCount > 1 && spec.Guesses.IsEmpty && !settings.UsesIpopt;
+        bool hasTail = spec.Goal!.Risk.Kind is RiskKind.WorstCase or RiskKind.ConditionalValue && spec.ScenarioCount > 1;
+        bool isWanted = hasTail && !spec.IsStatic && spec.Guesses.IsEmpty && !settings.UsesIpopt;
         if (!isWanted || !run.Use(Repair.MeanStart))
             return null;
 
@@ -207,29 +206,6 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
         };
     }
 
-    /// <summary>
-    /// The optimum with <see cref="NearZeroCheck">lower scales</see>, if they show a small quantity and change the objective.
-    /// </summary>
-    private SolveResult Descend(SolveResult optimum)
-    {
-        var lowest = optimum;
-        for (int count = 0; count < SolveTuning.MaxDescents; count++)
-        {
-            var scales = NearZeroCheck.Lower(lowest.Last.Scales, Transcribe(lowest.Last), lowest.Last.Trajectories, lowest.Objective);
-            if (scales is null || !run.Use(Repair.LowerScales))
-                break;
-            var next = Converge(lowest.Last with { Scales = scales, HasRowScales = false });
-            if (next.Status == SolveStatus.Cancelled)
-                return next;
-            if (next.Status != SolveStatus.Optimal)
-                break;
-            lowest = next;
-        }
-        bool differs =
-            Math.Abs(lowest.Objective - optimum.Objective) > NearZeroCheck.NotableShare * settings.Tolerance * Math.Abs(optimum.Objective);
-        return differs && NearZeroCheck.AnyStays(lowest.Last.Scales, lowest.Last.Trajectories.Magnitudes()) ? lowest : optimum;
-    }
-
     private SolveResult FromGuess(Trajectories? earlier, StateGuess source)
     {
         var (guess, failure) = new InitialGuess<T>(spec, settings, team).Make(earlier, source);
@@ -243,23 +219,28 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
     private SolveResult Converge(Candidate candidate)
     {
         var review = new Review<T>(Refiner, run);
+        var algorithm = settings.Algorithm;
         while (true)
         {
-            var revision = review.Of(Run(candidate));
+            var revision = review.Of(Run(candidate, algorithm));
             if (revision.Next is null)
                 return revision.Result!;
             run.Use(revision.Repair);
             candidate = revision.Next;
+
+            // A second look at a zero is part of the certificate, and the other solvers cannot tell when only rounding is left.
+            if (revision.Repair == Repair.ShrinkScales)
+                algorithm = NlpAlgorithm.InteriorPoint;
         }
     }
 
-    private Round Run(Candidate candidate)
+    private Round Run(Candidate candidate, NlpAlgorithm algorithm)
     {
         record.Book(Phase.Checking);
         using var nlp = new NlpInstance<T>(Transcribe(candidate), candidate, settings.Tolerance, team, run);
         record.Book(Phase.Transcribing);
         var refiner = Refiner;
-        var outcome = nlp.Solve(settings.Algorithm, refiner.IsActive && run.Allows(Repair.RefineStale) ? refiner.IsStale : null);
+        var outcome = nlp.Solve(algorithm, refiner.IsActive && run.Allows(Repair.RefineStale) ? refiner.IsStale : null);
         record.Book(Phase.Iterating);
         return nlp.Conclude(outcome);
     }

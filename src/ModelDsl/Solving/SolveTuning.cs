@@ -10,10 +10,7 @@ internal static class SolveTuning
     public const int MaxRetries = 3;
 
     /// <summary>Variables that outgrow their scales more often than this are taken to grow without limit.</summary>
-    public const int MaxGrowths = 9;
-
-    /// <summary>An exact zero looks small after every solve, so scales are lowered only this often.</summary>
-    public const int MaxDescents = 3;
+    public const int MaxGrowths = 18;
 
     /// <summary>A loop's warm start that needs more iterations is no better than a cold one.</summary>
     public const int MaxWarmIterations = 60;
@@ -21,7 +18,9 @@ internal static class SolveTuning
     /// <summary>A loop's last optimum may be a trap, so it gets no more iterations before the model's own guess has the rest.</summary>
     public const int MaxGuidedIterations = 500;
 
-    /// <summary>The tolerance and the most iterations for the optimum of the mean, which is only a guess for the worst case.</summary>
+    /// <summary>
+    /// The tolerance and the most iterations for the optimum of the mean, which is only a guess for the worst case or CVaR.
+    /// </summary>
     public const double MeanTolerance = 1e-4;
     public const int MaxMeanIterations = 100;
 

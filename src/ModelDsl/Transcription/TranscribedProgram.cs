@@ -35,6 +35,7 @@ internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T>
         data = arena.Slabs<T>(team.Groups, structure.Data.Length);
         readData = ReadData;
         ReadData();
+        IsGaussNewton = isGaussNewton;
         VariableBounds = [.. structure.Decisions.Select(decision => decision.Bounds)];
         RowBounds = [.. structure.Rows.Select(row => row.Bounds)];
 
@@ -58,14 +59,22 @@ internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T>
                     this,
                     weights,
                     new(structure.Table.Arguments, structure.Spec.Instance, integration.ErrorScales, arena)
-                    {
-                        IsGaussNewton = isGaussNewton,
-                    }
                 )),
         ];
     }
 
     public BlockLayout Layout => structure.Layout;
+
+    public ProgramFacts Facts =>
+        new(
+            [.. structure.Decisions.Select(decision => decision.Key.ScaleGroup)],
+            [.. structure.Decisions.Select(decision => decision.IsFree)],
+            VariableBounds,
+            RowBounds,
+            IsLeastSquares: structure.Spec.Fit is not null
+        );
+
+    public bool IsGaussNewton { get; set; }
 
     public Bounds[] VariableBounds { get; }
 
@@ -97,7 +106,7 @@ internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T>
         );
 
     /// <summary>As <see cref="Differentiate"/>, for some stages only. What belongs to the others is left as it is.</summary>
-    public void DifferentiateStages(bool[] wanted, in Group<T> group, T* variables, T* multipliers, T* rows, T* jacobian, T* hessian) =>
+    public T DifferentiateStages(bool[] wanted, in Group<T> group, T* variables, T* multipliers, T* rows, T* jacobian, T* hessian) =>
         Run(
             group.Worker,
             group.Index,
@@ -236,7 +245,7 @@ internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T>
                 else
                 {
                     for (int i = 0; hessian != null && i < rowIndices.Length; i++)
-                        rowWeights[i] = multipliers[rowIndices[i]];
+                        rowWeights[i] = program.IsGaussNewton ? default : multipliers[rowIndices[i]];
                     rowWeights[rowIndices.Length] = weight * T.Broadcast(request.ObjectiveFactor);
                     Differentiate(plan, mesh, jacobian + stage.Offsets.Jacobian, hessian == null ? null : hessian + stage.Offsets.Hessian);
                     foreach (int index in gradients[k])
@@ -264,6 +273,7 @@ internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T>
         private void Begin(in Part part, T* variables)
         {
             workspace.Enter(part.Group, part.History);
+            workspace.IsGaussNewton = program.IsGaussNewton;
             program.structure.Spec.Scenarios.Load(workspace.Values, part.Group * T.Count);
             foreach (var parameter in parameters)
                 workspace.Values[parameter.Key.ScaleGroup] = variables[parameter.Index];

@@ -99,17 +99,17 @@ public class PaperStudyTests
         }
     }
 
-    /// <summary>Near this optimum Ipopt's objective settles but its multipliers wander, so whether it ever stops is chance.</summary>
-    [IpoptTheory]
-    [InlineData("default")]
-    [InlineData("collocation3")]
-    public void IpoptFindsNoCheaperColumn(string method)
+    [IpoptFact]
+    public void IpoptFindsTheColumnFromThePapersGuess() =>
+        Close.Relative(20496.20, Distillation.Design().Solve(new() { Solver = Solver.Ipopt }).EnsureOptimal().Objective);
+
+    [IpoptFact]
+    public void IpoptConfirmsTheColumnByCollocation()
     {
-        var options = new SolveOptions { Method = Transcription.Programs.MethodOf(method) };
+        var options = new SolveOptions { Method = Method.Collocation(points: 3, elements: 1) };
         var own = Distillation.Design().Solve(options).EnsureOptimal();
-        var theirs = Distillation.Design().Guess(own).Solve(options with { Solver = Solver.Ipopt, MaxIterations = 15 });
-        Assert.Contains(theirs.Status, (SolveStatus[])[SolveStatus.Optimal, SolveStatus.IterationLimit]);
-        Close.Relative(own.Objective, theirs.Objective);
+        var theirs = Distillation.Design().Guess(own).Solve(options with { Solver = Solver.Ipopt });
+        Close.Relative(own.Objective, theirs.EnsureOptimal().Objective);
     }
 
     private static Problem<TModel> Under<TModel>(Problem<TModel> problem, string file, int count)

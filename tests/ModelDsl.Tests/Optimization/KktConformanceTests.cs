@@ -24,7 +24,8 @@ public class KktConformanceTests
     {
         using var point = new Point(problem, method, Enum.Parse<Factoring>(factoring));
         var (layout, scenarios) = (point.Layout, point.Team.Scenarios);
-        var slacks = new SlackForm(point.Program.VariableBounds, point.Program.RowBounds, elastic ? layout.OuterRows : 0, elastic).Slacks;
+        int elasticRows = elastic ? layout.OuterRows : 0;
+        var slacks = new SlackForm(point.Program.VariableBounds, point.Program.RowBounds, facts: null, elasticRows, elastic).Slacks;
         int primals = layout.Variables + slacks.Length, length = primals + layout.Rows;
         var system = new KktSystem<Lanes2>(point.Team, layout, slacks, point.Jacobian, point.Hessian, point.Arena);
         point.Fill(system.RightSide, length, (scenario, i) => Point.Noise(scenario + 7, i));

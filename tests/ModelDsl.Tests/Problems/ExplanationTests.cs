@@ -149,7 +149,7 @@ public class ExplanationTests
         );
         Says(
             Blending.Minimize(Blend.Vars.Cusp).Solve(new() { MaxIterations = 150 }),
-            SolveStatus.IterationLimit,
+            SolveStatus.Stalled,
             ["is feasible, and furthest from optimal in: Trim", "kink"],
             []
         );
@@ -161,8 +161,8 @@ public class ExplanationTests
             Problem
                 .For(new Undersized())
                 .Horizon(1, 5)
-                .Minimize(Undersized.Vars.Cost.Integral)
-                .Solve(new() { Method = Method.Collocation(), MaxIterations = 150 }),
+                .Minimize(Undersized.Vars.Cusp.AtEnd)
+                .Solve(new() { MaxIterations = 150 }),
             SolveStatus.IterationLimit,
             ["Badly scaled: X reaches", "Nominal = 1E-09"],
             ["kink"]
@@ -218,5 +218,5 @@ public partial class Undersized
     [Control(Min = -5, Max = 5)] public double U;
 
     [Derivative(nameof(X))] public double DX => U - X * X;
-    [Output] public double Cost => Math.Pow(X - 2, 2) + 0.1 * U * U;
+    [Output] public double Cusp => Math.Abs(X - 1.2) + 0.01 * U * U;
 }

@@ -74,15 +74,14 @@ public class SmallEndTests
                 .SubjectTo(isEquality ? Dose.Vars.Load.EqualTo(0) : Dose.Vars.Load <= 0)
                 .Maximize(Dose.Vars.A)
                 .Solve(new() { MaxIterations = 300 });
-            if (solution.Status == SolveStatus.Optimal || decades <= (isEquality ? 5 : 9))
+            if (solution.Status == SolveStatus.Optimal || decades <= 9)
             {
-                // The square root of the tolerance is what Optimal promises of such a row.
-                Close.Relative(Math.Sqrt(2), solution.EnsureOptimal().Value(Dose.Vars.A, scenario: 1), decades <= 8 ? 1e-5 : 1e-4);
+                Close.Relative(Math.Sqrt(2), solution.EnsureOptimal().Value(Dose.Vars.A, scenario: 1));
                 continue;
             }
 
             Assert.True(solution.Status is SolveStatus.Stalled or SolveStatus.IterationLimit, $"{decades}: {solution}");
-            Assert.All(["Badly scaled", "Load", "= 0 in scenario 1"], part => Assert.Contains(part, solution.Message));
+            Assert.All(["Badly scaled", "of its own terms", "in scenario 1"], part => Assert.Contains(part, solution.Message));
         }
     }
 

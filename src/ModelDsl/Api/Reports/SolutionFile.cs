@@ -44,7 +44,7 @@ internal static class SolutionFile
     /// What the file lacks stays as the problem has it, and what the model lacks is passed over, so a file outlasts changes of its
     /// model.
     /// </summary>
-    public static SolveResult Read(string path, ProblemStatement problem)
+    public static (SolveResult Result, int[] Slots) Read(string path, ProblemStatement problem)
     {
         var file = TextFile.Read(path);
         var saved = Parse(file);
@@ -86,13 +86,10 @@ internal static class SolutionFile
 
         if (found == 0)
             throw file.Error($"the solution is of {Spelling.Quote(saved.Model)}, and names no variable of {model.ModelType.Name}.");
-        var scales = Scales.OfInputs(spec, trajectories.Magnitudes());
-        return new(
-            SolveStatus.Optimal,
-            "",
-            new(trajectories, IntegratorSettings.Automatic(model, 1e-6, scales.ErrorScales(spec)), scales),
-            saved.Objective
-        );
+        var scales = Scales.OfGuess(spec, trajectories.Magnitudes());
+        var last = new Candidate(trajectories, IntegratorSettings.Automatic(model, 1e-6, scales.ErrorScales(spec)), scales);
+        int[] named = [.. spec.Layout.Varying.Where(slot => saved.Scenarios[0].Values.ContainsKey(model.Name(slot)))];
+        return (new(SolveStatus.Optimal, "", last, saved.Objective), named);
     }
 
     private static SavedSolution Parse(TextFile file)

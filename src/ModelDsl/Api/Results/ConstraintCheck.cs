@@ -10,6 +10,7 @@ public sealed class ConstraintCheck
 
     internal ConstraintCheck(ConstraintSpec constraint, double[] excesses, double[]? times, double[] weights)
     {
+        Limit = constraint;
         Constraint = constraint.ToString();
         this.excesses = excesses;
         this.weights = weights;
@@ -30,6 +31,8 @@ public sealed class ConstraintCheck
 
     /// <summary>When that happens, for a bound or a path constraint.</summary>
     public double? Time { get; }
+
+    internal ConstraintSpec Limit { get; }
 
     /// <summary>The summed weight of the scenarios that leave it by more than a margin. One whose simulation failed counts too.</summary>
     public double Probability(double margin = 1e-6) =>

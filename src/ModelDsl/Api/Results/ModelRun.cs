@@ -95,6 +95,9 @@ public abstract class ModelRun<TModel>
         page.Write(path);
     }
 
+    /// <summary>The checks of the bounds and the path constraints.</summary>
+    private protected IReadOnlyList<ConstraintCheck> PathChecks => pathChecks.Value;
+
     /// <summary>The head of the report.</summary>
     private protected abstract void ReportOutcome(Page page);
 

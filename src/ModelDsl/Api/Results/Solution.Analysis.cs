@@ -18,10 +18,8 @@ public sealed partial class Solution<TModel>
         [
             .. from scenario in Estimates.IsUndetermined.Index()
             from slot in Estimates.Slots.Where((_, i) => scenario.Item[i])
-            let isStart = Trajectories.Spec.Layout.Point.Contains(slot)
-            let isOwn = IsOwn(slot)
-            where isOwn || scenario.Index == 0
-            select $"{Trajectories.Spec.Model.Name(slot)}{(isStart ? ".AtStart" : "")}{(isOwn ? $" in experiment {scenario.Index}" : "")}",
+            where IsOwn(slot) || scenario.Index == 0
+            select EstimateName(slot, scenario.Index),
         ];
 
     /// <summary>For a fit: every measurement beside the model's value, by experiment and time.</summary>
@@ -44,12 +42,6 @@ public sealed partial class Solution<TModel>
             return EnsureOptimal().covariance.Value;
         }
     }
-
-    private string Caveat =>
-        Status == SolveStatus.Optimal && Trajectories.Spec.Fit is not null && Unidentifiable is [_, ..] names
-            ? $" The data do not determine {string.Join(", ", names.Take(8))}"
-                + $"{(names.Count > 8 ? $" and {names.Count - 8} more" : "")}: other values fit as well."
-            : "";
 
     /// <summary>
     /// For a fit: the standard error of an estimated parameter, or of a state's estimated start. It is infinite if the data do not
@@ -90,6 +82,11 @@ public sealed partial class Solution<TModel>
             PosteriorSampler.Draw(Trajectories, Integration, Estimates, new(count, seed, Checked(experiment), withStarts, settings.Threads))
         );
     }
+
+    private string EstimateName(int slot, int experiment) =>
+        Trajectories.Spec.Model.Name(slot)
+        + (Trajectories.Spec.Layout.Point.Contains(slot) ? ".AtStart" : "")
+        + (IsOwn(slot) ? $" in experiment {experiment}" : "");
 
     private bool IsOwn(int slot) =>
         ScenarioCount > 1 && (Trajectories.Spec.Layout.Point.Contains(slot) || Trajectories.Spec.Recourse.Contains(slot));

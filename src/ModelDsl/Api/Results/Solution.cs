@@ -33,8 +33,16 @@ public sealed partial class Solution<TModel> : ModelRun<TModel>
     /// <summary>How the solve ended.</summary>
     public SolveStatus Status => Result.Status;
 
-    /// <summary>How the solve ended, in the model's own names. For a fit, it names what the data do not determine.</summary>
-    public string Message => Result.Message + Caveat;
+    /// <summary>
+    /// How the solve ended, in the model's own names. For an optimum, it says if the path leaves a limit between the nodes by much. For a
+    /// fit, it names what the data do not determine, and estimates that end on a bound.
+    /// </summary>
+    public string Message => string.Join(' ', Caveats.OfType<string>().Prepend(Result.Message));
+
+    /// <summary>
+    /// What was checked of the last point. Every Optimal and Infeasible has one, and so has a solve that stalled near an optimum.
+    /// </summary>
+    public SolveCertificate? Certificate => Result.Certificate is { } certificate ? new(certificate) : null;
 
     /// <summary>
     /// The objective under its risk measure, with any move penalties. For a maximization it is the gain, not its negative.

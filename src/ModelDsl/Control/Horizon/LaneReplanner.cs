@@ -83,8 +83,7 @@ internal sealed class Replanner<T>(Team<T> team, SolveSettings settings, Func<in
         Integration = result.Last.Integration;
         PlanStep = step;
 
-        // Scales that were lowered for this result may not suit the next step's, which a kept instance would not notice.
-        driver.Keep(lasts && result.Last.Scales.Lasting is null ? result.Last : null, between(0, 1));
+        driver.Keep(lasts ? result.Last : null, between(0, 1));
         return true;
     }
 

@@ -38,7 +38,7 @@ internal sealed unsafe class Workspace<T>
     public int History { get; private set; }
 
     /// <summary>Whether the Hessian of a misfit leaves out the term that its residual multiplies.</summary>
-    public bool IsGaussNewton { get; init; }
+    public bool IsGaussNewton { get; set; }
 
     public void Enter(int group, int? history = null)
     {

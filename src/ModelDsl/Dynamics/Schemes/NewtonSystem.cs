@@ -28,6 +28,12 @@ internal abstract unsafe class NewtonSystem<T>
 
     private const int MaxHalvings = 12;
 
+    /// <summary>The share of a positive unknown that one of the first steps may take away.</summary>
+    private const double MaxFall = 0.95;
+
+    /// <summary>How many steps that holds for.</summary>
+    private const int PositiveIterations = 12;
+
     private readonly double[] errorScales;
     private readonly T* step;
     private readonly T* next;
@@ -52,6 +58,9 @@ internal abstract unsafe class NewtonSystem<T>
     }
 
     public int Size { get; }
+
+    /// <summary>The unknowns that cannot be negative.</summary>
+    protected int[] Positive { get; init; } = [];
 
     protected SquarePattern Pattern { get; }
 
@@ -97,7 +106,7 @@ internal abstract unsafe class NewtonSystem<T>
             if (T.All(~active))
                 break;
 
-            T length = one,
+            T length = iteration < PositiveIterations ? LongestPositive(unknowns) : one,
                 nextSize,
                 good;
             for (int halvings = 0; ; halvings++)
@@ -132,6 +141,23 @@ internal abstract unsafe class NewtonSystem<T>
 
     /// <summary>Fills the residual, and returns the values that the pattern's entries index.</summary>
     protected abstract T* Linearize(T* unknowns, T* residual);
+
+    /// <summary>
+    /// A rate such as S / (K + S) has a pole just below zero. A whole step can leap over it, to a root that the model does not mean, and
+    /// the solver then meets a jump. So the first steps only approach zero. The later ones may cross it, since the true root may lie
+    /// beyond.
+    /// </summary>
+    [MethodImpl(Jit.Hot)]
+    private T LongestPositive(T* unknowns)
+    {
+        T fall = T.Broadcast(1);
+        foreach (int i in Positive)
+            fall = Vectors.Greater(
+                fall,
+                (-step[i] / (T.Broadcast(MaxFall) * unknowns[i])) & T.LessThan(T.Broadcast(Noise * errorScales[i]), unknowns[i])
+            );
+        return T.Broadcast(1) / fall;
+    }
 
     [MethodImpl(Jit.Hot)]
     private T Norm(T* correction)

@@ -40,6 +40,12 @@ internal sealed unsafe class RadauStep<T> : NewtonSystem<T>
         this.shape = shape;
         scheme = (RadauScheme)shape.Scheme;
         this.model = model;
+        Positive =
+        [
+            .. Enumerable
+                .Range(0, Size)
+                .Where(i => shape.Arguments.Model.Quantities[shape.Arguments.Layout.Unknowns[i % shape.Unknowns]].Min == 0),
+        ];
         ValueCount = scheme.Stages * (shape.PointValues + scheme.Stages);
         start = workspace.Allocate(shape.States);
         point = workspace.Allocate(1 + shape.Unknowns);

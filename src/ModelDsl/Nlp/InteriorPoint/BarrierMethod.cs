@@ -11,7 +11,7 @@ internal enum StepResult
     /// <summary>No step is acceptable; the iterate is unchanged.</summary>
     Refused,
 
-    /// <summary>Steps no longer change the point.</summary>
+    /// <summary>Steps no longer improve the point.</summary>
     Negligible,
 
     /// <summary>The derivatives at the new point are not finite.</summary>
@@ -21,17 +21,21 @@ internal enum StepResult
 /// <summary>The iteration that the main phase and restoration share: a damped Newton step on one barrier problem.</summary>
 /// <remarks>
 /// A line search shortens all of a step, so one long leap in a flat direction holds back all progress in the others.
-/// A step that is far longer than those that have lately worked is therefore computed again with a shifted Hessian.
+/// A step that is far longer than those that have lately worked is therefore computed again with a regularized Hessian.
 /// </remarks>
 internal sealed class BarrierMethod<T>
     where T : unmanaged, ILanes<T>
 {
     private readonly SolverRun run;
     private readonly ProximalTerm proximalTerm = new();
+    private readonly Centering<T> centering;
     private double radius = Tuning.Step.FirstRadius;
     private (double Size, double DualLength, int Trials) lastStep;
     private bool isDamped;
-    private int negligibleSteps;
+    private int idleSteps;
+    private bool isIndefinite;
+    private bool hasProbed;
+    private BarrierPolicy policy;
 
     public BarrierMethod(Iterate<T> iterate, SolverRun run, Arena arena)
     {
@@ -39,6 +43,8 @@ internal sealed class BarrierMethod<T>
         this.run = run;
         Newton = new NewtonStep<T>(iterate, run, arena);
         Search = new LineSearch<T>(iterate, Newton, run);
+        centering = new(Newton, iterate, arena);
+        Forget();
     }
 
     public Iterate<T> Iterate { get; }
@@ -49,26 +55,42 @@ internal sealed class BarrierMethod<T>
 
     public double Barrier { get; private set; }
 
-    public double MinBarrier => run.Tolerance / 11;
+    /// <summary>The barrier parameter of the last barrier problem.</summary>
+    public double MinBarrier { get; private set; }
 
     public double LastLength { get; private set; }
+
+    /// <summary>The relative size of the last step.</summary>
+    public double LastMove { get; private set; }
 
     /// <summary>The summed relative size of all steps.</summary>
     public double Travelled { get; private set; }
 
-    public bool IsOptimal => Iterate.Error.At(0, run.Tolerance) <= run.Tolerance;
+    /// <summary>Whether the scaled optimality conditions hold, so that the point is worth a certificate.</summary>
+    public bool MeetsTolerance => Iterate.Error.At(0, run.Tolerance) <= run.Tolerance;
 
     /// <summary>Whether the residuals are too large to be the remains of a converging iteration.</summary>
     public bool IsFarFromFeasible => Iterate.Error.Primal > 1e-4;
 
     private double BarrierError => Iterate.Error.At(Barrier, run.Tolerance);
 
+    /// <summary>The last barrier problems, which a certificate has asked for, are solved as they are.</summary>
+    private bool Probes =>
+        policy.Probes
+        && Iterate.Form is { IsElastic: false, Bounds.Length: > 0 }
+        && MinBarrier >= UsualMinBarrier
+        && run.Allows(Repair.AdaptBarrier);
+
+    private double UsualMinBarrier => run.Tolerance / 11;
+
+    private bool IsIdle => idleSteps >= Tuning.Stall.MaxIdleSteps;
+
     /// <summary>Begins at an iterate that is linearized.</summary>
     public void Start(double barrier)
     {
-        Barrier = barrier;
+        SetBarrier(barrier);
         LastLength = 0;
-        negligibleSteps = 0;
+        policy = new();
         Search.Start();
     }
 
@@ -76,6 +98,7 @@ internal sealed class BarrierMethod<T>
     public void Forget()
     {
         radius = Tuning.Step.FirstRadius;
+        MinBarrier = UsualMinBarrier;
         Travelled = 0;
         proximalTerm.Forget();
     }
@@ -100,83 +123,160 @@ internal sealed class BarrierMethod<T>
     /// </summary>
     public void LowerBarrier()
     {
-        while (Barrier > MinBarrier && (BarrierError <= 10 * Barrier || negligibleSteps >= 2))
+        if (Probes)
+            return;
+        while (Barrier > MinBarrier && (BarrierError <= 10 * Barrier || IsIdle))
         {
-            Barrier = Math.Max(MinBarrier, Math.Min(0.2 * Barrier, Math.Pow(Barrier, 1.5)));
-            negligibleSteps = 0;
+            SetBarrier(Math.Max(MinBarrier, Math.Min(0.2 * Barrier, Math.Pow(Barrier, 1.5))));
             proximalTerm.Release();
-            Search.Filter.Clear();
         }
     }
 
-    /// <summary>Goes back to a barrier of the size of the error that is left, if that is far larger. Returns whether it did.</summary>
-    public bool RaiseBarrier()
+    /// <summary>Goes on to a barrier problem beyond the one that was the last.</summary>
+    public void Tighten(double barrier)
     {
-        if (!(Iterate.Error.Dual > 10 * Barrier) || !run.Use(Repair.RaiseBarrier))
-            return false;
-        Barrier = Math.Min(Iterate.Error.Dual, 1000 * Barrier) / 2;
-        Search.Filter.Clear();
-        return true;
+        SetBarrier(MinBarrier = barrier);
     }
 
     public StepResult Step()
     {
-        if (negligibleSteps >= 2)
+        Search.RefusedLength = 0;
+        if (IsIdle)
             return StepResult.Negligible;
         if (!FindDirection())
             return StepResult.Refused;
 
         // Rounding decides a line search on a step this small, so it is taken whole (Wächter and Biegler 2006, section 3.9).
-        bool negligible = Newton.RelativeSize < 1e-14 && !IsFarFromFeasible;
-        negligibleSteps = negligible ? negligibleSteps + 1 : 0;
+        bool isTiny = Newton.RelativeSize < Tuning.Step.TinyStep;
+        if (isTiny && IsFarFromFeasible)
+            return StepResult.Refused;
         double longest = Newton.LongestLength;
-        LastLength = negligible ? longest : Search.Search(Barrier);
+        LastLength = isTiny ? longest : Search.Search(Barrier);
+
         if (LastLength == 0)
             return StepResult.Refused;
 
-        lastStep = (Newton.Size, Newton.DualLength, negligible ? 0 : Search.Trials);
-        double moved = LastLength * Newton.RelativeSize;
+        lastStep = (Newton.Size, Newton.DualLength, isTiny ? 0 : Search.Trials);
+        double moved = LastMove = LastLength * Newton.RelativeSize;
         Travelled += moved;
-        bool hasWorked = LastLength > 0.5 || (LastLength == longest && !IsFarFromFeasible);
-        radius =
-            LastLength < 0.5 * longest ? Math.Clamp(4 * moved, Tuning.Step.MinRadius, radius)
-            : hasWorked ? Math.Max(isDamped ? 2 * radius : radius, 6 * moved)
-            : radius;
-        bool jumps =
-            IsFarFromFeasible
-            && LastLength * Newton.LargestMultiplierStep > Tuning.Step.MultiplierJump * Math.Max(1, Iterate.Error.MeanMultiplier);
+        ReviseRadius(moved, longest);
+        ChooseHessian();
+
         run.Iterations++;
         double error = BarrierError;
-        bool gainsNothing = Math.Abs(Newton.Slope) <= Math.Max(Barrier, run.Tolerance * Math.Max(1, Math.Abs(Iterate.Merit.Objective)));
-        if (!Newton.Take(LastLength, ignoreResiduals: jumps && run.Use(Repair.MultiplierJump)))
+        double multiplierStep = LastLength * Newton.LargestMultiplierStep;
+        bool jumps = IsFarFromFeasible && multiplierStep > Tuning.Step.MultiplierJump * Math.Max(1, Iterate.Error.MeanMultiplier);
+        bool gainsNothing =
+            Math.Abs(Newton.Slope)
+            <= Math.Max(Iterate.Form.Bounds.Length > 0 ? Barrier : 0, run.Tolerance * Math.Min(1, Math.Abs(Iterate.Merit.Objective)));
+
+        // Where the model holds, the rows' multipliers go as far as the bounds', as for a linear program. That keeps the two in balance.
+        double multiplierLength = hasProbed || (!IsFarFromFeasible && LastLength == longest) ? Newton.DualLength : LastLength;
+        if (!Newton.Take(LastLength, multiplierLength, ignoreResiduals: jumps && run.Use(Repair.MultiplierJump)))
             return StepResult.NotFinite;
+
         proximalTerm.Note(gainsNothing, error, BarrierError);
+        idleSteps = moved < Tuning.Stall.IdleStep && !IsFarFromFeasible && !(BarrierError < 0.9 * error) ? idleSteps + 1 : 0;
+        policy.NoteModel(hasHeld: !isIndefinite && LastLength == longest);
+
+        policy.NoteError(Iterate.Error);
         return StepResult.Taken;
+    }
+
+    private void SetBarrier(double barrier)
+    {
+        Barrier = Iterate.BarrierSlopeWeight = barrier;
+        idleSteps = 0;
+        Search.Filter.Clear();
+    }
+
+    private void ReviseRadius(double moved, double longest)
+    {
+        bool hasWorked = LastLength > 0.5 || (LastLength == longest && !IsFarFromFeasible);
+        if (LastLength < 0.5 * longest)
+            radius = Math.Clamp(4 * moved, Tuning.Step.MinRadius, radius);
+        else if (hasWorked)
+            radius = Math.Max(isDamped ? 2 * radius : radius, 6 * moved);
+    }
+
+    /// <summary>
+    /// Gauss-Newton steps find their way from afar, but end slowly where the residuals stay large. So the exact Hessian takes over when
+    /// a step gains little (Fletcher and Xu 1987), for as long as it is that of a minimum.
+    /// </summary>
+    private void ChooseHessian()
+    {
+        var program = Iterate.Program;
+        if (program.Facts?.IsLeastSquares != true || Iterate.Form.IsElastic)
+            return;
+        bool gainsMuch = Math.Abs(Newton.Slope) * LastLength > Tuning.Step.GaussNewtonGain * Iterate.Merit.Objective;
+        program.IsGaussNewton = (gainsMuch || (isIndefinite && !program.IsGaussNewton)) && run.Use(Repair.GaussNewton);
+    }
+
+    /// <summary>Drafts the direction, for a barrier parameter that Mehrotra's (1992) probing chooses if the policy allows it.</summary>
+    private bool Draft(double regularization)
+    {
+        bool mayProbe = Probes;
+        if (!(mayProbe ? Newton.DraftAffine(regularization) : Newton.Draft(Barrier, regularization)))
+            return false;
+        isIndefinite = Newton.System.MaxRegularization > regularization;
+
+        hasProbed = mayProbe && !isIndefinite && run.Use(Repair.AdaptBarrier);
+        if (hasProbed)
+        {
+            var (now, ahead) = centering.Probe();
+            double centeringShare = Math.Clamp(Math.Pow(ahead / now, 3), Tuning.Probing.MinCentering, Tuning.Probing.MaxCentering);
+
+            // One bound among many can cut the probe short. After a step that went far, the barrier falls all the same.
+            double went = Math.Min(LastLength, lastStep.DualLength);
+            if (went > Tuning.Probing.GoodStep)
+                centeringShare = Math.Min(centeringShare, 1 - Tuning.Step.BoundaryShare * went);
+
+            // Complementarity must not run ahead of the other conditions.
+            var error = Iterate.Error;
+            double least = Math.Min(
+                Barrier,
+                Math.Max(Tuning.Probing.PrimalShare * error.Primal * error.Primal, Tuning.Probing.DualShare * error.Dual)
+            );
+            SetBarrier(Math.Clamp(Math.Max(centeringShare * now, least), MinBarrier, Tuning.Probing.MaxBarrier));
+        }
+        return !mayProbe || Newton.Retarget(Barrier, isShifted: false);
+    }
+
+    /// <summary>Lengthens a step that bounds cut short. A correction is dropped if the line search could not accept it.</summary>
+    private bool Center()
+    {
+        if (!hasProbed || !run.Allows(Repair.Centering))
+            return true;
+        bool isSolved = true;
+        for (int round = 0; round < Tuning.Probing.MaxCorrections && centering.Correct(out isSolved); round++)
+            run.Use(Repair.Centering);
+        return isSolved && (Newton.Slope < 0 || IsFarFromFeasible || !Newton.IsShifted || Newton.Retarget(Barrier, isShifted: false));
     }
 
     private bool FindDirection()
     {
         double proximity = proximalTerm.PrimalRegularization;
-        if (!Newton.Draft(Barrier, proximity > 0 && run.Use(Repair.ProximalTerm) ? proximity : 0))
+        if (proximity > 0 && !run.Use(Repair.ProximalTerm))
+            proximity = 0;
+        if (!Draft(proximity))
             return false;
-        isDamped = Newton.RelativeSize > radius && run.Use(Repair.TrustRadius);
+
+        // A convex model whose step ends at a bound is as good as the part of it that is taken.
+        isDamped = Newton.RelativeSize * (hasProbed ? Newton.LongestLength : 1) > radius && run.Use(Repair.TrustRadius);
         for (int round = 0; isDamped && round < Tuning.Step.MaxDampings && Newton.RelativeSize > radius; round++)
         {
             // The first try is the curvature along the step, raised by as much as the step is too long.
-            double before = Newton.RelativeSize,
-                fitting = Math.Abs(Newton.Slope) / (Newton.Size * Newton.Size) * before / radius;
-            double regularization = Math.Max(
-                round < 2 ? Math.Min(Tuning.Step.UsualRegularization, fitting) : Tuning.Step.UsualRegularization,
-                10 * Newton.System.CommonRegularization
-            );
+            double before = Newton.RelativeSize;
+            double fitting = Math.Abs(Newton.Slope) / (Newton.Size * Newton.Size) * before / radius;
+            double usual = round < 2 ? Math.Min(Tuning.Step.UsualRegularization, fitting) : Tuning.Step.UsualRegularization;
+            double regularization = Math.Max(usual, 10 * Newton.System.CommonRegularization);
             if (!Newton.Redraft(regularization))
                 return false;
 
-            // What is left is needed to meet the constraints, and no shift shortens that.
+            // What is left is needed to meet the constraints, and no regularization shortens that.
             if (Newton.RelativeSize > 0.7 * before && regularization >= 1)
                 break;
         }
-
-        return Newton.Finish() && (IsFarFromFeasible || Iterate.Form.IsElastic || Newton.MeetRows());
+        return Center() && Newton.Finish() && (IsFarFromFeasible || Iterate.Form.IsElastic || Newton.MeetRows());
     }
 }

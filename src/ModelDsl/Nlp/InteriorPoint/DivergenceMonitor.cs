@@ -16,9 +16,11 @@ internal struct DivergenceMonitor(KktError first)
     {
         if (merit.Objective < -Tuning.Divergence.Objective)
             return new(SolveStatus.Unbounded);
-        bool hasOutgrown = error.LargestPrimal > roomy || error.LargestGradient > steep;
-        return hasOutgrown && run.Outer is null && run.Allows(Repair.RescaleGrown) ? SolverOutcome.NeedsRescaling : null;
+        return HasOutgrown(error, run) ? SolverOutcome.NeedsRescaling : null;
     }
+
+    public readonly bool HasOutgrown(KktError error, SolverRun run) =>
+        (error.LargestPrimal > roomy || error.LargestGradient > steep) && run.Outer is null && run.Allows(Repair.RescaleGrown);
 
     /// <summary>Whether the point has moved more than some distance since this last said so.</summary>
     public bool HasTravelled(double distance)

@@ -13,9 +13,10 @@ internal sealed class InteriorPointSolver<T> : INlpSolver
     private readonly Iterate<T> iterate;
     private readonly BarrierMethod<T> method;
     private readonly StartingPoint<T> start;
+    private readonly Finisher<T>? finisher;
+    private DivergenceMonitor divergence;
     private Func<bool>? isStale;
     private Restoration<T>? restoration;
-    private int extraSteps;
 
     public InteriorPointSolver(SolverContext<T> context)
     {
@@ -23,7 +24,8 @@ internal sealed class InteriorPointSolver<T> : INlpSolver
         arena = context.Arena;
         iterate = new(context.Program, context.Team, arena);
         method = new(iterate, run, arena);
-        start = new(method, context.Point);
+        start = new(method, context.Point, run);
+        finisher = context.Program.Facts is null ? null : new(method, run, arena);
     }
 
     /// <summary>The last iterate.</summary>
@@ -31,6 +33,9 @@ internal sealed class InteriorPointSolver<T> : INlpSolver
 
     /// <summary>The iterate at which the last solve ended, which is restoration's if it ended there.</summary>
     public Iterate<T> Last => start.Left;
+
+    /// <inheritdoc cref="Finisher{T}.WideningLeft"/>
+    public double WideningLeft => finisher?.WideningLeft ?? 1;
 
     public KktSystem<T> System => method.Newton.System;
 
@@ -46,19 +51,20 @@ internal sealed class InteriorPointSolver<T> : INlpSolver
     public SolverOutcome Solve(Func<bool>? isStale = null)
     {
         this.isStale = isStale;
-        extraSteps = 0;
         method.Forget();
+        finisher?.Forget();
         if (!start.Enter())
             return End(SolveStatus.NotFinite);
 
-        var divergence = new DivergenceMonitor(iterate.Error);
+        divergence = new(iterate.Error);
         var stalls = new StallMonitor();
         while (true)
         {
             method.Report(iterate.Merit.Objective, iterate.Error.Primal);
-            bool isOptimal = method.IsOptimal;
-            if (isOptimal && !PromisesMore())
-                return Optimal();
+            if (method.IsFarFromFeasible)
+                finisher?.Pause();
+            if ((method.MeetsTolerance || finisher?.HasBegun == true) && Judge(isStuck: false) is { } verdict)
+                return End(verdict);
             if (run.Interruption is { } interruption)
                 return End(interruption);
             if (divergence.Check(iterate.Merit, iterate.Error, run) is { } diverged)
@@ -69,8 +75,9 @@ internal sealed class InteriorPointSolver<T> : INlpSolver
             method.LowerBarrier();
             var result = method.Step();
             divergence.Travelled = method.Travelled;
-            if (isOptimal && result is (StepResult.Refused or StepResult.Negligible))
-                return Optimal();
+
+            if (IsStaleAhead(method))
+                return SolverOutcome.NeedsRefinement;
 
             bool isTaken = result == StepResult.Taken;
             stalls.Note(isTaken, method.Newton.LongestLength, method.LastLength, method.IsFarFromFeasible);
@@ -80,21 +87,30 @@ internal sealed class InteriorPointSolver<T> : INlpSolver
                 stalls.NoteRecentering();
                 continue;
             }
-            if (stalls.Slides && method.RaiseBarrier())
-                stalls.NoteLift();
+
             if (isTaken && !(stalls.Crawls && run.Use(Repair.EarlyRestoration)))
                 continue;
 
             if (result == StepResult.NotFinite)
                 return End(SolveStatus.NotFinite);
-            if (!isTaken && IsOnlyRounding() && run.Use(Repair.RoundingStop))
-                return Optimal();
-            if (iterate.Error.Primal <= 0.01 * run.Tolerance)
-                return End(result == StepResult.Refused && method.Search.MetNotFinite ? SolveStatus.NotFinite : SolveStatus.Stalled);
+
+            bool isBlocked = result == StepResult.Refused && method.Search.MetNotFinite;
+            Certificate? failed = null;
+            if (!method.IsFarFromFeasible)
+            {
+                if (Judge(isStuck: true) is not { } stuck)
+                    continue;
+                failed = stuck.Certificate;
+                bool isFeasible = iterate.Error.Primal <= 0.01 * run.Tolerance || stuck.Certificate?.Residual.Ratio <= 1;
+                if (stuck.Status == SolveStatus.Optimal)
+                    return End(stuck);
+                if (isFeasible)
+                    return End(isBlocked ? new(SolveStatus.NotFinite) : stuck);
+            }
             if (divergence.HasTravelled(0) && IsStale())
                 return SolverOutcome.NeedsRefinement;
             if (Restore() is { } ending)
-                return ending;
+                return ending is { Status: SolveStatus.Stalled, Pause: Pause.None } ? ending with { Certificate = failed } : ending;
             stalls.NoteRestoration();
             divergence.Jump();
         }
@@ -106,45 +122,14 @@ internal sealed class InteriorPointSolver<T> : INlpSolver
         if (!run.Use(Repair.Restoration))
             return End(SolveStatus.Stalled);
         restoration ??= new(method, run, arena);
-        if (restoration.Run() is { } ending)
-            return End(ending, restoration.Elastic);
+        if (restoration.Run(PauseRestoration) is { } ending)
+            return ending.Pause == Pause.None ? End(ending, restoration.Elastic) : ending;
         return start.EstimateMultipliers() ? null : End(SolveStatus.NotFinite);
     }
 
-    /// <summary>
-    /// A small gradient means little for a variable whose scale is far too small. So the point counts as optimal only if
-    /// an undamped Newton step would not gain more than the tolerance accounts for.
-    /// </summary>
-    private bool PromisesMore()
-    {
-        double explained = run.Tolerance * (100 * Math.Max(1, Math.Abs(iterate.Merit.Objective)) + iterate.Form.Bounds.Length);
-
-        // The step that led here has answered the question if it was such a step.
-        if (method.LastLength == 1 && method.Newton.System.MaxRegularization == 0 && Math.Abs(method.Newton.Slope) <= explained)
-            return false;
-        return Factor()
-            && Math.Abs(method.Newton.Slope) > explained
-            && ++extraSteps <= Tuning.Optimality.MaxExtraSteps
-            && run.Use(Repair.ExtraStep);
-    }
-
-    /// <summary>
-    /// Under a huge curvature, as of the logarithm of a tiny state, the rounding of a variable leaves more gradient than the tolerance.
-    /// The point is then judged by an undamped Newton step, which must be far within the tolerance of each variable's own value.
-    /// </summary>
-    private bool IsOnlyRounding() =>
-        (iterate.Error with { Dual = 0 }).At(0, run.Tolerance) <= run.Tolerance
-        && Factor()
-        && System.MaxRegularization <= Tuning.Optimality.MinCurvature
-        && method.Newton.IsWithin(1e-3 * run.Tolerance);
-
-    private SolverOutcome Optimal() =>
-        End(SolveStatus.Optimal) with
-        {
-            IsSaddle =
-                method.Newton.System.MaxRegularization > Tuning.Optimality.MinCurvature
-                && method.Newton.CurvesDown(Tuning.Optimality.SaddleCurvature * iterate.Error.Terms),
-        };
+    /// <summary>A subproblem needs no certificate: the scaled conditions are enough.</summary>
+    private SolverOutcome? Judge(bool isStuck) =>
+        finisher is null ? new(method.MeetsTolerance ? SolveStatus.Optimal : SolveStatus.Stalled) : finisher.Judge(isStuck);
 
     private bool IsStale()
     {
@@ -152,6 +137,32 @@ internal sealed class InteriorPointSolver<T> : INlpSolver
             return false;
         start.Leave(iterate);
         return isStale();
+    }
+
+    private SolverOutcome? PauseRestoration(BarrierMethod<T> searcher)
+    {
+        if (IsStaleAhead(searcher))
+            return SolverOutcome.NeedsRefinement;
+        if (!divergence.HasOutgrown(searcher.Iterate.Error, run))
+            return null;
+        start.LeaveAhead(searcher, length: 0);
+
+        // A variable that grows without limit here proves nothing about the objective.
+        return SolverOutcome.NeedsRescaling with
+        {
+            Status = SolveStatus.Stalled,
+        };
+    }
+
+    /// <summary>
+    /// Integration steps that suit the iterate may fail just beyond it, and the line search then meets a cliff that is not the model's.
+    /// </summary>
+    private bool IsStaleAhead(BarrierMethod<T> searcher)
+    {
+        if (isStale is null || searcher.Search.RefusedLength == 0 || !run.Allows(Repair.RefineAhead))
+            return false;
+        start.LeaveAhead(searcher, searcher.Search.RefusedLength);
+        return isStale() && run.Use(Repair.RefineAhead);
     }
 
     private SolverOutcome End(SolveStatus status, Iterate<T>? last = null) => End(new SolverOutcome(status), last);

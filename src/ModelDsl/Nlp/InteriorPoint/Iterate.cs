@@ -31,6 +31,7 @@ internal sealed unsafe class Iterate<T>
         Form = new SlackForm(
             program.VariableBounds,
             program.RowBounds,
+            program.Facts,
             elasticRows: plain is null ? 0 : Layout.OuterRows,
             isElastic: plain is not null
         );
@@ -79,7 +80,7 @@ internal sealed unsafe class Iterate<T>
     /// <summary>For each bound, p in its barrier term p * distance - ln distance, which is least at the distance 1 / p.</summary>
     public Slabs<T> BarrierSlopes { get; }
 
-    /// <summary>The weight of the pulls in the dual error: the barrier parameter where they are part of the objective, else 0.</summary>
+    /// <summary>The weight of the pulls in the dual error: the barrier parameter where there is one, else 0.</summary>
     public double BarrierSlopeWeight { get; set; }
 
     public double Proximity { get; set; }
@@ -110,6 +111,7 @@ internal sealed unsafe class Iterate<T>
             Dual: dual,
             MinComplementarity: -maxima[Max.NegatedComplementarity],
             MaxComplementarity: maxima[Max.Complementarity],
+            MeanComplementarity: sums[Sum.Complementarity] / Team.Scenarios / Math.Max(1, Form.Bounds.Length),
             MeanMultiplier: multiplier,
             LargestPrimal: maxima[Max.Variable],
             LargestGradient: maxima[Max.Gradient],
@@ -132,14 +134,16 @@ internal sealed unsafe class Iterate<T>
     {
         var slacks = Form.Slacks;
         double[] targets = Form.Targets;
-        T violation = default;
-        for (int j = 0; j < slacks.Length; j++)
+
+        for (int j = 0; j < Form.FirstElastic - Layout.Variables; j++)
             rows[slacks[j].Row] += T.Broadcast(slacks[j].Sign) * primals[Layout.Variables + j];
         for (int row = 0; row < targets.Length; row++)
-        {
-            T residual = rows[row] -= T.Broadcast(targets[row]);
-            violation = T.MultiplyAdd(residual, residual, violation);
-        }
+            rows[row] -= T.Broadcast(targets[row]);
+
+        // An elastic slack takes up all of its row's residual, so that the line search sees the true violation.
+        Vectors.Copy(primals + Form.FirstElastic, rows, Form.Primals - Form.FirstElastic);
+        Vectors.Clear(rows, Form.Primals - Form.FirstElastic);
+        T violation = Vectors.Dot(default, rows, rows, targets.Length);
 
         group.Add(Merit.Sum.Objective, Form.IsElastic ? ElasticObjective(group.Index, primals) : objective);
         group.Add(Merit.Sum.BarrierTerms, BarrierTerms(primals, BarrierSlopes[group.Index]));
@@ -236,6 +240,7 @@ internal sealed unsafe class Iterate<T>
         T least = T.Broadcast(double.PositiveInfinity),
             greatest = -least,
             multipliers = default,
+            products = default,
             poison = default;
         Vectors.Copy(dual, Lagrangian[g], Form.Primals);
         for (int j = 0; j < bounds.Length; j++)
@@ -245,6 +250,7 @@ internal sealed unsafe class Iterate<T>
             greatest = Vectors.Greater(greatest, product);
             dual[bounds[j].Index] -= T.Broadcast(bounds[j].Sign) * (z[j] - T.Broadcast(BarrierSlopeWeight) * BarrierSlopes[g][j]);
             multipliers += z[j];
+            products += product;
         }
 
         for (nint row = 0; row < Layout.Rows; row++)
@@ -254,6 +260,7 @@ internal sealed unsafe class Iterate<T>
         for (nint i = 0, count = Layout.Lengths.Hessian; i < count; i++)
             poison |= hessian[i] - hessian[i];
         group.Add(Sum.Multipliers, multipliers + poison);
+        group.Add(Sum.Complementarity, products);
         for (int i = 0; i < Layout.Shared; i++)
             group.Add(Sum.FirstShared + i, dual[Layout.FirstShared + i]);
         group.Raise(
@@ -271,9 +278,10 @@ internal sealed unsafe class Iterate<T>
     private static class Sum
     {
         public const int Multipliers = Merit.Sum.Count;
+        public const int Complementarity = Multipliers + 1;
 
         /// <summary>The Lagrangian's gradient by the shared variables.</summary>
-        public const int FirstShared = Multipliers + 1;
+        public const int FirstShared = Complementarity + 1;
     }
 
     /// <summary>The maxima of a linearization. The first is the merit's.</summary>

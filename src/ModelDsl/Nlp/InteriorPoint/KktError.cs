@@ -5,6 +5,7 @@ namespace ModelDsl.Nlp.InteriorPoint;
 /// <param name="Dual">The largest entry of the Lagrangian's gradient.</param>
 /// <param name="MinComplementarity">The smallest product of a bound's distance and multiplier.</param>
 /// <param name="MaxComplementarity">The largest such product.</param>
+/// <param name="MeanComplementarity">Their mean over all scenarios.</param>
 /// <param name="MeanMultiplier">The mean size of all multipliers.</param>
 /// <param name="LargestPrimal">The largest size of a variable.</param>
 /// <param name="LargestGradient">The largest entry of the objective's gradient.</param>
@@ -14,6 +15,7 @@ internal readonly record struct KktError(
     double Dual,
     double MinComplementarity,
     double MaxComplementarity,
+    double MeanComplementarity,
     double MeanMultiplier,
     double LargestPrimal,
     double LargestGradient,
@@ -33,8 +35,9 @@ internal readonly record struct KktError(
     public double At(double barrier, double tolerance)
     {
         double complementarity = Math.Max(0, Math.Max(MaxComplementarity - barrier, barrier - MinComplementarity));
+        double primal = Primal <= 1e-15 * LargestPrimal ? 0 : Primal;
         return Math.Max(
-            Primal,
+            primal,
             Math.Max(Dual <= tolerance * Terms ? 0 : Dual, complementarity) / Math.Clamp(MeanMultiplier / 100, 1, Tuning.Barrier.MaxExcuse)
         );
     }

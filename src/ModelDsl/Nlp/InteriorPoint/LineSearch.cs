@@ -9,9 +9,6 @@ internal sealed class LineSearch<T>(Iterate<T> iterate, NewtonStep<T> step, Solv
     private double smallViolation;
     private double barrier;
     private double slope;
-    private bool blocked;
-    private int blockedSearches;
-    private int resets;
 
     public Filter Filter { get; } = new();
 
@@ -20,6 +17,9 @@ internal sealed class LineSearch<T>(Iterate<T> iterate, NewtonStep<T> step, Solv
 
     /// <summary>The number of lengths that the last search tried.</summary>
     public int Trials { get; private set; }
+
+    /// <summary>If the last search had to cut its step by much: a length that it refused. Otherwise zero.</summary>
+    public double RefusedLength { get; set; }
 
     private double Violation => iterate.Merit.Violation;
 
@@ -31,7 +31,6 @@ internal sealed class LineSearch<T>(Iterate<T> iterate, NewtonStep<T> step, Solv
         Filter.Clear();
         Filter.Ceiling = 1e4 * Math.Max(1, Violation);
         smallViolation = 1e-4 * Math.Max(1, Violation);
-        blockedSearches = resets = 0;
     }
 
     /// <summary>Returns an acceptable length for the step, which may now be a corrected one, or zero if there is none.</summary>
@@ -39,7 +38,7 @@ internal sealed class LineSearch<T>(Iterate<T> iterate, NewtonStep<T> step, Solv
     {
         this.barrier = barrier;
         slope = step.Slope;
-        blocked = false;
+
         Trials = 0;
         double longest = step.LongestLength,
             shortest = ShortestLength();
@@ -47,11 +46,13 @@ internal sealed class LineSearch<T>(Iterate<T> iterate, NewtonStep<T> step, Solv
         {
             var trial = step.Try(length);
             MetNotFinite = !trial.IsFinite;
-            Trials = Trials + 1;
+            if (++Trials >= Tuning.Search.CliffTrials)
+                RefusedLength = Math.Min(0.5 * longest, Math.Max(2 * length, Tuning.Search.BeyondCliff / step.RelativeSize));
             if (Accept(trial, length))
                 return length;
 
             bool isBent = trial.IsFinite && (trial.Violation > Violation || trial.Worst > iterate.Merit.Worst);
+
             if (!isBent || length < Tuning.Search.ShortestCorrected * longest || !run.Allows(Repair.SecondOrderCorrection))
                 continue;
             double corrected = Correct(trial, length);
@@ -105,21 +106,11 @@ internal sealed class LineSearch<T>(Iterate<T> iterate, NewtonStep<T> step, Solv
         bool descends = Filter.AtMost(cost, Cost + Tuning.Search.Armijo * length * slope, Cost);
         bool better = promising && Violation <= smallViolation ? descends : Filter.Improves(trial.Violation, cost, Violation, Cost);
 
-        // A cost that has grown by five orders of magnitude is not worth any gain in feasibility.
-        better &= cost - Cost <= 1e5 * Math.Max(10, Math.Abs(Cost));
+        // The filter would trade any rise of the cost for a slight gain in feasibility. No rise is worth far more than the multipliers say.
+        double worth = Tuning.Search.MaxWorth * Math.Max(1, iterate.Error.LargestMultiplier + step.LargestMultiplierStep) * Violation;
+        better &= promising ? Filter.AtMost(cost, Cost + worth, Cost) : cost - Cost <= Tuning.Search.MaxRise * Math.Max(10, Math.Abs(Cost));
         if (!better || !Filter.Admits(trial.Violation, cost))
-        {
-            blocked = better;
             return false;
-        }
-
-        blockedSearches = blocked ? blockedSearches + 1 : 0;
-        if (blockedSearches >= Tuning.Search.MaxBlockedSearches && resets < Tuning.Search.MaxResets && run.Use(Repair.FilterReset))
-        {
-            Filter.Clear();
-            blockedSearches = 0;
-            resets = resets + 1;
-        }
 
         if (!(promising && descends))
             Filter.Add(Violation, Cost);

@@ -15,19 +15,23 @@ internal sealed unsafe class NewtonStep<T>
     private readonly SlackForm form;
     private readonly Team<T> team;
     private readonly SolverRun run;
-    private readonly Slabs<T> trialResiduals;
+
     private readonly Slabs<T> trial;
     private readonly Slabs<T> uncorrected;
+
     private readonly Pass<T> assemble;
     private readonly Pass<T> uncorrect;
     private readonly (Pass<T> Pass, int Sums, int Maxima) measure;
     private readonly Pass<T> correct;
     private readonly Pass<T> evaluate;
+
     private readonly Pass<T> advance;
     private readonly Pass<T> dropResiduals;
+    private readonly Pass<T> dropGradient;
     private readonly Pass<T> advanceMultipliers;
     private double barrier;
     private double length;
+    private double multiplierLength;
     private bool isCorrected;
     private int unmetSteps;
     private long patience = 1;
@@ -35,13 +39,15 @@ internal sealed unsafe class NewtonStep<T>
     public NewtonStep(Iterate<T> iterate, SolverRun run, Arena arena)
     {
         this.run = run;
+
         this.iterate = iterate;
         form = iterate.Form;
         team = iterate.Team;
         System = new KktSystem<T>(team, iterate.Layout, form.Slacks, iterate.Jacobian, iterate.Hessian, arena);
-        trialResiduals = arena.Slabs<T>(team.Groups, iterate.Layout.Rows);
+        TrialResiduals = arena.Slabs<T>(team.Groups, iterate.Layout.Rows);
         trial = arena.Scratch<T>(team.Workers, form.Primals);
         uncorrected = arena.Slabs<T>(team.Groups, form.Primals + iterate.Layout.Rows);
+        TargetShifts = arena.Slabs<T>(team.Groups, form.Bounds.Length);
         assemble = Assemble;
         measure = (Measure, 1, Max.Count);
         correct = Correct;
@@ -49,10 +55,23 @@ internal sealed unsafe class NewtonStep<T>
         advance = Advance;
         uncorrect = Uncorrect;
         dropResiduals = DropResiduals;
+        dropGradient = (in group) => Vectors.Clear(System.RightSide[group.Index], form.Primals);
         advanceMultipliers = AdvanceMultipliers;
     }
 
     public KktSystem<T> System { get; }
+
+    /// <summary>The barrier parameter of the direction.</summary>
+    public double Barrier => barrier;
+
+    /// <summary>For each bound, what a shifted direction adds to the barrier parameter in its <see cref="Target"/>.</summary>
+    public Slabs<T> TargetShifts { get; }
+
+    /// <summary>Whether the direction counts <see cref="TargetShifts"/>.</summary>
+    public bool IsShifted { get; private set; }
+
+    /// <summary>The residuals at the last trial point.</summary>
+    public Slabs<T> TrialResiduals { get; }
 
     /// <summary>The longest step that keeps the primals off their bounds.</summary>
     public double LongestLength { get; private set; }
@@ -78,24 +97,38 @@ internal sealed unsafe class NewtonStep<T>
     public bool Draft(double barrier, double minRegularization)
     {
         this.barrier = barrier;
-        return System.Factor(minRegularization, pose: assemble) && Solve(Tuning.Step.UsableResidual);
+        IsShifted = false;
+        return System.Factor(minRegularization, pose: assemble) && Solve();
+    }
+
+    /// <summary>Factors, and finds the direction for no barrier just well enough to probe along it.</summary>
+    public bool DraftAffine(double minRegularization)
+    {
+        barrier = 0;
+        IsShifted = false;
+        if (!System.Factor(minRegularization, pose: assemble))
+            return false;
+        System.SolveOnce(review: measure);
+        return Measure();
     }
 
     /// <summary>Another draft for the same barrier parameter.</summary>
-    public bool Redraft(double minRegularization) => System.Refactor(minRegularization) && Solve(Tuning.Step.UsableResidual);
+    public bool Redraft(double minRegularization) => System.Refactor(minRegularization) && Solve();
 
     /// <summary>Refines a draft.</summary>
-    public bool Finish() => System.IsRefined || (System.Refine() <= Tuning.Step.UsableResidual ? Measure() : RegularizeMore() && Solve(0));
+    public bool Finish() =>
+        System.IsRefined || (System.Refine() <= Tuning.Step.UsableResidual ? Measure() : RegularizeMore() && Solve(enough: 0));
 
     /// <summary>
-    /// If the damping keeps the direction from meeting the rows, tries the other one, and keeps it if it does far better.
+    /// If the dual regularization keeps the direction from meeting the rows, tries the other one, and keeps it if it does far better.
     /// Rows that contradict each other are met by neither, so each try that fails doubles the wait for the next.
     /// </summary>
     public bool MeetRows()
     {
         double unmet = System.UnmetRows,
             regularization = System.CommonRegularization;
-        if (unmet < 0.01 * iterate.Error.Primal || unmet < 1e-14 || ++unmetSteps < patience || !run.Allows(Repair.DualRegularization))
+        bool isMet = unmet < Tuning.Kkt.UnmetShare * iterate.Error.Primal || unmet < Tuning.Kkt.UnmetResidual;
+        if (isMet || ++unmetSteps < patience || !run.Allows(Repair.DualRegularization))
             return true;
         System.HasMinDualRegularization = !System.HasMinDualRegularization;
         unmetSteps = 0;
@@ -128,29 +161,41 @@ internal sealed unsafe class NewtonStep<T>
         isCorrected = false;
     }
 
-    /// <summary>
-    /// Whether the Hessian of the Lagrangian, with the bounds' terms, curves down by more than a margin in a feasible direction.
-    /// </summary>
-    public bool CurvesDown(double margin)
+    /// <summary>The direction for no barrier at all, with as little regularization as gives the inertia of a minimum.</summary>
+    public bool ComputeAffine(double minRegularization)
     {
-        team.Run(assemble);
-        return System.Factor(margin) && System.MaxRegularization > margin;
+        barrier = 0;
+        IsShifted = false;
+        return System.Factor(minRegularization, pose: assemble, growth: 100) && Solve();
     }
 
-    /// <summary>Whether the direction changes no primal by more than a share of its own value, however small that is.</summary>
-    public bool IsWithin(double share)
+    /// <summary>A draft for other targets, with the same factors.</summary>
+    /// <param name="barrier">The barrier parameter.</param>
+    /// <param name="isShifted">Whether <see cref="TargetShifts"/> count.</param>
+    public bool Retarget(double barrier, bool isShifted)
     {
-        team.Run(
-            (in group) =>
-            {
-                T* point = iterate.Primals[group.Index],
-                    step = System.Solution[group.Index];
-                for (nint i = 0; i < form.Primals; i++)
-                    group.Raise(0, T.Abs(step[i]) - T.Broadcast(share) * T.Abs(point[i]));
-            },
-            maxima: 1
-        );
-        return team.Maxima[0] <= 0;
+        this.barrier = barrier;
+        IsShifted = isShifted;
+        isCorrected = false;
+        return System.SolveFor(assemble, Tuning.Step.UsableResidual, measure) <= Tuning.Step.UsableResidual
+            ? Measure()
+            : RegularizeMore() && Solve();
+    }
+
+    /// <summary>The longest step that keeps a share of something positive, which a whole step lowers by a multiple of itself.</summary>
+    public double LengthFor(double fall)
+    {
+        double share = Math.Clamp(1 - barrier, Tuning.Step.BoundaryShare, 1 - 1e-10);
+        return share / Math.Max(share, fall);
+    }
+
+    /// <summary>Evaluates the point to which the residuals alone lead, with the factors that are there.</summary>
+    public Merit TryClosingRows()
+    {
+        team.Run(dropGradient);
+        System.Solve(Tuning.Step.UsableResidual, measure);
+        Measure();
+        return Try(LongestLength == 1 ? 1 : 0.99 * LongestLength);
     }
 
     /// <summary>Evaluates the point at a step length.</summary>
@@ -163,10 +208,12 @@ internal sealed unsafe class NewtonStep<T>
 
     /// <summary>Moves the iterate by a step length and linearizes there. Returns whether all is finite.</summary>
     /// <param name="length">The step length.</param>
+    /// <param name="multiplierLength">That of the rows' multipliers.</param>
     /// <param name="ignoreResiduals">Whether the multipliers move as they would if the residuals were zero.</param>
-    public bool Take(double length, bool ignoreResiduals)
+    public bool Take(double length, double multiplierLength, bool ignoreResiduals)
     {
         this.length = length;
+        this.multiplierLength = multiplierLength;
         if (!ignoreResiduals)
             return iterate.Linearize(move: advance);
         team.Run(dropResiduals);
@@ -177,7 +224,7 @@ internal sealed unsafe class NewtonStep<T>
 
     private bool RegularizeMore() => run.Use(Repair.InaccurateSolve) && System.Refactor(Math.Max(1e-8, 100 * System.MaxRegularization));
 
-    private bool Solve(double enough)
+    private bool Solve(double enough = Tuning.Step.UsableResidual)
     {
         isCorrected = false;
         do
@@ -194,13 +241,16 @@ internal sealed unsafe class NewtonStep<T>
         var maxima = team.Maxima;
         LargestMultiplierStep = maxima[Max.MultiplierStep];
         Size = maxima[Max.Step];
-        double share = Math.Max(0.99, 1 - barrier);
-        LongestLength = share / Math.Max(share, maxima[Max.PrimalFall]);
-        DualLength = share / Math.Max(share, maxima[Max.DualFall]);
+        LongestLength = LengthFor(maxima[Max.PrimalFall]);
+        DualLength = LengthFor(maxima[Max.DualFall]);
         Slope = team.Sums[0] / team.Scenarios;
         RelativeSize = maxima[Max.RelativeStep];
         return double.IsFinite(Slope + LongestLength + DualLength);
     }
+
+    /// <summary>What the product of a bound's distance and multiplier should be after the step, to first order.</summary>
+    [MethodImpl(Jit.Inline)]
+    public T Target(int group, int bound) => IsShifted ? T.Broadcast(barrier) + TargetShifts[group][bound] : T.Broadcast(barrier);
 
     [MethodImpl(Jit.Hot)]
     private void Assemble(in Group<T> group)
@@ -230,7 +280,7 @@ internal sealed unsafe class NewtonStep<T>
             ref readonly var bound = ref bounds[j];
             T inverse = T.Broadcast(1) / bound.Distance(point);
             diagonal[bound.Index] += z[j] * inverse;
-            side[bound.Index] += T.Broadcast(barrier * bound.Sign) * (inverse - iterate.BarrierSlopes[g][j]);
+            side[bound.Index] += T.Broadcast(bound.Sign) * (Target(g, j) * inverse - T.Broadcast(barrier) * iterate.BarrierSlopes[g][j]);
         }
     }
 
@@ -256,7 +306,7 @@ internal sealed unsafe class NewtonStep<T>
             T inverse = one / (distance * z[j]),
                 growth = away * z[j] * inverse;
             primalFall = Vectors.Greater(primalFall, -growth);
-            dualFall = Vectors.Greater(dualFall, one + growth - mu * inverse);
+            dualFall = Vectors.Greater(dualFall, one + growth - Target(g, j) * inverse);
             barrierSlope += iterate.BarrierSlopes[g][j] * away - growth;
         }
 
@@ -284,7 +334,7 @@ internal sealed unsafe class NewtonStep<T>
         if (!isCorrected)
             Vectors.Copy(uncorrected[group.Index], System.Solution[group.Index], form.Primals + iterate.Layout.Rows);
         T* side = System.RightSide[group.Index] + form.Primals,
-            found = trialResiduals[group.Index],
+            found = TrialResiduals[group.Index],
             residuals = iterate.Residuals[group.Index];
         for (nint row = 0; row < iterate.Layout.Rows; row++)
             side[row] -= (found[row] - T.Broadcast(1 - length) * residuals[row]) * T.Broadcast(1 / length);
@@ -301,7 +351,7 @@ internal sealed unsafe class NewtonStep<T>
     private void AdvanceMultipliers(in Group<T> group) =>
         Vectors.AddScaled(
             iterate.Multipliers[group.Index],
-            T.Broadcast(length),
+            T.Broadcast(multiplierLength),
             System.Solution[group.Index] + form.Primals,
             iterate.Layout.Rows
         );
@@ -310,7 +360,7 @@ internal sealed unsafe class NewtonStep<T>
     private void Evaluate(in Group<T> group)
     {
         T* point = trial[group.Worker],
-            rows = trialResiduals[group.Index];
+            rows = TrialResiduals[group.Index];
         Vectors.Copy(point, iterate.Primals[group.Index], form.Primals);
         Vectors.AddScaled(point, T.Broadcast(length), System.Solution[group.Index], form.Primals);
         iterate.AddMerit(group, point, rows, iterate.Program.Evaluate(group.Worker, group.Index, point, rows));
@@ -328,7 +378,7 @@ internal sealed unsafe class NewtonStep<T>
         for (int j = 0; j < bounds.Length; j++)
         {
             ref readonly var bound = ref bounds[j];
-            T change = (mu - z[j] * T.Broadcast(bound.Sign) * step[bound.Index]) / bound.Distance(point) - z[j];
+            T change = (Target(g, j) - z[j] * T.Broadcast(bound.Sign) * step[bound.Index]) / bound.Distance(point) - z[j];
             z[j] = T.MultiplyAdd(T.Broadcast(DualLength), change, z[j]);
         }
 

@@ -18,17 +18,19 @@ internal sealed unsafe class Restoration<T>
 {
     private readonly BarrierMethod<T> main;
     private readonly BarrierMethod<T> method;
+    private readonly Certifier<T>? certifier;
     private readonly Iterate<T> plain;
     private readonly Team<T> team;
     private readonly SolverRun run;
     private readonly Pass<T> enter;
-    private readonly Pass<T> fitElastics;
+
     private readonly Pass<T> judge;
     private readonly Pass<T> leave;
 
     /// <summary>The largest residual at the first point. The squares are divided by it, which makes the multipliers about 1.</summary>
     private double size;
     private double weight;
+    private double lastPromise;
 
     public Restoration(BarrierMethod<T> main, SolverRun run, Arena arena)
     {
@@ -38,8 +40,9 @@ internal sealed unsafe class Restoration<T>
         this.run = run;
         Elastic = new Iterate<T>(plain.Program, team, arena, plain);
         method = new BarrierMethod<T>(Elastic, run, arena);
+        certifier = plain.Program.Facts is null ? null : new(method.Newton, Elastic, run.Tolerance, arena);
         enter = Enter;
-        fitElastics = FitElastics;
+
         judge = AddMerit;
         leave = Leave;
     }
@@ -51,7 +54,7 @@ internal sealed unsafe class Restoration<T>
     /// <summary>Whether the elastic program is solved well enough for its present weight.</summary>
     private bool IsCentred =>
         Elastic.Error is var errors
-        && errors.Dual <= Math.Max(10 * weight, 1e-7)
+        && errors.Dual <= Math.Max(10 * weight, 1e-9)
         && errors.Primal <= 1e-3 * size
         && errors.MaxComplementarity <= 10 * Barrier;
 
@@ -59,77 +62,101 @@ internal sealed unsafe class Restoration<T>
     /// Returns null if the main phase can go on from a new point, which it must linearize; otherwise the solve ends at
     /// <see cref="Elastic"/>.
     /// </summary>
-    public SolveStatus? Run()
+    /// <param name="pause">Looks at the method after each step, and says whether other scales or integration steps are needed.</param>
+    public SolverOutcome? Run(Func<BarrierMethod<T>, SolverOutcome?> pause)
     {
         var start = plain.Merit;
         main.Search.Filter.Add(start.Violation, start.Cost(main.Barrier));
         size = start.Worst;
         weight = Tuning.Restoration.FirstWeight;
+        lastPromise = 0;
         Elastic.Penalty = 1 / start.Worst;
+        plain.Program.IsGaussNewton = false;
+        plain.Form.Bounds.CopyTo(Elastic.Form.Bounds, 0);
         team.Run(enter);
         if (!Restart())
-            return SolveStatus.NotFinite;
-        double settled = start.Violation;
-        double lastGain = 1.0;
-        int plateaus = 0;
-        int crawls = 0;
-        for (bool restarted = true; ; )
+            return new(SolveStatus.NotFinite);
+
+        double settled = start.Violation,
+            mark = start.Violation;
+        for (int idleSteps = 0, failures = 0; ; )
         {
             if (run.Interruption is { } interruption)
-                return interruption;
+                return new(interruption);
             var result = method.Step();
             if (result == StepResult.NotFinite)
-                return SolveStatus.NotFinite;
+                return new(SolveStatus.NotFinite);
+
             var merit = AddMerit();
-            if (
-                merit.IsFinite
-                && merit.Violation <= Tuning.Restoration.Remaining * start.Violation
-                && main.Search.Filter.Admits(merit.Violation, merit.Cost(main.Barrier))
-            )
+            if (IsGoodEnough(merit, start))
                 return Leave();
+            if (pause(method) is { } paused)
+                return paused;
             if (result == StepResult.Taken)
                 method.Report(merit.Objective, merit.Worst);
-            if (merit.IsFinite && merit.Violation <= 0.01 * start.Violation)
-            {
-                // The filter's old entries must not bar a point that is so much more feasible.
-                main.Search.Filter.Clear();
-                return Leave();
-            }
 
-            crawls = result == StepResult.Taken && method.LastLength < Tuning.Restoration.Crawl ? crawls + 1 : 0;
-            if (crawls > Tuning.Restoration.MaxCrawls)
-                result = StepResult.Refused;
+            // Steps that crawl, or that leave the violation as it is, are as good as none.
+            bool gains = merit.Violation < Tuning.Restoration.Progress * mark;
+            if (gains)
+                mark = merit.Violation;
+            idleSteps = gains ? 0 : idleSteps + (method.LastLength < Tuning.Restoration.Crawl ? 3 : 1);
+            bool isStuck = result != StepResult.Taken || idleSteps > Tuning.Restoration.MaxIdleSteps;
             bool isCentred = IsCentred;
-            if (isCentred || (restarted && result != StepResult.Taken))
-            {
-                // A gain that grows as the weight falls is held back by the weight, as for a variable whose scale is far too small.
-                double gain = 1 - merit.Violation / settled;
-                plateaus = gain < 1e-3 && gain < Math.Max(3 * lastGain, 1e-12) ? plateaus + 1 : 0;
-                settled = merit.Violation;
-                lastGain = gain;
-                weight = weight / 10;
-                if (plateaus >= 3 || weight < Tuning.Restoration.MinWeight)
-                    return isCentred && merit.Worst > run.Tolerance ? SolveStatus.Infeasible
-                        : method.Search.MetNotFinite ? SolveStatus.NotFinite
-                        : SolveStatus.Stalled;
-            }
-            else if (result == StepResult.Taken)
-            {
-                restarted = false;
+            if (!isCentred && !isStuck)
                 continue;
-            }
 
-            restarted = true;
+            bool isLevel = merit.Violation > Tuning.Restoration.Progress * settled;
+            if (isLevel && merit.Worst > run.Tolerance && Certify(merit.Worst) is { } infeasible)
+                return infeasible;
+            failures = isLevel && !isCentred ? failures + 1 : 0;
+            settled = Math.Min(settled, merit.Violation);
+            idleSteps = 0;
+            weight /= isLevel && isCentred ? 100 : 10;
+            if (failures >= Tuning.Restoration.MaxFailures || weight < Tuning.Restoration.MinWeight)
+                return new(method.Search.MetNotFinite ? SolveStatus.NotFinite : SolveStatus.Stalled);
             if (!Restart())
-                return SolveStatus.NotFinite;
+                return new(SolveStatus.NotFinite);
         }
     }
 
-    /// <summary>Begins again at the elastic iterate's variables, with each elastic slack equal to its residual.</summary>
+    private bool IsGoodEnough(Merit merit, Merit start)
+    {
+        if (!merit.IsFinite || merit.Violation > Tuning.Restoration.Remaining * start.Violation)
+            return false;
+        if (main.Search.Filter.Admits(merit.Violation, merit.Cost(main.Barrier)))
+            return true;
+        if (merit.Violation > 0.01 * start.Violation)
+            return false;
+
+        // The filter's old entries must not bar a point that is so much more feasible.
+        main.Search.Filter.Clear();
+        return true;
+    }
+
+    /// <summary>
+    /// Returns Infeasible if the violation is at a minimum even without the proximity term. From a saddle, it takes a step down.
+    /// </summary>
+    private SolverOutcome? Certify(double violation)
+    {
+        if (certifier is null)
+            return weight <= 1e-6 && IsCentred ? new(SolveStatus.Infeasible) : null;
+        Elastic.Proximity = 0;
+        if (!Elastic.Linearize())
+            return null;
+        var certificate = certifier.OfInfeasibility(violation);
+        // A promise that grows as the weight falls was only held down by the barrier.
+        bool hasSettled = certificate.Gain.Error <= 3 * lastPromise;
+        lastPromise = certificate.Gain.Error;
+        if (certificate.MeetsAims && hasSettled && weight <= Tuning.Restoration.FinalWeight)
+            return new(SolveStatus.Infeasible) { Certificate = certificate };
+        if (certificate.CurvesDown && run.Use(Repair.LeaveSaddle))
+            certifier.Descent.Take();
+        return null;
+    }
+
+    /// <summary>Begins again at the elastic iterate's variables, for the present weight.</summary>
     private bool Restart()
     {
-        AddMerit();
-        team.Run(fitElastics);
         Elastic.Proximity = weight / size;
         Elastic.BarrierSlopeWeight = Barrier;
         if (!Elastic.Linearize())
@@ -138,7 +165,7 @@ internal sealed unsafe class Restoration<T>
         return true;
     }
 
-    private SolveStatus? Leave()
+    private SolverOutcome? Leave()
     {
         team.Run(leave);
         return null;
@@ -176,10 +203,6 @@ internal sealed unsafe class Restoration<T>
             rows = plain.Residuals[group.Index];
         plain.AddMerit(group, primals, rows, plain.Program.Evaluate(group.Worker, group.Index, primals, rows));
     }
-
-    [MethodImpl(Jit.Hot)]
-    private void FitElastics(in Group<T> group) =>
-        Vectors.Copy(Elastic.Primals[group.Index] + Elastic.Form.FirstElastic, plain.Residuals[group.Index], plain.Layout.OuterRows);
 
     /// <summary>The old multipliers belong to another point: the rows' begin at zero, and the bounds' near the central path.</summary>
     [MethodImpl(Jit.Hot)]

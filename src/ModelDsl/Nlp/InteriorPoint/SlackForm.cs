@@ -15,7 +15,7 @@ namespace ModelDsl.Nlp.InteriorPoint;
 /// </remarks>
 internal sealed class SlackForm
 {
-    public SlackForm(Bounds[] variables, Bounds[] rows, int elasticRows, bool isElastic)
+    public SlackForm(Bounds[] variables, Bounds[] rows, ProgramFacts? facts, int elasticRows, bool isElastic)
     {
         int[] inequalities = [.. Enumerable.Range(0, rows.Length).Where(row => !rows[row].IsEquality)];
         Slack[] elastics = [.. Enumerable.Range(0, elasticRows).Select(row => new Slack(row, -1))];
@@ -24,14 +24,15 @@ internal sealed class SlackForm
         Targets = [.. rows.Select(row => row.IsEquality ? row.Lower : 0)];
         FirstElastic = variables.Length + inequalities.Length;
         IsElastic = isElastic;
+        Bounds[] stated = facts is null ? PrimalBounds : [.. facts.VariableBounds, .. inequalities.Select(row => facts.RowBounds[row])];
         var bounds = new List<Bound>();
         for (int i = 0; i < PrimalBounds.Length; i++)
         {
             var (lower, upper) = PrimalBounds[i];
             if (double.IsFinite(lower))
-                bounds.Add(new(i, lower, 1, PrimalBounds[i].Interior.Lower - lower));
+                bounds.Add(new(i, lower, 1, PrimalBounds[i].Interior.Lower - lower, stated[i].Lower));
             if (double.IsFinite(upper))
-                bounds.Add(new(i, upper, -1, upper - PrimalBounds[i].Interior.Upper));
+                bounds.Add(new(i, upper, -1, upper - PrimalBounds[i].Interior.Upper, stated[i].Upper));
         }
 
         Bounds = [.. bounds];
@@ -54,7 +55,7 @@ internal sealed class SlackForm
 }
 
 /// <summary>sign * (primal - value) &gt;= 0.</summary>
-internal readonly struct Bound(int index, double value, double sign, double margin)
+internal readonly struct Bound(int index, double value, double sign, double margin, double stated)
 {
     public readonly int Index = index;
     public readonly double Value = value;
@@ -63,8 +64,16 @@ internal readonly struct Bound(int index, double value, double sign, double marg
     /// <summary>How far inside a first guess belongs.</summary>
     public readonly double Margin = margin;
 
+    /// <summary>The bound as the problem states it, before it was widened.</summary>
+    public readonly double Stated = stated;
+
     /// <summary>Rounding can put a primal on its bound; its distance counts as no less than this.</summary>
     private readonly double least = 1e-17 * Math.Abs(value) + 1e-60;
+
+    public double Widening => Sign * (Stated - Value);
+
+    /// <summary>With only a share of its widening left.</summary>
+    public Bound Narrowed(double share) => new(Index, Stated - Sign * share * Widening, Sign, Margin, Stated);
 
     [MethodImpl(Jit.Inline)]
     public unsafe T Distance<T>(T* primals)

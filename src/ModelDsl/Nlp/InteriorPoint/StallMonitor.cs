@@ -5,15 +5,11 @@ internal struct StallMonitor
 {
     private int jams;
     private int recenterings;
-    private int slides;
-    private int lifts;
+
     private int shortSteps;
 
     /// <summary>A warm start whose bounds keep cutting its steps short has the wrong active set, and needs more room.</summary>
     public readonly bool IsJammed => jams >= Tuning.Stall.MaxJams && recenterings < Tuning.Stall.MaxRecenterings;
-
-    /// <summary>Feasible steps that slide along the bounds meet one at a time. A larger barrier lifts the point off them.</summary>
-    public readonly bool Slides => slides >= Tuning.Stall.MaxSlides && lifts < Tuning.Stall.MaxLifts;
 
     /// <summary>After several short steps from infeasible points, restoration is quicker than waiting for one to fail.</summary>
     public readonly bool Crawls => shortSteps >= Tuning.Stall.MaxShortSteps;
@@ -25,7 +21,7 @@ internal struct StallMonitor
     public void Note(bool isTaken, double longest, double length, bool isFarFromFeasible)
     {
         jams = isTaken && longest < Tuning.Stall.JammedStep ? jams + 1 : 0;
-        slides = isTaken && longest < Tuning.Stall.ShortStep && !isFarFromFeasible ? slides + 1 : 0;
+
         shortSteps = isTaken && length < Tuning.Stall.ShortStep && isFarFromFeasible ? shortSteps + 1 : 0;
     }
 
@@ -33,12 +29,6 @@ internal struct StallMonitor
     {
         jams = shortSteps = 0;
         recenterings++;
-    }
-
-    public void NoteLift()
-    {
-        slides = 0;
-        lifts++;
     }
 
     public void NoteRestoration() => shortSteps = 0;

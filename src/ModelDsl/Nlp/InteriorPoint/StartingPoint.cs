@@ -10,26 +10,38 @@ internal sealed unsafe class StartingPoint<T>
 {
     private readonly BarrierMethod<T> method;
     private readonly PrimalDual<T> point;
+    private readonly SolverRun run;
     private readonly Iterate<T> iterate;
     private readonly SlackForm form;
     private readonly BlockLayout layout;
+    private readonly bool hasBoundedParameters;
     private readonly Pass<T> poseLeastSquares;
     private readonly Pass<T> measureEstimates;
     private readonly Pass<T> takeEstimates;
+    private readonly Pass<T> meetGradient;
     private readonly Pass<T> enter;
     private readonly Pass<T> leave;
+    private readonly Pass<T> moveAhead;
     private double barrier;
+    private bool holdsGuesses;
+    private BarrierMethod<T> ahead;
+    private double aheadLength;
 
-    public StartingPoint(BarrierMethod<T> method, PrimalDual<T> point)
+    public StartingPoint(BarrierMethod<T> method, PrimalDual<T> point, SolverRun run)
     {
+        this.run = run;
         this.method = method;
         this.point = point;
         iterate = method.Iterate;
         form = method.Iterate.Form;
         layout = method.Iterate.Layout;
+        hasBoundedParameters = form.Bounds.Any(bound => bound.Index >= layout.FirstBorder && bound.Index < layout.Variables);
         poseLeastSquares = PoseLeastSquares;
+        meetGradient = MeetGradient;
         enter = Enter;
         leave = Leave;
+        moveAhead = MoveAhead;
+        ahead = method;
         Left = iterate;
         measureEstimates = (in group) => group.Raise(0, Vectors.Norm(Estimates(group), layout.Rows));
         takeEstimates = (in group) => Vectors.Copy(iterate.Multipliers[group.Index], Estimates(group), layout.Rows);
@@ -43,8 +55,16 @@ internal sealed unsafe class StartingPoint<T>
     /// <summary>Starts the method. Returns false if the program is not finite there.</summary>
     public bool Enter()
     {
+        holdsGuesses = hasBoundedParameters && (point.IsWarm ? run.Allows(Repair.GuessSlope) : run.Use(Repair.GuessSlope));
+        iterate.Program.IsGaussNewton = !point.IsWarm && iterate.Program.Facts?.IsLeastSquares == true && run.Use(Repair.GaussNewton);
         if (!Enter(point.IsWarm ? Math.Max(point.Barrier, method.MinBarrier) : Tuning.Barrier.First))
             return false;
+
+        if (point.IsWarm && iterate.Error.LargestMultiplier > Tuning.Barrier.MaxWarmMultiplier * Math.Max(1, iterate.Error.LargestGradient))
+        {
+            point.IsWarm = false;
+            return Enter();
+        }
 
         // A warm point that is far from the new optimum needs room at its bounds. A near one mostly keeps its active set, and room only
         // costs iterations.
@@ -77,6 +97,23 @@ internal sealed unsafe class StartingPoint<T>
         last.Team.Run(leave);
     }
 
+    /// <summary>Writes back the point at some length along a method's last direction, with the plain iterate's multipliers.</summary>
+    public void LeaveAhead(BarrierMethod<T> searcher, double length)
+    {
+        Leave(iterate);
+        ahead = searcher;
+        aheadLength = length;
+        iterate.Team.Run(moveAhead);
+    }
+
+    private void MoveAhead(in Group<T> group)
+    {
+        T* variables = point.Variables[group.Index];
+        Vectors.Copy(variables, ahead.Iterate.Primals[group.Index], layout.Variables);
+        if (aheadLength > 0)
+            Vectors.AddScaled(variables, T.Broadcast(aheadLength), ahead.Newton.System.Solution[group.Index], layout.Variables);
+    }
+
     [MethodImpl(Jit.Hot)]
     private void Leave(in Group<T> group)
     {
@@ -101,6 +138,8 @@ internal sealed unsafe class StartingPoint<T>
         var team = iterate.Team;
         if (layout.Rows == 0 || !iterate.Linearize(withHessian: false))
             return iterate.Linearize();
+        if (!point.IsWarm)
+            team.Run(meetGradient);
         if (!system.Factor(withHessian: false, pose: poseLeastSquares))
             return iterate.Linearize();
         system.Solve();
@@ -112,7 +151,7 @@ internal sealed unsafe class StartingPoint<T>
 
     private bool Enter(double barrier)
     {
-        this.barrier = barrier;
+        this.barrier = iterate.BarrierSlopeWeight = barrier;
         iterate.Team.Run(enter);
         return point.IsWarm && !point.LacksMultipliers
             ? iterate.Linearize()
@@ -135,19 +174,31 @@ internal sealed unsafe class StartingPoint<T>
             primals[layout.Variables + j] = rows[form.Slacks[j].Row];
         MoveInside(g, layout.Variables, form.Primals);
 
-        // Where the objective hardly cares for a parameter, a plain barrier takes it to the middle of its bounds, and a
-        // controller's gain there may be unstable. With this pull the barrier has its minimum at the guess.
+        SetSlopes(g);
+    }
+
+    /// <summary>
+    /// Where the objective hardly cares for a parameter, a plain barrier takes it to the middle of its bounds, and a controller's gain
+    /// there may be unstable. So a slope moves the barrier's minimum to the guess, unless that is on a bound and so says nothing.
+    /// </summary>
+    private void SetSlopes(int g)
+    {
         for (int j = 0; j < form.Bounds.Length; j++)
         {
             ref readonly var bound = ref form.Bounds[j];
-            iterate.BarrierSlopes[g][j] =
-                bound.Index >= layout.FirstBorder && bound.Index < layout.Variables
-                    ? T.Min(T.Broadcast(Tuning.Barrier.MaxSlope), T.Broadcast(1) / bound.Distance(primals))
-                    : T.Broadcast(
-                        double.IsFinite(form.PrimalBounds[bound.Index].Upper - form.PrimalBounds[bound.Index].Lower)
-                            ? 0
-                            : Tuning.Barrier.OneSidedSlope
-                    );
+            var range = form.PrimalBounds[bound.Index];
+            T slope = T.Broadcast(double.IsFinite(range.Upper - range.Lower) ? 0 : Tuning.Barrier.OneSidedSlope);
+            if (bound.Index >= layout.FirstBorder && bound.Index < layout.Variables && holdsGuesses)
+            {
+                T guess = iterate.Primals[g][bound.Index];
+                T isInside = T.LessThan(T.Broadcast(range.Interior.Lower), guess) & T.LessThan(guess, T.Broadcast(range.Interior.Upper));
+                slope = T.Choose(
+                    isInside,
+                    T.Min(T.Broadcast(Tuning.Barrier.MaxSlope), T.Broadcast(1) / bound.Distance(iterate.Primals[g])),
+                    slope
+                );
+            }
+            iterate.BarrierSlopes[g][j] = slope;
         }
     }
 
@@ -185,6 +236,18 @@ internal sealed unsafe class StartingPoint<T>
             );
             z[j] = point.IsWarm ? T.Max(given, T.Broadcast(0.1) * mu / bound.Distance(primals)) : T.Broadcast(1);
         }
+    }
+
+    /// <summary>
+    /// A multiplier of 1 against a far steeper cost, as that of a scenario's excess in a CVaR of 99.9%, makes each step end at that bound
+    /// at once. So it starts as large as the slope.
+    /// </summary>
+    private void MeetGradient(in Group<T> group)
+    {
+        T* z = iterate.BoundMultipliers[group.Index],
+            gradient = iterate.Gradient[group.Index];
+        for (int j = 0; j < form.Bounds.Length && form.Bounds[j].Index < layout.FirstShared; j++)
+            z[j] = Vectors.Greater(z[j], T.Broadcast(form.Bounds[j].Sign) * gradient[form.Bounds[j].Index]);
     }
 
     [MethodImpl(Jit.Hot)]

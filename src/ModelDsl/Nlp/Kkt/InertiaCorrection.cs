@@ -8,13 +8,15 @@ namespace ModelDsl.Nlp.Kkt;
 internal static class InertiaCorrection
 {
     /// <summary>
-    /// The share of a shift that each variable gets. Decisions get all of it, which is enough for the inertia. All states
-    /// together weigh as much as one decision: at full weight, their number would bring every decision that moves them to a halt.
+    /// The share of the regularization that each variable gets. The decisions get all of it, which is enough for the inertia. On a state
+    /// it would resist the step that closes a defect, and so inflate that defect's multiplier, the Hessian and the next regularization.
     /// </summary>
-    public static double[] Shares(BlockLayout layout)
+    /// <param name="layout">The structure of a block.</param>
+    /// <param name="isElastic">Whether the defects have slacks. The states are then decisions too.</param>
+    public static double[] Shares(BlockLayout layout, bool isElastic)
     {
         double[] shares = [.. Enumerable.Range(0, layout.Variables).Select(i => i < layout.FirstBorder ? 0.0 : 1)];
-        double state = 1.0 / layout.Stages.Sum(stage => stage.States);
+        double state = isElastic ? 1 : 0;
         foreach (var stage in layout.Stages)
             for (int i = 0; i < stage.Own; i++)
                 shares[stage.FirstVariable + i] = i < stage.Controls ? 1 : state;

@@ -27,7 +27,7 @@ internal sealed unsafe class KktSystem<T>
     private readonly Team<T> team;
     private readonly BlockLayout layout;
     private readonly Slack[] slacks;
-    private readonly double[] regularizationShares;
+
     private readonly int primals;
     private readonly int length;
     private readonly Arena arena;
@@ -46,10 +46,12 @@ internal sealed unsafe class KktSystem<T>
     private Front<Lanes1> schur;
     private double commonRegularization;
     private double lastRegularization;
+    private (double Growth, double First) ladder;
     private double lastResidual;
     private int rounds;
     private int zeroStages;
     private Pass<T>? pose;
+    private Pass<T>? repose;
     private (Pass<T>? Pass, int Sums, int Maxima) review;
 
     /// <summary>Whether the factorization has done the first half of the next solve.</summary>
@@ -75,12 +77,12 @@ internal sealed unsafe class KktSystem<T>
         primals = layout.Variables + slacks.Length;
         length = primals + layout.Rows;
         bool elastic = layout.Stages[0].Defects > 0 && slacks.Any(slack => slack.Row == 0);
-        regularizationShares = InertiaCorrection.Shares(layout);
+        RegularizationShares = InertiaCorrection.Shares(layout, elastic);
         this.arena = arena;
         blocks =
             layout.Factoring == Factoring.Stages
-                ? new StageFactors<T>(layout, elastic, regularizationShares, team, arena)
-                : new SparseFactors<T>(layout, regularizationShares, team, arena);
+                ? new StageFactors<T>(layout, elastic, RegularizationShares, team, arena)
+                : new SparseFactors<T>(layout, RegularizationShares, team, arena);
         if (layout.Factoring == Factoring.Implicit)
             gradients = new(team, layout, (SparseFactors<T>)blocks, arena);
         else
@@ -100,6 +102,9 @@ internal sealed unsafe class KktSystem<T>
         substitute = Substitute;
     }
 
+    /// <inheritdoc cref="InertiaCorrection.Shares"/>
+    public double[] RegularizationShares { get; }
+
     public Slabs<T> Jacobian { get; }
 
     public Slabs<T> Hessian { get; }
@@ -117,14 +122,22 @@ internal sealed unsafe class KktSystem<T>
     /// <summary>Whether the last solution is as good as refinement makes it.</summary>
     public bool IsRefined { get; private set; }
 
-    /// <summary>The largest residual of a row in the last solution if refinement gave up on it, and otherwise zero.</summary>
+    /// <summary>The largest residual of a row in the last solution.</summary>
     public double UnmetRows { get; private set; }
 
     /// <summary>Whether the factorizations to come have the least damping.</summary>
     public bool HasMinDualRegularization { get; set; }
 
+    /// <summary>
+    /// Whether active inequalities get the dual regularization too. Their weight can otherwise drown a small curvature in rounding.
+    /// </summary>
+    public bool RegularizesInequalities { get; set; }
+
     /// <summary>The shift that all scenarios had in the last factorization.</summary>
     public double CommonRegularization => commonRegularization;
+
+    /// <summary>The least regularization that the last factorization was asked for.</summary>
+    public double MinRegularization { get; private set; }
 
     /// <summary>The largest shift in the last factorization.</summary>
     public double MaxRegularization { get; private set; }
@@ -141,22 +154,28 @@ internal sealed unsafe class KktSystem<T>
     /// Fills a group's diagonal and right side. It runs in the same pass as the factorization and the first half of the next solve,
     /// while the group is in the cache.
     /// </param>
-    public bool Factor(double minRegularization = 0, bool withHessian = true, Pass<T>? pose = null)
+    /// <param name="growth">See <see cref="Refactor"/>.</param>
+    public bool Factor(double minRegularization = 0, bool withHessian = true, Pass<T>? pose = null, double growth = 0)
     {
         this.withHessian = withHessian;
         this.pose = pose;
         isFresh = true;
-        return Refactor(minRegularization);
+        return Refactor(minRegularization, growth);
     }
 
     /// <summary>Factors the same matrix with another least shift, for the same right side.</summary>
-    public bool Refactor(double minRegularization)
+    /// <param name="minRegularization">The regularization that every scenario gets.</param>
+    /// <param name="growth">If it is given, each regularization that fails is raised by this factor, and not by the usual rule.</param>
+    /// <param name="first">With a growth, the regularization that follows the least one at the latest.</param>
+    public bool Refactor(double minRegularization, double growth = 0, double first = 0)
     {
+        ladder = (growth, first);
+        MinRegularization = minRegularization;
         int shared = layout.Shared;
         for (
             commonRegularization = minRegularization;
             commonRegularization <= Tuning.Kkt.MaxRegularization;
-            commonRegularization = InertiaCorrection.After(commonRegularization, lastRegularization)
+            commonRegularization = Lanes1.Sum(After(new Lanes1(commonRegularization), new Lanes1(lastRegularization)))
         )
         {
             isEliminated = pose is not null && gradients is null;
@@ -170,12 +189,12 @@ internal sealed unsafe class KktSystem<T>
             if (found == Definiteness.Unknown && shared <= BlockLayout.MaxExplicit)
             {
                 FormSchur();
-                return Factor(minRegularization, withHessian, pose);
+                return Factor(minRegularization, withHessian, pose, growth);
             }
 
             if (found != Definiteness.Positive)
                 continue;
-            if (commonRegularization > minRegularization)
+            if (commonRegularization > minRegularization && growth == 0)
                 lastRegularization = commonRegularization;
             if (isEliminated)
                 team.Sums[^shared..].CopyTo(new Span<double>(sharedStep, shared));
@@ -198,6 +217,15 @@ internal sealed unsafe class KktSystem<T>
         return Refine(enough);
     }
 
+    /// <summary>
+    /// As <see cref="Solve"/>, for a new right side that a pass poses while its group is in the cache. The diagonal must stay.
+    /// </summary>
+    public double SolveFor(Pass<T> pose, double enough, (Pass<T>? Pass, int Sums, int Maxima) review)
+    {
+        repose = pose;
+        return Solve(enough, review);
+    }
+
     /// <summary>Goes on with the last solve.</summary>
     [MethodImpl(Jit.Hot)]
     public double Refine(double enough = Tuning.Kkt.WantedResidual)
@@ -216,7 +244,7 @@ internal sealed unsafe class KktSystem<T>
             IsRefined =
                 residual <= Tuning.Kkt.WantedResidual * size || !(residual < 0.5 * lastResidual) || rounds++ == Tuning.Kkt.MaxRefinements;
             lastResidual = residual;
-            UnmetRows = residual <= Tuning.Kkt.WantedResidual * size ? 0 : maxima[Max.RowResidual];
+            UnmetRows = maxima[Max.RowResidual];
             if (IsRefined || residual <= enough * size)
                 return stationarity == 0 ? 0 : stationarity / size;
         }
@@ -224,11 +252,12 @@ internal sealed unsafe class KktSystem<T>
 
     /// <summary>One back-solve, which leaves the error of the damping and of rounding in the solution.</summary>
     /// <param name="zeroStages">How many of the last stages have a right side of zero.</param>
-    public void SolveOnce(int zeroStages = 0)
+    /// <param name="review">As for <see cref="Solve"/>.</param>
+    public void SolveOnce(int zeroStages = 0, (Pass<T>? Pass, int Sums, int Maxima) review = default)
     {
         refining = false;
         measures = false;
-        review = default;
+        this.review = review;
         this.zeroStages = zeroStages;
         BackSolve();
         this.zeroStages = 0;
@@ -240,6 +269,7 @@ internal sealed unsafe class KktSystem<T>
         if (!isEliminated)
         {
             team.Run(eliminate, layout.Shared);
+            repose = null;
             team.Sums.CopyTo(new Span<double>(sharedStep, layout.Shared));
         }
 
@@ -247,6 +277,16 @@ internal sealed unsafe class KktSystem<T>
         SolveSchur();
         team.Run(substitute, review.Sums + layout.Shared, review.Maxima + Max.Count);
     }
+
+    /// <summary>The regularization of each scenario in the last factorization.</summary>
+    public T RegularizationOf(int group) => *regularizations[group];
+
+    [MethodImpl(Jit.Inline)]
+    private TLanes After<TLanes>(TLanes failed, TLanes remembered)
+        where TLanes : unmanaged, ILanes<TLanes> =>
+        ladder.Growth == 0
+            ? InertiaCorrection.After(failed, remembered)
+            : TLanes.Max(failed * TLanes.Broadcast(ladder.Growth), TLanes.Broadcast(ladder.First));
 
     [MethodImpl(Jit.Inline)]
     private T* HessianOf(int group) => withHessian ? Hessian[group] : null;
@@ -301,12 +341,13 @@ internal sealed unsafe class KktSystem<T>
             remembered = regularization + 1;
         T one = T.Broadcast(1),
             common = T.Broadcast(commonRegularization),
-            dualRegularization = T.Broadcast(DualRegularization);
+            dualRegularization = T.Broadcast(DualRegularization),
+            least = RegularizesInequalities ? dualRegularization : default;
         Vectors.Clear(weights, layout.OuterRows);
         for (int j = 0; j < slacks.Length; j++)
             weights[slacks[j].Row] += one / diagonal[layout.Variables + j];
         for (nint row = 0; row < layout.OuterRows; row++)
-            weights[row] = one / T.Choose(T.Equal(weights[row], default), dualRegularization, weights[row]);
+            weights[row] = one / T.Choose(T.Equal(weights[row], default), dualRegularization, Vectors.Greater(weights[row], least));
 
         if (isFresh)
             blocks.Prepare(group, block);
@@ -315,10 +356,11 @@ internal sealed unsafe class KktSystem<T>
             T right = blocks.Factor(group, block, *regularization);
             if (T.All(right))
                 break;
-            *regularization = T.Choose(right, *regularization, InertiaCorrection.After(*regularization, *remembered));
+            *regularization = T.Choose(right, *regularization, After(*regularization, *remembered));
         }
 
-        *remembered = T.Choose(T.LessThan(common, *regularization), *regularization, *remembered);
+        if (ladder.Growth == 0)
+            *remembered = T.Choose(T.LessThan(common, *regularization), *regularization, *remembered);
         group.Raise(0, *regularization);
         if (gradients is null)
             blocks.AddSchur(group);
@@ -329,6 +371,7 @@ internal sealed unsafe class KktSystem<T>
     [MethodImpl(Jit.Hot)]
     private void Eliminate(in Group<T> group)
     {
+        repose?.Invoke(group);
         int g = group.Index;
         T* side = (refining ? residuals : RightSide)[g],
             step = (refining ? corrections : Solution)[g],
@@ -374,7 +417,7 @@ internal sealed unsafe class KktSystem<T>
         T regularization = *regularizations[group.Index];
         nint variables = layout.Variables;
         for (nint i = 0; i < variables; i++)
-            residual[i] = T.MultiplyAdd(regularization, T.Broadcast(regularizationShares[i]), diagonal[i]) * solution[i];
+            residual[i] = T.MultiplyAdd(regularization, T.Broadcast(RegularizationShares[i]), diagonal[i]) * solution[i];
         Vectors.Clear(rows, layout.Rows);
         for (nint j = 0, at = variables; j < slacks.Length; j++, at++)
         {

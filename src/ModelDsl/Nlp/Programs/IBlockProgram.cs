@@ -18,6 +18,16 @@ internal unsafe interface IBlockProgram<T>
     /// <summary>The bounds of each row. A defect's are both zero.</summary>
     Bounds[] RowBounds { get; }
 
+    /// <summary>Null for a model of another program, whose solution needs no certificate.</summary>
+    ProgramFacts? Facts => null;
+
+    /// <summary>For least squares: whether the Hessian leaves out all terms that a residual or a multiplier scales.</summary>
+    bool IsGaussNewton
+    {
+        get => false;
+        set { }
+    }
+
     /// <summary>Which entries can be other than zero.</summary>
     BlockPattern Pattern();
 

@@ -45,6 +45,11 @@ internal sealed unsafe class ScaledProgram<T> : IBlockProgram<T>
         var states = Layout.Stages.SelectMany(stage => Enumerable.Range(stage.FirstVariable + stage.Controls, stage.States));
         foreach (int i in states.Concat(Enumerable.Range(Layout.FirstCondensed, Layout.FirstBorder - Layout.FirstCondensed)))
             VariableBounds[i] = VariableBounds[i].Widened(margin);
+        Facts = inner.Facts! with
+        {
+            VariableBounds = [.. inner.VariableBounds.Select((bounds, i) => bounds.Over(variables[i]))],
+            RowBounds = [.. inner.RowBounds.Select((bounds, row) => bounds.Over(programScales.Rows[row]))],
+        };
         scratch = arena.Scratch<T>(workers, Layout.Variables + Layout.Rows);
     }
 
@@ -53,6 +58,14 @@ internal sealed unsafe class ScaledProgram<T> : IBlockProgram<T>
     public Bounds[] VariableBounds { get; }
 
     public Bounds[] RowBounds { get; }
+
+    public ProgramFacts Facts { get; }
+
+    public bool IsGaussNewton
+    {
+        get => inner.IsGaussNewton;
+        set => inner.IsGaussNewton = value;
+    }
 
     public BlockPattern Pattern() => inner.Pattern();
 

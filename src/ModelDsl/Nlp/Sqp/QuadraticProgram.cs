@@ -13,7 +13,7 @@ namespace ModelDsl.Nlp.Sqp;
 internal sealed unsafe class QuadraticProgram<T>(Iterate<T> at, Arena arena) : IBlockProgram<T>
     where T : unmanaged, ILanes<T>
 {
-    private readonly double[] shares = InertiaCorrection.Shares(at.Layout);
+    private readonly double[] shares = InertiaCorrection.Shares(at.Layout, isElastic: true);
     private readonly Slabs<T> scratch = arena.Scratch<T>(at.Team.Workers, 2 * at.Layout.Variables + 2 * at.Layout.Widest);
 
     public BlockLayout Layout => at.Layout;
@@ -25,7 +25,7 @@ internal sealed unsafe class QuadraticProgram<T>(Iterate<T> at, Arena arena) : I
     /// <summary>The multiple of the identity that is added to the Hessian, which makes the model convex and its step short.</summary>
     public double PrimalRegularization { get; set; }
 
-    /// <summary>Whether it stands for the program itself, so that the same solver can judge a result.</summary>
+    /// <summary>Whether it stands for the program itself, so that the same solver can find the first point.</summary>
     public bool IsExact { get; set; }
 
     public BlockPattern Pattern() => at.Program.Pattern();

@@ -48,7 +48,7 @@ internal sealed unsafe class SqpSolver<T> : INlpSolver
             return isStale?.Invoke() == true;
         }
 
-        for (int extraSteps = 0; ; )
+        for (int idleSteps = 0; ; )
         {
             var errors = iterate.Error;
             run.Report(
@@ -62,9 +62,8 @@ internal sealed unsafe class SqpSolver<T> : INlpSolver
                     IsRestoring = isRestoring,
                 }
             );
-            bool meetsTolerance = errors.At(0, run.Tolerance) <= run.Tolerance;
-            if (meetsTolerance && Check() is { Status: SolveStatus.Optimal } optimum)
-                return End(optimum);
+            if (errors.At(0, run.Tolerance) <= run.Tolerance)
+                return End(new(SolveStatus.Optimal));
             if (run.Interruption is { } interruption)
                 return End(new(interruption));
             if (divergence.Check(iterate.Merit, errors, run) is { } runaway)
@@ -88,7 +87,7 @@ internal sealed unsafe class SqpSolver<T> : INlpSolver
                 search.ChooseSides();
             else
                 updates?.Update();
-            if ((extraSteps = meetsTolerance || search.RelativeSize < 1e-14 ? extraSteps + 1 : 0) > Tuning.Sqp.MaxExtraSteps)
+            if ((idleSteps = search.RelativeSize < 1e-14 ? idleSteps + 1 : 0) > Tuning.Sqp.MaxIdleSteps)
                 return End(new(SolveStatus.Stalled));
         }
     }
@@ -102,7 +101,7 @@ internal sealed unsafe class SqpSolver<T> : INlpSolver
             model.PrimalRegularization = Math.Max(1e4 * Tuning.Sqp.MinRegularization, 10 * model.PrimalRegularization)
         )
         {
-            var status = Run(Tuning.Sqp.MaxSubproblemIterations, isExact: false).Status;
+            var status = Run(Tuning.Sqp.MaxSubproblemIterations).Status;
             if (status == SolveStatus.Cancelled)
                 return status;
             isRestoring = subproblem.Last.Form.IsElastic;
@@ -130,17 +129,12 @@ internal sealed unsafe class SqpSolver<T> : INlpSolver
         return SolveStatus.Stalled;
     }
 
-    /// <summary>
-    /// The interior-point method's own test of the iterate, with the exact Hessian, so that Optimal means the same for every solver.
-    /// </summary>
-    private SolverOutcome Check() => Run(0, isExact: true);
-
-    private SolverOutcome Run(int iterations, bool isExact)
+    private SolverOutcome Run(int iterations)
     {
         Leave();
         inner.Iterations = 0;
         inner.IterationLimit = iterations;
-        model.IsExact = isExact;
+        model.IsExact = false;
         point.Barrier = 0;
         var outcome = subproblem.Solve();
         run.SubproblemIterations += inner.Iterations;

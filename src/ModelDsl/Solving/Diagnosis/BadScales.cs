@@ -5,7 +5,7 @@ using static System.FormattableString;
 
 namespace ModelDsl.Solving;
 
-/// <summary>Names the variables and the constraints that no one size suits.</summary>
+/// <summary>Names the variables that no one size suits.</summary>
 internal static class BadScales
 {
     /// <summary>A nominal value that is off by this factor costs digits.</summary>
@@ -15,18 +15,9 @@ internal static class BadScales
     private const double WideSpan = 1e6;
 
     /// <summary>A sentence with its advice for each sort that there is.</summary>
-    public static IEnumerable<string> Sentences(Trajectories trajectories, CoarseRows[] coarse)
+    public static IEnumerable<string> Sentences(Trajectories trajectories)
     {
         var spec = trajectories.Spec;
-        var scaleGroups = new ScaleGroups(trajectories.Spec);
-        string Row(CoarseRows row) =>
-            scaleGroups.Describe(row.ScaleGroup)
-            + Faults.Within(spec, row.Time > 0 ? trajectories.Times[trajectories.Timeline.IndexOf(row.Time)] : null, row.Scenario);
-        if (coarse.Length > 0)
-            yield return "Badly scaled, and so far smaller there than elsewhere that it cannot be met accurately: "
-                + $"{Wording.List([.. coarse.Select(Row)], separator: "; ")}. "
-                + "Divide it by its typical size at each time and in each scenario.";
-
         List<string> nominals = [],
             spans = [];
         foreach (int slot in spec.Layout.Unknowns.Concat(spec.Decided))

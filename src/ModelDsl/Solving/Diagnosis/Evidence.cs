@@ -19,9 +19,13 @@ internal sealed record Evidence(NlpStructure Structure, double[][] Charges, bool
     /// <summary>Rows hold if they are within this many tolerances.</summary>
     private const double Margin = 100;
 
+    /// <summary>Stands in for the terms of a row of zeros.</summary>
+    private const double NoTerms = 1e-14;
+
     /// <summary>
     /// At a minimum of the violation, the charges are the multipliers, which are large exactly for the limits that cause it.
-    /// Elsewhere they are the rows' violations or, if there are none, the Lagrangian's gradient.
+    /// Elsewhere they are the rows' violations or, if there are none, the Lagrangian's gradient. A tolerance of zero stands for
+    /// rows that fail by their own terms, which the violations are then divided by.
     /// </summary>
     public static unsafe Evidence Of<T>(
         SolveStatus status,
@@ -63,6 +67,8 @@ internal sealed record Evidence(NlpStructure Structure, double[][] Charges, bool
                         own[layout.Rows + i] = conflicts
                             ? Pressure(Lane.Get(variables[i], lane), scaled.VariableBounds[i], -Lane.Get(boundMultipliers[i], lane))
                             : -Lane.Get(boundMultipliers[i], lane);
+                    if (tolerance == 0)
+                        DivideByTerms(own, layout, variables, jacobian, lane);
                     foreach (var (row, column, index) in conflicts ? [] : layout.Jacobian)
                         own[layout.Rows + column] +=
                             Lane.Get(jacobian[index], lane) * (row == BlockLayout.Objective ? 1 : Lane.Get(multipliers[row], lane));
@@ -86,6 +92,16 @@ internal sealed record Evidence(NlpStructure Structure, double[][] Charges, bool
         }
 
         return new(structure, charges, isFeasible);
+    }
+
+    private static unsafe void DivideByTerms<T>(double[] violations, BlockLayout layout, T* variables, T* jacobian, int lane)
+        where T : unmanaged, ILanes<T>
+    {
+        double[] terms = new double[layout.Rows];
+        foreach (var (row, column, index) in layout.Jacobian.Where(entry => entry.Row != BlockLayout.Objective))
+            terms[row] += Math.Abs(Lane.Get(jacobian[index] * variables[column], lane));
+        for (int row = 0; row < layout.Rows; row++)
+            violations[row] /= terms[row] + NoTerms;
     }
 
     private static double Pressure(double value, Bounds bounds, double multiplier) =>

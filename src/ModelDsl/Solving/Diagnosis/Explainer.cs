@@ -10,12 +10,11 @@ namespace ModelDsl.Solving;
 /// </summary>
 internal static class Explainer
 {
-    public const string Saddle =
-        "The solver stopped at a saddle point, where the gradient vanishes but the objective can still improve, and failed to "
-        + "leave it. Try another guess.";
-
     /// <summary>Fewer iterations than this are no sign of trouble.</summary>
     private const int ManyIterations = 100;
+
+    public const string Runaway =
+        "The variables kept growing, though not for the objective's sake. A constraint may only be met at infinity, or not at all.";
 
     public static string Cancelled(SolverRun run) => $"The solve was cancelled after {run.Iterations} iterations.";
 
@@ -27,32 +26,13 @@ internal static class Explainer
     /// Of a round and the one before it, the one to report. A failure in the attempt to repair a fault says less than that fault.
     /// </summary>
     public static Round MoreTelling(Round? before, Round round) =>
-        (before?.Outcome.Status, round.Evidence) switch
-        {
-            (SolveStatus.Optimal, not null) when before!.Coarse.Length > 0 => before,
-            (_, not null) when before?.Coarse.Length > 0 && round.Coarse.Length == 0 && round.Outcome.Status != SolveStatus.Infeasible =>
-                round with
-                {
-                    Coarse = before.Coarse,
-                },
-            (SolveStatus.Infeasible, { IsFeasible: false })
-                when before!.Coarse.Length == 0 && round.Outcome.Status != SolveStatus.Infeasible => before,
-            _ => round,
-        };
+        before?.Outcome.Status == SolveStatus.Infeasible
+        && round.Evidence is { IsFeasible: false }
+        && round.Outcome.Status != SolveStatus.Infeasible
+            ? before
+            : round;
 
-    /// <summary>The result of a round that failed, or that converged with rows too coarsely scaled to be trusted.</summary>
-    public static SolveResult Failure(Round round, SolverRun run) =>
-        round.Outcome.Status == SolveStatus.Optimal
-            ? new(
-                SolveStatus.Stalled,
-                Sentences([
-                    "The solver converged, but not to the accuracy that the problem needs.",
-                    .. BadScales.Sentences(round.Last.Trajectories.Gathered(), round.Coarse),
-                ]),
-                round.Last,
-                round.Objective
-            )
-            : new(round.Outcome.Status, Explain(round, run), round.Last, round.Objective);
+    public static SolveResult Failure(Round round, SolverRun run) => round.ToResult(round.Outcome.Status, Explain(round, run));
 
     public static string Explain(Round round, SolverRun run)
     {
@@ -70,10 +50,25 @@ internal static class Explainer
                 ?? "The problem seems unbounded: the objective grew without limit, though no variable did. "
                     + "It may have a pole, such as a division by zero, that bounds should exclude.",
             SolveStatus.NotFinite => NotFinite(round),
-            _ => Unfinished("The solver found no further step.", round, mayBeEarly: false),
+            _ => Unfinished(Uncertified(round.Certificate), round, mayBeEarly: false),
         };
         return round.Outcome.Detail is null ? reason : $"{reason} {round.Outcome.Detail}";
     }
+
+    /// <summary>Which part of its certificate the last point of a stalled solve fails.</summary>
+    private static string Uncertified(Certificate? certificate) =>
+        certificate switch
+        {
+            { CurvesDown: true } =>
+                "The solver stopped at a saddle point, where the gradient vanishes but the objective can still improve. Try another guess.",
+            { IsFeasible: false } => FormattableString.Invariant(
+                $"The solver found no further step, though a condition is off by {certificate.Value.Violation:G2} of its own terms."
+            ),
+            { Gain: { Passes: false, Error: var gain }, Reach: var reach } when gain < reach => FormattableString.Invariant(
+                $"The solver found no further step, though the objective may still be off by {gain:G2}."
+            ),
+            _ => "The solver found no further step.",
+        };
 
     private static string NotFinite(Round round)
     {
@@ -97,7 +92,7 @@ internal static class Explainer
         return Sentences(
             "No feasible point was found near the last one.",
             suspects.Conditions() is [_, ..] conditions ? $"In conflict with the model or with each other: {conditions}." : null,
-            round.Coarse.Length > 0 ? BadScales.Sentences(trajectories, round.Coarse).First() : Cause(round, trajectories, suspects)
+            Cause(round, trajectories, suspects)
         );
     }
 
@@ -118,7 +113,7 @@ internal static class Explainer
             return Sentences(opening, state);
         if (DivergingVariables.Describe(trajectories, least: 1e15) is { } runaways)
             return Sentences(opening, runaways);
-        string causes = Sentences([Cause(round, trajectories, suspects), .. BadScales.Sentences(trajectories, round.Coarse)]);
+        string causes = Sentences([Cause(round, trajectories, suspects), .. BadScales.Sentences(trajectories)]);
         return Sentences(
             opening,
             state,

@@ -24,7 +24,7 @@ internal sealed class Refiner<T>(ProblemSpec spec, SolveSettings settings, Team<
 
     /// <summary>Whether the steps have become so poor that the solver is misled.</summary>
     public bool IsStale(Candidate candidate) =>
-        Refine(candidate, Loosened(SolveTuning.StaleTolerance, 1, candidate), SolveTuning.Perturbation).Refined is not null;
+        Refine(candidate, Loosened(SolveTuning.StaleTolerance, 1, candidate), SolveTuning.Perturbation) is (not null, null);
 
     /// <summary>Steps that meet the user's tolerance, and why there are none if that is so.</summary>
     public (Candidate? Refined, string? Failure) RefineToTolerance(Candidate candidate)
@@ -164,7 +164,7 @@ internal sealed class Refiner<T>(ProblemSpec spec, SolveSettings settings, Team<
     /// <summary>An integral matters as far as the terms that it stands in do.</summary>
     private double IntegralErrorScale(Candidate candidate, int integrand)
     {
-        if (!candidate.HasRowScales)
+        if (candidate.Scales.Guessed is not null)
             return double.PositiveInfinity;
         var scaleGroups = new ScaleGroups(spec);
         return spec
@@ -172,7 +172,7 @@ internal sealed class Refiner<T>(ProblemSpec spec, SolveSettings settings, Team<
             .Append((spec.Goal!.Form, Unit: scaleGroups.Cost))
             .SelectMany(term =>
                 term.Form.Parts.Where(part => part.Sample.Quantity == integrand)
-                    .Select(part => candidate.Scales.Values[term.Unit] / Math.Abs(part.Factor))
+                    .Select(part => candidate.Scales.IntegralScale(spec, term.Unit) / Math.Abs(part.Factor))
             )
             .Min();
     }

@@ -12,8 +12,6 @@ namespace ModelDsl.Solving;
 internal sealed unsafe class ScaleDriftCheck<T>
     where T : unmanaged, ILanes<T>
 {
-    private const double Margin = 100;
-
     private readonly NlpInstance<T> nlp;
     private readonly (int Variable, int Slot)[] variables;
     private readonly Pass<T> measure;
@@ -21,7 +19,7 @@ internal sealed unsafe class ScaleDriftCheck<T>
     /// <summary>By slot, the largest scaled value at the first point; in place of the time's, the cost's largest derivative.</summary>
     private readonly double[] first;
 
-    /// <summary>Sizes up to 1 never shrink, so only larger ones are watched for that.</summary>
+    /// <summary>No scale shrinks below that of the first guess, so only larger ones are watched for that.</summary>
     private readonly bool[] isLarge;
 
     /// <summary>Begins at an optimum whose scales the driver has just approved.</summary>
@@ -36,10 +34,10 @@ internal sealed unsafe class ScaleDriftCheck<T>
                 .Structure.Decisions.Where(decision => decision.Key.Kind == KeyKind.Input)
                 .Select(decision => (decision.Index, decision.Key.ScaleGroup)),
         ];
-        foreach (var (variable, slot) in variables)
-            isLarge[slot] =
-                nlp.ProgramScales.Variables[variable] > Margin && double.IsNaN(nlp.Structure.Spec.Model.Quantities[slot].Nominal);
-        isLarge[0] = nlp.ProgramScales.Objective > 1;
+        bool HasGrown(int group) => nlp.Scales.Values[group] > ScaleTuning.Margin * nlp.Scales.First?[group];
+        foreach (var (_, slot) in variables)
+            isLarge[slot] = HasGrown(slot);
+        isLarge[0] = HasGrown(new ScaleGroups(nlp.Structure.Spec).Cost);
         nlp.Team.Run(measure, maxima: isLarge.Length);
         first = nlp.Team.Maxima.ToArray();
     }
@@ -49,7 +47,10 @@ internal sealed unsafe class ScaleDriftCheck<T>
         nlp.Team.Run(measure, maxima: isLarge.Length);
         var now = nlp.Team.Maxima;
         for (int slot = 0; slot < first.Length; slot++)
-            if ((isLarge[slot] && now[slot] < first[slot] / Margin) || (slot > 0 && now[slot] > Margin * Math.Max(1, first[slot])))
+            if (
+                (isLarge[slot] && now[slot] < first[slot] / ScaleTuning.Margin)
+                || (slot > 0 && now[slot] > ScaleTuning.Margin * Math.Max(1, first[slot]))
+            )
                 return false;
         return true;
     }

@@ -47,13 +47,27 @@ internal sealed record Covariance(int[] Slots, double[][,] Blocks, bool[][] IsUn
     }
 
     /// <summary>
-    /// Inverts the Newton matrix with a small share of each unknown's own curvature added, and again with a hundred times that.
-    /// A variance that follows the share is not set by the data. The test does not depend on any unit.
+    /// Inverts the Newton matrix with a ridge: a small share of each unknown's own curvature. Iterating takes the ridge out again (iterated
+    /// Tikhonov regularization). A variance that grows with every round is not set by the data. The test does not depend on any unit.
     /// </summary>
     private sealed unsafe class Inverter<T>
         where T : unmanaged, ILanes<T>
     {
         private const double Pinned = 1e40;
+
+        /// <summary>The ridge's share. It is just above the rounding of the matrix.</summary>
+        private const double Ridge = 1e-13;
+
+        /// <summary>Equality rows are factored with a regularization, whose rounding a smaller share would drown in.</summary>
+        private const double RidgeWithEqualities = 1e-11;
+
+        private const int MaxRounds = 8;
+
+        /// <summary>A variance has settled when a round adds less than this share.</summary>
+        private const double Settled = 1e-7;
+
+        /// <summary>It is undetermined if the last round still adds this share. Without any data it would add 1 / MaxRounds.</summary>
+        private const double Growing = 0.04;
 
         /// <summary>
         /// A smaller effect than this share of the data, from a change by the unknown's whole size, is within the error of the solve.
@@ -115,31 +129,24 @@ internal sealed record Covariance(int[] Slots, double[][,] Blocks, bool[][] IsUn
 
             RowDraft[] equalities = [.. nlp.Structure.Rows[..layout.OuterRows].Where(row => row.Defines is null && row.Bounds.IsEquality)];
 
-            // Equality rows are factored with a damping, whose rounding a smaller share would drown in.
-            double share = equalities.Length > 0 ? 1e-10 : 1e-12;
+            double share = equalities.Length > 0 ? RidgeWithEqualities : Ridge;
             while (!Factor(share) && share < 1e-4)
                 share *= 100;
-            var fine = Invert();
-            Factor(100 * share);
-            var coarse = Invert();
-            bool[][] undetermined =
-            [
-                .. fine.Select((block, s) => unknowns.Select((_, i) => !(block[i, i] <= 1.5 * coarse[s][i, i] + 1e-30)).ToArray()),
-            ];
+            var (ridged, blocks, undetermined) = Invert(share);
 
             bool[] isCommon = nlp.Structure.Pattern().CommonRows;
             double rank = -equalities.Where(row => row.Key.Kind == KeyKind.Constraint).Sum(row => isCommon[row.Index] ? 1 : team.Scenarios);
-            foreach (var (s, block) in fine.Index())
+            foreach (var (s, block) in ridged.Index())
             foreach (var (i, unknown) in unknowns.Index().Where(unknown => s == 0 || unknown.Item.Role != Role.Shared))
                 rank += 1 - share * BackSolver<T>.At(curvatures, s, i) * (unknown.Role == Role.Shared ? team.Scenarios : 1) * block[i, i];
             double freedom =
                 spec.Fit!.Misfits.Sum(misfit => Enumerable.Range(0, team.Scenarios).Count(s => !double.IsNaN(misfit.Value(s))))
                 - Math.Round(rank);
-            foreach (var block in fine)
+            foreach (var block in blocks)
                 Unscale(block);
             return new(
                 [.. unknowns.Select(unknown => unknown.Key.ScaleGroup)],
-                fine,
+                blocks,
                 undetermined,
                 spec.Fit.HasDeviations ? 1
                     : freedom > 0 ? objective / freedom
@@ -228,25 +235,44 @@ internal sealed record Covariance(int[] Slots, double[][,] Blocks, bool[][] IsUn
                     system.Diagonal[g][unknown.Index] = value(g, i);
         }
 
-        private double[][,] Invert()
+        /// <summary>For each scenario: the inverse with the ridge, the inverse without it, and which unknowns have none.</summary>
+        private (double[][,] Ridged, double[][,] Blocks, bool[][] IsUndetermined) Invert(double share)
         {
-            double[][,] blocks = [.. Enumerable.Range(0, team.Scenarios).Select(_ => new double[unknowns.Length, unknowns.Length])];
+            double[][,] Empty() => [.. Enumerable.Range(0, team.Scenarios).Select(_ => new double[unknowns.Length, unknowns.Length])];
+            var (ridged, blocks) = (Empty(), Empty());
+            bool[][] undetermined = [.. blocks.Select(_ => new bool[unknowns.Length])];
             foreach (var (j, column) in unknowns.Index())
-            {
-                for (int s = 0; s < team.Scenarios; s++)
+                for (int posed = 0; posed < (column.Role == Role.Shared ? 1 : team.Scenarios); posed++)
                 {
-                    if (s == 0 || column.Role != Role.Shared)
+                    var scenarios = column.Role == Role.Shared ? Enumerable.Range(0, team.Scenarios) : [posed];
+                    solver.PoseColumn(posed, column.Index);
+                    double growth = 1;
+                    for (int round = 0; round < MaxRounds && growth > Settled; round++)
                     {
-                        solver.PoseColumn(s, column.Index);
                         system.Solve();
+                        foreach (int s in scenarios)
+                        foreach (var (i, row) in unknowns.Index())
+                        {
+                            blocks[s][i, j] += BackSolver<T>.At(system.Solution, s, row.Index);
+                            if (round == 0)
+                                ridged[s][i, j] = blocks[s][i, j];
+                        }
+                        growth = BackSolver<T>.At(system.Solution, posed, column.Index) / (blocks[posed][j, j] + 1e-30);
+                        PoseRidge(share);
                     }
-
-                    foreach (var (i, row) in unknowns.Index())
-                        blocks[s][i, j] = BackSolver<T>.At(system.Solution, s, row.Index);
+                    foreach (int s in scenarios)
+                        undetermined[s][j] = !(growth <= Growing);
                 }
-            }
+            return (ridged, blocks, undetermined);
+        }
 
-            return blocks;
+        /// <summary>Sets the right side to the ridge times the last solution: what the ridge has held back.</summary>
+        private void PoseRidge(double share)
+        {
+            solver.Clear();
+            for (int g = 0; g < team.Groups; g++)
+                foreach (var (i, unknown) in unknowns.Index())
+                    system.RightSide[g][unknown.Index] = T.Broadcast(share) * curvatures[g][i] * system.Solution[g][unknown.Index];
         }
 
         /// <summary>The matrix is the Hessian of the sum of squares, times the number of scenarios, in scaled units.</summary>

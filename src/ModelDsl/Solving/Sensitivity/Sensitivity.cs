@@ -34,7 +34,7 @@ internal sealed record Sensitivity(Trajectories Below, Trajectories Above, doubl
         /// Where the optimum is not unique, this shift of the Hessian picks the least change of the decisions; with a smaller one,
         /// rounding picks. A Newton matrix that needs a larger one curves downwards.
         /// </summary>
-        private const double Shift = 1e-6;
+        private const double Shift = 1e-4;
 
         public Sensitivity Run<T>()
             where T : unmanaged, ILanes<T>
@@ -90,6 +90,7 @@ internal sealed record Sensitivity(Trajectories Below, Trajectories Above, doubl
                     );
             }
 
+            solver.System.RegularizesInequalities = true;
             if (!isOptimal || !nlp.Solver.Factor(Shift) || solver.System.MaxRegularization > Shift)
                 throw new InvalidOperationException(
                     $"The optimum is degenerate, and has no derivative by {spec.Model.Quantities[slot].Name}."
@@ -121,7 +122,7 @@ internal sealed record Sensitivity(Trajectories Below, Trajectories Above, doubl
             where T : unmanaged, ILanes<T>
         {
             var system = solver.System;
-            var shares = InertiaCorrection.Shares(layout);
+            var shares = system.RegularizationShares;
             double SolveAndMeasure()
             {
                 system.Solve(review: ((in group) => group.Raise(0, Vectors.Norm(system.Solution[group.Index], layout.Variables)), 0, 1));

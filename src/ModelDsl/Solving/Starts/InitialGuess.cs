@@ -29,7 +29,7 @@ internal sealed class InitialGuess<T>(ProblemSpec spec, SolveSettings settings, 
     where T : unmanaged, ILanes<T>
 {
     /// <summary>The share of their sizes by which decisions are moved to break a symmetry.</summary>
-    public const double Push = 0.05;
+    private const double Push = 0.05;
 
     /// <summary>A guess need not be integrated more accurately than this.</summary>
     private const double Tolerance = 1e-4;
@@ -52,13 +52,9 @@ internal sealed class InitialGuess<T>(ProblemSpec spec, SolveSettings settings, 
         double[] given = trajectories.Magnitudes();
 
         // An earlier result may rest on a bound of zero, which says nothing of its size.
-        foreach (int slot in earlier is null ? [] : spec.Decided)
-            given[slot] =
-                Math.Abs(spec.Scenarios.Common[slot]) is > 0 and var own ? Math.Max(given[slot], own)
-                : given[slot] < 1e-6 ? 0
-                : given[slot];
-        EstimateScales.AtGuess(trajectories, given);
-        var scales = Scales.OfInputs(spec, given);
+        foreach (int slot in earlier is null ? [] : spec.Decided.Where(slot => !spec.Guesses.ContainsKey(slot)))
+            given[slot] = spec.Scenarios.Common[slot] == 0 ? 0 : Math.Max(given[slot], Math.Abs(spec.Scenarios.Common[slot]));
+        var scales = Scales.OfGuess(spec, given);
         MoveInside(trajectories, scales, holds ? Push : 0);
 
         // Before a simulation, a state that starts at zero has no known size.
@@ -92,14 +88,7 @@ internal sealed class InitialGuess<T>(ProblemSpec spec, SolveSettings settings, 
         double[] guessed = trajectories.Magnitudes();
 
         // Decisions keep the sizes of the user's own guesses, from before they were moved off their bounds.
-        scales = Scales.OfInputs(
-            spec,
-            [
-                .. ForTargets(guessed, Probed(trajectories, guessed, scales, simulation, rules with { Holds = false }))
-                    .Take(spec.Model.PointLength),
-                .. given.Skip(spec.Model.PointLength),
-            ]
-        );
+        scales = Scales.OfGuess(spec, [.. guessed.Take(spec.Model.PointLength), .. given.Skip(spec.Model.PointLength)]);
         string? message = failures.FirstOrDefault(failure => failure?.AtStart == true)?.Message;
         return (
             new(trajectories, integration with { ErrorScales = scales.ErrorScales(spec) }, scales),
@@ -111,15 +100,21 @@ internal sealed class InitialGuess<T>(ProblemSpec spec, SolveSettings settings, 
     /// <param name="trajectories">The trajectories to change.</param>
     /// <param name="scales">The decisions' sizes.</param>
     /// <param name="shift">A share of its size by which each decision is moved towards its farther bound first.</param>
-    public static void MoveInside(Trajectories trajectories, Scales scales, double shift)
+    private static void MoveInside(Trajectories trajectories, Scales scales, double shift)
     {
         var spec = trajectories.Spec;
         foreach (int slot in trajectories.DecisionSlots)
         {
+            // A guess of zero has no size yet, and the solver moves it once it has one.
+            if (scales.Guessed![slot] == 0 && shift == 0)
+                continue;
             double size = scales.Values[slot];
+
+            // Decisions that are moved alike would stay symmetric.
+            double push = shift * size * (1 + 0.3 * Math.Sin(slot));
             var inside = spec.BoundsOf(slot).Over(size).Interior.Over(1 / size);
             double Move(double value) =>
-                Math.Clamp(value + shift * size * (inside.Upper - value >= value - inside.Lower ? 1 : -1), inside.Lower, inside.Upper);
+                Math.Clamp(value + push * (inside.Upper - value >= value - inside.Lower ? 1 : -1), inside.Lower, inside.Upper);
             bool isControl = spec.Model.Quantities[slot].Kind == QuantityKind.Control;
             for (int node = 0; node < (isControl ? trajectories.Times.Length : 1); node++)
             {
@@ -162,60 +157,5 @@ internal sealed class InitialGuess<T>(ProblemSpec spec, SolveSettings settings, 
         }
 
         return trajectories;
-    }
-
-    /// <summary>
-    /// A target far beyond the guess tells the size that its variable must reach. What only other decisions have moved will grow with
-    /// it.
-    /// </summary>
-    private double[] ForTargets(double[] guessed, double[] probed)
-    {
-        var magnitudes = probed.ToArray();
-        double growth = 1.0;
-        foreach (var constraint in spec.Constraints)
-        {
-            if (
-                constraint is not { Penalty: null, Form.Parts: [({ Moment: not Moment.Integral, Quantity: var slot }, var factor)] }
-                || slot >= spec.Model.PointLength
-            )
-                continue;
-            double demanded = Math.Max(constraint.Min, -constraint.Max) / Math.Abs(factor);
-            if (demanded > Scales.Margin * magnitudes[slot] && double.IsFinite(demanded))
-            {
-                magnitudes[slot] = demanded;
-                growth = Math.Max(growth, probed[slot] > 0 ? demanded / probed[slot] : 1);
-            }
-        }
-
-        for (int slot = 1; slot < spec.Model.PointLength; slot++)
-            if (magnitudes[slot] == probed[slot] && probed[slot] > Scales.Margin * guessed[slot])
-                magnitudes[slot] = Math.Min(growth * probed[slot], 1);
-        return magnitudes;
-    }
-
-    /// <summary>
-    /// A variable that starts at zero may stay small only because the guess is special, as a controller's error does at
-    /// a steady state. A second simulation with other decisions tells that from a variable that is small by nature.
-    /// </summary>
-    private double[] Probed(Trajectories trajectories, double[] guessed, Scales scales, IntegratorSettings simulation, SimulatorRules rules)
-    {
-        double[] magnitudes = [.. guessed];
-        int[] doubtful =
-        [
-            .. Enumerable
-                .Range(1, spec.Model.PointLength - 1)
-                .Where(slot => magnitudes[slot] < 0.01 && double.IsNaN(spec.Model.Quantities[slot].Nominal)),
-        ];
-        if (doubtful.Length == 0)
-            return magnitudes;
-        var probe = Decisions(spec.Only(0), trajectories.Timeline, trajectories);
-        MoveInside(probe, scales, shift: 0.1);
-        using var alone = new Team<T>(1, 1);
-        Simulator<T>.Run(alone, probe, simulation, rules);
-        double[] probed = probe.Magnitudes();
-        spec.Cluster?.Follow(probed);
-        foreach (int slot in doubtful)
-            magnitudes[slot] = Math.Max(magnitudes[slot], Math.Min(probed[slot], 1));
-        return magnitudes;
     }
 }

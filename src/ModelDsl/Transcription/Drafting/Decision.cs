@@ -33,6 +33,10 @@ internal sealed class Decision(Key key, Role role, Bounds bounds)
 
     public Bounds Bounds => bounds;
 
+    /// <summary>Whether it is a move, a parameter, a time, a start or a noise, from which all else follows.</summary>
+    public bool IsFree =>
+        role is (Role.Chosen or Role.Own or Role.Shared) && key.Kind is (KeyKind.Input or KeyKind.Noise or KeyKind.Arrival);
+
     /// <summary>The node and the argument that hold its value in trajectories, if any does.</summary>
     public (int Node, int Argument)? Source { get; init; }
 

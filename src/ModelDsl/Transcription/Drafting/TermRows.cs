@@ -104,7 +104,8 @@ internal sealed class TermRows(ProblemSpec spec, Timeline timeline, DecisionTabl
 
     private void AddObjective(Goal goal)
     {
-        var cost = goal.Form.Times(goal.Sign);
+        // A constant adds to every risk measure as it is, and would only bring its rounding.
+        var cost = goal.Form.Times(goal.Sign) with { Constant = 0 };
         var span = spec.MovePenalties.IsEmpty ? Span(cost) : (First: 0, Last: timeline.Segments);
         foreach (var constraint in spec.Constraints.Where(constraint => constraint.Penalty is not null))
         {

@@ -1,0 +1,192 @@
+using System.Runtime.CompilerServices;
+using ModelDsl.CompilerServices;
+using ModelDsl.Nlp;
+using ModelDsl.Numerics;
+using ModelDsl.Transcription;
+
+namespace ModelDsl.Solving;
+
+/// <summary>Scales the cost and the constraints by their largest derivative in scaled variables, over all scenarios.</summary>
+internal static unsafe class RowScales
+{
+    /// <summary>A gradient below this share of the curvature, or of the cost's value, is the rounding of none.</summary>
+    private const double Stationary = 1e-12;
+    private const double Constant = 1e-15;
+
+    /// <summary>A row's scale is at least these shares of its violation and of its value.</summary>
+    private const double ViolationShare = 0.1;
+    private const double ValueShare = 1e-6;
+
+    /// <summary>The cost's scale is lifted towards this share of its curvature, by at most the factor.</summary>
+    private const double CurvatureShare = 1e-4;
+    private const double MaxLift = 1e3;
+
+    /// <summary>The scales with those of the rows at a point. A row that has no size there keeps its scale.</summary>
+    public static Scales Measure<T>(Scales scales, NlpStructure structure, TranscribedProgram<T> program, Team<T> team, Slabs<T> variables)
+        where T : unmanaged, ILanes<T>
+    {
+        int cost = new ScaleGroups(structure.Spec).Cost;
+        RowDraft[] rows = [.. structure.Rows.Where(row => row.Key.ScaleGroup > cost)];
+        double[] found = Maxima(scales, structure, program, team, variables, rows);
+
+        double[] own =
+        [
+            .. rows.Select(
+                (row, i) => RowSize(row.Bounds, found.AsSpan(Max.FirstRow + Max.PerRow * i, Max.PerRow), scales.BalancesScenarios)
+            ),
+        ];
+        double[] sizes = new double[scales.Values.Length];
+        sizes[cost] = CostSize(found[Max.CostSlope], found[Max.CostCurvature], found[Max.CostValue]);
+        foreach (var (i, row) in rows.Index())
+            sizes[row.Key.ScaleGroup] = Math.Max(sizes[row.Key.ScaleGroup], own[i]);
+
+        var ownRows = new Dictionary<Key, double>();
+        foreach (var (i, row) in rows.Index())
+            if (row.Defines is null && own[i] > 0 && own[i] < ScaleTuning.OwnRow * sizes[row.Key.ScaleGroup] && !EndsSum(row))
+                ownRows[row.Key] = Scales.Round(own[i] / ScaleTuning.OwnRow);
+        return scales with
+        {
+            Values = [.. scales.Values.Zip(sizes, (old, size) => size > 0 ? Scales.Round(size) : old)],
+            OwnRows = ownRows,
+        };
+    }
+
+    /// <summary>The last row of a sum over the stages has only a part of its terms.</summary>
+    private static bool EndsSum(RowDraft row) =>
+        row.Linear.SelectMany(affine => affine.Terms).Any(term => term.Decision.Key.Kind == KeyKind.Sum);
+
+    /// <summary>Near a stationary point the gradient is small by chance, and the curvature tells what it will be.</summary>
+    private static double CostSize(double slope, double curvature, double value)
+    {
+        if (Math.Max(slope, curvature) <= Constant * value)
+            return value;
+        return slope > Stationary * curvature ? Math.Clamp(CurvatureShare * curvature, slope, MaxLift * slope) : curvature;
+    }
+
+    /// <summary>A row that is flat at the point, or far from its bounds, is still not left far beyond 1.</summary>
+    private static double RowSize(Bounds bounds, ReadOnlySpan<double> found, bool balances)
+    {
+        double least = -found[Max.NegatedSlope];
+        if (balances && least > 0 && least < ScaleTuning.OwnRow * found[Max.Slope])
+            return Math.Sqrt(least * found[Max.Slope]);
+
+        double highest = found[Max.Value],
+            lowest = -found[Max.NegatedValue];
+        if (!double.IsFinite(highest - lowest))
+            return found[Max.Slope];
+        double violation = Math.Max(bounds.Excess(highest), bounds.Excess(lowest)),
+            size = Math.Max(Math.Abs(highest), Math.Abs(lowest));
+        return found[Max.Slope] > 0
+            ? Math.Max(found[Max.Slope], Math.Max(ViolationShare * violation, ValueShare * size))
+            : Math.Max(violation, size);
+    }
+
+    private static double[] Maxima<T>(
+        Scales scales,
+        NlpStructure structure,
+        TranscribedProgram<T> program,
+        Team<T> team,
+        Slabs<T> variables,
+        RowDraft[] rows
+    )
+        where T : unmanaged, ILanes<T>
+    {
+        var layout = structure.Layout;
+        int cost = new ScaleGroups(structure.Spec).Cost,
+            count = Max.FirstRow + Max.PerRow * rows.Length;
+        int[] places = [.. structure.Rows.Select(row => row.Key.ScaleGroup == cost ? Max.CostSlope : -1)];
+        foreach (var (i, row) in rows.Index())
+            places[row.Index] = Max.FirstRow + Max.PerRow * i;
+        int PlaceOf(int row) => row == BlockLayout.Objective ? Max.CostSlope : places[row];
+        double ScaleOf(int variable) =>
+            structure.Decisions[variable].Key.ScaleGroup is var group && group < cost ? scales.Values[group] : 0;
+
+        double[] variableScales = [.. Enumerable.Range(0, layout.Variables).Select(ScaleOf)];
+        Link[] slopes =
+        [
+            .. layout
+                .Jacobian.Where(entry => PlaceOf(entry.Row) >= Max.FirstRow)
+                .Select(entry => new Link(PlaceOf(entry.Row), entry.Index, ScaleOf(entry.Column))),
+        ];
+        Entry[] costSlopes = [.. layout.Jacobian.Where(entry => PlaceOf(entry.Row) == Max.CostSlope)];
+        Entry[] ofStates = [.. layout.Hessian.Where(entry => entry.Row == entry.Column && !structure.Decisions[entry.Row].IsFree)];
+        bool IsRead(StagePlan plan) =>
+            plan.Linear.Concat(plan.Calls.SelectMany(call => call.Uses)).Any(link => PlaceOf(plan.Stage.RowOf(link.To)) >= 0);
+        bool[] wanted = [.. structure.Plans.Select(IsRead)];
+
+        using var arena = new Arena();
+        var scratch = arena.Scratch<T>(
+            team.Workers,
+            layout.Rows + layout.Lengths.Jacobian + layout.Lengths.Hessian + count + 2 * layout.Variables
+        );
+        T* multipliers = arena.Allocate<T>(layout.Rows);
+        foreach (var row in structure.Rows.Where(row => row.Key.ScaleGroup == cost))
+            multipliers[row.Index] = T.Broadcast(1);
+        team.Run(
+            [MethodImpl(Jit.Hot)]
+            (in group) =>
+            {
+                T* values = scratch[group.Worker],
+                    jacobian = values + layout.Rows,
+                    hessian = jacobian + layout.Lengths.Jacobian,
+                    largest = hessian + layout.Lengths.Hessian;
+                Vectors.Clear(largest, count);
+                T objective = program.DifferentiateStages(wanted, group, variables[group.Index], multipliers, values, jacobian, hessian);
+                largest[Max.CostValue] = T.Abs(objective) & Vectors.IsFinite(objective);
+                foreach (var link in slopes)
+                    Raise(ref largest[link.To], jacobian[link.From] * T.Broadcast(link.Factor));
+
+                // A state may be far below its scale at some time or in some scenario, where a logarithm or a quotient of it is very steep.
+                // Its slope then counts only for as far as the curvature lets it last.
+                T* gradient = largest + count,
+                    sizes = gradient + layout.Variables,
+                    x = variables[group.Index];
+                Vectors.Clear(gradient, layout.Variables);
+                for (int i = 0; i < layout.Variables; i++)
+                    sizes[i] = T.Broadcast(variableScales[i]);
+                foreach (var entry in costSlopes)
+                    gradient[entry.Column] = Vectors.Greater(gradient[entry.Column], T.Abs(jacobian[entry.Index]));
+                foreach (var (i, _, index) in ofStates)
+                {
+                    T lasting = T.Broadcast(ScaleTuning.Margin) * Vectors.Greater(T.Abs(x[i]), gradient[i] / T.Abs(hessian[index]));
+                    sizes[i] = T.Choose(T.LessThan(default, lasting) & T.LessThan(lasting, sizes[i]), lasting, sizes[i]);
+                }
+                for (int i = 0; i < layout.Variables; i++)
+                    Raise(ref largest[Max.CostSlope], gradient[i] * sizes[i]);
+                foreach (var (row, column, index) in layout.Hessian)
+                    Raise(ref largest[Max.CostCurvature], hessian[index] * sizes[row] * sizes[column]);
+
+                foreach (var row in rows)
+                {
+                    T value = row.Defines is null ? values[row.Index] : default;
+                    largest[places[row.Index] + Max.Value] = value;
+                    largest[places[row.Index] + Max.NegatedValue] = -value;
+                    largest[places[row.Index] + Max.NegatedSlope] = -largest[places[row.Index] + Max.Slope];
+                }
+                for (int i = 0; i < count; i++)
+                    group.Raise(i, largest[i]);
+            },
+            maxima: count
+        );
+        return team.Maxima.ToArray();
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private static void Raise<T>(ref T largest, T value)
+        where T : unmanaged, ILanes<T> => largest = Vectors.Greater(largest, T.Abs(value) & Vectors.IsFinite(value));
+
+    /// <summary>The maxima of the cost, and then those of each row, counted from that row's first.</summary>
+    private static class Max
+    {
+        public const int CostSlope = 0;
+        public const int CostCurvature = 1;
+        public const int CostValue = 2;
+        public const int FirstRow = 3;
+
+        public const int Slope = 0;
+        public const int Value = 1;
+        public const int NegatedValue = 2;
+        public const int NegatedSlope = 3;
+        public const int PerRow = 4;
+    }
+}
