@@ -1,5 +1,6 @@
 using ModelDsl.Benchmarks.Control;
 using ModelDsl.Benchmarks.Generation;
+using ModelDsl.Benchmarks.PublicSets;
 using ModelDsl.Benchmarks.Solving;
 using ModelDsl.Benchmarks.Speed;
 
@@ -14,6 +15,9 @@ if (args is [RanksBenchmark.Flag])
     RanksBenchmark.RunHere();
     return 0;
 }
+
+if (args is [PublicSetsBenchmark.Command, .. var rest])
+    return PublicSetsBenchmark.Run(rest);
 
 var (names, paths) = (new List<string>(), new Dictionary<string, string>());
 for (int i = 0; i < args.Length; i++)
@@ -49,7 +53,8 @@ if (names.Find(name => !benchmarks.ContainsKey(name)) is { } unknown)
 {
     Console.Error.WriteLine(
         $"There is no benchmark '{unknown}'. Name any of {string.Join(", ", benchmarks.Keys)}; the default is speed. "
-            + $"{string.Join(", ", Peers.Options)} each take a program's path."
+            + $"{string.Join(", ", Peers.Options)} each take a program's path. "
+            + $"{PublicSetsBenchmark.Command} comes first, and takes arguments of its own."
     );
     return 2;
 }
