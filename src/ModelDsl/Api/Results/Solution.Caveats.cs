@@ -1,4 +1,5 @@
 using ModelDsl.Modeling;
+using ModelDsl.Solving;
 using ModelDsl.Specification;
 using ModelDsl.Transcription;
 using static System.FormattableString;
@@ -21,8 +22,7 @@ public sealed partial class Solution<TModel>
         : Trajectories.Spec.Fit is null ? [PathCaveat()]
         : [UnidentifiableCaveat(), BoundCaveat()];
 
-    private static string Listed(IReadOnlyList<string> names) =>
-        string.Join(", ", names.Take(MaxNames)) + (names.Count > MaxNames ? $" and {names.Count - MaxNames} more" : "");
+    private static string Listed(IReadOnlyList<string> names) => Wording.List(names, MaxNames);
 
     private string? UnidentifiableCaveat() =>
         Unidentifiable is [_, ..] names ? $"The data do not determine {Listed(names)}: other values fit as well." : null;

@@ -80,7 +80,7 @@ internal sealed unsafe class Iterate<T>
     /// <summary>For each bound, p in its barrier term p * distance - ln distance, which is least at the distance 1 / p.</summary>
     public Slabs<T> BarrierSlopes { get; }
 
-    /// <summary>The weight of the pulls in the dual error: the barrier parameter where there is one, else 0.</summary>
+    /// <summary>The weight of the barrier slopes in the dual error: the barrier parameter where there is one, else 0.</summary>
     public double BarrierSlopeWeight { get; set; }
 
     public double Proximity { get; set; }

@@ -139,7 +139,7 @@ internal sealed unsafe class Restoration<T>
     private SolverOutcome? Certify(double violation)
     {
         if (certifier is null)
-            return weight <= 1e-6 && IsCentred ? new(SolveStatus.Infeasible) : null;
+            return weight <= Tuning.Restoration.FinalWeight && IsCentred ? new(SolveStatus.Infeasible) : null;
         Elastic.Proximity = 0;
         if (!Elastic.Linearize())
             return null;

@@ -87,7 +87,7 @@ internal sealed unsafe class SqpSolver<T> : INlpSolver
                 search.ChooseSides();
             else
                 updates?.Update();
-            if ((idleSteps = search.RelativeSize < 1e-14 ? idleSteps + 1 : 0) > Tuning.Sqp.MaxIdleSteps)
+            if ((idleSteps = search.RelativeSize < Tuning.Step.TinyStep ? idleSteps + 1 : 0) > Tuning.Sqp.MaxIdleSteps)
                 return End(new(SolveStatus.Stalled));
         }
     }
