@@ -45,6 +45,12 @@ internal readonly record struct Certificate
     /// <summary>Whether all of the cost's terms head for zero.</summary>
     public bool Vanishes { get; init; }
 
+    /// <summary>
+    /// Whether no decision has a visible effect on the cost or the violation, as on a reaction that is far too cold. The checks then pass
+    /// for want of anything to measure, and a far better point may lie beyond.
+    /// </summary>
+    public bool IsOnPlateau { get; init; }
+
     public bool RestsOnScales => Gain.Error > OwnLimit;
 
     public double Violation => Math.Max(Residual.Error, Excess.Error);

@@ -15,7 +15,7 @@ internal enum Repair : ulong
     GaussNewton = 1UL << 2,
     GuessSlope = 1UL << 3,
     TrustRadius = 1UL << 4,
-    ProximalTerm = 1UL << 5,
+    Settle = 1UL << 5,
     DualRegularization = 1UL << 6,
     InaccurateSolve = 1UL << 7,
     SecondOrderCorrection = 1UL << 8,
@@ -44,9 +44,10 @@ internal enum Repair : ulong
     AddPathNodes = 1UL << 25,
 
     // Other starts than the simulated guess.
-    MeanStart = 1UL << 26,
+    PilotStart = 1UL << 26,
     MeasuredStart = 1UL << 27,
     PreciseStart = 1UL << 28,
     HeldStart = 1UL << 29,
-    ColdStart = 1UL << 30,
+    FarStart = 1UL << 30,
+    ColdStart = 1UL << 31,
 }

@@ -61,6 +61,14 @@ internal sealed class SolverRun(double tolerance, int iterationLimit, Action<Sol
         Cancellation = token;
     }
 
+    /// <summary>Takes over the counts of a run that went on from this one's.</summary>
+    public void Absorb(SolverRun sequel)
+    {
+        Iterations = sequel.Iterations;
+        SubproblemIterations += sequel.SubproblemIterations;
+        Repairs |= sequel.Repairs;
+    }
+
     public bool Allows(Repair repair) => Outer?.Allows(repair) ?? (Disabled & repair) == 0;
 
     /// <summary>Notes that a repair acts and returns true, unless it is switched off.</summary>

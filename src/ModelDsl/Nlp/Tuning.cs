@@ -44,6 +44,9 @@ internal static class Tuning
         /// <summary>The greatest sigma, as in Ipopt.</summary>
         public const double MaxCentering = 100;
 
+        /// <summary>The same for a linear program, whose corrector does the centering.</summary>
+        public const double MaxLinearCentering = 0.5;
+
         public const double MaxBarrier = 1e3;
 
         /// <summary>A step of this length lets sigma be no more than what it has left of a whole one.</summary>
@@ -104,12 +107,6 @@ internal static class Tuning
 
         /// <summary>Multipliers that would grow by more than this factor are paying for a linearization that cannot be met.</summary>
         public const double MultiplierJump = 100;
-
-        /// <summary>The weight of the proximal term at first.</summary>
-        public const double FirstProximity = 0.1;
-
-        /// <summary>The weight below which it is dropped.</summary>
-        public const double LastProximity = 0.005;
 
         /// <summary>A solve that leaves a larger relative residual is repeated with more regularization.</summary>
         public const double UsableResidual = 1e-5;
@@ -214,8 +211,8 @@ internal static class Tuning
         /// <summary>The same for a fit, whose estimates are wanted to many digits and are off by the root of that.</summary>
         public const double FitTolerances = 0.01;
 
-        /// <summary>This many still pass once further steps no longer help.</summary>
-        public const double LimitTolerances = 100;
+        /// <summary>This many times as much still passes once further steps no longer help.</summary>
+        public const double LimitFactor = 10;
 
         /// <summary>So does this share of the cost's second-order terms: variables that are right to twelve digits.</summary>
         public const double CurvatureRounding = 1e-24;
@@ -261,6 +258,19 @@ internal static class Tuning
         /// <summary>The first step along negative curvature promises at least this many times what is negligible.</summary>
         public const double TellingGain = 1e4;
 
+        /// <summary>A last Newton step of this many tolerances, relative to the variables, is a sign of slow convergence.</summary>
+        public const double SlowStep = 100;
+
+        /// <summary>It is followed for at least this many of its lengths, and must gain this many times the certificate's limit.</summary>
+        public const double ShortestBeyond = 4;
+        public const double TellingLimits = 10;
+
+        /// <summary>A point is on a plateau if its decisions, moved by their whole size, change the cost by less than this share.</summary>
+        public const double PlateauShare = 1e-4;
+
+        /// <summary>The scale of a row is stale if it hides a residual of this many times the limit.</summary>
+        public const double StaleRow = 1e4;
+
         /// <summary>The most saddle points that one run steps away from.</summary>
         public const int MaxSaddles = 20;
 
@@ -283,6 +293,9 @@ internal static class Tuning
     /// <summary>Runs of short steps. All are ours.</summary>
     public static class Stall
     {
+        /// <summary>Residuals up to this size may be the remains of a converging iteration.</summary>
+        public const double NearlyFeasible = 1e-4;
+
         /// <summary>The length below which a step is short.</summary>
         public const double ShortStep = 0.05;
 
@@ -303,6 +316,18 @@ internal static class Tuning
 
         /// <summary>After this many in a row, rounding lets the barrier problem be solved no better.</summary>
         public const int MaxIdleSteps = 3;
+
+        /// <summary>
+        /// The iterates wander after this many steps in a row that gain less than the tolerance, or than the share of the barrier.
+        /// </summary>
+        public const int MaxFutileSteps = 3;
+        public const double FutileShare = 0.1;
+
+        /// <summary>
+        /// They are then held by this regularization for as many steps again, or until the residuals are this share of the tolerance.
+        /// </summary>
+        public const double SettlingRegularization = 100;
+        public const double SettledShare = 0.03;
     }
 
     /// <summary>The regularization and the accuracy of the Newton system.</summary>
@@ -333,6 +358,9 @@ internal static class Tuning
         /// <summary>It is tried when a direction leaves this share of the rows' residual, and more than the second. Ours.</summary>
         public const double UnmetShare = 0.1;
         public const double UnmetResidual = 1e-12;
+
+        /// <summary>It goes to the rows whose residual is at least this share of the largest. Ours.</summary>
+        public const double TightenedShare = 1e-3;
 
         /// <summary>The relative residual at which refinement stops, as in Ipopt.</summary>
         public const double WantedResidual = 1e-10;

@@ -19,6 +19,9 @@ internal sealed record Candidate(Trajectories Trajectories, IntegratorSettings I
     /// <inheritdoc cref="Nlp.PrimalDual{T}.Barrier"/>
     public double Barrier { get; init; }
 
+    /// <inheritdoc cref="Nlp.PrimalDual{T}.IsPaused"/>
+    public bool IsPaused { get; init; }
+
     /// <inheritdoc cref="Nlp.PrimalDual{T}.Infeasibility"/>
     public double Infeasibility { get; init; }
 
@@ -48,6 +51,11 @@ internal sealed record Candidate(Trajectories Trajectories, IntegratorSettings I
 /// <param name="Objective">The objective there, in the user's sign.</param>
 internal sealed record SolveResult(SolveStatus Status, string Message, Candidate Last, double Objective)
 {
+    /// <summary>Whether no other start is worth trying after this one.</summary>
+    public bool EndsSearch =>
+        Status is SolveStatus.Cancelled or SolveStatus.IterationLimit or SolveStatus.Unbounded
+        || (Status == SolveStatus.Optimal && Certificate is not { IsOnPlateau: true });
+
     public Discretization? Discretization { get; init; }
 
     public int Iterations { get; init; }

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using ModelDsl.CompilerServices;
 using ModelDsl.Dynamics;
 using ModelDsl.Nlp;
@@ -48,11 +47,12 @@ internal sealed unsafe class NlpInstance<T> : IDisposable
         }
         ProgramScales = Scales.ForProgram(structure);
         double[] inverses = [.. ProgramScales.Variables.Select(scale => 1 / scale)];
-        team.Run((in group) => Multiply(Point.Variables[group.Index], unscaled[group.Index], inverses));
+        team.Run((in group) => ScaledProgram<T>.Multiply(Point.Variables[group.Index], unscaled[group.Index], inverses));
         start.Multipliers?.Restore(structure, team, Point, ProgramScales, start.Later);
         Point.Barrier = start.Barrier;
+        Point.IsPaused = start.IsPaused;
         Scaled = new(Program, ProgramScales, Margin * tolerance * Scales.Widening, team.Workers, Arena);
-        unscale = (in group) => Multiply(unscaled[group.Index], Point.Variables[group.Index], ProgramScales.Variables);
+        unscale = (in group) => ScaledProgram<T>.Multiply(unscaled[group.Index], Point.Variables[group.Index], ProgramScales.Variables);
         evaluate = (in group) => group.Add(0, Program.Evaluate(group.Worker, group.Index, unscaled[group.Index], rows[group.Worker]));
         ObjectiveUnit = spec.Goal!.Sign * ProgramScales.Objective;
     }
@@ -130,7 +130,7 @@ internal sealed unsafe class NlpInstance<T> : IDisposable
             spec.Goal!.Form.Constant
             + (outcome.Status == SolveStatus.Optimal ? ObjectiveUnit * Solver.Iterate.Merit.Objective : EvaluateObjective());
         if (outcome.Pause != Pause.None)
-            last = last with { Barrier = Point.Barrier, Infeasibility = Point.Infeasibility };
+            last = last with { IsPaused = true, Barrier = Point.Barrier, Infeasibility = Point.Infeasibility };
         double[] magnitudes = last.Trajectories.Magnitudes();
         bool isFinal = outcome is { Pause: Pause.None, Status: not (SolveStatus.Unbounded or SolveStatus.Cancelled) };
         if (outcome is { Status: SolveStatus.Optimal, Certificate: { } certificate })
@@ -185,11 +185,4 @@ internal sealed unsafe class NlpInstance<T> : IDisposable
 
     private Func<bool> Review(Func<Candidate, bool> isStale) =>
         () => isStale(new(Unload(), integration, Scales) { Infeasibility = Point.Infeasibility });
-
-    [MethodImpl(Jit.Hot)]
-    private static void Multiply(T* target, T* source, double[] factors)
-    {
-        for (int i = 0; i < factors.Length; i++)
-            target[i] = source[i] * T.Broadcast(factors[i]);
-    }
 }

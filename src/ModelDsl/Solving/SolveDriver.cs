@@ -21,6 +21,7 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
     private SolveSettings settings = settings;
     private SolveRecord record = null!;
     private NlpStructure? structure;
+    private double[]? leastFirstScales;
 
     public ProblemSpec Spec => spec;
 
@@ -67,7 +68,11 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
         if (optimum is null)
             return;
 
-        var nlp = new NlpInstance<T>(Transcribe(optimum), optimum with { Scales = optimum.Scales.Carried }, settings.Tolerance, team, run);
+        // A cold start after a wild measurement takes its scales from that. They must shrink again when the plant is back.
+        double[] first = optimum.Scales.First ?? optimum.Scales.Values;
+        leastFirstScales = [.. first.Zip(leastFirstScales ?? first, Math.Min)];
+        var scales = optimum.Scales.Carried with { First = leastFirstScales };
+        var nlp = new NlpInstance<T>(Transcribe(optimum), optimum with { Scales = scales }, settings.Tolerance, team, run);
         run.Reset(run.Cancellation);
         run.IterationLimit = SolveTuning.MaxWarmIterations;
         if (nlp.Solve().Status == SolveStatus.Optimal)
@@ -92,12 +97,12 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
         run.History = record.History;
 
         run.IterationLimit = (int)Math.Min(settings.MaxIterations, (long)run.Iterations + (start.Budget ?? settings.MaxIterations));
-        var result = FirstSuccess(Attempts(start));
+        var result = Best(Attempts(start));
         bool isOutOfBudget = run.IterationsLeft <= 0 && run.Iterations < settings.MaxIterations;
         if (isOutOfBudget && result.Status is not (SolveStatus.Optimal or SolveStatus.Cancelled) && run.Use(Repair.ColdStart))
         {
             run.IterationLimit = settings.MaxIterations;
-            var cold = FirstSuccess(Attempts(default));
+            var cold = Best(Attempts(default));
             if (cold.Status != SolveStatus.IterationLimit || result.Status == cold.Status)
                 result = cold;
         }
@@ -108,19 +113,29 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
 
     public void Dispose() => Kept?.Dispose();
 
-    private static SolveResult FirstSuccess(IEnumerable<SolveResult> attempts)
+    /// <summary>Goes through the attempts until one settles the matter, and returns the best of them or the most telling.</summary>
+    private SolveResult Best(IEnumerable<SolveResult> attempts)
     {
-        SolveResult? telling = null;
+        SolveResult? best = null;
         foreach (var attempt in attempts)
         {
-            if (attempt.Status is SolveStatus.Optimal or SolveStatus.Cancelled)
+            if (attempt.Status == SolveStatus.Cancelled)
                 return attempt;
-            if (telling is null || (attempt.Status == SolveStatus.Infeasible && telling.Status != SolveStatus.Infeasible))
-                telling = attempt;
-            if (attempt.Status is SolveStatus.IterationLimit or SolveStatus.Unbounded)
+            if (best is null || IsBetter(attempt, best))
+                best = attempt;
+            if (attempt.EndsSearch)
                 break;
         }
-        return telling!;
+
+        return best!;
+    }
+
+    private bool IsBetter(SolveResult attempt, SolveResult best)
+    {
+        if (best.Status != SolveStatus.Optimal)
+            return attempt.Status == SolveStatus.Optimal || (attempt.Status == SolveStatus.Infeasible && best.Status != attempt.Status);
+        double gain = spec.Goal!.Sign * (best.Objective - attempt.Objective);
+        return attempt.Status is SolveStatus.Optimal or SolveStatus.Unbounded && gain > best.Certificate?.Gain.Limit;
     }
 
     private SolveResult Counted(SolveResult result) =>
@@ -139,8 +154,10 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
             yield return Converge(start.Warm);
         if (start.Earlier is not null)
             yield return FromGuess(start.Earlier, start.Source);
-        if (start is { Warm: null, Earlier: null } && MeanOptimum() is { } mean)
-            yield return FromGuess(mean, StateGuess.Earlier);
+
+        // A failure from the user's own guess says more than one from a pilot's optimum.
+        if (start is { Warm: null, Earlier: null } && FromPilot() is { EndsSearch: true } piloted)
+            yield return piloted;
 
         bool measuresStates = spec.Fit?.Misfits.Any(misfit => spec.Model.Quantities[misfit.Quantity].Kind == QuantityKind.State) == true;
         if (measuresStates && run.Use(Repair.MeasuredStart))
@@ -155,33 +172,42 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
             yield return FromGuess(null, StateGuess.Precise);
 
         // The simulation of an unstable model can be a worse guess than none, and a gradient can vanish at a guess by symmetry.
+        double[] sizes = simulated.Last.Scales.First ?? simulated.Last.Scales.Values;
         if (run.Use(Repair.HeldStart))
-            yield return FromGuess(null, StateGuess.Held);
+            yield return FromGuess(null, StateGuess.Held, decisions => GuessMoves.Push(decisions, sizes));
+
+        bool mayBeFlat = simulated.Status == SolveStatus.Stalled || simulated.Certificate is { IsOnPlateau: true };
+        foreach (double share in mayBeFlat && spec.Decided.Any() ? SolveTuning.FarShares : [])
+            if (run.Use(Repair.FarStart))
+                yield return FromGuess(null, StateGuess.Simulated, decisions => GuessMoves.Far(decisions, sizes, share));
     }
 
-    /// <summary>
-    /// The worst case and CVaR turn the cost into a constraint. Far from the optimum its curvature keeps all steps short, and it follows
-    /// whichever scenarios are worst there. So a dynamic problem starts from a rough optimum of the mean, unless the user has a guess.
-    /// </summary>
-    private Trajectories? MeanOptimum()
+    /// <summary>Solves from the optimum of the problem's <see cref="Pilot"/>. Null if there is none.</summary>
+    private SolveResult? FromPilot()
     {
-        bool hasTail = spec.Goal!.Risk.Kind is RiskKind.WorstCase or RiskKind.ConditionalValue && spec.ScenarioCount > 1;
-        bool isWanted = hasTail && !spec.IsStatic && spec.Guesses.IsEmpty && !settings.UsesIpopt;
-        if (!isWanted || !run.Use(Repair.MeanStart))
+        if (Pilot.Of(spec, settings) is not { } pilot || !run.Use(Repair.PilotStart))
             return null;
-
         var rough = settings with
         {
-            Tolerance = Math.Max(settings.Tolerance, SolveTuning.MeanTolerance),
+            Tolerance = Math.Max(settings.Tolerance, SolveTuning.PilotTolerance),
             PathTolerance = null,
-            MaxIterations = Math.Min(SolveTuning.MaxMeanIterations, run.IterationsLeft / 3),
+            MaxIterations = run.Iterations + Math.Min(SolveTuning.MaxPilotIterations, run.IterationsLeft / 3),
         };
-        using var driver = new SolveDriver<T>(spec with { Goal = spec.Goal with { Risk = Risk.Expected } }, rough, team);
+        using var ownTeam = pilot.ScenarioCount == 1 ? SolveEntry.TeamFor<T>(pilot, settings.Threads) : null;
+        using var driver = new SolveDriver<T>(pilot, rough, ownTeam ?? team);
         driver.record = record;
         driver.run.History = record.History;
-        var result = driver.FromGuess(null, StateGuess.Simulated);
-        run.Iterations += driver.Iterations;
-        return result.Status == SolveStatus.Optimal ? result.Last.Trajectories : null;
+        driver.run.Iterations = run.Iterations;
+        var result = driver.Attempts(default).First();
+        run.Absorb(driver.run);
+        if (result.Status != SolveStatus.Optimal)
+            return null;
+
+        // The multipliers of the mean do not suit a cost that has become a constraint.
+        if (pilot.ScenarioCount > 1)
+            return FromGuess(result.Last.Trajectories, StateGuess.Earlier);
+        var start = Pilot.Spread(result.Last, spec);
+        return Converge(Refiner.RefineForIteration(start) ?? start);
     }
 
     /// <summary>An earlier optimum with its multipliers, if it has the same variables and rows as this problem.</summary>
@@ -206,9 +232,9 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
         };
     }
 
-    private SolveResult FromGuess(Trajectories? earlier, StateGuess source)
+    private SolveResult FromGuess(Trajectories? earlier, StateGuess source, Func<Trajectories, Trajectories>? move = null)
     {
-        var (guess, failure) = new InitialGuess<T>(spec, settings, team).Make(earlier, source);
+        var (guess, failure) = new InitialGuess<T>(spec, settings, team).Make(earlier, source, move);
         record.Book(Phase.Guessing);
         if (failure is not null)
             return new(SolveStatus.IntegrationFailed, failure, guess, double.NaN);

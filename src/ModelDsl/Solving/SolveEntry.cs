@@ -19,7 +19,13 @@ internal sealed class SolveEntry(ProblemSpec spec, SolveSettings settings, Solve
     }
 
     public static Team<T> TeamFor<T>(ProblemSpec spec, int threads)
-        where T : unmanaged, ILanes<T> => new(spec.Scenarios.Count, threads, Stage.Triangle((int)SharedCount(spec)), spec.Part?.Slice);
+        where T : unmanaged, ILanes<T>
+    {
+        // Ranks leave no core to spare.
+        if (spec.Cluster is null)
+            CompileAhead.Start<T>();
+        return new(spec.Scenarios.Count, threads, Stage.Triangle((int)SharedCount(spec)), spec.Part?.Slice);
+    }
 
     /// <summary>Returns the width of the lanes.</summary>
     public static int Check(ProblemSpec spec, SolveSettings settings)

@@ -18,11 +18,18 @@ internal static class SolveTuning
     /// <summary>A loop's last optimum may be a trap, so it gets no more iterations before the model's own guess has the rest.</summary>
     public const int MaxGuidedIterations = 500;
 
-    /// <summary>
-    /// The tolerance and the most iterations for the optimum of the mean, which is only a guess for the worst case or CVaR.
-    /// </summary>
-    public const double MeanTolerance = 1e-4;
-    public const int MaxMeanIterations = 100;
+    /// <summary>The tolerance and the most iterations of a <see cref="Pilot"/>.</summary>
+    public const double PilotTolerance = 1e-4;
+    public const int MaxPilotIterations = 1000;
+
+    /// <summary>Fewer scenarios fill a vector or two, and one of them alone would take about as long.</summary>
+    public const int MinPilotedScenarios = 8;
+
+    /// <summary>It leaves room for the other scenarios' active sets, and keeps the pilot's valley.</summary>
+    public const double BarrierAfterPilot = 1e-3;
+
+    /// <summary>The shares of the way to their farther bounds that decisions go, to leave a plateau.</summary>
+    public static readonly double[] FarShares = [0.5, 0.95];
 
     /// <summary>The integration steps for a point that is not yet a solution meet this tolerance.</summary>
     public const double RoughTolerance = 1e-6;

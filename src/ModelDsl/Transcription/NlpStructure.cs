@@ -45,41 +45,39 @@ internal sealed class NlpStructure
             new FitRows(spec, timeline, Table, drafts).AddAll(fit);
         AddNodeCalls(drafts);
 
-        var arguments = drafts.Select(draft => draft.Calls.Select(Bind).ToArray()).ToArray();
+        var arguments = Array.ConvertAll(drafts, draft => draft.Calls.ConvertAll(Bind).ToArray());
         var starts = spec.Starts.Keys.Select(slot => Table.Point(0, slot));
-        var placement = new Placement(
-            drafts,
-            [.. arguments.Select(calls => calls.SelectMany(call => call.Select(argument => argument.Value)))],
-            Table.Free.Concat(starts),
-            timeline
-        );
-        var placed = drafts.Select((_, k) => placement.Place(k)).ToArray();
-        compilers = [.. placed.Select((stage, k) => new StageCompiler(stage.Stage, drafts[k], stage.ColumnOf, stage.Rows, arguments[k]))];
+        var placement = new Placement(drafts, arguments, Table.Free.Concat(starts), timeline);
+        var placed = new PlacedStage[drafts.Length];
+        compilers = new StageCompiler[drafts.Length];
+        for (int k = 0; k < drafts.Length; k++)
+            compilers[k] = new(placed[k] = placement.Place(k), drafts[k], arguments[k], k == 0 ? null : compilers[k - 1]);
         int shared = placement.Border.Count(decision => decision.Role == Role.Shared);
         factoring ??= ChooseFactoring(placed[0].Stage, shared);
         if (factoring != Factoring.Stages || drafts.Any(draft => draft.Condensed.Count > 0))
-            foreach (var (k, compiler) in compilers.Index())
-                placed[k].Stage.Sparse = compiler.SparseEntries();
+            for (int k = 0; k < drafts.Length; k++)
+                placed[k].Stage.Sparse = compilers[k].SparseEntries();
 
-        Layout = new([.. placed.Select(stage => stage.Stage)], placement.Border.Length - shared, shared, factoring.Value);
+        Layout = new(Array.ConvertAll(placed, stage => stage.Stage), placement.Border.Length - shared, shared, factoring.Value);
 
         Decisions = new Decision[Layout.Variables];
         Rows = new RowDraft[Layout.Rows];
-        foreach (var (slot, decision) in placement.Border.Index())
-            Decisions[decision.Index = Layout.FirstBorder + slot] = decision;
+        for (int slot = 0; slot < placement.Border.Length; slot++)
+            Decisions[placement.Border[slot].Index = Layout.FirstBorder + slot] = placement.Border[slot];
         foreach (var (stage, columns, _, rows) in placed)
         {
-            foreach (var (column, decision) in columns.Index())
-                Decisions[decision.Index = stage.VariableOf(column)] = decision;
-            foreach (var (row, draft) in rows[..^1].Index())
-                Rows[draft.Index = stage.RowOf(row)] = draft;
+            for (int column = 0; column < columns.Count; column++)
+                Decisions[columns[column].Index = stage.VariableOf(column)] = columns[column];
+            for (int row = 0; row < stage.ObjectiveRow; row++)
+                Rows[rows[row].Index = stage.RowOf(row)] = rows[row];
         }
 
         Data = [.. compilers.SelectMany(compiler => compiler.Givens).Distinct()];
-        foreach (var (index, given) in Data.Index())
-            given.Index = index;
-        Functions = [.. drafts.SelectMany(draft => draft.Calls).Select(call => call.Shape).Distinct()];
-        Plans = [.. compilers.Select(compiler => compiler.Plan(shape => Array.IndexOf(Functions, shape)))];
+        for (int index = 0; index < Data.Length; index++)
+            Data[index].Index = index;
+        var functions = new OrderedDictionary<FunctionShape, int>();
+        Plans = Array.ConvertAll(compilers, compiler => compiler.Plan(functions));
+        Functions = [.. functions.Keys];
     }
 
     public ProblemSpec Spec { get; }
@@ -133,13 +131,14 @@ internal sealed class NlpStructure
         return pattern;
     }
 
-    private static (int Argument, Affine Value)[] Bind(CallDraft call) =>
-        [
-            .. call
-                .Shape.Reads.Select(argument => (argument, value: call.Argument(argument)))
-                .Where(bound => bound.value is not null)
-                .Select(bound => (bound.argument, bound.value!)),
-        ];
+    private static BoundArgument[] Bind(CallDraft call)
+    {
+        var bound = new List<BoundArgument>(call.Shape.Reads.Length);
+        foreach (int argument in call.Shape.Reads)
+            if (call.Argument(argument) is { } value)
+                bound.Add(new(argument, value));
+        return [.. bound];
+    }
 
     private Factoring ChooseFactoring(Stage first, int shared)
     {

@@ -4,46 +4,57 @@ using ModelDsl.Specification;
 
 namespace ModelDsl.Transcription;
 
+/// <summary>An argument of a call, in terms of the variables.</summary>
+internal readonly record struct BoundArgument(int Argument, Affine Value);
+
+/// <summary>A stage whose decisions and rows have their order.</summary>
+/// <param name="Stage">Its sizes.</param>
+/// <param name="Columns">The decision of each of its columns.</param>
+/// <param name="ColumnOf">The column of each decision that it reads, also of one that it has a copy of.</param>
+/// <param name="Rows">Its rows in their order, the objective last.</param>
+internal sealed record PlacedStage(Stage Stage, List<Decision> Columns, Dictionary<Decision, int> ColumnOf, RowDraft[] Rows);
+
 /// <summary>Gives every decision its place: in the border, or in a stage, with copies in the later stages that read it.</summary>
 internal sealed class Placement
 {
-    private readonly Decision[][] reads;
-    private readonly List<Decision>[] chosen;
-    private readonly Dictionary<Decision, Decision>[] copies;
-    private readonly Dictionary<Decision, int> borderSlots;
     private readonly StageDraft[] drafts;
 
+    /// <summary>The decisions that no equation places, in the order in which they are first read.</summary>
+    private readonly OrderedDictionary<Decision, Readers> readers = [];
+
+    // For each stage: the border variables that it reads, the decisions that it chooses, and its copies of earlier ones.
+    private readonly List<Decision>[] touched;
+    private readonly List<Decision>[] chosen;
+    private readonly Dictionary<Decision, Decision>[] copies;
+
     /// <param name="drafts">The stages, which get the defects of the copies.</param>
-    /// <param name="arguments">For each stage, what its calls read.</param>
+    /// <param name="arguments">For each stage, what each of its calls reads.</param>
     /// <param name="always">Decisions that are placed even if nothing reads them.</param>
     /// <param name="timeline">The timeline.</param>
-    public Placement(StageDraft[] drafts, IEnumerable<Affine>[] arguments, IEnumerable<Decision> always, Timeline timeline)
+    public Placement(StageDraft[] drafts, BoundArgument[][][] arguments, IEnumerable<Decision> always, Timeline timeline)
     {
         this.drafts = drafts;
-        reads = [.. drafts.Zip(arguments, DecisionsRead)];
-        var spans = new OrderedDictionary<Decision, (int First, int Last)>();
-        foreach (var (k, read) in reads.Index())
-        foreach (var decision in read)
-            spans[decision] = (spans.TryGetValue(decision, out var span) ? span.First : k, k);
+        touched = Array.ConvertAll(drafts, _ => new List<Decision>());
+        chosen = Array.ConvertAll(drafts, _ => new List<Decision>());
+        copies = Array.ConvertAll(drafts, _ => new Dictionary<Decision, Decision>());
+        for (int k = 0; k < drafts.Length; k++)
+            Read(k, arguments[k]);
         foreach (var decision in always)
-            spans.TryAdd(decision, (decision.Source!.Value.Node, decision.Source.Value.Node));
+            readers.TryAdd(decision, new(decision.Source!.Value.Node));
 
         // What later stages read comes first, so that the border grows as the factorization goes backwards.
         Border =
         [
-            .. spans
-                .Where(span => span.Key.Role is Role.Own or Role.Shared)
-                .OrderBy(span => span.Key.Role)
-                .ThenByDescending(span => span.Value.Last)
-                .Select(span => span.Key),
+            .. readers.Keys.Where(IsInBorder).OrderBy(decision => decision.Role).ThenByDescending(decision => readers[decision].Last),
         ];
-        borderSlots = Border.Index().ToDictionary(slot => slot.Item, slot => slot.Index);
-        chosen = [.. drafts.Select(_ => new List<Decision>())];
-        copies = [.. drafts.Select(_ => new Dictionary<Decision, Decision>())];
-        foreach (var (decision, (first, last)) in spans.Where(span => span.Key.Role == Role.Chosen))
+        for (int slot = 0; slot < Border.Length; slot++)
+            readers[Border[slot]].BorderSlot = slot;
+        foreach (var (decision, stages) in readers)
         {
-            chosen[first].Add(decision);
-            for (int k = first + 1; k <= last; k++)
+            if (decision.Role != Role.Chosen)
+                continue;
+            chosen[stages.First].Add(decision);
+            for (int k = stages.First + 1; k <= stages.Last; k++)
             {
                 var key = new Key(KeyKind.Carried, decision.Key.ScaleGroup, timeline.Nodes[k].Time, decision.Source!.Value.Node - k);
                 drafts[k - 1]
@@ -55,36 +66,81 @@ internal sealed class Placement
 
     public Decision[] Border { get; }
 
-    /// <summary>
-    /// A stage's sizes, the decision of each of its columns, the column of each decision that it reads, and its rows in their order.
-    /// </summary>
-    public (Stage Stage, Decision[] Columns, Dictionary<Decision, int> ColumnOf, RowDraft[] Rows) Place(int k)
+    public PlacedStage Place(int k)
     {
         var draft = drafts[k];
-        Decision[] states = k == 0 ? [] : [.. drafts[k - 1].Rows.Select(row => row.Defines).OfType<Decision>()];
-        int[] touches = [.. reads[k].Where(borderSlots.ContainsKey).Select(decision => borderSlots[decision]).Order()];
-        Decision[] columns = [.. chosen[k], .. states, .. touches.Select(slot => Border[slot]), .. draft.Condensed];
-        var columnOf = columns.Index().ToDictionary(column => column.Item, column => column.Index);
+        List<Decision> columns = [.. chosen[k]];
+        foreach (var row in k == 0 ? [] : drafts[k - 1].Rows)
+            if (row.Defines is { } state)
+                columns.Add(state);
+        int states = columns.Count - chosen[k].Count;
+        var touches = new int[touched[k].Count];
+        for (int i = 0; i < touches.Length; i++)
+            touches[i] = readers[touched[k][i]].BorderSlot;
+        Array.Sort(touches);
+        foreach (int slot in touches)
+            columns.Add(Border[slot]);
+        columns.AddRange(draft.Condensed);
+        var columnOf = new Dictionary<Decision, int>(columns.Count + copies[k].Count);
+        foreach (var decision in columns)
+            columnOf.Add(decision, columnOf.Count);
         foreach (var (decision, copy) in copies[k])
             columnOf[decision] = columnOf[copy];
-        int defects = draft.Rows.Count(row => row.Defines is not null);
+
+        // The defects come first, then the constraints, then the equations of the condensed variables.
+        var rows = draft.Rows.FindAll(row => row.Defines is not null);
         var stage = new Stage
         {
             Controls = chosen[k].Count,
-            States = states.Length,
+            States = states,
             Touches = touches,
-            Defects = defects,
-            Constraints = draft.Rows.Count - defects - draft.Condensed.Count,
+            Defects = rows.Count,
+            Constraints = draft.Rows.Count - rows.Count - draft.Condensed.Count,
             Condensed = draft.Condensed.Count,
         };
-        // The defects come first, then the constraints, then the equations of the condensed variables.
-        var rows = draft.Rows.OrderBy(row => row.Defines is null).ThenBy(row => row.Defines is null && row.IsCondensed);
-        return (stage, columns, columnOf, [.. rows, draft.Objective]);
+        rows.AddRange(draft.Rows.FindAll(row => row.Defines is null && !row.IsCondensed));
+        rows.AddRange(draft.Rows.FindAll(row => row.Defines is null && row.IsCondensed));
+        return new(stage, columns, columnOf, [.. rows, draft.Objective]);
     }
 
-    private static Decision[] DecisionsRead(StageDraft draft, IEnumerable<Affine> arguments)
+    private static bool IsInBorder(Decision decision) => decision.Role is Role.Own or Role.Shared;
+
+    private void Read(int k, BoundArgument[][] calls)
     {
-        var sums = draft.Rows.Append(draft.Objective).SelectMany(row => row.Linear).Concat(arguments);
-        return [.. sums.SelectMany(affine => affine.Terms).Select(term => term.Decision).Distinct()];
+        foreach (var row in drafts[k].Rows)
+        foreach (var affine in row.Linear)
+            Read(k, affine);
+        foreach (var affine in drafts[k].Objective.Linear)
+            Read(k, affine);
+        foreach (var call in calls)
+        foreach (var argument in call)
+            Read(k, argument.Value);
+    }
+
+    private void Read(int k, Affine affine)
+    {
+        foreach (var (decision, _) in affine.Terms)
+        {
+            if (decision.Role != Role.Chosen && !IsInBorder(decision))
+                continue;
+            if (!readers.TryGetValue(decision, out var stages))
+                readers.Add(decision, new(k));
+            else if (stages.Last < k)
+                stages.Last = k;
+            else
+                continue;
+            if (IsInBorder(decision))
+                touched[k].Add(decision);
+        }
+    }
+
+    /// <summary>The first and the last stage that read a decision, and its place in the border if it has one.</summary>
+    private sealed class Readers(int first)
+    {
+        public int First { get; } = first;
+
+        public int Last { get; set; } = first;
+
+        public int BorderSlot { get; set; }
     }
 }

@@ -11,7 +11,7 @@ namespace ModelDsl.Transcription;
 internal sealed unsafe class PointTransfer<T>(NlpStructure structure, Team<T> team)
     where T : unmanaged, ILanes<T>
 {
-    private (int Place, Affine Value, bool IsData)[]? outlets;
+    private List<Outlet>? outlets;
     private Pass<T>? store;
     private (Trajectories Target, Slabs<T> Variables, bool WithData) storing;
 
@@ -19,13 +19,11 @@ internal sealed unsafe class PointTransfer<T>(NlpStructure structure, Team<T> te
     public void Load(Trajectories trajectories, IntegratorSettings integration, IBlockProgram<T> program, Slabs<T> variables)
     {
         using var arena = new Arena();
-        (int Variable, int Place)[] places =
-        [
-            .. structure
-                .Decisions.Where(decision => decision.Source is (_, > 0))
-                .Select(decision => (decision.Index, trajectories.Place(decision.Source!.Value.Node, decision.Source.Value.Argument))),
-        ];
-        var shared = places.Where(place => place.Variable >= structure.Layout.FirstShared).ToArray();
+        var places = new List<(int Variable, int Place)>(structure.Decisions.Length);
+        foreach (var decision in structure.Decisions)
+            if (decision.Source is (var node, > 0 and var argument))
+                places.Add((decision.Index, trajectories.Place(node, argument)));
+        var shared = places.FindAll(place => place.Variable >= structure.Layout.FirstShared);
         (int Variable, double Value)[] common =
         [
             .. structure
@@ -76,20 +74,27 @@ internal sealed unsafe class PointTransfer<T>(NlpStructure structure, Team<T> te
         team.Run(store ??= Store);
     }
 
-    private (int Place, Affine Value, bool IsData)[] Outlets(Trajectories trajectories)
+    private List<Outlet> Outlets(Trajectories trajectories)
     {
         var table = structure.Table;
         var model = structure.Spec.Model;
         int[] atNodes = [.. model.Layout.Varying, .. model.Layout.Controls.Select(table.Arguments.ChangeOf)];
-        var sources = structure
-            .Timeline.Nodes.SelectMany((_, node) => atNodes.Select(argument => (node, argument)))
-            .Concat(model.Layout.Parameters.Where(trajectories.Holds).Select(argument => (node: 0, argument)));
-        return
-        [
-            .. from source in sources
-            let value = table.Argument(source.argument, source.node)!
-            select (trajectories.Place(source.node, source.argument), value, value.Terms.Any(term => term.Decision.Role == Role.Given)),
-        ];
+        var found = new List<Outlet>(atNodes.Length * structure.Plans.Length);
+        for (int node = 0; node < structure.Plans.Length; node++)
+            foreach (int argument in atNodes)
+                Add(node, argument);
+        foreach (int parameter in model.Layout.Parameters)
+            if (trajectories.Holds(parameter))
+                Add(0, parameter);
+        return found;
+
+        void Add(int node, int argument)
+        {
+            bool isChange = argument > table.Arguments.Length;
+            bool isZero = isChange && table.Arguments.RampOf(table.Arguments.ControlOf(argument)) is null;
+            var value = isZero ? 0 : table.Argument(argument, node)!;
+            found.Add(new(trajectories.Place(node, argument), value, Array.Exists(value.Terms, term => term.Decision.Role == Role.Given)));
+        }
     }
 
     [MethodImpl(Jit.Hot)]
@@ -206,6 +211,9 @@ internal sealed unsafe class PointTransfer<T>(NlpStructure structure, Team<T> te
             row.Linear.SelectMany(affine => affine.Terms).FirstOrDefault(term => term.Decision.Key.Kind == KeyKind.Sum).Decision?.Index
             ?? -1;
     }
+
+    /// <summary>A place in the trajectories, its value, and whether that reads a given number.</summary>
+    private readonly record struct Outlet(int Place, Affine Value, bool IsData);
 
     private static class Sum
     {

@@ -19,6 +19,12 @@ internal readonly record struct Link(int To, int From, double Factor);
 internal sealed record StagePlan(Stage Stage, int[] Variables, int[] Givens, int[] Rows, Link[] Linear, Link[] Slopes, CallPlan[] Calls)
 {
     public (int Jacobian, int Hessian) Lengths { get; } = Stage.Lengths;
+
+    /// <summary>Where the objective's gradient stands among the Jacobian's values.</summary>
+    public int[] Gradient { get; } =
+        Stage.Sparse is var (jacobian, _)
+            ? [.. jacobian.Where(entry => entry.Row == Stage.ObjectiveRow).Select(entry => entry.Index)]
+            : [.. Enumerable.Range(Stage.ObjectiveRow * Stage.Width, Stage.Width)];
 }
 
 /// <summary>How one function's arguments are gathered, and its results spread.</summary>
@@ -27,4 +33,7 @@ internal sealed record StagePlan(Stage Stage, int[] Variables, int[] Givens, int
 /// <param name="Uses">From the values to the rows.</param>
 /// <param name="Jacobian">From its Jacobian to the stage's.</param>
 /// <param name="Hessian">From its Hessian to the stage's.</param>
-internal sealed record CallPlan(int Function, Link[] Arguments, Link[] Uses, Link[] Jacobian, Link[] Hessian);
+internal sealed record CallPlan(int Function, Link[] Arguments, Link[] Uses, Link[] Jacobian, Link[] Hessian)
+{
+    public bool SpreadsAs(CallPlan other) => Uses == other.Uses && Jacobian == other.Jacobian && Hessian == other.Hessian;
+}

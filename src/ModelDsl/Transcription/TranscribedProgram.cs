@@ -10,29 +10,40 @@ namespace ModelDsl.Transcription;
 internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T>
     where T : unmanaged, ILanes<T>
 {
+    /// <summary>Wider lanes need more memory and more code, so they must cut the counted operations by at least this factor.</summary>
+    private const double MinBundlingGain = 1.5;
+
     private readonly NlpStructure structure;
     private readonly Team<T> team;
-    private readonly Slabs<T> data;
     private readonly Pass<T> readData;
-    private readonly Evaluator[] evaluators;
+    private readonly Bundle[] bundles;
+    private readonly StageEvaluator<T>[] evaluators;
     private readonly Split? split;
     private readonly Action<Part> runPart;
 
-    /// <summary>With a split: the objective of the part that begins at each stage, and what all parts are asked for.</summary>
+    /// <summary>With a split: the objective of the part that begins at each bundle, and what all parts are asked for.</summary>
     private readonly T* objectives;
-    private Request common;
+    private Request<T> common;
 
     /// <param name="structure">The NLP's stages and their plans.</param>
     /// <param name="integration">The error scales, and the meshes to begin with.</param>
     /// <param name="team">Says which scenarios each group has.</param>
     /// <param name="arena">Holds the memory.</param>
     /// <param name="isGaussNewton">Whether the Hessians of misfits leave out the terms that their residuals multiply.</param>
-    public TranscribedProgram(NlpStructure structure, IntegratorSettings integration, Team<T> team, Arena arena, bool isGaussNewton = false)
+    /// <param name="lanes">The width of the functions: the group's, or a greater one up to 8. Null to suit the program.</param>
+    public TranscribedProgram(
+        NlpStructure structure,
+        IntegratorSettings integration,
+        Team<T> team,
+        Arena arena,
+        bool isGaussNewton = false,
+        int? lanes = null
+    )
     {
         this.structure = structure;
         this.team = team;
         Meshes = integration.Meshes!;
-        data = arena.Slabs<T>(team.Groups, structure.Data.Length);
+        Data = arena.Slabs<T>(team.Groups, structure.Data.Length);
         readData = ReadData;
         ReadData();
         IsGaussNewton = isGaussNewton;
@@ -45,22 +56,32 @@ internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T>
         bool isWeighted = structure.Spec.Goal!.Risk.Kind != RiskKind.WorstCase;
         for (int lane = 0; lane < team.Groups * T.Count; lane++)
             ((double*)weights)[lane] = isWeighted ? scenarios.Weights[Math.Min(lane, scenarios.Count - 1)] * team.Scenarios : 1;
-        long operations = structure
-            .Plans.Index()
-            .Sum(plan => plan.Item.Calls.Sum(call => structure.Functions[call.Function].Operations(MeshOf(plan.Index))));
-        (split, int workers) = team.Divide(structure.Plans.Length, operations);
-        objectives = arena.Allocate<T>(structure.Plans.Length);
-        runPart = part => objectives[part.First] = evaluators![part.Worker].Run(part, common);
-        evaluators =
-        [
-            .. Enumerable
-                .Range(0, workers)
-                .Select(_ => new Evaluator(
-                    this,
-                    weights,
-                    new(structure.Table.Arguments, structure.Spec.Instance, integration.ErrorScales, arena)
-                )),
-        ];
+        ScenarioWeights = weights;
+
+        int size = lanes / T.Count ?? BundleSize();
+        bundles = Bundle.Of(structure.Plans, size);
+        (split, int workers) = team.Divide(bundles.Length, Operations(bundles));
+        objectives = arena.Allocate<T>(bundles.Length);
+
+        // An evaluator's memory grows with its lanes. So with more threads than bundles, each bundle has one and not each thread.
+        bool isPerBundle = split is not null && bundles.Length < workers;
+        runPart = part => objectives[part.First] = evaluators![isPerBundle ? part.First : part.Worker].Run(part, common);
+        evaluators = new StageEvaluator<T>[isPerBundle ? bundles.Length : workers];
+        for (int i = 0; i < evaluators.Length; i++)
+            evaluators[i] =
+                size == 1 ? Evaluator<T>()
+                : size * T.Count == Lanes8.Count ? Evaluator<Lanes8>()
+                : size * T.Count == Lanes4.Count ? Evaluator<Lanes4>()
+                : Evaluator<Lanes2>();
+
+        StageEvaluator<T> Evaluator<TWide>()
+            where TWide : unmanaged, ILanes<TWide> =>
+            new StageEvaluator<T, TWide>(
+                this,
+                structure,
+                bundles,
+                new(structure.Table.Arguments, structure.Spec.Instance, integration.ErrorScales, arena)
+            );
     }
 
     public BlockLayout Layout => structure.Layout;
@@ -82,6 +103,12 @@ internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T>
 
     /// <summary>The steps across each segment.</summary>
     public Mesh[] Meshes { get; set; }
+
+    /// <summary>For each group, what its objectives are multiplied by.</summary>
+    public T* ScenarioWeights { get; }
+
+    /// <summary>For each group, the problem's given numbers.</summary>
+    public Slabs<T> Data { get; }
 
     /// <summary>Takes up the problem's given numbers as they are now.</summary>
     public void ReadData() => team.Run(readData);
@@ -123,18 +150,53 @@ internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T>
         );
 
     [MethodImpl(Jit.Inline)]
-    private Mesh MeshOf(int stage) => stage < Meshes.Length ? Meshes[stage] : Mesh.Whole;
+    public Mesh MeshOf(int stage) => stage < Meshes.Length ? Meshes[stage] : Mesh.Whole;
+
+    /// <summary>The calls among the pending places of a bundle that can share one vector with the first of them, as bits.</summary>
+    [MethodImpl(Jit.Inline)]
+    public int Companions(Bundle bundle, JointCall call, int pending)
+    {
+        if (structure.Functions[call.Function].MixesMeshes)
+            return pending;
+        var mesh = MeshOf(bundle.First + int.TrailingZeroCount(pending));
+        int alike = 0;
+        for (int place = 0; place < bundle.Count; place++)
+            alike |= MeshOf(bundle.First + place).HasStepsOf(mesh) ? 1 << place : 0;
+        return alike & pending;
+    }
+
+    /// <summary>The number of stages that share a vector: as many as fill the lanes that a lone group leaves empty.</summary>
+    private int BundleSize()
+    {
+        int size = LaneWidth.Widest / T.Count;
+        if (team.Groups > 1 || size <= 1)
+            return 1;
+        long bundled = Operations(Bundle.Of(structure.Plans, size));
+        return bundled > 0 && MinBundlingGain * bundled <= Operations(Bundle.Of(structure.Plans, 1)) ? size : 1;
+    }
+
+    private long Operations(Bundle[] all)
+    {
+        long sum = 0;
+        foreach (var bundle in all)
+        foreach (var call in bundle.Calls)
+        {
+            for (int pending = call.Places; pending != 0; pending &= ~Companions(bundle, call, pending))
+                sum += structure.Functions[call.Function].Operations(MeshOf(bundle.First + int.TrailingZeroCount(pending)));
+        }
+
+        return sum;
+    }
 
     [MethodImpl(Jit.Hot)]
-    private T Run(int worker, int group, in Request request)
+    private T Run(int worker, int group, in Request<T> request)
     {
-        int stages = structure.Plans.Length;
         if (split is null)
-            return evaluators[worker].Run(Part.Whole(worker, group, stages), request);
+            return evaluators[worker].Run(Part.Whole(worker, group, bundles.Length), request);
         common = request;
         split.Run(runPart);
         T objective = default;
-        for (int k = 0; k < stages; k++)
+        for (int k = 0; k < bundles.Length; k++)
             objective += objectives[k];
         return objective;
     }
@@ -144,205 +206,6 @@ internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T>
     {
         foreach (var given in structure.Data)
             for (int lane = 0; lane < T.Count; lane++)
-                Lane.At(ref data[group.Index][given.Index], lane) = given.Datum!(team.ScenarioOf(group.Index, lane));
-    }
-
-    /// <summary>The arguments of an evaluation. Derivatives are wanted where there is room for them.</summary>
-    private struct Request
-    {
-        public T* Variables;
-        public double ObjectiveFactor;
-        public T* Multipliers;
-        public T* Rows;
-        public T* Jacobian;
-        public T* Hessian;
-
-        /// <summary>Which stages; null for all.</summary>
-        public bool[]? Wanted;
-    }
-
-    /// <summary>One worker's functions and scratch.</summary>
-    private sealed class Evaluator
-    {
-        private readonly TranscribedProgram<T> program;
-        private readonly Workspace<T> workspace;
-        private readonly Function<T>[] functions;
-        private readonly int[] valueCounts;
-        private readonly Decision[] parameters;
-        private readonly (int Slot, double Value)[] pinned;
-
-        /// <summary>For each stage, where the objective's gradient stands among the Jacobian's values.</summary>
-        private readonly int[][] gradients;
-        private readonly T* scenarioWeights;
-        private readonly T* local;
-        private readonly T* sums;
-        private readonly T* rowWeights;
-        private readonly T* values;
-        private readonly T* weights;
-        private readonly T* slopes;
-        private readonly T* curvatures;
-
-        public Evaluator(TranscribedProgram<T> program, T* scenarioWeights, Workspace<T> workspace)
-        {
-            var structure = program.structure;
-            var shapes = structure.Functions;
-            var model = structure.Spec.Model;
-            this.program = program;
-            this.workspace = workspace;
-            functions = [.. shapes.Select(shape => shape.Create(workspace))];
-            this.scenarioWeights = scenarioWeights;
-            valueCounts = [.. shapes.Select(shape => shape.Rows)];
-            parameters = [.. structure.Table.Free.Where(decision => decision.Key.ScaleGroup >= model.Layout.Varying.End)];
-            pinned =
-            [
-                .. model
-                    .Layout.Parameters.Where(slot => structure.Spec.IsFree(slot) && !structure.Spec.IsDecided(slot))
-                    .Select(slot => (slot, model.Quantities[slot].Min)),
-            ];
-            gradients =
-            [
-                .. structure.Plans.Select(plan =>
-                    plan.Stage.JacobianEntries.Where(entry => entry.Row == plan.Stage.ObjectiveRow).Select(entry => entry.Index).ToArray()
-                ),
-            ];
-            int Largest(Func<FunctionShape, int> size) => shapes.Select(size).DefaultIfEmpty().Max();
-            int rows = structure.Plans.Max(plan => plan.Rows.Length) + 1;
-            local = workspace.Allocate(structure.Plans.Max(plan => plan.Variables.Length + plan.Givens.Length) + 1);
-            sums = workspace.Allocate(rows);
-            rowWeights = workspace.Allocate(rows);
-            values = workspace.Allocate(Largest(shape => shape.Rows));
-            weights = workspace.Allocate(Largest(shape => shape.Rows));
-            slopes = workspace.Allocate(Largest(shape => shape.JacobianLength));
-            curvatures = workspace.Allocate(Largest(shape => shape.HessianLength));
-        }
-
-        [MethodImpl(Jit.Hot)]
-        public T Run(in Part part, in Request request)
-        {
-            T* variables = request.Variables,
-                multipliers = request.Multipliers,
-                rows = request.Rows,
-                jacobian = request.Jacobian,
-                hessian = request.Hessian;
-            Begin(part, variables);
-            var plans = program.structure.Plans;
-            T objective = default,
-                weight = scenarioWeights[part.Group];
-            for (int k = part.First; k < part.End; k++)
-            {
-                if (request.Wanted?[k] == false)
-                    continue;
-                var plan = plans[k];
-                var stage = plan.Stage;
-                var mesh = program.MeshOf(k);
-                int[] rowIndices = plan.Rows;
-                Gather(plan, variables);
-                if (jacobian == null)
-                {
-                    foreach (var call in plan.Calls)
-                        Evaluate(call, mesh);
-                }
-                else
-                {
-                    for (int i = 0; hessian != null && i < rowIndices.Length; i++)
-                        rowWeights[i] = program.IsGaussNewton ? default : multipliers[rowIndices[i]];
-                    rowWeights[rowIndices.Length] = weight * T.Broadcast(request.ObjectiveFactor);
-                    Differentiate(plan, mesh, jacobian + stage.Offsets.Jacobian, hessian == null ? null : hessian + stage.Offsets.Hessian);
-                    foreach (int index in gradients[k])
-                        jacobian[stage.Offsets.Jacobian + index] *= weight;
-                }
-
-                for (nint i = 0; i < stage.Defects; i++)
-                    sums[i] -= variables[stage.FirstNext + i];
-                for (int i = 0; i < rowIndices.Length; i++)
-                    rows[rowIndices[i]] = sums[i];
-                objective += sums[rowIndices.Length];
-            }
-
-            return weight * objective;
-        }
-
-        [MethodImpl(Jit.Inline)]
-        private static void Spread(Link[] links, T* source, T* target)
-        {
-            foreach (ref readonly var link in links.AsSpan())
-                target[link.To] = T.MultiplyAdd(T.Broadcast(link.Factor), source[link.From], target[link.To]);
-        }
-
-        [MethodImpl(Jit.Hot)]
-        private void Begin(in Part part, T* variables)
-        {
-            workspace.Enter(part.Group, part.History);
-            workspace.IsGaussNewton = program.IsGaussNewton;
-            program.structure.Spec.Scenarios.Load(workspace.Values, part.Group * T.Count);
-            foreach (var parameter in parameters)
-                workspace.Values[parameter.Key.ScaleGroup] = variables[parameter.Index];
-            foreach (var (slot, value) in pinned)
-                workspace.Values[slot] = T.Broadcast(value);
-            foreach (var function in functions)
-                function.SetParameters();
-        }
-
-        [MethodImpl(Jit.Inline)]
-        private void Gather(StagePlan plan, T* variables)
-        {
-            T* next = local;
-            foreach (int variable in plan.Variables)
-                *next++ = variables[variable];
-            foreach (int given in plan.Givens)
-                *next++ = program.data[workspace.Group][given];
-            *next = T.Broadcast(1);
-            Vectors.Clear(sums, plan.Rows.Length + 1);
-            Spread(plan.Linear, local, sums);
-        }
-
-        [MethodImpl(Jit.Inline)]
-        private void Bind(CallPlan call)
-        {
-            T sum = default;
-            T* arguments = workspace.Values;
-            int last = -1;
-            foreach (ref readonly var link in call.Arguments.AsSpan())
-            {
-                sum = T.MultiplyAdd(T.Broadcast(link.Factor), local[link.From], link.To == last ? sum : default);
-                arguments[last = link.To] = sum;
-            }
-        }
-
-        [MethodImpl(Jit.Inline)]
-        private void Evaluate(CallPlan call, Mesh mesh)
-        {
-            Bind(call);
-            functions[call.Function].Evaluate(mesh, values);
-            Spread(call.Uses, values, sums);
-        }
-
-        [MethodImpl(Jit.Hot)]
-        private void Differentiate(StagePlan plan, Mesh mesh, T* jacobian, T* hessian)
-        {
-            var lengths = plan.Lengths;
-            Vectors.Clear(jacobian, lengths.Jacobian);
-            if (hessian != null)
-                Vectors.Clear(hessian, lengths.Hessian);
-            foreach (var link in plan.Slopes)
-                jacobian[link.To] += T.Broadcast(link.Factor);
-            foreach (var call in plan.Calls)
-            {
-                Bind(call);
-                bool curved = hessian != null && call.Hessian.Length > 0;
-                if (curved)
-                {
-                    Vectors.Clear(weights, valueCounts[call.Function]);
-                    foreach (var use in call.Uses)
-                        weights[use.From] = T.MultiplyAdd(T.Broadcast(use.Factor), rowWeights[use.To], weights[use.From]);
-                }
-
-                functions[call.Function].Differentiate(mesh, curved ? weights : null, values, slopes, curvatures);
-                Spread(call.Uses, values, sums);
-                Spread(call.Jacobian, slopes, jacobian);
-                if (curved)
-                    Spread(call.Hessian, curvatures, hessian);
-            }
-        }
+                Lane.At(ref Data[group.Index][given.Index], lane) = given.Datum!(team.ScenarioOf(group.Index, lane));
     }
 }

@@ -55,18 +55,18 @@ internal static class BatchBenchmark
         );
     }
 
-    /// <summary>On all threads.</summary>
+    /// <summary>On all threads, from the start that the pilot gives.</summary>
     private static long Allocated(Problem<BatchReactor> problem)
     {
-        long first = -1,
+        long first = 0,
             last = 0;
         problem.Solve(
             Options with
             {
-                Progress = _ =>
+                Progress = progress =>
                 {
                     last = GC.GetTotalAllocatedBytes(precise: true);
-                    first = first < 0 ? last : first;
+                    first = progress.StepLength == 0 ? last : first;
                 },
             }
         );

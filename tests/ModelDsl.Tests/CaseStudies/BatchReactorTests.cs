@@ -114,14 +114,19 @@ public class BatchReactorTests
         {
             Method = Transcription.Programs.MethodOf(method),
             Threads = 1,
-            Progress = _ => marks.Add(GC.GetAllocatedBytesForCurrentThread()),
+            Progress = progress =>
+            {
+                // All scenarios begin their iterations where the pilot has ended its own.
+                if (progress.StepLength == 0)
+                    marks.Clear();
+                marks.Add(GC.GetAllocatedBytesForCurrentThread());
+            },
         };
         Posed(13).Solve(options);
         Allocation.AssertNone(() =>
         {
-            marks.Clear();
             Posed(13).Solve(options).EnsureOptimal();
-            Assert.True(marks.Count > 5);
+            Assert.True(marks.Count > 3);
             return marks[^1] - marks[0];
         });
     }

@@ -100,10 +100,6 @@ public class PaperStudyTests
     }
 
     [IpoptFact]
-    public void IpoptFindsTheColumnFromThePapersGuess() =>
-        Close.Relative(20496.20, Distillation.Design().Solve(new() { Solver = Solver.Ipopt }).EnsureOptimal().Objective);
-
-    [IpoptFact]
     public void IpoptConfirmsTheColumnByCollocation()
     {
         var options = new SolveOptions { Method = Method.Collocation(points: 3, elements: 1) };

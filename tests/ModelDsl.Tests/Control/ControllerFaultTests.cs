@@ -34,6 +34,7 @@ public class ControllerFaultTests
     [Theory]
     [InlineData(1e4)]
     [InlineData(1e7)]
+    [InlineData(1e10)]
     public void OneWildMeasurementDoesNotBluntTheStepsAfterIt(double wild)
     {
         using var controller = Heater.Tracking().Controller();

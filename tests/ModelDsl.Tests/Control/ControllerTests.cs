@@ -184,7 +184,7 @@ public class ControllerTests
                     Target = 0,
                 }
             )
-            .Controller();
+            .Controller(new() { Solve = new() { Tolerance = 1e-8 } });
         controller.Step(Heater.At(0, 0));
         controller.Step(Heater.At(6, 0));
         Close.Relative(
@@ -260,5 +260,12 @@ public class ControllerTests
             controller.Step(Cart.At(1, 0));
             Assert.Equal((bias, 3), (controller.Plan().Value(Cart.Vars.Bias), controller.Plan().Value(Cart.Vars.Target)));
         }
+    }
+
+    [Fact]
+    public void TheToleranceSuitsFeedbackUnlessOneIsGiven()
+    {
+        Assert.Equal(1e-6, new ControllerOptions { Solve = new() { Threads = 1 } }.Checked().Settings.Tolerance);
+        Assert.Equal(1e-8, new ControllerOptions { Solve = new() { Tolerance = 1e-8 } }.Checked().Settings.Tolerance);
     }
 }

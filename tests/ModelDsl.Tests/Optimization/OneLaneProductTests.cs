@@ -46,5 +46,63 @@ public unsafe class OneLaneProductTests
         }
     }
 
+    [Fact]
+    public void ProductsWithAVectorOfEveryShapeEqualPlainSums()
+    {
+        using var arena = new Arena();
+        var random = new Random(2);
+        double[] Drawn(int count) => [.. Enumerable.Range(0, count).Select(_ => (double)random.Next(-9, 10))];
+        for (int columns = 1; columns < Stride; columns++)
+        {
+            int rows = 1 + columns * 7 % 11;
+            var matrix = new Matrix<Lanes1>((Lanes1*)arena.Copy<double>(Drawn(rows * columns)), columns);
+            double[] across = Drawn(columns),
+                down = Drawn(rows);
+            double* direct = arena.Copy<double>(down),
+                transposed = arena.Copy<double>(across);
+
+            matrix.AddProductTo((Lanes1*)direct, (Lanes1*)arena.Copy<double>(across), rows, columns);
+            matrix.AddTransposedProductTo((Lanes1*)transposed, (Lanes1*)arena.Copy<double>(down), rows, columns);
+
+            for (int i = 0; i < rows; i++)
+                Assert.Equal(down[i] + across.Select((factor, j) => factor * At(matrix, i, j)).Sum(), direct[i]);
+            for (int j = 0; j < columns; j++)
+                Assert.Equal(across[j] + down.Select((factor, i) => factor * At(matrix, i, j)).Sum(), transposed[j]);
+        }
+    }
+
+    [Fact]
+    public void ASymmetricProductEqualsPlainSums()
+    {
+        const int Size = 19;
+        using var arena = new Arena();
+        static double Entry(int i, int j) => (i + 1) * (j + 1) % 7 - 3;
+        double[] triangle = [.. Enumerable.Range(0, Size).SelectMany(i => Enumerable.Range(0, i + 1).Select(j => Entry(i, j)))];
+        double[] operand = [.. Enumerable.Range(0, Size).Select(j => j - 5.0)];
+        double* product = arena.Copy<double>(operand);
+
+        Along.SetSymmetricProduct(product, arena.Copy<double>(triangle), arena.Copy<double>(operand), Size);
+
+        for (int i = 0; i < Size; i++)
+            Assert.Equal(operand.Select((factor, j) => factor * Entry(i, j)).Sum(), product[i]);
+    }
+
+    [Theory]
+    [InlineData(-7, 7)]
+    [InlineData(double.NaN, double.NaN)]
+    [InlineData(double.NegativeInfinity, double.NaN)]
+    public void TheNormSeesEveryEntry(double entry, double norm)
+    {
+        using var arena = new Arena();
+        for (int length = 10; length < 20; length++)
+        {
+            for (int at = 0; at < length; at++)
+            {
+                double* values = arena.Copy<double>([.. Enumerable.Range(0, length).Select(i => i == at ? entry : 1)]);
+                Assert.Equal(norm, Lane.Get(Vectors.Norm((Lanes1*)values, length), 0));
+            }
+        }
+    }
+
     private static double At(Matrix<Lanes1> matrix, int row, int column) => Lane.Get(matrix[row][column], 0);
 }

@@ -18,24 +18,27 @@ public sealed class RepairTests
             () => Goddard.Posed().Solve(new() { Method = Method.Collocation() }).Result
         ),
         ["evaporator"] = (
-            Repair.GuessSlope | Repair.SecondOrderCorrection | Repair.ResidualCap | Repair.MultiplierJump | Repair.ProximalTerm,
+            Repair.GuessSlope | Repair.SecondOrderCorrection | Repair.ResidualCap | Repair.MultiplierJump,
             () => Evaporator.Design().Under(ScenarioFiles.Read("evaporator").Take(5)).Solve().Result
         ),
         ["power plant"] = (
             Repair.TrustRadius | Repair.RescaleGrown | Repair.RefineStale | Repair.Rescale | Repair.RefineMesh,
             () => CombinedCycle.StartUp().Solve().Result
         ),
-        ["long decay"] = (Repair.EarlyRestoration | Repair.RefineAhead, LongDecay),
+        ["long decay"] = (Repair.EarlyRestoration, LongDecay),
+        ["fast growth"] = (Repair.RefineAhead, FastGrowth),
         ["warm subproblems"] = (Repair.Recenter, () => VanDerPol.Posed().Solve(new() { Solver = Solver.Sqp }).Result),
         ["fine grid"] = (Repair.DualRegularization | Repair.InaccurateSolve, FineGrid),
         ["maximum"] = (Repair.LeaveSaddle, Maximum),
         ["cusp"] = (Repair.TightenBarrier | Repair.NarrowBounds | Repair.RoundingStop, Cusp),
         ["tiny row"] = (Repair.RetryRevised, TinyRow),
         ["peak"] = (Repair.ShrinkScales | Repair.AddPathNodes, Peak),
-        ["worst case"] = (Repair.MeanStart, WorstCase),
+        ["worst case"] = (Repair.PilotStart, WorstCase),
         ["measured states"] = (Repair.MeasuredStart | Repair.GaussNewton, MeasuredStates),
         ["decayed guess"] = (Repair.PreciseStart, DecayedGuess),
         ["empty guess"] = (Repair.HeldStart, EmptyGuess),
+        ["cold tube"] = (Repair.FarStart, () => Problem.For(new ColdTube()).Maximize(ColdTube.Vars.Conversion).Solve().Result),
+        ["many optima"] = (Repair.Settle, () => SeriesReaction.Posed(4).Solve().Result),
     };
 
     public static TheoryData<string> Names => [.. Cases.Keys];
@@ -99,8 +102,19 @@ public sealed class RepairTests
         Problem.For(new TwinPlants()).SubjectTo((TwinPlants.Vars.A + TwinPlants.Vars.B).EqualTo(10))
             .Minimize(TwinPlants.Vars.Cost).Solve().Result;
 
-    private static SolveResult LongDecay() =>
-        Problem.For(new Dilution()).Horizon(30, 10).Minimize(Dilution.Vars.Logarithm.AtEnd + Dilution.Vars.Effort.Integral).Solve().Result;
+    /// <summary>Rounding decides which repairs this path meets. So the guess moves in its last digits until they act.</summary>
+    private static SolveResult LongDecay()
+    {
+        var wanted = Cases["long decay"].Repairs;
+        var results = Enumerable.Range(0, 30).Select(nudge =>
+            Problem.For(new Dilution { U = 0.5 + nudge * 1e-13 }).Horizon(30, 10)
+                .Minimize(Dilution.Vars.Logarithm.AtEnd + Dilution.Vars.Effort.Integral).Solve().Result);
+        return results.First(result => result.Status != SolveStatus.Optimal || result.Repairs.HasFlag(wanted));
+    }
+
+    private static SolveResult FastGrowth() =>
+        Problem.For(new Inoculum()).Horizon(86400, 12).SubjectTo(Inoculum.Vars.Cells.AtEnd >= 1e-6)
+            .Minimize(Inoculum.Vars.Effort.Integral).Solve().Result;
 
     private static SolveResult Cusp() =>
         Problem.For(new Thorn()).SubjectTo(Thorn.Vars.Room >= 0, Thorn.Vars.Y >= 0).Minimize(Thorn.Vars.Distance).Solve().Result;

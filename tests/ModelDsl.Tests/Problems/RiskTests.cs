@@ -66,7 +66,7 @@ public class RiskTests
         double least = Measure(name, parameter, low);
         var problem = Problem.For(new Bet()).Under(Scenarios.Of(Data.Select(datum => new Bet { D = datum }), Weights));
         Close.Relative(least, problem.Minimize(Cost, risk).Solve().EnsureOptimal().Objective);
-        Close.Relative(3 - least, problem.Maximize(3 - Cost, risk).Solve().EnsureOptimal().Objective);
+        Close.Relative(least, 3 - problem.Maximize(3 - Cost, risk).Solve().EnsureOptimal().Objective);
         Close.Relative(least, problem.Horizon(2, 3).Minimize(Cost.Integral / 2, risk).Solve().EnsureOptimal().Objective);
     }
 

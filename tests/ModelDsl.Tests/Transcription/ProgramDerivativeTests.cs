@@ -10,7 +10,7 @@ public class ProgramDerivativeTests
     private const int Scenario = 2;
 
     [Theory]
-    [MemberData(nameof(Programs.All), MemberType = typeof(Programs))]
+    [MemberData(nameof(Programs.WithSparse), MemberType = typeof(Programs))]
     public void JacobianAndHessianMatchDifferences(string problem, string method)
     {
         using var point = new ProgramPoint<Lanes2>(problem, method);
@@ -26,7 +26,7 @@ public class ProgramDerivativeTests
     }
 
     [Theory]
-    [MemberData(nameof(Programs.All), MemberType = typeof(Programs))]
+    [MemberData(nameof(Programs.WithSparse), MemberType = typeof(Programs))]
     public void EntriesOutsideThePatternAreZero(string problem, string method)
     {
         using var point = new ProgramPoint<Lanes1>(problem, method);
@@ -40,7 +40,7 @@ public class ProgramDerivativeTests
     }
 
     [Theory]
-    [MemberData(nameof(Programs.All), MemberType = typeof(Programs))]
+    [MemberData(nameof(Programs.WithSparse), MemberType = typeof(Programs))]
     public void EveryLaneWidthAgreesWithScalarCode(string problem, string method)
     {
         double[] scalar = Numbers<Lanes1>(problem, method);
@@ -63,17 +63,7 @@ public class ProgramDerivativeTests
         using var point = new ProgramPoint<T>(problem, method);
         point.Fill(point.Variables, point.Layout.Variables, (_, i) => Math.Round(ProgramPoint<T>.At(point.Variables, 0, i) * 8) / 8 + 0.01);
         point.Differentiate();
-        return
-        [
-            .. Enumerable
-                .Range(0, point.Team.Scenarios)
-                .SelectMany(scenario =>
-                    point
-                        .Values(scenario)
-                        .Concat(point.DenseJacobian(scenario).Cast<double>())
-                        .Concat(point.DenseHessian(scenario).Cast<double>())
-                ),
-        ];
+        return point.Numbers();
     }
 
     /// <summary>The values, and the gradient of the Lagrangian, with one variable moved.</summary>

@@ -1,7 +1,9 @@
 using ModelDsl.CompilerServices;
+using ModelDsl.Dynamics;
 using ModelDsl.Nlp;
 using ModelDsl.Numerics;
 using ModelDsl.Solving;
+using ModelDsl.Specification;
 using ModelDsl.Transcription;
 
 namespace ModelDsl.Tests.Transcription;
@@ -10,9 +12,14 @@ namespace ModelDsl.Tests.Transcription;
 internal sealed unsafe class ProgramPoint<T> : IDisposable
     where T : unmanaged, ILanes<T>
 {
+    private readonly Func<Mesh[]?, int?, TranscribedProgram<T>> newProgram;
+
     public ProgramPoint(string problem, string method, Factoring? factoring = null)
+        : this(Programs.Spec(problem), method, factoring) { }
+
+    public ProgramPoint(ProblemSpec spec, string method, Factoring? factoring = null)
     {
-        var (spec, settings) = (Programs.Spec(problem), new SolveOptions { Method = Programs.MethodOf(method) }.Checked());
+        var settings = new SolveOptions { Method = Programs.MethodOf(method) }.Checked();
         Team = new(spec.Scenarios.Count, 1);
         var guess = new InitialGuess<T>(spec, settings, Team).Make(null, StateGuess.Simulated).Guess;
         var transcript = new NlpStructure(
@@ -22,7 +29,9 @@ internal sealed unsafe class ProgramPoint<T> : IDisposable
             settings.Discretization.Collocates,
             factoring
         );
-        (Program, Layout) = (new TranscribedProgram<T>(transcript, guess.Integration, Team, Arena), transcript.Layout);
+        newProgram = (meshes, lanes) =>
+            new(transcript, guess.Integration with { Meshes = meshes ?? guess.Integration.Meshes }, Team, Arena, lanes: lanes);
+        (Program, Layout) = (newProgram(null, null), transcript.Layout);
         (Variables, Multipliers, Rows) = (Slabs(Layout.Variables), Slabs(Layout.Rows), Slabs(Layout.Rows));
         (Jacobian, Hessian) = (Slabs(Layout.Lengths.Jacobian), Slabs(Layout.Lengths.Hessian));
         new PointTransfer<T>(transcript, Team).Load(guess.Trajectories, guess.Integration, Program, Variables);
@@ -37,7 +46,7 @@ internal sealed unsafe class ProgramPoint<T> : IDisposable
 
     public Team<T> Team { get; }
 
-    public IBlockProgram<T> Program { get; }
+    public IBlockProgram<T> Program { get; private set; }
 
     public BlockLayout Layout { get; }
 
@@ -66,6 +75,23 @@ internal sealed unsafe class ProgramPoint<T> : IDisposable
             for (int i = 0; i < length; i++)
                 At(slabs, lane, i) = lane < Team.Scenarios ? value(lane, i) : At(slabs, Team.Scenarios - 1, i);
     }
+
+    /// <summary>Differentiates at the same point on other meshes, with functions of a given width.</summary>
+    public void Redo(Mesh[] meshes, int lanes)
+    {
+        Program = newProgram(meshes, lanes);
+        Differentiate();
+    }
+
+    /// <summary>All values and derivatives of all scenarios.</summary>
+    public double[] Numbers() =>
+        [
+            .. Enumerable
+                .Range(0, Team.Scenarios)
+                .SelectMany(scenario =>
+                    Values(scenario).Concat(DenseJacobian(scenario).Cast<double>()).Concat(DenseHessian(scenario).Cast<double>())
+                ),
+        ];
 
     public void Differentiate()
     {

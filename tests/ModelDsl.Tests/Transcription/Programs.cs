@@ -11,6 +11,9 @@ public static class Programs
         where problem != "algebraic" || method != "rk4"
         select new object[] { problem, method };
 
+    /// <summary>Those, and a model whose sparsity the explicit schemes exploit.</summary>
+    public static IEnumerable<object[]> WithSparse => [.. All, ["cascade", "rk4"], ["cascade", "default"]];
+
     internal static ProblemSpec Spec(string name)
     {
         var scenarios = Scenarios.Of([new Mixer(), new Mixer { Load = 0.7 }, new Mixer { Load = 0.2, X = [0.1, 0.2, 0.3] }], [1, 2, 4]);
@@ -48,6 +51,13 @@ public static class Programs
                 .Recourse(Mixer.Vars.U)
                 .Given(Mixer.Vars.V, InputProfile.Linear([0, 0.5, 0.5, 1], [0, 1, -1, 0]))
                 .SubjectTo(Mixer.Vars.Stress.At(0.3) + Mixer.Vars.Effort.At(1) <= 2)
+                .Resolve(),
+            "cascade" => Problem
+                .For(new Cascade())
+                .Horizon(1.2, 2)
+                .Under([new Cascade(), new Cascade { Loss = 0.9 }, new Cascade { Loss = 0.1 }])
+                .Recourse(Cascade.Vars.Feed)
+                .Minimize(Cascade.Vars.Foam.Integral + Cascade.Vars.Product.AtEnd)
                 .Resolve(),
             _ => Problem
                 .For(new CoupledMixer())

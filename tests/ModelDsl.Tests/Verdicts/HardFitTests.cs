@@ -72,4 +72,16 @@ public class HardFitTests
         noise = norm * (noise - basis * basis.TransposeThisAndMultiply(noise)).Normalize(2);
         return [.. times.Select((time, i) => exact(time) + noise[i])];
     }
+
+    /// <summary>Each point is a scenario, and the first lies so far out that the peak has no effect on it.</summary>
+    [Fact]
+    public void APeakThatTheFirstPointDoesNotSeeIsFitted()
+    {
+        double[] places = [.. Enumerable.Range(0, 60).Select(i => 4.0 * i)];
+        var truth = places.Select(place => new LonePeak { Place = place, Height = 70, Centre = 153, Width = 19 }.Signal);
+        var solution = Problem.For(new LonePeak()).Under(places.Select(place => new LonePeak { Place = place }))
+            .Fit(truth.Select(signal => Measurements.Of([0], (LonePeak.Vars.Signal, [signal])))).Solve().EnsureOptimal();
+        Close.Relative(153, solution.Value(LonePeak.Vars.Centre));
+        Assert.False(solution.Result.Repairs.HasFlag(Nlp.Repair.ShrinkScales));
+    }
 }

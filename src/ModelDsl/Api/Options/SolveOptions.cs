@@ -7,14 +7,26 @@ namespace ModelDsl;
 /// <summary>How to solve a problem. The defaults are accurate without tuning.</summary>
 public sealed record SolveOptions
 {
+    /// <summary>Feedback corrects far larger errors at every step, and each two digits more would double a step's time.</summary>
+    private const double FeedbackTolerance = 1e-6;
+
+    private readonly double? tolerance;
+
     /// <summary>The discretization. By default, multiple shooting with error control.</summary>
     public Method Method { get; init; } = Method.MultipleShooting();
 
     /// <summary>The solver. By default, <see cref="Solver.InteriorPoint"/>.</summary>
     public Solver Solver { get; init; } = Solver.InteriorPoint;
 
-    /// <summary>The largest error in the scaled optimality conditions. Error control follows it too.</summary>
-    public double Tolerance { get; init; } = 1e-8;
+    /// <summary>
+    /// The largest relative error in the optimality conditions. Error control follows it too. By default it is 1e-8, but a controller
+    /// that is given none uses 1e-6.
+    /// </summary>
+    public double Tolerance
+    {
+        get => tolerance ?? 1e-8;
+        init => tolerance = value;
+    }
 
     /// <summary>
     /// How far bounds and path constraints may be left between the nodes, in their own units. Null checks them at the nodes only.
@@ -49,6 +61,8 @@ public sealed record SolveOptions
 
     /// <summary>The repairs that are switched off, for tests and benchmarks.</summary>
     internal Repair Disabled { get; init; }
+
+    internal SolveSettings CheckedForFeedback() => (this with { Tolerance = tolerance ?? FeedbackTolerance }).CheckedForLoop();
 
     internal SolveSettings CheckedForLoop() =>
         Cluster is null

@@ -48,6 +48,7 @@ internal sealed unsafe class PlantIntegrator : IStepObserver<Lanes1>, IDisposabl
         Values[workspace.Arguments.Length] = to - from;
         Failure = null;
         Steps = 0;
+        InitializeConsistently();
         control.Restart();
         control.Cross(coarsest, this);
         new Span<double>(control.End, start.Spec.Model.PointLength).CopyTo(Values);

@@ -53,6 +53,6 @@ public sealed record ControllerOptions
             Deadline
         );
         OptionRules.Require(Enum.IsDefined(Correction), nameof(Correction), "None, Direct or Shifted", Correction);
-        return new(Solve.CheckedForLoop(), Shrinking, Correction != Correction.None, Correction == Correction.Shifted);
+        return new(Solve.CheckedForFeedback(), Shrinking, Correction != Correction.None, Correction == Correction.Shifted);
     }
 }

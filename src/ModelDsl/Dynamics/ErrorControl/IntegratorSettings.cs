@@ -13,7 +13,7 @@ internal sealed record IntegratorSettings(ISegmentMap Scheme, double Tolerance, 
     /// <summary>In a simulation, an error counts absolutely below this share of a variable's size.</summary>
     private const double AbsoluteShare = 1e-6;
 
-    /// <summary>The scheme for stiff and for differential-algebraic models.</summary>
+    /// <summary>The scheme of shots for stiff and for differential-algebraic models.</summary>
     public static RadauScheme Implicit { get; } = RadauScheme.With(3);
 
     /// <summary>Whether <see cref="Implicit"/> may take over where the model turns out to be stiff.</summary>
@@ -50,13 +50,27 @@ internal sealed record IntegratorSettings(ISegmentMap Scheme, double Tolerance, 
     }
 
     /// <summary>Makes the step control of each worker, from shapes that they share.</summary>
+    /// <remarks>With meshes, the steps are those of a solver's shots. Without, the implicit ones are a simulation's own.</remarks>
     public Func<Workspace<T>, StepControl<T>> Controls<T>(Arguments arguments, int[] integrands, double[] integralErrorScales)
         where T : unmanaged, ILanes<T>
     {
         var stepper = Scheme.Stepper ?? throw new InvalidOperationException("Error control needs a map that takes steps.");
+        var accuracy = new Accuracy(Tolerance, integralErrorScales, MaxSteps, Interpolates);
+        if (Meshes is null && stepper is RadauScheme)
+        {
+            var stiff = new StiffShape(arguments, integrands, new(arguments, equations: true, integrands, rates: true, along: true));
+            return workspace => new(new StiffStep<T>(stiff, accuracy, workspace), null, accuracy, workspace);
+        }
+
         var shape = stepper.Shot(arguments, integrands);
-        var fallback = MayStiffen ? new Lazy<ShotShape>(() => Implicit.Shot(arguments, integrands)) : null;
-        return workspace => new(shape, fallback, new(Tolerance, integralErrorScales, MaxSteps, Interpolates), workspace);
+        var stiffShape = new Lazy<StiffShape>(() => new(arguments, integrands, shape.Point));
+        var implicitShape = new Lazy<ShotShape>(() => Implicit.Shot(arguments, integrands));
+        AdaptiveStep<T> Fallback(Workspace<T> workspace) =>
+            Meshes is null
+                ? new StiffStep<T>(stiffShape.Value, accuracy, workspace)
+                : new DoubledStep<T>(implicitShape.Value, accuracy, workspace);
+        return workspace =>
+            new(new DoubledStep<T>(shape, accuracy, workspace), MayStiffen ? new(() => Fallback(workspace)) : null, accuracy, workspace);
     }
 
     public Workspace<T> Workspace<T>(Trajectories trajectories, Arena arena)

@@ -196,7 +196,6 @@ internal sealed unsafe class MeshSurvey<T> : IStepObserver<T>
 
         if (integration.Interpolates)
             return taken;
-        control.Remember();
         Mesh? tried = null;
         for (int steps = 1; ; steps *= 2)
         {

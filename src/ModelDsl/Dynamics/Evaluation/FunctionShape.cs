@@ -14,16 +14,19 @@ internal abstract class FunctionShape
     public int[] Reads { get; protected init; } = [];
 
     /// <summary>Rows against arguments. Entries that stand twice are summed.</summary>
-    public Entry[] Jacobian { get; protected init; } = [];
+    public virtual Entry[] Jacobian { get; protected init; } = [];
 
     /// <summary>
     /// Arguments against arguments, for a weighted sum of the rows. An entry off the diagonal stands for its mirror image too.
     /// </summary>
-    public Entry[] Hessian { get; protected init; } = [];
+    public virtual Entry[] Hessian { get; protected init; } = [];
 
     public int JacobianLength { get; protected init; }
 
     public int HessianLength { get; protected init; }
+
+    /// <summary>Whether its lanes may have different <see cref="Workspace{T}.LaneMeshes"/>, as they may where it takes no steps.</summary>
+    public virtual bool MixesMeshes => true;
 
     /// <summary>Roughly the operations that its derivatives take.</summary>
     public virtual long Operations(Mesh mesh) => 4L * (JacobianLength + HessianLength);

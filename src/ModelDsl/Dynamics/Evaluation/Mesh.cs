@@ -20,6 +20,8 @@ internal sealed class Mesh(double[] ends)
     [MethodImpl(Jit.Inline)]
     public double Start(int step) => step == 0 ? 0 : ends[step - 1];
 
+    public bool HasStepsOf(Mesh other) => ends.AsSpan().SequenceEqual(other.Ends);
+
     /// <summary>The mesh with the breaks of both; this one itself if the other adds none.</summary>
     public Mesh Union(ReadOnlySpan<double> other)
     {

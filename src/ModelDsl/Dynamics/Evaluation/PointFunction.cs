@@ -79,7 +79,17 @@ internal sealed unsafe class PointFunction<T> : Function<T>
     }
 
     [MethodImpl(Jit.Inline)]
-    public void Values(double fraction, T* point, T* values)
+    public void Values(double fraction, T* point, T* values) => Values(T.Broadcast(fraction), point, values);
+
+    [MethodImpl(Jit.Hot)]
+    public void Jacobian(double fraction, T* point, T* values, T* jacobian) => Jacobian(T.Broadcast(fraction), point, values, jacobian);
+
+    [MethodImpl(Jit.Hot)]
+    public void Hessian(double fraction, T* point, T* weights, T* jacobian, T* hessian) =>
+        Hessian(T.Broadcast(fraction), point, weights, jacobian, hessian);
+
+    [MethodImpl(Jit.Inline)]
+    public void Values(in T fraction, T* point, T* values)
     {
         if (ramped.Length > 0)
             Ramp(fraction, derivatives: false);
@@ -91,8 +101,8 @@ internal sealed unsafe class PointFunction<T> : Function<T>
             Unramp();
     }
 
-    [MethodImpl(Jit.Hot)]
-    public void Jacobian(double fraction, T* point, T* values, T* jacobian)
+    [MethodImpl(Jit.Inline)]
+    public void Jacobian(in T fraction, T* point, T* values, T* jacobian)
     {
         if (ramped.Length > 0)
             Ramp(fraction, derivatives: true);
@@ -104,7 +114,7 @@ internal sealed unsafe class PointFunction<T> : Function<T>
             jacobian[index] = T.Broadcast(1);
         }
         foreach (var (target, source) in jacobianRamps)
-            jacobian[target] = T.Broadcast(fraction) * jacobian[source];
+            jacobian[target] = fraction * jacobian[source];
         foreach (var (target, row) in lengthSlopes)
             jacobian[target] = values[row] * inverseLength;
         if (ramped.Length > 0)
@@ -112,21 +122,23 @@ internal sealed unsafe class PointFunction<T> : Function<T>
     }
 
     /// <summary>The Hessian, given the Jacobian at the same point.</summary>
-    [MethodImpl(Jit.Hot)]
-    public void Hessian(double fraction, T* point, T* weights, T* jacobian, T* hessian)
+    [MethodImpl(Jit.Inline)]
+    public void Hessian(in T fraction, T* point, T* weights, T* jacobian, T* hessian)
     {
         if (ramped.Length > 0)
             Ramp(fraction, derivatives: true);
         foreach (var kernel in kernels)
             kernel.Hessian(point, weights, hessian);
         foreach (var (target, source) in hessianRamps)
-            hessian[target] = T.Broadcast(fraction) * hessian[source];
-        T sum = default;
-        int last = -1;
-        foreach (var (target, row, source) in lengthCurvatures)
+            hessian[target] = fraction * hessian[source];
+        var terms = lengthCurvatures;
+        for (int next = 0; next < terms.Length; )
         {
-            sum = T.MultiplyAdd(weights[row], jacobian[source], target == last ? sum : default);
-            hessian[last = target] = sum * inverseLength;
+            T sum = default;
+            int target = terms[next].Target;
+            for (; next < terms.Length && terms[next].Target == target; next++)
+                T.Accumulate(ref sum, weights[terms[next].Row], jacobian[terms[next].Source]);
+            hessian[target] = sum * inverseLength;
         }
 
         if (ramped.Length > 0)
@@ -134,14 +146,10 @@ internal sealed unsafe class PointFunction<T> : Function<T>
     }
 
     [MethodImpl(Jit.Hot)]
-    private void Ramp(double fraction, bool derivatives)
+    private void Ramp(in T fraction, bool derivatives)
     {
         for (int i = 0; i < ramped.Length; i++)
-            arguments[ramped[i].Slot] = T.MultiplyAdd(
-                T.Broadcast(fraction),
-                arguments[ramped[i].Change],
-                starts[i] = arguments[ramped[i].Slot]
-            );
+            arguments[ramped[i].Slot] = T.MultiplyAdd(fraction, arguments[ramped[i].Change], starts[i] = arguments[ramped[i].Slot]);
         foreach (var kernel in kernels)
             kernel.SetControls(derivatives);
     }

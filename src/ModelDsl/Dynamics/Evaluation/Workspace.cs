@@ -37,6 +37,12 @@ internal sealed unsafe class Workspace<T>
     /// <summary>Whose pivot orders are tried first; see <see cref="Part"/>.</summary>
     public int History { get; private set; }
 
+    /// <summary>
+    /// Where the lanes lie in different segments, the mesh of each equal share of them; otherwise empty.
+    /// A function is then called with the mesh that has the most steps.
+    /// </summary>
+    public Mesh[] LaneMeshes { get; set; } = [];
+
     /// <summary>Whether the Hessian of a misfit leaves out the term that its residual multiplies.</summary>
     public bool IsGaussNewton { get; set; }
 

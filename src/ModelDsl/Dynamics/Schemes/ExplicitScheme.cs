@@ -7,9 +7,22 @@ internal sealed class ExplicitScheme : Scheme
         : base(nodes, weights, order)
     {
         Inputs = [.. matrix.Select(row => row.Index().Where(term => term.Item != 0).ToArray())];
-        IEnumerable<(int Stage, double Factor)> Column(int stage) =>
-            Enumerable.Range(stage + 1, Stages - stage - 1).Select(later => (later, matrix[later][stage]));
-        Uses = [.. Enumerable.Range(0, Stages).Select(stage => Column(stage).Where(term => term.Factor != 0).ToArray())];
+        Forward = new Combination[Stages];
+        Backward = new Combination[Stages];
+
+        // The costate of a stage is divided by its weight, which makes the adjoint an explicit scheme too (Hager 2000).
+        // A stage without weight is left undivided, and has no share of the costate at the end of the step.
+        double[] divisors = Array.ConvertAll(weights, weight => weight == 0 ? 1 : weight);
+        for (int done = 0; done < Stages; done++)
+        {
+            bool isLast = done == Stages - 1;
+            Forward[done] = Combination.Of(isLast ? weights : matrix[done + 1], weights[done], keepsStart: true);
+            int next = Stages - 2 - done;
+            var factors = new double[done + 1];
+            for (int turn = 0, stage = Stages - 1; turn <= done; turn++, stage--)
+                factors[turn] = isLast ? divisors[stage] : matrix[stage][next] * divisors[stage] / divisors[next];
+            Backward[done] = Combination.Of(factors, divisors[next + 1], keepsStart: isLast || weights[next] != 0);
+        }
     }
 
     public static ExplicitScheme Classical { get; } =
@@ -44,12 +57,26 @@ internal sealed class ExplicitScheme : Scheme
     /// <summary>For each stage, the earlier stages that it is built from: the nonzeros of its row of the Butcher matrix.</summary>
     public (int Stage, double Factor)[][] Inputs { get; }
 
-    /// <summary>For each stage, the later stages that are built from it: the nonzeros of its column.</summary>
-    public (int Stage, double Factor)[][] Uses { get; }
+    /// <summary>What follows each stage: the point of the next, or the end of the step.</summary>
+    public Combination[] Forward { get; }
+
+    /// <summary>The same for the adjoint scheme, which takes the stages in reverse. The last stage must have a weight.</summary>
+    public Combination[] Backward { get; }
 
     public override bool SolvesResiduals => false;
 
     public override bool HasStabilityLimit => true;
 
     public override ShotShape Shot(Arguments arguments, int[] integrands) => new ExplicitShotShape(arguments, integrands, this);
+}
+
+/// <summary>The start of a step, plus its length times a weighted sum of the rates of the stages so far.</summary>
+/// <param name="KeepsStart">False leaves the start out.</param>
+/// <param name="Latest">The factor of the rate that has just been computed.</param>
+/// <param name="Weight">The factor that this rate has at the end of the step.</param>
+/// <param name="Earlier">The other factors that are not zero, by the order in which their rates were computed.</param>
+internal sealed record Combination(bool KeepsStart, double Latest, double Weight, (int Turn, double Factor)[] Earlier)
+{
+    public static Combination Of(double[] factors, double weight, bool keepsStart) =>
+        new(keepsStart, factors[^1], weight, [.. factors[..^1].Index().Where(term => term.Item != 0)]);
 }

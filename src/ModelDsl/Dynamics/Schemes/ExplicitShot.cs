@@ -10,215 +10,142 @@ internal sealed unsafe class ExplicitShot<T> : Shot<T>
 {
     private readonly ExplicitShotShape shape;
     private readonly ExplicitScheme scheme;
-
-    /// <summary>The length of a stage's record: its point, its Jacobian and its Hessian.</summary>
-    private readonly int recordLength;
     private readonly T* stagePoint;
-    private readonly T* stageWeights;
 
-    /// <summary>For each stage of the current step: its rates going forwards, its pullback going backwards.</summary>
-    private readonly Matrix<T> stageValues;
-    private readonly Quad<T>* stageColumns;
-    private T* records;
-
-    /// <summary>For each recorded stage, the tangents of its states and then of its weights.</summary>
-    private Quad<T>* tangents;
+    /// <summary>The rates at each stage of the current step.</summary>
+    private readonly Matrix<T> rates;
+    private ExplicitSweeps<T>? sweeps;
 
     public ExplicitShot(ExplicitShotShape shape, Workspace<T> workspace)
         : base(shape, workspace)
     {
         this.shape = shape;
         scheme = (ExplicitScheme)shape.Scheme;
-        recordLength = PointLength + shape.Point.JacobianLength + shape.Point.HessianLength;
         stagePoint = workspace.Allocate(PointLength);
-        stageWeights = workspace.Allocate(shape.Rows);
-        stageValues = new(workspace.Allocate(scheme.Stages * shape.Rows), shape.Rows);
-        stageColumns = workspace.Arena.Allocate<Quad<T>>(scheme.Stages * shape.Rows);
+        rates = new(workspace.Allocate(scheme.Stages * shape.Rows), shape.Rows);
+
+        // A worker may get its first share of a program late, when nothing may be allocated any more.
+        sweeps = shape.HasPlan ? new(shape, workspace) : null;
     }
 
     [MethodImpl(Jit.Hot)]
-    public override void Step(double from, double to, T* point, T* integrals)
+    public override void Step(double from, double to, T* point, T* integrals) =>
+        Step(T.Broadcast(from), T.Broadcast(to), point, integrals, record: null);
+
+    [MethodImpl(Jit.Hot)]
+    public override void Evaluate(Mesh mesh, T* values) => Cross(mesh, values, recorder: null);
+
+    [MethodImpl(Jit.Hot)]
+    public override void Differentiate(Mesh mesh, T* weights, T* values, T* jacobian, T* hessian)
     {
-        T step = Length * T.Broadcast(to - from);
+        Cross(mesh, values, sweeps ??= new(shape, Workspace));
+        if (weights != null)
+        {
+            Vectors.Copy(Costate, weights, shape.Rows);
+            sweeps.Adjoint(Model, Costate);
+        }
+
+        sweeps.Differentiate(jacobian, weights == null ? null : hessian);
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void Cross(Mesh mesh, T* values, ExplicitSweeps<T>? recorder)
+    {
+        T* point = Depart(values, derivatives: recorder is not null);
+        recorder?.Begin(mesh.Steps, Length);
+        T from = default;
+        for (int step = 0; step < mesh.Steps; step++)
+        {
+            T to = Workspace.LaneMeshes.Length == 0 ? T.Broadcast(mesh.Ends[step]) : EndsOf(mesh, step);
+            Step(from, to, point, values + shape.States, recorder is null ? null : recorder.Add(step, from, to));
+            from = to;
+        }
+
+        Vectors.Copy(values, point + Arguments.FirstState, shape.States);
+    }
+
+    /// <summary>
+    /// Where a step ends in each lane. A lane with fewer steps than the mesh first takes steps of no length, which
+    /// change nothing and evaluate the model only where its first true step does.
+    /// </summary>
+    [MethodImpl(Jit.Inline)]
+    private T EndsOf(Mesh mesh, int step)
+    {
+        var meshes = Workspace.LaneMeshes;
+        T ends = T.Broadcast(mesh.Ends[step]);
+        for (int share = 0; share < meshes.Length; share++)
+        {
+            if (meshes[share] == mesh)
+                continue;
+            int own = step - (mesh.Steps - meshes[share].Steps);
+            int lanes = T.Count / meshes.Length;
+            for (int lane = share * lanes; lane < (share + 1) * lanes; lane++)
+                Lane.At(ref ends, lane) = own < 0 ? 0 : meshes[share].Ends[own];
+        }
+
+        return ends;
+    }
+
+    /// <summary>Takes a step, and writes each stage's point and Jacobian into the records unless they are null.</summary>
+    [MethodImpl(Jit.Hot)]
+    private void Step(in T from, in T to, T* point, T* integrals, T* record)
+    {
+        T width = to - from;
+        T step = Length * width;
         double[] nodes = scheme.Nodes;
         for (int stage = 0; stage < nodes.Length; stage++)
         {
-            double fraction = from + nodes[stage] * (to - from);
-            Locate(stage, fraction, step, point, stagePoint);
-            Model.Values(fraction, stagePoint, stageValues[stage]);
+            T fraction = from + T.Broadcast(nodes[stage]) * width;
+            Locate(stage, fraction, step, point, record == null ? stagePoint : record);
+            if (record == null)
+            {
+                Model.Values(fraction, stagePoint, rates[stage]);
+                continue;
+            }
+
+            Model.Jacobian(fraction, record, rates[stage], record + PointLength);
+            record += sweeps!.RecordLength;
         }
 
         Finish(to, step, point, integrals);
-    }
-
-    protected override void Reserve(int steps)
-    {
-        records = Workspace.Allocate((long)steps * scheme.Stages * recordLength);
-        tangents = Workspace.Arena.Allocate<Quad<T>>(2L * steps * scheme.Stages * shape.Coupled);
-    }
-
-    [MethodImpl(Jit.Hot)]
-    protected override void Record(int index, double from, double to, T* point, T* integrals)
-    {
-        T step = Length * T.Broadcast(to - from);
-        double[] nodes = scheme.Nodes;
-        T* record = records + (nint)index * nodes.Length * recordLength;
-        for (int stage = 0; stage < nodes.Length; stage++, record += recordLength)
-        {
-            double fraction = from + nodes[stage] * (to - from);
-            Locate(stage, fraction, step, point, record);
-            Model.Jacobian(fraction, record, stageValues[stage], record + PointLength);
-        }
-
-        Finish(to, step, point, integrals);
-    }
-
-    [MethodImpl(Jit.Hot)]
-    protected override void Adjoint(Mesh mesh, T* costate)
-    {
-        nint states = shape.Coupled,
-            rows = shape.Rows;
-        double[] nodes = scheme.Nodes;
-        T* record = records + (nint)mesh.Steps * nodes.Length * recordLength,
-            weights = stageWeights;
-        for (int index = mesh.Steps - 1; index >= 0; index--)
-        {
-            double from = mesh.Start(index),
-                width = mesh.Ends[index] - from;
-            T step = Length * T.Broadcast(width);
-            for (int stage = nodes.Length - 1; stage >= 0; stage--)
-            {
-                record -= recordLength;
-                T* jacobian = record + PointLength;
-                T weight = step * T.Broadcast(scheme.Weights[stage]);
-                for (nint i = 0; i < rows; i++)
-                    weights[i] = weight * costate[i];
-                foreach (var (later, factor) in scheme.Uses[stage])
-                    Vectors.AddScaled(weights, step * T.Broadcast(factor), stageValues[later], states);
-                shape.Pullback.Multiply(jacobian, weights, stageValues[stage]);
-                Model.Hessian(from + nodes[stage] * width, record, weights, jacobian, jacobian + shape.Point.JacobianLength);
-            }
-
-            for (nint i = 0; i < states; i++)
-            {
-                T sum = costate[i];
-                for (nint stage = 0; stage < nodes.Length; stage++)
-                    sum += stageValues[stage][i];
-                costate[i] = sum;
-            }
-        }
-    }
-
-    [MethodImpl(Jit.Hot)]
-    protected override void Tangent(Mesh mesh, int block, Quad<T>* tangent)
-    {
-        nint states = shape.Coupled,
-            rows = shape.Rows;
-        var weights = scheme.Weights;
-        var inputs = scheme.Inputs;
-        var slopes = shape.StateSlopes;
-        var others = shape.OtherSlopes[block];
-        T* jacobian = records + PointLength;
-        Quad<T>* at = tangents,
-            rates = stageColumns;
-        for (int index = 0; index < mesh.Steps; index++)
-        {
-            T step = Length * T.Broadcast(mesh.Ends[index] - mesh.Start(index));
-            for (int stage = 0; stage < weights.Length; stage++, jacobian += recordLength, at += 2 * states)
-            {
-                for (nint i = 0; i < states; i++)
-                {
-                    var sum = tangent[i];
-                    foreach (ref readonly var term in inputs[stage].AsSpan())
-                        sum.Add(step * T.Broadcast(term.Factor), rates[term.Stage * rows + i]);
-                    at[i] = sum;
-                }
-
-                slopes.Multiply(jacobian, at, rates + stage * rows);
-                UnitColumns.Add(others, jacobian, rates + stage * rows);
-            }
-
-            for (nint i = 0; i < rows; i++)
-            {
-                var sum = tangent[i];
-                for (int stage = 0; stage < weights.Length; stage++)
-                    sum.Add(step * T.Broadcast(weights[stage]), rates[stage * rows + i]);
-                tangent[i] = sum;
-            }
-        }
-    }
-
-    [MethodImpl(Jit.Hot)]
-    protected override void SecondAdjoint(Mesh mesh, int block, Quad<T>* gradient)
-    {
-        nint states = shape.Coupled;
-        var weights = scheme.Weights;
-        var uses = scheme.Uses;
-        var statePullback = shape.StatePullback;
-        var otherPullback = shape.OtherPullback;
-        var stateCurvatures = shape.StateCurvatures[block];
-        var otherCurvatures = shape.OtherCurvatures[block];
-        T* values = records + (nint)mesh.Steps * weights.Length * recordLength + PointLength;
-        Quad<T>* at = tangents + 2 * states * mesh.Steps * weights.Length,
-            pulled = stageColumns,
-            others = gradient + shape.States;
-        for (int index = mesh.Steps - 1; index >= 0; index--)
-        {
-            T step = Length * T.Broadcast(mesh.Ends[index] - mesh.Start(index));
-            for (int stage = weights.Length - 1; stage >= 0; stage--)
-            {
-                values -= recordLength;
-                at -= 2 * states;
-                for (nint i = 0; i < states; i++)
-                {
-                    var sum = gradient[i];
-                    sum.Scale(step * T.Broadcast(weights[stage]));
-                    foreach (ref readonly var term in uses[stage].AsSpan())
-                        sum.Add(step * T.Broadcast(term.Factor), pulled[term.Stage * states + i]);
-                    at[states + i] = sum;
-                }
-
-                statePullback.Multiply(values, at, pulled + stage * states);
-                otherPullback.Multiply(values, at, others, adds: true);
-                UnitColumns.Add(stateCurvatures, values, pulled + stage * states);
-                UnitColumns.Add(otherCurvatures, values, gradient);
-            }
-
-            for (nint i = 0; i < states; i++)
-            {
-                var sum = gradient[i];
-                for (nint stage = 0; stage < weights.Length; stage++)
-                    sum.Add(T.Broadcast(1), pulled[stage * states + i]);
-                gradient[i] = sum;
-            }
-        }
     }
 
     /// <summary>Sets the point of a stage.</summary>
     [MethodImpl(Jit.Inline)]
-    private void Locate(int stage, double fraction, T step, T* start, T* point)
+    private void Locate(int stage, T fraction, T step, T* start, T* point)
     {
-        point[Arguments.Time] = T.MultiplyAdd(Length, T.Broadcast(fraction), Start);
+        point[Arguments.Time] = T.MultiplyAdd(Length, fraction, Start);
+        nint states = shape.States;
+        T* source = start + Arguments.FirstState,
+            target = point + Arguments.FirstState;
         var inputs = scheme.Inputs[stage];
-        for (nint i = 0, states = shape.States; i < states; i++)
+        if (inputs.Length == 0)
+            Vectors.Copy(target, source, states);
+        foreach (var (earlier, factor) in inputs)
         {
-            T sum = start[Arguments.FirstState + i];
-            foreach (var (earlier, factor) in inputs)
-                sum = T.MultiplyAdd(step * T.Broadcast(factor), stageValues[earlier][i], sum);
-            point[Arguments.FirstState + i] = sum;
+            T scaled = step * T.Broadcast(factor);
+            T* rate = rates[earlier];
+            for (nint i = 0; i < states; i++)
+                target[i] = T.MultiplyAdd(scaled, rate[i], source[i]);
+            source = target;
         }
     }
 
     [MethodImpl(Jit.Inline)]
-    private void Finish(double to, T step, T* point, T* integrals)
+    private void Finish(T to, T step, T* point, T* integrals)
     {
-        point[Arguments.Time] = T.MultiplyAdd(Length, T.Broadcast(to), Start);
+        point[Arguments.Time] = T.MultiplyAdd(Length, to, Start);
         double[] weights = scheme.Weights;
         for (nint i = 0, states = shape.States, rows = shape.Rows; i < rows; i++)
         {
             T sum = default;
-            for (int stage = 0; stage < weights.Length; stage++)
-                sum = T.MultiplyAdd(T.Broadcast(weights[stage]), stageValues[stage][i], sum);
+            T* rate = rates.First + i;
+            foreach (double weight in weights)
+            {
+                T.Accumulate(ref sum, T.Broadcast(weight), *rate);
+                rate += rows;
+            }
+
             T* target = i < states ? point + Arguments.FirstState + i : integrals + (i - states);
             *target = T.MultiplyAdd(step, sum, *target);
         }

@@ -15,7 +15,7 @@ internal abstract unsafe class NewtonSystem<T>
     private const double Converged = 1e-12;
 
     /// <summary>A correction this small that does not shrink is rounding noise.</summary>
-    private const double Noise = 1e-9;
+    public const double Noise = 1e-9;
 
     /// <summary>The factors are kept while each correction is at most this share of the one before.</summary>
     private const double FastContraction = 0.05;

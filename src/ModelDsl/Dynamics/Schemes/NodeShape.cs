@@ -9,9 +9,9 @@ internal sealed class NodeShape
     /// <param name="resting">The slots of the states whose derivatives are zero.</param>
     public NodeShape(Arguments arguments, int[] resting)
     {
-        Point = new PointShape(arguments, equations: true, []);
         Resting = resting.Length;
         Slots = [.. resting, .. arguments.Layout.Algebraics];
+        Point = new PointShape(arguments, equations: Slots.Length > 0, []);
         var position = Slots.Index().ToDictionary(slot => slot.Item, slot => slot.Index);
         var model = Point
             .Jacobian.Where(entry => position.ContainsKey(arguments.Layout.Unknowns[entry.Row]) && position.ContainsKey(entry.Column))
@@ -19,6 +19,7 @@ internal sealed class NodeShape
         Matrix = new(Slots.Length, [.. model, .. Enumerable.Range(0, Resting).Select(i => new Entry(i, i, Point.JacobianLength))]);
     }
 
+    /// <summary>The model's equations; none where there is nothing to solve for.</summary>
     public PointShape Point { get; }
 
     public int Resting { get; }

@@ -1,5 +1,7 @@
 using System.Collections.Concurrent;
+using System.Runtime.CompilerServices;
 using MathNet.Numerics.RootFinding;
+using ModelDsl.Numerics;
 
 namespace ModelDsl.Dynamics;
 
@@ -10,11 +12,14 @@ internal sealed class RadauScheme : Scheme
 
     private static readonly ConcurrentDictionary<int, RadauScheme> Known = new();
 
+    /// <summary>The barycentric weights of the start and of the points.</summary>
+    private readonly double[] barycentric;
+
     private RadauScheme(double[] nodes)
         : base(nodes, [.. nodes.Select(c => c / Math.Pow(nodes.Length * Legendre(nodes.Length - 1, c), 2))], 2 * nodes.Length - 1)
     {
         double[] knots = [0, .. nodes];
-        double[] barycentric =
+        barycentric =
         [
             .. knots.Select(knot => 1 / knots.Where(other => other != knot).Aggregate(1.0, (product, other) => product * (knot - other))),
         ];
@@ -25,19 +30,18 @@ internal sealed class RadauScheme : Scheme
             row[j] = -row.Sum();
         }
 
-        Midpoint =
-        [
-            .. knots.Select(
-                (knot, k) => knots.Where(other => other != knot).Aggregate(barycentric[k], (product, other) => product * (0.5 - other))
-            ),
-        ];
+        Oscillation = [.. nodes.Select(node => Legendre(Stages - 1, node))];
+        StartSlopes = [.. nodes.Select((node, j) => -barycentric[j + 1] / barycentric[0] / node)];
     }
 
     /// <summary>For each point: the derivative there of the polynomial, as factors of the value at the start and at each point.</summary>
     public double[][] Slopes { get; }
 
-    /// <summary>The polynomial's value halfway, as such factors.</summary>
-    public double[] Midpoint { get; }
+    /// <summary>The derivative of the polynomial at the start, as factors of its change from there to each point.</summary>
+    public double[] StartSlopes { get; }
+
+    /// <summary>The Legendre polynomial of degree s - 1 at each point. It is orthogonal to all of lower degree, and 1 at the end.</summary>
+    public double[] Oscillation { get; }
 
     public override RadauScheme Collocation => this;
 
@@ -46,6 +50,31 @@ internal sealed class RadauScheme : Scheme
     public override bool HasStabilityLimit => false;
 
     public static RadauScheme With(int points) => Known.GetOrAdd(points, Compute);
+
+    /// <summary>The change of the polynomial from the start to a share of the step, as factors of its change to each point.</summary>
+    [MethodImpl(Jit.Hot)]
+    public void Interpolation(double share, Span<double> factors)
+    {
+        double[] nodes = Nodes;
+        for (int j = 0; j < nodes.Length; j++)
+        {
+            double product = barycentric[j + 1] * share;
+            for (int k = 0; k < nodes.Length; k++)
+                product *= k == j ? 1 : share - nodes[k];
+            factors[j] = product;
+        }
+    }
+
+    /// <summary>The derivative of the polynomial at a share of the step between its points, as such factors.</summary>
+    public double[] SlopesAt(double share)
+    {
+        var factors = new double[Stages];
+        Interpolation(share, factors);
+        double all = 1 / share + Nodes.Sum(node => 1 / (share - node));
+        for (int j = 0; j < Stages; j++)
+            factors[j] *= all - 1 / (share - Nodes[j]);
+        return factors;
+    }
 
     private static RadauScheme Compute(int points)
     {

@@ -7,7 +7,7 @@ namespace ModelDsl.Dynamics;
 /// <summary>
 /// A shot by Radau IIA. Its derivatives follow from the implicit function theorem, with the factors of each step's matrix.
 /// </summary>
-internal sealed unsafe class RadauShot<T> : Shot<T>
+internal sealed unsafe class RadauShot<T> : ImplicitShot<T>
     where T : unmanaged, ILanes<T>
 {
     private readonly RadauShotShape shape;

@@ -107,10 +107,41 @@ internal sealed unsafe class RadauStep<T> : NewtonSystem<T>
     [MethodImpl(Jit.Hot)]
     public void Interpolate(T* states)
     {
-        for (nint i = 0; i < shape.States; i++)
-            states[i] = T.Broadcast(scheme.Midpoint[0]) * start[i];
+        Span<double> factors = stackalloc double[scheme.Stages];
+        scheme.Interpolation(0.5, factors);
+        Vectors.Copy(states, start, shape.States);
         for (int j = 0; j < scheme.Stages; j++)
-            Vectors.AddScaled(states, T.Broadcast(scheme.Midpoint[j + 1]), Unknowns + j * shape.Unknowns, shape.States);
+        for (nint i = 0; i < shape.States; i++)
+            states[i] = T.MultiplyAdd(T.Broadcast(factors[j]), Unknowns[j * shape.Unknowns + i] - start[i], states[i]);
+    }
+
+    /// <summary>For each state, the size of a transient that the last step passed over. It lasts until the next step.</summary>
+    /// <param name="origin">The point at which that step began.</param>
+    /// <remarks>
+    /// The scheme damps a mode whose rate z, per step, is large, even one that explodes. So a step and its halves agree although
+    /// neither has seen it. But the model's rate at the start has it, and differs from the polynomial's slope by a defect d.
+    /// We force the linearized step with d times <see cref="RadauScheme.Oscillation"/>. For large z, the response at the end is the
+    /// mode's amplitude. For small z, it has the order of the step's own error, since the forcing cancels in the lower orders.
+    /// </remarks>
+    [MethodImpl(Jit.Hot)]
+    public T* SkippedTransient(T* origin)
+    {
+        nint stride = shape.Unknowns;
+        T* defects = rows[0];
+        model.Values(from, origin, defects);
+        for (int k = 0; k < scheme.Stages; k++)
+        {
+            T factor = T.Broadcast(-scheme.StartSlopes[k]) * inverseStep;
+            for (nint i = 0; i < shape.States; i++)
+                defects[i] = T.MultiplyAdd(factor, Unknowns[k * stride + i] - start[i], defects[i]);
+        }
+
+        // The algebraic variables at the start are only a guess, at which the model need not be finite.
+        for (int j = 0; j < scheme.Stages; j++)
+        for (nint i = 0; i < stride; i++)
+            residual[j * stride + i] = T.Broadcast(scheme.Oscillation[j]) * (defects[i] & Vectors.IsFinite(defects[i]));
+        Factors.Cancel(residual, Scratch);
+        return residual + Size - stride;
     }
 
     [MethodImpl(Jit.Hot)]

@@ -6,16 +6,13 @@ namespace ModelDsl.Dynamics;
 
 /// <summary>
 /// Integrates across a segment, and differentiates the discrete scheme exactly. One sweep forwards and one backwards store
-/// the model's Jacobians and weighted Hessians. Then, for four directions at a time, a tangent sweep gives columns of
+/// the model's Jacobians and weighted Hessians. Then, for a few directions at a time, a tangent sweep gives columns of
 /// the Jacobian, and a second-order adjoint sweep gives columns of the Hessian.
 /// </summary>
 internal abstract unsafe class Shot<T> : Function<T>
     where T : unmanaged, ILanes<T>
 {
     private readonly T* current;
-    private readonly T* costate;
-    private readonly Quad<T>* columns;
-    private int room;
 
     protected Shot(ShotShape shape, Workspace<T> workspace)
     {
@@ -24,8 +21,7 @@ internal abstract unsafe class Shot<T> : Function<T>
         Model = new PointFunction<T>(shape.Point, workspace);
         PointLength = shape.Arguments.Model.PointLength;
         current = workspace.Allocate(PointLength);
-        costate = workspace.Allocate(shape.Rows);
-        columns = workspace.Arena.Allocate<Quad<T>>(Math.Max(shape.Rows, shape.Directions));
+        Costate = workspace.Allocate(shape.Rows);
     }
 
     public ShotShape Shape { get; }
@@ -35,6 +31,9 @@ internal abstract unsafe class Shot<T> : Function<T>
     protected Workspace<T> Workspace { get; }
 
     protected int PointLength { get; }
+
+    /// <summary>Room for the weights of the states and integrals on their way back.</summary>
+    protected T* Costate { get; }
 
     protected T Start { get; private set; }
 
@@ -60,68 +59,13 @@ internal abstract unsafe class Shot<T> : Function<T>
     /// <summary>Gives the states halfway along the last step, if the scheme has a polynomial for them.</summary>
     public virtual bool TryInterpolate(T* states) => false;
 
-    [MethodImpl(Jit.Hot)]
-    public override void Evaluate(Mesh mesh, T* values) => Cross(mesh, values, record: false);
-
-    [MethodImpl(Jit.Hot)]
-    public override void Differentiate(Mesh mesh, T* weights, T* values, T* jacobian, T* hessian)
-    {
-        if (mesh.Steps > room)
-            Reserve(room = Math.Max(mesh.Steps, 2 * room));
-        Cross(mesh, values, record: true);
-        if (weights != null)
-        {
-            Vectors.Copy(costate, weights, Shape.Rows);
-            Adjoint(mesh, costate);
-        }
-
-        int blocks = Shape.Stride / Quad.Width;
-        for (int block = 0; block < blocks; block++)
-        {
-            Vectors.Clear(columns + Shape.States, Shape.Integrals);
-            Quad.Identity(columns, Shape.States, block);
-            Tangent(mesh, block, columns);
-            for (nint row = 0; row < Shape.Rows; row++)
-                ((Quad<T>*)jacobian)[row * blocks + block] = columns[row];
-            if (weights == null)
-                continue;
-            Vectors.Clear(columns, Shape.Directions);
-            SecondAdjoint(mesh, block, columns);
-            for (nint row = 0; row < Shape.Directions; row++)
-                ((Quad<T>*)hessian)[row * blocks + block] = columns[row];
-        }
-    }
-
-    /// <summary>Makes room to record this many steps.</summary>
-    protected abstract void Reserve(int steps);
-
-    /// <summary>As <see cref="Step"/>, and keeps what the sweeps need of it.</summary>
-    protected abstract void Record(int step, double from, double to, T* point, T* integrals);
-
-    /// <summary>Carries the weights of the end states and integrals back to the start, and records the Hessians on the way.</summary>
-    protected abstract void Adjoint(Mesh mesh, T* costate);
-
-    /// <summary>Carries the change of the states and integrals in four directions from the start to the end.</summary>
-    protected abstract void Tangent(Mesh mesh, int block, Quad<T>* tangent);
-
-    /// <summary>Carries the change of the gradient along the last tangent back to the start; it has a row for each direction.</summary>
-    protected abstract void SecondAdjoint(Mesh mesh, int block, Quad<T>* gradient);
-
+    /// <summary>Begins a whole crossing: clears the integrals among the values, and returns a copy of the point at the start.</summary>
     [MethodImpl(Jit.Inline)]
-    private void Cross(Mesh mesh, T* values, bool record)
+    protected T* Depart(T* values, bool derivatives)
     {
-        Begin(record);
-        T* integrals = values + Shape.States;
+        Begin(derivatives);
         Vectors.Copy(current, Workspace.Values, PointLength);
-        Vectors.Clear(integrals, Shape.Integrals);
-        for (int step = 0; step < mesh.Steps; step++)
-        {
-            if (record)
-                Record(step, mesh.Start(step), mesh.Ends[step], current, integrals);
-            else
-                Step(mesh.Start(step), mesh.Ends[step], current, integrals);
-        }
-
-        Vectors.Copy(values, current + Arguments.FirstState, Shape.States);
+        Vectors.Clear(values + Shape.States, Shape.Integrals);
+        return current;
     }
 }

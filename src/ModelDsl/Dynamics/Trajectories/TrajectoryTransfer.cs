@@ -25,10 +25,10 @@ internal static class TrajectoryTransfer
         return target;
     }
 
-    /// <summary>The same trajectories for a problem that differs in its data alone.</summary>
+    /// <summary>The same trajectories for a problem that differs in its data alone. A single one goes to all scenarios.</summary>
     public static Trajectories Copy(Trajectories source, ProblemSpec spec)
     {
-        var target = WithDecisions(source, spec, source.Timeline, paired: true);
+        var target = WithDecisions(source, spec, source.Timeline, paired: source.Count > 1);
         CopyPoints(source, target);
         return target;
     }
@@ -45,8 +45,8 @@ internal static class TrajectoryTransfer
     }
 
     /// <summary>
-    /// Copies the states and algebraic variables of the same scenarios, along straight lines between nodes, and returns
-    /// the nodes that both have. A given start stays as it is.
+    /// Copies the states and algebraic variables of the same scenarios or of a single one, along straight lines between nodes, and
+    /// returns the nodes that both have. A given start stays as it is.
     /// </summary>
     public static bool[] CopyPoints(Trajectories source, Trajectories target, double later = 0)
     {
@@ -64,7 +64,10 @@ internal static class TrajectoryTransfer
                     left = source.Place(from, slot),
                     right = fraction == 0 ? left : source.Place(from + 1, slot);
                 for (int scenario = 0; scenario < target.Count; scenario++)
-                    target[scenario][to] = double.Lerp(source[scenario][left], source[scenario][right], fraction);
+                {
+                    double[] row = source[source.Count > 1 ? scenario : 0];
+                    target[scenario][to] = double.Lerp(row[left], row[right], fraction);
+                }
             }
         }
 

@@ -27,12 +27,12 @@ internal sealed class BarrierMethod<T>
     where T : unmanaged, ILanes<T>
 {
     private readonly SolverRun run;
-    private readonly ProximalTerm proximalTerm = new();
     private readonly Centering<T> centering;
     private double radius = Tuning.Step.FirstRadius;
     private (double Size, double DualLength, int Trials) lastStep;
     private bool isDamped;
     private int idleSteps;
+    private int futileSteps;
     private bool isIndefinite;
     private bool hasProbed;
     private BarrierPolicy policy;
@@ -70,7 +70,20 @@ internal sealed class BarrierMethod<T>
     public bool MeetsTolerance => Iterate.Error.At(0, run.Tolerance) <= run.Tolerance;
 
     /// <summary>Whether the residuals are too large to be the remains of a converging iteration.</summary>
-    public bool IsFarFromFeasible => Iterate.Error.Primal > 1e-4;
+    public bool IsFarFromFeasible => Iterate.Error.Primal > Tuning.Stall.NearlyFeasible;
+
+    /// <summary>Whether steps have stopped gaining, and the rows are met as well as they can be. That is worth a certificate too.</summary>
+    public bool HasSettled =>
+        WandersAtEnd
+        && (Iterate.Error.Primal <= Tuning.Stall.SettledShare * run.Tolerance || futileSteps >= 2 * Tuning.Stall.MaxFutileSteps);
+
+    /// <summary>
+    /// Where the optimum is not unique, Newton's steps go on along it. They gain nothing, and its curvature keeps the error from falling.
+    /// On a singular arc the steps look alike, but are needed: there the certificate fails, and they go on.
+    /// </summary>
+    private bool Wanders => futileSteps >= Tuning.Stall.MaxFutileSteps && !Iterate.Form.IsElastic && run.Allows(Repair.Settle);
+
+    private bool WandersAtEnd => Wanders && Barrier <= MinBarrier && Iterate.Program.Facts is not null;
 
     private double BarrierError => Iterate.Error.At(Barrier, run.Tolerance);
 
@@ -80,6 +93,12 @@ internal sealed class BarrierMethod<T>
         && Iterate.Form is { IsElastic: false, Bounds.Length: > 0 }
         && MinBarrier >= UsualMinBarrier
         && run.Allows(Repair.AdaptBarrier);
+
+    /// <summary>
+    /// Mehrotra's corrector trusts the probe for its whole length, which only a linear program deserves. Its step need not lower the
+    /// barrier function, so it gets no line search. The policy's watch on the error stands in for one.
+    /// </summary>
+    private bool IsPredictorCorrector => hasProbed && Iterate.IsLinear;
 
     private double UsualMinBarrier => run.Tolerance / 11;
 
@@ -100,7 +119,6 @@ internal sealed class BarrierMethod<T>
         radius = Tuning.Step.FirstRadius;
         MinBarrier = UsualMinBarrier;
         Travelled = 0;
-        proximalTerm.Forget();
     }
 
     public void Report(double objective, double infeasibility) =>
@@ -125,11 +143,8 @@ internal sealed class BarrierMethod<T>
     {
         if (Probes)
             return;
-        while (Barrier > MinBarrier && (BarrierError <= 10 * Barrier || IsIdle))
-        {
+        while (Barrier > MinBarrier && (BarrierError <= 10 * Barrier || IsIdle || (Wanders && run.Use(Repair.Settle))))
             SetBarrier(Math.Max(MinBarrier, Math.Min(0.2 * Barrier, Math.Pow(Barrier, 1.5))));
-            proximalTerm.Release();
-        }
     }
 
     /// <summary>Goes on to a barrier problem beyond the one that was the last.</summary>
@@ -151,12 +166,14 @@ internal sealed class BarrierMethod<T>
         if (isTiny && IsFarFromFeasible)
             return StepResult.Refused;
         double longest = Newton.LongestLength;
-        LastLength = isTiny ? longest : Search.Search(Barrier);
+        bool isTrusted = IsPredictorCorrector && longest >= Tuning.Stall.ShortStep;
+        bool isWhole = isTiny || (isTrusted && Newton.Try(longest).Worst <= Math.Max(Iterate.Merit.Worst, run.Tolerance));
+        LastLength = isWhole ? longest : Search.Search(Barrier);
 
         if (LastLength == 0)
             return StepResult.Refused;
 
-        lastStep = (Newton.Size, Newton.DualLength, isTiny ? 0 : Search.Trials);
+        lastStep = (Newton.Size, Newton.DualLength, isWhole ? 0 : Search.Trials);
         double moved = LastMove = LastLength * Newton.RelativeSize;
         Travelled += moved;
         ReviseRadius(moved, longest);
@@ -164,18 +181,18 @@ internal sealed class BarrierMethod<T>
 
         run.Iterations++;
         double error = BarrierError;
+        bool hadSettled = HasSettled;
         double multiplierStep = LastLength * Newton.LargestMultiplierStep;
         bool jumps = IsFarFromFeasible && multiplierStep > Tuning.Step.MultiplierJump * Math.Max(1, Iterate.Error.MeanMultiplier);
-        bool gainsNothing =
-            Math.Abs(Newton.Slope)
-            <= Math.Max(Iterate.Form.Bounds.Length > 0 ? Barrier : 0, run.Tolerance * Math.Min(1, Math.Abs(Iterate.Merit.Objective)));
+        double barrierGain = Iterate.Form.Bounds.Length > 0 ? Tuning.Stall.FutileShare * Barrier : 0;
+        bool gainsNothing = Math.Abs(Newton.Slope) <= Math.Max(barrierGain, run.Tolerance * Math.Min(1, Math.Abs(Iterate.Merit.Objective)));
 
         // Where the model holds, the rows' multipliers go as far as the bounds', as for a linear program. That keeps the two in balance.
         double multiplierLength = hasProbed || (!IsFarFromFeasible && LastLength == longest) ? Newton.DualLength : LastLength;
         if (!Newton.Take(LastLength, multiplierLength, ignoreResiduals: jumps && run.Use(Repair.MultiplierJump)))
             return StepResult.NotFinite;
 
-        proximalTerm.Note(gainsNothing, error, BarrierError);
+        futileSteps = gainsNothing && !IsFarFromFeasible && !hadSettled ? futileSteps + 1 : 0;
         idleSteps = moved < Tuning.Stall.IdleStep && !IsFarFromFeasible && !(BarrierError < 0.9 * error) ? idleSteps + 1 : 0;
         policy.NoteModel(hasHeld: !isIndefinite && LastLength == longest);
 
@@ -186,7 +203,7 @@ internal sealed class BarrierMethod<T>
     private void SetBarrier(double barrier)
     {
         Barrier = Iterate.BarrierSlopeWeight = barrier;
-        idleSteps = 0;
+        idleSteps = futileSteps = 0;
         Search.Filter.Clear();
     }
 
@@ -223,8 +240,10 @@ internal sealed class BarrierMethod<T>
         hasProbed = mayProbe && !isIndefinite && run.Use(Repair.AdaptBarrier);
         if (hasProbed)
         {
-            var (now, ahead) = centering.Probe();
-            double centeringShare = Math.Clamp(Math.Pow(ahead / now, 3), Tuning.Probing.MinCentering, Tuning.Probing.MaxCentering);
+            double now = Iterate.Error.MeanComplementarity,
+                ahead = centering.Probe();
+            double most = IsPredictorCorrector ? Tuning.Probing.MaxLinearCentering : Tuning.Probing.MaxCentering;
+            double centeringShare = Math.Clamp(Math.Pow(ahead / now, 3), Tuning.Probing.MinCentering, most);
 
             // One bound among many can cut the probe short. After a step that went far, the barrier falls all the same.
             double went = Math.Min(LastLength, lastStep.DualLength);
@@ -239,26 +258,25 @@ internal sealed class BarrierMethod<T>
             );
             SetBarrier(Math.Clamp(Math.Max(centeringShare * now, least), MinBarrier, Tuning.Probing.MaxBarrier));
         }
-        return !mayProbe || Newton.Retarget(Barrier, isShifted: false);
+        return !mayProbe || Newton.Retarget(Barrier, isShifted: IsPredictorCorrector);
     }
 
     /// <summary>Lengthens a step that bounds cut short. A correction is dropped if the line search could not accept it.</summary>
     private bool Center()
     {
-        if (!hasProbed || !run.Allows(Repair.Centering))
-            return true;
         bool isSolved = true;
-        for (int round = 0; round < Tuning.Probing.MaxCorrections && centering.Correct(out isSolved); round++)
+        int rounds = hasProbed && run.Allows(Repair.Centering) ? Tuning.Probing.MaxCorrections : 0;
+        for (int round = 0; round < rounds && centering.Correct(out isSolved); round++)
             run.Use(Repair.Centering);
-        return isSolved && (Newton.Slope < 0 || IsFarFromFeasible || !Newton.IsShifted || Newton.Retarget(Barrier, isShifted: false));
+        bool isAcceptable = Newton.Slope < 0 || IsFarFromFeasible || !Newton.IsShifted || IsPredictorCorrector;
+        return isSolved && (isAcceptable || Newton.Retarget(Barrier, isShifted: false));
     }
 
     private bool FindDirection()
     {
-        double proximity = proximalTerm.PrimalRegularization;
-        if (proximity > 0 && !run.Use(Repair.ProximalTerm))
-            proximity = 0;
-        if (!Draft(proximity))
+        // A heavy regularization leaves only the part of a step that meets the rows.
+        bool settles = WandersAtEnd && !HasSettled && run.Use(Repair.Settle);
+        if (!Draft(settles ? Tuning.Stall.SettlingRegularization : 0))
             return false;
 
         // A convex model whose step ends at a bound is as good as the part of it that is taken.

@@ -48,13 +48,15 @@ internal sealed unsafe class Centering<T>
         withdraw = Withdraw;
     }
 
-    /// <summary>After a draft for no barrier: the mean product now, and at the end of the longest step along it (Mehrotra 1992).</summary>
-    public (double Now, double Ahead) Probe()
+    /// <summary>
+    /// After a draft for no barrier, returns the mean product at the end of the longest step along it. It also shifts each target by the
+    /// second-order term that the draft leaves out of its product: the corrector of Mehrotra (1992).
+    /// </summary>
+    public double Probe()
     {
         reach = (newton.LongestLength, newton.DualLength);
-        team.Run(probe, Sum.Count);
-        double count = (double)team.Scenarios * bounds.Length;
-        return (team.Sums[Sum.Now] / count, team.Sums[Sum.Ahead] / count);
+        team.Run(probe, sums: 1);
+        return team.Sums[0] / team.Scenarios / bounds.Length;
     }
 
     /// <summary>
@@ -98,20 +100,19 @@ internal sealed unsafe class Centering<T>
         int g = group.Index;
         T* x = iterate.Primals[g],
             z = iterate.BoundMultipliers[g],
-            step = newton.System.Solution[g];
-        T now = default,
-            ahead = default,
+            step = newton.System.Solution[g],
+            shifts = newton.TargetShifts[g];
+        T ahead = default,
             one = T.Broadcast(1);
         for (int j = 0; j < bounds.Length; j++)
         {
             T distance = bounds[j].Distance(x),
                 product = z[j] * distance,
                 growth = T.Broadcast(bounds[j].Sign) * step[bounds[j].Index] / distance;
-            now += product;
+            shifts[j] = product * growth * (one + growth);
             ahead += product * (one + T.Broadcast(reach.Primal) * growth) * (one - T.Broadcast(reach.Dual) * (one + growth));
         }
-        group.Add(Sum.Now, now);
-        group.Add(Sum.Ahead, ahead);
+        group.Add(0, ahead);
     }
 
     [MethodImpl(Jit.Hot)]
@@ -169,11 +170,4 @@ internal sealed unsafe class Centering<T>
 
     private void Withdraw(in Group<T> group) =>
         Vectors.AddScaled(newton.TargetShifts[group.Index], T.Broadcast(-share), corrections[group.Index], bounds.Length);
-
-    private static class Sum
-    {
-        public const int Now = 0;
-        public const int Ahead = 1;
-        public const int Count = 2;
-    }
 }

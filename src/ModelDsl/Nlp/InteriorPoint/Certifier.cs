@@ -20,6 +20,7 @@ internal sealed unsafe class Certifier<T>
     private readonly TermSizes<T> termSizes;
     private readonly double tolerance;
     private readonly bool isLeastSquares;
+    private readonly bool hasDecisions;
     private readonly Pass<T> measureStep;
 
     public Certifier(NewtonStep<T> newton, Iterate<T> iterate, double tolerance, Arena arena)
@@ -29,6 +30,7 @@ internal sealed unsafe class Certifier<T>
         this.tolerance = tolerance;
         termSizes = new(iterate, tolerance, arena);
         isLeastSquares = iterate.Program.Facts!.IsLeastSquares;
+        hasDecisions = iterate.Program.Facts.IsDecision.Contains(true);
         measureStep = MeasureStep;
         Descent = new(newton, iterate);
     }
@@ -51,6 +53,8 @@ internal sealed unsafe class Certifier<T>
             Residual = new(terms.Residual, tolerance, tolerance * terms.Residual / Math.Max(terms.LooseResidual, double.Epsilon)),
             Excess = new(terms.Excess, tolerance, 10 * tolerance),
         };
+        if (certificate.Passes && Descent.FindsBeyond(Tuning.Optimality.TellingLimits * certificate.Gain.Limit, tolerance))
+            return certificate with { CurvesDown = true };
         if (certificate.Passes && terms.LocalResidual > Tuning.Optimality.LocalResidual)
             certificate = certificate with { Residual = AfterClosingRows(certificate.Residual) };
         if (!certificate.Passes)
@@ -70,6 +74,7 @@ internal sealed unsafe class Certifier<T>
         {
             Residual = new(violation, double.PositiveInfinity, double.PositiveInfinity),
             Gain = gain,
+            IsOnPlateau = IsOnPlateau(termSizes.Measure()),
             CurvesDown = gain.Passes && Descent.FindsAnywhere(Share * squares),
         };
     }
@@ -81,6 +86,9 @@ internal sealed unsafe class Certifier<T>
         iterate.Error.LargestGradient <= Tuning.Optimality.NoGradient
         && terms.Curvatures <= Tuning.Optimality.ZeroLimit * tolerance
         && !isLeastSquares;
+
+    private bool IsOnPlateau(Terms terms) =>
+        hasDecisions && terms.Response < Tuning.Optimality.PlateauShare * Math.Abs(iterate.Merit.Objective);
 
     /// <summary>The part of the certificate that says how far the cost may be from its optimum, and how far it is allowed to be.</summary>
     private Certificate OfCost(Terms terms)
@@ -95,10 +103,10 @@ internal sealed unsafe class Certifier<T>
         double gain = terms.WideningWorth + terms.ResidualWorth + hidden + Decrement(variation);
 
         double rounding = 2 * Epsilon * Math.Min(terms.Slopes, plausible) + 16 * Epsilon * Epsilon * terms.Curvatures;
-        double aim =
-            (isLeastSquares ? Tuning.Optimality.FitTolerances : Tuning.Optimality.GainTolerances) * tolerance * variation + rounding;
+        double wanted = (isLeastSquares ? Tuning.Optimality.FitTolerances : Tuning.Optimality.GainTolerances) * tolerance * variation;
+        double aim = wanted + rounding;
         double noise = 100 * rounding + Tuning.Optimality.CurvatureRounding * terms.Curvatures + 4 * Epsilon * objective;
-        double ownLimit = Tuning.Optimality.LimitTolerances * tolerance * variation + noise;
+        double ownLimit = Tuning.Optimality.LimitFactor * wanted + noise;
         double limit = ownLimit + Tuning.Optimality.ZeroLimit * tolerance * tolerance;
         if (IsFlat(terms))
             aim = Math.Max(limit, tolerance * Math.Max(1, iterate.Form.Bounds.Length));
@@ -113,6 +121,9 @@ internal sealed unsafe class Certifier<T>
             WideningGain = terms.WideningWorth,
             OwnLimit = ownLimit,
             Vanishes = vanishes,
+
+            // A large constant in a cost makes any response look small. A sum of squares has none.
+            IsOnPlateau = (vanishes || isLeastSquares) && IsOnPlateau(terms),
             Reach = Math.Max(Math.Max(objective, terms.DecisionSlopes), tolerance),
             Curvature = terms.Curvatures,
         };
@@ -166,15 +177,15 @@ internal sealed unsafe class Certifier<T>
             flight += z[j] * away / distance * Vectors.Lesser(room, T.Broadcast(upper - lower));
         }
 
-        // So does the regularization. The slope that it balances might last as far as the variable is large.
+        // So does the regularization. The slope that it balances might last as far as the variable is large. A regularization beyond 1
+        // shortens the step without saying anything of that way.
         double[] shares = newton.System.RegularizationShares;
-        T held = default;
+        T regularization = newton.System.RegularizationOf(g),
+            stretch = T.Broadcast(Tuning.Optimality.Flight) * Vectors.Greater(T.Broadcast(1), regularization),
+            held = default;
         for (int i = 0; i < shares.Length; i++)
-            held +=
-                T.Broadcast(shares[i])
-                * T.Abs(step[i])
-                * Vectors.Lesser(T.Broadcast(Tuning.Optimality.Flight) * T.Abs(step[i]), T.Broadcast(1) + T.Abs(x[i]));
-        group.Add(StepSum.Flight, flight + newton.System.RegularizationOf(g) * held);
+            held += T.Broadcast(shares[i]) * T.Abs(step[i]) * Vectors.Lesser(stretch * T.Abs(step[i]), T.Broadcast(1) + T.Abs(x[i]));
+        group.Add(StepSum.Flight, flight + regularization * held);
     }
 
     /// <summary>The sums along the Newton step.</summary>

@@ -84,6 +84,29 @@ internal sealed unsafe class CurvatureSearch<T>
         return false;
     }
 
+    /// <summary>
+    /// Newton's steps only halve the way to a point of inflection, and promise less each time. So this follows the last one far beyond its
+    /// end. Returns whether a point there gains more than some amount, and meets the rows as well as the iterate does.
+    /// </summary>
+    /// <param name="negligible">That amount.</param>
+    /// <param name="tolerance">A residual that counts as none.</param>
+    public bool FindsBeyond(double negligible, double tolerance)
+    {
+        team.Run(measure, sums: 1, Max.Count);
+        double longest = 0.5 / Math.Max(team.Maxima[Max.RelativeStep], team.Maxima[Max.ShareOfDistance]);
+        if (!(team.Maxima[Max.RelativeStep] > Tuning.Optimality.SlowStep * tolerance))
+            return false;
+        for (length = longest; length > Tuning.Optimality.ShortestBeyond; length /= 10)
+        {
+            var trial = newton.Try(length);
+            Gain = iterate.Merit.Objective - trial.Objective;
+            if (Gain > negligible && trial.IsFinite && trial.Worst <= Math.Max(iterate.Merit.Worst, 1e-4 * tolerance))
+                return true;
+        }
+
+        return false;
+    }
+
     /// <summary>Takes the step that was found, and returns whether all is finite there.</summary>
     public bool Take() =>
         iterate.Linearize(

@@ -14,9 +14,9 @@ internal struct DivergenceMonitor(KktError first)
     /// <summary>Why the solver must stop or pause at an iterate, if it must.</summary>
     public readonly SolverOutcome? Check(Merit merit, KktError error, SolverRun run)
     {
-        if (merit.Objective < -Tuning.Divergence.Objective)
-            return new(SolveStatus.Unbounded);
-        return HasOutgrown(error, run) ? SolverOutcome.NeedsRescaling : null;
+        if (HasOutgrown(error, run))
+            return SolverOutcome.NeedsRescaling;
+        return merit.Objective < -Tuning.Divergence.Objective ? new(SolveStatus.Unbounded) : null;
     }
 
     public readonly bool HasOutgrown(KktError error, SolverRun run) =>

@@ -16,8 +16,8 @@ internal sealed unsafe class Finisher<T>(BarrierMethod<T> method, SolverRun run,
     private int setbacks;
     private int saddles;
 
-    /// <summary>Whether a certificate has failed since the solver was last far from the optimum.</summary>
-    public bool HasBegun => double.IsFinite(bestObjective);
+    /// <summary>Whether a point that met the tolerance has failed, since the solver was last far from the optimum.</summary>
+    public bool HasBegun { get; private set; }
 
     /// <summary>The share of their widening that the bounds have left.</summary>
     public double WideningLeft { get; private set; } = 1;
@@ -33,6 +33,7 @@ internal sealed unsafe class Finisher<T>(BarrierMethod<T> method, SolverRun run,
     {
         bestRatio = bestObjective = double.PositiveInfinity;
         setbacks = 0;
+        HasBegun = false;
     }
 
     /// <summary>Returns the verdict on the iterate, or null if the solver should go on from it as it is now.</summary>
@@ -45,6 +46,8 @@ internal sealed unsafe class Finisher<T>(BarrierMethod<T> method, SolverRun run,
         if (certificate.CurvesDown)
             return LeaveSaddle(certificate);
 
+        HasBegun |= method.MeetsTolerance || isStuck;
+
         // A variable that grows from a guess far too small gains next to nothing at first.
         double fall = bestObjective - iterate.Merit.Objective;
         bool travels =
@@ -55,7 +58,10 @@ internal sealed unsafe class Finisher<T>(BarrierMethod<T> method, SolverRun run,
             bestRatio = certificate.Ratio;
         bestObjective = Math.Min(bestObjective, iterate.Merit.Objective);
 
-        bool isHopeless = setbacks >= (certificate.Passes ? 2 : Tuning.Optimality.MaxSetbacks);
+        // A row that holds in its scale, and is far off by its own terms, needs another scale. Steps in this one hardly move it.
+        bool needsScales = method.MeetsTolerance && certificate.Residual.Error > Tuning.Optimality.StaleRow * certificate.Residual.Limit;
+        bool isGoodEnough = certificate.Passes && (setbacks >= 2 || (method.HasSettled && !improves));
+        bool isHopeless = needsScales || isGoodEnough || setbacks >= Tuning.Optimality.MaxSetbacks;
         if (!isHopeless && (NarrowBounds(certificate) || TightenBarrier(certificate) || !isStuck))
             return null;
         bool isOptimal = certificate.Passes && run.Use(Repair.RoundingStop);

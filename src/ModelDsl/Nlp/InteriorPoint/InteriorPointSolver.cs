@@ -17,6 +17,7 @@ internal sealed class InteriorPointSolver<T> : INlpSolver
     private DivergenceMonitor divergence;
     private Func<bool>? isStale;
     private Restoration<T>? restoration;
+    private Func<BarrierMethod<T>, SolverOutcome?>? pauseRestoration;
 
     public InteriorPointSolver(SolverContext<T> context)
     {
@@ -63,7 +64,7 @@ internal sealed class InteriorPointSolver<T> : INlpSolver
             method.Report(iterate.Merit.Objective, iterate.Error.Primal);
             if (method.IsFarFromFeasible)
                 finisher?.Pause();
-            if ((method.MeetsTolerance || finisher?.HasBegun == true) && Judge(isStuck: false) is { } verdict)
+            if ((method.MeetsTolerance || method.HasSettled || finisher?.HasBegun == true) && Judge(isStuck: false) is { } verdict)
                 return End(verdict);
             if (run.Interruption is { } interruption)
                 return End(interruption);
@@ -122,7 +123,7 @@ internal sealed class InteriorPointSolver<T> : INlpSolver
         if (!run.Use(Repair.Restoration))
             return End(SolveStatus.Stalled);
         restoration ??= new(method, run, arena);
-        if (restoration.Run(PauseRestoration) is { } ending)
+        if (restoration.Run(pauseRestoration ??= PauseRestoration) is { } ending)
             return ending.Pause == Pause.None ? End(ending, restoration.Elastic) : ending;
         return start.EstimateMultipliers() ? null : End(SolveStatus.NotFinite);
     }

@@ -91,6 +91,9 @@ internal sealed unsafe class Iterate<T>
 
     public KktError Error { get; private set; }
 
+    /// <summary>Whether the Hessian is zero in every scenario.</summary>
+    public bool IsLinear { get; private set; }
+
     /// <summary>Evaluates everything at the current point. Returns whether it is all finite.</summary>
     /// <param name="withHessian">Whether the Hessian is wanted.</param>
     /// <param name="move">Changes a group's point first, in the same pass.</param>
@@ -106,6 +109,7 @@ internal sealed unsafe class Iterate<T>
             dual = Math.Max(dual, Math.Abs(sum) / Team.Scenarios);
         double multiplier = sums[Sum.Multipliers] / Team.Scenarios / Math.Max(1, Layout.Rows + Form.Bounds.Length);
         Merit = Merit.Of(Team);
+        IsLinear = maxima[Max.Hessian] == 0;
         Error = new(
             Primal: maxima[Max.PrimalResidual],
             Dual: dual,
@@ -117,7 +121,7 @@ internal sealed unsafe class Iterate<T>
             LargestGradient: maxima[Max.Gradient],
             LargestMultiplier: maxima[Max.Multiplier]
         );
-        return Merit.IsFinite && Error.IsFinite;
+        return Merit.IsFinite && Error.IsFinite && double.IsFinite(maxima[Max.Hessian]);
     }
 
     /// <summary>The curvature of the proximity term in one variable.</summary>
@@ -235,13 +239,11 @@ internal sealed unsafe class Iterate<T>
         T* primals = Primals[g],
             y = Multipliers[g],
             z = BoundMultipliers[g],
-            dual = scratch[group.Worker],
-            hessian = Hessian[g];
+            dual = scratch[group.Worker];
         T least = T.Broadcast(double.PositiveInfinity),
             greatest = -least,
             multipliers = default,
-            products = default,
-            poison = default;
+            products = default;
         Vectors.Copy(dual, Lagrangian[g], Form.Primals);
         for (int j = 0; j < bounds.Length; j++)
         {
@@ -256,10 +258,8 @@ internal sealed unsafe class Iterate<T>
         for (nint row = 0; row < Layout.Rows; row++)
             multipliers += T.Abs(y[row]);
 
-        // A Hessian that is not finite shows as a multiplier sum that is not.
-        for (nint i = 0, count = Layout.Lengths.Hessian; i < count; i++)
-            poison |= hessian[i] - hessian[i];
-        group.Add(Sum.Multipliers, multipliers + poison);
+        group.Raise(Max.Hessian, Vectors.Norm(Hessian[g], Layout.Lengths.Hessian));
+        group.Add(Sum.Multipliers, multipliers);
         group.Add(Sum.Complementarity, products);
         for (int i = 0; i < Layout.Shared; i++)
             group.Add(Sum.FirstShared + i, dual[Layout.FirstShared + i]);
@@ -294,6 +294,7 @@ internal sealed unsafe class Iterate<T>
         public const int Variable = 4;
         public const int Gradient = 5;
         public const int Multiplier = 6;
-        public const int Count = 7;
+        public const int Hessian = 7;
+        public const int Count = 8;
     }
 }

@@ -94,19 +94,12 @@ internal sealed unsafe class NewtonStep<T>
     public bool Compute(double barrier, double minRegularization = 0) => Draft(barrier, minRegularization) && Finish();
 
     /// <summary>The same, only as accurately as it takes to tell whether the direction is too long.</summary>
-    public bool Draft(double barrier, double minRegularization)
-    {
-        this.barrier = barrier;
-        IsShifted = false;
-        return System.Factor(minRegularization, pose: assemble) && Solve();
-    }
+    public bool Draft(double barrier, double minRegularization) => Factor(barrier, minRegularization) && Solve();
 
     /// <summary>Factors, and finds the direction for no barrier just well enough to probe along it.</summary>
     public bool DraftAffine(double minRegularization)
     {
-        barrier = 0;
-        IsShifted = false;
-        if (!System.Factor(minRegularization, pose: assemble))
+        if (!Factor(barrier: 0, minRegularization))
             return false;
         System.SolveOnce(review: measure);
         return Measure();
@@ -120,8 +113,8 @@ internal sealed unsafe class NewtonStep<T>
         System.IsRefined || (System.Refine() <= Tuning.Step.UsableResidual ? Measure() : RegularizeMore() && Solve(enough: 0));
 
     /// <summary>
-    /// If the dual regularization keeps the direction from meeting the rows, tries the other one, and keeps it if it does far better.
-    /// Rows that contradict each other are met by neither, so each try that fails doubles the wait for the next.
+    /// If the dual regularization keeps the direction from meeting some rows, tries the least one on those, and keeps it if it does far
+    /// better. Rows that contradict each other are met with neither, so each try that fails doubles the wait for the next.
     /// </summary>
     public bool MeetRows()
     {
@@ -130,7 +123,7 @@ internal sealed unsafe class NewtonStep<T>
         bool isMet = unmet < Tuning.Kkt.UnmetShare * iterate.Error.Primal || unmet < Tuning.Kkt.UnmetResidual;
         if (isMet || ++unmetSteps < patience || !run.Allows(Repair.DualRegularization))
             return true;
-        System.HasMinDualRegularization = !System.HasMinDualRegularization;
+        System.TightenUnmetRows();
         unmetSteps = 0;
         if (
             System.Factor(regularization, pose: assemble)
@@ -138,7 +131,7 @@ internal sealed unsafe class NewtonStep<T>
             && System.UnmetRows < 0.1 * unmet
         )
             return run.Use(Repair.DualRegularization) && Measure();
-        System.HasMinDualRegularization = !System.HasMinDualRegularization;
+        System.LoosenRows();
         patience = 2 * patience;
         return Compute(barrier, regularization);
     }
@@ -162,12 +155,7 @@ internal sealed unsafe class NewtonStep<T>
     }
 
     /// <summary>The direction for no barrier at all, with as little regularization as gives the inertia of a minimum.</summary>
-    public bool ComputeAffine(double minRegularization)
-    {
-        barrier = 0;
-        IsShifted = false;
-        return System.Factor(minRegularization, pose: assemble, growth: 100) && Solve();
-    }
+    public bool ComputeAffine(double minRegularization) => Factor(barrier: 0, minRegularization, growth: 100) && Solve();
 
     /// <summary>A draft for other targets, with the same factors.</summary>
     /// <param name="barrier">The barrier parameter.</param>
@@ -220,6 +208,13 @@ internal sealed unsafe class NewtonStep<T>
         team.Run(advance);
         System.Solve();
         return iterate.Linearize(move: advanceMultipliers);
+    }
+
+    private bool Factor(double barrier, double minRegularization, double growth = 0)
+    {
+        this.barrier = barrier;
+        IsShifted = false;
+        return System.Factor(minRegularization, pose: assemble, growth: growth);
     }
 
     private bool RegularizeMore() => run.Use(Repair.InaccurateSolve) && System.Refactor(Math.Max(1e-8, 100 * System.MaxRegularization));

@@ -52,6 +52,11 @@ internal sealed unsafe class StartingPoint<T>
 
     private double Distance => Math.Max(iterate.Error.Primal, 0.01 * iterate.Error.Dual);
 
+    /// <summary>
+    /// The barrier that suits the present error. One steep spot can make the dual error huge beside a good point, so it counts for less.
+    /// </summary>
+    private double Room => Math.Min(Distance, Math.Clamp(iterate.Error.Primal, 0.1 * Tuning.Barrier.First, Tuning.Barrier.First));
+
     /// <summary>Starts the method. Returns false if the program is not finite there.</summary>
     public bool Enter()
     {
@@ -76,14 +81,14 @@ internal sealed unsafe class StartingPoint<T>
     }
 
     /// <summary>Whether a warm start is so far from the optimum that its barrier is much too small.</summary>
-    public bool NeedsRoom => point.IsWarm && Math.Min(Tuning.Barrier.First, Distance) > 30 * method.Barrier;
+    public bool NeedsRoom => point is { IsWarm: true, IsPaused: false } && Room > 30 * method.Barrier;
 
     /// <summary>Starts again from the iterate, with a barrier of the size of its error.</summary>
     public void Recenter()
     {
         Leave(iterate);
         point.LacksMultipliers = false;
-        if (!Enter(Math.Min(Tuning.Barrier.First, Distance)))
+        if (!Enter(Room))
             Enter(method.Barrier);
         method.Start(barrier);
     }

@@ -11,6 +11,7 @@ namespace ModelDsl.Nlp.InteriorPoint;
 /// <param name="DecisionSlopes">The same over the decisions alone.</param>
 /// <param name="ObjectiveSlopes">The same for the objective's own terms.</param>
 /// <param name="Curvatures">The sum of |Hessian entry| * |variable| * |variable|.</param>
+/// <param name="Response">What the slopes and the curvatures of the decisions come to, with none smaller than its scale.</param>
 /// <param name="ResidualWorth">What the residuals are worth, by their multipliers.</param>
 /// <param name="WideningWorth">What the widening of the bounds is worth.</param>
 /// <param name="Residual">The largest residual beside its row's terms, with each variable at its largest in the scenario.</param>
@@ -22,6 +23,7 @@ internal readonly record struct Terms(
     double DecisionSlopes,
     double ObjectiveSlopes,
     double Curvatures,
+    double Response,
     double ResidualWorth,
     double WideningWorth,
     double Residual,
@@ -66,6 +68,7 @@ internal sealed unsafe class TermSizes<T>
             DecisionSlopes: sums[Sum.DecisionSlopes] / team.Scenarios,
             ObjectiveSlopes: sums[Sum.ObjectiveSlopes] / team.Scenarios,
             Curvatures: sums[Sum.Curvatures] / team.Scenarios,
+            Response: sums[Sum.Response] / team.Scenarios,
             ResidualWorth: sums[Sum.ResidualWorth] / team.Scenarios,
             WideningWorth: sums[Sum.WideningWorth] / team.Scenarios,
             Residual: maxima[Max.Residual],
@@ -105,7 +108,7 @@ internal sealed unsafe class TermSizes<T>
             T slope = T.Abs(jacobian[index]);
             if (row == BlockLayout.Objective)
             {
-                columnTerms[column] += slope;
+                columnTerms[column] += iterate.Form.IsElastic ? default : slope;
                 objectiveSlopes = T.MultiplyAdd(slope, T.Abs(x[column]), objectiveSlopes);
                 continue;
             }
@@ -126,16 +129,27 @@ internal sealed unsafe class TermSizes<T>
 
         T slopes = default,
             decisionSlopes = default,
-            curvatures = default;
+            curvatures = default,
+            response = default;
         for (int i = 0; i < quantityOf.Length; i++)
         {
             T term = columnTerms[i] * T.Abs(x[i]);
             slopes += term;
-            if (facts.IsDecision[i])
-                decisionSlopes += term;
+            if (!facts.IsDecision[i])
+                continue;
+            decisionSlopes += term;
+            response += term + columnTerms[i];
         }
+
         foreach (var (row, column, index) in layout.Hessian)
-            curvatures += T.Abs(hessian[index] * x[row] * x[column]);
+        {
+            T term = T.Abs(hessian[index] * x[row] * x[column]);
+            curvatures += term;
+            if (row == column && facts.IsDecision[row])
+                response += term + T.Abs(hessian[index]);
+        }
+
+        group.Add(Sum.Response, response);
         group.Add(Sum.Slopes, slopes);
         group.Add(Sum.ObjectiveSlopes, objectiveSlopes);
         group.Add(Sum.DecisionSlopes, decisionSlopes);
@@ -232,7 +246,8 @@ internal sealed unsafe class TermSizes<T>
         public const int ResidualWorth = 3;
         public const int WideningWorth = 4;
         public const int ObjectiveSlopes = 5;
-        public const int Count = 6;
+        public const int Response = 6;
+        public const int Count = 7;
     }
 
     /// <summary>The maxima of the rows' errors.</summary>

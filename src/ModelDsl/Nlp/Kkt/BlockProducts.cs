@@ -40,22 +40,25 @@ internal static unsafe class BlockProducts
                 target[entry.Column] = T.MultiplyAdd(jacobian[entry.Index], y[entry.Row], target[entry.Column]);
         foreach (var stage in layout.Stages)
         {
-            int[] columns = layout.IsSparse ? [] : stage.Columns;
-            nint rows = stage.Rows;
-            T* entries = jacobian + stage.Offsets.Jacobian,
-                weights = y + stage.FirstRow,
+            T* weights = y + stage.FirstRow,
                 next = target + stage.FirstNext;
-            for (int j = 0; j < columns.Length; j++)
-            {
-                T sum = target[columns[j]];
-                for (nint i = 0; i < rows; i++)
-                    sum = T.MultiplyAdd(entries[i * columns.Length + j], weights[i], sum);
-                target[columns[j]] = sum;
-            }
-
+            if (!layout.IsSparse)
+                AddTransposed(stage, new(jacobian + stage.Offsets.Jacobian, stage.Width), weights, target);
             for (nint i = 0; i < stage.Defects; i++)
                 next[i] -= weights[i];
         }
+    }
+
+    /// <summary>The same for the stored entries of one dense stage, given the weights of its rows.</summary>
+    [MethodImpl(Jit.Inline)]
+    public static void AddTransposed<T>(Stage stage, Matrix<T> entries, T* weights, T* target)
+        where T : unmanaged, ILanes<T>
+    {
+        // The stage's own variables lie side by side, and those of the border do not.
+        entries.AddTransposedProductTo(target + stage.FirstVariable, weights, stage.Rows, stage.Own);
+        int[] columns = stage.Columns;
+        for (int j = stage.Own; j < columns.Length; j++)
+            entries.From(0, j).AddTransposedProductTo(target + columns[j], weights, stage.Rows, 1);
     }
 
     /// <summary>primal += H dx, unless the Hessian is null, and dual += J dx.</summary>
@@ -78,22 +81,41 @@ internal static unsafe class BlockProducts
             T* rows = dual + stage.FirstRow;
             for (int j = 0; j < columns.Length; j++)
                 step[j] = dx[columns[j]];
-            for (nint i = 0; i < stage.Rows; i++)
-                rows[i] = Vectors.Dot(rows[i], jacobian + stage.Offsets.Jacobian + i * width, step, width);
+            new Matrix<T>(jacobian + stage.Offsets.Jacobian, width).AddProductTo(rows, step, stage.Rows, width);
             for (nint i = 0; i < stage.Defects; i++)
                 rows[i] -= dx[stage.FirstNext + i];
             if (hessian == null)
                 continue;
 
-            T* row = hessian + stage.Offsets.Hessian;
-            for (nint i = 0; i < width; row += ++i)
-            {
-                sum[i] = Vectors.Dot(default, row, step, i + 1);
-                Vectors.AddScaled(sum, step[i], row, i);
-            }
-
+            SetSymmetricProduct(sum, hessian + stage.Offsets.Hessian, step, width);
             for (int j = 0; j < columns.Length; j++)
                 primal[columns[j]] += sum[j];
+        }
+    }
+
+    /// <inheritdoc cref="Along.SetSymmetricProduct"/>
+    [MethodImpl(Jit.Inline)]
+    private static void SetSymmetricProduct<T>(T* product, T* triangle, T* operand, nint size)
+        where T : unmanaged, ILanes<T>
+    {
+        if (Along.TakesRow<T>(size))
+        {
+            Along.SetSymmetricProduct((double*)product, (double*)triangle, (double*)operand, size);
+            return;
+        }
+
+        T* row = triangle;
+        for (nint i = 0; i < size; row += ++i)
+        {
+            T own = operand[i],
+                sum = row[i] * own;
+            for (nint j = 0; j < i; j++)
+            {
+                sum = T.MultiplyAdd(row[j], operand[j], sum);
+                product[j] = T.MultiplyAdd(row[j], own, product[j]);
+            }
+
+            product[i] = sum;
         }
     }
 

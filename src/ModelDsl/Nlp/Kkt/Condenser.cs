@@ -108,10 +108,20 @@ internal sealed unsafe class Condenser<T>
         return true;
     }
 
-    [MethodImpl(Jit.Hot)]
+    [MethodImpl(Jit.Inline)]
     private void Condense(in Part part, in Block<T> matrix)
     {
-        Quad<T>* change = columns[part.Worker],
+        if (PackedQuad<T>.IsUsable)
+            Condense<PackedQuad<T>>(part, matrix);
+        else
+            Condense<Quad<T>>(part, matrix);
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void Condense<TQuad>(in Part part, in Block<T> matrix)
+        where TQuad : unmanaged, IColumns<TQuad, T>
+    {
+        TQuad* change = (TQuad*)columns[part.Worker],
             product = change + largest,
             scratch = product + largest;
         for (int k = part.First; k < part.End; k++)
@@ -129,12 +139,12 @@ internal sealed unsafe class Condenser<T>
             for (int block = 0, first = 0; first < width; block++, first += Quad.Width)
             {
                 Vectors.Clear(change, condensed);
-                shape.EquationsOuter.AddTo(block, slopes, change);
+                shape.EquationsOuter.AddTo(block, slopes, (Quad<T>*)change);
                 lu.Cancel(change, scratch);
 
                 shape.RowsInner.Multiply(slopes, change, product);
-                shape.RowsOuter.AddTo(block, slopes, product);
-                Quad.Store(denseJacobian + first, width, product, stage.Rows, width - first);
+                shape.RowsOuter.AddTo(block, slopes, (Quad<T>*)product);
+                Quad.Store(denseJacobian + first, width, (Quad<T>*)product, stage.Rows, width - first);
 
                 if (matrix.Hessian == null)
                 {
@@ -143,7 +153,7 @@ internal sealed unsafe class Condenser<T>
                 else
                 {
                     shape.HessianInner.Multiply(matrix.Hessian + stage.Offsets.Hessian, change, product);
-                    shape.HessianOuter.AddTo(block, matrix.Hessian + stage.Offsets.Hessian, product);
+                    shape.HessianOuter.AddTo(block, matrix.Hessian + stage.Offsets.Hessian, (Quad<T>*)product);
                 }
 
                 for (nint i = 0; i < condensed; i++)
@@ -152,7 +162,7 @@ internal sealed unsafe class Condenser<T>
                 shape.Pullback.Multiply(slopes, product + width, product, adds: true);
                 T* target = denseHessian + Stage.Triangle(first) + first;
                 for (nint row = first; row < width; target += ++row)
-                    Quad.Store(target, 0, product + row, 1, row + 1 - first);
+                    Quad.Store(target, 0, (Quad<T>*)product + row, 1, row + 1 - first);
             }
         }
     }

@@ -34,6 +34,9 @@ internal sealed unsafe class KktSystem<T>
     private readonly BlockFactors<T> blocks;
     private readonly Slabs<T> condensedRows;
     private readonly Slabs<T> rowWeights;
+
+    /// <summary>The mask of the equalities that have the least dual regularization.</summary>
+    private readonly Slabs<T> tightRows;
     private readonly Slabs<T> regularizations;
     private readonly Slabs<T> residuals;
     private readonly Slabs<T> corrections;
@@ -60,6 +63,7 @@ internal sealed unsafe class KktSystem<T>
     private bool isFresh;
     private bool refining;
     private bool measures;
+    private bool hasTightRows;
 
     /// <param name="team">Runs the passes.</param>
     /// <param name="layout">The structure of a block.</param>
@@ -89,6 +93,7 @@ internal sealed unsafe class KktSystem<T>
             FormSchur();
         condensedRows = arena.Slabs<T>(team.Groups, layout.Rows);
         rowWeights = arena.Slabs<T>(team.Groups, layout.OuterRows);
+        tightRows = arena.Slabs<T>(team.Groups, layout.OuterRows);
         regularizations = arena.Slabs<T>(team.Groups, 2);
         Diagonal = arena.Slabs<T>(team.Groups, primals);
         RightSide = arena.Slabs<T>(team.Groups, length);
@@ -122,11 +127,8 @@ internal sealed unsafe class KktSystem<T>
     /// <summary>Whether the last solution is as good as refinement makes it.</summary>
     public bool IsRefined { get; private set; }
 
-    /// <summary>The largest residual of a row in the last solution.</summary>
+    /// <summary>The largest residual of a row in the last solution, or zero if that is negligible beside the right side.</summary>
     public double UnmetRows { get; private set; }
-
-    /// <summary>Whether the factorizations to come have the least damping.</summary>
-    public bool HasMinDualRegularization { get; set; }
 
     /// <summary>
     /// Whether active inequalities get the dual regularization too. Their weight can otherwise drown a small curvature in rounding.
@@ -142,7 +144,7 @@ internal sealed unsafe class KktSystem<T>
     /// <summary>The largest shift in the last factorization.</summary>
     public double MaxRegularization { get; private set; }
 
-    private double DualRegularization => HasMinDualRegularization ? Tuning.Kkt.MinDualRegularization : Tuning.Kkt.UsualDualRegularization;
+    private double DualRegularization => hasTightRows ? Tuning.Kkt.MinDualRegularization : Tuning.Kkt.UsualDualRegularization;
 
     /// <summary>
     /// Factors with shifts that give the inertia of a minimum, or returns false if none does. A scenario whose own block
@@ -244,7 +246,7 @@ internal sealed unsafe class KktSystem<T>
             IsRefined =
                 residual <= Tuning.Kkt.WantedResidual * size || !(residual < 0.5 * lastResidual) || rounds++ == Tuning.Kkt.MaxRefinements;
             lastResidual = residual;
-            UnmetRows = maxima[Max.RowResidual];
+            UnmetRows = maxima[Max.RowResidual] > Tuning.Kkt.WantedResidual * maxima[Max.RightSide] ? maxima[Max.RowResidual] : 0;
             if (IsRefined || residual <= enough * size)
                 return stationarity == 0 ? 0 : stationarity / size;
         }
@@ -276,6 +278,27 @@ internal sealed unsafe class KktSystem<T>
         isEliminated = false;
         SolveSchur();
         team.Run(substitute, review.Sums + layout.Shared, review.Maxima + Max.Count);
+    }
+
+    /// <summary>
+    /// Gives the least dual regularization to the rows that the last solution left unmet. Those have tiny slopes, so their weight stays
+    /// moderate. On any other row it would drown the Hessian in rounding.
+    /// </summary>
+    public void TightenUnmetRows()
+    {
+        hasTightRows = true;
+        T much = T.Broadcast(Tuning.Kkt.TightenedShare * UnmetRows);
+        for (int group = 0; group < team.Groups; group++)
+        for (int row = 0; row < layout.OuterRows; row++)
+            tightRows[group][row] |= T.LessThan(much, T.Abs(residuals[group][primals + row]));
+    }
+
+    /// <summary>Gives all rows the usual dual regularization again.</summary>
+    public void LoosenRows()
+    {
+        hasTightRows = false;
+        for (int group = 0; group < team.Groups; group++)
+            Vectors.Clear(tightRows[group], layout.OuterRows);
     }
 
     /// <summary>The regularization of each scenario in the last factorization.</summary>
@@ -341,13 +364,18 @@ internal sealed unsafe class KktSystem<T>
             remembered = regularization + 1;
         T one = T.Broadcast(1),
             common = T.Broadcast(commonRegularization),
-            dualRegularization = T.Broadcast(DualRegularization),
-            least = RegularizesInequalities ? dualRegularization : default;
+            usual = T.Broadcast(Tuning.Kkt.UsualDualRegularization),
+            least = RegularizesInequalities ? usual : default;
         Vectors.Clear(weights, layout.OuterRows);
         for (int j = 0; j < slacks.Length; j++)
             weights[slacks[j].Row] += one / diagonal[layout.Variables + j];
         for (nint row = 0; row < layout.OuterRows; row++)
-            weights[row] = one / T.Choose(T.Equal(weights[row], default), dualRegularization, Vectors.Greater(weights[row], least));
+        {
+            T ofEquality = hasTightRows
+                ? T.Choose(tightRows[group.Index][row], T.Broadcast(Tuning.Kkt.MinDualRegularization), usual)
+                : usual;
+            weights[row] = one / T.Choose(T.Equal(weights[row], default), ofEquality, Vectors.Greater(weights[row], least));
+        }
 
         if (isFresh)
             blocks.Prepare(group, block);

@@ -47,6 +47,8 @@ internal sealed unsafe class Riccati<T>
     private readonly T* product;
     private readonly T* coupling;
     private readonly T* columns;
+
+    /// <summary>Room for a stage's slips, and then for all its rows.</summary>
     private readonly T* pair;
 
     public Riccati(BlockLayout layout, bool elastic, double[] regularizationShares, Arena arena)
@@ -58,11 +60,13 @@ internal sealed unsafe class Riccati<T>
         reach = new int[stages.Length + 1];
         offsets = new int[stages.Length];
         slipOffsets = new int[stages.Length];
-        int length = 0;
+        int length = 0,
+            mostRows = 0;
         for (int k = stages.Length - 1; k >= 0; k--)
         {
             var stage = stages[k];
             reach[k] = Math.Max(reach[k + 1], stage.Touches.Length == 0 ? 0 : stage.Touches[^1] + 1);
+            mostRows = Math.Max(mostRows, stage.Rows);
             slipOffsets[k] = length;
             offsets[k] = length = checked(length + (elastic ? 2 * stage.Defects * (2 * stage.Defects + reach[k + 1]) : 0));
             length = checked(length + stage.Own * (stage.Own + reach[k]));
@@ -76,7 +80,7 @@ internal sealed unsafe class Riccati<T>
         product = arena.Allocate<T>(widest * widest);
         coupling = arena.Allocate<T>(widest * layout.Border);
         columns = arena.Allocate<T>(widest + layout.OwnBorder);
-        pair = arena.Allocate<T>(2 * widest);
+        pair = arena.Allocate<T>(widest + mostRows);
     }
 
     public int FactorLength { get; }
@@ -122,33 +126,26 @@ internal sealed unsafe class Riccati<T>
     public void Eliminate(in RiccatiBlock<T> block, T* b, T* dx, T* dy, int zeroStages)
     {
         T* border = dx + layout.FirstBorder,
-            sum = columns;
+            weights = pair;
         for (int k = stages.Length - 1 - (elastic ? 0 : zeroStages); k >= 0; k--)
         {
             var stage = stages[k];
-            nint width = stage.Width,
-                defects = stage.Defects;
-            T* jacobian = block.Jacobian + stage.DenseOffsets.Jacobian,
-                rows = b + stage.FirstRow,
+            nint defects = stage.Defects;
+            T* rows = b + stage.FirstRow,
                 slope = dx + stage.FirstNext;
-            Vectors.Clear(sum, width);
             if (defects > 0)
             {
                 if (elastic)
                     EliminateSlip(SlipFront(block, k), defects, slope, dy + stage.FirstRow, border);
                 var next = CostToGo(block, k);
-                for (nint i = 0; i < defects; i++)
-                {
-                    Vectors.AddScaled(sum, Vectors.Dot(slope[i], next[i], rows, defects), jacobian + i * width, width);
-                    Vectors.AddScaled(border, rows[i], next[i] + defects, reach[k + 1]);
-                }
+                Vectors.Copy(weights, slope, defects);
+                next.AddTransposedProductTo(weights, rows, defects, defects);
+                next.From(0, defects).AddTransposedProductTo(border, rows, defects, reach[k + 1]);
             }
 
             for (nint i = defects; i < stage.Rows; i++)
-                Vectors.AddScaled(sum, rows[i] * block.RowWeights[stage.FirstRow + i], jacobian + i * width, width);
-            int[] index = stage.Columns;
-            for (int j = 0; j < index.Length; j++)
-                dx[index[j]] += sum[j];
+                weights[i] = rows[i] * block.RowWeights[stage.FirstRow + i];
+            BlockProducts.AddTransposed(stage, JacobianOf(block, stage), weights, dx);
             FrontOf(block, k).Eliminate(dx + stage.FirstVariable, border);
         }
 
@@ -160,44 +157,47 @@ internal sealed unsafe class Riccati<T>
     public void Substitute(in RiccatiBlock<T> block, T* b, T* dx, T* dy)
     {
         T* border = dx + layout.FirstBorder,
-            step = columns,
-            reached = pair;
+            step = columns;
         BorderFront(block).Substitute(border, dx + layout.FirstShared);
         for (int k = 0; k < stages.Length; k++)
         {
             var stage = stages[k];
             nint width = stage.Width,
                 defects = stage.Defects;
-            T* jacobian = block.Jacobian + stage.DenseOffsets.Jacobian,
-                rows = b + stage.FirstRow,
+            T* rows = b + stage.FirstRow,
                 costate = dy + stage.FirstRow,
-                state = dx + stage.FirstNext;
+                state = dx + stage.FirstNext,
+                reached = pair + defects;
             FrontOf(block, k).Substitute(dx + stage.FirstVariable, border);
             int[] index = stage.Columns;
             for (int j = 0; j < index.Length; j++)
                 step[j] = dx[index[j]];
+            for (nint i = 0; i < stage.Rows; i++)
+                reached[i] = -rows[i];
+            JacobianOf(block, stage).AddProductTo(reached, step, stage.Rows, width);
             for (nint i = defects; i < stage.Rows; i++)
-                costate[i] = Vectors.Dot(-rows[i], jacobian + i * width, step, width) * block.RowWeights[stage.FirstRow + i];
+                costate[i] = reached[i] * block.RowWeights[stage.FirstRow + i];
             if (defects == 0)
                 continue;
 
-            for (nint i = 0; i < defects; i++)
-                reached[defects + i] = Vectors.Dot(-rows[i], jacobian + i * width, step, width);
             if (elastic)
                 SubstituteSlip(SlipFront(block, k), defects, costate, border);
-            var next = CostToGo(block, k);
             for (nint i = 0; i < defects; i++)
             {
-                costate[i] = Vectors.Dot(
-                    Vectors.Dot(-state[i], next[i], reached + defects, defects),
-                    next[i] + defects,
-                    border,
-                    reach[k + 1]
-                );
-                state[i] = elastic ? reached[defects + i] + reached[i] : reached[defects + i];
+                costate[i] = -state[i];
+                state[i] = elastic ? reached[i] + pair[i] : reached[i];
             }
+
+            var next = CostToGo(block, k);
+            next.AddTransposedProductTo(costate, reached, defects, defects);
+            if (reach[k + 1] > 0)
+                next.From(0, defects).AddProductTo(costate, border, defects, reach[k + 1]);
         }
     }
+
+    [MethodImpl(Jit.Inline)]
+    private static Matrix<T> JacobianOf(in RiccatiBlock<T> block, Stage stage) =>
+        new(block.Jacobian + stage.DenseOffsets.Jacobian, stage.Width);
 
     [MethodImpl(Jit.Inline)]
     private Front<T> FrontOf(in RiccatiBlock<T> block, int k) =>
@@ -223,7 +223,7 @@ internal sealed unsafe class Riccati<T>
         var stage = stages[k];
         nint width = stage.Width,
             defects = stage.Defects;
-        Matrix<T> jacobian = new(block.Jacobian + stage.DenseOffsets.Jacobian, width),
+        Matrix<T> jacobian = JacobianOf(block, stage),
             sum = new(curvature, width);
         if (defects > 0)
         {
@@ -231,7 +231,8 @@ internal sealed unsafe class Riccati<T>
                 weighted = new(product, width);
             weighted.SetProduct(next, jacobian, defects, width, defects);
             sum.SetProduct(jacobian, weighted, width, width, defects, upper: true);
-            new Matrix<T>(coupling, reach[k + 1]).SetProduct(jacobian, next.From(0, defects), width, reach[k + 1], defects);
+            if (reach[k + 1] > 0)
+                new Matrix<T>(coupling, reach[k + 1]).SetProduct(jacobian, next.From(0, defects), width, reach[k + 1], defects);
         }
         else
         {

@@ -51,26 +51,15 @@ internal sealed class BlockLayout
             Widest = Math.Max(Widest, stage.Width);
         }
 
-        Jacobian =
-        [
-            .. stages.SelectMany(stage =>
-                stage.JacobianEntries.Select(entry => new Entry(
-                    stage.RowOf(entry.Row),
-                    stage.VariableOf(entry.Column),
-                    stage.Offsets.Jacobian + entry.Index
-                ))
-            ),
-        ];
-        Hessian =
-        [
-            .. stages.SelectMany(stage =>
-                stage.HessianEntries.Select(entry => new Entry(
-                    stage.VariableOf(entry.Row),
-                    stage.VariableOf(entry.Column),
-                    stage.Offsets.Hessian + entry.Index
-                ))
-            ),
-        ];
+        Jacobian = GC.AllocateUninitializedArray<Entry>(Lengths.Jacobian);
+        Hessian = GC.AllocateUninitializedArray<Entry>(Lengths.Hessian);
+        foreach (var stage in stages)
+        {
+            if (stage.Sparse is var (jacobian, hessian))
+                ListSparse(stage, jacobian, hessian);
+            else
+                ListDense(stage);
+        }
 
         static (int, int) Sum((int, int) left, (int, int) right) => checked((left.Item1 + right.Item1, left.Item2 + right.Item2));
     }
@@ -115,4 +104,25 @@ internal sealed class BlockLayout
 
     /// <summary>The most columns of any stage, without its interior.</summary>
     public int Widest { get; }
+
+    private void ListSparse(Stage stage, Entry[] jacobian, Entry[] hessian)
+    {
+        var offsets = stage.Offsets;
+        foreach (var (row, column, index) in jacobian)
+            Jacobian[offsets.Jacobian + index] = new(stage.RowOf(row), stage.VariableOf(column), offsets.Jacobian + index);
+        foreach (var (row, column, index) in hessian)
+            Hessian[offsets.Hessian + index] = new(stage.VariableOf(row), stage.VariableOf(column), offsets.Hessian + index);
+    }
+
+    private void ListDense(Stage stage)
+    {
+        int[] columns = stage.Columns;
+        var (slope, curvature) = stage.Offsets;
+        for (int i = 0; i <= stage.Rows; i++)
+        for (int j = 0, row = stage.RowOf(i); j < columns.Length; j++, slope++)
+            Jacobian[slope] = new(row, columns[j], slope);
+        for (int i = 0; i < columns.Length; i++)
+        for (int j = 0; j <= i; j++, curvature++)
+            Hessian[curvature] = new(columns[i], columns[j], curvature);
+    }
 }

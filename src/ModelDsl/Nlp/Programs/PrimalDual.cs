@@ -20,8 +20,11 @@ internal sealed class PrimalDual<T>(BlockLayout layout, int groups, Arena arena)
     /// <summary>Whether it solves a program close to this one, so that its multipliers are worth starting from.</summary>
     public bool IsWarm { get; set; }
 
-    /// <summary>The barrier parameter of a solve that was paused at this point; otherwise 0.</summary>
+    /// <summary>The barrier parameter to go on with, after a pause or a pilot; otherwise 0.</summary>
     public double Barrier { get; set; }
+
+    /// <summary>Whether a solver only paused at this point, so that its barrier still suits it.</summary>
+    public bool IsPaused { get; set; }
 
     /// <summary>The largest scaled residual of a solve that was paused at this point.</summary>
     public double Infeasibility { get; set; }

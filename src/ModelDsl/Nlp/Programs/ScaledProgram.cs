@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using ModelDsl.CompilerServices;
 using ModelDsl.Numerics;
@@ -95,10 +96,16 @@ internal sealed unsafe class ScaledProgram<T> : IBlockProgram<T>
         return value * T.Broadcast(objective);
     }
 
-    [MethodImpl(Jit.Inline)]
-    private static void Multiply(T* target, T* source, double[] factors)
+    /// <summary>target = source * factors, entry by entry.</summary>
+    [MethodImpl(Jit.Hot)]
+    public static void Multiply(T* target, T* source, double[] factors)
     {
-        for (int i = 0; i < factors.Length; i++)
+        int i = 0;
+
+        // A single scenario's vectors run along its values.
+        for (; T.Count == 1 && i <= factors.Length - Vector<double>.Count; i += Vector<double>.Count)
+            (Vector.Load((double*)source + i) * new Vector<double>(factors, i)).Store((double*)target + i);
+        for (; i < factors.Length; i++)
             target[i] = source[i] * T.Broadcast(factors[i]);
     }
 }

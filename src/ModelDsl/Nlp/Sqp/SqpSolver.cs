@@ -81,13 +81,18 @@ internal sealed unsafe class SqpSolver<T> : INlpSolver
                 return End(new(status));
             run.Iterations++;
             divergence.Travelled += length * search.RelativeSize;
+            double before = iterate.Merit.Objective;
             if (!iterate.Linearize(withHessian: updates is null))
                 return End(new(SolveStatus.NotFinite));
             if (isRestoring)
                 search.ChooseSides();
             else
                 updates?.Update();
-            if ((idleSteps = search.RelativeSize < Tuning.Step.TinyStep ? idleSteps + 1 : 0) > Tuning.Sqp.MaxIdleSteps)
+
+            // Along an optimum that is not unique, steps stay long and gain nothing. The interior-point method can settle there.
+            bool isLevel = Math.Abs(iterate.Merit.Objective - before) <= run.Tolerance * Math.Max(1, Math.Abs(before));
+            bool isIdle = search.RelativeSize < Tuning.Step.TinyStep || (isLevel && iterate.Error.Primal <= Tuning.Stall.NearlyFeasible);
+            if ((idleSteps = isIdle ? idleSteps + 1 : 0) > Tuning.Sqp.MaxIdleSteps)
                 return End(new(SolveStatus.Stalled));
         }
     }

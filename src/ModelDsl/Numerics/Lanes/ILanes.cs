@@ -35,6 +35,12 @@ public interface ILanes<T>
     /// <summary>left * right + addend, fused where the processor can.</summary>
     static abstract T MultiplyAdd(T left, T right, T addend);
 
+    /// <summary>
+    /// sum += factor * other, as <see cref="MultiplyAdd"/> does it. Written into the sum's own field, this compiles to one
+    /// instruction that reads the other from memory. By way of a result it takes three.
+    /// </summary>
+    internal static virtual void Accumulate(ref T sum, T factor, in T other) => sum = T.MultiplyAdd(factor, other, sum);
+
     /// <summary>The square root in each lane.</summary>
     static abstract T Sqrt(T x);
 

@@ -36,6 +36,10 @@ internal readonly struct Lanes1(double value) : ILanes<Lanes1>
         new(double.MultiplyAddEstimate(left.value, right.value, addend.value));
 
     [MethodImpl(Jit.Inline)]
+    static void ILanes<Lanes1>.Accumulate(ref Lanes1 sum, Lanes1 factor, in Lanes1 other) =>
+        Unsafe.AsRef(in sum.value) = double.MultiplyAddEstimate(factor.value, other.value, sum.value);
+
+    [MethodImpl(Jit.Inline)]
     public static Lanes1 Sqrt(Lanes1 x) => new(Math.Sqrt(x.value));
 
     [MethodImpl(Jit.Inline)]

@@ -35,6 +35,10 @@ internal readonly struct Lanes2(Vector128<double> value) : ILanes<Lanes2>
         new(Vector128.MultiplyAddEstimate(left.value, right.value, addend.value));
 
     [MethodImpl(Jit.Inline)]
+    static void ILanes<Lanes2>.Accumulate(ref Lanes2 sum, Lanes2 factor, in Lanes2 other) =>
+        Unsafe.AsRef(in sum.value) = Vector128.MultiplyAddEstimate(factor.value, other.value, sum.value);
+
+    [MethodImpl(Jit.Inline)]
     public static Lanes2 Sqrt(Lanes2 x) => new(Vector128.Sqrt(x.value));
 
     [MethodImpl(Jit.Inline)]

@@ -35,6 +35,10 @@ internal readonly struct Lanes4(Vector256<double> value) : ILanes<Lanes4>
         new(Vector256.MultiplyAddEstimate(left.value, right.value, addend.value));
 
     [MethodImpl(Jit.Inline)]
+    static void ILanes<Lanes4>.Accumulate(ref Lanes4 sum, Lanes4 factor, in Lanes4 other) =>
+        Unsafe.AsRef(in sum.value) = Vector256.MultiplyAddEstimate(factor.value, other.value, sum.value);
+
+    [MethodImpl(Jit.Inline)]
     public static Lanes4 Sqrt(Lanes4 x) => new(Vector256.Sqrt(x.value));
 
     [MethodImpl(Jit.Inline)]

@@ -42,6 +42,13 @@ internal readonly struct Lanes4Twice(Vector256<double> low, Vector256<double> hi
         );
 
     [MethodImpl(Jit.Inline)]
+    static void ILanes<Lanes4Twice>.Accumulate(ref Lanes4Twice sum, Lanes4Twice factor, in Lanes4Twice other)
+    {
+        Unsafe.AsRef(in sum.low) = Vector256.MultiplyAddEstimate(factor.low, other.low, sum.low);
+        Unsafe.AsRef(in sum.high) = Vector256.MultiplyAddEstimate(factor.high, other.high, sum.high);
+    }
+
+    [MethodImpl(Jit.Inline)]
     public static Lanes4Twice Sqrt(Lanes4Twice x) => new(Vector256.Sqrt(x.low), Vector256.Sqrt(x.high));
 
     [MethodImpl(Jit.Inline)]

@@ -35,6 +35,10 @@ internal readonly struct Lanes8(Vector512<double> value) : ILanes<Lanes8>
         new(Vector512.MultiplyAddEstimate(left.value, right.value, addend.value));
 
     [MethodImpl(Jit.Inline)]
+    static void ILanes<Lanes8>.Accumulate(ref Lanes8 sum, Lanes8 factor, in Lanes8 other) =>
+        Unsafe.AsRef(in sum.value) = Vector512.MultiplyAddEstimate(factor.value, other.value, sum.value);
+
+    [MethodImpl(Jit.Inline)]
     public static Lanes8 Sqrt(Lanes8 x) => new(Vector512.Sqrt(x.value));
 
     [MethodImpl(Jit.Inline)]

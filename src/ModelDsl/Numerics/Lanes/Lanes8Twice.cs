@@ -39,6 +39,13 @@ internal readonly struct Lanes8Twice(Vector512<double> low, Vector512<double> hi
         );
 
     [MethodImpl(Jit.Inline)]
+    static void ILanes<Lanes8Twice>.Accumulate(ref Lanes8Twice sum, Lanes8Twice factor, in Lanes8Twice other)
+    {
+        Unsafe.AsRef(in sum.low) = Vector512.MultiplyAddEstimate(factor.low, other.low, sum.low);
+        Unsafe.AsRef(in sum.high) = Vector512.MultiplyAddEstimate(factor.high, other.high, sum.high);
+    }
+
+    [MethodImpl(Jit.Inline)]
     public static Lanes8Twice Sqrt(Lanes8Twice x) => new(Vector512.Sqrt(x.low), Vector512.Sqrt(x.high));
 
     [MethodImpl(Jit.Inline)]

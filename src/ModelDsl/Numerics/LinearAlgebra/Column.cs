@@ -12,6 +12,9 @@ internal interface IColumns<TSelf, T>
     void Add(T factor, in TSelf other);
 
     void Scale(T factor);
+
+    /// <summary>this = start + factor * this.</summary>
+    void ScaleOnto(T factor, in TSelf start);
 }
 
 /// <summary>An element of a plain vector, seen as a row with one column.</summary>
@@ -21,8 +24,11 @@ internal struct Column<T> : IColumns<Column<T>, T>
     private T value;
 
     [MethodImpl(Jit.Inline)]
-    public void Add(T factor, in Column<T> other) => value = T.MultiplyAdd(factor, other.value, value);
+    public void Add(T factor, in Column<T> other) => T.Accumulate(ref value, factor, other.value);
 
     [MethodImpl(Jit.Inline)]
     public void Scale(T factor) => value *= factor;
+
+    [MethodImpl(Jit.Inline)]
+    public void ScaleOnto(T factor, in Column<T> start) => value = T.MultiplyAdd(factor, value, start.value);
 }

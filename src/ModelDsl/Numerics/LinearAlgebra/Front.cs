@@ -35,19 +35,22 @@ internal readonly unsafe struct Front<T>(T* entries, int pivots, int size, int b
         nint width = size + border;
         T positive = ~default(T),
             one = T.Broadcast(1);
-        for (nint i = 0; i < pivots; i++)
-            scratch[i] = T.Abs(rows[i][i]) * T.Broadcast(SmallestPivot);
-        for (nint i = 0; i < pivots; i++)
+
+        // Each row takes all its updates at once. A pivot row's entry is divided by the pivot only when no later row reads it.
+        for (nint j = 0; j < width && pivots > 0; j++)
         {
-            T* pivot = rows[i];
-            positive &= T.LessThan(scratch[i], pivot[i]);
-            T inverse = pivot[i] = one / pivot[i];
-            for (nint j = i + 1; j < width; j++)
-            {
-                T factor = pivot[j] * inverse;
-                Vectors.AddScaled(j < size ? rows[j] + j : corner[j - size] + (j - size), -factor, pivot + j, width - j);
-                pivot[j] = factor;
-            }
+            nint above = Math.Min(j, pivots);
+            T* diagonal = j < size ? rows[j] + j : corner[j - size] + (j - size);
+            T before = *diagonal;
+            for (nint i = 0; i < above; i++)
+                scratch[i] = -(rows[i][j] * rows[i][i]);
+            rows.From(0, j).AddTransposedProductTo(diagonal, scratch, above, width - j);
+            for (nint i = 0; i < above; i++)
+                rows[i][j] = -scratch[i];
+            if (j >= pivots)
+                continue;
+            positive &= T.LessThan(T.Abs(before) * T.Broadcast(SmallestPivot), *diagonal);
+            *diagonal = one / *diagonal;
         }
 
         for (nint i = pivots + 1; i < size; i++)

@@ -10,6 +10,8 @@ internal readonly unsafe struct Matrix<T>(T* first, nint stride)
     public readonly T* First = first;
     public readonly nint Stride = stride;
 
+    private Matrix<Lanes1> OneLane => new((Lanes1*)First, Stride);
+
     public T* this[nint row]
     {
         [MethodImpl(Jit.Inline)]
@@ -20,6 +22,47 @@ internal readonly unsafe struct Matrix<T>(T* first, nint stride)
     [MethodImpl(Jit.Inline)]
     public Matrix<T> From(nint row, nint column) => new(this[row] + column, Stride);
 
+    /// <summary>target += this * operand.</summary>
+    [MethodImpl(Jit.Inline)]
+    public void AddProductTo(T* target, T* operand, nint rows, nint columns)
+    {
+        if (Along.Takes<T>(columns) && rows >= Along.Rows)
+            Along.AddProduct((double*)target, (double*)First, Stride, (double*)operand, rows, columns);
+        else
+            for (nint i = 0; i < rows; i++)
+                target[i] = Vectors.Dot(target[i], this[i], operand, columns);
+    }
+
+    /// <summary>target += this' * operand.</summary>
+    [MethodImpl(Jit.Inline)]
+    public void AddTransposedProductTo(T* target, T* operand, nint rows, nint columns)
+    {
+        if (Along.Takes<T>(columns))
+        {
+            Along.AddTransposedProduct((double*)target, (double*)First, Stride, (double*)operand, rows, columns);
+            return;
+        }
+
+        nint column = 0;
+        for (; sizeof(T) > sizeof(double) && column + Quad.Width <= columns; column += Quad.Width)
+        {
+            var sum = *(Quad<T>*)(target + column);
+            T* entry = First + column;
+            for (nint k = 0; k < rows; k++, entry += Stride)
+                sum.Add(operand[k], *(Quad<T>*)entry);
+            *(Quad<T>*)(target + column) = sum;
+        }
+
+        for (; column < columns; column++)
+        {
+            T sum = target[column];
+            T* entry = First + column;
+            for (nint k = 0; k < rows; k++, entry += Stride)
+                T.Accumulate(ref sum, operand[k], *entry);
+            target[column] = sum;
+        }
+    }
+
     /// <summary>
     /// this = left' * right, where both have <paramref name="depth"/> rows. With <paramref name="upper"/>, entries below the
     /// diagonal are not wanted and may hold anything.
@@ -27,19 +70,15 @@ internal readonly unsafe struct Matrix<T>(T* first, nint stride)
     [MethodImpl(Jit.Hot)]
     public void SetProduct(in Matrix<T> left, in Matrix<T> right, nint rows, nint columns, nint depth, bool upper = false)
     {
+        if (Along.Takes<T>(columns) && rows >= Along.Rows)
+        {
+            Along.SetProduct(OneLane, left.OneLane, right.OneLane, rows, columns, depth, upper);
+            return;
+        }
+
         nint leftStride = left.Stride,
             rightStride = right.Stride,
             column = 0;
-        if (sizeof(T) == sizeof(double) && rows >= 4 && (column = Along.Share(columns)) > 0)
-            Along.SetProduct(
-                new((Lanes1*)First, Stride),
-                new((Lanes1*)left.First, leftStride),
-                new((Lanes1*)right.First, rightStride),
-                rows,
-                column,
-                depth,
-                upper
-            );
 
         // Four columns of the right stay in the first cache level while the rows of the result go by, two at a time.
         for (; column + Quad.Width <= columns; column += Quad.Width)
@@ -73,13 +112,27 @@ internal readonly unsafe struct Matrix<T>(T* first, nint stride)
 
         for (; column < columns; column++)
         {
-            for (nint row = 0; row < rows; row++)
+            nint row = 0;
+            for (; row + Quad.Width <= rows; row += Quad.Width)
+            {
+                Quad<T> sums = default;
+                T* l = left.First + row,
+                    r = right.First + column;
+                for (nint k = 0; k < depth; k++, l += leftStride, r += rightStride)
+                    sums.Add(*r, *(Quad<T>*)l);
+                this[row][column] = sums.A;
+                this[row + 1][column] = sums.B;
+                this[row + 2][column] = sums.C;
+                this[row + 3][column] = sums.D;
+            }
+
+            for (; row < rows; row++)
             {
                 T sum = default;
                 T* l = left.First + row,
                     r = right.First + column;
                 for (nint k = 0; k < depth; k++, l += leftStride, r += rightStride)
-                    sum = T.MultiplyAdd(*l, *r, sum);
+                    T.Accumulate(ref sum, *l, *r);
                 this[row][column] = sum;
             }
         }

@@ -73,10 +73,10 @@ internal struct Quad<T> : IColumns<Quad<T>, T>
     [MethodImpl(Jit.Inline)]
     public void Add(T factor, in Quad<T> other)
     {
-        A = T.MultiplyAdd(factor, other.A, A);
-        B = T.MultiplyAdd(factor, other.B, B);
-        C = T.MultiplyAdd(factor, other.C, C);
-        D = T.MultiplyAdd(factor, other.D, D);
+        T.Accumulate(ref A, factor, other.A);
+        T.Accumulate(ref B, factor, other.B);
+        T.Accumulate(ref C, factor, other.C);
+        T.Accumulate(ref D, factor, other.D);
     }
 
     [MethodImpl(Jit.Inline)]
@@ -86,5 +86,14 @@ internal struct Quad<T> : IColumns<Quad<T>, T>
         B *= factor;
         C *= factor;
         D *= factor;
+    }
+
+    [MethodImpl(Jit.Inline)]
+    public void ScaleOnto(T factor, in Quad<T> start)
+    {
+        A = T.MultiplyAdd(factor, A, start.A);
+        B = T.MultiplyAdd(factor, B, start.B);
+        C = T.MultiplyAdd(factor, C, start.C);
+        D = T.MultiplyAdd(factor, D, start.D);
     }
 }

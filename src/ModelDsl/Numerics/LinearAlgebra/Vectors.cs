@@ -1,4 +1,6 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using ModelDsl.CompilerServices;
 
 namespace ModelDsl.Numerics;
@@ -10,16 +12,22 @@ internal static unsafe class Vectors
     public static void Clear<T>(T* target, nint count)
         where T : unmanaged
     {
-        for (nint i = 0; i < count; i++)
-            target[i] = default;
+        if (Along.TakesRow<T>(count))
+            NativeMemory.Clear(target, (nuint)count * sizeof(double));
+        else
+            for (nint i = 0; i < count; i++)
+                target[i] = default;
     }
 
     [MethodImpl(Jit.Inline)]
     public static void Copy<T>(T* target, T* source, nint count)
         where T : unmanaged
     {
-        for (nint i = 0; i < count; i++)
-            target[i] = source[i];
+        if (Along.TakesRow<T>(count))
+            NativeMemory.Copy(source, target, (nuint)count * sizeof(double));
+        else
+            for (nint i = 0; i < count; i++)
+                target[i] = source[i];
     }
 
     /// <summary>target += factor * source.</summary>
@@ -27,11 +35,11 @@ internal static unsafe class Vectors
     public static void AddScaled<T>(T* target, T factor, T* source, nint count)
         where T : unmanaged, ILanes<T>
     {
-        nint i = 0;
-        if (sizeof(T) == sizeof(double) && (i = Along.Share(count)) > 0)
-            Along.AddScaled((double*)target, Unsafe.BitCast<T, double>(factor), (double*)source, i);
-        for (; i < count; i++)
-            target[i] = T.MultiplyAdd(factor, source[i], target[i]);
+        if (Along.TakesRow<T>(count))
+            Along.AddScaled((double*)target, T.Sum(factor), (double*)source, count);
+        else
+            for (nint i = 0; i < count; i++)
+                target[i] = T.MultiplyAdd(factor, source[i], target[i]);
     }
 
     /// <summary>start + left . right.</summary>
@@ -39,11 +47,10 @@ internal static unsafe class Vectors
     public static T Dot<T>(T start, T* left, T* right, nint count)
         where T : unmanaged, ILanes<T>
     {
-        nint i = 0;
-        if (sizeof(T) == sizeof(double) && (i = Along.Share(count)) > 0)
-            start += T.Broadcast(Along.Dot((double*)left, (double*)right, i));
-        for (; i < count; i++)
-            start = T.MultiplyAdd(left[i], right[i], start);
+        if (Along.TakesRow<T>(count))
+            return start + T.Broadcast(Along.Dot((double*)left, (double*)right, count));
+        for (nint i = 0; i < count; i++)
+            T.Accumulate(ref start, left[i], right[i]);
         return start;
     }
 
@@ -52,6 +59,12 @@ internal static unsafe class Vectors
     public static T Norm<T>(T* values, nint count)
         where T : unmanaged, ILanes<T>
     {
+        if (Along.TakesRow<T>(count) && Vector256.IsHardwareAccelerated)
+        {
+            var last = (Lanes4*)(values + count) - 1;
+            return T.Broadcast(Lane.Largest(Lanes4.Max(Norm((Lanes4*)values, count / Lanes4.Count), Norm(last, 1))));
+        }
+
         // A maximum that passes NaN on takes several dependent instructions; a separate sum carries it instead.
         T largest = default,
             poison = default;
@@ -67,6 +80,17 @@ internal static unsafe class Vectors
         }
 
         return largest + poison;
+    }
+
+    /// <summary>Whether all values are zero in every lane.</summary>
+    [MethodImpl(Jit.Inline)]
+    public static bool IsZero<T>(T* values, nint count)
+        where T : unmanaged, ILanes<T>
+    {
+        nint i = 0;
+        while (i < count && T.All(T.Equal(values[i], default)))
+            i++;
+        return i == count;
     }
 
     /// <summary>The greater of two; the first where either is NaN.</summary>

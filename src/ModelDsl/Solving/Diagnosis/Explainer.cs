@@ -16,6 +16,11 @@ internal static class Explainer
     public const string Runaway =
         "The variables kept growing, though not for the objective's sake. A constraint may only be met at infinity, or not at all.";
 
+    private const string BeyondPlateau = "If other values would have one, guess those.";
+
+    public const string FitOnPlateau =
+        $"The solver stopped where no estimate has a visible effect on the fit, as for a reaction that never starts. {BeyondPlateau}";
+
     public static string Cancelled(SolverRun run) => $"The solve was cancelled after {run.Iterations} iterations.";
 
     public static string Unsettled(int rounds) =>
@@ -92,6 +97,7 @@ internal static class Explainer
         return Sentences(
             "No feasible point was found near the last one.",
             suspects.Conditions() is [_, ..] conditions ? $"In conflict with the model or with each other: {conditions}." : null,
+            round.Certificate is { IsOnPlateau: true } ? $"No decision has a visible effect on that there. {BeyondPlateau}" : null,
             Cause(round, trajectories, suspects)
         );
     }

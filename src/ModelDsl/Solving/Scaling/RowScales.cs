@@ -51,6 +51,22 @@ internal static unsafe class RowScales
         };
     }
 
+    /// <summary>The multipliers with which the Hessian is the cost's, wherever a risk measure or a sum has put its terms.</summary>
+    public static T* CostMultipliers<T>(NlpStructure structure, Arena arena)
+        where T : unmanaged, ILanes<T>
+    {
+        int cost = new ScaleGroups(structure.Spec).Cost;
+        T* multipliers = arena.Allocate<T>(structure.Layout.Rows);
+        foreach (var row in structure.Rows.Where(row => row.Key.ScaleGroup == cost))
+            multipliers[row.Index] = T.Broadcast(1);
+        return multipliers;
+    }
+
+    /// <summary>Raises a maximum to the size of a value, if that is finite.</summary>
+    [MethodImpl(Jit.Inline)]
+    public static void Raise<T>(ref T largest, T value)
+        where T : unmanaged, ILanes<T> => largest = Vectors.Greater(largest, T.Abs(value) & Vectors.IsFinite(value));
+
     /// <summary>The last row of a sum over the stages has only a part of its terms.</summary>
     private static bool EndsSum(RowDraft row) =>
         row.Linear.SelectMany(affine => affine.Terms).Any(term => term.Decision.Key.Kind == KeyKind.Sum);
@@ -102,14 +118,21 @@ internal static unsafe class RowScales
             structure.Decisions[variable].Key.ScaleGroup is var group && group < cost ? scales.Values[group] : 0;
 
         double[] variableScales = [.. Enumerable.Range(0, layout.Variables).Select(ScaleOf)];
-        Link[] slopes =
-        [
-            .. layout
-                .Jacobian.Where(entry => PlaceOf(entry.Row) >= Max.FirstRow)
-                .Select(entry => new Link(PlaceOf(entry.Row), entry.Index, ScaleOf(entry.Column))),
-        ];
-        Entry[] costSlopes = [.. layout.Jacobian.Where(entry => PlaceOf(entry.Row) == Max.CostSlope)];
-        Entry[] ofStates = [.. layout.Hessian.Where(entry => entry.Row == entry.Column && !structure.Decisions[entry.Row].IsFree)];
+        List<Link> slopes = [];
+        List<Entry> costSlopes = [],
+            ofStates = [];
+        foreach (var entry in layout.Jacobian)
+        {
+            int place = entry.Row == BlockLayout.Objective ? Max.CostSlope : places[entry.Row];
+            if (place >= Max.FirstRow)
+                slopes.Add(new(place, entry.Index, variableScales[entry.Column]));
+            else if (place == Max.CostSlope)
+                costSlopes.Add(entry);
+        }
+
+        foreach (var entry in layout.Hessian)
+            if (entry.Row == entry.Column && !structure.Decisions[entry.Row].IsFree)
+                ofStates.Add(entry);
         bool IsRead(StagePlan plan) =>
             plan.Linear.Concat(plan.Calls.SelectMany(call => call.Uses)).Any(link => PlaceOf(plan.Stage.RowOf(link.To)) >= 0);
         bool[] wanted = [.. structure.Plans.Select(IsRead)];
@@ -119,9 +142,7 @@ internal static unsafe class RowScales
             team.Workers,
             layout.Rows + layout.Lengths.Jacobian + layout.Lengths.Hessian + count + 2 * layout.Variables
         );
-        T* multipliers = arena.Allocate<T>(layout.Rows);
-        foreach (var row in structure.Rows.Where(row => row.Key.ScaleGroup == cost))
-            multipliers[row.Index] = T.Broadcast(1);
+        T* multipliers = CostMultipliers<T>(structure, arena);
         team.Run(
             [MethodImpl(Jit.Hot)]
             (in group) =>
@@ -170,10 +191,6 @@ internal static unsafe class RowScales
         );
         return team.Maxima.ToArray();
     }
-
-    [MethodImpl(Jit.Inline)]
-    private static void Raise<T>(ref T largest, T value)
-        where T : unmanaged, ILanes<T> => largest = Vectors.Greater(largest, T.Abs(value) & Vectors.IsFinite(value));
 
     /// <summary>The maxima of the cost, and then those of each row, counted from that row's first.</summary>
     private static class Max

@@ -6,10 +6,11 @@ using ModelDsl.Transcription;
 namespace ModelDsl.Solving;
 
 /// <summary>Looks at a program beside its guess, where the derivatives at the guess itself tell no scale or a false one.</summary>
-/// <param name="structure">The program's structure.</param>
+/// <param name="pattern">That of the program.</param>
 /// <param name="program">In the user's units.</param>
-/// <param name="guess">The first group's variables.</param>
-internal sealed unsafe class ScaleProbes<T>(NlpStructure structure, IBlockProgram<T> program, T* guess)
+/// <param name="team">Runs the passes.</param>
+/// <param name="guess">The point.</param>
+internal sealed unsafe class ScaleProbes<T>(CouplingPattern pattern, IBlockProgram<T> program, Team<T> team, Slabs<T> guess)
     where T : unmanaged, ILanes<T>
 {
     /// <summary>A nudge moves a variable by this share of its scale.</summary>
@@ -24,6 +25,8 @@ internal sealed unsafe class ScaleProbes<T>(NlpStructure structure, IBlockProgra
     /// <summary>Or if a term of a constraint is then this many times its largest one at the guess.</summary>
     private const double MaxSwelling = 10;
 
+    private readonly NlpStructure structure = pattern.Structure;
+
     /// <summary>Takes in the derivatives a little way off. A square or a product of zeros has some there.</summary>
     /// <param name="couplings">Gets them.</param>
     /// <param name="scales">By slot; zero for those that stay.</param>
@@ -31,7 +34,7 @@ internal sealed unsafe class ScaleProbes<T>(NlpStructure structure, IBlockProgra
     public Couplings AddNudged(Couplings couplings, IReadOnlyList<double> scales, bool movesAll = false)
     {
         using var arena = new Arena();
-        couplings.Add(program, Nudged(scales, 1, arena, movesAll), withRows: false);
+        couplings.Add(program, team, Nudged(scales, 1, team.Groups, arena, movesAll), withRows: false);
         return couplings;
     }
 
@@ -41,7 +44,7 @@ internal sealed unsafe class ScaleProbes<T>(NlpStructure structure, IBlockProgra
     /// </summary>
     public bool StaysLinear(Couplings atGuess, int slot, double scale)
     {
-        var there = AddNudged(new(structure), [.. new double[slot], scale]);
+        var there = AddNudged(new(pattern), [.. new double[slot], scale]);
         return atGuess
             .Slopes.Where(pair => pair.Key.Slot == slot)
             .All(pair => there.Slopes.GetValueOrDefault(pair.Key) >= 0.5 * pair.Value);
@@ -63,7 +66,7 @@ internal sealed unsafe class ScaleProbes<T>(NlpStructure structure, IBlockProgra
         for (int decade = 0; decade < Decades; decade++)
         {
             double share = Math.Pow(10, -decade);
-            var there = AddNudged(new(structure), [.. scales.Select(scale => share * scale)]);
+            var there = AddNudged(new(pattern), [.. scales.Select(scale => share * scale)]);
             var ofConstraints = there.Slopes.Where(pair => pair.Key.Row > cost && sizes[pair.Key.Row] > 0);
             bool swells = ofConstraints.Any(pair => pair.Value * share * scales[pair.Key.Slot] > MaxSwelling * sizes[pair.Key.Row]);
             if (!swells && there.Growth <= MaxGrowth * Math.Max(1, atGuess.Growth))
@@ -84,6 +87,9 @@ internal sealed unsafe class ScaleProbes<T>(NlpStructure structure, IBlockProgra
         RowDraft[] known = [.. structure.Rows.Where(row => row.Defines?.Key.Kind == KeyKind.Input && scales[row.Key.ScaleGroup] == 0)];
         double[] start = ValuesAt(scales, 0);
         RowDraft[] violated = [.. rows.Where(row => row.Bounds.Excess(start[row.Index]) > 0)];
+        if (!start.All(double.IsFinite))
+            return BestMultiple(scales, [.. rows.Where(row => !double.IsFinite(start[row.Index]))]);
+
         double lastCost = 0,
             lastRatio = double.NaN;
         for (int decade = -Decades; decade <= Decades; decade++)
@@ -114,9 +120,27 @@ internal sealed unsafe class ScaleProbes<T>(NlpStructure structure, IBlockProgra
     {
         double[] sizes = new double[scales.Length];
         if (structure.Rows.Any(row => scales[row.Key.ScaleGroup] == 0) || scales[new ScaleGroups(structure.Spec).Cost] == 0)
-            foreach (var ((row, slot), slope) in AddNudged(new(structure), scales, movesAll: true).Slopes)
+            foreach (var ((row, slot), slope) in AddNudged(new(pattern), scales, movesAll: true).Slopes)
                 sizes[row] = Math.Max(sizes[row], slope * scales[slot]);
         return sizes;
+    }
+
+    /// <summary>
+    /// Beside a pole, as of 1 / x at a guess of zero, every nudge matters. Returns the least multiple that best meets the rows with the
+    /// pole, or else that of the least cost.
+    /// </summary>
+    private double BestMultiple(double[] scales, RowDraft[] singular)
+    {
+        double Badness(double multiple)
+        {
+            double[] values = ValuesAt(scales, multiple);
+            double badness = singular.Length > 0 ? singular.Sum(row => row.Bounds.Excess(values[row.Index])) : values[^1];
+            return double.IsFinite(badness) ? badness : double.PositiveInfinity;
+        }
+
+        double best = Enumerable.Range(-Decades, 2 * Decades + 1).Select(decade => Math.Pow(10, decade)).MinBy(Badness);
+        bool isInside = Math.Abs(Math.Log10(best)) < Decades - 0.5;
+        return isInside ? best : 1;
     }
 
     /// <summary>The rows and then the objective, in the first scenario of the first rank.</summary>
@@ -125,7 +149,7 @@ internal sealed unsafe class ScaleProbes<T>(NlpStructure structure, IBlockProgra
         using var arena = new Arena();
         int rows = structure.Layout.Rows;
         T* lanes = arena.Allocate<T>(rows + 1);
-        lanes[rows] = program.Evaluate(0, 0, Nudged(scales, multiple, arena), lanes);
+        lanes[rows] = program.Evaluate(0, 0, Nudged(scales, multiple, groups: 1, arena)[0], lanes);
         double[] values = new double[rows + 1];
         for (int i = 0; i <= rows; i++)
             values[i] = Lane.Get(lanes[i], 0);
@@ -136,18 +160,24 @@ internal sealed unsafe class ScaleProbes<T>(NlpStructure structure, IBlockProgra
     /// <summary>
     /// Moves the variables that are near zero towards their farther bound, unevenly, so that no symmetry hides an effect.
     /// </summary>
-    private T* Nudged(IReadOnlyList<double> scales, double multiple, Arena arena, bool movesAll = false)
+    private Slabs<T> Nudged(IReadOnlyList<double> scales, double multiple, int groups, Arena arena, bool movesAll = false)
     {
-        T* nudged = arena.Allocate<T>(structure.Layout.Variables);
+        var nudged = arena.Slabs<T>(groups, structure.Layout.Variables);
         foreach (var decision in structure.Decisions)
         {
-            int group = decision.Key.ScaleGroup;
-            double value = Lane.Get(guess[decision.Index], 0),
-                scale = multiple * scales.ElementAtOrDefault(group);
-            var (lower, upper) = decision.Bounds;
-            double step = Share * (1 + 0.3 * Math.Sin(group)) * Math.Min(scale, upper - lower) * (upper - value >= value - lower ? 1 : -1);
-            nudged[decision.Index] = T.Broadcast(movesAll || Math.Abs(value) < 0.1 * scale ? value + step : value);
+            int slot = decision.Key.ScaleGroup;
+            double scale = multiple * scales.ElementAtOrDefault(slot),
+                size = Share * Math.Min(scale, decision.Bounds.Upper - decision.Bounds.Lower);
+            for (int lane = 0; lane < groups * T.Count; lane++)
+            {
+                double value = BackSolver<T>.At(guess, lane, decision.Index);
+                bool moves = movesAll || Math.Abs(value) < 0.1 * scale;
+                BackSolver<T>.At(nudged, lane, decision.Index) = moves
+                    ? value + size * GuessMoves.Uneven(slot, value, decision.Bounds)
+                    : value;
+            }
         }
+
         return nudged;
     }
 }

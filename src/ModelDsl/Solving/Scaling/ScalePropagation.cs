@@ -1,3 +1,4 @@
+using ModelDsl.Numerics;
 using ModelDsl.Specification;
 using ModelDsl.Transcription;
 
@@ -27,6 +28,7 @@ internal sealed class ScalePropagation
     private readonly Couplings couplings;
     private readonly int cost;
     private readonly int[] slots;
+    private readonly Bounds[] bounds;
 
     /// <summary>
     /// An effect on a state adds up over all segments if the state integrates it, and over one if the state is fast. This lies between.
@@ -47,6 +49,7 @@ internal sealed class ScalePropagation
         spec = structure.Spec;
         cost = new ScaleGroups(spec).Cost;
         slots = [.. structure.Decisions.Select(decision => decision.Key.ScaleGroup).Where(group => group < cost).Distinct().Order()];
+        bounds = [.. guessed.Select((_, slot) => spec.BoundsOf(slot))];
         accumulation = Math.Sqrt(Math.Max(1, structure.Timeline.Segments));
         scales = [.. guessed];
 
@@ -133,7 +136,7 @@ internal sealed class ScalePropagation
         slot > 0 && slot < spec.Model.PointLength && spec.Scenarios.Common[slot] == 0 && Scales.NominalOf(spec, slot) is null;
 
     /// <summary>The largest size that the bounds allow.</summary>
-    private double Reach(int slot) => spec.BoundsOf(slot) is var (lower, upper) ? Math.Max(Math.Abs(lower), Math.Abs(upper)) : 0;
+    private double Reach(int slot) => bounds[slot] is var (lower, upper) ? Math.Max(Math.Abs(lower), Math.Abs(upper)) : 0;
 
     /// <summary>A constraint on one variable alone tells the size that it must reach.</summary>
     private void MeetTargets()
@@ -207,20 +210,24 @@ internal sealed class ScalePropagation
 
         // A loop would feed a state's size back to itself, again and again.
         bool StemsFrom(int slot, int state) => slot > 0 && passesOn(slot) && (slot == state || StemsFrom(drivers[slot], state));
-        for (int link = 0; link < MaxChain; link++)
+        bool hasChanged = true;
+        for (int link = 0; link < MaxChain && hasChanged; link++)
+        {
+            hasChanged = false;
             foreach (var ((row, slot), slope) in couplings.Slopes)
             {
                 if (row >= cost || slot == 0)
                     continue;
-                var (lower, upper) = spec.BoundsOf(slot);
+                var (lower, upper) = bounds[slot];
                 double size =
                     slot < spec.Model.PointLength && passesOn(slot) ? found[slot]
                     : drives(slot) ? scales[slot]
                     : 0;
                 double effect = accumulation * slope * Math.Min(size, upper - lower);
                 if (effect > found[row] && !StemsFrom(slot, row))
-                    (found[row], drivers[row]) = (effect, slot);
+                    (found[row], drivers[row], hasChanged) = (effect, slot, true);
             }
+        }
         return found;
     }
 
@@ -251,8 +258,8 @@ internal sealed class ScalePropagation
             Lower(ref found[slot], couplings.Rooms[row] / slope);
         foreach (int slot in slots.Where(slot => slot > 0))
         {
-            Lower(ref found[slot], Math.Abs(spec.BoundsOf(slot).Lower));
-            Lower(ref found[slot], Math.Abs(spec.BoundsOf(slot).Upper));
+            Lower(ref found[slot], Math.Abs(bounds[slot].Lower));
+            Lower(ref found[slot], Math.Abs(bounds[slot].Upper));
         }
         return found;
     }

@@ -29,11 +29,10 @@ internal sealed unsafe class Scaler<T>(NlpStructure structure, TranscribedProgra
     /// <param name="magnitudes">The point's, by slot. They may be larger where it comes from an earlier result.</param>
     public Scales Initial(Scales ofGuess, double[] magnitudes)
     {
-        var probes = new ScaleProbes<T>(structure, program, variables[0]);
-        var couplings = new Couplings(structure);
-        couplings.Add(program, variables[0], withRows: true);
-        if (spec.Decided.Any(slot => ofGuess.Guessed![slot] == 0))
-            couplings.AddViolations(program, team, variables);
+        var pattern = new CouplingPattern(structure);
+        var probes = new ScaleProbes<T>(pattern, program, team, variables);
+        var couplings = new Couplings(pattern);
+        couplings.Add(program, team, variables, withRows: true);
         var propagation = new ScalePropagation(structure, couplings, ofGuess.Guessed!, magnitudes);
         Complete(propagation, probes, couplings);
         if (propagation.Assumed is var assumed && assumed.Any(scale => scale > 0))
@@ -94,10 +93,25 @@ internal sealed unsafe class Scaler<T>(NlpStructure structure, TranscribedProgra
             );
         }
 
+        if (floor < 1)
+            RaiseDwarfed(values, first, magnitudes);
         var revised = RowScales.Measure(scales with { Values = values }, structure, program, team, variables);
         for (int group = magnitudes.Length; floor == 1 && group < values.Length; group++)
             revised.Values[group] = Math.Max(revised.Values[group], Math.Min(first[group], scales.Values[group]));
         return revised;
+    }
+
+    /// <summary>
+    /// A decision that rests on a bound of zero may have to leave it again. At the scale of its value, no slope of it would show.
+    /// </summary>
+    private void RaiseDwarfed(double[] values, double[] first, double[] magnitudes)
+    {
+        if (!spec.Decided.Any(slot => values[slot] < ScaleTuning.TinyGuess * first[slot]))
+            return;
+        var couplings = new Couplings(new(structure));
+        couplings.Add(program, team, variables, withRows: false);
+        foreach (var (slot, natural) in new ScalePropagation(structure, couplings, values[..magnitudes.Length], magnitudes).Dwarfed())
+            values[slot] = Math.Max(values[slot], Math.Min(first[slot], Scales.Round(ScaleTuning.RaisedShare * natural)));
     }
 
     /// <summary>

@@ -1,6 +1,5 @@
 using ModelDsl.CompilerServices;
 using ModelDsl.Dynamics;
-using ModelDsl.Modeling;
 using ModelDsl.Numerics;
 using ModelDsl.Specification;
 
@@ -20,7 +19,7 @@ internal enum StateGuess
     /// <summary>Earlier trajectories of as many scenarios.</summary>
     Earlier,
 
-    /// <summary>They stay at their start, and the decisions get a push.</summary>
+    /// <summary>They stay at their start.</summary>
     Held,
 }
 
@@ -28,9 +27,6 @@ internal enum StateGuess
 internal sealed class InitialGuess<T>(ProblemSpec spec, SolveSettings settings, Team<T> team)
     where T : unmanaged, ILanes<T>
 {
-    /// <summary>The share of their sizes by which decisions are moved to break a symmetry.</summary>
-    private const double Push = 0.05;
-
     /// <summary>A guess need not be integrated more accurately than this.</summary>
     private const double Tolerance = 1e-4;
 
@@ -42,20 +38,22 @@ internal sealed class InitialGuess<T>(ProblemSpec spec, SolveSettings settings, 
     /// <summary>Returns the guess, and why its start has no consistent algebraic values if it has none.</summary>
     /// <param name="earlier">Trajectories to take the decisions from.</param>
     /// <param name="source">Where the states come from.</param>
-    public (Candidate Guess, string? Failure) Make(Trajectories? earlier, StateGuess source)
+    /// <param name="move">Changes the decisions first.</param>
+    public (Candidate Guess, string? Failure) Make(Trajectories? earlier, StateGuess source, Func<Trajectories, Trajectories>? move = null)
     {
         bool holds = source == StateGuess.Held,
             follows = source == StateGuess.Earlier;
         var method = settings.Discretization;
         var timeline = method.TimelineOf(spec);
         var trajectories = Decisions(spec, timeline, earlier);
+        trajectories = move?.Invoke(trajectories) ?? trajectories;
         double[] given = trajectories.Magnitudes();
 
         // An earlier result may rest on a bound of zero, which says nothing of its size.
         foreach (int slot in earlier is null ? [] : spec.Decided.Where(slot => !spec.Guesses.ContainsKey(slot)))
             given[slot] = spec.Scenarios.Common[slot] == 0 ? 0 : Math.Max(given[slot], Math.Abs(spec.Scenarios.Common[slot]));
         var scales = Scales.OfGuess(spec, given);
-        MoveInside(trajectories, scales, holds ? Push : 0);
+        GuessMoves.Inside(trajectories, scales);
 
         // Before a simulation, a state that starts at zero has no known size.
         var automatic = IntegratorSettings.Automatic(spec.Model, Tolerance, scales.ErrorScales(spec)) with { MaxSteps = MaxSteps };
@@ -94,42 +92,6 @@ internal sealed class InitialGuess<T>(ProblemSpec spec, SolveSettings settings, 
             new(trajectories, integration with { ErrorScales = scales.ErrorScales(spec) }, scales),
             spec.Cluster is { } cluster ? cluster.First(message) : message
         );
-    }
-
-    /// <summary>Moves the decisions off their bounds, as the solver would, so that the states are simulated for its first point.</summary>
-    /// <param name="trajectories">The trajectories to change.</param>
-    /// <param name="scales">The decisions' sizes.</param>
-    /// <param name="shift">A share of its size by which each decision is moved towards its farther bound first.</param>
-    private static void MoveInside(Trajectories trajectories, Scales scales, double shift)
-    {
-        var spec = trajectories.Spec;
-        foreach (int slot in trajectories.DecisionSlots)
-        {
-            // A guess of zero has no size yet, and the solver moves it once it has one.
-            if (scales.Guessed![slot] == 0 && shift == 0)
-                continue;
-            double size = scales.Values[slot];
-
-            // Decisions that are moved alike would stay symmetric.
-            double push = shift * size * (1 + 0.3 * Math.Sin(slot));
-            var inside = spec.BoundsOf(slot).Over(size).Interior.Over(1 / size);
-            double Move(double value) =>
-                Math.Clamp(value + push * (inside.Upper - value >= value - inside.Lower ? 1 : -1), inside.Lower, inside.Upper);
-            bool isControl = spec.Model.Quantities[slot].Kind == QuantityKind.Control;
-            for (int node = 0; node < (isControl ? trajectories.Times.Length : 1); node++)
-            {
-                int value = trajectories.Place(node, slot),
-                    change = isControl ? trajectories.Place(node, trajectories.Arguments.ChangeOf(slot)) : -1;
-                for (int scenario = 0; scenario < trajectories.Count; scenario++)
-                {
-                    double[] row = trajectories[scenario];
-                    double start = Move(row[value]);
-                    if (isControl && row[change] != 0)
-                        row[change] = Move(row[value] + row[change]) - start;
-                    row[value] = start;
-                }
-            }
-        }
     }
 
     private static Trajectories Decisions(ProblemSpec spec, Timeline timeline, Trajectories? earlier)

@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using ModelDsl.CompilerServices;
 using ModelDsl.Nlp;
 using ModelDsl.Numerics;
+using ModelDsl.Specification;
 using ModelDsl.Transcription;
 
 namespace ModelDsl.Solving;
@@ -26,12 +27,12 @@ internal sealed unsafe class SavedMultipliers
         total = structure.Spec.ScenarioCount;
     }
 
-    private SavedMultipliers(SavedMultipliers like, double[][] values)
+    private SavedMultipliers(SavedMultipliers like, double[][] values, int total)
     {
         Variables = like.Variables;
         Rows = like.Rows;
         auxiliaries = like.auxiliaries;
-        total = like.total;
+        this.total = total;
         this.values = values;
     }
 
@@ -84,7 +85,7 @@ internal sealed unsafe class SavedMultipliers
         var variables = Key.Match(Variables, structure.Decisions.Select(decision => decision.Key), later);
         var rows = Key.Match(Rows, structure.Rows.Select(row => row.Key), later);
         point.IsWarm = true;
-        point.LacksMultipliers = later == 0 && !Fits(structure);
+        point.LacksMultipliers = later == 0 && (rows.Length < structure.Layout.Rows || rows.Length < Rows.Length);
         team.Run(
             [MethodImpl(Jit.Hot)]
             (in group) =>
@@ -109,9 +110,13 @@ internal sealed unsafe class SavedMultipliers
         );
     }
 
-    public SavedMultipliers Sliced(Slice slice) => new(this, values[slice.Range]);
+    /// <summary>Those of a single scenario, for each one of a problem.</summary>
+    public SavedMultipliers Repeated(ProblemSpec spec) =>
+        new(this, [.. Enumerable.Repeat(values[0], spec.Scenarios.Count)], spec.ScenarioCount);
 
-    public SavedMultipliers Gathered(Slice slice) => new(this, slice.Gather(values));
+    public SavedMultipliers Sliced(Slice slice) => new(this, values[slice.Range], total);
+
+    public SavedMultipliers Gathered(Slice slice) => new(this, slice.Gather(values), total);
 
     public double BoundMultiplier(int scenario, int variable) => values[scenario][variable];
 

@@ -16,6 +16,22 @@ internal sealed record ScenarioTable(double[] Common, int[] Slots, double[] Valu
 
     public ScenarioTable Only(int scenario) => Rows(scenario, 1) with { Weights = [1] };
 
+    /// <summary>The scenario that is nearest to the weighted mean, with each column in its standard deviations.</summary>
+    public int Central()
+    {
+        double[] distances = new double[Count];
+        for (int column = 0; column < Slots.Length; column++)
+        {
+            var values = new ScenarioValues([.. distances.Select((_, scenario) => Values[scenario * Slots.Length + column])], Weights);
+            double mean = values.Mean,
+                deviation = values.StandardDeviation;
+            for (int scenario = 0; scenario < Count && deviation > 1e-12 * Math.Abs(mean); scenario++)
+                distances[scenario] += Math.Pow((values[scenario] - mean) / deviation, 2);
+        }
+
+        return distances.Index().MinBy(scenario => scenario.Item).Index;
+    }
+
     public ScenarioTable Rows(int first, int count) =>
         this with
         {

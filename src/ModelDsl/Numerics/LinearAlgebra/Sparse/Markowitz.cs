@@ -1,8 +1,11 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using ModelDsl.CompilerServices;
 
 namespace ModelDsl.Numerics;
 
 /// <summary>Chooses pivots that cause little fill and are large enough in every lane at once (Markowitz 1957, with a threshold).</summary>
+/// <remarks>A pivot is sought in a few of the sparsest rows and columns, so its cost does not grow with the size of the matrix.</remarks>
 internal sealed unsafe class Markowitz<T>
     where T : unmanaged, ILanes<T>
 {
@@ -12,26 +15,32 @@ internal sealed unsafe class Markowitz<T>
     /// <summary>The number of sparsest columns, and of sparsest rows, that are searched for each pivot.</summary>
     private const int Searched = 3;
 
-    private readonly Dictionary<int, T>[] rows;
-    private readonly HashSet<int>[] columns;
-    private readonly List<int>[] filled;
-    private readonly List<int> openRows;
-    private readonly List<int> openColumns;
+    private readonly OpenLines rows;
+    private readonly OpenLines columns;
 
-    private Markowitz(int size, Entry[] entries, T* values)
+    // The elements are numbered as they arise: first the matrix's own, then the fill.
+    private readonly List<Entry> elements;
+    private readonly List<T> values;
+    private readonly Dictionary<long, int> elementAt;
+
+    [MethodImpl(Jit.Hot)]
+    private Markowitz(int size, Entry[] entries, T* given)
     {
-        rows = [.. Enumerable.Range(0, size).Select(_ => new Dictionary<int, T>())];
-        columns = [.. rows.Select(_ => new HashSet<int>())];
-        filled = [.. rows.Select(_ => new List<int>())];
-        openRows = [.. Enumerable.Range(0, size)];
-        openColumns = [.. Enumerable.Range(0, size)];
+        rows = new(size);
+        columns = new(size);
+        elements = new(2 * entries.Length);
+        values = new(2 * entries.Length);
+        elementAt = new(2 * entries.Length);
         foreach (var entry in entries)
-            Add(entry.Row, entry.Column, values[entry.Index]);
-        foreach (var row in rows)
+            At(entry.Row, entry.Column) += given[entry.Index];
+        var all = CollectionsMarshal.AsSpan(values);
+        for (int row = 0; row < size; row++)
         {
-            T largest = row.Values.Aggregate(T.Broadcast(1e-300), (most, value) => T.Max(most, T.Abs(value)));
-            foreach (int column in row.Keys.ToArray())
-                row[column] /= largest;
+            T largest = T.Broadcast(1e-300);
+            foreach (var (_, element) in rows[row])
+                largest = T.Max(largest, T.Abs(all[element]));
+            foreach (var (_, element) in rows[row])
+                all[element] /= largest;
         }
     }
 
@@ -46,82 +55,93 @@ internal sealed unsafe class Markowitz<T>
             matrix.Eliminate(rows[k], columns[k]);
         }
 
-        return new(entries, rows, columns, matrix.filled);
+        return new(entries, rows, columns, CollectionsMarshal.AsSpan(matrix.elements));
     }
 
-    /// <summary>The first few of the least count that is not zero. This runs for each pivot, so it scans once and sorts nothing.</summary>
-    private static IEnumerable<int> Sparsest(List<int> open, Func<int, int> count)
+    /// <summary>The value of an element, which begins as zero.</summary>
+    [MethodImpl(Jit.Hot)]
+    private ref T At(int row, int column)
     {
-        List<(int Count, int Index)> best = new(Searched + 1);
-        int bar = int.MaxValue;
-        foreach (int index in open)
+        ref int element = ref CollectionsMarshal.GetValueRefOrAddDefault(elementAt, (long)row * rows.Size + column, out bool exists);
+        if (!exists)
         {
-            int entries = count(index);
-            if (entries == 0 || entries >= bar)
-                continue;
-            best.Insert(~best.BinarySearch((entries, index)), (entries, index));
-            if (best.Count > Searched)
-                best.RemoveAt(Searched);
-            if (best.Count == Searched)
-                bar = best[^1].Count;
+            element = elements.Count;
+            elements.Add(new(row, column, element));
+            values.Add(default);
+            rows.Add(row, column, element);
+            columns.Add(column, row, element);
         }
 
-        return best.Select(found => found.Index);
+        return ref CollectionsMarshal.AsSpan(values)[element];
     }
 
-    private void Add(int row, int column, T value)
-    {
-        if (columns[column].Add(row))
-            filled[row].Add(column);
-        rows[row][column] = rows[row].GetValueOrDefault(column) + value;
-    }
-
+    [MethodImpl(Jit.Hot)]
     private (int Row, int Column) Choose()
     {
-        (double Shortfall, long Fill, double Smallness, int Row, int Column) best = (
-            double.PositiveInfinity,
-            0,
-            0,
-            openRows[0],
-            openColumns[0]
-        );
-        var candidates = Sparsest(openColumns, column => columns[column].Count)
-            .Union(
-                Sparsest(openRows, row => rows[row].Count)
-                    .SelectMany(row => rows[row].Keys.OrderBy(column => columns[column].Count).Take(Searched))
-            );
-        foreach (int column in candidates)
-        {
-            T largest = columns[column].Aggregate(default(T), (most, row) => T.Max(most, T.Abs(rows[row][column])));
-            foreach (int row in columns[column])
-            {
-                // A lane that is NaN, or whose column is zero, is lost whatever the pivot, and has no say.
-                double size = -Lane.Largest(-Vectors.Lesser(T.Broadcast(1), T.Abs(rows[row][column]) / largest));
-                var rank = (Math.Max(0, Threshold - size), (long)(rows[row].Count - 1) * (columns[column].Count - 1), -size, row, column);
-                if (rank.CompareTo(best) < 0)
-                    best = rank;
-            }
-        }
+        var best = new Pivot(double.PositiveInfinity, 0, 0, -1, -1);
+        Span<int> sparsest = stackalloc int[Searched];
+        foreach (int column in columns.Sparsest(sparsest))
+            Search(column, ref best);
 
-        return (best.Row, best.Column);
+        // A row is worth a look where one of its elements could cause less fill than the best pivot so far.
+        foreach (int row in rows.Sparsest(sparsest))
+        foreach (var (column, _) in rows.Crossing(row, columns))
+            if (best.Shortfall > 0 || Fill(row, column) < best.Fill)
+                Search(column, ref best);
+        return best.Row >= 0 ? (best.Row, best.Column) : (rows.Empty, columns.Empty);
     }
 
+    [MethodImpl(Jit.Hot)]
+    private void Search(int column, ref Pivot best)
+    {
+        var all = CollectionsMarshal.AsSpan(values);
+        var members = columns.Crossing(column, rows);
+        T largest = default;
+        foreach (var (_, element) in members)
+            largest = T.Max(largest, T.Abs(all[element]));
+        foreach (var (row, element) in members)
+        {
+            long fill = Fill(row, column);
+            if (best.Shortfall == 0 && fill > best.Fill)
+                continue;
+
+            // A lane that is NaN, or whose column is zero, is lost whatever the pivot, and has no say.
+            double size = -Lane.Largest(-Vectors.Lesser(T.Broadcast(1), T.Abs(all[element]) / largest));
+            var pivot = new Pivot(Math.Max(0, Threshold - size), fill, size, row, column);
+            if (pivot.IsBetterThan(best))
+                best = pivot;
+        }
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private long Fill(int row, int column) => (long)(rows.Count(row) - 1) * (columns.Count(column) - 1);
+
+    [MethodImpl(Jit.Hot)]
     private void Eliminate(int pivotRow, int pivotColumn)
     {
         // A matrix that is singular by its structure gets an explicit zero pivot.
-        Add(pivotRow, pivotColumn, default);
-        foreach (int column in rows[pivotRow].Keys)
-            columns[column].Remove(pivotRow);
-        rows[pivotRow].Remove(pivotColumn, out T pivot);
-        foreach (int row in columns[pivotColumn])
+        T pivot = At(pivotRow, pivotColumn);
+        rows.Close(pivotRow);
+        columns.Close(pivotColumn);
+        var right = rows.Crossing(pivotRow, columns);
+        foreach (var (column, _) in right)
+            columns.Shorten(column);
+        foreach (var (row, below) in columns.Crossing(pivotColumn, rows))
         {
-            rows[row].Remove(pivotColumn, out T below);
-            T factor = -below / pivot;
-            foreach (var (column, value) in rows[pivotRow])
-                Add(row, column, factor * value);
+            rows.Shorten(row);
+            T factor = -values[below] / pivot;
+            foreach (var (column, element) in right)
+                At(row, column) += factor * values[element];
         }
+    }
 
-        openRows.Remove(pivotRow);
-        openColumns.Remove(pivotColumn);
+    /// <summary>A candidate: how far its size is below the threshold, the most fill that it can cause, and its size.</summary>
+    private readonly record struct Pivot(double Shortfall, long Fill, double Size, int Row, int Column)
+    {
+        [MethodImpl(Jit.Inline)]
+        public bool IsBetterThan(in Pivot other) =>
+            Shortfall != other.Shortfall ? Shortfall < other.Shortfall
+            : Fill != other.Fill ? Fill < other.Fill
+            : Size > other.Size;
     }
 }

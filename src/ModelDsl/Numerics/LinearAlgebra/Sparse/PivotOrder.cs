@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace ModelDsl.Numerics;
 
 /// <summary>A sequence of pivots and the pattern of the LU factors that it gives, by rows, in the permuted numbering.</summary>
@@ -6,31 +8,23 @@ internal sealed class PivotOrder
     /// <param name="entries">The matrix.</param>
     /// <param name="rows">The row of each pivot.</param>
     /// <param name="columns">The column of each pivot.</param>
-    /// <param name="filled">For each row of the matrix, the columns that it has in the factors.</param>
-    public PivotOrder(Entry[] entries, int[] rows, int[] columns, List<int>[] filled)
+    /// <param name="filled">The entries of the factors, in the matrix's numbering.</param>
+    public PivotOrder(Entry[] entries, int[] rows, int[] columns, ReadOnlySpan<Entry> filled)
     {
         Rows = rows;
         Columns = columns;
-        var position = new int[columns.Length];
-        for (int k = 0; k < columns.Length; k++)
-            position[columns[k]] = k;
-        var byRow = entries.ToLookup(entry => entry.Row);
-        Starts = new int[rows.Length + 1];
+        int[] rowPositions = Inverse(rows),
+            columnPositions = Inverse(columns);
+        (SourceStarts, Sources) = Entry.ByRow(rows.Length, Permuted(entries, rowPositions, columnPositions));
+        (Starts, var factors) = Entry.ByRow(rows.Length, Permuted(filled, rowPositions, columnPositions));
+        Pattern = Array.ConvertAll(factors, entry => entry.Column);
         Diagonals = new int[rows.Length];
-        SourceStarts = new int[rows.Length + 1];
-        var pattern = new List<int>();
-        var sources = new List<(int, int)>();
         for (int k = 0; k < rows.Length; k++)
         {
-            pattern.AddRange(filled[rows[k]].Select(column => position[column]).Order());
-            sources.AddRange(byRow[rows[k]].Select(entry => (position[entry.Column], entry.Index)));
-            Diagonals[k] = pattern.IndexOf(k, Starts[k]);
-            Starts[k + 1] = pattern.Count;
-            SourceStarts[k + 1] = sources.Count;
+            var row = Pattern.AsSpan(Starts[k]..Starts[k + 1]);
+            row.Sort();
+            Diagonals[k] = Starts[k] + row.IndexOf(k);
         }
-
-        Pattern = [.. pattern];
-        Sources = [.. sources];
     }
 
     public int[] Rows { get; }
@@ -48,4 +42,21 @@ internal sealed class PivotOrder
     public (int Column, int Index)[] Sources { get; }
 
     public int[] SourceStarts { get; }
+
+    private static int[] Inverse(int[] permutation)
+    {
+        var positions = new int[permutation.Length];
+        for (int k = 0; k < permutation.Length; k++)
+            positions[permutation[k]] = k;
+        return positions;
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private static Entry[] Permuted(ReadOnlySpan<Entry> entries, int[] rows, int[] columns)
+    {
+        Entry[] permuted = [.. entries];
+        foreach (ref var entry in permuted.AsSpan())
+            entry = new(rows[entry.Row], columns[entry.Column], entry.Index);
+        return permuted;
+    }
 }

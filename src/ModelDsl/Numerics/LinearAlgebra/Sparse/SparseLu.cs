@@ -22,6 +22,9 @@ internal sealed unsafe class SparseLu<T>(SquarePattern matrix, Arena arena)
     private T* factors;
     private int room;
 
+    /// <summary>The pivots of the last factorization.</summary>
+    public PivotOrder Order => order;
+
     public void Factor(int history, T* values, T* scratch)
     {
         if (matrix.Size == 0)

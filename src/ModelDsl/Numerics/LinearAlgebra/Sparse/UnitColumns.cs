@@ -17,8 +17,6 @@ internal sealed unsafe class UnitColumns
         blocks = [.. Enumerable.Range(0, Quad.Blocks(columns)).Select(block => byBlock[block].ToArray())];
     }
 
-    public (int Target, int Index)[] this[int block] => blocks[block];
-
     [MethodImpl(Jit.Inline)]
     public static void Add<T>((int Target, int Index)[] block, T* values, Quad<T>* target)
         where T : unmanaged, ILanes<T>
