@@ -82,8 +82,9 @@ public class PaperStudyTests
         Agree(PressureReactor.Batch());
         Agree(CombinedCycle.StartUp(20));
         Agree(Under(Evaporator.Design(), "evaporator", 5), fromOptimum: true);
+        Agree(Distillation.Design(), fromOptimum: true);
 
-        // From the papers' guesses Ipopt does not reliably finish the evaporator, so it confirms the optimum.
+        // From the papers' guesses Ipopt does not reliably finish the two designs, so it confirms their optima.
         void Agree<TModel>(Problem<TModel> problem, bool fromOptimum = false)
             where TModel : IModel
         {
@@ -97,15 +98,6 @@ public class PaperStudyTests
                     .Objective
             );
         }
-    }
-
-    [IpoptFact]
-    public void IpoptConfirmsTheColumnByCollocation()
-    {
-        var options = new SolveOptions { Method = Method.Collocation(points: 3, elements: 1) };
-        var own = Distillation.Design().Solve(options).EnsureOptimal();
-        var theirs = Distillation.Design().Guess(own).Solve(options with { Solver = Solver.Ipopt });
-        Close.Relative(own.Objective, theirs.EnsureOptimal().Objective);
     }
 
     private static Problem<TModel> Under<TModel>(Problem<TModel> problem, string file, int count)

@@ -7,6 +7,8 @@ internal sealed unsafe class IpoptOptions(IpoptApi api, nint problem)
 {
     public const string BoundRelaxation = "bound_relax_factor";
 
+    private const double WarmMarginShare = 1e-6;
+
     private static readonly string[] WarmStartMargins =
     [
         "warm_start_bound_push",
@@ -40,8 +42,10 @@ internal sealed unsafe class IpoptOptions(IpoptApi api, nint problem)
         {
             Set("warm_start_init_point", "yes");
             Set("mu_init", settings.Tolerance);
+
+            // A push off a bound, times that bound's multiplier, counts as complementarity. It must not make an optimum fail the test.
             foreach (string margin in WarmStartMargins)
-                Set(margin, Math.Min(settings.Tolerance, 1e-3) / 10);
+                Set(margin, WarmMarginShare * settings.Tolerance);
         }
 
         foreach (var (name, value) in settings.Options ?? Enumerable.Empty<KeyValuePair<string, object>>())
