@@ -54,7 +54,10 @@ internal sealed record SolveResult(SolveStatus Status, string Message, Candidate
     /// <summary>Whether no other start is worth trying after this one.</summary>
     public bool EndsSearch =>
         Status is SolveStatus.Cancelled or SolveStatus.IterationLimit or SolveStatus.Unbounded
-        || (Status == SolveStatus.Optimal && Certificate is not { IsOnPlateau: true });
+        || (Status == SolveStatus.Optimal && Certificate is not { IsOnPlateau: true } && Ridge is null);
+
+    /// <inheritdoc cref="Round.Ridge"/>
+    public Ridge? Ridge { get; init; }
 
     public Discretization? Discretization { get; init; }
 

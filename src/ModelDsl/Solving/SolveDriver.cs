@@ -148,7 +148,37 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
             ForeignTime = run.ForeignTime,
         };
 
+    /// <summary>The solves from each start. The first of a fit that leaves doubt is followed by one from other decades.</summary>
     private IEnumerable<SolveResult> Attempts(Start start)
+    {
+        bool maySearch = DecadeSearch.Suits(spec);
+        foreach (var attempt in FromStarts(start))
+        {
+            yield return attempt;
+            foreach (var searched in maySearch ? FromOtherDecades(attempt) : [])
+                yield return searched;
+            maySearch = false;
+            if (attempt is { Status: SolveStatus.Optimal, Certificate.IsOnPlateau: false })
+                yield break;
+        }
+    }
+
+    /// <summary>A search may lead to another ridge, so it is repeated for as long as it gains.</summary>
+    private IEnumerable<SolveResult> FromOtherDecades(SolveResult last)
+    {
+        for (int search = 0; search < SolveTuning.MaxSearches && run.Use(Repair.FarStart); search++)
+        {
+            if (DecadeSearch.From(last, settings.Threads) is not { } move)
+                yield break;
+            var found = FromGuess(null, StateGuess.Simulated, move);
+            yield return found;
+            if (!IsBetter(found, last))
+                yield break;
+            last = found;
+        }
+    }
+
+    private IEnumerable<SolveResult> FromStarts(Start start)
     {
         if (start.Warm is not null)
             yield return Converge(start.Warm);
@@ -177,7 +207,7 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
             yield return FromGuess(null, StateGuess.Held, decisions => GuessMoves.Push(decisions, sizes));
 
         bool mayBeFlat = simulated.Status == SolveStatus.Stalled || simulated.Certificate is { IsOnPlateau: true };
-        foreach (double share in mayBeFlat && spec.Decided.Any() ? SolveTuning.FarShares : [])
+        foreach (double share in mayBeFlat && spec.Decided.Any() && !DecadeSearch.Suits(spec) ? SolveTuning.FarShares : [])
             if (run.Use(Repair.FarStart))
                 yield return FromGuess(null, StateGuess.Simulated, decisions => GuessMoves.Far(decisions, sizes, share));
     }
@@ -268,7 +298,9 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
         var refiner = Refiner;
         var outcome = nlp.Solve(algorithm, refiner.IsActive && run.Allows(Repair.RefineStale) ? refiner.IsStale : null);
         record.Book(Phase.Iterating);
-        return nlp.Conclude(outcome);
+        var round = nlp.Conclude(outcome);
+        bool isFitted = outcome.Status == SolveStatus.Optimal && DecadeSearch.Suits(spec);
+        return isFitted ? round with { Ridge = Ridge.Find(nlp, DecadeSearch.SlotsOf(spec)) } : round;
     }
 
     private NlpStructure Transcribe(Candidate candidate)

@@ -31,6 +31,9 @@ internal static class SolveTuning
     /// <summary>The shares of the way to their farther bounds that decisions go, to leave a plateau.</summary>
     public static readonly double[] FarShares = [0.5, 0.95];
 
+    /// <summary>The most times that a <see cref="DecadeSearch"/> follows one start.</summary>
+    public const int MaxSearches = 3;
+
     /// <summary>The integration steps for a point that is not yet a solution meet this tolerance.</summary>
     public const double RoughTolerance = 1e-6;
 

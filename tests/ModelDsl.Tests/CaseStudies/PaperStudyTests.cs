@@ -82,9 +82,9 @@ public class PaperStudyTests
         Agree(PressureReactor.Batch());
         Agree(CombinedCycle.StartUp(20));
         Agree(Under(Evaporator.Design(), "evaporator", 5), fromOptimum: true);
-        Agree(Distillation.Design(), fromOptimum: true);
+        
 
-        // From the papers' guesses Ipopt does not reliably finish the two designs, so it confirms their optima.
+        // From the papers' guesses Ipopt does not reliably finish the evaporator, so it confirms the optimum.
         void Agree<TModel>(Problem<TModel> problem, bool fromOptimum = false)
             where TModel : IModel
         {
@@ -98,6 +98,25 @@ public class PaperStudyTests
                     .Objective
             );
         }
+    }
+
+    /// <summary>
+    /// The tunings have no effect on the nominal column, so with them Ipopt's Newton matrix is singular and its steps wander.
+    /// They are held at our values, and Ipopt finds the rest without our multipliers.
+    /// </summary>
+    [IpoptTheory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void IpoptConfirmsTheColumn(bool collocates)
+    {
+        var options = new SolveOptions { Method = collocates ? Method.Collocation(points: 3, elements: 1) : Method.MultipleShooting() };
+        var own = Distillation.Design().Solve(options).EnsureOptimal();
+        Quantity<Distillation>[] tunings =
+        [
+            Distillation.Vars.BottomGain, Distillation.Vars.TopGain, Distillation.Vars.BottomResetTime, Distillation.Vars.TopResetTime,
+        ];
+        var held = Distillation.Design().Guess(own).SubjectTo([.. tunings.Select(tuning => tuning.EqualTo(own.Value(tuning)))]);
+        Close.Relative(own.Objective, held.Solve(options with { Solver = Solver.Ipopt, MaxIterations = 20 }).EnsureOptimal().Objective);
     }
 
     private static Problem<TModel> Under<TModel>(Problem<TModel> problem, string file, int count)

@@ -133,12 +133,9 @@ public sealed class RepairTests
     private static SolveResult MeasuredStates() =>
         Problem.For(new Estimating.Decay()).Fit(Measurements.Of([1, 2], (Estimating.Decay.Vars.X, [0.5, 0.25]))).Solve().Result;
 
-    private static SolveResult DecayedGuess()
-    {
-        double[] times = [0.5, 1, 2, 4, 8, 12, 24, 48];
-        var logarithms = times.Select(time => Math.Log(200 / 1.9 * (Math.Exp(-0.1 * time) - Math.Exp(-2 * time))));
-        return Problem.For(new Tablet()).Fit(Measurements.Of(times, (Tablet.Vars.Logarithm, logarithms))).Solve().Result;
-    }
+    private static SolveResult DecayedGuess() =>
+        Problem.For(new Tablet()).Horizon([0, 0.5, 1, 2, 4, 8, 12, 24, 48])
+            .SubjectTo(Tablet.Vars.Clearance >= 0.1).Maximize(Tablet.Vars.Logarithm.AtEnd).Solve().Result;
 
     /// <summary>The simulation of the guess empties the well, where the logarithm of its level does not exist.</summary>
     private static SolveResult EmptyGuess() =>

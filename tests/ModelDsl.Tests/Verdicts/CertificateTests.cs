@@ -42,6 +42,18 @@ public class CertificateTests
         Assert.Equal(plain.Violation, scaled.Violation, 1e-12);
     }
 
+    /// <summary>A collocation point on the pole can give an element any end at all.</summary>
+    [Theory]
+    [InlineData(7)]
+    [InlineData(10)]
+    public void AFalseRootOfTheCollocationEquationsIsNoOptimum(int intervals)
+    {
+        var store = NarrowPole.Vars.Store;
+        var problem = Problem.For(new NarrowPole()).Horizon(3, intervals).Maximize(store.AtEnd + store.Integral);
+        var solution = problem.Solve(new() { Method = Method.Collocation(), MaxIterations = 40 });
+        Assert.True(solution.Status != SolveStatus.Optimal || Math.Abs(solution.Objective - 0.5) < 1e-6, solution.Message);
+    }
+
     [Fact]
     public void AnUnfinishedSolveHasNoCertificateThatHolds()
     {

@@ -48,6 +48,9 @@ internal sealed unsafe class MeshSurvey<T> : IStepObserver<T>
     private readonly Mesh[] found;
     private readonly List<double> ends = [];
     private readonly double[] perturbations;
+
+    /// <summary>For each state, how far an element may end from the next node. Empty if the point need not be consistent.</summary>
+    private readonly double[] allowedGaps;
     private readonly CancellationToken cancellation;
     private (int Scenario, int Segment, string Message)? failure;
     private int segment;
@@ -60,16 +63,13 @@ internal sealed unsafe class MeshSurvey<T> : IStepObserver<T>
         IntegratorSettings integration,
         Workspace<T> workspace,
         Func<Workspace<T>, StepControl<T>> control,
-        double[] perturbations,
-        CancellationToken cancellation
-    )
-    {
+        double[] perturbations, double[] allowedGaps, CancellationToken cancellation ) {
         this.trajectories = trajectories;
         this.integrands = integrands;
         this.workspace = workspace;
         this.control = control(workspace);
         found = [.. integration.Meshes!];
-        this.perturbations = perturbations;
+        this.perturbations = perturbations; this.allowedGaps = allowedGaps;
         this.cancellation = cancellation;
         this.integration = integration;
     }
@@ -78,6 +78,7 @@ internal sealed unsafe class MeshSurvey<T> : IStepObserver<T>
     /// <remarks>
     /// A state at rest has no error however long the step, while its derivatives can be far off or unstable. So each state
     /// is perturbed at each node, by about the given share of its size, which excites every mode.
+    /// The elements of a solution must also end at its nodes.
     /// </remarks>
     public static MeshVerdict Run(
         Team<T> team,
@@ -85,8 +86,7 @@ internal sealed unsafe class MeshSurvey<T> : IStepObserver<T>
         IntegratorSettings integration,
         int[] integrands,
         double[] integralErrorScales,
-        double perturbation,
-        CancellationToken cancellation
+        double perturbation, bool isSolution, CancellationToken cancellation
     )
     {
         using var arena = new Arena();
@@ -98,6 +98,7 @@ internal sealed unsafe class MeshSurvey<T> : IStepObserver<T>
                 .Range(0, perturbation == 0 ? 0 : trajectories.Spec.Layout.States.End)
                 .Select(slot => perturbation * (MinPerturbationShare + slot * GoldenRatio % 1)),
         ];
+        double[] allowedGaps = isSolution && integration.Interpolates ? AllowedGaps(trajectories, integration) : [];
         long evaluations = EvaluationsPerStep * coarsest.Sum(mesh => mesh.Steps);
         long operations = evaluations * trajectories.Spec.Model.Kernels[ModelDescriptor.Equations].JacobianOperations;
         var (split, workers) = team.Divide(coarsest.Length, operations);
@@ -110,9 +111,7 @@ internal sealed unsafe class MeshSurvey<T> : IStepObserver<T>
                     integrands,
                     integration,
                     integration.Workspace<T>(trajectories, arena),
-                    controls,
-                    perturbations,
-                    cancellation
+                    controls, perturbations, allowedGaps, cancellation
                 )),
         ];
         if (split is null)
@@ -128,6 +127,11 @@ internal sealed unsafe class MeshSurvey<T> : IStepObserver<T>
         var verdict = new MeshVerdict(meshes, surveys.Any(survey => survey.isStiff), firstFailure?.Message);
         return trajectories.Spec.Cluster is { } cluster ? verdict.Across(cluster, coarsest) : verdict;
     }
+
+    private static double[] AllowedGaps(Trajectories trajectories, IntegratorSettings integration) =>
+        [
+            .. trajectories.Magnitudes().Take(trajectories.Spec.Layout.States.End).Zip(integration.ErrorScales, (size, scale) => Math.Sqrt(integration.Tolerance) * (size + scale)),
+        ];
 
     public bool Stepped(double from, double to, T* halfway, T* end)
     {
@@ -195,7 +199,7 @@ internal sealed unsafe class MeshSurvey<T> : IStepObserver<T>
         var taken = mesh.Union(CollectionsMarshal.AsSpan(ends));
 
         if (integration.Interpolates)
-            return taken;
+            return taken == mesh && MissesNextNode() ? mesh.Halved() : taken;
         Mesh? tried = null;
         for (int steps = 1; ; steps *= 2)
         {
@@ -206,5 +210,21 @@ internal sealed unsafe class MeshSurvey<T> : IStepObserver<T>
                 return even;
             tried = even;
         }
+    }
+
+    /// <summary>
+    /// The collocation equations may have several roots, as beside a pole of the model. An element can then be accurate when it is
+    /// integrated, while the solver has found another root.
+    /// </summary>
+    private bool MissesNextNode()
+    {
+        var spec = trajectories.Spec;
+        for (int slot = Arguments.FirstState; slot < allowedGaps.Length; slot++)
+        {
+            T gap = T.Abs(control.End[slot] - trajectories.Read<T>(workspace.Group * T.Count, trajectories.Place(segment + 1, slot)));
+            if (!spec.Noise.ContainsKey(slot) && !T.All(T.LessThanOrEqual(gap, T.Broadcast(allowedGaps[slot]))))
+                return true; }
+
+        return false;
     }
 }

@@ -74,6 +74,10 @@ internal sealed unsafe class Restoration<T>
         plain.Program.IsGaussNewton = false;
         plain.Form.Bounds.CopyTo(Elastic.Form.Bounds, 0);
         team.Run(enter);
+
+        // Beside such a residual, as that of a shot which explodes, every variable is lost in rounding.
+        if (start.Worst * Tuning.Optimality.Epsilon > Math.Max(1, plain.Error.LargestPrimal))
+            return new(SolveStatus.Stalled);
         if (!Restart())
             return new(SolveStatus.NotFinite);
 

@@ -16,6 +16,10 @@ internal static class Explainer
     public const string Runaway =
         "The variables kept growing, though not for the objective's sake. A constraint may only be met at infinity, or not at all.";
 
+    private const string Correlated =
+        "The estimates may be too closely correlated for double precision, as those of a polynomial far from its origin are: "
+        + "centre its variable.";
+
     private const string BeyondPlateau = "If other values would have one, guess those.";
 
     public const string FitOnPlateau =
@@ -120,9 +124,11 @@ internal static class Explainer
         if (DivergingVariables.Describe(trajectories, least: 1e15) is { } runaways)
             return Sentences(opening, runaways);
         string causes = Sentences([Cause(round, trajectories, suspects), .. BadScales.Sentences(trajectories)]);
+        bool mayBeCorrelated = evidence.IsFeasible && trajectories.Spec.Fit is not null;
         return Sentences(
             opening,
             state,
+            mayBeCorrelated ? Correlated : null,
             causes.Length > 0
                 ? causes
                 : (

@@ -26,7 +26,7 @@ internal static class NotFinitePlaces
             integration,
             spec.Integrands,
             [.. spec.Integrands.Select(_ => 1.0)],
-            perturbation: 0,
+            perturbation: 0, isSolution: false,
             default
         );
         return verdict.Failure

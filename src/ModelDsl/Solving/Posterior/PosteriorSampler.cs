@@ -15,6 +15,9 @@ internal sealed record PosteriorRequest(int Count, int Seed, int Experiment, boo
 internal sealed class PosteriorSampler(Trajectories fitted, IntegratorSettings integration, Covariance covariance, PosteriorRequest request)
     : ILaneWork<ScenarioSet>
 {
+    /// <summary>The integration's error is this share of the noise of the most precise measurement.</summary>
+    private const double NoiseShare = 1e-3;
+
     public static ScenarioSet Draw(Trajectories fitted, IntegratorSettings integration, Covariance covariance, PosteriorRequest request)
     {
         var spec = fitted.Spec;
@@ -55,9 +58,11 @@ internal sealed class PosteriorSampler(Trajectories fitted, IntegratorSettings i
                 root[places[i], places[j]] = value;
         }
 
-        using var density = new PosteriorDensity<T>(fitted, integration, unknowns, covariance.Variance, Chains.Count, request.Threads);
+        using var misfit = new SimulatedMisfit<T>(fitted, integration.ErrorScales, Tolerance(), unknowns, Chains.Count, request.Threads);
+        double LogDensity(double[] point, double squares) =>
+            double.IsFinite(squares) ? LogPrior(unknowns, point) - squares / (2 * covariance.Variance) : double.NegativeInfinity;
         var chains = new Chains(
-            density.At,
+            points => [.. points.Zip(misfit.At(points), LogDensity)],
             [.. unknowns.Select(unknown => fitted[unknown.Experiment ?? 0][fitted.Place(0, unknown.Slot)])],
             root,
             request.Seed
@@ -69,5 +74,19 @@ internal sealed class PosteriorSampler(Trajectories fitted, IntegratorSettings i
             [.. chains.Draws().Take(request.Count).SelectMany(draw => wanted.Select(i => draw[i]))],
             ScenarioRules.EqualWeights(request.Count)
         );
+    }
+
+    private double LogPrior(Unknown[] unknowns, double[] point) =>
+        unknowns.Zip(point, (unknown, value) => fitted.Spec.Priors.GetValueOrDefault(unknown.Slot)?.DensityLn(value) ?? 0).Sum();
+
+    private double Tolerance()
+    {
+        double precision = fitted
+            .Spec.Fit!.Misfits.SelectMany(misfit =>
+                Enumerable.Range(0, fitted.Count).Select(s => misfit.Deviation(s) / Math.Abs(misfit.Value(s)))
+            )
+            .Append(1)
+            .Aggregate(double.MinNumber);
+        return Math.Clamp(NoiseShare * precision * Math.Sqrt(covariance.Variance), 1e-10, 1e-4);
     }
 }

@@ -20,16 +20,16 @@ internal sealed class Refiner<T>(ProblemSpec spec, SolveSettings settings, Team<
 
     /// <summary>Steps that are good enough to iterate on.</summary>
     public Candidate? RefineForIteration(Candidate candidate) =>
-        Refine(candidate, Loosened(SolveTuning.RoughTolerance, 0.3, candidate), SolveTuning.Perturbation).Refined;
+        Refine(candidate, Loosened(SolveTuning.RoughTolerance, 0.3, candidate)).Refined;
 
     /// <summary>Whether the steps have become so poor that the solver is misled.</summary>
     public bool IsStale(Candidate candidate) =>
-        Refine(candidate, Loosened(SolveTuning.StaleTolerance, 1, candidate), SolveTuning.Perturbation) is (not null, null);
+        Refine(candidate, Loosened(SolveTuning.StaleTolerance, 1, candidate)) is (not null, null);
 
     /// <summary>Steps that meet the user's tolerance, and why there are none if that is so.</summary>
     public (Candidate? Refined, string? Failure) RefineToTolerance(Candidate candidate)
     {
-        var (refined, failure) = Refine(candidate, FinalTolerance, perturbation: 0);
+        var (refined, failure) = Refine(candidate, FinalTolerance, isSolution: true);
 
         // Explicit steps that are accurate at rest may still have unstable derivatives.
         if (refined is null && candidate.Integration.Scheme.HasStabilityLimit && IsStale(candidate))
@@ -75,7 +75,7 @@ internal sealed class Refiner<T>(ProblemSpec spec, SolveSettings settings, Team<
         );
 
     /// <summary>Shortens steps, or splits elements, until each meets a tolerance. Also returns why that failed, if it did.</summary>
-    private (Candidate? Refined, string? Failure) Refine(Candidate candidate, double tolerance, double perturbation)
+    private (Candidate? Refined, string? Failure) Refine(Candidate candidate, double tolerance, bool isSolution = false)
     {
         if (!IsActive)
             return (null, null);
@@ -91,8 +91,7 @@ internal sealed class Refiner<T>(ProblemSpec spec, SolveSettings settings, Team<
                 integration,
                 integrands,
                 errorScales,
-                integration.Scheme.HasStabilityLimit ? perturbation : 0,
-                settings.Cancellation
+                integration.Scheme.HasStabilityLimit && !isSolution ? SolveTuning.Perturbation : 0, isSolution, settings.Cancellation
             );
         var verdict = Survey();
         if (verdict.IsStiff)

@@ -12,14 +12,10 @@ namespace ModelDsl.Solving;
 /// <param name="Experiment">The experiment whose own it is; null if all share it.</param>
 internal readonly record struct Unknown(int Slot, int? Experiment);
 
-/// <summary>
-/// The logarithm of a fit's posterior, up to a constant, at many points at once. Each point and experiment is a lane of one simulation.
-/// </summary>
-internal sealed unsafe class PosteriorDensity<T> : IDisposable
+/// <summary>A fit's weighted sum of squares at many points at once. Each point and experiment is a lane of one simulation.</summary>
+internal sealed unsafe class SimulatedMisfit<T> : IDisposable
     where T : unmanaged, ILanes<T>
 {
-    /// <summary>The integration's error is this share of the noise of the most precise measurement.</summary>
-    private const double NoiseShare = 1e-3;
 
     /// <summary>A point that needs more steps across a segment counts as impossible.</summary>
     private const int MaxSteps = 2000;
@@ -36,14 +32,7 @@ internal sealed unsafe class PosteriorDensity<T> : IDisposable
     private readonly (int Node, (int Form, double[] Values, double[] Weights)[] Misfits)[] nodes;
     private readonly double[] squares;
 
-    public PosteriorDensity(
-        Trajectories fitted,
-        IntegratorSettings integration,
-        Unknown[] unknowns,
-        double variance,
-        int points,
-        int threads
-    )
+    public SimulatedMisfit(Trajectories fitted, double[] errorScales, double tolerance, Unknown[] unknowns, int points, int threads)
     {
         var given = fitted.Spec;
         int experiments = fitted.Count;
@@ -61,23 +50,10 @@ internal sealed unsafe class PosteriorDensity<T> : IDisposable
         );
         var spec = given.With(table, lane => lane % experiments) with { Starts = given.Starts.RemoveRange(given.StartsOf(StartKind.Free)) };
         trajectories = new(spec, Timeline.Of(spec), spec.NodeTimes);
-        double precision = given
-            .Fit!.Misfits.SelectMany(misfit =>
-                Enumerable.Range(0, experiments).Select(s => misfit.Deviation(s) / Math.Abs(misfit.Value(s)))
-            )
-            .Append(1)
-            .Aggregate(double.MinNumber);
-        var automatic = IntegratorSettings.Automatic(
-            spec.Model,
-            Math.Clamp(NoiseShare * precision * Math.Sqrt(variance), 1e-10, 1e-4),
-            integration.ErrorScales
-        ) with
-        {
-            MaxSteps = MaxSteps,
-        };
+        var automatic = IntegratorSettings.Automatic(spec.Model, tolerance, errorScales) with { MaxSteps = MaxSteps };
         march = Simulator<T>.Prepare(team, trajectories, automatic, new(), arena);
 
-        int[] quantities = [.. given.Fit.Misfits.Select(misfit => misfit.Quantity).Distinct()];
+        int[] quantities = [.. given.Fit!.Misfits.Select(misfit => misfit.Quantity).Distinct()];
         LinearForm[] forms = [.. quantities.Select(quantity => LinearForm.Of(new(spec.Model, quantity, Moment.Always)))];
         workers =
         [
@@ -99,7 +75,7 @@ internal sealed unsafe class PosteriorDensity<T> : IDisposable
                                 (
                                     Array.IndexOf(quantities, misfit.Quantity),
                                     Each(misfit.Value),
-                                    Each(s => 1 / (variance * Math.Pow(misfit.Deviation(s), 2)))
+                                    Each(s => 1 / Math.Pow(misfit.Deviation(s), 2))
                                 )
                             )
                             .ToArray()
@@ -108,17 +84,17 @@ internal sealed unsafe class PosteriorDensity<T> : IDisposable
         ];
     }
 
-    /// <summary>Minus infinity outside the bounds and where the model fails.</summary>
+    /// <summary>Infinite outside the bounds and where the model fails.</summary>
     public double[] At(double[][] points)
     {
-        double[] densities = [.. points.Select(LogPrior)];
+        double[] sums = [.. points.Select(point => IsAllowed(point) ? 0 : double.PositiveInfinity)];
         for (int lane = 0; lane < squares.Length; lane++)
-            Place(lane, densities[lane / fitted.Count] > double.NegativeInfinity ? points[lane / fitted.Count] : null);
+            Place(lane, sums[lane / fitted.Count] == 0 ? points[lane / fitted.Count] : null);
         march();
         team.Run(SumSquares);
         for (int lane = 0; lane < squares.Length; lane++)
-            densities[lane / fitted.Count] -= double.IsNaN(squares[lane]) ? double.PositiveInfinity : squares[lane] / 2;
-        return densities;
+            sums[lane / fitted.Count] += double.IsNaN(squares[lane]) ? double.PositiveInfinity : squares[lane];
+        return sums;
     }
 
     public void Dispose()
@@ -127,16 +103,7 @@ internal sealed unsafe class PosteriorDensity<T> : IDisposable
         arena.Dispose();
     }
 
-    private double LogPrior(double[] point)
-    {
-        double sum = 0;
-        for (int i = 0; i < point.Length; i++)
-            sum +=
-                ranges[i].Excess(point[i]) > 0
-                    ? double.NegativeInfinity
-                    : fitted.Spec.Priors.GetValueOrDefault(unknowns[i].Slot)?.DensityLn(point[i]) ?? 0;
-        return sum;
-    }
+    private bool IsAllowed(double[] point) => ranges.Zip(point).All(pair => pair.First.Excess(pair.Second) == 0);
 
     /// <summary>A lane without a point repeats the fit, so that it does not hold up its neighbours' steps.</summary>
     private void Place(int lane, double[]? point)
