@@ -1,10 +1,13 @@
 using System.Collections.Immutable;
 using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CSharp;
 using Microsoft.CodeAnalysis.CSharp.Syntax;
 using ModelDsl.Generator.Definitions;
 using ModelDsl.Generator.Diagnostics;
 using ModelDsl.Generator.Emission;
+using ModelDsl.Generator.Libraries;
 using ModelDsl.Generator.Reading;
+using ModelDsl.Generator.Reading.Members;
 
 namespace ModelDsl.Generator;
 
@@ -15,32 +18,60 @@ public sealed class ModelGenerator : IIncrementalGenerator
     /// <inheritdoc/>
     public void Initialize(IncrementalGeneratorInitializationContext context)
     {
-        // A helper may be in any file, so reading runs after every edit. What follows runs only when its result has changed.
+        // A helper may be in any file, so every edit asks for the reading. What follows runs only when its result has changed.
+        var linker = context.MetadataReferencesProvider.Collect().Select(static (_, _) => new Linker());
+        var cache = linker.Select(static (_, _) => new ReadingCache());
+var project = context.CompilationProvider.Combine(linker).Select(static (pair, _) => pair.Right.Link(pair.Left));
         var read = context
             .SyntaxProvider.ForAttributeWithMetadataName(
                 "ModelDsl.ModelAttribute",
                 static (node, _) => node is ClassDeclarationSyntax or RecordDeclarationSyntax,
-                static (syntax, cancellation) =>
-                    IsFirstMark(syntax)
-                        ? ModelReader.Read(syntax.SemanticModel.Compilation, (INamedTypeSymbol)syntax.TargetSymbol, cancellation)
-                        : null
+                static (syntax, _) => IsFirstMark(syntax) ? syntax.TargetNode : null
             )
-            .Where(static result => result is not null);
-        var emitted = read.Select(static (result, _) => result!.Model)
+            .Where(static declaration => declaration is not null)
+            .Combine(project.Combine(cache))
+            .Select(static (pair, cancellation) => pair.Right.Right.Read(pair.Right.Left, pair.Left!, cancellation))
+            .WithTrackingName("Reading");
+        var emitted = read.Select(static (result, _) => result.Model)
             .Where(static model => model is not null)
             .WithTrackingName("Definition")
             .Select(static (model, cancellation) => Emit(model!, cancellation))
             .WithTrackingName("Emission");
 
         // Only a model that calls an external function has lines of the user's in its code, and only this step runs again when they move.
-        var callSites = read.Where(static result => result!.CallSites.Count > 0)
-            .Select(static (result, _) => (result!.Name, Lines: result.CallSites))
+        var callSites = read.Where(static result => result.CallSites.Count > 0)
+            .Select(static (result, _) => (result.Name, Lines: result.CallSites))
             .Collect();
         var files = emitted.Combine(callSites).Select(static (pair, _) => WithLines(pair.Left, pair.Right));
 
         context.RegisterSourceOutput(files, static (output, file) => output.AddSource(file.Type.FileName, file.Source));
         var failures = emitted.Where(static file => file.Failure is not null).Collect();
-        context.RegisterSourceOutput(read.Collect().Combine(failures), static (output, all) => Report(output, all.Left!, all.Right));
+        context.RegisterSourceOutput(read.Collect().Combine(failures), static (output, all) => Report(output, all.Left, all.Right));
+
+        var withHiddenMembers = context
+            .SyntaxProvider.CreateSyntaxProvider(static (node, _) => HiddenMembers.MayBeIn(node), NameIfMembersAreHidden)
+            .Where(static name => name is not null)
+            .Collect();
+        var notes = project.Combine(withHiddenMembers).SelectMany(static (pair, cancellation) => Notes(pair.Left, pair.Right!, cancellation));
+        context.RegisterSourceOutput(notes, static (output, source) => output.AddSource("ModelDsl.Assembly.g.cs", source));
+    }
+
+    private static string? NameIfMembersAreHidden(GeneratorSyntaxContext syntax, CancellationToken cancellation) =>
+        syntax.SemanticModel.GetDeclaredSymbol(syntax.Node, cancellation) is INamedTypeSymbol type && HiddenMembers.AreIn(type)
+            ? type.RuntimeName()
+            : null;
+
+    /// <summary>What the models of other projects must know of this one, as code, if there is anything.</summary>
+    private static ImmutableArray<string> Notes(LinkedProject project, ImmutableArray<string> withHiddenMembers, CancellationToken cancellation)
+    {
+        var assembly = project.Compilation.Assembly;
+        if (assembly.GetAttributes().Any(attribute => attribute.AttributeClass.IsNamed("ModelDsl", "ModelLibraryAttribute")))
+        {
+            var libraries = project.Libraries.Select(library => library.Name);
+            return [AssemblyNotes.OfLibrary(LibrarySource.Of((CSharpCompilation)project.Compilation, libraries, cancellation))];
+        }
+
+        return withHiddenMembers.IsEmpty ? [] : [AssemblyNotes.OfHiddenMembers(withHiddenMembers.Distinct())];
     }
 
     // The attribute on two parts of one class is the compiler's error, and must not give the same file twice.
@@ -67,11 +98,11 @@ public sealed class ModelGenerator : IIncrementalGenerator
     {
         // A model that is a part or a base of another need only be complete there.
         HashSet<string> embedded = [.. results.SelectMany(result => result.Embedded)];
-        DiagnosticDescriptor[] incomplete = [Faults.NoDerivative, Faults.Unbalanced, Faults.Singular, Faults.UnusedControl];
+        string[] incomplete = [Faults.NoDerivative.Id, Faults.Unbalanced.Id, Faults.Singular.Id, Faults.UnusedControl.Id];
         var diagnostics = results.SelectMany(result =>
-            result.Diagnostics.Where(diagnostic => !embedded.Contains(result.Name) || !incomplete.Contains(diagnostic.Descriptor))
+            result.Diagnostics.Where(diagnostic => !embedded.Contains(result.Name) || !incomplete.Contains(diagnostic.Id))
         );
-        foreach (var same in diagnostics.GroupBy(diagnostic => (diagnostic.Id, diagnostic.Location)))
+        foreach (var same in diagnostics.GroupBy(diagnostic => (diagnostic.Id, diagnostic.Location, Reporter.PlaceInLibrary(diagnostic))))
             output.ReportDiagnostic(same.First());
 
         foreach (var (type, _, failure) in failures)

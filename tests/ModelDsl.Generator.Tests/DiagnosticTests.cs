@@ -38,6 +38,22 @@ public sealed partial class DiagnosticTests
     public void OfClasses(string source) => Expect(source);
 
     [Theory]
+    [InlineData("«104:problem.SubjectTo(Vars.K <= 1)»; problem.Solve();")]
+    [InlineData("if (problem is not null) «104:problem.Horizon(1).Minimize(Vars.K)»;")]
+    [InlineData("var limit = Vars.K <= 1; «104:limit.Soft(1)»; «104:Solver.Ipopt.WithLimitedMemory()»;")]
+    [InlineData("problem = problem.Horizon(1); _ = problem.Horizon(2); problem.Solve().EnsureOptimal();")]
+    [InlineData("Action throws = () => problem.Horizon(-1); try { problem.Horizon(-1); } catch (ProblemException) { }")]
+    public void OfCalls(string statements) =>
+        Expect($"[Model] partial class M {{ [Parameter] double K; static void Use(Problem<M> problem) {{ {statements} }} }}");
+
+    [Fact]
+    public void AnEqualsSignInPlaceOfAnArrowIsNamed()
+    {
+        var error = Assert.Single(Compiler.Generate("[Model] partial class M { [State] double X; [Derivative(nameof(X))] double D = -X; }").Diagnostics);
+        Assert.Contains("'D' is set once, with =", error.GetMessage(CultureInfo.InvariantCulture), StringComparison.Ordinal);
+    }
+
+    [Theory]
     [InlineData("[State] int «3:X»; [Derivative(nameof(X))] double D => X;")]
     [InlineData(
         "[Parameter] static double «3:K»; [Parameter] double «3:J» => 2; [Output] double «3:Y» { get; set; "
@@ -256,7 +272,8 @@ public sealed partial class DiagnosticTests
 
         var generated = Compiler.Generate(source);
         var actual = generated
-            .Diagnostics.Where(diagnostic => !diagnostic.IsSuppressed)
+            .Diagnostics.Concat(source.Contains("Problem", StringComparison.Ordinal) ? Compiler.Analyze(generated.Output) : [])
+            .Where(diagnostic => !diagnostic.IsSuppressed)
             .Select(diagnostic => (diagnostic.Id, Span: diagnostic.Location.SourceSpan))
             .Select(found => $"{found.Id} {source[found.Span.Start..found.Span.End]} at {found.Span.Start}");
         Assert.Equal(string.Join("\n", expected.Order()), string.Join("\n", actual.Order()));

@@ -13,6 +13,10 @@ public sealed class IncrementalityTests
             + "public static double Unused => 1; }",
         "[Model] partial class Other { [Parameter] double k; [Output] double Twice => 2 * k; }",
         "class Program { int Count => 1; }",
+        "[Model] partial class Amplifier { [Parameter] double k; [Output] double Y => Settings.Gain * Settings.Shape(k); }",
+        "partial class Settings { public static double Shape(double x, double unused = 0) => x; }",
+        "partial class Settings { public const double Gain = 1; }",
+        "partial class Settings { }",
     ];
 
     [Theory]
@@ -29,19 +33,36 @@ public sealed class IncrementalityTests
     [InlineData(1, "Area = 2", "Area = 3", "Tank.g.cs")]
     [InlineData(0, "[State]", "[State(Min = 0)]", "Tank.g.cs")]
     [InlineData(2, "2 * k", "3 * k", "Other.g.cs")]
+    [InlineData(6, "Gain = 1", "Gain = 2", "Amplifier.g.cs")]
+    [InlineData(7, "{ }", "{ public static double Shape(double x) => -x; }", "Amplifier.g.cs")]
     public void AnEditToWhatAModelUsesRegeneratesThatModelAlone(int file, string before, string after, string expected) =>
         Assert.Equal([expected], Regenerated(file, before, after));
 
-    private static string[] Regenerated(int file, string before, string after)
+    [Theory]
+    [InlineData(3, "=> 1", "=> 2", 0)]
+    [InlineData(1, "Unused => 1", "Unused => 2", 1)]
+    [InlineData(3, "int Count", "int Total", 3)]
+    public void AModelIsReadAgainOnlyIfItsFilesOrADeclarationChanged(int file, string before, string after, int readings)
     {
-        var first = Compiler.Generate(Files);
+        var outputs = Edited(Compiler.Generate(Files), file, before, after).TrackedSteps["Reading"].SelectMany(step => step.Outputs);
+        Assert.Equal(readings, outputs.Count(output => output.Reason is IncrementalStepRunReason.Modified or IncrementalStepRunReason.New));
+    }
+
+    private static GeneratorRunResult Edited(Generated first, int file, string before, string after)
+    {
         var edited = first.Input.ReplaceSyntaxTree(
             first.Input.SyntaxTrees.ElementAt(file + 1),
             Compiler.Parse(Files[file].Replace(before, after, StringComparison.Ordinal))
         );
-        var second = first.Driver.RunGenerators(edited).GetRunResult().Results.Single();
+        return first.Driver.RunGenerators(edited).GetRunResult().Results.Single();
+    }
+
+    private static string[] Regenerated(int file, string before, string after)
+    {
+        var first = Compiler.Generate(Files);
+        var second = Edited(first, file, before, after);
         var emissions = second.TrackedSteps["Emission"].SelectMany(step => step.Outputs).ToList();
-        Assert.Equal(2, emissions.Count);
+        Assert.Equal(3, emissions.Count);
 
         string[] changed =
         [

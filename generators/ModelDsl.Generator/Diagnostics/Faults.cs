@@ -40,7 +40,8 @@ internal static class Faults
     public static readonly DiagnosticDescriptor Unbalanced = Error(
         9,
         "Residuals and unknowns differ in number",
-        "'{0}' has {1} but {2}. Each algebraic variable and each implicit derivative needs one residual."
+        "'{0}' has {1} but {2}. Each algebraic variable needs one residual, and so does each derivative that is a field. "
+            + "One that is an expression is written with =>."
     );
 
     public static readonly DiagnosticDescriptor Singular = Error(
@@ -86,8 +87,8 @@ internal static class Faults
     public static readonly DiagnosticDescriptor NoSource = Error(
         16,
         "A model calls code that has no source",
-        "'{0}' has no source in this project, so it cannot be differentiated. "
-            + "Write it in the project, or wrap it in an ExternalFunction with its derivatives."
+        "'{0}' has no source in this project, so it cannot be differentiated. Write it in the project or in one that has "
+            + "[assembly: ModelLibrary], or wrap it in an ExternalFunction with its derivatives."
     );
 
     public static readonly DiagnosticDescriptor OutOfRange = Error(
@@ -114,6 +115,19 @@ internal static class Faults
         "The generator failed on '{0}', which is a fault in ModelDsl: {1}"
     );
 
+    public static readonly DiagnosticDescriptor HiddenMembers = Error(
+        21,
+        "A class of another assembly has members that cannot be seen",
+        "'{0}' has annotated members that are private or internal to {1}, and this model would lack them. "
+            + "Add [assembly: ModelLibrary] to {1}."
+    );
+
+    public static readonly DiagnosticDescriptor UnreadableLibrary = Error(
+        22,
+        "A model library cannot be read",
+        "The model library {0} was built with a later release of ModelDsl, or is damaged. Update ModelDsl in this project."
+    );
+
     public static readonly DiagnosticDescriptor IntegerDivision = Warning(
         101,
         "An integer division is used as a real number",
@@ -130,6 +144,12 @@ internal static class Faults
         103,
         "An expression jumps with a state",
         "'{0}' jumps where '{1}' changes with '{2}', and derivatives do not see a jump. Blend the two sides with Smooth.Step."
+    );
+
+    public static readonly DiagnosticDescriptor DroppedResult = Warning(
+        104,
+        "The result of a call is dropped",
+        "'{0}' changes nothing: it returns a new {1}. Assign that, or go on from it."
     );
 
     private static DiagnosticDescriptor Error(int number, string title, string message) =>

@@ -1,10 +1,16 @@
+using System.Collections.Immutable;
+using System.Globalization;
 using Microsoft.CodeAnalysis;
+using ModelDsl.Generator.Libraries;
 
 namespace ModelDsl.Generator.Diagnostics;
 
 /// <summary>Collects a model's diagnostics, once for each place however often the code there is read.</summary>
-internal sealed class Reporter
+/// <param name="project">The model's.</param>
+/// <param name="model">Where the model is declared.</param>
+internal sealed class Reporter(LinkedProject project, Location model)
 {
+    private const string PlaceKey = "PlaceInLibrary";
     private const int NamesInList = 6,
         LongestQuote = 80;
 
@@ -28,8 +34,12 @@ internal sealed class Reporter
         if (IsMuted || !seen.Add((fault.Id, location)))
             return;
         HasErrors |= isError;
-        Diagnostics.Add(Diagnostic.Create(fault, location, arguments));
+        var diagnostic = Diagnostic.Create(fault, location, arguments);
+        Diagnostics.Add(location.SourceTree is { } tree && project.LibraryOf(tree) is { } library ? AtModel(diagnostic, library) : diagnostic);
     }
+
+    /// <summary>Null for a diagnostic of the project's own code.</summary>
+    public static string? PlaceInLibrary(Diagnostic diagnostic) => diagnostic.Properties.GetValueOrDefault(PlaceKey);
 
     /// <summary>Names in quotes, the first few of many.</summary>
     public static string List(IEnumerable<string> names)
@@ -48,5 +58,19 @@ internal sealed class Reporter
             syntax.SyntaxTree.GetText().ToString(span).Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)
         );
         return text.Length <= LongestQuote && span == syntax.Span ? text : text.Substring(0, Math.Min(text.Length, LongestQuote)) + " ...";
+    }
+
+    /// <summary>The compiler takes only places in the project, so the message says where in a library the fault is.</summary>
+    private Diagnostic AtModel(Diagnostic diagnostic, Library library)
+    {
+        var (fault, line) = (diagnostic.Descriptor, diagnostic.Location.GetLineSpan());
+        string place = $"In the library {library.Name}, {line.Path}({line.StartLinePosition.Line + 1})";
+        return Diagnostic.Create(
+            new(fault.Id, fault.Title, "{0}: {1}", fault.Category, fault.DefaultSeverity, true, customTags: [.. fault.CustomTags]),
+            model,
+            ImmutableDictionary<string, string?>.Empty.Add(PlaceKey, place),
+            place,
+            diagnostic.GetMessage(CultureInfo.InvariantCulture)
+        );
     }
 }

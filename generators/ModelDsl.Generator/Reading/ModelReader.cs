@@ -1,6 +1,7 @@
 using Microsoft.CodeAnalysis;
 using ModelDsl.Generator.Definitions;
 using ModelDsl.Generator.Diagnostics;
+using ModelDsl.Generator.Libraries;
 using ModelDsl.Generator.Reading.Checks;
 using ModelDsl.Generator.Reading.Code;
 using ModelDsl.Generator.Reading.Members;
@@ -13,21 +14,22 @@ namespace ModelDsl.Generator.Reading;
 /// <param name="Diagnostics">Its faults.</param>
 /// <param name="Embedded">The classes that are its parts and bases, as code.</param>
 /// <param name="CallSites">The line of each place that calls an external function.</param>
+/// <param name="UsedTrees">The files whose code it rests on, or in which it has a place.</param>
 internal sealed record ReadResult(
     string Name,
     Location Location,
     ModelDefinition? Model,
     IReadOnlyList<Diagnostic> Diagnostics,
     IReadOnlyList<string> Embedded,
-    EquatableArray<SourceLine> CallSites
-);
+    EquatableArray<SourceLine> CallSites, HashSet<SyntaxTree> UsedTrees );
 
 /// <summary>Reads a model class into its definition.</summary>
 internal static class ModelReader
 {
-    public static ReadResult Read(Compilation compilation, INamedTypeSymbol type, CancellationToken cancellation)
+    public static ReadResult Read(LinkedProject project, SyntaxNode syntax, CancellationToken cancellation)
     {
-        var context = new ReadingContext(compilation, type, cancellation);
+        var type = (INamedTypeSymbol)project.Compilation.GetSemanticModel(syntax.SyntaxTree).GetDeclaredSymbol(syntax, cancellation)!;
+        var context = new ReadingContext(project, type, cancellation);
         var interpreter = new Interpreter(context);
         var scanner = new MemberScanner(context, interpreter);
         var callSites = new CallSites(context);
@@ -65,7 +67,8 @@ internal static class ModelReader
             model,
             context.Reporter.Diagnostics,
             [.. scanner.Embedded.Select(embedded => embedded.Code())],
-            new(callSites.Lines)
+            new(callSites.Lines),
+            [.. context.Sources.UsedTrees, .. type.Locations.Concat(context.Reporter.Diagnostics.Select(diagnostic => diagnostic.Location)).Select(place => place.SourceTree!)]
         );
     }
 
@@ -94,6 +97,7 @@ internal static class ModelReader
             return new KernelDefinition(kernel.Name, graph, new(rows), new(kernel.Rows.Select(row => row.Name)), new(calls));
         });
         var ownValues = OwnValues.Statements(layout, instance.Accessors);
+        instance.CheckLibraries();
         return new(
             type,
             Handles(members),

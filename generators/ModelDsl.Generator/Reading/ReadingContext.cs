@@ -1,6 +1,7 @@
 using Microsoft.CodeAnalysis;
 using ModelDsl.Generator.Diagnostics;
 using ModelDsl.Generator.Expressions;
+using ModelDsl.Generator.Libraries;
 using ModelDsl.Generator.Reading.Code;
 
 namespace ModelDsl.Generator.Reading;
@@ -8,22 +9,25 @@ namespace ModelDsl.Generator.Reading;
 /// <summary>What the reading of one model shares.</summary>
 internal sealed class ReadingContext
 {
-    public ReadingContext(Compilation compilation, INamedTypeSymbol model, CancellationToken cancellation)
+    public ReadingContext(LinkedProject project, INamedTypeSymbol model, CancellationToken cancellation)
     {
-        Compilation = compilation;
+        Project = project;
         Model = model;
-        Sources = new(compilation, model, Reporter, cancellation);
+        Reporter = new(project, model.Locations[0]);
+        Sources = new(project, model, Reporter, cancellation);
         Graph = new(new Budget(Budget.ValueOperations, "distinct operations", cancellation));
         Arithmetic = new(Graph);
         Steps = new(Budget.ReadingSteps, "steps of reading", cancellation);
         Quantities = new(Budget.Quantities, "quantities", cancellation);
     }
 
-    public Compilation Compilation { get; }
+    public LinkedProject Project { get; }
+
+    public Compilation Compilation => Project.Compilation;
 
     public INamedTypeSymbol Model { get; }
 
-    public Reporter Reporter { get; } = new();
+    public Reporter Reporter { get; }
 
     public Sources Sources { get; }
 

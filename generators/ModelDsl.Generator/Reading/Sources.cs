@@ -3,22 +3,31 @@ using Microsoft.CodeAnalysis.CSharp;
 using Microsoft.CodeAnalysis.CSharp.Syntax;
 using Microsoft.CodeAnalysis.Operations;
 using ModelDsl.Generator.Diagnostics;
+using ModelDsl.Generator.Libraries;
 using ModelDsl.Generator.Reading.Checks;
 
 namespace ModelDsl.Generator.Reading;
 
-/// <summary>Finds the code of symbols that are declared in the project.</summary>
-internal sealed class Sources(Compilation compilation, INamedTypeSymbol model, Reporter reporter, CancellationToken cancellation)
+/// <summary>Finds the code of symbols that are declared in the project or in its model libraries.</summary>
+internal sealed class Sources(LinkedProject project, INamedTypeSymbol model, Reporter reporter, CancellationToken cancellation)
 {
     private readonly Dictionary<SyntaxTree, SemanticModel> semantics = [];
     private readonly Dictionary<ISymbol, IOperation?> bodies = new(Symbols.Comparer);
     private readonly HashSet<IOperation> inspected = [];
 
-    public bool IsInProject(ISymbol symbol) => Declarations(symbol).Any();
+    /// <summary>The files from which anything has been read.</summary>
+    public HashSet<SyntaxTree> UsedTrees { get; } = [];
+
+    
+    public IEnumerable<Library> UsedLibraries => project.Libraries.Where(library => UsedTrees.Any(library.Compilation.ContainsSyntaxTree));
+
+    public bool IsReadable(SyntaxTree tree) => CompilationOf(tree) is not null;
+
+    public bool HasSource(ISymbol symbol) => Declarations(symbol).Length > 0;
 
     /// <summary>Where to report a fault of a symbol: at its name, or at the model's if it is not in the project.</summary>
     public Location LocationOf(ISymbol symbol) =>
-        symbol.Locations.FirstOrDefault(location => location.SourceTree is { } tree && compilation.ContainsSyntaxTree(tree))
+        symbol.Locations.FirstOrDefault(location => location.SourceTree is { } tree && IsReadable(tree))
         ?? model.Locations[0];
 
     /// <summary>
@@ -32,6 +41,12 @@ internal sealed class Sources(Compilation compilation, INamedTypeSymbol model, R
             IntegerDivisionCheck.Run(code, reporter, constant => Code(constant));
         return code;
     }
+
+    /// <summary>Whether a member's initializer names a member of the instance, which C# refuses.</summary>
+    public bool InitializerNamesMembers(ISymbol member) =>
+        Declarations(member)
+            .SelectMany(declaration => declaration.ChildNodes().OfType<EqualsValueClauseSyntax>())
+            .Any(initializer => Semantics(initializer).GetDiagnostics(initializer.Span, cancellation).Any(error => error.Id == "CS0236"));
 
     /// <summary>An error of the compiler's own in a file that has been read.</summary>
     public Diagnostic? CompilerError() =>
@@ -84,10 +99,15 @@ internal sealed class Sources(Compilation compilation, INamedTypeSymbol model, R
             )
             .Select(name => name.Parent is MemberAccessExpressionSyntax access && access.Name == name ? access : (ExpressionSyntax)name);
 
-    private IEnumerable<SyntaxNode> Declarations(ISymbol symbol) =>
-        symbol
-            .OriginalDefinition.DeclaringSyntaxReferences.Where(reference => compilation.ContainsSyntaxTree(reference.SyntaxTree))
-            .Select(reference => reference.GetSyntax(cancellation));
+    private Compilation? CompilationOf(SyntaxTree tree) =>
+        project.Compilation.ContainsSyntaxTree(tree) ? project.Compilation : project.LibraryOf(tree)?.Compilation;
+
+    private SyntaxNode[] Declarations(ISymbol symbol)
+    {
+        SyntaxReference[] references = [.. symbol.OriginalDefinition.DeclaringSyntaxReferences.Where(reference => IsReadable(reference.SyntaxTree))];
+        UsedTrees.UnionWith(references.Select(reference => reference.SyntaxTree));
+        return Array.ConvertAll(references, reference => reference.GetSyntax(cancellation));
+    }
 
     private IOperation? Bind(SyntaxNode declaration)
     {
@@ -109,5 +129,5 @@ internal sealed class Sources(Compilation compilation, INamedTypeSymbol model, R
     private SemanticModel Semantics(SyntaxNode syntax) =>
         semantics.TryGetValue(syntax.SyntaxTree, out var known)
             ? known
-            : semantics[syntax.SyntaxTree] = compilation.GetSemanticModel(syntax.SyntaxTree);
+            : semantics[syntax.SyntaxTree] = CompilationOf(syntax.SyntaxTree)!.GetSemanticModel(syntax.SyntaxTree);
 }

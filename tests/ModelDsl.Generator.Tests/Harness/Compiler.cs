@@ -3,6 +3,7 @@ using System.Reflection;
 using System.Runtime.Loader;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp;
+using Microsoft.CodeAnalysis.Diagnostics;
 
 namespace ModelDsl.Generator.Tests.Harness;
 
@@ -62,6 +63,10 @@ internal static class Compiler
         var driver = Driver().RunGeneratorsAndUpdateCompilation(input, out var output, out var diagnostics);
         return new(input, output, driver, diagnostics);
     }
+
+    /// <summary>What the analyzers that come with the generator report.</summary>
+    public static ImmutableArray<Diagnostic> Analyze(Compilation compilation) =>
+        compilation.WithAnalyzers([new DroppedResultAnalyzer()]).GetAnalyzerDiagnosticsAsync().GetAwaiter().GetResult();
 
     /// <summary>The compiler's complaints, without those about the tests' own undocumented or unused members.</summary>
     public static IEnumerable<Diagnostic> Complaints(IEnumerable<Diagnostic> diagnostics) =>

@@ -68,6 +68,7 @@ public sealed class ManualTests
         if (input.SyntaxTrees.Any(tree => tree.GetCompilationUnitRoot().Members.Any(member => member is GlobalStatementSyntax)))
             input = input.WithOptions(input.Options.WithOutputKind(OutputKind.ConsoleApplication));
         Compiler.Driver().RunGeneratorsAndUpdateCompilation(input, out var output, out var generated);
+        generated = generated.AddRange(Compiler.Analyze(output));
         Diagnostic[] complaints = [.. Compiler.Complaints(output.GetDiagnostics())];
         Assert.True(
             complaints.Length == 0 && (butFor is null ? generated.IsEmpty : generated.Any(diagnostic => diagnostic.Id == butFor)),

@@ -6,7 +6,7 @@ namespace ModelDsl.Tests.Manual;
 /// <summary>Puts pieces of C# together.</summary>
 internal static class Snippets
 {
-    /// <summary>One file, in the order that C# demands: all the usings, all the statements, all the types.</summary>
+    /// <summary>One file, in the order that C# demands: all the usings, the attributes, all the statements, all the types.</summary>
     public static string Join(IEnumerable<string> pieces)
     {
         var units = pieces.Select(piece => SyntaxFactory.ParseCompilationUnit(piece)).ToList();
@@ -15,6 +15,7 @@ internal static class Snippets
             '\n',
             [
                 .. units.SelectMany(unit => unit.Usings).Select(directive => directive.ToString()).Distinct(),
+                .. units.SelectMany(unit => unit.AttributeLists).Select(attributes => attributes.ToString()),
                 .. units
                     .SelectMany(unit => unit.Members)
                     .OrderBy(member => member is not GlobalStatementSyntax)

@@ -13,6 +13,7 @@ public sealed class PackageTests(Workshop workshop) : IClassFixture<Workshop>
 
     [Theory]
     [InlineData("ModelDsl", "analyzers/dotnet/cs/ModelDsl.Generator.dll")]
+    [InlineData("ModelDsl", "buildTransitive/ModelDsl.targets")]
     [InlineData("ModelDsl.Mpi", "lib/net10.0/ModelDsl.Mpi.dll")]
     public void ALibrarysPackageHasDocumentationSymbolsAndAReadme(string name, string content)
     {
@@ -88,6 +89,11 @@ public sealed class PackageTests(Workshop workshop) : IClassFixture<Workshop>
 
     [Fact]
     public Task TheProgramForUsersOfOtherToolsRuns() => Program("ComingFrom").KeepsItsPromises();
+
+    [Theory]
+    [InlineData("OnPackage")]
+    [InlineData("OnProject")]
+    public Task AModelLibraryKeepsItsPrivateMembers(string name) => Program(name).KeepsItsPromises();
 
     [MpiFact]
     public Task TheMpiPackageBringsTheLibraryAndTheGenerator() => Program("Clustered").KeepsItsPromises();

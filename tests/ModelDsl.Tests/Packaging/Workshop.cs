@@ -18,9 +18,40 @@ public sealed class Workshop : IAsyncLifetime, IDisposable
         Console.WriteLine($"{world.Size} {solution.Value(Vessel.Vars.Power.AtStart):F2}");   // 1 10.00
         """;
 
+    private const string Library = """
+        using ModelDsl;
+
+        [assembly: ModelLibrary]
+
+        public class Limited
+        {
+            [State] public double X;
+            [Algebraic(Max = 2)] private double triple = 1;
+
+            [Residual] private double Tie => triple - 3 * X;
+        }
+        """;
+
+    private const string OnLibrary = """
+        using ModelDsl;
+
+        var solution = Problem.For(new Pushed()).Horizon(1, 2).Maximize(Pushed.Vars.X.AtEnd).Solve();
+        Console.WriteLine($"{solution.Objective:F4}");   // 0.6667
+
+        [Model]
+        public partial class Pushed : Limited
+        {
+            [Control(Min = 0, Max = 1)] public double Push = 0.1;
+
+            [Derivative(nameof(X))] public double Rise => Push;
+        }
+        """;
+
     private readonly Folder folder = new();
 
     public string this[string path] => folder[path];
+
+    private string[] Restoring => ["-m:1", "-p:NuGetAudit=false", $"-p:RestorePackagesPath={this["packages"]}"];
 
     public async Task InitializeAsync()
     {
@@ -73,17 +104,17 @@ public sealed class Workshop : IAsyncLifetime, IDisposable
         Add("Tutorial", project, string.Concat(Block.CSharpIn("docs/tutorial.md")[1..].Select(block => block.Text)), vessel);
         Add("Clustered", project.Replace("\"ModelDsl\"", "\"ModelDsl.Mpi\"", StringComparison.Ordinal), Clustered, vessel);
 
+        // The library is packed before the others are restored. One of them gets it as a package, and one as a project.
+        Add("ModelDsl.Units", project.Replace(">Exe<", ">Library<", StringComparison.Ordinal), Library);
+        await Dotnet(["pack", "ModelDsl.Units", "-c", "Debug", "-o", this["feed"], .. Restoring]);
+        string With(string item) => project.Replace("</ItemGroup>", $"{item}</ItemGroup>", StringComparison.Ordinal);
+        Add("OnPackage", With("""<PackageReference Include="ModelDsl.Units" Version="1.0.0" />"""), OnLibrary);
+        Add("OnProject", With("""<ProjectReference Include="../ModelDsl.Units/ModelDsl.Units.csproj" />"""), OnLibrary);
+
         var projects = Directory
             .GetFiles(this["."], "*.csproj", SearchOption.AllDirectories)
             .Select(path => $"<Project Path=\"{path}\" />");
-        await Dotnet(
-            "build",
-            folder.Saved("All.slnx", $"<Solution>{string.Concat(projects)}</Solution>"),
-            "-warnaserror",
-            "-m:1",
-            "-p:NuGetAudit=false",
-            $"-p:RestorePackagesPath={this["packages"]}"
-        );
+        await Dotnet(["build", folder.Saved("All.slnx", $"<Solution>{string.Concat(projects)}</Solution>"), "-warnaserror", .. Restoring]);
     }
 
     public Task DisposeAsync() => Task.CompletedTask;

@@ -41,7 +41,7 @@ internal static class StructureCheck
         }
 
         if (
-            context.Reporter.Diagnostics.All(diagnostic => diagnostic.Descriptor != Faults.Unsupported)
+            context.Reporter.Diagnostics.All(diagnostic => diagnostic.Id != Faults.Unsupported.Id)
             && equations.All.All(entry => entry.Row.Node != Graph.Invalid)
         )
             CheckControls(context, layout, equations, slots);

@@ -62,7 +62,7 @@ internal sealed partial class Interpreter
 
     // Debug.Assert and ArgumentOutOfRangeException.ThrowIfNegative change no value.
     private bool IsOnlyACheck(IMethodSymbol method) =>
-        !context.Sources.IsInProject(method)
+        !context.Sources.HasSource(method)
         && (method.Name.StartsWith("ThrowIf", StringComparison.Ordinal) || method.ContainingType.IsNamed("System.Diagnostics", "Debug"));
 
     private Place[] Arguments(ImmutableArray<IArgumentOperation> arguments)

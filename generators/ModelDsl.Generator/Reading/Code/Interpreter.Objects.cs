@@ -14,7 +14,7 @@ internal sealed partial class Interpreter
             _ when type.IsBoolean() => Value.False,
             _ when type.IsSpan() => NewSequence([]),
             INamedTypeSymbol { IsTupleType: true } tuple => Fields.Tuple(tuple, tuple.TupleElements.Select(item => Default(item.Type))),
-            { TypeKind: TypeKind.Struct } when context.Sources.IsInProject(type) => Blank(type),
+            { TypeKind: TypeKind.Struct } when context.Sources.HasSource(type) => Blank(type),
             { IsReferenceType: true } => Value.Null,
             _ => Value.Invalid,
         };
@@ -35,7 +35,7 @@ internal sealed partial class Interpreter
             return context.Unsupported(creation);
         if (type.IsList())
             return NewList(creation);
-        if (!context.Sources.IsInProject(type))
+        if (!context.Sources.HasSource(type))
             return context.Unsupported(
                 creation,
                 $"a new {type.Short()} in an equation",
@@ -59,7 +59,7 @@ internal sealed partial class Interpreter
         var type = constructor.ContainingType.OriginalDefinition;
         if (type.SpecialType == SpecialType.System_Object || (constructor.IsImplicitlyDeclared && type.IsValueType))
             return;
-        if (!context.Sources.IsInProject(type) || (constructor.IsImplicitlyDeclared && arguments.Length > 0))
+        if (!context.Sources.HasSource(type) || (constructor.IsImplicitlyDeclared && arguments.Length > 0))
         {
             context.Fail(Faults.NoSource, at, constructor.Short());
             return;

@@ -105,7 +105,7 @@ internal sealed partial class Interpreter
     private Accessor Property(IPropertyReferenceOperation reference)
     {
         var property = reference.Property;
-        if (reference.Instance is { } list && list.Type.ElementType() is not null && !context.Sources.IsInProject(property))
+        if (reference.Instance is { } list && list.Type.ElementType() is not null && !context.Sources.HasSource(property))
         {
             if (property.IsIndexer)
                 return Element(Evaluate(list), [reference.Arguments[0].Value], list, reference);
@@ -146,7 +146,7 @@ internal sealed partial class Interpreter
     private bool IsStored(Place? self, IPropertySymbol property)
     {
         if (!kinds.TryGetValue(property, out var kind))
-            kinds[property] = kind = (property.IsAutomatic(), context.Sources.IsInProject(property));
+            kinds[property] = kind = (property.IsAutomatic(), context.Sources.HasSource(property));
         if (kind.IsAutomatic)
             return true;
         if (self?.Get() is not Stored owner)

@@ -1,6 +1,7 @@
 using Microsoft.CodeAnalysis;
 using ModelDsl.Generator.Definitions;
 using ModelDsl.Generator.Diagnostics;
+using ModelDsl.Generator.Libraries;
 using ModelDsl.Generator.Reading.Code;
 
 namespace ModelDsl.Generator.Reading.Members;
@@ -33,7 +34,9 @@ internal sealed class Accessors(ReadingContext context)
                 Faults.Unsupported,
                 location,
                 $"'{member.Name}', which generated code cannot reach",
-                "Make it a field or property that is internal or public, of a type that is too"
+                IsForeign(member.ContainingType)
+                    ? "Make it a public field or property, of a public type"
+                    : "Make it a field or property that is internal or public, of a type that is too"
             );
             return "";
         }
@@ -45,6 +48,14 @@ internal sealed class Accessors(ReadingContext context)
         }
 
         return $"{method}({owner?.Code ?? "default"}{(string.IsNullOrEmpty(arguments) ? "" : $", {arguments}")})";
+    }
+
+    /// <summary>Code that gives the fingerprint of the library that the program runs with.</summary>
+    public string Fingerprint(Library library)
+    {
+        string method = $"Fingerprint{Declarations.Count + 1}";
+        Declarations.Add(Declaration("StaticMethod", AssemblyNotes.StampMethod, $"string {method}({Named($"{AssemblyNotes.StampClass}, {library.Name}")} owner)"));
+        return $"{method}(default)";
     }
 
     public bool CanReach(Stored? owner, ISymbol member) => CanName(owner, member) || CanDeclare(member);
@@ -81,12 +92,18 @@ internal sealed class Accessors(ReadingContext context)
         string kind = (member.IsStatic ? "Static" : "") + (getter is null ? "Field" : "Method");
         string name = member is IParameterSymbol ? $"<{member.Name}>P" : (getter ?? member).MetadataName;
         string owner = member.IsStatic
-            ? $"[{Runtime}.UnsafeAccessorType({CSharpText.Literal(declaring.RuntimeName())})] object"
+            ? Named(declaring.RuntimeName() + (IsForeign(declaring) ? $", {declaring.ContainingAssembly.Name}" : ""))
             : (declaring.IsValueType ? "in " : "") + declaring.Code();
-        Declarations.Add(
-            $"[{Runtime}.UnsafeAccessor({Runtime}.UnsafeAccessorKind.{kind}, Name = {CSharpText.Literal(name)})]\n"
-                + $"private static extern {(getter is null ? "ref " : "")}{type.Code()} {method}({owner} owner"
-                + $"{(getter?.Parameters.Length > 0 ? ", int index" : "")});"
-        );
+        string index = getter?.Parameters.Length > 0 ? ", int index" : "";
+        Declarations.Add(Declaration(kind, name, $"{(getter is null ? "ref " : "")}{type.Code()} {method}({owner} owner{index})"));
     }
+
+    private bool IsForeign(ITypeSymbol type) => !type.ContainingAssembly.Is(context.Compilation.Assembly);
+
+    /// <summary>The type of a parameter that stands for a class which the code may not be able to name.</summary>
+    private static string Named(string type) => $"[{Runtime}.UnsafeAccessorType({CSharpText.Literal(type)})] object";
+
+    private static string Declaration(string kind, string name, string signature) =>
+        $"[{Runtime}.UnsafeAccessor({Runtime}.UnsafeAccessorKind.{kind}, Name = {CSharpText.Literal(name)})]\n"
+        + $"private static extern {signature};";
 }

@@ -53,6 +53,13 @@ internal sealed class InstanceReader(ReadingContext context, Func<ISymbol, Value
             statements.Add($"{Checks}.{call};");
     }
 
+    /// <summary>The kernels hold the libraries' equations as they are now. That is checked before anything is read from them.</summary>
+    public void CheckLibraries()
+    {
+        foreach (var library in context.Sources.UsedLibraries)
+            statements.Insert(0, $"{Checks}.Library({Literal(library.Name)}, {Literal(library.Source.Fingerprint)}, {Accessors.Fingerprint(library)});");
+    }
+
     public Value Member(Stored? owner, ISymbol member, IOperation at)
     {
         var known = owner?.Members ?? statics;

@@ -35,6 +35,8 @@ internal sealed class MemberScanner(ReadingContext context, Interpreter interpre
         if (scanned.TryGetValue(type, out var members))
             return members;
         scanned[type] = null;
+        foreach (var level in type.Lineage().OfType<INamedTypeSymbol>().Where(level => !context.Sources.HasSource(level)))
+            CheckForeign(level.OriginalDefinition);
         members = [];
         var seen = new HashSet<ISymbol>(Symbols.Comparer);
         foreach (
@@ -71,6 +73,17 @@ internal sealed class MemberScanner(ReadingContext context, Interpreter interpre
         symbol is IFieldSymbol
         || (symbol is IPropertySymbol { GetMethod: not null } property && (property.IsAutomatic() || property.SetMethod is not null));
 
+    private void CheckForeign(INamedTypeSymbol type)
+    {
+        if (type.TypeKind == TypeKind.Error)
+            return;
+        string assembly = type.ContainingAssembly.Name;
+        if (context.Project.Unreadable.Contains(assembly))
+            context.Reporter.Report(Faults.UnreadableLibrary, context.Model.Locations[0], assembly);
+        else if (HiddenMembers.AreIn(type, context.Compilation))
+            context.Reporter.Report(Faults.HiddenMembers, context.Model.Locations[0], type.Name, assembly);
+    }
+
     private AnnotatedMember Read(ISymbol symbol, ISymbol declared)
     {
         // An override may repeat the attribute, and then its own settings count.
@@ -104,6 +117,8 @@ internal sealed class MemberScanner(ReadingContext context, Interpreter interpre
                 Faults.InvalidMember,
                 "has more than one role. Keep one attribute, and give the other to a member that returns this one."
             );
+        else if (member.Kind == Kind.ImplicitDerivative && context.Sources.InitializerNamesMembers(symbol))
+            Fault(member, Faults.InvalidMember, "is set once, with =, from values that change. Write it as an expression, with =>.");
         else if (Misfit(member) is { } misfit)
             Fault(member, Faults.InvalidMember, misfit);
         else
@@ -171,7 +186,7 @@ internal sealed class MemberScanner(ReadingContext context, Interpreter interpre
         var quantity = member.Quantity;
         Location At(string setting) =>
             (
-                attribute.ApplicationSyntaxReference is { } reference && context.Compilation.ContainsSyntaxTree(reference.SyntaxTree)
+                attribute.ApplicationSyntaxReference is { } reference && context.Sources.IsReadable(reference.SyntaxTree)
                     ? reference.GetSyntax() as AttributeSyntax
                     : null
             )

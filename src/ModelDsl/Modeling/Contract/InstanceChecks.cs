@@ -24,6 +24,16 @@ public static class InstanceChecks
             );
     }
 
+    /// <summary>Requires the very code of a model library whose equations were compiled into the model.</summary>
+    public static void Library(string name, string compiledWith, string running)
+    {
+        if (compiledWith != running)
+            throw new ProblemException(
+                $"The model was compiled with other code of the library {name} than the program runs with, and still has the old equations. "
+                    + "Build the model's project again."
+            );
+    }
+
     /// <summary>Requires a number of elements.</summary>
     public static void Length<T>(IReadOnlyCollection<T>? list, string name, int expected)
     {
