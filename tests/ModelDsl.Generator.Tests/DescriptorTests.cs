@@ -127,6 +127,24 @@ public sealed class DescriptorTests
         Assert.StartsWith(message, Assert.Throws<ProblemException>(() => model.Descriptor.Inputs(model)).Message, StringComparison.Ordinal);
     }
 
+    [Theory]
+    [InlineData("abstract class Law { public virtual double Of(double x) => x; }", "override")]
+    [InlineData("interface Law { double Of(double x) => x; }", "")]
+    public void AnOverrideBehindAnAbstractTypeIsNotIgnored(string law, string modifier)
+    {
+        var assembly = Compiler
+            .Generate(
+                law,
+                $"class Plain : Law; class Square : Law {{ public {modifier} double Of(double x) => x * x; }}",
+                "[Model] partial class M(Law law) { [Parameter] double K = 3; [Output] double Y => law.Of(K); }"
+            )
+            .Load();
+        IModel With(string name) => (IModel)Activator.CreateInstance(assembly.GetType("M")!, assembly.CreateInstance(name))!;
+        Assert.Equal([0, 3], With("Plain").Descriptor.Inputs(With("Plain")));
+        var error = Assert.Throws<ProblemException>(() => With("Square").Descriptor.Inputs(With("Square")));
+        Assert.StartsWith("law is a Square, but the model was compiled for a Law", error.Message, StringComparison.Ordinal);
+    }
+
     private static IModel New(string name) => (IModel)Compiled.Value.CreateInstance(name)!;
 
     private static object Use(string method) => Compiled.Value.GetType("Uses")!.GetMethod(method)!.Invoke(null, null)!;

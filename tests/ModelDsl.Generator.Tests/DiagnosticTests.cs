@@ -16,6 +16,7 @@ public sealed partial class DiagnosticTests
     [InlineData("class «1:Outer» { [Model] partial class M; }")]
     [InlineData("[Model] partial class «2:M»<T>;")]
     [InlineData("[Model] static partial class «2:M»;")]
+    [InlineData("interface ILaw { double Of(); } [Model] partial class M(ILaw law) { [Output] double Y => «11:law.Of()»; }")]
     [InlineData("[Model] file partial class «2:M»;")]
     [InlineData("[Model] partial class «2:M» { int Vars; }")]
     [InlineData("[Model] partial class M { [Part] M? «3:Inner»; [Part] string «3:Text» = \"\"; [Part] List<M> «3:Many» = []; }")]

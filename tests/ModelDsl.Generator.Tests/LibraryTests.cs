@@ -1,7 +1,9 @@
 using System.Globalization;
 using System.Reflection;
+using System.Text.RegularExpressions;
 using Microsoft.CodeAnalysis;
 using ModelDsl.Generator.Tests.Harness;
+using ModelDsl.Generator.Tests.RandomModels;
 
 namespace ModelDsl.Generator.Tests;
 
@@ -104,6 +106,16 @@ public sealed class LibraryTests
         Assert.Equal(Inputs(whole.Load()), Inputs(projects.Load(split)));
     }
 
+    [Theory]
+    [MemberData(nameof(RandomModelTests.Seeds), MemberType = typeof(RandomModelTests))]
+    public void ARandomModelHasTheSameKernelsOnALibrary(int seed)
+    {
+        string source = Regex.Replace(RandomModel.Write(seed), "^(?=(abstract |static )?class |record )", "public ", RegexOptions.Multiline);
+        int model = source.IndexOf("[Model]", StringComparison.Ordinal);
+        var split = new Projects(Linkage.ReferenceAssembly).Add("Units", Marked + source[..model]).Generate(source[model..]);
+        Assert.Equal(Kernels(Compiler.Generate(source)), Kernels(split));
+    }
+
     [Fact]
     public void AnAssemblyBetweenTwoLibrariesIsBoundToThem()
     {
@@ -170,8 +182,11 @@ public sealed class LibraryTests
 
     private static string Kernels(Generated generated)
     {
-        string source = generated.Output.SyntaxTrees.Single(tree => tree.FilePath.EndsWith("Plant.g.cs", StringComparison.Ordinal)).ToString();
-        return source[source.IndexOf("namespace ModelDsl.CompilerServices.Kernels", StringComparison.Ordinal)..];
+        const string Head = "namespace ModelDsl.CompilerServices.Kernels";
+        string source = generated.Output.SyntaxTrees.Select(tree => tree.ToString()).Single(text => text.Contains(Head, StringComparison.Ordinal));
+
+        // A call of an external function has the line that it stands on.
+        return Regex.Replace(source[source.IndexOf(Head, StringComparison.Ordinal)..], "#line .*", "");
     }
 
     private static double[] Inputs(Assembly assembly)

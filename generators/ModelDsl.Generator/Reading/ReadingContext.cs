@@ -64,6 +64,13 @@ internal sealed class ReadingContext
 
     public Scalar Unsupported(IOperation at, string what, string advice) => Fail(Faults.Unsupported, at, what, advice);
 
+    public Scalar UnknownClass(ISymbol member, IOperation at) =>
+        Unsupported(
+            at,
+            $"'{member.Short()}' of an object whose class is not known at compile time",
+            "Declare the member with the class that it holds or with a type parameter, or create the object in its initializer"
+        );
+
     public Scalar Unsupported(IOperation at) =>
         Unsupported(
             at,

@@ -73,6 +73,9 @@ internal static class Symbols
             yield return current;
     }
 
+    public static IEnumerable<INamedTypeSymbol> AllTypes(this INamespaceOrTypeSymbol scope) =>
+        scope.GetTypeMembers().Concat(scope.GetMembers().OfType<INamespaceOrTypeSymbol>().SelectMany(AllTypes));
+
     public static ISymbol? Overridden(this ISymbol member) =>
         (member as IPropertySymbol)?.OverriddenProperty ?? (ISymbol?)(member as IMethodSymbol)?.OverriddenMethod;
 
@@ -83,8 +86,10 @@ internal static class Symbols
     /// <summary>What a virtual call of the member reaches on an object of exactly this type.</summary>
     public static ISymbol Dispatch(this ITypeSymbol type, ISymbol member)
     {
+        if (member is IMethodSymbol { IsGenericMethod: true } generic && !generic.Is(generic.ConstructedFrom))
+            return ((IMethodSymbol)type.Dispatch(generic.ConstructedFrom)).Construct([.. generic.TypeArguments]);
         if (member.ContainingType.TypeKind == TypeKind.Interface)
-            member = type.FindImplementationForInterfaceMember((member as IMethodSymbol)?.ConstructedFrom ?? member) ?? member;
+            member = type.FindImplementationForInterfaceMember(member) ?? member;
         if (!member.IsOverridable())
             return member;
         var root = member.Root();

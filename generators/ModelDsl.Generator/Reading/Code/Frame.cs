@@ -12,6 +12,8 @@ internal sealed class Frame(Branches branches, Place? self, Frame? outer)
     /// <summary>The number of branches that were open at the call.</summary>
     public int Depth { get; } = branches.Depth;
 
+    public TypeArguments Types { get; init; } = outer?.Types ?? TypeArguments.None;
+
     public ITypeSymbol? ResultType { get; init; }
 
     public Cell Result { get; } = new(branches, Value.None);
@@ -32,7 +34,7 @@ internal sealed class Frame(Branches branches, Place? self, Frame? outer)
     /// </summary>
     public Frame Capture()
     {
-        var copy = new Frame(branches, self, outer);
+        var copy = new Frame(branches, self, outer) { Types = Types };
         foreach (var variable in Variables)
             copy.Variables[variable.Key] = variable.Value;
         return copy;

@@ -11,7 +11,7 @@ internal sealed partial class Interpreter
 {
     private readonly Dictionary<IPropertySymbol, (bool IsAutomatic, bool HasSource)> kinds = new(Symbols.Comparer);
     private readonly Dictionary<(IOperation Body, Value? Self, string Arguments), Value> results = [];
-    private readonly HashSet<(IOperation Body, Value? Self, IOperation? Callback)> running = [];
+    private readonly HashSet<(IOperation Body, Value? Self, IOperation? Callback, string Types)> running = [];
 
     /// <summary>The name of the equation that is being read, for messages.</summary>
     private string Equation { get; set; } = "";
@@ -45,7 +45,7 @@ internal sealed partial class Interpreter
 
     private Value Invoke(IInvocationOperation invocation)
     {
-        var method = invocation.TargetMethod;
+        var method = frame.Types.CloseMember(invocation.TargetMethod, invocation.ConstrainedToType);
         if (method.ReturnsVoid && IsOnlyACheck(method))
             return Value.None;
         var receiver = method.MethodKind == MethodKind.LocalFunction ? null : Receiver(invocation.Instance);
@@ -89,7 +89,7 @@ internal sealed partial class Interpreter
                     ? null
                     : owner switch
                     {
-                        Stored stored => Instance.ExactType(stored),
+                        Stored stored => Instance.ExactType(stored, member, at),
                         Reference reference => reference.Type,
                         Fields fields => fields.Type,
                         _ => null,
@@ -102,8 +102,9 @@ internal sealed partial class Interpreter
     {
         if (target is IAnonymousFunctionOperation lambda)
             return new Function(lambda.Symbol, null, frame.Capture());
-        if (target is not IMethodReferenceOperation { Method: var method } reference)
+        if (target is not IMethodReferenceOperation reference)
             return Evaluate(target);
+        var method = frame.Types.CloseMember(reference.Method, reference.ConstrainedToType);
         if (method.MethodKind == MethodKind.LocalFunction)
             return new Function(method, null, frame.Capture());
         if (method.IsStatic && reference.Instance is not null)
@@ -149,8 +150,13 @@ internal sealed partial class Interpreter
             arguments[parameter.Ordinal].Set(Value.Invalid);
         return MathFunctions.Declares(method) || method.ContainingType.IsNamed("System", "MathF")
             ? context.Unsupported(at, $"'{method.Short()}'", "Use a function of double that docs/language.md lists")
-            : context.Fail(Faults.NoSource, at, method.Short());
+            : WithoutSource(method, at);
     }
+
+    private Scalar WithoutSource(IMethodSymbol method, IOperation at) =>
+        method.IsAbstract && context.Sources.HasSource(method.ContainingType)
+            ? context.UnknownClass(method.AssociatedSymbol ?? method, at)
+            : context.Fail(Faults.NoSource, at, (method.AssociatedSymbol ?? method).Short());
 
     // A function that supplies its own derivatives.
     private Scalar Supplied(IMethodSymbol method, Value? owner, Value[] arguments, IOperation at)
@@ -170,9 +176,10 @@ internal sealed partial class Interpreter
 
     private Value Inline(IMethodSymbol method, Place? self, Place[] arguments, Frame? closure, IOperation at)
     {
+        var types = (closure?.Types ?? TypeArguments.None).With(method);
         method = Definition(method);
         if (context.Sources.Code(method) is not { } body)
-            return context.Fail(Faults.NoSource, at, (method.AssociatedSymbol ?? method).Short());
+            return WithoutSource(method, at);
         if (method.IsAsync || method.IsIterator)
             return context.Unsupported(
                 at,
@@ -189,7 +196,7 @@ internal sealed partial class Interpreter
             && !context.Reporter.IsMuted
             && method.Parameters.All(parameter => parameter.RefKind == RefKind.None)
             && arguments.All(argument => argument.Get() is Scalar);
-        var key = (body, owner, isPure ? string.Join(",", arguments.Select(argument => argument.Get().Node)) : "");
+        var key = (body, owner, isPure ? types.Key + string.Join(",", arguments.Select(argument => argument.Get().Node)) : "");
         if (isPure && results.TryGetValue(key, out var known))
             return known;
 
@@ -199,12 +206,12 @@ internal sealed partial class Interpreter
             .OfType<Function>()
             .Select(function => context.Sources.Code(Definition(function.Method)))
             .FirstOrDefault();
-        var call = (body, owner as Stored, callback);
+        var call = (body, owner as Stored, callback, types.Key);
         if (!running.Add(call))
             return context.Fail(Faults.Recursion, at, (method.AssociatedSymbol ?? method).Name);
 
         var caller = frame;
-        frame = new(branches, self, closure) { ResultType = method.ReturnType };
+        frame = new(branches, self, closure) { ResultType = types.Close(method.ReturnType), Types = types };
         for (int position = 0; position < arguments.Length; position++)
             frame.Variables[method.Parameters[position]] = arguments[position];
         if (method.AssociatedSymbol is IPropertySymbol indexer)

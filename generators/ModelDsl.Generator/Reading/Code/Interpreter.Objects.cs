@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp.Syntax;
 using Microsoft.CodeAnalysis.Operations;
@@ -10,6 +11,7 @@ internal sealed partial class Interpreter
     private Value Default(ITypeSymbol? type) =>
         type switch
         {
+            _ when frame.Types.Close(type) is var closed && !closed.Is(type) => Default(closed),
             _ when type.IsNumber() => operators.Number(0),
             _ when type.IsBoolean() => Value.False,
             _ when type.IsSpan() => NewSequence([]),
@@ -33,8 +35,17 @@ internal sealed partial class Interpreter
     {
         if (creation is not { Type: { } type, Constructor: { } constructor })
             return context.Unsupported(creation);
-        if (type.IsList())
-            return NewList(creation);
+        return type.IsList() ? NewList(creation) : NewObject(frame.Types.CloseMember(constructor), creation.Arguments, creation.Initializer, creation);
+    }
+
+    private Value NewObject(ITypeParameterObjectCreationOperation creation) =>
+        (frame.Types.Close(creation.Type) as INamedTypeSymbol)?.InstanceConstructors.FirstOrDefault(other => other.Parameters.IsEmpty) is { } constructor
+            ? NewObject(constructor, [], creation.Initializer, creation)
+            : context.Unsupported(creation);
+
+    private Value NewObject(IMethodSymbol constructor, ImmutableArray<IArgumentOperation> given, IObjectOrCollectionInitializerOperation? initializer, IOperation creation)
+    {
+        var type = constructor.ContainingType;
         if (!context.Sources.HasSource(type))
             return context.Unsupported(
                 creation,
@@ -42,11 +53,10 @@ internal sealed partial class Interpreter
                 "Use an array or a tuple, or keep it in a readonly field"
             );
 
-        var arguments = Arguments(creation.Arguments);
+        var arguments = Arguments(given);
         var self = branches.NewCell(type.IsValueType ? Blank(type) : new Reference(type, branches.NewCell(Blank(type))));
         Construct(constructor, self, arguments, creation);
-        return Initialize(self, creation.Initializer);
-    }
+        return Initialize(self, initializer); }
 
     private Value NewList(IObjectCreationOperation creation)
     {
@@ -65,16 +75,17 @@ internal sealed partial class Interpreter
             return;
         }
 
+        var types = TypeArguments.None.With(constructor);
         constructor = constructor.OriginalDefinition;
         var body = context.Sources.Code(constructor) as IConstructorBodyOperation;
-        if (!running.Add((at, null, null)))
+        if (!running.Add((at, null, null, "")))
         {
             context.Fail(Faults.Recursion, at, type.Name);
             return;
         }
 
         var caller = frame;
-        frame = new(branches, self, null);
+        frame = new(branches, self, null) { Types = types };
         bool isPrimary = constructor.DeclaringSyntaxReferences.Any(reference => reference.GetSyntax() is TypeDeclarationSyntax);
         foreach (var parameter in constructor.Parameters)
         {
@@ -89,23 +100,23 @@ internal sealed partial class Interpreter
         if (chained?.TargetMethod.ContainingType.OriginalDefinition.Is(type) != true)
             InitializeFields(constructor, self, at);
         if (chained is not null)
-            Construct(chained.TargetMethod, self, Arguments(chained.Arguments), chained);
+            Construct(types.CloseMember(chained.TargetMethod), self, Arguments(chained.Arguments), chained);
         else if (
             !type.IsValueType
             && type.BaseType?.InstanceConstructors.FirstOrDefault(inherited => inherited.Parameters.IsEmpty) is { } inherited
         )
-            ConstructBase(inherited, self, at);
+            ConstructBase(types.CloseMember(inherited), self, at);
         Execute(body?.BlockBody ?? body?.ExpressionBody);
         frame = caller;
-        running.Remove((at, null, null));
+        running.Remove((at, null, null, ""));
     }
 
     // The implicit call has no operation of its own, and must not count as a second entry of the one that led here.
     private void ConstructBase(IMethodSymbol constructor, Place self, IOperation at)
     {
-        running.Remove((at, null, null));
+        running.Remove((at, null, null, ""));
         Construct(constructor, self, [], at);
-        running.Add((at, null, null));
+        running.Add((at, null, null, ""));
     }
 
     private void InitializeFields(IMethodSymbol constructor, Place self, IOperation at)

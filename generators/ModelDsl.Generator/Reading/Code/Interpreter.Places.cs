@@ -17,7 +17,7 @@ internal sealed partial class Interpreter
             IInstanceReferenceOperation instance => (
                 instance.ReferenceKind == InstanceReferenceKind.ContainingTypeInstance ? frame.Self : frame.Implicit
             ) ?? Fixed(context.Unsupported(operation), operation),
-            IFieldReferenceOperation { Field.IsConst: false } field => Storage(Receiver(field.Instance), field.Field, operation),
+            IFieldReferenceOperation { Field.IsConst: false } field => Storage(Receiver(field.Instance), frame.Types.CloseMember(field.Field), operation),
             IArrayElementReferenceOperation element => Element(
                 Evaluate(element.ArrayReference),
                 element.Indices,
@@ -54,11 +54,14 @@ internal sealed partial class Interpreter
         // A parameter of a primary constructor is stored in the object, like a field.
         bool isCaptured = variable is IParameterSymbol { ContainingSymbol: IMethodSymbol { MethodKind: MethodKind.Constructor } };
         if (isCaptured && frame.Self is { } self)
-            return Storage(self, variable, at);
+            return Storage(self, Closed((IParameterSymbol)variable), at);
 
         // Any other variable that no frame holds was declared by code that we could not read. One error for that is enough.
         return branches.NewCell(context.Reporter.HasErrors ? Value.Invalid : context.Unsupported(at));
     }
+
+    private IParameterSymbol Closed(IParameterSymbol parameter) =>
+        frame.Types.CloseMember((IMethodSymbol)parameter.ContainingSymbol).Parameters[parameter.Ordinal];
 
     /// <summary>The target of a member access. A struct is passed as its variable unless C# would copy it.</summary>
     private Place? Receiver(IOperation? instance) =>
@@ -104,7 +107,7 @@ internal sealed partial class Interpreter
 
     private Accessor Property(IPropertyReferenceOperation reference)
     {
-        var property = reference.Property;
+        var property = frame.Types.CloseMember(reference.Property, reference.ConstrainedToType);
         if (reference.Instance is { } list && list.Type.ElementType() is not null && !context.Sources.HasSource(property))
         {
             if (property.IsIndexer)
@@ -186,7 +189,7 @@ internal sealed partial class Interpreter
         {
             null when target.Type.IsInteger() && operand?.Type.IsInteger() == false => context.Unsupported(at),
             null => operators.Binary(kind, target.Type, before, right, at),
-            { IsStatic: true } => Call(method, null, operand is null ? [before] : [before, right], at),
+            { IsStatic: true } => Call(frame.Types.CloseMember(method), null, operand is null ? [before] : [before, right], at),
             _ => context.Unsupported(at),
         };
         return (before, Assign(place, after));

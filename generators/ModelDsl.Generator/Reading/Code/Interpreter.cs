@@ -51,7 +51,7 @@ internal sealed partial class Interpreter
         if (!wasMuted)
             trialSteps = 0;
         context.Reporter.IsMuted = true;
-        frame = new(branches, null, null);
+        frame = new(branches, null, null) { Types = TypeArguments.None.With(member) };
         Value value = Value.Invalid;
         if (
             (context.Sources.Assignments(member).FirstOrDefault() ?? (member is IParameterSymbol ? null : context.Sources.Code(member)))
@@ -88,7 +88,7 @@ internal sealed partial class Interpreter
             or IImplicitIndexerReferenceOperation
             or IInstanceReferenceOperation => PlaceOf(operation).Get(),
             IInvocationOperation invocation => Invoke(invocation),
-            IUnaryOperation { OperatorMethod: { } method } unary => Call(method, null, [Evaluate(unary.Operand)], unary),
+            IUnaryOperation { OperatorMethod: { } method } unary => Call(frame.Types.CloseMember(method, unary.ConstrainedToType), null, [Evaluate(unary.Operand)], unary),
             IUnaryOperation unary => operators.Unary(unary.OperatorKind, unary.Type, Evaluate(unary.Operand), unary),
             IConditionalOperation { WhenFalse: { } otherwise } conditional => branches.Fork(
                 Evaluate(conditional.Condition).Node,
@@ -115,6 +115,7 @@ internal sealed partial class Interpreter
             IArrayCreationOperation array => NewArray(array),
             ICollectionExpressionOperation collection => NewCollection(collection),
             IObjectCreationOperation creation => NewObject(creation),
+            ITypeParameterObjectCreationOperation creation => NewObject(creation),
             IWithOperation with => With(with),
             IDelegateCreationOperation creation => NewDelegate(creation.Target),
             IDefaultValueOperation => Default(operation.Type),
@@ -175,7 +176,7 @@ internal sealed partial class Interpreter
             ),
             { OperatorKind: BinaryOperatorKind.ConditionalAnd or BinaryOperatorKind.ConditionalOr } or { IsLifted: true } =>
                 context.Unsupported(binary),
-            _ => Call(binary.OperatorMethod, null, [left, Evaluate(binary.RightOperand)], binary),
+            _ => Call(frame.Types.CloseMember(binary.OperatorMethod, binary.ConstrainedToType), null, [left, Evaluate(binary.RightOperand)], binary),
         };
 
     private Value ShortCircuit(IBinaryOperation binary, int left) =>
@@ -193,7 +194,7 @@ internal sealed partial class Interpreter
         if (value.IsInvalid || from is null || from.Is(to) || (to.IsSpan() && from.ElementType() is not null))
             return value;
         if (conversion.OperatorMethod is { } method)
-            return Call(method, null, [value], conversion);
+            return Call(frame.Types.CloseMember(method, conversion.ConstrainedToType), null, [value], conversion);
 
         // Numbers widen without changing, so an implicit conversion of a tuple changes nothing either.
         return

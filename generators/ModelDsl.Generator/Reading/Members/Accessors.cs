@@ -43,8 +43,7 @@ internal sealed class Accessors(ReadingContext context)
 
         if (!methods.TryGetValue(member, out string? method))
         {
-            methods[member] = method = $"Get{methods.Count + 1}_{CSharpText.Flatten(member.Name)}";
-            Declare(member, method);
+            methods[member] = method = Declare(member, $"Get{methods.Count + 1}_{CSharpText.Flatten(member.Name)}");
         }
 
         return $"{method}({owner?.Code ?? "default"}{(string.IsNullOrEmpty(arguments) ? "" : $", {arguments}")})";
@@ -54,7 +53,7 @@ internal sealed class Accessors(ReadingContext context)
     public string Fingerprint(Library library)
     {
         string method = $"Fingerprint{Declarations.Count + 1}";
-        Declarations.Add(Declaration("StaticMethod", AssemblyNotes.StampMethod, $"string {method}({Named($"{AssemblyNotes.StampClass}, {library.Name}")} owner)"));
+        Declarations.Add(Declaration("StaticMethod", AssemblyNotes.StampMethod, $"private static extern string {method}({Named($"{AssemblyNotes.StampClass}, {library.Name}")} owner)"));
         return $"{method}(default)";
     }
 
@@ -81,10 +80,39 @@ internal sealed class Accessors(ReadingContext context)
 
     private bool CanDeclare(ISymbol member) =>
         CanName(member.ValueType())
-        && member.ContainingType is { IsGenericType: false, IsFileLocal: false } declaring
-        && (member.IsStatic || CanName(declaring));
+        && member.ContainingType is { IsFileLocal: false } declaring
+        && (member.IsStatic ? Nesting(declaring).SelectMany(level => level.TypeArguments).All(CanName) : CanName(declaring));
 
-    private void Declare(ISymbol member, string method)
+    /// <summary>A type and those around it, outermost first.</summary>
+    private static IEnumerable<INamedTypeSymbol> Nesting(INamedTypeSymbol type) =>
+        type.ContainingType is { } outer ? Nesting(outer).Append(type) : [type];
+
+    /// <summary>Declares an accessor, and returns the name by which to call it.</summary>
+    private string Declare(ISymbol member, string method)
+    {
+        if (!member.ContainingType.IsGenericType)
+        {
+            Declarations.Add(Declaration(member, method, "private"));
+            return method;
+        }
+
+        // The runtime binds an accessor to a generic class only from a class with the same type parameters and constraints.
+        INamedTypeSymbol[] levels = [.. Nesting(member.ContainingType)];
+        string parameters = string.Join(", ", levels.SelectMany(level => level.TypeParameters).Select(parameter => parameter.Code()));
+        string constraints = string.Concat(levels.Select(level => Constraints(level.OriginalDefinition)));
+        Declarations.Add($"private static class {method}<{parameters}>{constraints}\n{{\n{Declaration(member.OriginalDefinition, "Get", "public")}\n}}");
+        return $"{method}<{string.Join(", ", levels.SelectMany(level => level.TypeArguments).Select(argument => argument.Code()))}>.Get";
+    }
+
+    private static string Constraints(INamedTypeSymbol type) =>
+        string.Concat(
+            type.ToDisplayParts(SymbolDisplayFormat.FullyQualifiedFormat.AddGenericsOptions(SymbolDisplayGenericsOptions.IncludeTypeConstraints))
+                .SkipWhile(part => part is not { Kind: SymbolDisplayPartKind.Keyword } || part.ToString() != "where")
+                .Select(part => part.ToString())
+                .Prepend(" ")
+        );
+
+    private string Declaration(ISymbol member, string method, string access)
     {
         var type = member.ValueType();
         var declaring = member.ContainingType;
@@ -92,11 +120,15 @@ internal sealed class Accessors(ReadingContext context)
         string kind = (member.IsStatic ? "Static" : "") + (getter is null ? "Field" : "Method");
         string name = member is IParameterSymbol ? $"<{member.Name}>P" : (getter ?? member).MetadataName;
         string owner = member.IsStatic
-            ? Named(declaring.RuntimeName() + (IsForeign(declaring) ? $", {declaring.ContainingAssembly.Name}" : ""))
+            ? Named(declaring.RuntimeName() + GenericSuffix(declaring) + (IsForeign(declaring) ? $", {declaring.ContainingAssembly.Name}" : ""))
             : (declaring.IsValueType ? "in " : "") + declaring.Code();
         string index = getter?.Parameters.Length > 0 ? ", int index" : "";
-        Declarations.Add(Declaration(kind, name, $"{(getter is null ? "ref " : "")}{type.Code()} {method}({owner} owner{index})"));
+        return Declaration(kind, name, $"{access} static extern {(getter is null ? "ref " : "")}{type.Code()} {method}({owner} owner{index})");
     }
+
+    /// <summary>How the runtime spells the type parameters of the accessor's class as the arguments of a type.</summary>
+    private static string GenericSuffix(INamedTypeSymbol type) =>
+        type.IsGenericType ? $"[{string.Join(",", Enumerable.Range(0, Nesting(type).Sum(level => level.Arity)).Select(i => $"[!{i}]"))}]" : "";
 
     private bool IsForeign(ITypeSymbol type) => !type.ContainingAssembly.Is(context.Compilation.Assembly);
 
@@ -105,5 +137,5 @@ internal sealed class Accessors(ReadingContext context)
 
     private static string Declaration(string kind, string name, string signature) =>
         $"[{Runtime}.UnsafeAccessor({Runtime}.UnsafeAccessorKind.{kind}, Name = {CSharpText.Literal(name)})]\n"
-        + $"private static extern {signature};";
+        + $"{signature};";
 }

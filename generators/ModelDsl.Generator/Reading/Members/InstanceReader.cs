@@ -62,8 +62,9 @@ internal sealed class InstanceReader(ReadingContext context, Func<ISymbol, Value
 
     public Value Member(Stored? owner, ISymbol member, IOperation at)
     {
-        var known = owner?.Members ?? statics;
-        if (known.TryGetValue(member.Root(), out var value))
+        // Each closed generic class has static members of its own.
+        var (known, key) = owner is null ? (statics, member) : (owner.Members, member.Root());
+        if (known.TryGetValue(key, out var value))
             return value;
 
         var type = member.ValueType();
@@ -100,7 +101,7 @@ internal sealed class InstanceReader(ReadingContext context, Func<ISymbol, Value
             return Value.Invalid;
         if (type.IsDouble() && member is not IParameterSymbol)
             context.Sources.Code(member);
-        return Wrap(type, name, code, () => initial.Value, isAsDeclared) is { } wrapped ? known[member.Root()] = wrapped : Value.Invalid;
+        return Wrap(type, name, code, () => initial.Value, isAsDeclared) is { } wrapped ? known[key] = wrapped : Value.Invalid;
     }
 
     public Value Element(Stored array, int[] indices, IOperation at)
@@ -173,14 +174,34 @@ internal sealed class InstanceReader(ReadingContext context, Func<ISymbol, Value
     }
 
     /// <summary>The class whose overrides apply to an object: the one that its declaration creates, or else its declared one.</summary>
-    public ITypeSymbol ExactType(Stored stored)
+    public ITypeSymbol ExactType(Stored stored, ISymbol member, IOperation at)
     {
         if (stored.IsPart || stored.Type.IsSealed || stored.Type.IsValueType)
             return stored.Type;
         var type = stored.Initial() is Reference created && Accessors.CanName(created.Type) ? created.Type : stored.Type;
         if (!type.IsAbstract)
             Check($"Class({stored.Code}, {Literal(stored.Name)}, typeof({type.Code()}))");
+        else if (!type.Dispatch(member).IsAbstract)
+            RefuseOverrides(stored, member, at);
         return type;
+    }
+
+    /// <summary>An object of an abstract class may be of any derived one, as long as that does not override the member that is compiled.</summary>
+    private void RefuseOverrides(Stored stored, ISymbol member, IOperation at)
+    {
+        var compiled = stored.Type.Dispatch(member).OriginalDefinition;
+        bool Overrides(INamedTypeSymbol type) =>
+            type.Lineage().Concat(type.AllInterfaces).Any(level => level.OriginalDefinition.Is(stored.Type.OriginalDefinition))
+            && !type.Dispatch(member).OriginalDefinition.Is(compiled);
+        var assemblies = context.Project.Libraries.Select(library => library.Compilation.Assembly).Prepend(context.Compilation.Assembly);
+        foreach (var type in assemblies.SelectMany(assembly => assembly.GlobalNamespace.AllTypes()).Where(Overrides))
+        {
+            string refusal = $"if ({stored.Code} is {type.Code()}) {Checks}.Class({stored.Code}, {Literal(stored.Name)}, typeof({stored.Type.Code()}));";
+            if (type.IsGenericType || !Accessors.CanName(type))
+                context.UnknownClass(member, at);
+            else if (checks.Add(refusal))
+                statements.Add(refusal);
+        }
     }
 
     /// <summary>The index of a function that supplies its own derivatives.</summary>
