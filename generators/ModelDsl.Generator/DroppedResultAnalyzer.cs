@@ -26,12 +26,15 @@ public sealed class DroppedResultAnalyzer : DiagnosticAnalyzer
     {
         // The only statement of a lambda or of a try block may be there for what it throws.
         var statement = (IExpressionStatementOperation)context.Operation;
-        bool isProbe = statement.Parent is IBlockOperation { Parent: IAnonymousFunctionOperation or ITryOperation } block
+        bool isProbe =
+            statement.Parent is IBlockOperation { Parent: IAnonymousFunctionOperation or ITryOperation } block
             && block.Operations.Count(operation => operation is not IReturnOperation { IsImplicit: true }) == 1;
         if (isProbe || statement.Operation is not IInvocationOperation { TargetMethod: { IsStatic: false } method } call)
             return;
         if (IsImmutable(method.ContainingType) && IsImmutable(method.ReturnType))
-            context.ReportDiagnostic(Diagnostic.Create(Faults.DroppedResult, call.Syntax.GetLocation(), method.Name, method.ReturnType.Name));
+            context.ReportDiagnostic(
+                Diagnostic.Create(Faults.DroppedResult, call.Syntax.GetLocation(), method.Name, method.ReturnType.Name)
+            );
     }
 
     private static bool IsImmutable(ITypeSymbol type) =>

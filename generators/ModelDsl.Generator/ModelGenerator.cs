@@ -21,7 +21,7 @@ public sealed class ModelGenerator : IIncrementalGenerator
         // A helper may be in any file, so every edit asks for the reading. What follows runs only when its result has changed.
         var linker = context.MetadataReferencesProvider.Collect().Select(static (_, _) => new Linker());
         var cache = linker.Select(static (_, _) => new ReadingCache());
-var project = context.CompilationProvider.Combine(linker).Select(static (pair, _) => pair.Right.Link(pair.Left));
+        var project = context.CompilationProvider.Combine(linker).Select(static (pair, _) => pair.Right.Link(pair.Left));
         var read = context
             .SyntaxProvider.ForAttributeWithMetadataName(
                 "ModelDsl.ModelAttribute",
@@ -52,7 +52,9 @@ var project = context.CompilationProvider.Combine(linker).Select(static (pair, _
             .SyntaxProvider.CreateSyntaxProvider(static (node, _) => HiddenMembers.MayBeIn(node), NameIfMembersAreHidden)
             .Where(static name => name is not null)
             .Collect();
-        var notes = project.Combine(withHiddenMembers).SelectMany(static (pair, cancellation) => Notes(pair.Left, pair.Right!, cancellation));
+        var notes = project
+            .Combine(withHiddenMembers)
+            .SelectMany(static (pair, cancellation) => Notes(pair.Left, pair.Right!, cancellation));
         context.RegisterSourceOutput(notes, static (output, source) => output.AddSource("ModelDsl.Assembly.g.cs", source));
     }
 
@@ -62,7 +64,11 @@ var project = context.CompilationProvider.Combine(linker).Select(static (pair, _
             : null;
 
     /// <summary>What the models of other projects must know of this one, as code, if there is anything.</summary>
-    private static ImmutableArray<string> Notes(LinkedProject project, ImmutableArray<string> withHiddenMembers, CancellationToken cancellation)
+    private static ImmutableArray<string> Notes(
+        LinkedProject project,
+        ImmutableArray<string> withHiddenMembers,
+        CancellationToken cancellation
+    )
     {
         var assembly = project.Compilation.Assembly;
         if (assembly.GetAttributes().Any(attribute => attribute.AttributeClass.IsNamed("ModelDsl", "ModelLibraryAttribute")))

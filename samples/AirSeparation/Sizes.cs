@@ -5,7 +5,7 @@ namespace ModelDsl.Samples;
 // The number of parts is a compile-time constant, and handles belong to one class, so each size is a class.
 
 /// <summary>The air separation column with 5 trays.</summary>
-[Model]
+[Model(CheckUnits = true)]
 public sealed partial class AirSeparation5 : AirSeparation
 {
     private const int TrayCount = 5;
@@ -24,7 +24,7 @@ public sealed partial class AirSeparation5 : AirSeparation
 }
 
 /// <summary>The air separation column with 17 trays.</summary>
-[Model]
+[Model(CheckUnits = true)]
 public sealed partial class AirSeparation17 : AirSeparation
 {
     private const int TrayCount = 17;
@@ -43,7 +43,7 @@ public sealed partial class AirSeparation17 : AirSeparation
 }
 
 /// <summary>The air separation column with 39 trays.</summary>
-[Model]
+[Model(CheckUnits = true)]
 public sealed partial class AirSeparation39 : AirSeparation
 {
     private const int TrayCount = 39;

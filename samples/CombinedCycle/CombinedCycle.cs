@@ -4,7 +4,7 @@ namespace ModelDsl.Samples;
 /// The start-up of a combined-cycle power plant: a gas turbine, a boiler with one drum, and the rotor of the steam turbine
 /// (Lazutkin and Hopfgarten 2015, section 2.1, with the equations of JModelica.org's example). Units are SI.
 /// </summary>
-[Model]
+[Model(CheckUnits = true)]
 public partial class CombinedCycle
 {
     private const double GasConstant = 8.314462 / 0.029;

@@ -5,7 +5,7 @@ namespace ModelDsl.Samples;
 /// section 4). The states are the cross-moments of their sizes. The solubility, the density, the shape factor and the start are not the
 /// paper's, which gives none.
 /// </summary>
-[Model]
+[Model(CheckUnits = true)]
 public partial class Crystallizer
 {
     private const double Density = 2.338, ShapeFactor = 0.67;

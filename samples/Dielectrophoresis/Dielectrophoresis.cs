@@ -1,7 +1,7 @@
 namespace ModelDsl.Samples;
 
 /// <summary>A particle that an electric field moves by the dipole that it induces (Lazutkin and Hopfgarten 2015, section 2.3).</summary>
-[Model]
+[Model(CheckUnits = true)]
 public partial class Dielectrophoresis
 {
     [State] public double Position = 1;

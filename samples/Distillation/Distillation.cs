@@ -4,7 +4,7 @@ namespace ModelDsl.Samples;
 /// A binary column under two PI controllers, with an uncertain feed (Washington 2016, sections 2.4.2 and 2.7).
 /// Stage 0 is the reboiler, and the last is the condenser.
 /// </summary>
-[Model]
+[Model(CheckUnits = true)]
 public partial class Distillation
 {
     public const int Trays = 16;

@@ -3,7 +3,7 @@ namespace ModelDsl.Samples;
 /// <summary>
 /// A forced-circulation evaporator under two PI controllers, with an uncertain feed (Washington 2016, sections 2.4.1 and 2.6).
 /// </summary>
-[Model]
+[Model(CheckUnits = true)]
 public partial class Evaporator
 {
     [State(Min = 25, Unit = "%")] public double Composition = 29;

@@ -1,7 +1,7 @@
 namespace ModelDsl.Samples;
 
 /// <summary>A gas-phase batch reactor with a feed, in which A splits into B, and A and B join to D (Styczeń and Drąg).</summary>
-[Model]
+[Model(CheckUnits = true)]
 public partial class PressureReactor
 {
     private const double GasConstant = 8.314472;

@@ -1,7 +1,7 @@
 namespace ModelDsl.Samples;
 
 /// <summary>Four tanks with two pumps, whose outlet areas are unknown (Lazutkin and Hopfgarten 2015, sections 2.4 and A.1.4).</summary>
-[Model]
+[Model(CheckUnits = true)]
 public partial class QuadrupleTank
 {
     private const double Section = 4.9e-4;

@@ -1,7 +1,7 @@
 namespace ModelDsl.Samples;
 
 /// <summary>Luus's photochemical stirred tank: four reactions among seven species (Lazutkin and Hopfgarten 2015, section 2.2).</summary>
-[Model]
+[Model(CheckUnits = true)]
 public partial class StirredTank
 {
     [State] public double X1 = 0.1883;

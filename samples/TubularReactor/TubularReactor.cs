@@ -4,7 +4,7 @@ namespace ModelDsl.Samples;
 /// A jacketed plug-flow reactor with one exothermic reaction, by upwind differences: 256 states. All is dimensionless, and time counts
 /// in residence times.
 /// </summary>
-[Model]
+[Model(CheckUnits = true)]
 public partial class TubularReactor
 {
     public const int Cells = 128;

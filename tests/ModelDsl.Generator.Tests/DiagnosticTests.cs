@@ -50,7 +50,9 @@ public sealed partial class DiagnosticTests
     [Fact]
     public void AnEqualsSignInPlaceOfAnArrowIsNamed()
     {
-        var error = Assert.Single(Compiler.Generate("[Model] partial class M { [State] double X; [Derivative(nameof(X))] double D = -X; }").Diagnostics);
+        var error = Assert.Single(
+            Compiler.Generate("[Model] partial class M { [State] double X; [Derivative(nameof(X))] double D = -X; }").Diagnostics
+        );
         Assert.Contains("'D' is set once, with =", error.GetMessage(CultureInfo.InvariantCulture), StringComparison.Ordinal);
     }
 

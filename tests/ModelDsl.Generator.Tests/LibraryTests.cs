@@ -84,7 +84,11 @@ public sealed class LibraryTests
         foreach (string source in (string[])[Pushed, asPart])
         {
             var error = Assert.Single(projects.Generate(source).Diagnostics, diagnostic => diagnostic.Id == "MDSL021");
-            Assert.Contains("'Limited' has annotated members that are private or internal to Bases", Message(error), StringComparison.Ordinal);
+            Assert.Contains(
+                "'Limited' has annotated members that are private or internal to Bases",
+                Message(error),
+                StringComparison.Ordinal
+            );
         }
     }
 
@@ -92,7 +96,10 @@ public sealed class LibraryTests
     [MemberData(nameof(Linkages))]
     public void ABaseThatHidesNothingNeedsNoLibrary(Linkage linkage)
     {
-        var projects = new Projects(linkage).Add("Bases", "public class Limited { [State] public double X; private int count = 1; int Count => count; }");
+        var projects = new Projects(linkage).Add(
+            "Bases",
+            "public class Limited { [State] public double X; private int count = 1; int Count => count; }"
+        );
         Assert.Empty(projects.Generate(Pushed).Diagnostics);
     }
 
@@ -110,7 +117,12 @@ public sealed class LibraryTests
     [MemberData(nameof(RandomModelTests.Seeds), MemberType = typeof(RandomModelTests))]
     public void ARandomModelHasTheSameKernelsOnALibrary(int seed)
     {
-        string source = Regex.Replace(RandomModel.Write(seed), "^(?=(abstract |static )?class |record )", "public ", RegexOptions.Multiline);
+        string source = Regex.Replace(
+            RandomModel.Write(seed),
+            "^(?=(abstract |static )?class |record )",
+            "public ",
+            RegexOptions.Multiline
+        );
         int model = source.IndexOf("[Model]", StringComparison.Ordinal);
         var split = new Projects(Linkage.ReferenceAssembly).Add("Units", Marked + source[..model]).Generate(source[model..]);
         Assert.Equal(Kernels(Compiler.Generate(source)), Kernels(split));
@@ -129,9 +141,12 @@ public sealed class LibraryTests
     [Fact]
     public void AFaultInALibraryNamesItsPlace()
     {
-        const string Laws = "/* One\n two */ public static class Laws {\n public static double Of(double x) => x * Environment.TickCount; }";
+        const string Laws =
+            "/* One\n two */ public static class Laws {\n public static double Of(double x) => x * Environment.TickCount; }";
         var projects = new Projects(Linkage.Assembly).Add("Laws", Marked + Laws);
-        var error = Assert.Single(projects.Generate("[Model] partial class M { [Parameter] double K; [Output] double Y => Laws.Of(K); }").Diagnostics);
+        var error = Assert.Single(
+            projects.Generate("[Model] partial class M { [Parameter] double K; [Output] double Y => Laws.Of(K); }").Diagnostics
+        );
         Assert.Equal("MDSL016", error.Id);
         Assert.StartsWith("In the library Laws, File0.cs(4): ", Message(error), StringComparison.Ordinal);
     }
@@ -143,7 +158,11 @@ public sealed class LibraryTests
         var built = With(Thermo).Generate(Plant);
         Assert.NotEmpty(Inputs(With(Thermo.Replace("A trade secret", "Public", StringComparison.Ordinal)).Load(built)));
         var changed = With(Thermo.Replace("+ Offset", "- Offset", StringComparison.Ordinal)).Load(built);
-        Assert.Contains("other code of the library Thermo", Assert.Throws<ProblemException>(() => Inputs(changed)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "other code of the library Thermo",
+            Assert.Throws<ProblemException>(() => Inputs(changed)).Message,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -151,7 +170,10 @@ public sealed class LibraryTests
     {
         string stored = Compiler.Generate(Marked + Thermo).Load().GetCustomAttribute<AssemblyMetadataAttribute>()!.Value!;
         using var reader = new StreamReader(
-            new System.IO.Compression.DeflateStream(new MemoryStream(Convert.FromBase64String(stored[2..])), System.IO.Compression.CompressionMode.Decompress)
+            new System.IO.Compression.DeflateStream(
+                new MemoryStream(Convert.FromBase64String(stored[2..])),
+                System.IO.Compression.CompressionMode.Decompress
+            )
         );
         string text = reader.ReadToEnd();
         Assert.Contains("Math.Exp(Fit.Slope * temperature)", text, StringComparison.Ordinal);
@@ -176,14 +198,20 @@ public sealed class LibraryTests
         Assert.Contains(Storing(stored).Generate(Pushed).Diagnostics, diagnostic => diagnostic.Id == "MDSL022");
 
     private static Projects Storing(string stored) =>
-        new Projects(Linkage.Assembly).Add("Bases", $"[assembly: System.Reflection.AssemblyMetadata(\"ModelDsl.Library\", \"{stored}\")]{Limited}", runsGenerator: false);
+        new Projects(Linkage.Assembly).Add(
+            "Bases",
+            $"[assembly: System.Reflection.AssemblyMetadata(\"ModelDsl.Library\", \"{stored}\")]{Limited}",
+            runsGenerator: false
+        );
 
     private static string Message(Diagnostic diagnostic) => diagnostic.GetMessage(CultureInfo.InvariantCulture);
 
     private static string Kernels(Generated generated)
     {
         const string Head = "namespace ModelDsl.CompilerServices.Kernels";
-        string source = generated.Output.SyntaxTrees.Select(tree => tree.ToString()).Single(text => text.Contains(Head, StringComparison.Ordinal));
+        string source = generated
+            .Output.SyntaxTrees.Select(tree => tree.ToString())
+            .Single(text => text.Contains(Head, StringComparison.Ordinal));
 
         // A call of an external function has the line that it stands on.
         return Regex.Replace(source[source.IndexOf(Head, StringComparison.Ordinal)..], "#line .*", "");

@@ -152,6 +152,14 @@ internal static class Faults
         "'{0}' changes nothing: it returns a new {1}. Assign that, or go on from it."
     );
 
+    public static readonly DiagnosticDescriptor UnitMismatch = Warning(105, "Units do not agree", "'{0}' {1}");
+
+    public static readonly DiagnosticDescriptor UnreadableUnit = Warning(
+        106,
+        "A unit cannot be read",
+        "The unit of '{0}', \"{1}\", is not checked. Write it as a product of powers, such as \"W/(m2 K)\"."
+    );
+
     private static DiagnosticDescriptor Error(int number, string title, string message) =>
         Describe(number, title, message, DiagnosticSeverity.Error, WellKnownDiagnosticTags.NotConfigurable);
 

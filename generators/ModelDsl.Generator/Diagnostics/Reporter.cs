@@ -35,7 +35,9 @@ internal sealed class Reporter(LinkedProject project, Location model)
             return;
         HasErrors |= isError;
         var diagnostic = Diagnostic.Create(fault, location, arguments);
-        Diagnostics.Add(location.SourceTree is { } tree && project.LibraryOf(tree) is { } library ? AtModel(diagnostic, library) : diagnostic);
+        Diagnostics.Add(
+            location.SourceTree is { } tree && project.LibraryOf(tree) is { } library ? AtModel(diagnostic, library) : diagnostic
+        );
     }
 
     /// <summary>Null for a diagnostic of the project's own code.</summary>

@@ -5,6 +5,9 @@ internal sealed class Arithmetic(Graph graph)
 {
     public Graph Graph => graph;
 
+    /// <summary>Whether a factor of 1 stays. It may be a constant with a unit.</summary>
+    public bool KeepsOnes { get; init; }
+
     public int Constant(double value) => graph.Constant(value);
 
     public int Apply(Op op, params ReadOnlySpan<int> operands)
@@ -25,8 +28,9 @@ internal sealed class Arithmetic(Graph graph)
         {
             Op.Negate when graph[a] == Op.Negate => graph.Operand(a, 0),
             Op.Subtract when b == Graph.Zero => a,
-            Op.Multiply or Op.Divide or Op.Pow when y == 1 => a,
-            Op.Multiply when x == 1 => b,
+            Op.Pow when y == 1 => a,
+            Op.Multiply or Op.Divide when y == 1 && !KeepsOnes => a,
+            Op.Multiply when x == 1 && !KeepsOnes => b,
             Op.Divide when y is { } divisor && IsPowerOfTwo(divisor) => Apply(Op.Multiply, a, Constant(1 / divisor)),
             Op.Pow when y == 0 => Graph.One,
             Op.Pow when y == 2 => Apply(Op.Multiply, a, a),

@@ -34,7 +34,8 @@ internal static class AssemblyNotes
             """;
 
     /// <summary>The code that lists the classes with annotated members which other assemblies cannot see.</summary>
-    public static string OfHiddenMembers(IEnumerable<string> classes) => Head + string.Concat(classes.Select(name => Note(HiddenKey, name)));
+    public static string OfHiddenMembers(IEnumerable<string> classes) =>
+        Head + string.Concat(classes.Select(name => Note(HiddenKey, name)));
 
     /// <summary>The stored source of an assembly that is a model library, or else null.</summary>
     public static string? SourceOf(IAssemblySymbol assembly) =>
@@ -51,6 +52,8 @@ internal static class AssemblyNotes
         assembly
             .GetAttributes()
             .Where(attribute => attribute.AttributeClass?.Name == "AssemblyMetadataAttribute")
-            .Select(attribute => attribute.ConstructorArguments is [{ Value: var name }, { Value: string value }] && key.Equals(name) ? value : null)
+            .Select(attribute =>
+                attribute.ConstructorArguments is [{ Value: var name }, { Value: string value }] && key.Equals(name) ? value : null
+            )
             .OfType<string>();
 }

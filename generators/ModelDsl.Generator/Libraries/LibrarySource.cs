@@ -109,7 +109,9 @@ internal sealed record LibrarySource(string Fingerprint, string Language, string
         void Append(SyntaxTriviaList list)
         {
             foreach (var trivia in list)
-                text.Append(IsRemark(trivia) ? " " + new string('\n', trivia.ToFullString().Count(letter => letter == '\n')) : trivia.ToFullString());
+                text.Append(
+                    IsRemark(trivia) ? " " + new string('\n', trivia.ToFullString().Count(letter => letter == '\n')) : trivia.ToFullString()
+                );
         }
 
         foreach (var token in root.DescendantTokens())

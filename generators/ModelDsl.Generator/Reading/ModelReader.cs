@@ -21,7 +21,9 @@ internal sealed record ReadResult(
     ModelDefinition? Model,
     IReadOnlyList<Diagnostic> Diagnostics,
     IReadOnlyList<string> Embedded,
-    EquatableArray<SourceLine> CallSites, HashSet<SyntaxTree> UsedTrees );
+    EquatableArray<SourceLine> CallSites,
+    HashSet<SyntaxTree> UsedTrees
+);
 
 /// <summary>Reads a model class into its definition.</summary>
 internal static class ModelReader
@@ -48,6 +50,7 @@ internal static class ModelReader
             var slots = new Slots(interpreter.Instance.Inputs);
             StructureCheck.Run(context, layout, equations, slots);
             JumpCheck.Run(context, equations, slots);
+            UnitCheck.Run(context, layout, equations);
             if (declaration is not null && !context.Reporter.HasErrors)
                 model = Define(context, declaration, members, interpreter.Instance, layout, equations, callSites);
         });
@@ -68,7 +71,12 @@ internal static class ModelReader
             context.Reporter.Diagnostics,
             [.. scanner.Embedded.Select(embedded => embedded.Code())],
             new(callSites.Lines),
-            [.. context.Sources.UsedTrees, .. type.Locations.Concat(context.Reporter.Diagnostics.Select(diagnostic => diagnostic.Location)).Select(place => place.SourceTree!)]
+            [
+                .. context.Sources.UsedTrees,
+                .. type
+                    .Locations.Concat(context.Reporter.Diagnostics.Select(diagnostic => diagnostic.Location))
+                    .Select(place => place.SourceTree!),
+            ]
         );
     }
 

@@ -27,7 +27,8 @@ internal sealed class ReadingCache
 
     private static bool DeclareTheSame(SyntaxTree before, SyntaxTree after)
     {
-        static IEnumerable<SyntaxNode> Declarations(SyntaxTree tree) => tree.GetRoot().ChildNodes().Where(node => node is not GlobalStatementSyntax);
+        static IEnumerable<SyntaxNode> Declarations(SyntaxTree tree) =>
+            tree.GetRoot().ChildNodes().Where(node => node is not GlobalStatementSyntax);
         SyntaxNode[] old = [.. Declarations(before)],
             edited = [.. Declarations(after)];
         return before.Options.Equals(after.Options)

@@ -16,7 +16,11 @@ internal sealed class ReadingContext
         Reporter = new(project, model.Locations[0]);
         Sources = new(project, model, Reporter, cancellation);
         Graph = new(new Budget(Budget.ValueOperations, "distinct operations", cancellation));
-        Arithmetic = new(Graph);
+        ChecksUnits = model
+            .GetAttributes()
+            .Where(attribute => attribute.AttributeClass.IsNamed("ModelDsl", "ModelAttribute"))
+            .Any(attribute => attribute.NamedArguments.Any(setting => setting is { Key: "CheckUnits", Value.Value: true }));
+        Arithmetic = new(Graph) { KeepsOnes = ChecksUnits };
         Steps = new(Budget.ReadingSteps, "steps of reading", cancellation);
         Quantities = new(Budget.Quantities, "quantities", cancellation);
     }
@@ -26,6 +30,8 @@ internal sealed class ReadingContext
     public Compilation Compilation => Project.Compilation;
 
     public INamedTypeSymbol Model { get; }
+
+    public bool ChecksUnits { get; }
 
     public Reporter Reporter { get; }
 
@@ -45,7 +51,7 @@ internal sealed class ReadingContext
     /// <summary>A node as a value, remembering where it came from.</summary>
     public Scalar Made(int node, IOperation at)
     {
-        if (Graph[node].IsLeaf() || Graph[node] is Op.Add or Op.Subtract or Op.Multiply)
+        if (Graph[node].IsLeaf() || (Graph[node] is Op.Add or Op.Subtract or Op.Multiply && !ChecksUnits))
             return new(node);
 
         // A comparison may be negated.

@@ -18,7 +18,6 @@ internal sealed class Sources(LinkedProject project, INamedTypeSymbol model, Rep
     /// <summary>The files from which anything has been read.</summary>
     public HashSet<SyntaxTree> UsedTrees { get; } = [];
 
-    
     public IEnumerable<Library> UsedLibraries => project.Libraries.Where(library => UsedTrees.Any(library.Compilation.ContainsSyntaxTree));
 
     public bool IsReadable(SyntaxTree tree) => CompilationOf(tree) is not null;
@@ -27,8 +26,7 @@ internal sealed class Sources(LinkedProject project, INamedTypeSymbol model, Rep
 
     /// <summary>Where to report a fault of a symbol: at its name, or at the model's if it is not in the project.</summary>
     public Location LocationOf(ISymbol symbol) =>
-        symbol.Locations.FirstOrDefault(location => location.SourceTree is { } tree && IsReadable(tree))
-        ?? model.Locations[0];
+        symbol.Locations.FirstOrDefault(location => location.SourceTree is { } tree && IsReadable(tree)) ?? model.Locations[0];
 
     /// <summary>
     /// The body of a method, or the initializer of a field or property. It is checked for integer division when it is first asked for.
@@ -104,7 +102,10 @@ internal sealed class Sources(LinkedProject project, INamedTypeSymbol model, Rep
 
     private SyntaxNode[] Declarations(ISymbol symbol)
     {
-        SyntaxReference[] references = [.. symbol.OriginalDefinition.DeclaringSyntaxReferences.Where(reference => IsReadable(reference.SyntaxTree))];
+        SyntaxReference[] references =
+        [
+            .. symbol.OriginalDefinition.DeclaringSyntaxReferences.Where(reference => IsReadable(reference.SyntaxTree)),
+        ];
         UsedTrees.UnionWith(references.Select(reference => reference.SyntaxTree));
         return Array.ConvertAll(references, reference => reference.GetSyntax(cancellation));
     }

@@ -21,5 +21,6 @@ internal sealed record Round(SolverOutcome Outcome, Candidate Last, double Objec
     /// <summary>If it is an optimum of a fit that lies on one. A far better point may lie decades along it.</summary>
     public Ridge? Ridge { get; init; }
 
-    public SolveResult ToResult(SolveStatus status, string message) => new(status, message, Last, Objective) { Certificate = Certificate, Ridge = Ridge };
+    public SolveResult ToResult(SolveStatus status, string message) =>
+        new(status, message, Last, Objective) { Certificate = Certificate, Ridge = Ridge };
 }

@@ -16,7 +16,6 @@ internal readonly record struct Unknown(int Slot, int? Experiment);
 internal sealed unsafe class SimulatedMisfit<T> : IDisposable
     where T : unmanaged, ILanes<T>
 {
-
     /// <summary>A point that needs more steps across a segment counts as impossible.</summary>
     private const int MaxSteps = 2000;
 

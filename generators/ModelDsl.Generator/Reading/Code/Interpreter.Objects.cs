@@ -35,15 +35,23 @@ internal sealed partial class Interpreter
     {
         if (creation is not { Type: { } type, Constructor: { } constructor })
             return context.Unsupported(creation);
-        return type.IsList() ? NewList(creation) : NewObject(frame.Types.CloseMember(constructor), creation.Arguments, creation.Initializer, creation);
+        return type.IsList()
+            ? NewList(creation)
+            : NewObject(frame.Types.CloseMember(constructor), creation.Arguments, creation.Initializer, creation);
     }
 
     private Value NewObject(ITypeParameterObjectCreationOperation creation) =>
-        (frame.Types.Close(creation.Type) as INamedTypeSymbol)?.InstanceConstructors.FirstOrDefault(other => other.Parameters.IsEmpty) is { } constructor
+        (frame.Types.Close(creation.Type) as INamedTypeSymbol)?.InstanceConstructors.FirstOrDefault(other => other.Parameters.IsEmpty)
+            is { } constructor
             ? NewObject(constructor, [], creation.Initializer, creation)
             : context.Unsupported(creation);
 
-    private Value NewObject(IMethodSymbol constructor, ImmutableArray<IArgumentOperation> given, IObjectOrCollectionInitializerOperation? initializer, IOperation creation)
+    private Value NewObject(
+        IMethodSymbol constructor,
+        ImmutableArray<IArgumentOperation> given,
+        IObjectOrCollectionInitializerOperation? initializer,
+        IOperation creation
+    )
     {
         var type = constructor.ContainingType;
         if (!context.Sources.HasSource(type))
@@ -56,7 +64,8 @@ internal sealed partial class Interpreter
         var arguments = Arguments(given);
         var self = branches.NewCell(type.IsValueType ? Blank(type) : new Reference(type, branches.NewCell(Blank(type))));
         Construct(constructor, self, arguments, creation);
-        return Initialize(self, initializer); }
+        return Initialize(self, initializer);
+    }
 
     private Value NewList(IObjectCreationOperation creation)
     {

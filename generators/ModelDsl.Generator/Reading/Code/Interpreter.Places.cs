@@ -17,7 +17,11 @@ internal sealed partial class Interpreter
             IInstanceReferenceOperation instance => (
                 instance.ReferenceKind == InstanceReferenceKind.ContainingTypeInstance ? frame.Self : frame.Implicit
             ) ?? Fixed(context.Unsupported(operation), operation),
-            IFieldReferenceOperation { Field.IsConst: false } field => Storage(Receiver(field.Instance), frame.Types.CloseMember(field.Field), operation),
+            IFieldReferenceOperation { Field.IsConst: false } field => Storage(
+                Receiver(field.Instance),
+                frame.Types.CloseMember(field.Field),
+                operation
+            ),
             IArrayElementReferenceOperation element => Element(
                 Evaluate(element.ArrayReference),
                 element.Indices,

@@ -88,7 +88,12 @@ internal sealed partial class Interpreter
             or IImplicitIndexerReferenceOperation
             or IInstanceReferenceOperation => PlaceOf(operation).Get(),
             IInvocationOperation invocation => Invoke(invocation),
-            IUnaryOperation { OperatorMethod: { } method } unary => Call(frame.Types.CloseMember(method, unary.ConstrainedToType), null, [Evaluate(unary.Operand)], unary),
+            IUnaryOperation { OperatorMethod: { } method } unary => Call(
+                frame.Types.CloseMember(method, unary.ConstrainedToType),
+                null,
+                [Evaluate(unary.Operand)],
+                unary
+            ),
             IUnaryOperation unary => operators.Unary(unary.OperatorKind, unary.Type, Evaluate(unary.Operand), unary),
             IConditionalOperation { WhenFalse: { } otherwise } conditional => branches.Fork(
                 Evaluate(conditional.Condition).Node,
@@ -176,7 +181,12 @@ internal sealed partial class Interpreter
             ),
             { OperatorKind: BinaryOperatorKind.ConditionalAnd or BinaryOperatorKind.ConditionalOr } or { IsLifted: true } =>
                 context.Unsupported(binary),
-            _ => Call(frame.Types.CloseMember(binary.OperatorMethod, binary.ConstrainedToType), null, [left, Evaluate(binary.RightOperand)], binary),
+            _ => Call(
+                frame.Types.CloseMember(binary.OperatorMethod, binary.ConstrainedToType),
+                null,
+                [left, Evaluate(binary.RightOperand)],
+                binary
+            ),
         };
 
     private Value ShortCircuit(IBinaryOperation binary, int left) =>

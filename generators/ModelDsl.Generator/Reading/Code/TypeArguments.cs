@@ -10,7 +10,8 @@ internal sealed class TypeArguments(ImmutableDictionary<ISymbol, ITypeSymbol> ty
     public static readonly TypeArguments None = new(ImmutableDictionary.Create<ISymbol, ITypeSymbol>(Symbols.Comparer));
 
     /// <summary>Equal for equal arguments.</summary>
-    public string Key { get; } = string.Join(",", types.Select(pair => $"{pair.Key.Name}={pair.Value.Code()}").OrderBy(text => text, StringComparer.Ordinal));
+    public string Key { get; } =
+        string.Join(",", types.Select(pair => $"{pair.Key.Name}={pair.Value.Code()}").OrderBy(text => text, StringComparer.Ordinal));
 
     /// <summary>These, and those of a closed member and of the types around it.</summary>
     public TypeArguments With(ISymbol member)
@@ -49,8 +50,11 @@ internal sealed class TypeArguments(ImmutableDictionary<ISymbol, ITypeSymbol> ty
     {
         if (types.IsEmpty)
             return member;
-        ISymbol closed = Close(member.ContainingType).GetMembers(member.Name).FirstOrDefault(other => other.OriginalDefinition.Is(member.OriginalDefinition))
-            ?? (member as IMethodSymbol)?.ConstructedFrom ?? (ISymbol)member;
+        ISymbol closed = Close(member.ContainingType)
+            .GetMembers(member.Name)
+            .FirstOrDefault(other => other.OriginalDefinition.Is(member.OriginalDefinition))
+            ?? (member as IMethodSymbol)?.ConstructedFrom
+            ?? (ISymbol)member;
         if (member is IMethodSymbol { IsGenericMethod: true } generic)
             closed = ((IMethodSymbol)closed).Construct([.. generic.TypeArguments.Select(argument => Close(argument)!)]);
         return (TMember)(member.IsStatic && Close(constrainedTo) is { } implementer ? implementer.Dispatch(closed) : closed);

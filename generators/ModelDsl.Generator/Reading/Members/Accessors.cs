@@ -53,7 +53,13 @@ internal sealed class Accessors(ReadingContext context)
     public string Fingerprint(Library library)
     {
         string method = $"Fingerprint{Declarations.Count + 1}";
-        Declarations.Add(Declaration("StaticMethod", AssemblyNotes.StampMethod, $"private static extern string {method}({Named($"{AssemblyNotes.StampClass}, {library.Name}")} owner)"));
+        Declarations.Add(
+            Declaration(
+                "StaticMethod",
+                AssemblyNotes.StampMethod,
+                $"private static extern string {method}({Named($"{AssemblyNotes.StampClass}, {library.Name}")} owner)"
+            )
+        );
         return $"{method}(default)";
     }
 
@@ -100,13 +106,17 @@ internal sealed class Accessors(ReadingContext context)
         INamedTypeSymbol[] levels = [.. Nesting(member.ContainingType)];
         string parameters = string.Join(", ", levels.SelectMany(level => level.TypeParameters).Select(parameter => parameter.Code()));
         string constraints = string.Concat(levels.Select(level => Constraints(level.OriginalDefinition)));
-        Declarations.Add($"private static class {method}<{parameters}>{constraints}\n{{\n{Declaration(member.OriginalDefinition, "Get", "public")}\n}}");
+        Declarations.Add(
+            $"private static class {method}<{parameters}>{constraints}\n{{\n{Declaration(member.OriginalDefinition, "Get", "public")}\n}}"
+        );
         return $"{method}<{string.Join(", ", levels.SelectMany(level => level.TypeArguments).Select(argument => argument.Code()))}>.Get";
     }
 
     private static string Constraints(INamedTypeSymbol type) =>
         string.Concat(
-            type.ToDisplayParts(SymbolDisplayFormat.FullyQualifiedFormat.AddGenericsOptions(SymbolDisplayGenericsOptions.IncludeTypeConstraints))
+            type.ToDisplayParts(
+                    SymbolDisplayFormat.FullyQualifiedFormat.AddGenericsOptions(SymbolDisplayGenericsOptions.IncludeTypeConstraints)
+                )
                 .SkipWhile(part => part is not { Kind: SymbolDisplayPartKind.Keyword } || part.ToString() != "where")
                 .Select(part => part.ToString())
                 .Prepend(" ")
@@ -120,15 +130,23 @@ internal sealed class Accessors(ReadingContext context)
         string kind = (member.IsStatic ? "Static" : "") + (getter is null ? "Field" : "Method");
         string name = member is IParameterSymbol ? $"<{member.Name}>P" : (getter ?? member).MetadataName;
         string owner = member.IsStatic
-            ? Named(declaring.RuntimeName() + GenericSuffix(declaring) + (IsForeign(declaring) ? $", {declaring.ContainingAssembly.Name}" : ""))
+            ? Named(
+                declaring.RuntimeName() + GenericSuffix(declaring) + (IsForeign(declaring) ? $", {declaring.ContainingAssembly.Name}" : "")
+            )
             : (declaring.IsValueType ? "in " : "") + declaring.Code();
         string index = getter?.Parameters.Length > 0 ? ", int index" : "";
-        return Declaration(kind, name, $"{access} static extern {(getter is null ? "ref " : "")}{type.Code()} {method}({owner} owner{index})");
+        return Declaration(
+            kind,
+            name,
+            $"{access} static extern {(getter is null ? "ref " : "")}{type.Code()} {method}({owner} owner{index})"
+        );
     }
 
     /// <summary>How the runtime spells the type parameters of the accessor's class as the arguments of a type.</summary>
     private static string GenericSuffix(INamedTypeSymbol type) =>
-        type.IsGenericType ? $"[{string.Join(",", Enumerable.Range(0, Nesting(type).Sum(level => level.Arity)).Select(i => $"[!{i}]"))}]" : "";
+        type.IsGenericType
+            ? $"[{string.Join(",", Enumerable.Range(0, Nesting(type).Sum(level => level.Arity)).Select(i => $"[!{i}]"))}]"
+            : "";
 
     private bool IsForeign(ITypeSymbol type) => !type.ContainingAssembly.Is(context.Compilation.Assembly);
 
@@ -136,6 +154,5 @@ internal sealed class Accessors(ReadingContext context)
     private static string Named(string type) => $"[{Runtime}.UnsafeAccessorType({CSharpText.Literal(type)})] object";
 
     private static string Declaration(string kind, string name, string signature) =>
-        $"[{Runtime}.UnsafeAccessor({Runtime}.UnsafeAccessorKind.{kind}, Name = {CSharpText.Literal(name)})]\n"
-        + $"{signature};";
+        $"[{Runtime}.UnsafeAccessor({Runtime}.UnsafeAccessorKind.{kind}, Name = {CSharpText.Literal(name)})]\n" + $"{signature};";
 }

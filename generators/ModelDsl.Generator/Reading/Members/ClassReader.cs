@@ -31,7 +31,8 @@ internal static class ClassReader
         string? obstacle = model switch
         {
             { IsStatic: true } => "it is static, and each scenario is an instance",
-            { IsGenericType: true } => "it is generic, or nested in a generic type. Remove [Model] here, and derive a [Model] class that gives the type arguments",
+            { IsGenericType: true } =>
+                "it is generic, or nested in a generic type. Remove [Model] here, and derive a [Model] class that gives the type arguments",
             _ when nesting[0].IsFileLocal => "it is local to its file, and generated code is in another. Make it internal",
             _ when model.Name == "Vars" || !model.GetMembers("Vars").IsEmpty =>
                 "the name Vars is needed for the generated class of handles",

@@ -10,13 +10,18 @@ internal static class HiddenMembers
     /// <summary>A quick test of a declaration, which every edit repeats.</summary>
     public static bool MayBeIn(SyntaxNode node) =>
         node is TypeDeclarationSyntax type
-        && (type.Members.Any(member => member.AttributeLists.Count > 0) || type.ParameterList?.Parameters.Any(parameter => parameter.AttributeLists.Count > 0) == true);
+        && (
+            type.Members.Any(member => member.AttributeLists.Count > 0)
+            || type.ParameterList?.Parameters.Any(parameter => parameter.AttributeLists.Count > 0) == true
+        );
 
     /// <summary>Whether other assemblies can see a class of this one, but not all of its annotated members.</summary>
     public static bool AreIn(INamedTypeSymbol type)
     {
         // A reference assembly keeps what is internal if any assembly is a friend.
-        bool hasFriends = type.ContainingAssembly.GetAttributes().Any(attribute => attribute.AttributeClass?.Name == "InternalsVisibleToAttribute");
+        bool hasFriends = type
+            .ContainingAssembly.GetAttributes()
+            .Any(attribute => attribute.AttributeClass?.Name == "InternalsVisibleToAttribute");
         return !IsHidden(type, hasFriends) && AreIn(type, hasFriends);
     }
 
@@ -43,5 +48,6 @@ internal static class HiddenMembers
         {
             Accessibility.Private => true,
             Accessibility.Internal or Accessibility.ProtectedAndInternal => !seesInternals,
-            _ => false, };
+            _ => false,
+        };
 }

@@ -57,7 +57,10 @@ internal sealed class InstanceReader(ReadingContext context, Func<ISymbol, Value
     public void CheckLibraries()
     {
         foreach (var library in context.Sources.UsedLibraries)
-            statements.Insert(0, $"{Checks}.Library({Literal(library.Name)}, {Literal(library.Source.Fingerprint)}, {Accessors.Fingerprint(library)});");
+            statements.Insert(
+                0,
+                $"{Checks}.Library({Literal(library.Name)}, {Literal(library.Source.Fingerprint)}, {Accessors.Fingerprint(library)});"
+            );
     }
 
     public Value Member(Stored? owner, ISymbol member, IOperation at)
@@ -186,7 +189,7 @@ internal sealed class InstanceReader(ReadingContext context, Func<ISymbol, Value
         return type;
     }
 
-    /// <summary>An object of an abstract class may be of any derived one, as long as that does not override the member that is compiled.</summary>
+    /// <summary>An object of an abstract class may be of any derived one that does not override the member.</summary>
     private void RefuseOverrides(Stored stored, ISymbol member, IOperation at)
     {
         var compiled = stored.Type.Dispatch(member).OriginalDefinition;
@@ -196,7 +199,8 @@ internal sealed class InstanceReader(ReadingContext context, Func<ISymbol, Value
         var assemblies = context.Project.Libraries.Select(library => library.Compilation.Assembly).Prepend(context.Compilation.Assembly);
         foreach (var type in assemblies.SelectMany(assembly => assembly.GlobalNamespace.AllTypes()).Where(Overrides))
         {
-            string refusal = $"if ({stored.Code} is {type.Code()}) {Checks}.Class({stored.Code}, {Literal(stored.Name)}, typeof({stored.Type.Code()}));";
+            string refusal =
+                $"if ({stored.Code} is {type.Code()}) {Checks}.Class({stored.Code}, {Literal(stored.Name)}, typeof({stored.Type.Code()}));";
             if (type.IsGenericType || !Accessors.CanName(type))
                 context.UnknownClass(member, at);
             else if (checks.Add(refusal))

@@ -63,13 +63,18 @@ internal sealed unsafe class MeshSurvey<T> : IStepObserver<T>
         IntegratorSettings integration,
         Workspace<T> workspace,
         Func<Workspace<T>, StepControl<T>> control,
-        double[] perturbations, double[] allowedGaps, CancellationToken cancellation ) {
+        double[] perturbations,
+        double[] allowedGaps,
+        CancellationToken cancellation
+    )
+    {
         this.trajectories = trajectories;
         this.integrands = integrands;
         this.workspace = workspace;
         this.control = control(workspace);
         found = [.. integration.Meshes!];
-        this.perturbations = perturbations; this.allowedGaps = allowedGaps;
+        this.perturbations = perturbations;
+        this.allowedGaps = allowedGaps;
         this.cancellation = cancellation;
         this.integration = integration;
     }
@@ -86,7 +91,9 @@ internal sealed unsafe class MeshSurvey<T> : IStepObserver<T>
         IntegratorSettings integration,
         int[] integrands,
         double[] integralErrorScales,
-        double perturbation, bool isSolution, CancellationToken cancellation
+        double perturbation,
+        bool isSolution,
+        CancellationToken cancellation
     )
     {
         using var arena = new Arena();
@@ -111,7 +118,10 @@ internal sealed unsafe class MeshSurvey<T> : IStepObserver<T>
                     integrands,
                     integration,
                     integration.Workspace<T>(trajectories, arena),
-                    controls, perturbations, allowedGaps, cancellation
+                    controls,
+                    perturbations,
+                    allowedGaps,
+                    cancellation
                 )),
         ];
         if (split is null)
@@ -130,7 +140,10 @@ internal sealed unsafe class MeshSurvey<T> : IStepObserver<T>
 
     private static double[] AllowedGaps(Trajectories trajectories, IntegratorSettings integration) =>
         [
-            .. trajectories.Magnitudes().Take(trajectories.Spec.Layout.States.End).Zip(integration.ErrorScales, (size, scale) => Math.Sqrt(integration.Tolerance) * (size + scale)),
+            .. trajectories
+                .Magnitudes()
+                .Take(trajectories.Spec.Layout.States.End)
+                .Zip(integration.ErrorScales, (size, scale) => Math.Sqrt(integration.Tolerance) * (size + scale)),
         ];
 
     public bool Stepped(double from, double to, T* halfway, T* end)
@@ -223,7 +236,8 @@ internal sealed unsafe class MeshSurvey<T> : IStepObserver<T>
         {
             T gap = T.Abs(control.End[slot] - trajectories.Read<T>(workspace.Group * T.Count, trajectories.Place(segment + 1, slot)));
             if (!spec.Noise.ContainsKey(slot) && !T.All(T.LessThanOrEqual(gap, T.Broadcast(allowedGaps[slot]))))
-                return true; }
+                return true;
+        }
 
         return false;
     }

@@ -29,8 +29,8 @@ public static class InstanceChecks
     {
         if (compiledWith != running)
             throw new ProblemException(
-                $"The model was compiled with other code of the library {name} than the program runs with, and still has the old equations. "
-                    + "Build the model's project again."
+                $"The model was compiled with other code of the library {name} than the program runs with, "
+                    + "and still has the old equations. Build the model's project again."
             );
     }
 

@@ -26,7 +26,8 @@ internal static class NotFinitePlaces
             integration,
             spec.Integrands,
             [.. spec.Integrands.Select(_ => 1.0)],
-            perturbation: 0, isSolution: false,
+            perturbation: 0,
+            isSolution: false,
             default
         );
         return verdict.Failure

@@ -23,8 +23,7 @@ internal sealed class Refiner<T>(ProblemSpec spec, SolveSettings settings, Team<
         Refine(candidate, Loosened(SolveTuning.RoughTolerance, 0.3, candidate)).Refined;
 
     /// <summary>Whether the steps have become so poor that the solver is misled.</summary>
-    public bool IsStale(Candidate candidate) =>
-        Refine(candidate, Loosened(SolveTuning.StaleTolerance, 1, candidate)) is (not null, null);
+    public bool IsStale(Candidate candidate) => Refine(candidate, Loosened(SolveTuning.StaleTolerance, 1, candidate)) is (not null, null);
 
     /// <summary>Steps that meet the user's tolerance, and why there are none if that is so.</summary>
     public (Candidate? Refined, string? Failure) RefineToTolerance(Candidate candidate)
@@ -91,7 +90,9 @@ internal sealed class Refiner<T>(ProblemSpec spec, SolveSettings settings, Team<
                 integration,
                 integrands,
                 errorScales,
-                integration.Scheme.HasStabilityLimit && !isSolution ? SolveTuning.Perturbation : 0, isSolution, settings.Cancellation
+                integration.Scheme.HasStabilityLimit && !isSolution ? SolveTuning.Perturbation : 0,
+                isSolution,
+                settings.Cancellation
             );
         var verdict = Survey();
         if (verdict.IsStiff)

@@ -70,7 +70,12 @@ internal sealed class DecadeSearch(Candidate reached, Ridge? ridge, int threads)
         }
 
         var end = Try(_ => [.. slots.Select(slot => last[0][last.Place(0, slot)])])[0];
-        var onRidge = ridge is null ? end : BestOn(Try(i => [.. end.Values.Zip(ridge.Powers, (value, power) => value * Math.Pow(Factor((double)i / Batch), power))]), end);
+        var onRidge = ridge is null
+            ? end
+            : BestOn(
+                Try(i => [.. end.Values.Zip(ridge.Powers, (value, power) => value * Math.Pow(Factor((double)i / Batch), power))]),
+                end
+            );
         var random = new SplitMix(1);
         var best = Enumerable
             .Range(0, RandomBatches)
@@ -103,7 +108,9 @@ internal sealed class DecadeSearch(Candidate reached, Ridge? ridge, int threads)
             return present;
         if (IsAsGood(line[0]))
             return line.TakeWhile(IsAsGood).Last();
-        return IsAsGood(line[^1]) ? Enumerable.Reverse(line).TakeWhile(IsAsGood).Last() : line.Prepend(present).MinBy(trial => trial.Misfit);
+        return IsAsGood(line[^1])
+            ? Enumerable.Reverse(line).TakeWhile(IsAsGood).Last()
+            : line.Prepend(present).MinBy(trial => trial.Misfit);
     }
 
     private static double Factor(double share) => Math.Pow(10, Decades * (2 * share - 1));
