@@ -1,5 +1,6 @@
 using ModelDsl.Dynamics;
 using ModelDsl.Nlp;
+using ModelDsl.Nlp.Kkt;
 using ModelDsl.Specification;
 
 namespace ModelDsl.Transcription;
@@ -7,14 +8,6 @@ namespace ModelDsl.Transcription;
 /// <summary>A problem on a timeline as a block program, in the user's units: its structure, and the plan to evaluate each stage.</summary>
 internal sealed class NlpStructure
 {
-    // A static problem wider than this, whose derivatives fill less than that share of their matrices, is factored as a sparse one.
-    private const int MinSparseWidth = 100;
-    private const double MaxSparseDensity = 0.1;
-
-    // Beyond these counts of shared variables, the Schur complement costs too much to form, and is solved by conjugate gradients.
-    private const int MaxSharedWithSparseBlocks = 50;
-    private const int MaxSharedWithRiccati = 1000;
-
     private readonly StageCompiler[] compilers;
 
     /// <param name="spec">The problem.</param>
@@ -53,12 +46,20 @@ internal sealed class NlpStructure
         for (int k = 0; k < drafts.Length; k++)
             compilers[k] = new(placed[k] = placement.Place(k), drafts[k], arguments[k], k == 0 ? null : compilers[k - 1]);
         int shared = placement.Border.Count(decision => decision.Role == Role.Shared);
-        factoring ??= ChooseFactoring(placed[0].Stage, shared);
-        if (factoring != Factoring.Stages || drafts.Any(draft => draft.Condensed.Count > 0))
+        int ownBorder = placement.Border.Length - shared;
+        void StoreSparsely()
+        {
             for (int k = 0; k < drafts.Length; k++)
                 placed[k].Stage.Sparse = compilers[k].SparseEntries();
+        }
 
-        Layout = new(Array.ConvertAll(placed, stage => stage.Stage), placement.Border.Length - shared, shared, factoring.Value);
+        if (drafts.Any(draft => draft.Condensed.Count > 0))
+            StoreSparsely();
+        if (spec.IsStatic)
+            factoring ??= SparseChoice.ForOneStage(placed[0].Stage, compilers[0].SparseEntries, ownBorder, shared, spec.ScenarioCount);
+        if (factoring is Factoring.Sparse or Factoring.ImplicitSparse)
+            StoreSparsely();
+        Layout = new(Array.ConvertAll(placed, stage => stage.Stage), ownBorder, shared, factoring);
 
         Decisions = new Decision[Layout.Variables];
         Rows = new RowDraft[Layout.Rows];
@@ -138,25 +139,6 @@ internal sealed class NlpStructure
             if (call.Argument(argument) is { } value)
                 bound.Add(new(argument, value));
         return [.. bound];
-    }
-
-    private Factoring ChooseFactoring(Stage first, int shared)
-    {
-        if (Spec.IsStatic && IsWideAndSparse(first))
-            return shared > MaxSharedWithSparseBlocks ? Factoring.Implicit : Factoring.Sparse;
-
-        int maxShared = Spec.IsStatic ? Math.Max(MaxSharedWithRiccati, BlockLayout.MaxExplicit) : MaxSharedWithRiccati;
-        return shared > maxShared ? Factoring.Implicit : Factoring.Stages;
-    }
-
-    private bool IsWideAndSparse(Stage first)
-    {
-        if (first.Width <= MinSparseWidth)
-            return false;
-
-        var (jacobian, hessian) = compilers[0].SparseEntries();
-        int denseRows = first.Width + first.ObjectiveRow;
-        return jacobian.Length + hessian.Length < MaxSparseDensity * first.Width * denseRows;
     }
 
     /// <summary>All that a stage reads of the model at its node becomes one call, so that a kernel runs once.</summary>

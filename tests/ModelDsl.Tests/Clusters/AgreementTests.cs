@@ -34,12 +34,14 @@ public class AgreementTests
         var problem = Steering(scenarios).SubjectTo(Cart.Vars.X.AtEnd <= 1);
         foreach (var solver in (Solver[])[Solver.Sqp, Solver.Sqp.WithBfgs(), Solver.FeasibleSqp])
             Same(problem, Cart.Vars.X.AtEnd, Options with { Solver = solver });
+        foreach (var factoring in (Factoring[])[Factoring.Sweeps, Factoring.ImplicitSweeps])
+            Same(problem, Cart.Vars.X.AtEnd, Options with { Factoring = factoring });
         var bets = Problem
             .For(new Bet())
             .Under(Enumerable.Range(0, scenarios).Select(i => new Bet { D = i }))
             .SubjectTo(Bet.Vars.Circle <= 9)
             .Minimize(Bet.Vars.Cost);
-        foreach (var factoring in (Factoring[])[Factoring.Sparse, Factoring.Implicit])
+        foreach (var factoring in (Factoring[])[Factoring.Sparse, Factoring.ImplicitSparse])
             Same(bets, Bet.Vars.Cost, Options with { Factoring = factoring });
     }
 

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using MathNet.Numerics.LinearAlgebra;
 using ModelDsl.Nlp;
 using ModelDsl.Nlp.InteriorPoint;
@@ -11,11 +12,14 @@ namespace ModelDsl.Tests.Optimization;
 /// <summary>Every path through the factorization, against the whole matrix of all scenarios written out densely.</summary>
 public class KktConformanceTests
 {
+    /// <summary>Each matrix is the same for all factorings, and its eigenvalues take most of a test's time.</summary>
+    private static readonly ConcurrentDictionary<(string, string, bool, double), int> NegativeEigenvalues = new();
+
     public static IEnumerable<object[]> Systems =>
         from program in Programs.All
         where program[1] is "default" or "collocation1"
         from elastic in (bool[])[false, true]
-        from factoring in elastic ? [Factoring.Stages, Factoring.Sparse] : Enum.GetValues<Factoring>()
+        from factoring in Enum.GetValues<Factoring>()
         select new[] { program[0], program[1], elastic, factoring.ToString() };
 
     [Theory]
@@ -61,7 +65,10 @@ public class KktConformanceTests
                 }
             }
 
-            bool isMinimum = matrix.Evd(Symmetricity.Symmetric).EigenValues.Count(value => value.Real < 0) == scenarios * layout.Rows;
+            int negatives = NegativeEigenvalues.GetOrAdd((problem, method, elastic, diagonal), _ =>
+                matrix.Evd(Symmetricity.Symmetric).EigenValues.Count(value => value.Real < 0)
+            );
+            bool isMinimum = negatives == scenarios * layout.Rows;
             verdicts.Add(isMinimum);
             Assert.True(system.Factor());
             Assert.Equal(isMinimum, system.MaxRegularization == 0);
@@ -76,6 +83,7 @@ public class KktConformanceTests
         }
 
         Assert.Equal([false, true], verdicts.Distinct());
+        Assert.Equal(factoring, system.Factoring.ToString());
 
         // Stages with a right side of zero may be left out of the first half of a solve.
         point.Fill(system.RightSide, length, (scenario, i) =>

@@ -22,11 +22,7 @@ internal sealed class CondensedShape
         Entry[] rows = [.. jacobian.Where(entry => entry.Row < stage.Rows)],
             hessian = [.. triangle.SelectMany(entry => entry.Mirrored)];
 
-        // Stages with the same matrix pattern share the search for its pivots.
-        Matrix = known.Find(pattern => pattern.Size == stage.Condensed && pattern.Entries.AsSpan().SequenceEqual(square))
-            ?? new(stage.Condensed, square);
-        if (!known.Contains(Matrix))
-            known.Add(Matrix);
+        Matrix = SquarePattern.Among(known, stage.Condensed, square);
         EquationsOuter = new(width, equations.Where(entry => entry.Column < width));
         Pullback = new(width, equations.Where(entry => entry.Column < width).Select(entry => entry.Transposed));
         RowsInner = new(stage.Rows, rows.Where(entry => entry.Column >= width).Select(Inner));
@@ -74,12 +70,7 @@ internal sealed class CondensedShape
         var stages = layout.Stages;
         var shapes = new CondensedShape[layout.Stages.Length];
         for (int k = 0; k < stages.Length; k++)
-            shapes[k] = k > 0 && AreAlike(stages[k - 1], stages[k]) ? shapes[k - 1] : new(stages[k], known);
+            shapes[k] = k > 0 && stages[k].HasEntriesOf(stages[k - 1]) ? shapes[k - 1] : new(stages[k], known);
         return shapes;
     }
-
-    private static bool AreAlike(Stage first, Stage second) =>
-        (first.Width, first.Rows, first.Condensed) == (second.Width, second.Rows, second.Condensed)
-        && first.Sparse!.Value.Jacobian.AsSpan().SequenceEqual(second.Sparse!.Value.Jacobian)
-        && first.Sparse.Value.Hessian.AsSpan().SequenceEqual(second.Sparse.Value.Hessian);
 }

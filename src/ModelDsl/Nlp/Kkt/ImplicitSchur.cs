@@ -14,56 +14,71 @@ internal enum Definiteness
     Unknown,
 }
 
+/// <summary>Factored blocks that can multiply by their Schur complement without forming it.</summary>
+internal unsafe interface ISchurProducts<T>
+    where T : unmanaged, ILanes<T>
+{
+    /// <summary>Adds a group's complement times a vector to the sums.</summary>
+    void AddProduct(in Group<T> group, double* vector);
+}
+
+/// <summary>The mean of the scenarios' blocks, factored whole, so that it can solve with its own Schur complement.</summary>
+internal unsafe interface IMeanBlock
+{
+    /// <summary>Takes the mean of the blocks as they are factored.</summary>
+    void Average(double dualRegularization);
+
+    /// <summary>Factors with a further shift, and returns whether the inertia is that of a minimum.</summary>
+    bool Factor(double regularization);
+
+    /// <summary>Both vectors hold the shared variables only.</summary>
+    void Solve(double* residual, double* solution);
+}
+
 /// <summary>
 /// Solves with the Schur complement by preconditioned conjugate gradients, without forming it. Each iteration costs one
 /// back-solve in every scenario and one sum of a vector.
 /// </summary>
 /// <remarks>
-/// The preconditioner is the exact Schur complement of the scenarios' mean block, applied by a sparse factorization of that whole
-/// block. So it holds the barrier's ill-conditioning, and the iterations only make up for how the scenarios differ.
+/// The preconditioner is the exact Schur complement of the scenarios' mean block. So it holds the barrier's ill-conditioning, and the
+/// iterations only make up for how the scenarios differ. They differ in few directions, the same for every right side. So a solve begins
+/// with the best point along the directions that the factorization has met, and keeps its own conjugate to them.
 /// </remarks>
 internal sealed unsafe class ImplicitSchur<T>
     where T : unmanaged, ILanes<T>
 {
-    private const int MaxIterations = 400;
-
-    /// <summary>
-    /// Of the residual in the preconditioner's norm, which damped equality rows hardly enter. Iterative refinement takes it further.
-    /// </summary>
-    private const double Reduction = 1e-10;
-
     private readonly Team<T> team;
-    private readonly BlockLayout layout;
-    private readonly SparseFactors<T> blocks;
-    private readonly SparseLdl mean;
-    private readonly double* values;
-    private readonly Lanes1* factors;
-    private readonly double* whole;
-    private readonly double[] residual;
-    private readonly double[] direction;
-    private readonly double[] probe;
-    private readonly Pass<T> sumValues;
-    private readonly Pass<T> multiply;
+    private readonly IMeanBlock mean;
+    private readonly int size;
+    private readonly int maxDirections;
 
-    public ImplicitSchur(Team<T> team, BlockLayout layout, SparseFactors<T> blocks, Arena arena)
+    /// <summary>Conjugate directions of unit curvature, and the complement times each.</summary>
+    private readonly Slabs<double> directions;
+    private readonly Slabs<double> products;
+    private readonly double* residual;
+    private readonly double* probe;
+    private readonly Pass<T> multiply;
+    private int count;
+    private int kept;
+
+    /// <param name="size">The number of shared variables.</param>
+    /// <param name="maxDirections">The most iterations of a factorization and one solve together.</param>
+    /// <param name="blocks">The scenarios' blocks.</param>
+    /// <param name="mean">Their mean.</param>
+    /// <param name="team">Runs the passes.</param>
+    /// <param name="arena">Holds the memory.</param>
+    public ImplicitSchur(int size, int maxDirections, ISchurProducts<T> blocks, IMeanBlock mean, Team<T> team, Arena arena)
     {
         this.team = team;
-        this.layout = layout;
-        this.blocks = blocks;
-        mean = new(layout.Variables + layout.Rows, blocks.Entries);
-        values = arena.Allocate<double>(blocks.ValueCount);
-        factors = arena.Allocate<Lanes1>(mean.Length);
-        whole = arena.Allocate<double>(2 * mean.Size);
-        residual = new double[layout.Shared];
-        direction = new double[layout.Shared];
-        probe = new double[layout.Shared];
-        sumValues = SumValues;
-        multiply = (in group) => blocks.AddProduct(group, direction);
-        team.Reserve(blocks.ValueCount);
+        this.mean = mean;
+        this.size = size;
+        this.maxDirections = maxDirections;
+        directions = arena.Slabs<double>(maxDirections + 1, size);
+        products = arena.Slabs<double>(maxDirections, size);
+        residual = arena.Allocate<double>(size);
+        probe = arena.Allocate<double>(size);
+        multiply = (in group) => blocks.AddProduct(group, directions[count]);
     }
-
-    /// <summary>Over all solves.</summary>
-    public long Iterations { get; private set; }
 
     /// <summary>
     /// Makes the preconditioner for the blocks as they are factored, and solves for an irregular right side, which meets any negative
@@ -71,78 +86,86 @@ internal sealed unsafe class ImplicitSchur<T>
     /// </summary>
     public Definiteness Factor(double dualRegularization)
     {
-        team.Run(sumValues, blocks.ValueCount);
-        for (int i = 0; i < blocks.ValueCount; i++)
-            values[i] = IsRow(i) ? team.Scenarios / team.Sums[i] : team.Sums[i] / team.Scenarios;
-        for (
-            double regularization = 0;
-            Lanes1.Sum(mean.Factor((Lanes1*)values, layout.FirstShared, dualRegularization, factors, (Lanes1*)whole)) != layout.Rows;
-
-        )
-        {
+        kept = 0;
+        mean.Average(dualRegularization);
+        for (double regularization = 0; !mean.Factor(regularization); )
             if ((regularization = InertiaCorrection.After(regularization, 0)) > Tuning.Kkt.MaxRegularization)
                 return Definiteness.Unknown;
-            for (int i = 1; i <= layout.Variables; i++)
-                values[blocks.FirstRowValue - i] += regularization;
-        }
 
-        for (int i = 0; i < probe.Length; i++)
+        for (int i = 0; i < size; i++)
             probe[i] = Math.Sin(1.0 + (double)i * i);
-        return Solve(probe);
+        var found = Solve(probe, Tuning.Kkt.WantedResidual);
+        kept = count;
+        return found;
     }
 
     /// <summary>Replaces a right side by its solution.</summary>
+    /// <param name="side">The right side.</param>
+    /// <param name="reduction">
+    /// Of the residual in the preconditioner's norm, which damped equality rows hardly enter. Iterative refinement takes it further.
+    /// </param>
     [MethodImpl(Jit.Hot)]
-    public Definiteness Solve(Span<double> side)
+    public Definiteness Solve(double* side, double reduction)
     {
-        var preconditioned = new Span<double>(whole + mean.Size - side.Length, side.Length);
-        side.CopyTo(residual);
-        side.Clear();
-        Array.Clear(direction);
-        double first = 0,
-            before = 1;
-        for (int iteration = 0; iteration < MaxIterations; iteration++, Iterations++)
+        count = kept;
+        Vectors.Copy(residual, side, size);
+        Vectors.Clear(side, size);
+        double first = Precondition();
+        for (int j = 0; j < kept; j++)
+            StepAlong(j, side);
+        for (double left = kept == 0 ? first : Precondition(); !(Math.Abs(left) <= reduction * reduction * first); left = Precondition())
         {
-            new Span<double>(whole, mean.Size).Clear();
-            residual.CopyTo(preconditioned);
-            mean.Solve(factors, (Lanes1*)whole, (Lanes1*)whole + mean.Size);
-            double size = Dot(residual, preconditioned);
-            if (size <= Reduction * Reduction * (first = iteration == 0 ? size : first))
-                return Definiteness.Positive;
-            for (int i = 0; i < side.Length; i++)
-                direction[i] = preconditioned[i] + size / before * direction[i];
-            team.Run(multiply, side.Length);
-            var product = team.Sums;
-            double length = (before = size) / Dot(direction, product);
-            if (!(length > 0))
+            if (count == maxDirections || !(left > 0))
+                return Definiteness.Unknown;
+            if (!AddDirection())
                 return Definiteness.Indefinite;
-            for (int i = 0; i < side.Length; i++)
-            {
-                side[i] = side[i] + length * direction[i];
-                residual[i] = residual[i] - length * product[i];
-            }
+            StepAlong(count++, side);
         }
 
-        return Definiteness.Unknown;
+        return Definiteness.Positive;
+    }
+
+    /// <summary>Makes the next direction of the residual, and returns the residual's square in the preconditioner's norm.</summary>
+    [MethodImpl(Jit.Hot)]
+    private double Precondition()
+    {
+        mean.Solve(residual, directions[count]);
+        return Dot(residual, directions[count]);
+    }
+
+    /// <summary>Makes the next direction conjugate to all before it, and returns whether its curvature is positive.</summary>
+    [MethodImpl(Jit.Hot)]
+    private bool AddDirection()
+    {
+        double* direction = directions[count],
+            product = products[count];
+        for (int j = 0; j < count; j++)
+            AddScaled(direction, -Dot(products[j], direction), directions[j]);
+        team.Run(multiply, size);
+        team.Sums.CopyTo(new Span<double>(product, size));
+        double curvature = Dot(direction, product),
+            scale = 1 / Math.Sqrt(curvature);
+        for (int i = 0; i < size; i++)
+        {
+            direction[i] *= scale;
+            product[i] *= scale;
+        }
+
+        return curvature > 0;
     }
 
     [MethodImpl(Jit.Hot)]
-    private static double Dot(ReadOnlySpan<double> left, ReadOnlySpan<double> right)
+    private void StepAlong(int direction, double* solution)
     {
-        double sum = 0;
-        for (int i = 0; i < left.Length; i++)
-            sum += left[i] * right[i];
-        return sum;
+        double length = Dot(directions[direction], residual);
+        AddScaled(solution, length, directions[direction]);
+        AddScaled(residual, -length, products[direction]);
     }
 
-    private bool IsRow(int value) => value >= blocks.FirstRowValue && value < blocks.FirstRowValue + layout.Rows;
+    [MethodImpl(Jit.Inline)]
+    private double Dot(double* left, double* right) => Lanes1.Sum(Vectors.Dot(default, (Lanes1*)left, (Lanes1*)right, size));
 
-    /// <summary>A row enters the Schur complement by the inverse of its diagonal, so that is what is averaged.</summary>
-    [MethodImpl(Jit.Hot)]
-    private void SumValues(in Group<T> group)
-    {
-        T* own = blocks.Values[group.Index];
-        for (int i = 0; i < blocks.ValueCount; i++)
-            group.Add(i, IsRow(i) ? T.Broadcast(1) / own[i] : own[i]);
-    }
+    [MethodImpl(Jit.Inline)]
+    private void AddScaled(double* target, double factor, double* source) =>
+        Vectors.AddScaled((Lanes1*)target, new(factor), (Lanes1*)source, size);
 }

@@ -30,8 +30,7 @@ internal sealed unsafe class KktSystem<T>
 
     private readonly int primals;
     private readonly int length;
-    private readonly Arena arena;
-    private readonly BlockFactors<T> blocks;
+    private readonly SchurComplement<T> schur;
     private readonly Slabs<T> condensedRows;
     private readonly Slabs<T> rowWeights;
 
@@ -41,12 +40,9 @@ internal sealed unsafe class KktSystem<T>
     private readonly Slabs<T> residuals;
     private readonly Slabs<T> corrections;
     private readonly Slabs<T> scratch;
-    private readonly Lanes1* sharedStep;
     private readonly Pass<T> factorBlocks;
     private readonly Pass<T> eliminate;
     private readonly Pass<T> substitute;
-    private ImplicitSchur<T>? gradients;
-    private Front<Lanes1> schur;
     private double commonRegularization;
     private double lastRegularization;
     private (double Growth, double First) ladder;
@@ -82,15 +78,9 @@ internal sealed unsafe class KktSystem<T>
         length = primals + layout.Rows;
         bool elastic = layout.Stages[0].Defects > 0 && slacks.Any(slack => slack.Row == 0);
         RegularizationShares = InertiaCorrection.Shares(layout, elastic);
-        this.arena = arena;
-        blocks =
-            layout.Factoring == Factoring.Stages
-                ? new StageFactors<T>(layout, elastic, RegularizationShares, team, arena)
-                : new SparseFactors<T>(layout, RegularizationShares, team, arena);
-        if (layout.Factoring == Factoring.Implicit)
-            gradients = new(team, layout, (SparseFactors<T>)blocks, arena);
-        else
-            FormSchur();
+        schur = new(team, layout, elastic, RegularizationShares, arena);
+        if (schur.IsFormed)
+            team.Reserve(Stage.Triangle(layout.Shared + 1) + Max.Count);
         condensedRows = arena.Slabs<T>(team.Groups, layout.Rows);
         rowWeights = arena.Slabs<T>(team.Groups, layout.OuterRows);
         tightRows = arena.Slabs<T>(team.Groups, layout.OuterRows);
@@ -101,7 +91,6 @@ internal sealed unsafe class KktSystem<T>
         residuals = arena.Slabs<T>(team.Groups, length);
         corrections = arena.Slabs<T>(team.Groups, length);
         scratch = arena.Scratch<T>(team.Workers, 2 * layout.Widest);
-        sharedStep = arena.Allocate<Lanes1>(layout.Shared);
         factorBlocks = FactorBlock;
         eliminate = Eliminate;
         substitute = Substitute;
@@ -121,8 +110,8 @@ internal sealed unsafe class KktSystem<T>
 
     public Slabs<T> Solution { get; }
 
-    /// <inheritdoc cref="ImplicitSchur{T}.Iterations"/>
-    public long? GradientIterations => gradients?.Iterations;
+    /// <inheritdoc cref="SchurComplement{T}.Factoring"/>
+    public Factoring Factoring => schur.Factoring;
 
     /// <summary>Whether the last solution is as good as refinement makes it.</summary>
     public bool IsRefined { get; private set; }
@@ -180,26 +169,23 @@ internal sealed unsafe class KktSystem<T>
             commonRegularization = Lanes1.Sum(After(new Lanes1(commonRegularization), new Lanes1(lastRegularization)))
         )
         {
-            isEliminated = pose is not null && gradients is null;
+            isEliminated = pose is not null && schur.IsFormed;
             refining = false;
-            team.Run(factorBlocks, gradients is null ? Stage.Triangle(shared) + (isEliminated ? shared : 0) : 0, 1);
+            team.Run(factorBlocks, schur.IsFormed ? Stage.Triangle(shared) + (isEliminated ? shared : 0) : 0, 1);
             MaxRegularization = team.Maxima[0];
             isFresh = false;
             if (!(MaxRegularization <= Tuning.Kkt.MaxRegularization))
-                return false;
-            var found = gradients?.Factor(DualRegularization) ?? FactorSchur();
-            if (found == Definiteness.Unknown && shared <= BlockLayout.MaxExplicit)
-            {
-                FormSchur();
-                return Factor(minRegularization, withHessian, pose, growth);
-            }
+                return schur.Factoring == Factoring.Horizon && schur.TryFallBack() && FactorAfresh();
+            var found = schur.Factor(DualRegularization);
+            if (found == Definiteness.Unknown && schur.TryFallBack())
+                return FactorAfresh();
 
             if (found != Definiteness.Positive)
                 continue;
             if (commonRegularization > minRegularization && growth == 0)
                 lastRegularization = commonRegularization;
             if (isEliminated)
-                team.Sums[^shared..].CopyTo(new Span<double>(sharedStep, shared));
+                team.Sums[^shared..].CopyTo(new Span<double>(schur.Step, shared));
             return true;
         }
 
@@ -236,7 +222,7 @@ internal sealed unsafe class KktSystem<T>
         {
             refining = rounds > 0;
             measures = true;
-            BackSolve();
+            BackSolve(Tuning.Kkt.WantedResidual);
             var maxima = team.Maxima[review.Maxima..];
             double stationarity = maxima[Max.Stationarity],
                 size = maxima[Max.RightSide] + Math.Min(maxima[Max.Solution], 1e6 * maxima[Max.RightSide]);
@@ -247,6 +233,8 @@ internal sealed unsafe class KktSystem<T>
                 residual <= Tuning.Kkt.WantedResidual * size || !(residual < 0.5 * lastResidual) || rounds++ == Tuning.Kkt.MaxRefinements;
             lastResidual = residual;
             UnmetRows = maxima[Max.RowResidual] > Tuning.Kkt.WantedResidual * maxima[Max.RightSide] ? maxima[Max.RowResidual] : 0;
+            if (IsRefined && !(stationarity <= Tuning.Step.UsableResidual * size) && schur.TryFallBack() && FactorAfresh())
+                return Solve(enough, review);
             if (IsRefined || residual <= enough * size)
                 return stationarity == 0 ? 0 : stationarity / size;
         }
@@ -255,29 +243,55 @@ internal sealed unsafe class KktSystem<T>
     /// <summary>One back-solve, which leaves the error of the damping and of rounding in the solution.</summary>
     /// <param name="zeroStages">How many of the last stages have a right side of zero.</param>
     /// <param name="review">As for <see cref="Solve"/>.</param>
-    public void SolveOnce(int zeroStages = 0, (Pass<T>? Pass, int Sums, int Maxima) review = default)
+    /// <param name="enough">The relative residual at which conjugate gradients stop.</param>
+    public void SolveOnce(
+        int zeroStages = 0,
+        (Pass<T>? Pass, int Sums, int Maxima) review = default,
+        double enough = Tuning.Kkt.WantedResidual
+    )
     {
         refining = false;
         measures = false;
         this.review = review;
         this.zeroStages = zeroStages;
-        BackSolve();
+        BackSolve(enough);
         this.zeroStages = 0;
     }
 
     [MethodImpl(Jit.Inline)]
-    private void BackSolve()
+    private void BackSolve(double reduction)
     {
         if (!isEliminated)
+            EliminateAll();
+        isEliminated = false;
+
+        // Where conjugate gradients fail and nothing can take over, the residual of the whole system shows it.
+        if (!schur.Solve(reduction) && schur.TryFallBack())
         {
-            team.Run(eliminate, layout.Shared);
-            repose = null;
-            team.Sums.CopyTo(new Span<double>(sharedStep, layout.Shared));
+            bool wasRefining = refining;
+            FactorAfresh();
+            refining = wasRefining;
+            EliminateAll();
+            schur.Solve(reduction);
         }
 
-        isEliminated = false;
-        SolveSchur();
         team.Run(substitute, review.Sums + layout.Shared, review.Maxima + Max.Count);
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private void EliminateAll()
+    {
+        team.Run(eliminate, layout.Shared);
+        repose = null;
+        team.Sums.CopyTo(new Span<double>(schur.Step, layout.Shared));
+    }
+
+    /// <summary>Repeats the last factorization with other factors. The diagonal and the right side stay as they are.</summary>
+    private bool FactorAfresh()
+    {
+        pose = null;
+        isFresh = true;
+        return Refactor(MinRegularization, ladder.Growth, ladder.First);
     }
 
     /// <summary>
@@ -326,32 +340,6 @@ internal sealed unsafe class KktSystem<T>
             ZeroStages = zeroStages,
         };
 
-    /// <summary>From now on, the Schur complement is formed and factored.</summary>
-    private void FormSchur()
-    {
-        gradients = null;
-        schur = new(arena.Allocate<Lanes1>((long)layout.Shared * layout.Shared), layout.Shared, layout.Shared, 0);
-        team.Reserve(Stage.Triangle(layout.Shared + 1) + Max.Count);
-    }
-
-    private Definiteness FactorSchur()
-    {
-        var sums = team.Sums;
-        for (int i = 0, entry = 0, shared = layout.Shared; i < shared; entry += shared - i++)
-            sums.Slice(entry, shared - i).CopyTo(new Span<double>(schur.Rows[i] + i, shared - i));
-        return Lanes1.All(schur.Factor(default, sharedStep)) ? Definiteness.Positive : Definiteness.Indefinite;
-    }
-
-    /// <summary>Where conjugate gradients fail, the residual of the whole system shows it.</summary>
-    [MethodImpl(Jit.Hot)]
-    private void SolveSchur()
-    {
-        if (gradients?.Solve(new(sharedStep, layout.Shared)) is not null)
-            return;
-        schur.Eliminate(sharedStep, null);
-        schur.Substitute(sharedStep, null);
-    }
-
     [MethodImpl(Jit.Hot)]
     private void FactorBlock(in Group<T> group)
     {
@@ -378,10 +366,10 @@ internal sealed unsafe class KktSystem<T>
         }
 
         if (isFresh)
-            blocks.Prepare(group, block);
+            schur.Blocks.Prepare(group, block);
         for (*regularization = common; T.All(T.LessThanOrEqual(*regularization, T.Broadcast(Tuning.Kkt.MaxRegularization))); )
         {
-            T right = blocks.Factor(group, block, *regularization);
+            T right = schur.Blocks.Factor(group, block, *regularization);
             if (T.All(right))
                 break;
             *regularization = T.Choose(right, *regularization, After(*regularization, *remembered));
@@ -390,8 +378,8 @@ internal sealed unsafe class KktSystem<T>
         if (ladder.Growth == 0)
             *remembered = T.Choose(T.LessThan(common, *regularization), *regularization, *remembered);
         group.Raise(0, *regularization);
-        if (gradients is null)
-            blocks.AddSchur(group);
+        if (schur.IsFormed)
+            schur.Blocks.AddSchur(group);
         if (isEliminated)
             Eliminate(group.After(Stage.Triangle(layout.Shared), 0));
     }
@@ -409,7 +397,7 @@ internal sealed unsafe class KktSystem<T>
         Vectors.Copy(rows, side + primals, layout.Rows);
         for (int j = 0, at = layout.Variables; j < slacks.Length; j++, at++)
             rows[slacks[j].Row] -= T.Broadcast(slacks[j].Sign) * side[at] / diagonal[at];
-        blocks.Eliminate(group, Block(g), rows, step, step + primals);
+        schur.Blocks.Eliminate(group, Block(g), rows, step, step + primals);
         for (int i = 0; i < layout.Shared; i++)
             group.Add(i, step[layout.FirstShared + i]);
     }
@@ -422,8 +410,8 @@ internal sealed unsafe class KktSystem<T>
             step = (refining ? corrections : Solution)[g],
             diagonal = Diagonal[g];
         for (int i = 0; i < layout.Shared; i++)
-            step[layout.FirstShared + i] = T.Broadcast(((double*)sharedStep)[i]);
-        blocks.Substitute(group, Block(g), side, side + primals, condensedRows[g], step, step + primals);
+            step[layout.FirstShared + i] = T.Broadcast(schur.Step[i]);
+        schur.Blocks.Substitute(group, Block(g), side, side + primals, condensedRows[g], step, step + primals);
         for (int j = 0, at = layout.Variables; j < slacks.Length; j++, at++)
             step[at] = (side[at] - T.Broadcast(slacks[j].Sign) * step[primals + slacks[j].Row]) / diagonal[at];
         if (refining)

@@ -5,75 +5,46 @@ using ModelDsl.Numerics;
 namespace ModelDsl.Nlp.Kkt;
 
 /// <summary>
-/// Factors a block as one sparse matrix, [A B; B' C] with the shared variables last. Only A is factored; the Schur complement
+/// Factors a <see cref="SparseBlock"/>. Only A is factored; the Schur complement
 /// C - B' inverse(A) B is known by its products.
 /// </summary>
-/// <remarks>A group's values are its Jacobian, its Hessian, the diagonal of its variables and of its rows, and -1.</remarks>
-internal sealed unsafe class SparseFactors<T> : BlockFactors<T>
+internal sealed unsafe class SparseFactors<T> : BlockFactors<T>, ISchurProducts<T>
     where T : unmanaged, ILanes<T>
 {
     private readonly BlockLayout layout;
     private readonly double[] regularizationShares;
-    private readonly SparseLdl own;
-    private readonly Entry[] couplings;
-    private readonly Entry[] corner;
+    private readonly SymmetricLdl own;
     private readonly Slabs<T> factors;
-    private readonly Slabs<T> scratch;
-    private readonly int firstDiagonal;
 
-    public SparseFactors(BlockLayout layout, double[] regularizationShares, Team<T> team, Arena arena)
+    /// <summary>A right side of A, the scratch of its factors, a product, and the vector that it is of.</summary>
+    private readonly Slabs<T> scratch;
+    private readonly bool isPaired;
+    private readonly bool isElastic;
+
+    /// <param name="matrix">The pattern.</param>
+    /// <param name="isPaired">Whether the pivots are its <see cref="SparseBlock.Pairs"/>, whose rows then need no regularization.</param>
+    /// <param name="isElastic">Whether the defects have slacks.</param>
+    /// <param name="regularizationShares">Each variable's share of the shift.</param>
+    /// <param name="team">Runs the passes.</param>
+    /// <param name="arena">Holds the memory.</param>
+    public SparseFactors(SparseBlock matrix, bool isPaired, bool isElastic, double[] regularizationShares, Team<T> team, Arena arena)
     {
-        this.layout = layout;
+        Matrix = matrix;
+        layout = matrix.Layout;
+        this.isPaired = isPaired;
+        this.isElastic = isElastic;
         this.regularizationShares = regularizationShares;
-        firstDiagonal = layout.Lengths.Jacobian + layout.Lengths.Hessian;
-        int size = layout.FirstShared + layout.Rows,
-            minusOne = firstDiagonal + layout.Variables + layout.Rows;
-        int Place(int variable) => variable < layout.FirstShared ? variable : variable + layout.Rows;
-        Entry[] all =
-        [
-            .. layout
-                .Jacobian.Where(entry => entry.Row != BlockLayout.Objective)
-                .Select(entry => new Entry(layout.FirstShared + entry.Row, Place(entry.Column), entry.Index)),
-            .. layout.Stages.SelectMany(stage =>
-                Enumerable
-                    .Range(0, stage.Defects)
-                    .Select(i => new Entry(layout.FirstShared + stage.FirstRow + i, stage.FirstNext + i, minusOne))
-            ),
-            .. layout.Hessian.Select(entry => new Entry(Place(entry.Row), Place(entry.Column), layout.Lengths.Jacobian + entry.Index)),
-            .. Enumerable.Range(0, layout.Variables).Select(i => new Entry(Place(i), Place(i), firstDiagonal + i)),
-            .. Enumerable
-                .Range(0, layout.Rows)
-                .Select(row => new Entry(layout.FirstShared + row, layout.FirstShared + row, FirstRowValue + row)),
-        ];
-        Entries = [.. all.Select(entry => entry.Row > entry.Column ? entry.Transposed : entry)];
-        own = new(size, [.. Entries.Where(entry => entry.Column < size)]);
-        couplings =
-        [
-            .. Entries
-                .Where(entry => entry.Row < size && entry.Column >= size)
-                .Select(entry => entry with { Column = entry.Column - size }),
-        ];
-        corner =
-        [
-            .. Entries
-                .Where(entry => entry.Row >= size)
-                .SelectMany(entry => new Entry(entry.Row - size, entry.Column - size, entry.Index).Mirrored),
-        ];
-        ValueCount = minusOne + 1;
-        Values = arena.Slabs<T>(team.Groups, minusOne + 1);
+        own = isPaired ? new PairedLdl(matrix.OwnSize, matrix.Own, matrix.Pairs()) : new SparseLdl(matrix.OwnSize, matrix.Own);
+        Values = arena.Slabs<T>(team.Groups, matrix.ValueCount);
         factors = arena.Slabs<T>(team.Groups, own.Length);
-        scratch = arena.Scratch<T>(team.Workers, 2 * (size + layout.Shared));
+        scratch = arena.Scratch<T>(team.Workers, ProductPlace + 2 * layout.Shared);
     }
 
-    /// <summary>The upper triangle of the whole block: own variables, rows, shared variables.</summary>
-    public Entry[] Entries { get; }
+    public SparseBlock Matrix { get; }
 
     public Slabs<T> Values { get; }
 
-    public int ValueCount { get; }
-
-    /// <summary>The place of the rows' diagonal among the values.</summary>
-    public int FirstRowValue => firstDiagonal + layout.Variables;
+    private int ProductPlace => own.Size + own.ScratchLength;
 
     [MethodImpl(Jit.Hot)]
     public override void Prepare(in Group<T> group, in Block<T> block)
@@ -84,18 +55,23 @@ internal sealed unsafe class SparseFactors<T> : BlockFactors<T>
             Vectors.Clear(values + layout.Lengths.Jacobian, layout.Lengths.Hessian);
         else
             Vectors.Copy(values + layout.Lengths.Jacobian, block.Hessian, layout.Lengths.Hessian);
-        for (int row = 0; row < layout.Rows; row++)
-            values[FirstRowValue + row] =
-                row < layout.OuterRows ? T.Broadcast(-1) / block.RowWeights[row] : T.Broadcast(-block.DualRegularization);
-        values[ValueCount - 1] = T.Broadcast(-1);
+        T* rows = values + Matrix.FirstRowValue;
+        for (int row = 0; row < layout.OuterRows; row++)
+            rows[row] = T.Broadcast(-1) / block.RowWeights[row];
+        for (int row = layout.OuterRows; row < layout.Rows; row++)
+            rows[row] = T.Broadcast(isPaired ? 0 : -block.DualRegularization);
+        foreach (var stage in isPaired && !isElastic ? layout.Stages : [])
+            Vectors.Clear(rows + stage.FirstRow, stage.Defects);
+        values[Matrix.ValueCount - 1] = T.Broadcast(-1);
     }
 
     [MethodImpl(Jit.Hot)]
     public override T Factor(in Group<T> group, in Block<T> block, T regularization)
     {
-        T* values = Values[group.Index];
+        T* values = Values[group.Index],
+            diagonal = values + Matrix.FirstDiagonal;
         for (int i = 0; i < layout.Variables; i++)
-            values[firstDiagonal + i] = T.MultiplyAdd(regularization, T.Broadcast(regularizationShares[i]), block.Diagonal[i]);
+            diagonal[i] = T.MultiplyAdd(regularization, T.Broadcast(regularizationShares[i]), block.Diagonal[i]);
         return T.Equal(
             own.Factor(values, layout.FirstShared, block.DualRegularization, factors[group.Index], scratch[group.Worker]),
             T.Broadcast(layout.Rows)
@@ -105,7 +81,7 @@ internal sealed unsafe class SparseFactors<T> : BlockFactors<T>
     [MethodImpl(Jit.Hot)]
     public override void AddSchur(in Group<T> group)
     {
-        T* unit = scratch[group.Worker] + 2 * own.Size + layout.Shared;
+        T* unit = scratch[group.Worker] + ProductPlace + layout.Shared;
         for (int i = 0, entry = 0; i < layout.Shared; i++)
         {
             Vectors.Clear(unit, layout.Shared);
@@ -116,15 +92,14 @@ internal sealed unsafe class SparseFactors<T> : BlockFactors<T>
         }
     }
 
-    /// <summary>Adds the Schur complement times a vector to the sums.</summary>
     [MethodImpl(Jit.Hot)]
-    public void AddProduct(in Group<T> group, double[] vector)
+    public void AddProduct(in Group<T> group, double* vector)
     {
-        T* lanes = scratch[group.Worker] + 2 * own.Size + layout.Shared;
-        for (int i = 0; i < vector.Length; i++)
+        T* lanes = scratch[group.Worker] + ProductPlace + layout.Shared;
+        for (int i = 0; i < layout.Shared; i++)
             lanes[i] = T.Broadcast(vector[i]);
         T* product = Multiply(group, lanes);
-        for (int i = 0; i < vector.Length; i++)
+        for (int i = 0; i < layout.Shared; i++)
             group.Add(i, product[i]);
     }
 
@@ -132,7 +107,7 @@ internal sealed unsafe class SparseFactors<T> : BlockFactors<T>
     public override void Eliminate(in Group<T> group, in Block<T> block, T* b, T* dx, T* dy)
     {
         T* solved = SolveOwn(group, dx, b, null);
-        foreach (var (row, column, index) in couplings)
+        foreach (var (row, column, index) in Matrix.Couplings)
             dx[layout.FirstShared + column] -= Values[group.Index][index] * solved[row];
     }
 
@@ -147,13 +122,13 @@ internal sealed unsafe class SparseFactors<T> : BlockFactors<T>
     [MethodImpl(Jit.Hot)]
     private T* Multiply(in Group<T> group, T* vector)
     {
-        T* product = scratch[group.Worker] + 2 * own.Size,
+        T* product = scratch[group.Worker] + ProductPlace,
             values = Values[group.Index];
         Vectors.Clear(product, layout.Shared);
-        foreach (var (row, column, index) in corner)
+        foreach (var (row, column, index) in Matrix.Corner)
             product[row] = T.MultiplyAdd(values[index], vector[column], product[row]);
         T* solved = SolveOwn(group, null, null, vector);
-        foreach (var (row, column, index) in couplings)
+        foreach (var (row, column, index) in Matrix.Couplings)
             product[column] = T.MultiplyAdd(values[index], solved[row], product[column]);
         return product;
     }
@@ -174,7 +149,7 @@ internal sealed unsafe class SparseFactors<T> : BlockFactors<T>
             Vectors.Copy(side + layout.FirstShared, b, layout.Rows);
         }
 
-        foreach (var (row, column, index) in shared == null ? [] : couplings)
+        foreach (var (row, column, index) in shared == null ? [] : Matrix.Couplings)
             side[row] -= values[index] * shared[column];
         own.Solve(factors[group.Index], side, side + own.Size);
         return side;

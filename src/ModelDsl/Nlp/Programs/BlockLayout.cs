@@ -19,7 +19,7 @@ internal sealed class BlockLayout
     /// <summary>The most shared variables whose Schur complement is ever formed: each worker holds one in every lane.</summary>
     public const int MaxExplicit = 4000;
 
-    public BlockLayout(Stage[] stages, int ownBorder, int shared, Factoring factoring)
+    public BlockLayout(Stage[] stages, int ownBorder, int shared, Factoring? factoring)
     {
         Stages = stages;
         OwnBorder = ownBorder;
@@ -29,6 +29,7 @@ internal sealed class BlockLayout
         OuterRows = stages.Sum(stage => stage.Rows);
         FirstBorder = FirstCondensed + stages.Sum(stage => stage.Condensed);
         Rows = OuterRows + FirstBorder - FirstCondensed;
+        bool fitsDense = FitsDense(stages);
         int variable = 0,
             row = 0,
             condensed = 0;
@@ -47,7 +48,7 @@ internal sealed class BlockLayout
             stage.Offsets = Lengths;
             stage.DenseOffsets = DenseLengths;
             Lengths = Sum(Lengths, stage.Lengths);
-            DenseLengths = factoring == Factoring.Stages ? Sum(DenseLengths, stage.DenseLengths) : default;
+            DenseLengths = fitsDense ? Sum(DenseLengths, stage.DenseLengths) : default;
             Widest = Math.Max(Widest, stage.Width);
         }
 
@@ -66,7 +67,8 @@ internal sealed class BlockLayout
 
     public Stage[] Stages { get; }
 
-    public Factoring Factoring { get; }
+    /// <summary>Null leaves the choice to the Newton system, which counts the operations.</summary>
+    public Factoring? Factoring { get; }
 
     /// <summary>Whether the stages store only their structural nonzeros.</summary>
     public bool IsSparse => Stages[0].Sparse is not null;
@@ -104,6 +106,15 @@ internal sealed class BlockLayout
 
     /// <summary>The most columns of any stage, without its interior.</summary>
     public int Widest { get; }
+
+    /// <summary>Whether the dense matrices of some stages can be indexed at all.</summary>
+    public static bool FitsDense(Stage[] stages)
+    {
+        long values = 0;
+        foreach (var stage in stages)
+            values += (stage.Rows + 1L + stage.Width) * stage.Width;
+        return values <= int.MaxValue;
+    }
 
     private void ListSparse(Stage stage, Entry[] jacobian, Entry[] hessian)
     {

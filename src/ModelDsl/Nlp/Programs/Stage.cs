@@ -74,6 +74,14 @@ internal sealed class Stage
 
     public static int Triangle(int size) => checked((int)((long)size * (size + 1) / 2));
 
+    /// <summary>Whether both store their values alike.</summary>
+    public bool HasEntriesOf(Stage other) =>
+        (Width, Rows, Condensed) == (other.Width, other.Rows, other.Condensed)
+        && (
+            Sparse == other.Sparse
+            || (JacobianEntries.SequenceEqual(other.JacobianEntries) && HessianEntries.SequenceEqual(other.HessianEntries))
+        );
+
     public int VariableOf(int column) => column < Width ? Columns[column] : FirstCondensed + column - Width;
 
     /// <summary>The index of a row among the scenario's rows.</summary>

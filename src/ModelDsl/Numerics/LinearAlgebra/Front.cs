@@ -49,13 +49,37 @@ internal readonly unsafe struct Front<T>(T* entries, int pivots, int size, int b
                 rows[i][j] = -scratch[i];
             if (j >= pivots)
                 continue;
-            positive &= T.LessThan(T.Abs(before) * T.Broadcast(SmallestPivot), *diagonal);
+            positive &= IsPivot(before, *diagonal);
             *diagonal = one / *diagonal;
         }
 
         for (nint i = pivots + 1; i < size; i++)
         for (nint j = pivots; j < i; j++)
             rows[i][j] = rows[j][i];
+        return positive;
+    }
+
+    /// <summary>As <see cref="Factor"/>, where only the pivot rows are stored and no Schur complement is wanted.</summary>
+    [MethodImpl(Jit.Hot)]
+    public T FactorPivotRows(T* scratch)
+    {
+        var rows = Rows;
+        nint width = size + border;
+        T positive = ~default(T);
+        for (nint j = 0; j < pivots; j++)
+        {
+            T* diagonal = rows[j] + j;
+            T before = *diagonal;
+            for (nint i = 0; i < j; i++)
+                scratch[i] = -(rows[i][j] * rows[i][i]);
+            rows.From(0, j).AddTransposedProductTo(diagonal, scratch, j, width - j);
+            positive &= IsPivot(before, *diagonal);
+            *diagonal = T.Broadcast(1) / *diagonal;
+        }
+
+        for (nint i = 0; i < pivots; i++)
+        for (nint j = i + 1; j < width; j++)
+            rows[i][j] *= rows[i][i];
         return positive;
     }
 
@@ -83,4 +107,7 @@ internal readonly unsafe struct Front<T>(T* entries, int pivots, int size, int b
                 own[i] * row[i] - Vectors.Dot(Vectors.Dot(default, row + size, shared, border), row + i + 1, own + i + 1, size - i - 1);
         }
     }
+
+    [MethodImpl(Jit.Inline)]
+    private static T IsPivot(T before, T after) => T.LessThan(T.Abs(before) * T.Broadcast(SmallestPivot), after);
 }

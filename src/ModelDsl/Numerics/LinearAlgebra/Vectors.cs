@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 using ModelDsl.CompilerServices;
 
 namespace ModelDsl.Numerics;
@@ -28,6 +29,19 @@ internal static unsafe class Vectors
         else
             for (nint i = 0; i < count; i++)
                 target[i] = source[i];
+    }
+
+    /// <summary>Asks for the beginning of an array that will soon be read. The processor finds the rest of a long one by itself.</summary>
+    [MethodImpl(Jit.Inline)]
+    public static void Prefetch<T>(T* values, nint count)
+        where T : unmanaged
+    {
+        const int CacheLine = 64,
+            MostBytes = 16 << 10;
+        if (!Sse.IsSupported || sizeof(T) == sizeof(double))
+            return;
+        for (byte* line = (byte*)values, end = line + Math.Min(count * sizeof(T), MostBytes); line < end; line += CacheLine)
+            Sse.Prefetch0(line);
     }
 
     /// <summary>target += factor * source.</summary>

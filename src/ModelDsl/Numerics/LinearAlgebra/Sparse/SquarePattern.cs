@@ -15,6 +15,15 @@ internal sealed class SquarePattern(int size, Entry[] entries)
     /// <summary>Entries that stand twice are summed.</summary>
     public Entry[] Entries => entries;
 
+    /// <summary>An equal pattern among some, or else a new one that joins them. So they share the search for pivots.</summary>
+    public static SquarePattern Among(List<SquarePattern> known, int size, Entry[] entries)
+    {
+        if (known.Find(pattern => pattern.Size == size && pattern.Entries.AsSpan().SequenceEqual(entries)) is { } equal)
+            return equal;
+        known.Add(new(size, entries));
+        return known[^1];
+    }
+
     /// <summary>
     /// The most recently used comes first. A negative history belongs to a part of the first group, and begins as a copy of that
     /// group's.
