@@ -101,7 +101,7 @@ internal sealed unsafe class NewtonStep<T>
     {
         if (!Factor(barrier: 0, minRegularization))
             return false;
-        System.SolveOnce(review: measure);
+        System.SolveOnce(review: measure, enough: Tuning.Step.UsableResidual);
         return Measure();
     }
 
