@@ -40,9 +40,12 @@ internal sealed unsafe class NlpInstance<T> : IDisposable
         (integration, Program, scaler) = Load(start, isGaussNewton);
         if (Scales.Guessed is not null)
         {
-            // A guess's scales need the program's derivatives, and the program's integrators need those scales.
+            // A guess's scales need the program's derivatives. Steps that solve equations need those scales, and explicit ones do not.
             Scales = scaler.Initial(Scales, start.Trajectories.Magnitudes());
-            if (!Scales.ErrorScales(spec).SequenceEqual(integration.ErrorScales))
+            double[] errorScales = Scales.ErrorScales(spec);
+            if (structure.Scheme is ExplicitScheme)
+                integration = integration with { ErrorScales = errorScales };
+            else if (!errorScales.SequenceEqual(integration.ErrorScales))
                 (integration, Program, scaler) = Load(start, isGaussNewton);
         }
         ProgramScales = Scales.ForProgram(structure);

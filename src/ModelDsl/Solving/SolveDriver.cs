@@ -308,7 +308,7 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
         var timeline = candidate.Trajectories.Timeline;
         var scheme = candidate.Integration.Scheme;
         if (structure?.Timeline != timeline || structure.Scheme != scheme)
-            structure = new(spec, timeline, scheme, settings.Discretization.Collocates, settings.Factoring);
+            structure = NlpStructure.Of(spec, timeline, scheme, settings.Discretization.Collocates, settings.Factoring);
         return structure;
     }
 }

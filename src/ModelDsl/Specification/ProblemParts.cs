@@ -54,6 +54,9 @@ internal abstract record ProblemParts(ModelDescriptor Model, IModel Instance, Sc
     /// <summary>By quantity.</summary>
     public ImmutableSortedDictionary<int, Sensor> Sensors { get; init; } = ImmutableSortedDictionary<int, Sensor>.Empty;
 
+    /// <inheritdoc cref="ModelDescriptor.Shelf"/>
+    public Shelf Shelf { get; } = Model.Shelf;
+
     public VariableLayout Layout => Model.Layout;
 
     public bool IsStatic => NodeTimes.Length == 1;

@@ -31,7 +31,7 @@ internal sealed record ProblemSpec : ProblemParts
     public bool DropsStateBounds { get; init; }
 
     /// <summary>Null unless this is one rank's part of a problem.</summary>
-    public RankPart? Part { get; private init; }
+    public RankPart? Part { get; init; }
 
     public Cluster? Cluster => Part?.Slice.Cluster;
 

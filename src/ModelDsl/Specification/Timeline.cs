@@ -83,6 +83,9 @@ internal sealed class Timeline
         : fraction == 1 ? times[segment + 1]
         : double.Lerp(times[segment], times[segment + 1], fraction);
 
+    /// <summary>The times at both ends of a segment. A static problem has the one segment from 0 to 0.</summary>
+    public (double From, double To) Span(int segment) => (times[segment], times[Math.Min(segment + 1, Segments)]);
+
     /// <summary>This timeline with nodes at some more times. Those outside the horizon are ignored.</summary>
     public Timeline Cut(IEnumerable<double> cuts, bool isChecked = false)
     {

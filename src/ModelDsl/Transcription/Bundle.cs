@@ -1,3 +1,5 @@
+using ModelDsl.Numerics;
+
 namespace ModelDsl.Transcription;
 
 /// <summary>
@@ -9,6 +11,10 @@ namespace ModelDsl.Transcription;
 /// <param name="Calls">Between them, they hold every call of every stage once.</param>
 internal sealed record Bundle(int First, int Count, JointCall[] Calls)
 {
+    /// <summary>The bundles of a size, which are kept with the structure.</summary>
+    public static Bundle[] Of(NlpStructure structure, int size) =>
+        structure.Derived(_ => new Bundle[]?[Lanes8.Count + 1])[size] ??= Of(structure.Plans, size);
+
     /// <summary>Cuts the horizon into bundles of a size; the last may be smaller.</summary>
     public static Bundle[] Of(StagePlan[] plans, int size)
     {

@@ -1,10 +1,13 @@
+using System.Collections.Concurrent;
 using ModelDsl.Dynamics;
 using ModelDsl.Nlp;
+using ModelDsl.Numerics;
 using ModelDsl.Specification;
 
 namespace ModelDsl.Transcription;
 
 /// <summary>A problem on a timeline as a block program, in the user's units: its structure, and the plan to evaluate each stage.</summary>
+/// <remarks>It never changes once it is built, so problems of one <see cref="Outline"/> share all its parts, on any threads.</remarks>
 internal sealed class NlpStructure
 {
     // A static problem wider than this, whose derivatives fill less than that share of their matrices, is factored as a sparse one.
@@ -15,7 +18,15 @@ internal sealed class NlpStructure
     private const int MaxSharedWithSparseBlocks = 50;
     private const int MaxSharedWithRiccati = 1000;
 
+    // For an estimate of the memory: a variable or a row with its drafts, and an entry of a derivative with the lists that name it.
+    private const long BytesPerVariable = 400;
+    private const long BytesPerEntry = 40;
+
     private readonly StageCompiler[] compilers;
+
+    /// <summary>This structure as it was built, before it was given to any other problem.</summary>
+    private readonly NlpStructure original;
+    private readonly ConcurrentDictionary<Type, object> derived = new(concurrencyLevel: 1, capacity: 16);
 
     /// <param name="spec">The problem.</param>
     /// <param name="timeline">Its segments; each is a stage.</param>
@@ -24,6 +35,7 @@ internal sealed class NlpStructure
     /// <param name="factoring">Null to suit the program.</param>
     public NlpStructure(ProblemSpec spec, Timeline timeline, ISegmentMap scheme, bool collocates, Factoring? factoring = null)
     {
+        original = this;
         Spec = spec;
         Timeline = timeline;
         Scheme = scheme;
@@ -78,11 +90,20 @@ internal sealed class NlpStructure
         var functions = new OrderedDictionary<FunctionShape, int>();
         Plans = Array.ConvertAll(compilers, compiler => compiler.Plan(functions));
         Functions = [.. functions.Keys];
+        VariableKeys = Array.ConvertAll(Decisions, decision => decision.Key);
+        RowKeys = Array.ConvertAll(Rows, row => row.Key);
+        Facts = new(
+            Array.ConvertAll(Decisions, decision => decision.Key.ScaleGroup),
+            Array.ConvertAll(Decisions, decision => decision.IsFree),
+            Array.ConvertAll(Decisions, decision => decision.Bounds),
+            Array.ConvertAll(Rows, row => row.Bounds),
+            IsLeastSquares: spec.Fit is not null
+        );
     }
 
-    public ProblemSpec Spec { get; }
+    public ProblemSpec Spec { get; private set; }
 
-    public Timeline Timeline { get; }
+    public Timeline Timeline { get; private set; }
 
     public ISegmentMap Scheme { get; }
 
@@ -100,26 +121,72 @@ internal sealed class NlpStructure
 
     public RowDraft[] Rows { get; }
 
+    public Key[] VariableKeys { get; }
+
+    public Key[] RowKeys { get; }
+
+    public ProgramFacts Facts { get; }
+
     /// <summary>The given numbers that the stages read.</summary>
     public Decision[] Data { get; }
 
     /// <inheritdoc cref="TermRows.RiskRow"/>
     public (RowDraft Row, Decision Threshold, Decision? Deviation)? RiskRow { get; }
 
-    public FunctionShape[] Functions { get; }
+    public FunctionShape[] Functions { get; private set; }
 
     public StagePlan[] Plans { get; }
 
+    private long Bytes =>
+        BytesPerVariable * (Layout.Variables + Layout.Rows + Data.Length)
+        + BytesPerEntry * ((long)Layout.Lengths.Jacobian + Layout.Lengths.Hessian)
+        + (long)sizeof(double) * Spec.ScenarioCount;
+
+    /// <summary>As the constructor, but it builds only what the model's shelf does not have.</summary>
+    public static NlpStructure Of(ProblemSpec spec, Timeline timeline, ISegmentMap scheme, bool collocates, Factoring? factoring = null)
+    {
+        // A loop keeps its whole program, and changes the data of its problem in place.
+        if (spec.Loop is not null)
+            return new(spec, timeline, scheme, collocates, factoring);
+
+        var outline = Outline.Of(spec);
+        var (rest, numbers) = Outline.SignatureOf(outline, timeline);
+        var signature = new Signature(new Subject(rest, scheme, collocates, factoring), numbers);
+        var kept = spec.Shelf.Get(signature, () => new NlpStructure(outline, timeline, scheme, collocates, factoring), made => made.Bytes);
+        var own = (NlpStructure)kept.MemberwiseClone();
+        own.Spec = spec;
+        own.Timeline = timeline;
+        own.Functions = Array.ConvertAll(kept.Functions, shape => shape.Afresh());
+        return own;
+    }
+
+    /// <summary>The one object of a type that follows from the structure alone, and is kept with it. It must never change.</summary>
+    public TValue Derived<TValue>(Func<NlpStructure, TValue> make)
+        where TValue : class =>
+        (TValue)(derived.TryGetValue(typeof(TValue), out object? kept) ? kept : derived.GetOrAdd(typeof(TValue), make(original)));
+
+    /// <summary>Which values of the derivatives can be other than zero.</summary>
+    public (bool[] Jacobian, bool[] Hessian) Nonzeros()
+    {
+        var jacobian = new bool[Layout.Lengths.Jacobian];
+        var hessian = new bool[Layout.Lengths.Hessian];
+        foreach (var plan in Plans)
+        {
+            plan.MarkSlopes(jacobian);
+            foreach (var call in plan.Calls)
+                plan.Mark(call, jacobian, hessian);
+        }
+
+        return (jacobian, hessian);
+    }
+
     public BlockPattern Pattern()
     {
-        var pattern = new BlockPattern(new bool[Layout.Lengths.Jacobian], new bool[Layout.Lengths.Hessian], new bool[Layout.Rows]);
+        var (jacobian, hessian) = Nonzeros();
+        var pattern = new BlockPattern(jacobian, hessian, new bool[Layout.Rows]);
         foreach (var (plan, compiler) in Plans.Zip(compilers))
         {
             var stage = plan.Stage;
-            foreach (var link in plan.Calls.SelectMany(call => call.Jacobian).Concat(plan.Slopes))
-                pattern.Jacobian[stage.Offsets.Jacobian + link.To] = true;
-            foreach (var link in plan.Calls.SelectMany(call => call.Hessian))
-                pattern.Hessian[stage.Offsets.Hessian + link.To] = true;
             for (int row = 0; row < stage.Rows; row++)
                 pattern.CommonRows[stage.FirstRow + row] = compiler.IsCommon(
                     row,
@@ -174,4 +241,6 @@ internal sealed class NlpStructure
                 .Uses.AddRange(draft.NodeUses.Select(use => (Array.BinarySearch(quantities, use.Quantity), use.Row, use.Factor)));
         }
     }
+
+    private sealed record Subject(object Problem, ISegmentMap Scheme, bool Collocates, Factoring? Factoring);
 }

@@ -11,43 +11,34 @@ namespace ModelDsl.Transcription;
 internal sealed unsafe class PointTransfer<T>(NlpStructure structure, Team<T> team)
     where T : unmanaged, ILanes<T>
 {
-    private List<Outlet>? outlets;
+    private PointPlaces? known;
     private Pass<T>? store;
-    private (Trajectories Target, Slabs<T> Variables, bool WithData) storing;
+    private (Trajectories Target, PointPlaces Places, Slabs<T> Variables, bool WithData) storing;
 
     /// <summary>Sets every variable from trajectories on the structure's timeline.</summary>
     public void Load(Trajectories trajectories, IntegratorSettings integration, IBlockProgram<T> program, Slabs<T> variables)
     {
         using var arena = new Arena();
-        var places = new List<(int Variable, int Place)>(structure.Decisions.Length);
-        foreach (var decision in structure.Decisions)
-            if (decision.Source is (var node, > 0 and var argument))
-                places.Add((decision.Index, trajectories.Place(node, argument)));
-        var shared = places.FindAll(place => place.Variable >= structure.Layout.FirstShared);
-        (int Variable, double Value)[] common =
-        [
-            .. structure
-                .Decisions.Where(decision => decision.Source is (_, Arguments.Time))
-                .Select(decision => (decision.Index, trajectories.Times[decision.Source!.Value.Node])),
-            .. shared
-                .Select(place => place.Variable)
-                .Zip(trajectories.Fetch(shared.Select(place => (structure.Decisions[place.Variable].Representative, place.Place)))),
-        ];
+        var places = PlacesIn(trajectories);
+        var shared = places.Shared;
+        double[] common = trajectories.Fetch(shared.Select(inlet => (structure.Decisions[inlet.Variable].Representative, inlet.Place)));
         team.Run(
             [MethodImpl(Jit.Hot)]
             (in group) =>
             {
                 T* point = variables[group.Index];
                 Vectors.Clear(point, structure.Layout.Variables);
-                foreach (var (variable, place) in places)
+                foreach (var (variable, place) in places.Inlets)
                     point[variable] = trajectories.Read<T>(group.Index * T.Count, place);
-                foreach (var (variable, value) in common)
-                    point[variable] = T.Broadcast(value);
+                foreach (var (variable, node) in places.Times)
+                    point[variable] = T.Broadcast(trajectories.Times[node]);
+                for (int i = 0; i < shared.Length; i++)
+                    point[shared[i].Variable] = T.Broadcast(common[i]);
             }
         );
         if (structure.Collocates)
             LoadElements(trajectories, integration, variables, arena);
-        if (structure.RiskRow is not null || structure.Decisions.Any(decision => decision.Key.Kind == KeyKind.Sum))
+        if (structure.RiskRow is not null || places.HasSums)
             LoadSums(program, variables, arena);
     }
 
@@ -69,38 +60,16 @@ internal sealed unsafe class PointTransfer<T>(NlpStructure structure, Team<T> te
     /// <param name="withData">Whether the given starts and profiles are written too, as the structure's problem has them now.</param>
     public void Store(Slabs<T> variables, Trajectories trajectories, bool withData)
     {
-        outlets ??= Outlets(trajectories);
-        storing = (trajectories, variables, withData);
+        storing = (trajectories, PlacesIn(trajectories), variables, withData);
         team.Run(store ??= Store);
     }
 
-    private List<Outlet> Outlets(Trajectories trajectories)
-    {
-        var table = structure.Table;
-        var model = structure.Spec.Model;
-        int[] atNodes = [.. model.Layout.Varying, .. model.Layout.Controls.Select(table.Arguments.ChangeOf)];
-        var found = new List<Outlet>(atNodes.Length * structure.Plans.Length);
-        for (int node = 0; node < structure.Plans.Length; node++)
-            foreach (int argument in atNodes)
-                Add(node, argument);
-        foreach (int parameter in model.Layout.Parameters)
-            if (trajectories.Holds(parameter))
-                Add(0, parameter);
-        return found;
-
-        void Add(int node, int argument)
-        {
-            bool isChange = argument > table.Arguments.Length;
-            bool isZero = isChange && table.Arguments.RampOf(table.Arguments.ControlOf(argument)) is null;
-            var value = isZero ? 0 : table.Argument(argument, node)!;
-            found.Add(new(trajectories.Place(node, argument), value, Array.Exists(value.Terms, term => term.Decision.Role == Role.Given)));
-        }
-    }
+    private PointPlaces PlacesIn(Trajectories trajectories) => known ??= PointPlaces.Of(structure, trajectories);
 
     [MethodImpl(Jit.Hot)]
     private void Store(in Group<T> group)
     {
-        foreach (var (place, value, isData) in outlets!)
+        foreach (var (place, value, isData) in storing.Places.Outlets)
             if (storing.WithData || !isData)
                 storing.Target.Write(group.Index * T.Count, place, Value(value, storing.Variables[group.Index], group.Index));
     }
@@ -116,7 +85,7 @@ internal sealed unsafe class PointTransfer<T>(NlpStructure structure, Team<T> te
                 value = T.Min(T.Max(variables[decision.Index], T.Broadcast(decision.Bounds.Lower)), T.Broadcast(decision.Bounds.Upper));
             else
                 for (int lane = 0; lane < T.Count; lane++)
-                    Lane.At(ref value, lane) = decision.Datum(team.ScenarioOf(group, lane));
+                    Lane.At(ref value, lane) = decision.Datum(structure.Spec, team.ScenarioOf(group, lane));
             sum += T.Broadcast(factor) * value;
         }
 
@@ -126,7 +95,7 @@ internal sealed unsafe class PointTransfer<T>(NlpStructure structure, Team<T> te
     /// <summary>The collocation points get the solution of their element's equations, or else lie on the line between its nodes.</summary>
     private void LoadElements(Trajectories trajectories, IntegratorSettings integration, Slabs<T> variables, Arena arena)
     {
-        var shape = new RadauShotShape(trajectories.Arguments, [], structure.Collocation!);
+        var shape = (RadauShotShape)structure.Collocation!.Shot(trajectories.Arguments, []);
         var workers = Enumerable
             .Range(0, team.Workers)
             .Select(_ => integration.Workspace<T>(trajectories, arena))
@@ -211,9 +180,6 @@ internal sealed unsafe class PointTransfer<T>(NlpStructure structure, Team<T> te
             row.Linear.SelectMany(affine => affine.Terms).FirstOrDefault(term => term.Decision.Key.Kind == KeyKind.Sum).Decision?.Index
             ?? -1;
     }
-
-    /// <summary>A place in the trajectories, its value, and whether that reads a given number.</summary>
-    private readonly record struct Outlet(int Place, Affine Value, bool IsData);
 
     private static class Sum
     {

@@ -11,6 +11,6 @@ internal unsafe struct Request<T>
     public T* Jacobian;
     public T* Hessian;
 
-    /// <summary>Which stages; null for all.</summary>
-    public bool[]? Wanted;
+    /// <summary>Which of the program's functions are called; null for all. The others add nothing to the results.</summary>
+    public bool[]? Functions;
 }

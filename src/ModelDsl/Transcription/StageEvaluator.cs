@@ -85,18 +85,12 @@ internal sealed unsafe class StageEvaluator<T, TWide> : StageEvaluator<T>
         for (int index = part.First; index < part.End; index++)
         {
             var bundle = bundles[index];
-            int wanted = 0;
             for (int place = 0; place < bundle.Count; place++)
-            {
-                if (request.Wanted?[bundle.First + place] == false)
-                    continue;
-                wanted |= 1 << place;
                 Open(structure.Plans[bundle.First + place], place, request);
-            }
 
             foreach (var call in bundle.Calls)
             {
-                for (int pending = call.Places & wanted; pending != 0; )
+                for (int pending = request.Functions?[call.Function] == false ? 0 : call.Places; pending != 0; )
                 {
                     int places = Size == 1 ? pending : program.Companions(bundle, call, pending);
                     Call(bundle, call, places, request);
@@ -105,8 +99,7 @@ internal sealed unsafe class StageEvaluator<T, TWide> : StageEvaluator<T>
             }
 
             for (int place = 0; place < bundle.Count; place++)
-                if (Has(wanted, place))
-                    objective += Close(structure.Plans[bundle.First + place], place, request);
+                objective += Close(structure.Plans[bundle.First + place], place, request);
         }
 
         return program.ScenarioWeights[part.Group] * objective;

@@ -25,6 +25,22 @@ internal sealed record StagePlan(Stage Stage, int[] Variables, int[] Givens, int
         Stage.Sparse is var (jacobian, _)
             ? [.. jacobian.Where(entry => entry.Row == Stage.ObjectiveRow).Select(entry => entry.Index)]
             : [.. Enumerable.Range(Stage.ObjectiveRow * Stage.Width, Stage.Width)];
+
+    /// <summary>Marks the constant entries among the values of the whole Jacobian.</summary>
+    public void MarkSlopes(bool[] jacobian) => Mark(Slopes, jacobian.AsSpan(Stage.Offsets.Jacobian));
+
+    /// <summary>Marks the values to which one of the calls adds.</summary>
+    public void Mark(CallPlan call, bool[] jacobian, bool[] hessian)
+    {
+        Mark(call.Jacobian, jacobian.AsSpan(Stage.Offsets.Jacobian));
+        Mark(call.Hessian, hessian.AsSpan(Stage.Offsets.Hessian));
+    }
+
+    private static void Mark(Link[] links, Span<bool> values)
+    {
+        foreach (ref readonly var link in links.AsSpan())
+            values[link.To] = true;
+    }
 }
 
 /// <summary>How one function's arguments are gathered, and its results spread.</summary>

@@ -47,8 +47,7 @@ internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T>
         readData = ReadData;
         ReadData();
         IsGaussNewton = isGaussNewton;
-        VariableBounds = [.. structure.Decisions.Select(decision => decision.Bounds)];
-        RowBounds = [.. structure.Rows.Select(row => row.Bounds)];
+        
 
         // The solver takes the plain mean across scenarios. The worst case does not care for weights.
         var scenarios = structure.Spec.Scenarios;
@@ -59,7 +58,7 @@ internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T>
         ScenarioWeights = weights;
 
         int size = lanes / T.Count ?? BundleSize();
-        bundles = Bundle.Of(structure.Plans, size);
+        bundles = Bundle.Of(structure, size);
         (split, int workers) = team.Divide(bundles.Length, Operations(bundles));
         objectives = arena.Allocate<T>(bundles.Length);
 
@@ -84,22 +83,17 @@ internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T>
             );
     }
 
+    public NlpStructure Structure => structure;
+
     public BlockLayout Layout => structure.Layout;
 
-    public ProgramFacts Facts =>
-        new(
-            [.. structure.Decisions.Select(decision => decision.Key.ScaleGroup)],
-            [.. structure.Decisions.Select(decision => decision.IsFree)],
-            VariableBounds,
-            RowBounds,
-            IsLeastSquares: structure.Spec.Fit is not null
-        );
+    public ProgramFacts Facts => structure.Facts;
 
     public bool IsGaussNewton { get; set; }
 
-    public Bounds[] VariableBounds { get; }
+    public Bounds[] VariableBounds => Facts.VariableBounds;
 
-    public Bounds[] RowBounds { get; }
+    public Bounds[] RowBounds => Facts.RowBounds;
 
     /// <summary>The steps across each segment.</summary>
     public Mesh[] Meshes { get; set; }
@@ -132,22 +126,19 @@ internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T>
             }
         );
 
-    /// <summary>As <see cref="Differentiate"/>, for some stages only. What belongs to the others is left as it is.</summary>
-    public T DifferentiateStages(bool[] wanted, in Group<T> group, T* variables, T* multipliers, T* rows, T* jacobian, T* hessian) =>
-        Run(
-            group.Worker,
-            group.Index,
-            new()
-            {
-                Variables = variables,
-                ObjectiveFactor = 1,
-                Multipliers = multipliers,
-                Rows = rows,
-                Jacobian = jacobian,
-                Hessian = hessian,
-                Wanted = wanted,
-            }
-        );
+    /// <summary>Fills what the request has room for, and returns the objective.</summary>
+    [MethodImpl(Jit.Hot)]
+    public T Run(int worker, int group, in Request<T> request)
+    {
+        if (split is null)
+            return evaluators[worker].Run(Part.Whole(worker, group, bundles.Length), request);
+        common = request;
+        split.Run(runPart);
+        T objective = default;
+        for (int k = 0; k < bundles.Length; k++)
+            objective += objectives[k];
+        return objective;
+    }
 
     [MethodImpl(Jit.Inline)]
     public Mesh MeshOf(int stage) => stage < Meshes.Length ? Meshes[stage] : Mesh.Whole;
@@ -171,8 +162,8 @@ internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T>
         int size = LaneWidth.Widest / T.Count;
         if (team.Groups > 1 || size <= 1)
             return 1;
-        long bundled = Operations(Bundle.Of(structure.Plans, size));
-        return bundled > 0 && MinBundlingGain * bundled <= Operations(Bundle.Of(structure.Plans, 1)) ? size : 1;
+        long bundled = Operations(Bundle.Of(structure, size));
+        return bundled > 0 && MinBundlingGain * bundled <= Operations(Bundle.Of(structure, 1)) ? size : 1;
     }
 
     private long Operations(Bundle[] all)
@@ -189,23 +180,10 @@ internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T>
     }
 
     [MethodImpl(Jit.Hot)]
-    private T Run(int worker, int group, in Request<T> request)
-    {
-        if (split is null)
-            return evaluators[worker].Run(Part.Whole(worker, group, bundles.Length), request);
-        common = request;
-        split.Run(runPart);
-        T objective = default;
-        for (int k = 0; k < bundles.Length; k++)
-            objective += objectives[k];
-        return objective;
-    }
-
-    [MethodImpl(Jit.Hot)]
     private void ReadData(in Group<T> group)
     {
         foreach (var given in structure.Data)
             for (int lane = 0; lane < T.Count; lane++)
-                Lane.At(ref Data[group.Index][given.Index], lane) = given.Datum!(team.ScenarioOf(group.Index, lane));
+                Lane.At(ref Data[group.Index][given.Index], lane) = given.Datum!(structure.Spec, team.ScenarioOf(group.Index, lane));
     }
 }

@@ -67,4 +67,14 @@ internal sealed class Arguments
         : null;
 
     public bool IsActive(int argument) => active[argument];
+
+    /// <summary>Tells apart the arguments of one model. They all have as many.</summary>
+    public double[] Numbers()
+    {
+        var numbers = new double[Count + 1];
+        for (int argument = 0; argument < Count; argument++)
+            numbers[argument] = (active[argument] ? 1 : 0) + (ramped.Contains(argument) ? 2 : 0);
+        numbers[Count] = ParametersChange ? 1 : 0;
+        return numbers;
+    }
 }

@@ -31,6 +31,9 @@ internal abstract class FunctionShape
     /// <summary>Roughly the operations that its derivatives take.</summary>
     public virtual long Operations(Mesh mesh) => 4L * (JacobianLength + HessianLength);
 
+    /// <summary>This shape for a new series of evaluations, whose rounding must not depend on any before it.</summary>
+    public virtual FunctionShape Afresh() => this;
+
     public abstract Function<T> Create<T>(Workspace<T> workspace)
         where T : unmanaged, ILanes<T>;
 }

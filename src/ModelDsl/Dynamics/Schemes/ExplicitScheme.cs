@@ -67,7 +67,7 @@ internal sealed class ExplicitScheme : Scheme
 
     public override bool HasStabilityLimit => true;
 
-    public override ShotShape Shot(Arguments arguments, int[] integrands) => new ExplicitShotShape(arguments, integrands, this);
+    protected override ShotShape NewShot(Arguments arguments, int[] integrands) => new ExplicitShotShape(arguments, integrands, this);
 }
 
 /// <summary>The start of a step, plus its length times a weighted sum of the rates of the stages so far.</summary>

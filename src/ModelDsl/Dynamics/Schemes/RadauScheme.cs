@@ -91,7 +91,7 @@ internal sealed class RadauScheme : Scheme
         double Polish(double c) => c - Polynomial(c) * 2e-6 / (Polynomial(c + 1e-6) - Polynomial(c - 1e-6));
     }
 
-    public override ShotShape Shot(Arguments arguments, int[] integrands) => new RadauShotShape(arguments, integrands, this);
+    protected override ShotShape NewShot(Arguments arguments, int[] integrands) => new RadauShotShape(arguments, integrands, this);
 
     /// <summary>The Legendre polynomial, shifted to [0, 1].</summary>
     private static double Legendre(int degree, double c)

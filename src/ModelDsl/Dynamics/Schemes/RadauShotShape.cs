@@ -67,7 +67,7 @@ internal sealed class RadauShotShape : ShotShape
     /// <summary>The number of directions that are not states.</summary>
     public int Others { get; }
 
-    public SquarePattern Matrix { get; }
+    public SquarePattern Matrix { get; private set; }
 
     public SparseMap IntegrandSlopes { get; }
 
@@ -84,6 +84,14 @@ internal sealed class RadauShotShape : ShotShape
 
     /// <summary>The same rows against the other directions.</summary>
     public UnitColumns OtherCurvatures { get; }
+
+    /// <summary>A copy that knows no pivot orders yet.</summary>
+    public override FunctionShape Afresh()
+    {
+        var copy = (RadauShotShape)MemberwiseClone();
+        copy.Matrix = new(Matrix.Size, Matrix.Entries);
+        return copy;
+    }
 
     public override Shot<T> Create<T>(Workspace<T> workspace) => new RadauShot<T>(this, workspace);
 

@@ -1,3 +1,5 @@
+using ModelDsl.Numerics;
+
 namespace ModelDsl.Dynamics;
 
 /// <summary>A Runge-Kutta scheme.</summary>
@@ -27,5 +29,11 @@ internal abstract class Scheme(double[] nodes, double[] weights, int order) : IS
     public FunctionShape EndOfSegment(Arguments arguments, int[] integrands) => Shot(arguments, integrands);
 
     /// <summary>The function that integrates the model and some integrands across a segment by this scheme.</summary>
-    public abstract ShotShape Shot(Arguments arguments, int[] integrands);
+    public ShotShape Shot(Arguments arguments, int[] integrands)
+    {
+        var signature = new Signature(this, [.. arguments.Numbers(), .. integrands]);
+        return (ShotShape)arguments.Model.Shelf.Get(signature, () => NewShot(arguments, integrands), shape => shape.Bytes).Afresh();
+    }
+
+    protected abstract ShotShape NewShot(Arguments arguments, int[] integrands);
 }

@@ -67,6 +67,9 @@ internal abstract class ShotShape : FunctionShape
     /// <summary>The distance between rows of the Jacobian and of the Hessian.</summary>
     public int Stride { get; }
 
+    /// <summary>Roughly its memory, once the patterns of its derivatives have been asked for.</summary>
+    public long Bytes => 32 * ((long)(Rows + Directions) * Stride + Scheme.Stages * (Point.JacobianLength + Point.HessianLength));
+
     public override long Operations(Mesh mesh) =>
         mesh.Steps * Scheme.Stages * (Point.Operations(mesh) + 4L * Rows) * (1 + Stride / Quad.Width);
 

@@ -1,5 +1,6 @@
 using System.ComponentModel;
 using ModelDsl.Modeling;
+using ModelDsl.Numerics;
 
 namespace ModelDsl.CompilerServices;
 
@@ -17,6 +18,7 @@ public abstract class ModelDescriptor
     internal const int Equations = 0;
 
     private readonly Dictionary<string, int> indices = [];
+    private readonly WeakReference<Shelf> shelf = new(null!);
 
     /// <summary>Describes a model class.</summary>
     protected ModelDescriptor(Type modelType, QuantityInfo[] quantities, KernelShape[] kernels)
@@ -41,6 +43,20 @@ public abstract class ModelDescriptor
     internal int PointLength => Layout.Point.Count;
 
     internal int InputCount => Layout.Inputs.Count;
+
+    /// <summary>The structures that solves of this model have built. Its problems and their results keep them alive.</summary>
+    internal Shelf Shelf
+    {
+        get
+        {
+            lock (shelf)
+            {
+                if (!shelf.TryGetTarget(out var target))
+                    shelf.SetTarget(target = new());
+                return target;
+            }
+        }
+    }
 
     /// <summary>Copies an instance's values into the input slots.</summary>
     protected internal abstract void Read(IModel model, Span<double> inputs);

@@ -6,49 +6,77 @@ namespace ModelDsl.Solving;
 /// <summary>Sorts the derivatives of a program by the scale groups that they join.</summary>
 internal sealed class CouplingPattern
 {
-    public CouplingPattern(NlpStructure structure)
+    private CouplingPattern(NlpStructure structure)
     {
-        Structure = structure;
-        int cost = new ScaleGroups(structure.Spec).Cost;
-        int[] ofVariables = [.. structure.Decisions.Select(decision => decision.Key.ScaleGroup)],
-            ofRows = [.. structure.Rows.Select(row => row.Key.ScaleGroup)];
+        var layout = structure.Layout;
+        Groups = new(structure.Spec);
+        int cost = Groups.Cost;
+        int[] ofVariables = structure.Facts.Quantities;
         var places = new Dictionary<long, int>();
-        Slopes = new(structure.Layout.Lengths.Jacobian);
-        foreach (var (row, column, index) in structure.Layout.Jacobian)
-        {
-            int group = row == BlockLayout.Objective ? cost : ofRows[row],
-                slot = ofVariables[column];
-            if (slot >= cost)
-                continue;
-            if (slot == group)
-            {
-                Growths.Add(index);
-                continue;
-            }
+        List<(int, int)> slopes = new(layout.Lengths.Jacobian),
+            curvatures = [];
+        List<int> growths = [];
+        bool[] isNonzero = structure.Nonzeros().Jacobian;
 
-            long key = (long)group * cost + slot;
-            if (!places.TryGetValue(key, out int place))
-                places[key] = place = places.Count;
-            Slopes.Add((place, index));
+        // Most stages join the same groups as the one before, entry for entry, and that spares the search.
+        var recent = new (long Key, int Place)[layout.Stages.Max(stage => stage.Lengths.Jacobian)];
+        Array.Fill(recent, (-1, 0));
+        foreach (var stage in layout.Stages)
+        {
+            var entries = layout.Jacobian.AsSpan(stage.Offsets.Jacobian, stage.Lengths.Jacobian);
+            for (int i = 0; i < entries.Length; i++)
+            {
+                var (row, column, index) = entries[i];
+                int group = row == BlockLayout.Objective ? cost : structure.RowKeys[row].ScaleGroup,
+                    slot = ofVariables[column];
+                if (slot >= cost || !isNonzero[index])
+                    continue;
+                if (slot == group)
+                {
+                    growths.Add(index);
+                    continue;
+                }
+
+                long key = (long)group * cost + slot;
+                if (recent[i].Key != key)
+                    recent[i] = (key, places.TryAdd(key, places.Count) ? places.Count - 1 : places[key]);
+                slopes.Add((recent[i].Place, index));
+            }
         }
 
-        Pairs = [.. places.Keys.Order().Select(key => ((int)(key / cost), (int)(key % cost), places[key]))];
-        foreach (var (row, column, index) in structure.Layout.Hessian)
+        foreach (var (row, column, index) in layout.Hessian)
             if (row == column && ofVariables[row] < cost)
-                Curvatures.Add((ofVariables[row], index));
+                curvatures.Add((ofVariables[row], index));
+
+        long[] keys = [.. places.Keys];
+        Array.Sort(keys);
+        Pairs = Array.ConvertAll(keys, key => ((int)(key / cost), (int)(key % cost), places[key]));
+        Slopes = [.. slopes];
+        Growths = [.. growths];
+        Curvatures = [.. curvatures];
+        Constraints = Array.FindAll(structure.Rows, row => row.Key.ScaleGroup > cost && row.Defines is null);
+        Slots = [.. ofVariables.Where(group => group < cost).Distinct().Order()];
     }
 
-    public NlpStructure Structure { get; }
+    public ScaleGroups Groups { get; }
+
+    /// <summary>The input slots that have variables, ascending.</summary>
+    public int[] Slots { get; }
 
     /// <summary>The group of a row and the slot of a variable that the Jacobian joins, in ascending order, each with a number.</summary>
     public (int Row, int Slot, int Place)[] Pairs { get; }
 
-    /// <summary>The entries of the Jacobian, each with the number of its pair.</summary>
-    public List<(int Place, int Index)> Slopes { get; }
+    /// <summary>The nonzeros of the Jacobian, each with the number of its pair.</summary>
+    public (int Place, int Index)[] Slopes { get; }
 
     /// <summary>Apart from those, the entries that join a state with itself.</summary>
-    public List<int> Growths { get; } = [];
+    public int[] Growths { get; }
 
     /// <summary>The entries on the Hessian's diagonal.</summary>
-    public List<(int Slot, int Index)> Curvatures { get; } = [];
+    public (int Slot, int Index)[] Curvatures { get; }
+
+    /// <summary>The rows that are neither defects nor parts of the cost.</summary>
+    public RowDraft[] Constraints { get; }
+
+    public static CouplingPattern Of(NlpStructure structure) => structure.Derived(bare => new CouplingPattern(bare));
 }

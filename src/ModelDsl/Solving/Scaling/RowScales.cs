@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using ModelDsl.CompilerServices;
-using ModelDsl.Nlp;
 using ModelDsl.Numerics;
 using ModelDsl.Transcription;
 
@@ -22,17 +21,19 @@ internal static unsafe class RowScales
     private const double MaxLift = 1e3;
 
     /// <summary>The scales with those of the rows at a point. A row that has no size there keeps its scale.</summary>
-    public static Scales Measure<T>(Scales scales, NlpStructure structure, TranscribedProgram<T> program, Team<T> team, Slabs<T> variables)
+    public static Scales Measure<T>(Scales scales, NlpStructure structure, CostDerivatives<T> derivatives)
         where T : unmanaged, ILanes<T>
     {
         int cost = new ScaleGroups(structure.Spec).Cost;
-        RowDraft[] rows = [.. structure.Rows.Where(row => row.Key.ScaleGroup > cost)];
-        double[] found = Maxima(scales, structure, program, team, variables, rows);
+        var pattern = RowPattern.Of(structure);
+        var rows = pattern.Rows;
+        double[] variableScales = Array.ConvertAll(structure.Facts.Quantities, group => group < cost ? scales.Values[group] : 0);
+        double[] found = Maxima(pattern, variableScales, derivatives);
 
         double[] own =
         [
             .. rows.Select(
-                (row, i) => RowSize(row.Bounds, found.AsSpan(Max.FirstRow + Max.PerRow * i, Max.PerRow), scales.BalancesScenarios)
+                (row, i) => RowSize(row.Bounds, found.AsSpan(Max.Row(i), Max.PerRow), scales.BalancesScenarios)
             ),
         ];
         double[] sizes = new double[scales.Values.Length];
@@ -49,17 +50,6 @@ internal static unsafe class RowScales
             Values = [.. scales.Values.Zip(sizes, (old, size) => size > 0 ? Scales.Round(size) : old)],
             OwnRows = ownRows,
         };
-    }
-
-    /// <summary>The multipliers with which the Hessian is the cost's, wherever a risk measure or a sum has put its terms.</summary>
-    public static T* CostMultipliers<T>(NlpStructure structure, Arena arena)
-        where T : unmanaged, ILanes<T>
-    {
-        int cost = new ScaleGroups(structure.Spec).Cost;
-        T* multipliers = arena.Allocate<T>(structure.Layout.Rows);
-        foreach (var row in structure.Rows.Where(row => row.Key.ScaleGroup == cost))
-            multipliers[row.Index] = T.Broadcast(1);
-        return multipliers;
     }
 
     /// <summary>Raises a maximum to the size of a value, if that is finite.</summary>
@@ -97,92 +87,53 @@ internal static unsafe class RowScales
             : Math.Max(violation, size);
     }
 
-    private static double[] Maxima<T>(
-        Scales scales,
-        NlpStructure structure,
-        TranscribedProgram<T> program,
-        Team<T> team,
-        Slabs<T> variables,
-        RowDraft[] rows
-    )
+    private static double[] Maxima<T>(RowPattern pattern, double[] variableScales, CostDerivatives<T> derivatives)
         where T : unmanaged, ILanes<T>
     {
-        var layout = structure.Layout;
-        int cost = new ScaleGroups(structure.Spec).Cost,
-            count = Max.FirstRow + Max.PerRow * rows.Length;
-        int[] places = [.. structure.Rows.Select(row => row.Key.ScaleGroup == cost ? Max.CostSlope : -1)];
-        foreach (var (i, row) in rows.Index())
-            places[row.Index] = Max.FirstRow + Max.PerRow * i;
-        int PlaceOf(int row) => row == BlockLayout.Objective ? Max.CostSlope : places[row];
-        double ScaleOf(int variable) =>
-            structure.Decisions[variable].Key.ScaleGroup is var group && group < cost ? scales.Values[group] : 0;
-
-        double[] variableScales = [.. Enumerable.Range(0, layout.Variables).Select(ScaleOf)];
-        List<Link> slopes = [];
-        List<Entry> costSlopes = [],
-            ofStates = [];
-        foreach (var entry in layout.Jacobian)
-        {
-            int place = entry.Row == BlockLayout.Objective ? Max.CostSlope : places[entry.Row];
-            if (place >= Max.FirstRow)
-                slopes.Add(new(place, entry.Index, variableScales[entry.Column]));
-            else if (place == Max.CostSlope)
-                costSlopes.Add(entry);
-        }
-
-        foreach (var entry in layout.Hessian)
-            if (entry.Row == entry.Column && !structure.Decisions[entry.Row].IsFree)
-                ofStates.Add(entry);
-        bool IsRead(StagePlan plan) =>
-            plan.Linear.Concat(plan.Calls.SelectMany(call => call.Uses)).Any(link => PlaceOf(plan.Stage.RowOf(link.To)) >= 0);
-        bool[] wanted = [.. structure.Plans.Select(IsRead)];
-
-        using var arena = new Arena();
-        var scratch = arena.Scratch<T>(
-            team.Workers,
-            layout.Rows + layout.Lengths.Jacobian + layout.Lengths.Hessian + count + 2 * layout.Variables
-        );
-        T* multipliers = CostMultipliers<T>(structure, arena);
+        var team = derivatives.Team;
+        int variables = variableScales.Length,
+            count = Max.Row(pattern.Rows.Length);
+        var scratch = derivatives.Arena.Scratch<T>(team.Workers, count + 2 * variables);
         team.Run(
             [MethodImpl(Jit.Hot)]
             (in group) =>
             {
-                T* values = scratch[group.Worker],
-                    jacobian = values + layout.Rows,
-                    hessian = jacobian + layout.Lengths.Jacobian,
-                    largest = hessian + layout.Lengths.Hessian;
+                var values = derivatives.Of(group);
+                T* jacobian = values.Jacobian,
+                    hessian = values.Hessian,
+                    largest = scratch[group.Worker];
                 Vectors.Clear(largest, count);
-                T objective = program.DifferentiateStages(wanted, group, variables[group.Index], multipliers, values, jacobian, hessian);
-                largest[Max.CostValue] = T.Abs(objective) & Vectors.IsFinite(objective);
-                foreach (var link in slopes)
-                    Raise(ref largest[link.To], jacobian[link.From] * T.Broadcast(link.Factor));
+                largest[Max.CostValue] = T.Abs(values.Objective) & Vectors.IsFinite(values.Objective);
+                foreach (var (row, column, index) in pattern.Slopes)
+                    Raise(ref largest[Max.Row(row) + Max.Slope], jacobian[index] * T.Broadcast(variableScales[column]));
 
                 // A state may be far below its scale at some time or in some scenario, where a logarithm or a quotient of it is very steep.
                 // Its slope then counts only for as far as the curvature lets it last.
                 T* gradient = largest + count,
-                    sizes = gradient + layout.Variables,
-                    x = variables[group.Index];
-                Vectors.Clear(gradient, layout.Variables);
-                for (int i = 0; i < layout.Variables; i++)
+                    sizes = gradient + variables,
+                    x = derivatives.Variables[group.Index];
+                Vectors.Clear(gradient, variables);
+                for (int i = 0; i < variables; i++)
                     sizes[i] = T.Broadcast(variableScales[i]);
-                foreach (var entry in costSlopes)
+                foreach (var entry in pattern.CostSlopes)
                     gradient[entry.Column] = Vectors.Greater(gradient[entry.Column], T.Abs(jacobian[entry.Index]));
-                foreach (var (i, _, index) in ofStates)
+                foreach (var (i, _, index) in pattern.StateCurvatures)
                 {
                     T lasting = T.Broadcast(ScaleTuning.Margin) * Vectors.Greater(T.Abs(x[i]), gradient[i] / T.Abs(hessian[index]));
                     sizes[i] = T.Choose(T.LessThan(default, lasting) & T.LessThan(lasting, sizes[i]), lasting, sizes[i]);
                 }
-                for (int i = 0; i < layout.Variables; i++)
+                for (int i = 0; i < variables; i++)
                     Raise(ref largest[Max.CostSlope], gradient[i] * sizes[i]);
-                foreach (var (row, column, index) in layout.Hessian)
+                foreach (var (row, column, index) in pattern.Curvatures)
                     Raise(ref largest[Max.CostCurvature], hessian[index] * sizes[row] * sizes[column]);
 
-                foreach (var row in rows)
+                for (int i = 0; i < pattern.Rows.Length; i++)
                 {
-                    T value = row.Defines is null ? values[row.Index] : default;
-                    largest[places[row.Index] + Max.Value] = value;
-                    largest[places[row.Index] + Max.NegatedValue] = -value;
-                    largest[places[row.Index] + Max.NegatedSlope] = -largest[places[row.Index] + Max.Slope];
+                    var row = pattern.Rows[i];
+                    T* own = largest + Max.Row(i);
+                    own[Max.Value] = row.Defines is null ? values.Rows[row.Index] : default;
+                    own[Max.NegatedValue] = -own[Max.Value];
+                    own[Max.NegatedSlope] = -own[Max.Slope];
                 }
                 for (int i = 0; i < count; i++)
                     group.Raise(i, largest[i]);
@@ -205,5 +156,7 @@ internal static unsafe class RowScales
         public const int NegatedValue = 2;
         public const int NegatedSlope = 3;
         public const int PerRow = 4;
+
+        public static int Row(int number) => FirstRow + PerRow * number;
     }
 }

@@ -1,16 +1,14 @@
 using ModelDsl.CompilerServices;
-using ModelDsl.Nlp;
 using ModelDsl.Numerics;
 using ModelDsl.Transcription;
 
 namespace ModelDsl.Solving;
 
 /// <summary>Looks at a program beside its guess, where the derivatives at the guess itself tell no scale or a false one.</summary>
-/// <param name="pattern">That of the program.</param>
 /// <param name="program">In the user's units.</param>
 /// <param name="team">Runs the passes.</param>
 /// <param name="guess">The point.</param>
-internal sealed unsafe class ScaleProbes<T>(CouplingPattern pattern, IBlockProgram<T> program, Team<T> team, Slabs<T> guess)
+internal sealed unsafe class ScaleProbes<T>(TranscribedProgram<T> program, Team<T> team, Slabs<T> guess)
     where T : unmanaged, ILanes<T>
 {
     /// <summary>A nudge moves a variable by this share of its scale.</summary>
@@ -25,18 +23,12 @@ internal sealed unsafe class ScaleProbes<T>(CouplingPattern pattern, IBlockProgr
     /// <summary>Or if a term of a constraint is then this many times its largest one at the guess.</summary>
     private const double MaxSwelling = 10;
 
-    private readonly NlpStructure structure = pattern.Structure;
+    private readonly NlpStructure structure = program.Structure;
 
     /// <summary>Takes in the derivatives a little way off. A square or a product of zeros has some there.</summary>
     /// <param name="couplings">Gets them.</param>
     /// <param name="scales">By slot; zero for those that stay.</param>
-    /// <param name="movesAll">Whether variables that are not near zero move too.</param>
-    public Couplings AddNudged(Couplings couplings, IReadOnlyList<double> scales, bool movesAll = false)
-    {
-        using var arena = new Arena();
-        couplings.Add(program, team, Nudged(scales, 1, team.Groups, arena, movesAll), withRows: false);
-        return couplings;
-    }
+    public void AddNudged(Couplings couplings, IReadOnlyList<double> scales) => AddNudged(couplings, scales, movesAll: false, withHessian: true);
 
     /// <summary>
     /// A decision that has next to no effect may have a guess that is far too small, or be at a place where its effect fades, as the rate
@@ -44,7 +36,7 @@ internal sealed unsafe class ScaleProbes<T>(CouplingPattern pattern, IBlockProgr
     /// </summary>
     public bool StaysLinear(Couplings atGuess, int slot, double scale)
     {
-        var there = AddNudged(new(pattern), [.. new double[slot], scale]);
+        var there = SlopesBeside([.. new double[slot], scale]);
         return atGuess
             .Slopes.Where(pair => pair.Key.Slot == slot)
             .All(pair => there.Slopes.GetValueOrDefault(pair.Key) >= 0.5 * pair.Value);
@@ -66,7 +58,7 @@ internal sealed unsafe class ScaleProbes<T>(CouplingPattern pattern, IBlockProgr
         for (int decade = 0; decade < Decades; decade++)
         {
             double share = Math.Pow(10, -decade);
-            var there = AddNudged(new(pattern), [.. scales.Select(scale => share * scale)]);
+            var there = SlopesBeside([.. scales.Select(scale => share * scale)]);
             var ofConstraints = there.Slopes.Where(pair => pair.Key.Row > cost && sizes[pair.Key.Row] > 0);
             bool swells = ofConstraints.Any(pair => pair.Value * share * scales[pair.Key.Slot] > MaxSwelling * sizes[pair.Key.Row]);
             if (!swells && there.Growth <= MaxGrowth * Math.Max(1, atGuess.Growth))
@@ -120,7 +112,7 @@ internal sealed unsafe class ScaleProbes<T>(CouplingPattern pattern, IBlockProgr
     {
         double[] sizes = new double[scales.Length];
         if (structure.Rows.Any(row => scales[row.Key.ScaleGroup] == 0) || scales[new ScaleGroups(structure.Spec).Cost] == 0)
-            foreach (var ((row, slot), slope) in AddNudged(new(pattern), scales, movesAll: true).Slopes)
+            foreach (var ((row, slot), slope) in SlopesBeside(scales, movesAll: true).Slopes)
                 sizes[row] = Math.Max(sizes[row], slope * scales[slot]);
         return sizes;
     }
@@ -143,6 +135,23 @@ internal sealed unsafe class ScaleProbes<T>(CouplingPattern pattern, IBlockProgr
         return isInside ? best : 1;
     }
 
+    /// <summary>The slopes alone, a little way off.</summary>
+    /// <param name="scales">By slot; zero for those that stay.</param>
+    /// <param name="movesAll">Whether variables that are not near zero move too.</param>
+    private Couplings SlopesBeside(IReadOnlyList<double> scales, bool movesAll = false)
+    {
+        var couplings = new Couplings(CouplingPattern.Of(structure));
+        AddNudged(couplings, scales, movesAll, withHessian: false);
+        return couplings;
+    }
+
+    private void AddNudged(Couplings couplings, IReadOnlyList<double> scales, bool movesAll, bool withHessian)
+    {
+        using var arena = new Arena();
+        using var derivatives = new CostDerivatives<T>(program, team, Nudged(scales, 1, team.Groups, arena, movesAll), withHessian);
+        couplings.Add(derivatives, withRows: false);
+    }
+
     /// <summary>The rows and then the objective, in the first scenario of the first rank.</summary>
     private double[] ValuesAt(double[] scales, double multiple)
     {
@@ -163,18 +172,18 @@ internal sealed unsafe class ScaleProbes<T>(CouplingPattern pattern, IBlockProgr
     private Slabs<T> Nudged(IReadOnlyList<double> scales, double multiple, int groups, Arena arena, bool movesAll = false)
     {
         var nudged = arena.Slabs<T>(groups, structure.Layout.Variables);
+        for (int group = 0; group < groups; group++)
+            Vectors.Copy(nudged[group], guess[group], structure.Layout.Variables);
         foreach (var decision in structure.Decisions)
         {
             int slot = decision.Key.ScaleGroup;
-            double scale = multiple * scales.ElementAtOrDefault(slot),
+            double scale = multiple * (slot < scales.Count ? scales[slot] : 0),
                 size = Share * Math.Min(scale, decision.Bounds.Upper - decision.Bounds.Lower);
-            for (int lane = 0; lane < groups * T.Count; lane++)
+            for (int lane = 0; scale != 0 && lane < groups * T.Count; lane++)
             {
-                double value = BackSolver<T>.At(guess, lane, decision.Index);
-                bool moves = movesAll || Math.Abs(value) < 0.1 * scale;
-                BackSolver<T>.At(nudged, lane, decision.Index) = moves
-                    ? value + size * GuessMoves.Uneven(slot, value, decision.Bounds)
-                    : value;
+                ref double value = ref BackSolver<T>.At(nudged, lane, decision.Index);
+                if (movesAll || Math.Abs(value) < 0.1 * scale)
+                    value += size * GuessMoves.Uneven(slot, value, decision.Bounds);
             }
         }
 

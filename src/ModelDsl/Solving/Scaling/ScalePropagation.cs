@@ -48,7 +48,7 @@ internal sealed class ScalePropagation
         this.couplings = couplings;
         spec = structure.Spec;
         cost = new ScaleGroups(spec).Cost;
-        slots = [.. structure.Decisions.Select(decision => decision.Key.ScaleGroup).Where(group => group < cost).Distinct().Order()];
+        slots = couplings.Pattern.Slots;
         bounds = [.. guessed.Select((_, slot) => spec.BoundsOf(slot))];
         accumulation = Math.Sqrt(Math.Max(1, structure.Timeline.Segments));
         scales = [.. guessed];

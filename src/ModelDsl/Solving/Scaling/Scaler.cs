@@ -29,10 +29,10 @@ internal sealed unsafe class Scaler<T>(NlpStructure structure, TranscribedProgra
     /// <param name="magnitudes">The point's, by slot. They may be larger where it comes from an earlier result.</param>
     public Scales Initial(Scales ofGuess, double[] magnitudes)
     {
-        var pattern = new CouplingPattern(structure);
-        var probes = new ScaleProbes<T>(pattern, program, team, variables);
-        var couplings = new Couplings(pattern);
-        couplings.Add(program, team, variables, withRows: true);
+        using var atGuess = new CostDerivatives<T>(program, team, variables);
+        var probes = new ScaleProbes<T>(program, team, variables);
+        var couplings = new Couplings(CouplingPattern.Of(structure));
+        couplings.Add(atGuess, withRows: true);
         var propagation = new ScalePropagation(structure, couplings, ofGuess.Guessed!, magnitudes);
         Complete(propagation, probes, couplings);
         if (propagation.Assumed is var assumed && assumed.Any(scale => scale > 0))
@@ -50,7 +50,8 @@ internal sealed unsafe class Scaler<T>(NlpStructure structure, TranscribedProgra
                 propagation.Raise(slot, ScaleTuning.RaisedShare * natural);
 
         double[] values = [.. ofGuess.Values.Select((_, group) => group < magnitudes.Length ? Scales.Round(propagation.Found[group]) : 0)];
-        var scales = RowScales.Measure(new(values), structure, program, team, variables);
+        atGuess.Functions = RowPattern.Of(structure).Functions;
+        var scales = RowScales.Measure(new(values), structure, atGuess);
         if (scales.Values.Contains(0))
             scales = scales with
             {
@@ -68,17 +69,18 @@ internal sealed unsafe class Scaler<T>(NlpStructure structure, TranscribedProgra
     /// <param name="floor">The share of its first scale to which a variable's may shrink.</param>
     public Scales Revise(Scales scales, double[] magnitudes, double floor)
     {
-        var revised = Measure(scales, magnitudes, floor);
+        using var derivatives = new CostDerivatives<T>(program, team, variables) { Functions = RowPattern.Of(structure).Functions };
+        var revised = Measure(scales, magnitudes, floor, derivatives);
 
         // A cost that has grown far steeper, as a logarithm does, shows that the small variables are not zeros.
         int cost = new ScaleGroups(spec).Cost;
         if (floor == 0 || revised.Values[cost] < ScaleTuning.Steeper * (scales.First ?? scales.Values)[cost])
             return revised;
-        var shrunk = Measure(scales, magnitudes, floor: 0);
+        var shrunk = Measure(scales, magnitudes, floor: 0, derivatives);
         return ScaleTuning.Steeper * shrunk.Values[cost] < revised.Values[cost] ? shrunk : revised;
     }
 
-    private Scales Measure(Scales scales, double[] magnitudes, double floor)
+    private Scales Measure(Scales scales, double[] magnitudes, double floor, CostDerivatives<T> derivatives)
     {
         double[] first = scales.First ?? scales.Values,
             values = [.. scales.Values];
@@ -95,7 +97,7 @@ internal sealed unsafe class Scaler<T>(NlpStructure structure, TranscribedProgra
 
         if (floor < 1)
             RaiseDwarfed(values, first, magnitudes);
-        var revised = RowScales.Measure(scales with { Values = values }, structure, program, team, variables);
+        var revised = RowScales.Measure(scales with { Values = values }, structure, derivatives);
         for (int group = magnitudes.Length; floor == 1 && group < values.Length; group++)
             revised.Values[group] = Math.Max(revised.Values[group], Math.Min(first[group], scales.Values[group]));
         return revised;
@@ -108,8 +110,9 @@ internal sealed unsafe class Scaler<T>(NlpStructure structure, TranscribedProgra
     {
         if (!spec.Decided.Any(slot => values[slot] < ScaleTuning.TinyGuess * first[slot]))
             return;
-        var couplings = new Couplings(new(structure));
-        couplings.Add(program, team, variables, withRows: false);
+        using var derivatives = new CostDerivatives<T>(program, team, variables);
+        var couplings = new Couplings(CouplingPattern.Of(structure));
+        couplings.Add(derivatives, withRows: false);
         foreach (var (slot, natural) in new ScalePropagation(structure, couplings, values[..magnitudes.Length], magnitudes).Dwarfed())
             values[slot] = Math.Max(values[slot], Math.Min(first[slot], Scales.Round(ScaleTuning.RaisedShare * natural)));
     }
@@ -120,13 +123,7 @@ internal sealed unsafe class Scaler<T>(NlpStructure structure, TranscribedProgra
     /// </summary>
     public double[] ErrorCeilings(Scales scales, double[] magnitudes, Iterate<T> iterate, Certificate certificate)
     {
-        bool IsState(Decision? decision) =>
-            decision is { Key.Kind: KeyKind.Input, IsFree: false } && decision.Key.ScaleGroup < spec.Model.PointLength;
-        RowDraft[] defects = [.. structure.Rows.Where(row => IsState(row.Defines))];
-        Entry[] curvatures =
-        [
-            .. structure.Layout.Hessian.Where(entry => entry.Row == entry.Column && IsState(structure.Decisions[entry.Row])),
-        ];
+        var (defects, curvatures) = structure.Derived(StateEntries.Of);
         team.Run(
             [MethodImpl(Jit.Hot)]
             (in group) =>
@@ -136,12 +133,12 @@ internal sealed unsafe class Scaler<T>(NlpStructure structure, TranscribedProgra
                     hessian = iterate.Hessian[group.Index];
                 T reach = T.Broadcast(certificate.Reach),
                     curvature = T.Broadcast(Math.Max(certificate.Reach, certificate.Curvature));
-                foreach (var row in defects)
-                    group.Raise(row.Key.ScaleGroup, -T.Max(reach / T.Abs(y[row.Index]), T.Abs(x[row.Defines!.Index])));
+                foreach (var (row, state, slot) in defects)
+                    group.Raise(slot, -T.Max(reach / T.Abs(y[row]), T.Abs(x[state])));
 
                 // A fit without residuals has no multipliers, but its curvature tells the same.
-                foreach (var (i, _, index) in curvatures)
-                    group.Raise(structure.Decisions[i].Key.ScaleGroup, -T.Max(T.Sqrt(curvature / T.Abs(hessian[index])), T.Abs(x[i])));
+                foreach (var (index, state, slot) in curvatures)
+                    group.Raise(slot, -T.Max(T.Sqrt(curvature / T.Abs(hessian[index])), T.Abs(x[state])));
             },
             maxima: spec.Model.PointLength
         );

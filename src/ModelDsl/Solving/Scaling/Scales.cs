@@ -71,8 +71,8 @@ internal sealed record Scales(double[] Values)
 
     public ProgramScales ForProgram(NlpStructure structure) =>
         new(
-            [.. structure.Decisions.Select(decision => Values[decision.Key.ScaleGroup])],
-            [.. structure.Rows.Select(row => OwnRows?.TryGetValue(row.Key, out double own) == true ? own : Values[row.Key.ScaleGroup])],
+            Array.ConvertAll(structure.Facts.Quantities, group => Values[group]),
+            Array.ConvertAll(structure.RowKeys, key => OwnRows?.TryGetValue(key, out double own) == true ? own : Values[key.ScaleGroup]),
             Values[new ScaleGroups(structure.Spec).Cost] / ScaleTuning.ObjectiveSlope
         );
 

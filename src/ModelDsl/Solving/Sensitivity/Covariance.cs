@@ -33,7 +33,7 @@ internal sealed record Covariance(int[] Slots, double[][,] Blocks, bool[][] IsUn
             var last = optimum.Last;
             var spec = optimum.Last.Trajectories.Spec;
             using var team = SolveEntry.TeamFor<T>(spec, settings.Threads);
-            var structure = new NlpStructure(spec, last.Trajectories.Timeline, last.Integration.Scheme, settings.Discretization.Collocates);
+            var structure = NlpStructure.Of(spec, last.Trajectories.Timeline, last.Integration.Scheme, settings.Discretization.Collocates);
             using var nlp = new NlpInstance<T>(
                 structure,
                 last,

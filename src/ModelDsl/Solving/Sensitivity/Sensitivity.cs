@@ -43,7 +43,7 @@ internal sealed record Sensitivity(Trajectories Below, Trajectories Above, doubl
             var table = optimum.Trajectories.Spec.Scenarios;
             var spec = given with { Scenarios = table.Moved(slot, 0) };
             using var team = SolveEntry.TeamFor<T>(spec, settings.Threads);
-            var structure = new NlpStructure(
+            var structure = NlpStructure.Of(
                 spec,
                 optimum.Trajectories.Timeline,
                 optimum.Integration.Scheme,

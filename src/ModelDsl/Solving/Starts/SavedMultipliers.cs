@@ -20,9 +20,9 @@ internal sealed unsafe class SavedMultipliers
 
     private SavedMultipliers(NlpStructure structure)
     {
-        Variables = [.. structure.Decisions.Select(decision => decision.Key)];
-        Rows = [.. structure.Rows.Select(row => row.Key)];
-        auxiliaries = [.. structure.Decisions.Where(decision => decision.Key.IsAuxiliary).Select(decision => decision.Index)];
+        Variables = structure.VariableKeys;
+        Rows = structure.RowKeys;
+        auxiliaries = Array.ConvertAll(Array.FindAll(structure.Decisions, decision => decision.Key.IsAuxiliary), decision => decision.Index);
         values = new double[structure.Spec.Scenarios.Count][];
         total = structure.Spec.ScenarioCount;
     }
@@ -72,8 +72,7 @@ internal sealed unsafe class SavedMultipliers
     /// <summary>Whether another structure has the very same variables and rows.</summary>
     public bool Fits(NlpStructure structure) =>
         structure.Spec.ScenarioCount == total
-        && structure.Decisions.Select(decision => decision.Key).SequenceEqual(Variables)
-        && structure.Rows.Select(row => row.Key).SequenceEqual(Rows);
+        && Key.AreSame(structure.VariableKeys, Variables) && Key.AreSame(structure.RowKeys, Rows);
 
     /// <summary>
     /// The reverse of <see cref="Take"/>, for whatever another structure of the same scenarios has in common with this one, some time
@@ -82,8 +81,8 @@ internal sealed unsafe class SavedMultipliers
     public void Restore<T>(NlpStructure structure, Team<T> team, PrimalDual<T> point, ProgramScales programScales, double later)
         where T : unmanaged, ILanes<T>
     {
-        var variables = Key.Match(Variables, structure.Decisions.Select(decision => decision.Key), later);
-        var rows = Key.Match(Rows, structure.Rows.Select(row => row.Key), later);
+        var variables = Key.Match(Variables, structure.VariableKeys, later);
+        var rows = Key.Match(Rows, structure.RowKeys, later);
         point.IsWarm = true;
         point.LacksMultipliers = later == 0 && (rows.Length < structure.Layout.Rows || rows.Length < Rows.Length);
         team.Run(

@@ -1,4 +1,5 @@
 using ModelDsl.Numerics;
+using ModelDsl.Specification;
 
 namespace ModelDsl.Transcription;
 
@@ -24,6 +25,9 @@ internal enum Role
     Given,
 }
 
+/// <summary>Reads a given number of one scenario from a problem. A structure holds no data, so that it can serve other problems.</summary>
+internal delegate double Datum(ProblemSpec problem, int scenario);
+
 /// <summary>A variable of the program, before it has its place.</summary>
 internal sealed class Decision(Key key, Role role, Bounds bounds)
 {
@@ -44,12 +48,12 @@ internal sealed class Decision(Key key, Role role, Bounds bounds)
     public int Representative { get; init; }
 
     /// <summary>For a given number, its present value by scenario.</summary>
-    public Func<int, double>? Datum { get; init; }
+    public Datum? Datum { get; init; }
 
     /// <summary>Its index among a scenario's variables or its given numbers, once the layout is known.</summary>
     public int Index { get; set; } = -1;
 
-    public static Decision Given(Func<int, double> datum) => new(default, Role.Given, Bounds.None) { Datum = datum };
+    public static Decision Given(Datum datum) => new(default, Role.Given, Bounds.None) { Datum = datum };
 }
 
 /// <summary>A constant plus multiples of variables.</summary>

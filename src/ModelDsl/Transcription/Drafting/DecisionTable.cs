@@ -12,7 +12,7 @@ internal sealed class DecisionTable
     private readonly Decision[][] points;
     private readonly Dictionary<int, Decision[]> moves = [];
     private readonly Dictionary<int, Decision> parameters = [];
-    private readonly Dictionary<(int Slot, int Segment), (Affine Start, Affine End)> profiles = [];
+    private readonly Dictionary<int, (Affine Start, Affine End)[]> profiles = [];
     private readonly Affine[] userTimes;
     private readonly Affine origin;
 
@@ -22,7 +22,7 @@ internal sealed class DecisionTable
         this.timeline = timeline;
         Arguments = spec.DecidedArguments();
         Product = new(Arguments.Spare);
-        origin = spec.Loop is { } loop ? Decision.Given(_ => loop.Origin) : (Affine)0;
+        origin = spec.Loop is { } loop ? Decision.Given((_, _) => loop.Origin) : (Affine)0;
         Influence = new(spec, Arguments);
         Bounds[] bounds = [.. spec.Layout.Point.Select(spec.BoundsOf)];
         points = [.. timeline.Nodes.Select((_, node) => spec.Layout.Unknowns.Select(slot => NewPoint(node, slot, bounds[slot])).ToArray())];
@@ -37,6 +37,8 @@ internal sealed class DecisionTable
                 };
         }
 
+        foreach (int slot in spec.Profiles.Keys)
+            profiles[slot] = [.. Enumerable.Range(0, Math.Max(timeline.Segments, 1)).Select(segment => NewProfile(slot, segment))];
         userTimes = NewTimes();
     }
 
@@ -55,6 +57,9 @@ internal sealed class DecisionTable
 
     /// <summary>The role of what all scenarios have in common. One scenario shares nothing, and its moves stay out of the border.</summary>
     private Role Common => spec.ScenarioCount == 1 ? Role.Chosen : Role.Shared;
+
+    /// <summary>The given start of a state.</summary>
+    public static Datum StartOf(int slot) => (problem, scenario) => problem.Scenarios.Value(scenario, slot);
 
     public Decision Point(int node, int slot) => points[node][spec.Layout.Unknowns.IndexOf(slot)];
 
@@ -100,12 +105,10 @@ internal sealed class DecisionTable
 
     private Affine Control(int slot, int node, double fraction)
     {
-        if (spec.Profiles.ContainsKey(slot))
+        if (profiles.TryGetValue(slot, out var ends))
         {
-            int segment = Math.Min(node, Math.Max(timeline.Segments - 1, 0));
-            if (!profiles.TryGetValue((slot, segment), out var ends))
-                profiles[(slot, segment)] = ends = NewProfile(spec.Profiles[slot], segment);
-            var (start, end) = ends;
+            int segment = Math.Min(node, ends.Length - 1);
+            var (start, end) = ends[segment];
             return start + (node > segment ? 1 : fraction) * (end - start);
         }
 
@@ -121,14 +124,15 @@ internal sealed class DecisionTable
         );
     }
 
-    private (Affine Start, Affine End) NewProfile(Profile profile, int segment)
+    private (Affine Start, Affine End) NewProfile(int slot, int segment)
     {
-        double from = timeline.TimeIn(segment, 0),
-            to = timeline.TimeIn(segment, Math.Min(timeline.Segments, 1));
+        var profile = spec.Profiles[slot];
+        var (from, to) = timeline.Span(segment);
         if (profile.IsFixed)
             return profile.Across(0, from, to);
-        Affine start = Decision.Given(scenario => profile.Across(scenario, from, to).Start);
-        return (start, profile.Ramps ? Decision.Given(scenario => profile.Across(scenario, from, to).End) : start);
+        (double Start, double End) Across(ProblemSpec problem, int scenario) => problem.Profiles[slot].Across(scenario, from, to);
+        Affine start = Decision.Given((problem, scenario) => Across(problem, scenario).Start);
+        return (start, profile.Ramps ? Decision.Given((problem, scenario) => Across(problem, scenario).End) : start);
     }
 
     private Role RoleOf(int node, int slot)
@@ -160,7 +164,7 @@ internal sealed class DecisionTable
         return new(new(KeyKind.Input, slot, timeline.Nodes[node].Time), role, bounded ? bounds : Bounds.None)
         {
             Source = (node, slot),
-            Datum = role == Role.Given ? scenario => spec.Scenarios.Value(scenario, slot) : null,
+            Datum = role == Role.Given ? StartOf(slot) : null,
         };
     }
 

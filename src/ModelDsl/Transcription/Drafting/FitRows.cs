@@ -12,11 +12,11 @@ internal sealed class FitRows(ProblemSpec spec, Timeline timeline, DecisionTable
 
     public void AddAll(LeastSquares fit)
     {
-        foreach (var misfits in fit.Misfits.GroupBy(misfit => misfit.Quantity))
+        foreach (var misfits in Enumerable.Range(0, fit.Misfits.Length).GroupBy(index => fit.Misfits[index].Quantity))
         {
             var shape = new MisfitShape(table.Arguments, misfits.Key);
-            foreach (var misfit in misfits)
-                AddMisfit(shape, misfit);
+            foreach (int index in misfits)
+                AddMisfit(shape, index);
         }
 
         foreach (var (slot, deviation) in spec.Noise.Where(noise => spec.Layout.Point.Contains(noise.Key)))
@@ -34,12 +34,15 @@ internal sealed class FitRows(ProblemSpec spec, Timeline timeline, DecisionTable
         }
     }
 
-    private void AddMisfit(MisfitShape shape, Misfit misfit)
+    private double Weight(Misfit misfit, int scenario) =>
+        double.IsNaN(misfit.Value(scenario)) ? 0 : count / Math.Pow(misfit.Deviation(scenario), 2);
+
+    private void AddMisfit(MisfitShape shape, int index)
     {
-        int node = timeline.IndexOf(misfit.Time),
+        int node = timeline.IndexOf(spec.Fit!.Misfits[index].Time),
             spare = table.Arguments.Spare;
-        var weight = Decision.Given(scenario => double.IsNaN(misfit.Value(scenario)) ? 0 : count / Math.Pow(misfit.Deviation(scenario), 2));
-        var target = Decision.Given(misfit.Value);
+        var weight = Decision.Given((problem, scenario) => Weight(problem.Fit!.Misfits[index], scenario));
+        var target = Decision.Given((problem, scenario) => problem.Fit!.Misfits[index].Value(scenario));
         Affine? ArgumentOf(int argument)
         {
             if (argument < spare)
@@ -72,9 +75,9 @@ internal sealed class FitRows(ProblemSpec spec, Timeline timeline, DecisionTable
         foreach (var (i, slot) in arrival.Slots.Index())
         {
             var row = stages[0].Add(new(new(KeyKind.Arrival, slot), default));
-            row.Linear.Add(Decision.Given(_ => arrival.Mean[i]) - table.Argument(slot, 0)!);
+            row.Linear.Add(Decision.Given((_, _) => arrival.Mean[i]) - table.Argument(slot, 0)!);
             foreach (int j in Enumerable.Range(0, i + 1))
-                stages[0].AddProduct(table.Product, row, Decision.Given(_ => arrival.Root[i][j]), normals[j], 1);
+                stages[0].AddProduct(table.Product, row, Decision.Given((_, _) => arrival.Root[i][j]), normals[j], 1);
             AddSquare(0, normals[i], 1);
         }
     }

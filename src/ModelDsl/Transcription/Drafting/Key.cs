@@ -55,12 +55,16 @@ internal readonly record struct Key(KeyKind Kind, int ScaleGroup, double Time = 
     public bool IsAuxiliary =>
         Kind is KeyKind.Threshold or KeyKind.Deviation or KeyKind.Excess or KeyKind.Noise or KeyKind.Arrival or KeyKind.Anchor;
 
+    public static bool AreSame(Key[] first, Key[] second) => first == second || first.AsSpan().SequenceEqual(second);
+
     /// <summary>
     /// Pairs current keys with the old ones that stand for the same thing. On a horizon that has moved on by some time,
     /// that is the last of its sort up to that much later.
     /// </summary>
-    public static (int From, int To)[] Match(Key[] old, IEnumerable<Key> current, double later = 0)
+    public static (int From, int To)[] Match(Key[] old, Key[] current, double later = 0)
     {
+        if (later == 0 && AreSame(old, current))
+            return [.. Enumerable.Range(0, old.Length).Select(index => (index, index))];
         var places = new Dictionary<Key, int>();
         foreach (var (index, key) in old.Index())
             places[key] = index;

@@ -86,7 +86,7 @@ internal sealed class TermRows(ProblemSpec spec, Timeline timeline, DecisionTabl
     /// <summary>The starts and the previous moves of a controller.</summary>
     private void AddLoop(Loop loop)
     {
-        Affine Anchored(Decision variable, Func<int, double> datum)
+        Affine Anchored(Decision variable, Datum datum)
         {
             if (!loop.IsAnchored)
                 return Decision.Given(datum);
@@ -95,9 +95,9 @@ internal sealed class TermRows(ProblemSpec spec, Timeline timeline, DecisionTabl
         }
 
         foreach (int slot in spec.Layout.States)
-            Anchored(table.Point(0, slot), scenario => spec.Scenarios.Value(scenario, slot));
+            Anchored(table.Point(0, slot), DecisionTable.StartOf(slot));
         foreach (int slot in spec.MovePenalties.Keys.Union(spec.RateLimits.Keys).Where(spec.IsDecided))
-            previousMoves[slot] = Anchored(new(new(KeyKind.Anchor, slot), Role.Chosen, Bounds.None) { Source = (0, slot) }, _ =>
+            previousMoves[slot] = Anchored(new(new(KeyKind.Anchor, slot), Role.Chosen, Bounds.None) { Source = (0, slot) }, (_, _) =>
                 loop.PreviousMoves![slot]
             );
     }

@@ -28,7 +28,8 @@ internal static class TreeRows
                     Source = move.Source,
                     Representative = node * leaves,
                 };
-                stage.AddProduct(table.Product, row, Decision.Given(leaf => (tree.FirstLeaf + leaf) / leaves == node ? 1 : 0), shared, 1);
+                var mask = Decision.Given((problem, leaf) => (problem.Tree!.FirstLeaf + leaf) / leaves == node ? 1 : 0);
+                stage.AddProduct(table.Product, row, mask, shared, 1);
             }
         }
     }

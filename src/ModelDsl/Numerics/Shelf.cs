@@ -1,0 +1,80 @@
+using System.Runtime.InteropServices;
+
+namespace ModelDsl.Numerics;
+
+/// <summary>All that a kept object depends on. Two are equal if their subjects are, and their numbers agree in every bit.</summary>
+/// <param name="Subject">What is not a number.</param>
+/// <param name="Numbers">A list of varying length must begin with that length, so that no two read alike.</param>
+internal readonly record struct Signature(object Subject, double[] Numbers)
+{
+    public bool Equals(Signature other) =>
+        MemoryMarshal.AsBytes(Numbers.AsSpan()).SequenceEqual(MemoryMarshal.AsBytes(other.Numbers.AsSpan()))
+        && Subject.Equals(other.Subject);
+
+    public override int GetHashCode() => Numbers.Length;
+}
+
+/// <summary>Keeps objects that are costly to make and never change, for any thread. Those that were used longest ago make room.</summary>
+internal sealed class Shelf
+{
+    /// <summary>A solve by collocation under error control has a structure for each of its timelines.</summary>
+    public const int MaxCount = 32;
+
+    public const long MaxBytes = 64 << 20;
+
+    /// <summary>The most recently used comes last.</summary>
+    private readonly List<Item> items = [];
+
+    /// <summary>The object with a signature. Threads that miss it at the same time each make their own.</summary>
+    /// <param name="signature">Names it.</param>
+    /// <param name="make">Makes it, if it is not here.</param>
+    /// <param name="bytes">Estimates the memory that it holds, or will.</param>
+    public TValue Get<TValue>(Signature signature, Func<TValue> make, Func<TValue, long> bytes)
+        where TValue : class
+    {
+        lock (items)
+        {
+            if (Take(signature) is { } kept)
+            {
+                items.Add(kept);
+                return (TValue)kept.Value;
+            }
+        }
+
+        var value = make();
+        Put(new(signature, value, bytes(value)));
+        return value;
+    }
+
+    private Item? Take(Signature signature)
+    {
+        for (int i = items.Count - 1; i >= 0; i--)
+        {
+            var item = items[i];
+            if (!item.Signature.Equals(signature))
+                continue;
+            items.RemoveAt(i);
+            return item;
+        }
+
+        return null;
+    }
+
+    private void Put(Item item)
+    {
+        if (item.Bytes > MaxBytes)
+            return;
+        lock (items)
+        {
+            Take(item.Signature);
+            items.Add(item);
+            long total = 0;
+            foreach (var kept in items)
+                total += kept.Bytes;
+            for (; items.Count > MaxCount || total > MaxBytes; items.RemoveAt(0))
+                total -= items[0].Bytes;
+        }
+    }
+
+    private sealed record Item(Signature Signature, object Value, long Bytes);
+}
