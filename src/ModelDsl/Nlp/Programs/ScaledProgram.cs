@@ -19,8 +19,9 @@ internal sealed unsafe class ScaledProgram<T> : IBlockProgram<T>
     private readonly IBlockProgram<T> inner;
     private readonly double[] variables;
     private readonly double[] rows;
-    private readonly double[] jacobian;
-    private readonly double[] hessian;
+    // A factor for each value of the derivatives. As managed arrays, these would bring on a full collection every few solves.
+    private readonly double* jacobian;
+    private readonly double* hessian;
     private readonly double objective;
     private readonly Slabs<T> scratch;
 
@@ -30,27 +31,23 @@ internal sealed unsafe class ScaledProgram<T> : IBlockProgram<T>
         Layout = inner.Layout;
         variables = programScales.Variables;
         objective = 1 / programScales.Objective;
-        rows = [.. programScales.Rows.Select(scale => 1 / scale)];
-        jacobian =
-        [
-            .. Layout.Jacobian.Select(entry =>
-                (entry.Row == BlockLayout.Objective ? objective : rows[entry.Row]) * variables[entry.Column]
-            ),
-        ];
-        hessian = [.. Layout.Hessian.Select(entry => variables[entry.Row] * variables[entry.Column])];
-        RowBounds =
-        [
-            .. inner.RowBounds.Select((bounds, row) => bounds.Over(programScales.Rows[row]).Widened(bounds.IsEquality ? 0 : margin)),
-        ];
-        VariableBounds = [.. inner.VariableBounds.Select((bounds, i) => bounds.Over(variables[i]))];
-        var states = Layout.Stages.SelectMany(stage => Enumerable.Range(stage.FirstVariable + stage.Controls, stage.States));
-        foreach (int i in states.Concat(Enumerable.Range(Layout.FirstCondensed, Layout.FirstBorder - Layout.FirstCondensed)))
-            VariableBounds[i] = VariableBounds[i].Widened(margin);
+        rows = Array.ConvertAll(programScales.Rows, scale => 1 / scale);
+        jacobian = arena.Allocate<double>(Layout.Lengths.Jacobian);
+        hessian = arena.Allocate<double>(Layout.Lengths.Hessian);
+        foreach (var (row, column, index) in Layout.Jacobian)
+            jacobian[index] = (row == BlockLayout.Objective ? objective : rows[row]) * variables[column];
+        foreach (var (row, column, index) in Layout.Hessian)
+            hessian[index] = variables[row] * variables[column];
         Facts = inner.Facts! with
         {
-            VariableBounds = [.. inner.VariableBounds.Select((bounds, i) => bounds.Over(variables[i]))],
-            RowBounds = [.. inner.RowBounds.Select((bounds, row) => bounds.Over(programScales.Rows[row]))],
+            VariableBounds = Over(inner.VariableBounds, variables),
+            RowBounds = Over(inner.RowBounds, programScales.Rows),
         };
+        RowBounds = Array.ConvertAll(Facts.RowBounds, bounds => bounds.Widened(bounds.IsEquality ? 0 : margin));
+        VariableBounds = [.. Facts.VariableBounds];
+        foreach (var stage in Layout.Stages)
+            Widen(VariableBounds.AsSpan(stage.FirstVariable + stage.Controls, stage.States), margin);
+        Widen(VariableBounds.AsSpan(Layout.FirstCondensed..Layout.FirstBorder), margin);
         scratch = arena.Scratch<T>(workers, Layout.Variables + Layout.Rows);
     }
 
@@ -90,22 +87,36 @@ internal sealed unsafe class ScaledProgram<T> : IBlockProgram<T>
             Multiply(weights, multipliers, rows);
         T value = inner.Differentiate(worker, group, point, objectiveFactor * objective, weights, values, slopes, curvatures);
         Multiply(values, values, rows);
-        Multiply(slopes, slopes, jacobian);
+        Multiply(slopes, slopes, new(jacobian, Layout.Lengths.Jacobian));
         if (curvatures != null)
-            Multiply(curvatures, curvatures, hessian);
+            Multiply(curvatures, curvatures, new(hessian, Layout.Lengths.Hessian));
         return value * T.Broadcast(objective);
     }
 
     /// <summary>target = source * factors, entry by entry.</summary>
     [MethodImpl(Jit.Hot)]
-    public static void Multiply(T* target, T* source, double[] factors)
+    public static void Multiply(T* target, T* source, ReadOnlySpan<double> factors)
     {
         int i = 0;
 
         // A single scenario's vectors run along its values.
         for (; T.Count == 1 && i <= factors.Length - Vector<double>.Count; i += Vector<double>.Count)
-            (Vector.Load((double*)source + i) * new Vector<double>(factors, i)).Store((double*)target + i);
+            (Vector.Load((double*)source + i) * new Vector<double>(factors[i..])).Store((double*)target + i);
         for (; i < factors.Length; i++)
             target[i] = source[i] * T.Broadcast(factors[i]);
+    }
+
+    private static Bounds[] Over(Bounds[] bounds, double[] scales)
+    {
+        var scaled = new Bounds[bounds.Length];
+        for (int i = 0; i < scaled.Length; i++)
+            scaled[i] = bounds[i].Over(scales[i]);
+        return scaled;
+    }
+
+    private static void Widen(Span<Bounds> all, double margin)
+    {
+        foreach (ref var bounds in all)
+            bounds = bounds.Widened(margin);
     }
 }
