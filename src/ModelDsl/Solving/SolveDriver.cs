@@ -223,13 +223,9 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
             PathTolerance = null,
             MaxIterations = run.Iterations + Math.Min(SolveTuning.MaxPilotIterations, run.IterationsLeft / 3),
         };
-        using var ownTeam = pilot.ScenarioCount == 1 ? SolveEntry.TeamFor<T>(pilot, settings.Threads) : null;
-        using var driver = new SolveDriver<T>(pilot, rough, ownTeam ?? team);
-        driver.record = record;
-        driver.run.History = record.History;
-        driver.run.Iterations = run.Iterations;
-        var result = driver.Attempts(default).First();
-        run.Absorb(driver.run);
+
+        // A single scenario takes a single lane, which lets its intervals fill the vectors.
+        var result = pilot.ScenarioCount > 1 ? SolvePilot(pilot, rough, team) : SolvePilot<Lanes1>(pilot, rough, sharedTeam: null);
         if (result.Status != SolveStatus.Optimal)
             return null;
 
@@ -238,6 +234,19 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
             return FromGuess(result.Last.Trajectories, StateGuess.Earlier);
         var start = Pilot.Spread(result.Last, spec);
         return Converge(Refiner.RefineForIteration(start) ?? start);
+    }
+
+    private SolveResult SolvePilot<TLanes>(ProblemSpec pilot, SolveSettings rough, Team<TLanes>? sharedTeam)
+        where TLanes : unmanaged, ILanes<TLanes>
+    {
+        using var ownTeam = sharedTeam is null ? SolveEntry.TeamFor<TLanes>(pilot, settings.Threads) : null;
+        using var driver = new SolveDriver<TLanes>(pilot, rough, sharedTeam ?? ownTeam!);
+        driver.record = record;
+        driver.run.History = record.History;
+        driver.run.Iterations = run.Iterations;
+        var result = driver.Attempts(default).First();
+        run.Absorb(driver.run);
+        return result;
     }
 
     /// <summary>An earlier optimum with its multipliers, if it has the same variables and rows as this problem.</summary>
