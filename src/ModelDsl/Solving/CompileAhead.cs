@@ -2,12 +2,18 @@ using System.Diagnostics.CodeAnalysis;
 using System.Reflection;
 using System.Runtime.CompilerServices;
 using ModelDsl.CompilerServices;
+using ModelDsl.Dynamics;
+using ModelDsl.Nlp;
+using ModelDsl.Nlp.InteriorPoint;
+using ModelDsl.Nlp.Kkt;
+using ModelDsl.Numerics;
+using ModelDsl.Transcription;
 
 namespace ModelDsl.Solving;
 
 /// <summary>
-/// The first solve in a process is nearly all the runtime's compiler. While the solving thread compiles its way through the guess, this
-/// has another thread compile what comes after it. That thread runs no code of the solve.
+/// The first solve in a process is nearly all the runtime's compiler. While the solving thread compiles its way through the guess and the
+/// transcription, this has another thread compile what comes after them. That thread runs no code of the solve.
 /// </summary>
 internal static class CompileAhead
 {
@@ -16,58 +22,85 @@ internal static class CompileAhead
 
     private const string OnlyWithJit = "It runs only where code is compiled at run time, and passes over whatever trimming has removed.";
 
-    /// <summary>A type of each namespace that is compiled, in the order in which a solve needs them.</summary>
-    private static readonly Type[] Landmarks =
-    [
-        typeof(Transcription.NlpStructure),
-        typeof(Nlp.InteriorPoint.Filter),
-        typeof(Nlp.Kkt.Slack),
-        typeof(Round),
-    ];
-
     /// <summary>What the compiler writes for each record, and no solve calls.</summary>
     private static readonly string[] Unused = ["Equals", "GetHashCode", "ToString", "PrintMembers", "op_Equality", "op_Inequality"];
 
     private static int hasStarted;
 
     /// <summary>Acts at its first call only, and only if there is a core to spare.</summary>
+    /// <param name="scenarios">Their number tells whether intervals will share the vectors.</param>
     [UnconditionalSuppressMessage("Trimming", "IL2026", Justification = OnlyWithJit)]
-    public static void Start<T>()
+    public static void Start<T>(int scenarios)
         where T : unmanaged, ILanes<T>
     {
         if (Environment.ProcessorCount == 1 || Interlocked.Exchange(ref hasStarted, 1) == 1)
             return;
         if (RuntimeFeature.IsDynamicCodeCompiled)
-            new Thread(Run) { IsBackground = true, Name = "ModelDsl compiler" }.UnsafeStart(typeof(T));
+            new Thread(() => Run<T>(scenarios)) { IsBackground = true, Name = "ModelDsl compiler" }.UnsafeStart();
     }
 
     /// <summary>Compiles the methods for some lanes, and returns their number.</summary>
+    /// <typeparam name="T">The lanes of the scenarios.</typeparam>
+    /// <typeparam name="TWide">Those in which functions are evaluated.</typeparam>
     [RequiresDynamicCode(OnlyWithJit)]
     [RequiresUnreferencedCode(OnlyWithJit)]
-    public static int Compile(Type lanes)
+    public static int Compile<T, TWide>()
+        where T : unmanaged, ILanes<T>
+        where TWide : unmanaged, ILanes<TWide>
     {
-        var types = lanes.Assembly.GetTypes().Where(IsWanted).ToLookup(type => type.Namespace);
+        // These are the costliest types that nearly every solve needs, from the last needed to the first. So the two threads work towards
+        // each other, and neither waits for a method that the other is compiling.
+        Type[] types =
+        [
+            typeof(Certifier<T>),
+            typeof(TermSizes<T>),
+            typeof(Centering<T>),
+            typeof(LineSearch<T>),
+            typeof(BarrierMethod<T>),
+            typeof(NewtonStep<T>),
+            typeof(BlockProducts),
+            typeof(Matrix<T>),
+            typeof(Front<T>),
+            typeof(Riccati<T>),
+            typeof(StageFactors<T>),
+            typeof(KktSystem<T>),
+            typeof(StartingPoint<T>),
+            typeof(Iterate<T>),
+            typeof(InteriorPointSolver<T>),
+            typeof(ScaledProgram<T>),
+            typeof(ExplicitSweeps<TWide>),
+            typeof(ExplicitShot<TWide>),
+            typeof(PointFunction<TWide>),
+            typeof(StageEvaluator<T, TWide>),
+            typeof(RowScales),
+            typeof(Scaler<T>),
+            typeof(ScalePropagation),
+            typeof(ScaleProbes<T>),
+            typeof(Couplings),
+            typeof(PointTransfer<T>),
+            typeof(TranscribedProgram<T>),
+            typeof(NlpInstance<T>),
+        ];
         int count = 0;
-        foreach (var type in Landmarks.SelectMany(landmark => types[landmark.Namespace]))
-        {
-            var closed = type.IsGenericTypeDefinition ? type.MakeGenericType(lanes) : type;
-            foreach (var method in closed.GetMembers(Declared).OfType<MethodBase>().Where(IsWanted))
-            {
-                RuntimeHelpers.PrepareMethod(method.MethodHandle, closed.IsGenericType ? [lanes.TypeHandle] : null);
-                count++;
-            }
-        }
-
+        foreach (var type in types)
+            count += Compile(type, typeof(T));
         return count;
     }
 
     [RequiresDynamicCode(OnlyWithJit)]
     [RequiresUnreferencedCode(OnlyWithJit)]
-    private static void Run(object? lanes)
+    private static void Run<T>(int scenarios)
+        where T : unmanaged, ILanes<T>
     {
         try
         {
-            Compile((Type)lanes!);
+            bool bundles = scenarios <= T.Count && T.Count < LaneWidth.Widest;
+            _ = (bundles ? LaneWidth.Widest : 0) switch
+            {
+                8 => Compile<T, Lanes8>(),
+                4 => Compile<T, Lanes4>(),
+                _ => Compile<T, T>(),
+            };
         }
         catch (Exception error) when (error is not OutOfMemoryException)
         {
@@ -75,12 +108,45 @@ internal static class CompileAhead
         }
     }
 
-    /// <summary>Throughout the library, the type parameter for lanes is named T.</summary>
-    private static bool IsWanted(Type type) =>
-        !type.IsInterface && !type.IsSubclassOf(typeof(Delegate)) && type.GetGenericArguments() is [] or [{ Name: "T" }];
+    /// <summary>Compiles a type and its closures. Throughout the library, the type parameter for lanes is named T.</summary>
+    [RequiresDynamicCode(OnlyWithJit)]
+    [RequiresUnreferencedCode(OnlyWithJit)]
+    private static int Compile(Type type, Type lanes)
+    {
+        int count = 0;
+        Type[] own = type.GetGenericArguments();
+        foreach (var member in type.GetMembers(Declared))
+        {
+            if (member is Type nested && Close(nested, own, lanes) is { } closed)
+                count += Compile(closed, lanes);
+            if (member is not MethodBase method || !IsWanted(method))
+                continue;
+            Type[] arguments = method.IsGenericMethodDefinition ? [.. own, lanes] : own;
+            RuntimeHelpers.PrepareMethod(method.MethodHandle, Array.ConvertAll(arguments, argument => argument.TypeHandle));
+            count++;
+        }
+
+        return count;
+    }
+
+    /// <summary>A nested type has the type parameters of the one around it, and the closure of a generic method those of that too.</summary>
+    [RequiresDynamicCode(OnlyWithJit)]
+    [RequiresUnreferencedCode(OnlyWithJit)]
+    private static Type? Close(Type nested, Type[] outer, Type lanes)
+    {
+        if (nested.IsSubclassOf(typeof(Delegate)))
+            return null;
+        return nested.GetGenericArguments()[outer.Length..] switch
+        {
+            [] => outer.Length == 0 ? nested : nested.MakeGenericType(outer),
+            [{ Name: "T" }] => nested.MakeGenericType([.. outer, lanes]),
+            _ => null,
+        };
+    }
 
     private static bool IsWanted(MethodBase method) =>
-        method is { IsAbstract: false, IsGenericMethodDefinition: false }
+        !method.IsAbstract
+        && (!method.IsGenericMethodDefinition || method.GetGenericArguments() is [{ Name: "T" }])
         && !method.MethodImplementationFlags.HasFlag(MethodImplAttributes.AggressiveInlining)
-        && !Unused.Contains(method.Name);
+        && Array.IndexOf(Unused, method.Name) < 0;
 }

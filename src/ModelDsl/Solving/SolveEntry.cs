@@ -23,7 +23,7 @@ internal sealed class SolveEntry(ProblemSpec spec, SolveSettings settings, Solve
     {
         // Ranks leave no core to spare.
         if (spec.Cluster is null)
-            CompileAhead.Start<T>();
+            CompileAhead.Start<T>(spec.Scenarios.Count);
         return new(spec.Scenarios.Count, threads, Stage.Triangle((int)SharedCount(spec)), spec.Part?.Slice);
     }
 

@@ -7,5 +7,5 @@ public sealed class CompileAheadTests
 {
     /// <summary>Its thread keeps quiet about errors, so a type that it cannot compile would only show as a slower first solve.</summary>
     [Fact]
-    public void EveryMethodThatItChoosesCompiles() => Assert.InRange(CompileAhead.Compile(typeof(Lanes1)), 500, 5000);
+    public void EveryMethodThatItChoosesCompiles() => Assert.InRange(CompileAhead.Compile<Lanes1, Lanes4>(), 300, 3000);
 }
