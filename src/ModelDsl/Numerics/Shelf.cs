@@ -11,10 +11,20 @@ internal readonly record struct Signature(object Subject, double[] Numbers)
         MemoryMarshal.AsBytes(Numbers.AsSpan()).SequenceEqual(MemoryMarshal.AsBytes(other.Numbers.AsSpan()))
         && Subject.Equals(other.Subject);
 
-    public override int GetHashCode() => Numbers.Length;
+    public override int GetHashCode()
+    {
+        var hash = new HashCode();
+        hash.Add(Subject);
+        hash.AddBytes(MemoryMarshal.AsBytes(Numbers.AsSpan()));
+        return hash.ToHashCode();
+    }
 }
 
 /// <summary>Keeps objects that are costly to make and never change, for any thread. Those that were used longest ago make room.</summary>
+/// <remarks>
+/// To carry an object through garbage collections costs about as much as to make it. So a full shelf takes one only when it is missed
+/// for the second time, and a stream of objects that never come back costs nothing.
+/// </remarks>
 internal sealed class Shelf
 {
     /// <summary>A solve by collocation under error control has a structure for each of its timelines.</summary>
@@ -24,6 +34,9 @@ internal sealed class Shelf
 
     /// <summary>The most recently used comes last.</summary>
     private readonly List<Item> items = [];
+
+    /// <summary>The hashes of the last signatures for which there was no room.</summary>
+    private readonly Queue<int> refused = [];
 
     /// <summary>The object with a signature. Threads that miss it at the same time each make their own.</summary>
     /// <param name="signature">Names it.</param>
@@ -67,13 +80,26 @@ internal sealed class Shelf
         lock (items)
         {
             Take(item.Signature);
-            items.Add(item);
-            long total = 0;
+            long total = item.Bytes;
             foreach (var kept in items)
                 total += kept.Bytes;
-            for (; items.Count > MaxCount || total > MaxBytes; items.RemoveAt(0))
+            bool IsFull() => items.Count == MaxCount || total > MaxBytes;
+            if (IsFull() && !ComesBack(item.Signature.GetHashCode()))
+                return;
+            for (; IsFull(); items.RemoveAt(0))
                 total -= items[0].Bytes;
+            items.Add(item);
         }
+    }
+
+    private bool ComesBack(int hash)
+    {
+        if (refused.Contains(hash))
+            return true;
+        if (refused.Count == MaxCount)
+            refused.Dequeue();
+        refused.Enqueue(hash);
+        return false;
     }
 
     private sealed record Item(Signature Signature, object Value, long Bytes);

@@ -66,7 +66,15 @@ internal abstract record ProblemParts(ModelDescriptor Model, IModel Instance, Sc
     /// <summary>The objective and the constraints.</summary>
     public IEnumerable<LinearForm> Forms => Constraints.Select(constraint => constraint.Form).Concat(Goal is null ? [] : [Goal.Form]);
 
-    public IEnumerable<Sample> Samples => Forms.SelectMany(form => form.Parts).Select(part => part.Sample);
+    public IEnumerable<Sample> Samples
+    {
+        get
+        {
+            foreach (var form in Forms)
+            foreach (var part in form.Parts)
+                yield return part.Sample;
+        }
+    }
 
     /// <summary>The quantities whose integrals are needed.</summary>
     public int[] Integrands =>

@@ -98,11 +98,23 @@ internal sealed record ProblemSpec : ProblemParts
     }
 
     /// <summary>A variable's own bounds, narrowed by the path constraints on it alone.</summary>
-    public Bounds BoundsOf(int slot) =>
-        Constraints
-            .Select(AsBound)
-            .Where(bound => bound?.Slot == slot)
-            .Aggregate(BaseBounds(slot), (all, bound) => Narrowed(all, bound!.Value.Limits));
+    public Bounds BoundsOf(int slot)
+    {
+        var bounds = BaseBounds(slot);
+        foreach (var constraint in Constraints)
+            if (AsBound(constraint) is var (bounded, limits) && bounded == slot)
+                bounds = Narrowed(bounds, limits);
+        return bounds;
+    }
+
+    /// <summary>Those of each slot below a count.</summary>
+    public Bounds[] BoundsOfFirst(int slots)
+    {
+        var bounds = new Bounds[slots];
+        for (int slot = 0; slot < slots; slot++)
+            bounds[slot] = BoundsOf(slot);
+        return bounds;
+    }
 
     /// <summary>Whether <see cref="BoundsOf"/> already stands for a constraint.</summary>
     public bool IsBound(ConstraintSpec constraint)

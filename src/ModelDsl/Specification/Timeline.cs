@@ -21,7 +21,7 @@ internal sealed class Timeline
         UserTimes = userTimes;
         MoveTimes = moveTimes;
         Nodes = nodes;
-        times = [.. nodes.Select(node => node.Time)];
+        times = Array.ConvertAll(nodes, node => node.Time);
     }
 
     public double[] UserTimes { get; }
@@ -40,20 +40,24 @@ internal sealed class Timeline
         double[] user = spec.NodeTimes;
         int each = spec.MovesPerInterval,
             moves = (user.Length - 1) * each;
-        double MoveTime(int move)
+        var moveTimes = new double[moves + 1];
+        var nodes = new Node[moves + 1];
+        for (int move = 0; move <= moves; move++)
         {
             var (interval, part) = Math.DivRem(move, each);
-            return part == 0 ? user[interval] : double.Lerp(user[interval], user[interval + 1], (double)part / each);
+            moveTimes[move] = part == 0 ? user[interval] : double.Lerp(user[interval], user[interval + 1], (double)part / each);
+            nodes[move] = new(moveTimes[move], Math.Min(move, Math.Max(moves - 1, 0)), part == 0);
         }
 
-        double[] moveTimes = [.. Enumerable.Range(0, moves + 1).Select(MoveTime)];
-        int lastMove = Math.Max(moves - 1, 0);
-        var nodes = moveTimes.Select((time, move) => new Node(time, Math.Min(move, lastMove), move % each == 0));
-
-        var sampled = spec.Samples.Where(sample => sample.Moment == Moment.Point).Select(sample => sample.Time);
-        var breaks = spec.Profiles.Values.SelectMany(profile => profile.Times);
-        var measured = spec.Fit?.Misfits.Select(misfit => misfit.Time) ?? [];
-        return new Timeline(user, moveTimes, [.. nodes]).Cut(sampled.Concat(breaks).Concat(measured));
+        List<double> cuts = [];
+        foreach (var sample in spec.Samples)
+            if (sample.Moment == Moment.Point)
+                cuts.Add(sample.Time);
+        foreach (var (_, profile) in spec.Profiles)
+            cuts.AddRange(profile.Times);
+        foreach (var misfit in spec.Fit?.Misfits ?? [])
+            cuts.Add(misfit.Time);
+        return new Timeline(user, moveTimes, nodes).Cut(cuts);
     }
 
     /// <summary>Whether two times differ by no more than the rounding of their computation.</summary>
@@ -89,18 +93,28 @@ internal sealed class Timeline
     /// <summary>This timeline with nodes at some more times. Those outside the horizon are ignored.</summary>
     public Timeline Cut(IEnumerable<double> cuts, bool isChecked = false)
     {
-        List<Node> nodes = [.. Nodes],
-            added = [];
-        foreach (double time in cuts.Where(time => time > 0 && time < Duration).Order())
+        double[] sorted = [.. cuts];
+        Array.Sort(sorted);
+        var nodes = new Node[Nodes.Length + sorted.Length];
+        int count = 0,
+            copied = 0;
+        foreach (double time in sorted)
         {
+            if (!(time > 0 && time < Duration))
+                continue;
             var (index, fraction) = Locate(times, time);
+            while (copied <= index)
+                nodes[count++] = Nodes[copied++];
+            ref var last = ref nodes[count - 1];
             if (fraction == 0)
-                nodes[index] = nodes[index] with { IsChecked = nodes[index].IsChecked || isChecked };
-            else if (added.Count == 0 || !Coincide(added[^1].Time, time))
-                added.Add(new(time, Nodes[index].Move, isChecked));
+                last = last with { IsChecked = last.IsChecked || isChecked };
+            else if (!Coincide(last.Time, time))
+                nodes[count++] = new(time, Nodes[index].Move, isChecked);
         }
 
-        return new(UserTimes, MoveTimes, [.. nodes.Concat(added).OrderBy(node => node.Time)]);
+        while (copied < Nodes.Length)
+            nodes[count++] = Nodes[copied++];
+        return new(UserTimes, MoveTimes, nodes[..count]);
     }
 
     /// <summary>The number of equal parts into which a segment falls, if a whole move is to have the given number.</summary>

@@ -42,7 +42,7 @@ internal sealed class NlpStructure
         if (collocates)
             Collocation = scheme.Collocation ?? throw new ArgumentException("The map has no collocation equations.", nameof(scheme));
         Table = new DecisionTable(spec, timeline);
-        StageDraft[] drafts = [.. timeline.Nodes.Select(_ => new StageDraft())];
+        StageDraft[] drafts = Array.ConvertAll(timeline.Nodes, _ => new StageDraft());
         DynamicsRows.AddResiduals(spec, Table, drafts);
         if (Collocation is not null)
             DynamicsRows.AddElements(spec, Table, drafts, Collocation);
@@ -230,15 +230,18 @@ internal sealed class NlpStructure
     private void AddNodeCalls(StageDraft[] drafts)
     {
         var shapes = new Dictionary<string, PointShape>();
-        foreach (var (node, draft) in drafts.Index().Where(draft => draft.Item.NodeUses.Count > 0))
+        for (int k = 0; k < drafts.Length; k++)
         {
-            int[] quantities = [.. draft.NodeUses.Select(use => use.Quantity).Distinct().Order()];
+            var (node, uses) = (k, drafts[k].NodeUses);
+            if (uses.Count == 0)
+                continue;
+            int[] quantities = [.. uses.ConvertAll(use => use.Quantity).Distinct().Order()];
             string name = string.Join(' ', quantities);
             if (!shapes.TryGetValue(name, out var shape))
                 shapes[name] = shape = new(Table.Arguments, equations: false, quantities);
-            draft
-                .Call(shape, argument => Table.Argument(argument, node))
-                .Uses.AddRange(draft.NodeUses.Select(use => (Array.BinarySearch(quantities, use.Quantity), use.Row, use.Factor)));
+            var call = drafts[k].Call(shape, argument => Table.Argument(argument, node));
+            foreach (var (quantity, row, factor) in uses)
+                call.Uses.Add((Array.BinarySearch(quantities, quantity), row, factor));
         }
     }
 

@@ -189,20 +189,25 @@ public sealed class KeptStructureTests
     }
 
     [Fact]
-    public void AShelfDropsWhatWasUsedLongestAgo()
+    public void AFullShelfTakesOnlyWhatComesBackAndDropsWhatWasUsedLongestAgo()
     {
         var shelf = new Shelf();
         object Get(int name, long bytes = 1) => shelf.Get(new("subject", [name]), () => new object(), _ => bytes);
         object[] kept = [.. Enumerable.Range(0, Shelf.MaxCount).Select(name => Get(name))];
+        object once = Get(-1);
+        Assert.Equal(kept, kept.Select((_, name) => Get(name)));
+
         Assert.Same(kept[0], Get(0));
-        Get(Shelf.MaxCount);
+        object twice = Get(-1);
+        Assert.NotSame(once, twice);
+        Assert.Same(twice, Get(-1));
         Assert.Same(kept[0], Get(0));
         Assert.NotSame(kept[1], Get(1));
 
         // What is too large displaces nothing. What just fits displaces all else.
-        Assert.NotSame(Get(-1, Shelf.MaxBytes + 1), Get(-1, Shelf.MaxBytes + 1));
+        Assert.Equal(3, Enumerable.Range(0, 3).Select(_ => Get(-2, Shelf.MaxBytes + 1)).Distinct().Count());
         Assert.Same(kept[0], Get(0));
-        Assert.Same(Get(-2, Shelf.MaxBytes), Get(-2, Shelf.MaxBytes));
+        Assert.Equal(2, Enumerable.Range(0, 3).Select(_ => Get(-3, Shelf.MaxBytes)).Distinct().Count());
         Assert.NotSame(kept[0], Get(0));
     }
 
@@ -216,7 +221,11 @@ public sealed class KeptStructureTests
         where TModel : IModel
     {
         var spec = problem.Resolve();
-        return NlpStructure.Of(spec, Timeline.Of(spec), ExplicitScheme.Classical, collocates: false).Layout;
+        NlpStructure Structure() => NlpStructure.Of(spec, Timeline.Of(spec), ExplicitScheme.Classical, collocates: false);
+
+        // A full shelf takes it at the second time.
+        Structure();
+        return Structure().Layout;
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]

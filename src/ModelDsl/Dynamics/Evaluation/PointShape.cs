@@ -40,25 +40,44 @@ internal sealed class PointShape : FunctionShape
         Rows = leading + quantities.Length;
         if (leading > 0)
             AddCall(ModelDescriptor.Equations, [.. Enumerable.Range(0, leading).Select(row => (row, row))], inPlace: true);
-        foreach (var group in quantities.Index().GroupBy(item => model.Quantities[item.Item].Kernel))
+        foreach (var group in Enumerable.Range(0, quantities.Length).GroupBy(index => model.Quantities[quantities[index]].Kernel))
         {
             if (group.Key >= 0)
-                AddCall(group.Key, [.. group.Select(item => (leading + item.Index, model.Quantities[item.Item].Row))], inPlace: false);
+                AddCall(group.Key, [.. group.Select(index => (leading + index, model.Quantities[quantities[index]].Row))], inPlace: false);
             else
-                foreach (var (index, slot) in group)
-                    AddInput(leading + index, slot);
+                foreach (int index in group)
+                    AddInput(leading + index, quantities[index]);
         }
 
         RateRows = rates ? [.. Enumerable.Range(0, Rows).Where(row => row >= leading || row < arguments.States)] : [];
         if (rates && arguments.IsActive(arguments.Length))
             AddLength();
-        int[] slots = [.. calls.SelectMany(call => model.Kernels[call.Kernel].Reads).Concat(inputRows.Select(row => row.Slot)).Distinct()];
-        RampedControls = [.. slots.Where(slot => slot != Arguments.Time && RampOf(slot) is not null)];
-        Reads = [.. slots.Concat(slots.Select(RampOf).OfType<int>()).Concat(rates ? [arguments.Length] : []).Distinct().Order()];
+        var reads = new bool[arguments.Count];
+        List<int> ramped = [];
+        foreach (var call in calls)
+        foreach (int slot in model.Kernels[call.Kernel].Reads)
+            Read(slot);
+        foreach (var row in inputRows)
+            Read(row.Slot);
+        reads[arguments.Length] |= rates;
+        RampedControls = [.. ramped];
+        Reads = [.. Enumerable.Range(0, reads.Length).Where(argument => reads[argument])];
         Jacobian = [.. jacobian];
         Hessian = [.. hessian];
         JacobianLength = jacobianLength;
         HessianLength = hessianLength;
+
+        void Read(int slot)
+        {
+            if (!reads[slot] && RampOf(slot) is { } ramp)
+            {
+                reads[ramp] = true;
+                if (slot != Arguments.Time)
+                    ramped.Add(slot);
+            }
+
+            reads[slot] = true;
+        }
     }
 
     public int[] RateRows { get; }
@@ -94,11 +113,13 @@ internal sealed class PointShape : FunctionShape
         int firstHessian = hessianLength;
         jacobianLength += shape.JacobianRows.Length;
         hessianLength += shape.HessianRows.Length;
-        var uses = rows.ToLookup(row => row.KernelRow, row => row.Row);
+        var uses = new List<int>?[shape.Rows];
+        foreach (var (row, kernelRow) in rows)
+            (uses[kernelRow] ??= []).Add(row);
         var columns = new HashSet<int>();
         for (int i = 0; i < shape.JacobianRows.Length; i++)
         {
-            foreach (int row in uses[shape.JacobianRows[i]])
+            foreach (int row in uses[shape.JacobianRows[i]] ?? [])
             {
                 columns.Add(shape.JacobianColumns[i]);
                 AddSlope(row, shape.JacobianColumns[i], firstJacobian + i);

@@ -8,7 +8,7 @@ namespace ModelDsl.Dynamics;
 /// </summary>
 internal abstract class ShotShape : FunctionShape
 {
-    private readonly Dictionary<int, int> directionOf;
+    private readonly int[] directionOf;
 
     /// <summary>They grow with the square of the states, and a simulation never asks for them.</summary>
     private readonly Lazy<ShotPatterns> patterns;
@@ -26,7 +26,9 @@ internal abstract class ShotShape : FunctionShape
             .. arguments.Layout.States,
             .. Point.Jacobian.Select(entry => entry.Column).Where(column => !IsUnknown(column)).Distinct().Order(),
         ];
-        directionOf = DirectionArguments.Index().ToDictionary(direction => direction.Item, direction => direction.Index);
+        directionOf = new int[arguments.Count];
+        for (int direction = 0; direction < DirectionArguments.Length; direction++)
+            directionOf[DirectionArguments[direction]] = direction;
         Directions = DirectionArguments.Length;
         Rows = States + Integrals;
         Stride = Quad.Blocks(Directions) * Quad.Width;

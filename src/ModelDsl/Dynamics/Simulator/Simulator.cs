@@ -119,7 +119,7 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T>
                     .Guesses.Where(guess => rules.IsGuess && spec.Layout.Point.Contains(guess.Key))
                     .Select(guess => (guess.Key, trajectories.Times.Select(time => Guess(spec, guess.Key, time)).ToArray())),
             ],
-            [.. Enumerable.Range(0, rules.IsGuess ? spec.Layout.States.End : 0).Select(spec.BoundsOf)]
+            spec.BoundsOfFirst(rules.IsGuess ? spec.Layout.States.End : 0)
         );
         var simulators = new Simulator<T>?[team.Workers];
         Simulator<T> NewSimulator() =>

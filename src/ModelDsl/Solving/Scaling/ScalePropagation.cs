@@ -49,7 +49,7 @@ internal sealed class ScalePropagation
         spec = structure.Spec;
         cost = new ScaleGroups(spec).Cost;
         slots = couplings.Pattern.Slots;
-        bounds = [.. guessed.Select((_, slot) => spec.BoundsOf(slot))];
+        bounds = spec.BoundsOfFirst(guessed.Length);
         accumulation = Math.Sqrt(Math.Max(1, structure.Timeline.Segments));
         scales = [.. guessed];
 
@@ -141,16 +141,18 @@ internal sealed class ScalePropagation
     /// <summary>A constraint on one variable alone tells the size that it must reach.</summary>
     private void MeetTargets()
     {
-        foreach (
-            var row in couplings.Slopes.Where(pair => pair.Key.Row > cost).GroupBy(pair => pair.Key.Row).Where(row => row.Count() == 1)
-        )
+        int firstConstraint = couplings.Pattern.Groups.Constraint(0);
+        var terms = new int[couplings.Violations.Length];
+        foreach (var ((row, _), _) in couplings.Slopes)
+            terms[row]++;
+        foreach (var ((row, slot), slope) in couplings.Slopes)
         {
-            var ((_, slot), slope) = row.First();
-            bool isLinear =
-                spec.Constraints.ElementAtOrDefault(row.Key - new ScaleGroups(spec).Constraint(0))
-                    ?.Form.Parts.All(part => part.Sample.Quantity == slot) == true;
+            if (row <= cost || terms[row] > 1)
+                continue;
+            var constraint = spec.Constraints.ElementAtOrDefault(row - firstConstraint);
+            bool isLinear = constraint?.Form.Parts.All(part => part.Sample.Quantity == slot) == true;
             if (isLinear && slot > 0 && Scales.NominalOf(spec, slot) is null)
-                scales[slot] = Math.Max(scales[slot], couplings.Violations[row.Key] / slope);
+                scales[slot] = Math.Max(scales[slot], couplings.Violations[row] / slope);
         }
     }
 

@@ -53,6 +53,9 @@ internal sealed class Decision(Key key, Role role, Bounds bounds)
     /// <summary>Its index among a scenario's variables or its given numbers, once the layout is known.</summary>
     public int Index { get; set; } = -1;
 
+    /// <summary>It alone as a sum. Most arguments are such, and each is read several times.</summary>
+    public Affine Alone => field ??= new([(this, 1)], 0);
+
     public static Decision Given(Datum datum) => new(default, Role.Given, Bounds.None) { Datum = datum };
 }
 
@@ -61,10 +64,10 @@ internal sealed record Affine((Decision Decision, double Factor)[] Terms, double
 {
     public static implicit operator Affine(double constant) => new([], constant);
 
-    public static implicit operator Affine(Decision decision) => new([(decision, 1)], 0);
+    public static implicit operator Affine(Decision decision) => decision.Alone;
 
     public static Affine operator *(double factor, Affine affine) =>
-        factor == 0 ? 0 : new Affine([.. affine.Terms.Select(term => (term.Decision, factor * term.Factor))], factor * affine.Constant);
+        factor == 0 ? 0 : new Affine(Array.ConvertAll(affine.Terms, term => (term.Decision, factor * term.Factor)), factor * affine.Constant);
 
     public static Affine operator +(Affine left, Affine right) =>
         new(

@@ -24,8 +24,14 @@ internal sealed class DecisionTable
         Product = new(Arguments.Spare);
         origin = spec.Loop is { } loop ? Decision.Given((_, _) => loop.Origin) : (Affine)0;
         Influence = new(spec, Arguments);
-        Bounds[] bounds = [.. spec.Layout.Point.Select(spec.BoundsOf)];
-        points = [.. timeline.Nodes.Select((_, node) => spec.Layout.Unknowns.Select(slot => NewPoint(node, slot, bounds[slot])).ToArray())];
+        var bounds = spec.BoundsOfFirst(spec.Layout.Point.End);
+        points = new Decision[timeline.Nodes.Length][];
+        for (int node = 0; node < points.Length; node++)
+        {
+            points[node] = new Decision[spec.Layout.Unknowns.Count];
+            foreach (int slot in spec.Layout.Unknowns)
+                points[node][spec.Layout.Unknowns.IndexOf(slot)] = NewPoint(node, slot, bounds[slot]);
+        }
         foreach (int slot in spec.Decided)
         {
             if (spec.Model.Quantities[slot].Kind == QuantityKind.Control)
@@ -182,7 +188,7 @@ internal sealed class DecisionTable
         }
 
         bool hasValueAtEnd = spec.LinearControls.Contains(slot) || spec.IsStatic;
-        return [.. timeline.MoveTimes.SkipLast(hasValueAtEnd ? 0 : 1).Select(NewMove)];
+        return Array.ConvertAll(hasValueAtEnd ? timeline.MoveTimes : timeline.MoveTimes[..^1], NewMove);
     }
 
     private Affine[] NewTimes()

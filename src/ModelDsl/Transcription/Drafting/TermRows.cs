@@ -211,8 +211,10 @@ internal sealed class TermRows(ProblemSpec spec, Timeline timeline, DecisionTabl
     private void AddForm(LinearForm form, Func<int, RowDraft> rowAt, int home)
     {
         rowAt(home).Linear.Add(form.Constant);
-        foreach (var (sample, factor) in form.Parts.Where(part => part.Factor != 0))
+        foreach (var (sample, factor) in form.Parts)
         {
+            if (factor == 0)
+                continue;
             if (sample.Moment != Moment.Integral)
                 AddQuantity(NodeOf(sample) ?? home, sample.Quantity, rowAt(NodeOf(sample) ?? home), factor);
             else
@@ -243,15 +245,17 @@ internal sealed class TermRows(ProblemSpec spec, Timeline timeline, DecisionTabl
 
     private (int First, int Last) Span(LinearForm form)
     {
-        int[] NodesOf(Sample sample)
+        int first = int.MaxValue,
+            last = 0;
+        foreach (var (sample, _) in form.Parts)
         {
             if (sample.Moment == Moment.Integral)
-                return [0, timeline.Segments - 1];
-            return NodeOf(sample) is { } node ? [node] : [];
+                (first, last) = (0, Math.Max(last, timeline.Segments - 1));
+            else if (NodeOf(sample) is { } node)
+                (first, last) = (Math.Min(first, node), Math.Max(last, node));
         }
 
-        int[] nodes = [.. form.Parts.SelectMany(part => NodesOf(part.Sample)).DefaultIfEmpty()];
-        return (nodes.Min(), nodes.Max());
+        return (Math.Min(first, last), last);
     }
 
     /// <summary>A row for each stage of a span, each of which adds to the one before. The last has the limits.</summary>
