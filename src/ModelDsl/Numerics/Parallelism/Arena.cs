@@ -21,6 +21,9 @@ internal sealed unsafe partial class Arena : IDisposable
     /// <summary>The distance between workers' memories. With 8 KB, two threads are a fifth slower on a small model.</summary>
     private const long Gap = 64 << 10;
 
+    /// <summary>A worker's array beyond this, such as the record of a long shot, is cut from the reserves too.</summary>
+    private const long LargeForWorker = 4 * Gap;
+
     private readonly List<nint> allocations = [];
     private readonly Arena? owner;
     private nint next;
@@ -80,6 +83,8 @@ internal sealed unsafe partial class Arena : IDisposable
         {
             if (owner is null && (total += size) <= Modest)
                 return Aligned(size, CacheLine);
+            if (owner is not null && size > LargeForWorker)
+                return owner.Bytes(size + 2 * Gap) + (nint)Gap;
             if (size > left && owner is not null)
             {
                 next = owner.Untouched((left = Math.Max(size, Gap)) + 2 * Gap) + (nint)Gap;
