@@ -47,7 +47,6 @@ internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T>
         readData = ReadData;
         ReadData();
         IsGaussNewton = isGaussNewton;
-        
 
         // The solver takes the plain mean across scenarios. The worst case does not care for weights.
         var scenarios = structure.Spec.Scenarios;

@@ -31,12 +31,6 @@ internal sealed record MeshVerdict(Mesh[] Meshes, bool IsStiff, string? Failure)
 internal sealed unsafe class MeshSurvey<T> : IStepObserver<T>
     where T : unmanaged, ILanes<T>
 {
-    /// <summary>Its multiples are spread evenly modulo 1, with no period that a mode could be blind to.</summary>
-    private const double GoldenRatio = 1.618033988749895;
-
-    /// <summary>Every state is perturbed by at least this share of what is asked for.</summary>
-    private const double MinPerturbationShare = 0.2;
-
     /// <summary>A segment takes at least three steps, each of several evaluations.</summary>
     private const long EvaluationsPerStep = 30;
 
@@ -47,7 +41,7 @@ internal sealed unsafe class MeshSurvey<T> : IStepObserver<T>
     private readonly StepControl<T> control;
     private readonly Mesh[] found;
     private readonly List<double> ends = [];
-    private readonly double[] perturbations;
+    private readonly Disturbance disturbance;
 
     /// <summary>For each state, how far an element may end from the next node. Empty if the point need not be consistent.</summary>
     private readonly double[] allowedGaps;
@@ -63,21 +57,25 @@ internal sealed unsafe class MeshSurvey<T> : IStepObserver<T>
         IntegratorSettings integration,
         Workspace<T> workspace,
         Func<Workspace<T>, StepControl<T>> control,
-        double[] perturbations, double[] allowedGaps, CancellationToken cancellation ) {
+        Disturbance disturbance,
+        double[] allowedGaps,
+        CancellationToken cancellation
+    )
+    {
         this.trajectories = trajectories;
         this.integrands = integrands;
         this.workspace = workspace;
         this.control = control(workspace);
         found = [.. integration.Meshes!];
-        this.perturbations = perturbations; this.allowedGaps = allowedGaps;
+        this.disturbance = disturbance;
+        this.allowedGaps = allowedGaps;
         this.cancellation = cancellation;
         this.integration = integration;
     }
 
     /// <summary>Refines the integration's meshes. The integrals of the given quantities are controlled too.</summary>
     /// <remarks>
-    /// A state at rest has no error however long the step, while its derivatives can be far off or unstable. So each state
-    /// is perturbed at each node, by about the given share of its size, which excites every mode.
+    /// The perturbation is the share of their sizes by which the states are disturbed at each node.
     /// The elements of a solution must also end at its nodes.
     /// </remarks>
     public static MeshVerdict Run(
@@ -86,38 +84,46 @@ internal sealed unsafe class MeshSurvey<T> : IStepObserver<T>
         IntegratorSettings integration,
         int[] integrands,
         double[] integralErrorScales,
-        double perturbation, bool isSolution, CancellationToken cancellation
+        double perturbation,
+        bool isSolution,
+        CancellationToken cancellation
     )
     {
-        using var arena = new Arena();
         var coarsest = integration.Meshes!;
-        var controls = integration.Controls<T>(trajectories.Arguments, integrands, integralErrorScales);
-        double[] perturbations =
-        [
-            .. Enumerable
-                .Range(0, perturbation == 0 ? 0 : trajectories.Spec.Layout.States.End)
-                .Select(slot => perturbation * (MinPerturbationShare + slot * GoldenRatio % 1)),
-        ];
+        var disturbance = new Disturbance(trajectories.Spec.Model, perturbation, integration.ErrorScales);
         double[] allowedGaps = isSolution && integration.Interpolates ? AllowedGaps(trajectories, integration) : [];
-        long evaluations = EvaluationsPerStep * coarsest.Sum(mesh => mesh.Steps);
+
+        // The screen checks the steps alone, and not where they end.
+        bool[] passed =
+            allowedGaps.Length > 0
+                ? new bool[coarsest.Length]
+                : new MeshScreen(trajectories, integration, integrands, integralErrorScales, disturbance, cancellation).Passed();
+        using var arena = new Arena();
+        var controls = integration.Controls<T>(trajectories.Arguments, integrands, integralErrorScales);
+        long evaluations = 0;
+        for (int segment = 0; segment < coarsest.Length; segment++)
+            evaluations += passed[segment] ? 0 : EvaluationsPerStep * coarsest[segment].Steps;
         long operations = evaluations * trajectories.Spec.Model.Kernels[ModelDescriptor.Equations].JacobianOperations;
         var (split, workers) = team.Divide(coarsest.Length, operations);
         MeshSurvey<T>[] surveys =
         [
             .. Enumerable
-                .Range(0, workers)
+                .Range(0, evaluations == 0 ? 0 : workers)
                 .Select(_ => new MeshSurvey<T>(
                     trajectories,
                     integrands,
                     integration,
                     integration.Workspace<T>(trajectories, arena),
-                    controls, perturbations, allowedGaps, cancellation
+                    controls,
+                    disturbance,
+                    allowedGaps,
+                    cancellation
                 )),
         ];
-        if (split is null)
-            team.Run((in group) => surveys[group.Worker].Survey(Part.Whole(group.Worker, group.Index, coarsest.Length), coarsest));
-        else
-            split.Run(part => surveys[part.Worker].Survey(part, coarsest));
+        if (split is not null)
+            split.Run(part => surveys[part.Worker].Survey(part, passed));
+        else if (evaluations > 0)
+            team.Run((in group) => surveys[group.Worker].Survey(Part.Whole(group.Worker, group.Index, coarsest.Length), passed));
         Mesh[] meshes =
         [
             .. coarsest.Select((mesh, segment) => surveys.Aggregate(mesh, (all, survey) => all.Union(survey.found[segment].Ends))),
@@ -130,7 +136,10 @@ internal sealed unsafe class MeshSurvey<T> : IStepObserver<T>
 
     private static double[] AllowedGaps(Trajectories trajectories, IntegratorSettings integration) =>
         [
-            .. trajectories.Magnitudes().Take(trajectories.Spec.Layout.States.End).Zip(integration.ErrorScales, (size, scale) => Math.Sqrt(integration.Tolerance) * (size + scale)),
+            .. trajectories
+                .Magnitudes()
+                .Take(trajectories.Spec.Layout.States.End)
+                .Zip(integration.ErrorScales, (size, scale) => Math.Sqrt(integration.Tolerance) * (size + scale)),
         ];
 
     public bool Stepped(double from, double to, T* halfway, T* end)
@@ -139,18 +148,7 @@ internal sealed unsafe class MeshSurvey<T> : IStepObserver<T>
         return !lost && !control.IsStiff && !cancellation.IsCancellationRequested;
     }
 
-    [MethodImpl(Jit.Hot)]
-    public double Perturbation(T* point)
-    {
-        for (int slot = Arguments.FirstState; slot < perturbations.Length; slot++)
-        {
-            T state = point[slot],
-                change = T.Broadcast(perturbations[slot]) * T.Max(T.Broadcast(workspace.ErrorScales[slot]), T.Abs(state));
-            point[slot] += T.Choose(T.LessThan(state + change, T.Broadcast(trajectories.Spec.Model.Quantities[slot].Max)), change, -change);
-        }
-
-        return perturbations.Length > Arguments.FirstState ? perturbations[Arguments.FirstState] : 0;
-    }
+    public double Perturbation(T* point) => disturbance.Apply(point);
 
     public void Lost(int lane, StepFailure reason, T* point, int row)
     {
@@ -168,7 +166,7 @@ internal sealed unsafe class MeshSurvey<T> : IStepObserver<T>
     }
 
     [MethodImpl(Jit.Hot)]
-    private void Survey(Part part, Mesh[] coarsest)
+    private void Survey(Part part, bool[] passed)
     {
         int group = part.Group;
         workspace.Enter(group, part.History);
@@ -176,9 +174,11 @@ internal sealed unsafe class MeshSurvey<T> : IStepObserver<T>
         control.Restart();
         for (segment = part.First; segment < part.End && !isStiff && !cancellation.IsCancellationRequested; segment++)
         {
+            if (passed[segment])
+                continue;
             trajectories.LoadNode(workspace.Values, group * T.Count, segment);
             Perturbation(workspace.Values);
-            if (Refine(coarsest[segment], trajectories.Share(segment)) is { } mesh)
+            if (Refine(integration.Meshes![segment], trajectories.Share(segment)) is { } mesh)
                 found[segment] = found[segment].Union(mesh.Ends);
         }
     }
@@ -223,7 +223,8 @@ internal sealed unsafe class MeshSurvey<T> : IStepObserver<T>
         {
             T gap = T.Abs(control.End[slot] - trajectories.Read<T>(workspace.Group * T.Count, trajectories.Place(segment + 1, slot)));
             if (!spec.Noise.ContainsKey(slot) && !T.All(T.LessThanOrEqual(gap, T.Broadcast(allowedGaps[slot]))))
-                return true; }
+                return true;
+        }
 
         return false;
     }

@@ -13,7 +13,7 @@ namespace ModelDsl.Dynamics;
 internal sealed unsafe class StepControl<T>
     where T : unmanaged, ILanes<T>
 {
-    private const int StepsBeforeTrial = 16;
+    public const int StepsBeforeTrial = 16;
 
     /// <summary>From here on, a trial may use costly means to solve the implicit step's equations.</summary>
     private const int StepsBeforeFullTrial = 128;

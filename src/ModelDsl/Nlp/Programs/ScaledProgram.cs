@@ -19,6 +19,7 @@ internal sealed unsafe class ScaledProgram<T> : IBlockProgram<T>
     private readonly IBlockProgram<T> inner;
     private readonly double[] variables;
     private readonly double[] rows;
+
     // A factor for each value of the derivatives. As managed arrays, these would bring on a full collection every few solves.
     private readonly double* jacobian;
     private readonly double* hessian;

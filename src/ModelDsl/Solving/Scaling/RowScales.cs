@@ -30,12 +30,7 @@ internal static unsafe class RowScales
         double[] variableScales = Array.ConvertAll(structure.Facts.Quantities, group => group < cost ? scales.Values[group] : 0);
         double[] found = Maxima(pattern, variableScales, derivatives);
 
-        double[] own =
-        [
-            .. rows.Select(
-                (row, i) => RowSize(row.Bounds, found.AsSpan(Max.Row(i), Max.PerRow), scales.BalancesScenarios)
-            ),
-        ];
+        double[] own = [.. rows.Select((row, i) => RowSize(row.Bounds, found.AsSpan(Max.Row(i), Max.PerRow), scales.BalancesScenarios))];
         double[] sizes = new double[scales.Values.Length];
         sizes[cost] = CostSize(found[Max.CostSlope], found[Max.CostCurvature], found[Max.CostValue]);
         foreach (var (i, row) in rows.Index())

@@ -28,7 +28,8 @@ internal sealed unsafe class ScaleProbes<T>(TranscribedProgram<T> program, Team<
     /// <summary>Takes in the derivatives a little way off. A square or a product of zeros has some there.</summary>
     /// <param name="couplings">Gets them.</param>
     /// <param name="scales">By slot; zero for those that stay.</param>
-    public void AddNudged(Couplings couplings, IReadOnlyList<double> scales) => AddNudged(couplings, scales, movesAll: false, withHessian: true);
+    public void AddNudged(Couplings couplings, IReadOnlyList<double> scales) =>
+        AddNudged(couplings, scales, movesAll: false, withHessian: true);
 
     /// <summary>
     /// A decision that has next to no effect may have a guess that is far too small, or be at a place where its effect fades, as the rate

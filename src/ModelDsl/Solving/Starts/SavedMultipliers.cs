@@ -22,7 +22,9 @@ internal sealed unsafe class SavedMultipliers
     {
         Variables = structure.VariableKeys;
         Rows = structure.RowKeys;
-        auxiliaries = Array.ConvertAll(Array.FindAll(structure.Decisions, decision => decision.Key.IsAuxiliary), decision => decision.Index);
+        auxiliaries = Array.ConvertAll(Array.FindAll(structure.Decisions, decision => decision.Key.IsAuxiliary), decision =>
+            decision.Index
+        );
         values = new double[structure.Spec.Scenarios.Count][];
         total = structure.Spec.ScenarioCount;
     }
@@ -71,8 +73,7 @@ internal sealed unsafe class SavedMultipliers
 
     /// <summary>Whether another structure has the very same variables and rows.</summary>
     public bool Fits(NlpStructure structure) =>
-        structure.Spec.ScenarioCount == total
-        && Key.AreSame(structure.VariableKeys, Variables) && Key.AreSame(structure.RowKeys, Rows);
+        structure.Spec.ScenarioCount == total && Key.AreSame(structure.VariableKeys, Variables) && Key.AreSame(structure.RowKeys, Rows);
 
     /// <summary>
     /// The reverse of <see cref="Take"/>, for whatever another structure of the same scenarios has in common with this one, some time

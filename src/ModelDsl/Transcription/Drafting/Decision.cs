@@ -67,7 +67,9 @@ internal sealed record Affine((Decision Decision, double Factor)[] Terms, double
     public static implicit operator Affine(Decision decision) => decision.Alone;
 
     public static Affine operator *(double factor, Affine affine) =>
-        factor == 0 ? 0 : new Affine(Array.ConvertAll(affine.Terms, term => (term.Decision, factor * term.Factor)), factor * affine.Constant);
+        factor == 0
+            ? 0
+            : new Affine(Array.ConvertAll(affine.Terms, term => (term.Decision, factor * term.Factor)), factor * affine.Constant);
 
     public static Affine operator +(Affine left, Affine right) =>
         new(
