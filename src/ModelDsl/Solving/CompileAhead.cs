@@ -36,7 +36,7 @@ internal static class CompileAhead
         if (Environment.ProcessorCount == 1 || Interlocked.Exchange(ref hasStarted, 1) == 1)
             return;
         if (RuntimeFeature.IsDynamicCodeCompiled)
-            new Thread(() => Run<T>(scenarios)) { IsBackground = true, Name = "ModelDsl compiler" }.UnsafeStart();
+            new Thread(Run<T>) { IsBackground = true, Name = "ModelDsl compiler" }.UnsafeStart(scenarios);
     }
 
     /// <summary>Compiles the methods for some lanes, and returns their number.</summary>
@@ -89,12 +89,12 @@ internal static class CompileAhead
 
     [RequiresDynamicCode(OnlyWithJit)]
     [RequiresUnreferencedCode(OnlyWithJit)]
-    private static void Run<T>(int scenarios)
+    private static void Run<T>(object? scenarios)
         where T : unmanaged, ILanes<T>
     {
         try
         {
-            bool bundles = scenarios <= T.Count && T.Count < LaneWidth.Widest;
+            bool bundles = (int)scenarios! <= T.Count && T.Count < LaneWidth.Widest;
             _ = (bundles ? LaneWidth.Widest : 0) switch
             {
                 8 => Compile<T, Lanes8>(),
