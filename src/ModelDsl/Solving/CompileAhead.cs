@@ -25,15 +25,13 @@ internal static class CompileAhead
     /// <summary>What the compiler writes for each record, and no solve calls.</summary>
     private static readonly string[] Unused = ["Equals", "GetHashCode", "ToString", "PrintMembers", "op_Equality", "op_Inequality"];
 
-    private static int hasStarted;
-
-    /// <summary>Acts at its first call only, and only if there is a core to spare.</summary>
+    /// <summary>Acts only at its first call for a type of lanes, and only if there is a core to spare.</summary>
     /// <param name="scenarios">Their number tells whether intervals will share the vectors.</param>
     [UnconditionalSuppressMessage("Trimming", "IL2026", Justification = OnlyWithJit)]
     public static void Start<T>(int scenarios)
         where T : unmanaged, ILanes<T>
     {
-        if (Environment.ProcessorCount == 1 || Interlocked.Exchange(ref hasStarted, 1) == 1)
+        if (Environment.ProcessorCount == 1 || Interlocked.Exchange(ref Once<T>.HasStarted, 1) == 1)
             return;
         if (RuntimeFeature.IsDynamicCodeCompiled)
             new Thread(Run<T>) { IsBackground = true, Name = "ModelDsl compiler" }.UnsafeStart(scenarios);
@@ -149,4 +147,9 @@ internal static class CompileAhead
         && (!method.IsGenericMethodDefinition || method.GetGenericArguments() is [{ Name: "T" }])
         && !method.MethodImplementationFlags.HasFlag(MethodImplAttributes.AggressiveInlining)
         && Array.IndexOf(Unused, method.Name) < 0;
+
+    private static class Once<T>
+    {
+        public static int HasStarted;
+    }
 }

@@ -224,8 +224,10 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
             MaxIterations = run.Iterations + Math.Min(SolveTuning.MaxPilotIterations, run.IterationsLeft / 3),
         };
 
-        // A single scenario takes a single lane, which lets its intervals fill the vectors.
-        var result = pilot.ScenarioCount > 1 ? SolvePilot(pilot, rough, team) : SolvePilot<Lanes1>(pilot, rough, sharedTeam: null);
+        var result =
+            pilot.ScenarioCount > 1 ? SolvePilot(pilot, rough, team)
+            : Pilot.TakesOneLane(spec, T.Count) ? SolvePilot<Lanes1>(pilot, rough, sharedTeam: null)
+            : SolvePilot<T>(pilot, rough, sharedTeam: null);
         if (result.Status != SolveStatus.Optimal)
             return null;
 

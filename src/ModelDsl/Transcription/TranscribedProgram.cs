@@ -90,9 +90,9 @@ internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T>
 
     public bool IsGaussNewton { get; set; }
 
-    public Bounds[] VariableBounds => Facts.VariableBounds;
+    public Bounds[] VariableBounds => structure.Facts.VariableBounds;
 
-    public Bounds[] RowBounds => Facts.RowBounds;
+    public Bounds[] RowBounds => structure.Facts.RowBounds;
 
     /// <summary>The steps across each segment.</summary>
     public Mesh[] Meshes { get; set; }

@@ -15,6 +15,9 @@ namespace ModelDsl.Solving;
 /// </remarks>
 internal static class Pilot
 {
+    /// <summary>Beside this many groups, a pilot that takes the time of one is a few percent of the solve.</summary>
+    private const int ManyGroups = 32;
+
     /// <summary>Null if the problem is best solved as it is.</summary>
     public static ProblemSpec? Of(ProblemSpec spec, SolveSettings settings)
     {
@@ -31,6 +34,12 @@ internal static class Pilot
         var alone = whole.Only(whole.Scenarios.Central()) with { Goal = mean, Tree = null };
         return spec.Cluster is { } cluster ? alone.Sliced(new(cluster, 1)) : alone;
     }
+
+    /// <summary>
+    /// In one lane, a single scenario's intervals fill the vectors, and it is several times as fast as in the lanes of a whole group.
+    /// But the first such solve in a process has to compile the solver for that width too.
+    /// </summary>
+    public static bool TakesOneLane(ProblemSpec spec, int lanes) => spec.ScenarioCount < ManyGroups * lanes;
 
     /// <summary>A single scenario's optimum as a warm start for all. Its defects in the others are not known yet.</summary>
     public static Candidate Spread(Candidate optimum, ProblemSpec spec)
