@@ -223,13 +223,11 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
             PathTolerance = null,
             MaxIterations = run.Iterations + Math.Min(SolveTuning.MaxPilotIterations, run.IterationsLeft / 3),
         };
-        using var ownTeam = pilot.ScenarioCount == 1 ? SolveEntry.TeamFor<T>(pilot, settings.Threads) : null;
-        using var driver = new SolveDriver<T>(pilot, rough, ownTeam ?? team);
-        driver.record = record;
-        driver.run.History = record.History;
-        driver.run.Iterations = run.Iterations;
-        var result = driver.Attempts(default).First();
-        run.Absorb(driver.run);
+
+        var result =
+            pilot.ScenarioCount > 1 ? SolvePilot(pilot, rough, team)
+            : Pilot.TakesOneLane(spec, T.Count) ? SolvePilot<Lanes1>(pilot, rough, sharedTeam: null)
+            : SolvePilot<T>(pilot, rough, sharedTeam: null);
         if (result.Status != SolveStatus.Optimal)
             return null;
 
@@ -238,6 +236,19 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
             return FromGuess(result.Last.Trajectories, StateGuess.Earlier);
         var start = Pilot.Spread(result.Last, spec);
         return Converge(Refiner.RefineForIteration(start) ?? start);
+    }
+
+    private SolveResult SolvePilot<TLanes>(ProblemSpec pilot, SolveSettings rough, Team<TLanes>? sharedTeam)
+        where TLanes : unmanaged, ILanes<TLanes>
+    {
+        using var ownTeam = sharedTeam is null ? SolveEntry.TeamFor<TLanes>(pilot, settings.Threads) : null;
+        using var driver = new SolveDriver<TLanes>(pilot, rough, sharedTeam ?? ownTeam!);
+        driver.record = record;
+        driver.run.History = record.History;
+        driver.run.Iterations = run.Iterations;
+        var result = driver.Attempts(default).First();
+        run.Absorb(driver.run);
+        return result;
     }
 
     /// <summary>An earlier optimum with its multipliers, if it has the same variables and rows as this problem.</summary>
@@ -308,7 +319,7 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
         var timeline = candidate.Trajectories.Timeline;
         var scheme = candidate.Integration.Scheme;
         if (structure?.Timeline != timeline || structure.Scheme != scheme)
-            structure = new(spec, timeline, scheme, settings.Discretization.Collocates, settings.Factoring);
+            structure = NlpStructure.Of(spec, timeline, scheme, settings.Discretization.Collocates, settings.Factoring);
         return structure;
     }
 }

@@ -8,7 +8,7 @@ namespace ModelDsl.Dynamics;
 /// </summary>
 internal abstract class ShotShape : FunctionShape
 {
-    private readonly Dictionary<int, int> directionOf;
+    private readonly int[] directionOf;
 
     /// <summary>They grow with the square of the states, and a simulation never asks for them.</summary>
     private readonly Lazy<ShotPatterns> patterns;
@@ -26,7 +26,9 @@ internal abstract class ShotShape : FunctionShape
             .. arguments.Layout.States,
             .. Point.Jacobian.Select(entry => entry.Column).Where(column => !IsUnknown(column)).Distinct().Order(),
         ];
-        directionOf = DirectionArguments.Index().ToDictionary(direction => direction.Item, direction => direction.Index);
+        directionOf = new int[arguments.Count];
+        for (int direction = 0; direction < DirectionArguments.Length; direction++)
+            directionOf[DirectionArguments[direction]] = direction;
         Directions = DirectionArguments.Length;
         Rows = States + Integrals;
         Stride = Quad.Blocks(Directions) * Quad.Width;
@@ -66,6 +68,9 @@ internal abstract class ShotShape : FunctionShape
 
     /// <summary>The distance between rows of the Jacobian and of the Hessian.</summary>
     public int Stride { get; }
+
+    /// <summary>Roughly its memory, once the patterns of its derivatives have been asked for.</summary>
+    public long Bytes => 32 * ((long)(Rows + Directions) * Stride + Scheme.Stages * (Point.JacobianLength + Point.HessianLength));
 
     public override long Operations(Mesh mesh) =>
         mesh.Steps * Scheme.Stages * (Point.Operations(mesh) + 4L * Rows) * (1 + Stride / Quad.Width);

@@ -1,4 +1,5 @@
 using ModelDsl.Numerics;
+using ModelDsl.Specification;
 
 namespace ModelDsl.Transcription;
 
@@ -24,6 +25,9 @@ internal enum Role
     Given,
 }
 
+/// <summary>Reads a given number of one scenario from a problem. A structure holds no data, so that it can serve other problems.</summary>
+internal delegate double Datum(ProblemSpec problem, int scenario);
+
 /// <summary>A variable of the program, before it has its place.</summary>
 internal sealed class Decision(Key key, Role role, Bounds bounds)
 {
@@ -44,12 +48,15 @@ internal sealed class Decision(Key key, Role role, Bounds bounds)
     public int Representative { get; init; }
 
     /// <summary>For a given number, its present value by scenario.</summary>
-    public Func<int, double>? Datum { get; init; }
+    public Datum? Datum { get; init; }
 
     /// <summary>Its index among a scenario's variables or its given numbers, once the layout is known.</summary>
     public int Index { get; set; } = -1;
 
-    public static Decision Given(Func<int, double> datum) => new(default, Role.Given, Bounds.None) { Datum = datum };
+    /// <summary>It alone as a sum. Most arguments are such, and each is read several times.</summary>
+    public Affine Alone => field ??= new([(this, 1)], 0);
+
+    public static Decision Given(Datum datum) => new(default, Role.Given, Bounds.None) { Datum = datum };
 }
 
 /// <summary>A constant plus multiples of variables.</summary>
@@ -57,10 +64,12 @@ internal sealed record Affine((Decision Decision, double Factor)[] Terms, double
 {
     public static implicit operator Affine(double constant) => new([], constant);
 
-    public static implicit operator Affine(Decision decision) => new([(decision, 1)], 0);
+    public static implicit operator Affine(Decision decision) => decision.Alone;
 
     public static Affine operator *(double factor, Affine affine) =>
-        factor == 0 ? 0 : new Affine([.. affine.Terms.Select(term => (term.Decision, factor * term.Factor))], factor * affine.Constant);
+        factor == 0
+            ? 0
+            : new Affine(Array.ConvertAll(affine.Terms, term => (term.Decision, factor * term.Factor)), factor * affine.Constant);
 
     public static Affine operator +(Affine left, Affine right) =>
         new(
