@@ -38,6 +38,9 @@ internal sealed class SolverRun(double tolerance, int iterationLimit, Action<Sol
     /// <summary>The repairs that are switched off.</summary>
     public Repair Disabled { get; init; }
 
+    /// <summary>Whether the user has asked for Gauss-Newton steps wherever they converge.</summary>
+    public bool PrefersGaussNewton { get; init; }
+
     /// <summary>The repairs that have acted.</summary>
     public Repair Repairs { get; private set; }
 

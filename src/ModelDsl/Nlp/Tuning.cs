@@ -52,6 +52,9 @@ internal static class Tuning
         /// <summary>A step of this length lets sigma be no more than what it has left of a whole one.</summary>
         public const double GoodStep = 0.1;
 
+        /// <summary>A probe of this length gets the corrector in a nonlinear program too.</summary>
+        public const double CorrectedProbe = 0.5;
+
         /// <summary>The barrier parameter does not fall below these shares of the squared primal error and of the dual error.</summary>
         public const double PrimalShare = 0.1;
         public const double DualShare = 1e-4;
@@ -110,6 +113,26 @@ internal static class Tuning
 
         /// <summary>A solve that leaves a larger relative residual is repeated with more regularization.</summary>
         public const double UsableResidual = 1e-5;
+    }
+
+    /// <summary>The choice between the exact Hessian and one without the rows' curvature. All are ours.</summary>
+    public static class GaussNewton
+    {
+        /// <summary>In a fit, its steps go on while one promises this share of the sum of squares.</summary>
+        public const double FitGain = 0.01;
+
+        /// <summary>Elsewhere it must spare this share of an iteration's operations.</summary>
+        public const double MinSaving = 0.1;
+
+        /// <summary>The share of its error that a step may leave. The falling barrier leaves more, so this costs no iterations.</summary>
+        public const double MaxRate = 0.02;
+
+        /// <summary>The same in a real-time iteration, whose error each measurement renews, and where the user has asked for it.</summary>
+        public const double RealTimeRate = 0.25;
+        public const double AskedRate = 0.8;
+
+        /// <summary>A step of this many roots of the tolerance is followed by at least two more, even if they are exact.</summary>
+        public const double LongMove = 1000;
     }
 
     /// <summary>The filter line search.</summary>
@@ -367,6 +390,31 @@ internal static class Tuning
 
         /// <summary>The most rounds of refinement. Ours.</summary>
         public const int MaxRefinements = 8;
+    }
+
+    /// <summary>The quadratic model of a real-time iteration, in the scaled program. All are ours.</summary>
+    public static class RealTime
+    {
+        /// <summary>Of the spring that holds a bound. A stiffer one would drown the Hessian in rounding.</summary>
+        public const double Stiffness = 1e9;
+
+        /// <summary>The bounds count as met if no spring is stretched by more.</summary>
+        public const double MaxStretch = 1e-5;
+
+        /// <summary>A free bound may be passed by this much, and a held one may pull with this multiplier.</summary>
+        public const double NegligibleExcess = 1e-8;
+        public const double NegligiblePull = 1e-7;
+
+        /// <summary>The step ends this far inside a bound.</summary>
+        public const double Inset = 1e-10;
+
+        /// <summary>Stand in for the curvature of a decision that has none, and for that of a free slack.</summary>
+        public const double Regularization = 1e-10;
+        public const double FreeSlack = 1e-14;
+
+        /// <summary>The most active sets that are tried, and then the most interior-point iterations.</summary>
+        public const int MaxRounds = 8;
+        public const int MaxInteriorIterations = 100;
     }
 
     /// <summary>Sequential quadratic programming. All but the first are ours.</summary>

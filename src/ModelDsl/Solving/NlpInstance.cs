@@ -80,7 +80,7 @@ internal sealed unsafe class NlpInstance<T> : IDisposable
 
     public InteriorPointSolver<T> Solver => solver ??= new(Context);
 
-    private SolverContext<T> Context => new(Scaled, Team, Point, run, Arena);
+    public SolverContext<T> Context => new(Scaled, Team, Point, run, Arena);
 
     /// <summary>Solves from the point, and leaves the result in it.</summary>
     /// <param name="algorithm">Names the solver; null for the interior-point method.</param>

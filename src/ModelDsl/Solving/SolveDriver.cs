@@ -17,6 +17,7 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
     private readonly SolverRun run = new(settings.Tolerance, settings.MaxIterations, settings.Progress, settings.Cancellation)
     {
         Disabled = settings.Disabled,
+        PrefersGaussNewton = settings.PrefersGaussNewton,
     };
     private SolveSettings settings = settings;
     private SolveRecord record = null!;
@@ -55,7 +56,8 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
     public SolveResult StepResult()
     {
         var round = Kept!.Nlp.Conclude(Kept.Outcome);
-        return Counted(round.ToResult(SolveStatus.Optimal, Explainer.Explain(round, run)));
+        var status = Kept.Outcome.Status;
+        return Counted(round.ToResult(status, status == SolveStatus.Optimal ? Explainer.Explain(round, run) : Explainer.Linearized));
     }
 
     /// <summary>Keeps an instance at an optimum for later steps, in place of any other.</summary>

@@ -52,6 +52,9 @@ internal sealed record SolveSettings(
     /// <summary>The repairs that are switched off.</summary>
     public Repair Disabled { get; init; }
 
+    /// <inheritdoc cref="SolverRun.PrefersGaussNewton"/>
+    public bool PrefersGaussNewton { get; init; }
+
     /// <summary>Ipopt is native code that takes all scenarios as one flat program.</summary>
     public bool UsesIpopt => Algorithm is IpoptSettings;
 

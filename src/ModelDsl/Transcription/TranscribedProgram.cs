@@ -92,7 +92,8 @@ internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T>
             [.. structure.Decisions.Select(decision => decision.IsFree)],
             VariableBounds,
             RowBounds,
-            IsLeastSquares: structure.Spec.Fit is not null
+            IsLeastSquares: structure.Spec.Fit is not null,
+            CurvatureWork.OfRows(structure, MeshOf)
         );
 
     public bool IsGaussNewton { get; set; }

@@ -8,4 +8,12 @@ namespace ModelDsl.Nlp;
 /// <param name="VariableBounds">The bounds as the problem states them, before they were widened.</param>
 /// <param name="RowBounds">The same for the rows.</param>
 /// <param name="IsLeastSquares">Whether the objective is a sum of squares, which has a Gauss-Newton Hessian.</param>
-internal sealed record ProgramFacts(int[] Quantities, bool[] IsDecision, Bounds[] VariableBounds, Bounds[] RowBounds, bool IsLeastSquares);
+/// <param name="RowCurvatureWork">The share of an iteration's operations that a Hessian without the rows' curvature spares.</param>
+internal sealed record ProgramFacts(
+    int[] Quantities,
+    bool[] IsDecision,
+    Bounds[] VariableBounds,
+    Bounds[] RowBounds,
+    bool IsLeastSquares,
+    double RowCurvatureWork = 0
+);

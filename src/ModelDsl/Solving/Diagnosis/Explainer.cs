@@ -20,6 +20,8 @@ internal static class Explainer
         "The estimates may be too closely correlated for double precision, as those of a polynomial far from its origin are: "
         + "centre its variable.";
 
+    public const string Linearized = "The plan comes from one linearization, so it is not certified as an optimum.";
+
     private const string BeyondPlateau = "If other values would have one, guess those.";
 
     public const string FitOnPlateau =
