@@ -95,8 +95,8 @@ internal sealed class BarrierMethod<T>
         && run.Allows(Repair.AdaptBarrier);
 
     /// <summary>
-    /// Mehrotra's corrector trusts the probe for its whole length, which only a linear program deserves. Its step need not lower the
-    /// barrier function, so it gets no line search. The policy's watch on the error stands in for one.
+    /// A linear program always gets Mehrotra's corrector. That step need not lower the barrier function, so it gets no line search. The
+    /// policy's watch on the error stands in for one.
     /// </summary>
     private bool IsPredictorCorrector => hasProbed && Iterate.IsLinear;
 
@@ -238,6 +238,10 @@ internal sealed class BarrierMethod<T>
         isIndefinite = Newton.System.MaxRegularization > regularization;
 
         hasProbed = mayProbe && !isIndefinite && run.Use(Repair.AdaptBarrier);
+
+        // The corrector adds what the whole probe would leave of each product, which means little if bounds cut the probe short.
+        bool wentFar = Math.Min(Newton.LongestLength, Newton.DualLength) >= Tuning.Probing.CorrectedProbe;
+        bool corrects = IsPredictorCorrector || (hasProbed && wentFar);
         if (hasProbed)
         {
             double now = Iterate.Error.MeanComplementarity,
@@ -258,7 +262,7 @@ internal sealed class BarrierMethod<T>
             );
             SetBarrier(Math.Clamp(Math.Max(centeringShare * now, least), MinBarrier, Tuning.Probing.MaxBarrier));
         }
-        return !mayProbe || Newton.Retarget(Barrier, isShifted: IsPredictorCorrector);
+        return !mayProbe || Newton.Retarget(Barrier, isShifted: corrects);
     }
 
     /// <summary>Lengthens a step that bounds cut short. A correction is dropped if the line search could not accept it.</summary>
