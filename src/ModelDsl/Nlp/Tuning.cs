@@ -90,9 +90,6 @@ internal static class Tuning
         /// <summary>tau_min (WB, equation 8): the share of its distance from a bound that a step may take at least.</summary>
         public const double BoundaryShare = 0.99;
 
-        /// <summary>Gauss-Newton steps go on while one promises this share of the sum of squares.</summary>
-        public const double GaussNewtonGain = 0.01;
-
         /// <summary>The trust radius at first, relative to the scaled variables.</summary>
         public const double FirstRadius = 0.5;
 

@@ -96,6 +96,7 @@ public sealed record SolveOptions
         )
         {
             Disabled = Disabled,
+            PrefersGaussNewton = Solver == Solver.GaussNewton,
             Factoring = Factoring,
             Lanes = Lanes,
         };

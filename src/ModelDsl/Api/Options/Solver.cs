@@ -13,6 +13,12 @@ public class Solver
     /// <summary>The default: a primal-dual interior-point method in managed code, on vector lanes and threads.</summary>
     public static Solver InteriorPoint { get; } = new(NlpAlgorithm.InteriorPoint);
 
+    /// <summary>
+    /// The default solver, with a Hessian that leaves out the curvature of the dynamics and the constraints wherever its steps converge.
+    /// That suits a cost that is a sum of squares. The last steps and the certificate are exact.
+    /// </summary>
+    public static Solver GaussNewton { get; } = new(NlpAlgorithm.InteriorPoint);
+
     /// <summary>Ipopt with exact second derivatives, on the same program. It needs the native library.</summary>
     public static IpoptChoice Ipopt { get; } = new(new());
 

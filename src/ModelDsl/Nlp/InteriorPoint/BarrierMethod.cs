@@ -44,6 +44,7 @@ internal sealed class BarrierMethod<T>
         Newton = new NewtonStep<T>(iterate, run, arena);
         Search = new LineSearch<T>(iterate, Newton, run);
         centering = new(Newton, iterate, arena);
+        Hessians = new(iterate.Program.Facts, run, Tuning.GaussNewton.MaxRate);
         Forget();
     }
 
@@ -52,6 +53,8 @@ internal sealed class BarrierMethod<T>
     public NewtonStep<T> Newton { get; }
 
     public LineSearch<T> Search { get; }
+
+    public HessianPolicy Hessians { get; }
 
     public double Barrier { get; private set; }
 
@@ -98,7 +101,7 @@ internal sealed class BarrierMethod<T>
     /// A linear program always gets Mehrotra's corrector. That step need not lower the barrier function, so it gets no line search. The
     /// policy's watch on the error stands in for one.
     /// </summary>
-    private bool IsPredictorCorrector => hasProbed && Iterate.IsLinear;
+    private bool IsPredictorCorrector => hasProbed && Iterate.IsLinear && !Iterate.Program.IsGaussNewton;
 
     private double UsualMinBarrier => run.Tolerance / 11;
 
@@ -216,17 +219,19 @@ internal sealed class BarrierMethod<T>
             radius = Math.Max(isDamped ? 2 * radius : radius, 6 * moved);
     }
 
-    /// <summary>
-    /// Gauss-Newton steps find their way from afar, but end slowly where the residuals stay large. So the exact Hessian takes over when
-    /// a step gains little (Fletcher and Xu 1987), for as long as it is that of a minimum.
-    /// </summary>
+    /// <summary>Chooses for the end of the step that has been accepted.</summary>
     private void ChooseHessian()
     {
         var program = Iterate.Program;
-        if (program.Facts?.IsLeastSquares != true || Iterate.Form.IsElastic)
+        if (Iterate.Form.IsElastic)
             return;
-        bool gainsMuch = Math.Abs(Newton.Slope) * LastLength > Tuning.Step.GaussNewtonGain * Iterate.Merit.Objective;
-        program.IsGaussNewton = (gainsMuch || (isIndefinite && !program.IsGaussNewton)) && run.Use(Repair.GaussNewton);
+        if (Hessians.IsForFit)
+        {
+            double gain = Math.Abs(Newton.Slope) * LastLength;
+            program.IsGaussNewton = Hessians.AfterStepOfFit(gain, Iterate.Merit.Objective, isIndefinite && !program.IsGaussNewton);
+        }
+        else if (Hessians.WatchesSteps)
+            program.IsGaussNewton = Hessians.IsFarFromEnd(LastMove) && Hessians.Suits(Newton.Curvature()) && run.Use(Repair.GaussNewton);
     }
 
     /// <summary>Drafts the direction, for a barrier parameter that Mehrotra's (1992) probing chooses if the policy allows it.</summary>

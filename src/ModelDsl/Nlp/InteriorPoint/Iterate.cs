@@ -16,7 +16,9 @@ internal sealed unsafe class Iterate<T>
     private readonly Slabs<T> anchor;
     private readonly Slabs<T> scratch;
     private readonly Pass<T> linearize;
+    private readonly Pass<T> linearizeAt;
     private Pass<T>? move;
+    private PrimalDual<T>? source;
     private bool withHessian;
 
     /// <param name="program">The program.</param>
@@ -47,6 +49,7 @@ internal sealed unsafe class Iterate<T>
         scratch = arena.Scratch<T>(team.Workers, Form.Primals);
         BarrierSlopes = arena.Slabs<T>(team.Groups, Form.Bounds.Length);
         linearize = Linearize;
+        linearizeAt = LinearizeAt;
         team.Reserve(Sum.FirstShared + Layout.Shared + Max.Count);
     }
 
@@ -124,6 +127,18 @@ internal sealed unsafe class Iterate<T>
         return Merit.IsFinite && Error.IsFinite && double.IsFinite(maxima[Max.Hessian]);
     }
 
+    /// <summary>
+    /// Moves the plain iterate to a point, which may lie on its bounds, and evaluates only what a quadratic model needs. Slacks take their
+    /// rows' values. Returns whether the objective is finite.
+    /// </summary>
+    public bool LinearizeAt(PrimalDual<T> point)
+    {
+        source = point;
+        Team.Run(linearizeAt, sums: 1);
+        Merit = default(Merit) with { Objective = Team.Sums[0] / Team.Scenarios };
+        return Merit.IsFinite;
+    }
+
     /// <summary>The curvature of the proximity term in one variable.</summary>
     [MethodImpl(Jit.Inline)]
     public T ProximityCurvature(int group, nint variable)
@@ -132,27 +147,42 @@ internal sealed unsafe class Iterate<T>
         return T.Broadcast(Proximity) / Vectors.Greater(T.Broadcast(1), size * size);
     }
 
-    /// <summary>Turns the program's rows at some primals into residuals, and adds that point's merit to the first sums.</summary>
+    /// <summary>The multiplier that a point gives a bound. It is negative if it belongs to the opposite one.</summary>
+    [MethodImpl(Jit.Inline)]
+    public T MultiplierIn(PrimalDual<T> point, int group, in Bound bound)
+    {
+        int slack = bound.Index - Layout.Variables;
+        T net = slack < 0 ? point.BoundMultipliers[group][bound.Index] : -point.Multipliers[group][Form.Slacks[slack].Row];
+        return T.Broadcast(bound.Sign) * net;
+    }
+
+    /// <summary>Turns the program's rows at some primals into the residuals of the plain form.</summary>
     [MethodImpl(Jit.Hot)]
-    public void AddMerit(in Group<T> group, T* primals, T* rows, T objective)
+    private void ToResiduals(T* primals, T* rows)
     {
         var slacks = Form.Slacks;
         double[] targets = Form.Targets;
-
         for (int j = 0; j < Form.FirstElastic - Layout.Variables; j++)
             rows[slacks[j].Row] += T.Broadcast(slacks[j].Sign) * primals[Layout.Variables + j];
         for (int row = 0; row < targets.Length; row++)
             rows[row] -= T.Broadcast(targets[row]);
+    }
+
+    /// <summary>Turns the program's rows at some primals into residuals, and adds that point's merit to the first sums.</summary>
+    [MethodImpl(Jit.Hot)]
+    public void AddMerit(in Group<T> group, T* primals, T* rows, T objective)
+    {
+        ToResiduals(primals, rows);
 
         // An elastic slack takes up all of its row's residual, so that the line search sees the true violation.
         Vectors.Copy(primals + Form.FirstElastic, rows, Form.Primals - Form.FirstElastic);
         Vectors.Clear(rows, Form.Primals - Form.FirstElastic);
-        T violation = Vectors.Dot(default, rows, rows, targets.Length);
+        T violation = Vectors.Dot(default, rows, rows, Layout.Rows);
 
         group.Add(Merit.Sum.Objective, Form.IsElastic ? ElasticObjective(group.Index, primals) : objective);
         group.Add(Merit.Sum.BarrierTerms, BarrierTerms(primals, BarrierSlopes[group.Index]));
         group.Add(Merit.Sum.SquaredResiduals, violation);
-        group.Raise(Max.PrimalResidual, Vectors.Norm(rows, targets.Length));
+        group.Raise(Max.PrimalResidual, Vectors.Norm(rows, Layout.Rows));
     }
 
     [MethodImpl(Jit.Hot)]
@@ -229,6 +259,21 @@ internal sealed unsafe class Iterate<T>
         for (int j = 0; j < slacks.Length; j++)
             lagrangian[Layout.Variables + j] += T.Broadcast(slacks[j].Sign) * y[slacks[j].Row];
         MeasureErrors(group);
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void LinearizeAt(in Group<T> group)
+    {
+        int g = group.Index;
+        T* primals = Primals[g],
+            rows = Residuals[g];
+        Vectors.Copy(primals, source!.Variables[g], Layout.Variables);
+        Vectors.Copy(Multipliers[g], source.Multipliers[g], Layout.Rows);
+        group.Add(0, Program.Differentiate(group.Worker, g, primals, 1, Multipliers[g], rows, Jacobian[g], Hessian[g]));
+        BlockProducts.Gradient(Layout, Jacobian[g], Gradient[g]);
+        for (int j = 0; j < Form.Slacks.Length; j++)
+            primals[Layout.Variables + j] = rows[Form.Slacks[j].Row];
+        ToResiduals(primals, rows);
     }
 
     [MethodImpl(Jit.Hot)]

@@ -29,6 +29,8 @@ internal sealed unsafe class NewtonStep<T>
     private readonly Pass<T> dropResiduals;
     private readonly Pass<T> dropGradient;
     private readonly Pass<T> advanceMultipliers;
+    private readonly Pass<T> measureMisses;
+    private double trialObjective;
     private double barrier;
     private double length;
     private double multiplierLength;
@@ -57,6 +59,7 @@ internal sealed unsafe class NewtonStep<T>
         dropResiduals = DropResiduals;
         dropGradient = (in group) => Vectors.Clear(System.RightSide[group.Index], form.Primals);
         advanceMultipliers = AdvanceMultipliers;
+        measureMisses = MeasureMisses;
     }
 
     public KktSystem<T> System { get; }
@@ -191,7 +194,17 @@ internal sealed unsafe class NewtonStep<T>
     {
         this.length = length;
         team.Run(evaluate, Merit.Sum.Count, 1);
-        return Merit.Of(team);
+        var merit = Merit.Of(team);
+        trialObjective = merit.Objective;
+        return merit;
+    }
+
+    /// <summary>The curvature on the way to the last trial point.</summary>
+    public StepCurvature Curvature()
+    {
+        team.Run(measureMisses, sums: 2);
+        double slope = team.Sums[0] / team.Scenarios;
+        return new(Cost: trialObjective - iterate.Merit.Objective - length * slope, Rows: team.Sums[1] / team.Scenarios);
     }
 
     /// <summary>Moves the iterate by a step length and linearizes there. Returns whether all is finite.</summary>
@@ -313,6 +326,27 @@ internal sealed unsafe class NewtonStep<T>
         group.Raise(Max.RelativeStep, size);
         group.Raise(Max.Step, Vectors.Norm(step, form.Primals));
         group.Raise(Max.MultiplierStep, Vectors.Norm(step + form.Primals, iterate.Layout.Rows));
+    }
+
+    /// <summary>Sums the objective's slope, and the new multipliers times what the linearization missed of the trial.</summary>
+    [MethodImpl(Jit.Hot)]
+    private void MeasureMisses(in Group<T> group)
+    {
+        int g = group.Index;
+        T* step = System.Solution[g],
+            side = System.RightSide[g] + form.Primals,
+            y = iterate.Multipliers[g],
+            residuals = iterate.Residuals[g],
+            found = TrialResiduals[g];
+        T misses = default;
+        for (nint row = 0, rows = iterate.Layout.Rows, first = form.Primals; row < rows; row++)
+        {
+            T miss = found[row] - T.MultiplyAdd(T.Broadcast(length), side[row], residuals[row]);
+            misses = T.MultiplyAdd(y[row] + step[first + row], miss, misses);
+        }
+
+        group.Add(0, Vectors.Dot(default, iterate.Gradient[g], step, form.Primals));
+        group.Add(1, misses);
     }
 
     [MethodImpl(Jit.Hot)]

@@ -61,7 +61,7 @@ internal sealed unsafe class StartingPoint<T>
     public bool Enter()
     {
         holdsGuesses = hasBoundedParameters && (point.IsWarm ? run.Allows(Repair.GuessSlope) : run.Use(Repair.GuessSlope));
-        iterate.Program.IsGaussNewton = !point.IsWarm && iterate.Program.Facts?.IsLeastSquares == true && run.Use(Repair.GaussNewton);
+        iterate.Program.IsGaussNewton = method.Hessians.AtStart(point.IsWarm);
         if (!Enter(point.IsWarm ? Math.Max(point.Barrier, method.MinBarrier) : Tuning.Barrier.First))
             return false;
 
@@ -226,11 +226,7 @@ internal sealed unsafe class StartingPoint<T>
             if (point.IsWarm)
             {
                 // A point on the central path stays where it is.
-                T net =
-                    bound.Index < layout.Variables
-                        ? point.BoundMultipliers[g][bound.Index]
-                        : -iterate.Multipliers[g][form.Slacks[bound.Index - layout.Variables].Row];
-                given = sign * net;
+                given = iterate.MultiplierIn(point, g, bound);
                 margin = T.Min(margin, T.Broadcast(0.1) * mu / T.Max(given, T.Sqrt(mu)));
             }
 

@@ -21,7 +21,7 @@ internal unsafe interface IBlockProgram<T>
     /// <summary>Null for a model of another program, whose solution needs no certificate.</summary>
     ProgramFacts? Facts => null;
 
-    /// <summary>For least squares: whether the Hessian leaves out all terms that a residual or a multiplier scales.</summary>
+    /// <summary>Whether the Hessian leaves out all terms that a multiplier or a residual of a fit scales.</summary>
     bool IsGaussNewton
     {
         get => false;
