@@ -6,7 +6,7 @@ public enum StepStatus
     /// <summary>The plant was integrated, or the estimate or the move is an optimum.</summary>
     Ok,
 
-    /// <summary>The move is the last plan's, corrected for this measurement by a back-solve.</summary>
+    /// <summary>The move is the last plan's, corrected for this measurement with one linearization. It has no certificate.</summary>
     Corrected,
 
     /// <summary>The limits cannot all be kept from here. The move is an optimum that breaks them as little as it can.</summary>

@@ -1,14 +1,22 @@
 using ModelDsl.CompilerServices;
 using ModelDsl.Nlp;
+using ModelDsl.Nlp.Sqp;
+using ModelDsl.Numerics;
+using ModelDsl.Transcription;
 
 namespace ModelDsl.Solving;
 
 /// <summary>An NLP instance that serves step after step of a loop, with the forms of the review's checks that do not allocate.</summary>
-internal sealed class KeptNlp<T> : IDisposable
+internal sealed unsafe class KeptNlp<T> : IDisposable
     where T : unmanaged, ILanes<T>
 {
     private readonly ScaleDriftCheck<T> scales;
     private readonly MeshDriftCheck<T>? mesh;
+
+    /// <summary>The rows that hold a start or a previous move to its given number.</summary>
+    private readonly (int Row, Decision Given)[] anchors;
+    private readonly Pass<T> moveAnchors;
+    private RealTimeIteration<T>? iteration;
 
     /// <param name="nlp">At an optimum that the whole review has approved.</param>
     /// <param name="settings">The options.</param>
@@ -19,6 +27,11 @@ internal sealed class KeptNlp<T> : IDisposable
         Shift = new(nlp, period);
         scales = new(nlp);
         mesh = settings.Discretization is { Collocates: false, Steps: null } ? new(nlp, settings.Tolerance) : null;
+        anchors =
+        [
+            .. nlp.Structure.Rows.Where(row => row.Key.Kind == KeyKind.Anchor).Select(row => (row.Index, row.Linear[0].Terms[1].Decision)),
+        ];
+        moveAnchors = MoveAnchors;
         Shift.Keep();
     }
 
@@ -42,7 +55,50 @@ internal sealed class KeptNlp<T> : IDisposable
         return repair;
     }
 
+    /// <summary>
+    /// Linearizes with the present data, at the last good point some periods later. Returns whether <see cref="Feedback"/> can follow.
+    /// </summary>
+    public bool Prepare(int periods)
+    {
+        Nlp.Program.ReadData();
+        Shift.Restore(periods);
+        iteration ??= new(Nlp.Context, Nlp.Solver);
+        return iteration.Prepare() && scales.Passes() && mesh?.Passes() != false;
+    }
+
+    /// <summary>Takes the prepared step from the present starts and previous moves. Returns whether it can be trusted.</summary>
+    public bool Feedback()
+    {
+        Nlp.Team.Run(moveAnchors);
+        if (!iteration!.Step())
+            return false;
+        Outcome = new(SolveStatus.IterationLimit);
+        Shift.Keep();
+        return true;
+    }
+
+    /// <summary>Goes back from a preparation to the last good point, with the present data.</summary>
+    public void Withdraw()
+    {
+        Nlp.Program.ReadData();
+        Shift.Restore(0);
+        iteration?.Withdraw();
+    }
+
     public void Dispose() => Nlp.Dispose();
+
+    private void MoveAnchors(in Group<T> group)
+    {
+        T* data = Nlp.Program.Data[group.Index],
+            residuals = Nlp.Solver.Iterate.Residuals[group.Index];
+        foreach (var (row, given) in anchors)
+        {
+            T assumed = data[given.Index];
+            for (int lane = 0; lane < T.Count; lane++)
+                Lane.At(ref data[given.Index], lane) = given.Datum!(Nlp.Team.ScenarioOf(group.Index, lane));
+            residuals[row] += (assumed - data[given.Index]) / T.Broadcast(Nlp.ProgramScales.Rows[row]);
+        }
+    }
 
     private Repair Review(SolverOutcome outcome)
     {

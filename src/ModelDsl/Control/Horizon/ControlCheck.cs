@@ -41,6 +41,10 @@ internal static class ControlCheck
                 $"The constraint {constraint} spans several times, and a shrinking horizon forgets its past. "
                     + "Make it a state of the model, and limit that at the end."
             );
+        if (rules.Linearizes && Obstacle(rules) is var (obstacle, remedy))
+            throw new ProblemException(
+                $"Correction.Linearized keeps one program from step to step, so it cannot work with {obstacle}. {remedy}"
+            );
         if (!rules.Corrects)
             return;
         foreach (int slot in spec.Scenarios.Slots.Where(model.Layout.Point.Contains))
@@ -81,6 +85,19 @@ internal static class ControlCheck
                     + "It must be free or have a prior, and the estimator must not use full information."
             );
     }
+
+    private static (string Obstacle, string Remedy)? Obstacle(PlanRules rules) =>
+        rules switch
+        {
+            { Shrinks: true } => ("a Shrinking horizon", "Use Correction.Direct or Correction.Shifted."),
+            { Settings.PathTolerance: not null } => ("a PathTolerance, which adds nodes", "Use shorter intervals."),
+            { Settings.Discretization: { Collocates: true, Steps: null } } => (
+                "collocation with error control",
+                "Give Method.Collocation a number of elements, or use shooting."
+            ),
+            _ when rules.Settings.Algorithm != Nlp.NlpAlgorithm.InteriorPoint => ("Ipopt or SQP as its Solver", "Use the default one."),
+            _ => null,
+        };
 
     private static bool SpansTimes(LinearForm form)
     {

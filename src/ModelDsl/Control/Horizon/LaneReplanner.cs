@@ -38,12 +38,23 @@ internal sealed class Replanner<T>(Team<T> team, SolveSettings settings, Func<in
                 cancellation
             );
 
-        nlp.Store(Plan!);
-        PlanStep = step;
-        Iterations = driver.Iterations;
-        last = null;
+        Adopt(step);
         return true;
     }
+
+    public override bool Linearize(ProblemSpec spec, int step) =>
+        Failure is null && owner is { CanStep: true } && ReferenceEquals(owner.Spec, spec) && owner.Kept!.Prepare(step - PlanStep);
+
+    public override bool Feedback(int step, CancellationToken cancellation)
+    {
+        owner!.Begin(cancellation);
+        if (!owner.Kept!.Feedback())
+            return false;
+        Adopt(step);
+        return true;
+    }
+
+    public override void Withdraw() => owner?.Kept?.Withdraw();
 
     public override SolveResult Result(ProblemSpec frozen)
     {
@@ -60,6 +71,15 @@ internal sealed class Replanner<T>(Team<T> team, SolveSettings settings, Func<in
     {
         owner?.Dispose();
         team.Dispose();
+    }
+
+    /// <summary>Makes the kept instance's point the plan.</summary>
+    private void Adopt(int step)
+    {
+        owner!.Kept!.Nlp.Store(Plan!);
+        PlanStep = step;
+        Iterations = owner.Iterations;
+        last = null;
     }
 
     private bool Drive(SolveDriver<T> driver, int step, WarmStartKind kind, Candidate? warm, bool lasts, CancellationToken cancellation)

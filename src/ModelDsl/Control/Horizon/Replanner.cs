@@ -63,6 +63,17 @@ internal abstract class Replanner : IDisposable
     /// <param name="cancellation">Ends the solve.</param>
     public abstract bool Solve(ProblemSpec spec, int step, WarmStartKind kind, bool lasts, CancellationToken cancellation);
 
+    /// <summary>Linearizes at the last plan, shifted to a step. Returns whether <see cref="Feedback"/> can follow.</summary>
+    /// <param name="spec">The problem, which must be the very one of the last plan, with other data.</param>
+    /// <param name="step">The step at which its horizon begins.</param>
+    public abstract bool Linearize(ProblemSpec spec, int step);
+
+    /// <summary>Makes the plan from the linearization and the problem's starts as they are now, unless it could not be trusted.</summary>
+    public abstract bool Feedback(int step, CancellationToken cancellation);
+
+    /// <summary>Drops a linearization, once the problem has the data of the last plan again.</summary>
+    public abstract void Withdraw();
+
     /// <summary>The result of the last solve, on a copy of its problem whose data no longer change.</summary>
     public abstract SolveResult Result(ProblemSpec frozen);
 

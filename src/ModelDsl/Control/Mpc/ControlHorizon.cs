@@ -13,6 +13,9 @@ internal sealed class Situation(ProblemStatement problem)
 
     public int Step { get; set; }
 
+    /// <summary>Counts the user's changes of parameters, forecasts and scenarios.</summary>
+    public long Revision { get; set; }
+
     /// <summary>By slot: the states, the previous move, and the parameters and given controls that have no forecast.</summary>
     public double[] Inputs { get; } = [.. problem.Scenarios.Common];
 
@@ -23,6 +26,7 @@ internal sealed class Situation(ProblemStatement problem)
     {
         other.Problem = Problem;
         other.Step = Step;
+        other.Revision = Revision;
         Inputs.CopyTo(other.Inputs, 0);
         Forecasts.CopyTo(other.Forecasts, 0);
     }

@@ -66,7 +66,7 @@ public sealed class Controller<TModel> : IDisposable
         begun = Stopwatch.GetTimestamp();
         int step = now.Step;
         var (status, message, iterations) = Decide(Take(state));
-        if (status != StepStatus.Corrected)
+        if (status != StepStatus.Corrected || rules.Linearizes)
             table.Read(step, move);
         table.Clamp(move, now.Inputs, planner.Between(step, step + 1));
         if (status == StepStatus.Corrected && rules.IsShifted)
@@ -83,12 +83,25 @@ public sealed class Controller<TModel> : IDisposable
         return result.With(planner.Between(0, step), status, message, iterations);
     }
 
+    /// <summary>
+    /// With <see cref="Correction.Linearized"/>, does the part of the next step that needs no measurement. Call it once the move is
+    /// applied; otherwise that step does it. It does nothing in other controllers, or while a late solve is still running.
+    /// </summary>
+    public void Prepare()
+    {
+        ObjectDisposedException.ThrowIf(isDisposed, this);
+        if (rules.Linearizes && background?.Wait(TimeSpan.Zero) != false)
+            planner.Prepare(now);
+    }
+
     /// <summary>Sets a parameter, such as a set-point, or a control that is given, for the whole horizon of the plans to come.</summary>
     public void Set(Quantity<TModel> quantity, double value)
     {
         int slot = Settable(quantity);
         if (!double.IsFinite(value))
             throw new ProblemException(Invariant($"{quantity.Name} cannot be set to {value}, which is not a finite number."));
+        if (now.Inputs[slot] != value || now.Forecasts[slot] is not null)
+            now.Revision++;
         now.Inputs[slot] = value;
         now.Forecasts[slot] = null;
     }
@@ -103,6 +116,7 @@ public sealed class Controller<TModel> : IDisposable
         ArgumentNullException.ThrowIfNull(profile);
         int slot = Settable(quantity);
         var forecast = now.Forecasts[slot] = Profile.Of(profile);
+        now.Revision++;
         if (!now.Problem.Profiles.ContainsKey(slot))
             now.Problem = now.Problem with { Profiles = now.Problem.Profiles.Add(slot, forecast) };
     }
@@ -149,6 +163,7 @@ public sealed class Controller<TModel> : IDisposable
             if (scenarios.Common[slot] != inputs[slot] || old.Common[slot] != inputs[slot] || old.Slots.Contains(slot))
                 now.Inputs[slot] = scenarios.Common[slot];
         now.Problem = problem;
+        now.Revision++;
     }
 
     private int Settable(Quantity<TModel> quantity)
@@ -201,6 +216,8 @@ public sealed class Controller<TModel> : IDisposable
             return (StepStatus.MissedDeadline, "The solve was still running at the deadline.", 0);
         if (planner.Plan is null)
             return (StepStatus.Failed, planner.Trouble, planner.Iterations);
+        if (planner.IsLinearized)
+            return (StepStatus.Corrected, null, planner.Iterations);
         return (planner.Trouble is null ? StepStatus.Ok : StepStatus.Relaxed, planner.Trouble, planner.Iterations);
     }
 

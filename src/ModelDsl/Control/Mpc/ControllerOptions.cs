@@ -2,7 +2,7 @@ using ModelDsl.Control;
 
 namespace ModelDsl;
 
-/// <summary>Whether a controller solves before it answers, or answers from a plan that it solved in the background.</summary>
+/// <summary>Whether a controller solves before it answers, or corrects a plan that it had before the measurement.</summary>
 public enum Correction
 {
     /// <summary>Each step solves in full.</summary>
@@ -19,6 +19,12 @@ public enum Correction
     /// form.
     /// </summary>
     Shifted,
+
+    /// <summary>
+    /// The last plan is shifted and linearized, and each step solves only that quadratic program. This is the least work, and needs no
+    /// thread. <see cref="Controller{TModel}.Prepare"/> does what it can before the measurement.
+    /// </summary>
+    Linearized,
 }
 
 /// <summary>How a controller works.</summary>
@@ -52,7 +58,7 @@ public sealed record ControllerOptions
             "from zero to one day",
             Deadline
         );
-        OptionRules.Require(Enum.IsDefined(Correction), nameof(Correction), "None, Direct or Shifted", Correction);
-        return new(Solve.CheckedForFeedback(), Shrinking, Correction != Correction.None, Correction == Correction.Shifted);
+        OptionRules.Require(Enum.IsDefined(Correction), nameof(Correction), "None, Direct, Shifted or Linearized", Correction);
+        return new(Solve.CheckedForFeedback(), Shrinking, Correction);
     }
 }

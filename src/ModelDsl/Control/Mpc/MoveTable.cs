@@ -11,6 +11,7 @@ internal sealed class MoveTable
 
     private readonly (Bounds Bounds, double Rate)[] limits;
     private readonly double[][] moves;
+    private long adopted;
 
     /// <summary>Before any plan, the moves are the instance's values.</summary>
     public MoveTable(ProblemSpec spec)
@@ -32,16 +33,20 @@ internal sealed class MoveTable
     /// <summary>Where a tree's moves differ, takes those of its likeliest leaf.</summary>
     public void Adopt(Planner planner)
     {
-        if (planner.Plan is not { } plan)
+        if (planner.Plan is not { } plan || adopted == planner.Runs)
             return;
+        adopted = planner.Runs;
         double[] weights = plan.Spec.Scenarios.Weights;
         int scenario = 0;
         for (int other = 1; other < weights.Length; other++)
             scenario = weights[other] > weights[scenario] ? other : scenario;
         Step = planner.Situation.Step;
         for (int ahead = 0; ahead < moves.Length; ahead++)
-        for (int i = 0; i < Controls.Length; i++)
-            moves[ahead][i] = TrajectoryTransfer.ValueAt(plan, scenario, Controls[i], planner.Between(Step, Step + ahead));
+        {
+            int node = Timeline.Locate(plan.Times, planner.Between(Step, Step + ahead)).Index;
+            for (int i = 0; i < Controls.Length; i++)
+                moves[ahead][i] = plan[scenario][plan.Place(node, Controls[i])];
+        }
     }
 
     /// <summary>Writes a step's move by slot. Beyond the plan's end it is the last one.</summary>

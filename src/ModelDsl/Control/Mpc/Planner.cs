@@ -7,9 +7,19 @@ namespace ModelDsl.Control;
 /// <summary>How a controller plans.</summary>
 /// <param name="Settings">For each solve.</param>
 /// <param name="Shrinks">Whether the horizon keeps its end.</param>
-/// <param name="Corrects">Whether each plan is prepared for a correction.</param>
-/// <param name="IsShifted">Whether that has the shifted form.</param>
-internal sealed record PlanRules(SolveSettings Settings, bool Shrinks, bool Corrects, bool IsShifted);
+/// <param name="Correction">The form of real-time iteration, if any.</param>
+internal sealed record PlanRules(SolveSettings Settings, bool Shrinks, Correction Correction)
+{
+    /// <summary>Whether each plan is solved in the background, and prepared for a correction by back-solves.</summary>
+    public bool Corrects => Correction is Correction.Direct or Correction.Shifted;
+
+    public bool IsShifted => Correction == Correction.Shifted;
+
+    public bool Linearizes => Correction == Correction.Linearized;
+
+    /// <inheritdoc cref="Loop.IsAnchored"/>
+    public bool IsAnchored => Correction is Correction.Direct or Correction.Linearized;
+}
 
 /// <summary>The solving half of a controller. It runs on any one thread at a time, and nothing else may touch it meanwhile.</summary>
 internal sealed class Planner : IDisposable
@@ -18,6 +28,10 @@ internal sealed class Planner : IDisposable
     private readonly double[] nodeTimes;
     private readonly int[] controls;
     private readonly double[] made;
+
+    /// <summary>What the last linearization was made for.</summary>
+    private readonly Situation assumed;
+    private Preparation preparation;
     private ControlHorizon horizon;
     private Replanner replanner;
     private bool isMade;
@@ -31,6 +45,7 @@ internal sealed class Planner : IDisposable
         this.rules = rules;
         nodeTimes = first.Problem.NodeTimes;
         Situation = new(first.Problem);
+        assumed = new(first.Problem);
         made = [.. first.Inputs];
         Pose(first, null);
         horizon = NewHorizon();
@@ -38,6 +53,14 @@ internal sealed class Planner : IDisposable
         controls = [.. horizon.Spec.Decided];
         replanner = Replanner.For(horizon.Spec, rules.Settings, Between);
         replanner.Guess = guess;
+    }
+
+    /// <summary>What has come of linearizing, since the last run.</summary>
+    private enum Preparation
+    {
+        None,
+        Ready,
+        Failed,
     }
 
     /// <summary>What the last run was asked.</summary>
@@ -51,7 +74,13 @@ internal sealed class Planner : IDisposable
 
     public int Iterations { get; private set; }
 
+    /// <summary>The number of runs so far.</summary>
+    public long Runs { get; private set; }
+
     public bool CanCorrect { get; private set; }
+
+    /// <summary>Whether the plan comes from one linearization, and is no optimum.</summary>
+    public bool IsLinearized { get; private set; }
 
     /// <summary>The time from one step to a later one.</summary>
     public double Between(int from, int to) =>
@@ -71,15 +100,18 @@ internal sealed class Planner : IDisposable
     /// <summary>Does not throw, since a controller must answer whatever a user's own functions do.</summary>
     public void Run(CancellationToken cancellation)
     {
+        Runs++;
         Plan = null;
         Trouble = null;
-        CanCorrect = false;
+        CanCorrect = IsLinearized = false;
         Iterations = 0;
         relaxed = null;
         thrown = null;
         try
         {
-            Solve(cancellation);
+            IsLinearized = rules.Linearizes && Feedback(cancellation);
+            if (!IsLinearized)
+                Solve(cancellation);
         }
         catch (Exception error)
         {
@@ -87,6 +119,27 @@ internal sealed class Planner : IDisposable
             Trouble = $"The solve threw {error.GetType().Name}: {error.Message}";
             CanCorrect = false;
             thrown = error;
+        }
+    }
+
+    /// <summary>Linearizes for a step whose states are still to come, unless that is done. Does not throw.</summary>
+    public void Prepare(Situation coming)
+    {
+        if (preparation != Preparation.None && assumed.Step == coming.Step && assumed.Revision == coming.Revision)
+            return;
+        coming.CopyTo(assumed);
+        preparation = Preparation.Failed;
+        if (!ReferenceEquals(horizon.Problem, coming.Problem))
+            return;
+        horizon.Load(assumed, Between(0, assumed.Step));
+        try
+        {
+            if (replanner.Linearize(horizon.Spec, assumed.Step))
+                preparation = Preparation.Ready;
+        }
+        catch (Exception)
+        {
+            // The step will solve in full, and report what is thrown there.
         }
     }
 
@@ -98,6 +151,13 @@ internal sealed class Planner : IDisposable
     {
         if (thrown is not null)
             throw new InvalidOperationException(Trouble, thrown);
+        if (preparation != Preparation.None)
+        {
+            preparation = Preparation.None;
+            horizon.Load(Situation, Between(0, Situation.Step));
+            replanner.Withdraw();
+        }
+
         var frozen = NewHorizon().Spec;
         if (relaxed is null)
             return replanner.Result(frozen);
@@ -122,9 +182,27 @@ internal sealed class Planner : IDisposable
 
     private ControlHorizon NewHorizon()
     {
-        var fresh = new ControlHorizon(Situation, rules.Shrinks ? Situation.Step : 0, rules is { Corrects: true, IsShifted: false });
+        var fresh = new ControlHorizon(Situation, rules.Shrinks ? Situation.Step : 0, rules.IsAnchored);
         fresh.Load(Situation, Between(0, Situation.Step));
         return fresh;
+    }
+
+    /// <summary>Makes the plan from one linearization, whose parameters stay. Returns false if a full solve is needed.</summary>
+    private bool Feedback(CancellationToken cancellation)
+    {
+        Prepare(Situation);
+        bool isReady = preparation == Preparation.Ready;
+        preparation = Preparation.None;
+        if (!isReady)
+            return false;
+        Array.Copy(Situation.Inputs, assumed.Inputs, horizon.Spec.Layout.Varying.End);
+        horizon.Load(assumed, Between(0, assumed.Step));
+        if (!replanner.Feedback(assumed.Step, cancellation))
+            return false;
+        assumed.CopyTo(Situation);
+        Plan = replanner.Plan;
+        Iterations = replanner.Iterations;
+        return true;
     }
 
     private void Solve(CancellationToken cancellation)

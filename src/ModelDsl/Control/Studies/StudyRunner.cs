@@ -81,6 +81,7 @@ internal sealed class StudyRunner<TModel>(
             if (options.PosteriorScenarios > 0 && estimate!.Status != StepStatus.Failed)
                 controller.Under(estimator!.Posterior(options.PosteriorScenarios, (int)seeds.Next()));
             controller.Wait();
+            controller.Prepare();
             long begun = Stopwatch.GetTimestamp();
             var move = controller.Step(estimate ?? plant.State);
             record.Seconds.Add(Stopwatch.GetElapsedTime(begun).TotalSeconds);
