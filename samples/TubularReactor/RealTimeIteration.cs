@@ -23,12 +23,22 @@ public static class RealTimeIteration
     internal static void Run(Correction[] corrections, SolveOptions options, TextWriter output)
     {
         output.WriteLine(
-            $"A grade change with {2 * TubularReactor.Cells} states. With a correction, only the first step solves before it answers.\n"
+            $"A grade change with {2 * TubularReactor.Cells} states. With a correction, most steps answer without a full solve.\n"
         );
         output.WriteLine($"{"correction",-12} {"cost",10} {"conversion",12} {"median step",14} {"longest step",14}");
         foreach (var correction in corrections)
         {
-            var study = Loop(correction, options);
+            ClosedLoopStudy<TubularReactor> study;
+            try
+            {
+                study = Loop(correction, options);
+            }
+            catch (ProblemException refusal) when (correction == Correction.Linearized)
+            {
+                output.WriteLine($"{correction,-12} {refusal.Message}");
+                continue;
+            }
+
             output.WriteLine(
                 Invariant($"{correction,-12} {study.Objectives()[0],10:F6} ")
                     + Invariant($"{study.Value(TubularReactor.Vars.Conversion.AtEnd),12:F4} ")
