@@ -245,8 +245,9 @@ internal sealed class BarrierMethod<T>
         hasProbed = mayProbe && !isIndefinite && run.Use(Repair.AdaptBarrier);
 
         // The corrector adds what the whole probe would leave of each product, which means little if bounds cut the probe short.
+        // A fit's bounds are seldom active, so it has nothing to gain.
         bool wentFar = Math.Min(Newton.LongestLength, Newton.DualLength) >= Tuning.Probing.CorrectedProbe;
-        bool corrects = IsPredictorCorrector || (hasProbed && wentFar);
+        bool corrects = IsPredictorCorrector || (hasProbed && wentFar && !Hessians.IsForFit);
         if (hasProbed)
         {
             double now = Iterate.Error.MeanComplementarity,
