@@ -11,6 +11,9 @@ public abstract class AirSeparation(Shortcut guess)
     /// <summary>The share of the top tray's vapour that is drawn off as product.</summary>
     public const double Draw = 0.2;
 
+    /// <summary>The paper adds a flow and its rate of change, which weighs them by this time.</summary>
+    private const double RampTime = 1;
+
     [Part] public readonly Sump Sump = guess.Sump;
     [Part] public readonly Condenser Condenser = guess.Condenser;
     [Part] public readonly Reboiler Reboiler = guess.Reboiler;
@@ -36,7 +39,7 @@ public abstract class AirSeparation(Shortcut guess)
     [Output] public double Shortfall => 1 - Production / SetPoint;
 
     /// <summary>The paper's integrand, over the square of the set point.</summary>
-    [Output] public double Cost => Shortfall * Shortfall + Math.Pow(FeedRamp / SetPoint, 2);
+    [Output] public double Cost => Shortfall * Shortfall + Math.Pow(RampTime * FeedRamp / SetPoint, 2);
 
     /// <summary>The nitrogen, the oxygen and the argon in the whole plant.</summary>
     [Output(Unit = "kmol")]

@@ -6,6 +6,9 @@ namespace ModelDsl.Samples;
 [Model(CheckUnits = true)]
 public partial class Evaporator
 {
+    /// <summary>The paper adds the two errors as they are, so this is in (% / kPa)^2.</summary>
+    private const double PressureWeight = 1;
+
     [State(Min = 25, Unit = "%")] public double Composition = 29;
     [State(Min = 40, Max = 80, Unit = "kPa")] public double Pressure = 49;
     [State] public double CompositionIntegral;
@@ -41,7 +44,7 @@ public partial class Evaporator
     [Output(Unit = "kg/min")]
     public double CoolingWater => CoolingBias + PressureGain * (PressureError + PressureIntegral / PressureResetTime);
 
-    [Output] public double SquaredError => CompositionError * CompositionError + PressureError * PressureError;
+    [Output] public double SquaredError => CompositionError * CompositionError + PressureWeight * PressureError * PressureError;
 
     [Output(Unit = "$/year")]
     public double Cost =>

@@ -127,7 +127,7 @@ internal static class CompileAhead
         return count;
     }
 
-    /// <summary>A nested type has the type parameters of the one around it, and the closure of a generic method those of that too.</summary>
+    /// <summary>A nested type has the type parameters of the one around it, and a generic method's closure has the method's too.</summary>
     [RequiresDynamicCode(OnlyWithJit)]
     [RequiresUnreferencedCode(OnlyWithJit)]
     private static Type? Close(Type nested, Type[] outer, Type lanes)

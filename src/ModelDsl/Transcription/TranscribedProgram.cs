@@ -43,6 +43,7 @@ internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T>
         this.structure = structure;
         this.team = team;
         Meshes = integration.Meshes!;
+        Facts = structure.Facts with { RowCurvatureWork = CurvatureWork.OfRows(structure, MeshOf) };
         Data = arena.Slabs<T>(team.Groups, structure.Data.Length);
         readData = ReadData;
         ReadData();
@@ -86,7 +87,7 @@ internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T>
 
     public BlockLayout Layout => structure.Layout;
 
-    public ProgramFacts Facts => structure.Facts;
+    public ProgramFacts Facts { get; }
 
     public bool IsGaussNewton { get; set; }
 

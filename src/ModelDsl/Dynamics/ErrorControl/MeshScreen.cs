@@ -3,7 +3,7 @@ using ModelDsl.Numerics;
 
 namespace ModelDsl.Dynamics;
 
-/// <summary>Finds the segments whose steps all pass error control as they are, so that a <see cref="MeshSurvey{T}"/> can skip them.</summary>
+/// <summary>Finds the segments whose steps pass error control as they are, so that a <see cref="MeshSurvey{T}"/> can skip them.</summary>
 /// <remarks>
 /// Most surveys change few meshes or none. Where the scenarios leave lanes empty, segments with equal steps fill them and are crossed
 /// together. The step control is the survey's own, but it may add no step, so it gives up each lane that needs one.

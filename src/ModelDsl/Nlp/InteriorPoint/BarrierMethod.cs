@@ -44,6 +44,7 @@ internal sealed class BarrierMethod<T>
         Newton = new NewtonStep<T>(iterate, run, arena);
         Search = new LineSearch<T>(iterate, Newton, run);
         centering = new(Newton, iterate, arena);
+        Hessians = new(iterate.Program.Facts, run, Tuning.GaussNewton.MaxRate);
         Forget();
     }
 
@@ -52,6 +53,8 @@ internal sealed class BarrierMethod<T>
     public NewtonStep<T> Newton { get; }
 
     public LineSearch<T> Search { get; }
+
+    public HessianPolicy Hessians { get; }
 
     public double Barrier { get; private set; }
 
@@ -95,10 +98,10 @@ internal sealed class BarrierMethod<T>
         && run.Allows(Repair.AdaptBarrier);
 
     /// <summary>
-    /// Mehrotra's corrector trusts the probe for its whole length, which only a linear program deserves. Its step need not lower the
-    /// barrier function, so it gets no line search. The policy's watch on the error stands in for one.
+    /// A linear program always gets Mehrotra's corrector. That step need not lower the barrier function, so it gets no line search. The
+    /// policy's watch on the error stands in for one.
     /// </summary>
-    private bool IsPredictorCorrector => hasProbed && Iterate.IsLinear;
+    private bool IsPredictorCorrector => hasProbed && Iterate.IsLinear && !Iterate.Program.IsGaussNewton;
 
     private double UsualMinBarrier => run.Tolerance / 11;
 
@@ -216,17 +219,19 @@ internal sealed class BarrierMethod<T>
             radius = Math.Max(isDamped ? 2 * radius : radius, 6 * moved);
     }
 
-    /// <summary>
-    /// Gauss-Newton steps find their way from afar, but end slowly where the residuals stay large. So the exact Hessian takes over when
-    /// a step gains little (Fletcher and Xu 1987), for as long as it is that of a minimum.
-    /// </summary>
+    /// <summary>Chooses for the end of the step that has been accepted.</summary>
     private void ChooseHessian()
     {
         var program = Iterate.Program;
-        if (program.Facts?.IsLeastSquares != true || Iterate.Form.IsElastic)
+        if (Iterate.Form.IsElastic)
             return;
-        bool gainsMuch = Math.Abs(Newton.Slope) * LastLength > Tuning.Step.GaussNewtonGain * Iterate.Merit.Objective;
-        program.IsGaussNewton = (gainsMuch || (isIndefinite && !program.IsGaussNewton)) && run.Use(Repair.GaussNewton);
+        if (Hessians.IsForFit)
+        {
+            double gain = Math.Abs(Newton.Slope) * LastLength;
+            program.IsGaussNewton = Hessians.AfterStepOfFit(gain, Iterate.Merit.Objective, isIndefinite && !program.IsGaussNewton);
+        }
+        else if (Hessians.WatchesSteps)
+            program.IsGaussNewton = Hessians.IsFarFromEnd(LastMove) && Hessians.Suits(Newton.Curvature()) && run.Use(Repair.GaussNewton);
     }
 
     /// <summary>Drafts the direction, for a barrier parameter that Mehrotra's (1992) probing chooses if the policy allows it.</summary>
@@ -238,6 +243,11 @@ internal sealed class BarrierMethod<T>
         isIndefinite = Newton.System.MaxRegularization > regularization;
 
         hasProbed = mayProbe && !isIndefinite && run.Use(Repair.AdaptBarrier);
+
+        // The corrector adds what the whole probe would leave of each product, which means little if bounds cut the probe short.
+        // A fit's bounds are seldom active, so it has nothing to gain.
+        bool wentFar = Math.Min(Newton.LongestLength, Newton.DualLength) >= Tuning.Probing.CorrectedProbe;
+        bool corrects = IsPredictorCorrector || (hasProbed && wentFar && !Hessians.IsForFit);
         if (hasProbed)
         {
             double now = Iterate.Error.MeanComplementarity,
@@ -258,7 +268,7 @@ internal sealed class BarrierMethod<T>
             );
             SetBarrier(Math.Clamp(Math.Max(centeringShare * now, least), MinBarrier, Tuning.Probing.MaxBarrier));
         }
-        return !mayProbe || Newton.Retarget(Barrier, isShifted: IsPredictorCorrector);
+        return !mayProbe || Newton.Retarget(Barrier, isShifted: corrects);
     }
 
     /// <summary>Lengthens a step that bounds cut short. A correction is dropped if the line search could not accept it.</summary>
