@@ -95,7 +95,7 @@ internal sealed unsafe class KeptNlp<T> : IDisposable
         {
             T assumed = data[given.Index];
             for (int lane = 0; lane < T.Count; lane++)
-                Lane.At(ref data[given.Index], lane) = given.Datum!(Nlp.Team.ScenarioOf(group.Index, lane));
+                Lane.At(ref data[given.Index], lane) = given.Datum!(Nlp.Structure.Spec, Nlp.Team.ScenarioOf(group.Index, lane));
             residuals[row] += (assumed - data[given.Index]) / T.Broadcast(Nlp.ProgramScales.Rows[row]);
         }
     }
