@@ -24,16 +24,17 @@ public sealed class DroppedResultAnalyzer : DiagnosticAnalyzer
 
     private static void Check(OperationAnalysisContext context)
     {
-        // The only statement of a lambda or of a try block may be there for what it throws.
+        // The only statement of a lambda without parameters or of a try block may be there for what it throws.
         var statement = (IExpressionStatementOperation)context.Operation;
         bool isProbe =
-            statement.Parent is IBlockOperation { Parent: IAnonymousFunctionOperation or ITryOperation } block
+            statement.Parent is IBlockOperation { Parent: IAnonymousFunctionOperation { Symbol.Parameters: [] } or ITryOperation } block
             && block.Operations.Count(operation => operation is not IReturnOperation { IsImplicit: true }) == 1;
-        if (isProbe || statement.Operation is not IInvocationOperation { TargetMethod: { IsStatic: false } method } call)
+        var expression = (statement.Operation as IConditionalAccessOperation)?.WhenNotNull ?? statement.Operation;
+        if (isProbe || expression is not IInvocationOperation { TargetMethod: { IsStatic: false } method })
             return;
         if (IsImmutable(method.ContainingType) && IsImmutable(method.ReturnType))
             context.ReportDiagnostic(
-                Diagnostic.Create(Faults.DroppedResult, call.Syntax.GetLocation(), method.Name, method.ReturnType.Name)
+                Diagnostic.Create(Faults.DroppedResult, statement.Operation.Syntax.GetLocation(), method.Name, method.ReturnType.Name)
             );
     }
 

@@ -40,6 +40,7 @@ public sealed partial class DiagnosticTests
 
     [Theory]
     [InlineData("«104:problem.SubjectTo(Vars.K <= 1)»; problem.Solve();")]
+    [InlineData("«104:problem?.Horizon(1)»; new List<int>().ForEach(i => «104:problem.Horizon(i)»);")]
     [InlineData("if (problem is not null) «104:problem.Horizon(1).Minimize(Vars.K)»;")]
     [InlineData("var limit = Vars.K <= 1; «104:limit.Soft(1)»; «104:Solver.Ipopt.WithLimitedMemory()»;")]
     [InlineData("problem = problem.Horizon(1); _ = problem.Horizon(2); problem.Solve().EnsureOptimal();")]

@@ -166,6 +166,13 @@ public sealed class LibraryTests
     }
 
     [Fact]
+    public void AModelRefusesALibraryThatIsOneNoLonger()
+    {
+        var built = new Projects(Linkage.Assembly).Add("Bases", Marked + Limited).Generate(Pushed);
+        Assert.Throws<ProblemException>(() => Inputs(new Projects(Linkage.Assembly).Add("Bases", Limited).Load(built)));
+    }
+
+    [Fact]
     public void ALibraryStoresNoComments()
     {
         string stored = Compiler.Generate(Marked + Thermo).Load().GetCustomAttribute<AssemblyMetadataAttribute>()!.Value!;

@@ -34,6 +34,7 @@ public sealed class UnitTests
     [Theory]
     [InlineData("[Output(Unit = \"K\")] double Y => Heat - Room + 273.15;")]
     [InlineData("[Output(Unit = \"kg/m3\")] double Y => Mass / Volume;")]
+    [InlineData("[Output(Unit = \"bar\")] double Y => Math.Exp(70 - 7000 / Heat - 7 * Math.Log(Heat));")]
     [InlineData("[Output(Unit = \"1\")] double Y => Math.Exp(-5000 / Heat) * Math.Log(Mass) * Math.Exp(-60 * Rate * Time);")]
     [InlineData("[Output(Unit = \"m\")] double Y => 0.67 * Math.Sqrt(Mass) + Math.Pow(Length, Plain) + Plain;")]
     [InlineData("[State(Unit = \"kg\")] double X; [Derivative(nameof(X))] double D => (Mass - X) / Time;")]

@@ -21,8 +21,8 @@ internal sealed class UnitCheck
     private readonly Dictionary<int, Unit?> ofOutputs = [];
     private readonly Dictionary<AnnotatedMember, Unit?> declared = [];
 
-    /// <summary>That of the member being checked, for an operation with no place of its own.</summary>
-    private Location location = Location.None;
+    /// <summary>The one being checked. An operation with no place of its own is reported there.</summary>
+    private AnnotatedMember member = null!;
 
     private UnitCheck(ReadingContext context) => (this.context, graph) = (context, context.Graph);
 
@@ -61,19 +61,19 @@ internal sealed class UnitCheck
 
     private void Expect(Row row, Unit? expected, string reason)
     {
-        location = row.Member.Location;
+        member = row.Member;
         graph.Walk(row.Node, node => !ofNodes.ContainsKey(node), node => ofNodes[node] = Infer(node) ?? At(ofOutputs, node));
         if ((ofNodes[row.Node] ?? Declared(row.Member)) is { } found && expected?.IsSameAs(found) == false)
-            context.Reporter.Report(Faults.UnitMismatch, location, row.Member.Name, $"comes out in {found}, but {reason} {expected}");
+            context.Reporter.Report(Faults.UnitMismatch, member.Location, member.Name, $"comes out in {found}, but {reason} {expected}");
     }
 
-    private Unit? Declared(AnnotatedMember member)
+    private Unit? Declared(AnnotatedMember owner)
     {
-        if (declared.TryGetValue(member, out var unit) || member.Quantity.Unit is not { } text)
+        if (declared.TryGetValue(owner, out var unit) || owner.Quantity.Unit is not { } text)
             return unit;
         if (!UnitText.TryParse(text, UnitNames.Of, out unit))
-            context.Reporter.Report(Faults.UnreadableUnit, member.Location, member.Name, text);
-        return declared[member] = unit;
+            context.Reporter.Report(Faults.UnreadableUnit, owner.Location, owner.Name, text);
+        return declared[owner] = unit;
     }
 
     private Unit? Infer(int node)
@@ -96,6 +96,8 @@ internal sealed class UnitCheck
 
             // The logarithm of a pressure or a concentration is that of its number, as in Antoine's equation.
             Op.Log or Op.Log2 or Op.Log10 or Op.Sign => Unit.One,
+            // A sum in an exponent may hold the logarithm of a unit, as in that equation too.
+            Op.Exp when graph[graph.Operand(node, 0)] is Op.Add or Op.Subtract => Raised(node, Of(0)),
             Op.Exp or (>= Op.Sin and <= Op.Atanh) or Op.SinPi or Op.CosPi or Op.TanPi => Pure(node, Of(0)),
             _ => null,
         };
@@ -107,7 +109,7 @@ internal sealed class UnitCheck
         return Unit.One;
     }
 
-    /// <summary>A power whose exponent is known only at run time has no unit that could be checked.</summary>
+    /// <summary>Checks the exponent of a power that may have any unit.</summary>
     private Unit? Raised(int node, Unit? exponent)
     {
         Pure(node, exponent);
@@ -125,8 +127,8 @@ internal sealed class UnitCheck
         context.Sites.TryGetValue(node, out var site);
         context.Reporter.Report(
             Faults.UnitMismatch,
-            site?.GetLocation() ?? location,
-            site is null ? "a choice in this member" : Reporter.Quote(site),
+            site?.GetLocation() ?? member.Location,
+            site is null ? member.Name : Reporter.Quote(site),
             clash
         );
         return null;

@@ -46,7 +46,7 @@ internal sealed partial class Interpreter
     private Value Invoke(IInvocationOperation invocation)
     {
         var method = frame.Types.CloseMember(invocation.TargetMethod, invocation.ConstrainedToType);
-        if (method.ReturnsVoid && IsOnlyACheck(method))
+        if (method.ReturnsVoid && (IsOnlyACheck(method) || method.IsOmittedIn(invocation.Syntax.SyntaxTree)))
             return Value.None;
         var receiver = method.MethodKind == MethodKind.LocalFunction ? null : Receiver(invocation.Instance);
         var arguments = Arguments(invocation.Arguments);
@@ -83,7 +83,10 @@ internal sealed partial class Interpreter
         var value = receiver.Get();
         return branches.Across(value, owner =>
         {
-            var self = owner == value ? receiver : Fixed(owner, at);
+            var self =
+                owner is Reference { Type.IsValueType: true } box ? box.State
+                : owner == value ? receiver
+                : Fixed(owner, at);
             var type =
                 !isVirtual || !member.IsOverridable()
                     ? null
@@ -136,6 +139,8 @@ internal sealed partial class Interpreter
         if (context.Sources.Code(Definition(method)) is not null)
             return Inline(method, self, arguments, null, at);
         Value[] values = [.. arguments.Select(argument => argument.Get())];
+        if (method is { Name: "CreateChecked", TypeArguments: [var from] } && from.IsNumber() && method.ReturnType.IsDouble())
+            return operators.Convert(values[0], from, method.ReturnType, at);
         if (MathFunctions.Declares(method) && math.Call(method, [.. values.Select(value => value.Node)]) is { } result)
             return result is Scalar ? context.Made(result.Node, at) : result;
         if (

@@ -73,14 +73,12 @@ internal sealed partial class Interpreter
         {
             null => null,
             IInstanceReferenceOperation => PlaceOf(instance),
-            { Type.IsValueType: true }
-            and (
-                ILocalReferenceOperation { Local.IsForEach: false }
-                or IParameterReferenceOperation { Parameter.RefKind: not RefKind.In }
-                or IFieldReferenceOperation { Field.IsReadOnly: false }
-                or IArrayElementReferenceOperation
-                or IPropertyReferenceOperation { Property.ReturnsByRef: true }
-            ) => PlaceOf(instance),
+            ILocalReferenceOperation { Local.IsForEach: false }
+            or IParameterReferenceOperation { Parameter.RefKind: not RefKind.In }
+            or IFieldReferenceOperation { Field.IsReadOnly: false }
+            or IArrayElementReferenceOperation
+            or IPropertyReferenceOperation { Property.ReturnsByRef: true } when frame.Types.Close(instance.Type)?.IsValueType == true =>
+                PlaceOf(instance),
             _ => branches.NewCell(Evaluate(instance)),
         };
 
@@ -120,6 +118,9 @@ internal sealed partial class Interpreter
                 return Fixed(branches.Across(Evaluate(list), items => Length(items, null, reference)), reference);
         }
 
+        if (property.ContainingType.IsNumber() && NamedNumber(property) is { } number)
+            return Fixed(operators.Number(number), reference);
+
         var receiver = Receiver(reference.Instance);
         var arguments = Arguments(reference.Arguments);
         bool isVirtual = reference.Instance?.Syntax is not BaseExpressionSyntax;
@@ -133,6 +134,17 @@ internal sealed partial class Interpreter
                 )
         );
     }
+
+    /// <summary>The constants of generic math, which a number's type implements explicitly.</summary>
+    private static double? NamedNumber(IPropertySymbol property) =>
+        property.ExplicitInterfaceImplementations.FirstOrDefault()?.Name switch
+        {
+            "Zero" or "AdditiveIdentity" => 0,
+            "One" or "MultiplicativeIdentity" => 1,
+            "Pi" when property.Type.IsDouble() => Math.PI,
+            "E" when property.Type.IsDouble() => Math.E,
+            _ => null,
+        };
 
     private Value Get(Place? self, IPropertySymbol property, Place[] arguments, IOperation at)
     {
@@ -186,14 +198,21 @@ internal sealed partial class Interpreter
         IOperation? operand
     )
     {
+        var type = frame.Types.Close(target.Type);
         var place = PlaceOf(target);
-        var before = target.Type.IsInteger() ? branches.Decided(place.Get(), frame.Depth) : place.Get();
+        var before = type.IsInteger() ? branches.Decided(place.Get(), frame.Depth) : place.Get();
         var right = operand is null ? operators.Number(1) : Evaluate(operand);
         var after = method switch
         {
+            not null when type.IsNumber() && target.Type is ITypeParameterSymbol => operators.Binary(kind, type, before, right, at),
             null when target.Type.IsInteger() && operand?.Type.IsInteger() == false => context.Unsupported(at),
             null => operators.Binary(kind, target.Type, before, right, at),
-            { IsStatic: true } => Call(frame.Types.CloseMember(method), null, operand is null ? [before] : [before, right], at),
+            { IsStatic: true } => Call(
+                frame.Types.CloseMember(method, target.Type as ITypeParameterSymbol),
+                null,
+                operand is null ? [before] : [before, right],
+                at
+            ),
             _ => context.Unsupported(at),
         };
         return (before, Assign(place, after));

@@ -88,6 +88,8 @@ internal sealed partial class Interpreter
             or IImplicitIndexerReferenceOperation
             or IInstanceReferenceOperation => PlaceOf(operation).Get(),
             IInvocationOperation invocation => Invoke(invocation),
+            IUnaryOperation { ConstrainedToType: { } open } unary when frame.Types.Close(open) is var type && type.IsNumber() =>
+                operators.Unary(unary.OperatorKind, type, Evaluate(unary.Operand), unary),
             IUnaryOperation { OperatorMethod: { } method } unary => Call(
                 frame.Types.CloseMember(method, unary.ConstrainedToType),
                 null,
@@ -179,6 +181,8 @@ internal sealed partial class Interpreter
                 Evaluate(binary.RightOperand),
                 binary
             ),
+            { ConstrainedToType: { } open, IsLifted: false } when frame.Types.Close(open) is var type && type.IsNumber() =>
+                operators.Binary(binary.OperatorKind, type, left, Evaluate(binary.RightOperand), binary),
             { OperatorKind: BinaryOperatorKind.ConditionalAnd or BinaryOperatorKind.ConditionalOr } or { IsLifted: true } =>
                 context.Unsupported(binary),
             _ => Call(
@@ -206,6 +210,9 @@ internal sealed partial class Interpreter
         if (conversion.OperatorMethod is { } method)
             return Call(frame.Types.CloseMember(method, conversion.ConstrainedToType), null, [value], conversion);
 
+        if (conversion.Conversion.IsImplicit && frame.Types.Close(to)?.IsReferenceType == true)
+            value = branches.Across(value, Boxed);
+
         // Numbers widen without changing, so an implicit conversion of a tuple changes nothing either.
         return
             conversion.Conversion.IsImplicit
@@ -215,6 +222,10 @@ internal sealed partial class Interpreter
             ? value
             : context.Unsupported(conversion);
     }
+
+    /// <summary>A struct behind an interface is an object, whose changes all references to it see.</summary>
+    private Value Boxed(Value value) =>
+        value is Fields { Type.IsTupleType: false } fields ? new Reference(fields.Type, branches.NewCell(fields)) : value;
 
     private Scalar CompareTuples(ITupleBinaryOperation comparison)
     {

@@ -57,10 +57,14 @@ internal sealed class InstanceReader(ReadingContext context, Func<ISymbol, Value
     public void CheckLibraries()
     {
         foreach (var library in context.Sources.UsedLibraries)
+        {
+            // An assembly that is no longer a library has no fingerprint.
+            string check = $"{Checks}.Library({Literal(library.Name)}, {Literal(library.Source.Fingerprint)}";
             statements.Insert(
                 0,
-                $"{Checks}.Library({Literal(library.Name)}, {Literal(library.Source.Fingerprint)}, {Accessors.Fingerprint(library)});"
+                $"try {{ {check}, {Accessors.Fingerprint(library)}); }} catch (global::System.TypeLoadException) {{ {check}, \"\"); }}"
             );
+        }
     }
 
     public Value Member(Stored? owner, ISymbol member, IOperation at)
