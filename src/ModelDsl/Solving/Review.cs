@@ -1,5 +1,7 @@
 using ModelDsl.CompilerServices;
+using ModelDsl.Dynamics;
 using ModelDsl.Nlp;
+using ModelDsl.Specification;
 using ModelDsl.Transcription;
 
 namespace ModelDsl.Solving;
@@ -44,6 +46,19 @@ internal sealed class Review<T>(Refiner<T> refiner, SolverRun run)
 
     private static Candidate? Rescaled(Round round) =>
         round.Revised.IsFarFrom(round.Last.Scales) ? round.Last with { Scales = round.Revised } : null;
+
+    /// <summary>
+    /// Whether a state that was guessed positive is at rest at zero, as in a reactor that is washed out. No decision brings it back, so
+    /// that is a plateau. The certificate cannot see it, since the state's bound and its equation make the multipliers arbitrary.
+    /// </summary>
+    private static bool HasDiedOut(Trajectories last)
+    {
+        int[] resting = last.Spec.StartsOf(StartKind.Steady);
+        var all = resting.Length == 0 ? last : last.Gathered();
+        bool IsWipedOut(int scenario, int slot) =>
+            Math.Abs(all[scenario][all.Place(0, slot)]) < SimulatorRules.WipedOut * all.Spec.Scenarios.Value(scenario, slot);
+        return resting.Any(slot => Enumerable.Range(0, all.Count).Any(scenario => IsWipedOut(scenario, slot)));
+    }
 
     private Revision? OfPause(Round round)
     {
@@ -91,6 +106,9 @@ internal sealed class Review<T>(Refiner<T> refiner, SolverRun run)
 
         if (run.Allows(Repair.AddPathNodes) && refiner.AddPathNodes(round.Last) is { } withNodes)
             return new(Repair.AddPathNodes, shrinks == 0 ? withNodes : withNodes with { Scales = withNodes.Scales.Carried });
+
+        if (round.Certificate is { Vanishes: true } zero && HasDiedOut(round.Last.Trajectories))
+            round = round with { Certificate = zero with { IsOnPlateau = true } };
 
         // A yield may be at its best on a plateau. Estimates there mean nothing.
         if (round.Certificate is { IsOnPlateau: true } && round.Last.Trajectories.Spec is { Fit: not null, Loop: null })

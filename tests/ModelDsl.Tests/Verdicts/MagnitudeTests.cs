@@ -3,6 +3,15 @@ namespace ModelDsl.Tests.Verdicts;
 /// <summary>Optima that are many decades from their guesses, or whose guesses tell no scale.</summary>
 public sealed class MagnitudeTests
 {
+    /// <summary>An element's equations couple each cell strongly to the next, which must not make the scales grow along the row.</summary>
+    [Fact]
+    public void ARowOfFastCellsThatStartEmptyIsSolvedByCollocation()
+    {
+        double outlet = Enumerable.Range(0, EmptyCells.Count).Aggregate(5000.0, (inlet, _) => (Math.Sqrt(1 + 8e-5 * inlet) - 1) / 4e-5);
+        var problem = Problem.For(new EmptyCells()).Horizon(400, 10).Maximize(EmptyCells.Vars.Content[EmptyCells.Count - 1].AtEnd);
+        Close.Relative(outlet, problem.Solve(new() { Method = Method.Collocation(3, 4) }).EnsureOptimal().Objective, 1e-4);
+    }
+
     [Theory]
     [InlineData(3e-5)]
     [InlineData(3e5)]

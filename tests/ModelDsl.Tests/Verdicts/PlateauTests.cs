@@ -32,6 +32,30 @@ public sealed class PlateauTests
         Close.Relative(least, problem.Minimize(Kiln.Vars.Time.AtEnd).Solve().EnsureOptimal().Objective, 2e-3);
     }
 
+    [Theory]
+    [InlineData(0, 1)]
+    [InlineData(0, 4)]
+    [InlineData(1, 4)]
+    public void AWashedOutCultureIsNotTheBestHarvest(double guess, int scenarios)
+    {
+        var cultures = Enumerable.Range(0, scenarios).Select(i => new ContinuousCulture { Dilution = guess, MaxGrowth = 0.4 + 0.05 * i });
+        var problem = Problem.For(new ContinuousCulture { Dilution = guess }).SteadyStart().Under(cultures);
+        double best = 0.4 * (1 - Math.Sqrt(0.2 / 20.2));
+        Close.Relative(
+            best * (20 - 0.2 * best / (0.4 - best)) / 2,
+            problem.Maximize(ContinuousCulture.Vars.Harvest, Risk.WorstCase).Solve().EnsureOptimal().Objective
+        );
+    }
+
+    [Fact]
+    public void AWashoutThatCannotBeAvoidedIsNamedAPlateau()
+    {
+        var problem = Problem.For(new ContinuousCulture { Dilution = 0.8 }).SteadyStart().SubjectTo(ContinuousCulture.Vars.Dilution >= 0.7);
+        var solution = problem.Maximize(ContinuousCulture.Vars.Harvest).Solve().EnsureOptimal();
+        Assert.Equal(0, solution.Objective, 1e-9);
+        Assert.Contains("No decision has a visible effect", solution.Message, StringComparison.Ordinal);
+    }
+
     [Fact]
     public void AConflictOnAPlateauSaysSo()
     {

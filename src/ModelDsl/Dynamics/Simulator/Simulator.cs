@@ -8,6 +8,9 @@ namespace ModelDsl.Dynamics;
 /// <summary>How a simulation treats the trajectories that it fills.</summary>
 internal sealed record SimulatorRules
 {
+    /// <summary>A state at rest that is below this share of its guess is zero: Newton's method resolves no less.</summary>
+    public const double WipedOut = 1e-12;
+
     /// <summary>
     /// Whether the result is only a guess. States are then kept within their bounds and follow the user's guesses,
     /// and a scenario that cannot be integrated stays where it is.
@@ -234,14 +237,34 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T>
                 values[slot] = T.Broadcast(profile[node]);
         if (tracked is not null)
             Track(tracked[node]);
+        bool rests = system.Size > consistent.Size;
+        if (rules.IsGuess && rests)
+            Vectors.Copy(scratch, values, pointLength);
         T failed = ~system.InitializeConsistently() & Vectors.IsFinite(Vectors.Norm(values, pointLength));
-        if (!T.All(~failed) && rules.IsGuess && system.Size > consistent.Size)
+        if (rules.IsGuess && rests)
+            Revive(scratch);
+        if (!T.All(~failed) && rules.IsGuess && rests)
             failed &= ~(system = consistent).InitializeConsistently();
         if (!T.All(~failed))
             Report(system, failed, node);
         for (int slot = Arguments.FirstState; slot < pointLength && !rules.IsGuess; slot++)
             values[slot] |= failed;
         trajectories.StorePoint(values, first, node);
+    }
+
+    /// <summary>
+    /// A state that multiplies its own rate, as a population does, is always at rest at zero. A solver cannot leave that rest, and the
+    /// remnant of the zero is no scale. So a positive state that the steady start has wiped out keeps the user's guess.
+    /// </summary>
+    private void Revive(T* guessed)
+    {
+        T* values = workspace.Values;
+        for (int slot = Arguments.FirstState; slot < bounds.Length; slot++)
+            values[slot] = T.Choose(
+                T.LessThan(T.Abs(values[slot]), T.Broadcast(SimulatorRules.WipedOut) * guessed[slot]),
+                guessed[slot],
+                values[slot]
+            );
     }
 
     private void Track(IEnumerable<Misfit> misfits)

@@ -49,6 +49,8 @@ internal static class Explainer
     {
         string reason = round.Outcome.Status switch
         {
+            SolveStatus.Optimal when round.Certificate is { IsOnPlateau: true } =>
+                $"A local optimum was found in {run.Iterations} iterations. No decision has a visible effect there. {BeyondPlateau}",
             SolveStatus.Optimal => $"A local optimum was found in {run.Iterations} iterations.",
             SolveStatus.Cancelled => Cancelled(run),
             SolveStatus.IterationLimit => Unfinished(

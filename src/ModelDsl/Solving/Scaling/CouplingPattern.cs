@@ -15,7 +15,7 @@ internal sealed class CouplingPattern
         var places = new Dictionary<long, int>();
         List<(int, int)> slopes = new(layout.Lengths.Jacobian),
             curvatures = [];
-        List<int> growths = [];
+        List<(int, int)> growths = [];
         bool[] isNonzero = structure.Nonzeros().Jacobian;
 
         // Most stages join the same groups as the one before, entry for entry, and that spares the search.
@@ -33,7 +33,7 @@ internal sealed class CouplingPattern
                     continue;
                 if (slot == group)
                 {
-                    growths.Add(index);
+                    growths.Add((slot, index));
                     continue;
                 }
 
@@ -53,6 +53,7 @@ internal sealed class CouplingPattern
         Pairs = Array.ConvertAll(keys, key => ((int)(key / cost), (int)(key % cost), places[key]));
         Slopes = [.. slopes];
         Growths = [.. growths];
+        PolynomialSlope = structure.Collocation?.Slopes.Max(slopes => slopes.Max(Math.Abs));
         Curvatures = [.. curvatures];
         Constraints = Array.FindAll(structure.Rows, row => row.Key.ScaleGroup > cost && row.Defines is null);
         Slots = [.. ofVariables.Where(group => group < cost).Distinct().Order()];
@@ -70,7 +71,10 @@ internal sealed class CouplingPattern
     public (int Place, int Index)[] Slopes { get; }
 
     /// <summary>Apart from those, the entries that join a state with itself.</summary>
-    public int[] Growths { get; }
+    public (int Slot, int Index)[] Growths { get; }
+
+    /// <summary>The largest of those that an element of collocation has where the model has none. Null for shooting.</summary>
+    public double? PolynomialSlope { get; }
 
     /// <summary>The entries on the Hessian's diagonal.</summary>
     public (int Slot, int Index)[] Curvatures { get; }

@@ -8,6 +8,8 @@ namespace ModelDsl.Solving;
 /// <summary>The largest derivatives between the scale groups of a program, in the user's units, over all scenarios.</summary>
 internal sealed class Couplings(CouplingPattern pattern)
 {
+    private readonly double[] growths = new double[pattern.Groups.Cost];
+
     public CouplingPattern Pattern => pattern;
 
     /// <summary>By the group of a row and the slot of a variable. A state's group stands for its defects.</summary>
@@ -23,7 +25,14 @@ internal sealed class Couplings(CouplingPattern pattern)
     public double[] Rooms { get; } = new double[pattern.Groups.Count];
 
     /// <summary>The largest slope of a state's defect by that state itself. It has no unit.</summary>
-    public double Growth { get; private set; }
+    public double Growth => growths.Max();
+
+    /// <summary>
+    /// The most segments over which an effect on a state adds up. An element's equations show the rate of an effect, and a fast state
+    /// forgets that long before the element ends. A shot shows what is left at its end.
+    /// </summary>
+    public double Memory(int slot) =>
+        pattern.PolynomialSlope is { } own && growths[slot] > own ? 1 / (growths[slot] - own) : double.PositiveInfinity;
 
     /// <summary>Takes in the derivatives at a point.</summary>
     /// <param name="derivatives">Those. Without a Hessian, the curvatures stay as they are.</param>
@@ -37,8 +46,8 @@ internal sealed class Couplings(CouplingPattern pattern)
             firstCurvature = 2 * groups,
             firstSlope = firstCurvature + Curvatures.Length;
         RowDraft[] constraints = withRows ? pattern.Constraints : [];
-        int growth = firstSlope + pattern.Pairs.Length,
-            count = growth + 1;
+        int firstGrowth = firstSlope + pattern.Pairs.Length,
+            count = firstGrowth + growths.Length;
         var scratch = derivatives.Arena.Scratch<T>(team.Workers, count);
         Slopes.EnsureCapacity(pattern.Pairs.Length);
         team.Run(
@@ -54,8 +63,11 @@ internal sealed class Couplings(CouplingPattern pattern)
                     RowScales.Raise(ref largest[firstSlope + pair], jacobian[index]);
 
                 // A growth that overflows counts, unlike an infinite slope.
-                foreach (int index in pattern.Growths)
-                    largest[growth] = Vectors.Greater(largest[growth], T.Abs(jacobian[index]) & T.Equal(jacobian[index], jacobian[index]));
+                foreach (var (slot, index) in pattern.Growths)
+                {
+                    T size = T.Abs(jacobian[index]);
+                    largest[firstGrowth + slot] = Vectors.Greater(largest[firstGrowth + slot], size & T.Equal(size, size));
+                }
                 foreach (var (slot, index) in derivatives.HasHessian ? pattern.Curvatures : [])
                     RowScales.Raise(ref largest[firstCurvature + slot], values.Hessian[index]);
                 foreach (var row in constraints)
@@ -74,7 +86,7 @@ internal sealed class Couplings(CouplingPattern pattern)
         Raise(Violations, team.Maxima);
         Raise(Rooms, team.Maxima[firstRoom..]);
         Raise(Curvatures, team.Maxima[firstCurvature..]);
-        Growth = Math.Max(Growth, team.Maxima[growth]);
+        Raise(growths, team.Maxima[firstGrowth..]);
         foreach (var (row, slot, place) in pattern.Pairs)
             if (team.Maxima[firstSlope + place] > Slopes.GetValueOrDefault((row, slot)))
                 Slopes[(row, slot)] = team.Maxima[firstSlope + place];

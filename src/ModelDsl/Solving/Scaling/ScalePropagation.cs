@@ -208,7 +208,8 @@ internal sealed class ScalePropagation
     private double[] Driven(Func<int, bool> passesOn, Func<int, bool> drives)
     {
         double[] found = new double[cost];
-        int[] drivers = new int[cost];
+        int[] drivers = new int[cost],
+            links = new int[cost];
 
         // A loop would feed a state's size back to itself, again and again.
         bool StemsFrom(int slot, int state) => slot > 0 && passesOn(slot) && (slot == state || StemsFrom(drivers[slot], state));
@@ -225,9 +226,9 @@ internal sealed class ScalePropagation
                     slot < spec.Model.PointLength && passesOn(slot) ? found[slot]
                     : drives(slot) ? scales[slot]
                     : 0;
-                double effect = accumulation * slope * Math.Min(size, upper - lower);
-                if (effect > found[row] && !StemsFrom(slot, row))
-                    (found[row], drivers[row], hasChanged) = (effect, slot, true);
+                double effect = Math.Min(accumulation, couplings.Memory(row)) * slope * Math.Min(size, upper - lower);
+                if (effect > found[row] && (!passesOn(slot) || links[slot] < MaxChain) && !StemsFrom(slot, row))
+                    (found[row], drivers[row], links[row], hasChanged) = (effect, slot, passesOn(slot) ? links[slot] + 1 : 1, true);
             }
         }
         return found;

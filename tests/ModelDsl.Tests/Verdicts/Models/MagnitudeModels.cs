@@ -158,3 +158,15 @@ public partial class Fermenter
 
     public static Problem<Fermenter> Batch() => Problem.For(new Fermenter()).Horizon(132, 20).FreeFinalTime().Maximize(Vars.Harvest.AtEnd);
 }
+
+/// <summary>Stirred cells in a row, which start empty. Each is far faster than an interval.</summary>
+[Model]
+public partial class EmptyCells
+{
+    public const int Count = 60;
+
+    [State(Length = Count, Min = 0)] public double[] Content = new double[Count];
+    [Control(Min = 0, Max = 5000)] public double Feed = 100;
+
+    [Derivative(nameof(Content))] public double Filling(int i) => (i == 0 ? Feed : Content[i - 1]) - Content[i] * (1 + 2e-5 * Content[i]);
+}

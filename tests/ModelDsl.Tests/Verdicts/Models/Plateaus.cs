@@ -67,3 +67,19 @@ public partial class LonePeak
 
     [Output] public double Signal => Baseline + Height * Math.Exp(-Math.Pow((Place - Centre) / Width, 2));
 }
+
+/// <summary>A continuous culture. Whatever its dilution, it is also at rest when washed out.</summary>
+[Model]
+public partial class ContinuousCulture
+{
+    [State(Min = 0)] public double Biomass = 5;
+    [State(Min = 0)] public double Substrate = 1;
+    [Parameter(Free = true, Min = 0, Max = 1)] public double Dilution;
+    [Parameter] public double MaxGrowth = 0.5;
+
+    [Derivative(nameof(Biomass))] public double Growing => (Growth - Dilution) * Biomass;
+    [Derivative(nameof(Substrate))] public double Feeding => Dilution * (20 - Substrate) - 2 * Growth * Biomass;
+    [Output] public double Harvest => Dilution * Biomass;
+
+    private double Growth => MaxGrowth * Substrate / (0.2 + Substrate);
+}
