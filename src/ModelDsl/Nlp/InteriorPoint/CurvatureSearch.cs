@@ -23,6 +23,7 @@ internal sealed unsafe class CurvatureSearch<T>
     private readonly Pass<T> pose;
     private readonly Pass<T> measure;
     private readonly Pass<T> weigh;
+    private readonly Pass<T> take;
     private double length;
 
     public CurvatureSearch(NewtonStep<T> newton, Iterate<T> iterate)
@@ -36,6 +37,8 @@ internal sealed unsafe class CurvatureSearch<T>
         pose = Pose;
         measure = Measure;
         weigh = Weigh;
+        take = (in group) =>
+            Vectors.AddScaled(iterate.Primals[group.Index], T.Broadcast(length), system.Solution[group.Index], iterate.Form.Primals);
     }
 
     /// <summary>The fall of the cost that the last search found.</summary>
@@ -108,11 +111,7 @@ internal sealed unsafe class CurvatureSearch<T>
     }
 
     /// <summary>Takes the step that was found, and returns whether all is finite there.</summary>
-    public bool Take() =>
-        iterate.Linearize(
-            move: (in group) =>
-                Vectors.AddScaled(iterate.Primals[group.Index], T.Broadcast(length), system.Solution[group.Index], iterate.Form.Primals)
-        );
+    public bool Take() => iterate.Linearize(move: take);
 
     /// <summary>
     /// Finds the feasible direction of least curvature, or any if none is negative. Returns that curvature, the length of a step by half of

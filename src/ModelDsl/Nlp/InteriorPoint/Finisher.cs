@@ -6,15 +6,30 @@ namespace ModelDsl.Nlp.InteriorPoint;
 /// <summary>
 /// Takes a point that is optimal in the solve's scales on to one that has a certificate, by removing what stands in its way.
 /// </summary>
-internal sealed unsafe class Finisher<T>(BarrierMethod<T> method, SolverRun run, Arena arena)
+internal sealed unsafe class Finisher<T>
     where T : unmanaged, ILanes<T>
 {
-    private readonly Iterate<T> iterate = method.Iterate;
-    private readonly Certifier<T> certifier = new(method.Newton, method.Iterate, run.Tolerance, arena);
+    private readonly BarrierMethod<T> method;
+    private readonly SolverRun run;
+    private readonly Iterate<T> iterate;
+    private readonly Certifier<T> certifier;
+    private readonly Pass<T> followBounds;
     private double bestRatio;
     private double bestObjective;
     private int setbacks;
     private int saddles;
+
+    /// <summary>The share of their widening that the bounds are about to keep.</summary>
+    private double narrowing;
+
+    public Finisher(BarrierMethod<T> method, SolverRun run, Arena arena)
+    {
+        this.method = method;
+        this.run = run;
+        iterate = method.Iterate;
+        certifier = new(method.Newton, iterate, run.Tolerance, arena);
+        followBounds = FollowBounds;
+    }
 
     /// <summary>Whether a point that met the tolerance has failed, since the solver was last far from the optimum.</summary>
     public bool HasBegun { get; private set; }
@@ -92,26 +107,25 @@ internal sealed unsafe class Finisher<T>(BarrierMethod<T> method, SolverRun run,
         if (!(ratio > 1) || !run.Use(Repair.NarrowBounds))
             return false;
 
-        // A primal that is near its bound keeps its distance, and so its multiplier.
-        double share = Math.Max(0.01 / ratio, 1e-6);
-        WideningLeft *= share;
-        var bounds = iterate.Form.Bounds;
-        iterate.Team.Run(
-            (in group) =>
-            {
-                T* primals = iterate.Primals[group.Index];
-                foreach (ref readonly var bound in bounds.AsSpan())
-                {
-                    double move = bound.Narrowed(share).Value - bound.Value;
-                    primals[bound.Index] += T.Broadcast(move) & T.LessThan(bound.Distance(primals), T.Broadcast(10 * Math.Abs(move)));
-                }
-            }
-        );
-        foreach (ref var bound in bounds.AsSpan())
-            bound = bound.Narrowed(share);
+        narrowing = Math.Max(0.01 / ratio, 1e-6);
+        WideningLeft *= narrowing;
+        iterate.Team.Run(followBounds);
+        foreach (ref var bound in iterate.Form.Bounds.AsSpan())
+            bound = bound.Narrowed(narrowing);
         iterate.Linearize();
         method.Start(method.Barrier);
         return true;
+    }
+
+    /// <summary>A primal that is near its bound keeps its distance, and so its multiplier.</summary>
+    private void FollowBounds(in Group<T> group)
+    {
+        T* primals = iterate.Primals[group.Index];
+        foreach (ref readonly var bound in iterate.Form.Bounds.AsSpan())
+        {
+            double move = bound.Narrowed(narrowing).Value - bound.Value;
+            primals[bound.Index] += T.Broadcast(move) & T.LessThan(bound.Distance(primals), T.Broadcast(10 * Math.Abs(move)));
+        }
     }
 
     /// <summary>
