@@ -70,6 +70,9 @@ internal static class Tuning
         /// <summary>The most corrections of one step, each of which costs one or two back-solves.</summary>
         public const int MaxCorrections = 6;
 
+        /// <summary>The same for a linear program, where all that a correction gains is real.</summary>
+        public const int MaxLinearCorrections = 10;
+
         /// <summary>A step of this length needs no correction.</summary>
         public const double LongStep = 0.7;
 

@@ -101,7 +101,9 @@ internal sealed class BarrierMethod<T>
     /// A linear program always gets Mehrotra's corrector. That step need not lower the barrier function, so it gets no line search. The
     /// policy's watch on the error stands in for one.
     /// </summary>
-    private bool IsPredictorCorrector => hasProbed && Iterate.IsLinear && !Iterate.Program.IsGaussNewton;
+    private bool IsPredictorCorrector => hasProbed && IsLinear;
+
+    private bool IsLinear => Iterate.IsLinear && !Iterate.Program.IsGaussNewton;
 
     private double UsualMinBarrier => run.Tolerance / 11;
 
@@ -173,6 +175,13 @@ internal sealed class BarrierMethod<T>
         bool isWhole = isTiny || (isTrusted && Newton.Try(longest).Worst <= Math.Max(Iterate.Merit.Worst, run.Tolerance));
         LastLength = isWhole ? longest : Search.Search(Barrier);
 
+        // A probed direction need not descend. Only the plain one shows that no step is acceptable.
+        if (LastLength == 0 && hasProbed)
+        {
+            policy.NoteModel(hasHeld: false);
+            return Step();
+        }
+
         if (LastLength == 0)
             return StepResult.Refused;
 
@@ -240,7 +249,9 @@ internal sealed class BarrierMethod<T>
         bool mayProbe = Probes;
         if (!(mayProbe ? Newton.DraftAffine(regularization) : Newton.Draft(Barrier, regularization)))
             return false;
-        isIndefinite = Newton.System.MaxRegularization > regularization;
+
+        // A linear program is convex. Near a degenerate optimum, it is rounding that asks for regularization.
+        isIndefinite = Newton.System.MaxRegularization > regularization && !IsLinear;
 
         hasProbed = mayProbe && !isIndefinite && run.Use(Repair.AdaptBarrier);
 
@@ -275,7 +286,8 @@ internal sealed class BarrierMethod<T>
     private bool Center()
     {
         bool isSolved = true;
-        int rounds = hasProbed && run.Allows(Repair.Centering) ? Tuning.Probing.MaxCorrections : 0;
+        int most = IsLinear ? Tuning.Probing.MaxLinearCorrections : Tuning.Probing.MaxCorrections;
+        int rounds = hasProbed && run.Allows(Repair.Centering) ? most : 0;
         for (int round = 0; round < rounds && centering.Correct(out isSolved); round++)
             run.Use(Repair.Centering);
         bool isAcceptable = Newton.Slope < 0 || IsFarFromFeasible || !Newton.IsShifted || IsPredictorCorrector;
