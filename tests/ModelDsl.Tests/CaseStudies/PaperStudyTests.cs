@@ -82,7 +82,7 @@ public class PaperStudyTests
         Agree(PressureReactor.Batch());
         Agree(CombinedCycle.StartUp(20));
         Agree(Under(Evaporator.Design(), "evaporator", 5), fromOptimum: true);
-        
+
 
         // From the papers' guesses Ipopt does not reliably finish the evaporator, so it confirms the optimum.
         void Agree<TModel>(Problem<TModel> problem, bool fromOptimum = false)
