@@ -249,9 +249,7 @@ internal sealed class BarrierMethod<T>
         bool mayProbe = Probes;
         if (!(mayProbe ? Newton.DraftAffine(regularization) : Newton.Draft(Barrier, regularization)))
             return false;
-
-        // A linear program is convex. Near a degenerate optimum, it is rounding that asks for regularization.
-        isIndefinite = Newton.System.MaxRegularization > regularization && !IsLinear;
+        isIndefinite = Newton.System.MaxRegularization > regularization;
 
         hasProbed = mayProbe && !isIndefinite && run.Use(Repair.AdaptBarrier);
 
