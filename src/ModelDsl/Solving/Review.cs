@@ -92,6 +92,10 @@ internal sealed class Review<T>(Refiner<T> refiner, SolverRun run)
     /// <summary>Finds the first reason why an optimum of the program cannot be reported yet.</summary>
     private Revision OfOptimum(Round round)
     {
+        // What is left of such a state is no scale for a second look.
+        if (round.Certificate is { Vanishes: true } zero && HasDiedOut(round.Last.Trajectories))
+            round = round with { Certificate = zero with { IsOnPlateau = true }, Shrunk = null };
+
         // Integration errors are relative to the scales, so the scales are checked first.
         if (shrinks == 0 && run.Allows(Repair.Rescale) && Rescaled(round) is { } rescaled)
             return new(Repair.Rescale, rescaled);
@@ -106,9 +110,6 @@ internal sealed class Review<T>(Refiner<T> refiner, SolverRun run)
 
         if (run.Allows(Repair.AddPathNodes) && refiner.AddPathNodes(round.Last) is { } withNodes)
             return new(Repair.AddPathNodes, shrinks == 0 ? withNodes : withNodes with { Scales = withNodes.Scales.Carried });
-
-        if (round.Certificate is { Vanishes: true } zero && HasDiedOut(round.Last.Trajectories))
-            round = round with { Certificate = zero with { IsOnPlateau = true } };
 
         // A yield may be at its best on a plateau. Estimates there mean nothing.
         if (round.Certificate is { IsOnPlateau: true } && round.Last.Trajectories.Spec is { Fit: not null, Loop: null })
