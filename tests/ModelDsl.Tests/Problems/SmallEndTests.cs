@@ -87,7 +87,9 @@ public class SmallEndTests
 
     [Theory]
     [InlineData(16, "default")]
+    [InlineData(21, "collocation3")]
     [InlineData(22, "collocation3")]
+    [InlineData(24, "collocation3")]
     public void AConstraintHoldsWhereItsTermsHaveFaded(double duration, string method)
     {
         // Either constraint keeps the rate at 1.

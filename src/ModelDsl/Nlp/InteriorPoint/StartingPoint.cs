@@ -57,6 +57,14 @@ internal sealed unsafe class StartingPoint<T>
     /// </summary>
     private double Room => Math.Min(Distance, Math.Clamp(iterate.Error.Primal, 0.1 * Tuning.Barrier.First, Tuning.Barrier.First));
 
+    /// <summary>
+    /// Huge multipliers belong to one point, and mislead a step away from it. A point that still meets its rows has not moved. It may need
+    /// them, for a row whose terms are decades below their scale, and a cold start would push it off the optimum.
+    /// </summary>
+    private bool HasStaleMultipliers =>
+        iterate.Error.LargestMultiplier > Tuning.Barrier.MaxWarmMultiplier * Math.Max(1, iterate.Error.LargestGradient)
+        && iterate.Error.Primal > run.Tolerance;
+
     /// <summary>Starts the method. Returns false if the program is not finite there.</summary>
     public bool Enter()
     {
@@ -65,7 +73,7 @@ internal sealed unsafe class StartingPoint<T>
         if (!Enter(point.IsWarm ? Math.Max(point.Barrier, method.MinBarrier) : Tuning.Barrier.First))
             return false;
 
-        if (point.IsWarm && iterate.Error.LargestMultiplier > Tuning.Barrier.MaxWarmMultiplier * Math.Max(1, iterate.Error.LargestGradient))
+        if (point.IsWarm && HasStaleMultipliers)
         {
             point.IsWarm = false;
             return Enter();
