@@ -73,6 +73,8 @@ internal sealed record QuantityDefinition(string Name, Kind Kind, int? Length)
 
     public bool Free { get; init; }
 
+    public bool Integer { get; init; }
+
     public int Kernel { get; init; } = -1;
 
     public int Row { get; init; }

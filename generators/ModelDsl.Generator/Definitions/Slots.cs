@@ -24,6 +24,9 @@ internal sealed class Slots(IEnumerable<QuantityDefinition> quantities)
 
     public string Name(int slot) => slots[slot].Name;
 
+    /// <summary>The name without any index.</summary>
+    public string MemberName(int slot) => slots[slot].Quantity.Name;
+
     public Kind KindOf(int slot) => slots[slot].Quantity.Kind;
 
     /// <summary>Whether the sparse derivatives cover the slot.</summary>

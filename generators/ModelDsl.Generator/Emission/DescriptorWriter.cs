@@ -9,6 +9,7 @@ internal sealed class DescriptorWriter(CodeWriter writer, ModelDefinition model,
     private const int StatementsInMethod = 200;
 
     private readonly TypeDefinition type = model.Type;
+    private HashSet<string>? piecewise;
 
     public void Write()
     {
@@ -46,7 +47,7 @@ internal sealed class DescriptorWriter(CodeWriter writer, ModelDefinition model,
 
     private string Cast => $"{type.FullName} model = ({type.FullName})instance;";
 
-    private static string Describe(QuantityDefinition quantity)
+    private string Describe(QuantityDefinition quantity)
     {
         List<string> settings = [];
         if (!double.IsNegativeInfinity(quantity.Min))
@@ -59,6 +60,10 @@ internal sealed class DescriptorWriter(CodeWriter writer, ModelDefinition model,
             settings.Add($"Unit = {Literal(quantity.Unit)}");
         if (quantity.Free)
             settings.Add("Free = true");
+        if (quantity.Integer)
+            settings.Add("Integer = true");
+        if (quantity.Integer && (piecewise ??= PiecewiseInputs.Of(model)).Contains(quantity.Name))
+            settings.Add("Piecewise = true");
         if (quantity.Kernel >= 0)
             settings.Add($"Kernel = {quantity.Kernel}, Row = {quantity.Row}");
         if (quantity.Hazards is not null)

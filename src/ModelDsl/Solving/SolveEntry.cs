@@ -15,6 +15,8 @@ internal sealed class SolveEntry(ProblemSpec spec, SolveSettings settings, Solve
     public static SolveResult Solve(ProblemSpec spec, SolveSettings settings, SolveResult? earlier)
     {
         SpecCheck.ForSolve(spec);
+        if (spec.NeedsIntegerSearch())
+            throw new ProblemException($"{spec.Names([.. spec.IntegerSlots()])}: integers cannot be solved for yet.");
         return new SolveEntry(spec, settings, earlier).RunOn(Check(spec, settings));
     }
 

@@ -26,6 +26,7 @@ internal static class Outline
             Scenarios = new([], slots, [], new double[spec.ScenarioCount]),
             Guesses = spec.Guesses.Clear(),
             Sensors = spec.Sensors.Clear(),
+            Switching = spec.Switching.Clear(),
             Profiles = profiles,
             Fit = spec.Fit is { } fit
                 ? fit with
@@ -56,6 +57,7 @@ internal static class Outline
         numbers.Add(outline.RateLimits);
         numbers.Add(outline.MovePenalties);
         numbers.Add(outline.Noise);
+        numbers.Add((double[])[.. outline.Branch?.Shape() ?? [], -1]);
         AddTerms(numbers, outline);
         AddProfiles(numbers, outline, timeline);
         AddEstimate(numbers, outline);
@@ -64,6 +66,7 @@ internal static class Outline
         {
             NodeTimes = [],
             Scenarios = null!,
+            Branch = null,
             Recourse = [],
             LinearControls = [],
             Tree = outline.Tree is null ? null : outline.Tree with { Controls = [] },

@@ -34,6 +34,9 @@ internal abstract record ProblemParts(ModelDescriptor Model, IModel Instance, Sc
 
     public ImmutableSortedDictionary<int, double> MovePenalties { get; init; } = ImmutableSortedDictionary<int, double>.Empty;
 
+    /// <summary>The rules of integer controls. They steer the search for whole numbers, and no program reads them.</summary>
+    public ImmutableSortedDictionary<int, SwitchRule> Switching { get; init; } = ImmutableSortedDictionary<int, SwitchRule>.Empty;
+
     /// <summary>The states whose start is not their given value.</summary>
     public ImmutableSortedDictionary<int, StartRule> Starts { get; init; } = ImmutableSortedDictionary<int, StartRule>.Empty;
 

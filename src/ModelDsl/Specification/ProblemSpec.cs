@@ -21,6 +21,9 @@ internal sealed record ProblemSpec : ProblemParts
     /// <summary>Which scenarios share which moves, if they are the leaves of a tree.</summary>
     public ScenarioTree? Tree { get; init; }
 
+    /// <summary>Null unless this is a continuous problem within a search for whole numbers, or the result of one.</summary>
+    public BranchBounds? Branch { get; init; }
+
     /// <summary>Null outside a controller or an estimator.</summary>
     public Loop? Loop { get; init; }
 
@@ -59,6 +62,7 @@ internal sealed record ProblemSpec : ProblemParts
         {
             Scenarios = scenarios,
             Part = null,
+            Branch = Branch?.For(source),
             Profiles = Profiles.ToImmutableSortedDictionary(
                 given => given.Key,
                 given => given.Value with { Across = (scenario, from, to) => given.Value.Across(source(scenario), from, to) }
@@ -89,11 +93,14 @@ internal sealed record ProblemSpec : ProblemParts
         && !HoldsParameters
         && !Scenarios.Slots.Contains(slot);
 
+    /// <summary>Whether a slot is a free parameter that the <see cref="Branch"/> holds in every scenario.</summary>
+    public bool IsHeld(int slot) => Branch?.Holds(slot, 0) == true && IsFree(slot);
+
     /// <summary>Whether a slot is a control or a free parameter that neither a profile nor equal bounds fix.</summary>
     public bool IsDecided(int slot)
     {
         var info = Model.Quantities[slot];
-        bool mayVary = IsFree(slot) || info.Kind == QuantityKind.Control;
+        bool mayVary = (IsFree(slot) && !IsHeld(slot)) || info.Kind == QuantityKind.Control;
         return mayVary && info.Min < info.Max && !Profiles.ContainsKey(slot);
     }
 

@@ -51,6 +51,7 @@ internal static class SpecCheck
                 );
         }
 
+        IntegerFacts.Check(spec);
         if (spec.HasFreeTimes)
             RefuseFixedTimes(spec);
         foreach (int slot in spec.Recourse.Concat(spec.RateLimits.Keys).Concat(spec.MovePenalties.Keys).Where(spec.Profiles.ContainsKey))

@@ -46,6 +46,8 @@ internal sealed class NlpStructure
         RiskRow = terms.RiskRow;
         if (spec.Tree is { } tree)
             TreeRows.Add(tree, timeline, Table, drafts);
+        if (spec.Branch is { } branch)
+            BranchRows.Add(branch, timeline, Table, drafts);
         if (spec.Fit is { } fit)
             new FitRows(spec, timeline, Table, drafts).AddAll(fit);
         AddNodeCalls(drafts);

@@ -50,7 +50,7 @@ internal sealed unsafe class PointTransfer<T>(NlpStructure structure, Team<T> te
             structure.Timeline,
             [.. structure.Timeline.UserTimes.Select(time => Lane.Get(Value(structure.Table.RealTime(time), variables[0], 0), 0))]
         );
-        Store(variables, trajectories, withData: false);
+        Store(variables, trajectories, withData: structure.Spec.Branch is not null);
         return trajectories;
     }
 

@@ -30,6 +30,7 @@ internal sealed unsafe class StageEvaluator<T, TWide> : StageEvaluator<T>
     private readonly Function<TWide>[] functions;
     private readonly List<Decision> parameters = [];
     private readonly List<(int Slot, double Value)> pinned = [];
+    private readonly int[] held;
 
     // For each place: the stage's local vector, its rows, and the weights of those in the Lagrangian.
     private readonly Matrix<T> locals;
@@ -54,6 +55,8 @@ internal sealed unsafe class StageEvaluator<T, TWide> : StageEvaluator<T>
         foreach (int slot in spec.Layout.Parameters)
             if (spec.IsFree(slot) && !spec.IsDecided(slot))
                 pinned.Add((slot, spec.Model.Quantities[slot].Min));
+
+        held = spec.Branch is null ? [] : [.. spec.Layout.Parameters.Where(spec.IsHeld)];
 
         int rows = structure.Plans.Max(plan => plan.Rows.Length) + 1;
         locals = ForEachPlace(structure.Plans.Max(plan => plan.Variables.Length + plan.Givens.Length) + 1);
@@ -155,11 +158,22 @@ internal sealed unsafe class StageEvaluator<T, TWide> : StageEvaluator<T>
             inputs[parameter.Key.ScaleGroup] = variables[parameter.Index];
         foreach (var (slot, value) in pinned)
             inputs[slot] = T.Broadcast(value);
+        if (held.Length > 0)
+            LoadHeld(part.Group * T.Count);
         for (int slot = 0, count = Size == 1 ? 0 : structure.Spec.Model.InputCount; slot < count; slot++)
         for (int place = 0; place < Size; place++)
             *Place(workspace.Values + slot, place) = inputs[slot];
         foreach (var function in functions)
             function.SetParameters();
+    }
+
+    /// <summary>Loads the parameters that a search for whole numbers holds, for the group that begins at a scenario.</summary>
+    private void LoadHeld(int first)
+    {
+        var spec = structure.Spec;
+        foreach (int slot in held)
+            for (int lane = 0; lane < T.Count; lane++)
+                Lane.At(ref inputs[slot], lane) = spec.Branch!.At(slot, 0, Math.Min(first + lane, spec.Scenarios.Count - 1)).Lower;
     }
 
     /// <summary>Gathers a stage's local vector, and begins its rows and derivatives with their linear terms.</summary>

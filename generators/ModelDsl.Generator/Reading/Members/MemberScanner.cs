@@ -104,6 +104,7 @@ internal sealed class MemberScanner(ReadingContext context, Interpreter interpre
             Nominal = Setting(attribute, "Nominal") as double? ?? double.NaN,
             Unit = Setting(attribute, "Unit") as string,
             Free = Setting(attribute, "Free") is true,
+            Integer = Setting(attribute, "Integer") is true,
         };
         var member = new AnnotatedMember(symbol, context.Sources.LocationOf(symbol), quantity)
         {

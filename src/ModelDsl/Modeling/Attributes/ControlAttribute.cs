@@ -2,4 +2,8 @@ namespace ModelDsl;
 
 /// <summary>A variable that is decided over time. Its C# value is a guess.</summary>
 [AttributeUsage(AttributeTargets.Field | AttributeTargets.Property)]
-public sealed class ControlAttribute : VariableAttribute;
+public sealed class ControlAttribute : VariableAttribute
+{
+    /// <summary>Whether each move is a whole number between the bounds, which must be finite.</summary>
+    public bool Integer { get; set; }
+}

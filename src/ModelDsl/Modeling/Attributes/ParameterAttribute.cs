@@ -6,4 +6,7 @@ public sealed class ParameterAttribute : VariableAttribute
 {
     /// <summary>Whether the solver decides it, with its C# value as the guess.</summary>
     public bool Free { get; set; }
+
+    /// <summary>Whether the solver decides it as a whole number between the bounds, which must be finite.</summary>
+    public bool Integer { get; set; }
 }

@@ -23,6 +23,12 @@ public sealed record QuantityInfo(string Name, QuantityKind Kind)
     /// <summary>Whether the solver decides this parameter.</summary>
     public bool Free { get; init; }
 
+    /// <summary>Whether a solver gives this control or parameter whole numbers only.</summary>
+    public bool Integer { get; init; }
+
+    /// <summary>For an integer: whether a condition, a rounding or a function with a kink depends on it.</summary>
+    public bool Piecewise { get; init; }
+
     /// <summary>The kernel that computes an expression; -1 for an input.</summary>
     public int Kernel { get; init; } = -1;
 

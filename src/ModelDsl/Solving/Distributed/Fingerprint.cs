@@ -71,6 +71,7 @@ internal static class Fingerprint
                     Of(statement.LinearControls.Order()),
                     Each(statement.RateLimits, rate => [rate]),
                     Each(statement.MovePenalties, weight => [weight]),
+                    Each(statement.Switching, rule => rule.Numbers),
                     Each(statement.Profiles, Of)
                 )
             ),

@@ -32,7 +32,7 @@ internal sealed class DecisionTable
             foreach (int slot in spec.Layout.Unknowns)
                 points[node][spec.Layout.Unknowns.IndexOf(slot)] = NewPoint(node, slot, bounds[slot]);
         }
-        foreach (int slot in spec.Decided)
+        foreach (int slot in spec.Decided.Concat(spec.Layout.Parameters.Where(spec.IsHeld)))
         {
             if (spec.Model.Quantities[slot].Kind == QuantityKind.Control)
                 moves[slot] = NewMoves(slot);
@@ -43,6 +43,8 @@ internal sealed class DecisionTable
                 };
         }
 
+        foreach (int slot in spec.Branch?.Slots ?? [])
+            ApplyBranch(slot);
         foreach (int slot in spec.Profiles.Keys)
             profiles[slot] = [.. Enumerable.Range(0, Math.Max(timeline.Segments, 1)).Select(segment => NewProfile(slot, segment))];
         userTimes = NewTimes();
@@ -59,6 +61,7 @@ internal sealed class DecisionTable
         moves
             .Values.SelectMany(move => move)
             .Concat(parameters.Values)
+            .Where(decision => decision.Role != Role.Given)
             .Concat(userTimes.SelectMany(time => time.Terms).Select(term => term.Decision).Distinct());
 
     /// <summary>The role of what all scenarios have in common. One scenario shares nothing, and its moves stay out of the border.</summary>
@@ -189,6 +192,31 @@ internal sealed class DecisionTable
 
         bool hasValueAtEnd = spec.LinearControls.Contains(slot) || spec.IsStatic;
         return Array.ConvertAll(hasValueAtEnd ? timeline.MoveTimes : timeline.MoveTimes[..^1], NewMove);
+    }
+
+    /// <summary>Narrows the bounds of a slot's decisions, and makes given numbers of those that are held.</summary>
+    private void ApplyBranch(int slot)
+    {
+        var branch = spec.Branch!;
+        Decision Narrowed(Decision wide)
+        {
+            int move = timeline.Nodes[wide.Source!.Value.Node].Move;
+            return branch.Holds(slot, move)
+                ? new(wide.Key, Role.Given, Bounds.None)
+                {
+                    Source = wide.Source,
+                    Datum = (problem, scenario) => problem.Branch!.At(slot, move, scenario).Lower,
+                }
+                : new(wide.Key, wide.Role, branch.Hull(slot, move)) { Source = wide.Source };
+        }
+
+        if (parameters.TryGetValue(slot, out var parameter))
+            parameters[slot] = Narrowed(parameter);
+        if (moves.TryGetValue(slot, out var values))
+        {
+            var narrowed = values.Distinct().ToDictionary(wide => wide, Narrowed);
+            moves[slot] = Array.ConvertAll(values, wide => narrowed[wide]);
+        }
     }
 
     private Affine[] NewTimes()
