@@ -85,6 +85,53 @@ internal sealed unsafe class KeptNlp<T> : IDisposable
         iteration?.Withdraw();
     }
 
+    /// <summary>All that later steps depend on, beside the problem, its scales and its meshes.</summary>
+    public KeptMemory Memory()
+    {
+        var layout = Nlp.Structure.Layout;
+        double[][] Read(Slabs<T> vector, int length) =>
+            [
+                .. Enumerable
+                    .Range(0, Nlp.Team.Scenarios)
+                    .Select(scenario => Enumerable.Range(0, length).Select(i => BackSolver<T>.At(vector, scenario, i)).ToArray()),
+            ];
+        var experience = iteration?.Experience;
+        return new(
+            Read(Shift.Good.Variables, layout.Variables),
+            Read(Shift.Good.BoundMultipliers, layout.Variables),
+            Read(Shift.Good.Multipliers, layout.Rows),
+            Nlp.Point.Barrier,
+            Shift.Splice,
+            scales.First,
+            mesh?.Allowed ?? 0,
+            experience is var (isGaussNewton, wait, nextWait) ? new(isGaussNewton, wait, nextWait) : null
+        );
+    }
+
+    /// <summary>The reverse of <see cref="Memory"/>.</summary>
+    public void Recall(KeptMemory memory)
+    {
+        void Write(Slabs<T> vector, double[][] scenarios, int length)
+        {
+            for (int lane = 0; lane < Nlp.Team.Groups * T.Count; lane++)
+            for (int i = 0; i < length; i++)
+                BackSolver<T>.At(vector, lane, i) = scenarios[Math.Min(lane, Nlp.Team.Scenarios - 1)][i];
+        }
+
+        var layout = Nlp.Structure.Layout;
+        Write(Nlp.Point.Variables, memory.Variables, layout.Variables);
+        Write(Nlp.Point.BoundMultipliers, memory.BoundMultipliers, layout.Variables);
+        Write(Nlp.Point.Multipliers, memory.Multipliers, layout.Rows);
+        Nlp.Point.IsWarm = true;
+        Nlp.Point.Barrier = memory.Barrier;
+        Shift.Keep();
+        Shift.Splice = memory.Splice;
+        scales.First = memory.FirstSizes;
+        mesh?.Allowed = memory.AllowedMeshError;
+        if (memory.Hessians is var (isGaussNewton, wait, nextWait))
+            iteration = new(Nlp.Context, Nlp.Solver) { Experience = (isGaussNewton, wait, nextWait) };
+    }
+
     public void Dispose() => Nlp.Dispose();
 
     private void MoveAnchors(in Group<T> group)

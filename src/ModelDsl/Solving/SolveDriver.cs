@@ -83,6 +83,17 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
             nlp.Dispose();
     }
 
+    /// <summary>Keeps an instance as another process had it.</summary>
+    /// <param name="optimum">With that instance's scales.</param>
+    /// <param name="period">The time from one step to the next.</param>
+    /// <param name="memory">What that instance had learnt.</param>
+    public void Keep(Candidate optimum, double period, KeptMemory memory)
+    {
+        leastFirstScales = optimum.Scales.First;
+        Kept = new(new(Transcribe(optimum), optimum, settings.Tolerance, team, run), settings, period);
+        Kept.Recall(memory);
+    }
+
     /// <summary>Solves from an earlier result if there is one, with its multipliers if they fit.</summary>
     public SolveResult Solve(SolveResult? earlier) =>
         Solve(
@@ -316,7 +327,7 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
         return isFitted ? round with { Ridge = Ridge.Find(nlp, DecadeSearch.SlotsOf(spec)) } : round;
     }
 
-    private NlpStructure Transcribe(Candidate candidate)
+    public NlpStructure Transcribe(Candidate candidate)
     {
         var timeline = candidate.Trajectories.Timeline;
         var scheme = candidate.Integration.Scheme;

@@ -9,6 +9,9 @@ internal sealed class Loop
     /// <summary>By slot, the controls before the horizon. Move penalties and rate limits count from them.</summary>
     public double[]? PreviousMoves { get; init; }
 
+    /// <summary>For a node of an estimator's window, how many times its stated deviation the model noise has there.</summary>
+    public Func<int, double>? NoiseFactor { get; init; }
+
     /// <summary>
     /// Whether the starts and the previous moves are variables that rows hold to their data, so that a back-solve can move them.
     /// </summary>

@@ -46,6 +46,13 @@ internal sealed unsafe class RealTimeIteration<T>
         isGaussNewton = run.PrefersGaussNewton;
     }
 
+    /// <summary>What earlier steps have shown about the Hessian to use.</summary>
+    public (bool IsGaussNewton, long Wait, long NextWait) Experience
+    {
+        get => (isGaussNewton, wait, nextWait);
+        set => (isGaussNewton, wait, nextWait) = value;
+    }
+
     /// <summary>Linearizes at the point and factors. Returns whether a step can follow.</summary>
     public bool Prepare()
     {

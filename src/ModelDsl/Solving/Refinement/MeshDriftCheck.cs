@@ -20,7 +20,6 @@ internal sealed unsafe class MeshDriftCheck<T>
     private readonly Slabs<T> rows;
     private readonly Slabs<T> fineRows;
     private readonly Pass<T> evaluate;
-    private readonly double allowed;
 
     /// <summary>Begins at a point whose steps error control has just approved.</summary>
     public MeshDriftCheck(NlpInstance<T> nlp, double tolerance)
@@ -31,10 +30,13 @@ internal sealed unsafe class MeshDriftCheck<T>
         evaluate = Evaluate;
         rows = nlp.Arena.Slabs<T>(nlp.Team.Groups, nlp.Structure.Layout.Rows + 1);
         fineRows = nlp.Arena.Slabs<T>(nlp.Team.Groups, nlp.Structure.Layout.Rows + 1);
-        allowed = Math.Max(Margin * tolerance, 3 * Difference());
+        Allowed = Math.Max(Margin * tolerance, 3 * Difference());
     }
 
-    public bool Passes() => Difference() <= allowed;
+    /// <summary>The largest change that passes.</summary>
+    public double Allowed { get; set; }
+
+    public bool Passes() => Difference() <= Allowed;
 
     private double Difference()
     {

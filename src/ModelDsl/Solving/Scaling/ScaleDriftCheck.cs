@@ -16,9 +16,6 @@ internal sealed unsafe class ScaleDriftCheck<T>
     private readonly (int Variable, int Slot)[] variables;
     private readonly Pass<T> measure;
 
-    /// <summary>By slot, the largest scaled value at the first point; in place of the time's, the cost's largest derivative.</summary>
-    private readonly double[] first;
-
     /// <summary>No scale shrinks below that of the first guess, so only larger ones are watched for that.</summary>
     private readonly bool[] isLarge;
 
@@ -39,17 +36,20 @@ internal sealed unsafe class ScaleDriftCheck<T>
             isLarge[slot] = HasGrown(slot);
         isLarge[0] = HasGrown(new ScaleGroups(nlp.Structure.Spec).Cost);
         nlp.Team.Run(measure, maxima: isLarge.Length);
-        first = nlp.Team.Maxima.ToArray();
+        First = nlp.Team.Maxima.ToArray();
     }
+
+    /// <summary>By slot, the largest scaled value at the first point; in place of the time's, the cost's largest derivative.</summary>
+    public double[] First { get; set; }
 
     public bool Passes()
     {
         nlp.Team.Run(measure, maxima: isLarge.Length);
         var now = nlp.Team.Maxima;
-        for (int slot = 0; slot < first.Length; slot++)
+        for (int slot = 0; slot < First.Length; slot++)
             if (
-                (isLarge[slot] && now[slot] < first[slot] / ScaleTuning.Margin)
-                || (slot > 0 && now[slot] > ScaleTuning.Margin * Math.Max(1, first[slot]))
+                (isLarge[slot] && now[slot] < First[slot] / ScaleTuning.Margin)
+                || (slot > 0 && now[slot] > ScaleTuning.Margin * Math.Max(1, First[slot]))
             )
                 return false;
         return true;

@@ -20,7 +20,6 @@ internal sealed unsafe class PointShift<T>
     private readonly Team<T> team;
     private readonly BlockLayout layout;
     private readonly PrimalDual<T> point;
-    private readonly PrimalDual<T> good;
     private readonly int[] variableSources;
     private readonly int[] rowSources;
     private readonly int[] variableIntervals;
@@ -31,14 +30,13 @@ internal sealed unsafe class PointShift<T>
     private readonly Pass<T> share;
     private readonly double[] means;
     private int steps;
-    private int splice;
 
     public PointShift(NlpInstance<T> nlp, double period)
     {
         team = nlp.Team;
         layout = nlp.Structure.Layout;
         point = nlp.Point;
-        good = new(layout, team.Groups, nlp.Arena);
+        Good = new(layout, team.Groups, nlp.Arena);
         means = new double[2 * layout.Shared];
         keep = Keep;
         shift = Shift;
@@ -52,9 +50,15 @@ internal sealed unsafe class PointShift<T>
         rowSources = Sources(rows);
         variableIntervals = Intervals(variables);
         rowIntervals = Intervals(rows);
-        splice = intervals = nlp.Structure.Timeline.UserTimes.Length;
+        Splice = intervals = nlp.Structure.Timeline.UserTimes.Length;
         team.Reserve(Math.Max(means.Length, intervals));
     }
+
+    /// <summary>The point that is kept.</summary>
+    public PrimalDual<T> Good { get; }
+
+    /// <summary>The first interval that is not shifted.</summary>
+    public int Splice { get; set; }
 
     public void Keep()
     {
@@ -63,12 +67,12 @@ internal sealed unsafe class PointShift<T>
             return;
         double loss = 0,
             least = 0;
-        splice = intervals;
+        Splice = intervals;
         for (int k = intervals - 1; k >= 0; k--)
             if ((loss += team.Sums[k]) < least)
             {
                 least = loss;
-                splice = k;
+                Splice = k;
             }
     }
 
@@ -93,21 +97,21 @@ internal sealed unsafe class PointShift<T>
     {
         int g = group.Index;
         T* now = point.Variables[g],
-            before = good.Variables[g];
+            before = Good.Variables[g];
         for (int i = 0; i < variableSources.Length; i++)
             group.Add(variableIntervals[i], T.Abs(now[i] - before[i]) - T.Abs(now[i] - before[variableSources[i]]));
-        Vectors.Copy(good.Variables[g], point.Variables[g], layout.Variables);
-        Vectors.Copy(good.BoundMultipliers[g], point.BoundMultipliers[g], layout.Variables);
-        Vectors.Copy(good.Multipliers[g], point.Multipliers[g], layout.Rows);
+        Vectors.Copy(Good.Variables[g], point.Variables[g], layout.Variables);
+        Vectors.Copy(Good.BoundMultipliers[g], point.BoundMultipliers[g], layout.Variables);
+        Vectors.Copy(Good.Multipliers[g], point.Multipliers[g], layout.Rows);
     }
 
     [MethodImpl(Jit.Hot)]
     private void Shift(in Group<T> group)
     {
         int g = group.Index;
-        Gather(point.Variables[g], good.Variables[g], variableSources, variableIntervals);
-        Gather(point.BoundMultipliers[g], good.BoundMultipliers[g], variableSources, variableIntervals);
-        Gather(point.Multipliers[g], good.Multipliers[g], rowSources, rowIntervals);
+        Gather(point.Variables[g], Good.Variables[g], variableSources, variableIntervals);
+        Gather(point.BoundMultipliers[g], Good.BoundMultipliers[g], variableSources, variableIntervals);
+        Gather(point.Multipliers[g], Good.Multipliers[g], rowSources, rowIntervals);
         for (int i = 0; i < layout.Shared; i++)
         {
             group.Add(2 * i, point.Variables[g][layout.FirstShared + i]);
@@ -121,7 +125,7 @@ internal sealed unsafe class PointShift<T>
         for (int i = 0; i < sources.Length; i++)
         {
             int from = i;
-            for (int step = 0; step < steps && sources[from] != from && places[from] < splice; step++)
+            for (int step = 0; step < steps && sources[from] != from && places[from] < Splice; step++)
                 from = sources[from];
             target[i] = source[from];
         }

@@ -44,6 +44,12 @@ internal sealed unsafe class SavedMultipliers
 
     public int Scenarios => values.Length;
 
+    /// <summary>The numbers of each scenario, for a file.</summary>
+    public double[][] Numbers => values;
+
+    /// <summary>From the <see cref="Numbers"/> of a structure with the same variables and rows.</summary>
+    public static SavedMultipliers Of(NlpStructure structure, double[][] numbers) => new(new(structure), numbers, numbers.Length);
+
     /// <summary>Reads a point of the scaled program.</summary>
     public static SavedMultipliers Take<T>(NlpStructure structure, Team<T> team, PrimalDual<T> point, ProgramScales programScales)
         where T : unmanaged, ILanes<T>

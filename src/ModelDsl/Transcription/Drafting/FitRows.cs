@@ -55,12 +55,16 @@ internal sealed class FitRows(ProblemSpec spec, Timeline timeline, DecisionTable
 
     private void AddNoise(int slot, double deviation)
     {
-        foreach (int node in timeline.UserTimes.Skip(1).Select(timeline.IndexOf))
+        foreach (var (userNode, node) in timeline.UserTimes.Select(timeline.IndexOf).Index().Skip(1))
         {
             var state = table.Point(node, slot);
             var noise = new Decision(state.Key with { Kind = KeyKind.Noise }, Role.Chosen, Bounds.None);
             stages[node - 1].Rows.First(row => row.Defines == state).Linear.Add(noise);
-            AddSquare(node - 1, noise, count / (deviation * deviation));
+            double weight = count / (deviation * deviation);
+            if (spec.Loop?.NoiseFactor is { } factor)
+                AddSquare(node - 1, noise, Decision.Given((_, _) => weight / Math.Pow(factor(userNode), 2)));
+            else
+                AddSquare(node - 1, noise, weight);
         }
     }
 
@@ -82,6 +86,6 @@ internal sealed class FitRows(ProblemSpec spec, Timeline timeline, DecisionTable
         }
     }
 
-    private void AddSquare(int stage, Affine of, double weight) =>
+    private void AddSquare(int stage, Affine of, Affine weight) =>
         stages[stage].AddProduct(table.Product, stages[stage].Objective, weight, of, of);
 }
