@@ -17,7 +17,16 @@ internal sealed record ModelDefinition(
     EquatableArray<QuantityDefinition> Quantities,
     InstanceDefinition Instance,
     EquatableArray<KernelDefinition>? Kernels
-);
+)
+{
+    public EquatableArray<DelayedElement> Delayed { get; init; } = new([]);
+
+    /// <summary>The name of each state of discrete time, and of the output that is its next value.</summary>
+    public EquatableArray<(string State, string Value)> NextValues { get; init; } = new([]);
+}
+
+/// <summary>One scalar that is delayed, with the names of its source and of its delay.</summary>
+internal sealed record DelayedElement(string Name, string Source, string By);
 
 /// <param name="Namespace">The namespace, or null for the global one.</param>
 /// <param name="Declarations">The partial declarations to reopen, outermost first.</param>

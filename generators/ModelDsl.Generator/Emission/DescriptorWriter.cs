@@ -28,7 +28,11 @@ internal sealed class DescriptorWriter(CodeWriter writer, ModelDefinition model,
                 $"{Contract}.QuantityList list",
                 "list",
                 [],
-                model.Quantities.Select(Describe),
+                [
+                    .. model.Quantities.Select(Describe),
+                    .. model.Delayed.Select(link => $"list.Delay({Literal(link.Name)}, {Literal(link.Source)}, {Literal(link.By)});"),
+                    .. model.NextValues.Select(link => $"list.Next({Literal(link.State)}, {Literal(link.Value)});"),
+                ],
                 "return list.ToArray();"
             );
             if (model.Kernels is { } kernels)

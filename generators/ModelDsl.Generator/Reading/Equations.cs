@@ -26,12 +26,18 @@ internal sealed class Equations
         List<(int Slot, Row Row)> derivatives = [];
         foreach (var (derivative, states) in layout.Derivatives)
         {
-            var rows =
-                derivative.Member.Kind == Kind.Derivative
-                    ? Read(derivative)
-                    : derivative.Quantity.ElementNames.Zip(layout.SlotsOf(derivative), (name, slot) =>
-                        new Row(name, context.Graph.Leaf(Op.Input, slot), derivative.Member)
-                    );
+            var rows = derivative.Member.Kind switch
+            {
+                Kind.Derivative => Read(derivative),
+
+                // A state that has a next value holds until it takes that.
+                Kind.Output => derivative.Quantity.ElementNames.Select(name => new Row(name, Graph.Zero, derivative.Member)),
+                _ => derivative.Quantity.ElementNames.Zip(layout.SlotsOf(derivative), (name, slot) =>
+                    new Row(name, context.Graph.Leaf(Op.Input, slot), derivative.Member)
+                ),
+            };
+            if (derivative.Member.Kind == Kind.Output)
+                NextValues.AddRange(states.SelectMany(state => state.Quantity.ElementNames).Zip(rows, (state, row) => (state, row.Name)));
             derivatives.AddRange(states.SelectMany(layout.SlotsOf).Zip(rows, (slot, row) => (slot, row)));
         }
 
@@ -48,7 +54,14 @@ internal sealed class Equations
             foreach (var row in output.SelectMany(Read))
                 Add(Kernels.Count - 1, Kind.Output, row);
         }
+
+        Delayed = Delays.Of(context, layout);
     }
+
+    public List<DelayedElement> Delayed { get; }
+
+    /// <summary>The name of each state of discrete time, and of the output that is its next value.</summary>
+    public List<(string State, string Value)> NextValues { get; } = [];
 
     public List<(string Name, List<Row> Rows)> Kernels { get; } = [];
 

@@ -115,7 +115,11 @@ internal static class ModelReader
                 OwnValues = ownValues,
             },
             new(kernels)
-        );
+        )
+        {
+            Delayed = new(equations.Delayed),
+            NextValues = new(equations.NextValues),
+        };
     }
 
     // Consecutive elements of an indexed expression are described once, unless they differ in their hazards.

@@ -32,4 +32,7 @@ public enum QuantityKind
 
     /// <summary>A named expression.</summary>
     Output,
+
+    /// <summary>Another quantity as it was some time ago.</summary>
+    Delayed,
 }

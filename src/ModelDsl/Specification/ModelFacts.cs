@@ -32,6 +32,7 @@ internal static class ModelFacts
             QuantityKind.ImplicitDerivative or QuantityKind.Derivative => "a derivative",
             QuantityKind.Parameter => info.Free ? "a free parameter" : "a parameter without Free = true",
             QuantityKind.Output => "an output",
+            QuantityKind.Delayed => "a delayed variable",
             _ => $"a {info.Kind.ToString().ToLowerInvariant()}",
         };
 

@@ -105,9 +105,13 @@ internal static class StructureCheck
         [
             .. graph.Cone(equations.All.Select(entry => entry.Row.Node)).Where(node => graph[node] == Op.Input).Select(graph.Data),
         ];
-        foreach (var control in layout.Of(Kind.Control).GroupBy(control => control.Member))
+        string[] followed = [.. equations.Delayed.Select(delayed => delayed.Source)];
+        foreach (var control in layout.Of(Kind.Control).Where(control => control.Member.Source is null).GroupBy(control => control.Member))
         {
-            string[] unused = [.. control.SelectMany(layout.SlotsOf).Where(slot => !read.Contains(slot)).Select(slots.Name)];
+            string[] unused =
+            [
+                .. control.SelectMany(layout.SlotsOf).Where(slot => !read.Contains(slot)).Select(slots.Name).Except(followed),
+            ];
             if (unused.Length > 0)
                 context.Reporter.Report(Faults.UnusedControl, control.Key.Location, Reporter.List(unused));
         }

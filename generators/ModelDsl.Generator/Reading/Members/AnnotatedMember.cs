@@ -28,8 +28,14 @@ internal sealed class AnnotatedMember(ISymbol symbol, Location location, Quantit
     /// <summary>Whether it has been reported, so that its value is invalid and its faults are not counted again.</summary>
     public bool IsFaulty { get; set; }
 
-    /// <summary>The name of the state that it is the derivative of.</summary>
+    /// <summary>The name of the state that it is the derivative of or, for an output, the next value of.</summary>
     public string? State { get; init; }
+
+    /// <summary>For a delayed variable, the name of what it follows. To the kernels, it is a control.</summary>
+    public string? Source { get; init; }
+
+    /// <summary>The name of a delayed variable's delay.</summary>
+    public string? By { get; init; }
 
     /// <summary>The members of a part.</summary>
     public IReadOnlyList<AnnotatedMember> Members { get; set; } = [];

@@ -23,14 +23,15 @@ internal sealed class Layout
         AllocateTime();
         foreach (var kind in new[] { Kind.State, Kind.Algebraic, Kind.ImplicitDerivative, Kind.Control, Kind.Parameter })
         {
-            foreach (var variable in Of(kind))
+            // The delayed variables follow the controls.
+            foreach (var variable in Of(kind).OrderBy(variable => variable.Member.Source is not null))
                 Allocate(variable);
         }
 
         interpreter.Instance.Reserve(all.Select(occurrence => occurrence.Name));
     }
 
-    /// <summary>Each derivative, and the states that its elements belong to in turn.</summary>
+    /// <summary>Each derivative or next value, and the states that its elements belong to in turn.</summary>
     public List<(Occurrence Derivative, List<Occurrence> States)> Derivatives { get; } = [];
 
     /// <summary>Whether a member has been reported, so that what follows from it is not.</summary>
@@ -39,6 +40,25 @@ internal sealed class Layout
     public IEnumerable<Occurrence> Of(Kind kind) => all.Where(occurrence => occurrence.Member.Kind == kind && !occurrence.Member.IsFaulty);
 
     public IEnumerable<int> SlotsOf(Occurrence variable) => Enumerable.Range(firstSlots[variable], variable.Member.Length ?? 1);
+
+    /// <summary>The members that an attribute may mean by a name: that of its own object, or else those of its parts.</summary>
+    public List<Occurrence> Named(Occurrence asking, string wanted)
+    {
+        var own = all.FindAll(other => other.Owner == asking.Owner && other.Member.Name == wanted);
+        return own.Count > 0 ? own : Below(asking, wanted, all);
+    }
+
+    private static List<Occurrence> Below(Occurrence asking, string wanted, IEnumerable<Occurrence> candidates)
+    {
+        string prefix = asking.Owner.NameOf("");
+        return
+        [
+            .. candidates.Where(other =>
+                other.Name.StartsWith(prefix, StringComparison.Ordinal)
+                && new[] { other.Path, other.Name }.Any(path => $".{path}".EndsWith($".{wanted}", StringComparison.Ordinal))
+            ),
+        ];
+    }
 
     private void Flatten(Stored owner, IReadOnlyList<AnnotatedMember> members)
     {
@@ -80,7 +100,7 @@ internal sealed class Layout
         var byName = states.ToLookup(state => state.Member.Name);
         var byOwner = states.ToDictionary(state => (state.Owner, state.Member.Name));
         Dictionary<Occurrence, Occurrence> paired = [];
-        foreach (var derivative in all.Where(occurrence => occurrence.Member.Kind is Kind.Derivative or Kind.ImplicitDerivative))
+        foreach (var derivative in all.Where(occurrence => occurrence.Member.State is not null))
         {
             var member = derivative.Member;
             string wanted = member.State ?? "";
@@ -110,15 +130,7 @@ internal sealed class Layout
     // An owner may give the derivative of its parts' state: by the state's name, or by its path where that is ambiguous.
     private List<Occurrence> InParts(Occurrence derivative, string wanted, ILookup<string, Occurrence> byName)
     {
-        string prefix = derivative.Owner.NameOf("");
-        List<Occurrence> found =
-        [
-            .. byName[wanted.Substring(wanted.LastIndexOf('.') + 1)]
-                .Where(state =>
-                    state.Name.StartsWith(prefix, StringComparison.Ordinal)
-                    && new[] { state.Path, state.Name }.Any(path => $".{path}".EndsWith($".{wanted}", StringComparison.Ordinal))
-                ),
-        ];
+        var found = Below(derivative, wanted, byName[wanted.Substring(wanted.LastIndexOf('.') + 1)]);
         string[] paths = [.. found.Select(state => state.Path).Distinct()];
         if (paths.Length != 1)
         {

@@ -9,18 +9,22 @@ namespace ModelDsl.Generator.Reading.Members;
 /// <summary>Finds the annotated members of a class and of its parts, and checks each against its attribute.</summary>
 internal sealed class MemberScanner(ReadingContext context, Interpreter interpreter)
 {
-    private static readonly Dictionary<string, Kind> Attributes = new[]
+    private const string Delayed = "DelayedAttribute";
+
+    private static readonly Dictionary<string, Kind> Attributes = new()
     {
-        Kind.Time,
-        Kind.State,
-        Kind.Algebraic,
-        Kind.Control,
-        Kind.Parameter,
-        Kind.Derivative,
-        Kind.Residual,
-        Kind.Output,
-        Kind.Part,
-    }.ToDictionary(kind => $"{kind}Attribute");
+        ["TimeAttribute"] = Kind.Time,
+        ["StateAttribute"] = Kind.State,
+        ["AlgebraicAttribute"] = Kind.Algebraic,
+        ["ControlAttribute"] = Kind.Control,
+        [Delayed] = Kind.Control,
+        ["ParameterAttribute"] = Kind.Parameter,
+        ["DerivativeAttribute"] = Kind.Derivative,
+        ["ResidualAttribute"] = Kind.Residual,
+        ["OutputAttribute"] = Kind.Output,
+        ["NextAttribute"] = Kind.Output,
+        ["PartAttribute"] = Kind.Part,
+    };
 
     private readonly Dictionary<ITypeSymbol, List<AnnotatedMember>?> scanned = new(Symbols.Comparer);
 
@@ -106,10 +110,14 @@ internal sealed class MemberScanner(ReadingContext context, Interpreter interpre
             Free = Setting(attribute, "Free") is true,
             Integer = Setting(attribute, "Integer") is true,
         };
+        bool isDelayed = attribute.AttributeClass.Name == Delayed;
+        string? named = attribute.ConstructorArguments.Length == 0 ? null : attribute.ConstructorArguments[0].Value as string ?? "";
         var member = new AnnotatedMember(symbol, context.Sources.LocationOf(symbol), quantity)
         {
             IsIndexed = symbol.ValueType() is IArrayTypeSymbol || symbol is IMethodSymbol { Parameters.Length: > 0 },
-            State = attribute.ConstructorArguments.FirstOrDefault().Value as string,
+            State = isDelayed ? null : named,
+            Source = isDelayed ? named : null,
+            By = Setting(attribute, "By") as string,
         };
 
         if (attributes.Length > 1)
@@ -178,6 +186,8 @@ internal sealed class MemberScanner(ReadingContext context, Interpreter interpre
             return;
         if (IsStorage(member.Symbol) && interpreter.InitialValue(member.Symbol) is Sequence initial)
             member.Quantity = member.Quantity with { Length = initial.Elements.Count };
+        else if (member.Source is not null)
+            Fault(member, Faults.InvalidLength, "needs a length. Give it an initializer of constant length.");
         else
             Fault(member, Faults.InvalidLength, $"needs a length. Write [{member.Kind}(Length = n)], with a constant n.");
     }

@@ -7,8 +7,8 @@ namespace ModelDsl.CompilerServices;
 /// <summary>What the generator knows of a model class.</summary>
 /// <remarks>
 /// Quantities are ordered by kind. The inputs come first, and the index of one is its slot: time (always slot 0),
-/// states, algebraic variables, implicit derivatives, controls, parameters, constants. The expressions follow.
-/// Kernel 0 holds the equations: the derivative of each state in the states' order (for an implicit derivative,
+/// states, algebraic variables, implicit derivatives, controls, delayed variables, parameters, constants. The expressions
+/// follow. Kernel 0 holds the equations: the derivative of each state in the states' order (for an implicit derivative,
 /// that unknown itself), then the residuals. Each output has a kernel of its own.
 /// </remarks>
 [EditorBrowsable(EditorBrowsableState.Never)]
@@ -29,7 +29,21 @@ public abstract class ModelDescriptor
         for (int index = 0; index < quantities.Length; index++)
             indices.TryAdd(quantities[index].Name, index);
         Layout = new(quantities);
+        DelayLink DelayOf(int slot) =>
+            new(slot, IndexOf(quantities[slot].Follows!.Value.Source), IndexOf(quantities[slot].Follows!.Value.By));
+        Delays = [.. Layout.Delayed.Select(DelayOf)];
+        NextValues =
+        [
+            .. Layout
+                .States.Where(slot => quantities[slot].Next is not null)
+                .Select(slot => new NextLink(slot, IndexOf(quantities[slot].Next!))),
+        ];
     }
+
+    /// <summary>In the order of <see cref="VariableLayout.Delayed"/>.</summary>
+    internal DelayLink[] Delays { get; }
+
+    internal NextLink[] NextValues { get; }
 
     internal Type ModelType { get; }
 
@@ -87,6 +101,8 @@ public abstract class ModelDescriptor
     {
         ArgumentNullException.ThrowIfNull(model);
         var descriptor = model.Descriptor;
+        if (descriptor.Delays.Length + descriptor.NextValues.Length > 0)
+            throw new ProblemException("[Delayed] and [Next] cannot be run yet.");
         return model.GetType() == descriptor.ModelType
             ? descriptor
             : throw new ProblemException(

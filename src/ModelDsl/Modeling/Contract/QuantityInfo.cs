@@ -39,4 +39,10 @@ public sealed record QuantityInfo(string Name, QuantityKind Kind)
     /// Up to four operations of an expression, as written, that can make it or a derivative infinite or NaN; null if it has none.
     /// </summary>
     public string? Hazards { get; init; }
+
+    /// <summary>For a delayed variable, the names of what it follows and of its delay.</summary>
+    internal (string Source, string By)? Follows { get; init; }
+
+    /// <summary>For a state of discrete time, the name of its next value.</summary>
+    internal string? Next { get; init; }
 }

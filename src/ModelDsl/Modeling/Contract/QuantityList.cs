@@ -7,6 +7,8 @@ namespace ModelDsl.CompilerServices;
 public sealed class QuantityList
 {
     private readonly List<QuantityInfo> quantities = [];
+    private readonly Dictionary<string, (string Source, string By)> delays = [];
+    private readonly Dictionary<string, string> nextValues = [];
 
     /// <summary>Adds one quantity.</summary>
     public void Add(QuantityInfo quantity) => quantities.Add(quantity);
@@ -25,6 +27,22 @@ public sealed class QuantityList
                 )
         );
 
+    /// <summary>Makes one of the last controls a delayed variable, which follows a quantity by a parameter.</summary>
+    public void Delay(string name, string source, string by) => delays[name] = (source, by);
+
+    /// <summary>Makes an output the value that a state takes at the end of each interval.</summary>
+    public void Next(string state, string value) => nextValues[state] = value;
+
     /// <summary>The quantities in the order in which they were added.</summary>
-    public QuantityInfo[] ToArray() => [.. quantities];
+    public QuantityInfo[] ToArray() => [.. quantities.Select(Linked)];
+
+    private QuantityInfo Linked(QuantityInfo quantity)
+    {
+        if (nextValues.TryGetValue(quantity.Name, out string? value))
+            return quantity with { Next = value };
+        if (!delays.TryGetValue(quantity.Name, out var follows))
+            return quantity;
+        var source = quantities.Find(other => other.Name == follows.Source)!;
+        return quantity with { Kind = QuantityKind.Delayed, Follows = follows, Nominal = source.Nominal, Unit = source.Unit };
+    }
 }

@@ -48,7 +48,7 @@ internal sealed class DerivativeChecker
 
     private string Name(int slot) => descriptor.Quantities[slot].Name;
 
-    private bool IsInPatterns(int slot) => descriptor.Quantities[slot] is { Kind: < QuantityKind.Parameter } or { Free: true };
+    private bool IsInPatterns(int slot) => slot < descriptor.Layout.Varying.End || descriptor.Quantities[slot].Free;
 
     private void Check(ModelFunction function)
     {
