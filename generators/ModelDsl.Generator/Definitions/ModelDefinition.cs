@@ -66,6 +66,14 @@ internal enum Kind
     Part,
 }
 
+/// <summary>The runtime's <c>QuantityOrigin</c>.</summary>
+internal enum Origin
+{
+    Declared,
+    Eliminated,
+    Added,
+}
+
 /// <summary>One quantity or, with a length, consecutive ones.</summary>
 internal sealed record QuantityDefinition(string Name, Kind Kind, int? Length)
 {
@@ -90,6 +98,11 @@ internal sealed record QuantityDefinition(string Name, Kind Kind, int? Length)
 
     /// <summary>The operations of an expression that are not finite or not differentiable everywhere, as written.</summary>
     public string? Hazards { get; init; }
+
+    public Origin Origin { get; init; }
+
+    /// <summary>The runtime's <c>QuantityInfo.Sources</c>.</summary>
+    public EquatableArray<string>? Sources { get; init; }
 
     public IEnumerable<string> ElementNames =>
         Length is { } length ? Enumerable.Range(FirstIndex, length).Select(index => $"{Name}[{index}]") : [Name];

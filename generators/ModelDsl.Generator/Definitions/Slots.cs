@@ -20,12 +20,16 @@ internal sealed class Slots(IEnumerable<QuantityDefinition> quantities)
             .SelectMany(quantity => quantity.ElementNames.Select(name => (name, quantity))),
     ];
 
+    public const int FirstState = 1;
+
     public int Count => slots.Length;
 
     public string Name(int slot) => slots[slot].Name;
 
     /// <summary>The name without any index.</summary>
     public string MemberName(int slot) => slots[slot].Quantity.Name;
+
+    public QuantityDefinition QuantityOf(int slot) => slots[slot].Quantity;
 
     public Kind KindOf(int slot) => slots[slot].Quantity.Kind;
 

@@ -46,9 +46,14 @@ internal static class Faults
 
     public static readonly DiagnosticDescriptor Singular = Error(
         10,
-        "The residuals are structurally singular or of higher index",
-        "No residual is left to determine {0}, because {1}. If a residual constrains states alone, the index is above one: "
-            + "replace it by its time derivative, or make one of those states algebraic."
+        "The residuals are structurally singular",
+        "No residual is left to determine {0}, because {1}."
+    );
+
+    public static readonly DiagnosticDescriptor Irreducible = Error(
+        40,
+        "The index cannot be reduced",
+        "{0} ties states together, so it must be differentiated by time. But {1}."
     );
 
     public static readonly DiagnosticDescriptor Unsupported = Error(

@@ -72,6 +72,10 @@ internal sealed class DescriptorWriter(CodeWriter writer, ModelDefinition model,
             settings.Add($"Kernel = {quantity.Kernel}, Row = {quantity.Row}");
         if (quantity.Hazards is not null)
             settings.Add($"Hazards = {Literal(quantity.Hazards)}");
+        if (quantity.Origin != Origin.Declared)
+            settings.Add($"Origin = {Contract}.QuantityOrigin.{quantity.Origin}");
+        if (quantity.Sources is { } sources)
+            settings.Add($"Sources = [{string.Join(", ", sources.Select(Literal))}]");
         string initializer = settings.Count > 0 ? $" {{ {string.Join(", ", settings)} }}" : "";
         return $"list.Add(new({Literal(quantity.Name)}, global::ModelDsl.QuantityKind.{quantity.Kind}){initializer}"
             + $"{(quantity.Length is null ? "" : $", {quantity.FirstIndex}, {quantity.Length}")});";

@@ -11,7 +11,7 @@ namespace ModelDsl.Generator.Reading;
 internal sealed record Row(string Name, int Node, AnnotatedMember Member);
 
 /// <summary>Reads the derivatives, residuals and outputs, and arranges them in kernels.</summary>
-internal sealed class Equations
+internal sealed partial class Equations
 {
     private readonly ReadingContext context;
     private readonly Interpreter interpreter;
@@ -32,9 +32,7 @@ internal sealed class Equations
 
                 // A state that has a next value holds until it takes that.
                 Kind.Output => derivative.Quantity.ElementNames.Select(name => new Row(name, Graph.Zero, derivative.Member)),
-                _ => derivative.Quantity.ElementNames.Zip(layout.SlotsOf(derivative), (name, slot) =>
-                    new Row(name, context.Graph.Leaf(Op.Input, slot), derivative.Member)
-                ),
+                _ => derivative.Quantity.ElementNames.Zip(layout.LeavesOf(derivative), (name, leaf) => new Row(name, leaf, derivative.Member)),
             };
             if (derivative.Member.Kind == Kind.Output)
                 NextValues.AddRange(states.SelectMany(state => state.Quantity.ElementNames).Zip(rows, (state, row) => (state, row.Name)));

@@ -5,6 +5,7 @@ using ModelDsl.Generator.Libraries;
 using ModelDsl.Generator.Reading.Checks;
 using ModelDsl.Generator.Reading.Code;
 using ModelDsl.Generator.Reading.Members;
+using ModelDsl.Generator.Reading.Reduction;
 
 namespace ModelDsl.Generator.Reading;
 
@@ -48,10 +49,16 @@ internal static class ModelReader
             var layout = new Layout(context, interpreter, members);
             var equations = new Equations(context, interpreter, layout);
             var slots = new Slots(interpreter.Instance.Inputs);
-            StructureCheck.Run(context, layout, equations, slots);
+            bool hasHighIndex = StructureCheck.Run(context, layout, equations, slots);
             JumpCheck.Run(context, equations, slots);
             UnitCheck.Run(context, layout, equations);
-            if (declaration is not null && !context.Reporter.HasErrors)
+            bool reformulates = (hasHighIndex || context.IsSet("Eliminate")) && !context.Reporter.HasErrors;
+            var changes = reformulates ? new Reformulation(context, layout, equations, slots).Run() : null;
+            if (declaration is null || context.Reporter.HasErrors)
+                return;
+            if (changes is { IsEmpty: false })
+                (model, callSites) = ReadAgain(new(project, type, cancellation), declaration, changes);
+            else
                 model = Define(context, declaration, members, interpreter.Instance, layout, equations, callSites);
         });
 
@@ -83,6 +90,24 @@ internal static class ModelReader
     /// <summary>A model with handles and nothing else, so that its own errors are the only ones.</summary>
     public static ModelDefinition Incomplete(TypeDefinition type, EquatableArray<HandleDefinition> handles) =>
         new(type, handles, new([]), new(new([]), new([]), new([])), null);
+
+    /// <summary>Reads a model that has passed its checks, with slots for the unknowns that it has after its reformulation.</summary>
+    private static (ModelDefinition, CallSites) ReadAgain(ReadingContext context, TypeDefinition type, UnknownChanges changes)
+    {
+        var interpreter = new Interpreter(context);
+        var members = new MemberScanner(context, interpreter).Scan(context.Model)!;
+        var layout = new Layout(context, interpreter, members, changes);
+        var equations = new Equations(context, interpreter, layout);
+        var repeated = new Reformulation(context, layout, equations, new(interpreter.Instance.Inputs)).Run();
+        if (!repeated.Eliminated.SetEquals(changes.Eliminated) || !repeated.Added.SequenceEqual(changes.Added))
+            throw new InvalidOperationException("The second reading led to other unknowns than the first.");
+
+        var callSites = new CallSites(context);
+        var model = Define(context, type, members, interpreter.Instance, layout, equations, callSites);
+
+        // The class computes with the guesses of the unknowns that are gone, so its own values are no longer the kernels'.
+        return (changes.Eliminated.Count == 0 ? model : model with { Instance = model.Instance with { OwnValues = new([]) } }, callSites);
+    }
 
     private static ModelDefinition Define(
         ReadingContext context,

@@ -16,10 +16,7 @@ internal sealed class ReadingContext
         Reporter = new(project, model.Locations[0]);
         Sources = new(project, model, Reporter, cancellation);
         Graph = new(new Budget(Budget.ValueOperations, "distinct operations", cancellation));
-        ChecksUnits = model
-            .GetAttributes()
-            .Where(attribute => attribute.AttributeClass.IsNamed("ModelDsl", "ModelAttribute"))
-            .Any(attribute => attribute.NamedArguments.Any(setting => setting is { Key: "CheckUnits", Value.Value: true }));
+        ChecksUnits = IsSet("CheckUnits");
         Arithmetic = new(Graph) { KeepsOnes = ChecksUnits };
         Steps = new(Budget.ReadingSteps, "steps of reading", cancellation);
         Quantities = new(Budget.Quantities, "quantities", cancellation);
@@ -47,6 +44,13 @@ internal sealed class ReadingContext
 
     /// <summary>The code that first made a node, for the operations that a message may have to name.</summary>
     public Dictionary<int, SyntaxNode> Sites { get; } = [];
+
+    /// <summary>Whether the model's attribute turns a setting on.</summary>
+    public bool IsSet(string name) =>
+        Model
+            .GetAttributes()
+            .Where(attribute => attribute.AttributeClass.IsNamed("ModelDsl", "ModelAttribute"))
+            .Any(attribute => attribute.NamedArguments.Any(setting => setting.Key == name && setting.Value.Value is true));
 
     /// <summary>A node as a value, remembering where it came from.</summary>
     public Scalar Made(int node, IOperation at)

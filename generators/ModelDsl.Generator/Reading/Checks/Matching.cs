@@ -24,6 +24,9 @@ internal sealed class Matching
     /// <summary>The rows that together contain fewer columns than they are.</summary>
     public HashSet<int> Crowded { get; } = [];
 
+    /// <summary>The row that a column is matched to, or -1.</summary>
+    public int RowOf(int column) => rowOf[column];
+
     /// <summary>The columns that some largest matching leaves without a row, ascending.</summary>
     public IEnumerable<int> Undetermined()
     {

@@ -2,16 +2,19 @@ using ModelDsl.Generator.Definitions;
 using ModelDsl.Generator.Diagnostics;
 using ModelDsl.Generator.Expressions;
 using ModelDsl.Generator.Reading.Members;
+using ModelDsl.Generator.Reading.Reduction;
 
 namespace ModelDsl.Generator.Reading.Checks;
 
 /// <summary>Checks that the residuals can determine the unknowns, and that every control has an effect.</summary>
 internal static class StructureCheck
 {
-    public static void Run(ReadingContext context, Layout layout, Equations equations, Slots slots)
+    /// <summary>Returns whether the index is above one.</summary>
+    public static bool Run(ReadingContext context, Layout layout, Equations equations, Slots slots)
     {
         if (layout.HasFaultyMembers)
-            return;
+            return false;
+        bool hasHighIndex = false;
         Row[] residuals = [.. equations.Of(Kind.Residual)];
         int[] unknowns =
         [
@@ -37,7 +40,7 @@ internal static class StructureCheck
         }
         else if (residuals.All(row => row.Node != Graph.Invalid))
         {
-            CheckMatching(context, residuals, unknowns, slots);
+            hasHighIndex = CheckMatching(context, layout, equations, unknowns, slots);
         }
 
         if (
@@ -45,18 +48,14 @@ internal static class StructureCheck
             && equations.All.All(entry => entry.Row.Node != Graph.Invalid)
         )
             CheckControls(context, layout, equations, slots);
+        return hasHighIndex;
     }
 
-    private static void CheckMatching(ReadingContext context, Row[] residuals, int[] unknowns, Slots slots)
+    private static bool CheckMatching(ReadingContext context, Layout layout, Equations equations, int[] unknowns, Slots slots)
     {
         var graph = context.Graph;
-        int[] SlotsIn(Row residual)
-        {
-            // A condition cannot determine what it tests.
-            HashSet<int> seen = [];
-            graph.Walk(residual.Node, node => !graph[node].IsMask() && !graph[node].IsStep() && seen.Add(node), _ => context.Steps.Spend());
-            return [.. seen.Where(node => graph[node] == Op.Input).Select(node => (int)graph.Data(node))];
-        }
+        Row[] residuals = [.. equations.Of(Kind.Residual)];
+        int[] SlotsIn(Row residual) => [.. context.LeavesOf(residual.Node).Select(leaf => (int)graph.Data(leaf))];
 
         int[][] incidence =
         [
@@ -66,7 +65,13 @@ internal static class StructureCheck
         ];
         var matching = new Matching(incidence, context.Steps);
         if (matching.Crowded.Count == 0)
-            return;
+            return false;
+
+        // The derivatives of the states show whether differentiating helps, so any error in them comes first.
+        if (context.Reporter.HasErrors)
+            return false;
+        if (Pantelides.Applies(context, equations, layout.Unknowns))
+            return true;
 
         int[] crowded = [.. matching.Crowded.OrderBy(row => row)];
         string[] shared =
@@ -96,6 +101,7 @@ internal static class StructureCheck
             Reporter.List(matching.Undetermined().Select(column => slots.Name(unknowns[column]))),
             cause
         );
+        return false;
     }
 
     private static void CheckControls(ReadingContext context, Layout layout, Equations equations, Slots slots)

@@ -13,8 +13,9 @@ internal sealed class Layout
     private readonly Interpreter interpreter;
     private readonly List<Occurrence> all = [];
     private readonly Dictionary<Occurrence, int> firstSlots = [];
+    private readonly Dictionary<Occurrence, int[]> unknownLeaves = [];
 
-    public Layout(ReadingContext context, Interpreter interpreter, IReadOnlyList<AnnotatedMember> members)
+    public Layout(ReadingContext context, Interpreter interpreter, IReadOnlyList<AnnotatedMember> members, UnknownChanges? changes = null)
     {
         this.context = context;
         this.interpreter = interpreter;
@@ -25,7 +26,18 @@ internal sealed class Layout
         {
             // The delayed variables follow the controls.
             foreach (var variable in Of(kind).OrderBy(variable => variable.Member.Source is not null))
-                Allocate(variable);
+            {
+                if (kind is Kind.Algebraic or Kind.ImplicitDerivative)
+                    AllocateUnknown(variable, changes?.Eliminated ?? []);
+                else
+                    Allocate(variable);
+            }
+
+            foreach (var added in kind == Kind.Algebraic ? changes?.Added ?? [] : [])
+            {
+                int slot = interpreter.Instance.Allocate(added, "0");
+                FirstAdded ??= slot;
+            }
         }
 
         interpreter.Instance.Reserve(all.Select(occurrence => occurrence.Name));
@@ -34,12 +46,20 @@ internal sealed class Layout
     /// <summary>Each derivative or next value, and the states that its elements belong to in turn.</summary>
     public List<(Occurrence Derivative, List<Occurrence> States)> Derivatives { get; } = [];
 
+    /// <summary>The algebraic variables, then the implicit derivatives, as the class declares them.</summary>
+    public List<Unknown> Unknowns { get; } = [];
+
+    /// <summary>The slot of the first unknown that the class does not declare.</summary>
+    public int? FirstAdded { get; }
+
     /// <summary>Whether a member has been reported, so that what follows from it is not.</summary>
     public bool HasFaultyMembers => all.Any(occurrence => occurrence.Member.IsFaulty);
 
     public IEnumerable<Occurrence> Of(Kind kind) => all.Where(occurrence => occurrence.Member.Kind == kind && !occurrence.Member.IsFaulty);
 
     public IEnumerable<int> SlotsOf(Occurrence variable) => Enumerable.Range(firstSlots[variable], variable.Member.Length ?? 1);
+
+    public IEnumerable<int> LeavesOf(Occurrence unknown) => unknownLeaves[unknown];
 
     /// <summary>The members that an attribute may mean by a name: that of its own object, or else those of its parts.</summary>
     public List<Occurrence> Named(Occurrence asking, string wanted)
@@ -184,6 +204,36 @@ internal sealed class Layout
             ? Input(first)
             : interpreter.MemberArray(variable.Name, SlotsOf(variable).Select(Input));
         context.Sources.Code(variable.Member.Symbol);
+    }
+
+    private void AllocateUnknown(Occurrence variable, HashSet<string> eliminated)
+    {
+        var scalars = variable.Quantity.ElementNames.Select(name => variable.Quantity with { Name = name, Length = null }).ToList();
+        int[] leaves;
+        if (scalars.Any(scalar => eliminated.Contains(scalar.Name)))
+        {
+            string CodeOf(int index) =>
+                variable.Member.Length is null
+                    ? Code(variable)
+                    : $"{InstanceReader.Checks}.Element({Code(variable)}, {Literal(variable.Name)}, {index})";
+            int LeafOf(QuantityDefinition scalar, int index) =>
+                eliminated.Contains(scalar.Name)
+                    ? context.Graph.Leaf(Op.Direction, Unknowns.Count + index)
+                    : context.Graph.Leaf(Op.Input, interpreter.Instance.Allocate(scalar, CodeOf(index)));
+            leaves = [.. scalars.Select(LeafOf)];
+            variable.Owner.Members[variable.Member.Symbol.Root()] = variable.Member.Length is null
+                ? new Scalar(leaves[0])
+                : interpreter.MemberArray(variable.Name, leaves.Select(leaf => new Scalar(leaf)));
+        }
+        else
+        {
+            Allocate(variable);
+            leaves = [.. SlotsOf(variable).Select(slot => Input(slot).Node)];
+        }
+
+        unknownLeaves[variable] = leaves;
+        string path = variable.Path;
+        Unknowns.AddRange(scalars.Zip(leaves, (scalar, leaf) => new Unknown(scalar, path, leaf)));
     }
 
     private Scalar Input(int slot) => new(context.Graph.Leaf(Op.Input, slot));

@@ -20,8 +20,8 @@ internal sealed class RunTable(Trajectories trajectories, IntegratorSettings int
         [
             .. Model.Layout.Controls,
             .. Model.Layout.States,
-            .. Model.All(QuantityKind.Algebraic),
-            .. Model.All(QuantityKind.Output),
+            .. Model.All(QuantityKind.Algebraic).Where(IsUsers),
+            .. Model.All(QuantityKind.Output).Where(IsUsers),
             .. Spec.Profiles.Keys.Where(IsParameter),
         ];
 
@@ -32,7 +32,7 @@ internal sealed class RunTable(Trajectories trajectories, IntegratorSettings int
     /// <summary>By scenario and time.</summary>
     public double[][] Values(int quantity, IReadOnlyList<double>? at = null)
     {
-        using var sampler = new TermSampler(trajectories, integration, quantity);
+        using var sampler = new TermSampler(trajectories, integration, Model.Projected(quantity));
         return
         [
             .. Enumerable
@@ -43,7 +43,7 @@ internal sealed class RunTable(Trajectories trajectories, IntegratorSettings int
 
     public double[] Profile(int quantity, int scenario, double[] at)
     {
-        using var sampler = new TermSampler(trajectories, integration, quantity);
+        using var sampler = new TermSampler(trajectories, integration, Model.Projected(quantity));
         return [.. at.Select(time => sampler.At(scenario, time))];
     }
 
@@ -56,6 +56,8 @@ internal sealed class RunTable(Trajectories trajectories, IntegratorSettings int
                     trajectories.Holds(slot) ? trajectories[scenario][trajectories.Place(0, slot)] : Spec.Scenarios.Value(scenario, slot)
                 ),
         ];
+
+    private bool IsUsers(int quantity) => Model.Quantities[quantity].Origin != QuantityOrigin.Added;
 
     private bool IsParameter(int slot) => Model.Quantities[slot].Kind == QuantityKind.Parameter;
 }

@@ -38,6 +38,10 @@ public abstract class ModelDescriptor
                 .States.Where(slot => quantities[slot].Next is not null)
                 .Select(slot => new NextLink(slot, IndexOf(quantities[slot].Next!))),
         ];
+        Multipliers = [.. All(QuantityKind.Algebraic).Where(slot => quantities[slot].Sources is not null)];
+        Projections = All(QuantityKind.Output)
+            .Where(output => quantities[output].Sources is not null)
+            .ToDictionary(output => indices[quantities[output].Sources![0]]);
     }
 
     /// <summary>In the order of <see cref="VariableLayout.Delayed"/>.</summary>
@@ -52,6 +56,12 @@ public abstract class ModelDescriptor
     internal IReadOnlyList<KernelShape> Kernels { get; }
 
     internal VariableLayout Layout { get; }
+
+    /// <summary>For each state that residuals tie to others, the output that is its projection onto those ties.</summary>
+    internal IReadOnlyDictionary<int, int> Projections { get; }
+
+    /// <summary>The slot of each tie's multiplier.</summary>
+    internal IReadOnlyList<int> Multipliers { get; }
 
     /// <summary>The number of input slots that vary within an interval.</summary>
     internal int PointLength => Layout.Point.Count;
@@ -113,6 +123,9 @@ public abstract class ModelDescriptor
 
     /// <summary>The index of the quantity with this name, which the model has unless it is incomplete.</summary>
     internal int IndexOf(string name) => indices.TryGetValue(name, out int index) ? index : throw Incomplete();
+
+    /// <summary>The quantity whose values a handle stands for: that of a tied state is its projection.</summary>
+    internal int Projected(int quantity) => Projections.GetValueOrDefault(quantity, quantity);
 
     internal int First(QuantityKind kind) => Layout.Of(kind).First;
 

@@ -40,6 +40,12 @@ public sealed record QuantityInfo(string Name, QuantityKind Kind)
     /// </summary>
     public string? Hazards { get; init; }
 
+    /// <summary>Whether it is as the class declares it.</summary>
+    public QuantityOrigin Origin { get; init; }
+
+    /// <summary>For a projected state, the name of the integrated one. For a multiplier, those of the inputs in its tie.</summary>
+    public string[]? Sources { get; init; }
+
     /// <summary>For a delayed variable, the names of what it follows and of its delay.</summary>
     internal (string Source, string By)? Follows { get; init; }
 

@@ -36,6 +36,8 @@ public sealed class ModelInfo
     /// <summary>One function for each output. An indexed output has several rows.</summary>
     public IReadOnlyList<FunctionInfo> Outputs { get; }
 
+    internal ModelDescriptor Descriptor => descriptor;
+
     /// <summary>By kernel.</summary>
     internal IReadOnlyList<FunctionInfo> Functions { get; }
 

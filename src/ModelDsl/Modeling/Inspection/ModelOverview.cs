@@ -1,3 +1,5 @@
+using ModelDsl.CompilerServices;
+
 namespace ModelDsl.Modeling;
 
 /// <summary>The text of a <see cref="ModelInfo"/>. Long lists are cut, so that a large model fits a screen.</summary>
@@ -11,6 +13,7 @@ internal static class ModelOverview
         foreach (var kind in model.Inputs.Where(input => input.Kind != QuantityKind.Time).GroupBy(input => input.Kind))
             lines.Add($"  {kind.Key} ({kind.Count()}): {List(kind.Select(Describe))}");
 
+        lines.AddRange(Reformulation(model.Descriptor));
         foreach (var function in model.Functions.Where(function => function.Rows.Count > 0))
         {
             lines.Add(
@@ -23,6 +26,24 @@ internal static class ModelOverview
         }
 
         return string.Join(Environment.NewLine, lines);
+    }
+
+    private static IEnumerable<string> Reformulation(ModelDescriptor model)
+    {
+        string[] eliminated = [.. model.Quantities.Where(info => info.Origin == QuantityOrigin.Eliminated).Select(info => info.Name)];
+        if (eliminated.Length > 0)
+            yield return $"  Eliminated ({eliminated.Length}): {List(eliminated)}";
+        if (model.Projections.Count == 0)
+            yield break;
+
+        // Each derivative of a residual has one more prime in its name.
+        var orders = model
+            .Layout.Residuals.Select(row => model.Quantities[row].Name)
+            .Where(name => name.EndsWith('\''))
+            .CountBy(name => name.TrimEnd('\''));
+        string Times(int count) => count == 1 ? "once" : count == 2 ? "twice" : $"{count} times";
+        yield return $"  Differentiated to reduce the index: {List(orders.Select(order => $"{order.Key} {Times(order.Value)}"))}";
+        yield return $"  Tied states: {List(model.Projections.Keys.Order().Select(slot => model.Quantities[slot].Name))}";
     }
 
     private static string Describe(ModelQuantity input) =>
