@@ -4,7 +4,8 @@ namespace ModelDsl.Specification;
 internal static class Resolver
 {
     /// <summary>Experiments become scenarios and a fit, and a robust horizon becomes the leaves of a tree.</summary>
-    public static ProblemSpec ForSolve(ProblemStatement statement) => ScenarioTree.Grow(Ties.HeldAtStart(ForSimulation(statement)), statement.RobustHorizon);
+    public static ProblemSpec ForSolve(ProblemStatement statement) =>
+        ScenarioTree.Grow(Ties.HeldAtStart(ForSimulation(statement)), statement.RobustHorizon);
 
     /// <summary>Experiments become scenarios and a fit. A simulation decides nothing, so it needs no tree.</summary>
     public static ProblemSpec ForSimulation(ProblemStatement statement) =>

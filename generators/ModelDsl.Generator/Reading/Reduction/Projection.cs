@@ -31,7 +31,10 @@ internal sealed class Projection
         {
             int[] reads = [.. context.LeavesOf(tie.Node).Select(SlotOf).Where(slot => !unknowns.Contains(slot)).OrderBy(slot => slot)];
             states.UnionWith(reads.Where(slot => slots.KindOf(slot) == Kind.State));
-            sum = algebra.Add(sum, algebra.Multiply(addMultiplier($"the multiplier of {tie.Name}", [.. reads.Select(slots.Name)]), tie.Node));
+            sum = algebra.Add(
+                sum,
+                algebra.Multiply(addMultiplier($"the multiplier of {tie.Name}", [.. reads.Select(slots.Name)]), tie.Node)
+            );
         }
 
         var gradient = reduction.Calculus.Gradient(sum, new HashSet<int>([.. states, .. unknowns]));
@@ -43,8 +46,19 @@ internal sealed class Projection
         }
 
         var tied = reduction.Ties.First();
-        Rows = [.. reduction.TiedUnknowns.Select(unknown => tied with { Name = $"the ties through {unknown.Name}", Node = gradient[SlotOf(unknown.Leaf)] })];
-        Substitution = new(graph, node => graph[node] == Op.Input && States.TryGetValue(SlotOf(node), out var state) ? state.Projected : null);
+        Rows =
+        [
+            .. reduction.TiedUnknowns.Select(unknown =>
+                tied with
+                {
+                    Name = $"the ties through {unknown.Name}",
+                    Node = gradient[SlotOf(unknown.Leaf)],
+                }
+            ),
+        ];
+        Substitution = new(graph, node =>
+            graph[node] == Op.Input && States.TryGetValue(SlotOf(node), out var state) ? state.Projected : null
+        );
     }
 
     /// <summary>By slot, how far each tied state is moved, and where to.</summary>

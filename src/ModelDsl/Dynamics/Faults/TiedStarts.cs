@@ -61,6 +61,9 @@ internal sealed class TiedStarts(Trajectories start, IntegratorSettings integrat
     private (int Slot, double Given, double Nearest)[] StartsOf(int slot)
     {
         using var nearest = new TermSampler(start, integration, start.Spec.Model.Projected(slot));
-        return [.. Enumerable.Range(0, start.Count).Select(scenario => (slot, start[scenario][start.Place(0, slot)], nearest.At(scenario, 0)))];
+        return
+        [
+            .. Enumerable.Range(0, start.Count).Select(scenario => (slot, start[scenario][start.Place(0, slot)], nearest.At(scenario, 0))),
+        ];
     }
 }

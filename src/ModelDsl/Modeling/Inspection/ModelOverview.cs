@@ -41,7 +41,10 @@ internal static class ModelOverview
             .Layout.Residuals.Select(row => model.Quantities[row].Name)
             .Where(name => name.EndsWith('\''))
             .CountBy(name => name.TrimEnd('\''));
-        string Times(int count) => count == 1 ? "once" : count == 2 ? "twice" : $"{count} times";
+        string Times(int count) =>
+            count == 1 ? "once"
+            : count == 2 ? "twice"
+            : $"{count} times";
         yield return $"  Differentiated to reduce the index: {List(orders.Select(order => $"{order.Key} {Times(order.Value)}"))}";
         yield return $"  Tied states: {List(model.Projections.Keys.Order().Select(slot => model.Quantities[slot].Name))}";
     }
