@@ -32,7 +32,9 @@ internal sealed partial class Equations
 
                 // A state that has a next value holds until it takes that.
                 Kind.Output => derivative.Quantity.ElementNames.Select(name => new Row(name, Graph.Zero, derivative.Member)),
-                _ => derivative.Quantity.ElementNames.Zip(layout.LeavesOf(derivative), (name, leaf) => new Row(name, leaf, derivative.Member)),
+                _ => derivative.Quantity.ElementNames.Zip(layout.LeavesOf(derivative), (name, leaf) =>
+                    new Row(name, leaf, derivative.Member)
+                ),
             };
             if (derivative.Member.Kind == Kind.Output)
                 NextValues.AddRange(states.SelectMany(state => state.Quantity.ElementNames).Zip(rows, (state, row) => (state, row.Name)));
