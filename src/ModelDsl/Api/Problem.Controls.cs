@@ -21,6 +21,16 @@ public sealed partial class Problem<TModel>
         return With(Statement with { MovesPerInterval = moves });
     }
 
+    /// <summary>
+    /// These controls, or all if none is named, make only so many moves, and then stay as they are to the end of the horizon.
+    /// </summary>
+    public Problem<TModel> ControlHorizon(int moves, params IHandle<TModel>[] controls)
+    {
+        OptionRules.Require(moves >= 1, "The number of moves of a control horizon", "at least 1", moves);
+        int[] slots = controls.Length == 0 ? [.. Statement.Layout.Controls] : Controls(controls, nameof(ControlHorizon));
+        return With(Statement with { ControlHorizons = Statement.ControlHorizons.SetItems(Each(slots, moves)) });
+    }
+
     /// <summary>Limits the change of a control from each move to the next to a rate times the time between them.</summary>
     public Problem<TModel> LimitRate(IHandle<TModel> control, double maxRate)
     {

@@ -136,21 +136,21 @@ public sealed partial class Problem<TModel>
     /// <param name="term">The cost of one scenario.</param>
     /// <param name="risk">How the scenarios' costs are combined; by default <see cref="Risk.Expected"/>.</param>
     public Problem<TModel> Minimize(Term<TModel> term, Risk? risk = null) =>
-        With(Statement with { Goal = new(FormOf(term), 1, risk ?? Risk.Expected), Experiments = [] });
+        With(Statement with { Goal = new(FormOf(term), 1, risk?.Checked() ?? Risk.Expected), Experiments = [] });
 
     /// <summary>Sets the objective, in place of any before it.</summary>
     /// <param name="term">The gain of one scenario.</param>
     /// <param name="risk">How the scenarios' gains are combined; by default <see cref="Risk.Expected"/>.</param>
     public Problem<TModel> Maximize(Term<TModel> term, Risk? risk = null) =>
-        With(Statement with { Goal = new(FormOf(term), -1, risk ?? Risk.Expected), Experiments = [] });
+        With(Statement with { Goal = new(FormOf(term), -1, risk?.Checked() ?? Risk.Expected), Experiments = [] });
 
-    /// <summary>Adds constraints, which hold in every scenario.</summary>
+    /// <summary>Adds constraints, which hold in every scenario unless they say otherwise.</summary>
     public Problem<TModel> SubjectTo(params IEnumerable<Constraint<TModel>> constraints) =>
         With(
             Statement with
             {
                 Constraints = Statement.Constraints.AddRange(
-                    constraints.Select(constraint => constraint?.Limit ?? throw new ProblemException("A constraint is null."))
+                    constraints.SelectMany(constraint => constraint?.Limits ?? throw new ProblemException("A constraint is null."))
                 ),
             }
         );

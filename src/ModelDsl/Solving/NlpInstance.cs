@@ -91,7 +91,7 @@ internal sealed unsafe class NlpInstance<T> : IDisposable
     public SolverOutcome Solve(NlpAlgorithm? algorithm = null, Func<Candidate, bool>? isStale = null)
     {
         run.ObjectiveUnit = ObjectiveUnit;
-        run.ObjectiveOffset = Structure.Spec.Goal!.Form.Constant;
+        run.ObjectiveOffset = Structure.Spec.Goal!.Offset;
         var review = isStale is null ? null : Review(isStale);
         bool isOwn = algorithm is null || algorithm == NlpAlgorithm.InteriorPoint || Structure.Layout.Variables == 0;
         if (isOwn)
@@ -130,7 +130,7 @@ internal sealed unsafe class NlpInstance<T> : IDisposable
         var spec = Structure.Spec;
         var last = Candidate(Unload());
         double objective =
-            spec.Goal!.Form.Constant
+            spec.Goal!.Offset
             + (outcome.Status == SolveStatus.Optimal ? ObjectiveUnit * Solver.Iterate.Merit.Objective : EvaluateObjective());
         if (outcome.Pause != Pause.None)
             last = last with { IsPaused = true, Barrier = Point.Barrier, Infeasibility = Point.Infeasibility };

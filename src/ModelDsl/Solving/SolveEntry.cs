@@ -15,6 +15,12 @@ internal sealed class SolveEntry(ProblemSpec spec, SolveSettings settings, Solve
     public static SolveResult Solve(ProblemSpec spec, SolveSettings settings, SolveResult? earlier)
     {
         SpecCheck.ForSolve(spec);
+        if (!settings.IsSubsolve && (spec.HasChances || BestRecourse.IsNeeded(spec)))
+        {
+            var inner = settings with { IsSubsolve = true };
+            var result = spec.HasChances ? ChanceSearch.Solve(spec, inner, earlier) : Solve(spec, inner, earlier);
+            return BestRecourse.Of(result, inner);
+        }
         if (spec.NeedsIntegerSearch())
             throw new ProblemException($"{spec.Names([.. spec.IntegerSlots()])}: integers cannot be solved for yet.");
         return new SolveEntry(spec, settings, earlier).RunOn(Check(spec, settings));

@@ -55,6 +55,9 @@ internal sealed record SolveSettings(
     /// <inheritdoc cref="SolverRun.PrefersGaussNewton"/>
     public bool PrefersGaussNewton { get; init; }
 
+    /// <summary>Whether the caller chooses the scenarios of chances, and sees to the best recourse.</summary>
+    public bool IsSubsolve { get; init; }
+
     /// <summary>Ipopt is native code that takes all scenarios as one flat program.</summary>
     public bool UsesIpopt => Algorithm is IpoptSettings;
 

@@ -25,6 +25,7 @@ internal static class Outline
             Instance = null!,
             Scenarios = new([], slots, [], new double[spec.ScenarioCount]),
             Guesses = spec.Guesses.Clear(),
+            Constraints = spec.Constraints.ConvertAll(constraint => constraint with { Allowances = null }),
             Sensors = spec.Sensors.Clear(),
             Switching = spec.Switching.Clear(),
             Profiles = profiles,
@@ -56,6 +57,7 @@ internal static class Outline
         numbers.Add(outline.Tree?.Controls ?? []);
         numbers.Add(outline.RateLimits);
         numbers.Add(outline.MovePenalties);
+        numbers.Add(outline.ControlHorizons.ToImmutableSortedDictionary(held => held.Key, held => (double)held.Value));
         numbers.Add(outline.Noise);
         numbers.Add((double[])[.. outline.Branch?.Shape() ?? [], -1]);
         AddTerms(numbers, outline);
@@ -72,6 +74,7 @@ internal static class Outline
             Tree = outline.Tree is null ? null : outline.Tree with { Controls = [] },
             RateLimits = outline.RateLimits.Clear(),
             MovePenalties = outline.MovePenalties.Clear(),
+            ControlHorizons = outline.ControlHorizons.Clear(),
             Noise = outline.Noise.Clear(),
             Goal = outline.Goal! with { Form = null!, Risk = null! },
             Constraints = [],
@@ -86,11 +89,12 @@ internal static class Outline
     private static void AddTerms(Listing numbers, ProblemSpec outline)
     {
         numbers.Add(outline.Goal!.Form);
-        numbers.Add((int)outline.Goal.Risk.Kind, outline.Goal.Risk.Parameter, outline.Constraints.Count, outline.Starts.Count);
+        numbers.Add(outline.Goal.Risk.Numbers);
+        numbers.Add(outline.Constraints.Count, outline.Starts.Count);
         foreach (var constraint in outline.Constraints)
         {
             numbers.Add(constraint.Form);
-            numbers.Add(constraint.Min, constraint.Max, constraint.Penalty ?? double.NaN);
+            numbers.Add(constraint.Numbers);
         }
 
         foreach (var (slot, start) in outline.Starts)
@@ -156,7 +160,7 @@ internal static class Outline
         {
             Add(form.Constant, form.Parts.Length);
             foreach (var (sample, factor) in form.Parts)
-                Add(sample.Quantity, (int)sample.Moment, sample.Time, factor);
+                Add(sample.Quantity, (int)sample.Moment, sample.Time, factor, sample.IsRate ? 1 : 0);
         }
     }
 }

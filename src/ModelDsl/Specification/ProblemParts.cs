@@ -37,6 +37,12 @@ internal abstract record ProblemParts(ModelDescriptor Model, IModel Instance, Sc
     /// <summary>The rules of integer controls. They steer the search for whole numbers, and no program reads them.</summary>
     public ImmutableSortedDictionary<int, SwitchRule> Switching { get; init; } = ImmutableSortedDictionary<int, SwitchRule>.Empty;
 
+    /// <summary>The number of moves after which a control stays as it is.</summary>
+    public ImmutableSortedDictionary<int, int> ControlHorizons { get; init; } = ImmutableSortedDictionary<int, int>.Empty;
+
+    /// <summary>The decisions that an earlier solution has made for all scenarios. Null once they are resolved into data.</summary>
+    public HeldPlan? Plan { get; init; }
+
     /// <summary>The states whose start is not their given value.</summary>
     public ImmutableSortedDictionary<int, StartRule> Starts { get; init; } = ImmutableSortedDictionary<int, StartRule>.Empty;
 
@@ -66,6 +72,8 @@ internal abstract record ProblemParts(ModelDescriptor Model, IModel Instance, Sc
 
     public bool HasFreeTimes => FinalTime is { IsEquality: false } || IntervalLengths is not null;
 
+    public bool HasChances => Constraints.Exists(constraint => constraint.Chance is not null);
+
     /// <summary>The objective and the constraints.</summary>
     public IEnumerable<LinearForm> Forms => Constraints.Select(constraint => constraint.Form).Concat(Goal is null ? [] : [Goal.Form]);
 
@@ -85,7 +93,11 @@ internal abstract record ProblemParts(ModelDescriptor Model, IModel Instance, Sc
 }
 
 /// <summary>The objective. Sign * Form is the cost, which is minimized.</summary>
-internal sealed record Goal(LinearForm Form, double Sign, Risk Risk);
+internal sealed record Goal(LinearForm Form, double Sign, Risk Risk)
+{
+    /// <summary>What the form's constant adds to the objective.</summary>
+    public double Offset => Risk.Total * Form.Constant;
+}
 
 internal enum StartKind
 {

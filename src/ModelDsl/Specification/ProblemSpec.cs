@@ -81,6 +81,13 @@ internal sealed record ProblemSpec : ProblemParts
         };
     }
 
+    /// <summary>Changes a problem and, if it is a rank's part, the whole in the same way.</summary>
+    public ProblemSpec Changed(Func<ProblemSpec, ProblemSpec> change) =>
+        change(this) with
+        {
+            Part = Part is null ? null : Part with { Whole = change(Part.Whole) },
+        };
+
     public int[] StartsOf(StartKind kind) => [.. Starts.Where(start => start.Value.Kind == kind).Select(start => start.Key)];
 
     /// <summary>Whether some parameter has a profile.</summary>
@@ -156,7 +163,7 @@ internal sealed record ProblemSpec : ProblemParts
     /// <summary>The bounds that a constraint puts on one variable, if it does no more.</summary>
     public (int Slot, Bounds Limits)? AsBound(ConstraintSpec constraint)
     {
-        if (!constraint.IsPath || constraint.Penalty is not null || constraint.Form.Parts is not [var (sample, factor)] || factor == 0)
+        if (!constraint.IsPath || !constraint.IsStrict || constraint.Form.Parts is not [({ IsRate: false } sample, not 0 and var factor)])
             return null;
         if (sample.Info.Kind is not (QuantityKind.State or QuantityKind.Algebraic) && !IsDecided(sample.Quantity))
             return null;

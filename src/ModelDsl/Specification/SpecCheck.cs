@@ -69,7 +69,7 @@ internal static class SpecCheck
                 $"{name} changes with time, so say when it is meant: {name}.AtStart, {name}.AtEnd, {name}.At(time) or "
                     + $"{name}.Integral; in a constraint also {name}.Always."
             );
-        if (sample.Moment == Moment.Integral && isStatic)
+        if ((sample.Moment == Moment.Integral || sample.IsRate) && isStatic)
             throw new ProblemException($"{sample} needs a horizon. Call .Horizon(finalTime, intervals).");
         if (sample.Moment == Moment.Point && sample.Time > finalTime && !Timeline.Coincide(sample.Time, finalTime))
             throw new ProblemException(Invariant($"{sample} lies beyond the final time {finalTime}."));
@@ -77,6 +77,8 @@ internal static class SpecCheck
 
     private static void RefuseFixedTimes(ProblemSpec spec)
     {
+        foreach (var sample in spec.Samples.Where(sample => sample.IsRate))
+            throw new ProblemException($"{sample} divides by the length of a move, which is free. Use LimitRate, or fix the horizon.");
         foreach (var sample in spec.Samples.Where(sample => sample is { Moment: Moment.Point, Time: > 0 }))
             throw new ProblemException(
                 $"{sample} names a fixed time, but the times of the nodes are free, so it has no fixed place among them. "

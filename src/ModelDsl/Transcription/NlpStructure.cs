@@ -43,7 +43,7 @@ internal sealed class NlpStructure
             DynamicsRows.AddShots(spec, Table, drafts, scheme);
         var terms = new TermRows(spec, timeline, Table, drafts);
         terms.AddAll();
-        RiskRow = terms.RiskRow;
+        RiskRows = [.. terms.RiskRows];
         if (spec.Tree is { } tree)
             TreeRows.Add(tree, timeline, Table, drafts);
         if (spec.Branch is { } branch)
@@ -133,8 +133,7 @@ internal sealed class NlpStructure
     /// <summary>The given numbers that the stages read.</summary>
     public Decision[] Data { get; }
 
-    /// <inheritdoc cref="TermRows.RiskRow"/>
-    public (RowDraft Row, Decision Threshold, Decision? Deviation)? RiskRow { get; }
+    public RiskRow[] RiskRows { get; }
 
     public FunctionShape[] Functions { get; private set; }
 

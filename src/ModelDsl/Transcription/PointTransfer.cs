@@ -38,7 +38,7 @@ internal sealed unsafe class PointTransfer<T>(NlpStructure structure, Team<T> te
         );
         if (structure.Collocates)
             LoadElements(trajectories, integration, variables, arena);
-        if (structure.RiskRow is not null || places.HasSums)
+        if (structure.RiskRows.Length > 0 || places.HasSums)
             LoadSums(program, variables, arena);
     }
 
@@ -146,8 +146,7 @@ internal sealed unsafe class PointTransfer<T>(NlpStructure structure, Team<T> te
                 .Rows.Where(row => row.Defines?.Key.Kind == KeyKind.Sum)
                 .Select(row => (row.Index, row.Defines!.Index, Before(row))),
         ];
-        int costRow = structure.RiskRow?.Row.Index ?? -1,
-            costBefore = costRow < 0 ? -1 : Before(structure.Rows[costRow]);
+        (int Row, int Before)[] costs = Array.ConvertAll(structure.RiskRows, risk => (risk.Row.Index, Before(risk.Row)));
         team.Run(
             (in group) =>
             {
@@ -156,40 +155,30 @@ internal sealed unsafe class PointTransfer<T>(NlpStructure structure, Team<T> te
                 program.Evaluate(group.Worker, group.Index, point, parts);
                 foreach (var (row, sum, before) in sums)
                     point[sum] = before < 0 ? parts[row] : parts[row] + point[before];
-                if (costRow < 0)
-                    return;
-                if (costBefore >= 0)
-                    parts[costRow] += point[costBefore];
-                group.Add(Sum.Cost, parts[costRow]);
-                group.Raise(Max.Cost, parts[costRow]);
+                for (int i = 0; i < costs.Length; i++)
+                {
+                    if (costs[i].Before >= 0)
+                        parts[costs[i].Row] += point[costs[i].Before];
+                    group.Add(i, parts[costs[i].Row]);
+                    group.Raise(i, parts[costs[i].Row]);
+                }
             },
-            sums: Sum.Count,
-            maxima: Max.Count
+            sums: costs.Length,
+            maxima: costs.Length
         );
-        if (structure.RiskRow is not var (_, threshold, deviation))
-            return;
-        double level = deviation is null ? team.Maxima[Max.Cost] : team.Sums[Sum.Cost] / team.Scenarios;
-        for (int group = 0; group < team.Groups; group++)
+        foreach (var (i, (row, threshold, deviation)) in structure.RiskRows.Index())
         {
-            variables[group][threshold.Index] = T.Broadcast(level);
-            if (deviation is not null)
-                variables[group][deviation.Index] = T.Max(rows[group][costRow] - T.Broadcast(level), T.Broadcast(deviation.Bounds.Lower));
+            T level = T.Broadcast(deviation is null ? team.Maxima[i] : team.Sums[i] / team.Scenarios);
+            for (int group = 0; group < team.Groups; group++)
+            {
+                variables[group][threshold.Index] = level;
+                if (deviation is not null)
+                    variables[group][deviation.Index] = T.Max(rows[group][row.Index] - level, T.Broadcast(deviation.Bounds.Lower));
+            }
         }
 
         static int Before(RowDraft row) =>
             row.Linear.SelectMany(affine => affine.Terms).FirstOrDefault(term => term.Decision.Key.Kind == KeyKind.Sum).Decision?.Index
             ?? -1;
-    }
-
-    private static class Sum
-    {
-        public const int Cost = 0;
-        public const int Count = 1;
-    }
-
-    private static class Max
-    {
-        public const int Cost = 0;
-        public const int Count = 1;
     }
 }

@@ -52,7 +52,7 @@ internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T>
         // The solver takes the plain mean across scenarios. The worst case does not care for weights.
         var scenarios = structure.Spec.Scenarios;
         T* weights = arena.Allocate<T>(team.Groups);
-        bool isWeighted = structure.Spec.Goal!.Risk.Kind != RiskKind.WorstCase;
+        bool isWeighted = !structure.Spec.Goal!.Risk.IsOnly(Modeling.RiskKind.WorstCase) || structure.Spec.HasChances;
         for (int lane = 0; lane < team.Groups * T.Count; lane++)
             ((double*)weights)[lane] = isWeighted ? scenarios.Weights[Math.Min(lane, scenarios.Count - 1)] * team.Scenarios : 1;
         ScenarioWeights = weights;

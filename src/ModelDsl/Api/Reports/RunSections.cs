@@ -154,7 +154,9 @@ internal static class RunSections
         double greatest = seen.Max();
         double reach = Math.Max(greatest - least, 0.01 * Math.Abs(greatest));
         var limits = spec
-            .Constraints.Where(constraint => constraint is { IsPath: true, Form.Parts: [var part] } && part.Sample.Quantity == quantity)
+            .Constraints.Where(constraint =>
+                constraint is { IsPath: true, HasRates: false, Form.Parts: [var part] } && part.Sample.Quantity == quantity
+            )
             .SelectMany(constraint =>
                 new[] { constraint.Min, constraint.Max }.Select(side => (side - constraint.Form.Constant) / constraint.Form.Parts[0].Factor)
             );

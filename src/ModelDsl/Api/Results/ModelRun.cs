@@ -71,6 +71,7 @@ public abstract class ModelRun<TModel>
                     null,
                     Trajectories.Spec.Scenarios.Weights
                 )),
+            .. Trajectories.Spec.Constraints.Where(constraint => constraint is { IsPath: true, HasRates: true }).Select(CheckRates),
         ];
 
     /// <summary>Writes a table with a row for each scenario and time, exact to the last digit.</summary>
@@ -128,6 +129,14 @@ public abstract class ModelRun<TModel>
                 nameof(scenario),
                 $"There is no scenario {scenario}: they are numbered from 0 to {ScenarioCount - 1}."
             );
+
+    private ConstraintCheck CheckRates(ConstraintSpec constraint)
+    {
+        var (spec, timeline) = (Trajectories.Spec, Trajectories.Timeline);
+        var nodes = Enumerable.Range(0, timeline.Nodes.Length).Where(node => Rates.AreLimited(spec, timeline, constraint.Form, node));
+        var worst = NodeValues.Worst(Trajectories, Integration, constraint, [.. nodes]);
+        return new(constraint, [.. worst.Select(peak => peak.Excess)], [.. worst.Select(peak => peak.Time)], spec.Scenarios.Weights);
+    }
 
     private sealed class PathWork(Trajectories trajectories, IntegratorSettings integration, int threads) : ILaneWork<ConstraintCheck[]>
     {

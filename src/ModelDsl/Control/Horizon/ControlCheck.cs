@@ -29,6 +29,10 @@ internal static class ControlCheck
         var model = spec.Model;
         if (spec.Goal is null)
             throw new ProblemException("A controller needs an objective. Call .Minimize or .Maximize.");
+        foreach (var constraint in spec.Constraints.Where(constraint => constraint.Chance is not null && spec.Scenarios.Count > 1))
+            throw new ProblemException(
+                $"A controller cannot choose the scenarios of {constraint} at every step. Make the constraint Soft, or limit its CVaR."
+            );
         if (!model.Layout.Controls.Any(spec.IsDecided))
             throw new ProblemException("A controller needs a control to decide, but the model has none without a given profile.");
         foreach (int slot in spec.Recourse.Where(slot => model.Layout.Controls.Contains(slot) && spec.Scenarios.Count > 1))

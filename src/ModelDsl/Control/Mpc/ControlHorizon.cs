@@ -121,9 +121,12 @@ internal sealed class ControlHorizon
     private static ConstraintSpec Remaining(ConstraintSpec constraint, double elapsed) =>
         constraint.Form.Parts.Any(part => IsPast(part.Sample, elapsed))
             ? new(
-                LinearForm.Of(constraint.Form.Parts[0].Sample with { Moment = Moment.End, Time = 0 }),
+                LinearForm.Of(constraint.Form.Parts[0].Sample with { Moment = Moment.End, Time = 0, IsRate = false }),
                 double.NegativeInfinity,
                 double.PositiveInfinity
             )
-            : new(Remaining(constraint.Form, elapsed), constraint.Min, constraint.Max) { Penalty = constraint.Penalty };
+            : constraint with
+            {
+                Form = Remaining(constraint.Form, elapsed),
+            };
 }

@@ -78,7 +78,7 @@ internal sealed unsafe class PathConstraintSurvey<T> : IStepObserver<T>
         PathExcesses[] results =
         [
             .. bounds
-                .Concat(spec.Constraints.Where(constraint => constraint.IsPath))
+                .Concat(spec.Constraints.Where(constraint => constraint is { IsPath: true, HasRates: false }))
                 .Select(constraint => new PathExcesses(
                     constraint,
                     [.. Unseen(trajectories.Count)],
@@ -185,7 +185,8 @@ internal sealed unsafe class PathConstraintSurvey<T> : IStepObserver<T>
                         ? trajectories.Times[segment]
                         : double.Lerp(trajectories.Times[segment], trajectories.Times[segment + 1], fraction)
                 );
-            if ((excess, fraction).CompareTo(segments[limit][segment]) > 0 && Lane.At(ref excused[limit], lane) == 0)
+            bool counts = Lane.At(ref excused[limit], lane) == 0 && result.Limit.Binds(trajectories.Spec.FirstScenario + scenario);
+            if (counts && (excess, fraction).CompareTo(segments[limit][segment]) > 0)
                 segments[limit][segment] = (excess, fraction);
         }
     }

@@ -39,9 +39,15 @@ internal sealed unsafe class TermSampler : IStepObserver<Lanes1>, IDisposable
                     values[i] +=
                         factor
                         * (
-                            sample.Moment == Moment.Integral
-                                ? sampler.Integral(first + i)
-                                : sampler.At(first + i, TimeOf(trajectories, sample))
+                            sample.Moment == Moment.Integral ? sampler.Integral(first + i)
+                            : sample.IsRate
+                                ? NodeValues.Rate(
+                                    trajectories,
+                                    first + i,
+                                    parts.Key,
+                                    Timeline.Locate(trajectories.Times, sample.Time).Index
+                                )
+                            : sampler.At(first + i, TimeOf(trajectories, sample))
                         );
         }
 

@@ -1,4 +1,6 @@
+using System.Collections.Immutable;
 using ModelDsl.Modeling;
+using static System.FormattableString;
 
 namespace ModelDsl;
 
@@ -6,19 +8,45 @@ namespace ModelDsl;
 /// <typeparam name="TModel">The model class.</typeparam>
 public sealed class Constraint<TModel>
 {
-    internal Constraint(ConstraintSpec constraint) => Limit = constraint;
+    internal Constraint(ConstraintSpec constraint) => Limits = [constraint];
 
-    internal ConstraintSpec Limit { get; }
+    private Constraint(IEnumerable<ConstraintSpec> limits) => Limits = [.. limits];
+
+    internal ImmutableArray<ConstraintSpec> Limits { get; }
+
+    /// <summary>Both conditions. Given a probability, they hold in the same scenarios.</summary>
+    public static Constraint<TModel> operator &(Constraint<TModel> left, Constraint<TModel> right) => new(left.Limits.Concat(right.Limits));
 
     /// <summary>The same condition, which may be broken at a price. A large enough price keeps it wherever that is possible.</summary>
     /// <param name="penalty">Worsens a scenario's objective for each unit of excess; for a path constraint, at each node.</param>
     public Constraint<TModel> Soft(double penalty) =>
         penalty is > 0 and < double.PositiveInfinity
-            ? new(new(Limit.Form, Limit.Min, Limit.Max) { Penalty = penalty })
-            : throw new ProblemException(
-                FormattableString.Invariant($"The penalty of {this} must be positive and finite, but is {penalty}.")
+            ? Eased(nameof(Soft), limit => limit with { Penalty = null }, limit => limit with { Penalty = penalty })
+            : throw new ProblemException(Invariant($"The penalty of {this} must be positive and finite, but is {penalty}."));
+
+    /// <summary>
+    /// The same condition, which must hold in scenarios of at least this summed weight. The solver chooses which. A path constraint holds
+    /// along the whole path in each of them.
+    /// </summary>
+    /// <param name="probability">Above 0 and at most 1.</param>
+    public Constraint<TModel> WithProbability(double probability)
+    {
+        if (probability is not (> 0 and <= 1))
+            throw new ProblemException(
+                Invariant($"The probability of {this} must be above 0 and at most 1, such as 0.95, but is {probability}.")
             );
+        var chance = new Chance(probability);
+        return Eased(nameof(WithProbability), limit => limit, limit => limit with { Chance = chance });
+    }
 
     /// <inheritdoc/>
-    public override string ToString() => Limit.ToString();
+    public override string ToString() => string.Join(" & ", Limits);
+
+    /// <param name="call">What the user called.</param>
+    /// <param name="bare">Takes away what the call may replace.</param>
+    /// <param name="eased">Applies the call.</param>
+    private Constraint<TModel> Eased(string call, Func<ConstraintSpec, ConstraintSpec> bare, Func<ConstraintSpec, ConstraintSpec> eased) =>
+        Limits.All(limit => bare(limit).IsStrict)
+            ? new(Limits.Select(eased))
+            : throw new ProblemException($"{call} cannot be applied to {this}, which has a penalty, a probability or a risk already.");
 }

@@ -29,6 +29,12 @@ public sealed class Quantity<TModel> : Term<TModel>, IHandle<TModel>
     /// <summary>The value at every node, for a path constraint.</summary>
     public PathTerm<TModel> Always => new(Form(Moment.Always));
 
+    /// <summary>
+    /// The rate of a control in every move, for a path constraint: its slope if it is piecewise linear, and else its change from the move
+    /// before, divided by the time between them.
+    /// </summary>
+    public PathTerm<TModel> Rate => new(RateOf(Always.Linear));
+
     IEnumerable<Quantity<TModel>> IHandle<TModel>.Elements => [this];
 
     internal ModelDescriptor Model { get; }
@@ -43,6 +49,14 @@ public sealed class Quantity<TModel> : Term<TModel>, IHandle<TModel>
         double.IsFinite(time) && time >= 0
             ? new(Form(Moment.Point, time))
             : throw new ProblemException(FormattableString.Invariant($"{Name}.At({time}) needs a finite time that is at least 0."));
+
+    /// <summary>The <see cref="Rate"/> of a control at a time. It is 0 in a constant move that has none before it.</summary>
+    public Term<TModel> RateAt(double time) => new(RateOf(At(time).Linear));
+
+    private LinearForm RateOf(LinearForm value) =>
+        Info.Kind == QuantityKind.Control
+            ? LinearForm.Of(value.Parts[0].Sample with { IsRate = true })
+            : throw new ProblemException($"Only a control has a rate as a term, and {Name} is none. Use an [Output].");
 
     private LinearForm Form(Moment moment, double time = 0) => LinearForm.Of(new Sample(Model, Index, moment, time));
 }

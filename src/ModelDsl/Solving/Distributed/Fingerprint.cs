@@ -55,12 +55,16 @@ internal static class Fingerprint
                 )
             ),
             ("the scenarios", Hash(Of(statement.Scenarios.Slots), statement.Scenarios.Values, statement.Scenarios.Weights)),
-            ("the objective", statement.Goal is { } goal ? Hash(Of(goal.Form), [goal.Sign, (int)goal.Risk.Kind, goal.Risk.Parameter]) : 0),
+            ("the objective", statement.Goal is { } goal ? Hash(Of(goal.Form), [goal.Sign, .. goal.Risk.Numbers]) : 0),
             (
                 "the constraints",
                 Hash(
                     statement.Constraints.Select<ConstraintSpec, double[]>(constraint =>
-                        [.. Of(constraint.Form), constraint.Min, constraint.Max, constraint.Penalty ?? -1]
+                        [
+                            .. Of(constraint.Form),
+                            .. constraint.Numbers,
+                            statement.Constraints.FindIndex(other => other.Chance == constraint.Chance),
+                        ]
                     )
                 )
             ),
@@ -72,7 +76,9 @@ internal static class Fingerprint
                     Each(statement.RateLimits, rate => [rate]),
                     Each(statement.MovePenalties, weight => [weight]),
                     Each(statement.Switching, rule => rule.Numbers),
-                    Each(statement.Profiles, Of)
+                    Each(statement.Profiles, Of),
+                    Each(statement.ControlHorizons, moves => [moves]),
+                    statement.Plan?.Numbers ?? []
                 )
             ),
             ("the starts", Hash(Each(statement.Starts, start => [(int)start.Kind, .. start.Value is null ? [] : Of(start.Value)]))),
@@ -123,7 +129,9 @@ internal static class Fingerprint
     private static double[] Of(LinearForm form) =>
         [
             form.Constant,
-            .. form.Parts.SelectMany(part => (double[])[part.Sample.Quantity, (int)part.Sample.Moment, part.Sample.Time, part.Factor]),
+            .. form.Parts.SelectMany(part =>
+                (double[])[part.Sample.Quantity, (int)part.Sample.Moment, part.Sample.Time, part.Factor, part.Sample.IsRate ? 1 : 0]
+            ),
         ];
 
     private static double[] Of(Profile profile)

@@ -1,4 +1,5 @@
 using ModelDsl.Dynamics;
+using ModelDsl.Modeling;
 using ModelDsl.Specification;
 
 namespace ModelDsl.Solving;
@@ -23,8 +24,8 @@ internal static class Pilot
     {
         if (spec.IsStatic || spec.Fit is not null || spec.ScenarioCount == 1 || settings.UsesIpopt)
             return null;
-        var mean = spec.Goal! with { Risk = Risk.Expected };
-        if (spec.Goal.Risk.Kind is RiskKind.WorstCase or RiskKind.ConditionalValue)
+        var mean = spec.Goal! with { Risk = spec.Goal.Risk.Total * Risk.Expected };
+        if (spec.Goal.Risk.Has(RiskKind.WorstCase) || spec.Goal.Risk.Has(RiskKind.ConditionalValue))
             return spec.Guesses.IsEmpty ? spec with { Goal = mean } : null;
 
         bool pays = spec.ScenarioCount >= SolveTuning.MinPilotedScenarios && spec.Decided.Any(spec.Layout.Controls.Contains);

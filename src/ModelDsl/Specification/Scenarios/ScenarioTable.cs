@@ -54,6 +54,16 @@ internal sealed record ScenarioTable(double[] Common, int[] Slots, double[] Valu
             Values = [.. Values.Select((value, i) => Slots[i % Slots.Length] == slot ? value + change : value)],
         };
 
+    /// <summary>With more columns, each of which has one value in all scenarios.</summary>
+    public ScenarioTable With(int[] slots, double[] values) =>
+        this with
+        {
+            Slots = [.. Slots, .. slots],
+            Values = [.. Enumerable.Range(0, Count).SelectMany(scenario => Row(scenario).Concat(values))],
+        };
+
+    public double[] Row(int scenario) => Values.AsSpan(scenario * Slots.Length, Slots.Length).ToArray();
+
     public void Read(int scenario, Span<double> inputs)
     {
         Common.CopyTo(inputs);

@@ -191,7 +191,13 @@ internal sealed class DecisionTable
         }
 
         bool hasValueAtEnd = spec.LinearControls.Contains(slot) || spec.IsStatic;
-        return Array.ConvertAll(hasValueAtEnd ? timeline.MoveTimes : timeline.MoveTimes[..^1], NewMove);
+        var values = Array.ConvertAll(hasValueAtEnd ? timeline.MoveTimes : timeline.MoveTimes[..^1], NewMove);
+
+        // Beyond a control horizon, every move is the last one that is decided.
+        int last = spec.ControlHorizons.GetValueOrDefault(slot, values.Length) - (hasValueAtEnd ? 0 : 1);
+        if (last < values.Length)
+            values.AsSpan(last).Fill(values[last]);
+        return values;
     }
 
     /// <summary>Narrows the bounds of a slot's decisions, and makes given numbers of those that are held.</summary>

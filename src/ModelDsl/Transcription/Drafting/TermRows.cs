@@ -7,16 +7,15 @@ namespace ModelDsl.Transcription;
 
 /// <summary>Writes the objective and the constraints into the stages.</summary>
 /// <remarks>A row may read one stage only. A term that spans several is summed along them, in a state of its own.</remarks>
-internal sealed class TermRows(ProblemSpec spec, Timeline timeline, DecisionTable table, StageDraft[] stages)
+internal sealed partial class TermRows(ProblemSpec spec, Timeline timeline, DecisionTable table, StageDraft[] stages)
 {
     private readonly ScaleGroups scaleGroups = new(spec);
     private readonly Dictionary<int, Affine> previousMoves = [];
 
-    /// <summary>The row of each stage that takes its part of a scenario's cost.</summary>
-    private Func<int, RowDraft> costAt = stage => stages[stage].Objective;
+    /// <summary>The rows that take a scenario's cost: the objective, or those of its risk measures.</summary>
+    private Target[] costTargets = [];
 
-    /// <summary>For a risk measure: its row, cost - threshold - deviation, and those two variables.</summary>
-    public (RowDraft Row, Decision Threshold, Decision? Deviation)? RiskRow { get; private set; }
+    private Target Objective => new(stage => stages[stage].Objective, 1);
 
     public void AddAll()
     {
@@ -27,19 +26,13 @@ internal sealed class TermRows(ProblemSpec spec, Timeline timeline, DecisionTabl
         {
             if (spec.IsBound(constraint))
                 continue;
+            var key = new Key(KeyKind.Constraint, scaleGroups.Constraint(index));
             foreach (var (side, bounds) in Sides(constraint))
             {
-                var key = new Key(KeyKind.Constraint, scaleGroups.Constraint(index), Part: side);
-                var span = Span(constraint.Form);
-                if (constraint.IsPath)
-                {
-                    AddPath(constraint, key, bounds);
-                    continue;
-                }
-
-                var rowAt = Chain(key, bounds, span);
-                AddForm(constraint.Form, rowAt, span.Last);
-                Soften(constraint, span.Last, rowAt(span.Last));
+                if (!constraint.IsPath)
+                    AddLimit(index, key with { Part = side }, bounds, Span(constraint.Form));
+                foreach (int node in constraint.IsPath ? PathNodes(constraint) : [])
+                    AddLimit(index, key with { Part = side, Time = timeline.Nodes[node].Time }, bounds, (node, node));
             }
         }
 
@@ -64,24 +57,35 @@ internal sealed class TermRows(ProblemSpec spec, Timeline timeline, DecisionTabl
     }
 
     /// <summary>
-    /// The rows that a constraint needs. A soft one has a row for each of its sides, -1 for the lower and 1 for the upper.
+    /// The rows that a constraint needs. One that may be broken has a row for each side, -1 for the lower and 1 for the upper.
     /// </summary>
     private static IEnumerable<(int Side, Bounds Limits)> Sides(ConstraintSpec constraint)
     {
-        (int Side, Bounds Limits)[] sides = constraint.Penalty is null
+        (int Side, Bounds Limits)[] sides = constraint.IsStrict
             ? [(0, new(constraint.Min, constraint.Max))]
             : [(-1, Bounds.None with { Lower = constraint.Min }), (1, Bounds.None with { Upper = constraint.Max })];
         return sides.Where(side => side.Limits != Bounds.None);
     }
 
-    private void Soften(ConstraintSpec constraint, int stage, RowDraft row)
+    /// <summary>Adds one side of a constraint, or both, at the stages that it reads.</summary>
+    private void AddLimit(int index, Key key, Bounds bounds, (int First, int Last) span)
     {
-        if (constraint.Penalty is not { } penalty)
+        var constraint = spec.Constraints[index];
+        var rowAt = Chain(key, bounds, span);
+        AddForm(constraint.Form, rowAt, span.Last);
+        var row = rowAt(span.Last);
+        if (constraint.Chance is not null)
+            row.Linear.Add(-key.Part * (Affine)Decision.Given(Allowance(index)));
+        if ((constraint.Penalty ?? constraint.Price) is not { } penalty)
             return;
-        var excess = new Decision(row.Key with { Kind = KeyKind.Excess }, Role.Chosen, new(0, double.PositiveInfinity));
-        row.Linear.Add(-row.Key.Part * (Affine)excess);
-        costAt(stage).Linear.Add(penalty * (Affine)excess);
+        var excess = new Decision(key with { Kind = KeyKind.Excess }, Role.Chosen, new(0, double.PositiveInfinity));
+        row.Linear.Add(-key.Part * (Affine)excess);
+        foreach (var (costAt, factor) in constraint.Price is null ? costTargets : [Objective])
+            costAt(span.Last).Linear.Add(factor * penalty * (Affine)excess);
     }
+
+    private static Datum Allowance(int constraint) =>
+        (problem, scenario) => problem.Constraints[constraint].AllowanceOf(problem.FirstScenario + scenario);
 
     /// <summary>The starts and the previous moves of a controller.</summary>
     private void AddLoop(Loop loop)
@@ -96,7 +100,8 @@ internal sealed class TermRows(ProblemSpec spec, Timeline timeline, DecisionTabl
 
         foreach (int slot in spec.Layout.States)
             Anchored(table.Point(0, slot), DecisionTable.StartOf(slot));
-        foreach (int slot in spec.MovePenalties.Keys.Union(spec.RateLimits.Keys).Where(spec.IsDecided))
+        var rated = spec.Samples.Where(sample => sample.IsRate).Select(sample => sample.Quantity);
+        foreach (int slot in spec.MovePenalties.Keys.Union(spec.RateLimits.Keys).Union(rated).Where(spec.IsDecided))
             previousMoves[slot] = Anchored(new(new(KeyKind.Anchor, slot), Role.Chosen, Bounds.None) { Source = (0, slot) }, (_, _) =>
                 loop.PreviousMoves![slot]
             );
@@ -114,41 +119,18 @@ internal sealed class TermRows(ProblemSpec spec, Timeline timeline, DecisionTabl
             span = constraint.IsPath ? (0, timeline.Segments) : (Math.Min(span.First, last), Math.Max(span.Last, last));
         }
 
-        if (goal.Risk.Kind != RiskKind.Expected && spec.ScenarioCount > 1)
-            AddRisk(goal.Risk, span);
-        AddForm(cost, costAt, span.Last);
-        foreach (var (slot, weight) in spec.MovePenalties)
-        foreach (var (stage, change, _) in Changes(slot))
-            AddSquare(stage, change, costAt(stage), weight);
+        costTargets = AddRisk(goal.Risk, new(KeyKind.Constraint, scaleGroups.Cost), span, Objective);
+        foreach (var (costAt, factor) in costTargets)
+        {
+            AddForm(cost.Times(factor), costAt, span.Last);
+            foreach (var (slot, weight) in spec.MovePenalties)
+            foreach (var (stage, change, _) in Changes(slot))
+                AddSquare(stage, change, costAt(stage), factor * weight);
+        }
     }
 
-    /// <summary>
-    /// Every risk measure but the mean is the least of threshold + a deviation + b deviation^2, over a shared threshold
-    /// and each scenario's deviation, where cost - threshold - deviation is at most zero, or for the variance exactly zero.
-    /// </summary>
-    private void AddRisk(Risk risk, (int First, int Last) span)
-    {
-        bool isVariance = risk.Kind == RiskKind.MeanVariance;
-        var threshold = new Decision(new(KeyKind.Threshold, scaleGroups.Cost), Role.Shared, Bounds.None);
-        costAt = Chain(new(KeyKind.Constraint, scaleGroups.Cost), isVariance ? default : new(double.NegativeInfinity, 0), span);
-        var row = costAt(span.Last);
-        var objective = stages[span.Last].Objective;
-        row.Linear.Add(-1 * (Affine)threshold);
-        objective.Linear.Add(threshold);
-        RiskRow = (row, threshold, null);
-        if (risk.Kind == RiskKind.WorstCase)
-            return;
-
-        var bounds = isVariance ? Bounds.None : new(0, double.PositiveInfinity);
-        var deviation = new Decision(new(KeyKind.Deviation, scaleGroups.Cost), Role.Chosen, bounds);
-        RiskRow = (row, threshold, deviation);
-        row.Linear.Add(-1 * (Affine)deviation);
-        objective.Linear.Add((isVariance ? 1 : 1 / (1 - risk.Parameter)) * (Affine)deviation);
-        if (isVariance)
-            AddSquare(span.Last, deviation, objective, risk.Parameter);
-    }
-
-    private void AddPath(ConstraintSpec constraint, Key key, Bounds bounds)
+    /// <summary>The nodes at which a path constraint needs a row.</summary>
+    private IEnumerable<int> PathNodes(ConstraintSpec constraint)
     {
         var model = spec.Model;
         var form = constraint.Form;
@@ -170,11 +152,8 @@ internal sealed class TermRows(ProblemSpec spec, Timeline timeline, DecisionTabl
                 node == 0
                     ? !drifts || spec.IsStatic || form.Parts.Any(part => table.Influence.Reaches(part.Sample.Quantity))
                     : (drifts && place.IsChecked) || (jumps && timeline.StartsMove(node));
-            if (!wanted)
-                continue;
-            var row = stages[node].Add(new(key with { Time = place.Time }, bounds));
-            AddForm(form, _ => row, node);
-            Soften(constraint, node, row);
+            if (constraint.HasRates ? Rates.AreLimited(spec, timeline, form, node) : wanted)
+                yield return node;
         }
     }
 
@@ -197,7 +176,7 @@ internal sealed class TermRows(ProblemSpec spec, Timeline timeline, DecisionTabl
     private IEnumerable<(int Stage, Affine Change, Affine Duration)> Changes(int slot)
     {
         var moves = table.Moves(slot);
-        foreach (var (before, after) in moves.Zip(moves.Skip(1)))
+        foreach (var (before, after) in moves.Zip(moves.Skip(1)).Where(pair => pair.First != pair.Second))
         {
             int stage = timeline.IndexOf((spec.LinearControls.Contains(slot) ? before : after).Key.Time);
             yield return (stage, (Affine)after - before, table.RealTime(after.Key.Time) - table.RealTime(before.Key.Time));
@@ -215,12 +194,20 @@ internal sealed class TermRows(ProblemSpec spec, Timeline timeline, DecisionTabl
         {
             if (factor == 0)
                 continue;
-            if (sample.Moment != Moment.Integral)
+            if (sample.IsRate)
+                rowAt(NodeOf(sample) ?? home).Linear.Add(factor * Rate(sample.Quantity, NodeOf(sample) ?? home));
+            else if (sample.Moment != Moment.Integral)
                 AddQuantity(NodeOf(sample) ?? home, sample.Quantity, rowAt(NodeOf(sample) ?? home), factor);
             else
                 for (int segment = 0; segment < timeline.Segments; segment++)
                     stages[segment].AddIntegral!(sample.Quantity, rowAt(segment), factor);
         }
+    }
+
+    private Affine Rate(int control, int node)
+    {
+        Affine At(Rates.Place place) => place.Node < 0 ? previousMoves[control] : table.Argument(control, place.Node, place.Fraction)!;
+        return Rates.Of(spec, timeline, control, node) is var (from, to, duration) ? 1 / duration * (At(to) - At(from)) : 0;
     }
 
     private void AddQuantity(int node, int quantity, RowDraft row, double factor)

@@ -12,7 +12,7 @@ internal static class TreeRows
 {
     public static void Add(ScenarioTree tree, Timeline timeline, DecisionTable table, StageDraft[] stages)
     {
-        foreach (var move in tree.Controls.Order().SelectMany(table.Moves))
+        foreach (var move in tree.Controls.Order().SelectMany(table.Moves).Distinct())
         {
             int interval = Timeline.Locate(timeline.UserTimes, move.Key.Time).Index,
                 leaves = tree.LeavesUnder(interval);

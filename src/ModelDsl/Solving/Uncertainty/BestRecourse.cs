@@ -1,0 +1,63 @@
+using ModelDsl.Dynamics;
+using ModelDsl.Modeling;
+using ModelDsl.Specification;
+
+namespace ModelDsl.Solving;
+
+/// <summary>Gives the scenarios that do not move the objective their best recourse.</summary>
+/// <remarks>
+/// Outside the worst case or the tail, and at a weight of zero, any feasible recourse is optimal. A second solve holds the shared
+/// decisions and lowers every scenario's cost. The risk does not rise by that, so the objective and the multipliers stay valid.
+/// </remarks>
+internal static class BestRecourse
+{
+    public static SolveResult Of(SolveResult result, SolveSettings settings)
+    {
+        var first = result.Last.Trajectories;
+        if (result.Status != SolveStatus.Optimal || !IsNeeded(first.Spec))
+            return result;
+
+        var best = SolveEntry.Solve(Plans.RecourseProblem(first.Spec, first), settings, result);
+        result = result with { Iterations = result.Iterations + best.Iterations };
+        if (best.Status == SolveStatus.Cancelled)
+            return result with { Status = best.Status, Message = best.Message };
+        if (best.Status != SolveStatus.Optimal)
+            return result with
+            {
+                Message =
+                    $"{result.Message} Scenarios that do not move the objective may not have their best recourse: "
+                    + $"the solve for it ended as {best.Status}.",
+            };
+        return result with
+        {
+            Last = result.Last with { Trajectories = Merged(first, best.Last.Trajectories), Integration = best.Last.Integration },
+        };
+    }
+
+    /// <summary>A variance can rise where a cost falls, so it leaves nothing to choose.</summary>
+    public static bool IsNeeded(ProblemSpec spec)
+    {
+        var risk = spec.Goal!.Risk;
+        bool countsAll = risk.Has(RiskKind.Expected) && !(spec.Part?.Whole ?? spec).Scenarios.Weights.Contains(0);
+        return !countsAll && !risk.Has(RiskKind.MeanVariance) && Plans.HasRecourse(spec);
+    }
+
+    /// <summary>The second solve's nodes and values, as trajectories of the first one's problem.</summary>
+    private static Trajectories Merged(Trajectories first, Trajectories second)
+    {
+        double[] given = first.Timeline.UserTimes;
+        double GivenTime(Node node) =>
+            Timeline.Locate(second.Timeline.UserTimes, node.Time) is var (i, fraction) && fraction > 0
+                ? double.Lerp(given[i], given[i + 1], fraction)
+                : given[i];
+        var nodes = second.Timeline.Nodes;
+        var timeline = Timeline
+            .Of(first.Spec)
+            .Cut(nodes.Select(GivenTime))
+            .Cut(nodes.Where(node => node.IsChecked).Select(GivenTime), isChecked: true);
+        var merged = TrajectoryTransfer.WithDecisions(first, first.Spec, timeline, paired: true);
+        TrajectoryTransfer.CopyDecisions(second, merged, paired: true);
+        TrajectoryTransfer.CopyPoints(second, merged);
+        return merged;
+    }
+}

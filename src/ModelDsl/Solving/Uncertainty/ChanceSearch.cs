@@ -1,0 +1,258 @@
+using System.Collections.Immutable;
+using ModelDsl.Nlp;
+using ModelDsl.Specification;
+using static System.FormattableString;
+
+namespace ModelDsl.Solving;
+
+/// <summary>Chooses the scenarios that are released from the constraints with a probability.</summary>
+/// <remarks>
+/// The result is always a certified optimum of the problem in which all other scenarios meet the constraints. The choice has three steps.
+/// <list type="number">
+/// <item>
+/// The constraints get a price at which about the spare weight breaks them. The worst half of that is released, the price is raised so
+/// that the other half still breaks them, and so on. The decisions thus follow the scenarios near the quantile, and not the far tail.
+/// </item>
+/// <item>The worst scenarios at each optimum are released, until the choice stays or no longer gains.</item>
+/// <item>Where that takes few solves, the least broken ones are taken back, and all ways of releasing others are tried.</item>
+/// </list>
+/// </remarks>
+internal sealed class ChanceSearch
+{
+    /// <summary>The first price, and one that keeps a constraint wherever possible, in scaled units.</summary>
+    private const double FirstPrice = 3;
+    private const double ForbiddingPrice = 1000;
+
+    /// <summary>In scaled units, a price is at least this share of the highest of its chance, and of its own before.</summary>
+    private const double LeastPriceShare = 0.01;
+
+    /// <summary>A ranking needs few digits.</summary>
+    private const double RankingTolerance = 1e-5;
+
+    /// <summary>A gain from recourse below this share of the cost's scale is the solver's error.</summary>
+    private const double LeastGain = 1e-6;
+
+    private const int MaxRerankings = 8;
+
+    /// <summary>Among more scenarios than this, single ones matter too little for an exchange.</summary>
+    private const int MaxExchangedScenarios = 256;
+
+    /// <summary>Exchanges may solve for this many variables in all, in a number of solves between the two limits.</summary>
+    private const double ExchangeWork = 4e5;
+    private const int MinExchanges = 40;
+    private const int MaxExchanges = 500;
+
+    /// <summary>The share of the spare weight that is released in each priced solve after the first.</summary>
+    private static readonly double[] ReleasedShares = [0, 0.5, 0.75, 0.875];
+
+    private readonly ProblemSpec spec;
+    private readonly SolveSettings settings;
+    private readonly SolveSettings rough;
+    private readonly Chances chances;
+    private readonly ChanceTrials trials;
+    private double[] prices = [];
+    private ChanceTrial best = null!;
+    private int lastExchange;
+
+    private ChanceSearch(ProblemSpec spec, SolveSettings settings)
+    {
+        this.spec = spec;
+        this.settings = settings;
+        rough = settings with { Tolerance = Math.Max(settings.Tolerance, RankingTolerance), PathTolerance = null };
+        chances = new(spec);
+        trials = new(spec, chances);
+    }
+
+    public static SolveResult Solve(ProblemSpec spec, SolveSettings settings, SolveResult? earlier) =>
+        new ChanceSearch(spec, settings).Run(earlier);
+
+    private SolveResult Run(SolveResult? earlier)
+    {
+        if (!chances.LeaveChoice)
+            return trials.Run(chances.Weightless, null, settings, earlier).Result with { Iterations = trials.Iterations };
+
+        var priced = Priced(earlier);
+        best = trials.Run(chances.First(priced.Ranking(prices)), null, settings, priced.IsOptimal ? priced.Result : earlier);
+        bool isExhaustive = Rerank() is { } standing && Exchange(standing);
+        var result = best.Result with { Iterations = trials.Iterations };
+        if (trials.IsCancelled && result.Status != SolveStatus.Cancelled)
+            return result with { Status = SolveStatus.Cancelled, Message = "The solve was cancelled while it chose among the scenarios." };
+        return result with { Message = $"{result.Message} {Describe(isExhaustive)}".TrimEnd() };
+    }
+
+    /// <summary>The first step. Returns its last solve.</summary>
+    private ChanceTrial Priced(SolveResult? earlier)
+    {
+        // A solve without iterations gives the scales.
+        var probe = rough with { MaxIterations = 0, Progress = null, Disabled = rough.Disabled | Repair.PilotStart };
+        prices = PricesAt(trials.Run([], null, probe, earlier), FirstPrice);
+        var last = trials.Run(chances.Weightless, prices, rough, earlier);
+        if (last.Result.Status == SolveStatus.Unbounded)
+            last = trials.Run(chances.Weightless, prices = Array.ConvertAll(prices, price => ForbiddingPrice * price), rough, earlier);
+
+        foreach (double share in ReleasedShares.TakeWhile(_ => last.IsOptimal))
+        {
+            var ranking = last.Ranking(prices);
+            double[] raised = PricesFor(last, 1 - share);
+            var next = trials.Run(chances.First(ranking, share), raised, rough, last.Result);
+            if (!next.IsOptimal)
+                continue;
+            (last, prices) = (next, raised);
+            if (share > 0 && chances.First(ranking).SetEquals(chances.First(next.Ranking(prices))))
+                break;
+        }
+
+        return last;
+    }
+
+    private double[] PricesAt(ChanceTrial trial, double factor)
+    {
+        var found = new double[spec.Constraints.Count];
+        foreach (var (chance, joint) in chances.Constraints.Index())
+        foreach (int index in joint)
+            found[index] = factor * trial.CostScale / trial.ScaleOf(index) / Band(chance, 1);
+        return found;
+    }
+
+    /// <summary>A constraint's multiplier is its price times the weight that breaks it. That gives the price for another weight.</summary>
+    private double[] PricesFor(ChanceTrial trial, double share)
+    {
+        var found = new double[spec.Constraints.Count];
+        foreach (var (chance, joint) in chances.Constraints.Index())
+        {
+            double[] scaled = Array.ConvertAll(joint, index => trial.Multiplier(index) * trial.ScaleOf(index) / Band(chance, share));
+            foreach (var (i, index) in joint.Index())
+                found[index] = Math.Max(
+                    Math.Max(scaled[i], LeastPriceShare * scaled.Max()) / trial.ScaleOf(index),
+                    LeastPriceShare * prices[index]
+                );
+        }
+
+        return found;
+    }
+
+    /// <summary>The weight that is to break a priced constraint: at least half a scenario, at most half of what must keep it.</summary>
+    private double Band(int chance, double share) =>
+        Math.Max(Math.Min(share * chances.Spare(chance), (1 - chances.Spare(chance)) / 2), 0.5 / chances.Weights.Length);
+
+    /// <summary>The second step. Returns the standing of its best choice, if that has one.</summary>
+    private ChanceTrial? Rerank()
+    {
+        var standing = Standing(best);
+        for (int round = 0; round < MaxRerankings && standing is not null; round++)
+        {
+            var released = chances.First(RankingByGain(standing));
+            if (!standing.Active().Any(released.Contains))
+                break;
+            var next = trials.Run(released, null, settings, standing.Result);
+            if (best.IsOptimal && !next.Beats(best))
+                break;
+            standing = Standing(best = next);
+        }
+
+        return standing;
+    }
+
+    /// <summary>An optimum that shows which duties are in a choice's way: its own, or else one that breaks them least.</summary>
+    private ChanceTrial? Standing(ChanceTrial trial)
+    {
+        if (trial.Result.Status is SolveStatus.Infeasible or SolveStatus.Stalled)
+            trial = trials.Run(trial.Released, PricesAt(trial, ForbiddingPrice), settings with { PathTolerance = null }, null);
+        return trial.IsOptimal && !trials.IsCancelled ? trial : null;
+    }
+
+    /// <summary>With recourse, a scenario may just meet a constraint at any cost. Its costs with and without the duty tell that.</summary>
+    private IEnumerable<Duty> RankingByGain(ChanceTrial trial)
+    {
+        var ranking = trial.Ranking(prices);
+        if (!Plans.HasRecourse(spec))
+            return ranking;
+
+        double[] forbidding = PricesAt(trial, ForbiddingPrice);
+        var gains = new double[chances.Constraints.Length][];
+        for (int chance = 0; chance < gains.Length; chance++)
+        {
+            Duty[] own = [.. chances.All.Where(duty => duty.Chance == chance)];
+            var bound = trials.Run(trial.Released.Except(own), forbidding, settings, trial.Result, holds: true);
+            var free = trials.Run(trial.Released.Union(own), forbidding, settings, trial.Result, holds: true);
+            if (!bound.IsOptimal || !free.IsOptimal)
+                return ranking;
+            gains[chance] = [.. bound.Costs().Zip(free.Costs(), (with, without) => with - without)];
+        }
+
+        double least = LeastGain * trial.CostScale;
+        return ranking.OrderByDescending(duty => Math.Max(gains[duty.Chance][duty.Scenario], least));
+    }
+
+    /// <summary>The third step. Returns whether it has covered every choice.</summary>
+    private bool Exchange(ChanceTrial standing)
+    {
+        int scenarios = chances.Weights.Length;
+        if (scenarios > MaxExchangedScenarios)
+            return false;
+        double variables = (double)scenarios * Math.Max(1, standing.Result.Last.Multipliers!.Variables.Length);
+        lastExchange = trials.Count + (int)Math.Clamp(ExchangeWork / variables, MinExchanges, MaxExchanges);
+        while (true)
+        {
+            var before = best;
+            Duty[] released = [.. standing.Ranking(prices).Where(standing.Released.Except(chances.Weightless).Contains)];
+            int depth = Depth(Math.Max(1, standing.Active().Length), released.Length, lastExchange - trials.Count);
+            bool isWhole = Branch(standing.Released.Except(released[^depth..]), [], standing.Result);
+            if (depth == released.Length || best == before)
+                return isWhole && depth == released.Length;
+            standing = best;
+        }
+    }
+
+    /// <summary>To choose m duties where each solve has d active ones takes about (m + d)! / (m! d!) solves.</summary>
+    private static int Depth(int active, int released, int solves)
+    {
+        int depth = Math.Min(1, released);
+        for (double count = 1 + active; depth < released && (count *= (depth + 1.0 + active) / (depth + 1)) <= solves; )
+            depth++;
+        return depth;
+    }
+
+    /// <summary>
+    /// Tries all choices that release some duties and keep some others. A better one than these alone must also release one that is active
+    /// at their optimum, so each of those is a branch. Returns whether all were tried.
+    /// </summary>
+    private bool Branch(ImmutableHashSet<Duty> released, ImmutableHashSet<Duty> kept, SolveResult start)
+    {
+        if (trials.Count >= lastExchange || trials.IsCancelled)
+            return false;
+        var trial = trials.Run(released, null, settings, start);
+        if (trial.Beats(best) || trial.Result.Status == SolveStatus.Unbounded)
+            best = trial;
+        if (Standing(trial) is not { } standing)
+            return false;
+
+        bool isWhole = true;
+        foreach (var duty in standing.Active().Where(duty => !kept.Contains(duty)))
+        {
+            if (chances.MayAdd(released, duty))
+                isWhole &= Branch(released.Add(duty), kept, standing.Result);
+            kept = kept.Add(duty);
+        }
+
+        return isWhole;
+    }
+
+    private string Describe(bool isExhaustive)
+    {
+        string subject = Wording.List(
+            [.. chances.Constraints.Select(joint => string.Join(" & ", joint.Select(i => spec.Constraints[i])))],
+            3
+        );
+        return (best.Result.Status, isExhaustive) switch
+        {
+            (SolveStatus.Optimal, true) => $"No other choice of the scenarios that meet {subject} led to a better optimum.",
+            (SolveStatus.Optimal, false) => Invariant(
+                $"The scenarios that meet {subject} are the best choice that {trials.Count} solves found; a better one may exist."
+            ),
+            (SolveStatus.Infeasible, true) => $"No other choice of the scenarios that meet {subject} was feasible.",
+            (SolveStatus.Infeasible, false) => $"No feasible choice of the scenarios that meet {subject} was found.",
+            _ => "",
+        };
+    }
+}

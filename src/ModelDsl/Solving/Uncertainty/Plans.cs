@@ -1,0 +1,52 @@
+using System.Collections.Immutable;
+using ModelDsl.Dynamics;
+using ModelDsl.Specification;
+
+namespace ModelDsl.Solving;
+
+/// <summary>Splits a result into the plan that all scenarios share, and the recourse that each decides for itself.</summary>
+internal static class Plans
+{
+    /// <summary>Of a single scenario, the recourse counts as a plan too.</summary>
+    public static HeldPlan Of(Trajectories trajectories)
+    {
+        var spec = trajectories.Spec;
+        int[] shared = [.. spec.Decided.Where(slot => spec.ScenarioCount == 1 || !spec.Recourse.Contains(slot))];
+        int[] nodes = Array.ConvertAll(trajectories.Timeline.MoveTimes, trajectories.Timeline.IndexOf);
+        double At(int node, int slot) => trajectories[0][trajectories.Place(node, slot)];
+        HeldPlan.Course CourseOf(int slot)
+        {
+            bool ramps = spec.LinearControls.Contains(slot) || spec.IsStatic;
+            return new(Array.ConvertAll(ramps ? nodes : nodes[..^1], node => At(node, slot)), ramps);
+        }
+
+        return new(
+            shared.Where(spec.IsFree).ToImmutableSortedDictionary(slot => slot, slot => At(0, slot)),
+            shared.Where(spec.Layout.Controls.Contains).ToImmutableSortedDictionary(slot => slot, CourseOf),
+            Array.ConvertAll(nodes, node => trajectories.Times[node]),
+            trajectories.RealUserTimes
+        );
+    }
+
+    /// <summary>Whether the scenarios have decisions of their own, which can be solved for while the others are held.</summary>
+    public static bool HasRecourse(ProblemSpec spec) =>
+        spec.ScenarioCount > 1
+        && (spec.Decided.Any(spec.Recourse.Contains) || spec.StartsOf(StartKind.Free).Length > 0)
+        && spec.Constraints.All(constraint => constraint.Risk is null)
+        && HeldPlan.Obstacle(spec) is null;
+
+    /// <summary>The problem in which each scenario minimizes its own cost, under the shared decisions of some trajectories.</summary>
+    public static ProblemSpec RecourseProblem(ProblemSpec spec, Trajectories trajectories)
+    {
+        var plan = Of(trajectories);
+        return spec.Changed(part =>
+            plan.Apply(
+                part with
+                {
+                    Goal = part.Goal! with { Risk = Risk.Expected },
+                    Scenarios = part.Scenarios with { Weights = [.. part.Scenarios.Weights.Select(_ => 1.0 / spec.ScenarioCount)] },
+                }
+            )
+        );
+    }
+}
