@@ -42,7 +42,7 @@ internal static class Layers
     [
         .. ((string)AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES")!)
             .Split(Path.PathSeparator)
-            .Where(path => Path.GetFileName(path).Split('.')[0] is "System" or "CSparse" or "MathNet" or "Sep")
+            .Where(path => Path.GetFileName(path).Split('.')[0] is "System" or "CSparse" or "MathNet" or "Sep" or "ExcelDataReader")
             .Select(path => MetadataReference.CreateFromFile(path)),
     ];
 

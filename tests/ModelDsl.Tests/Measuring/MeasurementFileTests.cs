@@ -39,7 +39,7 @@ public sealed partial class MeasurementFileTests : IDisposable
     [InlineData("t,Y1,Area\n0,1,2\n", 1, 3, "Area is a constant")]
     [InlineData("t,Balance\n0,1\n", 1, 2, "Balance is a residual")]
     [InlineData("t,Y1,Feet\n0,1,2\n", 1, 3, "The nearest name is Feed")]
-    [InlineData("t [s],Y1\n0,1\n", 1, 1, "in 'min'")]
+    [InlineData("t [kg],Y1\n0,1\n", 1, 1, "in 'min'")]
     [InlineData("t,Time,Y1\n0,0,1\n", 1, 2, "named twice")]
     [InlineData("t,Y1,Y1.Sd,Y1_sd\n0,1,2,3\n", 1, 4, "named twice")]
     [InlineData("t,Y1,Z.Start\n0,1,2\n", 1, 3, "Z is not a state")]

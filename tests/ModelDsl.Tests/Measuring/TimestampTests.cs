@@ -184,11 +184,9 @@ public sealed partial class TimestampTests
     /// <summary>The time of each measurement, in the order of the values.</summary>
     private static double[] Times(string text, IModel? model = null) =>
         [
-            .. FileMeasurements
-                .Bind(
-                    new CsvTable(new TextFile("times.csv", Encoding.UTF8.GetBytes(text)), Headings.MayLabel),
-                    ModelDescriptor.Of(model ?? new Rig())
-                )
+            .. Measurements
+                .FromCsv(new MemoryStream(Encoding.UTF8.GetBytes(text)), "times.csv")
+                .Bind(ModelDescriptor.Of(model ?? new Rig()))
                 .SelectMany(experiment => experiment.Observations)
                 .OrderBy(seen => seen.Value)
                 .Select(seen => seen.Time),

@@ -20,12 +20,22 @@ public sealed class CsvExportTests : IDisposable
             .EnsureOptimal();
         CultureInfo.CurrentCulture = new("") { NumberFormat = { NumberDecimalSeparator = ",", NegativeSign = "~" } };
         solution.WriteCsv(folder["out.csv"]);
-        var columns = new CsvTable(TextFile.Read(folder["out.csv"]), _ => true).Columns.ToDictionary(column => column.Name.Key);
+        var columns = new CsvTable(TextFile.Read(folder["out.csv"])).Columns.ToDictionary(column => column.Name.Key);
         Assert.Equal(["Scenario", "Label", "Weight", "Time", "U", "X", "Model.Weight", "Offset", "Rate"], columns.Keys);
         Assert.Equal(["'=1+1", "Köln, \"warm\""], columns["Label"].Texts.Distinct());
         Assert.Equal([.. solution.Times, .. solution.Times], columns["Time"].Numbers().ToArray());
         Assert.Equal([.. solution.Trajectory(Weight, 0), .. solution.Trajectory(Weight, 1)], columns["Model.Weight"].Numbers().ToArray());
         Assert.Equal(solution.Value(Offset), columns["Offset"].Numbers()[7]);
+    }
+
+    [Fact]
+    public void NoSeparatorSplitsALabelIntoAFormula()
+    {
+        string labels = folder.Saved("in.csv", "Label,Rate\n\"a;=1+1\",0.7\n\"b\t @c|-2\",1.1\n");
+        Plate.Heating().Under(Scenarios.FromCsv(labels)).Simulate().WriteCsv(folder["out.csv"]);
+        string text = File.ReadAllText(folder["out.csv"]);
+        Assert.Contains(",\"a;'=1+1\",", text);
+        Assert.Contains(",\"b\t '@c|'-2\",", text);
     }
 
     [Fact]

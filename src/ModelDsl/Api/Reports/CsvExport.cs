@@ -1,12 +1,13 @@
 using System.Globalization;
 using System.Text;
+using System.Text.RegularExpressions;
 using ModelDsl.Specification;
 using nietras.SeparatedValues;
 
 namespace ModelDsl.Api;
 
 /// <summary>Writes a run as a tidy table: a row for each scenario and time, and a column for each quantity.</summary>
-internal static class CsvExport
+internal static partial class CsvExport
 {
     private static readonly string[] OwnNames = ["Scenario", "Label", "Weight", "Time"];
 
@@ -23,7 +24,7 @@ internal static class CsvExport
                 NewLine = "\n",
             };
             using var writer = new Sep(',')
-                .Writer(options => options with { Escape = true, CultureInfo = CultureInfo.InvariantCulture })
+                .Writer(options => options with { CultureInfo = CultureInfo.InvariantCulture })
                 .To(text, leaveOpen: true);
             for (int scenario = 0; scenario < scenarios.Count; scenario++)
             {
@@ -47,11 +48,21 @@ internal static class CsvExport
     private static string Heading(RunTable table, int quantity)
     {
         string name = table.Model.Name(quantity);
-        return OwnNames.Contains(name, StringComparer.OrdinalIgnoreCase) ? $"Model.{name}" : name;
+        return AsText(OwnNames.Contains(name, StringComparer.OrdinalIgnoreCase) ? $"Model.{name}" : name);
     }
 
-    /// <summary>A spreadsheet would run a label that begins like a formula.</summary>
-    private static string AsText(string label) => label is ['=' or '+' or '-' or '@' or '\t' or '\r', ..] ? $"'{label}" : label;
+    /// <summary>
+    /// A spreadsheet runs a cell that begins like a formula. One that expects another separator splits a cell there, and may do so
+    /// even within quotes. So such a cell is quoted, and an apostrophe marks each part that begins like a formula as text.
+    /// </summary>
+    private static string AsText(string label)
+    {
+        string text = FormulaStart().Replace(label, "'$0");
+        return text.AsSpan().ContainsAny(",;|\t\r\n\"") ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text;
+    }
+
+    [GeneratedRegex("""^[\t\r]|(?<=(^|[,;|\t\r\n])[ "]*)[-=+@]""")]
+    private static partial Regex FormulaStart();
 
     private static void Set(SepWriter.Col cell, double value)
     {

@@ -8,6 +8,11 @@ namespace ModelDsl.Specification;
 /// <param name="Unit">The unit, if one is given.</param>
 internal sealed record ColumnName(string Text, string Key, string? Unit)
 {
+    private const int MaxNameLength = 200;
+
+    /// <summary>Whether the user gave the key, and the file only the text.</summary>
+    public bool IsRenamed { get; init; }
+
     /// <summary>Splits a cell. The unit may instead stand in the cell below it.</summary>
     public static ColumnName Parse(string text, string below = "")
     {
@@ -22,12 +27,31 @@ internal sealed record ColumnName(string Text, string Key, string? Unit)
     public static bool IsBracketed(string cell) => cell is ['[', .., ']'] or ['(', .., ')'];
 
     /// <summary>
-    /// Whether the unit is another than this one. Letter case tells mW from MW, so it counts unless the name shows that it was changed.
+    /// What turns the column's numbers into a unit; null if nothing does. Letter case tells mW from MW, so it counts unless the name
+    /// shows that it was changed.
     /// </summary>
-    public bool Contradicts(string name, string? unit) =>
-        Unit is not null
-        && !string.IsNullOrWhiteSpace(unit)
-        && !Plain(Unit).Equals(Plain(unit), Key == name ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase);
+    public UnitConversion? ConversionTo(string name, string? unit) =>
+        Unit is null
+        || string.IsNullOrWhiteSpace(unit)
+        || Plain(Unit).Equals(Plain(unit), Key == name || IsRenamed ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase)
+            ? UnitConversion.None
+            : UnitConversion.Between(Unit, unit);
+
+    /// <summary>Each way to read the text as a name and a unit without brackets, as in T_degC, T / K, T in K and T {K}.</summary>
+    public IEnumerable<ColumnName> WithBareUnit()
+    {
+        for (int at = Math.Min(Text.Length - 2, MaxNameLength); at > 0 && !IsRenamed; at--)
+        {
+            if (Text[at] is not (' ' or '_' or '/' or ',' or '.' or ':' or '{' or '<'))
+                continue;
+            string unit = Text[(at + 1)..].Trim().TrimEnd('}', '>').Replace('_', ' ');
+            yield return this with
+            {
+                Key = Compact(Text[..at]),
+                Unit = unit.StartsWith("in ", StringComparison.Ordinal) ? unit[3..] : unit,
+            };
+        }
+    }
 
     /// <summary>
     /// The position of the bracket that opens a unit, or -1. A number in square brackets is an index, unless it follows one.

@@ -12,13 +12,16 @@ internal sealed record CsvLayout(char Separator, int HeaderRow, string[] Names, 
     public const int MaxColumns = 100_000;
     private const int SearchedRows = 100;
 
+    /// <summary>Whether numbers follow a header of several names.</summary>
+    public bool IsSeparated { get; private init; }
+
     /// <summary>The header is the row of text that numbers follow. The comma comes last, since it may be a decimal mark.</summary>
     public static CsvLayout Of(TextFile file)
     {
-        var heads = "\t;,".Select(separator => Head.Read(file, separator)).ToArray();
+        var heads = (file.Separator?.ToString() ?? "\t;,").Select(separator => Head.Read(file, separator)).ToArray();
         var found = heads.Select(head => head.FindHeader()).OfType<CsvLayout>().ToArray();
         if (found.Length > 0)
-            return found.FirstOrDefault(layout => Filled(layout.Names) > 1) ?? found[0];
+            return found.FirstOrDefault(layout => Filled(layout.Names) > 1) is { } wide ? wide with { IsSeparated = true } : found[0];
 
         // No numbers follow any text. Take the first row as the header, so that the rows below it get their own messages.
         var widest = heads.MaxBy(head => head.Rows.Count == 0 ? int.MaxValue : head.Rows[0].Cells.Length)!;
@@ -112,6 +115,11 @@ internal sealed record CsvLayout(char Separator, int HeaderRow, string[] Names, 
             string[] names = [.. Rows[header].Cells];
             if (names[0] is ['#', _, ..])
                 names[0] = names[0][1..].Trim();
+
+            // A row of units without brackets passes for the header here, and it may end before the names above it do.
+            int dataWidth = Rows.Skip(last + 1).Select(row => row.Cells.Length).DefaultIfEmpty().Max();
+            if (header > 0 && names.Length < dataWidth && Rows[header - 1].Cells.Length >= dataWidth)
+                names = [.. names, .. Enumerable.Repeat("", dataWidth - names.Length)];
             return new(
                 Separator,
                 Rows[header].Number,

@@ -11,8 +11,17 @@ internal static class Spelling
 
     public static string Quote(ReadOnlySpan<char> text) => $"'{Shorten(text)}'";
 
+    /// <summary>As it would stand in a call that a message suggests.</summary>
+    public static string Literal(ReadOnlySpan<char> text) => $"\"{Shorten(text)}\"";
+
     /// <summary>The name that the fewest edits turn the text into, or null if there are no names.</summary>
     public static string? Nearest(string text, IEnumerable<string> names) => names.MinBy(name => Distance(text, name));
+
+    /// <summary>Letters and digits alone, in lower case: the form in which lists of known words are kept.</summary>
+    public static string Bare(string text) => string.Concat(text.Where(char.IsLetterOrDigit)).ToLowerInvariant();
+
+    /// <summary>A list of known words, from a text with white space between them.</summary>
+    public static HashSet<string> Words(string words) => [.. words.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)];
 
     /// <summary>Levenshtein's distance between the beginnings of two texts, in any letter case.</summary>
     private static int Distance(ReadOnlySpan<char> left, ReadOnlySpan<char> right)

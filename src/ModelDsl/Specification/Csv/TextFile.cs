@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.Text;
 using System.Text.Unicode;
+using ModelDsl.Numerics;
 
 namespace ModelDsl.Specification;
 
@@ -15,9 +16,6 @@ internal sealed class TextFile
     public TextFile(string path, ArraySegment<byte> bytes)
     {
         Path = path;
-        if (bytes.AsSpan() is [(byte)'P', (byte)'K', 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..])
-            throw Error("this is a workbook or an archive, not text. Save the sheet as CSV.");
-
         // The reader follows a byte-order mark, whatever encoding it is given.
         (encoding, this.bytes) = bytes.AsSpan() switch
         {
@@ -30,7 +28,43 @@ internal sealed class TextFile
 
     public string Path { get; }
 
-    public static TextFile Read(string path)
+    public int Length => bytes.Count;
+
+    /// <summary>What separates the cells, if that is known.</summary>
+    public char? Separator { get; private init; }
+
+    /// <summary>Rows of cells, with tabs between them.</summary>
+    public static TextFile OfCells(string path, IEnumerable<string[]> rows)
+    {
+        static string Quoted(string cell) =>
+            cell.AsSpan().ContainsAny("\t\r\n\"") ? $"\"{cell.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : cell;
+        var all = new MemoryStream();
+        foreach (string[] cells in rows)
+            Append(path, all, Encoding.UTF8.GetBytes(string.Join('\t', cells.Select(Quoted)) + "\n"));
+        return new(path, new(all.GetBuffer(), 0, (int)all.Length)) { Separator = '\t' };
+    }
+
+    /// <summary>Text, or a sheet of a workbook, from the stream's position to its end. The stream stays open.</summary>
+    public static TextFile Read(Stream stream, string name, string? sheet = null)
+    {
+        if (stream is not { CanRead: true })
+            throw new ProblemException($"{name}: the stream is null, closed or not for reading.");
+        ArraySegment<byte> bytes;
+        try
+        {
+            bytes = ReadAll(name, stream);
+        }
+        catch (IOException error)
+        {
+            throw new ProblemException($"{name}: the file cannot be read. {error.Message}", error);
+        }
+
+        return Workbook.Is(bytes) ? Workbook.Read(name, bytes, sheet)
+            : sheet is null ? new(name, bytes)
+            : throw new ProblemException($"{name}: this is no workbook, so it has no sheet {Spelling.Quote(sheet)}.");
+    }
+
+    public static TextFile Read(string path, string? sheet = null)
     {
         if (string.IsNullOrWhiteSpace(path))
             throw new ProblemException("The path of the file is empty.");
@@ -38,10 +72,7 @@ internal sealed class TextFile
         {
             // A spreadsheet keeps its file open for writing.
             using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
-            return new TextFile(
-                path,
-                ReadAll(stream) ?? throw new ProblemException($"{path}: the file is larger than the limit of {MaxBytes >> 20} MB.")
-            );
+            return Read(stream, path, sheet);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException and not ProblemException)
         {
@@ -85,20 +116,32 @@ internal sealed class TextFile
         return new(mended.GetBuffer(), 0, (int)mended.Length);
     }
 
-    /// <summary>Null beyond the limit. A pipe tells no length, so it is read until it ends or passes the limit.</summary>
-    private static ArraySegment<byte>? ReadAll(FileStream stream)
+    /// <summary>A pipe tells no length, so it is read until it ends or passes the limit.</summary>
+    private static ArraySegment<byte> ReadAll(string path, Stream stream)
     {
-        long expected = stream.CanSeek ? stream.Length : 0;
-        if (expected > MaxBytes)
-            return null;
+        long expected = stream.CanSeek ? Math.Max(stream.Length - stream.Position, 0) : 0;
+        CheckSize(path, expected);
         var all = new MemoryStream((int)expected);
         var chunk = new byte[1 << 16];
-        for (int read; (read = stream.Read(chunk)) > 0; all.Write(chunk, 0, read))
-        {
-            if (all.Length + read > MaxBytes)
-                return null;
-        }
-
+        for (int read; (read = stream.Read(chunk)) > 0; )
+            Append(path, all, chunk.AsSpan(0, read));
         return new ArraySegment<byte>(all.GetBuffer(), 0, (int)all.Length);
+    }
+
+    private static void Append(string path, MemoryStream all, ReadOnlySpan<byte> more)
+    {
+        if (all.Length + more.Length > Math.Min(all.Capacity, MaxBytes))
+            CheckSize(path, all.Length + more.Length);
+        all.Write(more);
+    }
+
+    private static void CheckSize(string path, long bytes)
+    {
+        if (bytes > MaxBytes)
+            throw new ProblemException($"{path}: the file is larger than the limit of {MaxBytes >> 20} MB.");
+
+        // Its numbers are kept beside its text, and take about as much again.
+        if (MemoryLimit.Objection(2.0 * bytes) is { } objection)
+            throw new ProblemException($"{path}: a file of {MemoryLimit.Size(bytes)} needs {objection}");
     }
 }

@@ -22,4 +22,7 @@ internal sealed record Experiment(
 {
     /// <summary>False for a row of steady-state data, where every time is 0.</summary>
     public bool HasTimes { get; init; }
+
+    /// <summary>What was left out of its source or converted. The first experiment of a source has all of it.</summary>
+    public DataNote[] Notes { get; init; } = [];
 }

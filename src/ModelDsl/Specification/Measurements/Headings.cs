@@ -11,22 +11,39 @@ internal static class Headings
         LabelNames = ["Experiment", "Run"],
         DeviationEndings = [".Sd", "_sd", ".Sigma"];
 
-    public static bool MayLabel(ColumnName name) => LabelNames.Contains(name.Key, StringComparer.OrdinalIgnoreCase);
+    public static ColumnMatcher Matcher(CsvTable table, ModelDescriptor model) =>
+        // The model's own names come first, and so win over the others.
+        new(table, [.. Own(model).Concat(Others(model)).DistinctBy(meaning => meaning.Name)])
+        {
+            Converts = true,
+            Advice = " Call .Rename(column, name) or .Ignore(column) on the measurements, or choose with .Only(columns).",
+        };
+
+    public static ColumnRole? RoleOf(ColumnMeaning? meaning) => meaning is null ? null : (ColumnRole)(meaning.Id % RoleCount);
+
+    public static int QuantityOf(ColumnMeaning meaning) => meaning.Id / RoleCount;
+
+    public static bool HasTimes(IReadOnlyList<CsvColumn> columns, ColumnMatcher matcher) =>
+        columns.Any(column => RoleOf(matcher.Find(column)) == ColumnRole.Time) || Stamped(columns, StampNames) is not null;
 
     /// <summary>The columns that mean something.</summary>
-    public static (CsvColumn Column, ColumnRole Role, int Quantity)[] Match(CsvTable table, ModelDescriptor model)
+    /// <param name="columns">Those to be read.</param>
+    /// <param name="matcher">Knows the model's names.</param>
+    /// <param name="isSplit">Whether other columns tell the experiments apart.</param>
+    public static (CsvColumn Column, ColumnRole Role, int Quantity)[] Match(
+        IReadOnlyList<CsvColumn> columns,
+        ColumnMatcher matcher,
+        bool isSplit
+    )
     {
-        // The model's own names come first, and so win over the others.
-        ColumnMeaning[] meanings = [.. Own(model).Concat(Others(model)).DistinctBy(meaning => meaning.Name)];
         (CsvColumn Column, ColumnRole Role, int Quantity)[] matches =
         [
-            .. new ColumnMatcher(table, meanings)
-                .Match()
-                .Select(match => (match.Column, (ColumnRole)(match.Id % RoleCount), match.Id / RoleCount)),
+            .. matcher.Match(columns).Select(match => (match.Column, (ColumnRole)(match.Id % RoleCount), match.Id / RoleCount)),
         ];
+        CsvColumn[] others = [.. columns.Except(matches.Select(match => match.Column))];
 
         // Beside a column of times, such a one is only a remark.
-        if (!matches.Any(match => match.Role == ColumnRole.Time) && Stamped(table, matches, StampNames) is { } stamps)
+        if (!matches.Any(match => match.Role == ColumnRole.Time) && Stamped(others, StampNames) is { } stamps)
             matches = [(stamps, ColumnRole.Time, 0), .. matches];
 
         // Other columns of text are passed over, but to pass over these would lose the times or merge the experiments.
@@ -34,33 +51,29 @@ internal static class Headings
         {
             if (matches.Any(match => match.Role == role))
                 return;
-            foreach (var column in table.Columns.Except(matches.Select(match => match.Column)))
+            foreach (var column in others)
             {
                 if (
                     !column.IsEmpty
                     && beginnings.Any(beginning => column.Name.Key.StartsWith(beginning, StringComparison.OrdinalIgnoreCase))
                 )
-                    throw column.Error(
-                        table.Layout.HeaderRow,
+                    throw column.NameError(
                         $"the model has nothing named {Spelling.Quote(column.Name.Key)}. {advice}, or name it Note to have it passed over."
                     );
             }
         }
 
         RefuseNearMiss(ColumnRole.Time, ["Time"], "Name the column Time if it has the times");
-        if (matches.Any(match => match.Role == ColumnRole.Time))
+        if (!isSplit && matches.Any(match => match.Role == ColumnRole.Time))
             RefuseNearMiss(ColumnRole.Label, LabelNames, "Name the column Experiment if it tells the experiments apart");
         return matches;
     }
 
     /// <summary>A column of dates, which times of day may need.</summary>
-    public static CsvColumn? Dates(CsvTable table, (CsvColumn Column, ColumnRole Role, int Quantity)[] matches) =>
-        Stamped(table, matches, ["Date", "Day"]);
+    public static CsvColumn? Dates(IEnumerable<CsvColumn> columns) => Stamped(columns, ["Date", "Day"]);
 
-    private static CsvColumn? Stamped(CsvTable table, (CsvColumn Column, ColumnRole Role, int Quantity)[] matches, string[] names) =>
-        table
-            .Columns.Except(matches.Select(match => match.Column))
-            .FirstOrDefault(column => column.HasTimestamps && names.Contains(column.Name.Key, StringComparer.OrdinalIgnoreCase));
+    private static CsvColumn? Stamped(IEnumerable<CsvColumn> columns, string[] names) =>
+        columns.FirstOrDefault(column => column.HasTimestamps && names.Contains(column.Name.Key, StringComparer.OrdinalIgnoreCase));
 
     private static int Id(ColumnRole role, int quantity = 0) => quantity * RoleCount + (int)role;
 

@@ -3,10 +3,11 @@ using System.Text;
 
 namespace ModelDsl.Specification;
 
-/// <summary>Reads the labels of experiments, so that neither an invisible difference nor a slip of the hand splits one in two.</summary>
+/// <summary>Reads labels of experiments or tags, so that neither an invisible difference nor a slip of the hand splits one in two.</summary>
 internal static class Labels
 {
-    public static string[] Read(CsvTable table, CsvColumn column)
+    /// <summary>Each row's label, which the last argument names for messages.</summary>
+    public static string[] Read(CsvTable table, CsvColumn column, string needed)
     {
         var visible = column.Texts.Distinct().ToDictionary(text => text, Visible);
         string[] labels = [.. column.Texts.Select(text => visible[text])];
@@ -16,14 +17,13 @@ internal static class Labels
             ProblemException Error(string reason) => column.Error(table.RowNumber(row), reason);
             if (label.Length == 0 || CsvNumber.MarksMissing(label))
                 throw Error(
-                    $"{(label.Length == 0 ? "the cell is empty" : $"'{label}' marks a missing value")}, but each row needs the "
-                        + "label of its experiment."
+                    $"{(label.Length == 0 ? "the cell is empty" : $"'{label}' marks a missing value")}, but each row needs {needed}."
                 );
             string loose = label.Replace(" ", "", StringComparison.Ordinal).TrimEnd('.');
             if (firstRows.TryGetValue(loose, out int first))
                 throw Error(
                     $"{Spelling.Quote(label)} is nearly the label {Spelling.Quote(labels[first])} of row "
-                        + $"{table.RowNumber(first)}. Write both alike for one experiment, or plainly apart for two."
+                        + $"{table.RowNumber(first)}. Write both alike if they mean the same, or else plainly apart."
                 );
             firstRows[loose] = row;
         }

@@ -4,7 +4,7 @@ using static System.FormattableString;
 namespace ModelDsl.Specification;
 
 /// <summary>One experiment from sequences in memory, which knows its model class.</summary>
-internal sealed record ListedMeasurements(Type ModelType, Experiment Experiment)
+internal sealed record ListedMeasurements(Type ModelType, Series Clock, Series[] Columns, Experiment Whole)
 {
     public static ListedMeasurements Read<TModel>(
         IEnumerable<double>? times,
@@ -38,16 +38,28 @@ internal sealed record ListedMeasurements(Type ModelType, Experiment Experiment)
 
         if (!all.Exists(column => column.Role == ColumnRole.Measured))
             throw NothingMeasured();
-        return new(
-            columns[0].Quantity.Model.ModelType,
-            new Sheet(clock, all, index => $"index {index}").Experiment(Sheet.Unlabelled, Enumerable.Range(0, clock.Values.Length))
-        );
+        return new(columns[0].Quantity.Model.ModelType, clock, [.. all], Experiment(clock, all));
     }
 
-    public Experiment[] Bind(ModelDescriptor model) =>
-        model.ModelType == ModelType
-            ? [Experiment]
-            : throw new ProblemException($"The measurements are for {ModelType.Name}, but the problem's model is {model.ModelType.Name}.");
+    public Experiment[] Bind(ModelDescriptor model, ReadingChoices choices)
+    {
+        if (model.ModelType != ModelType)
+            throw new ProblemException($"The measurements are for {ModelType.Name}, but the problem's model is {model.ModelType.Name}.");
+        var screening = new Screening("The measurements", choices, Place);
+        Series[] screened = Array.ConvertAll(Columns, column => column with { Values = [.. column.Values] });
+        foreach (var column in screened)
+        {
+            screening.DropCodes(column.Values, model.Name(column.Quantity));
+            screening.CheckRange(column, model.Quantities[column.Quantity]);
+        }
+
+        return [screening.Notes is [_, ..] notes ? Experiment(Clock, screened) with { Notes = notes } : Whole];
+    }
+
+    private static string Place(int index) => $"index {index}";
+
+    private static Experiment Experiment(Series clock, IReadOnlyList<Series> columns) =>
+        new Sheet(clock, columns, Place).Experiment(Sheet.Unlabelled, Enumerable.Range(0, clock.Values.Length));
 
     private static Series Read(QuantityInfo quantity, int index, IEnumerable<double>? values, int count)
     {

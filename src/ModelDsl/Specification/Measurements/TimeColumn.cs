@@ -94,14 +94,7 @@ internal static class TimeColumn
     }
 
     private static long? TicksOf(string? unit) =>
-        unit?.Trim().TrimEnd('.').ToLowerInvariant() switch
-        {
-            "ms" or "msec" or "millisecond" or "milliseconds" => TimeSpan.TicksPerMillisecond,
-            "s" or "sec" or "secs" or "second" or "seconds" => TimeSpan.TicksPerSecond,
-            "min" or "mins" or "minute" or "minutes" => TimeSpan.TicksPerMinute,
-            "h" or "hr" or "hrs" or "hour" or "hours" => TimeSpan.TicksPerHour,
-            "d" or "day" or "days" => TimeSpan.TicksPerDay,
-            "wk" or "week" or "weeks" => 7 * TimeSpan.TicksPerDay,
-            _ => null,
-        };
+        PhysicalUnit.Parse(unit) is { IsTime: true } known && known.Factor * TimeSpan.TicksPerSecond is >= 1 and var ticks
+            ? (long)Math.Round(ticks)
+            : null;
 }

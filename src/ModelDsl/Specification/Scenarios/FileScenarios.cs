@@ -10,13 +10,13 @@ internal static class FileScenarios
 
     private static readonly string[] LabelNames = ["Label", "Name", "Case", "Scenario", "Id", "Run"];
 
-    public static bool MayLabel(ColumnName name) => LabelNames.Contains(name.Key, StringComparer.OrdinalIgnoreCase);
-
     /// <summary>The first rows of a table. The later ones are checked too: a file is sound or it is not.</summary>
     public static ScenarioTable Bind(CsvTable table, int count, IModel model, double[] inputs)
     {
         var descriptor = ModelDescriptor.Of(model);
-        var columns = new ColumnMatcher(table, [.. Meanings(descriptor)]).Match();
+        var matcher = new ColumnMatcher(table, [.. Meanings(descriptor)]);
+        CsvColumn[] all = [.. matcher.Columns().Select(matcher.WithBareUnit)];
+        var columns = matcher.Match(all);
         var varied = columns.Where(match => match.Id != WeightId).ToArray();
         var values = new double[count * varied.Length];
         for (int column = 0; column < varied.Length; column++)
@@ -31,10 +31,11 @@ internal static class FileScenarios
         var weights = columns.Find(match => match.Id == WeightId).Column is { } weighted
             ? Weights(table, weighted, count)
             : ScenarioRules.EqualWeights(count);
-        var labels = table.Columns.Except(columns.Select(match => match.Column)).FirstOrDefault(column => MayLabel(column.Name))?.Texts
-            ?? [];
+        var labels = all.Except(columns.Select(match => match.Column)).FirstOrDefault(column => MayLabel(column.Name))?.Texts ?? [];
         return new(inputs, [.. varied.Select(match => match.Id)], values, weights) { Labels = [.. labels.Take(count)] };
     }
+
+    private static bool MayLabel(ColumnName name) => LabelNames.Contains(name.Key, StringComparer.OrdinalIgnoreCase);
 
     private static double[] Weights(CsvTable table, CsvColumn column, int count)
     {

@@ -24,7 +24,7 @@ public sealed class Scenarios
     /// </exception>
     public static Scenarios FromCsv(string path)
     {
-        var table = new CsvTable(TextFile.Read(path), FileScenarios.MayLabel);
+        var table = new CsvTable(TextFile.Read(path));
         return new(table, table.Count);
     }
 

@@ -1,0 +1,71 @@
+namespace ModelDsl.Specification;
+
+/// <summary>Refuses a column that would be passed over though it seems to change the meaning of the rows.</summary>
+/// <param name="table">The file.</param>
+/// <param name="times">The time of each row, or null for steady-state data.</param>
+/// <param name="areStamps">Whether the times were dates or clock times, which run on from one experiment to the next.</param>
+/// <param name="courses">The rows that are read as one course in time: those of an experiment, and in a long table of a tag.</param>
+internal sealed class RemarkCheck(CsvTable table, double[]? times, bool areStamps, int[][] courses)
+{
+    /// <summary>A pause between two runs is longer than so many of the longest gaps within them.</summary>
+    private const double MinPause = 3;
+
+    private static readonly HashSet<string> MereRemarks = Spelling.Words(
+        "note notes comment comments remark remarks description operator analyst technician user replicate rep"
+    );
+
+    public void Check(CsvColumn column)
+    {
+        if (column.Name.Key.Length == 0 || column.HasTimestamps || MereRemarks.Contains(Spelling.Bare(column.Name.Key)))
+            return;
+        var cells = column.Texts;
+        string name = Spelling.Literal(column.Name.Text);
+        string[] different = [.. cells.Distinct()];
+        if (Array.Find(different, QualityColumn.SaysBad) is not null || (QualityColumn.IsSuspect(column) && different.Length > 1))
+            throw column.NameError(
+                $"the column seems to mark bad values, with cells such as {string.Join(" and ", different.Take(3).Select(cell => Spelling.Quote(cell)))}. "
+                    + $"Call .Quality({name}, good) with the cells that mean good, or .Ignore({name})."
+            );
+        if (
+            QualityColumn.Stem(column, ["unit", "units"]) is not null
+            && different.Length > 1
+            && different.Any(cell => PhysicalUnit.Parse(cell) is not null)
+        )
+            throw column.NameError(
+                $"the column seems to give units, but not of which column. Name it as in Y.Unit, or call .Ignore({name})."
+            );
+        if (times is not null && different.Length > 1 && courses.Any(rows => Splits(cells, rows)))
+            throw column.NameError(
+                $"the column seems to tell experiments apart, since the times begin anew where it changes, as it does by row {FirstChange(cells)}. "
+                    + $"Call .SplitBy({name}), or .Ignore({name}) to pool the rows."
+            );
+    }
+
+    /// <summary>Whether each of some sets of rows begins only after the one before has ended.</summary>
+    public static bool FollowOneAnother(IEnumerable<IEnumerable<int>> sets, double[] times)
+    {
+        var spans = sets.Select(rows => (From: rows.Min(row => times[row]), To: rows.Max(row => times[row]))).Order().ToArray();
+        return spans.Zip(spans.Skip(1)).All(pair => pair.First.To < pair.Second.From);
+    }
+
+    private int FirstChange(IReadOnlyList<string> cells) => table.RowNumber(cells.Index().First(cell => cell.Item != cells[0]).Index);
+
+    /// <summary>
+    /// A label of runs fills all rows, and has several times in each of its runs. The runs overlap with a restart or a repeat of the
+    /// time, or pauses lie between them.
+    /// </summary>
+    private bool Splits(IReadOnlyList<string> cells, int[] rows)
+    {
+        double[][] runs = [.. rows.GroupBy(row => cells[row], row => times![row]).Select(run => run.Distinct().Order().ToArray())];
+        if (runs.Count(run => run.Length > 1) < Math.Max(2, runs.Length / 2.0))
+            return false;
+        bool restarts = rows.Zip(rows.Skip(1))
+            .Any(pair => cells[pair.First] != cells[pair.Second] && times![pair.Second] <= times[pair.First]);
+        bool runsBackwards = rows.Zip(rows.Skip(1)).All(pair => times![pair.Second] < times[pair.First]);
+        if (!FollowOneAnother(rows.GroupBy(row => cells[row]), times!))
+            return restarts && !runsBackwards && rows.All(row => cells[row].Length > 0);
+        Array.Sort(runs, (first, second) => first[0].CompareTo(second[0]));
+        double longestGap = runs.SelectMany(run => run.Zip(run.Skip(1), (before, after) => after - before)).Max();
+        return areStamps && runs.Zip(runs.Skip(1)).Any(pair => pair.Second[0] - pair.First[^1] > MinPause * longestGap);
+    }
+}
