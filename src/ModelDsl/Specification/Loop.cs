@@ -12,6 +12,9 @@ internal sealed class Loop
     /// <summary>For a node of an estimator's window, how many times its stated deviation the model noise has there.</summary>
     public Func<int, double>? NoiseFactor { get; init; }
 
+    /// <summary>What delayed variables find before the horizon; null for a model without any.</summary>
+    public PastSignals? Past { get; init; }
+
     /// <summary>
     /// Whether the starts and the previous moves are variables that rows hold to their data, so that a back-solve can move them.
     /// </summary>

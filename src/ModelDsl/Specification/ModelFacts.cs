@@ -12,6 +12,10 @@ internal static class ModelFacts
     /// <summary>Whether a quantity depends on parameters and constants alone.</summary>
     public static bool IsTimeless(this ModelDescriptor model, int quantity) => model.Reads(quantity).All(model.Layout.Timeless.Contains);
 
+    /// <summary>Whether a quantity is a control or a state of discrete time, whose course in a segment needs no integration.</summary>
+    public static bool IsStepwise(this ModelDescriptor model, int quantity) =>
+        model.Layout.Controls.Contains(quantity) || model.Quantities[quantity].Next is not null;
+
     /// <summary>The quantity of a row of the equations: a derivative, the unknown that stands for one, or a residual.</summary>
     public static int Equation(this ModelDescriptor model, int row)
     {

@@ -20,6 +20,7 @@ internal static class SpecCheck
                 throw new ProblemException(Invariant($"{info.Name} is {value}, not a finite number."));
         }
 
+        DelayCheck.ForSimulation(spec);
         foreach (var sample in spec.Samples)
             Check(sample, spec.IsStatic, spec.NodeTimes[^1]);
         foreach (int state in spec.Layout.States.Where(slot => spec.IsStatic && !spec.Starts.ContainsKey(slot)))
@@ -34,6 +35,9 @@ internal static class SpecCheck
         if (spec.Goal is null)
             throw new ProblemException("The problem has no objective. Call .Minimize, .Maximize or .Fit, or .Simulate in place of .Solve.");
         ForSimulation(spec);
+        DelayCheck.ForSolve(spec);
+        if (spec.Model.Delays.Length + spec.Model.NextValues.Length > 0)
+            throw new ProblemException("[Delayed] and [Next] can only be simulated so far.");
         if (spec.IsStatic && (spec.FinalTime ?? spec.IntervalLengths) is not null)
             throw new ProblemException("Free times need a horizon as their guess. Call .Horizon(finalTime, intervals).");
         if (spec.FinalTime is { } final && final.Excess(spec.NodeTimes[^1]) > 0)

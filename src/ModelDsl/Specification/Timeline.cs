@@ -31,6 +31,9 @@ internal sealed class Timeline
 
     public Node[] Nodes { get; }
 
+    /// <summary>The cuts that a solver has added for the model's delays, if it has any.</summary>
+    public DelayPlan? Delays { get; private set; }
+
     public int Segments => Nodes.Length - 1;
 
     public double Duration => times[^1];
@@ -114,7 +117,14 @@ internal sealed class Timeline
 
         while (copied < Nodes.Length)
             nodes[count++] = Nodes[copied++];
-        return new(UserTimes, MoveTimes, nodes[..count]);
+        return new(UserTimes, MoveTimes, nodes[..count]) { Delays = Delays };
+    }
+
+    public Timeline With(DelayPlan? delays)
+    {
+        var copy = (Timeline)MemberwiseClone();
+        copy.Delays = delays;
+        return copy;
     }
 
     /// <summary>The number of equal parts into which a segment falls, if a whole move is to have the given number.</summary>

@@ -19,6 +19,7 @@ internal sealed class RunTable(Trajectories trajectories, IntegratorSettings int
     public int[] Profiles =>
         [
             .. Model.Layout.Controls,
+            .. Model.Layout.Delayed,
             .. Model.Layout.States,
             .. Model.All(QuantityKind.Algebraic).Where(IsUsers),
             .. Model.All(QuantityKind.Output).Where(IsUsers),

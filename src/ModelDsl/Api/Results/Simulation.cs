@@ -77,25 +77,22 @@ public sealed class Simulation<TModel> : ModelRun<TModel>
     {
         var options = (given ?? new()).Checked();
         var integration = IntegratorSettings.ForSimulation(trajectories, options.RelativeTolerance, options.AbsoluteTolerance);
-        return new(
-            trajectories,
-            integration,
-            new Work(trajectories, integration, options).RunOn(options.Lanes ?? LaneWidth.For(trajectories.Count)),
-            options
-        );
+        var (filled, failures) = new Work(trajectories, integration, options).RunOn(options.Lanes ?? LaneWidth.For(trajectories.Count));
+        return new(filled, integration, failures, options);
     }
 
     private protected override void ReportOutcome(Page page) =>
         page.Verdict(Status == SimulationStatus.Completed, Status.ToString(), Message);
 
     private sealed class Work(Trajectories trajectories, IntegratorSettings integration, SimulateOptions options)
-        : ILaneWork<SimulatorFailure?[]>
+        : ILaneWork<(Trajectories, SimulatorFailure?[])>
     {
-        public SimulatorFailure?[] Run<T>()
+        public (Trajectories, SimulatorFailure?[]) Run<T>()
             where T : unmanaged, ILanes<T>
         {
             using var team = new Team<T>(trajectories.Count, options.Threads);
-            return Simulator<T>.Run(team, trajectories, integration, new() { Cancellation = options.CancellationToken });
+            var rules = new SimulatorRules { Cancellation = options.CancellationToken };
+            return DelayedSimulation.Run(team, trajectories, integration, each => Simulator<T>.Run(team, each, integration, rules));
         }
     }
 }

@@ -17,6 +17,8 @@ internal sealed unsafe class PlantIntegrator : IStepObserver<Lanes1>, IDisposabl
     /// <summary>Begins at the problem's start, which may be steady or tied.</summary>
     public PlantIntegrator(ProblemSpec spec, double tolerance, double? absoluteTolerance = null)
     {
+        if (spec.Model.Delays.Length + spec.Model.NextValues.Length > 0)
+            throw new ProblemException("[Delayed] and [Next] can only be simulated so far.");
         var instant = spec with { NodeTimes = [0] };
         start = new(instant, Timeline.Of(instant), [0]);
         var integration = IntegratorSettings.ForSimulation(start, tolerance, absoluteTolerance);

@@ -1,16 +1,21 @@
 using ModelDsl.CompilerServices;
 using ModelDsl.Modeling;
+using ModelDsl.Specification;
 
 namespace ModelDsl.Dynamics;
 
 /// <summary>
 /// The numbers that a segment of the horizon depends on: the model's inputs at its start, then its length, then the change
 /// of each control across it. At the fraction f of the segment, time and controls are their start plus f times their ramp.
+/// A delayed variable is a polynomial in f. Its slot holds the constant term, and the other coefficients follow the changes.
 /// </summary>
 internal sealed class Arguments
 {
     public const int Time = VariableLayout.Time;
     public const int FirstState = VariableLayout.FirstState;
+
+    /// <summary>The highest degree of a delayed variable within a segment.</summary>
+    public const int MaxDegree = 4;
 
     private const int Spares = 3;
 
@@ -30,8 +35,8 @@ internal sealed class Arguments
         foreach (int slot in varied.Concat(Layout.Unknowns))
         {
             active[slot] = true;
-            if (RampOf(slot) is { } ramp)
-                active[ramp] = true;
+            for (int power = 1; power <= DegreeOf(slot); power++)
+                active[TermOf(slot, power)] = true;
         }
     }
 
@@ -48,8 +53,11 @@ internal sealed class Arguments
 
     public int Length => Model.InputCount;
 
+    /// <summary>The first coefficient of the delayed variables.</summary>
+    public int FirstCoefficient => Length + 1 + Layout.Controls.Count;
+
     /// <summary>The first of the arguments for functions that are not the model's.</summary>
-    public int Spare => Length + 1 + Layout.Controls.Count;
+    public int Spare => FirstCoefficient + MaxDegree * Layout.Delayed.Count;
 
     public int Count => Spare + Spares;
 
@@ -61,10 +69,24 @@ internal sealed class Arguments
     /// <summary>The control whose change an argument is.</summary>
     public int ControlOf(int change) => Layout.Controls[change - Length - 1];
 
-    public int? RampOf(int slot) =>
-        slot == Time ? Length
-        : ramped.Contains(slot) ? ChangeOf(slot)
-        : null;
+    /// <summary>The argument that multiplies the fraction in a slot's value, if it changes along a segment.</summary>
+    public int? RampOf(int slot) => DegreeOf(slot) > 0 ? TermOf(slot, 1) : null;
+
+    /// <summary>The degree in the fraction of the time, a control or a delayed variable. Other slots have 0.</summary>
+    public int DegreeOf(int slot)
+    {
+        if (!Layout.Delayed.Contains(slot))
+            return slot == Time || ramped.Contains(slot) ? 1 : 0;
+        int source = Model.Delays[Layout.Delayed.IndexOf(slot)].Source;
+        return Model.IsStepwise(source) ? DegreeOf(source) : MaxDegree;
+    }
+
+    /// <summary>The argument that multiplies a power of the fraction in the time, a control or a delayed variable.</summary>
+    public int TermOf(int slot, int power) =>
+        power == 0 ? slot
+        : slot == Time ? Length
+        : Layout.Delayed.Contains(slot) ? FirstCoefficient + MaxDegree * Layout.Delayed.IndexOf(slot) + power - 1
+        : ChangeOf(slot);
 
     public bool IsActive(int argument) => active[argument];
 

@@ -17,7 +17,7 @@ internal sealed unsafe class PointFunction<T> : Function<T>
     private readonly (int Target, int Source)[] hessianRamps;
     private readonly (int Target, int Row)[] lengthSlopes;
     private readonly (int Target, int Row, int Source)[] lengthCurvatures;
-    private readonly (int Slot, int Change)[] ramped;
+    private readonly (int Slot, int Change, int Last)[] ramped;
     private readonly T* arguments;
     private readonly T* starts;
     private readonly int pointLength;
@@ -33,7 +33,8 @@ internal sealed unsafe class PointFunction<T> : Function<T>
         hessianRamps = shape.HessianRamps;
         lengthSlopes = shape.LengthSlopes;
         lengthCurvatures = shape.LengthCurvatures;
-        ramped = [.. shape.RampedControls.Select(slot => (slot, workspace.Arguments.ChangeOf(slot)))];
+        var terms = workspace.Arguments;
+        ramped = [.. shape.RampedControls.Select(slot => (slot, terms.TermOf(slot, 1), terms.TermOf(slot, terms.DegreeOf(slot))))];
         pointLength = workspace.Arguments.Model.PointLength;
         length = workspace.Arguments.Length;
         parametersChange = workspace.Arguments.ParametersChange;
@@ -149,7 +150,13 @@ internal sealed unsafe class PointFunction<T> : Function<T>
     private void Ramp(in T fraction, bool derivatives)
     {
         for (int i = 0; i < ramped.Length; i++)
-            arguments[ramped[i].Slot] = T.MultiplyAdd(fraction, arguments[ramped[i].Change], starts[i] = arguments[ramped[i].Slot]);
+        {
+            var (slot, change, last) = ramped[i];
+            T slope = arguments[last];
+            for (int term = last - 1; term >= change; term--)
+                slope = T.MultiplyAdd(fraction, slope, arguments[term]);
+            arguments[slot] = T.MultiplyAdd(fraction, slope, starts[i] = arguments[slot]);
+        }
         foreach (var kernel in kernels)
             kernel.SetControls(derivatives);
     }

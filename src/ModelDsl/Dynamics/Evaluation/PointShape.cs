@@ -69,14 +69,10 @@ internal sealed class PointShape : FunctionShape
 
         void Read(int slot)
         {
-            if (!reads[slot] && RampOf(slot) is { } ramp)
-            {
-                reads[ramp] = true;
-                if (slot != Arguments.Time)
-                    ramped.Add(slot);
-            }
-
-            reads[slot] = true;
+            if (!reads[slot] && slot != Arguments.Time && DegreeOf(slot) > 0)
+                ramped.Add(slot);
+            for (int power = 0; power <= DegreeOf(slot); power++)
+                reads[arguments.TermOf(slot, power)] = true;
         }
     }
 
@@ -89,7 +85,7 @@ internal sealed class PointShape : FunctionShape
     /// <summary>The rows that are plain inputs, with the place of their Jacobian entry 1.</summary>
     public (int Row, int Slot, int Index)[] InputRows => [.. inputRows];
 
-    /// <summary>jacobian[target] = fraction * jacobian[source].</summary>
+    /// <summary>jacobian[target] = fraction * jacobian[source], in this order.</summary>
     public (int Target, int Source)[] JacobianRamps => [.. jacobianRamps];
 
     /// <summary>hessian[target] = fraction * hessian[source], in this order.</summary>
@@ -103,7 +99,7 @@ internal sealed class PointShape : FunctionShape
 
     public override Function<T> Create<T>(Workspace<T> workspace) => new PointFunction<T>(this, workspace);
 
-    private int? RampOf(int slot) => along ? arguments.RampOf(slot) : null;
+    private int DegreeOf(int slot) => along ? arguments.DegreeOf(slot) : 0;
 
     private void AddCall(int kernel, (int Row, int KernelRow)[] rows, bool inPlace)
     {
@@ -162,10 +158,11 @@ internal sealed class PointShape : FunctionShape
         if (!arguments.IsActive(slot))
             return;
         jacobian.Add(new(row, slot, index));
-        if (RampOf(slot) is not { } ramp)
-            return;
-        jacobianRamps.Add((jacobianLength, index));
-        jacobian.Add(new(row, ramp, jacobianLength++));
+        for (int power = 1; power <= DegreeOf(slot); power++)
+        {
+            jacobianRamps.Add((jacobianLength, index));
+            jacobian.Add(new(row, arguments.TermOf(slot, power), index = jacobianLength++));
+        }
     }
 
     private void AddCurvature(int first, int second, int index)
@@ -173,22 +170,14 @@ internal sealed class PointShape : FunctionShape
         if (!arguments.IsActive(first) || !arguments.IsActive(second))
             return;
         hessian.Add(new(first, second, index));
-        var firstRamp = RampOf(first);
-        var secondRamp = RampOf(second);
-        if (firstRamp is null && secondRamp is null)
-            return;
-        int once = Ramp(index);
-        if (firstRamp is not null)
-            hessian.Add(new(firstRamp.Value, second, once));
-        if (secondRamp is not null && first != second)
-            hessian.Add(new(first, secondRamp.Value, once));
-        if (firstRamp is not null && secondRamp is not null)
-            hessian.Add(new(firstRamp.Value, secondRamp.Value, Ramp(once)));
-
-        int Ramp(int source)
+        // The entry for the terms of the powers i and j is the kernel's, times the fraction to the power i + j.
+        for (int power = 1; power <= DegreeOf(first) + DegreeOf(second); power++)
         {
-            hessianRamps.Add((hessianLength, source));
-            return hessianLength++;
+            hessianRamps.Add((hessianLength, index));
+            index = hessianLength++;
+            for (int i = Math.Min(power, DegreeOf(first)), j = power - i; i >= 0 && j <= DegreeOf(second); i--, j++)
+                if (first != second || i >= j)
+                    hessian.Add(new(arguments.TermOf(first, i), arguments.TermOf(second, j), index));
         }
     }
 

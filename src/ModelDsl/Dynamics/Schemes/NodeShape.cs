@@ -1,3 +1,4 @@
+using ModelDsl.Modeling;
 using ModelDsl.Numerics;
 
 namespace ModelDsl.Dynamics;
@@ -11,12 +12,20 @@ internal sealed class NodeShape
     {
         Resting = resting.Length;
         Slots = [.. resting, .. arguments.Layout.Algebraics];
-        Point = new PointShape(arguments, equations: Slots.Length > 0, []);
+        NextLink[] discrete = [.. arguments.Model.NextValues.Where(link => resting.Contains(link.State))];
+        Point = new PointShape(arguments, equations: Slots.Length > 0, [.. discrete.Select(link => link.Value)]);
+        Discrete = [.. discrete.Select(link => Array.IndexOf(Slots, link.State))];
+        Rows = Array.ConvertAll(Slots, arguments.Layout.Unknowns.IndexOf);
+        foreach (var (i, unknown) in Discrete.Index())
+            Rows[unknown] = arguments.Layout.Unknowns.Count + i;
+
         var position = Slots.Index().ToDictionary(slot => slot.Item, slot => slot.Index);
+        var equation = Rows.Index().ToDictionary(row => row.Item, row => row.Index);
         var model = Point
-            .Jacobian.Where(entry => position.ContainsKey(arguments.Layout.Unknowns[entry.Row]) && position.ContainsKey(entry.Column))
-            .Select(entry => new Entry(position[arguments.Layout.Unknowns[entry.Row]], position[entry.Column], entry.Index));
-        Matrix = new(Slots.Length, [.. model, .. Enumerable.Range(0, Resting).Select(i => new Entry(i, i, Point.JacobianLength))]);
+            .Jacobian.Where(entry => equation.ContainsKey(entry.Row) && position.ContainsKey(entry.Column))
+            .Select(entry => new Entry(equation[entry.Row], position[entry.Column], entry.Index));
+        Entry Diagonal(int i) => new(i, i, Point.JacobianLength + (Discrete.Contains(i) ? 1 : 0));
+        Matrix = new(Slots.Length, [.. model, .. Enumerable.Range(0, Resting).Select(Diagonal)]);
     }
 
     /// <summary>The model's equations; none where there is nothing to solve for.</summary>
@@ -24,9 +33,15 @@ internal sealed class NodeShape
 
     public int Resting { get; }
 
-    /// <summary>The slot of each unknown. Its equation is the model's row of the same rank.</summary>
+    /// <summary>The slot of each unknown.</summary>
     public int[] Slots { get; }
 
-    /// <summary>Its values are the point's Jacobian, then one for the diagonal of the resting states.</summary>
+    /// <summary>The point's row for each unknown: the model's equation of the same rank, or a next value.</summary>
+    public int[] Rows { get; }
+
+    /// <summary>The unknowns that are states of discrete time. One rests where its next value is its own.</summary>
+    public int[] Discrete { get; }
+
+    /// <summary>Its values are the point's Jacobian, then the diagonal of the resting states, and that of the discrete ones.</summary>
     public SquarePattern Matrix { get; }
 }

@@ -39,7 +39,7 @@ internal sealed unsafe class NodeSystem<T> : NewtonSystem<T>
         unknowns = workspace.Allocate(2 * Size);
         before = unknowns + Size;
         rows = workspace.Allocate(shape.Point.Rows);
-        values = workspace.Allocate(shape.Point.JacobianLength + 1);
+        values = workspace.Allocate(shape.Point.JacobianLength + 2);
     }
 
     public void SetParameters()
@@ -85,7 +85,7 @@ internal sealed unsafe class NodeSystem<T> : NewtonSystem<T>
         foreach (var (row, argument, index) in shape.Point.Jacobian)
             rows[row] += values[index] * changes[argument];
         for (int i = 0; i < Size; i++)
-            unknowns[i] = rows[shape.Slots[i] - Arguments.FirstState];
+            unknowns[i] = rows[shape.Rows[i]];
         Factors.Cancel(unknowns, Scratch);
         for (int i = 0; i < Size; i++)
             changes[shape.Slots[i]] = unknowns[i];
@@ -131,6 +131,7 @@ internal sealed unsafe class NodeSystem<T> : NewtonSystem<T>
     {
         model.Jacobian(0, Place(at), rows, values);
         values[shape.Point.JacobianLength] = -inertia;
+        values[shape.Point.JacobianLength + 1] = -inertia - T.Broadcast(1);
         Collect(at, residual);
         return values;
     }
@@ -181,9 +182,11 @@ internal sealed unsafe class NodeSystem<T> : NewtonSystem<T>
     [MethodImpl(Jit.Inline)]
     private void Collect(T* at, T* residual)
     {
-        int[] slots = shape.Slots;
-        for (int i = 0; i < slots.Length; i++)
-            residual[i] = rows[slots[i] - Arguments.FirstState];
+        int[] own = shape.Rows;
+        for (int i = 0; i < own.Length; i++)
+            residual[i] = rows[own[i]];
+        foreach (int i in shape.Discrete)
+            residual[i] -= at[i];
         for (int i = 0; i < shape.Resting; i++)
             residual[i] -= inertia * (at[i] - before[i]);
     }

@@ -48,6 +48,9 @@ internal sealed unsafe class ForwardSensitivity : IStepObserver<Lanes1>, IDispos
 
     public static double Derivative(Trajectories trajectories, IntegratorSettings integration, LinearForm form, int wrt, int scenario)
     {
+        if (trajectories.Spec.Model.Delays.Length + trajectories.Spec.Model.NextValues.Length > 0)
+            throw new ProblemException("[Delayed] and [Next] have no sensitivities so far.");
+
         // The term's own times become nodes of a one-scenario copy.
         var spec = trajectories.Spec.Only(scenario);
         double OnHorizon(double time)

@@ -53,6 +53,8 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T>
     private readonly Function<T>? map;
     private readonly T* end;
 
+    private readonly DelayLines<T>? delays;
+    private readonly NextValues<T>? nextValues;
     private readonly NodeSystem<T> consistent;
     private readonly NodeSystem<T> steady;
     private readonly FormFunction<T> ties;
@@ -80,6 +82,8 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T>
         this.workspace = workspace;
         control = shared.Control?.Invoke(workspace);
         map = shared.Map?.Create(workspace);
+        delays = DelayLines<T>.For(trajectories, integration, rules.IsGuess, workspace.Arena);
+        nextValues = NextValues<T>.For(workspace);
         consistent = new(shared.Consistent, workspace);
         steady = new(shared.Steady, workspace);
         guesses = shared.Guesses;
@@ -162,12 +166,14 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T>
         control?.Restart();
         map?.SetParameters();
         consistent.SetParameters();
+        delays?.Enter(group);
         trajectories.LoadNode(values, first, 0);
         if (rules.Kept is null)
             Start();
         T held = rules.Holds ? ~default(T) : default;
         for (int node = 1; node < trajectories.Times.Length; node++)
         {
+            delays?.Record(node - 1, values);
             if (rules.Kept?[node] == true)
             {
                 trajectories.LoadNode(values, first, node);
@@ -208,6 +214,24 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T>
             control.Follow(meshes[segment]);
         else
             control.Cross(control.Coarsest(trajectories.Share(segment)), this);
+        if (nextValues is not null && trajectories.Timeline.EndsInterval(segment))
+            StepOn(segment + 1);
+    }
+
+    private void StepOn(int node)
+    {
+        T lost = nextValues!.Apply(end);
+        if (T.All(~lost))
+            return;
+        for (int slot = Arguments.FirstState; slot < pointLength; slot++)
+            end[slot] |= lost;
+        ReportNextValues(lost, node);
+    }
+
+    private void ReportNextValues(T lost, int node)
+    {
+        foreach (int lane in Enumerable.Range(0, T.Count).Where(lane => Lane.Get(lost, lane) != 0))
+            Fail(lane, trajectories.Times[node], atStart: false, () => nextValues!.Blame(trajectories.Spec.Model, lane));
     }
 
     private void ApplyMap()

@@ -26,7 +26,7 @@ internal sealed unsafe class Trajectories
         Times = timeline.Stretch(realUserTimes);
         Arguments = spec.ArgumentsBy([]);
         firstParameter = spec.Layout.Timeless.First;
-        width = spec.Layout.Varying.Count + spec.Layout.Controls.Count;
+        width = spec.Layout.Varying.Count + Arguments.Spare - Arguments.Length - 1;
         free = [.. spec.Layout.Parameters.Where(spec.IsFree)];
         changing = [.. spec.Profiles.Where(given => given.Key >= firstParameter).Select(given => (given.Key, given.Value))];
         rows = new double[Count][];
@@ -117,6 +117,10 @@ internal sealed unsafe class Trajectories
         : argument > Arguments.Length ? node * width + firstParameter - 1 + argument - Arguments.Length - 1
         : Times.Length * width + Array.IndexOf(free, argument);
 
+    /// <summary>A parameter's value in one scenario, whether it is free or not.</summary>
+    public double ParameterOf(int scenario, int slot) =>
+        Holds(slot) ? rows[scenario][Place(0, slot)] : Spec.Scenarios.Value(scenario, slot);
+
     /// <summary>Sets a free parameter, or each move of a control, from a function of real time.</summary>
     public void SetDecision(int slot, Func<double, double> profile, Range scenarios)
     {
@@ -189,6 +193,9 @@ internal sealed unsafe class Trajectories
                 Read<T>(first, Place(node, slot)),
                 Read<T>(first, Place(node, Arguments.ChangeOf(slot)))
             );
+        foreach (int slot in Spec.Layout.Delayed)
+            for (int power = 0; power <= Arguments.MaxDegree; power++)
+                values[Arguments.TermOf(slot, power)] = Read<T>(first, Place(node, Arguments.TermOf(slot, power)));
     }
 
     /// <summary>Loads that, and the states and algebraic variables at the node.</summary>

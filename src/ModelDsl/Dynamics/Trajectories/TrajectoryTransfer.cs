@@ -30,6 +30,15 @@ internal static class TrajectoryTransfer
     {
         var target = WithDecisions(source, spec, source.Timeline, paired: source.Count > 1);
         CopyPoints(source, target);
+        for (int scenario = 0; scenario < target.Count; scenario++)
+        for (int node = 0; node < target.Times.Length; node++)
+            foreach (int slot in spec.Layout.Delayed)
+                for (int power = 0; power <= Arguments.MaxDegree; power++)
+                {
+                    int place = target.Place(node, target.Arguments.TermOf(slot, power));
+                    target[scenario][place] = source[source.Count > 1 ? scenario : 0][place];
+                }
+
         return target;
     }
 

@@ -111,8 +111,6 @@ public abstract class ModelDescriptor
     {
         ArgumentNullException.ThrowIfNull(model);
         var descriptor = model.Descriptor;
-        if (descriptor.Delays.Length + descriptor.NextValues.Length > 0)
-            throw new ProblemException("[Delayed] and [Next] cannot be run yet.");
         return model.GetType() == descriptor.ModelType
             ? descriptor
             : throw new ProblemException(

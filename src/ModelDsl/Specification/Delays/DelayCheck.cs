@@ -1,0 +1,47 @@
+using static System.FormattableString;
+
+namespace ModelDsl.Specification;
+
+/// <summary>Refuses delays that make no sense, and problems whose history cannot be followed.</summary>
+internal static class DelayCheck
+{
+    public static void ForSimulation(ProblemSpec spec)
+    {
+        var all = (spec.Part?.Whole ?? spec).Scenarios;
+        foreach (var (slot, _, by) in spec.Model.Delays)
+        {
+            string delay = $"{spec.Model.Name(by)}, the delay of {spec.Model.Name(slot)},";
+            for (int scenario = 0; scenario < all.Count; scenario++)
+                Require(delay, all.Value(scenario, by), all.Slots.Contains(by) ? $" in scenario {scenario}" : "");
+            if (spec.Profiles.ContainsKey(by) || spec.Noise.ContainsKey(by))
+                throw new ProblemException($"{delay} must stay the same over time, so it can have neither a profile nor model noise.");
+            if (spec.IsFree(by) && spec.Recourse.Contains(by))
+                throw new ProblemException($"{delay} is decided for all scenarios or experiments alike, so it cannot be recourse.");
+            if (spec.HasFreeTimes)
+                throw new ProblemException($"{delay} reaches back a fixed time, but the times of the nodes are free. Fix the horizon.");
+        }
+    }
+
+    public static void ForSolve(ProblemSpec spec)
+    {
+        if (spec.IsStatic && spec.Model.Delays is [var (slot, source, _), ..])
+            throw new ProblemException(
+                $"The problem has no horizon, so {spec.Model.Name(slot)} would keep its history and never follow "
+                    + $"{spec.Model.Name(source)}. Call .Horizon(finalTime, intervals)."
+            );
+    }
+
+    /// <summary>Refuses a new value of a slot, if that is a delay and the value is negative.</summary>
+    public static void ForValue(CompilerServices.ModelDescriptor model, int parameter, double value)
+    {
+        foreach (var (slot, _, by) in model.Delays)
+            if (by == parameter && value < 0)
+                Require($"{model.Name(by)}, the delay of {model.Name(slot)},", value, "");
+    }
+
+    private static void Require(string delay, double value, string where)
+    {
+        if (value < 0)
+            throw new ProblemException(Invariant($"{delay} is {value}{where}. A delay cannot be negative: it would read the future."));
+    }
+}
