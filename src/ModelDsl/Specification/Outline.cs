@@ -14,7 +14,9 @@ internal static class Outline
     public static ProblemSpec Of(ProblemSpec spec)
     {
         // A parameter that the scenarios set is not free. Which other inputs they set is of no consequence.
-        int[] slots = Array.FindAll(spec.Scenarios.Slots, slot => spec.Model.Quantities[slot].Free || spec.Priors.ContainsKey(slot));
+        int[] slots = Array.FindAll(spec.Scenarios.Slots, slot =>
+            spec.Model.Quantities[slot].Free || spec.Freed.Contains(slot) || spec.Priors.ContainsKey(slot)
+        );
         var profiles = spec.Profiles;
         foreach (var (slot, profile) in spec.Profiles)
             if (!profile.IsFixed)
@@ -29,6 +31,7 @@ internal static class Outline
             Sensors = spec.Sensors.Clear(),
             Switching = spec.Switching.Clear(),
             Profiles = profiles,
+            Jumps = spec.Jumps.ConvertAll(jump => jump.Factor is null ? jump : jump with { Factor = static _ => double.NaN }),
             Fit = spec.Fit is { } fit
                 ? fit with
                 {
@@ -48,7 +51,7 @@ internal static class Outline
         var numbers = new Listing();
         numbers.Add(outline.ScenarioCount, outline.NodeTimes.Length);
         numbers.Add(outline.NodeTimes);
-        numbers.Add(timeline.Nodes.Length);
+        numbers.Add(timeline.Nodes.Length, timeline.ChecksPoints ? 1 : 0);
         foreach (var node in timeline.Nodes)
             numbers.Add(node.Time, node.Move, node.IsChecked ? 1 : 0);
         numbers.Add(outline.Scenarios.Slots);
@@ -78,6 +81,7 @@ internal static class Outline
             Noise = outline.Noise.Clear(),
             Goal = outline.Goal! with { Form = null!, Risk = null! },
             Constraints = [],
+            Jumps = [],
             Starts = outline.Starts.Clear(),
             Profiles = outline.Profiles.Clear(),
             Priors = outline.Priors.Clear(),
@@ -95,6 +99,13 @@ internal static class Outline
         {
             numbers.Add(constraint.Form);
             numbers.Add(constraint.Numbers);
+        }
+
+        numbers.Add(outline.Jumps.Count);
+        foreach (var jump in outline.Jumps)
+        {
+            numbers.Add(jump.State, jump.Time, jump.Phase, jump.IsLink ? 1 : 0, jump.Factor is null ? 0 : 1);
+            numbers.Add(jump.Amount);
         }
 
         foreach (var (slot, start) in outline.Starts)
@@ -160,7 +171,7 @@ internal static class Outline
         {
             Add(form.Constant, form.Parts.Length);
             foreach (var (sample, factor) in form.Parts)
-                Add(sample.Quantity, (int)sample.Moment, sample.Time, factor, sample.IsRate ? 1 : 0);
+                Add(sample.Quantity, (int)sample.Moment, sample.Time, sample.Until, sample.Phase ?? -1, factor, sample.IsRate ? 1 : 0);
         }
     }
 }

@@ -49,6 +49,14 @@ internal abstract record ProblemParts(ModelDescriptor Model, IModel Instance, Sc
     public ImmutableSortedDictionary<int, Func<double, double>> Guesses { get; init; } =
         ImmutableSortedDictionary<int, Func<double, double>>.Empty;
 
+    public ImmutableList<JumpSpec> Jumps { get; init; } = [];
+
+    /// <summary>Empty unless the problem is composed of phases, whose rules for times and moves then stand for its own.</summary>
+    public PhaseSpec[] Phases { get; init; } = [];
+
+    /// <summary>The parameters that some phase declares free. They are free in the others too.</summary>
+    public ImmutableHashSet<int> Freed { get; init; } = [];
+
     public Goal? Goal { get; init; }
 
     public ImmutableList<ConstraintSpec> Constraints { get; init; } = [];
@@ -70,7 +78,28 @@ internal abstract record ProblemParts(ModelDescriptor Model, IModel Instance, Sc
 
     public bool IsStatic => NodeTimes.Length == 1;
 
-    public bool HasFreeTimes => FinalTime is { IsEquality: false } || IntervalLengths is not null;
+    public bool HasFreeTimes =>
+        FinalTime is { IsEquality: false } || IntervalLengths is not null || Array.Exists(Phases, phase => phase.HasFreeTimes);
+
+    /// <summary>Whether some free times are decided for each scenario.</summary>
+    public bool HasOwnTimes => HasFreeTimes && Recourse.Contains(VariableLayout.Time);
+
+    /// <summary>The phases, or the whole problem as one.</summary>
+    public PhaseSpec[] EachPhase =>
+        Phases.Length > 0
+            ? Phases
+            :
+            [
+                new(0, NodeTimes.Length - 1, MovesPerInterval)
+                {
+                    FinalTime = FinalTime,
+                    IntervalLengths = IntervalLengths,
+                    HasOwnTimes = HasOwnTimes,
+                },
+            ];
+
+    /// <summary>Whether only other phases have a slot.</summary>
+    public bool IsAbsent(int slot, int phase) => Phases.Length > 0 && Phases[phase].Absent.Contains(slot);
 
     public bool HasChances => Constraints.Exists(constraint => constraint.Chance is not null);
 

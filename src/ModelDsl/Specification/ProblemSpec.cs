@@ -33,6 +33,9 @@ internal sealed record ProblemSpec : ProblemParts
     /// <summary>Whether the states' own bounds are left to soft constraints.</summary>
     public bool DropsStateBounds { get; init; }
 
+    /// <summary>Whether this is a later phase by itself. The scenarios then give the model's time at its start, in the time's slot.</summary>
+    public bool FollowsPhase { get; init; }
+
     /// <summary>Null unless this is one rank's part of a problem.</summary>
     public RankPart? Part { get; init; }
 
@@ -63,6 +66,7 @@ internal sealed record ProblemSpec : ProblemParts
             Scenarios = scenarios,
             Part = null,
             Branch = Branch?.For(source),
+            Jumps = Jumps.ConvertAll(jump => jump.For(source)),
             Profiles = Profiles.ToImmutableSortedDictionary(
                 given => given.Key,
                 given => given.Value with { Across = (scenario, from, to) => given.Value.Across(source(scenario), from, to) }
@@ -96,7 +100,7 @@ internal sealed record ProblemSpec : ProblemParts
     /// <summary>Whether a slot is a parameter that is free or has a prior in an estimate, and that the scenarios do not set.</summary>
     public bool IsFree(int slot) =>
         Model.Quantities[slot] is { Kind: QuantityKind.Parameter } info
-        && (info.Free || (Fit is not null && Priors.ContainsKey(slot)))
+        && (info.Free || Freed.Contains(slot) || (Fit is not null && Priors.ContainsKey(slot)))
         && !HoldsParameters
         && !Scenarios.Slots.Contains(slot);
 
@@ -161,7 +165,10 @@ internal sealed record ProblemSpec : ProblemParts
     }
 
     /// <summary>The bounds that a constraint puts on one variable, if it does no more.</summary>
-    public (int Slot, Bounds Limits)? AsBound(ConstraintSpec constraint)
+    public (int Slot, Bounds Limits)? AsBound(ConstraintSpec constraint) => constraint.IsWindowed ? null : AsLocalBound(constraint);
+
+    /// <summary>The same, also where they hold in a window or a phase only.</summary>
+    public (int Slot, Bounds Limits)? AsLocalBound(ConstraintSpec constraint)
     {
         if (!constraint.IsPath || !constraint.IsStrict || constraint.Form.Parts is not [({ IsRate: false } sample, not 0 and var factor)])
             return null;

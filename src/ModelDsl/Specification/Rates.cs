@@ -10,7 +10,7 @@ internal static class Rates
     {
         if (spec.RampedControls.Contains(control))
         {
-            int segment = Math.Min(node, timeline.Segments - 1);
+            int segment = timeline.Beside(node).Segment;
             var (from, to) = timeline.Span(segment);
             return (new(segment, 0), new(segment, 1), to - from);
         }
@@ -18,7 +18,7 @@ internal static class Rates
         double[] starts = timeline.MoveTimes;
         int move = timeline.Nodes[node].Move;
         Place StartOf(int index) => new(timeline.IndexOf(starts[index]), 0);
-        if (move > 0)
+        if (move > timeline.Nodes[timeline.NodesOf(timeline.Nodes[node].Phase).First].Move)
             return (StartOf(move - 1), StartOf(move), starts[move] - starts[move - 1]);
         return spec.Loop?.PreviousMoves is not null && spec.IsDecided(control) ? (new(-1, 0), StartOf(0), starts[1]) : null;
     }

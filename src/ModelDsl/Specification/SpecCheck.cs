@@ -23,6 +23,8 @@ internal static class SpecCheck
         DelayCheck.ForSimulation(spec);
         foreach (var sample in spec.Samples)
             Check(sample, spec.IsStatic, spec.NodeTimes[^1]);
+
+        JumpCheck.OnHorizon(spec);
         foreach (int state in spec.Layout.States.Where(slot => spec.IsStatic && !spec.Starts.ContainsKey(slot)))
             throw new ProblemException(
                 $"The problem has no horizon, but {spec.Model.Name(state)} is a state. "
@@ -56,8 +58,14 @@ internal static class SpecCheck
         }
 
         IntegerFacts.Check(spec);
-        if (spec.HasFreeTimes)
+        // Phases were checked one by one.
+        if (spec.HasFreeTimes && spec.Phases.Length == 0)
             RefuseFixedTimes(spec);
+
+        if (spec.Recourse.Contains(VariableLayout.Time) && !spec.HasFreeTimes)
+            throw new ProblemException(
+                $"{spec.Model.Name(VariableLayout.Time)} is recourse, but no time is free. Call .FreeFinalTime or .FreeIntervalLengths."
+            );
         foreach (int slot in spec.Recourse.Concat(spec.RateLimits.Keys).Concat(spec.MovePenalties.Keys).Where(spec.Profiles.ContainsKey))
             throw new ProblemException(
                 $"{spec.Model.Name(slot)} has a given profile, so it cannot also be recourse, rate-limited or penalized."
@@ -81,6 +89,7 @@ internal static class SpecCheck
 
     private static void RefuseFixedTimes(ProblemSpec spec)
     {
+        JumpCheck.OnFreeHorizon(spec);
         foreach (var sample in spec.Samples.Where(sample => sample.IsRate))
             throw new ProblemException($"{sample} divides by the length of a move, which is free. Use LimitRate, or fix the horizon.");
         foreach (var sample in spec.Samples.Where(sample => sample is { Moment: Moment.Point, Time: > 0 }))

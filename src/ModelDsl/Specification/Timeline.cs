@@ -6,13 +6,18 @@ namespace ModelDsl.Specification;
 /// <param name="Time">The time on the given horizon, which free times stretch.</param>
 /// <param name="Move">The move of the controls that holds from here on; at the end, the last one.</param>
 /// <param name="IsChecked">Whether bounds and path constraints hold here.</param>
-internal readonly record struct Node(double Time, int Move, bool IsChecked);
+/// <param name="Phase">The phase that it belongs to.</param>
+internal readonly record struct Node(double Time, int Move, bool IsChecked, int Phase);
 
 /// <summary>
 /// The horizon, cut into segments in which everything is smooth. Beyond the user's nodes it is cut at each move, at each
 /// time that a term or a profile names, and between collocation elements.
 /// </summary>
-internal sealed class Timeline
+/// <remarks>
+/// Where a value may jump, two nodes have the same time, and the segment between them is an instant. That is so at each jump of a state,
+/// between phases, and at the end of a window on controls. A time alone names the last of its nodes.
+/// </remarks>
+internal sealed partial class Timeline
 {
     private readonly double[] times;
 
@@ -22,6 +27,7 @@ internal sealed class Timeline
         MoveTimes = moveTimes;
         Nodes = nodes;
         times = Array.ConvertAll(nodes, node => node.Time);
+        phases = PhasesOf(nodes);
     }
 
     public double[] UserTimes { get; }
@@ -34,34 +40,57 @@ internal sealed class Timeline
     /// <summary>The cuts that a solver has added for the model's delays, if it has any.</summary>
     public DelayPlan? Delays { get; private set; }
 
+    /// <summary>The time of each node on the given horizon.</summary>
+    public double[] Times => times;
+
+    /// <summary>Whether limits hold at the collocation points too.</summary>
+    public bool ChecksPoints { get; private init; }
+
     public int Segments => Nodes.Length - 1;
 
     public double Duration => times[^1];
 
     public static Timeline Of(ProblemSpec spec)
     {
-        double[] user = spec.NodeTimes;
-        int each = spec.MovesPerInterval,
-            moves = (user.Length - 1) * each;
-        var moveTimes = new double[moves + 1];
-        var nodes = new Node[moves + 1];
-        for (int move = 0; move <= moves; move++)
+        var bare = OfMoves(spec);
+        List<double> cuts = [];
+        List<double> edges = [];
+        foreach (var sample in spec.Samples)
         {
-            var (interval, part) = Math.DivRem(move, each);
-            moveTimes[move] = part == 0 ? user[interval] : double.Lerp(user[interval], user[interval + 1], (double)part / each);
-            nodes[move] = new(moveTimes[move], Math.Min(move, Math.Max(moves - 1, 0)), part == 0);
+            double start = bare.StartOf(sample.Phase ?? 0);
+            if (sample.Moment == Moment.Point)
+                cuts.Add(start + sample.Time);
+            else if (sample.HasWindow)
+                edges.AddRange([start + sample.Time, start + sample.Until]);
         }
 
-        List<double> cuts = [];
-        foreach (var sample in spec.Samples)
-            if (sample.Moment == Moment.Point)
-                cuts.Add(sample.Time);
         foreach (var (_, profile) in spec.Profiles)
             cuts.AddRange(profile.Times);
+
         foreach (var misfit in spec.Fit?.Misfits ?? [])
             cuts.Add(misfit.Time);
-        return new Timeline(user, moveTimes, nodes).Cut(cuts);
+
+        var timeline = bare.Cut(cuts);
+        if (edges.Count == 0 && spec.Jumps.IsEmpty)
+            return timeline;
+
+        List<(int Phase, double Time)> instants = [.. spec.Jumps.Where(jump => !jump.IsLink).Select(jump => (jump.Phase, jump.Time))];
+        timeline = timeline.Cut(edges, isChecked: true).Cut(instants.Select(instant => bare.StartOf(instant.Phase) + instant.Time));
+
+        // A window limits the controls up to its end, and not those that begin there.
+        foreach (var sample in spec.Samples.Where(sample => double.IsFinite(sample.Until)))
+        {
+            int phase = sample.Phase ?? 0;
+            bool endsEarly = timeline.IndexIn(phase, sample.Until) < timeline.NodesOf(phase).Last;
+            if (endsEarly && spec.Model.Reads(sample.Quantity).Any(spec.Layout.Jumping.Contains))
+                instants.Add((phase, sample.Until));
+        }
+
+        return timeline.WithInstants([.. instants.Select(instant => timeline.IndexIn(instant.Phase, instant.Time))]);
     }
+
+    /// <summary>This timeline with limits at the collocation points too.</summary>
+    public Timeline CheckingPoints() => new(UserTimes, MoveTimes, Nodes) { ChecksPoints = true, Delays = Delays };
 
     /// <summary>Whether two times differ by no more than the rounding of their computation.</summary>
     public static bool Coincide(double first, double second) =>
@@ -72,8 +101,8 @@ internal sealed class Timeline
     {
         int found = Array.BinarySearch(times, time),
             index = found >= 0 ? found : Math.Max(~found - 1, 0);
-        if (index + 1 < times.Length && Coincide(time, times[index + 1]))
-            return (index + 1, 0);
+        while (index + 1 < times.Length && Coincide(time, times[index + 1]))
+            index++;
         return index + 1 == times.Length || time < times[0] || Coincide(time, times[index])
             ? (index, 0)
             : (index, (time - times[index]) / (times[index + 1] - times[index]));
@@ -83,7 +112,7 @@ internal sealed class Timeline
 
     public bool Contains(Timeline other) => other.times.All(time => Locate(times, time).Fraction == 0);
 
-    public bool StartsMove(int node) => Nodes[node].Time == MoveTimes[Nodes[node].Move];
+    public bool StartsMove(int node) => node == 0 || Nodes[node].Move != Nodes[node - 1].Move;
 
     public double TimeIn(int segment, double fraction) =>
         fraction == 0 ? times[segment]
@@ -112,12 +141,12 @@ internal sealed class Timeline
             if (fraction == 0)
                 last = last with { IsChecked = last.IsChecked || isChecked };
             else if (!Coincide(last.Time, time))
-                nodes[count++] = new(time, Nodes[index].Move, isChecked);
+                nodes[count++] = Nodes[index] with { Time = time, IsChecked = isChecked };
         }
 
         while (copied < Nodes.Length)
             nodes[count++] = Nodes[copied++];
-        return new(UserTimes, MoveTimes, nodes[..count]) { Delays = Delays };
+        return With(nodes[..count]);
     }
 
     public Timeline With(DelayPlan? delays)
@@ -152,4 +181,29 @@ internal sealed class Timeline
 
         return real;
     }
+
+    /// <summary>A node at the start of each move, and at the end of each phase.</summary>
+    private static Timeline OfMoves(ProblemSpec spec)
+    {
+        double[] user = spec.NodeTimes;
+        List<double> moveTimes = [];
+        List<Node> nodes = [];
+        foreach (var (index, phase) in spec.EachPhase.Index())
+        {
+            for (int interval = phase.First; interval < phase.Last; interval++)
+            for (int part = 0; part < phase.MovesPerInterval; part++)
+            {
+                double share = (double)part / phase.MovesPerInterval;
+                double time = part == 0 ? user[interval] : double.Lerp(user[interval], user[interval + 1], share);
+                nodes.Add(new(time, moveTimes.Count, part == 0, index));
+                moveTimes.Add(time);
+            }
+
+            nodes.Add(new(user[phase.Last], Math.Max(moveTimes.Count - 1, 0), IsChecked: true, index));
+        }
+
+        return new(user, [.. moveTimes, user[^1]], [.. nodes]);
+    }
+
+    private Timeline With(Node[] nodes) => new(UserTimes, MoveTimes, nodes) { ChecksPoints = ChecksPoints, Delays = Delays };
 }

@@ -22,6 +22,7 @@ internal sealed unsafe class PointTransfer<T>(NlpStructure structure, Team<T> te
         var places = PlacesIn(trajectories);
         var shared = places.Shared;
         double[] common = trajectories.Fetch(shared.Select(inlet => (structure.Decisions[inlet.Variable].Representative, inlet.Place)));
+        double[] times = trajectories.FetchElapsed(Array.ConvertAll(places.Times, inlet => inlet.Place));
         team.Run(
             [MethodImpl(Jit.Hot)]
             (in group) =>
@@ -30,8 +31,12 @@ internal sealed unsafe class PointTransfer<T>(NlpStructure structure, Team<T> te
                 Vectors.Clear(point, structure.Layout.Variables);
                 foreach (var (variable, place) in places.Inlets)
                     point[variable] = trajectories.Read<T>(group.Index * T.Count, place);
-                foreach (var (variable, node) in places.Times)
-                    point[variable] = T.Broadcast(trajectories.Times[node]);
+                for (int i = 0; i < times.Length; i++)
+                {
+                    var (variable, node) = places.Times[i];
+                    bool isShared = variable >= structure.Layout.FirstShared;
+                    point[variable] = isShared ? T.Broadcast(times[i]) : trajectories.Elapsed<T>(group.Index * T.Count, node);
+                }
                 for (int i = 0; i < shared.Length; i++)
                     point[shared[i].Variable] = T.Broadcast(common[i]);
             }
@@ -45,11 +50,18 @@ internal sealed unsafe class PointTransfer<T>(NlpStructure structure, Team<T> te
     /// <summary>The trajectories that the variables stand for. Bounds that the solver was allowed to pass by a hair hold exactly.</summary>
     public Trajectories Unload(Slabs<T> variables, ProblemSpec? spec = null)
     {
-        var trajectories = new Trajectories(
-            spec ?? structure.Spec,
-            structure.Timeline,
-            [.. structure.Timeline.UserTimes.Select(time => Lane.Get(Value(structure.Table.RealTime(time), variables[0], 0), 0))]
-        );
+        Affine[] times = Array.ConvertAll(structure.Timeline.UserTimes, structure.Table.RealTime);
+        double[] TimesOf(int scenario) =>
+            Array.ConvertAll(times, time => Lane.Get(Value(time, variables[scenario / T.Count], scenario / T.Count), scenario % T.Count));
+
+        var trajectories = new Trajectories(spec ?? structure.Spec, structure.Timeline, TimesOf(0));
+        if (structure.Spec.HasOwnTimes)
+        {
+            for (int scenario = 0; scenario < trajectories.Count; scenario++)
+                trajectories.SetTimes(scenario, TimesOf(scenario));
+
+            trajectories.TakeLatestTimes();
+        }
         Store(variables, trajectories, withData: structure.Spec.Branch is not null);
         return trajectories;
     }
@@ -117,6 +129,9 @@ internal sealed unsafe class PointTransfer<T>(NlpStructure structure, Team<T> te
                 shot.SetParameters();
                 for (int segment = 0; segment < trajectories.Timeline.Segments; segment++)
                 {
+                    if (trajectories.Timeline.IsInstant(segment))
+                        continue;
+
                     trajectories.LoadNode(start, first, segment);
                     Vectors.Copy(end, start, pointLength);
                     shot.Begin();

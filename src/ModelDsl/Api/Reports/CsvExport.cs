@@ -35,7 +35,7 @@ internal static partial class CsvExport
                     if (scenarios.Labels.Length > 0)
                         row["Label"].Set(AsText(scenarios.Labels[scenario]));
                     row["Weight"].Format(scenarios.Weights[scenario]);
-                    row["Time"].Format(time);
+                    row["Time"].Format(table.TimeIn(scenario, time));
                     foreach (var (name, values) in profiles)
                         Set(row[name], values[scenario][node]);
                     foreach (var (name, values) in parameters)

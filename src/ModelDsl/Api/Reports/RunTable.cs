@@ -30,6 +30,10 @@ internal sealed class RunTable(Trajectories trajectories, IntegratorSettings int
     public int[] Parameters =>
         [.. Model.Layout.Parameters.Where(slot => Spec.IsFree(slot) || Spec.Scenarios.Slots.Contains(slot)).Except(Spec.Profiles.Keys)];
 
+    /// <summary>The real time in one scenario of one of the <see cref="Times"/>.</summary>
+    public double TimeIn(int scenario, double time) =>
+        Spec.HasOwnTimes ? trajectories.TimeOf(scenario, Timeline.Locate(trajectories.Times, time).Index) : time;
+
     /// <summary>By scenario and time.</summary>
     public double[][] Values(int quantity, IReadOnlyList<double>? at = null)
     {
@@ -38,7 +42,9 @@ internal sealed class RunTable(Trajectories trajectories, IntegratorSettings int
         [
             .. Enumerable
                 .Range(0, trajectories.Count)
-                .Select(scenario => (at ?? times).Select(time => sampler.At(scenario, time)).ToArray()),
+                .Select(scenario =>
+                    (at ?? times).Select(time => sampler.At(scenario, Timeline.Locate(trajectories.Times, time))).ToArray()
+                ),
         ];
     }
 

@@ -13,6 +13,12 @@ internal static class ControlCheck
     {
         if (spec.IsStatic)
             throw new ProblemException($"{part} needs a horizon, whose intervals are its steps. Call .Horizon(finalTime, intervals).");
+        foreach (var jump in spec.Jumps)
+            throw new ProblemException($"{part} cannot follow the jump of {spec.Model.Name(jump.State)}.");
+
+        foreach (var constraint in spec.Constraints.Where(constraint => constraint.IsWindowed))
+            throw new ProblemException($"{part} cannot keep to the window of {constraint}.");
+
         if (spec.HasFreeTimes)
             throw new ProblemException($"{part} steps at fixed times, so the horizon's times cannot be free.");
         if (spec.MovesPerInterval > 1 || !spec.LinearControls.IsEmpty)

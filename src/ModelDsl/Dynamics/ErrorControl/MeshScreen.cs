@@ -53,7 +53,7 @@ internal sealed class MeshScreen(
             int end = Math.Min(meshes.Length, first + Reach);
             for (int segment = first; segment < end && (alike.Count + 1) * trajectories.Count <= T.Count; segment++)
             {
-                if (isTaken[segment] || !meshes[segment].HasStepsOf(mesh))
+                if (isTaken[segment] || trajectories.Timeline.IsInstant(segment) || !meshes[segment].HasStepsOf(mesh))
                     continue;
                 isTaken[segment] = true;
                 if (mesh.Union(control.Coarsest(trajectories.Share(segment)).Ends) == mesh)

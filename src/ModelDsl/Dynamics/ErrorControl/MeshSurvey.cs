@@ -174,7 +174,7 @@ internal sealed unsafe class MeshSurvey<T> : IStepObserver<T>
         control.Restart();
         for (segment = part.First; segment < part.End && !isStiff && !cancellation.IsCancellationRequested; segment++)
         {
-            if (passed[segment])
+            if (passed[segment] || trajectories.Timeline.IsInstant(segment))
                 continue;
             trajectories.LoadNode(workspace.Values, group * T.Count, segment);
             Perturbation(workspace.Values);

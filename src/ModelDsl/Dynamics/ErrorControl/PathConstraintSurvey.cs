@@ -37,6 +37,9 @@ internal sealed unsafe class PathConstraintSurvey<T> : IStepObserver<T>
 
     /// <summary>For each limit, the mask of the lanes whose given start breaks it, which no solver can mend.</summary>
     private readonly T* excused;
+
+    /// <summary>For each limit, the nodes at which it holds. It holds between them too.</summary>
+    private readonly (int First, int Last)[] windows;
     private int segment;
 
     private PathConstraintSurvey(
@@ -52,6 +55,7 @@ internal sealed unsafe class PathConstraintSurvey<T> : IStepObserver<T>
         this.control = control(workspace);
         segments = [.. results.Select(result => result.Segments.ToArray())];
         forms = new([.. results.Select(result => result.Limit.Form)], workspace);
+        windows = [.. results.Select(result => trajectories.Timeline.NodesOf(result.Limit.Form.Parts[0].Sample))];
         before = workspace.Allocate(4 * results.Length);
         between = before + results.Length;
         after = between + results.Length;
@@ -112,6 +116,9 @@ internal sealed unsafe class PathConstraintSurvey<T> : IStepObserver<T>
         forms.Evaluate(to, end, after);
         for (int limit = 0; limit < results.Length; limit++)
         {
+            if (segment == windows[limit].Last)
+                continue;
+
             // The parabola is between + slope s + bend s^2, for s from -1 to 1.
             T half = T.Broadcast(0.5),
                 slope = half * (after[limit] - before[limit]),
@@ -158,13 +165,13 @@ internal sealed unsafe class PathConstraintSurvey<T> : IStepObserver<T>
                 double max = results[limit].Limit.Max;
                 T rounding = T.Broadcast(StartRounding) * T.Abs(before[limit]);
                 excused[limit] =
-                    segment > 0
+                    trajectories.Timeline.Nodes[segment].Time > 0
                         ? default
                         : T.LessThan(before[limit] + rounding, T.Broadcast(min)) | T.LessThan(T.Broadcast(max), before[limit] - rounding);
                 Note(limit, before[limit], default);
             }
 
-            if (segment < trajectories.Timeline.Segments)
+            if (segment < trajectories.Timeline.Segments && trajectories.Share(segment) > 0)
                 control.Cross(Coarsest, this);
         }
     }
@@ -173,6 +180,9 @@ internal sealed unsafe class PathConstraintSurvey<T> : IStepObserver<T>
     private void Note(int limit, T values, T fractions)
     {
         var result = results[limit];
+        bool isAbsent = trajectories.Spec.IsAbsent(result.Limit.Form.Parts[0].Sample.Quantity, trajectories.Timeline.Nodes[segment].Phase);
+        if (segment < windows[limit].First || segment > windows[limit].Last || isAbsent)
+            return;
         T excesses = T.Max(T.Broadcast(result.Limit.Min) - values, values - T.Broadcast(result.Limit.Max));
         for (int lane = 0, scenario = workspace.Group * T.Count; lane < T.Count && scenario < trajectories.Count; lane++, scenario++)
         {
@@ -182,8 +192,8 @@ internal sealed unsafe class PathConstraintSurvey<T> : IStepObserver<T>
                 result.Scenarios[scenario] = (
                     excess,
                     fraction == 0
-                        ? trajectories.Times[segment]
-                        : double.Lerp(trajectories.Times[segment], trajectories.Times[segment + 1], fraction)
+                        ? trajectories.TimeOf(scenario, segment)
+                        : double.Lerp(trajectories.TimeOf(scenario, segment), trajectories.TimeOf(scenario, segment + 1), fraction)
                 );
             bool counts = Lane.At(ref excused[limit], lane) == 0 && result.Limit.Binds(trajectories.Spec.FirstScenario + scenario);
             if (counts && (excess, fraction).CompareTo(segments[limit][segment]) > 0)

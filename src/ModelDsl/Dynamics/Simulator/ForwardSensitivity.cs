@@ -52,17 +52,19 @@ internal sealed unsafe class ForwardSensitivity : IStepObserver<Lanes1>, IDispos
             throw new ProblemException("[Delayed] and [Next] have no sensitivities so far.");
 
         // The term's own times become nodes of a one-scenario copy.
-        var spec = trajectories.Spec.Only(scenario);
-        double OnHorizon(double time)
+        trajectories = trajectories.Only(scenario);
+        var spec = trajectories.Spec;
+
+        double OnHorizon(Sample sample)
         {
-            var (node, fraction) = Timeline.Locate(trajectories.Times, time);
+            var (node, fraction) = trajectories.Locate(sample, 0);
             return trajectories.Timeline.TimeIn(node, fraction);
         }
 
         var own = TrajectoryTransfer.WithDecisions(
             trajectories,
             spec,
-            trajectories.Timeline.Cut(form.Parts.Select(part => OnHorizon(part.Sample.Time))),
+            trajectories.Timeline.Cut(form.Parts.Select(part => OnHorizon(part.Sample))),
             paired: false
         );
         using var team = new Team<Lanes1>(1, 1);
@@ -91,9 +93,7 @@ internal sealed unsafe class ForwardSensitivity : IStepObserver<Lanes1>, IDispos
             workspace
         );
         int NodeOf(Sample sample) =>
-            sample.Moment == Moment.Integral
-                ? trajectories.Timeline.Segments
-                : Timeline.Locate(trajectories.Times, TermSampler.TimeOf(trajectories, sample)).Index;
+            sample.Moment == Moment.Integral ? trajectories.Timeline.NodesOf(sample).Last : trajectories.Locate(sample, 0).Node;
         trajectories.LoadScenarios(workspace.Values, 0);
         control.Restart();
         change[wrt] = 1;
@@ -111,14 +111,34 @@ internal sealed unsafe class ForwardSensitivity : IStepObserver<Lanes1>, IDispos
             if (node == last)
                 return sum;
 
+            if (trajectories.Share(node) == 0)
+            {
+                Jump(node);
+                continue;
+            }
+
             ends.Clear();
             control.Cross(control.Coarsest(trajectories.Share(node)), this);
             if (ends is not [.., 1])
                 return double.NaN;
             double[] reached = Converged(shape, new([.. ends]));
             reached.AsSpan(0, shape.States).CopyTo(new Span<double>(change + Arguments.FirstState, shape.States));
-            sum += integrals.Sum(part => part.Factor * reached[shape.States + Array.IndexOf(integrands, part.Sample.Quantity)]);
+            sum += integrals
+                .Where(part => trajectories.Timeline.NodesOf(part.Sample) is var (from, to) && node >= from && node < to)
+                .Sum(part => part.Factor * reached[shape.States + Array.IndexOf(integrands, part.Sample.Quantity)]);
         }
+    }
+
+    /// <summary>Carries the change across an instant. All its amounts read the states from before it.</summary>
+    private void Jump(int segment)
+    {
+        double ChangeOf(JumpSpec jump) =>
+            (jump.Factor?.Invoke(0) ?? 1) * jump.Amount.Parts.Sum(part => part.Factor * tangents.Of(part.Sample.Quantity, change));
+
+        trajectories.LoadSegment(workspace.Values, 0, segment + 1);
+        var jumps = trajectories.Spec.Jumps.Where(jump => trajectories.Timeline.SegmentOf(jump) == segment);
+        foreach (var (state, added) in jumps.Select(jump => (jump.State, ChangeOf(jump))).ToArray())
+            change[state] += added;
     }
 
     private double[] Converged(ShotShape shape, Mesh mesh)

@@ -44,7 +44,7 @@ internal static class NodeValues
         {
             using var sampler = new TermSampler(trajectories, integration, sample.Quantity);
             double At(int scenario, int node) =>
-                sample.IsRate ? Rate(trajectories, scenario, sample.Quantity, node) : sampler.At(scenario, trajectories.Times[node]);
+                sample.IsRate ? Rate(trajectories, scenario, sample.Quantity, node) : sampler.At(scenario, (node, 0));
             for (int scenario = 0; scenario < values.Length; scenario++)
             for (int i = 0; i < nodes.Length; i++)
                 values[scenario][i] += factor * At(scenario, nodes[i]);

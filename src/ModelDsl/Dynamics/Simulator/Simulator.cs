@@ -52,6 +52,7 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T>
     private readonly StepControl<T>? control;
     private readonly Function<T>? map;
     private readonly T* end;
+    private readonly JumpMap<T>? jumps;
 
     private readonly DelayLines<T>? delays;
     private readonly NextValues<T>? nextValues;
@@ -82,6 +83,9 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T>
         this.workspace = workspace;
         control = shared.Control?.Invoke(workspace);
         map = shared.Map?.Create(workspace);
+        jumps = Enumerable.Range(0, trajectories.Timeline.Segments).Any(trajectories.Timeline.IsInstant)
+            ? new(trajectories, workspace)
+            : null;
         delays = DelayLines<T>.For(trajectories, integration, rules.IsGuess, workspace.Arena);
         nextValues = NextValues<T>.For(workspace);
         consistent = new(shared.Consistent, workspace);
@@ -124,7 +128,7 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T>
             [
                 .. spec
                     .Guesses.Where(guess => rules.IsGuess && spec.Layout.Point.Contains(guess.Key))
-                    .Select(guess => (guess.Key, trajectories.Times.Select(time => Guess(spec, guess.Key, time)).ToArray())),
+                    .Select(guess => (guess.Key, trajectories.Marks.Select(time => Guess(spec, guess.Key, time)).ToArray())),
             ],
             spec.BoundsOfFirst(rules.IsGuess ? spec.Layout.States.End : 0)
         );
@@ -139,11 +143,11 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T>
         };
     }
 
-    /// <summary>The user's guess of a variable at a time.</summary>
+    /// <summary>The user's guess of a variable at a time. It is NaN in a phase that has none.</summary>
     public static double Guess(ProblemSpec spec, int slot, double time)
     {
         double value = spec.Guesses[slot](time);
-        if (!double.IsFinite(value))
+        if (!double.IsFinite(value) && spec.Phases.Length == 0)
             throw new ProblemException(FormattableString.Invariant($"The guess of {spec.Model.Name(slot)} is {value} at time {time}."));
         return value;
     }
@@ -208,6 +212,8 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T>
     {
         if (rules.Cancellation.IsCancellationRequested)
             new Span<T>(end, pointLength).Fill(T.Broadcast(double.NaN));
+        else if (trajectories.Timeline.IsInstant(segment))
+            jumps!.Cross(segment, first, end);
         else if (control is null)
             ApplyMap();
         else if (integration.Meshes is { } meshes)
@@ -258,7 +264,7 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T>
         T* values = workspace.Values;
         foreach (var (slot, profile) in guesses)
             if (node > 0 || trajectories.Spec.Layout.Algebraics.Contains(slot) || trajectories.Spec.Starts.ContainsKey(slot))
-                values[slot] = T.Broadcast(profile[node]);
+                values[slot] = double.IsNaN(profile[node]) ? values[slot] : T.Broadcast(profile[node]);
         if (tracked is not null)
             Track(tracked[node]);
         bool rests = system.Size > consistent.Size;
@@ -308,7 +314,9 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T>
     private void Report(NodeSystem<T> system, T failed, int node)
     {
         foreach (int lane in Enumerable.Range(0, T.Count).Where(lane => Lane.Get(failed, lane) != 0))
-            Fail(lane, trajectories.Times[node], node == 0, () => Faults.Node(trajectories, system, workspace, lane));
+            Fail(lane, trajectories.TimeOf(Math.Min(first + lane, trajectories.Count - 1), node), node == 0, () =>
+                Faults.Node(trajectories, system, workspace, lane)
+            );
     }
 
     private void Fail(int lane, double time, bool atStart, Func<string> explain)

@@ -39,27 +39,21 @@ internal sealed unsafe class TermSampler : IStepObserver<Lanes1>, IDisposable
                     values[i] +=
                         factor
                         * (
-                            sample.Moment == Moment.Integral ? sampler.Integral(first + i)
+                            sample.Moment == Moment.Integral ? sampler.Integral(first + i, sample)
                             : sample.IsRate
-                                ? NodeValues.Rate(
-                                    trajectories,
-                                    first + i,
-                                    parts.Key,
-                                    Timeline.Locate(trajectories.Times, sample.Time).Index
-                                )
-                            : sampler.At(first + i, TimeOf(trajectories, sample))
+                                ? NodeValues.Rate(trajectories, first + i, parts.Key, trajectories.Locate(sample, first + i).Node)
+                            : sampler.At(first + i, trajectories.Locate(sample, first + i))
                         );
         }
 
         return values;
     }
 
-    public static double TimeOf(Trajectories trajectories, Sample sample) =>
-        sample.Moment == Moment.End ? trajectories.Times[^1] : sample.Time;
+    public double At(int scenario, double time) => At(scenario, Timeline.Locate(trajectories.TimesOf(scenario), time));
 
-    public double At(int scenario, double time)
+    public double At(int scenario, (int Node, double Fraction) place)
     {
-        var (node, fraction) = Timeline.Locate(trajectories.Times, time);
+        var (node, fraction) = place;
         if (fraction == 0 && quantity < trajectories.Spec.Model.InputCount && trajectories.Holds(quantity))
             return trajectories[scenario][trajectories.Place(node, quantity)];
         trajectories.LoadScenarios(workspace.Values, scenario);
@@ -80,14 +74,16 @@ internal sealed unsafe class TermSampler : IStepObserver<Lanes1>, IDisposable
         return value;
     }
 
-    public double Integral(int scenario)
+    public double Integral(int scenario, Sample sample)
     {
         integrating ??= integration.Controls<Lanes1>(trajectories.Arguments, [quantity], [integration.ErrorScales.Min()])(workspace);
         trajectories.LoadScenarios(workspace.Values, scenario);
         integrating.Restart();
         double sum = 0;
-        for (int segment = 0; segment < trajectories.Timeline.Segments; segment++)
+        for (var (segment, end) = trajectories.Timeline.NodesOf(sample); segment < end; segment++)
         {
+            if (trajectories.Share(segment) == 0)
+                continue;
             trajectories.LoadNode(workspace.Values, scenario, segment);
             Cross(integrating, segment, 1);
             sum += *(double*)integrating.Integrals;

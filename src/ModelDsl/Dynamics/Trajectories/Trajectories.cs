@@ -10,8 +10,11 @@ namespace ModelDsl.Dynamics;
 /// the change of the controls across the next segment. Guesses, simulations and solutions all have this form.
 /// </summary>
 /// <remarks>A group is named by its first scenario. Lanes beyond the last scenario repeat it.</remarks>
-internal sealed unsafe class Trajectories
+internal sealed unsafe partial class Trajectories
 {
+    /// <summary>A time that is this share of another comes before it, by little more than rounding.</summary>
+    private const double JustBefore = 1 - 1e-12;
+
     private readonly int firstParameter;
     private readonly int width;
     private readonly int[] free;
@@ -29,12 +32,16 @@ internal sealed unsafe class Trajectories
         width = spec.Layout.Varying.Count + Arguments.Spare - Arguments.Length - 1;
         free = [.. spec.Layout.Parameters.Where(spec.IsFree)];
         changing = [.. spec.Profiles.Where(given => given.Key >= firstParameter).Select(given => (given.Key, given.Value))];
+        hasOwnTimes = spec.HasOwnTimes;
         rows = new double[Count][];
         var inputs = new double[spec.Model.InputCount];
         for (int scenario = 0; scenario < Count; scenario++)
         {
             spec.Scenarios.Read(scenario, inputs);
-            double[] row = rows[scenario] = new double[checked(Times.Length * width + free.Length)];
+            double[] row = rows[scenario] = new double[checked(Times.Length * (hasOwnTimes ? width + 1 : width) + free.Length)];
+            if (hasOwnTimes)
+                Times.CopyTo(row, TimePlace(0));
+
             for (int node = 0; node < Times.Length; node++)
                 inputs.AsSpan(spec.Layout.Varying.First, spec.Layout.Varying.Count).CopyTo(row.AsSpan(node * width));
             foreach (int slot in free)
@@ -56,6 +63,7 @@ internal sealed unsafe class Trajectories
         firstParameter = like.firstParameter;
         width = like.width;
         free = like.free;
+        hasOwnTimes = like.hasOwnTimes;
         changing = [.. like.changing.Select(given => (given.Slot, spec.Profiles[given.Slot]))];
     }
 
@@ -66,8 +74,8 @@ internal sealed unsafe class Trajectories
     /// <summary>The layout of what is loaded, with derivatives for the states and algebraic variables alone.</summary>
     public Arguments Arguments { get; }
 
-    /// <summary>The real time of each node.</summary>
-    public double[] Times { get; }
+    /// <summary>The real time of each node. Where the scenarios have times of their own, it is the latest of those.</summary>
+    public double[] Times { get; private init; }
 
     public double[] RealUserTimes => [.. Timeline.UserTimes.Select(time => Times[Timeline.IndexOf(time)])];
 
@@ -81,6 +89,9 @@ internal sealed unsafe class Trajectories
 
     /// <summary>One rank's part. It shares its numbers with these trajectories.</summary>
     public Trajectories Sliced(Slice slice) => new(this, Spec.Sliced(slice), rows[slice.Range]);
+
+    /// <summary>One scenario alone. It shares its numbers with these trajectories.</summary>
+    public Trajectories Only(int scenario) => new(this, Spec.Only(scenario), [rows[scenario]]) { Times = TimesOf(scenario) };
 
     /// <summary>The trajectories of all ranks.</summary>
     public Trajectories Gathered() => Spec.Part is var (slice, whole) ? new(this, whole, slice.Gather(rows)) : this;
@@ -121,7 +132,7 @@ internal sealed unsafe class Trajectories
     public double ParameterOf(int scenario, int slot) =>
         Holds(slot) ? rows[scenario][Place(0, slot)] : Spec.Scenarios.Value(scenario, slot);
 
-    /// <summary>Sets a free parameter, or each move of a control, from a function of real time.</summary>
+    /// <summary>Sets a free parameter, or each move of a control, from a function of the <see cref="Marks"/>.</summary>
     public void SetDecision(int slot, Func<double, double> profile, Range scenarios)
     {
         if (slot >= firstParameter)
@@ -132,7 +143,7 @@ internal sealed unsafe class Trajectories
         }
 
         double[] knots = Timeline.MoveTimes,
-            real = [.. knots.Select(time => Times[Timeline.IndexOf(time)])];
+            real = [.. knots.Select(time => Marks[Timeline.IndexOf(time)])];
         bool linear = Spec.LinearControls.Contains(slot) && !Spec.IsStatic;
         double[] values = [.. real.Select((time, move) => profile(linear || move + 1 == real.Length ? time : (time + real[move + 1]) / 2))];
         double At(int segment, double fraction)
@@ -141,14 +152,16 @@ internal sealed unsafe class Trajectories
             if (!linear)
                 return values[move];
             double share = (Timeline.TimeIn(segment, fraction) - knots[move]) / (knots[move + 1] - knots[move]);
-            return double.Lerp(values[move], values[move + 1], share);
+            int phase = Timeline.Nodes[segment].Phase;
+            bool endsPhase = phase + 1 < Timeline.PhaseCount && knots[move + 1] == Timeline.StartOf(phase + 1);
+            return double.Lerp(values[move], endsPhase ? profile(JustBefore * real[move + 1]) : values[move + 1], share);
         }
 
         SetControl(slot, segment => (At(segment, 0), At(segment, 1)), scenarios);
     }
 
     private (double Start, double End) Across(Profile profile, int scenario, int segment) =>
-        profile.Across(scenario, Times[segment], Times[Math.Min(segment + 1, Timeline.Segments)]);
+        profile.Across(scenario, Timeline.Span(segment).From, Timeline.Span(segment).To);
 
     /// <summary>Sets a control from its values at both ends of each segment.</summary>
     private void SetControl(int slot, Func<int, (double Start, double End)> across, Range scenarios)
@@ -156,11 +169,12 @@ internal sealed unsafe class Trajectories
         int last = Timeline.Segments;
         for (int node = 0; node <= last; node++)
         {
-            var (start, end) = across(Math.Min(node, Math.Max(last - 1, 0)));
+            var (segment, side) = Timeline.Beside(node);
+            var (start, end) = across(segment);
             int value = Place(node, slot),
                 change = Place(node, Arguments.ChangeOf(slot));
             foreach (double[] row in rows.AsSpan(scenarios))
-                (row[value], row[change]) = node == last ? (end, 0) : (start, end - start);
+                (row[value], row[change]) = segment == node ? (start, end - start) : (side == 0 ? start : end, 0);
         }
     }
 
@@ -181,13 +195,8 @@ internal sealed unsafe class Trajectories
     {
         foreach (var (slot, profile) in changing)
             for (int lane = 0; lane < T.Count; lane++)
-                Lane.At(ref values[slot], lane) = Across(
-                    profile,
-                    Math.Min(first + lane, Count - 1),
-                    Math.Max(0, Math.Min(node, Timeline.Segments - 1))
-                ).Start;
-        values[Arguments.Time] = T.Broadcast(Times[node] + (Spec.Loop?.Origin ?? 0));
-        values[Arguments.Length] = T.Broadcast(node < Timeline.Segments ? Times[node + 1] - Times[node] : 0);
+                Lane.At(ref values[slot], lane) = Across(profile, Math.Min(first + lane, Count - 1), Timeline.Beside(node).Segment).Start;
+        LoadTimes(values, first, node);
         foreach (int slot in Spec.Layout.Controls)
             (values[slot], values[Arguments.ChangeOf(slot)]) = (
                 Read<T>(first, Place(node, slot)),

@@ -8,7 +8,7 @@ internal static class TrajectoryTransfer
     /// <summary>The value of a control or a free parameter at a time. Beyond the end it stays as it was.</summary>
     public static double ValueAt(Trajectories trajectories, int scenario, int slot, double time)
     {
-        var (node, fraction) = Timeline.Locate(trajectories.Times, time);
+        var (node, fraction) = Timeline.Locate(trajectories.Marks, time);
         double[] row = trajectories[scenario];
         bool ramps = fraction > 0 && trajectories.Spec.Layout.Controls.Contains(slot);
         double change = ramps ? fraction * row[trajectories.Place(node, trajectories.Arguments.ChangeOf(slot))] : 0;
@@ -21,6 +21,9 @@ internal static class TrajectoryTransfer
     public static Trajectories WithDecisions(Trajectories source, ProblemSpec spec, Timeline timeline, bool paired)
     {
         var target = new Trajectories(spec, timeline, source.RealUserTimes);
+        for (int scenario = 0; paired && spec.HasOwnTimes && scenario < target.Count; scenario++)
+            target.SetTimes(scenario, source.RealUserTimesOf(scenario));
+
         CopyDecisions(source, target, paired);
         return target;
     }
@@ -63,8 +66,12 @@ internal static class TrajectoryTransfer
         var common = new bool[target.Times.Length];
         for (int node = 0; node < common.Length; node++)
         {
-            var (from, fraction) = Timeline.Locate(source.Times, target.Times[node] + later);
-            common[node] = fraction == 0 && Timeline.Coincide(source.Times[from], target.Times[node] + later);
+            var (from, fraction) = Timeline.Locate(source.Marks, target.Marks[node] + later);
+            common[node] = fraction == 0 && Timeline.Coincide(source.Marks[from], target.Marks[node] + later);
+
+            // A node before a jump takes the values from before the source's.
+            for (int instants = common[node] ? target.Timeline.InstantsAfter(node) : 0; instants > 0; instants--)
+                from -= from > 0 && source.Timeline.IsInstant(from - 1) ? 1 : 0;
             foreach (int slot in model.Layout.Unknowns)
             {
                 if (node == 0 && model.Quantities[slot].Kind == QuantityKind.State && !target.Spec.Starts.ContainsKey(slot))

@@ -39,6 +39,20 @@ public sealed class Constraint<TModel>
         return Eased(nameof(WithProbability), limit => limit, limit => limit with { Chance = chance });
     }
 
+    /// <summary>The same path constraint for a window of time only. Both ends of the window become nodes at which it holds.</summary>
+    /// <param name="from">The start of the window.</param>
+    /// <param name="to">Its end; infinite for the end of the horizon.</param>
+    public Constraint<TModel> During(double from, double to)
+    {
+        if (Limits.Any(limit => !limit.IsPath || limit.IsWindowed))
+            throw new ProblemException($"During takes a constraint on Always that has no window yet, and {this} is none.");
+
+        if (!(from >= 0 && to - from > 1e-12 * from))
+            throw new ProblemException(Invariant($"The window of {this} must satisfy 0 <= from < to, but is from {from} to {to}."));
+
+        return new(Limits.Select(limit => limit with { Form = limit.Form.Select(sample => sample with { Time = from, Until = to }) }));
+    }
+
     /// <inheritdoc/>
     public override string ToString() => string.Join(" & ", Limits);
 

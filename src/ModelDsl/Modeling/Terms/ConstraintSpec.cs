@@ -40,6 +40,9 @@ internal sealed record ConstraintSpec
 
     public bool IsPath => Form.Parts[0].Sample.Moment == Moment.Always;
 
+    /// <summary>Whether it is a path constraint for a part of the horizon only: a window, or a phase.</summary>
+    public bool IsWindowed => IsPath && Form.Parts[0].Sample is { HasWindow: true } or { Phase: not null };
+
     public bool HasRates => Form.Parts.Any(part => part.Sample.IsRate);
 
     /// <summary>Whether no scenario may break it.</summary>
@@ -63,6 +66,7 @@ internal sealed record ConstraintSpec
             : double.IsInfinity(Max) ? $"{Form} >= {Min}"
             : (FormattableString)$"{Min} <= {Form} <= {Max}"
         )
+        + Form.Parts[0].Sample.Place
         + (Chance is null ? "" : Invariant($" with probability {Chance.Probability}"))
         + (Risk is null ? "" : $" under {Risk}");
 }

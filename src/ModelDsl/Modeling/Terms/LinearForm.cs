@@ -21,6 +21,13 @@ internal sealed record LinearForm(ImmutableArray<(Sample Sample, double Factor)>
         return new([.. Parts.Select(part => (part.Sample, part.Factor * factor))], Constant * factor);
     }
 
+    /// <summary>The same multiples of other samples.</summary>
+    public LinearForm Select(Func<Sample, Sample> change) =>
+        this with
+        {
+            Parts = [.. Parts.Select(part => (change(part.Sample), part.Factor))],
+        };
+
     /// <summary>The form as the user would write it, cut short where it is long.</summary>
     public override string ToString()
     {

@@ -19,7 +19,21 @@ internal readonly record struct Sample(ModelDescriptor Model, int Quantity, Mome
     /// <summary>Whether it is the rate of a control, in place of its value.</summary>
     public bool IsRate { get; init; }
 
+    /// <summary>For a path, the end of the window that begins at <see cref="Time"/>.</summary>
+    public double Until { get; init; } = double.PositiveInfinity;
+
+    /// <summary>The phase in which it is taken, and from whose start its times count; null for the whole horizon.</summary>
+    public int? Phase { get; init; }
+
+    public bool HasWindow => Moment == Moment.Always && (Time > 0 || double.IsFinite(Until));
+
     public QuantityInfo Info => Model.Quantities[Quantity];
+
+    /// <summary>Its window and its phase, as words that follow a constraint.</summary>
+    public string Place =>
+        (HasWindow ? FormattableString.Invariant($" from time {Time} {(double.IsFinite(Until) ? "to " : "on")}") : "")
+        + (double.IsFinite(Until) ? FormattableString.Invariant($"{Until}") : "")
+        + (Phase is null ? "" : FormattableString.Invariant($" in phase {Phase}"));
 
     public override string ToString() =>
         Info.Name

@@ -68,6 +68,24 @@ internal static class Fingerprint
                     )
                 )
             ),
+            (
+                "the jumps",
+                Hash(statement.Jumps.Select<JumpSpec, double[]>(jump => [jump.State, jump.Time, jump.Phase, .. Of(jump.Amount)]))
+            ),
+            (
+                "the phases",
+                Hash(
+                    statement.Phases.Select<PhaseSpec, double[]>(phase =>
+                        [
+                            phase.Last,
+                            phase.MovesPerInterval,
+                            phase.HasOwnTimes ? 1 : 0,
+                            .. Of(phase.FinalTime),
+                            .. Of(phase.IntervalLengths),
+                        ]
+                    )
+                )
+            ),
             ("the recourse", Hash(Of(statement.Recourse.Order()))),
             (
                 "the controls",
@@ -130,7 +148,16 @@ internal static class Fingerprint
         [
             form.Constant,
             .. form.Parts.SelectMany(part =>
-                (double[])[part.Sample.Quantity, (int)part.Sample.Moment, part.Sample.Time, part.Factor, part.Sample.IsRate ? 1 : 0]
+                (double[])
+                    [
+                        part.Sample.Quantity,
+                        (int)part.Sample.Moment,
+                        part.Sample.Time,
+                        part.Sample.Until,
+                        part.Sample.Phase ?? -1,
+                        part.Factor,
+                        part.Sample.IsRate ? 1 : 0,
+                    ]
             ),
         ];
 

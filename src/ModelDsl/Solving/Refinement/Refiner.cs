@@ -133,6 +133,9 @@ internal sealed class Refiner<T>(ProblemSpec spec, SolveSettings settings, Team<
                 .Range(0, timeline.Segments)
                 .Select(segment =>
                 {
+                    if (timeline.IsInstant(segment))
+                        return Mesh.Whole;
+
                     double from = timeline.TimeIn(segment, 0),
                         to = timeline.TimeIn(segment, 1);
                     int parent = old.IndexOf(from);

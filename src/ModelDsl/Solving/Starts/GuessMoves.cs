@@ -1,6 +1,7 @@
 using ModelDsl.Dynamics;
 using ModelDsl.Modeling;
 using ModelDsl.Numerics;
+using ModelDsl.Specification;
 
 namespace ModelDsl.Solving;
 
@@ -70,9 +71,14 @@ internal static class GuessMoves
         }
 
         var spec = decisions.Spec;
-        double end = decisions.Times[^1],
-            stretch = spec.FinalTime is { } final ? Moved(Arguments.Time, end, final) / end : 1;
-        var moved = new Trajectories(spec, decisions.Timeline, [.. decisions.RealUserTimes.Select(time => stretch * time)]);
+        double[] times = decisions.RealUserTimes;
+        double Stretch(PhaseSpec phase)
+        {
+            double length = times[phase.Last] - times[phase.First];
+            return phase.FinalTime is { } final ? Moved(Arguments.Time, length, final) / length : 1;
+        }
+
+        var moved = new Trajectories(spec, decisions.Timeline, Timeline.Stretched(times, spec.EachPhase, Stretch));
         TrajectoryTransfer.CopyDecisions(decisions, moved, paired: true);
         foreach (int slot in spec.Decided)
         {

@@ -96,15 +96,7 @@ internal sealed class InitialGuess<T>(ProblemSpec spec, SolveSettings settings, 
 
     private static Trajectories Decisions(ProblemSpec spec, Timeline timeline, Trajectories? earlier)
     {
-        double[] times = timeline.UserTimes;
-        if (spec.FinalTime is { IsEquality: false } final)
-        {
-            var inside = final.Over(timeline.Duration).Interior;
-            double stretch = Math.Clamp(earlier is null ? 1 : earlier.Times[^1] / timeline.Duration, inside.Lower, inside.Upper);
-            times = [.. times.Select(time => time * stretch)];
-        }
-
-        var trajectories = new Trajectories(spec, timeline, times);
+        var trajectories = TimeGuess.From(spec, timeline, earlier);
         foreach (int slot in spec.Decided.Where(slot => earlier?.Holds(slot) == true || spec.Guesses.ContainsKey(slot)))
         {
             bool own = spec.Recourse.Contains(slot) && earlier?.Spec.ScenarioCount == spec.ScenarioCount && !spec.Guesses.ContainsKey(slot);

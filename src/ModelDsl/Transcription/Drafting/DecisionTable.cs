@@ -10,10 +10,11 @@ internal sealed class DecisionTable
     private readonly ProblemSpec spec;
     private readonly Timeline timeline;
     private readonly Decision[][] points;
-    private readonly Dictionary<int, Decision[]> moves = [];
+    private readonly Dictionary<int, Decision[][]> moves = [];
     private readonly Dictionary<int, Decision> parameters = [];
     private readonly Dictionary<int, (Affine Start, Affine End)[]> profiles = [];
-    private readonly Affine[] userTimes;
+    private readonly TimeTable times;
+    private readonly ILookup<int, int> jumping;
     private readonly Affine origin;
 
     public DecisionTable(ProblemSpec spec, Timeline timeline)
@@ -24,18 +25,19 @@ internal sealed class DecisionTable
         Product = new(Arguments.Spare);
         origin = spec.Loop is { } loop ? Decision.Given((_, _) => loop.Origin) : (Affine)0;
         Influence = new(spec, Arguments);
-        var bounds = spec.BoundsOfFirst(spec.Layout.Point.End);
+        Limits = new(spec, timeline);
+        jumping = spec.Jumps.ToLookup(jump => timeline.SegmentOf(jump) + 1, jump => jump.State);
         points = new Decision[timeline.Nodes.Length][];
         for (int node = 0; node < points.Length; node++)
         {
             points[node] = new Decision[spec.Layout.Unknowns.Count];
             foreach (int slot in spec.Layout.Unknowns)
-                points[node][spec.Layout.Unknowns.IndexOf(slot)] = NewPoint(node, slot, bounds[slot]);
+                points[node][spec.Layout.Unknowns.IndexOf(slot)] = NewPoint(node, slot);
         }
         foreach (int slot in spec.Decided.Concat(spec.Layout.Parameters.Where(spec.IsHeld)))
         {
             if (spec.Model.Quantities[slot].Kind == QuantityKind.Control)
-                moves[slot] = NewMoves(slot);
+                moves[slot] = [.. Enumerable.Range(0, timeline.PhaseCount).Select(phase => NewMoves(slot, phase))];
             else
                 parameters[slot] = new(new(KeyKind.Input, slot), spec.Recourse.Contains(slot) ? Role.Own : Role.Shared, spec.BoundsOf(slot))
                 {
@@ -47,7 +49,7 @@ internal sealed class DecisionTable
             ApplyBranch(slot);
         foreach (int slot in spec.Profiles.Keys)
             profiles[slot] = [.. Enumerable.Range(0, Math.Max(timeline.Segments, 1)).Select(segment => NewProfile(slot, segment))];
-        userTimes = NewTimes();
+        times = new(spec, timeline);
     }
 
     public Arguments Arguments { get; }
@@ -56,13 +58,13 @@ internal sealed class DecisionTable
 
     public ProductShape Product { get; }
 
+    public NodeBounds Limits { get; }
+
+    public Timeline Timeline => timeline;
+
     /// <summary>The controls, parameters and times: all that no equation determines, but for the starts.</summary>
     public IEnumerable<Decision> Free =>
-        moves
-            .Values.SelectMany(move => move)
-            .Concat(parameters.Values)
-            .Where(decision => decision.Role != Role.Given)
-            .Concat(userTimes.SelectMany(time => time.Terms).Select(term => term.Decision).Distinct());
+        moves.Keys.SelectMany(Moves).Concat(parameters.Values).Where(decision => decision.Role != Role.Given).Concat(times.Free);
 
     /// <summary>The role of what all scenarios have in common. One scenario shares nothing, and its moves stay out of the border.</summary>
     private Role Common => spec.ScenarioCount == 1 ? Role.Chosen : Role.Shared;
@@ -73,18 +75,16 @@ internal sealed class DecisionTable
     public Decision Point(int node, int slot) => points[node][spec.Layout.Unknowns.IndexOf(slot)];
 
     /// <summary>A control's value in each move or, if it is piecewise linear, at the start of each and at the end.</summary>
-    public Decision[] Moves(int slot) => moves.GetValueOrDefault(slot) ?? [];
+    public Decision[] Moves(int slot) => [.. MovesByPhase(slot).SelectMany(phase => phase)];
+
+    /// <summary>The same for each phase. One that lacks the control has none.</summary>
+    public Decision[][] MovesByPhase(int slot) => moves.GetValueOrDefault(slot) ?? [];
+
+    /// <summary>Whether a state or an algebraic variable may differ from the node before, where that has the same time.</summary>
+    public bool Jumps(int node, int slot) => spec.Layout.Algebraics.Contains(slot) || jumping[node].Contains(slot);
 
     /// <summary>The real time of a time on the given horizon.</summary>
-    public Affine RealTime(double time)
-    {
-        if (!spec.HasFreeTimes)
-            return time;
-        if (spec.IntervalLengths is null)
-            return time / timeline.Duration * userTimes[^1];
-        var (index, fraction) = Timeline.Locate(timeline.UserTimes, time);
-        return fraction == 0 ? userTimes[index] : Affine.Lerp(userTimes[index], userTimes[index + 1], fraction);
-    }
+    public Affine RealTime(double time) => times.RealTime(time);
 
     /// <summary>An argument at a node or, but for states and algebraic variables, some way into its segment.</summary>
     public Affine? Argument(int argument, int node, double fraction = 0)
@@ -116,19 +116,22 @@ internal sealed class DecisionTable
     {
         if (profiles.TryGetValue(slot, out var ends))
         {
-            int segment = Math.Min(node, ends.Length - 1);
+            var (segment, side) = timeline.Beside(node);
             var (start, end) = ends[segment];
-            return start + (node > segment ? 1 : fraction) * (end - start);
+            return start + (segment == node ? fraction : side) * (end - start);
         }
 
-        if (!moves.TryGetValue(slot, out var values))
-            return spec.Model.Quantities[slot].Min;
-        int move = timeline.Nodes[node].Move;
+        var info = spec.Model.Quantities[slot];
+        var (_, move, _, phase) = timeline.Nodes[node];
+        if (!moves.TryGetValue(slot, out var phases) || spec.IsAbsent(slot, phase))
+            return Math.Clamp(0, info.Min, info.Max);
+
+        var values = phases[phase].AsSpan(move - timeline.Nodes[timeline.NodesOf(phase).First].Move);
         if (!spec.LinearControls.Contains(slot) || spec.IsStatic)
-            return values[move];
+            return values[0];
         return Affine.Lerp(
-            values[move],
-            values[move + 1],
+            values[0],
+            values[1],
             (timeline.TimeIn(node, fraction) - timeline.MoveTimes[move]) / (timeline.MoveTimes[move + 1] - timeline.MoveTimes[move])
         );
     }
@@ -156,47 +159,64 @@ internal sealed class DecisionTable
     /// <summary>A start that no decision moves could make the NLP infeasible by lying out of bounds. So it gets none.</summary>
     private bool IsBounded(int node, int slot)
     {
-        if (node == 0)
-            return spec.IsStatic || Influence.Reaches(slot);
+        if (timeline.Nodes[node].Time == 0)
+            return spec.IsStatic || Influence.Reaches(slot) || (node > 0 && Jumps(node, slot));
         return timeline.Nodes[node].IsChecked || (spec.Layout.Algebraics.Contains(slot) && timeline.StartsMove(node));
     }
 
-    private Decision NewPoint(int node, int slot, Bounds bounds)
+    /// <summary>Whether a state has kept to some bounds earlier in the same instant. The same bound twice would be degenerate.</summary>
+    private bool IsAlreadyWithin(int node, int slot, Bounds bounds)
+    {
+        if (node == 0 || !timeline.IsInstant(node - 1) || Jumps(node, slot))
+            return false;
+
+        var before = Point(node - 1, slot).Bounds;
+        return before.Within(bounds) == before || IsAlreadyWithin(node - 1, slot, bounds);
+    }
+
+    private Decision NewPoint(int node, int slot)
     {
         var role = RoleOf(node, slot);
-        bool bounded = IsBounded(node, slot);
+        var bounds = Limits.Of(slot, node);
+        bool bounded = IsBounded(node, slot) && !IsAlreadyWithin(node, slot, bounds);
         if (node == 0 && role == Role.Chosen && spec.Fit is { } fit)
         {
             bounded = fit.Arrival is null;
             bounds = bounds.Within(spec.Support(slot));
         }
-        return new(new(KeyKind.Input, slot, timeline.Nodes[node].Time), role, bounded ? bounds : Bounds.None)
+        return new(new Key(KeyKind.Input, slot).At(timeline, node), role, bounded ? bounds : Bounds.None)
         {
             Source = (node, slot),
             Datum = role == Role.Given ? StartOf(slot) : null,
         };
     }
 
-    private Decision[] NewMoves(int slot)
+    private Decision[] NewMoves(int slot, int phase)
     {
+        if (spec.IsAbsent(slot, phase))
+            return [];
+
         var role = spec.Recourse.Contains(slot) ? Role.Chosen : Common;
-        var bounds = spec.BoundsOf(slot);
+        var (first, last) = timeline.NodesOf(phase);
+
         Decision NewMove(double time)
         {
+            int node = Math.Min(timeline.IndexOf(time), last);
             bool isRootOfTree = spec.Tree?.Controls.Contains(slot) == true && time < timeline.UserTimes[1];
-            return new(new(KeyKind.Input, slot, time), isRootOfTree ? Role.Shared : role, bounds)
+            return new(new Key(KeyKind.Input, slot).At(timeline, node), isRootOfTree ? Role.Shared : role, Limits.Of(slot, node))
             {
-                Source = (timeline.IndexOf(time), slot),
+                Source = (node, slot),
             };
         }
 
-        bool hasValueAtEnd = spec.LinearControls.Contains(slot) || spec.IsStatic;
-        var values = Array.ConvertAll(hasValueAtEnd ? timeline.MoveTimes : timeline.MoveTimes[..^1], NewMove);
+        bool hasValueAtEnd = spec.LinearControls.Contains(slot) && !spec.IsStatic;
+        int end = timeline.Nodes[last].Move + (hasValueAtEnd ? 2 : 1);
+        var values = Array.ConvertAll(timeline.MoveTimes[timeline.Nodes[first].Move..end], NewMove);
 
         // Beyond a control horizon, every move is the last one that is decided.
-        int last = spec.ControlHorizons.GetValueOrDefault(slot, values.Length) - (hasValueAtEnd ? 0 : 1);
-        if (last < values.Length)
-            values.AsSpan(last).Fill(values[last]);
+        int held = spec.ControlHorizons.GetValueOrDefault(slot, values.Length) - (hasValueAtEnd ? 0 : 1);
+        if (held < values.Length)
+            values.AsSpan(held).Fill(values[held]);
         return values;
     }
 
@@ -220,26 +240,8 @@ internal sealed class DecisionTable
             parameters[slot] = Narrowed(parameter);
         if (moves.TryGetValue(slot, out var values))
         {
-            var narrowed = values.Distinct().ToDictionary(wide => wide, Narrowed);
-            moves[slot] = Array.ConvertAll(values, wide => narrowed[wide]);
+            var narrowed = Moves(slot).Distinct().ToDictionary(wide => wide, Narrowed);
+            moves[slot] = Array.ConvertAll(values, phase => Array.ConvertAll(phase, wide => narrowed[wide]));
         }
-    }
-
-    private Affine[] NewTimes()
-    {
-        double[] times = timeline.UserTimes;
-        Decision Time(double time, Role role, Bounds bounds) =>
-            new(new(KeyKind.Input, Arguments.Time, time), role, bounds) { Source = (timeline.IndexOf(time), Arguments.Time) };
-        Affine NewTime(double time, int node)
-        {
-            bool isLast = node == times.Length - 1;
-            if (isLast && spec.FinalTime is { IsEquality: false } final)
-                return Time(time, spec.IntervalLengths is null ? Role.Shared : Common, final);
-            if (node > 0 && !isLast && spec.IntervalLengths is not null)
-                return Time(time, Common, Bounds.None);
-            return time;
-        }
-
-        return [.. times.Select(NewTime)];
     }
 }

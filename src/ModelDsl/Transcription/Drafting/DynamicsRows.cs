@@ -26,13 +26,14 @@ internal static class DynamicsRows
     /// <summary>The next node's states equal the end of a shot.</summary>
     public static void AddShots(ProblemSpec spec, DecisionTable table, StageDraft[] stages, ISegmentMap map)
     {
+        JumpRows.Add(spec, table.Timeline, table, stages);
         int[] integrands = spec.Integrands;
         var shape = map.EndOfSegment(table.Arguments, integrands);
         int states = spec.Layout.States.Count;
         foreach (var (segment, stage) in stages[..^1].Index())
         {
-            if (shape.Rows == 0)
-                break;
+            if (shape.Rows == 0 || table.Timeline.IsInstant(segment))
+                continue;
             var shot = stage.Call(shape, argument => table.Argument(argument, segment));
             for (int state = 0; state < states; state++)
                 shot.Uses.Add((state, stage.AddDefect(table.Point(segment + 1, spec.Layout.States[state])), 1));
@@ -46,6 +47,7 @@ internal static class DynamicsRows
     /// </summary>
     public static void AddElements(ProblemSpec spec, DecisionTable table, StageDraft[] stages, RadauScheme scheme)
     {
+        JumpRows.Add(spec, table.Timeline, table, stages);
         var arguments = table.Arguments;
         var scaleGroups = new ScaleGroups(spec);
         var integrands = spec.Integrands;
@@ -53,6 +55,9 @@ internal static class DynamicsRows
         var shape = new IncrementShape(new PointShape(arguments, equations: true, integrands, rates: true));
         foreach (var (segment, stage) in stages[..^1].Index())
         {
+            if (table.Timeline.IsInstant(segment))
+                continue;
+
             Decision NewUnknown(int point, int slot) =>
                 new(table.Point(segment, slot).Key with { Kind = KeyKind.Collocated, Part = point }, Role.Condensed, Bounds.None);
             Decision[][] points = [.. scheme.Nodes.Select((_, j) => slots.Select(slot => NewUnknown(j, slot)).ToArray())];

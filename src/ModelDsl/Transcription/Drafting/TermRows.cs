@@ -24,7 +24,7 @@ internal sealed partial class TermRows(ProblemSpec spec, Timeline timeline, Deci
         AddObjective(spec.Goal!);
         foreach (var (index, constraint) in spec.Constraints.Index())
         {
-            if (spec.IsBound(constraint))
+            if (table.Limits.Include(constraint))
                 continue;
             var key = new Key(KeyKind.Constraint, scaleGroups.Constraint(index));
             foreach (var (side, bounds) in Sides(constraint))
@@ -32,7 +32,7 @@ internal sealed partial class TermRows(ProblemSpec spec, Timeline timeline, Deci
                 if (!constraint.IsPath)
                     AddLimit(index, key with { Part = side }, bounds, Span(constraint.Form));
                 foreach (int node in constraint.IsPath ? PathNodes(constraint) : [])
-                    AddLimit(index, key with { Part = side, Time = timeline.Nodes[node].Time }, bounds, (node, node));
+                    AddLimit(index, key.At(timeline, node) with { Part = side }, bounds, (node, node));
             }
         }
 
@@ -46,14 +46,15 @@ internal sealed partial class TermRows(ProblemSpec spec, Timeline timeline, Deci
 
         foreach (var (slot, rate) in spec.RateLimits)
             AddRateLimit(slot, rate);
-        for (int i = 1; spec.IntervalLengths is { } lengths && i < timeline.UserTimes.Length; i++)
-        {
-            double from = timeline.UserTimes[i - 1];
-            double to = timeline.UserTimes[i];
-            stages[timeline.IndexOf(from)]
-                .Add(new(new(KeyKind.Constraint, scaleGroups.Lengths, from), lengths))
-                .Linear.Add(table.RealTime(to) - table.RealTime(from));
-        }
+        foreach (var phase in spec.EachPhase)
+            for (int i = phase.First + 1; phase.IntervalLengths is { } lengths && i <= phase.Last; i++)
+            {
+                double from = timeline.UserTimes[i - 1];
+                double to = timeline.UserTimes[i];
+                stages[timeline.IndexOf(from)]
+                    .Add(new(new(KeyKind.Constraint, scaleGroups.Lengths, from), lengths))
+                    .Linear.Add(table.RealTime(to) - table.RealTime(from));
+            }
     }
 
     /// <summary>
@@ -145,14 +146,24 @@ internal sealed partial class TermRows(ProblemSpec spec, Timeline timeline, Deci
         bool drifts = reads.Any(slot =>
             model.Layout.Point.Contains(slot) || table.Arguments.RampOf(slot) is not null || spec.Profiles.ContainsKey(slot)
         );
-        foreach (var (node, place) in timeline.Nodes.Index())
+        bool IsDecidedAtStart(int node) =>
+            form.Parts.Any(part => table.Influence.Reaches(part.Sample.Quantity))
+            || (node > 0 && reads.Any(slot => table.Jumps(node, slot)));
+
+        // A row that could only repeat the one before it is left out.
+        bool IsNew(int node) =>
+            (jumps && timeline.StartsMove(node))
+            || (timeline.IsInstant(node - 1) ? reads.Any(slot => table.Jumps(node, slot)) : drifts && timeline.Nodes[node].IsChecked);
+
+        var (first, last) = timeline.NodesOf(form.Parts[0].Sample);
+        for (int node = first; node <= last; node++)
         {
-            // A row that could only repeat the one before it is left out.
-            bool wanted =
-                node == 0
-                    ? !drifts || spec.IsStatic || form.Parts.Any(part => table.Influence.Reaches(part.Sample.Quantity))
-                    : (drifts && place.IsChecked) || (jumps && timeline.StartsMove(node));
-            if (constraint.HasRates ? Rates.AreLimited(spec, timeline, form, node) : wanted)
+            bool isGiven = timeline.Nodes[node].Time == 0 && drifts && !spec.IsStatic && !IsDecidedAtStart(node);
+            if (
+                constraint.HasRates ? Rates.AreLimited(spec, timeline, form, node)
+                : node == first ? !isGiven
+                : IsNew(node)
+            )
                 yield return node;
         }
     }
@@ -176,7 +187,12 @@ internal sealed partial class TermRows(ProblemSpec spec, Timeline timeline, Deci
     private IEnumerable<(int Stage, Affine Change, Affine Duration)> Changes(int slot)
     {
         var moves = table.Moves(slot);
-        foreach (var (before, after) in moves.Zip(moves.Skip(1)).Where(pair => pair.First != pair.Second))
+        foreach (
+            var (before, after) in table
+                .MovesByPhase(slot)
+                .SelectMany(phase => phase.Zip(phase.Skip(1)))
+                .Where(pair => pair.First != pair.Second)
+        )
         {
             int stage = timeline.IndexOf((spec.LinearControls.Contains(slot) ? before : after).Key.Time);
             yield return (stage, (Affine)after - before, table.RealTime(after.Key.Time) - table.RealTime(before.Key.Time));
@@ -199,7 +215,7 @@ internal sealed partial class TermRows(ProblemSpec spec, Timeline timeline, Deci
             else if (sample.Moment != Moment.Integral)
                 AddQuantity(NodeOf(sample) ?? home, sample.Quantity, rowAt(NodeOf(sample) ?? home), factor);
             else
-                for (int segment = 0; segment < timeline.Segments; segment++)
+                for (var (segment, end) = timeline.NodesOf(sample); segment < end; segment++)
                     stages[segment].AddIntegral!(sample.Quantity, rowAt(segment), factor);
         }
     }
@@ -222,13 +238,7 @@ internal sealed partial class TermRows(ProblemSpec spec, Timeline timeline, Deci
         stages[stage].AddProduct(table.Product, row, weight, of, of);
 
     private int? NodeOf(Sample sample) =>
-        sample.Moment switch
-        {
-            Moment.Start => 0,
-            Moment.End => timeline.Segments,
-            Moment.Point => timeline.IndexOf(sample.Time),
-            _ => null,
-        };
+        sample.Moment is Moment.Start or Moment.End or Moment.Point ? timeline.NodesOf(sample).First : null;
 
     private (int First, int Last) Span(LinearForm form)
     {
@@ -237,7 +247,7 @@ internal sealed partial class TermRows(ProblemSpec spec, Timeline timeline, Deci
         foreach (var (sample, _) in form.Parts)
         {
             if (sample.Moment == Moment.Integral)
-                (first, last) = (0, Math.Max(last, timeline.Segments - 1));
+                (first, last) = (Math.Min(first, timeline.NodesOf(sample).First), Math.Max(last, timeline.NodesOf(sample).Last - 1));
             else if (NodeOf(sample) is { } node)
                 (first, last) = (Math.Min(first, node), Math.Max(last, node));
         }
@@ -253,8 +263,7 @@ internal sealed partial class TermRows(ProblemSpec spec, Timeline timeline, Deci
         {
             var row =
                 stage < span.Last
-                    ? stages[stage]
-                        .AddDefect(new(key with { Kind = KeyKind.Sum, Time = timeline.Nodes[stage + 1].Time }, Role.State, Bounds.None))
+                    ? stages[stage].AddDefect(new(key.At(timeline, stage + 1) with { Kind = KeyKind.Sum }, Role.State, Bounds.None))
                     : stages[stage].Add(new(key, bounds));
             if (rows.Count > 0)
                 row.Linear.Add(rows[^1].Defines!);
