@@ -1,6 +1,6 @@
 namespace ModelDsl.Solving;
 
-/// <summary>What a <see cref="KeptNlp{T}"/> carries from step to step. It is part of a loop's saved state, whose format it shares.</summary>
+/// <summary>What a <see cref="KeptNlp{T}"/> carries from step to step. It is part of a loop's saved state.</summary>
 /// <param name="Variables">The last good point of the scaled program, by scenario.</param>
 /// <param name="BoundMultipliers">Those of its bounds, by scenario.</param>
 /// <param name="Multipliers">Those of its rows, by scenario.</param>

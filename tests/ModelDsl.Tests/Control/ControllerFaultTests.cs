@@ -122,7 +122,7 @@ public class ControllerFaultTests
         Refused("Correction.Direct", () => problem.Under(gains).RobustHorizon(1).Controller(new() { Correction = Correction.Shifted }));
         Refused(".Measure(", () => problem.Estimator());
         Refused("profile of Load changes within", () =>
-            problem.Measure(X, 1).Given(Load, InputProfile.Steps([0, 0.4], [0, 1])).Estimator()
+            problem.Measure(X, 1).Given(Load, InputProfile.Linear([0, 0.4], [0, 1])).Estimator()
         );
         Assert.Contains(
             "At step 2",

@@ -130,7 +130,8 @@ public class EstimatorTests
     public void AFailedStepPredictsAndAnInfiniteMeasurementIsLeftOut()
     {
         var problem = Cart.Over(2).Measure(Position, 0.1).ModelNoise(Speed, 0.1);
-        using var estimator = problem.Estimator();
+        using var estimator = problem.Estimator(new() { Gate = double.PositiveInfinity });
+        estimator.SetValidRange(Position, double.NegativeInfinity, double.PositiveInfinity);
         estimator.Step(new() { [Position] = 1 });
         var estimate = estimator.Step(new() { [Position] = double.PositiveInfinity, [Force] = 8 });
         Assert.Equal(StepStatus.BadMeasurement, estimate.Status);

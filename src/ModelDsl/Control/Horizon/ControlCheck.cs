@@ -6,9 +6,6 @@ namespace ModelDsl.Control;
 /// <summary>Refuses problems that have no meaning in a loop.</summary>
 internal static class ControlCheck
 {
-    /// <summary>Intervals count as equal if no node is off by more than this share of its time.</summary>
-    private const double IntervalRounding = 1e-9;
-
     public static void ForAnyPart(ProblemSpec spec, string part)
     {
         if (spec.IsStatic)
@@ -77,11 +74,7 @@ internal static class ControlCheck
             throw new ProblemException(
                 "An estimator follows one plant, so its problem can have only one scenario. State what is uncertain with .Prior."
             );
-        if (spec.NodeTimes.Where((time, node) => Math.Abs(time - node * spec.NodeTimes[1]) > IntervalRounding * time).Any())
-            throw new ProblemException("An estimator needs a horizon of equal intervals.");
-        double period = spec.NodeTimes[1];
-        bool IsBetweenNodes(double time) => time > 0 && !Timeline.Coincide(time, period * Math.Round(time / period));
-        foreach (var (slot, _) in spec.Profiles.Where(given => given.Value.Ramps || given.Value.Times.Skip(1).Any(IsBetweenNodes)))
+        foreach (var (slot, _) in spec.Profiles.Where(given => given.Value.Ramps))
             throw new ProblemException(
                 $"An estimator holds each control for one interval, but the profile of {spec.Model.Name(slot)} changes within "
                     + "one. Give the estimator a problem without it, and shorter intervals."

@@ -8,25 +8,28 @@ using ModelDsl.Specification;
 namespace ModelDsl.Control;
 
 /// <summary>Holds a loop's last optimum, and makes from it the starts that the driver tries at the next step.</summary>
-internal sealed class Replanner<T>(Team<T> team, SolveSettings settings, Func<int, int, double> between) : Replanner
+internal sealed partial class Replanner<T>(Team<T> team, SolveSettings settings, Func<long, long, double> between) : Replanner
     where T : unmanaged, ILanes<T>
 {
     /// <summary>The driver that found the last optimum.</summary>
     private SolveDriver<T>? owner;
     private Corrector<T>? corrector;
+    private ReadingCorrector<T>? readingCorrector;
+    private bool hasFailed;
 
     /// <summary>The last optimum, unless the driver's kept instance has a later one.</summary>
     private SolveResult? last;
 
-    public override bool Solve(ProblemSpec spec, int step, WarmStartKind kind, bool lasts, CancellationToken cancellation)
+    public override bool Solve(ProblemSpec spec, long step, WarmStartKind kind, bool lasts, CancellationToken cancellation)
     {
         Failure = null;
+        hasFailed = false;
         var driver = owner is not null && ReferenceEquals(owner.Spec, spec) ? owner : new(spec, settings, team);
         driver.Begin(cancellation);
         if (kind != WarmStartKind.Warm || !driver.CanStep)
             return Drive(driver, step, kind, null, lasts, cancellation);
 
-        var repair = driver.Step(step - PlanStep);
+        var repair = driver.Step(PeriodsUntil(step));
         var nlp = driver.Kept!.Nlp;
         if (repair != Repair.None)
             return Drive(
@@ -42,10 +45,10 @@ internal sealed class Replanner<T>(Team<T> team, SolveSettings settings, Func<in
         return true;
     }
 
-    public override bool Linearize(ProblemSpec spec, int step) =>
-        Failure is null && owner is { CanStep: true } && ReferenceEquals(owner.Spec, spec) && owner.Kept!.Prepare(step - PlanStep);
+    public override bool Linearize(ProblemSpec spec, long step) =>
+        !hasFailed && owner is { CanStep: true } && ReferenceEquals(owner.Spec, spec) && owner.Kept!.Prepare(PeriodsUntil(step));
 
-    public override bool Feedback(int step, CancellationToken cancellation)
+    public override bool Feedback(long step, CancellationToken cancellation)
     {
         owner!.Begin(cancellation);
         if (!owner.Kept!.Feedback())
@@ -67,14 +70,21 @@ internal sealed class Replanner<T>(Team<T> team, SolveSettings settings, Func<in
 
     public override bool Correct(double[] measured, double[] move) => corrector!.Correct(measured, move);
 
+    public override bool PrepareReadings(double[] sample, (int Quantity, double Deviation)[] sensors) =>
+        owner?.Kept is { } kept && (readingCorrector ??= new(kept.Nlp, sensors)).Prepare(sample);
+
+    public override bool CorrectReadings(double[] sample) => readingCorrector!.Correct(sample, Plan!);
+
     public override void Dispose()
     {
         owner?.Dispose();
         team.Dispose();
     }
 
+    private int PeriodsUntil(long step) => int.CreateSaturating(step - PlanStep);
+
     /// <summary>Makes the kept instance's point the plan.</summary>
-    private void Adopt(int step)
+    private void Adopt(long step)
     {
         owner!.Kept!.Nlp.Store(Plan!);
         PlanStep = step;
@@ -82,7 +92,7 @@ internal sealed class Replanner<T>(Team<T> team, SolveSettings settings, Func<in
         last = null;
     }
 
-    private bool Drive(SolveDriver<T> driver, int step, WarmStartKind kind, Candidate? warm, bool lasts, CancellationToken cancellation)
+    private bool Drive(SolveDriver<T> driver, long step, WarmStartKind kind, Candidate? warm, bool lasts, CancellationToken cancellation)
     {
         var result = Plan is null
             ? driver.Solve(Guess)
@@ -91,6 +101,7 @@ internal sealed class Replanner<T>(Team<T> team, SolveSettings settings, Func<in
         if (result.Status != SolveStatus.Optimal)
         {
             Failure = result;
+            hasFailed = true;
             return false;
         }
 
@@ -98,6 +109,7 @@ internal sealed class Replanner<T>(Team<T> team, SolveSettings settings, Func<in
             owner?.Dispose();
         owner = driver;
         corrector = null;
+        readingCorrector = null;
         last = result;
         Plan = result.Last.Trajectories;
         Integration = result.Last.Integration;

@@ -44,7 +44,7 @@ internal abstract class Replanner : IDisposable
     /// <param name="settings">The options.</param>
     /// <param name="between">The time from one step to another.</param>
     /// <param name="earlier">One whose last optimum serves as the first guess.</param>
-    public static Replanner For(ProblemSpec spec, SolveSettings settings, Func<int, int, double> between, Replanner? earlier = null)
+    public static Replanner For(ProblemSpec spec, SolveSettings settings, Func<long, long, double> between, Replanner? earlier = null)
     {
         var replanner = new Factory(spec, settings, between).RunOn(SolveEntry.Check(spec, settings));
         replanner.Plan = earlier?.Plan;
@@ -53,7 +53,7 @@ internal abstract class Replanner : IDisposable
     }
 
     /// <summary>The step at which the horizon of the last optimum begins.</summary>
-    public int PlanStep { get; protected set; }
+    public long PlanStep { get; protected set; }
 
     /// <summary>Returns whether it found an optimum.</summary>
     /// <param name="spec">The problem. If it is the very one of the last optimum, with other data, the solve does not allocate.</param>
@@ -61,15 +61,15 @@ internal abstract class Replanner : IDisposable
     /// <param name="kind">What carries over.</param>
     /// <param name="lasts">Whether the solver's memory is kept, for the next solve or for a correction.</param>
     /// <param name="cancellation">Ends the solve.</param>
-    public abstract bool Solve(ProblemSpec spec, int step, WarmStartKind kind, bool lasts, CancellationToken cancellation);
+    public abstract bool Solve(ProblemSpec spec, long step, WarmStartKind kind, bool lasts, CancellationToken cancellation);
 
     /// <summary>Linearizes at the last plan, shifted to a step. Returns whether <see cref="Feedback"/> can follow.</summary>
     /// <param name="spec">The problem, which must be the very one of the last plan, with other data.</param>
     /// <param name="step">The step at which its horizon begins.</param>
-    public abstract bool Linearize(ProblemSpec spec, int step);
+    public abstract bool Linearize(ProblemSpec spec, long step);
 
     /// <summary>Makes the plan from the linearization and the problem's starts as they are now, unless it could not be trusted.</summary>
-    public abstract bool Feedback(int step, CancellationToken cancellation);
+    public abstract bool Feedback(long step, CancellationToken cancellation);
 
     /// <summary>Drops a linearization, once the problem has the data of the last plan again.</summary>
     public abstract void Withdraw();
@@ -83,9 +83,25 @@ internal abstract class Replanner : IDisposable
     /// <inheritdoc cref="Corrector{T}.Correct"/>
     public abstract bool Correct(double[] measured, double[] move);
 
+    /// <summary>See <see cref="ReadingCorrector{T}.Prepare"/>.</summary>
+    public virtual bool PrepareReadings(double[] sample, (int Quantity, double Deviation)[] sensors) => false;
+
+    /// <summary>Corrects the plan for other readings at its last node, by quantity. Returns whether that could be done.</summary>
+    public virtual bool CorrectReadings(double[] sample) => false;
+
+    /// <summary>The last optimum for a saved state; null if there is none.</summary>
+    /// <param name="spec">The problem of the next solve.</param>
+    public virtual SavedOptimum? Memory(ProblemSpec spec) => null;
+
+    /// <summary>Takes up a saved optimum as far as it fits, before any solve. Returns whether a correction can be prepared.</summary>
+    /// <param name="saved">The optimum.</param>
+    /// <param name="spec">Its problem.</param>
+    /// <param name="isSolvedAgain">Whether the solver is brought to it, as a correction needs.</param>
+    public virtual bool Recall(SavedOptimum saved, ProblemSpec spec, bool isSolvedAgain) => false;
+
     public abstract void Dispose();
 
-    private sealed class Factory(ProblemSpec spec, SolveSettings settings, Func<int, int, double> between) : ILaneWork<Replanner>
+    private sealed class Factory(ProblemSpec spec, SolveSettings settings, Func<long, long, double> between) : ILaneWork<Replanner>
     {
         public Replanner Run<T>()
             where T : unmanaged, ILanes<T> => new Replanner<T>(SolveEntry.TeamFor<T>(spec, settings.Threads), settings, between);

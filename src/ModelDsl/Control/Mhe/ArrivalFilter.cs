@@ -5,8 +5,9 @@ using ModelDsl.Specification;
 namespace ModelDsl.Control;
 
 /// <summary>
-/// Sums up the measurements that leave an estimator's window in its arrival cost: one step of an extended Kalman filter,
-/// linearized at the window's own estimate. It carries the covariance's root, which no rounding makes indefinite, and does not allocate.
+/// An extended Kalman filter that is linearized at the window's own estimate. One sums up the measurements that leave an estimator's
+/// window in its arrival cost, and another tells how far the newest may be from their prediction. It carries the covariance's root, which
+/// no rounding makes indefinite, and does not allocate.
 /// </summary>
 internal sealed unsafe class ArrivalFilter : IDisposable
 {
@@ -81,22 +82,15 @@ internal sealed unsafe class ArrivalFilter : IDisposable
         FollowComputedStarts(estimate);
     }
 
-    /// <summary>The belief at the first node of the window, before its measurements.</summary>
+    /// <summary>The belief at one node.</summary>
     public Arrival Arrival { get; }
 
-    /// <summary>Moves the belief on to the next node.</summary>
-    /// <param name="estimate">By slot, the time and the estimate at the first node, with the controls before it.</param>
+    /// <summary>Takes up the readings at the node.</summary>
+    /// <param name="estimate">By slot, the time and the estimate there, with the controls before it.</param>
     /// <param name="measured">By quantity, the measurements there.</param>
-    /// <param name="controls">By slot, the controls after it.</param>
-    /// <param name="reached">By slot, where the model goes from the estimate.</param>
-    /// <param name="steps">The number of steps that it took there.</param>
-    public void Advance(double[] estimate, double[] measured, double[] controls, ReadOnlySpan<double> reached, int steps)
+    public void Observe(double[] estimate, double[] measured)
     {
-        while (mesh.Steps < Math.Min(steps, MaxSteps))
-            mesh = mesh.Halved();
-        var point = new Span<double>(workspace.Values, workspace.Arguments.Count);
-        estimate.CopyTo(point);
-        point[workspace.Arguments.Length] = spec.NodeTimes[1];
+        Load(estimate);
         for (int row = 0; row < sensors.Length; row++)
         {
             if (double.IsNaN(measured[sensors[row].Quantity]))
@@ -104,9 +98,38 @@ internal sealed unsafe class ArrivalFilter : IDisposable
             Linearize(outputs, outputShape, estimate);
             Observe(effects[row], measured[sensors[row].Quantity] - values[row], sensors[row].Deviation);
         }
+    }
 
+    /// <summary>
+    /// By sensor, writes what it would read at an estimate without its noise, and the variance that the belief gives that.
+    /// </summary>
+    public void Expect(double[] estimate, (double Value, double Variance)[] expected)
+    {
+        Load(estimate);
+        Linearize(outputs, outputShape, estimate);
+        for (int row = 0; row < sensors.Length; row++)
+            expected[row] = (values[row], Dot(effects[row], effects[row], slots.Length));
+    }
+
+    /// <summary>Makes an estimate the mean.</summary>
+    public void Center(double[] estimate)
+    {
+        for (int i = 0; i < slots.Length; i++)
+            Arrival.Mean[i] = estimate[slots[i]];
+    }
+
+    /// <summary>Moves the belief on to the next node.</summary>
+    /// <param name="estimate">By slot, the time and the estimate at this node.</param>
+    /// <param name="next">The next node, with the controls before it.</param>
+    /// <param name="reached">By slot, where the model goes from the estimate.</param>
+    /// <param name="steps">The number of steps that it took there.</param>
+    public void Advance(double[] estimate, WindowNode next, ReadOnlySpan<double> reached, int steps)
+    {
+        Refine(steps);
+        var point = Load(estimate);
+        point[workspace.Arguments.Length] = next.Length;
         foreach (int slot in spec.Layout.Controls)
-            point[slot] = controls[slot];
+            point[slot] = next.Estimate[slot];
         Linearize(shot, shotShape, estimate);
         for (int i = 0; i < shotShape.Rows; i++)
         {
@@ -119,9 +142,25 @@ internal sealed unsafe class ArrivalFilter : IDisposable
         }
 
         AddNoise(-1, 0);
+        AddNoise(next.NoiseFactor);
+    }
+
+    /// <summary>Adds the model noise, with some times its stated deviations.</summary>
+    public void AddNoise(double factor)
+    {
         for (int i = 0; i < slots.Length; i++)
             if (spec.Noise.TryGetValue(slots[i], out double deviation))
-                AddNoise(i, deviation);
+                AddNoise(i, factor * deviation);
+    }
+
+    public SavedBelief Save() => new(Arrival.Mean, Arrival.Root, mesh.Steps);
+
+    public void Recall(SavedBelief saved)
+    {
+        StateFile.OfLength(saved.Mean, slots.Length).CopyTo(Arrival.Mean, 0);
+        foreach (var (i, row) in StateFile.OfLength(saved.Root, slots.Length).Index())
+            Arrival.Root[i] = StateFile.OfLength(row, slots.Length);
+        Refine(saved.Steps);
     }
 
     public void Dispose() => arena.Dispose();
@@ -134,10 +173,23 @@ internal sealed unsafe class ArrivalFilter : IDisposable
         return sum;
     }
 
+    private void Refine(int steps)
+    {
+        while (mesh.Steps < Math.Min(steps, MaxSteps))
+            mesh = mesh.Halved();
+    }
+
+    private Span<double> Load(double[] estimate)
+    {
+        var point = new Span<double>(workspace.Values, workspace.Arguments.Count);
+        estimate.CopyTo(point);
+        return point;
+    }
+
     /// <summary>A tied or steady start is as uncertain as what it is computed from.</summary>
     private void FollowComputedStarts(double[] estimate)
     {
-        estimate.CopyTo(new Span<double>(workspace.Values, estimate.Length));
+        Load(estimate);
         var tangents = new Tangents(spec, workspace);
         for (int column = 0; column <= slots.Length; column++)
         {

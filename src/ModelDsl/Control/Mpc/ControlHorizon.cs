@@ -1,36 +1,9 @@
 using System.Collections.Immutable;
 using ModelDsl.Modeling;
+using ModelDsl.Numerics;
 using ModelDsl.Specification;
 
 namespace ModelDsl.Control;
-
-/// <summary>What a controller knows at one step.</summary>
-/// <param name="problem">The user's problem.</param>
-internal sealed class Situation(ProblemStatement problem)
-{
-    /// <summary>With the scenarios in force, and a profile for everything that has ever had a forecast.</summary>
-    public ProblemStatement Problem { get; set; } = problem;
-
-    public int Step { get; set; }
-
-    /// <summary>Counts the user's changes of parameters, forecasts and scenarios.</summary>
-    public long Revision { get; set; }
-
-    /// <summary>By slot: the states, the previous move, and the parameters and given controls that have no forecast.</summary>
-    public double[] Inputs { get; } = [.. problem.Scenarios.Common];
-
-    /// <summary>By slot, in the loop's own time.</summary>
-    public Profile?[] Forecasts { get; } = [.. problem.Scenarios.Common.Select((_, slot) => problem.Profiles.GetValueOrDefault(slot))];
-
-    public void CopyTo(Situation other)
-    {
-        other.Problem = Problem;
-        other.Step = Step;
-        other.Revision = Revision;
-        Inputs.CopyTo(other.Inputs, 0);
-        Forecasts.CopyTo(other.Forecasts, 0);
-    }
-}
 
 /// <summary>A controller's problem from one step on. A receding one serves every step, with other data.</summary>
 internal sealed class ControlHorizon
@@ -48,6 +21,7 @@ internal sealed class ControlHorizon
     {
         var given = situation.Problem;
         Problem = given;
+        Limits = situation.Limits;
         Past = past;
         now = new(given);
         loop = new() { PreviousMoves = now.Inputs, IsAnchored = isAnchored };
@@ -79,6 +53,9 @@ internal sealed class ControlHorizon
 
     /// <summary>The user's problem that this one was made from.</summary>
     public ProblemStatement Problem { get; }
+
+    /// <inheritdoc cref="Situation.Limits"/>
+    public ImmutableSortedDictionary<int, Bounds> Limits { get; }
 
     public int Past { get; }
 

@@ -1,8 +1,8 @@
 using System.Diagnostics;
 using ModelDsl.CompilerServices;
 using ModelDsl.Control;
+using ModelDsl.Modeling;
 using ModelDsl.Specification;
-using static System.FormattableString;
 
 namespace ModelDsl;
 
@@ -11,19 +11,25 @@ namespace ModelDsl;
 /// a time.
 /// </summary>
 /// <typeparam name="TModel">The model class.</typeparam>
-public sealed class Controller<TModel> : IDisposable
+public sealed partial class Controller<TModel> : IDisposable
     where TModel : IModel
 {
+    /// <summary>A longer pause counts as this many periods. No plan reaches so far.</summary>
+    private const int MaxSkippedSteps = 1_000_000;
+
     private readonly ControllerOptions options;
     private readonly PlanRules rules;
     private readonly ModelDescriptor model;
     private readonly double[] inputs;
-    private readonly Situation now;
-    private readonly Planner planner;
-    private readonly MoveTable table;
+    private readonly ProblemStatement stated;
+    private readonly LoopMonitor monitor;
     private readonly Background? background;
     private readonly StepResult<TModel> result = new();
     private readonly double[] move;
+    private readonly bool readsTime;
+    private Situation now;
+    private Planner planner;
+    private MoveTable table;
     private long begun;
     private bool isOverdue;
     private bool isDisposed;
@@ -35,8 +41,11 @@ public sealed class Controller<TModel> : IDisposable
         model = problem.Statement.Model;
         inputs = problem.Inputs;
         ControlCheck.ForController(problem.Statement, rules);
-        now = new(problem.Statement);
-        table = new(Resolver.WithOwnScenarios(problem.Statement));
+        stated = problem.Statement;
+        monitor = new("controller", options.Name ?? model.ModelType.Name, options.Logger);
+        readsTime = model.Kernels.Any(kernel => kernel.Reads.Contains(VariableLayout.Time));
+        now = new(stated);
+        table = new(now);
         move = [.. problem.Statement.Scenarios.Common];
         table.Admit(now.Inputs);
 
@@ -45,8 +54,11 @@ public sealed class Controller<TModel> : IDisposable
         planner.Run(default);
         table.Adopt(planner);
         if (options.Deadline is not null || rules.Corrects)
-            background = new(planner.Run);
+            background = new(cancellation => planner.Run(cancellation));
     }
+
+    /// <summary>The time of the next step, unless its signals have another.</summary>
+    internal double NextTime => planner.TimeOf(now);
 
     private bool HasEnded => rules.Shrinks && now.Step >= now.Problem.NodeTimes.Length - 1;
 
@@ -57,14 +69,17 @@ public sealed class Controller<TModel> : IDisposable
     /// </summary>
     /// <param name="state">
     /// Every state. Decided controls in it count as the previous move, and parameters replace the controller's own, unless its
-    /// scenarios vary them. Given controls are not read: use <see cref="Set"/>.
+    /// scenarios vary them. Given controls are not read: use <see cref="Set"/>. A time in it sets the loop's time.
     /// </param>
     public StepResult<TModel> Step(Signals<TModel> state)
     {
         ArgumentNullException.ThrowIfNull(state);
         ObjectDisposedException.ThrowIf(isDisposed, this);
         begun = Stopwatch.GetTimestamp();
-        int step = now.Step;
+        if (double.IsFinite(state.Time))
+            SetTime(state.Time);
+        long step = now.Step;
+        double time = NextTime;
         var (status, message, iterations) = Decide(Take(state));
         if (status != StepStatus.Corrected || rules.Linearizes)
             table.Read(step, move);
@@ -80,8 +95,13 @@ public sealed class Controller<TModel> : IDisposable
         // The direct form plans from this state with the next step's time and forecasts, so that only the start is left to correct.
         if (rules is { Corrects: true, IsShifted: false } && status is (StepStatus.Ok or StepStatus.Corrected) && !HasEnded)
             Launch(move);
-        return result.With(planner.Between(0, step), status, message, iterations);
+        return monitor.Note(result.With(time, status, message, iterations), begun);
     }
+
+    /// <summary>
+    /// Takes a <see cref="Step"/> on the thread pool. Leave the signals and the controller alone until the task has ended.
+    /// </summary>
+    public Task<StepResult<TModel>> StepAsync(Signals<TModel> state) => Task.Run(() => Step(state));
 
     /// <summary>
     /// With <see cref="Correction.Linearized"/>, does the part of the next step that needs no measurement. Call it once the move is
@@ -94,39 +114,6 @@ public sealed class Controller<TModel> : IDisposable
             planner.Prepare(now);
     }
 
-    /// <summary>Sets a parameter, such as a set-point, or a control that is given, for the whole horizon of the plans to come.</summary>
-    public void Set(Quantity<TModel> quantity, double value)
-    {
-        int slot = Settable(quantity);
-        if (!double.IsFinite(value))
-            throw new ProblemException(Invariant($"{quantity.Name} cannot be set to {value}, which is not a finite number."));
-        if (now.Inputs[slot] != value || now.Forecasts[slot] is not null)
-            now.Revision++;
-        now.Inputs[slot] = value;
-        now.Forecasts[slot] = null;
-    }
-
-    /// <summary>
-    /// Gives the future values of a parameter, or of a control that is given. Plans take its value in the middle of each interval.
-    /// </summary>
-    /// <param name="quantity">The set-point or the disturbance.</param>
-    /// <param name="profile">In the loop's time, which is 0 at the first step.</param>
-    public void Forecast(Quantity<TModel> quantity, InputProfile profile)
-    {
-        ArgumentNullException.ThrowIfNull(profile);
-        int slot = Settable(quantity);
-        var forecast = now.Forecasts[slot] = Profile.Of(profile);
-        now.Revision++;
-        if (!now.Problem.Profiles.ContainsKey(slot))
-            now.Problem = now.Problem with { Profiles = now.Problem.Profiles.Add(slot, forecast) };
-    }
-
-    /// <summary>Replaces the scenarios for the plans to come, as by those of a posterior.</summary>
-    public void Under(Scenarios<TModel> scenarios) => Under(scenarios.Bind(now.Problem.Instance, inputs));
-
-    /// <inheritdoc cref="Under(Scenarios{TModel})"/>
-    public void Under(Scenarios scenarios) => Under(scenarios.Bind(now.Problem.Instance, inputs));
-
     /// <summary>
     /// Waits until no solve runs in the background. A simulated loop calls it in place of the time that passes in a real one.
     /// </summary>
@@ -137,7 +124,13 @@ public sealed class Controller<TModel> : IDisposable
     {
         ObjectDisposedException.ThrowIf(isDisposed, this);
         Wait();
-        return new(planner.Result(), inputs, rules.Settings);
+        if (planner.Runs > 0)
+            return new(planner.Result(), inputs, rules.Settings);
+
+        // A saved state holds a plan's numbers, but not its certificate.
+        using var once = new Planner(planner.Situation, rules, null);
+        once.Run(default);
+        return new(once.Result(), inputs, rules.Settings);
     }
 
     /// <summary>Ends the controller's threads and frees its memory.</summary>
@@ -150,31 +143,37 @@ public sealed class Controller<TModel> : IDisposable
         planner.Dispose();
     }
 
-    private void Under(ScenarioTable scenarios)
+    /// <summary>The time and the trajectories of the last run's plan, if it found one.</summary>
+    internal (double Time, Dynamics.Trajectories? Plan) Prediction()
     {
-        var problem = now.Problem with { Scenarios = scenarios };
-        ControlCheck.ForController(problem, rules);
-        foreach (int slot in scenarios.Slots.Where(problem.Profiles.ContainsKey))
-            throw new ProblemException($"{model.Name(slot)} has had a forecast, so the scenarios cannot vary it.");
-
-        // What neither these scenarios nor the last have changed keeps its value from Set or from an estimator.
-        var old = now.Problem.Scenarios;
-        foreach (int slot in model.Layout.Timeless)
-            if (scenarios.Common[slot] != inputs[slot] || old.Common[slot] != inputs[slot] || old.Slots.Contains(slot))
-                now.Inputs[slot] = scenarios.Common[slot];
-        now.Problem = problem;
-        now.Revision++;
+        Wait();
+        return (planner.TimeOf(planner.Situation), planner.Plan);
     }
 
-    private int Settable(Quantity<TModel> quantity)
+    /// <summary>Moves the clock to a time, and the plans on by the periods that have passed.</summary>
+    private void SetTime(double time)
     {
-        if (quantity.Info.Kind != QuantityKind.Parameter && !now.Problem.Profiles.ContainsKey(quantity.Index))
-            throw new ProblemException(
-                $"{quantity.Name} is {quantity.Info.Describe()}. Only a parameter can be set, or a control that the problem has as .Given."
-            );
-        if (Array.IndexOf(now.Problem.Scenarios.Slots, quantity.Index) >= 0)
-            throw new ProblemException($"The scenarios vary {quantity.Name}, so it cannot be set. Call Under with other scenarios.");
-        return quantity.Index;
+        double[] nodes = stated.NodeTimes;
+        if (StepClock.AreSame(time, NextTime, nodes[1]))
+            return;
+        long before = now.Step;
+        if (rules.Shrinks)
+        {
+            // A first time that lies outside the horizon can only be the start of the batch.
+            if (now.Step == 0 && !(time >= now.Origin && time < now.Origin + nodes[^1]))
+                now.Origin = time;
+            var (node, fraction) = Timeline.Locate(nodes, time - now.Origin);
+            now.Step = fraction < 0.5 ? node : node + 1;
+        }
+        else
+        {
+            if (now.Step > 0)
+                now.Step += (long)Math.Clamp(Math.Round((time - NextTime) / nodes[1]), -1, MaxSkippedSteps);
+            now.Origin = time - planner.Between(0, now.Step);
+        }
+
+        if (now.Step != before || readsTime || !now.Problem.Profiles.IsEmpty)
+            now.Revision++;
     }
 
     /// <summary>Takes up what is finite of a state, and returns the slot of a state that is not, or 0.</summary>
@@ -224,7 +223,7 @@ public sealed class Controller<TModel> : IDisposable
     /// <summary>A correction needs a plan from the step before or, in the direct form, one that was made ahead for this step.</summary>
     private bool HasPlanToCorrect()
     {
-        int age = now.Step - planner.Situation.Step;
+        long age = now.Step - planner.Situation.Step;
         bool isRecent = age == 1 || (age == 0 && !rules.IsShifted);
         return now.Step > 0 && planner.CanCorrect && isRecent;
     }

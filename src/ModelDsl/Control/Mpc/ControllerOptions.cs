@@ -1,3 +1,4 @@
+using Microsoft.Extensions.Logging;
 using ModelDsl.Control;
 
 namespace ModelDsl;
@@ -49,15 +50,16 @@ public sealed record ControllerOptions
     /// </summary>
     public bool Adapts { get; init; } = true;
 
+    /// <summary>Hears of each step: as an error if it failed, as a warning if it was not in order, and else at debug level.</summary>
+    public ILogger? Logger { get; init; }
+
+    /// <summary>What the log and the metrics call the loop. By default, the name of the model class.</summary>
+    public string? Name { get; init; }
+
     internal PlanRules Checked()
     {
         OptionRules.Require(Solve is not null, nameof(Solve), "given", "null");
-        OptionRules.Require(
-            Deadline is not { } time || (time >= TimeSpan.Zero && time.TotalDays <= 1),
-            nameof(Deadline),
-            "from zero to one day",
-            Deadline
-        );
+        Background.Check(Deadline);
         OptionRules.Require(Enum.IsDefined(Correction), nameof(Correction), "None, Direct, Shifted or Linearized", Correction);
         return new(Solve.CheckedForFeedback(), Shrinking, Correction);
     }

@@ -14,10 +14,12 @@ internal sealed class MoveTable
     private long adopted;
 
     /// <summary>Before any plan, the moves are the instance's values.</summary>
-    public MoveTable(ProblemSpec spec)
+    public MoveTable(Situation situation)
     {
+        var spec = Resolver.WithOwnScenarios(situation.Problem);
         Controls = [.. spec.Layout.Controls.Where(slot => !spec.Profiles.ContainsKey(slot))];
-        limits = [.. Controls.Select(slot => (spec.BoundsOf(slot), spec.RateLimits.GetValueOrDefault(slot, double.PositiveInfinity)))];
+        limits = new (Bounds, double)[Controls.Length];
+        Limit(situation);
         int nodes = spec.NodeTimes.Length;
         double stepsInHorizon = Math.Ceiling(spec.NodeTimes[^1] / spec.NodeTimes[1]);
         int steps = (int)Math.Clamp(stepsInHorizon, nodes, Math.Max(MaxSteps, nodes));
@@ -28,7 +30,28 @@ internal sealed class MoveTable
     public int[] Controls { get; }
 
     /// <summary>The step of the first move.</summary>
-    public int Step { get; private set; }
+    public long Step { get; private set; }
+
+    /// <summary>By step and control.</summary>
+    public double[][] Moves => moves;
+
+    /// <summary>Takes up the bounds that are in force.</summary>
+    public void Limit(Situation situation)
+    {
+        var spec = Resolver.WithOwnScenarios(situation.Problem);
+        foreach (var (i, slot) in Controls.Index())
+        {
+            var bounds = spec.BoundsOf(slot).Within(situation.Limits.GetValueOrDefault(slot, Bounds.None));
+            limits[i] = (bounds, spec.RateLimits.GetValueOrDefault(slot, double.PositiveInfinity));
+        }
+    }
+
+    public void Recall(long step, double[][] saved)
+    {
+        Step = step;
+        foreach (var (ahead, move) in StateFile.OfLength(saved, moves.Length).Index())
+            moves[ahead] = StateFile.OfLength(move, Controls.Length);
+    }
 
     /// <summary>Where a tree's moves differ, takes those of its likeliest leaf.</summary>
     public void Adopt(Planner planner)
@@ -50,10 +73,10 @@ internal sealed class MoveTable
     }
 
     /// <summary>Writes a step's move by slot. Beyond the plan's end it is the last one.</summary>
-    public void Read(int step, double[] move)
+    public void Read(long step, double[] move)
     {
         for (int i = 0; i < Controls.Length; i++)
-            move[Controls[i]] = moves[Math.Min(step - Step, moves.Length - 1)][i];
+            move[Controls[i]] = moves[Math.Clamp(step - Step, 0, moves.Length - 1)][i];
     }
 
     /// <summary>Keeps a move within the rate limits of the previous one and, above all, within the bounds.</summary>

@@ -22,7 +22,7 @@ internal sealed record PlanRules(SolveSettings Settings, bool Shrinks, Correctio
 }
 
 /// <summary>The solving half of a controller. It runs on any one thread at a time, and nothing else may touch it meanwhile.</summary>
-internal sealed class Planner : IDisposable
+internal sealed partial class Planner : IDisposable
 {
     private readonly PlanRules rules;
     private readonly double[] nodeTimes;
@@ -83,10 +83,12 @@ internal sealed class Planner : IDisposable
     public bool IsLinearized { get; private set; }
 
     /// <summary>The time from one step to a later one.</summary>
-    public double Between(int from, int to) =>
+    public double Between(long from, long to) =>
         rules.Shrinks
             ? nodeTimes[Math.Min(to, nodeTimes.Length - 1)] - nodeTimes[Math.Min(from, nodeTimes.Length - 1)]
             : (to - from) * nodeTimes[1];
+
+    public double TimeOf(Situation situation) => situation.Origin + Between(0, situation.Step);
 
     /// <param name="situation">What the next run plans from.</param>
     /// <param name="move">By slot, the move that is already being made from there; null if the plan's first move will be.</param>
@@ -125,13 +127,13 @@ internal sealed class Planner : IDisposable
     /// <summary>Linearizes for a step whose states are still to come, unless that is done. Does not throw.</summary>
     public void Prepare(Situation coming)
     {
-        if (preparation != Preparation.None && assumed.Step == coming.Step && assumed.Revision == coming.Revision)
+        if (IsPreparedFor(coming))
             return;
         coming.CopyTo(assumed);
         preparation = Preparation.Failed;
         if (!ReferenceEquals(horizon.Problem, coming.Problem))
             return;
-        horizon.Load(assumed, Between(0, assumed.Step));
+        horizon.Load(assumed, TimeOf(assumed));
         try
         {
             if (replanner.Linearize(horizon.Spec, assumed.Step))
@@ -154,7 +156,7 @@ internal sealed class Planner : IDisposable
         if (preparation != Preparation.None)
         {
             preparation = Preparation.None;
-            horizon.Load(Situation, Between(0, Situation.Step));
+            horizon.Load(Situation, TimeOf(Situation));
             replanner.Withdraw();
         }
 
@@ -180,10 +182,14 @@ internal sealed class Planner : IDisposable
 
     public void Dispose() => replanner.Dispose();
 
+    private bool IsPreparedFor(Situation coming) =>
+        preparation != Preparation.None && assumed.Step == coming.Step && assumed.Revision == coming.Revision;
+
     private ControlHorizon NewHorizon()
     {
-        var fresh = new ControlHorizon(Situation, rules.Shrinks ? Situation.Step : 0, rules.IsAnchored);
-        fresh.Load(Situation, Between(0, Situation.Step));
+        int past = rules.Shrinks ? (int)Math.Min(Situation.Step, nodeTimes.Length - 2) : 0;
+        var fresh = new ControlHorizon(Situation, past, rules.IsAnchored);
+        fresh.Load(Situation, TimeOf(Situation));
         return fresh;
     }
 
@@ -196,7 +202,7 @@ internal sealed class Planner : IDisposable
         if (!isReady)
             return false;
         Array.Copy(Situation.Inputs, assumed.Inputs, horizon.Spec.Layout.Varying.End);
-        horizon.Load(assumed, Between(0, assumed.Step));
+        horizon.Load(assumed, TimeOf(assumed));
         if (!replanner.Feedback(assumed.Step, cancellation))
             return false;
         assumed.CopyTo(Situation);
@@ -207,10 +213,10 @@ internal sealed class Planner : IDisposable
 
     private void Solve(CancellationToken cancellation)
     {
-        int step = Situation.Step;
+        long step = Situation.Step;
         if (!ReferenceEquals(horizon.Problem, Situation.Problem) || (rules.Shrinks && horizon.Past != step))
             Rebuild();
-        horizon.Load(Situation, Between(0, step));
+        horizon.Load(Situation, TimeOf(Situation));
         bool isOptimal = replanner.Solve(horizon.Spec, step, warmStartKind, lasts: rules.Corrects || !rules.Shrinks, cancellation);
         Iterations = replanner.Iterations;
         if (!isOptimal)
@@ -239,6 +245,8 @@ internal sealed class Planner : IDisposable
 
         if (!ReferenceEquals(fresh.Problem.Scenarios, horizon.Problem.Scenarios))
             warmStartKind = WarmStartKind.Resampled;
+        if (!fresh.Limits.SequenceEqual(horizon.Limits) || fresh.Past < horizon.Past)
+            warmStartKind = WarmStartKind.Renewed;
         horizon = fresh;
     }
 

@@ -16,7 +16,7 @@ public sealed class Plant<TModel> : IDisposable
     where TModel : IModel
 {
     private readonly ModelDescriptor model;
-    private readonly double[] nodeTimes;
+    private readonly StepClock clock;
     private readonly PlantIntegrator plantIntegrator;
     private readonly SplitMix random;
     private readonly (int Quantity, Sensor Sensor)[] sensors;
@@ -26,7 +26,7 @@ public sealed class Plant<TModel> : IDisposable
     /// <summary>Where some profile jumps or bends, ascending.</summary>
     private readonly double[] breaks;
     private readonly FormFunction<Lanes1> expressions;
-    private int step;
+    private long step;
     private int passed;
     private bool isDisposed;
 
@@ -38,7 +38,7 @@ public sealed class Plant<TModel> : IDisposable
                 $"A plant is one scenario, but the problem has {spec.Scenarios.Count}. Use RunClosedLoop for all of them."
             );
         model = spec.Model;
-        nodeTimes = spec.NodeTimes;
+        clock = new(spec.NodeTimes);
         random = new(seed);
         noises = [.. spec.Noise];
         profiles = [.. spec.Profiles];
@@ -63,6 +63,22 @@ public sealed class Plant<TModel> : IDisposable
     /// <summary>The true value of everything that changes with time.</summary>
     public Signals<TModel> State { get; } = new();
 
+    /// <summary>The present time, at first 0. Setting it keeps the states, and the sensors read again.</summary>
+    public double Time
+    {
+        get => clock.TimeOf(step);
+        set
+        {
+            ObjectDisposedException.ThrowIf(isDisposed, this);
+            OptionRules.Require(double.IsFinite(value), "A plant's time", "finite", value);
+            clock.Set(step, value);
+            passed = 0;
+            plantIntegrator.Values[Arguments.Time] = value;
+            plantIntegrator.InitializeConsistently();
+            Sense(null);
+        }
+    }
+
     /// <summary>The values by slot, parameters too.</summary>
     internal ReadOnlySpan<double> Values => plantIntegrator.Values;
 
@@ -78,8 +94,8 @@ public sealed class Plant<TModel> : IDisposable
         foreach (int slot in model.Layout.Controls)
             if (double.IsFinite(move.Read(slot)))
                 values[slot] = move.Read(slot);
-        double from = TimeOf(step),
-            end = TimeOf(++step);
+        double from = clock.TimeOf(step),
+            end = clock.TimeOf(++step);
         string? failure = Measured.Status == StepStatus.Failed ? Measured.Message : null;
         while (from < end)
         {
@@ -117,9 +133,6 @@ public sealed class Plant<TModel> : IDisposable
         plantIntegrator.Dispose();
     }
 
-    private double TimeOf(int node) =>
-        node < nodeTimes.Length ? nodeTimes[node] : nodeTimes[^1] + (node - nodeTimes.Length + 1) * (nodeTimes[^1] - nodeTimes[^2]);
-
     private void Cross(double from, double to)
     {
         var values = plantIntegrator.Values;
@@ -147,6 +160,6 @@ public sealed class Plant<TModel> : IDisposable
         model.Layout.Controls.Copy(state, measured);
         foreach (var (quantity, (deviation, limit)) in sensors)
             measured[quantity] = state[quantity] + (deviation == 0 ? 0 : deviation * random.NextNormal(limit / deviation));
-        return Measured.With(TimeOf(step), failure is null ? StepStatus.Ok : StepStatus.Failed, failure);
+        return Measured.With(clock.TimeOf(step), failure is null ? StepStatus.Ok : StepStatus.Failed, failure);
     }
 }

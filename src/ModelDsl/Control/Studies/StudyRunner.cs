@@ -77,19 +77,21 @@ internal sealed class StudyRunner<TModel>(
         for (int step = 1; step < spec.NodeTimes.Length; step++)
         {
             options.CancellationToken.ThrowIfCancellationRequested();
+            estimator?.Wait();
             var estimate = estimator is null ? null : record.Note("estimator", estimator.Step(plant.Measured));
             if (options.PosteriorScenarios > 0 && estimate!.Status != StepStatus.Failed)
                 controller.Under(estimator!.Posterior(options.PosteriorScenarios, (int)seeds.Next()));
             controller.Wait();
             controller.Prepare();
+            if (IsOff(controller.NextTime, plant.Time))
+                throw new ProblemException(
+                    FormattableString.Invariant($"At step {step - 1} the plant is at time {plant.Time}, but its controller is not. ")
+                        + "The plants' horizon must have the intervals in which it steps."
+                );
             long begun = Stopwatch.GetTimestamp();
             var move = controller.Step(estimate ?? plant.State);
             record.Seconds.Add(Stopwatch.GetElapsedTime(begun).TotalSeconds);
-            if (IsOff(move.Time, plant.Measured.Time) || IsOff(estimate?.Time ?? move.Time, move.Time))
-                throw new ProblemException(
-                    FormattableString.Invariant($"At step {step - 1} the plant is at time {plant.Measured.Time}, but its controller or ")
-                        + "estimator is not. The plants' horizon must have the intervals in which they step."
-                );
+            estimator?.Prepare(move);
             record.Note("plant", plant.Step(record.Note("controller", move)));
             record.Nodes.Add(plant.Values.ToArray());
         }

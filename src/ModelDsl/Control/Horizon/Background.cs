@@ -27,6 +27,15 @@ internal sealed class Background : IDisposable
         thread.UnsafeStart();
     }
 
+    /// <exception cref="ProblemException">A user's deadline is out of range.</exception>
+    public static void Check(TimeSpan? deadline) =>
+        OptionRules.Require(
+            deadline is not { } time || (time >= TimeSpan.Zero && time.TotalDays <= 1),
+            "Deadline",
+            "from zero to one day",
+            deadline
+        );
+
     /// <summary>Starts the job, which must not be running.</summary>
     public void Start()
     {
