@@ -276,7 +276,7 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
         bool hasSameTerms = old.Constraints.Count == spec.Constraints.Count && old.Recourse.SetEquals(spec.Recourse);
         if (!hasSameTimes || !hasSameTerms || !last.Trajectories.Timeline.Contains(Timeline.Of(spec)))
             return null;
-        if (!last.Multipliers!.Fits(Transcribe(last)))
+        if (last.Multipliers?.Fits(Transcribe(last)) != true)
             return null;
 
         return last with

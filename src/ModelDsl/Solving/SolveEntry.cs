@@ -22,7 +22,7 @@ internal sealed class SolveEntry(ProblemSpec spec, SolveSettings settings, Solve
             return BestRecourse.Of(result, inner);
         }
         if (spec.NeedsIntegerSearch())
-            throw new ProblemException($"{spec.Names([.. spec.IntegerSlots()])}: integers cannot be solved for yet.");
+            return IntegerSearch.Solve(spec, settings, earlier);
         return new SolveEntry(spec, settings, earlier).RunOn(Check(spec, settings));
     }
 

@@ -49,6 +49,9 @@ internal sealed record SolveSettings(
     CancellationToken Cancellation
 )
 {
+    /// <summary>The most problems that a search for whole numbers solves after the first; null to suit the problem.</summary>
+    public int? MaxBranches { get; init; }
+
     /// <summary>The repairs that are switched off.</summary>
     public Repair Disabled { get; init; }
 

@@ -84,6 +84,7 @@ internal sealed record HeldPlan(
                 Profile.Of(ramps ? InputProfile.Linear(times, values) : InputProfile.Steps(times, values))
             ),
             RateLimits = spec.RateLimits.Remove(slot),
+            Switching = spec.Switching.Remove(slot),
             MovePenalties = spec.MovePenalties.Remove(slot),
             Goal = spec.Goal is { } goal ? goal with { Form = goal.Form.Plus(goal.Sign * penalty) } : null,
         };

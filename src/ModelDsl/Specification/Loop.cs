@@ -3,6 +3,12 @@ namespace ModelDsl.Specification;
 /// <summary>Where a problem stands in a running loop. Its owner changes it between solves.</summary>
 internal sealed class Loop
 {
+    /// <summary>What a controller's integer controls have done before the horizon.</summary>
+    public SwitchHistory? Switching { get; init; }
+
+    /// <summary>Whether the horizon keeps its end, so that earlier switches count against a limit.</summary>
+    public bool Shrinks { get; init; }
+
     /// <summary>The model's time at the start of the horizon.</summary>
     public double Origin { get; set; }
 

@@ -33,8 +33,14 @@ public sealed record SolveOptions
     /// </summary>
     public double? PathTolerance { get; init; }
 
-    /// <summary>The most iterations, over all refinements.</summary>
+    /// <summary>The most iterations, over all refinements. With integers, starts or a sweep, it holds for each solve.</summary>
     public int MaxIterations { get; init; } = 3000;
+
+    /// <summary>
+    /// With integers: the most problems that branching solves. By default it is 2,000, of which 200 may branch on the moves of controls if
+    /// those are few. More can close the <see cref="Solution{TModel}.IntegerGap"/>, and 0 only rounds and improves.
+    /// </summary>
+    public int? MaxBranches { get; init; }
 
     /// <summary>The most threads. By default, one for each core. No bit of the result depends on it.</summary>
     public int Threads { get; init; } = Environment.ProcessorCount;
@@ -81,6 +87,7 @@ public sealed record SolveOptions
             PathTolerance
         );
         OptionRules.Require(MaxIterations >= 0, nameof(MaxIterations), "at least 0", MaxIterations);
+        OptionRules.Require(MaxBranches is null or >= 0, nameof(MaxBranches), "at least 0", MaxBranches);
         OptionRules.Threads(Threads);
         OptionRules.Require(Method is not null, nameof(Method), "given", "null");
         OptionRules.Require(Solver is not null, nameof(Solver), "given", "null");
@@ -95,6 +102,7 @@ public sealed record SolveOptions
             CancellationToken
         )
         {
+            MaxBranches = MaxBranches,
             Disabled = Disabled,
             PrefersGaussNewton = Solver == Solver.GaussNewton,
             Factoring = Factoring,

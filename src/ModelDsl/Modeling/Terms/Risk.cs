@@ -74,6 +74,15 @@ public sealed class Risk
     internal Risk Checked() =>
         Parts.IsEmpty ? throw new ProblemException("Every factor of the risk measure is 0, so it measures nothing.") : this;
 
+    /// <summary>The measure of some costs, whose weights sum to 1.</summary>
+    internal double Of(double[] costs, double[] weights)
+    {
+        double sum = 0;
+        foreach (var part in Parts)
+            sum += part.Factor * (costs.Length == 1 ? costs[0] : part.Of(costs, weights));
+        return sum;
+    }
+
     internal bool Has(RiskKind kind) => Parts.Any(part => part.Kind == kind);
 
     internal bool IsOnly(RiskKind kind) => Parts.All(part => part.Kind == kind);

@@ -16,6 +16,27 @@ internal enum RiskKind
 /// <param name="Factor">The multiple.</param>
 internal readonly record struct RiskPart(RiskKind Kind, double Parameter, double Factor)
 {
+    /// <summary>The measure of some costs, without the factor.</summary>
+    public double Of(double[] costs, double[] weights)
+    {
+        if (Kind == RiskKind.WorstCase)
+            return costs.Max();
+        double mean = costs.Zip(weights, (cost, weight) => cost * weight).Sum();
+        if (Kind != RiskKind.ConditionalValue)
+            return mean + Parameter * costs.Zip(weights, (cost, weight) => weight * (cost - mean) * (cost - mean)).Sum();
+
+        double tail = 1 - Parameter,
+            left = tail,
+            sum = 0;
+        foreach (var (cost, weight) in costs.Zip(weights).OrderByDescending(scenario => scenario.First))
+        {
+            sum += Math.Min(weight, left) * cost;
+            left -= Math.Min(weight, left);
+        }
+
+        return sum / tail;
+    }
+
     public override string ToString() =>
         (Factor == 1 ? "" : Invariant($"{Factor:G6} * "))
         + Kind switch

@@ -45,6 +45,14 @@ internal static class Explainer
 
     public static SolveResult Failure(Round round, SolverRun run) => round.ToResult(round.Outcome.Status, Explain(round, run));
 
+    /// <summary>A result that other solves have led to, with the iterations of them all.</summary>
+    public static SolveResult Recounted(SolveResult result, int iterations) =>
+        result with
+        {
+            Iterations = iterations,
+            Message = result.Message.Replace($"found in {result.Iterations} ", $"found in {iterations} ", StringComparison.Ordinal),
+        };
+
     public static string Explain(Round round, SolverRun run)
     {
         string reason = round.Outcome.Status switch

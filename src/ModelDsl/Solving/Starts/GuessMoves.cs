@@ -31,18 +31,18 @@ internal static class GuessMoves
             var (lower, upper) = decisions.Spec.BoundsOf(slot).Over(size).Interior.Over(1 / size);
             Apply(decisions, slot, value => Math.Clamp(value, lower, upper));
         }
-        IntoBranch(decisions);
+        if (decisions.Spec.Branch is { } branch)
+            Into(branch, decisions);
     }
 
-    /// <summary>Moves them inside any <see cref="Specification.BranchBounds"/>.</summary>
-    public static void IntoBranch(Trajectories decisions)
+    /// <summary>Moves them inside the bounds of a branch.</summary>
+    public static void Into(BranchBounds branch, Trajectories decisions)
     {
-        var branch = decisions.Spec.Branch;
-        foreach (int slot in branch?.Slots.Where(decisions.Holds) ?? [])
+        foreach (int slot in branch.Slots.Where(decisions.Holds))
             for (int scenario = 0; scenario < decisions.Count; scenario++)
             for (int node = 0; node < decisions.Times.Length; node++)
             {
-                var (lower, upper) = branch!.At(slot, decisions.Timeline.Nodes[node].Move, scenario);
+                var (lower, upper) = branch.At(slot, decisions.Timeline.Nodes[node].Move, scenario);
                 ref double value = ref decisions[scenario][decisions.Place(node, slot)];
                 value = Math.Clamp(value, lower, upper);
             }

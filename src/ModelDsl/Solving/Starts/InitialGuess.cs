@@ -94,7 +94,8 @@ internal sealed class InitialGuess<T>(ProblemSpec spec, SolveSettings settings, 
         );
     }
 
-    private static Trajectories Decisions(ProblemSpec spec, Timeline timeline, Trajectories? earlier)
+    /// <summary>The decisions as the user has guessed them, or else as earlier trajectories or the instance have them.</summary>
+    public static Trajectories Decisions(ProblemSpec spec, Timeline timeline, Trajectories? earlier)
     {
         var trajectories = TimeGuess.From(spec, timeline, earlier);
         foreach (int slot in spec.Decided.Where(slot => earlier?.Holds(slot) == true || spec.Guesses.ContainsKey(slot)))

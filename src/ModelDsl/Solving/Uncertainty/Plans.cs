@@ -11,7 +11,8 @@ internal static class Plans
     public static HeldPlan Of(Trajectories trajectories)
     {
         var spec = trajectories.Spec;
-        int[] shared = [.. spec.Decided.Where(slot => spec.ScenarioCount == 1 || !spec.Recourse.Contains(slot))];
+        var decided = spec.Decided.Concat(spec.Layout.Parameters.Where(spec.IsHeld));
+        int[] shared = [.. decided.Where(slot => spec.ScenarioCount == 1 || !spec.Recourse.Contains(slot))];
         int[] nodes = Array.ConvertAll(trajectories.Timeline.MoveTimes, trajectories.Timeline.IndexOf);
         double At(int node, int slot) => trajectories[0][trajectories.Place(node, slot)];
         HeldPlan.Course CourseOf(int slot)
