@@ -35,7 +35,8 @@ public sealed class ModelGenerator : IIncrementalGenerator
         var emitted = read.Select(static (result, _) => result.Model)
             .Where(static model => model is not null)
             .WithTrackingName("Definition")
-            .Select(static (model, cancellation) => Emit(model!, cancellation))
+            .Combine(context.ParseOptionsProvider.Select(static (options, _) => EditorWriter.IsAskedFor(options)))
+            .Select(static (pair, cancellation) => Emit(pair.Left!, forEditor: pair.Right, cancellation))
             .WithTrackingName("Emission");
 
         // Only a model that calls an external function has lines of the user's in its code, and only this step runs again when they move.
@@ -85,10 +86,12 @@ public sealed class ModelGenerator : IIncrementalGenerator
         syntax.TargetSymbol.GetAttributes().First(attribute => attribute.AttributeClass.Is(syntax.Attributes[0].AttributeClass))
         == syntax.Attributes[0];
 
-    private static Emitted Emit(ModelDefinition model, CancellationToken cancellation)
+    private static Emitted Emit(ModelDefinition model, bool forEditor, CancellationToken cancellation)
     {
         string source = "";
-        var failure = Isolation.Run(() => source = ModelWriter.Write(model, cancellation));
+        var failure = Isolation.Run(() =>
+            source = forEditor ? EditorWriter.Write(model, cancellation) : ModelWriter.Write(model, cancellation)
+        );
         if (failure is not null)
             Isolation.Run(() => source = ModelWriter.Write(ModelReader.Incomplete(model.Type, model.Handles), cancellation));
         return new(model.Type, source, failure);

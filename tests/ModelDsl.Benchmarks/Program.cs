@@ -47,6 +47,7 @@ var benchmarks = new OrderedDictionary<string, Action>
     ["ranks"] = RanksBenchmark.Run,
     ["hundred-thousand"] = BatchBenchmark.RunHundredThousand,
     ["generation"] = GenerationBenchmark.Run,
+    ["editor"] = EditorBenchmark.Run,
 };
 
 if (names.Find(name => !benchmarks.ContainsKey(name)) is { } unknown)

@@ -11,6 +11,15 @@ internal static class ColumnBuild
 {
     public static double Seconds()
     {
+        var input = Input();
+        var clock = Stopwatch.StartNew();
+        Compiler.Driver().RunGeneratorsAndUpdateCompilation(input, out var output, out _);
+        Compiler.Load(output);
+        return clock.Elapsed.TotalSeconds;
+    }
+
+    public static Compilation Input()
+    {
         string[] sources =
         [
             .. Directory
@@ -24,12 +33,8 @@ internal static class ColumnBuild
                     return root.RemoveNodes(smaller, SyntaxRemoveOptions.KeepNoTrivia)!.ToFullString();
                 }),
         ];
-        var input = Compiler
+        return Compiler
             .Create(sources)
             .AddReferences(MetadataReference.CreateFromFile(typeof(MathNet.Numerics.Constants).Assembly.Location));
-        var clock = Stopwatch.StartNew();
-        Compiler.Driver().RunGeneratorsAndUpdateCompilation(input, out var output, out _);
-        Compiler.Load(output);
-        return clock.Elapsed.TotalSeconds;
     }
 }

@@ -50,10 +50,10 @@ internal static class Compiler
             )
         );
 
-    public static GeneratorDriver Driver() =>
+    public static GeneratorDriver Driver(bool forEditor = false) =>
         CSharpGeneratorDriver.Create(
             [new ModelGenerator().AsSourceGenerator()],
-            parseOptions: Parsing,
+            parseOptions: forEditor ? Parsing.WithPreprocessorSymbols("MODELDSL_DESIGN_TIME") : Parsing,
             driverOptions: new(IncrementalGeneratorOutputKind.None, trackIncrementalGeneratorSteps: true)
         );
 
