@@ -1,4 +1,5 @@
 using ModelDsl.CompilerServices;
+using ModelDsl.Dynamics;
 using ModelDsl.Modeling;
 using ModelDsl.Numerics;
 using ModelDsl.Solving;
@@ -176,6 +177,7 @@ public sealed partial class Problem<TModel>
     {
         var spec = Resolver.ForSimulation(Statement);
         SpecCheck.ForSimulation(spec);
+        TiedStarts.Check(spec, isSolved: false);
         return Simulation<TModel>.Run(new(spec, Timeline.Of(spec), spec.NodeTimes), options);
     }
 

@@ -49,10 +49,20 @@ internal sealed class Pantelides
     /// <summary>The time derivatives of the residuals.</summary>
     public IEnumerable<Row> Derivatives => residuals.SelectMany(chain => chain.Skip(1));
 
-    /// <summary>All below the highest derivative of each residual. Together they tie states to each other.</summary>
-    public IEnumerable<Row> Ties => residuals.SelectMany(chain => chain.Take(chain.Count - 1));
+    /// <summary>
+    /// All below the highest derivative of each residual ties states to each other. A stage has the ties that are equally far below, and
+    /// the farthest come first.
+    /// </summary>
+    public Row[][] Stages =>
+        [
+            .. residuals
+                .SelectMany(chain => chain.Take(chain.Count - 1).Select((tie, order) => (Tie: tie, Stage: order - chain.Count)))
+                .GroupBy(entry => entry.Stage, entry => entry.Tie)
+                .OrderBy(stage => stage.Key)
+                .Select(stage => stage.ToArray()),
+        ];
 
-    /// <summary>The unknowns in the <see cref="Ties"/>.</summary>
+    /// <summary>The unknowns in the ties.</summary>
     public IEnumerable<(string Name, int Leaf)> TiedUnknowns => unknowns.SelectMany(chain => chain.Take(chain.Count - 1));
 
     /// <summary>

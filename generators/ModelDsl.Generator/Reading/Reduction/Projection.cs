@@ -12,6 +12,8 @@ namespace ModelDsl.Generator.Reading.Reduction;
 /// The multipliers m are further unknowns, one for each tie, as in Gear, Gupta and Leimkuhler (1985), but the index is one. The weights W
 /// are the squares of the nominal values. The last term takes integration errors out of x, and makes a steady state unique.
 /// The exact solution has m = 0 whatever that term's rate is, so its rate of one per unit of time need not suit the model.
+/// Each stage of ties moves only the variables that no earlier one reads, as in Pryce (2001). So an error in a speed moves no position,
+/// and the two need not have like sizes.
 /// </remarks>
 internal sealed class Projection
 {
@@ -25,27 +27,31 @@ internal sealed class Projection
         var algebra = reduction.Calculus.Algebra;
         int SlotOf(int leaf) => (int)graph.Data(leaf);
         HashSet<int> unknowns = [.. reduction.TiedUnknowns.Select(unknown => SlotOf(unknown.Leaf))];
-        SortedSet<int> states = [];
-        int sum = Graph.Zero;
-        foreach (var tie in reduction.Ties)
+        Dictionary<int, int> gradient = [];
+        foreach (var stage in reduction.Stages)
         {
-            int[] reads = [.. context.LeavesOf(tie.Node).Select(SlotOf).Where(slot => !unknowns.Contains(slot)).OrderBy(slot => slot)];
-            states.UnionWith(reads.Where(slot => slots.KindOf(slot) == Kind.State));
-            sum = algebra.Add(
-                sum,
-                algebra.Multiply(addMultiplier($"the multiplier of {tie.Name}", [.. reads.Select(slots.Name)]), tie.Node)
-            );
+            HashSet<int> moved = [];
+            int sum = Graph.Zero;
+            foreach (var tie in stage)
+            {
+                int[] reads = [.. context.LeavesOf(tie.Node).Select(SlotOf).OrderBy(slot => slot)];
+                moved.UnionWith(reads.Where(slot => unknowns.Contains(slot) || slots.KindOf(slot) == Kind.State).Except(gradient.Keys));
+                string[] inputs = [.. reads.Where(slot => !unknowns.Contains(slot)).Select(slots.Name)];
+                sum = algebra.Add(sum, algebra.Multiply(addMultiplier($"the multiplier of {tie.Name}", inputs), tie.Node));
+            }
+
+            foreach (var entry in reduction.Calculus.Gradient(sum, moved))
+                gradient.Add(entry.Key, entry.Value);
         }
 
-        var gradient = reduction.Calculus.Gradient(sum, new HashSet<int>([.. states, .. unknowns]));
-        foreach (int slot in states)
+        foreach (int slot in gradient.Keys.Where(slot => !unknowns.Contains(slot)).OrderBy(slot => slot))
         {
             double nominal = slots.QuantityOf(slot).Nominal;
             int shift = algebra.Scale(double.IsNaN(nominal) ? 1 : nominal * nominal, gradient[slot]);
             States.Add(slot, (shift, algebra.Add(graph.Leaf(Op.Input, slot), shift)));
         }
 
-        var tied = reduction.Ties.First();
+        var tied = reduction.Stages[0][0];
         Rows =
         [
             .. reduction.TiedUnknowns.Select(unknown =>

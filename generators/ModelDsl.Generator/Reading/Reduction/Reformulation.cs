@@ -60,12 +60,12 @@ internal sealed class Reformulation(ReadingContext context, Layout layout, Equat
     {
         var reduction = new Pantelides(context, slots, equations, unknowns, name => AddUnknown(name, []));
         var stuck = reduction.Run();
-        if (stuck is null && !reduction.Ties.Any())
+        if (stuck is null && reduction.Stages.Length == 0)
             return;
         var projection = stuck is null ? new Projection(context, slots, reduction, AddUnknown) : null;
         if (projection is null || reduction.Calculus.Call is not null)
         {
-            Refuse(stuck ?? reduction.Ties.First(), reduction);
+            Refuse(stuck ?? reduction.Stages[0][0], reduction);
             return;
         }
 

@@ -52,7 +52,7 @@ public abstract class ModelRun<TModel>
     /// </summary>
     public IReadOnlyList<double> Trajectory(Quantity<TModel> quantity, int scenario = 0)
     {
-        using var sampler = new TermSampler(Trajectories, Integration, quantity.Index);
+        using var sampler = new TermSampler(Trajectories, Integration, quantity.Model.Projected(quantity.Index));
         return [.. Times.Select(time => sampler.At(Checked(scenario), time))];
     }
 

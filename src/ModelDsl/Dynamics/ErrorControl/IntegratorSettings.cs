@@ -46,7 +46,18 @@ internal sealed record IntegratorSettings(ISegmentMap Scheme, double Tolerance, 
         }
 
         double ErrorScale(int slot) => absoluteTolerance / tolerance ?? AbsoluteShare * Size(slot);
-        return Automatic(model, tolerance, [.. model.Layout.Point.Select(ErrorScale)]);
+        double[] errorScales = [.. model.Layout.Point.Select(ErrorScale)];
+        if (model.Multipliers.Count > 0)
+        {
+            double[] sizes = TieScales.Completed(
+                trajectories.Spec,
+                [.. model.Layout.Inputs.Select(slot => Math.Max(Size(slot), starts[slot]))]
+            );
+            foreach (int slot in model.Multipliers)
+                errorScales[slot] = sizes[slot];
+        }
+
+        return Automatic(model, tolerance, errorScales);
     }
 
     /// <summary>Makes the step control of each worker, from shapes that they share.</summary>

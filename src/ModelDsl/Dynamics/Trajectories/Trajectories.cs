@@ -258,6 +258,9 @@ internal sealed unsafe partial class Trajectories
                 Raise(ref largest[free[i]], row[Times.Length * width + i]);
         }
 
+        // The multiplier of a tie is zero but for integration errors, which are no scale.
+        foreach (int slot in Spec.Model.Multipliers)
+            largest[slot] = 0;
         Spec.Cluster?.Reduce([], largest);
         return largest;
 

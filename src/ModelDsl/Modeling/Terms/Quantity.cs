@@ -58,5 +58,5 @@ public sealed class Quantity<TModel> : Term<TModel>, IHandle<TModel>
             ? LinearForm.Of(value.Parts[0].Sample with { IsRate = true })
             : throw new ProblemException($"Only a control has a rate as a term, and {Name} is none. Use an [Output].");
 
-    private LinearForm Form(Moment moment, double time = 0) => LinearForm.Of(new Sample(Model, Index, moment, time));
+    private LinearForm Form(Moment moment, double time = 0) => LinearForm.Of(new Sample(Model, Model.Projected(Index), moment, time));
 }

@@ -10,6 +10,7 @@ internal sealed class CouplingPattern
     {
         var layout = structure.Layout;
         Groups = new(structure.Spec);
+        Tied = structure.Spec.Model.Projections;
         int cost = Groups.Cost;
         int[] ofVariables = structure.Facts.Quantities;
         var places = new Dictionary<long, int>();
@@ -60,6 +61,9 @@ internal sealed class CouplingPattern
     }
 
     public ScaleGroups Groups { get; }
+
+    /// <inheritdoc cref="CompilerServices.ModelDescriptor.Projections"/>
+    public IReadOnlyDictionary<int, int> Tied { get; }
 
     /// <summary>The input slots that have variables, ascending.</summary>
     public int[] Slots { get; }

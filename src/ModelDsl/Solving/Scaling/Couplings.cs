@@ -88,9 +88,13 @@ internal sealed class Couplings(CouplingPattern pattern)
         Raise(Curvatures, team.Maxima[firstCurvature..]);
         Raise(growths, team.Maxima[firstGrowth..]);
         foreach (var (row, slot, place) in pattern.Pairs)
-            if (team.Maxima[firstSlope + place] > Slopes.GetValueOrDefault((row, slot)))
+            if (team.Maxima[firstSlope + place] > Slopes.GetValueOrDefault((row, slot), Cancelled(row, slot)))
                 Slopes[(row, slot)] = team.Maxima[firstSlope + place];
     }
+
+    /// <summary>The projection cancels the effect that one tied state has on another across their tie, up to this rounding.</summary>
+    private double Cancelled(int row, int slot) =>
+        pattern.Tied.ContainsKey(row) && pattern.Tied.ContainsKey(slot) ? ScaleTuning.Rounding : 0;
 
     private static void Raise(double[] largest, ReadOnlySpan<double> values)
     {

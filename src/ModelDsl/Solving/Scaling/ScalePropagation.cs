@@ -12,9 +12,6 @@ namespace ModelDsl.Solving;
 /// </remarks>
 internal sealed class ScalePropagation
 {
-    /// <summary>A state that starts at zero and stays below this share of what drives it is only rounding.</summary>
-    private const double Rounding = 1e-11;
-
     /// <summary>The most states in a row through which an effect is followed.</summary>
     private const int MaxChain = 5;
 
@@ -40,6 +37,9 @@ internal sealed class ScalePropagation
 
     /// <summary>By slot, at the point. One that comes from an earlier result has some where the user's guess has none.</summary>
     private readonly double[] magnitudes;
+
+    /// <summary>By slot, the size below which it is only rounding. The slopes that such a value leaves in a row are no evidence either.</summary>
+    private readonly double[] remnants;
     private double[]? beforeAssuming;
 
     public ScalePropagation(NlpStructure structure, Couplings couplings, double[] guessed, double[] magnitudes)
@@ -48,13 +48,18 @@ internal sealed class ScalePropagation
         this.couplings = couplings;
         spec = structure.Spec;
         cost = new ScaleGroups(spec).Cost;
-        slots = couplings.Pattern.Slots;
+        slots = spec.Model.Multipliers.Count == 0 ? couplings.Pattern.Slots : [.. couplings.Pattern.Slots.Except(spec.Model.Multipliers)];
         bounds = spec.BoundsOfFirst(guessed.Length);
         accumulation = Math.Sqrt(Math.Max(1, structure.Timeline.Segments));
         scales = [.. guessed];
 
+        // The projection spreads the rounding of each tied state to the others.
         double[] driven = Driven();
-        foreach (int slot in slots.Where(slot => IsWeak(slot) && scales[slot] < Rounding * driven[slot]))
+        double largestTied = spec.Model.Projections.Keys.Select(slot => scales[slot]).DefaultIfEmpty().Max();
+        foreach (int slot in spec.Model.Projections.Keys)
+            driven[slot] = Math.Max(driven[slot], largestTied);
+        remnants = [.. driven.Select((size, slot) => IsWeak(slot) ? ScaleTuning.Rounding * size : 0)];
+        foreach (int slot in slots.Where(slot => scales[slot] < remnants[slot]))
             scales[slot] = 0;
         MeetTargets();
     }
@@ -151,7 +156,7 @@ internal sealed class ScalePropagation
                 continue;
             var constraint = spec.Constraints.ElementAtOrDefault(row - firstConstraint);
             bool isLinear = constraint?.Form.Parts.All(part => part.Sample.Quantity == slot) == true;
-            if (isLinear && slot > 0 && Scales.NominalOf(spec, slot) is null)
+            if (isLinear && slot > 0 && slots.Contains(slot) && Scales.NominalOf(spec, slot) is null)
                 scales[slot] = Math.Max(scales[slot], couplings.Violations[row] / slope);
         }
     }
@@ -195,7 +200,7 @@ internal sealed class ScalePropagation
         double[] sizes = RowSizes(),
             found = new double[cost];
         foreach (var ((row, slot), slope) in couplings.Slopes)
-            if (row != cost)
+            if (row != cost && sizes[row] / slope >= remnants[slot])
                 Lower(ref found[slot], sizes[row] / slope);
         foreach (int slot in slots)
             Lower(ref found[slot], Math.Sqrt(sizes[cost] / couplings.Curvatures[slot]));

@@ -24,6 +24,9 @@ internal static class ScaleTuning
     /// <summary>Below this share of its scale, a value may be what the barrier or rounding has left of a zero.</summary>
     public const double Remnant = 1e-7;
 
+    /// <summary>A state that starts at zero and stays below this share of what drives it is only rounding.</summary>
+    public const double Rounding = 1e-11;
+
     /// <summary>A row that is this much smaller than the others of its constraint gets a scale of its own.</summary>
     public const double OwnRow = 1e-3;
 

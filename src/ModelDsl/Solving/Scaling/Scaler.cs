@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using ModelDsl.CompilerServices;
+using ModelDsl.Dynamics;
 using ModelDsl.Nlp;
 using ModelDsl.Nlp.InteriorPoint;
 using ModelDsl.Numerics;
@@ -49,7 +50,8 @@ internal sealed unsafe class Scaler<T>(NlpStructure structure, TranscribedProgra
             if (probes.StaysLinear(couplings, slot, ScaleTuning.RaisedShare * natural))
                 propagation.Raise(slot, ScaleTuning.RaisedShare * natural);
 
-        double[] values = [.. ofGuess.Values.Select((_, group) => group < magnitudes.Length ? Scales.Round(propagation.Found[group]) : 0)];
+        double[] found = TieScales.Completed(spec, [.. propagation.Found]);
+        double[] values = [.. ofGuess.Values.Select((_, group) => group < magnitudes.Length ? Scales.Round(found[group]) : 0)];
         atGuess.Functions = RowPattern.Of(structure).Functions;
         var scales = RowScales.Measure(new(values), structure, atGuess);
         if (scales.Values.Contains(0))
