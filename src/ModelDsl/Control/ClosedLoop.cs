@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using ModelDsl.CompilerServices;
 using ModelDsl.Specification;
 
@@ -46,9 +47,23 @@ public static class ClosedLoop
         Func<Estimator<TModel>>? estimator = null,
         StudyOptions? options = null
     )
+        where TModel : IModel => plants.RunClosedLoop<TModel, TModel>(controller, estimator, options);
+
+    /// <summary>
+    /// The same with plants of another class than the model of the controller and the estimator. Signals pass between the two by name.
+    /// </summary>
+    /// <exception cref="ProblemException">The plant lacks a control that is decided, or a quantity that the loop reads.</exception>
+    [OverloadResolutionPriority(-1)]
+    public static ClosedLoopStudy<TPlant> RunClosedLoop<TPlant, TModel>(
+        this Problem<TPlant> plants,
+        Func<Problem<TPlant>, Controller<TModel>> controller,
+        Func<Estimator<TModel>>? estimator = null,
+        StudyOptions? options = null
+    )
+        where TPlant : IModel
         where TModel : IModel
     {
         ArgumentNullException.ThrowIfNull(controller);
-        return new StudyRunner<TModel>(plants, controller, estimator, (options ?? new()).Checked(estimator is not null)).Run();
+        return new StudyRunner<TPlant, TModel>(plants, controller, estimator, (options ?? new()).Checked(estimator is not null)).Run();
     }
 }

@@ -1,7 +1,6 @@
 using System.Collections;
 using System.Diagnostics.CodeAnalysis;
 using ModelDsl.CompilerServices;
-using ModelDsl.Control;
 using ModelDsl.Modeling;
 using ModelDsl.Specification;
 

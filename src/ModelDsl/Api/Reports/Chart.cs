@@ -14,6 +14,7 @@ internal sealed class Chart(string across, bool isLogarithmic = false)
         svg .line, svg .second { fill: none; stroke: #1f5fa8; stroke-width: 2; stroke-linejoin: bevel; }
         svg .second, svg .limit { stroke: #c83c28; }
         svg .limit { stroke-dasharray: 4 2; }
+        svg .plan { fill: none; stroke: #e08a00; stroke-width: 1.2; }
         svg .band { fill: #1f5fa8; fill-opacity: 0.176; }
         svg .bar { fill: #1f5fa8; fill-opacity: 0.627; stroke: #fff; }
         svg circle { fill: #c83c28; }
@@ -35,6 +36,8 @@ internal sealed class Chart(string across, bool isLogarithmic = false)
 
     public Chart Line(IEnumerable<(double X, double Y)> points, bool isSecond = false) =>
         Add("polyline", isSecond ? "second" : "line", points);
+
+    public Chart Plan(IEnumerable<(double X, double Y)> points) => Add("polyline", "plan", points);
 
     public Chart Limit(double from, double to, double level) => Add("polyline", "limit", [(from, level), (to, level)]);
 

@@ -60,6 +60,9 @@ public sealed partial class Controller<TModel> : IDisposable
     /// <summary>The time of the next step, unless its signals have another.</summary>
     internal double NextTime => planner.TimeOf(now);
 
+    /// <summary>The slots of the controls that it sets.</summary>
+    internal int[] Decided => table.Controls;
+
     private bool HasEnded => rules.Shrinks && now.Step >= now.Problem.NodeTimes.Length - 1;
 
     private TimeSpan? TimeLeft => options.Deadline - Stopwatch.GetElapsedTime(begun);

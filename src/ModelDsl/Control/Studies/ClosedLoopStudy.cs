@@ -1,5 +1,6 @@
 using ModelDsl.Api;
 using ModelDsl.CompilerServices;
+using ModelDsl.Control;
 using ModelDsl.Dynamics;
 using ModelDsl.Specification;
 
@@ -43,9 +44,14 @@ public sealed class StudyFault
 public sealed class ClosedLoopStudy<TModel> : ModelRun<TModel>
     where TModel : IModel
 {
-    internal ClosedLoopStudy(Trajectories trajectories, IntegratorSettings integration, int threads, StudyFault[] faults, double[] seconds)
+    /// <summary>For the first runs, some of the controller's plans.</summary>
+    private readonly Prediction[][] predictions;
+
+    internal ClosedLoopStudy(
+        Trajectories trajectories, IntegratorSettings integration, int threads, StudyFault[] faults, double[] seconds, Prediction[][] predictions)
         : base(trajectories, integration, integration, threads)
     {
+        this.predictions = predictions;
         Faults = faults;
         StepSeconds = new(seconds, ScenarioRules.EqualWeights(seconds.Length));
     }
@@ -66,10 +72,14 @@ public sealed class ClosedLoopStudy<TModel> : ModelRun<TModel>
 
     private protected override void ReportOutcome(Page page)
     {
+        ConstraintCheck[] broken = [.. CheckConstraints().Where(check => check.Probability() > ToleratedShare(check))];
+        var worst = broken.MaxBy(check => check.Probability());
         page.Verdict(
-            Faults.Count == 0,
-            "Closed loop",
+            Faults.Count == 0 && worst is null,
+            worst is null ? "Closed loop" : "Closed loop, with broken limits",
             $"{ScenarioCount} runs of {Times.Count - 1} steps, of which {Faults.Count} were not in order."
+                + (worst is null ? "" : $" {worst}.")
+                + (broken.Length > 1 ? $" In all, {broken.Length} limits are broken." : "")
         );
         page.Table(
             ["Median step, seconds", "99th percentile", "Longest"],
@@ -81,6 +91,9 @@ public sealed class ClosedLoopStudy<TModel> : ModelRun<TModel>
 
     private protected override void ReportMethod(Page page)
     {
+        var faults = Faults.ToLookup(fault => fault.Scenario);
+        int shown = Enumerable.Range(0, predictions.Length).MaxBy(run => faults[run].Count());
+        Prediction.Report(page, Table, shown, predictions[shown]);
         if (Faults.Count == 0)
             return;
         page.Section("Steps that were not in order");
@@ -98,4 +111,7 @@ public sealed class ClosedLoopStudy<TModel> : ModelRun<TModel>
             )
         );
     }
+
+    /// <summary>The weight of the runs that may break a limit, with room for the rounding of its sum.</summary>
+    private static double ToleratedShare(ConstraintCheck check) => check.Limit.Chance is { } chance ? 1 - chance.Probability + 1e-12 : 0;
 }

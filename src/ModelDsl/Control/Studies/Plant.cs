@@ -79,6 +79,9 @@ public sealed class Plant<TModel> : IDisposable
         }
     }
 
+    /// <summary>What is measured.</summary>
+    internal IEnumerable<int> Sensors => sensors.Select(sensor => sensor.Quantity);
+
     /// <summary>The values by slot, parameters too.</summary>
     internal ReadOnlySpan<double> Values => plantIntegrator.Values;
 

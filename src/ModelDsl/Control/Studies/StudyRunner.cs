@@ -10,12 +10,13 @@ using ModelDsl.Specification;
 namespace ModelDsl;
 
 /// <summary>Runs one loop for each test scenario, and puts what the plants did together as trajectories.</summary>
-internal sealed class StudyRunner<TModel>(
-    Problem<TModel> plants,
-    Func<Problem<TModel>, Controller<TModel>> newController,
+internal sealed class StudyRunner<TPlant, TModel>(
+    Problem<TPlant> plants,
+    Func<Problem<TPlant>, Controller<TModel>> newController,
     Func<Estimator<TModel>>? newEstimator,
     StudyOptions options
 )
+    where TPlant : IModel
     where TModel : IModel
 {
     /// <summary>The parts of a loop compute their times apart, so those may differ by this share.</summary>
@@ -24,7 +25,7 @@ internal sealed class StudyRunner<TModel>(
     private readonly ProblemSpec spec = Resolver.WithOwnScenarios(plants.Statement);
     private readonly SimulateOptions accuracy = new();
 
-    public ClosedLoopStudy<TModel> Run()
+    public ClosedLoopStudy<TPlant> Run()
     {
         ControlCheck.ForAnyPart(spec, "A study");
         var seeds = new SplitMix((ulong)options.Seed);
@@ -53,7 +54,8 @@ internal sealed class StudyRunner<TModel>(
             integration,
             options.Threads,
             [.. records.SelectMany(record => record.Faults)],
-            [.. records.SelectMany(record => record.Seconds)]
+            [.. records.SelectMany(record => record.Seconds)],
+            [.. records.Take(Prediction.MaxRuns).Select(record => record.Predictions.ToArray())]
         );
     }
 
@@ -63,9 +65,9 @@ internal sealed class StudyRunner<TModel>(
     {
         var inputs = new double[spec.Model.InputCount];
         spec.Scenarios.Read(record.Scenario, inputs);
-        var truth = new Problem<TModel>(plants.Statement with { Scenarios = ScenarioTable.Nominal(inputs) }, inputs, null);
+        var truth = new Problem<TPlant>(plants.Statement with { Scenarios = ScenarioTable.Nominal(inputs) }, inputs, null);
         var seeds = new SplitMix(record.Seed);
-        using var plant = new Plant<TModel>(Resolver.WithOwnScenarios(truth.Statement), seeds.Next(), accuracy);
+        using var plant = new Plant<TPlant>(Resolver.WithOwnScenarios(truth.Statement), seeds.Next(), accuracy);
         using var estimator = newEstimator?.Invoke();
         if (options.PosteriorScenarios > 0 && estimator!.MaxNodes < spec.NodeTimes.Length - 1)
             throw new ProblemException(
@@ -73,12 +75,15 @@ internal sealed class StudyRunner<TModel>(
                     + "Use full information, or a longer horizon."
             );
         using var controller = newController(truth);
+        CheckLinks(plant, controller, estimator);
+        Signals<TModel> sensed = new();
+        Signals<TPlant> applied = new();
         record.Nodes.Add(plant.Values.ToArray());
         for (int step = 1; step < spec.NodeTimes.Length; step++)
         {
             options.CancellationToken.ThrowIfCancellationRequested();
             estimator?.Wait();
-            var estimate = estimator is null ? null : record.Note("estimator", estimator.Step(plant.Measured));
+            var estimate = estimator is null ? null : record.Note("estimator", estimator.Step(plant.Measured.As(sensed)));
             if (options.PosteriorScenarios > 0 && estimate!.Status != StepStatus.Failed)
                 controller.Under(estimator!.Posterior(options.PosteriorScenarios, (int)seeds.Next()));
             controller.Wait();
@@ -89,12 +94,41 @@ internal sealed class StudyRunner<TModel>(
                         + "The plants' horizon must have the intervals in which it steps."
                 );
             long begun = Stopwatch.GetTimestamp();
-            var move = controller.Step(estimate ?? plant.State);
+            var move = controller.Step(estimate ?? plant.State.As(sensed));
             record.Seconds.Add(Stopwatch.GetElapsedTime(begun).TotalSeconds);
             estimator?.Prepare(move);
-            record.Note("plant", plant.Step(record.Note("controller", move)));
+            if (Prediction.IsKept(record.Scenario, step - 1, spec.NodeTimes.Length - 1) && controller.Prediction() is (var time, { } plan))
+                record.Predictions.Add(new(time, plan, ModelNames.Sources<TModel, TPlant>()));
+            record.Note("plant", plant.Step(record.Note("controller", move).As(applied)));
             record.Nodes.Add(plant.Values.ToArray());
         }
+    }
+
+    /// <summary>A name that only one of two classes has would leave the loop open, and no step would say why.</summary>
+    private void CheckLinks(Plant<TPlant> plant, Controller<TModel> controller, Estimator<TModel>? estimator)
+    {
+        if (typeof(TPlant) == typeof(TModel))
+            return;
+        var model = ModelNames.DescriptorOf<TModel>();
+        int[] sources = ModelNames.Sources<TPlant, TModel>();
+        string name = typeof(TPlant).Name;
+        foreach (int slot in controller.Decided.Where(slot => !spec.Layout.Controls.Contains(sources[slot])))
+            throw new ProblemException($"The controller decides {model.Name(slot)}, but the plant {name} has no control of that name.");
+        if (estimator is not null)
+        {
+            foreach (int quantity in estimator.Sensors.Where(quantity => !plant.Sensors.Contains(sources[quantity])))
+                throw new ProblemException(
+                    $"The estimator reads {model.Name(quantity)}, but the plant {name} measures nothing of that name. "
+                        + "Call .Measure on the plants' problem."
+                );
+            return;
+        }
+
+        foreach (int slot in model.Layout.States.Where(slot => sources[slot] < 0 || spec.Layout.Timeless.Contains(sources[slot])))
+            throw new ProblemException(
+                $"The controller needs its state {model.Name(slot)}, but the plant {name} has no variable or output of that name. "
+                    + "Give it one, or give the study an estimator."
+            );
     }
 
     /// <summary>The moves and the drifting parameters become given profiles. The states are known at the horizon's own nodes.</summary>
@@ -130,7 +164,9 @@ internal sealed class StudyRunner<TModel>(
 
     private sealed record Record(int Scenario, ulong Seed, List<double[]> Nodes, List<double> Seconds, List<StudyFault> Faults)
     {
-        public StepResult<TModel> Note(string part, StepResult<TModel> step)
+        public List<Prediction> Predictions { get; } = [];
+
+        public StepResult<TPart> Note<TPart>(string part, StepResult<TPart> step)
         {
             if (step.Status is not (StepStatus.Ok or StepStatus.Corrected))
                 Faults.Add(new(Scenario, part, step.Time, step.Status, step.Message));

@@ -2,9 +2,8 @@ using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 using ModelDsl.CompilerServices;
 using ModelDsl.Modeling;
-using ModelDsl.Specification;
 
-namespace ModelDsl.Control;
+namespace ModelDsl.Specification;
 
 /// <summary>Finds a model's quantities by the names that a configuration, a message or another model class uses.</summary>
 internal static class ModelNames
