@@ -19,6 +19,9 @@ internal sealed record ModelDefinition(
     EquatableArray<KernelDefinition>? Kernels
 )
 {
+    /// <summary>Null if it has no switches.</summary>
+    public HeldDefinition? Held { get; init; }
+
     public EquatableArray<DelayedElement> Delayed { get; init; } = new([]);
 
     /// <summary>The name of each state of discrete time, and of the output that is its next value.</summary>
@@ -50,7 +53,7 @@ internal sealed record TypeDefinition(
 /// <summary>A member of <c>Vars</c>. One for a part has handles of its own.</summary>
 internal sealed record HandleDefinition(string Name, int? Length, bool IsTime, EquatableArray<HandleDefinition>? Part);
 
-/// <summary>The runtime's <c>QuantityKind</c>, and the role of a part.</summary>
+/// <summary>The runtime's <c>QuantityKind</c>, and the roles of a part and a reset.</summary>
 internal enum Kind
 {
     Time,
@@ -64,6 +67,7 @@ internal enum Kind
     Residual,
     Output,
     Part,
+    Reset,
 }
 
 /// <summary>The runtime's <c>QuantityOrigin</c>.</summary>

@@ -193,6 +193,11 @@ internal sealed class Rules(Algebra algebra)
         int[] arguments = graph.Operands(v).ToArray();
         var call = FunctionCall.Unpack(graph.Data(v));
         var positions = Enumerable.Range(0, arguments.Length);
+
+        // The rate of a guard holds first derivatives. No function supplies third ones, so its Hessian goes without them.
+        int Mixed(int i) => exact.Call(call with { First = Math.Max(call.First, i), Second = Math.Min(call.First, i) }, arguments);
+        if (call.First >= 0)
+            return new([.. positions.Select(i => new Edge(arguments[i], Mixed(i)))], []);
         return new(
             [.. positions.Select(i => new Edge(arguments[i], exact.Call(call with { First = i }, arguments)))],
             [

@@ -20,7 +20,7 @@ internal sealed class DescriptorWriter(CodeWriter writer, ModelDefinition model,
         {
             writer.Line($"public static readonly {type.DescriptorName} Instance = new();");
             writer.Gap();
-            string shapes = string.Join(", ", kernelClasses.Select(kernel => $"{KernelWriter.DataClass(kernel)}.Shape()"));
+            string shapes = Shapes(kernelClasses.Take(model.Kernels?.Count ?? 0));
             writer.Line($"private {type.DescriptorName}() : base(typeof({type.FullName}), Describe(new()), [{shapes}]) {{ }}");
             Method(
                 $"private static {Contract}.QuantityInfo[] Describe({Contract}.QuantityList list)",
@@ -36,9 +36,11 @@ internal sealed class DescriptorWriter(CodeWriter writer, ModelDefinition model,
                 "return list.ToArray();"
             );
             if (model.Kernels is { } kernels)
-                WriteMembers(kernels);
+                WriteMembers(new(kernels.Concat(model.Held?.Kernels ?? new([]))));
             else
                 WriteRefusal();
+            if (model.Held is { } held)
+                WriteSwitches(held);
         }
     }
 
@@ -50,6 +52,16 @@ internal sealed class DescriptorWriter(CodeWriter writer, ModelDefinition model,
     private string CreateHeader => $"{Override} {Contract}.Kernel<TLanes> CreateKernel<TLanes>(int index, {ModelInterface} instance)";
 
     private string Cast => $"{type.FullName} model = ({type.FullName})instance;";
+
+    private static string Shapes(IEnumerable<string> classes) =>
+        string.Join(", ", classes.Select(kernel => $"{KernelWriter.DataClass(kernel)}.Shape()"));
+
+    private static string Describe(SwitchDefinition each)
+    {
+        var traits = new[] { (each.OnState, "OnState"), (each.IsStaircase, "IsStaircase"), (each.Resets, "Resets"), (each.CanRest, "CanRest") };
+        string settings = string.Concat(traits.Where(trait => trait.Item1).Select(trait => $" {trait.Item2} = true,"));
+        return $"switches.Add(new({Literal(each.Text)}, [{string.Join(", ", each.Kernels)}]) {{{settings} }});";
+    }
 
     private string Describe(QuantityDefinition quantity)
     {
@@ -138,6 +150,20 @@ internal sealed class DescriptorWriter(CodeWriter writer, ModelDefinition model,
             writer.Gap();
             writer.Lines(accessor.Split('\n'));
         }
+    }
+
+    private void WriteSwitches(HeldDefinition held)
+    {
+        string switches = $"global::System.Collections.Generic.List<{Contract}.SwitchInfo> switches";
+        Method(
+            $"{Override} {Contract}.KernelShape[] DescribeSwitches({switches})",
+            "DescribeSwitches",
+            switches,
+            "switches",
+            [],
+            held.Switches.Select(Describe),
+            $"return [{Shapes(kernelClasses.Skip(kernelClasses.Count - held.Kernels.Count))}];"
+        );
     }
 
     // The handles still compile, so the model's own errors are the only ones.

@@ -15,7 +15,7 @@ internal static class ModelWriter
         var taken = new HashSet<string>();
         string[] classes =
         [
-            .. (model.Kernels ?? new([])).Select(kernel => CSharpText.Unique(CSharpText.Flatten(kernel.Name), taken) + "Kernel"),
+            .. (model.Kernels ?? new([])).Concat(model.Held?.Kernels ?? new([])).Select(kernel => CSharpText.Unique(CSharpText.Flatten(kernel.Name), taken) + "Kernel"),
         ];
 
         var writer = new CodeWriter();
@@ -52,7 +52,6 @@ internal static class ModelWriter
         CancellationToken cancellation
     )
     {
-        var slots = new Slots(model.Quantities);
         var spelling = new Spelling(model.Instance.Functions, classes.Select(KernelWriter.DataClass));
         var steps = new Budget(Budget.DerivativeSteps, "steps of differentiation", cancellation);
         var statements = new Budget(Budget.Statements, "generated operations that no loop covers", cancellation);
@@ -60,10 +59,17 @@ internal static class ModelWriter
         using (writer.Block($"namespace {KernelNamespace}"))
         {
             writer.Lines(["using global::System.Runtime.CompilerServices;", "using global::System.Runtime.InteropServices;"]);
-            for (int index = 0; index < kernels.Count; index++)
+            WriteAll(kernels, new(model.Quantities), 0);
+            if (model.Held is { } held)
+                WriteAll(held.Kernels, new(held.Inputs), kernels.Count);
+        }
+
+        void WriteAll(EquatableArray<KernelDefinition> all, Slots slots, int firstClass)
+        {
+            for (int index = 0; index < all.Count; index++)
             {
-                var derivatives = new KernelDerivatives(kernels[index], slots, isOutput: index > 0, steps);
-                new KernelWriter(writer, classes[index], derivatives, slots, spelling, statements).Write(kernels[index]);
+                var derivatives = new KernelDerivatives(all[index], slots, isOutput: index > 0, steps);
+                new KernelWriter(writer, classes[firstClass + index], derivatives, slots, spelling, statements).Write(all[index]);
             }
         }
     }

@@ -15,6 +15,12 @@ internal sealed partial class Equations
                 rows[row] = rows[row] with { Node = copy(rows[row].Node) };
         }
 
+        for (int index = 0; index < Resets.Count; index++)
+        {
+            var reset = Resets[index];
+            Resets[index] = reset with { Row = reset.Row with { Node = copy(reset.Row.Node) }, Guard = copy(reset.Guard) };
+        }
+
         for (int index = 0; index < All.Count; index++)
             All[index] = (All[index].Quantity, Kernels[All[index].Quantity.Kernel].Rows[All[index].Quantity.Row]);
     }

@@ -56,9 +56,18 @@ internal sealed partial class Equations
         }
 
         Delayed = Delays.Of(context, layout);
+        Resets = new ResetReader(context, this, layout, new(interpreter.Instance.Inputs)).Read();
     }
 
     public List<DelayedElement> Delayed { get; }
+
+    public List<Reset> Resets { get; }
+
+    /// <summary>The values and the guards of the resets.</summary>
+    public IEnumerable<int> ResetNodes => Resets.SelectMany(reset => new[] { reset.Guard, reset.Row.Node });
+
+    /// <summary>Every expression of the model.</summary>
+    public IEnumerable<int> Nodes => All.Select(entry => entry.Row.Node).Concat(ResetNodes);
 
     /// <summary>The name of each state of discrete time, and of the output that is its next value.</summary>
     public List<(string State, string Value)> NextValues { get; } = [];
@@ -86,7 +95,7 @@ internal sealed partial class Equations
         Kernels[kernel].Rows.Add(row);
     }
 
-    private List<Row> Read(Occurrence expression)
+    public List<Row> Read(Occurrence expression)
     {
         var member = expression.Member;
         context.Quantities.Spend(member.Length ?? 1);

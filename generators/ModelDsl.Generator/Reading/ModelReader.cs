@@ -6,6 +6,7 @@ using ModelDsl.Generator.Reading.Checks;
 using ModelDsl.Generator.Reading.Code;
 using ModelDsl.Generator.Reading.Members;
 using ModelDsl.Generator.Reading.Reduction;
+using ModelDsl.Generator.Switching;
 
 namespace ModelDsl.Generator.Reading;
 
@@ -50,7 +51,7 @@ internal static class ModelReader
             var equations = new Equations(context, interpreter, layout);
             var slots = new Slots(interpreter.Instance.Inputs);
             bool hasHighIndex = StructureCheck.Run(context, layout, equations, slots);
-            JumpCheck.Run(context, equations, slots);
+            var jumps = JumpCheck.Run(context, equations, slots);
             UnitCheck.Run(context, layout, equations);
             bool reformulates = (hasHighIndex || context.IsSet("Eliminate")) && !context.Reporter.HasErrors;
             var changes = reformulates ? new Reformulation(context, layout, equations, slots).Run() : null;
@@ -59,7 +60,7 @@ internal static class ModelReader
             if (changes is { IsEmpty: false })
                 (model, callSites) = ReadAgain(new(project, type, cancellation), declaration, changes);
             else
-                model = Define(context, declaration, members, interpreter.Instance, layout, equations, callSites);
+                model = Define(context, declaration, members, interpreter.Instance, layout, equations, jumps, callSites);
         });
 
         context.Reporter.IsMuted = false;
@@ -103,7 +104,8 @@ internal static class ModelReader
             throw new InvalidOperationException("The second reading led to other unknowns than the first.");
 
         var callSites = new CallSites(context);
-        var model = Define(context, type, members, interpreter.Instance, layout, equations, callSites);
+        var jumps = JumpCheck.Run(context, equations, new(interpreter.Instance.Inputs));
+        var model = Define(context, type, members, interpreter.Instance, layout, equations, jumps, callSites);
 
         // The class computes with the guesses of the unknowns that are gone, so its own values are no longer the kernels'.
         return (changes.Eliminated.Count == 0 ? model : model with { Instance = model.Instance with { OwnValues = new([]) } }, callSites);
@@ -116,6 +118,7 @@ internal static class ModelReader
         InstanceReader instance,
         Layout layout,
         Equations equations,
+        HashSet<int> jumps,
         CallSites callSites
     )
     {
@@ -142,6 +145,7 @@ internal static class ModelReader
             new(kernels)
         )
         {
+            Held = HeldModel.Define(context, equations, instance.Inputs, jumps),
             Delayed = new(equations.Delayed),
             NextValues = new(equations.NextValues),
         };
@@ -183,7 +187,7 @@ internal static class ModelReader
     private static EquatableArray<HandleDefinition> Handles(IEnumerable<AnnotatedMember> members) =>
         new(
             members
-                .Where(member => member.Symbol.CanBeReferencedByName)
+                .Where(member => member.Symbol.CanBeReferencedByName && member.Kind != Kind.Reset)
                 .Select(member => new HandleDefinition(
                     member.Name,
                     member.IsIndexed ? Math.Max(member.Length ?? 0, 0) : null,

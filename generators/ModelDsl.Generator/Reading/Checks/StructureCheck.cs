@@ -109,7 +109,7 @@ internal static class StructureCheck
         var graph = context.Graph;
         HashSet<long> read =
         [
-            .. graph.Cone(equations.All.Select(entry => entry.Row.Node)).Where(node => graph[node] == Op.Input).Select(graph.Data),
+            .. graph.Cone(equations.Nodes).Where(node => graph[node] == Op.Input).Select(graph.Data),
         ];
         string[] followed = [.. equations.Delayed.Select(delayed => delayed.Source)];
         foreach (var control in layout.Of(Kind.Control).Where(control => control.Member.Source is null).GroupBy(control => control.Member))

@@ -37,6 +37,9 @@ internal sealed class AnnotatedMember(ISymbol symbol, Location location, Quantit
     /// <summary>The name of a delayed variable's delay.</summary>
     public string? By { get; init; }
 
+    /// <summary>For a reset of <see cref="State"/>, the name of the quantity that sets it off.</summary>
+    public string? When { get; init; }
+
     /// <summary>The members of a part.</summary>
     public IReadOnlyList<AnnotatedMember> Members { get; set; } = [];
 }

@@ -24,6 +24,7 @@ internal sealed class MemberScanner(ReadingContext context, Interpreter interpre
         ["OutputAttribute"] = Kind.Output,
         ["NextAttribute"] = Kind.Output,
         ["PartAttribute"] = Kind.Part,
+        ["ResetAttribute"] = Kind.Reset,
     };
 
     private readonly Dictionary<ITypeSymbol, List<AnnotatedMember>?> scanned = new(Symbols.Comparer);
@@ -118,6 +119,7 @@ internal sealed class MemberScanner(ReadingContext context, Interpreter interpre
             State = isDelayed ? null : named,
             Source = isDelayed ? named : null,
             By = Setting(attribute, "By") as string,
+            When = Setting(attribute, "When") as string,
         };
 
         if (attributes.Length > 1)
@@ -154,7 +156,7 @@ internal sealed class MemberScanner(ReadingContext context, Interpreter interpre
             Kind.Part when element.ElementType() is not null => "must be an array if it holds several parts.",
             Kind.Time when !type.IsDouble() => "must be a double.",
             not Kind.Part when !element.IsDouble() => "must be a double or an array of doubles.",
-            Kind.Derivative or Kind.Residual or Kind.Output => symbol switch
+            Kind.Derivative or Kind.Residual or Kind.Output or Kind.Reset => symbol switch
             {
                 _ when IsStorage(symbol) || symbol is IPropertySymbol { GetMethod: null } =>
                     "must be computed. Write it as an expression, with =>.",

@@ -19,6 +19,7 @@ public abstract class ModelDescriptor
 
     private readonly Dictionary<string, int> indices = [];
     private readonly WeakReference<Shelf> shelf = new(null!);
+    private readonly Lazy<HeldModel?> held;
 
     /// <summary>Describes a model class.</summary>
     protected ModelDescriptor(Type modelType, QuantityInfo[] quantities, KernelShape[] kernels)
@@ -29,6 +30,7 @@ public abstract class ModelDescriptor
         for (int index = 0; index < quantities.Length; index++)
             indices.TryAdd(quantities[index].Name, index);
         Layout = new(quantities);
+        held = new(() => HeldModel.Of(this));
         DelayLink DelayOf(int slot) =>
             new(slot, IndexOf(quantities[slot].Follows!.Value.Source), IndexOf(quantities[slot].Follows!.Value.By));
         Delays = [.. Layout.Delayed.Select(DelayOf)];
@@ -68,6 +70,9 @@ public abstract class ModelDescriptor
 
     internal int InputCount => Layout.Inputs.Count;
 
+    /// <summary>The model with its conditions held in given modes; null if it has no switches.</summary>
+    internal HeldModel? Held => held.Value;
+
     /// <summary>The structures that solves of this model have built. Its problems and their results keep them alive.</summary>
     internal Shelf Shelf
     {
@@ -96,6 +101,9 @@ public abstract class ModelDescriptor
     /// The tables and external functions that the equations use, with the user's names, in the same order for every instance.
     /// </summary>
     protected internal virtual (string Name, object Value)[] NonNumericMembers(IModel model) => [];
+
+    /// <summary>Lists the switches, and returns the shapes of their kernels, whose indices follow those of the model's own.</summary>
+    protected internal virtual KernelShape[] DescribeSwitches(List<SwitchInfo> switches) => [];
 
     /// <summary>What to throw for a class that the generator accepted only as a part or a base of another model.</summary>
     protected Exception Incomplete() =>
