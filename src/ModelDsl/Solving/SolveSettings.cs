@@ -15,6 +15,8 @@ internal sealed record Discretization(ISegmentMap? Scheme, int? Steps, bool Coll
     public Timeline TimelineOf(ProblemSpec spec)
     {
         var timeline = Timeline.Of(spec);
+        if (Collocates && spec.Model.Held is not null)
+            timeline = timeline.Cut(SwitchingTimes.Of(spec, timeline.Duration));
         return this is { Collocates: true, Steps: { } elements }
             ? timeline.Cut(
                 Enumerable

@@ -147,6 +147,9 @@ internal sealed class NlpStructure
     /// <summary>As the constructor, but it builds only what the model's shelf does not have.</summary>
     public static NlpStructure Of(ProblemSpec spec, Timeline timeline, ISegmentMap scheme, bool collocates, Factoring? factoring = null)
     {
+        // An element is split where an event moves through it, so its equations are solved within a shot and are no rows.
+        collocates = collocates && SwitchingTimes.AreFixed(spec);
+
         // A loop keeps its whole program, and changes the data of its problem in place.
         if (spec.Loop is not null)
             return new(spec, timeline, scheme, collocates, factoring);

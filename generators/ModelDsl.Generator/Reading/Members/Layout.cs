@@ -120,7 +120,7 @@ internal sealed class Layout
         var byName = states.ToLookup(state => state.Member.Name);
         var byOwner = states.ToDictionary(state => (state.Owner, state.Member.Name));
         Dictionary<Occurrence, Occurrence> paired = [];
-        foreach (var derivative in all.Where(occurrence => occurrence.Member.State is not null))
+        foreach (var derivative in all.Where(occurrence => occurrence.Member is { State: not null, Kind: not Kind.Reset }))
         {
             var member = derivative.Member;
             string wanted = member.State ?? "";

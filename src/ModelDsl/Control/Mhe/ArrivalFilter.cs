@@ -53,7 +53,7 @@ internal sealed unsafe class ArrivalFilter : IDisposable
         workspace = new(spec.ArgumentsBy(spec.Decided), spec.Instance, errorScales, arena);
         var arguments = workspace.Arguments;
         outputShape = new PointShape(arguments, equations: false, [.. spec.Sensors.Keys]);
-        shotShape = IntegratorSettings.Implicit.Shot(arguments, []);
+        shotShape = IntegratorSettings.Implicit.EndOfSegment(arguments, []);
         outputs = outputShape.Create(workspace);
         shot = shotShape.Create(workspace);
         consistent = new(new(arguments, []), workspace);

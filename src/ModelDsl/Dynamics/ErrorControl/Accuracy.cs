@@ -17,4 +17,7 @@ internal enum StepFailure
     TooShort,
 
     TooMany,
+
+    /// <summary>The events of a switch never end.</summary>
+    Endless,
 }

@@ -6,6 +6,9 @@ namespace ModelDsl.Dynamics;
 internal unsafe interface IStepObserver<T>
     where T : unmanaged, ILanes<T>
 {
+    /// <summary>Whether the steps are meant for a shot. Their fractions are then those of each piece between two events.</summary>
+    bool ChoosesMesh => false;
+
     /// <summary>
     /// A step was accepted. It passed one point halfway and ended at another. False ends the crossing, with NaN in every lane.
     /// </summary>
@@ -20,6 +23,6 @@ internal unsafe interface IStepObserver<T>
     /// <param name="lane">The lane.</param>
     /// <param name="reason">Why.</param>
     /// <param name="point">The last good point.</param>
-    /// <param name="row">The state, or the integral after the states, whose error was largest.</param>
+    /// <param name="row">The state, or the integral after the states, whose error was largest; or the switch to blame.</param>
     void Lost(int lane, StepFailure reason, T* point, int row);
 }

@@ -28,7 +28,7 @@ internal sealed record IntegratorSettings(ISegmentMap Scheme, double Tolerance, 
 
     /// <summary>Error control with the scheme that suits the model.</summary>
     public static IntegratorSettings Automatic(ModelDescriptor model, double tolerance, double[] errorScales) =>
-        model.Algebraics() > 0
+        (model.Held ?? model).Algebraics() > 0
             ? new(Implicit, tolerance, errorScales)
             : new(ExplicitScheme.DormandPrince, tolerance, errorScales) { MayStiffen = true };
 
@@ -67,10 +67,18 @@ internal sealed record IntegratorSettings(ISegmentMap Scheme, double Tolerance, 
     {
         var stepper = Scheme.Stepper ?? throw new InvalidOperationException("Error control needs a map that takes steps.");
         var accuracy = new Accuracy(Tolerance, integralErrorScales, MaxSteps, Interpolates);
+        if (HeldShape.Of(arguments, integrands) is { } held)
+        {
+            var suited = held.Suited(stepper);
+            var pieces = (this with { Scheme = suited, MayStiffen = MayStiffen && suited == stepper }).Controls<T>(held.Arguments, held.Integrands, integralErrorScales);
+            var shot = Meshes is null ? null : suited.Shot(held.Arguments, held.Integrands);
+            return workspace => new SwitchedControl<T>(held, pieces, shot, accuracy, workspace);
+        }
+
         if (Meshes is null && stepper is RadauScheme)
         {
             var stiff = new StiffShape(arguments, integrands, new(arguments, equations: true, integrands, rates: true, along: true));
-            return workspace => new(new StiffStep<T>(stiff, accuracy, workspace), null, accuracy, workspace);
+            return workspace => new SmoothControl<T>(new StiffStep<T>(stiff, accuracy, workspace), null, accuracy, workspace);
         }
 
         var shape = stepper.Shot(arguments, integrands);
@@ -81,7 +89,7 @@ internal sealed record IntegratorSettings(ISegmentMap Scheme, double Tolerance, 
                 ? new StiffStep<T>(stiffShape.Value, accuracy, workspace)
                 : new DoubledStep<T>(implicitShape.Value, accuracy, workspace);
         return workspace =>
-            new(new DoubledStep<T>(shape, accuracy, workspace), MayStiffen ? new(() => Fallback(workspace)) : null, accuracy, workspace);
+            new SmoothControl<T>(new DoubledStep<T>(shape, accuracy, workspace), MayStiffen ? new(() => Fallback(workspace)) : null, accuracy, workspace);
     }
 
     public Workspace<T> Workspace<T>(Trajectories trajectories, Arena arena)

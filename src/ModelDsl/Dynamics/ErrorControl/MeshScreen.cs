@@ -27,8 +27,9 @@ internal sealed class MeshScreen(
     private const int Reach = 64;
 
     /// <summary>For each segment, whether it has passed. One that has not may only have found no companion.</summary>
+    /// <remarks>Segments with events differ in their pieces, so they are no companions.</remarks>
     public bool[] Passed() =>
-        2 * trajectories.Count <= LaneWidth.Widest && integration.Meshes!.Length > 1
+        2 * trajectories.Count <= LaneWidth.Widest && integration.Meshes!.Length > 1 && trajectories.Spec.Model.Held is null
             ? this.RunOn(LaneWidth.Widest)
             : new bool[integration.Meshes!.Length];
 
@@ -47,7 +48,7 @@ internal sealed class MeshScreen(
         {
             // A survey of many steps also tries whether the model is stiff.
             var mesh = meshes[first];
-            if (isTaken[first] || (integration.MayStiffen && mesh.Steps >= StepControl<T>.StepsBeforeTrial))
+            if (isTaken[first] || (integration.MayStiffen && mesh.Steps >= SmoothControl<T>.StepsBeforeTrial))
                 continue;
             alike.Clear();
             int end = Math.Min(meshes.Length, first + Reach);

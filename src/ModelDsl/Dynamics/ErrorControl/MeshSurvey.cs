@@ -142,6 +142,8 @@ internal sealed unsafe class MeshSurvey<T> : IStepObserver<T>
                 .Zip(integration.ErrorScales, (size, scale) => Math.Sqrt(integration.Tolerance) * (size + scale)),
         ];
 
+    public bool ChoosesMesh => true;
+
     public bool Stepped(double from, double to, T* halfway, T* end)
     {
         ends.Add(to);

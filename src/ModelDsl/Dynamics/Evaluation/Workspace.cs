@@ -7,8 +7,6 @@ namespace ModelDsl.Dynamics;
 internal sealed unsafe class Workspace<T>
     where T : unmanaged, ILanes<T>
 {
-    private readonly IModel instance;
-
     /// <param name="arguments">Their layout.</param>
     /// <param name="instance">Supplies the kernels with what is not a number.</param>
     /// <param name="errorScales">For each slot of a point, the size below which its error counts absolutely and not relatively.</param>
@@ -16,13 +14,15 @@ internal sealed unsafe class Workspace<T>
     public Workspace(Arguments arguments, IModel instance, double[] errorScales, Arena arena)
     {
         Arguments = arguments;
-        this.instance = instance;
+        Instance = instance;
         ErrorScales = errorScales;
         Arena = arena.Apart();
         Values = Allocate(arguments.Count);
     }
 
     public Arguments Arguments { get; }
+
+    public IModel Instance { get; }
 
     public double[] ErrorScales { get; }
 
@@ -52,7 +52,7 @@ internal sealed unsafe class Workspace<T>
         History = history ?? group;
     }
 
-    public Kernel<T> CreateKernel(int index) => Arguments.Model.CreateKernel<T>(index, instance);
+    public Kernel<T> CreateKernel(int index) => Arguments.Model.CreateKernel<T>(index, Instance);
 
     public T* Allocate(long count) => Arena.Allocate<T>(count);
 }

@@ -42,6 +42,8 @@ internal static unsafe class Faults
     public static string Step(Trajectories trajectories, StepFailure reason, double[] values, int row, int[] integrands)
     {
         var model = trajectories.Spec.Model;
+        if (reason == StepFailure.Endless)
+            return Endless(model.Held!.Switches[row]);
         int states = trajectories.Arguments.States;
         string Subject()
         {
@@ -66,6 +68,16 @@ internal static unsafe class Faults
                 _ => $"the steps have shrunk to nothing at {subject}, which blows up or changes without limit.",
             };
     }
+
+    private static string Endless(SwitchInfo info) =>
+        $"the events never end: {info.Text} comes again and again. "
+        + (
+            info.Resets ? "Let the motion come to rest below some speed, or model the contact as a spring."
+            : info.OnState
+                ? "The states can rest on one condition of states alone, but not on one that reads an algebraic variable or a decided ramp. "
+                    + "Blend the two sides with Smooth.Step or, if the switching is real, use more intervals."
+            : "Use more intervals, or the mean of the two sides."
+        );
 
     /// <summary>Consistent or steady values that could not be found.</summary>
     public static string Node<T>(Trajectories trajectories, NodeSystem<T> system, Workspace<T> workspace, int lane)

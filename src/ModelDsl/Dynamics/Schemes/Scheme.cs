@@ -26,7 +26,8 @@ internal abstract class Scheme(double[] nodes, double[] weights, int order) : IS
 
     public abstract bool HasStabilityLimit { get; }
 
-    public FunctionShape EndOfSegment(Arguments arguments, int[] integrands) => Shot(arguments, integrands);
+    public FunctionShape EndOfSegment(Arguments arguments, int[] integrands) =>
+        HeldShape.Of(arguments, integrands) is { } held ? new SwitchedShotShape(held, integrands, this) : Shot(arguments, integrands);
 
     /// <summary>The function that integrates the model and some integrands across a segment by this scheme.</summary>
     public ShotShape Shot(Arguments arguments, int[] integrands)

@@ -28,6 +28,9 @@ internal abstract unsafe class Shot<T> : Function<T>
 
     public PointFunction<T> Model { get; }
 
+    /// <summary>The point at which the last whole crossing ended.</summary>
+    public T* End => current;
+
     protected Workspace<T> Workspace { get; }
 
     protected int PointLength { get; }

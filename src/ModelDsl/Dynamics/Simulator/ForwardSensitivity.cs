@@ -16,6 +16,9 @@ internal sealed unsafe class ForwardSensitivity : IStepObserver<Lanes1>, IDispos
 {
     private const int MaxSteps = 1 << 16;
 
+    /// <summary>As a share of the way from the node to the step.</summary>
+    private const double MinStep = 1e-9;
+
     /// <summary>A sensitivity has converged once halving the steps changes it by at most this many tolerances.</summary>
     private const double Convergence = 30;
 
@@ -88,7 +91,7 @@ internal sealed unsafe class ForwardSensitivity : IStepObserver<Lanes1>, IDispos
         var arguments = workspace.Arguments;
         var integrals = form.Parts.Where(part => part.Sample.Moment == Moment.Integral).ToArray();
         int[] integrands = [.. integrals.Select(part => part.Sample.Quantity).Distinct()];
-        var shape = IntegratorSettings.Implicit.Shot(arguments, integrands);
+        var shape = IntegratorSettings.Implicit.EndOfSegment(arguments, integrands);
         var control = integration.Controls<Lanes1>(arguments, integrands, [.. integrands.Select(_ => integration.ErrorScales.Min())])(
             workspace
         );
@@ -121,11 +124,11 @@ internal sealed unsafe class ForwardSensitivity : IStepObserver<Lanes1>, IDispos
             control.Cross(control.Coarsest(trajectories.Share(node)), this);
             if (ends is not [.., 1])
                 return double.NaN;
-            double[] reached = Converged(shape, new([.. ends]));
-            reached.AsSpan(0, shape.States).CopyTo(new Span<double>(change + Arguments.FirstState, shape.States));
+            double[] reached = Converged(shape, Usable(ends));
+            reached.AsSpan(0, arguments.States).CopyTo(new Span<double>(change + Arguments.FirstState, arguments.States));
             sum += integrals
                 .Where(part => trajectories.Timeline.NodesOf(part.Sample) is var (from, to) && node >= from && node < to)
-                .Sum(part => part.Factor * reached[shape.States + Array.IndexOf(integrands, part.Sample.Quantity)]);
+                .Sum(part => part.Factor * reached[arguments.States + Array.IndexOf(integrands, part.Sample.Quantity)]);
         }
     }
 
@@ -141,7 +144,11 @@ internal sealed unsafe class ForwardSensitivity : IStepObserver<Lanes1>, IDispos
             change[state] += added;
     }
 
-    private double[] Converged(ShotShape shape, Mesh mesh)
+    /// <summary>Events that come together leave steps between them that are too short to be halved.</summary>
+    private static Mesh Usable(List<double> ends) =>
+        new([.. ends.Where((end, step) => step == ends.Count - 1 || ends[step + 1] - end > MinStep * end).Where(end => end > 0)]);
+
+    private double[] Converged(FunctionShape shape, Mesh mesh)
     {
         for (double[] before = tangents.Of(shape, mesh, change); ; )
         {

@@ -58,6 +58,9 @@ internal sealed class HeldModel : ModelDescriptor
     /// <summary>The slot of the share of a switch that can be rested on.</summary>
     public int ShareOf(int index) => shareOf[index];
 
+    /// <summary>The variables in a switch's guard.</summary>
+    public IEnumerable<int> VariablesOfGuard(int index) => Kernels[^3].JacobianColumns.Where((_, entry) => Kernels[^3].JacobianRows[entry] == index);
+
     /// <summary>The index here of one of the original's quantities.</summary>
     public int QuantityOf(int quantity) =>
         quantity < original.PointLength ? quantity

@@ -62,8 +62,12 @@ internal static class DynamicsRows
                 new(table.Point(segment, slot).Key with { Kind = KeyKind.Collocated, Part = point }, Role.Condensed, Bounds.None);
             Decision[][] points = [.. scheme.Nodes.Select((_, j) => slots.Select(slot => NewUnknown(j, slot)).ToArray())];
 
+            var (from, to) = table.Timeline.Span(segment);
+            double last = spec.Model.Held is null ? 1 : 1 - Math.Min(0.01, SwitchingTimes.Inset * to / (to - from));
             Affine? ArgumentAt(int point, int argument) =>
-                slots.Contains(argument) ? points[point][slots.IndexOf(argument)] : table.Argument(argument, segment, scheme.Nodes[point]);
+                slots.Contains(argument)
+                    ? points[point][slots.IndexOf(argument)]
+                    : table.Argument(argument, segment, Math.Min(scheme.Nodes[point], argument == Arguments.Time ? last : 1));
             CallDraft[] calls = [.. points.Select((_, j) => stage.Call(shape, argument => ArgumentAt(j, argument)))];
 
             // A state's polynomial passes through its value at the node, and then through those at the points.
