@@ -58,7 +58,13 @@ internal sealed class DescriptorWriter(CodeWriter writer, ModelDefinition model,
 
     private static string Describe(SwitchDefinition each)
     {
-        var traits = new[] { (each.OnState, "OnState"), (each.IsStaircase, "IsStaircase"), (each.Resets, "Resets"), (each.CanRest, "CanRest") };
+        var traits = new[]
+        {
+            (each.OnState, "OnState"),
+            (each.IsStaircase, "IsStaircase"),
+            (each.Resets, "Resets"),
+            (each.CanRest, "CanRest"),
+        };
         string settings = string.Concat(traits.Where(trait => trait.Item1).Select(trait => $" {trait.Item2} = true,"));
         return $"switches.Add(new({Literal(each.Text)}, [{string.Join(", ", each.Kernels)}]) {{{settings} }});";
     }

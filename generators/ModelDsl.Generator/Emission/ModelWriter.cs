@@ -15,7 +15,9 @@ internal static class ModelWriter
         var taken = new HashSet<string>();
         string[] classes =
         [
-            .. (model.Kernels ?? new([])).Concat(model.Held?.Kernels ?? new([])).Select(kernel => CSharpText.Unique(CSharpText.Flatten(kernel.Name), taken) + "Kernel"),
+            .. (model.Kernels ?? new([]))
+                .Concat(model.Held?.Kernels ?? new([]))
+                .Select(kernel => CSharpText.Unique(CSharpText.Flatten(kernel.Name), taken) + "Kernel"),
         ];
 
         var writer = new CodeWriter();

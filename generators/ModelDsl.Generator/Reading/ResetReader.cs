@@ -55,7 +55,9 @@ internal sealed class ResetReader(ReadingContext context, Equations equations, L
             return Fault(member, $"resets {states.Count} states, but '{member.When}' has {guards.Count} elements");
 
         // A control jumps between two segments, and neither of them would see the guard fall.
-        var inputs = graph.Cone(guards.Select(guard => guard.Node)).Where(node => graph[node] == Op.Input && graph.Data(node) < slots.Count);
+        var inputs = graph
+            .Cone(guards.Select(guard => guard.Node))
+            .Where(node => graph[node] == Op.Input && graph.Data(node) < slots.Count);
         if (inputs.Select(node => (int)graph.Data(node)).Where(slot => slots.KindOf(slot) == Kind.Control).ToList() is [var control, ..])
             return Fault(
                 member,
@@ -71,7 +73,9 @@ internal sealed class ResetReader(ReadingContext context, Equations equations, L
         ];
     }
 
-    /// <summary>The elements of the owner's own member with a name, or else of the one member of its parts with that name or path.</summary>
+    /// <summary>
+    /// The elements of the owner's own member with a name, or else of the one member of its parts with that name or path.
+    /// </summary>
     private List<(string Name, int Node)>? Find(Occurrence reset, string? wanted, IEnumerable<(string Name, int Node)> all, string what)
     {
         string prefix = reset.Owner.NameOf("");
@@ -82,12 +86,16 @@ internal sealed class ResetReader(ReadingContext context, Equations equations, L
                     candidate.Name.Substring(prefix.Length) is var name && (matches(name) || matches(WithoutIndices(name)))
                 ),
             ];
-        var found = Where(name => name == wanted) is [_, ..] own ? own : Where(name => name.EndsWith($".{wanted}", StringComparison.Ordinal));
+        var found = Where(name => name == wanted) is [_, ..] own
+            ? own
+            : Where(name => name.EndsWith($".{wanted}", StringComparison.Ordinal));
         string[] paths = [.. found.Select(candidate => WithoutIndices(candidate.Name)).Distinct()];
         if (paths.Length == 1)
             return found;
         string problem =
-            paths.Length == 0 ? $"is not {what} of this class or of its parts" : $"could be {Reporter.List(paths)}. Give that path as a string";
+            paths.Length == 0
+                ? $"is not {what} of this class or of its parts"
+                : $"could be {Reporter.List(paths)}. Give that path as a string";
         Fault(reset.Member, $"names '{wanted}', which {problem}");
         return null;
     }

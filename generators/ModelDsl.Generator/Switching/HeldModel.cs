@@ -31,12 +31,7 @@ internal sealed class HeldModel
     private List<Switch> Switches => finder.Switches;
 
     /// <summary>Null for a model without switches. The jumps are the conditions on states at which the model may jump.</summary>
-    public static HeldDefinition? Define(
-        ReadingContext context,
-        Equations equations,
-        List<QuantityDefinition> inputs,
-        ISet<int> jumps
-    )
+    public static HeldDefinition? Define(ReadingContext context, Equations equations, List<QuantityDefinition> inputs, ISet<int> jumps)
     {
         var model = new HeldModel(context, equations, new(inputs), jumps);
         return model.Switches.Count == 0 ? null : model.Define(inputs);
@@ -108,7 +103,9 @@ internal sealed class HeldModel
             Enumerable
                 .Range(0, resets.Count)
                 .Where(i => resets[i].Slot == slot)
-                .Aggregate(held.Input(slot), (value, i) => arithmetic.Choose(held.Flag(resetSwitches[i]), held.Of(resets[i].Row.Node), value));
+                .Aggregate(held.Input(slot), (value, i) =>
+                    arithmetic.Choose(held.Flag(resetSwitches[i]), held.Of(resets[i].Row.Node), value)
+                );
         KernelDefinition Kernel(string name, IEnumerable<(string Name, int Node)> all)
         {
             var (graph, nodes) = held.Graph.Extract([.. all.Select(row => row.Node)]);
@@ -121,7 +118,10 @@ internal sealed class HeldModel
             .. equations.Kernels.Select((kernel, index) => Kernel($"Held{kernel.Name}", rows[index])),
             Kernel("Guards", guards.Select((node, index) => ($"guard {index}", node))),
             Kernel("GuardRates", rates.Select((node, index) => ($"rate of guard {index}", node))),
-            Kernel("Resets", SlotsOf(Kind.State).Where(_ => resets.Count > 0).Select(slot => (slots.Name(slot), AfterResets(slot))).ToList()),
+            Kernel(
+                "Resets",
+                SlotsOf(Kind.State).Where(_ => resets.Count > 0).Select(slot => (slots.Name(slot), AfterResets(slot))).ToList()
+            ),
         ];
     }
 
@@ -131,7 +131,8 @@ internal sealed class HeldModel
     private bool CanRest(int index)
     {
         var graph = context.Graph;
-        bool IsAlgebraic(int node) => graph[node] == Op.Input && slots.KindOf((int)graph.Data(node)) is Kind.Algebraic or Kind.ImplicitDerivative;
+        bool IsAlgebraic(int node) =>
+            graph[node] == Op.Input && slots.KindOf((int)graph.Data(node)) is Kind.Algebraic or Kind.ImplicitDerivative;
         var guard = Switches[index].Guard;
         if (!Switches[index].OnState || guard.Resets)
             return false;

@@ -10,10 +10,14 @@ namespace ModelDsl.Generator.Switching;
 internal sealed record Rest(int Mode, int Upper, int Rests, int Share);
 
 /// <summary>The mean of expressions while some switches flip infinitely fast, each on its own (Filippov 1988).</summary>
-/// <remarks>It is the mean of the whole expression, and not the expression of a mean: a heater's power squared is still on or off.</remarks>
+/// <remarks>
+/// It is the mean of the whole expression, and not the expression of a mean: a heater's power squared is still on or off.
+/// </remarks>
 internal sealed class Mixture(Arithmetic arithmetic, IReadOnlyList<Rest> rests, Budget steps)
 {
-    /// <summary>A term has a copy for each combination of up to this many switches. With more, it is exact while one rests at a time.</summary>
+    /// <summary>
+    /// A term has a copy for each combination of up to this many switches. With more, it is exact while one rests at a time.
+    /// </summary>
     private const int MaxCombined = 4;
 
     private readonly Graph graph = arithmetic.Graph;

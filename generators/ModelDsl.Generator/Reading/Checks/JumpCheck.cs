@@ -31,6 +31,7 @@ internal sealed class JumpCheck(ReadingContext context, Equations equations, Slo
     private readonly Graph graph = context.Graph;
     private readonly double[] values = new double[context.Graph.Count];
     private readonly double[] inputs = new double[slots.Count];
+
     /// <summary>Comparisons whose truth is set at random, so that a jump behind them shows.</summary>
     private readonly Dictionary<int, double> forced = [];
     private readonly HashSet<int> joined = [];

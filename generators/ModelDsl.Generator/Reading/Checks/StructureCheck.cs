@@ -107,10 +107,7 @@ internal static class StructureCheck
     private static void CheckControls(ReadingContext context, Layout layout, Equations equations, Slots slots)
     {
         var graph = context.Graph;
-        HashSet<long> read =
-        [
-            .. graph.Cone(equations.Nodes).Where(node => graph[node] == Op.Input).Select(graph.Data),
-        ];
+        HashSet<long> read = [.. graph.Cone(equations.Nodes).Where(node => graph[node] == Op.Input).Select(graph.Data)];
         string[] followed = [.. equations.Delayed.Select(delayed => delayed.Source)];
         foreach (var control in layout.Of(Kind.Control).Where(control => control.Member.Source is null).GroupBy(control => control.Member))
         {

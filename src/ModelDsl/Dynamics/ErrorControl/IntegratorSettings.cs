@@ -70,7 +70,11 @@ internal sealed record IntegratorSettings(ISegmentMap Scheme, double Tolerance, 
         if (HeldShape.Of(arguments, integrands) is { } held)
         {
             var suited = held.Suited(stepper);
-            var pieces = (this with { Scheme = suited, MayStiffen = MayStiffen && suited == stepper }).Controls<T>(held.Arguments, held.Integrands, integralErrorScales);
+            var pieces = (this with { Scheme = suited, MayStiffen = MayStiffen && suited == stepper }).Controls<T>(
+                held.Arguments,
+                held.Integrands,
+                integralErrorScales
+            );
             var shot = Meshes is null ? null : suited.Shot(held.Arguments, held.Integrands);
             return workspace => new SwitchedControl<T>(held, pieces, shot, accuracy, workspace);
         }
@@ -88,8 +92,12 @@ internal sealed record IntegratorSettings(ISegmentMap Scheme, double Tolerance, 
             Meshes is null
                 ? new StiffStep<T>(stiffShape.Value, accuracy, workspace)
                 : new DoubledStep<T>(implicitShape.Value, accuracy, workspace);
-        return workspace =>
-            new SmoothControl<T>(new DoubledStep<T>(shape, accuracy, workspace), MayStiffen ? new(() => Fallback(workspace)) : null, accuracy, workspace);
+        return workspace => new SmoothControl<T>(
+            new DoubledStep<T>(shape, accuracy, workspace),
+            MayStiffen ? new(() => Fallback(workspace)) : null,
+            accuracy,
+            workspace
+        );
     }
 
     public Workspace<T> Workspace<T>(Trajectories trajectories, Arena arena)

@@ -74,8 +74,8 @@ internal static unsafe class Faults
         + (
             info.Resets ? "Let the motion come to rest below some speed, or model the contact as a spring."
             : info.OnState
-                ? "The states can rest on one condition of states alone, but not on one that reads an algebraic variable or a decided ramp. "
-                    + "Blend the two sides with Smooth.Step or, if the switching is real, use more intervals."
+                ? "The states can rest on one condition of states alone, but not on one that reads an algebraic variable or a decided "
+                    + "ramp. Blend the two sides with Smooth.Step or, if the switching is real, use more intervals."
             : "Use more intervals, or the mean of the two sides."
         );
 

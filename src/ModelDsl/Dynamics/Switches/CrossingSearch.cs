@@ -9,8 +9,7 @@ internal readonly record struct Limits(double Lower, double Upper)
 {
     public static Limits None { get; } = new(double.NegativeInfinity, double.PositiveInfinity);
 
-    public bool AreLeftBy(double value) =>
-        double.IsNaN(Lower) ? !double.IsNaN(value) : !(value >= Lower && value <= Upper) && this != None;
+    public bool AreLeftBy(double value) => double.IsNaN(Lower) ? !double.IsNaN(value) : !(value >= Lower && value <= Upper) && this != None;
 
     /// <summary>How far inside a range of values lies.</summary>
     public double Margin(double least, double greatest) => Math.Min(least - Lower, Upper - greatest);

@@ -3,7 +3,9 @@ using ModelDsl.Numerics;
 
 namespace ModelDsl.Dynamics;
 
-/// <summary>Simulates a segment of a model with switches under error control. The lanes share their steps, and each event ends one.</summary>
+/// <summary>
+/// Simulates a segment of a model with switches under error control. The lanes share their steps, and each event ends one.
+/// </summary>
 internal sealed unsafe class EventIntegrator<T> : EventWalk<T>, IStepObserver<T>
     where T : unmanaged, ILanes<T>
 {

@@ -16,7 +16,9 @@ internal sealed class Schedule
 }
 
 /// <summary>Finds the events of a shot in one scenario. The shot crosses each piece with the whole mesh, scaled to the piece.</summary>
-/// <remarks>So the steps follow the events, and the shot is smooth in their times. Events in time are found without an integration.</remarks>
+/// <remarks>
+/// So the steps follow the events, and the shot is smooth in their times. Events in time are found without an integration.
+/// </remarks>
 internal sealed unsafe class EventPlanner : EventWalk<Lanes1>
 {
     private const int MaxStateEvents = 1000;
@@ -71,7 +73,11 @@ internal sealed unsafe class EventPlanner : EventWalk<Lanes1>
         Vectors.Copy(start, Piece.Values, Shape.Model.PointLength);
         new Span<double>(Board.Watched, Board.Count).CopyTo(new(watched, Board.Count));
         double? found = null;
-        for (int part = 0, parts = Math.Min(MaxSearches, (mesh.Steps + StepsInSearch - 1) / StepsInSearch); part < parts && found is null; part++)
+        for (
+            int part = 0, parts = Math.Min(MaxSearches, (mesh.Steps + StepsInSearch - 1) / StepsInSearch);
+            part < parts && found is null;
+            part++
+        )
         {
             double first = double.Lerp(from, to, (double)part / parts);
             if (part > 0)

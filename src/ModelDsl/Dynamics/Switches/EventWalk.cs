@@ -103,7 +103,9 @@ internal abstract unsafe class EventWalk<T> : IWatchedPath
     /// <summary>The modes at the start are set.</summary>
     protected virtual void Started() { }
 
-    /// <summary>Moves the point on until a fraction, or until an event of the states. Returns where it is, or NaN to call off the walk.</summary>
+    /// <summary>
+    /// Moves the point on until a fraction, or until an event of the states. Returns where it is, or NaN to call off the walk.
+    /// </summary>
     protected abstract double Advance(double from, double to);
 
     /// <summary>During a search of the states, sets the point to that at a fraction.</summary>

@@ -64,8 +64,7 @@ internal sealed class HeldShape
         arguments.Model.Held?.SwitchesOf(integrands) is [_, ..] switches ? new(arguments, integrands, switches) : null;
 
     /// <summary>The place among a piece's arguments of one of the segment's.</summary>
-    public int Inner(int argument) =>
-        argument < Outer.Length ? Model.QuantityOf(argument) : argument - Outer.Length + Model.InputCount;
+    public int Inner(int argument) => argument < Outer.Length ? Model.QuantityOf(argument) : argument - Outer.Length + Model.InputCount;
 
     /// <summary>The share of a rest is an algebraic variable, which an explicit scheme cannot solve for.</summary>
     public Scheme Suited(Scheme scheme) => Arguments.Algebraics > 0 && !scheme.SolvesResiduals ? IntegratorSettings.Implicit : scheme;

@@ -330,7 +330,8 @@ internal sealed unsafe class SwitchBoard<T>
             bool isOwn = change.Switch == entry / T.Count;
             if (change.Cause == Cause.None || Limits[entry] == Dynamics.Limits.None)
                 continue;
-            bool hasMoved = !guards[entry].Equals(earlier[entry]) && !(Math.Abs(guards[entry] - earlier[entry]) <= Unmoved * Noise * sizes[entry]);
+            bool hasMoved =
+                !guards[entry].Equals(earlier[entry]) && !(Math.Abs(guards[entry] - earlier[entry]) <= Unmoved * Noise * sizes[entry]);
             if (Rests(entry) && hasMoved && !isOwn)
                 Limits[entry] = new(double.PositiveInfinity, double.PositiveInfinity);
             double watched = Rests(entry) ? ShareOf(entry) : guards[entry];

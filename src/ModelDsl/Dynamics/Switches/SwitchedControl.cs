@@ -34,7 +34,13 @@ internal sealed unsafe class SwitchedControl<T> : StepControl<T>, IStepObserver<
     /// <param name="shot">The shot of a piece, where there are meshes.</param>
     /// <param name="accuracy">The demands on a step.</param>
     /// <param name="outer">The worker's.</param>
-    public SwitchedControl(HeldShape shape, Func<Workspace<T>, StepControl<T>> controls, ShotShape? shot, Accuracy accuracy, Workspace<T> outer)
+    public SwitchedControl(
+        HeldShape shape,
+        Func<Workspace<T>, StepControl<T>> controls,
+        ShotShape? shot,
+        Accuracy accuracy,
+        Workspace<T> outer
+    )
     {
         this.shape = shape;
         this.outer = outer;

@@ -9,7 +9,9 @@ internal static unsafe class SwitchingTimes
     /// <summary>An element's last point lies this share of its time before the end, so that it is on the near side of a switch.</summary>
     public const double Inset = 1e-12;
 
-    /// <summary>Whether they are the same in every scenario and at every step of a loop, whatever is decided. So they are if there are none.</summary>
+    /// <summary>
+    /// Whether they are the same in every scenario and at every step of a loop, whatever is decided. So they are if there are none.
+    /// </summary>
     public static bool AreFixed(ProblemSpec spec)
     {
         if (spec.Model.Held is null || spec.IsStatic || HeldShape.Of(spec.DecidedArguments(), spec.Integrands) is not { } shape)

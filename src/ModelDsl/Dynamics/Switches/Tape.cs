@@ -157,7 +157,9 @@ internal sealed unsafe class Tape<T>
         return first;
     }
 
-    /// <summary>Lets the open unknown move so that a node stays as it is. In a lane where it has no effect on that, it stays itself.</summary>
+    /// <summary>
+    /// Lets the open unknown move so that a node stays as it is. In a lane where it has no effect on that, it stays itself.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     public void Determine(int unknown, int equation)
     {
@@ -178,7 +180,9 @@ internal sealed unsafe class Tape<T>
         Record(new(Kind.Root, 0, unknown, equation), gain & moves);
     }
 
-    /// <summary>Adds the Hessian of the nodes, weighted by the adjoints that the caller has set, to the lower triangle of a matrix.</summary>
+    /// <summary>
+    /// Adds the Hessian of the nodes, weighted by the adjoints that the caller has set, to the lower triangle of a matrix.
+    /// </summary>
     [MethodImpl(Jit.Hot)]
     public void AddHessian(Matrix<T> target)
     {

@@ -59,7 +59,8 @@ internal sealed class HeldModel : ModelDescriptor
     public int ShareOf(int index) => shareOf[index];
 
     /// <summary>The variables in a switch's guard.</summary>
-    public IEnumerable<int> VariablesOfGuard(int index) => Kernels[^3].JacobianColumns.Where((_, entry) => Kernels[^3].JacobianRows[entry] == index);
+    public IEnumerable<int> VariablesOfGuard(int index) =>
+        Kernels[^3].JacobianColumns.Where((_, entry) => Kernels[^3].JacobianRows[entry] == index);
 
     /// <summary>The index here of one of the original's quantities.</summary>
     public int QuantityOf(int quantity) =>
@@ -89,7 +90,8 @@ internal sealed class HeldModel : ModelDescriptor
     {
         string[] resting = [.. switches.Where(each => each.CanRest).Select(each => $"the rest on {each.Text}")];
         var residuals = resting.Select(
-            (name, index) => new QuantityInfo(name, QuantityKind.Residual) { Kernel = Equations, Row = original.Kernels[Equations].Rows + index }
+            (name, index) =>
+                new QuantityInfo(name, QuantityKind.Residual) { Kernel = Equations, Row = original.Kernels[Equations].Rows + index }
         );
         var constants = Enumerable.Repeat(
             new QuantityInfo("a mode", QuantityKind.Constant),
