@@ -1,4 +1,5 @@
 using ModelDsl.Api;
+using ModelDsl.CompilerServices;
 using ModelDsl.Modeling;
 using ModelDsl.Solving;
 using ModelDsl.Specification;
@@ -36,7 +37,10 @@ public sealed partial class Problem<TModel>
     public Problem<TModel> Guess(IHandle<TModel> variable, Func<double, double> course)
     {
         ArgumentNullException.ThrowIfNull(course);
-        int[] slots = Slots([variable], nameof(Guess), "a control, a state or an algebraic variable", info =>
+
+        // An unknown that was eliminated needs no guess.
+        var guessed = variable?.Elements.Where(quantity => quantity.Info.Origin != QuantityOrigin.Eliminated) ?? [null!];
+        int[] slots = Slots(guessed, nameof(Guess), "a control, a state or an algebraic variable", info =>
             info.Kind is > QuantityKind.Time and <= QuantityKind.Control
         );
         return With(Statement with { Guesses = Statement.Guesses.SetItems(Each(slots, course)) });

@@ -28,7 +28,7 @@ internal sealed class PointShape : FunctionShape
 
     /// <param name="arguments">The arguments.</param>
     /// <param name="equations">Whether the first rows are the model's equations: derivatives, then residuals.</param>
-    /// <param name="quantities">The rows after those.</param>
+    /// <param name="quantities">The rows after those. A tied state stands for its projection.</param>
     /// <param name="rates">Whether the derivatives and the quantities are rates.</param>
     /// <param name="along">Whether the point may lie anywhere along the segment, so that ramps apply.</param>
     public PointShape(Arguments arguments, bool equations, int[] quantities, bool rates = false, bool along = false)
@@ -36,6 +36,8 @@ internal sealed class PointShape : FunctionShape
         this.arguments = arguments;
         this.along = along;
         var model = arguments.Model;
+        if (model.Projections.Count > 0)
+            quantities = Array.ConvertAll(quantities, model.Projected);
         int leading = equations ? model.Kernels[ModelDescriptor.Equations].Rows : 0;
         Rows = leading + quantities.Length;
         if (leading > 0)

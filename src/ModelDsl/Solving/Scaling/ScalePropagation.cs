@@ -38,7 +38,7 @@ internal sealed class ScalePropagation
     /// <summary>By slot, at the point. One that comes from an earlier result has some where the user's guess has none.</summary>
     private readonly double[] magnitudes;
 
-    /// <summary>By slot, the size below which it is only rounding. The slopes that such a value leaves in a row are no evidence either.</summary>
+    /// <summary>By slot, the size below which it is only rounding. The slopes that such a value leaves are no evidence either.</summary>
     private readonly double[] remnants;
     private double[]? beforeAssuming;
 
