@@ -76,7 +76,16 @@ public sealed partial class DiagnosticTests
     [InlineData("[State] double «6:X»;")]
     [InlineData("[State] double X; [Derivative(nameof(X))] double A => 1; [Derivative(nameof(X))] double «7:B» => 2;")]
     [InlineData("[Parameter] double K; [Derivative(nameof(K))] double «8:D» => 1;")]
-    [InlineData("[State] double X; [Algebraic] double Z; [Derivative(nameof(X))] double D => Z; [Residual] double «10:R» => X - 1;")]
+    [InlineData("[State] double X; [Algebraic] double Z; [Derivative(nameof(X))] double D => 1; [Residual] double «10:R» => X - 1;")]
+    [InlineData("[State] double X; [Algebraic] double Z; [Derivative(nameof(X))] double D => Z; [Residual] double R => X - 1;")]
+    [InlineData(
+        "[State] double X; [Algebraic] double Z; [Control] double U; [Derivative(nameof(X))] double D => Z; "
+            + "[Residual] double «40:R» => X - U;"
+    )]
+    [InlineData(
+        "[State] double X; [Algebraic] double Z; [Derivative(nameof(X))] double D => Z; "
+            + "[Residual] double «40:R» => Smooth.Abs(X, 0.1) - 1;"
+    )]
     [InlineData("[Algebraic] double A, B; [Residual] double R => A - 1; [Residual] double «10:S» => «103:B > 0» ? A : 2 * A;")]
     [InlineData("[Algebraic] double A, B; [Residual] double R => A + B; [Residual] double S => A - 1;")]
     [InlineData(
@@ -178,7 +187,7 @@ public sealed partial class DiagnosticTests
             {
                 [State] double X, Y;
                 [Algebraic] double Tension;
-                [Derivative(nameof(X))] double DX => Tension;
+                [Derivative(nameof(X))] double DX => Y;
                 [Derivative(nameof(Y))] double DY => X;
                 [Residual] double «10:Rod» => X * X + Y * Y - 1;
             }

@@ -48,6 +48,27 @@ public sealed class IncrementalityTests
         Assert.Equal(readings, outputs.Count(output => output.Reason is IncrementalStepRunReason.Modified or IncrementalStepRunReason.New));
     }
 
+    [Fact]
+    public void AnEditorGetsHandlesAndDiagnosticsButNoKernels()
+    {
+        string Generate(string law, out int diagnostics)
+        {
+            string model = $"[Model] partial class M {{ [Parameter] double k; [Output] double Y => {law}; object Use => Vars.Y.AtEnd; }}";
+            var driver = Compiler.Driver(forEditor: true).RunGeneratorsAndUpdateCompilation(Compiler.Create(model), out var output, out var found);
+            Assert.Empty(Compiler.Complaints(output.GetDiagnostics()));
+            diagnostics = found.Length;
+            return driver.GetRunResult().GeneratedTrees.Single().ToString();
+        }
+
+        string first = Generate("2 * k", out int none);
+        Generate("Environment.TickCount", out int one);
+        Assert.Equal((0, 1), (none, one));
+        Assert.DoesNotContain("Jacobian", first, StringComparison.Ordinal);
+
+        // Hot reload must see that the equations have changed.
+        Assert.NotEqual(first, Generate("3 * k", out _));
+    }
+
     private static GeneratorRunResult Edited(Generated first, int file, string before, string after)
     {
         var edited = first.Input.ReplaceSyntaxTree(

@@ -6,6 +6,9 @@ namespace ModelDsl.Generator.Definitions;
 /// <summary>Names and literals as C# source.</summary>
 internal static class CSharpText
 {
+    /// <summary>The method of <c>InstanceChecks</c> by which a library shows that it has all that this generator's code calls.</summary>
+    public const string ContractMarker = "Contract2";
+
     public const string Contract = "global::ModelDsl.CompilerServices";
     public const string ModelInterface = "global::ModelDsl.IModel";
 

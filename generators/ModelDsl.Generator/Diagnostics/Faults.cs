@@ -11,6 +11,12 @@ internal static class Faults
         "'{0}' must be partial, so that the generator can add to the model"
     );
 
+    public static readonly DiagnosticDescriptor OldLibrary = Error(
+        41,
+        "The library is older than the generator",
+        "The code for '{0}' needs a later ModelDsl.dll than the project references. Reference one version of the package throughout."
+    );
+
     public static readonly DiagnosticDescriptor UnsupportedClass = Error(2, "This class cannot be a model", "'{0}' cannot be a model: {1}");
 
     public static readonly DiagnosticDescriptor InvalidMember = Error(3, "The attribute does not fit the member", "'{0}' {1}");

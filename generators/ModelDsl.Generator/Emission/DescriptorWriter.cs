@@ -18,7 +18,8 @@ internal sealed class DescriptorWriter(CodeWriter writer, ModelDefinition model,
         writer.Gap();
         using (writer.Block($"private sealed class {type.DescriptorName} : {Contract}.ModelDescriptor"))
         {
-            writer.Line($"public static readonly {type.DescriptorName} Instance = new();");
+            writer.Line($"public static readonly {type.DescriptorName} Instance = Create();");
+            WriteCreate();
             writer.Gap();
             string shapes = Shapes(kernelClasses.Take(model.Kernels?.Count ?? 0));
             writer.Line($"private {type.DescriptorName}() : base(typeof({type.FullName}), Describe(new()), [{shapes}]) {{ }}");
@@ -41,6 +42,22 @@ internal sealed class DescriptorWriter(CodeWriter writer, ModelDefinition model,
                 WriteRefusal();
             if (model.Held is { } held)
                 WriteSwitches(held);
+        }
+    }
+
+    // The call that an earlier library lacks is in a method of its own, since that fails when it is compiled.
+    private void WriteCreate()
+    {
+        string message = $"{type.Name} was compiled with a later release of ModelDsl than the program runs with. Reference that release.";
+        writer.Gap();
+        writer.Line("[global::System.Runtime.CompilerServices.MethodImpl(global::System.Runtime.CompilerServices.MethodImplOptions.NoInlining)]");
+        writer.Line($"private static void Require() => {Contract}.InstanceChecks.{ContractMarker}();");
+        writer.Gap();
+        using (writer.Block($"private static {type.DescriptorName} Create()"))
+        {
+            writer.Line("try { Require(); }");
+            writer.Line($"catch (global::System.MissingMethodException) {{ throw new global::System.NotSupportedException({Literal(message)}); }}");
+            writer.Line("return new();");
         }
     }
 

@@ -40,11 +40,13 @@ internal static class ClassReader
         };
         if (obstacle is not null)
             context.Reporter.Report(Faults.UnsupportedClass, model.Locations[0], model.Name, obstacle);
+        var library = context.Compilation.GetTypeByMetadataName("ModelDsl.ModelAttribute")?.ContainingAssembly;
+        if (library?.GetTypeByMetadataName("ModelDsl.CompilerServices.InstanceChecks")?.GetMembers(CSharpText.ContractMarker) is not [_])
+            context.Reporter.Report(Faults.OldLibrary, model.Locations[0], model.Name);
         if (context.Reporter.HasErrors)
             return null;
 
         HashSet<string> taken = [model.Name, .. model.Lineage().SelectMany(type => type.GetMembers()).Select(member => member.Name)];
-        var library = context.Compilation.GetTypeByMetadataName("ModelDsl.ModelAttribute")?.ContainingAssembly;
         return new(
             model.ContainingNamespace.IsGlobalNamespace ? null : model.ContainingNamespace.ToDisplayString(),
             new(nesting.Select(type => $"partial {Keyword(type)} {CSharpText.Identifier(type.Name)}")),

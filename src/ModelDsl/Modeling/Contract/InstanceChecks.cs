@@ -9,6 +9,12 @@ namespace ModelDsl.CompilerServices;
 [EditorBrowsable(EditorBrowsableState.Never)]
 public static class InstanceChecks
 {
+    /// <summary>
+    /// Does nothing, but is missing from earlier releases. Each release that gives generated code more to call adds such a method, and its
+    /// generated code calls that first.
+    /// </summary>
+    public static void Contract2() { }
+
     /// <summary>The member, which must not be null.</summary>
     public static T Present<T>(T? member, string name) =>
         member is null ? throw new ProblemException($"{name} is null. Give it a value before the model is used.") : member;
