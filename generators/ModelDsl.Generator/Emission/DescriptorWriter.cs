@@ -50,13 +50,17 @@ internal sealed class DescriptorWriter(CodeWriter writer, ModelDefinition model,
     {
         string message = $"{type.Name} was compiled with a later release of ModelDsl than the program runs with. Reference that release.";
         writer.Gap();
-        writer.Line("[global::System.Runtime.CompilerServices.MethodImpl(global::System.Runtime.CompilerServices.MethodImplOptions.NoInlining)]");
+        writer.Line(
+            "[global::System.Runtime.CompilerServices.MethodImpl(global::System.Runtime.CompilerServices.MethodImplOptions.NoInlining)]"
+        );
         writer.Line($"private static void Require() => {Contract}.InstanceChecks.{ContractMarker}();");
         writer.Gap();
         using (writer.Block($"private static {type.DescriptorName} Create()"))
         {
             writer.Line("try { Require(); }");
-            writer.Line($"catch (global::System.MissingMethodException) {{ throw new global::System.NotSupportedException({Literal(message)}); }}");
+            writer.Line(
+                $"catch (global::System.MissingMethodException) {{ throw new global::System.NotSupportedException({Literal(message)}); }}"
+            );
             writer.Line("return new();");
         }
     }
