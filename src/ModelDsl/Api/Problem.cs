@@ -110,12 +110,13 @@ public sealed partial class Problem<TModel>
 
     /// <summary>
     /// These controls or free parameters are decided for each scenario, as if it were known which one holds. The rest are shared.
+    /// The handle of the <c>[Time]</c> member stands for the free times.
     /// </summary>
     public Problem<TModel> Recourse(params IHandle<TModel>[] handles)
     {
         bool HasPrior(QuantityInfo info) =>
             info.Kind == QuantityKind.Parameter && Statement.Priors.ContainsKey(Statement.Model.IndexOf(info.Name));
-        bool IsDecision(QuantityInfo info) => info.Free || info.Kind == QuantityKind.Control || HasPrior(info);
+        bool IsDecision(QuantityInfo info) => info.Free || info.Kind is QuantityKind.Control or QuantityKind.Time || HasPrior(info);
         int[] slots = Slots(handles, nameof(Recourse), "a control or a free parameter", IsDecision);
         return With(Statement with { Recourse = Statement.Recourse.Union(slots) });
     }

@@ -8,6 +8,10 @@ internal static class JumpCheck
 {
     public static void OnHorizon(ProblemSpec spec)
     {
+        // Phases were checked one by one.
+        if (spec.Phases.Length > 0)
+            return;
+
         double end = spec.NodeTimes[^1];
         foreach (var jump in spec.Jumps)
         {
@@ -30,6 +34,25 @@ internal static class JumpCheck
         }
     }
 
+    /// <param name="spec">The problem of a plant, an estimator or a controller.</param>
+    /// <param name="part">Which of those, to begin a sentence.</param>
+    public static void InLoop(ProblemSpec spec, string part)
+    {
+        foreach (var jump in spec.Jumps)
+        {
+            CheckAmount(spec, jump);
+            foreach (
+                int slot in jump
+                    .Amount.Parts.SelectMany(term => spec.Model.Reads(term.Sample.Quantity))
+                    .Where(spec.Layout.Algebraics.Contains)
+            )
+                throw new ProblemException(
+                    $"{part} cannot follow the jump of {spec.Model.Name(jump.State)}, "
+                        + $"which reads the algebraic variable {spec.Model.Name(slot)}."
+                );
+        }
+    }
+
     public static void OnFreeHorizon(ProblemSpec spec)
     {
         foreach (var jump in spec.Jumps.Where(jump => jump.Time > 0 && !Timeline.Coincide(jump.Time, spec.NodeTimes[^1])))
@@ -45,8 +68,11 @@ internal static class JumpCheck
     }
 
     /// <summary>An amount is taken at its jump. It may say so for a quantity that has one value there.</summary>
-    public static void CheckAmount(ProblemSpec spec, JumpSpec jump)
+    private static void CheckAmount(ProblemSpec spec, JumpSpec jump)
     {
+        if (spec.Model.Projections.ContainsKey(jump.State))
+            throw new ProblemException($"{spec.Model.Name(jump.State)} cannot jump, since the model's residuals tie it to other states.");
+
         bool IsAtJump(Sample sample) =>
             sample.Moment switch
             {

@@ -45,6 +45,10 @@ internal sealed partial class Timeline
         };
     }
 
+    /// <summary>Whether a path constraint holds all across a segment.</summary>
+    public bool Covers(ConstraintSpec constraint, int segment) =>
+        NodesOf(constraint.Form.Parts[0].Sample) is var (first, last) && segment >= first && segment < last;
+
     /// <summary>
     /// The segment from which a node has its controls, and the end of it, 0 or 1, at which the node lies. A node with no time after it
     /// keeps the controls that came before, unless its phase has only just begun.
@@ -59,6 +63,23 @@ internal sealed partial class Timeline
                 return (segment, 1);
 
         return (node + 1, 0);
+    }
+
+    /// <summary>The nodes of one phase, with times from its start.</summary>
+    /// <param name="phase">The phase.</param>
+    /// <param name="own">The timeline of its own problem, whose times the nodes get back without rounding.</param>
+    public Timeline Part(int phase, Timeline own)
+    {
+        var (first, last) = phases[phase];
+        double[] shifted = Array.ConvertAll(own.times, time => times[first] + time);
+        Node Local(Node node)
+        {
+            var (index, fraction) = Locate(shifted, node.Time);
+            double time = fraction == 0 ? own.times[index] : node.Time - times[first];
+            return new(time, node.Move - Nodes[first].Move, node.IsChecked, Phase: 0);
+        }
+
+        return own.With(Array.ConvertAll(Nodes[first..(last + 1)], Local));
     }
 
     /// <summary>The real times of the user's nodes, with each phase stretched by a factor.</summary>

@@ -110,6 +110,9 @@ internal sealed partial class Timeline
 
     public int IndexOf(double time) => Locate(times, time).Index;
 
+    /// <summary>The node before any jump at a time.</summary>
+    public int FirstIndexOf(double time) => IndexOf(time) is > 0 and var node && IsInstant(node - 1) ? node - 1 : IndexOf(time);
+
     public bool Contains(Timeline other) => other.times.All(time => Locate(times, time).Fraction == 0);
 
     public bool StartsMove(int node) => node == 0 || Nodes[node].Move != Nodes[node - 1].Move;

@@ -11,11 +11,16 @@ internal static partial class CsvExport
 {
     private static readonly string[] OwnNames = ["Scenario", "Label", "Weight", "Time"];
 
-    public static void Write(RunTable table, string path)
+    public static void Write(RunTable table, string path) => Write([table], path, isPhased: false);
+
+    /// <param name="tables">The phases of a run, or the run as one.</param>
+    /// <param name="path">The file.</param>
+    /// <param name="isPhased">Whether a column names the phase, and the time runs on through all.</param>
+    public static void Write(RunTable[] tables, string path, bool isPhased)
     {
-        var scenarios = table.Spec.Scenarios;
-        var profiles = table.Profiles.Select(quantity => (Name: Heading(table, quantity), Values: table.Values(quantity))).ToArray();
-        var parameters = table.Parameters.Select(slot => (Name: Heading(table, slot), Values: table.Parameter(slot))).ToArray();
+        var scenarios = tables[0].Spec.Scenarios;
+        var columns = Array.ConvertAll(tables, table => Columns(table, isPhased));
+        string[] headings = [.. columns.SelectMany(own => own.Keys).Distinct()];
         AtomicFile.Write(path, stream =>
         {
             // The byte-order mark tells a spreadsheet that labels are UTF-8.
@@ -28,6 +33,7 @@ internal static partial class CsvExport
                 .To(text, leaveOpen: true);
             for (int scenario = 0; scenario < scenarios.Count; scenario++)
             {
+                foreach (var (phase, table) in tables.Index())
                 foreach (var (node, time) in table.Times.Index())
                 {
                     using var row = writer.NewRow();
@@ -35,21 +41,37 @@ internal static partial class CsvExport
                     if (scenarios.Labels.Length > 0)
                         row["Label"].Set(AsText(scenarios.Labels[scenario]));
                     row["Weight"].Format(scenarios.Weights[scenario]);
-                    row["Time"].Format(table.TimeIn(scenario, time));
-                    foreach (var (name, values) in profiles)
-                        Set(row[name], values[scenario][node]);
-                    foreach (var (name, values) in parameters)
-                        Set(row[name], values[scenario]);
+                    if (isPhased)
+                        row["Phase"].Format(phase);
+                    row["Time"].Format((isPhased ? table.Origin(scenario) : 0) + table.TimeIn(scenario, time));
+                    foreach (string heading in headings)
+                        Set(row[heading], columns[phase].GetValueOrDefault(heading)?.Invoke(scenario, node) ?? double.NaN);
                 }
             }
         });
     }
 
-    private static string Heading(RunTable table, int quantity)
+    /// <summary>By heading, the value in a scenario at one of the times.</summary>
+    private static OrderedDictionary<string, Func<int, int, double>> Columns(RunTable table, bool isPhased)
     {
-        string name = table.Model.Name(quantity);
-        return AsText(OwnNames.Contains(name, StringComparer.OrdinalIgnoreCase) ? $"Model.{name}" : name);
+        var columns = new OrderedDictionary<string, Func<int, int, double>>();
+        foreach (int quantity in table.Profiles)
+        {
+            double[][] values = table.Values(quantity);
+            columns[Heading(table.Model.Name(quantity), isPhased)] = (scenario, node) => values[scenario][node];
+        }
+
+        foreach (int slot in table.Parameters)
+        {
+            double[] values = table.Parameter(slot);
+            columns[Heading(table.Model.Name(slot), isPhased)] = (scenario, _) => values[scenario];
+        }
+
+        return columns;
     }
+
+    private static string Heading(string name, bool isPhased) =>
+        AsText((isPhased ? OwnNames.Append("Phase") : OwnNames).Contains(name, StringComparer.OrdinalIgnoreCase) ? $"Model.{name}" : name);
 
     /// <summary>
     /// A spreadsheet runs a cell that begins like a formula. One that expects another separator splits a cell there, and may do so

@@ -47,15 +47,20 @@ internal static class RunSections
             );
     }
 
-    public static void Trajectories(Page page, RunTable table)
+    /// <summary>Of a run, or of its phases: each chart then shows the quantities of one name in all of them.</summary>
+    public static void Trajectories(Page page, params RunTable[] tables)
     {
-        int[] profiles = table.Profiles;
+        var table = tables[0];
+        var profiles = tables
+            .SelectMany(phase => phase.Profiles.Select(quantity => (Table: phase, Quantity: quantity)))
+            .GroupBy(profile => profile.Table.Model.Name(profile.Quantity))
+            .ToArray();
         if (profiles.Length == 0)
             return;
         page.Section(table.Spec.IsStatic ? "Values" : "Trajectories");
         if (table.Spec.IsStatic)
         {
-            Values(page, table, profiles.Select(quantity => (quantity, table.Values(quantity).Select(row => row[0]).ToArray())));
+            Values(page, table, table.Profiles.Select(quantity => (quantity, table.Values(quantity).Select(row => row[0]).ToArray())));
             return;
         }
 
@@ -71,13 +76,19 @@ internal static class RunSections
 
         // A long array must not crowd out the rest, so each name gives its first element before any gives a second.
         var shown = profiles
-            .GroupBy(quantity => table.Model.Name(quantity).Split('[')[0])
+            .GroupBy(profile => profile.Key.Split('[')[0])
             .SelectMany(array => Thinned([.. array], MaxCharts).Index())
             .OrderBy(element => element.Index)
             .Take(MaxCharts)
             .Select(element => element.Item);
-        foreach (int quantity in profiles.Intersect(shown))
-            page.Figure(Title(table, quantity), Trajectory(table, quantity));
+        foreach (var phases in profiles.Intersect(shown))
+        {
+            var chart = new Chart("time");
+            foreach (var (phase, quantity) in phases)
+                Draw(chart, phase, quantity);
+
+            page.Figure(Title(phases.First().Table, phases.First().Quantity), chart);
+        }
     }
 
     public static void Costs(Page page, ScenarioValues costs)
@@ -122,11 +133,19 @@ internal static class RunSections
             );
     }
 
-    private static Chart Trajectory(RunTable table, int quantity)
+    /// <summary>The nodes of a chart: those of the moves, thinned, and both sides of each jump.</summary>
+    private static int[] ChartNodes(Timeline timeline)
+    {
+        int[] instants = Thinned([.. Enumerable.Range(0, timeline.Segments).Where(timeline.IsInstant)]);
+        return [.. Thinned(timeline.MoveTimes).Select(timeline.IndexOf).Union(instants).Union(instants.Select(node => node + 1)).Order()];
+    }
+
+    private static void Draw(Chart chart, RunTable table, int quantity)
     {
         var spec = table.Spec;
-        double[] times = Thinned(table.Times);
-        double[][] values = table.Values(quantity, times);
+        int[] nodes = ChartNodes(table.Trajectories.Timeline);
+        double[] times = Array.ConvertAll(nodes, table.MedianClock);
+        double[][] values = table.AtNodes(quantity, nodes);
         ScenarioValues[] across =
         [
             .. times.Select((_, node) => new ScenarioValues([.. values.Select(row => row[node])], spec.Scenarios.Weights)),
@@ -143,7 +162,6 @@ internal static class RunSections
                             ? [(times[node], value), (times[node + 1], value)]
                             : new[] { (times[node], value) }
                 );
-        var chart = new Chart("time");
         if (values.Length > 1)
             chart.Band(At(0), At(1)).Band(At(0.1), At(0.9));
         chart.Line(At(0.5));
@@ -153,17 +171,21 @@ internal static class RunSections
         double least = seen.Min();
         double greatest = seen.Max();
         double reach = Math.Max(greatest - least, 0.01 * Math.Abs(greatest));
-        var limits = spec
-            .Constraints.Where(constraint =>
-                constraint is { IsPath: true, HasRates: false, Form.Parts: [var part] } && part.Sample.Quantity == quantity
-            )
-            .SelectMany(constraint =>
-                new[] { constraint.Min, constraint.Max }.Select(side => (side - constraint.Form.Constant) / constraint.Form.Parts[0].Factor)
-            );
-        var own = spec.OwnBounds(quantity);
-        var near = limits.Concat([own.Lower, own.Upper]).Where(level => level >= least - reach && level <= greatest + reach);
-        foreach (double level in near.Distinct().Take(MaxLimitLines))
-            chart.Limit(0, times[^1], level);
-        return chart;
+        var (lower, upper) = spec.OwnBounds(quantity);
+        var limits = new List<(double From, double To, double Level)>();
+        foreach (var constraint in spec.Constraints)
+        {
+            if (constraint is not { IsPath: true, HasRates: false, Form.Parts: [var (sample, factor)] } || sample.Quantity != quantity)
+                continue;
+
+            var (first, last) = table.Trajectories.Timeline.NodesOf(sample);
+            foreach (double side in (double[])[constraint.Min, constraint.Max])
+                limits.Add((table.MedianClock(first), table.MedianClock(last), (side - constraint.Form.Constant) / factor));
+        }
+
+        limits.AddRange([(times[0], times[^1], lower), (times[0], times[^1], upper)]);
+        var near = limits.Where(limit => limit.Level >= least - reach && limit.Level <= greatest + reach);
+        foreach (var (from, to, level) in near.Distinct().Take(MaxLimitLines))
+            chart.Limit(from, to, level);
     }
 }

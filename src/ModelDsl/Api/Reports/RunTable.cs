@@ -9,6 +9,8 @@ internal sealed class RunTable(Trajectories trajectories, IntegratorSettings int
 {
     public Trajectories Trajectories => trajectories;
 
+    public IntegratorSettings Integration => integration;
+
     public ProblemSpec Spec => trajectories.Spec;
 
     public ModelDescriptor Model => Spec.Model;
@@ -33,6 +35,28 @@ internal sealed class RunTable(Trajectories trajectories, IntegratorSettings int
     /// <summary>The real time in one scenario of one of the <see cref="Times"/>.</summary>
     public double TimeIn(int scenario, double time) =>
         Spec.HasOwnTimes ? trajectories.TimeOf(scenario, Timeline.Locate(trajectories.Times, time).Index) : time;
+
+    /// <summary>The time that the earlier phases have taken in one scenario.</summary>
+    public double Origin(int scenario) => Spec.FollowsPhase ? Spec.Scenarios.Value(scenario, Arguments.Time) : 0;
+
+    /// <summary>The time of a node since the start of the first phase, as the median of the scenarios.</summary>
+    public double MedianClock(int node)
+    {
+        var clocks = Enumerable.Range(0, trajectories.Count).Select(scenario => Origin(scenario) + trajectories.TimeOf(scenario, node));
+        return Spec.HasOwnTimes || Spec.FollowsPhase
+            ? new ScenarioValues([.. clocks], Spec.Scenarios.Weights).Quantile(0.5)
+            : clocks.First();
+    }
+
+    /// <summary>By scenario and node.</summary>
+    public double[][] AtNodes(int quantity, int[] nodes)
+    {
+        using var sampler = new TermSampler(trajectories, integration, Model.Projected(quantity));
+        return
+        [
+            .. Enumerable.Range(0, trajectories.Count).Select(scenario => Array.ConvertAll(nodes, node => sampler.At(scenario, (node, 0)))),
+        ];
+    }
 
     /// <summary>By scenario and time.</summary>
     public double[][] Values(int quantity, IReadOnlyList<double>? at = null)

@@ -15,14 +15,26 @@ internal static class SolutionFile
         var model = table.Model;
         var parameters = table.Parameters.ToDictionary(model.Name, table.Parameter);
         int[] ramped = [.. spec.RampedControls];
+        // The file has one value for each time, which at a jump is the one after it.
+        int[] nodes =
+        [
+            .. Enumerable
+                .Range(0, trajectories.Times.Length)
+                .Where(node => node == trajectories.Timeline.Segments || trajectories.Share(node) != 0),
+        ];
+
         SavedScenario Scenario(int s)
         {
             double[] Profile(int argument) =>
-                [.. trajectories.Times.Select((_, node) => trajectories[s][trajectories.Place(node, argument)])];
+                [
+                    .. nodes.Select(node =>
+                        argument == Arguments.Time ? trajectories.TimeOf(s, node) : trajectories[s][trajectories.Place(node, argument)]
+                    ),
+                ];
             return new(
                 spec.Scenarios.Weights[s],
                 parameters.ToDictionary(parameter => parameter.Key, parameter => parameter.Value[s]),
-                spec.Layout.Varying.ToDictionary(model.Name, Profile),
+                spec.Layout.Varying.Concat(spec.HasOwnTimes ? [Arguments.Time] : []).ToDictionary(model.Name, Profile),
                 ramped.ToDictionary(model.Name, slot => Profile(trajectories.Arguments.ChangeOf(slot))),
                 spec.Scenarios.Labels.ElementAtOrDefault(s)
             );
@@ -34,7 +46,7 @@ internal static class SolutionFile
             model.ModelType.Name,
             result.Status.ToString(),
             result.Objective,
-            trajectories.Times,
+            [.. nodes.Select(node => trajectories.Times[node])],
             [.. Enumerable.Range(0, trajectories.Count).Select(Scenario)]
         );
         AtomicFile.Write(path, stream => JsonSerializer.Serialize(stream, saved, SavedSolutionContext.Default.SavedSolution));

@@ -25,7 +25,9 @@ public abstract class ModelRun<TModel>
     /// <summary>The number of scenarios.</summary>
     public int ScenarioCount => Trajectories.Count;
 
-    /// <summary>The times of the nodes, and of any moves between them.</summary>
+    /// <summary>
+    /// The times of the nodes, and of any moves between them. Where each scenario has times of its own, these are the latest.
+    /// </summary>
     public IReadOnlyList<double> Times { get; }
 
     /// <summary>The last of <see cref="Times"/>; 0 for a static problem.</summary>
@@ -53,7 +55,7 @@ public abstract class ModelRun<TModel>
     public IReadOnlyList<double> Trajectory(Quantity<TModel> quantity, int scenario = 0)
     {
         using var sampler = new TermSampler(Trajectories, Integration, quantity.Model.Projected(quantity.Index));
-        return [.. Times.Select(time => sampler.At(Checked(scenario), time))];
+        return [.. Times.Select(time => sampler.At(Checked(scenario), Timeline.Locate(Trajectories.Times, time)))];
     }
 
     /// <summary>
@@ -80,11 +82,14 @@ public abstract class ModelRun<TModel>
 
     /// <summary>Writes one HTML page that shows the run, and needs no network.</summary>
     /// <exception cref="IOException">The file cannot be written. Any old one is left as it was.</exception>
-    public void WriteReport(string path)
+    public void WriteReport(string path) => WriteReport(path, typeof(TModel).Name, page => RunSections.Trajectories(page, Table));
+
+    /// <summary>The same with a title, and with another section on the trajectories.</summary>
+    internal void WriteReport(string path, string title, Action<Page> trajectories)
     {
-        var page = new Page(typeof(TModel).Name);
+        var page = new Page(title);
         ReportOutcome(page);
-        RunSections.Trajectories(page, Table);
+        trajectories(page);
         if (Trajectories.Spec is { Fit: null, Goal: not null })
             RunSections.Costs(page, GoalValues());
         RunSections.Violations(

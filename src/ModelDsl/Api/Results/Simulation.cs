@@ -24,9 +24,15 @@ public enum SimulationStatus
 public sealed class Simulation<TModel> : ModelRun<TModel>
     where TModel : IModel
 {
+    private readonly int threads;
+
+    /// <summary>For one phase of several: the simulation of all, through which sensitivities pass.</summary>
+    private readonly (Simulation<PhasedModel> Whole, PhaseView View)? phased;
+
     private Simulation(Trajectories trajectories, IntegratorSettings integration, SimulatorFailure?[] failures, SimulateOptions options)
         : base(trajectories, integration, integration, options.Threads)
     {
+        threads = options.Threads;
         FailedScenarios = [.. failures.Index().Where(failure => failure.Item is not null).Select(failure => failure.Index)];
         (Status, Message) =
             options.CancellationToken.IsCancellationRequested ? (SimulationStatus.Cancelled, "The simulation was cancelled.")
@@ -36,6 +42,13 @@ public sealed class Simulation<TModel> : ModelRun<TModel>
                 failures[FailedScenarios[0]]!.Message
                     + (trajectories.Count > 1 ? $" In all, {FailedScenarios.Count} of {trajectories.Count} scenarios failed." : "")
             );
+    }
+
+    private Simulation(Simulation<PhasedModel> whole, PhaseView view, IntegratorSettings integration)
+        : base(view.Part(whole.Table.Trajectories), integration, integration, whole.threads)
+    {
+        phased = (whole, view);
+        (Status, Message, FailedScenarios) = (whole.Status, whole.Message, whole.FailedScenarios);
     }
 
     /// <summary>How the simulation ended.</summary>
@@ -61,6 +74,9 @@ public sealed class Simulation<TModel> : ModelRun<TModel>
     /// <summary>The derivative of a term by a parameter, or by the given start of a state, in one scenario.</summary>
     public double Sensitivity(Term<TModel> term, Quantity<TModel> by, int scenario = 0)
     {
+        if (phased is var (whole, view))
+            return whole.Sensitivity(view.Whole(Checked(term)), view.Whole(by.Index), scenario);
+
         bool isComputed = Trajectories.Spec.Starts.TryGetValue(by.Index, out var start) && start.Kind != StartKind.Free;
         if (by.Info.Kind is not (QuantityKind.Parameter or QuantityKind.State) || isComputed)
             throw new ProblemException(
@@ -72,6 +88,10 @@ public sealed class Simulation<TModel> : ModelRun<TModel>
 
     /// <inheritdoc/>
     public override string ToString() => $"{Status}. {Message}";
+
+    /// <summary>One phase of a simulation of several.</summary>
+    internal static Simulation<TModel> Part(Simulation<PhasedModel> whole, PhaseView view) =>
+        new(whole, view, view.Part(whole.Table.Integration, whole.Table.Trajectories));
 
     internal static Simulation<TModel> Run(Trajectories trajectories, SimulateOptions? given)
     {

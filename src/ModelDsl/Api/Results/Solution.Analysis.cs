@@ -68,10 +68,13 @@ public sealed partial class Solution<TModel>
     /// <param name="by">A parameter that is not decided, or a state whose start is given. It changes alike in all scenarios.</param>
     /// <param name="scenario">The scenario in which the term is taken.</param>
     public double Sensitivity(Term<TModel> term, Quantity<TModel> by, int scenario = 0) =>
-        SensitivityTo(by).OfForm(Checked(term), Integration, Checked(scenario));
+        Phased is var (whole, view)
+            ? whole.Sensitivity(view.Whole(Checked(term)), view.Whole(by.Index), scenario)
+            : SensitivityTo(by).OfForm(Checked(term), Integration, Checked(scenario));
 
     /// <summary>The derivative of <see cref="Objective"/> by a parameter or a given start.</summary>
-    public double ObjectiveSensitivity(Quantity<TModel> by) => SensitivityTo(by).Objective;
+    public double ObjectiveSensitivity(Quantity<TModel> by) =>
+        Phased is var (whole, view) ? whole.ObjectiveSensitivity(view.Whole(by.Index)) : SensitivityTo(by).Objective;
 
     internal Scenarios<TModel> Posterior(int count, int seed, int experiment, bool withStarts)
     {

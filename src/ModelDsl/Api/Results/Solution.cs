@@ -61,29 +61,40 @@ public sealed partial class Solution<TModel> : ModelRun<TModel>
 
     /// <summary>Applies the decisions to other scenarios, and integrates those from the start. All decisions must be shared.</summary>
     public Simulation<TModel> Simulate(Scenarios scenarios, SimulateOptions? options = null) =>
-        Simulate(scenarios.Bind(Trajectories.Spec.Instance, inputs), options);
+        Phased is var (whole, view)
+            ? Simulation<TModel>.Part(whole.Simulate(scenarios, options), view)
+            : Simulate(scenarios.Bind(Trajectories.Spec.Instance, inputs), options);
 
     /// <inheritdoc cref="Simulate(Scenarios, SimulateOptions)"/>
     public Simulation<TModel> Simulate(Scenarios<TModel> scenarios, SimulateOptions? options = null) =>
-        Simulate(scenarios.Bind(Trajectories.Spec.Instance, inputs), options);
+        Phased is var (whole, view)
+            ? Simulation<TModel>.Part(whole.Simulate(view.Whole(scenarios.Bind), options), view)
+            : Simulate(scenarios.Bind(Trajectories.Spec.Instance, inputs), options);
 
     /// <summary>
     /// Integrates the solution's own scenarios from the start, with their decisions: a check that does not rest on the solve's
     /// discretization.
     /// </summary>
     public Simulation<TModel> Simulate(SimulateOptions? options = null) =>
-        Simulation<TModel>.Run(Decided(Trajectories.Spec, paired: true), options);
+        Phased is var (whole, view)
+            ? Simulation<TModel>.Part(whole.Simulate(options), view)
+            : Simulation<TModel>.Run(Decided(Trajectories.Spec, paired: true), options);
 
     /// <inheritdoc/>
     public override string ToString() => FormattableString.Invariant($"{Status}: objective {Objective:G8}. {Message}");
 
-    private Simulation<TModel> Simulate(ScenarioTable scenarios, SimulateOptions? options)
+    internal Simulation<TModel> Simulate(ScenarioTable scenarios, SimulateOptions? options)
     {
         var spec = Trajectories.Spec;
         foreach (var (slot, _) in spec.Profiles.Where(given => !given.Value.IsFixed && ScenarioCount > 1))
             throw new ProblemException(
                 $"{spec.Model.Name(slot)} has a course of its own in each scenario, so the solution has none for new ones."
             );
+        foreach (var jump in spec.Jumps.Where(jump => jump.Factor is not null && ScenarioCount > 1))
+            throw new ProblemException(
+                $"{spec.Model.Name(jump.State)} has jumps of its own in each scenario, so the solution has none for new ones."
+            );
+        spec = spec with { Jumps = spec.Jumps.ConvertAll(jump => jump.For(_ => 0)) };
         foreach (int slot in spec.Recourse.Concat(spec.StartsOf(StartKind.Free)).Where(_ => ScenarioCount > 1))
             throw new ProblemException(
                 $"{spec.Model.Name(slot)} was decided for each scenario, so the solution has no value of it for new ones. "

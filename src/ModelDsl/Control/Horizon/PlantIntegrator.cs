@@ -13,13 +13,14 @@ internal sealed unsafe class PlantIntegrator : IStepObserver<Lanes1>, IDisposabl
     private readonly StepControl<Lanes1> control;
     private readonly NodeSystem<Lanes1> consistent;
     private readonly Mesh coarsest;
+    private readonly PointJumps? jumps;
 
     /// <summary>Begins at the problem's start, which may be steady or tied.</summary>
     public PlantIntegrator(ProblemSpec spec, double tolerance, double? absoluteTolerance = null)
     {
         if (spec.Model.Delays.Length + spec.Model.NextValues.Length > 0)
             throw new ProblemException("[Delayed] and [Next] can only be simulated so far.");
-        var instant = spec with { NodeTimes = [0] };
+        var instant = spec with { NodeTimes = [0], Jumps = [] };
         start = new(instant, Timeline.Of(instant), [0]);
         var integration = IntegratorSettings.ForSimulation(start, tolerance, absoluteTolerance);
         using var team = new Team<Lanes1>(1, 1);
@@ -27,6 +28,7 @@ internal sealed unsafe class PlantIntegrator : IStepObserver<Lanes1>, IDisposabl
         workspace = integration.Workspace<Lanes1>(start, arena);
         control = integration.Controls<Lanes1>(start.Arguments, [], [])(workspace);
         consistent = new(new(start.Arguments, []), workspace);
+        jumps = PointJumps.Of(spec, workspace);
         coarsest = control.Coarsest(spec.NodeTimes[1] / spec.NodeTimes[^1]);
         start.LoadScenarios(workspace.Values, 0);
         start.LoadNode(workspace.Values, 0, 0);
@@ -44,18 +46,27 @@ internal sealed unsafe class PlantIntegrator : IStepObserver<Lanes1>, IDisposabl
     public int Steps { get; private set; }
 
     /// <summary>Integrates with the controls and their changes as they are set. The states are NaN if that fails.</summary>
+    /// <remarks>It makes the jumps at the start and on the way, but not those at the end. Controls must not ramp across a jump.</remarks>
     public void Advance(double from, double to)
     {
-        Values[Arguments.Time] = from;
-        Values[workspace.Arguments.Length] = to - from;
         Failure = null;
         Steps = 0;
-        InitializeConsistently();
-        control.Restart();
-        control.Cross(coarsest, this);
-        new Span<double>(control.End, start.Spec.Model.PointLength).CopyTo(Values);
-        Values[Arguments.Time] = to;
+        do
+        {
+            double next = jumps?.Next(from, to) ?? to;
+            Values[Arguments.Time] = from;
+            Values[workspace.Arguments.Length] = next - from;
+            jumps?.Make(from);
+            InitializeConsistently();
+            control.Restart();
+            control.Cross(coarsest, this);
+            new Span<double>(control.End, start.Spec.Model.PointLength).CopyTo(Values);
+            Values[Arguments.Time] = from = next;
+        } while (from < to);
     }
+
+    /// <summary>The time of the first jump inside a span, or else its end.</summary>
+    public double NextJump(double from, double to) => jumps?.Next(from, to) ?? to;
 
     /// <summary>Makes the algebraic variables consistent with the rest.</summary>
     public void InitializeConsistently()

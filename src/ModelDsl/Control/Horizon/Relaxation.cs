@@ -31,7 +31,7 @@ internal static class Relaxation
             constraint.Penalty is null
             && constraint.Form.Parts.SelectMany(part => model.Reads(part.Sample.Quantity)).Any(model.Layout.Unknowns.Contains);
         double Size(ConstraintSpec constraint, int index) =>
-            spec.IsBound(constraint)
+            spec.IsBound(constraint) || (constraint.IsWindowed && spec.AsLocalBound(constraint) is not null)
                 ? Math.Abs(constraint.Form.Parts[0].Factor) * scales.Values[constraint.Form.Parts[0].Sample.Quantity]
                 : scales.Values[scaleGroups.Constraint(index)];
 

@@ -29,6 +29,7 @@ internal sealed unsafe class ArrivalFilter : IDisposable
     private readonly FunctionShape shotShape;
     private readonly Function<Lanes1> outputs;
     private readonly Function<Lanes1> shot;
+    private readonly PointJumps? jumps;
     private readonly double* values;
     private readonly double* jacobian;
     private readonly double* change;
@@ -56,6 +57,7 @@ internal sealed unsafe class ArrivalFilter : IDisposable
         shotShape = IntegratorSettings.Implicit.EndOfSegment(arguments, []);
         outputs = outputShape.Create(workspace);
         shot = shotShape.Create(workspace);
+        jumps = PointJumps.Of(spec, workspace);
         consistent = new(new(arguments, []), workspace);
         int rows = Math.Max(outputShape.Rows, shotShape.Rows);
         values = arena.Allocate<double>(rows);
@@ -130,6 +132,7 @@ internal sealed unsafe class ArrivalFilter : IDisposable
         point[workspace.Arguments.Length] = next.Length;
         foreach (int slot in spec.Layout.Controls)
             point[slot] = next.Estimate[slot];
+        jumps?.Make(estimate[Arguments.Time]);
         Linearize(shot, shotShape, estimate);
         for (int i = 0; i < shotShape.Rows; i++)
         {
@@ -220,6 +223,8 @@ internal sealed unsafe class ArrivalFilter : IDisposable
             SetChange(column, estimate);
             if (function == outputs)
                 consistent.Follow((Lanes1*)change);
+            else
+                jumps?.Follow(change);
             for (int row = 0; row < shape.Rows; row++)
                 effects[row][column] = 0;
             foreach (var (row, argument, index) in shape.Jacobian)

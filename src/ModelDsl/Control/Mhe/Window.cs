@@ -106,7 +106,10 @@ internal sealed class Window(ModelDescriptor model)
         for (int node = 1; node < times.Length; node++)
             times[node] = isEven ? node * Nodes[node].Length : times[node - 1] + Nodes[node].Length;
         bool readsMoves = given.Sensors.Keys.SelectMany(model.Reads).Any(model.Layout.Jumping.Contains);
-        double delay = readsMoves ? Delay * Nodes.Skip(1).Select(node => node.Length).DefaultIfEmpty(given.NodeTimes[1]).Min() : 0;
+        double delay =
+            readsMoves || !given.Jumps.IsEmpty
+                ? Delay * Nodes.Skip(1).Select(node => node.Length).DefaultIfEmpty(given.NodeTimes[1]).Min()
+                : 0;
         double[] changes = [.. times.Select(time => time + delay)];
         int NodeAfter(double time) => time < delay ? 0 : Math.Min(Timeline.Locate(changes, time).Index + 1, times.Length - 1);
         Profile Made(int slot) => Profile.Held(changes, (_, time) => Nodes[NodeAfter(time)].Estimate[slot]);
@@ -122,6 +125,7 @@ internal sealed class Window(ModelDescriptor model)
         var spec = given with
         {
             NodeTimes = times,
+            Jumps = LoopJumps.Past(given.Jumps, changes[..^1], node => Nodes[node].Time, given.NodeTimes[1]),
             Profiles = model.Layout.Controls.ToImmutableSortedDictionary(slot => slot, Made),
             Loop = loop ??= new() { Origin = Nodes[0].Time, NoiseFactor = node => Nodes[node].NoiseFactor },
         };

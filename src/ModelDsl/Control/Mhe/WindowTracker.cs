@@ -207,7 +207,7 @@ internal sealed partial class WindowTracker : IDisposable
     {
         foreach (int slot in model.Layout.Controls)
             to = NextChange(slot, from, to, period);
-        return to;
+        return integrator.NextJump(from, to);
     }
 
     private double NextChange(int slot, double from, double to, double period)

@@ -10,6 +10,7 @@ internal sealed class ControlHorizon
 {
     private readonly Situation now;
     private readonly Loop loop;
+    private readonly double posed;
 
     /// <summary>For the values of the scenarios that are starts, their distance from the model's own start.</summary>
     private readonly (int Place, int Slot, double Offset)[] offsets;
@@ -17,14 +18,22 @@ internal sealed class ControlHorizon
     /// <param name="situation">The data, which are copied.</param>
     /// <param name="past">The number of intervals that a shrinking horizon has lost.</param>
     /// <param name="isAnchored">See <see cref="Loop.IsAnchored"/>.</param>
-    public ControlHorizon(Situation situation, int past, bool isAnchored)
+    /// <param name="time">The loop's time at that step.</param>
+    /// <param name="shrinks">Whether it serves that step only.</param>
+    public ControlHorizon(Situation situation, int past, bool isAnchored, double time, bool shrinks)
     {
         var given = situation.Problem;
         Problem = given;
         Limits = situation.Limits;
         Past = past;
         now = new(given);
-        loop = new() { PreviousMoves = now.Inputs, IsAnchored = isAnchored };
+        loop = new()
+        {
+            PreviousMoves = now.Inputs,
+            IsAnchored = isAnchored,
+            Origin = time,
+        };
+        posed = time;
         double elapsed = given.NodeTimes[past];
         Profile Forecast(int slot) =>
             Profile.Held([0], (_, time) =>
@@ -40,7 +49,10 @@ internal sealed class ControlHorizon
             Guesses = past == 0 ? given.Guesses : given.Guesses.Clear(),
             Starts = given.Starts.Clear(),
         };
-        Spec = Resolver.ForPlan(remaining, loop);
+        var jumps = shrinks
+            ? LoopJumps.Remaining(given.Jumps, remaining.NodeTimes, time)
+            : LoopJumps.Receding(given.Jumps, given.NodeTimes, loop);
+        Spec = Resolver.ForPlan(remaining with { Jumps = jumps }, loop);
         var table = Spec.Scenarios;
         offsets =
         [
@@ -61,6 +73,11 @@ internal sealed class ControlHorizon
 
     public ProblemSpec Spec { get; }
 
+    /// <summary>Whether its jumps have their places at a time: one that is whole periods from that for which it was posed.</summary>
+    public bool Suits(double time) =>
+        Problem.Jumps.IsEmpty
+        || Math.Abs(Math.IEEERemainder(time - posed, Problem.NodeTimes[1])) < 0.1 * LoopJumps.Rounding * Problem.NodeTimes[1];
+
     public void Load(Situation situation, double time)
     {
         situation.CopyTo(now);
@@ -72,6 +89,8 @@ internal sealed class ControlHorizon
     /// <summary>The present counts as past for what no control can change any more.</summary>
     private static bool IsPast(Sample sample, double elapsed)
     {
+        if (sample.HasWindow)
+            return sample.Until < elapsed || (double.IsFinite(sample.Until) && Timeline.Coincide(sample.Until, elapsed));
         if (elapsed <= 0 || sample.Moment is not (Moment.Start or Moment.Point))
             return false;
         if (!Timeline.Coincide(sample.Time, elapsed))
@@ -81,6 +100,12 @@ internal sealed class ControlHorizon
 
     private static Sample Shifted(Sample sample, double elapsed)
     {
+        if (sample.HasWindow)
+            return sample with
+            {
+                Time = Timeline.Coincide(sample.Time, elapsed) ? 0 : Math.Max(sample.Time - elapsed, 0),
+                Until = sample.Until - elapsed,
+            };
         if (sample.Moment != Moment.Point)
             return sample;
         return sample with { Time = Timeline.Coincide(sample.Time, elapsed) ? 0 : sample.Time - elapsed };
@@ -98,7 +123,15 @@ internal sealed class ControlHorizon
     private static ConstraintSpec Remaining(ConstraintSpec constraint, double elapsed) =>
         constraint.Form.Parts.Any(part => IsPast(part.Sample, elapsed))
             ? new(
-                LinearForm.Of(constraint.Form.Parts[0].Sample with { Moment = Moment.End, Time = 0, IsRate = false }),
+                LinearForm.Of(
+                    constraint.Form.Parts[0].Sample with
+                    {
+                        Moment = Moment.End,
+                        Time = 0,
+                        Until = double.PositiveInfinity,
+                        IsRate = false,
+                    }
+                ),
                 double.NegativeInfinity,
                 double.PositiveInfinity
             )

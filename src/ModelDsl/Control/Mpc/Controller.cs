@@ -175,7 +175,7 @@ public sealed partial class Controller<TModel> : IDisposable
             now.Origin = time - planner.Between(0, now.Step);
         }
 
-        if (now.Step != before || readsTime || !now.Problem.Profiles.IsEmpty)
+        if (now.Step != before || readsTime || !now.Problem.Profiles.IsEmpty || !now.Problem.Jumps.IsEmpty)
             now.Revision++;
     }
 

@@ -51,7 +51,9 @@ internal sealed partial class Planner
 
         // After a failure, the optimum of a shrinking horizon is older and longer than the last problem.
         bool isOlder = rules.Shrinks && optimum.Step != horizon.Past;
-        var solved = isOlder ? new(Situation, (int)optimum.Step, rules.IsAnchored) : horizon;
+        var solved = isOlder
+            ? new(Situation, (int)optimum.Step, rules.IsAnchored, Situation.Origin + Between(0, optimum.Step), shrinks: true)
+            : horizon;
         bool corrects = rules.Corrects && saved.Made is not null;
         if (!replanner.Recall(optimum, solved.Spec, isSolvedAgain: corrects))
             return;

@@ -131,7 +131,7 @@ internal sealed partial class Planner : IDisposable
             return;
         coming.CopyTo(assumed);
         preparation = Preparation.Failed;
-        if (!ReferenceEquals(horizon.Problem, coming.Problem))
+        if (!ReferenceEquals(horizon.Problem, coming.Problem) || !horizon.Suits(TimeOf(coming)))
             return;
         horizon.Load(assumed, TimeOf(assumed));
         try
@@ -188,7 +188,7 @@ internal sealed partial class Planner : IDisposable
     private ControlHorizon NewHorizon()
     {
         int past = rules.Shrinks ? (int)Math.Min(Situation.Step, nodeTimes.Length - 2) : 0;
-        var fresh = new ControlHorizon(Situation, past, rules.IsAnchored);
+        var fresh = new ControlHorizon(Situation, past, rules.IsAnchored, TimeOf(Situation), rules.Shrinks);
         fresh.Load(Situation, TimeOf(Situation));
         return fresh;
     }
@@ -214,7 +214,11 @@ internal sealed partial class Planner : IDisposable
     private void Solve(CancellationToken cancellation)
     {
         long step = Situation.Step;
-        if (!ReferenceEquals(horizon.Problem, Situation.Problem) || (rules.Shrinks && horizon.Past != step))
+        if (
+            !ReferenceEquals(horizon.Problem, Situation.Problem)
+            || (rules.Shrinks && horizon.Past != step)
+            || !horizon.Suits(TimeOf(Situation))
+        )
             Rebuild();
         horizon.Load(Situation, TimeOf(Situation));
         bool isOptimal = replanner.Solve(horizon.Spec, step, warmStartKind, lasts: rules.Corrects || !rules.Shrinks, cancellation);

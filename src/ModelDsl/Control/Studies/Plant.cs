@@ -105,6 +105,7 @@ public sealed class Plant<TModel> : IDisposable
             while (passed < breaks.Length && (breaks[passed] < from || Timeline.Coincide(breaks[passed], from)))
                 passed++;
             double to = passed < breaks.Length && breaks[passed] < end && !Timeline.Coincide(breaks[passed], end) ? breaks[passed] : end;
+            to = plantIntegrator.NextJump(from, to);
             Cross(from, to);
             from = to;
             failure = failure ?? plantIntegrator.Failure;

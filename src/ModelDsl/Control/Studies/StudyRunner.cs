@@ -144,6 +144,7 @@ internal sealed class StudyRunner<TPlant, TModel>(
         var ran = spec with
         {
             Profiles = spec.Profiles.SetItems(moves.Concat(drifts)),
+            Jumps = spec.Jumps.RemoveAll(jump => jump.Time > spec.NodeTimes[^1] || Timeline.Coincide(jump.Time, spec.NodeTimes[^1])),
             Starts = spec.Starts.Clear(),
             HoldsParameters = true,
         };
@@ -155,7 +156,7 @@ internal sealed class StudyRunner<TPlant, TModel>(
                     .AsSpan(model.Layout.Unknowns.First, model.Layout.Unknowns.Count)
                     .CopyTo(
                         trajectories[record.Scenario]
-                            .AsSpan(trajectories.Place(trajectories.Timeline.IndexOf(time), model.Layout.Unknowns.First))
+                            .AsSpan(trajectories.Place(trajectories.Timeline.FirstIndexOf(time), model.Layout.Unknowns.First))
                     );
         }
 
@@ -183,11 +184,13 @@ internal sealed class StudyRunner<TPlant, TModel>(
             where T : unmanaged, ILanes<T>
         {
             using var team = new Team<T>(trajectories.Count, threads);
+            var timeline = trajectories.Timeline;
+            var recorded = timeline.UserTimes.Select(timeline.FirstIndexOf).ToHashSet();
             Simulator<T>.Run(
                 team,
                 trajectories,
                 integration,
-                new() { Kept = [.. trajectories.Timeline.Nodes.Select(node => node.IsChecked)] }
+                new() { Kept = [.. timeline.Nodes.Select((_, node) => recorded.Contains(node))] }
             );
             return Simulator<T>.Run(team, trajectories, integration, new() { Holds = true, Follows = true });
         }

@@ -31,7 +31,7 @@ internal sealed unsafe class JumpMap<T>
         amounts = workspace.Allocate(forms.Count);
     }
 
-    /// <summary>Leaves the point after an instant in the target. The workspace keeps the point before, and gets the controls after.</summary>
+    /// <summary>Writes the point after an instant. The workspace keeps the point before, and gets the controls after.</summary>
     public void Cross(int segment, int first, T* target)
     {
         trajectories.LoadSegment(workspace.Values, first, segment + 1);

@@ -26,7 +26,10 @@ internal sealed class DecisionTable
         origin = spec.Loop is { } loop ? Decision.Given((_, _) => loop.Origin) : (Affine)0;
         Influence = new(spec, Arguments);
         Limits = new(spec, timeline);
-        jumping = spec.Jumps.ToLookup(jump => timeline.SegmentOf(jump) + 1, jump => jump.State);
+        // A factor may switch a jump off. At time 0 the state is then the given start, which no limit holds, unless a decision moves it.
+        bool Counts(JumpSpec jump) =>
+            jump is not { Time: 0, Factor: not null } || jump.Amount.Parts.Any(part => Influence.Reaches(part.Sample.Quantity));
+        jumping = spec.Jumps.Where(Counts).ToLookup(jump => timeline.SegmentOf(jump) + 1, jump => jump.State);
         points = new Decision[timeline.Nodes.Length][];
         for (int node = 0; node < points.Length; node++)
         {

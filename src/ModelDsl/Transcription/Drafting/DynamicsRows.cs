@@ -52,6 +52,7 @@ internal static class DynamicsRows
         var scaleGroups = new ScaleGroups(spec);
         var integrands = spec.Integrands;
         var slots = spec.Layout.Unknowns;
+        var limits = new PointLimits(spec, table, scheme);
         var shape = new IncrementShape(new PointShape(arguments, equations: true, integrands, rates: true));
         foreach (var (segment, stage) in stages[..^1].Index())
         {
@@ -59,7 +60,15 @@ internal static class DynamicsRows
                 continue;
 
             Decision NewUnknown(int point, int slot) =>
-                new(table.Point(segment, slot).Key with { Kind = KeyKind.Collocated, Part = point }, Role.Condensed, Bounds.None);
+                new(
+                    table.Point(segment, slot).Key with
+                    {
+                        Kind = KeyKind.Collocated,
+                        Part = point,
+                    },
+                    Role.Condensed,
+                    limits.BoundsOf(slot, segment, point)
+                );
             Decision[][] points = [.. scheme.Nodes.Select((_, j) => slots.Select(slot => NewUnknown(j, slot)).ToArray())];
 
             var (from, to) = table.Timeline.Span(segment);
@@ -93,6 +102,7 @@ internal static class DynamicsRows
                 for (int j = 0; j < scheme.Stages; j++)
                     calls[j].Uses.Add((slots.Count + Array.IndexOf(integrands, quantity), row, factor * scheme.Weights[j]));
             };
+            limits.AddRows(stage, segment, ArgumentAt);
         }
     }
 }

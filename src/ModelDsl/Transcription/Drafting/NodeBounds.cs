@@ -11,7 +11,7 @@ internal sealed class NodeBounds
     private readonly Timeline timeline;
     private readonly Bounds[] throughout;
     private readonly Dictionary<int, Bounds[]> narrowed = [];
-    private readonly HashSet<ConstraintSpec> absorbed = [];
+    private readonly Dictionary<ConstraintSpec, (int Slot, Bounds Limits)> absorbed = [];
 
     public NodeBounds(ProblemSpec spec, Timeline timeline)
     {
@@ -20,11 +20,11 @@ internal sealed class NodeBounds
         throughout = spec.BoundsOfFirst(spec.Layout.Varying.End);
         foreach (var constraint in spec.Constraints)
             if (constraint.IsWindowed && spec.AsLocalBound(constraint) is var (slot, limits) && TryNarrow(constraint, slot, limits))
-                absorbed.Add(constraint);
+                absorbed[constraint] = (slot, limits);
     }
 
     /// <summary>Whether the bounds already stand for a constraint.</summary>
-    public bool Include(ConstraintSpec constraint) => absorbed.Contains(constraint) || spec.IsBound(constraint);
+    public bool Include(ConstraintSpec constraint) => absorbed.ContainsKey(constraint) || spec.IsBound(constraint);
 
     public Bounds Of(int slot, int node)
     {
@@ -32,6 +32,17 @@ internal sealed class NodeBounds
             return Bounds.None;
 
         return narrowed.TryGetValue(slot, out var bounds) ? bounds[node] : throughout[slot];
+    }
+
+    /// <summary>Those that hold all across a segment.</summary>
+    public Bounds Across(int slot, int segment)
+    {
+        var bounds = spec.IsAbsent(slot, timeline.Nodes[segment].Phase) ? Bounds.None : throughout[slot];
+        foreach (var (constraint, (bounded, limits)) in absorbed)
+            if (bounded == slot && timeline.Covers(constraint, segment))
+                bounds = bounds.Within(limits);
+
+        return bounds;
     }
 
     /// <summary>Bounds must keep an interior, and a control that ramps through the edge of a window is no variable there.</summary>
