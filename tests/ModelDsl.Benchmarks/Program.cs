@@ -44,6 +44,7 @@ var benchmarks = new OrderedDictionary<string, Action>
     ["large"] = LargeBenchmark.Run,
     ["correction"] = CorrectionBenchmark.Run,
     ["loop"] = LoopBenchmark.Run,
+    ["rough-plant"] = RoughPlantBenchmark.Run,
     ["ranks"] = RanksBenchmark.Run,
     ["hundred-thousand"] = BatchBenchmark.RunHundredThousand,
     ["generation"] = GenerationBenchmark.Run,

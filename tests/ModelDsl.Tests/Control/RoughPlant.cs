@@ -58,6 +58,9 @@ internal sealed class RoughPlant : IDisposable
     /// <summary>Goes through whole episodes of one fault and a calm, until there have been so many steps in all.</summary>
     public void RunUntil(int steps)
     {
+        // A sensor's first reading is always taken, so the faults come later.
+        while (Steps < Window)
+            Step(plant.Measured[Temperature]);
         while (Steps < steps)
         {
             var fault = (Fault)(episodes++ % Faults.Length);
