@@ -5,7 +5,7 @@ namespace ModelDsl;
 // What a long-running program needs of a problem.
 public sealed partial class Problem<TModel>
 {
-    /// <summary>The handle of the quantity with this name, such as <c>Trays[3].Holdup</c>, for names that come from a configuration.</summary>
+    /// <summary>The handle of the quantity with this name, such as <c>Trays[3].Holdup</c>, as a configuration gives it.</summary>
     /// <exception cref="ProblemException">The model has no such quantity.</exception>
     public Quantity<TModel> Handle(string name) => new(Statement.Model, Statement.Model.Named(name));
 

@@ -22,7 +22,8 @@ internal static class RoughPlantBenchmark
         loop.RunUntil(Steps);
         var after = Memory();
         var faults = Enum.GetValues<RoughPlant.Fault>().Select(fault => Invariant($"{fault} {loop.Faults[(int)fault]}"));
-        Console.WriteLine(Invariant($"A reactor for {loop.Steps:N0} steps in {clock.Elapsed.TotalSeconds:F0} s: {string.Join(", ", faults)}"));
+        Console.WriteLine(Invariant($"A reactor for {loop.Steps:N0} steps, which took {clock.Elapsed.TotalSeconds:F0} s"));
+        Console.WriteLine($"  Faults: {string.Join(", ", faults)}");
         Contest.Verdict("Moves out of bounds", loop.MovesOutOfBounds, most: 0);
         Contest.Verdict("Failed steps", loop.FailedSteps, most: 0);
         Contest.Verdict("Faults that were not reported", loop.Unreported, most: 0);

@@ -79,7 +79,8 @@ public class RoughPlantTests
     {
         // With x = a exp(-t / 2), least squares give a in closed form.
         double[] times = [0, 0.3, 2], readings = [1, 0.9, 0.3];
-        double start = times.Zip(readings, (time, reading) => reading * Math.Exp(-time / 2)).Sum() / (0.01 + times.Sum(time => Math.Exp(-time)));
+        double information = 0.01 + times.Sum(time => Math.Exp(-time));
+        double start = times.Zip(readings, (time, reading) => reading * Math.Exp(-time / 2)).Sum() / information;
         var x = Lagging.Vars.X;
         using var estimator = Problem.For(new Lagging()).Horizon(window, intervals).Measure(x, 0.1).Prior(x, 0, 1).Estimator();
         double estimate = times.Zip(readings, (time, reading) => estimator.Step(new() { Time = time, [x] = reading })[x]).ToArray()[^1];
@@ -116,9 +117,11 @@ public class RoughPlantTests
                 if (step != 7)
                     (mean, covariance) = (mean + gain * (reading - mean[0]), covariance - gain.OuterProduct(covariance.Row(0)));
                 var estimate = estimator.Step(new() { Time = time, [Position] = reading, [Force] = step == 0 ? 0 : Math.Sin(step - 1) });
-                Assert.Equal([.. mean], [estimate[Position], estimate[Speed], estimate[Bias]], (left, right) => Math.Abs(left - right) < 1e-6);
+                double[] found = [estimate[Position], estimate[Speed], estimate[Bias]];
+                Assert.Equal([.. mean], found, (left, right) => Math.Abs(left - right) < 1e-6);
                 bool isCorrected = kind == "corrected" && step is not (0 or 7 or 8);
-                Assert.Equal(kind == "late" ? StepStatus.MissedDeadline : isCorrected ? StepStatus.Corrected : StepStatus.Ok, estimate.Status);
+                var timely = isCorrected ? StepStatus.Corrected : StepStatus.Ok;
+                Assert.Equal(kind == "late" ? StepStatus.MissedDeadline : timely, estimate.Status);
 
                 estimator.Prepare(new() { [Force] = Math.Sin(step) });
                 if (kind == "corrected")

@@ -22,7 +22,8 @@ public sealed class ServiceTests : IDisposable
         Assert.Equal((1.5, signals[X], double.NaN, -1), (read[Time], read[X], read["Y"], read[U]));
         Assert.Equal(["Time", "X", "U"], read.As<Lagging>().Select(entry => entry.Key));
         Assert.Contains("The nearest name is Gain", Assert.Throws<ProblemException>(() => signals["gian"]).Message);
-        Assert.Contains("is in K in CooledReactor, but in C", Assert.Throws<ProblemException>(() => new Signals<CooledReactor>().As<TwoLags>()).Message);
+        var otherUnit = Assert.Throws<ProblemException>(() => new Signals<CooledReactor>().As<TwoLags>());
+        Assert.Contains("is in K in CooledReactor, but in C", otherUnit.Message);
     }
 
     [Theory]
@@ -118,7 +119,8 @@ public sealed class ServiceTests : IDisposable
         string Refusal(Action run) => Assert.Throws<ProblemException>(run).Message;
         Assert.Contains("decides Force", Refusal(() => plants.RunClosedLoop(_ => Cart.Regulated(2).Controller())));
         Assert.Contains("its state Y", Refusal(() => plants.RunClosedLoop(_ => Heater.Tracking().Controller())));
-        Assert.Contains("reads X", Refusal(() => plants.Measure(TwoLags.Vars.Z, 0).RunClosedLoop(_ => model.Controller(), () => watched.Estimator())));
+        var blind = plants.Measure(TwoLags.Vars.Z, 0);
+        Assert.Contains("reads X", Refusal(() => blind.RunClosedLoop(_ => model.Controller(), () => watched.Estimator())));
     }
 
     [Theory]
@@ -143,8 +145,9 @@ public sealed class ServiceTests : IDisposable
 
         public bool IsEnabled(LogLevel logLevel) => true;
 
-        public void Log<TState>(LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter) =>
-            Add((logLevel, formatter(state, exception)));
+        public void Log<TState>(
+            LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter
+        ) => Add((logLevel, formatter(state, exception)));
     }
 }
 

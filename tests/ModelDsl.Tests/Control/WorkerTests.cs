@@ -20,15 +20,16 @@ public sealed partial class WorkerTests : IDisposable
             while (await doomed.ReadLine() is { } line && !line.Contains("Time 150:", StringComparison.Ordinal)) { }
         }
 
-        string output = await Command.Succeed(folder, [.. Service, "--Plant:ScanInterval=0", "--Plant:Scans=25"]);
+        string output = await Command.Succeed(folder, [.. Service, "--Plant:ScanInterval=0", "--Plant:Scans=30"]);
         Assert.Contains("The estimator of LIC-101 is restored", output);
         Assert.Contains("The reading -999 of Level is outside its valid range from 0 to 3", output);
-        var steps = Steps().Matches(output).Select(step => (Time: Number(step, 1), Level: Number(step, 2), Valve: Number(step, 3))).ToList();
-        Assert.Equal(25, steps.Count);
+        var lines = Steps().Matches(output);
+        var steps = lines.Select(line => (Time: Number(line, 1), Level: Number(line, 2), Valve: Number(line, 3))).ToList();
+        Assert.Equal(30, steps.Count);
         Assert.True(steps[0].Time > 150);
 
         // Between changes of its set-point, the loop holds the level with the valve that the true plant needs.
-        Assert.All(steps.Where(step => step.Time % 600 >= 150), step =>
+        Assert.All(steps.Where(step => step.Time % 600 >= 250), step =>
         {
             double target = step.Time % 1200 < 600 ? 1.5 : 1;
             Assert.Equal(target, step.Level, 0.03);

@@ -40,8 +40,8 @@ internal sealed class Prediction
             return;
         page.Section("Predictions and what happened");
         page.Text(
-            $"The thick line is what the plant did in scenario {RunSections.Scenario(table, run)}, and the thin ones are {predictions.Length} of "
-                + "its controller's plans. They part where the model or the estimate is off, or where a later plan sees further."
+            $"The thick line is what the plant did in scenario {RunSections.Scenario(table, run)}, and the thin ones are some of its "
+                + "controller's plans. They part where the model or the estimate is off, or where a later plan sees further."
         );
         double[] times = RunSections.Thinned(table.Times);
         foreach (int quantity in predictions[0].values.Keys)
