@@ -47,7 +47,8 @@ internal sealed class Situation(ProblemStatement problem)
     public void Limit(ProblemStatement stated, int quantity, Bounds bounds)
     {
         bool IsLimitOf(ConstraintSpec constraint, int limited) =>
-            constraint is { IsPath: true, Chance: null, Risk: null, Form.Parts: [var part] } && part.Sample == new Sample(stated.Model, limited, Moment.Always);
+            constraint is { IsPath: true, Chance: null, Risk: null, Form.Parts: [var part] }
+            && part.Sample == new Sample(stated.Model, limited, Moment.Always);
         double? Price(int limited, bool isUpper) =>
             stated
                 .Constraints.Where(constraint => IsLimitOf(constraint, limited) && !stated.Layout.Controls.Contains(limited))

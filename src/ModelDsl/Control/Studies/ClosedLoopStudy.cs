@@ -48,7 +48,13 @@ public sealed class ClosedLoopStudy<TModel> : ModelRun<TModel>
     private readonly Prediction[][] predictions;
 
     internal ClosedLoopStudy(
-        Trajectories trajectories, IntegratorSettings integration, int threads, StudyFault[] faults, double[] seconds, Prediction[][] predictions)
+        Trajectories trajectories,
+        IntegratorSettings integration,
+        int threads,
+        StudyFault[] faults,
+        double[] seconds,
+        Prediction[][] predictions
+    )
         : base(trajectories, integration, integration, threads)
     {
         this.predictions = predictions;
