@@ -8,6 +8,7 @@ internal sealed class PhasedModel : ModelDescriptor, IModel
 {
     private readonly IReadOnlyList<PhaseStatement> phases;
     private readonly KernelMerge[] merges;
+    private readonly PhaseSwitches switching;
     private readonly double[] values;
 
     private PhasedModel(IReadOnlyList<PhaseStatement> phases, SharedQuantities shared, KernelMerge[] merges, double[] values)
@@ -16,6 +17,7 @@ internal sealed class PhasedModel : ModelDescriptor, IModel
         this.phases = phases;
         this.merges = merges;
         this.values = values;
+        switching = new(merges, Layout);
         Maps = shared.Maps;
         FreeStarts = shared.FreeStarts;
         Selector = shared.Selector;
@@ -88,7 +90,14 @@ internal sealed class PhasedModel : ModelDescriptor, IModel
 
     protected internal override void Read(IModel model, Span<double> inputs) => values.CopyTo(inputs);
 
-    protected internal override Kernel<T> CreateKernel<T>(int index, IModel model) => new PhasedKernel<T>(merges[index]);
+    protected internal override Kernel<T> CreateKernel<T>(int index, IModel model) =>
+        new PhasedKernel<T>(index < merges.Length ? merges[index] : switching.Kernels[index - merges.Length]);
+
+    protected internal override KernelShape[] DescribeSwitches(List<SwitchInfo> switches)
+    {
+        switches.AddRange(switching.Switches);
+        return Array.ConvertAll(switching.Kernels, merge => merge.Shape);
+    }
 
     protected internal override (string Name, object Value)[] NonNumericMembers(IModel model) => [.. phases.SelectMany(Members)];
 
