@@ -48,6 +48,11 @@ internal sealed class SolveEntry(ProblemSpec spec, SolveSettings settings, Solve
                 $"The scenarios share {SharedCount(spec)} decisions, and at most {MaxShared} are supported. "
                     + "Use fewer intervals, or make controls recourse."
             );
+        if (
+            spec.RiskLimit is { } limit
+            && (settings.Algorithm != NlpAlgorithm.InteriorPoint || SharedCount(spec) > BlockLayout.MaxExplicit)
+        )
+            throw new ProblemException($"{limit} needs the default Solver, and at most {BlockLayout.MaxExplicit} shared decisions.");
         if (settings.UsesIpopt)
             _ = IpoptLibrary.Api;
         int operations = spec.Model.Kernels.Max(kernel =>

@@ -1,5 +1,4 @@
 using System.Collections.Immutable;
-using ModelDsl.Modeling;
 using static System.FormattableString;
 
 namespace ModelDsl.Specification;
@@ -34,7 +33,10 @@ internal sealed record HeldPlan(
         {
             { Tree: not null } => "the moves of a scenario tree depend on its branches",
             { Fit: not null } => "a fit has estimates, and no decisions",
-            _ when HasOwnTimes(spec) && sharesMoves => "its shared controls move at other times in each scenario",
+            _ when spec.Phases.Length > 0
+                    && (sharesMoves || spec.Phases.Any(phase => phase is { HasFreeTimes: true, HasOwnTimes: false })) =>
+                "its phases share controls or times",
+            { HasOwnTimes: true } when sharesMoves => "its shared controls move at other times in each scenario",
             _ => null,
         };
     }
@@ -51,15 +53,21 @@ internal sealed record HeldPlan(
             );
 
         var held = spec with { Plan = null };
-        if (spec.HasFreeTimes && !HasOwnTimes(spec) && NodeTimes.Length > 1)
-            held = held with { NodeTimes = NodeTimes, FinalTime = null, IntervalLengths = null };
+        if (spec.HasFreeTimes && !spec.HasOwnTimes && NodeTimes.Length > 1)
+            held = held with
+            {
+                NodeTimes = NodeTimes,
+                FinalTime = null,
+                IntervalLengths = null,
+
+                // With free times, a jump is at the start or at the end.
+                Jumps = spec.Jumps.ConvertAll(jump => jump.Time > 0 ? jump with { Time = NodeTimes[^1] } : jump),
+            };
         foreach (int slot in shared.Where(Controls.ContainsKey))
             held = HoldControl(held, slot);
         int[] parameters = [.. shared.Where(Parameters.ContainsKey)];
         return held with { Scenarios = held.Scenarios.With(parameters, Array.ConvertAll(parameters, slot => Parameters[slot])) };
     }
-
-    private static bool HasOwnTimes(ProblemSpec spec) => spec.HasFreeTimes && spec.Recourse.Contains(VariableLayout.Time);
 
     private ProblemSpec HoldControl(ProblemSpec spec, int slot)
     {

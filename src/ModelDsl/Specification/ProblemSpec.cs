@@ -47,6 +47,9 @@ internal sealed record ProblemSpec : ProblemParts
     /// <summary>The user's number of the first scenario that this process holds.</summary>
     public int FirstScenario => Part?.Slice.First ?? 0;
 
+    /// <summary>The first limit on a risk measure across several scenarios, if there is one.</summary>
+    public ConstraintSpec? RiskLimit => ScenarioCount > 1 ? Constraints.Find(constraint => constraint.Risk is not null) : null;
+
     /// <summary>The controls that may change within a segment of the horizon.</summary>
     public IEnumerable<int> RampedControls =>
         LinearControls

@@ -8,8 +8,11 @@ internal static class Resolver
         ScenarioTree.Grow(Ties.HeldAtStart(ForSimulation(statement)), statement.RobustHorizon);
 
     /// <summary>Experiments become scenarios and a fit. A simulation decides nothing, so it needs no tree.</summary>
-    public static ProblemSpec ForSimulation(ProblemStatement statement) =>
-        statement.Experiments.Length == 0 ? WithOwnScenarios(statement) : FitSpec.Resolve(statement);
+    public static ProblemSpec ForSimulation(ProblemStatement statement)
+    {
+        var spec = statement.Experiments.Length == 0 ? WithOwnScenarios(statement) : FitSpec.Resolve(statement);
+        return spec.Plan?.Apply(spec) ?? spec;
+    }
 
     /// <summary>A controller's plan. It decides moves only, so free parameters keep their values.</summary>
     public static ProblemSpec ForPlan(ProblemStatement statement, Loop loop) =>

@@ -95,6 +95,9 @@ internal sealed class NlpStructure
         Functions = [.. functions.Keys];
         VariableKeys = Array.ConvertAll(Decisions, decision => decision.Key);
         RowKeys = Array.ConvertAll(Rows, row => row.Key);
+        Layout.Balanced = Array.ConvertAll(Array.FindAll(Decisions, decision => decision.Key.Kind == KeyKind.Balance), decision =>
+            decision.Index
+        );
         Facts = new(
             Array.ConvertAll(Decisions, decision => decision.Key.ScaleGroup),
             Array.ConvertAll(Decisions, decision => decision.IsFree),

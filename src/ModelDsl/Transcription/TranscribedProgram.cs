@@ -43,7 +43,11 @@ internal sealed unsafe class TranscribedProgram<T> : IBlockProgram<T>
         this.structure = structure;
         this.team = team;
         Meshes = integration.Meshes!;
-        Facts = structure.Facts with { RowCurvatureWork = CurvatureWork.OfRows(structure, MeshOf) };
+        Facts = structure.Facts with
+        {
+            RowCurvatureWork = CurvatureWork.OfRows(structure, MeshOf),
+            Weights = structure.Spec.Scenarios.Weights,
+        };
         Data = arena.Slabs<T>(team.Groups, structure.Data.Length);
         readData = ReadData;
         ReadData();

@@ -16,6 +16,8 @@ internal static class ControlCheck
         foreach (var constraint in spec.Constraints.Where(constraint => constraint.IsWindowed))
             throw new ProblemException($"{part} cannot keep to the window of {constraint}.");
 
+        if (spec.Plan is not null)
+            throw new ProblemException($"{part} cannot be given a solution. Give it profiles, and set the model's parameters.");
         if (spec.HasFreeTimes)
             throw new ProblemException($"{part} steps at fixed times, so the horizon's times cannot be free.");
         if (spec.MovesPerInterval > 1 || !spec.LinearControls.IsEmpty)
@@ -52,6 +54,8 @@ internal static class ControlCheck
             throw new ProblemException(
                 $"Correction.Linearized keeps one program from step to step, so it cannot work with {obstacle}. {remedy}"
             );
+        if (rules.Linearizes && spec.RiskLimit is { } limit)
+            throw new ProblemException($"Correction.Linearized cannot keep {limit}. Use Correction.Direct or Correction.Shifted.");
         if (!rules.Corrects)
             return;
         foreach (int slot in spec.Scenarios.Slots.Where(model.Layout.Point.Contains))

@@ -53,6 +53,12 @@ public sealed class Constraint<TModel>
         return new(Limits.Select(limit => limit with { Form = limit.Form.Select(sample => sample with { Time = from, Until = to }) }));
     }
 
+    /// <summary>
+    /// The same limits on a risk measure of the term across the scenarios, such as its mean, in place of its value in each. The bad values
+    /// are those towards the limit. A path constraint limits the measure at each node.
+    /// </summary>
+    public Constraint<TModel> WithRisk(Risk risk) => Eased(nameof(WithRisk), limit => limit, limit => limit with { Risk = risk.Checked() });
+
     /// <inheritdoc/>
     public override string ToString() => string.Join(" & ", Limits);
 

@@ -48,6 +48,7 @@ internal sealed unsafe class Iterate<T>
         Lagrangian = arena.Slabs<T>(team.Groups, Form.Primals);
         scratch = arena.Scratch<T>(team.Workers, Form.Primals);
         BarrierSlopes = arena.Slabs<T>(team.Groups, Form.Bounds.Length);
+        Balances = Balances<T>.Of(program, team, arena);
         linearize = Linearize;
         linearizeAt = LinearizeAt;
         team.Reserve(Sum.FirstShared + Layout.Shared + Max.Count);
@@ -60,6 +61,8 @@ internal sealed unsafe class Iterate<T>
     public BlockLayout Layout { get; }
 
     public SlackForm Form { get; }
+
+    public Balances<T>? Balances { get; }
 
     public Slabs<T> Primals { get; }
 
@@ -124,7 +127,10 @@ internal sealed unsafe class Iterate<T>
             LargestGradient: maxima[Max.Gradient],
             LargestMultiplier: maxima[Max.Multiplier]
         );
-        return Merit.IsFinite && Error.IsFinite && double.IsFinite(maxima[Max.Hessian]);
+        bool hasFiniteHessian = double.IsFinite(maxima[Max.Hessian]);
+        if (Balances is not null)
+            Error = Error with { Dual = Math.Max(dual, Balances.Project(Lagrangian)) };
+        return Merit.IsFinite && Error.IsFinite && hasFiniteHessian;
     }
 
     /// <summary>
@@ -302,6 +308,10 @@ internal sealed unsafe class Iterate<T>
 
         for (nint row = 0; row < Layout.Rows; row++)
             multipliers += T.Abs(y[row]);
+
+        // Their errors are known only once all scenarios have been summed.
+        foreach (int balanced in Layout.Balanced)
+            dual[balanced] = default;
 
         group.Raise(Max.Hessian, Vectors.Norm(Hessian[g], Layout.Lengths.Hessian));
         group.Add(Sum.Multipliers, multipliers);

@@ -45,7 +45,7 @@ internal sealed unsafe class NewtonStep<T>
         this.iterate = iterate;
         form = iterate.Form;
         team = iterate.Team;
-        System = new KktSystem<T>(team, iterate.Layout, form.Slacks, iterate.Jacobian, iterate.Hessian, arena);
+        System = new KktSystem<T>(team, iterate.Layout, form.Slacks, iterate.Jacobian, iterate.Hessian, arena, iterate.Balances);
         TrialResiduals = arena.Slabs<T>(team.Groups, iterate.Layout.Rows);
         trial = arena.Scratch<T>(team.Workers, form.Primals);
         uncorrected = arena.Slabs<T>(team.Groups, form.Primals + iterate.Layout.Rows);

@@ -165,6 +165,7 @@ internal sealed unsafe class StartingPoint<T>
     private bool Enter(double barrier)
     {
         this.barrier = iterate.BarrierSlopeWeight = barrier;
+        iterate.Balances?.Project(point.Variables);
         iterate.Team.Run(enter);
         return point.IsWarm && !point.LacksMultipliers
             ? iterate.Linearize()

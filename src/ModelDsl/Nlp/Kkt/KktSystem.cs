@@ -21,7 +21,7 @@ internal readonly record struct Slack(int Row, double Sign);
 /// The factors are those of a matrix with <see cref="Tuning.Kkt.UsualDualRegularization"/> on the equality constraints, which serves
 /// dependent rows and rows that only shared variables can meet. Iterative refinement against the true matrix takes it out.
 /// </remarks>
-internal sealed unsafe class KktSystem<T>
+internal sealed unsafe partial class KktSystem<T>
     where T : unmanaged, ILanes<T>
 {
     private readonly Team<T> team;
@@ -31,6 +31,7 @@ internal sealed unsafe class KktSystem<T>
     private readonly int primals;
     private readonly int length;
     private readonly SchurComplement<T> schur;
+    private readonly BalanceBorder? border;
     private readonly Slabs<T> condensedRows;
     private readonly Slabs<T> rowWeights;
 
@@ -67,7 +68,16 @@ internal sealed unsafe class KktSystem<T>
     /// <param name="jacobian">The Jacobian of each group.</param>
     /// <param name="hessian">The Hessian of each group.</param>
     /// <param name="arena">Holds the memory.</param>
-    public KktSystem(Team<T> team, BlockLayout layout, Slack[] slacks, Slabs<T> jacobian, Slabs<T> hessian, Arena arena)
+    /// <param name="balances">The balanced variables, if the layout has any.</param>
+    public KktSystem(
+        Team<T> team,
+        BlockLayout layout,
+        Slack[] slacks,
+        Slabs<T> jacobian,
+        Slabs<T> hessian,
+        Arena arena,
+        Balances<T>? balances = null
+    )
     {
         this.team = team;
         this.layout = layout;
@@ -94,6 +104,7 @@ internal sealed unsafe class KktSystem<T>
         factorBlocks = FactorBlock;
         eliminate = Eliminate;
         substitute = Substitute;
+        border = balances is null ? null : new(this, balances, arena);
     }
 
     /// <inheritdoc cref="InertiaCorrection.Shares"/>
@@ -133,6 +144,11 @@ internal sealed unsafe class KktSystem<T>
     /// <summary>The largest shift in the last factorization.</summary>
     public double MaxRegularization { get; private set; }
 
+    /// <summary>What the present back-solve reads, and what it writes.</summary>
+    private Slabs<T> Sides => refining ? residuals : RightSide;
+
+    private Slabs<T> Steps => refining ? corrections : Solution;
+
     private double DualRegularization => hasTightRows ? Tuning.Kkt.MinDualRegularization : Tuning.Kkt.UsualDualRegularization;
 
     /// <summary>
@@ -169,14 +185,15 @@ internal sealed unsafe class KktSystem<T>
             commonRegularization = Lanes1.Sum(After(new Lanes1(commonRegularization), new Lanes1(lastRegularization)))
         )
         {
-            isEliminated = pose is not null && schur.IsFormed;
+            isEliminated = pose is not null && schur.IsFormed && border is null;
             refining = false;
             team.Run(factorBlocks, schur.IsFormed ? Stage.Triangle(shared) + (isEliminated ? shared : 0) : 0, 1);
             MaxRegularization = team.Maxima[0];
             isFresh = false;
             if (!(MaxRegularization <= Tuning.Kkt.MaxRegularization))
                 return schur.Factoring == Factoring.Horizon && schur.TryFallBack() && FactorAfresh();
-            var found = schur.Factor(DualRegularization);
+            schur.Collect();
+            var found = border?.AddTo(schur.Formed) == false ? Definiteness.Indefinite : schur.Factor(DualRegularization);
             if (found == Definiteness.Unknown && schur.TryFallBack())
                 return FactorAfresh();
 
@@ -261,6 +278,16 @@ internal sealed unsafe class KktSystem<T>
     [MethodImpl(Jit.Inline)]
     private void BackSolve(double reduction)
     {
+        if (border is null)
+            SolveShared(reduction);
+        else
+            border.Solve();
+        team.Run(substitute, review.Sums + layout.Shared, review.Maxima + Max.Count);
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private void SolveShared(double reduction)
+    {
         if (!isEliminated)
             EliminateAll();
         isEliminated = false;
@@ -274,8 +301,6 @@ internal sealed unsafe class KktSystem<T>
             EliminateAll();
             schur.Solve(reduction);
         }
-
-        team.Run(substitute, review.Sums + layout.Shared, review.Maxima + Max.Count);
     }
 
     [MethodImpl(Jit.Inline)]
@@ -388,34 +413,53 @@ internal sealed unsafe class KktSystem<T>
     private void Eliminate(in Group<T> group)
     {
         repose?.Invoke(group);
+        T* step = Steps[group.Index];
+        EliminateBlock(group, Sides[group.Index], step);
+        for (int i = 0; i < layout.Shared; i++)
+            group.Add(i, step[layout.FirstShared + i]);
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void EliminateBlock(in Group<T> group, T* side, T* step)
+    {
         int g = group.Index;
-        T* side = (refining ? residuals : RightSide)[g],
-            step = (refining ? corrections : Solution)[g],
-            rows = condensedRows[g],
+        T* rows = condensedRows[g],
             diagonal = Diagonal[g];
         Vectors.Copy(step, side, layout.Variables);
         Vectors.Copy(rows, side + primals, layout.Rows);
         for (int j = 0, at = layout.Variables; j < slacks.Length; j++, at++)
             rows[slacks[j].Row] -= T.Broadcast(slacks[j].Sign) * side[at] / diagonal[at];
         schur.Blocks.Eliminate(group, Block(g), rows, step, step + primals);
+    }
+
+    /// <summary>The second half of a back-solve, from the step of the shared variables.</summary>
+    [MethodImpl(Jit.Inline)]
+    private void CompleteStep(in Group<T> group)
+    {
+        T* step = Steps[group.Index];
         for (int i = 0; i < layout.Shared; i++)
-            group.Add(i, step[layout.FirstShared + i]);
+            step[layout.FirstShared + i] = T.Broadcast(schur.Step[i]);
+        SubstituteBlock(group, Sides[group.Index], step);
+    }
+
+    [MethodImpl(Jit.Hot)]
+    private void SubstituteBlock(in Group<T> group, T* side, T* step)
+    {
+        int g = group.Index;
+        T* diagonal = Diagonal[g];
+        schur.Blocks.Substitute(group, Block(g), side, side + primals, condensedRows[g], step, step + primals);
+        for (int j = 0, at = layout.Variables; j < slacks.Length; j++, at++)
+            step[at] = (side[at] - T.Broadcast(slacks[j].Sign) * step[primals + slacks[j].Row]) / diagonal[at];
     }
 
     [MethodImpl(Jit.Hot)]
     private void Substitute(in Group<T> group)
     {
-        int g = group.Index;
-        T* side = (refining ? residuals : RightSide)[g],
-            step = (refining ? corrections : Solution)[g],
-            diagonal = Diagonal[g];
-        for (int i = 0; i < layout.Shared; i++)
-            step[layout.FirstShared + i] = T.Broadcast(schur.Step[i]);
-        schur.Blocks.Substitute(group, Block(g), side, side + primals, condensedRows[g], step, step + primals);
-        for (int j = 0, at = layout.Variables; j < slacks.Length; j++, at++)
-            step[at] = (side[at] - T.Broadcast(slacks[j].Sign) * step[primals + slacks[j].Row]) / diagonal[at];
+        // With balances, the step has had to be complete for all groups before any is measured.
+        if (border is null)
+            CompleteStep(group);
         if (refining)
-            Vectors.AddScaled(Solution[group.Index], T.Broadcast(1), step, length);
+            Vectors.AddScaled(Solution[group.Index], T.Broadcast(1), corrections[group.Index], length);
         if (measures)
             MeasureResidual(group.After(review.Sums, review.Maxima));
         review.Pass?.Invoke(group);

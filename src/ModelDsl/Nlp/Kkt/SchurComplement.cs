@@ -51,14 +51,22 @@ internal sealed unsafe class SchurComplement<T>
     /// <summary>A right side, which <see cref="Solve"/> replaces by the step of the shared variables.</summary>
     public double* Step { get; }
 
+    /// <summary>The upper triangle of a formed one, between <see cref="Collect"/> and <see cref="Factor"/>.</summary>
+    public Matrix<Lanes1> Formed => formed.Rows;
+
     /// <summary>It must follow the pass that factors the blocks.</summary>
+    public void Collect()
+    {
+        var sums = team.Sums;
+        for (int i = 0, entry = 0, shared = IsFormed ? layout.Shared : 0; i < shared; entry += shared - i++)
+            sums.Slice(entry, shared - i).CopyTo(new Span<double>(formed.Rows[i] + i, shared - i));
+    }
+
+    /// <summary>It must follow <see cref="Collect"/>.</summary>
     public Definiteness Factor(double dualRegularization)
     {
         if (gradients is not null)
             return gradients.Factor(dualRegularization);
-        var sums = team.Sums;
-        for (int i = 0, entry = 0, shared = layout.Shared; i < shared; entry += shared - i++)
-            sums.Slice(entry, shared - i).CopyTo(new Span<double>(formed.Rows[i] + i, shared - i));
         return Lanes1.All(formed.Factor(default, (Lanes1*)Step)) ? Definiteness.Positive : Definiteness.Indefinite;
     }
 
@@ -91,6 +99,9 @@ internal sealed unsafe class SchurComplement<T>
     [MemberNotNull(nameof(Blocks))]
     private void Use(Factoring factoring, SparseBlock? matrix = null)
     {
+        // Balances change the complement itself.
+        if (layout.Balanced.Length > 0 && factoring is Factoring.ImplicitSweeps or Factoring.ImplicitSparse)
+            factoring = factoring == Factoring.ImplicitSparse ? Factoring.Sparse : counts.CheapestFormed;
         Factoring = factoring;
         Blocks = factoring switch
         {

@@ -77,6 +77,9 @@ internal sealed class BlockLayout
 
     public int Shared { get; }
 
+    /// <summary>The variables whose weighted mean over the scenarios is zero; see <see cref="Balances{T}"/>.</summary>
+    public int[] Balanced { get; set; } = [];
+
     public int Border => OwnBorder + Shared;
 
     public int FirstCondensed { get; }

@@ -16,4 +16,8 @@ internal sealed record ProgramFacts(
     Bounds[] RowBounds,
     bool IsLeastSquares,
     double RowCurvatureWork = 0
-);
+)
+{
+    /// <summary>Of the scenarios that this process holds. Only balanced variables need them.</summary>
+    public double[]? Weights { get; init; }
+}

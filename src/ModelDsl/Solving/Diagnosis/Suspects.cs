@@ -122,8 +122,8 @@ internal sealed class Suspects
     private static string Sided(ConstraintSpec constraint, int side) =>
         (
             side == 0 || constraint.Min == constraint.Max ? constraint
-            : side > 0 ? new(constraint.Form, double.NegativeInfinity, constraint.Max)
-            : new ConstraintSpec(constraint.Form, constraint.Min, double.PositiveInfinity)
+            : side > 0 ? constraint with { Min = double.NegativeInfinity }
+            : constraint with { Max = double.PositiveInfinity }
         ).ToString();
 
     private string When(Suspect suspect)

@@ -1,4 +1,3 @@
-using ModelDsl.Dynamics;
 using ModelDsl.Modeling;
 using ModelDsl.Specification;
 
@@ -30,7 +29,7 @@ internal static class BestRecourse
             };
         return result with
         {
-            Last = result.Last with { Trajectories = Merged(first, best.Last.Trajectories), Integration = best.Last.Integration },
+            Last = result.Last with { Trajectories = first.WithRecourseOf(best.Last.Trajectories), Integration = best.Last.Integration },
         };
     }
 
@@ -40,24 +39,5 @@ internal static class BestRecourse
         var risk = spec.Goal!.Risk;
         bool countsAll = risk.Has(RiskKind.Expected) && !(spec.Part?.Whole ?? spec).Scenarios.Weights.Contains(0);
         return !countsAll && !risk.Has(RiskKind.MeanVariance) && Plans.HasRecourse(spec);
-    }
-
-    /// <summary>The second solve's nodes and values, as trajectories of the first one's problem.</summary>
-    private static Trajectories Merged(Trajectories first, Trajectories second)
-    {
-        double[] given = first.Timeline.UserTimes;
-        double GivenTime(Node node) =>
-            Timeline.Locate(second.Timeline.UserTimes, node.Time) is var (i, fraction) && fraction > 0
-                ? double.Lerp(given[i], given[i + 1], fraction)
-                : given[i];
-        var nodes = second.Timeline.Nodes;
-        var timeline = Timeline
-            .Of(first.Spec)
-            .Cut(nodes.Select(GivenTime))
-            .Cut(nodes.Where(node => node.IsChecked).Select(GivenTime), isChecked: true);
-        var merged = TrajectoryTransfer.WithDecisions(first, first.Spec, timeline, paired: true);
-        TrajectoryTransfer.CopyDecisions(second, merged, paired: true);
-        TrajectoryTransfer.CopyPoints(second, merged);
-        return merged;
     }
 }

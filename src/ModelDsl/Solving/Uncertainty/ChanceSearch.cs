@@ -1,5 +1,4 @@
 using System.Collections.Immutable;
-using ModelDsl.Nlp;
 using ModelDsl.Specification;
 using static System.FormattableString;
 
@@ -10,8 +9,8 @@ namespace ModelDsl.Solving;
 /// The result is always a certified optimum of the problem in which all other scenarios meet the constraints. The choice has three steps.
 /// <list type="number">
 /// <item>
-/// The constraints get a price at which about the spare weight breaks them. The worst half of that is released, the price is raised so
-/// that the other half still breaks them, and so on. The decisions thus follow the scenarios near the quantile, and not the far tail.
+/// A solve for all scenarios tells the price at which about the spare weight breaks the constraints. The worst of those are released,
+/// and the price is raised so that the rest still break them. The decisions thus follow the scenarios near the quantile, not the far tail.
 /// </item>
 /// <item>The worst scenarios at each optimum are released, until the choice stays or no longer gains.</item>
 /// <item>Where that takes few solves, the least broken ones are taken back, and all ways of releasing others are tried.</item>
@@ -27,7 +26,7 @@ internal sealed class ChanceSearch
     private const double LeastPriceShare = 0.01;
 
     /// <summary>A ranking needs few digits.</summary>
-    private const double RankingTolerance = 1e-5;
+    private const double RankingTolerance = 1e-3;
 
     /// <summary>A gain from recourse below this share of the cost's scale is the solver's error.</summary>
     private const double LeastGain = 1e-6;
@@ -42,8 +41,8 @@ internal sealed class ChanceSearch
     private const int MinExchanges = 40;
     private const int MaxExchanges = 500;
 
-    /// <summary>The share of the spare weight that is released in each priced solve after the first.</summary>
-    private static readonly double[] ReleasedShares = [0, 0.5, 0.75, 0.875];
+    /// <summary>The share of the spare weight that is released in each priced solve.</summary>
+    private static readonly double[] ReleasedShares = [0, 0.6];
 
     private readonly ProblemSpec spec;
     private readonly SolveSettings settings;
@@ -72,7 +71,7 @@ internal sealed class ChanceSearch
             return trials.Run(chances.Weightless, null, settings, earlier).Result with { Iterations = trials.Iterations };
 
         var priced = Priced(earlier);
-        best = trials.Run(chances.First(priced.Ranking(prices)), null, settings, priced.IsOptimal ? priced.Result : earlier);
+        best = trials.Run(chances.First(priced.Ranking(prices)), null, settings, priced.IsOptimal ? priced.Result.AsGuess() : earlier);
         bool isExhaustive = Rerank() is { } standing && Exchange(standing);
         var result = best.Result with { Iterations = trials.Iterations };
         if (trials.IsCancelled && result.Status != SolveStatus.Cancelled)
@@ -83,22 +82,24 @@ internal sealed class ChanceSearch
     /// <summary>The first step. Returns its last solve.</summary>
     private ChanceTrial Priced(SolveResult? earlier)
     {
-        // A solve without iterations gives the scales.
-        var probe = rough with { MaxIterations = 0, Progress = null, Disabled = rough.Disabled | Repair.PilotStart };
-        prices = PricesAt(trials.Run([], null, probe, earlier), FirstPrice);
-        var last = trials.Run(chances.Weightless, prices, rough, earlier);
+        var last = trials.Run(chances.Weightless, null, rough, earlier);
+        prices = PricesAt(last, last.IsOptimal ? LeastPriceShare : FirstPrice);
+        if (last.Result.Status is SolveStatus.Infeasible or SolveStatus.Stalled)
+            last = trials.Run(chances.Weightless, prices, rough, earlier);
         if (last.Result.Status == SolveStatus.Unbounded)
-            last = trials.Run(chances.Weightless, prices = Array.ConvertAll(prices, price => ForbiddingPrice * price), rough, earlier);
+            last = trials.Run(chances.Weightless, prices = PricesAt(last, ForbiddingPrice), rough, earlier);
 
         foreach (double share in ReleasedShares.TakeWhile(_ => last.IsOptimal))
         {
             var ranking = last.Ranking(prices);
             double[] raised = PricesFor(last, 1 - share);
-            var next = trials.Run(chances.First(ranking, share), raised, rough, last.Result);
+
+            // Most of the active set changes, so the multipliers are no good start.
+            var next = trials.Run(chances.First(ranking, share), raised, rough, last.Result.AsGuess());
             if (!next.IsOptimal)
                 continue;
             (last, prices) = (next, raised);
-            if (share > 0 && chances.First(ranking).SetEquals(chances.First(next.Ranking(prices))))
+            if (chances.First(ranking).SetEquals(chances.First(next.Ranking(prices))))
                 break;
         }
 

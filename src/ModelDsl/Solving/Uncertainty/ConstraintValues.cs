@@ -20,7 +20,7 @@ internal sealed class ConstraintValues(Candidate point)
     public double[][] Excesses(int index)
     {
         var constraint = trajectories.Spec.Constraints[index];
-        int[] nodes = [.. RowsOf(index).Select(row => trajectories.Timeline.IndexOf(row.Key.Time)).Distinct()];
+        int[] nodes = [.. RowsOf(index).Select(row => row.Key.NodeIn(trajectories.Timeline)).Distinct()];
         double[][] values = constraint.IsPath
             ? NodeValues.Of(trajectories, point.Integration, constraint.Form, nodes)
             : Array.ConvertAll(ValuesOf(constraint.Form), value => new[] { value });

@@ -29,11 +29,14 @@ internal static class Plans
         );
     }
 
+    /// <summary>A result that another solve starts from without its multipliers.</summary>
+    public static SolveResult AsGuess(this SolveResult result) => result with { Discretization = null };
+
     /// <summary>Whether the scenarios have decisions of their own, which can be solved for while the others are held.</summary>
     public static bool HasRecourse(ProblemSpec spec) =>
         spec.ScenarioCount > 1
-        && (spec.Decided.Any(spec.Recourse.Contains) || spec.StartsOf(StartKind.Free).Length > 0)
-        && spec.Constraints.All(constraint => constraint.Risk is null)
+        && (spec.Decided.Any(spec.Recourse.Contains) || spec.HasOwnTimes || spec.StartsOf(StartKind.Free).Length > 0)
+        && spec.RiskLimit is null
         && HeldPlan.Obstacle(spec) is null;
 
     /// <summary>The problem in which each scenario minimizes its own cost, under the shared decisions of some trajectories.</summary>

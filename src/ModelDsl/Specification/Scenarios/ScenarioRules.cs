@@ -21,11 +21,11 @@ internal static class ScenarioRules
         return role is null ? null : $"{quantity.Name} is {role}. Scenarios vary parameters that are not free, and the starts of states.";
     }
 
-    public static int Taken(int count, int available, string source) =>
+    public static int Taken(int count, int available, string source, string call = "Take") =>
         count >= 1 && count <= available
             ? count
             : throw new ProblemException(
-                FormattableString.Invariant($"Take({count}) needs a count from 1 to {available}, the number of scenarios in {source}.")
+                FormattableString.Invariant($"{call}({count}) needs a count from 1 to {available}, the number of scenarios in {source}.")
             );
 
     /// <summary>Throws unless this many scenarios with this many values each fit the limit that files have too.</summary>

@@ -37,6 +37,12 @@ internal sealed record ScenarioSet(ModelDescriptor Model, int[] Slots, double[] 
             Weights = ScenarioRules.Normalize(Weights.AsSpan(0, count), WeightError),
         };
 
+    public ScenarioSet Reduce(int count)
+    {
+        var reduced = Reduction.Of(new([], Slots, Values, Weights), count);
+        return this with { Values = reduced.Values, Weights = reduced.Weights };
+    }
+
     public ScenarioTable Bind(IModel model, double[] inputs)
     {
         if (ModelDescriptor.Of(model).ModelType != Model.ModelType)

@@ -17,20 +17,33 @@ internal sealed record ScenarioTable(double[] Common, int[] Slots, double[] Valu
     public ScenarioTable Only(int scenario) => Rows(scenario, 1) with { Weights = [1] };
 
     /// <summary>The scenario that is nearest to the weighted mean, with each column in its standard deviations.</summary>
-    public int Central()
+    public int Central() => Standardized().Index().MinBy(scenario => scenario.Item.Sum(value => value * value)).Index;
+
+    /// <summary>By scenario, how many standard deviations each column is from its weighted mean.</summary>
+    public double[][] Standardized()
     {
-        double[] distances = new double[Count];
+        double[][] rows = [.. Weights.Select(_ => new double[Slots.Length])];
         for (int column = 0; column < Slots.Length; column++)
         {
-            var values = new ScenarioValues([.. distances.Select((_, scenario) => Values[scenario * Slots.Length + column])], Weights);
+            var values = Column(column);
             double mean = values.Mean,
                 deviation = values.StandardDeviation;
             for (int scenario = 0; scenario < Count && deviation > 1e-12 * Math.Abs(mean); scenario++)
-                distances[scenario] += Math.Pow((values[scenario] - mean) / deviation, 2);
+                rows[scenario][column] = (values[scenario] - mean) / deviation;
         }
 
-        return distances.Index().MinBy(scenario => scenario.Item).Index;
+        return rows;
     }
+
+    /// <summary>The one scenario that has the weighted mean of each column.</summary>
+    public ScenarioTable Mean() => new(Common, Slots, [.. Slots.Select((_, column) => Column(column).Mean)], [1]);
+
+    /// <summary>The first scenarios, with their weights normalized anew.</summary>
+    public ScenarioTable Take(int count) =>
+        Rows(0, count) with
+        {
+            Weights = ScenarioRules.Normalize(Weights.AsSpan(0, count), ScenarioSet.WeightError),
+        };
 
     public ScenarioTable Rows(int first, int count) =>
         this with
@@ -70,4 +83,7 @@ internal sealed record ScenarioTable(double[] Common, int[] Slots, double[] Valu
         for (int column = 0; column < Slots.Length; column++)
             inputs[Slots[column]] = Values[scenario * Slots.Length + column];
     }
+
+    private ScenarioValues Column(int column) =>
+        new([.. Weights.Select((_, scenario) => Values[scenario * Slots.Length + column])], Weights);
 }

@@ -7,11 +7,16 @@ namespace ModelDsl;
 /// <summary>An immutable set of weighted scenarios from a file, and the source of every other kind of set.</summary>
 public sealed class Scenarios
 {
-    private readonly CsvTable table;
+    private readonly string path;
+    private readonly Func<IModel, double[], int, ScenarioTable> bind;
 
-    private Scenarios(CsvTable table, int count)
+    /// <param name="path">The file.</param>
+    /// <param name="count">The number of scenarios.</param>
+    /// <param name="bind">Gives some of the first scenarios, for a model and its inputs.</param>
+    private Scenarios(string path, int count, Func<IModel, double[], int, ScenarioTable> bind)
     {
-        this.table = table;
+        this.path = path;
+        this.bind = bind;
         Count = count;
     }
 
@@ -25,7 +30,7 @@ public sealed class Scenarios
     public static Scenarios FromCsv(string path)
     {
         var table = new CsvTable(TextFile.Read(path));
-        return new(table, table.Count);
+        return new(table.Path, table.Count, (model, inputs, count) => FileScenarios.Bind(table, count, model, inputs));
     }
 
     /// <summary>One scenario for each instance, with the parameters, starts and constants that it holds now.</summary>
@@ -66,9 +71,18 @@ public sealed class Scenarios
         new(Sampling.Grid(variables));
 
     /// <summary>The first scenarios, with their weights normalized anew.</summary>
-    public Scenarios Take(int count) => new(table, ScenarioRules.Taken(count, Count, table.Path));
+    public Scenarios Take(int count) => new(path, ScenarioRules.Taken(count, Count, path), bind);
 
-    internal ScenarioTable Bind(IModel model, double[] inputs) => FileScenarios.Bind(table, Count, model, inputs);
+    /// <summary>
+    /// A few of the scenarios to stand for all. Each gets the weight of those that are nearest to it, with every variable measured in
+    /// its standard deviation.
+    /// </summary>
+    public Scenarios Reduce(int count) =>
+        new(path, ScenarioRules.Taken(count, Count, path, nameof(Reduce)), (model, inputs, taken) =>
+            Reduction.Of(Bind(model, inputs), count).Take(taken)
+        );
+
+    internal ScenarioTable Bind(IModel model, double[] inputs) => bind(model, inputs, Count);
 }
 
 /// <summary>An immutable set of weighted scenarios for one model class. The methods of <see cref="Scenarios"/> make it.</summary>
@@ -84,6 +98,9 @@ public sealed class Scenarios<TModel>
 
     /// <summary>The first scenarios, with their weights normalized anew.</summary>
     public Scenarios<TModel> Take(int count) => new(set.Take(ScenarioRules.Taken(count, Count, "the set")));
+
+    /// <inheritdoc cref="Scenarios.Reduce"/>
+    public Scenarios<TModel> Reduce(int count) => new(set.Reduce(ScenarioRules.Taken(count, Count, "the set", nameof(Reduce))));
 
     internal ScenarioTable Bind(IModel model, double[] inputs) => set.Bind(model, inputs);
 }

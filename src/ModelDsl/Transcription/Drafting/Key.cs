@@ -23,6 +23,9 @@ internal enum KeyKind
     /// <summary>A scenario's cost beyond that threshold.</summary>
     Deviation,
 
+    /// <summary>How far a scenario may pass a limit on a mean, at the expense of the others.</summary>
+    Balance,
+
     /// <summary>How far a soft constraint is exceeded.</summary>
     Excess,
 
@@ -53,7 +56,14 @@ internal readonly record struct Key(KeyKind Kind, int ScaleGroup, double Time = 
 {
     /// <summary>For a variable, whether trajectories neither hold it nor let it be computed.</summary>
     public bool IsAuxiliary =>
-        Kind is KeyKind.Threshold or KeyKind.Deviation or KeyKind.Excess or KeyKind.Noise or KeyKind.Arrival or KeyKind.Anchor;
+        Kind
+            is KeyKind.Threshold
+                or KeyKind.Deviation
+                or KeyKind.Balance
+                or KeyKind.Excess
+                or KeyKind.Noise
+                or KeyKind.Arrival
+                or KeyKind.Anchor;
 
     public static bool AreSame(Key[] first, Key[] second) => first == second || first.AsSpan().SequenceEqual(second);
 

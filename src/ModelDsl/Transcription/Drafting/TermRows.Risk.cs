@@ -11,6 +11,21 @@ internal sealed partial class TermRows
 {
     public List<RiskRow> RiskRows { get; } = [];
 
+    /// <summary>A balanced variable lets each scenario pass the limits, as long as the mean of the row keeps them.</summary>
+    private void AddRiskLimit(ConstraintSpec constraint, Key key, Bounds bounds, (int First, int Last) span)
+    {
+        var risk = constraint.Risk!;
+        bool takesForm = risk.Has(RiskKind.Expected) || spec.ScenarioCount == 1;
+        var totalAt = Chain(key, bounds, takesForm ? span : (span.Last, span.Last));
+        if (spec.ScenarioCount > 1 && !risk.IsOnly(RiskKind.WorstCase))
+            totalAt(span.Last).Linear.Add(new Decision(key with { Kind = KeyKind.Balance }, Role.Chosen, Bounds.None));
+
+        // Against a lower limit, the low values are the bad ones. The parts -1 to 1 are taken by the rows that have the limits.
+        int sign = key.Part < 0 ? -1 : 1;
+        foreach (var (rowAt, factor) in AddRisk(risk, key with { Part = 2 * sign }, span, new(totalAt, sign)))
+            AddForm(constraint.Form.Times(sign * factor), rowAt, span.Last);
+    }
+
     /// <summary>Returns the rows that must take a scenario's cost, so that the mean of a total becomes its risk.</summary>
     /// <param name="risk">The sum of measures.</param>
     /// <param name="key">That of the first measure's row. The others' count on from its part, away from zero.</param>

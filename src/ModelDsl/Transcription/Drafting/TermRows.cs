@@ -62,9 +62,10 @@ internal sealed partial class TermRows(ProblemSpec spec, Timeline timeline, Deci
     /// </summary>
     private static IEnumerable<(int Side, Bounds Limits)> Sides(ConstraintSpec constraint)
     {
-        (int Side, Bounds Limits)[] sides = constraint.IsStrict
-            ? [(0, new(constraint.Min, constraint.Max))]
-            : [(-1, Bounds.None with { Lower = constraint.Min }), (1, Bounds.None with { Upper = constraint.Max })];
+        (int Side, Bounds Limits)[] sides =
+            constraint.IsStrict || constraint.Risk?.IsOnly(RiskKind.Expected) == true
+                ? [(0, new(constraint.Min, constraint.Max))]
+                : [(-1, Bounds.None with { Lower = constraint.Min }), (1, Bounds.None with { Upper = constraint.Max })];
         return sides.Where(side => side.Limits != Bounds.None);
     }
 
@@ -72,6 +73,12 @@ internal sealed partial class TermRows(ProblemSpec spec, Timeline timeline, Deci
     private void AddLimit(int index, Key key, Bounds bounds, (int First, int Last) span)
     {
         var constraint = spec.Constraints[index];
+        if (constraint.Risk is not null)
+        {
+            AddRiskLimit(constraint, key, bounds, span);
+            return;
+        }
+
         var rowAt = Chain(key, bounds, span);
         AddForm(constraint.Form, rowAt, span.Last);
         var row = rowAt(span.Last);
