@@ -1,6 +1,4 @@
 using ModelDsl.Modeling;
-using ModelDsl.Solving;
-using ModelDsl.Specification;
 
 namespace ModelDsl;
 
@@ -18,10 +16,9 @@ public sealed partial class Problem<TModel>
     /// </summary>
     public Problem<TModel> Given(Solution<TModel> plan)
     {
-        var trajectories = plan.Result.Last.Trajectories;
         if (!double.IsFinite(plan.Objective))
             throw new ProblemException($"A solution with the status {plan.Status} and no finite objective cannot serve as a plan.");
-        return With(Statement with { Plan = Plans.Of(trajectories) });
+        return With(Statement with { Plan = plan.AsPlan() });
     }
 
     /// <summary>

@@ -21,6 +21,8 @@ internal sealed class SolveEntry(ProblemSpec spec, SolveSettings settings, Solve
             var result = spec.HasChances ? ChanceSearch.Solve(spec, inner, earlier) : Solve(spec, inner, earlier);
             return BestRecourse.Of(result, inner);
         }
+        if (spec.Plan is not null)
+            return HeldSolve.Solve(spec, settings, earlier);
         if (spec.NeedsIntegerSearch())
             return IntegerSearch.Solve(spec, settings, earlier);
         return new SolveEntry(spec, settings, earlier).RunOn(Check(spec, settings));

@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using ModelDsl.Modeling;
 using static System.FormattableString;
 
 namespace ModelDsl.Specification;
@@ -17,6 +18,9 @@ internal sealed record HeldPlan(
 {
     /// <summary>A plan keeps a rate limit if it passes it by no more than this share.</summary>
     private const double RateRounding = 1e-5;
+
+    /// <summary>How exactly it meets its limits; null if that is not known.</summary>
+    public Accuracy? Sizes { get; init; }
 
     public double[] Numbers =>
         [
@@ -52,7 +56,7 @@ internal sealed record HeldPlan(
                 $"The given solution has no one value of {spec.Model.Name(slot)} for all scenarios. Make it recourse in this problem too."
             );
 
-        var held = spec with { Plan = null };
+        var held = spec with { Plan = Sizes is null ? null : this };
         if (spec.HasFreeTimes && !spec.HasOwnTimes && NodeTimes.Length > 1)
             held = held with
             {
@@ -96,6 +100,13 @@ internal sealed record HeldPlan(
             MovePenalties = spec.MovePenalties.Remove(slot),
             Goal = spec.Goal is { } goal ? goal with { Form = goal.Form.Plus(goal.Sign * penalty) } : null,
         };
+    }
+
+    /// <summary>The tolerance of a solve, and the scales of its variables and of its constraints' forms.</summary>
+    public sealed record Accuracy(double Tolerance, double[] OfSlots, (LinearForm Form, double Scale)[] OfForms)
+    {
+        /// <summary>It is 0 for a form that the plan was not limited by.</summary>
+        public double Of(LinearForm form) => Array.Find(OfForms, known => known.Form.Parts.SequenceEqual(form.Parts)).Scale;
     }
 
     /// <summary>The value of a control at the start of each move and, if it ramps, at the end.</summary>

@@ -25,6 +25,7 @@ internal static class Outline
         {
             Part = null,
             Instance = null!,
+            Plan = null,
             Scenarios = new([], slots, [], new double[spec.ScenarioCount]),
             Guesses = spec.Guesses.Clear(),
             Constraints = spec.Constraints.ConvertAll(constraint => constraint with { Allowances = null }),

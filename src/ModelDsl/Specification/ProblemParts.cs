@@ -40,7 +40,7 @@ internal abstract record ProblemParts(ModelDescriptor Model, IModel Instance, Sc
     /// <summary>The number of moves after which a control stays as it is.</summary>
     public ImmutableSortedDictionary<int, int> ControlHorizons { get; init; } = ImmutableSortedDictionary<int, int>.Empty;
 
-    /// <summary>The decisions that an earlier solution has made for all scenarios. Null once they are resolved into data.</summary>
+    /// <summary>The decisions that an earlier solution has made for all scenarios. A resolved problem has them as data.</summary>
     public HeldPlan? Plan { get; init; }
 
     /// <summary>The states whose start is not their given value.</summary>

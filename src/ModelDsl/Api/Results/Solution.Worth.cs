@@ -18,7 +18,7 @@ public sealed partial class Solution<TModel>
         if (HeldPlan.Obstacle(spec) is { } obstacle)
             throw new ProblemException($"No plan for the mean scenario can be tried on this problem: {obstacle}.");
         var mean = Required(SolveAgain(spec with { Scenarios = spec.Scenarios.Mean() }), "the mean scenario");
-        var tried = SolveAgain(Plans.Of(mean.Last.Trajectories).Apply(spec));
+        var tried = SolveAgain(Plans.Of(mean.Last, settings.Tolerance).Apply(spec));
         return tried.Status == SolveStatus.Infeasible
             ? double.PositiveInfinity
             : spec.Goal!.Sign * (Required(tried, "the recourse of the mean scenario's plan").Objective - Objective);
@@ -35,6 +35,8 @@ public sealed partial class Solution<TModel>
             ? double.PositiveInfinity
             : spec.Goal!.Sign * (Objective - Required(informed, "known scenarios").Objective);
     }
+
+    internal HeldPlan AsPlan() => Plans.Of(Result.Last, settings.Tolerance);
 
     private static SolveResult Required(SolveResult result, string subject) =>
         result.Status == SolveStatus.Optimal

@@ -1,8 +1,13 @@
+using ModelDsl.Specification;
+
 namespace ModelDsl.Dynamics;
 
 // From a solve for the recourse alone back to the problem that it was posed from.
 internal sealed partial class Trajectories
 {
+    /// <summary>The same numbers, for a problem that differs in its limits alone.</summary>
+    public Trajectories For(ProblemSpec spec) => new(this, spec, rows);
+
     /// <summary>Trajectories of this problem with the values of one in which its shared decisions were given.</summary>
     public Trajectories WithRecourseOf(Trajectories held)
     {

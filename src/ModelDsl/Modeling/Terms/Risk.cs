@@ -10,7 +10,11 @@ namespace ModelDsl;
 /// </summary>
 public sealed class Risk
 {
-    private Risk(ImmutableArray<RiskPart> parts) => Parts = parts;
+    private Risk(ImmutableArray<RiskPart> parts)
+    {
+        Parts = parts;
+        Total = parts.Sum(part => part.Factor);
+    }
 
     /// <summary>The weighted mean.</summary>
     public static Risk Expected { get; } = Of(RiskKind.Expected);
@@ -22,7 +26,7 @@ public sealed class Risk
     internal ImmutableArray<RiskPart> Parts { get; }
 
     /// <summary>The risk of a cost that is 1 for certain.</summary>
-    internal double Total => Parts.Sum(part => part.Factor);
+    internal double Total { get; }
 
     internal double[] Numbers => [Parts.Length, .. Parts.SelectMany(part => (double[])[(int)part.Kind, part.Parameter, part.Factor])];
 

@@ -16,7 +16,7 @@ internal static class BestRecourse
         if (result.Status != SolveStatus.Optimal || !IsNeeded(first.Spec))
             return result;
 
-        var best = SolveEntry.Solve(Plans.RecourseProblem(first.Spec, first), settings, result);
+        var best = SolveEntry.Solve(Plans.RecourseProblem(first.Spec, Plans.Of(result.Last, settings.Tolerance)), settings, result);
         result = result with { Iterations = result.Iterations + best.Iterations };
         if (best.Status == SolveStatus.Cancelled)
             return result with { Status = best.Status, Message = best.Message };

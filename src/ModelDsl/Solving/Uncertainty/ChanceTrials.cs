@@ -37,7 +37,11 @@ internal sealed class ChanceTrials(ProblemSpec spec, Chances chances)
         for (int attempt = 1; ; attempt++)
         {
             var problem = With(released, prices);
-            var result = SolveEntry.Solve(holds ? Plans.RecourseProblem(problem, earlier!.Last.Trajectories) : problem, settings, earlier);
+            var result = SolveEntry.Solve(
+                holds ? Plans.RecourseProblem(problem, Plans.Of(earlier!.Last, settings.Tolerance)) : problem,
+                settings,
+                earlier
+            );
             Count++;
             Iterations += result.Iterations;
             IsCancelled |= result.Status == SolveStatus.Cancelled;

@@ -1,6 +1,7 @@
 using System.Collections.Immutable;
 using ModelDsl.Dynamics;
 using ModelDsl.Specification;
+using ModelDsl.Transcription;
 
 namespace ModelDsl.Solving;
 
@@ -29,6 +30,13 @@ internal static class Plans
         );
     }
 
+    /// <summary>The same, with the accuracy to which it was solved.</summary>
+    public static HeldPlan Of(Candidate point, double tolerance)
+    {
+        var forms = point.Trajectories.Spec.Constraints.Select((constraint, index) => (constraint.Form, ScaleOf(point, index)));
+        return Of(point.Trajectories) with { Sizes = new(tolerance, point.Scales.Values, [.. forms]) };
+    }
+
     /// <summary>A result that another solve starts from without its multipliers.</summary>
     public static SolveResult AsGuess(this SolveResult result) => result with { Discretization = null };
 
@@ -40,10 +48,10 @@ internal static class Plans
         && HeldPlan.Obstacle(spec) is null;
 
     /// <summary>The problem in which each scenario minimizes its own cost, under the shared decisions of some trajectories.</summary>
-    public static ProblemSpec RecourseProblem(ProblemSpec spec, Trajectories trajectories)
-    {
-        var plan = Of(trajectories);
-        return spec.Changed(part =>
+    public static ProblemSpec RecourseProblem(ProblemSpec spec, Trajectories trajectories) => RecourseProblem(spec, Of(trajectories));
+
+    public static ProblemSpec RecourseProblem(ProblemSpec spec, HeldPlan plan) =>
+        spec.Changed(part =>
             plan.Apply(
                 part with
                 {
@@ -52,5 +60,14 @@ internal static class Plans
                 }
             )
         );
+
+    /// <summary>A constraint that became bounds has no row, and so no scale of its own.</summary>
+    private static double ScaleOf(Candidate point, int constraint)
+    {
+        var spec = point.Trajectories.Spec;
+        var limit = spec.Constraints[constraint];
+        return spec.AsLocalBound(limit) is var (slot, _)
+            ? Math.Abs(limit.Form.Parts[0].Factor) * point.Scales.Values[slot]
+            : point.Scales.Values[new ScaleGroups(spec).Constraint(constraint)];
     }
 }
