@@ -417,6 +417,44 @@ internal static class Tuning
         public const int MaxInteriorIterations = 100;
     }
 
+    /// <summary>Independent solves in lanes. They come from trials on the public problems, from random starts.</summary>
+    public static class Lanes
+    {
+        /// <summary>The least share to which the barrier falls at once.</summary>
+        public const double BarrierFall = 0.1;
+
+        /// <summary>A step may not raise the largest residual beyond this.</summary>
+        public const double MaxResidual = 0.3;
+
+        /// <summary>A step that is cut to less than this share was too long for its model.</summary>
+        public const double CutStep = 0.3;
+
+        /// <summary>The damping after such a step is at most the first, and then grows and falls by these factors.</summary>
+        public const double FirstDamping = 1;
+        public const double DampingGrowth = 4;
+        public const double DampingFall = 10;
+
+        /// <summary>The relative size of the second trial of a line search, at most.</summary>
+        public const double LongMove = 1;
+
+        /// <summary>All lanes wait for each trial, so a line search has few.</summary>
+        public const int MaxTrials = 10;
+
+        /// <summary>Several steps in a row that are shorter than this call for restoration.</summary>
+        public const double ShortStep = 0.005;
+
+        /// <summary>A step of less than this relative size is taken whole.</summary>
+        public const double TinyStep = 1e-9;
+
+        /// <summary>A scaled variable beyond this needs other scales.</summary>
+        public const double Runaway = 1e8;
+
+        /// <summary>The last lane goes on for this multiple of the others' iterations, and this many more.</summary>
+        public const double Patience = 1.5;
+        public const int MinIterations = 5;
+        public const int MaxIterations = 150;
+    }
+
     /// <summary>Sequential quadratic programming. All but the first are ours.</summary>
     public static class Sqp
     {

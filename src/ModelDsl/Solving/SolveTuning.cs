@@ -31,6 +31,9 @@ internal static class SolveTuning
     /// <summary>The shares of the way to their farther bounds that decisions go, to leave a plateau.</summary>
     public static readonly double[] FarShares = [0.5, 0.95];
 
+    /// <summary>How many random starts are solved alone, after the user's has failed, for an optimum that gives lanes their scales.</summary>
+    public const int MaxLeaders = 4;
+
     /// <summary>The most times that a <see cref="DecadeSearch"/> follows one start.</summary>
     public const int MaxSearches = 3;
 

@@ -15,6 +15,7 @@ internal sealed record Sequence(int Slot, int Scenario, int[] Cells);
 internal sealed class Cells
 {
     private readonly ProblemSpec spec;
+    private readonly Timeline timeline;
     private readonly List<Cell> cells = [];
 
     /// <summary>By slot and move, the cell of the first scenario.</summary>
@@ -24,7 +25,8 @@ internal sealed class Cells
     {
         this.spec = spec;
         Slots = [.. spec.IntegerSlots()];
-        Moves = Math.Max(1, (spec.NodeTimes.Length - 1) * spec.MovesPerInterval);
+        timeline = Timeline.Of(spec);
+        Moves = Math.Max(1, timeline.MoveTimes.Length - 1);
         foreach (int slot in Slots)
         {
             int[] first = firsts[slot] = new int[IsTimed(slot) ? Math.Min(Moves, spec.ControlHorizons.GetValueOrDefault(slot, Moves)) : 1];
@@ -84,11 +86,32 @@ internal sealed class Cells
     /// <summary>Whether each of several scenarios decides a slot for itself alone.</summary>
     public bool IsOwn(int slot) => spec.ScenarioCount > 1 && Sharers(slot, 0) == 1;
 
-    /// <summary>The box of the whole problem.</summary>
+    /// <summary>The box of the whole problem, narrowed by the limits on one control in a window or a phase.</summary>
     public Bounds[] Widest()
     {
-        var bySlot = Slots.ToDictionary(slot => slot, spec.WholeBounds);
-        return [.. cells.Select(cell => bySlot[cell.Slot])];
+        var byMove = Slots.ToDictionary(slot => slot, slot => Array.ConvertAll(firsts[slot], _ => spec.WholeBounds(slot)));
+        foreach (var limit in spec.Constraints.Where(limit => limit.IsWindowed))
+        {
+            if (spec.AsLocalBound(limit) is not var (slot, bounds) || !byMove.TryGetValue(slot, out var moves))
+                continue;
+            var (first, last) = timeline.NodesOf(limit.Form.Parts[0].Sample);
+            for (int move = timeline.Nodes[first].Move; move <= timeline.Nodes[last].Move; move++)
+            {
+                // A limit that leaves no whole number stays a row alone, which the solver will name.
+                ref var whole = ref moves[Math.Min(move, moves.Length - 1)];
+                whole = whole.Within(bounds.Whole()) is var both && both.Values() >= 1 ? both : whole;
+            }
+        }
+
+        Bounds Of(Cell cell)
+        {
+            var whole = byMove[cell.Slot][cell.Move];
+            double idle = Math.Clamp(0, whole.Lower, whole.Upper);
+            int phase = timeline.Nodes[timeline.IndexOf(timeline.MoveTimes[cell.Move])].Phase;
+            return IsTimed(cell.Slot) && spec.IsAbsent(cell.Slot, phase) ? new(idle, idle) : whole;
+        }
+
+        return [.. cells.Select(Of)];
     }
 
     /// <summary>A box as <see cref="BranchBounds"/> takes it.</summary>
@@ -107,8 +130,7 @@ internal sealed class Cells
     /// <summary>The value of each cell in trajectories of the problem.</summary>
     public double[] Read(Trajectories trajectories)
     {
-        var timeline = trajectories.Timeline;
-        int[] nodes = Array.ConvertAll(timeline.MoveTimes, timeline.IndexOf);
+        int[] nodes = Array.ConvertAll(timeline.MoveTimes, trajectories.Timeline.IndexOf);
         return [.. cells.Select(cell => trajectories[cell.FirstScenario][trajectories.Place(nodes[cell.Move], cell.Slot)])];
     }
 

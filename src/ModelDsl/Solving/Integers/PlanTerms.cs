@@ -59,9 +59,8 @@ internal sealed class PlanTerms
 
     public int[] Integrands { get; }
 
-    public int FirstIntegral => timeline.Nodes.Length * Sampled.Length;
-
-    public int Length => FirstIntegral + Integrands.Length;
+    /// <summary>The numbers of each node: the sampled quantities, then the integrals up to it.</summary>
+    public int Width => Sampled.Length + Integrands.Length;
 
     /// <param name="scenarios">The samples of each.</param>
     [MethodImpl(Jit.Hot)]
@@ -129,12 +128,15 @@ internal sealed class PlanTerms
             return [0];
         bool jumps = limit.Form.Parts.SelectMany(part => spec.Model.Reads(part.Sample.Quantity)).Any(spec.Layout.Jumping.Contains);
         bool Holds(int node) => (node > 0 && timeline.Nodes[node].IsChecked) || (jumps && timeline.StartsMove(node));
+        var (first, last) = timeline.NodesOf(limit.Form.Parts[0].Sample);
         return Enumerable
-            .Range(0, timeline.Nodes.Length)
+            .Range(first, last - first + 1)
             .Where(node => limit.HasRates ? Rates.AreLimited(spec, timeline, limit.Form, node) : Holds(node));
     }
 
-    private int PlaceOf(int quantity, int node) => node * Sampled.Length + Array.IndexOf(Sampled, quantity);
+    private int PlaceOf(int quantity, int node) => node * Width + Array.IndexOf(Sampled, quantity);
+
+    private int IntegralUpTo(int quantity, int node) => node * Width + Sampled.Length + Array.IndexOf(Integrands, quantity);
 
     /// <param name="form">A term.</param>
     /// <param name="node">Where its parts are taken that have no time of their own.</param>
@@ -145,15 +147,10 @@ internal sealed class PlanTerms
         foreach (var (sample, factor) in form.Parts)
         {
             int quantity = sample.Quantity;
-            int at = sample.Moment switch
-            {
-                Moment.Start => 0,
-                Moment.End => timeline.Segments,
-                Moment.Point => timeline.IndexOf(sample.Time),
-                _ => node,
-            };
+            var (first, last) = timeline.NodesOf(sample);
+            int at = sample.Moment is Moment.Start or Moment.End or Moment.Point ? first : node;
             if (sample.Moment == Moment.Integral)
-                parts.Add((FirstIntegral + Array.IndexOf(Integrands, quantity), factor));
+                parts.AddRange([(IntegralUpTo(quantity, last), factor), (IntegralUpTo(quantity, first), -factor)]);
             else if (!sample.IsRate)
                 parts.Add((PlaceOf(quantity, at), factor));
             else if (Rates.Of(spec, timeline, quantity, at) is var (from, to, duration))

@@ -137,6 +137,7 @@ internal sealed class Relaxations
             Tree = isInTree ? spec.Tree! with { Controls = spec.Tree.Controls.Union(model.Weights) } : spec.Tree,
             ControlHorizons = spec.ControlHorizons.AddRange(model.Weights.Select(weight => KeyValuePair.Create(weight, horizon))),
             Profiles = Moved(spec.Profiles, model),
+            Jumps = spec.Jumps.ConvertAll(jump => jump with { Amount = model.Moved(jump.Amount) }),
             Priors = Moved(spec.Priors, model),
             Noise = Moved(spec.Noise, model),
             Sensors = Moved(spec.Sensors, model),
@@ -154,6 +155,8 @@ internal sealed class Relaxations
     private Trajectories Original(Trajectories mixed)
     {
         var plain = new Trajectories(spec with { Branch = new(cells.BySlot(cells.Widest())) }, mixed.Timeline, mixed.RealUserTimes);
+        for (int scenario = 0; spec.HasOwnTimes && scenario < plain.Count; scenario++)
+            plain.SetTimes(scenario, mixed.RealUserTimesOf(scenario));
         (int Plain, int Mixed)[] arguments =
         [
             .. spec.Layout.Inputs.Where(plain.Holds).Select(slot => (slot, convexified!.Moved(slot))),

@@ -43,7 +43,7 @@ internal sealed class Rounding
         if (modes is not null)
             channels = [.. channels, new(modes.Slots, modes.Values, affine.Length)];
         bool IsCoupling(ConstraintSpec limit) =>
-            limit is { IsPath: true, IsStrict: true, HasRates: false }
+            limit is { IsPath: true, IsStrict: true, HasRates: false, IsWindowed: false }
             && limit.Form.Parts.All(part => controls.Contains(part.Sample.Quantity));
         couplings = [.. spec.Constraints.Where(IsCoupling)];
     }
@@ -89,7 +89,10 @@ internal sealed class Rounding
     private List<Step> Search(Relaxed relaxed, Bounds[] box, int scenario, int work)
     {
         var trajectories = relaxed.Start.Last.Trajectories;
-        double[] times = [.. trajectories.Timeline.MoveTimes.Select(time => trajectories.Times[trajectories.Timeline.IndexOf(time)])];
+        double[] times =
+        [
+            .. trajectories.Timeline.MoveTimes.Select(time => trajectories.TimeOf(scenario, trajectories.Timeline.IndexOf(time))),
+        ];
         int options = channels.Sum(channel => channel.Modes?.Length ?? 2),
             features = channels.Sum(channel => channel.Modes?.Length ?? 1);
         long each = (long)cells.Moves * Math.Max(options, 1) * (1 + controls.Sum(rules.Counted));

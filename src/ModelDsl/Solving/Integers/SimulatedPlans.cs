@@ -42,7 +42,7 @@ internal sealed unsafe class SimulatedPlans<T> : IDisposable
     /// <summary>For each scenario, the place in its trajectories of every cell at every node.</summary>
     private readonly (int Place, int Cell)[][] places;
 
-    /// <summary>For each lane: the sampled quantities node by node, then the integrals.</summary>
+    /// <summary>For each lane, the numbers that the terms read, node by node.</summary>
     private readonly double[][] samples;
 
     public SimulatedPlans(ProblemSpec spec, Cells cells, Candidate point, int plans, int threads)
@@ -74,7 +74,7 @@ internal sealed unsafe class SimulatedPlans<T> : IDisposable
                 .Select(workspace => (workspace, new FormFunction<T>(forms, workspace), shot?.Afresh().Create(workspace))),
         ];
         scratch = arena.Scratch<T>(team.Workers, Math.Max(forms.Length, shot?.Rows ?? 0));
-        samples = [.. Enumerable.Range(0, lanes).Select(_ => new double[terms.Length])];
+        samples = [.. Enumerable.Range(0, lanes).Select(_ => new double[held.Times.Length * terms.Width])];
         (int, int)[] PlacesIn(int scenario) =>
             [
                 .. from slot in cells.Slots
@@ -120,8 +120,6 @@ internal sealed unsafe class SimulatedPlans<T> : IDisposable
         trajectories.LoadScenarios(workspace.Values, first);
         atNode.SetParameters();
         shot?.SetParameters();
-        for (int lane = 0; lane < count; lane++)
-            samples[first + lane].AsSpan(terms.FirstIntegral).Clear();
         for (int node = 0; node < trajectories.Times.Length; node++)
         {
             trajectories.LoadNode(workspace.Values, first, node);
@@ -129,13 +127,13 @@ internal sealed unsafe class SimulatedPlans<T> : IDisposable
             atNode.Evaluate(0, workspace.Values, values);
             for (int lane = 0; lane < count; lane++)
             for (int i = 0; i < terms.Sampled.Length; i++)
-                samples[first + lane][node * terms.Sampled.Length + i] = Lane.At(ref values[i], lane);
+                samples[first + lane][node * terms.Width + i] = Lane.At(ref values[i], lane);
             if (shot is null || node == trajectories.Timeline.Segments)
                 continue;
             shot.Evaluate(meshes[node], values);
             for (int lane = 0; lane < count; lane++)
-            for (int i = 0; i < terms.Integrands.Length; i++)
-                samples[first + lane][terms.FirstIntegral + i] += Lane.At(ref values[states + i], lane);
+            for (int i = 0, sum = node * terms.Width + terms.Sampled.Length; i < terms.Integrands.Length; i++, sum++)
+                samples[first + lane][sum + terms.Width] = samples[first + lane][sum] + Lane.At(ref values[states + i], lane);
         }
     }
 }

@@ -120,6 +120,9 @@ internal sealed unsafe class SavedMultipliers
     public SavedMultipliers Repeated(ProblemSpec spec) =>
         new(this, [.. Enumerable.Repeat(values[0], spec.Scenarios.Count)], spec.ScenarioCount);
 
+    /// <summary>Those of one scenario, for a problem that has no other.</summary>
+    public SavedMultipliers Only(int scenario) => new(this, [values[scenario]], 1);
+
     public SavedMultipliers Sliced(Slice slice) => new(this, values[slice.Range], total);
 
     public SavedMultipliers Gathered(Slice slice) => new(this, slice.Gather(values), total);

@@ -25,11 +25,10 @@ internal static class IntegerFacts
     public static IEnumerable<int> IntegerSlots(this ProblemSpec spec) => spec.Decided.Where(slot => spec.Model.Quantities[slot].Integer);
 
     /// <summary>The least and the greatest whole number within a variable's bounds.</summary>
-    public static Bounds WholeBounds(this ProblemSpec spec, int slot)
-    {
-        var (lower, upper) = spec.BoundsOf(slot);
-        return new(Math.Ceiling(lower - Rounding) + 0.0, Math.Floor(upper + Rounding));
-    }
+    public static Bounds WholeBounds(this ProblemSpec spec, int slot) => spec.BoundsOf(slot).Whole();
+
+    /// <summary>Adding zero takes the sign off a negative zero.</summary>
+    public static Bounds Whole(this Bounds bounds) => new(Math.Ceiling(bounds.Lower - Rounding) + 0.0, Math.Floor(bounds.Upper + Rounding));
 
     public static double Values(this Bounds whole) => whole.Upper - whole.Lower + 1;
 
