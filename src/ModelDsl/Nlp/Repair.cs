@@ -50,4 +50,7 @@ internal enum Repair : ulong
     HeldStart = 1UL << 29,
     FarStart = 1UL << 30,
     ColdStart = 1UL << 31,
+
+    // The revision that cuts the horizon anew for a decided delay.
+    MoveDelay = 1UL << 32,
 }

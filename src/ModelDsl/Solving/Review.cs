@@ -17,6 +17,7 @@ internal sealed class Review<T>(Refiner<T> refiner, SolverRun run)
     where T : unmanaged, ILanes<T>
 {
     private int rounds;
+    private int delayMoves;
     private int retries;
     private int growths;
     private int shrinks;
@@ -33,6 +34,9 @@ internal sealed class Review<T>(Refiner<T> refiner, SolverRun run)
         telling = Explainer.MoreTelling(telling, round);
         if (round.Outcome.Status is SolveStatus.Cancelled or SolveStatus.IterationLimit or SolveStatus.Unbounded)
             return Revision.Final(Explainer.Failure(telling, run));
+
+        if (OfDelays(round) is { } moved)
+            return moved;
 
         var revision = round.Outcome.Status == SolveStatus.Optimal ? OfOptimum(round) : OfFailure(round);
         if (run.IsCancelled)
@@ -77,6 +81,21 @@ internal sealed class Review<T>(Refiner<T> refiner, SolverRun run)
 
         var grown = round.Last with { Scales = round.Revised };
         return new(Repair.RescaleGrown, refiner.RefineForIteration(grown) ?? grown);
+    }
+
+    /// <summary>A round says nothing of the problem until its decided delays stay where its timeline was cut for.</summary>
+    private Revision? OfDelays(Round round)
+    {
+        bool isOptimal = round.Outcome.Status == SolveStatus.Optimal;
+        if (!isOptimal && round.Outcome.Status != SolveStatus.Infeasible && retries == SolveTuning.MaxRetries)
+            return null;
+        if (refiner.MoveDelays(Rescaled(round) ?? round.Last) is not { } moved)
+            return null;
+        if (++delayMoves > SolveTuning.MaxDelayMoves)
+            return End(round, SolveStatus.Stalled, Explainer.Unsettled(delayMoves));
+        if (!isOptimal && round.Outcome.Status != SolveStatus.Infeasible)
+            retries++;
+        return new(Repair.MoveDelay, isOptimal ? moved : moved with { Multipliers = null });
     }
 
     /// <summary>A failure counts only if the scales and the steps suited its last point.</summary>

@@ -274,6 +274,8 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
 
         bool hasSameTimes = old.NodeTimes.SequenceEqual(spec.NodeTimes) && old.MovesPerInterval == spec.MovesPerInterval;
         bool hasSameTerms = old.Constraints.Count == spec.Constraints.Count && old.Recourse.SetEquals(spec.Recourse);
+        if (spec.Model.Delays.Length > 0)
+            return null;
         if (!hasSameTimes || !hasSameTerms || !last.Trajectories.Timeline.Contains(Timeline.Of(spec)))
             return null;
         if (last.Multipliers?.Fits(Transcribe(last)) != true)

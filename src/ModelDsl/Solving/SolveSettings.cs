@@ -17,6 +17,8 @@ internal sealed record Discretization(ISegmentMap? Scheme, int? Steps, bool Coll
         var timeline = Timeline.Of(spec);
         if (Collocates && spec.Model.Held is not null)
             timeline = timeline.Cut(SwitchingTimes.Of(spec, timeline.Duration));
+        if (spec.Model.Delays.Length > 0)
+            timeline = DelayPlan.Cut(spec, timeline, DelaySteps.First(spec, timeline, slot => spec.Scenarios.Common[slot]));
         return this is { Collocates: true, Steps: { } elements }
             ? timeline.Cut(
                 Enumerable

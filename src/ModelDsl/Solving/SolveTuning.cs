@@ -6,6 +6,15 @@ internal static class SolveTuning
     /// <summary>The most revisions of finished rounds, from one start.</summary>
     public const int MaxRounds = 30;
 
+    /// <summary>The rounds that only move a decided delay. Closing in on a kink takes about twenty.</summary>
+    public const int MaxDelayMoves = 150;
+
+    /// <summary>The history of a delayed variable may miss by this many tolerances at any instant. Its mean misses by far less.</summary>
+    public const double HistoryAllowance = 10;
+
+    /// <summary>The most segments into which error control cuts a horizon for the sake of a history.</summary>
+    public const int MaxHistorySegments = 20_000;
+
     /// <summary>How often a failed round is followed by another, because its steps or its scales did not suit its last point.</summary>
     public const int MaxRetries = 3;
 

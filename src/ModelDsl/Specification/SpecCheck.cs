@@ -38,8 +38,6 @@ internal static class SpecCheck
             throw new ProblemException("The problem has no objective. Call .Minimize, .Maximize or .Fit, or .Simulate in place of .Solve.");
         ForSimulation(spec);
         DelayCheck.ForSolve(spec);
-        if (spec.Model.Delays.Length + spec.Model.NextValues.Length > 0)
-            throw new ProblemException("[Delayed] and [Next] can only be simulated so far.");
         if (spec.IsStatic && (spec.FinalTime ?? spec.IntervalLengths) is not null)
             throw new ProblemException("Free times need a horizon as their guess. Call .Horizon(finalTime, intervals).");
         if (spec.FinalTime is { } final && final.Excess(spec.NodeTimes[^1]) > 0)

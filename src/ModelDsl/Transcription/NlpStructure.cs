@@ -41,6 +41,15 @@ internal sealed class NlpStructure
             DynamicsRows.AddElements(spec, Table, drafts, Collocation);
         else
             DynamicsRows.AddShots(spec, Table, drafts, scheme);
+        if (spec.Model.Delays.Length + spec.Model.NextValues.Length > 0)
+        {
+            var points = new SegmentPoints(spec, timeline, Table, drafts, scheme, Collocation);
+            if (timeline.Delays is not null)
+                new DelayRows(spec, timeline, Table, drafts, points).AddAll();
+            NextRows.Add(spec, timeline, Table, drafts, points);
+            InnerValues = [.. points.Values];
+        }
+
         var terms = new TermRows(spec, timeline, Table, drafts);
         terms.AddAll();
         RiskRows = [.. terms.RiskRows];
@@ -138,6 +147,9 @@ internal sealed class NlpStructure
 
     public RiskRow[] RiskRows { get; }
 
+    /// <summary>The variables within segments that delays and next values read.</summary>
+    public InnerValue[] InnerValues { get; } = [];
+
     public FunctionShape[] Functions { get; private set; }
 
     public StagePlan[] Plans { get; }
@@ -153,8 +165,8 @@ internal sealed class NlpStructure
         // An element is split where an event moves through it, so its equations are solved within a shot and are no rows.
         collocates = collocates && SwitchingTimes.AreFixed(spec);
 
-        // A loop keeps its whole program, and changes the data of its problem in place.
-        if (spec.Loop is not null)
+        // A loop keeps its whole program, and changes the data of its problem in place. The values of delays shape a program.
+        if (spec.Loop is not null || timeline.Delays is not null)
             return new(spec, timeline, scheme, collocates, factoring);
 
         var outline = Outline.Of(spec);

@@ -51,16 +51,12 @@ internal sealed class Placement
             readers[Border[slot]].BorderSlot = slot;
         foreach (var (decision, stages) in readers)
         {
-            if (decision.Role != Role.Chosen)
+            if (IsInBorder(decision) || decision.Role == Role.Given)
                 continue;
-            chosen[stages.First].Add(decision);
+            if (decision.Role == Role.Chosen)
+                chosen[stages.First].Add(decision);
             for (int k = stages.First + 1; k <= stages.Last; k++)
-            {
-                var key = new Key(KeyKind.Carried, decision.Key.ScaleGroup, timeline.Nodes[k].Time, decision.Source!.Value.Node - k);
-                drafts[k - 1]
-                    .AddDefect(copies[k][decision] = new(key, Role.State, Bounds.None) { Source = decision.Source })
-                    .Linear.Add(decision);
-            }
+                drafts[k - 1].AddDefect(copies[k][decision] = CopyOf(decision, k, timeline)).Linear.Add(decision);
         }
     }
 
@@ -105,6 +101,23 @@ internal sealed class Placement
 
     private static bool IsInBorder(Decision decision) => decision.Role is Role.Own or Role.Shared;
 
+    private static Decision CopyOf(Decision decision, int k, Timeline timeline)
+    {
+        var key = new Key(
+            KeyKind.Carried,
+            decision.Key.ScaleGroup,
+            timeline.Nodes[k].Time,
+            (decision.Home ?? decision.Source!.Value.Node) - k
+        );
+        if (decision.Home is null)
+            return new(key, Role.State, Bounds.None) { Source = decision.Source };
+
+        // A stage has several variables of one group, and their copies need keys of their own.
+        const int Spacing = 100_003;
+        int sort = 1 + (int)decision.Key.Kind + Enum.GetValues<KeyKind>().Length * decision.Key.Part;
+        return new(key with { Part = unchecked(key.Part + Spacing * sort) }, Role.State, Bounds.None) { Original = decision };
+    }
+
     private void Read(int k, BoundArgument[][] calls)
     {
         foreach (var row in drafts[k].Rows)
@@ -121,10 +134,11 @@ internal sealed class Placement
     {
         foreach (var (decision, _) in affine.Terms)
         {
-            if (decision.Role != Role.Chosen && !IsInBorder(decision))
+            bool isCarried = decision.Role == Role.Chosen || (decision.Home < k && decision.Role != Role.Given);
+            if (!isCarried && !IsInBorder(decision))
                 continue;
             if (!readers.TryGetValue(decision, out var stages))
-                readers.Add(decision, new(k));
+                readers.Add(decision, new(decision.Home ?? k) { Last = k });
             else if (stages.Last < k)
                 stages.Last = k;
             else

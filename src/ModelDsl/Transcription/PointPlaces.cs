@@ -1,4 +1,5 @@
 using ModelDsl.Dynamics;
+using ModelDsl.Modeling;
 
 namespace ModelDsl.Transcription;
 
@@ -48,7 +49,7 @@ internal sealed class PointPlaces
     {
         var table = structure.Table;
         var model = structure.Spec.Model;
-        int[] atNodes = [.. model.Layout.Varying, .. model.Layout.Controls.Select(table.Arguments.ChangeOf)];
+        int[] atNodes = [.. model.Layout.Varying, .. new SlotRange(table.Arguments.Length + 1, table.Arguments.Spare)];
         var found = new List<Outlet>(atNodes.Length * structure.Plans.Length);
         for (int node = 0; node < structure.Plans.Length; node++)
             foreach (int argument in atNodes)
@@ -60,8 +61,9 @@ internal sealed class PointPlaces
 
         void Add(int node, int argument)
         {
-            bool isChange = argument > table.Arguments.Length;
-            bool isZero = isChange && table.Arguments.RampOf(table.Arguments.ControlOf(argument)) is null;
+            bool isZero =
+                table.Arguments.PowerOf(argument) is > 0 and int power
+                && power > table.Arguments.DegreeOf(table.Arguments.SlotOf(argument));
             var value = isZero ? 0 : table.Argument(argument, node)!;
             found.Add(new(like.Place(node, argument), value, Array.Exists(value.Terms, term => term.Decision.Role == Role.Given)));
         }

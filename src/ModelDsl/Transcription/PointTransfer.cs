@@ -43,6 +43,8 @@ internal sealed unsafe class PointTransfer<T>(NlpStructure structure, Team<T> te
         );
         if (structure.Collocates)
             LoadElements(trajectories, integration, variables, arena);
+        if (structure.InnerValues.Length > 0 || structure.Timeline.Delays is not null)
+            InnerLoader.Load(structure, team, trajectories, integration, variables);
         if (structure.RiskRows.Length > 0 || places.HasSums)
             LoadSums(program, variables, arena);
     }

@@ -15,6 +15,9 @@ internal sealed unsafe class DelayLines<T>(Trajectories trajectories, Integrator
     private readonly SourceHistory<T> history = new(trajectories, integration, Knots.Lobatto, workspace);
     private readonly int signals = trajectories.Spec.Layout.Delayed.Count;
 
+    /// <summary>By lane and signal, the last known value of each source.</summary>
+    private readonly double[] latest = new double[T.Count * trajectories.Spec.Layout.Delayed.Count];
+
     /// <summary>Null if the model has no delays, or the problem no horizon.</summary>
     public static DelayLines<T>? For(Trajectories trajectories, IntegratorSettings integration, bool isGuess, Arena arena) =>
         trajectories.Spec.Model.Delays.Length == 0 || trajectories.Spec.IsStatic
@@ -25,6 +28,9 @@ internal sealed unsafe class DelayLines<T>(Trajectories trajectories, Integrator
     public void Enter(int group)
     {
         history.Enter(group);
+        for (int lane = 0; lane < history.Lanes; lane++)
+        for (int signal = 0; signal < signals; signal++)
+            latest[lane * signals + signal] = Lookback.Before(trajectories.Spec, history.First + lane, signal, 0);
         Foresee(0);
     }
 
@@ -32,6 +38,13 @@ internal sealed unsafe class DelayLines<T>(Trajectories trajectories, Integrator
     /// <param name="segment">The segment.</param>
     /// <param name="values">The simulator's arguments, which are loaded again if the segment's own polynomials change.</param>
     public void Record(int segment, T* values)
+    {
+        if (!trajectories.Timeline.IsInstant(segment))
+            Settle(segment, values);
+        Foresee(segment + 1);
+    }
+
+    private void Settle(int segment, T* values)
     {
         T* own = history.Sampler.Values;
         trajectories.LoadNode(own, history.First, segment);
@@ -47,30 +60,34 @@ internal sealed unsafe class DelayLines<T>(Trajectories trajectories, Integrator
             history.Record(segment, isGuess);
         }
 
-        Foresee(segment + 1);
+        for (int lane = 0; lane < history.Lanes; lane++)
+        for (int signal = 0; signal < signals; signal++)
+            latest[lane * signals + signal] = Knots.Evaluate(history.Polynomial(lane, segment, signal), 1);
     }
 
-    /// <summary>Fills in the segment from a node, as if the sources stayed as they are there. The last node keeps the values before it.</summary>
+    /// <summary>
+    /// Fills in the segment from a node, as if the sources stayed as they were last. A node with no time after it keeps the values before.
+    /// </summary>
     private void Foresee(int node)
     {
-        bool isLast = node == trajectories.Timeline.Segments;
+        var (segment, end) = trajectories.Timeline.Beside(node);
         Span<double> terms = stackalloc double[Arguments.MaxDegree + 1];
         for (int lane = 0; lane < history.Lanes; lane++)
         for (int signal = 0; signal < signals; signal++)
         {
-            if (isLast)
+            if (segment == node)
             {
-                history.Delay(lane, signal, node - 1, terms);
+                Hold(history.Polynomial(lane, node, signal), latest[lane * signals + signal]);
+                history.Delay(lane, signal, node, terms);
+            }
+            else if (end == 1)
+            {
+                history.Delay(lane, signal, segment, terms);
                 Hold(terms, Knots.Evaluate(terms, 1));
             }
             else
             {
-                double latest =
-                    node == 0
-                        ? Lookback.Before(trajectories.Spec, history.First + lane, signal, 0)
-                        : Knots.Evaluate(history.Polynomial(lane, node - 1, signal), 1);
-                Hold(history.Polynomial(lane, node, signal), latest);
-                history.Delay(lane, signal, node, terms);
+                Hold(terms, Lookback.AtStart(trajectories.Spec, history.First + lane, signal, history.DelayOf(lane, signal)));
             }
 
             Write(lane, signal, node, terms);
@@ -83,7 +100,7 @@ internal sealed unsafe class DelayLines<T>(Trajectories trajectories, Integrator
         }
     }
 
-    /// <summary>Stores the polynomials of a segment that differ from those it has by more than the tolerance. Returns whether any did.</summary>
+    /// <summary>Stores a segment's polynomials where they have changed by more than the tolerance. Returns whether any has.</summary>
     private bool Store(int segment)
     {
         bool changed = false;

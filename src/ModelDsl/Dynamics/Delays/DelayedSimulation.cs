@@ -121,17 +121,13 @@ internal static class DelayedSimulation
     private static SimulatorFailure?[] GiveUp(Trajectories trajectories, double[][] errors, SimulatorFailure?[] failures)
     {
         var spec = trajectories.Spec;
-        string sources = string.Join(", ", spec.Model.Delays.Select(delay => spec.Model.Name(delay.Source)).Distinct().Take(5));
         for (int scenario = 0; scenario < failures.Length; scenario++)
         {
             int segment = Array.FindIndex(errors[scenario], error => error > 1);
             if (segment < 0)
                 continue;
-            failures[scenario] ??= new(
-                $"{Faults.Place(spec, trajectories.Times[segment], scenario)}, the history of {sources} changes too fast to be kept to the "
-                    + "tolerance. Shorten the horizon, or loosen the tolerance.",
-                AtStart: false
-            );
+            string place = Faults.Place(spec, trajectories.TimeOf(scenario, segment), scenario);
+            failures[scenario] ??= new($"{place}, the simulation stopped. {HistoryCuts.TooMany(spec.Model)}", AtStart: false);
             for (int node = segment + 1; node < trajectories.Times.Length; node++)
                 foreach (int slot in spec.Layout.Unknowns.Concat(spec.Layout.Delayed))
                     trajectories[scenario][trajectories.Place(node, slot)] = double.NaN;

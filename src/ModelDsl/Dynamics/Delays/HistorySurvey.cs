@@ -66,6 +66,8 @@ internal sealed unsafe class HistorySurvey<T>
         Vectors.Clear(misses, trajectories.Timeline.Segments * signals);
         for (int segment = 0; segment < trajectories.Timeline.Segments; segment++)
         {
+            if (trajectories.Timeline.IsInstant(segment))
+                continue;
             trajectories.LoadNode(history.Sampler.Values, history.First, segment);
             history.Record(segment, isGuess: false);
             foreach (double fraction in SourceChecks)
@@ -123,6 +125,13 @@ internal sealed unsafe class HistorySurvey<T>
 internal static class HistoryCuts
 {
     private const int MaxParts = 8;
+
+    /// <summary>Why no timeline of a usable size meets the tolerance.</summary>
+    public static string TooMany(ModelDescriptor model)
+    {
+        string sources = string.Join(", ", model.Delays.Select(delay => model.Name(delay.Source)).Distinct().Take(5));
+        return $"The history of {sources} changes too fast to be kept to the tolerance. Shorten the horizon, or loosen the tolerance.";
+    }
 
     /// <summary>The worst of all scenarios in each segment.</summary>
     public static double[] Worst(double[][] errors) => [.. errors[0].Select((_, segment) => errors.Max(scenario => scenario[segment]))];

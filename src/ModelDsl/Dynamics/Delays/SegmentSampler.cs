@@ -29,6 +29,14 @@ internal sealed unsafe class SegmentSampler<T> : IStepObserver<T>
     /// <summary>The arguments of the segment.</summary>
     public T* Values => workspace.Values;
 
+    /// <summary>Begins a group of some trajectories.</summary>
+    public void Enter(Trajectories trajectories, int group)
+    {
+        workspace.Enter(group);
+        trajectories.LoadScenarios(workspace.Values, group * T.Count);
+        Restart();
+    }
+
     /// <summary>Takes up the parameters in <see cref="Values"/>.</summary>
     public void Restart()
     {

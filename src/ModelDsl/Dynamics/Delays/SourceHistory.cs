@@ -30,6 +30,9 @@ internal readonly record struct Lookback(double Time, int Segment, double Fracti
         spec.Loop is { Past: { } past } loop
             ? past.Value(signal, loop.Origin + time)
             : spec.Scenarios.Value(scenario, spec.Layout.Delayed[signal]);
+
+    /// <summary>The value of a delayed variable at a problem's start, before anything has happened there.</summary>
+    public static double AtStart(ProblemSpec spec, int scenario, int signal, double delay) => Before(spec, scenario, signal, -delay);
 }
 
 /// <summary>The course of the source of each delayed variable in one group of scenarios, as a polynomial in each segment.</summary>
@@ -40,7 +43,6 @@ internal sealed unsafe class SourceHistory<T>
 
     private readonly Trajectories trajectories;
     private readonly IntegratorSettings integration;
-    private readonly Workspace<T> workspace;
     private readonly Knots knots;
     private readonly int signals;
 
@@ -61,7 +63,6 @@ internal sealed unsafe class SourceHistory<T>
         this.trajectories = trajectories;
         this.integration = integration;
         this.knots = knots;
-        this.workspace = workspace;
         var links = trajectories.Spec.Model.Delays;
         signals = links.Length;
         Sampler = new([.. links.Select(link => link.Source)], integration, workspace);
@@ -82,13 +83,11 @@ internal sealed unsafe class SourceHistory<T>
     /// <param name="plan">Gives the delays, in place of the trajectories.</param>
     public void Enter(int group, DelayPlan? plan = null)
     {
-        workspace.Enter(group);
         First = group * T.Count;
-        trajectories.LoadScenarios(workspace.Values, First);
-        Sampler.Restart();
+        Sampler.Enter(trajectories, group);
         for (int lane = 0; lane < Lanes; lane++)
         {
-            times[lane] = trajectories.Times;
+            times[lane] = trajectories.TimesOf(First + lane);
             foreach (var (signal, (_, _, by)) in trajectories.Spec.Model.Delays.Index())
                 delays[lane * signals + signal] = plan?.ValueOf(trajectories.Spec, First + lane, by)
                     ?? trajectories.ParameterOf(First + lane, by);

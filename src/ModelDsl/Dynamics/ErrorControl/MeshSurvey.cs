@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using ModelDsl.CompilerServices;
 using ModelDsl.Numerics;
+using ModelDsl.Specification;
 
 namespace ModelDsl.Dynamics;
 
@@ -224,7 +225,8 @@ internal sealed unsafe class MeshSurvey<T> : IStepObserver<T>
         for (int slot = Arguments.FirstState; slot < allowedGaps.Length; slot++)
         {
             T gap = T.Abs(control.End[slot] - trajectories.Read<T>(workspace.Group * T.Count, trajectories.Place(segment + 1, slot)));
-            if (!spec.Noise.ContainsKey(slot) && !T.All(T.LessThanOrEqual(gap, T.Broadcast(allowedGaps[slot]))))
+            bool mayJump = spec.Noise.ContainsKey(slot) || spec.Model.IsStepwise(slot);
+            if (!mayJump && !T.All(T.LessThanOrEqual(gap, T.Broadcast(allowedGaps[slot]))))
                 return true;
         }
 

@@ -88,6 +88,19 @@ internal sealed class Arguments
         : Layout.Delayed.Contains(slot) ? FirstCoefficient + MaxDegree * Layout.Delayed.IndexOf(slot) + power - 1
         : ChangeOf(slot);
 
+    /// <summary>The slot of which an argument is a term: the inverse of <see cref="TermOf"/>.</summary>
+    public int SlotOf(int argument) =>
+        argument < Length ? argument
+        : argument == Length ? Time
+        : argument < FirstCoefficient ? ControlOf(argument)
+        : Layout.Delayed[(argument - FirstCoefficient) / MaxDegree];
+
+    /// <summary>The power of the fraction that an argument multiplies.</summary>
+    public int PowerOf(int argument) =>
+        argument < Length ? 0
+        : argument < FirstCoefficient ? 1
+        : (argument - FirstCoefficient) % MaxDegree + 1;
+
     public bool IsActive(int argument) => active[argument];
 
     /// <summary>Tells apart the arguments of one model. They all have as many.</summary>

@@ -11,6 +11,9 @@ namespace ModelDsl.Dynamics;
 internal sealed unsafe class PointFunction<T> : Function<T>
     where T : unmanaged, ILanes<T>
 {
+    /// <summary>Stands for a length of zero, by which the rates could not be divided.</summary>
+    private const double MinLength = 1e-100;
+
     private readonly BoundKernel<T>[] kernels;
     private readonly (int Row, int Slot, int Index)[] inputRows;
     private readonly (int Target, int Source)[] jacobianRamps;
@@ -72,7 +75,11 @@ internal sealed unsafe class PointFunction<T> : Function<T>
         if (parametersChange)
             SetParameters();
         if (lengthSlopes.Length > 0 && derivatives)
+        {
+            // A node that moves with a decided delay may land on its neighbour.
+            arguments[length] = T.Choose(T.Equal(arguments[length], default), T.Broadcast(MinLength), arguments[length]);
             inverseLength = T.Broadcast(1) / arguments[length];
+        }
         if (ramped.Length > 0)
             return;
         foreach (var kernel in kernels)

@@ -1,3 +1,4 @@
+using ModelDsl.Modeling;
 using ModelDsl.Specification;
 
 namespace ModelDsl.Dynamics;
@@ -9,6 +10,15 @@ internal static class SpecArguments
         new(spec.Model, varied, spec.RampedControls) { ParametersChange = spec.ParametersChange };
 
     /// <summary>With derivatives for all that a solver decides.</summary>
-    public static Arguments DecidedArguments(this ProblemSpec spec) =>
-        spec.ArgumentsBy(spec.Decided.Concat(spec.HasFreeTimes ? [Arguments.Time] : []));
+    public static Arguments DecidedArguments(this ProblemSpec spec)
+    {
+        bool movesNodes = spec.Model.Delays.Any(delay => spec.IsDecided(delay.By));
+        bool Varies(DelayLink delay) => movesNodes || spec.IsDecided(delay.Source) || !spec.Layout.Controls.Contains(delay.Source);
+        return spec.ArgumentsBy([
+            .. spec.Decided,
+            .. spec.HasFreeTimes || movesNodes ? [Arguments.Time] : (int[])[],
+            .. movesNodes ? spec.RampedControls : [],
+            .. spec.Model.Delays.Where(Varies).Select(delay => delay.Slot),
+        ]);
+    }
 }

@@ -51,9 +51,9 @@ internal abstract unsafe class Shot<T> : Function<T>
     [MethodImpl(Jit.Hot)]
     public void Begin(bool derivatives = false)
     {
+        Model.SetControls(derivatives || StepsNeedDerivatives);
         Start = Workspace.Values[Arguments.Time];
         Length = Workspace.Values[Shape.Arguments.Length];
-        Model.SetControls(derivatives || StepsNeedDerivatives);
     }
 
     /// <summary>Moves a point from one fraction of the segment to another, and adds to the integrals.</summary>

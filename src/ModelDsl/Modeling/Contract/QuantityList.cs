@@ -40,6 +40,8 @@ public sealed class QuantityList
     {
         if (nextValues.TryGetValue(quantity.Name, out string? value))
             return quantity with { Next = value };
+        if (quantity is { Kind: QuantityKind.Parameter, Min: < 0, Max: >= 0 } && delays.Values.Any(delay => delay.By == quantity.Name))
+            return quantity with { Min = 0 };
         if (!delays.TryGetValue(quantity.Name, out var follows))
             return quantity;
         var source = quantities.Find(other => other.Name == follows.Source)!;

@@ -33,7 +33,16 @@ internal sealed class Refiner<T>(ProblemSpec spec, SolveSettings settings, Team<
         // Explicit steps that are accurate at rest may still have unstable derivatives.
         if (refined is null && candidate.Integration.Scheme.HasStabilityLimit && IsStale(candidate))
             refined = RefineForIteration(candidate);
-        return (refined, failure);
+        return refined is null && failure is null ? RefineHistory(candidate) : (refined, failure);
+    }
+
+    /// <summary>The candidate on a timeline that is cut for the decided delays that it has reached.</summary>
+    public Candidate? MoveDelays(Candidate candidate)
+    {
+        if (DelaySteps.Next(candidate.Trajectories, settings.Tolerance) is not { } timeline)
+            return null;
+        var moved = On(candidate, timeline);
+        return RefineForIteration(moved) ?? moved;
     }
 
     /// <summary>
@@ -122,6 +131,23 @@ internal sealed class Refiner<T>(ProblemSpec spec, SolveSettings settings, Team<
         );
     }
 
+    /// <summary>Cuts the segments in which a polynomial cannot follow a delayed variable or its source.</summary>
+    private (Candidate? Refined, string? Failure) RefineHistory(Candidate candidate)
+    {
+        var timeline = candidate.Trajectories.Timeline;
+        if (!IsActive || timeline.Delays is not { } plan)
+            return (null, null);
+        var knots = SegmentPoints.KnotsOf(settings.Discretization.Collocates ? candidate.Integration.Scheme.Collocation : null);
+        var accurate = IntegratorSettings.Automatic(spec.Model, FinalTolerance, candidate.Integration.ErrorScales);
+        var rules = new HistoryRules(knots, SolveTuning.HistoryAllowance * Math.Max(settings.Tolerance, FinalTolerance), Floor: 1, plan);
+        double[] errors = HistoryCuts.Worst(HistorySurvey<T>.Run(team, candidate.Trajectories, accurate, rules));
+        spec.Cluster?.Reduce([], errors);
+        var finer = timeline.Cut(HistoryCuts.Of(timeline.Times, errors, plan.BreaksOf(spec, Breaks.MaxOrder), knots.Count));
+        if (finer.Segments == timeline.Segments)
+            return (null, null);
+        return finer.Segments > SolveTuning.MaxHistorySegments ? (null, HistoryCuts.TooMany(spec.Model)) : (On(candidate, finer), null);
+    }
+
     /// <summary>The candidate on a timeline with more nodes, whose states are integrated from the nodes before them.</summary>
     private Candidate On(Candidate candidate, Timeline timeline)
     {
@@ -138,7 +164,7 @@ internal sealed class Refiner<T>(ProblemSpec spec, SolveSettings settings, Team<
 
                     double from = timeline.TimeIn(segment, 0),
                         to = timeline.TimeIn(segment, 1);
-                    int parent = old.IndexOf(from);
+                    int parent = old.IndexOf((from + to) / 2);
                     double Fraction(double time) => (time - old.TimeIn(parent, 0)) / (old.TimeIn(parent, 1) - old.TimeIn(parent, 0));
                     return Mesh.Even(
                         (int)Math.Ceiling(candidate.Integration.Meshes![parent].Steps * (Fraction(to) - Fraction(from)) - 1e-9)

@@ -54,6 +54,8 @@ internal sealed class InitialGuess<T>(ProblemSpec spec, SolveSettings settings, 
             given[slot] = spec.Scenarios.Common[slot] == 0 ? 0 : Math.Max(given[slot], Math.Abs(spec.Scenarios.Common[slot]));
         var scales = Scales.OfGuess(spec, given);
         GuessMoves.Inside(trajectories, scales);
+        trajectories = DelaySteps.Centred(trajectories);
+        timeline = trajectories.Timeline;
 
         // Before a simulation, a state that starts at zero has no known size.
         var automatic = IntegratorSettings.Automatic(spec.Model, Tolerance, scales.ErrorScales(spec)) with { MaxSteps = MaxSteps };

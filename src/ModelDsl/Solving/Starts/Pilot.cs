@@ -29,6 +29,8 @@ internal static class Pilot
             return spec.Guesses.IsEmpty ? spec with { Goal = mean } : null;
 
         bool pays = spec.ScenarioCount >= SolveTuning.MinPilotedScenarios && spec.Decided.Any(spec.Layout.Controls.Contains);
+        // One scenario's timeline lacks the cuts of the others' delays.
+        pays &= !spec.Model.Delays.Any(delay => spec.Scenarios.Slots.Contains(delay.By) || spec.IsFree(delay.By));
         if (!pays || settings.Algorithm != Nlp.NlpAlgorithm.InteriorPoint)
             return null;
         var whole = spec.Part?.Whole ?? spec;

@@ -49,10 +49,7 @@ internal sealed class Breaks
             Add(slot, profile.Times);
         foreach (int slot in spec.Model.NextValues.Select(next => next.State).Union(spec.Noise.Keys))
             Add(slot, timeline.UserTimes);
-        Add(
-            Anything,
-            timeline.Nodes.Zip(timeline.Nodes.Skip(1)).Where(pair => pair.First.Time == pair.Second.Time).Select(pair => pair.First.Time)
-        );
+        Add(Anything, spec.Jumps.Select(jump => jump.Time));
         if (spec.Loop is not { Past: { } past } loop || spec.IsStatic)
             return causes;
 
@@ -66,7 +63,7 @@ internal sealed class Breaks
         return causes;
     }
 
-    /// <summary>By how many derivatives a delayed variable's source is smoother than a slot. Beyond <see cref="MaxOrder"/> if it has no effect.</summary>
+    /// <summary>By how many derivatives a source is smoother than a slot; beyond <see cref="MaxOrder"/> if it has no effect.</summary>
     public int Smoothing(int signal, int slot)
     {
         if (slot == Anything || direct[signal].Contains(slot))

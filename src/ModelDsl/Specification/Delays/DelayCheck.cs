@@ -17,6 +17,8 @@ internal static class DelayCheck
                 throw new ProblemException($"{delay} must stay the same over time, so it can have neither a profile nor model noise.");
             if (spec.IsFree(by) && spec.Recourse.Contains(by))
                 throw new ProblemException($"{delay} is decided for all scenarios or experiments alike, so it cannot be recourse.");
+            if (spec.IsFree(by) && spec.Model.Quantities[by].Integer)
+                throw new ProblemException($"{delay} cannot be decided as an integer. Solve for each whole value in turn.");
             if (spec.HasFreeTimes)
                 throw new ProblemException($"{delay} reaches back a fixed time, but the times of the nodes are free. Fix the horizon.");
         }

@@ -6,11 +6,16 @@ namespace ModelDsl.Specification;
 /// <param name="Slot">The parameter.</param>
 /// <param name="Centre">The value for which the timeline is cut.</param>
 /// <param name="Radius">How far the solver may move it from there.</param>
-/// <param name="LastStep">The change that led to the centre.</param>
-/// <param name="HasTurned">Whether a step has ever gone back.</param>
-internal readonly record struct DecidedDelay(int Slot, double Centre, double Radius, double LastStep = 0, bool HasTurned = false)
+internal readonly record struct DecidedDelay(int Slot, double Centre, double Radius)
 {
-    public Bounds Region => new(Math.Max(0, Centre - Radius), Centre + Radius);
+    /// <summary>The change that led to the centre.</summary>
+    public double LastStep { get; init; }
+
+    /// <summary>How many steps in a row have gone on to the edge of the region.</summary>
+    public int Run { get; init; }
+
+    /// <summary>Whether the steps have ever gone back and forth.</summary>
+    public bool HasShrunk { get; init; }
 }
 
 /// <summary>The cuts that a model's delays add to a timeline, so that each delayed variable is smooth in each segment.</summary>
@@ -73,6 +78,8 @@ internal sealed record DelayPlan
     public static Timeline Cut(ProblemSpec spec, Timeline uncut, DecidedDelay[] decided)
     {
         const int MaxSpacedSegments = 256;
+        if (spec.IsStatic)
+            return uncut.With(new DelayPlan(uncut));
         for (int trial = 0; ; trial++)
         {
             var plan = new DelayPlan(uncut) { Decided = decided };
@@ -96,6 +103,12 @@ internal sealed record DelayPlan
             return uncut.Cut(cuts).With(plan with { Cuts = cuts, Moving = moving });
         }
     }
+
+    /// <summary>Where the solver may move a parameter on this plan.</summary>
+    public Bounds RegionOf(int slot) =>
+        Array.Find(Decided, delay => delay.Slot == slot) is { Radius: > 0 } found
+            ? new(found.Centre - found.Radius, found.Centre + found.Radius)
+            : Bounds.None;
 
     /// <summary>The value of a delay in a scenario, for which the timeline is cut.</summary>
     public double ValueOf(ProblemSpec spec, int scenario, int slot) =>

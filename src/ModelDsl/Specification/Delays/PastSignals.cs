@@ -2,7 +2,7 @@ using System.Runtime.InteropServices;
 
 namespace ModelDsl.Specification;
 
-/// <summary>What the sources of a model's delayed variables have done in a running loop: a polynomial for each in each piece of time.</summary>
+/// <summary>What the sources of the delayed variables have done in a running loop: a polynomial for each in each piece of time.</summary>
 /// <remarks>Pieces that no delay reaches any more are dropped, so that it stops allocating.</remarks>
 /// <param name="history">For each delayed variable, the value before the first piece.</param>
 internal sealed class PastSignals(double[] history)

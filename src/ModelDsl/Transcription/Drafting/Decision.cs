@@ -44,6 +44,12 @@ internal sealed class Decision(Key key, Role role, Bounds bounds)
     /// <summary>The node and the argument that hold its value in trajectories, if any does.</summary>
     public (int Node, int Argument)? Source { get; init; }
 
+    /// <summary>For a state or a condensed variable that later stages may read, its own stage. Copies carry it on from there.</summary>
+    public int? Home { get; set; }
+
+    /// <summary>For such a copy, the variable that it stands for.</summary>
+    public Decision? Original { get; init; }
+
     /// <summary>For a shared variable, the scenario whose trajectories hold its value, counted over all ranks.</summary>
     public int Representative { get; init; }
 

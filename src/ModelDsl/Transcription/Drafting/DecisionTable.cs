@@ -23,6 +23,7 @@ internal sealed class DecisionTable
         this.timeline = timeline;
         Arguments = spec.DecidedArguments();
         Product = new(Arguments.Spare);
+        Delays = timeline.Delays is null ? null : new(timeline, Arguments);
         origin = spec.Loop is { } loop ? Decision.Given((_, _) => loop.Origin) : (Affine)0;
         Influence = new(spec, Arguments);
         Limits = new(spec, timeline);
@@ -42,7 +43,7 @@ internal sealed class DecisionTable
             if (spec.Model.Quantities[slot].Kind == QuantityKind.Control)
                 moves[slot] = [.. Enumerable.Range(0, timeline.PhaseCount).Select(phase => NewMoves(slot, phase))];
             else
-                parameters[slot] = new(new(KeyKind.Input, slot), spec.Recourse.Contains(slot) ? Role.Own : Role.Shared, spec.BoundsOf(slot))
+                parameters[slot] = new(new(KeyKind.Input, slot), spec.Recourse.Contains(slot) ? Role.Own : Role.Shared, BoundsOf(slot))
                 {
                     Source = (0, slot),
                 };
@@ -60,6 +61,9 @@ internal sealed class DecisionTable
     public StartInfluence Influence { get; }
 
     public ProductShape Product { get; }
+
+    /// <summary>Null for a model without delays.</summary>
+    public DelayTable? Delays { get; }
 
     public NodeBounds Limits { get; }
 
@@ -94,14 +98,16 @@ internal sealed class DecisionTable
     {
         var model = spec.Model;
         bool last = node == timeline.Segments;
+        if (Delays?.Argument(argument, node, fraction) is { } polynomial)
+            return polynomial;
         if (argument == Arguments.Time)
-            return RealTime(timeline.TimeIn(node, fraction)) + origin;
+            return TimeIn(node, fraction) + origin;
         if (model.Layout.Point.Contains(argument))
             return Point(node, argument);
         if (model.Layout.Controls.Contains(argument))
             return Control(argument, node, fraction);
         if (argument == Arguments.Length)
-            return last ? 0 : RealTime(timeline.TimeIn(node, 1)) - RealTime(timeline.TimeIn(node, 0));
+            return last ? 0 : TimeIn(node, 1) - TimeIn(node, 0);
         if (argument > Arguments.Length)
         {
             int control = Arguments.ControlOf(argument);
@@ -114,6 +120,9 @@ internal sealed class DecisionTable
             return Control(argument, node, 0);
         return spec.IsFree(argument) ? (Affine)model.Quantities[argument].Min : null;
     }
+
+    private Affine TimeIn(int node, double fraction) =>
+        Delays is null ? RealTime(timeline.TimeIn(node, fraction)) : timeline.TimeIn(node, fraction) + Delays.Shift(node, fraction);
 
     private Affine Control(int slot, int node, double fraction)
     {
@@ -149,6 +158,8 @@ internal sealed class DecisionTable
         Affine start = Decision.Given((problem, scenario) => Across(problem, scenario).Start);
         return (start, profile.Ramps ? Decision.Given((problem, scenario) => Across(problem, scenario).End) : start);
     }
+
+    private Bounds BoundsOf(int parameter) => spec.BoundsOf(parameter).Within(timeline.Delays?.RegionOf(parameter) ?? Bounds.None);
 
     private Role RoleOf(int node, int slot)
     {

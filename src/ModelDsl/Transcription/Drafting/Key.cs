@@ -11,6 +11,12 @@ internal enum KeyKind
     /// <summary>A state or an algebraic variable at a collocation point, or its equation.</summary>
     Collocated,
 
+    /// <summary>A quantity within a segment that a delay or a next value reads, or its equation.</summary>
+    Inner,
+
+    /// <summary>A coefficient of a delayed variable in a segment, or its equation.</summary>
+    Delayed,
+
     /// <summary>The copy of a decision that a later stage needs, or its defect.</summary>
     Carried,
 

@@ -53,6 +53,15 @@ internal sealed class StageDraft
         return row;
     }
 
+    /// <summary>Condenses a variable, and returns the row whose sum it equals.</summary>
+    public RowDraft Define(Decision variable)
+    {
+        Condensed.Add(variable);
+        var row = Add(new(variable.Key, default) { IsCondensed = true });
+        row.Linear.Add(-1 * (Affine)variable);
+        return row;
+    }
+
     public RowDraft AddDefect(Decision next) => Add(new(next.Key, default) { Defines = next });
 
     /// <summary>Adds weight * left * right to a row. The weight must not be a variable.</summary>

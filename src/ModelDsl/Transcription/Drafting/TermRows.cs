@@ -39,7 +39,19 @@ internal sealed partial class TermRows(ProblemSpec spec, Timeline timeline, Deci
         foreach (var (slot, start) in spec.Starts.Where(start => start.Value.Kind != StartKind.Free))
         {
             var row = stages[0].Add(new(new(KeyKind.Equation, scaleGroups.Equation(slot)), default));
-            AddQuantity(0, start.Kind == StartKind.Steady ? spec.Model.Equation(spec.Layout.States.IndexOf(slot)) : slot, row, 1);
+            if (start.Kind != StartKind.Steady)
+            {
+                AddQuantity(0, slot, row, 1);
+            }
+            else if (spec.Model.Quantities[slot].Next is { } next)
+            {
+                AddQuantity(0, spec.Model.IndexOf(next), row, 1);
+                AddQuantity(0, slot, row, -1);
+            }
+            else
+            {
+                AddQuantity(0, spec.Model.Equation(spec.Layout.States.IndexOf(slot)), row, 1);
+            }
             if (start.Value is not null)
                 AddForm(start.Value.Times(-1), _ => row, 0);
         }
@@ -151,7 +163,10 @@ internal sealed partial class TermRows(ProblemSpec spec, Timeline timeline, Deci
         ];
         bool jumps = reads.Any(slot => model.Layout.Jumping.Contains(slot) || model.Layout.Timeless.Contains(slot));
         bool drifts = reads.Any(slot =>
-            model.Layout.Point.Contains(slot) || table.Arguments.RampOf(slot) is not null || spec.Profiles.ContainsKey(slot)
+            model.Layout.Point.Contains(slot)
+            || model.Layout.Delayed.Contains(slot)
+            || table.Arguments.RampOf(slot) is not null
+            || spec.Profiles.ContainsKey(slot)
         );
         bool IsDecidedAtStart(int node) =>
             form.Parts.Any(part => table.Influence.Reaches(part.Sample.Quantity))
