@@ -1,4 +1,5 @@
 using MathNet.Numerics.Distributions;
+using ModelDsl.Modeling;
 using ModelDsl.Specification;
 
 namespace ModelDsl;
@@ -27,9 +28,7 @@ public sealed partial class Problem<TModel>
     /// <param name="limit">A plant's noise is never larger than this.</param>
     public Problem<TModel> Measure(IHandle<TModel> quantity, double deviation, double limit = double.PositiveInfinity)
     {
-        int[] measured = Slots([quantity], nameof(Measure), "a state, an algebraic variable or an output", info =>
-            info.Kind is not (QuantityKind.Time or QuantityKind.Control or QuantityKind.Parameter)
-        );
+        int[] measured = Measurable(quantity);
         OptionRules.Require(
             deviation is >= 0 and < double.PositiveInfinity,
             $"The standard deviation of {quantity}",
@@ -37,7 +36,63 @@ public sealed partial class Problem<TModel>
             deviation
         );
         OptionRules.Require(limit > 0, $"The limit of the noise of {quantity}", "positive", limit);
-        return With(Statement with { Sensors = Statement.Sensors.SetItems(Each(measured, new Sensor(deviation, limit))) });
+        return With(
+            Statement with
+            {
+                Sensors = Statement.Sensors.SetItems(Each(measured, new Sensor(deviation, limit))),
+                FitChoices = Statement.FitChoices with { Deviations = Statement.FitChoices.Deviations.RemoveRange(measured) },
+            }
+        );
+    }
+
+    /// <summary>
+    /// For a fit: the model gives the standard deviation of these quantities, where the data give none. The fit then maximizes the
+    /// likelihood, and so estimates any free parameters of the deviation too.
+    /// </summary>
+    /// <param name="quantity">A state, an algebraic variable or an output.</param>
+    /// <param name="deviation">A parameter, an output, or a sum such as <c>0.05 * Y + Floor</c>, at the time of each measurement.</param>
+    public Problem<TModel> Measure(IHandle<TModel> quantity, Term<TModel> deviation)
+    {
+        int[] measured = Measurable(quantity);
+        var form = FormOf(deviation);
+        foreach (var (sample, _) in form.Parts.Where(part => part.Sample.Moment != Moment.Timeless))
+            throw new ProblemException(
+                $"The standard deviation of {quantity} is taken at the time of each measurement, so write {sample.Info.Name} for {sample}."
+            );
+        return With(
+            Statement with
+            {
+                Sensors = Statement.Sensors.RemoveRange(measured),
+                FitChoices = Statement.FitChoices with { Deviations = Statement.FitChoices.Deviations.SetItems(Each(measured, form)) },
+            }
+        );
+    }
+
+    /// <summary>
+    /// For a fit: a loss in place of the squares of the measurements, so that outliers pull less. Without standard deviations, the median
+    /// residual gives their size. Priors and model noise stay squares.
+    /// </summary>
+    public Problem<TModel> Robust(FitLoss loss)
+    {
+        ArgumentNullException.ThrowIfNull(loss);
+        return With(Statement with { FitChoices = Statement.FitChoices with { Loss = loss.IsRobust ? loss : null } });
+    }
+
+    /// <summary>
+    /// For a fit: these estimated parameters are positive, and uncertain by a factor. Their intervals are sought in the logarithm. A
+    /// log-normal prior is a square in it, and without a prior their posterior is flat in it.
+    /// </summary>
+    public Problem<TModel> LogScale(params IHandle<TModel>[] parameters)
+    {
+        int[] slots = Slots(parameters, nameof(LogScale), "a parameter", info => info.Kind == QuantityKind.Parameter);
+        foreach (int slot in slots)
+            OptionRules.Require(
+                inputs[slot] > 0 && Statement.Model.Quantities[slot].Max > 0,
+                $"On a log scale, the guess and the Max of {Statement.Model.Name(slot)}",
+                "positive",
+                Math.Min(inputs[slot], Statement.Model.Quantities[slot].Max)
+            );
+        return With(Statement with { FitChoices = Statement.FitChoices with { LogScaled = Statement.FitChoices.LogScaled.Union(slots) } });
     }
 
     /// <summary>
@@ -86,6 +141,11 @@ public sealed partial class Problem<TModel>
         );
         return With(Statement with { Noise = Statement.Noise.SetItems(Each(slots, deviation)) });
     }
+
+    private static int[] Measurable(IHandle<TModel> handle) =>
+        Slots([handle], nameof(Measure), "a state, an algebraic variable or an output", info =>
+            info.Kind is not (QuantityKind.Time or QuantityKind.Control or QuantityKind.Parameter)
+        );
 
     private static int[] StatesOrParameters(IHandle<TModel> handle, string call) =>
         Slots([handle], call, "a state or a parameter", info => info.Kind is QuantityKind.State or QuantityKind.Parameter);

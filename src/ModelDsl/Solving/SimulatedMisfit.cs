@@ -28,7 +28,7 @@ internal sealed unsafe class SimulatedMisfit<T> : IDisposable
     private readonly Func<SimulatorFailure?[]> march;
     private readonly (Workspace<T> Workspace, FormFunction<T> Function)[] workers;
     private readonly Slabs<T> predictions;
-    private readonly (int Node, (int Form, double[] Values, double[] Weights)[] Misfits)[] nodes;
+    private readonly (int Node, Reading[] Misfits)[] nodes;
     private readonly double[] squares;
 
     public SimulatedMisfit(Trajectories fitted, double[] errorScales, double tolerance, Unknown[] unknowns, int points, int threads)
@@ -52,8 +52,13 @@ internal sealed unsafe class SimulatedMisfit<T> : IDisposable
         var automatic = IntegratorSettings.Automatic(spec.Model, tolerance, errorScales) with { MaxSteps = MaxSteps };
         march = Simulator<T>.Prepare(team, trajectories, automatic, new(), arena);
 
-        int[] quantities = [.. given.Fit!.Misfits.Select(misfit => misfit.Quantity).Distinct()];
-        LinearForm[] forms = [.. quantities.Select(quantity => LinearForm.Of(new(spec.Model, quantity, Moment.Always)))];
+        Misfit[] measured = [.. given.Fit!.Measurements];
+        int[] quantities = [.. measured.Select(misfit => misfit.Quantity).Distinct()];
+        LinearForm[] forms =
+        [
+            .. quantities.Select(quantity => LinearForm.Of(new(spec.Model, quantity, Moment.Always))),
+            .. measured.Select(misfit => misfit.Law?.Deviation).OfType<LinearForm>().Distinct(),
+        ];
         workers =
         [
             .. Enumerable
@@ -63,24 +68,15 @@ internal sealed unsafe class SimulatedMisfit<T> : IDisposable
         ];
         predictions = arena.Scratch<T>(team.Workers, forms.Length);
         double[] Each(Func<int, double> value) => [.. Enumerable.Range(0, experiments).Select(value)];
-        nodes =
-        [
-            .. given
-                .Fit.Misfits.GroupBy(misfit => trajectories.Timeline.IndexOf(misfit.Time))
-                .Select(node =>
-                    (
-                        node.Key,
-                        node.Select(misfit =>
-                                (
-                                    Array.IndexOf(quantities, misfit.Quantity),
-                                    Each(misfit.Value),
-                                    Each(s => 1 / Math.Pow(misfit.Deviation(s), 2))
-                                )
-                            )
-                            .ToArray()
-                    )
-                ),
-        ];
+        Reading ReadingOf(Misfit misfit) =>
+            new(
+                Array.IndexOf(quantities, misfit.Quantity),
+                Array.IndexOf(forms, misfit.Law?.Deviation),
+                misfit.Law,
+                Each(misfit.Value),
+                Each(s => misfit.Law is null ? 1 / Math.Pow(misfit.Deviation(s), 2) : misfit.Deviation(s))
+            );
+        nodes = [.. measured.GroupBy(misfit => trajectories.Timeline.IndexOf(misfit.Time)).Select(node => (node.Key, node.Select(ReadingOf).ToArray()))];
     }
 
     /// <summary>Infinite outside the bounds and where the model fails.</summary>
@@ -141,10 +137,25 @@ internal sealed unsafe class SimulatedMisfit<T> : IDisposable
             for (int lane = 0; lane < sums.Length; lane++)
             {
                 int experiment = (first + lane) % fitted.Count;
-                foreach (var (form, values, weights) in misfits)
-                    if (!double.IsNaN(values[experiment]) && Lane.At(ref predicted[form], lane) - values[experiment] is var residual)
-                        sums[lane] += weights[experiment] * residual * residual;
+                foreach (var (form, deviationForm, law, values, weights) in misfits)
+                {
+                    double value = values[experiment],
+                        weight = weights[experiment],
+                        y = Lane.At(ref predicted[form], lane);
+                    if (double.IsNaN(value))
+                        continue;
+                    double deviation = deviationForm < 0 ? weight : Lane.At(ref predicted[deviationForm], lane);
+                    sums[lane] += law?.Cost(y, deviation, value, weight).Value ?? weight * (y - value) * (y - value);
+                }
             }
         }
     }
+
+    /// <summary>A misfit in all experiments.</summary>
+    /// <param name="Form">The index of its quantity among the forms.</param>
+    /// <param name="DeviationForm">That of its law's deviation, or -1.</param>
+    /// <param name="Law">Null for a plain square.</param>
+    /// <param name="Values">What was measured.</param>
+    /// <param name="Weights">The weight of a plain square, or else the misfit's own deviation.</param>
+    private sealed record Reading(int Form, int DeviationForm, NoiseLaw? Law, double[] Values, double[] Weights);
 }

@@ -15,6 +15,8 @@ internal sealed class SolveEntry(ProblemSpec spec, SolveSettings settings, Solve
     public static SolveResult Solve(ProblemSpec spec, SolveSettings settings, SolveResult? earlier)
     {
         SpecCheck.ForSolve(spec);
+        if (spec.Fit is { NeedsFirstFit: true })
+            return new NoiseSearch(spec, settings).Solve(earlier);
         if (!settings.IsSubsolve && (spec.HasChances || BestRecourse.IsNeeded(spec)))
         {
             var inner = settings with { IsSubsolve = true };

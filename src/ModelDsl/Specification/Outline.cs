@@ -33,12 +33,8 @@ internal static class Outline
             Switching = spec.Switching.Clear(),
             Profiles = profiles,
             Jumps = spec.Jumps.ConvertAll(jump => jump.Factor is null ? jump : jump with { Factor = static _ => double.NaN }),
-            Fit = spec.Fit is { } fit
-                ? fit with
-                {
-                    Misfits = Array.ConvertAll(fit.Misfits, misfit => misfit with { Value = null!, Deviation = null! }),
-                }
-                : null,
+            Fit = spec.Fit?.Outlined(),
+            Warp = spec.Warp is null ? null : TimeWarp.Outlined,
         };
     }
 
@@ -86,7 +82,7 @@ internal static class Outline
             Starts = outline.Starts.Clear(),
             Profiles = outline.Profiles.Clear(),
             Priors = outline.Priors.Clear(),
-            Fit = outline.Fit is null ? null : outline.Fit with { Misfits = [] },
+            Fit = outline.Fit is null ? null : outline.Fit with { Misfits = [], LogScaled = [] },
         };
         return new(rest, numbers.ToArray());
     }
@@ -139,7 +135,12 @@ internal static class Outline
             return;
         numbers.Add(fit.Misfits.Length, outline.Priors.Count);
         foreach (var misfit in fit.Misfits)
-            numbers.Add(misfit.Quantity, misfit.Time);
+            {
+            numbers.Add(misfit.Quantity, misfit.Time, misfit.Law is null ? 0 : 1);
+            numbers.Add(misfit.Law?.Numbers ?? []);
+        }
+
+        numbers.Add(fit.LogScaled);
         foreach (var (slot, prior) in outline.Priors)
             numbers.Add(slot, prior.Mean, prior.Variance, prior.Minimum, prior.Maximum);
     }

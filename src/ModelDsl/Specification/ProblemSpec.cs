@@ -18,6 +18,9 @@ internal sealed record ProblemSpec : ProblemParts
     /// <summary>The sum of squares, if the problem is an estimate.</summary>
     public LeastSquares? Fit { get; init; }
 
+    /// <summary>The real times of the nodes, if the experiments of a fit have their own.</summary>
+    public TimeWarp? Warp { get; init; }
+
     /// <summary>Which scenarios share which moves, if they are the leaves of a tree.</summary>
     public ScenarioTree? Tree { get; init; }
 
@@ -69,6 +72,7 @@ internal sealed record ProblemSpec : ProblemParts
             Scenarios = scenarios,
             Part = null,
             Branch = Branch?.For(source),
+            Warp = Warp?.For(scenarios.Count, source),
             Jumps = Jumps.ConvertAll(jump => jump.For(source)),
             Profiles = Profiles.ToImmutableSortedDictionary(
                 given => given.Key,
@@ -148,9 +152,10 @@ internal sealed record ProblemSpec : ProblemParts
 
     public Bounds OwnBounds(int slot) => new(Model.Quantities[slot].Min, Model.Quantities[slot].Max);
 
-    /// <summary>Where an estimate's prior allows a parameter or a start to be.</summary>
+    /// <summary>Where an estimate's prior and a log scale allow a parameter or a start to be.</summary>
     public Bounds Support(int slot) =>
-        Fit is not null && Priors.TryGetValue(slot, out var prior) ? new(prior.Minimum, prior.Maximum) : Bounds.None;
+        (Fit is not null && Priors.TryGetValue(slot, out var prior) ? new(prior.Minimum, prior.Maximum) : Bounds.None).Within(
+            Fit?.LogScaled.Contains(slot) == true ? new(0, double.PositiveInfinity) : Bounds.None);
 
     private Bounds BaseBounds(int slot) =>
         Model.Quantities[slot].Kind switch

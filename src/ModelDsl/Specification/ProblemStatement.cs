@@ -9,6 +9,8 @@ internal sealed record ProblemStatement(ModelDescriptor Model, IModel Instance, 
     /// <summary>The data of a fit.</summary>
     public Experiment[] Experiments { get; init; } = [];
 
+    public FitChoices FitChoices { get; init; } = FitChoices.None;
+
     /// <summary>The number of intervals in which the scenarios branch; 0 for no tree.</summary>
     public int RobustHorizon { get; init; }
 }

@@ -74,7 +74,7 @@ public sealed partial class PlantFileTests
         Assert.Equal([2], experiments[0].Inputs[0].Values);
         string notes = string.Join('\n', experiments[0].Notes.Select(note => note.Text));
         Assert.All(
-            ["'Y2' was left out", "from degF to K", "the code -1, in row 3", "as 'off'", "marked 'c' in QC, in row 4", "outside 0 to 10, in row 5"],
+            ["left out: 'Y2'", "from degF to K", "the code -1, in row 3", "as 'off'", "marked 'c' in QC, in row 4", "outside 0 to 10, in row 5"],
             part => Assert.Contains(part, notes));
         AssertRefused(() => data.Ignore("Y3").Describe(new Rig()), "no column or tag 'Y3'", "The nearest is 'Y2'");
     }

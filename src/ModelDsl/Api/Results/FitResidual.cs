@@ -18,7 +18,7 @@ public readonly record struct FitResidual
     /// <summary>The model's value.</summary>
     public double Fitted { get; internal init; }
 
-    /// <summary>The measurement's standard deviation; 1 if none was given.</summary>
+    /// <summary>The measurement's standard deviation, as given or estimated; 1 if the fit has none.</summary>
     public double Deviation { get; internal init; }
 
     /// <summary>Measured - fitted.</summary>

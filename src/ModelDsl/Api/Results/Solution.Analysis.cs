@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using ModelDsl.Dynamics;
 using ModelDsl.Solving;
 using ModelDsl.Specification;
 
@@ -25,9 +24,9 @@ public sealed partial class Solution<TModel>
     /// <summary>For a fit: every measurement beside the model's value, by experiment and time.</summary>
     public IReadOnlyList<FitResidual> Residuals =>
         [
-            .. Squares
-                .Misfits.GroupBy(misfit => misfit.Quantity)
-                .SelectMany(ResidualsOf)
+            .. Fitted
+                .GroupBy(value => value.Misfit.Quantity)
+                .SelectMany(values => values.Select(ResidualOf))
                 .OrderBy(residual => (residual.Experiment, residual.Time)),
         ];
 
@@ -92,7 +91,7 @@ public sealed partial class Solution<TModel>
         + (IsOwn(slot) ? $" in experiment {experiment}" : "");
 
     private bool IsOwn(int slot) =>
-        ScenarioCount > 1 && (Trajectories.Spec.Layout.Point.Contains(slot) || Trajectories.Spec.Recourse.Contains(slot));
+        ScenarioCount > 1 && Trajectories.Spec.IsOwn(slot);
 
     private int Rank(Quantity<TModel> estimated) =>
         Array.IndexOf(Estimates.Slots, estimated.Index) is >= 0 and int rank
@@ -115,21 +114,14 @@ public sealed partial class Solution<TModel>
             : sensitivities.GetOrAdd(by.Index, slot => Solving.Sensitivity.Of(Result, settings, slot));
     }
 
-    private IEnumerable<FitResidual> ResidualsOf(IGrouping<int, Misfit> misfits)
-    {
-        using var sampler = new TermSampler(Trajectories, Integration, misfits.Key);
-        foreach (var misfit in misfits)
+    private FitResidual ResidualOf(FittedValue value) =>
+        new()
         {
-            foreach (int s in Enumerable.Range(0, ScenarioCount).Where(s => !double.IsNaN(misfit.Value(s))))
-                yield return new()
-                {
-                    Experiment = s,
-                    Quantity = Trajectories.Spec.Model.Name(misfits.Key),
-                    Time = misfit.Time,
-                    Measured = misfit.Value(s),
-                    Fitted = sampler.At(s, misfit.Time),
-                    Deviation = misfit.Deviation(s),
-                };
-        }
-    }
+            Experiment = value.Experiment,
+            Quantity = Trajectories.Spec.Model.Name(value.Misfit.Quantity),
+            Time = value.Time,
+            Measured = value.Measured,
+            Fitted = value.Fitted,
+            Deviation = value.Deviation,
+        };
 }

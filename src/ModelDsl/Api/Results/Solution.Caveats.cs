@@ -20,7 +20,7 @@ public sealed partial class Solution<TModel>
     private IEnumerable<string?> Caveats =>
         Status != SolveStatus.Optimal ? []
         : Trajectories.Spec.Fit is null ? [PathCaveat()]
-        : [UnidentifiableCaveat(), BoundCaveat()];
+        : [UnidentifiableCaveat(), BoundCaveat(), LackOfFitCaveat(), OutlierCaveat(), DataCaveat()];
 
     private static string Listed(IReadOnlyList<string> names) => Wording.List(names, MaxNames);
 

@@ -11,6 +11,9 @@ internal sealed unsafe partial class Trajectories
 {
     private readonly bool hasOwnTimes;
 
+    /// <summary>By scenario, the times that a fit's warp gives the nodes. They are no decisions, and are found when first needed.</summary>
+    private double[]?[]? warped;
+
     /// <summary>
     /// The times by which guesses and other trajectories refer to the nodes. Those of phases are the given ones, which stay in
     /// their phases whatever the lengths.
@@ -18,9 +21,9 @@ internal sealed unsafe partial class Trajectories
     public double[] Marks => Timeline.PhaseCount > 1 ? Timeline.Times : Times;
 
     /// <summary>The real time of each node in one scenario.</summary>
-    public double[] TimesOf(int scenario) => hasOwnTimes ? rows[scenario][TimePlace(0)..TimePlace(Times.Length)] : Times;
+    public double[] TimesOf(int scenario) => hasOwnTimes ? rows[scenario][TimePlace(0)..TimePlace(Times.Length)] : Spec.Warp is null ? Times : Warped(scenario);
 
-    public double TimeOf(int scenario, int node) => hasOwnTimes ? rows[scenario][TimePlace(node)] : Times[node];
+    public double TimeOf(int scenario, int node) => hasOwnTimes ? rows[scenario][TimePlace(node)] : TimesOf(scenario)[node];
 
     public double[] RealUserTimesOf(int scenario) => [.. Timeline.UserTimes.Select(time => TimeOf(scenario, Timeline.IndexOf(time)))];
 
@@ -66,7 +69,20 @@ internal sealed unsafe partial class Trajectories
 
     [MethodImpl(Jit.Inline)]
     private T ReadTime<T>(int first, int node)
-        where T : unmanaged, ILanes<T> => hasOwnTimes ? Read<T>(first, TimePlace(node)) : T.Broadcast(Times[node]);
+        where T : unmanaged, ILanes<T> => hasOwnTimes ? Read<T>(first, TimePlace(node)) : Spec.Warp is null ? T.Broadcast(Times[node]) : ReadWarped<T>(first, node);
+
+    private double[] Warped(int scenario) =>
+        (warped ??= new double[Count][])[scenario] ??= Array.ConvertAll(Timeline.Times, time => Spec.Warp!.Real(scenario, time));
+
+    [MethodImpl(Jit.Hot)]
+    private T ReadWarped<T>(int first, int node)
+        where T : unmanaged, ILanes<T>
+    {
+        T times = default;
+        for (int lane = 0; lane < T.Count; lane++)
+            Lane.At(ref times, lane) = Warped(Math.Min(first + lane, Count - 1))[node];
+        return times;
+    }
 
     /// <summary>Loads the model's time at a node, and the length of the segment that begins there.</summary>
     [MethodImpl(Jit.Hot)]

@@ -38,7 +38,7 @@ internal sealed class PosteriorSampler(Trajectories fitted, IntegratorSettings i
         where T : unmanaged, ILanes<T>
     {
         var spec = fitted.Spec;
-        var isOwn = covariance.Slots.ToLookup(slot => spec.Layout.Point.Contains(slot) || spec.Recourse.Contains(slot));
+        var isOwn = covariance.Slots.ToLookup(spec.IsOwn);
         Unknown[] Of(int? experiment) => [.. isOwn[experiment is not null].Select(slot => new Unknown(slot, experiment))];
         Unknown[] unknowns = [.. Of(null), .. Enumerable.Range(0, fitted.Count).SelectMany(experiment => Of(experiment))];
 
@@ -77,12 +77,16 @@ internal sealed class PosteriorSampler(Trajectories fitted, IntegratorSettings i
     }
 
     private double LogPrior(Unknown[] unknowns, double[] point) =>
-        unknowns.Zip(point, (unknown, value) => fitted.Spec.Priors.GetValueOrDefault(unknown.Slot)?.DensityLn(value) ?? 0).Sum();
+        unknowns.Zip(point, (unknown, value) => LogPrior(unknown.Slot, value)).Sum();
+
+    /// <summary>Without a prior, the density is flat in the parameter, or on a log scale in its logarithm.</summary>
+    private double LogPrior(int slot, double value) =>
+        fitted.Spec.Priors.GetValueOrDefault(slot)?.DensityLn(value) ?? (fitted.Spec.Fit!.LogScaled.Contains(slot) ? -Math.Log(value) : 0);
 
     private double Tolerance()
     {
         double precision = fitted
-            .Spec.Fit!.Misfits.SelectMany(misfit =>
+            .Spec.Fit!.Measurements.SelectMany(misfit =>
                 Enumerable.Range(0, fitted.Count).Select(s => misfit.Deviation(s) / Math.Abs(misfit.Value(s)))
             )
             .Append(1)

@@ -15,6 +15,9 @@ namespace ModelDsl.Solving;
 /// <param name="Variance">The factor of the measurements' variances: 1 if the user gave them, or else what the residuals tell.</param>
 internal sealed record Covariance(int[] Slots, double[][,] Blocks, bool[][] IsUndetermined, double Variance)
 {
+    /// <summary>The number of measurements, less that of the estimates that they determine.</summary>
+    public double Freedom { get; init; }
+
     public static Covariance Of(SolveResult optimum, SolveSettings settings) =>
         new Work(optimum, settings).RunOn(SolveEntry.Check(optimum.Last.Trajectories.Spec, settings));
 
@@ -24,6 +27,11 @@ internal sealed record Covariance(int[] Slots, double[][,] Blocks, bool[][] IsUn
                 ? double.PositiveInfinity
                 : double.NaN
             : Variance * Blocks[scenario][first, second];
+
+    public double Correlation(int scenario, int first, int second) =>
+        IsUndetermined[scenario][first] || IsUndetermined[scenario][second]
+            ? double.NaN
+            : Math.Clamp(Blocks[scenario][first, second] / Math.Sqrt(Blocks[scenario][first, first] * Blocks[scenario][second, second]), -1, 1);
 
     private sealed class Work(SolveResult optimum, SolveSettings settings) : ILaneWork<Covariance>
     {
@@ -140,7 +148,7 @@ internal sealed record Covariance(int[] Slots, double[][,] Blocks, bool[][] IsUn
             foreach (var (i, unknown) in unknowns.Index().Where(unknown => s == 0 || unknown.Item.Role != Role.Shared))
                 rank += 1 - share * BackSolver<T>.At(curvatures, s, i) * (unknown.Role == Role.Shared ? team.Scenarios : 1) * block[i, i];
             double freedom =
-                spec.Fit!.Misfits.Sum(misfit => Enumerable.Range(0, team.Scenarios).Count(s => !double.IsNaN(misfit.Value(s))))
+                spec.Fit!.Misfits.Sum(misfit => (double)misfit.Experiments(team.Scenarios).Count())
                 - Math.Round(rank);
             foreach (var block in blocks)
                 Unscale(block);
@@ -151,7 +159,10 @@ internal sealed record Covariance(int[] Slots, double[][,] Blocks, bool[][] IsUn
                 spec.Fit.HasDeviations ? 1
                     : freedom > 0 ? objective / freedom
                     : double.NaN
-            );
+            )
+            {
+                Freedom = freedom,
+            };
         }
 
         /// <summary>
@@ -160,7 +171,7 @@ internal sealed record Covariance(int[] Slots, double[][,] Blocks, bool[][] IsUn
         private double DataCurvature() =>
             2
             / nlp.ProgramScales.Objective
-            * spec.Fit!.Misfits.GroupBy(misfit => misfit.Quantity)
+            * spec.Fit!.Measurements.GroupBy(misfit => misfit.Quantity)
                 .Sum(misfits =>
                 {
                     (double Value, double Deviation)[] data =

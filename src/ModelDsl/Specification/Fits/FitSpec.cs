@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using MathNet.Numerics.Distributions;
 using static System.FormattableString;
 
 namespace ModelDsl.Specification;
@@ -24,7 +25,25 @@ internal static class FitSpec
         };
         if (statement.RobustHorizon > 0)
             throw new ProblemException(NeedsFixedTimes);
-        return Estimating(spec, new([.. Misfits(statement)]) { HasDeviations = hasDeviations });
+        var warp = TimeWarp.For(spec with { Profiles = statement.Profiles }, statement.Experiments);
+        if (warp is not null)
+            spec = spec with { Warp = warp, Profiles = warp.Apply(spec.Profiles) };
+        var choices = statement.FitChoices;
+        Misfit[] misfits = [.. Misfits(statement, warp), .. LogarithmicPriors(statement)];
+        bool scalesByMedian = choices.Loss is not null && !hasDeviations;
+        var fit = new LeastSquares(misfits)
+        {
+            HasDeviations = hasDeviations || scalesByMedian,
+            Loss = choices.Loss,
+            ScalesByMedian = scalesByMedian,
+            NeedsFirstFit = scalesByMedian || choices.Loss?.Redescends == true || misfits.Any(misfit => misfit.Law?.Deviation is not null),
+            LogScaled = choices.LogScaled,
+            Notes = [.. statement.Experiments.SelectMany(experiment => experiment.Notes)],
+        };
+        spec = Estimating(spec, fit);
+        foreach (int slot in fit.LogScaled.Where(slot => !spec.IsFree(slot)))
+            throw new ProblemException($"{spec.Model.Name(slot)} is on a log scale, but is not estimated. Make it free, or give it a prior.");
+        return spec;
     }
 
     /// <summary>A problem whose objective is the sum of squares alone, and whose starts are free where they have a prior.</summary>
@@ -85,12 +104,16 @@ internal static class FitSpec
             ? sensor.Deviation
             : observation.Deviation;
 
+    /// <summary>Whether the model gives an observation's deviation. The data's own comes first.</summary>
+    private static bool IsModelled(ProblemStatement statement, Observation observation) =>
+        double.IsNaN(observation.Deviation) && statement.FitChoices.Deviations.ContainsKey(observation.Quantity);
+
     /// <summary>Squares that are weighted cannot be added to ones that are not.</summary>
     private static bool HasDeviations(ProblemStatement statement)
     {
         var all = statement
             .Experiments.SelectMany(experiment => experiment.Observations)
-            .ToLookup(observation => double.IsNaN(Deviation(statement, observation)));
+            .ToLookup(observation => double.IsNaN(Deviation(statement, observation)) && !IsModelled(statement, observation));
         if (all[true].FirstOrDefault() is not { } bare)
             return true;
         if (!all[false].Any() && statement.Priors.IsEmpty && statement.Noise.IsEmpty)
@@ -103,18 +126,22 @@ internal static class FitSpec
         );
     }
 
-    /// <summary>Experiments that measure one quantity at one time share a misfit, and replicates have one each.</summary>
-    private static IEnumerable<Misfit> Misfits(ProblemStatement statement)
+    /// <summary>Experiments that measure one quantity at one node share a misfit, and replicates have one each.</summary>
+    private static IEnumerable<Misfit> Misfits(ProblemStatement statement, TimeWarp? warp)
     {
         var cells =
             from experiment in statement.Experiments.Index()
-            from replicates in experiment.Item.Observations.GroupBy(observation => (observation.Quantity, observation.Time))
+            from replicates in experiment.Item.Observations.GroupBy(observation => (observation.Quantity, Time: warp?.Nominal(experiment.Index, observation.Time) ?? observation.Time))
             from replicate in replicates.Index()
             group (Scenario: experiment.Index, Observation: replicate.Item) by (
                 replicates.Key.Quantity,
                 replicates.Key.Time,
-                replicate.Index
+                replicate.Index,
+                IsModelled: IsModelled(statement, replicate.Item)
             );
+        var choices = statement.FitChoices;
+        var plain = choices.Loss is null ? null : new NoiseLaw(choices.Loss);
+        var modelled = choices.Deviations.ToDictionary(entry => entry.Key, entry => new NoiseLaw(choices.Loss ?? FitLoss.Squares, entry.Value));
         foreach (var cell in cells)
         {
             double[] values = [.. statement.Experiments.Select(_ => double.NaN)],
@@ -125,7 +152,25 @@ internal static class FitSpec
                 double deviation = Deviation(statement, observation);
                 deviations[scenario] = deviation > 0 ? deviation : 1;
             }
-            yield return new(cell.Key.Quantity, cell.Key.Time, scenario => values[scenario], scenario => deviations[scenario]);
+            yield return new(cell.Key.Quantity, cell.Key.Time, scenario => values[scenario], scenario => deviations[scenario])
+            {
+                Law = cell.Key.IsModelled ? modelled[cell.Key.Quantity] : plain,
+            };
+        }
+    }
+
+    /// <summary>On a log scale, a log-normal prior is a measurement of the logarithm: one, or one in each experiment.</summary>
+    private static IEnumerable<Misfit> LogarithmicPriors(ProblemStatement statement)
+    {
+        foreach (int slot in statement.FitChoices.LogScaled)
+        {
+            bool isOwn = statement.Recourse.Contains(slot);
+            if (statement.Priors.GetValueOrDefault(slot) is LogNormal prior)
+                yield return new(slot, 0, scenario => isOwn || scenario == 0 ? prior.Mu : double.NaN, _ => prior.Sigma)
+                {
+                    Law = NoiseLaw.Logarithmic,
+                    IsPrior = true,
+                };
         }
     }
 

@@ -1,3 +1,5 @@
+using System.Collections.Immutable;
+
 namespace ModelDsl.Specification;
 
 /// <summary>What an estimate minimizes, beside the priors and the model noise that the problem states.</summary>
@@ -9,6 +11,36 @@ internal sealed record LeastSquares(Misfit[] Misfits)
 
     /// <summary>Stands for the priors, and for the measurements before the horizon.</summary>
     public Arrival? Arrival { get; init; }
+
+    /// <summary>The robust loss of the measurements, if any.</summary>
+    public FitLoss? Loss { get; init; }
+
+    /// <summary>Whether the deviations are not the user's, but all the one that the median residual tells.</summary>
+    public bool ScalesByMedian { get; init; }
+
+    /// <summary>Whether it is still to be started from a fit with fixed deviations.</summary>
+    public bool NeedsFirstFit { get; init; }
+
+    /// <summary>What the reported objective has beyond the solver's: the logarithms of the reference deviations.</summary>
+    public double Offset { get; init; }
+
+    /// <summary>The parameters that are positive, and whose uncertainty is a factor.</summary>
+    public ImmutableSortedSet<int> LogScaled { get; init; } = [];
+
+    public DataNote[] Notes { get; init; } = [];
+
+    /// <summary>The misfits that stand for data.</summary>
+    public IEnumerable<Misfit> Measurements => Misfits.Where(misfit => !misfit.IsPrior);
+
+    /// <summary>Without its data, and without what only the statistics read.</summary>
+    public LeastSquares Outlined() =>
+        this with
+        {
+            Misfits = Array.ConvertAll(Misfits, misfit => misfit with { Value = null!, Deviation = null! }),
+            Loss = null,
+            Offset = 0,
+            Notes = [],
+        };
 }
 
 /// <summary>A measurement of one quantity at one time, in each scenario.</summary>
@@ -18,6 +50,15 @@ internal sealed record LeastSquares(Misfit[] Misfits)
 /// <param name="Deviation">Its standard deviation, by scenario.</param>
 internal sealed record Misfit(int Quantity, double Time, Func<int, double> Value, Func<int, double> Deviation)
 {
+    /// <summary>Null for a plain square. If the law has a deviation, the misfit's own is only a reference for its logarithm.</summary>
+    public NoiseLaw? Law { get; init; }
+
+    /// <summary>Whether it stands for no measurement, but for a belief about a parameter or a start.</summary>
+    public bool IsPrior { get; init; }
+
+    /// <summary>Those among a number of scenarios that have a value.</summary>
+    public IEnumerable<int> Experiments(int count) => Enumerable.Range(0, count).Where(scenario => !double.IsNaN(Value(scenario)));
+
     /// <summary>With the scenarios counted from a later one.</summary>
     public Misfit From(int first) =>
         this with

@@ -127,8 +127,9 @@ internal sealed class FileMeasurements
         }
 
         var dates = areStamps ? Headings.Dates(columns.Remarks) : null;
-        foreach (var column in columns.Unread.Concat(columns.Remarks).Where(column => column.Name.Text.Length > 0 && column != dates))
-            screening.Note($"the {(column.TagRows is null ? "column" : "tag")} {Spelling.Quote(column.Name.Text)} was left out.");
+        var passed = columns.Unread.Concat(columns.Remarks).Where(column => column.Name.Text.Length > 0 && column != dates);
+        foreach (var alike in passed.OrderBy(column => column.Index).GroupBy(column => column.TagRows is null ? "columns" : "tags"))
+            screening.Note($"these {alike.Key} were left out: {string.Join(", ", alike.Select(column => Spelling.Quote(column.Name.Text)))}.");
     }
 
     private Series SeriesOf(CsvColumn column, ColumnRole role, int quantity, double[] values) =>

@@ -12,9 +12,10 @@ internal sealed class FitRows(ProblemSpec spec, Timeline timeline, DecisionTable
 
     public void AddAll(LeastSquares fit)
     {
-        foreach (var misfits in Enumerable.Range(0, fit.Misfits.Length).GroupBy(index => fit.Misfits[index].Quantity))
+        foreach (var misfits in Enumerable.Range(0, fit.Misfits.Length).GroupBy(index => (fit.Misfits[index].Quantity, fit.Misfits[index].Law)))
         {
-            var shape = new MisfitShape(table.Arguments, misfits.Key);
+            var (quantity, law) = misfits.Key;
+            FunctionShape shape = law is null ? new MisfitShape(table.Arguments, quantity) : new LikelihoodShape(table.Arguments, quantity, law);
             foreach (int index in misfits)
                 AddMisfit(shape, index);
         }
@@ -27,27 +28,31 @@ internal sealed class FitRows(ProblemSpec spec, Timeline timeline, DecisionTable
             return;
         }
 
-        foreach (var (slot, prior) in spec.Priors)
+        foreach (var (slot, prior) in spec.Priors.Where(prior => !spec.HasLogarithmicPrior(prior.Key)))
         {
             var away = table.Argument(slot, 0)! - prior.Mean;
-            AddSquare(0, away, (spec.Layout.Point.Contains(slot) || spec.Recourse.Contains(slot) ? count : 1) / prior.Variance);
+            AddSquare(0, away, (spec.IsOwn(slot) ? count : 1) / prior.Variance);
         }
     }
 
+    /// <summary>A law divides by the deviation itself.</summary>
     private double Weight(Misfit misfit, int scenario) =>
-        double.IsNaN(misfit.Value(scenario)) ? 0 : count / Math.Pow(misfit.Deviation(scenario), 2);
+        double.IsNaN(misfit.Value(scenario)) ? 0
+        : misfit.Law is null ? count / Math.Pow(misfit.Deviation(scenario), 2)
+        : count;
 
-    private void AddMisfit(MisfitShape shape, int index)
+    private void AddMisfit(FunctionShape shape, int index)
     {
         int node = timeline.IndexOf(spec.Fit!.Misfits[index].Time),
             spare = table.Arguments.Spare;
         var weight = Decision.Given((problem, scenario) => Weight(problem.Fit!.Misfits[index], scenario));
         var target = Decision.Given((problem, scenario) => problem.Fit!.Misfits[index].Value(scenario));
+        var reference = shape is MisfitShape ? null : Decision.Given((problem, scenario) => problem.Fit!.Misfits[index].Deviation(scenario));
         Affine? ArgumentOf(int argument)
         {
             if (argument < spare)
                 return table.Argument(argument, node);
-            return argument == spare ? weight : target;
+            return argument == spare ? weight : argument == spare + 1 ? target : reference!;
         }
 
         stages[node].Call(shape, ArgumentOf).Uses.Add((0, stages[node].Objective, 1));

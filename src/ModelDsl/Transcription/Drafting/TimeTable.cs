@@ -16,6 +16,9 @@ internal sealed class TimeTable
     private readonly Affine[] starts;
     private readonly Affine[][] elapsed;
 
+    /// <summary>The times that differ among the experiments of a fit.</summary>
+    private readonly Dictionary<double, Affine> warped = [];
+
     public TimeTable(ProblemSpec spec, Timeline timeline)
     {
         this.spec = spec;
@@ -33,6 +36,9 @@ internal sealed class TimeTable
     /// <summary>The real time of a time on the given horizon.</summary>
     public Affine RealTime(double time)
     {
+        if (spec.Warp is not null)
+            return warped.TryGetValue(time, out var given) ? given : warped[time] = Decision.Given((problem, scenario) => problem.Warp!.Real(scenario, time));
+
         if (!spec.HasFreeTimes)
             return time;
 

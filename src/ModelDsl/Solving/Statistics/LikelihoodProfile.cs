@@ -1,0 +1,139 @@
+using MathNet.Numerics.Distributions;
+using ModelDsl.Specification;
+using static System.FormattableString;
+
+namespace ModelDsl.Solving;
+
+/// <summary>Finds how far one estimate can move, while all others adapt, before the objective has risen by a quantile.</summary>
+/// <remarks>
+/// A precise pseudo-measurement pulls the estimate towards a target. Wherever it comes to rest, the fit is the best one for that value,
+/// so it is a point of the profile. Unlike a fixed value, this serves starts and the parameters of one experiment too.
+/// </remarks>
+/// <param name="optimum">The fit.</param>
+/// <param name="settings">For each solve.</param>
+/// <param name="covariance">Of the fit.</param>
+/// <param name="unknown">The estimate.</param>
+internal sealed class LikelihoodProfile(SolveResult optimum, SolveSettings settings, Covariance covariance, Unknown unknown)
+{
+    /// <summary>The pull's deviation, as a share of the way from the last point within the interval.</summary>
+    private const double Slack = 1e-3;
+
+    /// <summary>Of the root of the rise, which is nearly linear in the estimate.</summary>
+    private const double Tolerance = 1e-5;
+
+    /// <summary>The profile is flat if it has not risen at this multiple of the estimate's size or error.</summary>
+    private const double Far = 1e6;
+
+    /// <summary>A fall of the objective by this share of the quantile shows a better fit.</summary>
+    private const double Better = 0.01;
+
+    /// <summary>Places that differ by less than this share of the way are the same.</summary>
+    private const double Rounding = 1e-10;
+
+    private const double MaxGrowth = 4;
+    private const int MaxSolves = 50;
+
+    private readonly ProblemSpec spec = optimum.Last.Trajectories.Spec;
+    private readonly int experiment = unknown.Experiment ?? 0;
+
+    private bool IsLogarithmic => spec.Fit!.LogScaled.Contains(unknown.Slot);
+
+    /// <summary>An end is a bound, or infinite, if the profile does not rise enough before that; NaN if the fits fail on the way.</summary>
+    public (double Lower, double Upper) Interval(double level)
+    {
+        var fit = spec.Fit!;
+        double quantile =
+            fit.HasDeviations && !fit.ScalesByMedian ? ChiSquared.InvCDF(1, level)
+            : covariance.Freedom > 0 ? Math.Pow(StudentT.InvCDF(0, 1, covariance.Freedom, (1 + level) / 2), 2)
+            : double.NaN;
+
+        // Under a robust loss, the rise is distributed as this multiple of chi-squared (Schrader and Hettmansperger 1980).
+        double rise = quantile * covariance.Variance * (fit.Loss is { } loss ? loss.MeanSquaredSlope / loss.MeanSlope : 1);
+        return rise > 0 ? (End(-1, rise), End(1, rise))
+            : rise == 0 ? (Value(optimum), Value(optimum))
+            : (double.NaN, double.NaN);
+    }
+
+    private double Value(SolveResult result) => result.Last.Trajectories[experiment][result.Last.Trajectories.Place(0, unknown.Slot)];
+
+    private double Coordinate(double value) => IsLogarithmic ? Math.Log(value) : value;
+
+    /// <summary>Brackets the place at which the rise is the wanted one, and closes in.</summary>
+    private double End(int side, double rise)
+    {
+        var bounds = spec.BoundsOf(unknown.Slot).Within(spec.Support(unknown.Slot));
+        double bound = side < 0 ? bounds.Lower : bounds.Upper,
+            centre = Coordinate(Value(optimum)),
+            room = side * (Coordinate(bound) - centre);
+        int rank = Array.IndexOf(covariance.Slots, unknown.Slot);
+        double error = Math.Sqrt(covariance.Between(experiment, rank, rank) / covariance.Variance * rise) / (IsLogarithmic ? Value(optimum) : 1),
+            size = IsLogarithmic ? 1 : Math.Max(Math.Abs(centre), optimum.Last.Scales.Values[unknown.Slot]);
+        double farthest = Math.Min(room, IsLogarithmic ? Math.Log(Far) : Far * (double.IsFinite(error) ? Math.Max(size, error) : size));
+        if (room <= Tolerance * Math.Min(error, size))
+            return bound;
+
+        var (inner, outer) = (new Point(centre, 0, optimum), (Point?)null);
+        double distance = Math.Min(double.MinNumber(error, size), farthest),
+            target = centre + side * distance;
+        bool wasAtEnd = false;
+        for (int solve = 0; solve < MaxSolves; solve++)
+        {
+            var point = Pulled(inner, target, rise);
+            if (Math.Abs(point.Root - 1) < Tolerance)
+                return Value(point.Result);
+
+            // A pull ends short of its target, and the profile may rise in that last bit, as towards a rate of zero. A second one tells.
+            bool isAtEnd = outer is null && distance == farthest && !(point.Root > 1);
+            bool isFlat = wasAtEnd ? !(point.Root > inner.Root + Better) : !(side * (target - point.Place) > Rounding * farthest);
+            if (isAtEnd && isFlat && (wasAtEnd || !double.IsNaN(point.Root)))
+                return bound;
+            wasAtEnd = isAtEnd;
+            (inner, outer) = point.Root < 1 ? (point, outer) : (inner, point);
+            if (outer is null)
+                target = centre + side * (distance = Math.Min(farthest, distance * Growth(point, solve)));
+            else if (Math.Abs(outer.Place - inner.Place) > Rounding * Math.Abs(outer.Place - centre))
+                target = Between(inner, outer, solve);
+            else
+                break;
+        }
+
+        // The model may fail at the bound itself, and a profile may jump where the best fit changes.
+        return outer is { Root: > 1 } ? Value(outer.Result) : outer?.Place == centre + side * room ? bound : double.NaN;
+    }
+
+    /// <summary>As far as a straight line asks. A profile that is still short of it after some steps is levelling off.</summary>
+    private static double Growth(Point point, int solve) => Math.Clamp(1 / point.Root, solve < 2 ? 1 : 2, MaxGrowth);
+
+    /// <summary>The secant, and now and then the middle, so that a bent profile cannot hold one end in place.</summary>
+    private static double Between(Point inner, Point outer, int solve)
+    {
+        double share = (1 - inner.Root) / (outer.Root - inner.Root);
+        return double.Lerp(inner.Place, outer.Place, double.IsNaN(share) || solve % 4 == 3 ? 0.5 : share);
+    }
+
+    /// <summary>The root of its rise is NaN if the fit fails.</summary>
+    private Point Pulled(Point from, double target, double rise)
+    {
+        double deviation = Slack * Math.Abs(target - from.Place) / Math.Sqrt(rise);
+        var pull = new Misfit(unknown.Slot, 0, scenario => scenario == experiment ? target : double.NaN, _ => deviation)
+        {
+            IsPrior = true,
+            Law = IsLogarithmic ? NoiseLaw.Logarithmic : null,
+        };
+        var fit = spec.Fit!;
+        var result = SolveEntry.Solve(spec with { Fit = fit with { Misfits = [.. fit.Misfits, pull] }, Guesses = spec.Guesses.Clear() }, settings, from.Result);
+        if (result.Status != SolveStatus.Optimal)
+            return new(target, double.NaN, result);
+
+        double risen = result.Objective + fit.Offset - Math.Pow((Coordinate(Value(result)) - target) / deviation, 2) - optimum.Objective;
+        return risen < -Better * rise
+            ? throw new InvalidOperationException(
+                Invariant($"The fit is only a local optimum: at {spec.Model.Name(unknown.Slot)} = {Value(result):G6}, the objective is lower by {-risen:G4}. ")
+                    + "Fit again from there."
+            )
+            : new(Coordinate(Value(result)), Math.Sqrt(Math.Max(risen, 0) / rise), result);
+    }
+
+    /// <summary>A fit, the coordinate of its estimate, and the root of its rise over the wanted one.</summary>
+    private sealed record Point(double Place, double Root, SolveResult Result);
+}
