@@ -45,7 +45,11 @@ public sealed partial class ReportTests : IDisposable
     {
         string fit = Report(Problem.For(new Decay()).Fit(Measurements.Of([1, 2, 3], (Decay.Vars.X, [0.4, 0.13, 0.05]))).Solve());
         Assert.All(["Standard error", "Data and fit"], part => Assert.Contains(part, fit));
-        Assert.Equal(3, fit.Split("<circle").Length - 1);
+        Assert.Equal(3 + 3, fit.Split("<circle").Length - 1);
+        var wrong = Problem.For(new Decay()).Fit(Measurements.Of([1, 2, 3], (Decay.Vars.X, [0.4, 0.5, 0.05]))).Measure(Decay.Vars.X, 0.01);
+        string lacking = Report(wrong.FreeStart(Decay.Vars.X).Solve());
+        Assert.All(["<p class=\"doubtful\">", "Lack of fit", "Correlations"], part => Assert.Contains(part, lacking));
+        Assert.Equal(3, lacking.Split("class=\"error\"").Length - 1);
         var tracking = Heater.Tracking(new() { X = 1.8 }, intervals: 3).SubjectTo(Heater.Vars.X.Always <= 1);
         Assert.All(["Closed loop", "Relaxed", "X.Always &lt;= 1"], part =>
             Assert.Contains(part, Report(tracking.RunClosedLoop(own => own.Controller())))

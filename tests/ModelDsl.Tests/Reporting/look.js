@@ -33,5 +33,5 @@ async screenshot => {
   });
 
   const texts = selector => all(selector).filter(element => element.checkVisibility()).map(element => element.innerText);
-  return JSON.stringify({ verdict: texts('.good, .bad')[0], headings: texts('h2'), rows: texts('tr'), figures, faults });
+  return JSON.stringify({ verdict: texts('.good, .doubtful, .bad')[0], headings: texts('h2'), rows: texts('tr'), figures, faults });
 }

@@ -15,6 +15,7 @@ internal sealed class Chart(string across, bool isLogarithmic = false)
         svg .second, svg .limit { stroke: #c83c28; }
         svg .limit { stroke-dasharray: 4 2; }
         svg .plan { fill: none; stroke: #e08a00; stroke-width: 1.2; }
+        svg .error { stroke: #777; }
         svg .band { fill: #1f5fa8; fill-opacity: 0.176; }
         svg .bar { fill: #1f5fa8; fill-opacity: 0.627; stroke: #fff; }
         svg circle { fill: #c83c28; }
@@ -40,6 +41,8 @@ internal sealed class Chart(string across, bool isLogarithmic = false)
     public Chart Plan(IEnumerable<(double X, double Y)> points) => Add("polyline", "plan", points);
 
     public Chart Limit(double from, double to, double level) => Add("polyline", "limit", [(from, level), (to, level)]);
+
+    public Chart ErrorBar(double at, double from, double to) => Add("polyline", "error", [(at, from), (at, to)]);
 
     public Chart Dots(IEnumerable<(double X, double Y)> points) => Add("circle", "", points);
 

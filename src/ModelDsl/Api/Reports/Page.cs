@@ -19,7 +19,8 @@ internal sealed class Page
         .number { text-align: right; font-variant-numeric: tabular-nums; }
         figure { display: inline-block; margin: 0.4em 1em 0.4em 0; width: 360px; vertical-align: top; }
         figcaption { font-weight: bold; overflow-wrap: anywhere; }
-        .good, .bad { padding: 0.6em 1em; border-left: 5px solid #2e8540; background: #eef7f0; }
+        .good, .doubtful, .bad { padding: 0.6em 1em; border-left: 5px solid #2e8540; background: #eef7f0; }
+        .doubtful { border-color: #d08a00; background: #fdf4e0; }
         .bad { border-color: #c83c28; background: #fbeeec; }
         """;
 
@@ -32,11 +33,10 @@ internal sealed class Page
                 + $"{Chart.Style}\n</style></head><body>\n<h1>{Escaped(title)}</h1>\n"
         );
 
-    public void Verdict(bool isGood, string status, string message) =>
-        html.Append(
-            CultureInfo.InvariantCulture,
-            $"<p class=\"{(isGood ? "good" : "bad")}\"><b>{Escaped(status)}.</b> {Escaped(message)}</p>\n"
-        );
+    public void Verdict(bool isGood, string status, string message) => Banner(isGood ? "good" : "bad", status, message);
+
+    /// <summary>The verdict on a result that was reached, but should not be believed as it stands.</summary>
+    public void Doubt(string status, string message) => Banner("doubtful", status, message);
 
     public void Section(string title) => html.Append(CultureInfo.InvariantCulture, $"<h2>{Escaped(title)}</h2>\n");
 
@@ -74,4 +74,7 @@ internal sealed class Page
         AtomicFile.Write(path, stream => stream.Write(Encoding.UTF8.GetBytes(html.Append("</body></html>\n").ToString())));
 
     private static string Escaped(string text) => WebUtility.HtmlEncode(text);
+
+    private void Banner(string style, string status, string message) =>
+        html.Append(CultureInfo.InvariantCulture, $"<p class=\"{style}\"><b>{Escaped(status)}.</b> {Escaped(message)}</p>\n");
 }

@@ -12,7 +12,10 @@ public sealed partial class Solution<TModel>
     private protected override void ReportOutcome(Page page)
     {
         var spec = Trajectories.Spec;
-        page.Verdict(Status == SolveStatus.Optimal, Status.ToString(), Message);
+        if (IsDoubtfulFit)
+            page.Doubt(Adequacy.IsSignificant ? "Optimal, but the model lacks fit" : "Optimal, but in doubt", Message);
+        else
+            page.Verdict(Status == SolveStatus.Optimal, Status.ToString(), Message);
         page.Table(
             ["Objective", "Scenarios", "Final time", "Iterations"],
             [
@@ -31,11 +34,7 @@ public sealed partial class Solution<TModel>
         }
 
         if (spec.Fit is not null)
-            FitSections.Data(
-                page,
-                Table,
-                Residuals.Select(residual => (residual.Experiment, residual.Quantity, residual.Time, residual.Measured, residual.Fitted))
-            );
+            ReportFit(page);
     }
 
     private protected override void ReportMethod(Page page)

@@ -1,3 +1,4 @@
+using ModelDsl.Api;
 using ModelDsl.Solving;
 using ModelDsl.Specification;
 using static System.FormattableString;
@@ -53,6 +54,11 @@ public sealed partial class Solution<TModel>
             ? LackOfFit.Of(Trajectories.Spec, Fitted, Objective, Estimates.Freedom)
             : new(double.NaN, "");
 
+    private bool IsDoubtfulFit =>
+        Status == SolveStatus.Optimal
+        && Trajectories.Spec.Fit is { } fit
+        && (Adequacy.IsSignificant || Unidentifiable.Count > 0 || fit.Notes.Any(note => note.IsDoubt));
+
     /// <summary>For a fit: the correlation of two estimates, from -1 to 1. It is NaN if the data do not determine one of them.</summary>
     public double Correlation(Quantity<TModel> first, Quantity<TModel> second, int experiment = 0) =>
         Estimates.Correlation(Checked(experiment), Rank(first), Rank(second));
@@ -71,6 +77,16 @@ public sealed partial class Solution<TModel>
         var unknown = new Unknown(Estimates.Slots[Rank(estimated)], IsOwn(estimated.Index) ? Checked(experiment) : null);
         var quiet = settings with { Progress = null, Cancellation = default, IsSubsolve = true };
         return new LikelihoodProfile(Result, quiet, Estimates, unknown).Interval(level);
+    }
+
+    private void ReportFit(Page page)
+    {
+        bool isOptimal = Status == SolveStatus.Optimal;
+        FitSections.Data(page, Table, Fitted);
+        FitSections.Residuals(page, Table, Fitted, isOptimal ? GoodnessOfFit : double.NaN);
+        if (isOptimal)
+            FitSections.Correlations(page, Table, Estimates);
+        FitSections.Notes(page, DataNotes);
     }
 
     private string? LackOfFitCaveat() =>

@@ -43,13 +43,14 @@ internal sealed unsafe class BackSolver<T>
     }
 
     /// <summary>Sets the right side whose solution is the column of the inverse for one scenario's variable, or for a shared one.</summary>
-    public void PoseColumn(int scenario, int index)
+    /// <remarks>Without a scenario, it is the sum of the columns of all.</remarks>
+    public void PoseColumn(int? scenario, int index)
     {
         Clear();
         for (int lane = 0; lane < team.Groups * T.Count; lane++)
             At(System.RightSide, lane, index) =
                 IsShared(index) ? 1.0 / team.Scenarios
-                : Math.Min(lane, team.Scenarios - 1) == scenario ? 1
+                : scenario is null || Math.Min(lane, team.Scenarios - 1) == scenario ? 1
                 : 0;
     }
 

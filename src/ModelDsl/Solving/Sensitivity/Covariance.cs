@@ -71,6 +71,9 @@ internal sealed record Covariance(int[] Slots, double[][,] Blocks, bool[][] IsUn
 
         private const int MaxRounds = 8;
 
+        /// <summary>Up to this many experiments, each one's own unknowns have solves of their own, which round least.</summary>
+        private const int MaxSeparate = 16;
+
         /// <summary>A variance has settled when a round adds less than this share.</summary>
         private const double Settled = 1e-7;
 
@@ -140,7 +143,7 @@ internal sealed record Covariance(int[] Slots, double[][,] Blocks, bool[][] IsUn
             double share = equalities.Length > 0 ? RidgeWithEqualities : Ridge;
             while (!Factor(share) && share < 1e-4)
                 share *= 100;
-            var (ridged, blocks, undetermined) = Invert(share);
+            var (ridged, blocks, undetermined) = Invert(share, equalities.Any(row => row.Key.Kind == KeyKind.Constraint));
 
             bool[] isCommon = nlp.Structure.Pattern().CommonRows;
             double rank = -equalities.Where(row => row.Key.Kind == KeyKind.Constraint).Sum(row => isCommon[row.Index] ? 1 : team.Scenarios);
@@ -247,33 +250,66 @@ internal sealed record Covariance(int[] Slots, double[][,] Blocks, bool[][] IsUn
         }
 
         /// <summary>For each scenario: the inverse with the ridge, the inverse without it, and which unknowns have none.</summary>
-        private (double[][,] Ridged, double[][,] Blocks, bool[][] IsUndetermined) Invert(double share)
+        private (double[][,] Ridged, double[][,] Blocks, bool[][] IsUndetermined) Invert(double share, bool hasEqualities)
         {
             double[][,] Empty() => [.. Enumerable.Range(0, team.Scenarios).Select(_ => new double[unknowns.Length, unknowns.Length])];
             var (ridged, blocks) = (Empty(), Empty());
             bool[][] undetermined = [.. blocks.Select(_ => new bool[unknowns.Length])];
-            foreach (var (j, column) in unknowns.Index())
-                for (int posed = 0; posed < (column.Role == Role.Shared ? 1 : team.Scenarios); posed++)
+            int[] all = [.. Enumerable.Range(0, team.Scenarios)];
+
+            // The right side has been posed for each of some scenarios. 
+            void SolveColumn(int j, int[] scenarios)
+            {
+                double Growth(int s) => BackSolver<T>.At(system.Solution, s, unknowns[j].Index) / (blocks[s][j, j] + 1e-30);
+                for (int round = 0; round < MaxRounds && (round == 0 || scenarios.Any(s => Growth(s) > Settled)); round++)
                 {
-                    var scenarios = column.Role == Role.Shared ? Enumerable.Range(0, team.Scenarios) : [posed];
-                    solver.PoseColumn(posed, column.Index);
-                    double growth = 1;
-                    for (int round = 0; round < MaxRounds && growth > Settled; round++)
-                    {
-                        system.Solve();
-                        foreach (int s in scenarios)
-                        foreach (var (i, row) in unknowns.Index())
-                        {
-                            blocks[s][i, j] += BackSolver<T>.At(system.Solution, s, row.Index);
-                            if (round == 0)
-                                ridged[s][i, j] = blocks[s][i, j];
-                        }
-                        growth = BackSolver<T>.At(system.Solution, posed, column.Index) / (blocks[posed][j, j] + 1e-30);
-                        PoseRidge(share);
-                    }
+                    system.Solve();
                     foreach (int s in scenarios)
-                        undetermined[s][j] = !(growth <= Growing);
+                    foreach (var (i, row) in unknowns.Index())
+                    {
+                        blocks[s][i, j] += BackSolver<T>.At(system.Solution, s, row.Index);
+                        if (round == 0)
+                            ridged[s][i, j] = blocks[s][i, j];
+                    }
+                    PoseRidge(share);
                 }
+                foreach (int s in scenarios)
+                    undetermined[s][j] = !(Growth(s) <= Growing);
+            }
+
+            int[] shared = [.. Enumerable.Range(0, unknowns.Length).Where(j => unknowns[j].Role == Role.Shared)],
+                own = [.. Enumerable.Range(0, unknowns.Length).Except(shared)];
+            foreach (int j in shared)
+            {
+                solver.PoseColumn(0, unknowns[j].Index);
+                SolveColumn(j, all);
+            }
+
+            // One solve for each experiment would cost the square of their number. With the shared unknowns pinned, one serves all.
+            bool isMany = own.Length > 0 && team.Scenarios > MaxSeparate && !hasEqualities && !shared.Any(j => undetermined[0][j]);
+            if (isMany && SharedPart.Of(blocks[0], shared) is { } exact && SharedPart.Of(ridged[0], shared) is { } withRidge)
+            {
+                SetDiagonal((group, i) => shared.Contains(i) ? T.Broadcast(Pinned) : T.Broadcast(share) * curvatures[group][i]);
+                system.Factor();
+                foreach (int j in own)
+                {
+                    solver.PoseColumn(scenario: null, unknowns[j].Index);
+                    SolveColumn(j, all);
+                }
+                foreach (int s in all)
+                {
+                    exact.AddTo(blocks[s], own);
+                    withRidge.AddTo(ridged[s], own);
+                }
+                return (ridged, blocks, undetermined);
+            }
+
+            foreach (int j in own)
+            foreach (int s in all)
+            {
+                solver.PoseColumn(s, unknowns[j].Index);
+                SolveColumn(j, [s]);
+            }
             return (ridged, blocks, undetermined);
         }
 

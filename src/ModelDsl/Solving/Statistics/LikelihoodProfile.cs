@@ -30,6 +30,7 @@ internal sealed class LikelihoodProfile(SolveResult optimum, SolveSettings setti
     /// <summary>Places that differ by less than this share of the way are the same.</summary>
     private const double Rounding = 1e-10;
 
+    private const double PlaceShare = 1e-6;
     private const double MaxGrowth = 4;
     private const int MaxSolves = 50;
 
@@ -58,6 +59,10 @@ internal sealed class LikelihoodProfile(SolveResult optimum, SolveSettings setti
 
     private double Coordinate(double value) => IsLogarithmic ? Math.Log(value) : value;
 
+    /// <summary>How well a place needs to be known. A harder pull than that would drown the rise in its rounding.</summary>
+    private double Resolution(double place) =>
+        Math.Min(PlaceShare * (IsLogarithmic ? 1 : Math.Abs(place)), Tolerance * Math.Abs(place - Coordinate(Value(optimum))));
+
     /// <summary>Brackets the place at which the rise is the wanted one, and closes in.</summary>
     private double End(int side, double rise)
     {
@@ -84,7 +89,7 @@ internal sealed class LikelihoodProfile(SolveResult optimum, SolveSettings setti
 
             // A pull ends short of its target, and the profile may rise in that last bit, as towards a rate of zero. A second one tells.
             bool isAtEnd = outer is null && distance == farthest && !(point.Root > 1);
-            bool isFlat = wasAtEnd ? !(point.Root > inner.Root + Better) : !(side * (target - point.Place) > Rounding * farthest);
+            bool isFlat = wasAtEnd ? !(point.Root > inner.Root + Better) : !(side * (target - point.Place) > Resolution(target));
             if (isAtEnd && isFlat && (wasAtEnd || !double.IsNaN(point.Root)))
                 return bound;
             wasAtEnd = isAtEnd;
@@ -114,7 +119,7 @@ internal sealed class LikelihoodProfile(SolveResult optimum, SolveSettings setti
     /// <summary>The root of its rise is NaN if the fit fails.</summary>
     private Point Pulled(Point from, double target, double rise)
     {
-        double deviation = Slack * Math.Abs(target - from.Place) / Math.Sqrt(rise);
+        double deviation = Math.Max(Slack * Math.Abs(target - from.Place), Resolution(target)) / Math.Sqrt(rise);
         var pull = new Misfit(unknown.Slot, 0, scenario => scenario == experiment ? target : double.NaN, _ => deviation)
         {
             IsPrior = true,
