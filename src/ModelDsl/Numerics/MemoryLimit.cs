@@ -9,12 +9,14 @@ internal static class MemoryLimit
     private const double Trivial = 16 << 20;
 
     /// <summary>The machine's memory, or less if a container or the runtime's settings say so.</summary>
-    public static double Bytes => GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+    private static readonly Lazy<double> Available = new(() => GC.GetGCMemoryInfo().TotalAvailableMemoryBytes);
 
     /// <summary>The end of a sentence that refuses a need, or null if it fits.</summary>
     /// <param name="bytes">A lower bound of the need, so that nothing is refused that would have fitted.</param>
     public static string? Objection(double bytes) =>
-        bytes > Trivial && bytes > Bytes ? $"at least {Size(bytes)} of memory, but this process may use {Size(Bytes)}." : null;
+        bytes > Trivial && bytes > Available.Value
+            ? $"at least {Size(bytes)} of memory, but this process may use {Size(Available.Value)}."
+            : null;
 
     public static string Size(double bytes) =>
         bytes >= 1e12 ? Invariant($"{bytes / 1e12:#,0.#} TB")

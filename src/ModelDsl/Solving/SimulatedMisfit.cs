@@ -76,7 +76,12 @@ internal sealed unsafe class SimulatedMisfit<T> : IDisposable
                 Each(misfit.Value),
                 Each(s => misfit.Law is null ? 1 / Math.Pow(misfit.Deviation(s), 2) : misfit.Deviation(s))
             );
-        nodes = [.. measured.GroupBy(misfit => trajectories.Timeline.IndexOf(misfit.Time)).Select(node => (node.Key, node.Select(ReadingOf).ToArray()))];
+        nodes =
+        [
+            .. measured
+                .GroupBy(misfit => trajectories.Timeline.IndexOf(misfit.Time))
+                .Select(node => (node.Key, node.Select(ReadingOf).ToArray())),
+        ];
     }
 
     /// <summary>Infinite outside the bounds and where the model fails.</summary>

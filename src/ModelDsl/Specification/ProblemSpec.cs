@@ -155,7 +155,8 @@ internal sealed record ProblemSpec : ProblemParts
     /// <summary>Where an estimate's prior and a log scale allow a parameter or a start to be.</summary>
     public Bounds Support(int slot) =>
         (Fit is not null && Priors.TryGetValue(slot, out var prior) ? new(prior.Minimum, prior.Maximum) : Bounds.None).Within(
-            Fit?.LogScaled.Contains(slot) == true ? new(0, double.PositiveInfinity) : Bounds.None);
+            Fit?.LogScaled.Contains(slot) == true ? new(0, double.PositiveInfinity) : Bounds.None
+        );
 
     private Bounds BaseBounds(int slot) =>
         Model.Quantities[slot].Kind switch

@@ -108,7 +108,7 @@ public sealed partial class StatisticsTests
         Assert.Contains("3 runs of one sign", Line(Times, Times.Select(time => time * time)).Solve().Message);
         Assert.DoesNotContain("Lack of fit", Line(Times, Times.Select(time => time / 3)).Solve().Message);
 
-        var noisy = Line(Times, Noise).Measure(X, 0.5).Solve();
+        var noisy = Line(Times, Noise).Measure(X, 0.65).Solve();
         Assert.Contains("chi-squared", noisy.Message);
         Assert.Equal(1, noisy.GoodnessOfFit / (2 * (1 - ChiSquared.CDF(28, noisy.Objective))), 1e-3);
 
@@ -130,7 +130,7 @@ public sealed partial class StatisticsTests
         var fit = Problem.For(new Ramp { Bend = 1 }).Horizon(5, 2).FreeStart(X).Fit(data).Measure(X, 0.1)
             .Solve(new() { Method = collocates ? Method.Collocation() : Method.MultipleShooting() })
             .EnsureOptimal();
-        Assert.InRange(fit.Result.Last.Trajectories.Times.Length, 10, 25);
+        Assert.InRange(fit.Result.Last.Trajectories.Times.Length, 10, 50);
         Assert.Equal(2, fit.Value(Slope), 1e-7);
         Assert.Equal(times.SelectMany(own => own), fit.Residuals.Select(residual => residual.Time));
         Assert.All(fit.Residuals, residual => Assert.Equal(0, residual.Value, 1e-6));

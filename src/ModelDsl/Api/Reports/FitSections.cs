@@ -75,7 +75,10 @@ internal static class FitSections
         );
         string Name(int rank) => table.Model.Name(covariance.Slots[rank]);
         object? Cell(int row, int column) => covariance.Correlation(0, row, column) is var r && !double.IsNaN(r) ? Math.Round(r, 4) : null;
-        page.Table(["With", .. shown.Select(Name)], shown.Select(row => (object?[])[Name(row), .. shown.Select(column => Cell(row, column))]));
+        page.Table(
+            ["With", .. shown.Select(Name)],
+            shown.Select(row => (object?[])[Name(row), .. shown.Select(column => Cell(row, column))])
+        );
     }
 
     public static void Notes(Page page, IReadOnlyList<string> notes)

@@ -90,8 +90,7 @@ public sealed partial class Solution<TModel>
         + (Trajectories.Spec.Layout.Point.Contains(slot) ? ".AtStart" : "")
         + (IsOwn(slot) ? $" in experiment {experiment}" : "");
 
-    private bool IsOwn(int slot) =>
-        ScenarioCount > 1 && Trajectories.Spec.IsOwn(slot);
+    private bool IsOwn(int slot) => ScenarioCount > 1 && Trajectories.Spec.IsOwn(slot);
 
     private int Rank(Quantity<TModel> estimated) =>
         Array.IndexOf(Estimates.Slots, estimated.Index) is >= 0 and int rank

@@ -97,7 +97,9 @@ public sealed partial class Solution<TModel>
 
     private string? OutlierCaveat() =>
         Squares.Loss is not null && Fitted.Count(value => Math.Abs(value.Z) > OutlyingDeviations) is > 0 and var count
-            ? Invariant($"Outliers: {count} of {Fitted.Length} residuals are beyond {OutlyingDeviations} standard deviations, and weigh less.")
+            ? Invariant(
+                $"Outliers: {count} of {Fitted.Length} residuals are beyond {OutlyingDeviations} standard deviations, and weigh less."
+            )
             : null;
 
     private string? DataCaveat()

@@ -73,7 +73,13 @@ internal sealed unsafe class LikelihoodShape : FunctionShape
                 double weight = Lane.Get(data[0], lane);
                 var cost =
                     weight > 0
-                        ? shape.law.Cost(Lane.Get(rows[0], lane), Lane.Get(deviation, lane), Lane.Get(data[1], lane), Lane.Get(data[2], lane), workspace.IsGaussNewton)
+                        ? shape.law.Cost(
+                            Lane.Get(rows[0], lane),
+                            Lane.Get(deviation, lane),
+                            Lane.Get(data[1], lane),
+                            Lane.Get(data[2], lane),
+                            workspace.IsGaussNewton
+                        )
                         : default;
                 Lane.At(ref *values, lane) = weight * cost.Value;
                 Lane.At(ref byY, lane) = weight * cost.ByY;

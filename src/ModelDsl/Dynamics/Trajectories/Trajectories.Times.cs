@@ -21,7 +21,10 @@ internal sealed unsafe partial class Trajectories
     public double[] Marks => Timeline.PhaseCount > 1 ? Timeline.Times : Times;
 
     /// <summary>The real time of each node in one scenario.</summary>
-    public double[] TimesOf(int scenario) => hasOwnTimes ? rows[scenario][TimePlace(0)..TimePlace(Times.Length)] : Spec.Warp is null ? Times : Warped(scenario);
+    public double[] TimesOf(int scenario) =>
+        hasOwnTimes ? rows[scenario][TimePlace(0)..TimePlace(Times.Length)]
+        : Spec.Warp is null ? Times
+        : Warped(scenario);
 
     public double TimeOf(int scenario, int node) => hasOwnTimes ? rows[scenario][TimePlace(node)] : TimesOf(scenario)[node];
 
@@ -69,7 +72,10 @@ internal sealed unsafe partial class Trajectories
 
     [MethodImpl(Jit.Inline)]
     private T ReadTime<T>(int first, int node)
-        where T : unmanaged, ILanes<T> => hasOwnTimes ? Read<T>(first, TimePlace(node)) : Spec.Warp is null ? T.Broadcast(Times[node]) : ReadWarped<T>(first, node);
+        where T : unmanaged, ILanes<T> =>
+        hasOwnTimes ? Read<T>(first, TimePlace(node))
+        : Spec.Warp is null ? T.Broadcast(Times[node])
+        : ReadWarped<T>(first, node);
 
     private double[] Warped(int scenario) =>
         (warped ??= new double[Count][])[scenario] ??= Array.ConvertAll(Timeline.Times, time => Spec.Warp!.Real(scenario, time));

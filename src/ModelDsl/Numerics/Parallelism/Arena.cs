@@ -83,6 +83,8 @@ internal sealed unsafe partial class Arena : IDisposable
         {
             if (owner is null && (total += size) <= Modest)
                 return Aligned(size, CacheLine);
+            if (owner is null && MemoryLimit.Objection(total) is { } objection)
+                throw new ProblemException($"The derivatives and factors need {objection} Use fewer scenarios, intervals or states.");
             if (owner is not null && size > LargeForWorker)
                 return owner.Bytes(size + 2 * Gap) + (nint)Gap;
             if (size > left && owner is not null)

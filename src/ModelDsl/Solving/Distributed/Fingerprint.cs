@@ -100,7 +100,15 @@ internal static class Fingerprint
                 )
             ),
             ("the starts", Hash(Each(statement.Starts, start => [(int)start.Kind, .. start.Value is null ? [] : Of(start.Value)]))),
-            ("the measurements", Hash(statement.Experiments.SelectMany(Of).Append(Each(statement.Sensors, sensor => [sensor.Deviation])).Append(statement.FitChoices.Numbers))),
+            (
+                "the measurements",
+                Hash(
+                    statement
+                        .Experiments.SelectMany(Of)
+                        .Append(Each(statement.Sensors, sensor => [sensor.Deviation]))
+                        .Append(statement.FitChoices.Numbers)
+                )
+            ),
             (
                 "the priors or the model noise",
                 Hash(

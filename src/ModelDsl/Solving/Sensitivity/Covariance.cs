@@ -31,7 +31,11 @@ internal sealed record Covariance(int[] Slots, double[][,] Blocks, bool[][] IsUn
     public double Correlation(int scenario, int first, int second) =>
         IsUndetermined[scenario][first] || IsUndetermined[scenario][second]
             ? double.NaN
-            : Math.Clamp(Blocks[scenario][first, second] / Math.Sqrt(Blocks[scenario][first, first] * Blocks[scenario][second, second]), -1, 1);
+            : Math.Clamp(
+                Blocks[scenario][first, second] / Math.Sqrt(Blocks[scenario][first, first] * Blocks[scenario][second, second]),
+                -1,
+                1
+            );
 
     private sealed class Work(SolveResult optimum, SolveSettings settings) : ILaneWork<Covariance>
     {
@@ -150,9 +154,7 @@ internal sealed record Covariance(int[] Slots, double[][,] Blocks, bool[][] IsUn
             foreach (var (s, block) in ridged.Index())
             foreach (var (i, unknown) in unknowns.Index().Where(unknown => s == 0 || unknown.Item.Role != Role.Shared))
                 rank += 1 - share * BackSolver<T>.At(curvatures, s, i) * (unknown.Role == Role.Shared ? team.Scenarios : 1) * block[i, i];
-            double freedom =
-                spec.Fit!.Misfits.Sum(misfit => (double)misfit.Experiments(team.Scenarios).Count())
-                - Math.Round(rank);
+            double freedom = spec.Fit!.Misfits.Sum(misfit => (double)misfit.Experiments(team.Scenarios).Count()) - Math.Round(rank);
             foreach (var block in blocks)
                 Unscale(block);
             return new(
@@ -257,7 +259,7 @@ internal sealed record Covariance(int[] Slots, double[][,] Blocks, bool[][] IsUn
             bool[][] undetermined = [.. blocks.Select(_ => new bool[unknowns.Length])];
             int[] all = [.. Enumerable.Range(0, team.Scenarios)];
 
-            // The right side has been posed for each of some scenarios. 
+            // The right side has been posed for each of some scenarios.
             void SolveColumn(int j, int[] scenarios)
             {
                 double Growth(int s) => BackSolver<T>.At(system.Solution, s, unknowns[j].Index) / (blocks[s][j, j] + 1e-30);

@@ -41,7 +41,10 @@ internal sealed record LackOfFit(double Probability, string Finding)
         ];
         LackOfFit[] tests = [.. tried.OfType<LackOfFit>()];
         return tests.MinBy(test => test.Probability) is { } worst
-            ? worst with { Probability = Math.Min(1, worst.Probability * tests.Length) }
+            ? worst with
+            {
+                Probability = Math.Min(1, worst.Probability * tests.Length),
+            }
             : new(double.NaN, "");
     }
 
@@ -57,7 +60,9 @@ internal sealed record LackOfFit(double Probability, string Finding)
             ? null
             : new(
                 SpecialFunctions.GammaUpperRegularized(freedom / 2, squares / 2),
-                Invariant($"the residuals are larger than the standard deviations allow, with chi-squared {squares:G4} on {freedom} degrees of freedom")
+                Invariant(
+                    $"the residuals are larger than the standard deviations allow, with chi-squared {squares:G4} on {freedom} degrees of freedom"
+                )
             );
     }
 
@@ -74,7 +79,9 @@ internal sealed record LackOfFit(double Probability, string Finding)
         double ratio = Math.Max(0, values.Sum(value => value.Z * value.Z) - pure) / restFreedom / (pure / pureFreedom);
         return new(
             SpecialFunctions.BetaRegularized(pureFreedom / 2, restFreedom / 2, pureFreedom / (pureFreedom + restFreedom * ratio)),
-            Invariant($"the residuals are larger than the replicates differ, with F {ratio:G4} on {restFreedom} and {pureFreedom} degrees of freedom")
+            Invariant(
+                $"the residuals are larger than the replicates differ, with F {ratio:G4} on {restFreedom} and {pureFreedom} degrees of freedom"
+            )
         );
     }
 
@@ -86,10 +93,20 @@ internal sealed record LackOfFit(double Probability, string Finding)
         double runs = 0,
             expected = 0,
             variance = 0;
-        foreach (var series in values.Where(value => value.Z != 0).GroupBy(value => (value.Misfit.Quantity, spec.IsStatic ? 0 : value.Experiment)))
+        foreach (
+            var series in values
+                .Where(value => value.Z != 0)
+                .GroupBy(value => (value.Misfit.Quantity, spec.IsStatic ? 0 : value.Experiment))
+        )
         {
             // Replicates may stand in the order of their values, so each set counts once.
-            bool[] signs = [.. series.GroupBy(value => spec.IsStatic ? value.Fitted : value.Time).OrderBy(set => set.Key).Select(set => set.Sum(value => value.Z) > 0)];
+            bool[] signs =
+            [
+                .. series
+                    .GroupBy(value => spec.IsStatic ? value.Fitted : value.Time)
+                    .OrderBy(set => set.Key)
+                    .Select(set => set.Sum(value => value.Z) > 0),
+            ];
             double count = signs.Length,
                 pairs = 2.0 * signs.Count(sign => sign) * signs.Count(sign => !sign);
             runs += 1 + signs.Zip(signs.Skip(1)).Count(pair => pair.First != pair.Second);

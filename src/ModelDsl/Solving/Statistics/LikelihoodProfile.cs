@@ -71,7 +71,8 @@ internal sealed class LikelihoodProfile(SolveResult optimum, SolveSettings setti
             centre = Coordinate(Value(optimum)),
             room = side * (Coordinate(bound) - centre);
         int rank = Array.IndexOf(covariance.Slots, unknown.Slot);
-        double error = Math.Sqrt(covariance.Between(experiment, rank, rank) / covariance.Variance * rise) / (IsLogarithmic ? Value(optimum) : 1),
+        double error =
+                Math.Sqrt(covariance.Between(experiment, rank, rank) / covariance.Variance * rise) / (IsLogarithmic ? Value(optimum) : 1),
             size = IsLogarithmic ? 1 : Math.Max(Math.Abs(centre), optimum.Last.Scales.Values[unknown.Slot]);
         double farthest = Math.Min(room, IsLogarithmic ? Math.Log(Far) : Far * (double.IsFinite(error) ? Math.Max(size, error) : size));
         if (room <= Tolerance * Math.Min(error, size))
@@ -103,7 +104,9 @@ internal sealed class LikelihoodProfile(SolveResult optimum, SolveSettings setti
         }
 
         // The model may fail at the bound itself, and a profile may jump where the best fit changes.
-        return outer is { Root: > 1 } ? Value(outer.Result) : outer?.Place == centre + side * room ? bound : double.NaN;
+        return outer is { Root: > 1 } ? Value(outer.Result)
+            : outer?.Place == centre + side * room ? bound
+            : double.NaN;
     }
 
     /// <summary>As far as a straight line asks. A profile that is still short of it after some steps is levelling off.</summary>
@@ -126,15 +129,24 @@ internal sealed class LikelihoodProfile(SolveResult optimum, SolveSettings setti
             Law = IsLogarithmic ? NoiseLaw.Logarithmic : null,
         };
         var fit = spec.Fit!;
-        var result = SolveEntry.Solve(spec with { Fit = fit with { Misfits = [.. fit.Misfits, pull] }, Guesses = spec.Guesses.Clear() }, settings, from.Result);
+        var result = SolveEntry.Solve(
+            spec with
+            {
+                Fit = fit with { Misfits = [.. fit.Misfits, pull] },
+                Guesses = spec.Guesses.Clear(),
+            },
+            settings,
+            from.Result
+        );
         if (result.Status != SolveStatus.Optimal)
             return new(target, double.NaN, result);
 
         double risen = result.Objective + fit.Offset - Math.Pow((Coordinate(Value(result)) - target) / deviation, 2) - optimum.Objective;
         return risen < -Better * rise
             ? throw new InvalidOperationException(
-                Invariant($"The fit is only a local optimum: at {spec.Model.Name(unknown.Slot)} = {Value(result):G6}, the objective is lower by {-risen:G4}. ")
-                    + "Fit again from there."
+                Invariant(
+                    $"The fit is only a local optimum: at {spec.Model.Name(unknown.Slot)} = {Value(result):G6}, the objective is lower by {-risen:G4}. "
+                ) + "Fit again from there."
             )
             : new(Coordinate(Value(result)), Math.Sqrt(Math.Max(risen, 0) / rise), result);
     }

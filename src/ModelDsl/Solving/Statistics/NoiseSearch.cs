@@ -44,8 +44,14 @@ internal sealed class NoiseSearch(ProblemSpec given, SolveSettings settings)
         if (result.Status == SolveStatus.Cancelled)
             return result;
         result = fit.ScalesByMedian ? Rescaled(result) : Final(result, idle);
-        string before = FormattableString.Invariant($"The fits before it, with fixed deviations, took {iterations - result.Iterations} more.");
-        return result with { Iterations = iterations, Message = result.Status == SolveStatus.Optimal ? $"{result.Message} {before}" : result.Message };
+        string before = FormattableString.Invariant(
+            $"The fits before it, with fixed deviations, took {iterations - result.Iterations} more."
+        );
+        return result with
+        {
+            Iterations = iterations,
+            Message = result.Status == SolveStatus.Optimal ? $"{result.Message} {before}" : result.Message,
+        };
     }
 
     private static Misfit Tabled(Misfit misfit, double[] deviations) => misfit with { Deviation = experiment => deviations[experiment] };
@@ -62,7 +68,11 @@ internal sealed class NoiseSearch(ProblemSpec given, SolveSettings settings)
     /// <summary>Goes on from another fit's point. Its multipliers are those of another objective, and the user's guesses are spent.</summary>
     private SolveResult SolveFrom(SolveResult first, Trajectories point, LeastSquares changed) =>
         Solve(
-            whole with { Fit = changed, Guesses = whole.Guesses.Clear() },
+            whole with
+            {
+                Fit = changed,
+                Guesses = whole.Guesses.Clear(),
+            },
             first with
             {
                 Status = SolveStatus.Stalled,
@@ -95,11 +105,12 @@ internal sealed class NoiseSearch(ProblemSpec given, SolveSettings settings)
             .SelectMany(misfits => misfits.Zip(FirstDeviations([.. misfits])))
             .ToDictionary(pair => (object)pair.First, pair => pair.Second, ReferenceEqualityComparer.Instance);
         Misfit Fixed(Misfit misfit) =>
-            misfit.IsPrior ? misfit
-            : (deviations.TryGetValue(misfit, out double[]? table) ? Tabled(misfit, table) : misfit) with
-            {
-                Law = misfit.Law?.Loss.IsRobust == true ? convex : null,
-            };
+            misfit.IsPrior
+                ? misfit
+                : (deviations.TryGetValue(misfit, out double[]? table) ? Tabled(misfit, table) : misfit) with
+                {
+                    Law = misfit.Law?.Loss.IsRobust == true ? convex : null,
+                };
 
         var table = whole.Scenarios;
         int[] slots = [.. table.Slots, .. idle];
@@ -109,7 +120,10 @@ internal sealed class NoiseSearch(ProblemSpec given, SolveSettings settings)
             Scenarios = table with
             {
                 Slots = slots,
-                Values = [.. Enumerable.Range(0, table.Count).SelectMany(experiment => slots.Select(slot => table.Value(experiment, slot)))],
+                Values =
+                [
+                    .. Enumerable.Range(0, table.Count).SelectMany(experiment => slots.Select(slot => table.Value(experiment, slot))),
+                ],
             },
             Priors = whole.Priors.RemoveRange(idle),
             Recourse = whole.Recourse.Except(idle),
@@ -136,7 +150,10 @@ internal sealed class NoiseSearch(ProblemSpec given, SolveSettings settings)
         double[][] shapes =
         [
             .. misfits.Select(misfit =>
-                Enumerable.Range(0, count).Select(s => isAtHand && !double.IsNaN(misfit.Value(s)) ? Math.Abs(Shape(misfit.Value(s), s)) : 0).ToArray()
+                Enumerable
+                    .Range(0, count)
+                    .Select(s => isAtHand && !double.IsNaN(misfit.Value(s)) ? Math.Abs(Shape(misfit.Value(s), s)) : 0)
+                    .ToArray()
             ),
         ];
         double largest = shapes.Max(row => row.Max());
@@ -146,7 +163,10 @@ internal sealed class NoiseSearch(ProblemSpec given, SolveSettings settings)
             size = isKnown ? largest : FirstNoiseShare * spread;
 
         // Where the shape is zero, nothing says how to weigh.
-        return [.. shapes.Select(row => Array.ConvertAll(row, shape => shape > 0 ? size * Math.Max(shape / largest, MinDeviationShare) : size))];
+        return
+        [
+            .. shapes.Select(row => Array.ConvertAll(row, shape => shape > 0 ? size * Math.Max(shape / largest, MinDeviationShare) : size)),
+        ];
     }
 
     private SolveResult Final(SolveResult first, int[] idle)
@@ -171,7 +191,10 @@ internal sealed class NoiseSearch(ProblemSpec given, SolveSettings settings)
             offset += 2 * value.Misfit.Law!.Loss.MeanSlope * Math.Log(row[value.Experiment]);
         }
 
-        Misfit[] misfits = [.. fit.Misfits.Select(misfit => references.TryGetValue(misfit, out double[]? row) ? Tabled(misfit, row) : misfit)];
+        Misfit[] misfits =
+        [
+            .. fit.Misfits.Select(misfit => references.TryGetValue(misfit, out double[]? row) ? Tabled(misfit, row) : misfit),
+        ];
         var result = SolveFrom(first, point, fit with { Misfits = misfits, Offset = offset });
         return result with { Objective = result.Objective + offset };
     }
@@ -210,7 +233,10 @@ internal sealed class NoiseSearch(ProblemSpec given, SolveSettings settings)
             var values = FittedValues.Of(reached.Trajectories, reached.Integration);
 
             // Residuals within the accuracy of the solve are no noise.
-            double floor = Math.Sqrt(settings.Tolerance) * FirstNoiseShare * Math.Max(values.Select(value => Math.Abs(value.Measured)).Median(), 0),
+            double floor =
+                    Math.Sqrt(settings.Tolerance)
+                    * FirstNoiseShare
+                    * Math.Max(values.Select(value => Math.Abs(value.Measured)).Median(), 0),
                 next = double.MaxNumber(values.Select(value => Math.Abs(value.Measured - value.Fitted)).Median() / NormalMedian, floor);
             if (Math.Abs(next / scale - 1) < ScaleTolerance)
                 break;

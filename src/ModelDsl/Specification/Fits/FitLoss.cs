@@ -88,5 +88,7 @@ public sealed class FitLoss
     private static double Checked(double threshold) =>
         threshold is > 0 and < double.PositiveInfinity
             ? threshold
-            : throw new ProblemException(FormattableString.Invariant($"The threshold of a loss must be positive and finite, but is {threshold}."));
+            : throw new ProblemException(
+                FormattableString.Invariant($"The threshold of a loss must be positive and finite, but is {threshold}.")
+            );
 }

@@ -42,7 +42,9 @@ internal static class FitSpec
         };
         spec = Estimating(spec, fit);
         foreach (int slot in fit.LogScaled.Where(slot => !spec.IsFree(slot)))
-            throw new ProblemException($"{spec.Model.Name(slot)} is on a log scale, but is not estimated. Make it free, or give it a prior.");
+            throw new ProblemException(
+                $"{spec.Model.Name(slot)} is on a log scale, but is not estimated. Make it free, or give it a prior."
+            );
         return spec;
     }
 
@@ -131,7 +133,9 @@ internal static class FitSpec
     {
         var cells =
             from experiment in statement.Experiments.Index()
-            from replicates in experiment.Item.Observations.GroupBy(observation => (observation.Quantity, Time: warp?.Nominal(experiment.Index, observation.Time) ?? observation.Time))
+            from replicates in experiment.Item.Observations.GroupBy(observation =>
+                (observation.Quantity, Time: warp?.Nominal(experiment.Index, observation.Time) ?? observation.Time)
+            )
             from replicate in replicates.Index()
             group (Scenario: experiment.Index, Observation: replicate.Item) by (
                 replicates.Key.Quantity,
@@ -141,8 +145,13 @@ internal static class FitSpec
             );
         var choices = statement.FitChoices;
         var plain = choices.Loss is null ? null : new NoiseLaw(choices.Loss);
-        var modelled = choices.Deviations.ToDictionary(entry => entry.Key, entry => new NoiseLaw(choices.Loss ?? FitLoss.Squares, entry.Value));
-        foreach (var cell in cells)
+        var modelled = choices.Deviations.ToDictionary(
+            entry => entry.Key,
+            entry => new NoiseLaw(choices.Loss ?? FitLoss.Squares, entry.Value)
+        );
+        var all = cells.ToArray();
+        SizeCheck.ForMisfits(all.Length, statement.Experiments.Length);
+        foreach (var cell in all)
         {
             double[] values = [.. statement.Experiments.Select(_ => double.NaN)],
                 deviations = [.. values];

@@ -18,7 +18,11 @@ internal sealed record FitChoices
 
     /// <summary>Tells choices apart.</summary>
     public double[] Numbers =>
-        [.. Loss?.Numbers ?? [], .. LogScaled, .. Deviations.SelectMany(entry => new NoiseLaw(FitLoss.Squares, entry.Value).Numbers.Prepend(entry.Key))];
+        [
+            .. Loss?.Numbers ?? [],
+            .. LogScaled,
+            .. Deviations.SelectMany(entry => new NoiseLaw(FitLoss.Squares, entry.Value).Numbers.Prepend(entry.Key)),
+        ];
 }
 
 /// <summary>The cost of one measurement, with its derivatives by the model's value y and by the standard deviation s.</summary>

@@ -38,7 +38,12 @@ internal sealed class TimeWarp(double[] knots, double[][] real)
             return null;
 
         double[] Knots(Dictionary<int, double[]> spans) =>
-            [.. counts.SelectMany((count, span) => Filled([common[span], .. spans.GetValueOrDefault(span, []), common[span + 1]], count)), common[^1]];
+            [
+                .. counts.SelectMany(
+                    (count, span) => Filled([common[span], .. spans.GetValueOrDefault(span, []), common[span + 1]], count)
+                ),
+                common[^1],
+            ];
         double[][] real = Array.ConvertAll(own, Knots);
 
         // The mean of the distances leaves a common time exactly as it is.
@@ -63,7 +68,10 @@ internal sealed class TimeWarp(double[] knots, double[][] real)
     public ImmutableSortedDictionary<int, Profile> Apply(ImmutableSortedDictionary<int, Profile> profiles)
     {
         Profile Warped(Profile profile) =>
-            new(knots, (scenario, from, to) => profile.Across(scenario, Real(scenario, from), Real(scenario, to))) { Ramps = profile.Ramps };
+            new(knots, (scenario, from, to) => profile.Across(scenario, Real(scenario, from), Real(scenario, to)))
+            {
+                Ramps = profile.Ramps,
+            };
         return profiles.ToImmutableSortedDictionary(
             given => given.Key,
             given => given.Value is { IsFixed: true, Ramps: false } ? given.Value : Warped(given.Value)
@@ -80,7 +88,12 @@ internal sealed class TimeWarp(double[] knots, double[][] real)
     private static Dictionary<int, double[]> OwnTimes(Experiment experiment, double[] common)
     {
         List<double> times = [];
-        foreach (double time in experiment.Observations.Select(seen => seen.Time).Concat(experiment.Inputs.SelectMany(input => input.Times)).Order())
+        foreach (
+            double time in experiment
+                .Observations.Select(seen => seen.Time)
+                .Concat(experiment.Inputs.SelectMany(input => input.Times))
+                .Order()
+        )
         {
             if (Timeline.Locate(common, time).Fraction > 0 && (times is [] || !Timeline.Coincide(times[^1], time)))
                 times.Add(time);

@@ -72,7 +72,29 @@ internal sealed class FileMeasurements
     {
         double values = Matches(ColumnRole.Measured)
             .Sum(match => (double)(match.Column.TagRows?.Length ?? table.Count - match.Column.Values.Count(double.NaN)));
-        table.RequireMemory(table.Count, sizeof(double) * columns.Matches.Length + ObservationBytes * values / table.Count);
+        double stages = Matches(ColumnRole.Time).Sum(match => LeastStages(match.Column));
+        table.RequireMemory(
+            table.Count,
+            sizeof(double) * columns.Matches.Length + (ObservationBytes * values + SizeCheck.StageBytes * stages) / table.Count
+        );
+    }
+
+    /// <summary>In one experiment, each time of a measurement that is later than all before it is a node.</summary>
+    private int LeastStages(CsvColumn times)
+    {
+        if (Matches(ColumnRole.Label).Any() || columns.Splitting.Count > 0)
+            return 0;
+        var measured = Matches(ColumnRole.Measured).First().Column;
+        double latest = 0;
+        int count = 0;
+        foreach (int row in (measured.TagRows ?? Enumerable.Range(0, table.Count)).Where(row => !double.IsNaN(measured.Values[row])))
+        {
+            // Timestamps take long to read, and a log has a new one in each row.
+            count += times.HasTimestamps || times.Values[row] > latest ? 1 : 0;
+            latest = double.MaxNumber(latest, times.Values[row]);
+        }
+
+        return count;
     }
 
     private string[]? ReadLabels()
@@ -129,7 +151,9 @@ internal sealed class FileMeasurements
         var dates = areStamps ? Headings.Dates(columns.Remarks) : null;
         var passed = columns.Unread.Concat(columns.Remarks).Where(column => column.Name.Text.Length > 0 && column != dates);
         foreach (var alike in passed.OrderBy(column => column.Index).GroupBy(column => column.TagRows is null ? "columns" : "tags"))
-            screening.Note($"these {alike.Key} were left out: {string.Join(", ", alike.Select(column => Spelling.Quote(column.Name.Text)))}.");
+            screening.Note(
+                $"these {alike.Key} were left out: {string.Join(", ", alike.Select(column => Spelling.Quote(column.Name.Text)))}."
+            );
     }
 
     private Series SeriesOf(CsvColumn column, ColumnRole role, int quantity, double[] values) =>

@@ -12,10 +12,14 @@ internal sealed class FitRows(ProblemSpec spec, Timeline timeline, DecisionTable
 
     public void AddAll(LeastSquares fit)
     {
-        foreach (var misfits in Enumerable.Range(0, fit.Misfits.Length).GroupBy(index => (fit.Misfits[index].Quantity, fit.Misfits[index].Law)))
+        foreach (
+            var misfits in Enumerable.Range(0, fit.Misfits.Length).GroupBy(index => (fit.Misfits[index].Quantity, fit.Misfits[index].Law))
+        )
         {
             var (quantity, law) = misfits.Key;
-            FunctionShape shape = law is null ? new MisfitShape(table.Arguments, quantity) : new LikelihoodShape(table.Arguments, quantity, law);
+            FunctionShape shape = law is null
+                ? new MisfitShape(table.Arguments, quantity)
+                : new LikelihoodShape(table.Arguments, quantity, law);
             foreach (int index in misfits)
                 AddMisfit(shape, index);
         }
@@ -47,12 +51,15 @@ internal sealed class FitRows(ProblemSpec spec, Timeline timeline, DecisionTable
             spare = table.Arguments.Spare;
         var weight = Decision.Given((problem, scenario) => Weight(problem.Fit!.Misfits[index], scenario));
         var target = Decision.Given((problem, scenario) => problem.Fit!.Misfits[index].Value(scenario));
-        var reference = shape is MisfitShape ? null : Decision.Given((problem, scenario) => problem.Fit!.Misfits[index].Deviation(scenario));
+        var reference =
+            shape is MisfitShape ? null : Decision.Given((problem, scenario) => problem.Fit!.Misfits[index].Deviation(scenario));
         Affine? ArgumentOf(int argument)
         {
             if (argument < spare)
                 return table.Argument(argument, node);
-            return argument == spare ? weight : argument == spare + 1 ? target : reference!;
+            return argument == spare ? weight
+                : argument == spare + 1 ? target
+                : reference!;
         }
 
         stages[node].Call(shape, ArgumentOf).Uses.Add((0, stages[node].Objective, 1));

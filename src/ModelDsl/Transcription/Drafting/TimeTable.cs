@@ -37,7 +37,9 @@ internal sealed class TimeTable
     public Affine RealTime(double time)
     {
         if (spec.Warp is not null)
-            return warped.TryGetValue(time, out var given) ? given : warped[time] = Decision.Given((problem, scenario) => problem.Warp!.Real(scenario, time));
+            return warped.TryGetValue(time, out var given)
+                ? given
+                : warped[time] = Decision.Given((problem, scenario) => problem.Warp!.Real(scenario, time));
 
         if (!spec.HasFreeTimes)
             return time;
