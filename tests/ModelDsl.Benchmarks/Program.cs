@@ -40,6 +40,7 @@ var benchmarks = new OrderedDictionary<string, Action>
     ["iterations"] = IterationBenchmark.Run,
     ["batch"] = BatchBenchmark.Run,
     ["design"] = DesignBenchmark.Run,
+    ["chance"] = ChanceBenchmark.Run,
     ["solvers"] = SolverBenchmark.Run,
     ["large"] = LargeBenchmark.Run,
     ["correction"] = CorrectionBenchmark.Run,
