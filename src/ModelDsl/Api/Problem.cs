@@ -207,7 +207,9 @@ public sealed partial class Problem<TModel>
     private Solution<TModel> Solve(SolveOptions options, Func<ProblemSpec, SolveSettings, SolveResult> solve)
     {
         var settings = options.Checked();
-        return new(solve(Resolve(), settings), inputs, settings);
+        var spec = Resolve();
+        TiedStarts.Check(spec, isSolved: true);
+        return new(solve(spec, settings), inputs, settings);
     }
 
     private Problem<TModel> With(ProblemStatement statement) => new(statement, inputs, earlier);

@@ -25,8 +25,7 @@ internal sealed unsafe class Component(string name, nint* callbacks)
     public Instance? Instance { get; set; }
 
     /// <summary>Runs a call of the importer's. No exception may cross into its code.</summary>
-    public static Status Run(nint handle, Action<Instance> call) =>
-        Run(handle, instance =>
+    public static Status Run(nint handle, Action<Instance> call) => Run(handle, instance =>
         {
             call(instance);
             return null;

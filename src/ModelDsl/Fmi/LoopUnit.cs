@@ -33,7 +33,9 @@ internal sealed class LoopUnit<TModel>(Controller<TModel> controller, Estimator<
         return to <= due || StepClock.AreSame(to, due, period)
             ? warning
             : throw new InvalidOperationException(
-                Invariant($"The step from {from} to {to} passes the sampling time {due}. Use steps of {period}, or of a whole part of that.")
+                Invariant(
+                    $"The step from {from} to {to} passes the sampling time {due}. Use steps of {period}, or of a whole part of that."
+                )
             );
     }
 
@@ -66,7 +68,8 @@ internal sealed class LoopUnit<TModel>(Controller<TModel> controller, Estimator<
 
         // An estimator cannot be told of another value, so it would go on with the old one.
         HashSet<int> shared = [.. estimator?.Sensors.SelectMany(model.Reads) ?? [], .. estimator is null ? [] : model.Kernels[0].Reads];
-        bool IsTunable(int slot) => !shared.Contains(slot) && !problem.Profiles.ContainsKey(slot) && !problem.Scenarios.Slots.Contains(slot);
+        bool IsTunable(int slot) =>
+            !shared.Contains(slot) && !problem.Profiles.ContainsKey(slot) && !problem.Scenarios.Slots.Contains(slot);
         return
         [
             .. (estimator?.Sensors ?? model.Layout.States).Select(quantity =>

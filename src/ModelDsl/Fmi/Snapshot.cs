@@ -53,7 +53,8 @@ internal static class Snapshot
         Array.ForEach(numbers, writer.Write);
     }
 
-    public static double[] ReadNumbers(BinaryReader reader) => [.. Enumerable.Range(0, reader.ReadInt32()).Select(_ => reader.ReadDouble())];
+    public static double[] ReadNumbers(BinaryReader reader) =>
+        [.. Enumerable.Range(0, reader.ReadInt32()).Select(_ => reader.ReadDouble())];
 
     private static uint Checksum(ReadOnlySpan<byte> bytes)
     {

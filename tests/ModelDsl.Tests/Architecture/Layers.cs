@@ -24,6 +24,7 @@ internal static class Layers
         "Solving",
         "Api",
         "Control",
+        "Fmi",
     ];
 
     private const string Root = "";

@@ -57,6 +57,9 @@ public sealed partial class Estimator<TModel> : IDisposable
     /// <summary>The number of steps for which the window begins at the first.</summary>
     internal int MaxNodes { get; }
 
+    /// <summary>The slots of the states and of the parameters that it estimates.</summary>
+    internal IEnumerable<int> Estimated => model.Layout.States.Union(tracker.Estimated.Where(model.Layout.Parameters.Contains));
+
     /// <summary>What is measured.</summary>
     internal IEnumerable<int> Sensors => given.Sensors.Keys;
 

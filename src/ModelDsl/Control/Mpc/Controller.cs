@@ -60,6 +60,8 @@ public sealed partial class Controller<TModel> : IDisposable
     /// <summary>The time of the next step, unless its signals have another.</summary>
     internal double NextTime => planner.TimeOf(now);
 
+    internal ProblemStatement Stated => stated;
+
     /// <summary>The slots of the controls that it sets.</summary>
     internal int[] Decided => table.Controls;
 

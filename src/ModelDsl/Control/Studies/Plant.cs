@@ -22,6 +22,7 @@ public sealed class Plant<TModel> : IDisposable
     private readonly (int Quantity, Sensor Sensor)[] sensors;
     private readonly KeyValuePair<int, double>[] noises;
     private readonly KeyValuePair<int, Profile>[] profiles;
+    private readonly KeyValuePair<int, int>[] projections;
 
     /// <summary>Where some profile jumps or bends, ascending.</summary>
     private readonly double[] breaks;
@@ -42,6 +43,7 @@ public sealed class Plant<TModel> : IDisposable
         random = new(seed);
         noises = [.. spec.Noise];
         profiles = [.. spec.Profiles];
+        projections = [.. model.Projections];
         sensors = spec.Sensors.IsEmpty
             ? [.. model.Layout.States.Select(slot => (slot, default(Sensor)))]
             : [.. spec.Sensors.Select(sensor => (sensor.Key, sensor.Value))];
@@ -85,11 +87,27 @@ public sealed class Plant<TModel> : IDisposable
     /// <summary>The values by slot, parameters too.</summary>
     internal ReadOnlySpan<double> Values => plantIntegrator.Values;
 
+    /// <summary>All that a plant without noise needs to go on from here.</summary>
+    internal double[] Memory
+    {
+        get => [.. plantIntegrator.Values[..model.InputCount]];
+        set
+        {
+            value.CopyTo(plantIntegrator.Values);
+            Time = value[Arguments.Time];
+        }
+    }
+
     /// <summary>
     /// Integrates across the horizon's next interval, or beyond its end across one like the last, and returns <see cref="Measured"/>.
     /// </summary>
     /// <param name="move">The controls. One that is missing stays as it is, and one that is given follows its profile.</param>
-    public StepResult<TModel> Step(Signals<TModel> move)
+    public StepResult<TModel> Step(Signals<TModel> move) => Advance(move, clock.TimeOf(step + 1), next: step + 1);
+
+    /// <summary>The same up to any later time, from which the horizon's intervals then count.</summary>
+    internal StepResult<TModel> StepTo(Signals<TModel> move, double end) => Advance(move, end, next: step);
+
+    private StepResult<TModel> Advance(Signals<TModel> move, double end, long next)
     {
         ArgumentNullException.ThrowIfNull(move);
         ObjectDisposedException.ThrowIf(isDisposed, this);
@@ -97,8 +115,10 @@ public sealed class Plant<TModel> : IDisposable
         foreach (int slot in model.Layout.Controls)
             if (double.IsFinite(move.Read(slot)))
                 values[slot] = move.Read(slot);
-        double from = clock.TimeOf(step),
-            end = clock.TimeOf(++step);
+        double from = clock.TimeOf(step);
+        if (next == step)
+            clock.Set(step, end);
+        step = next;
         string? failure = Measured.Status == StepStatus.Failed ? Measured.Message : null;
         while (from < end)
         {
@@ -161,6 +181,8 @@ public sealed class Plant<TModel> : IDisposable
         expressions.SetControls();
         fixed (double* first = state)
             expressions.Evaluate(0, plantIntegrator.Workspace.Values, (Lanes1*)first + model.InputCount);
+        foreach (var (slot, projected) in projections)
+            state[slot] = state[projected];
         model.Layout.Controls.Copy(state, measured);
         foreach (var (quantity, (deviation, limit)) in sensors)
             measured[quantity] = state[quantity] + (deviation == 0 ? 0 : deviation * random.NextNormal(limit / deviation));

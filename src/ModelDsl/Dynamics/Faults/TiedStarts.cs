@@ -20,6 +20,7 @@ internal sealed class TiedStarts(Trajectories start, IntegratorSettings integrat
     {
         if (spec.Model.Projections.Count == 0)
             return;
+        SpecCheck.ForSimulation(spec);
         var start = new Trajectories(spec, Timeline.Of(spec), spec.NodeTimes);
         var integration = IntegratorSettings.ForSimulation(start, Rounded, Negligible);
         var work = new TiedStarts(start, integration);
