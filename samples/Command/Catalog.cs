@@ -180,6 +180,7 @@ internal static class Catalog
             "--paper",
             "--strategy"
         ),
+        ["fed-batch"] = (request => FedBatch.Run(request.Options, Console.Out), ["--method", "--solver", "--threads"]),
         ["quadruple-tank"] = (
             request => OutletFit.Run(request.Data, request.Options, Console.Out),
             ["--data", "--method", "--solver", "--threads"]

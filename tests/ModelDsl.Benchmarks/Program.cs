@@ -46,6 +46,7 @@ var benchmarks = new OrderedDictionary<string, Action>
     ["correction"] = CorrectionBenchmark.Run,
     ["loop"] = LoopBenchmark.Run,
     ["rough-plant"] = RoughPlantBenchmark.Run,
+    ["phases"] = PhasesBenchmark.Run,
     ["ranks"] = RanksBenchmark.Run,
     ["hundred-thousand"] = BatchBenchmark.RunHundredThousand,
     ["generation"] = GenerationBenchmark.Run,

@@ -11,10 +11,19 @@ namespace ModelDsl.Solving;
 /// <param name="Collocates">Whether the scheme's equations are rows of the program.</param>
 internal sealed record Discretization(ISegmentMap? Scheme, int? Steps, bool Collocates = false)
 {
+    /// <summary>Whether limits hold at the collocation points too.</summary>
+    public bool ChecksPoints { get; init; }
+
     /// <summary>A problem's timeline, cut into any fixed elements.</summary>
     public Timeline TimelineOf(ProblemSpec spec)
     {
-        var timeline = Timeline.Of(spec);
+        if (ChecksPoints && !SwitchingTimes.AreFixed(spec))
+            throw new ProblemException(
+                $"Limits cannot hold at the collocation points, since {spec.Model.Held!.Switches[0].Text} "
+                    + "or another switch may move through them. Set PathTolerance."
+            );
+
+        var timeline = ChecksPoints ? Timeline.Of(spec).CheckingPoints() : Timeline.Of(spec);
         if (Collocates && spec.Model.Held is not null)
             timeline = timeline.Cut(SwitchingTimes.Of(spec, timeline.Duration));
         if (spec.Model.Delays.Length > 0)

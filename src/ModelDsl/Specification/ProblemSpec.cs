@@ -36,7 +36,7 @@ internal sealed record ProblemSpec : ProblemParts
     /// <summary>Whether the states' own bounds are left to soft constraints.</summary>
     public bool DropsStateBounds { get; init; }
 
-    /// <summary>Whether this is a later phase by itself. The scenarios then give the model's time at its start, in the time's slot.</summary>
+    /// <summary>Whether this is a later phase by itself. The scenarios then give the time at its start, in the time's slot.</summary>
     public bool FollowsPhase { get; init; }
 
     /// <summary>Null unless this is one rank's part of a problem.</summary>

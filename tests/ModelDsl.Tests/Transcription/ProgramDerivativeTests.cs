@@ -67,7 +67,7 @@ public class ProgramDerivativeTests
     }
 
     /// <summary>The values, and the gradient of the Lagrangian, with one variable moved.</summary>
-    private static (double[] Values, double[] Gradient) Shifted(ProgramPoint<Lanes2> point, int variable, double step)
+    internal static (double[] Values, double[] Gradient) Shifted(ProgramPoint<Lanes2> point, int variable, double step)
     {
         double original = ProgramPoint<Lanes2>.At(point.Variables, Scenario, variable);
         ProgramPoint<Lanes2>.At(point.Variables, Scenario, variable) += step;

@@ -18,4 +18,14 @@ public sealed class Method
     /// <param name="elements">The number of equal elements in each interval, whose error is not checked; null for error control.</param>
     public static Method Collocation(int points = 3, int? elements = null) =>
         new(new(Integrator.Scheme(points), Integrator.Count(elements, nameof(elements)), Collocates: true));
+
+    /// <summary>
+    /// The same collocation, with the bounds and the path constraints at every collocation point too. Constraints that are soft, have a
+    /// probability or limit a rate stay at the nodes.
+    /// </summary>
+    /// <exception cref="ProblemException">This method is no collocation.</exception>
+    public Method WithLimitsAtPoints() =>
+        Discretization.Collocates
+            ? new(Discretization with { ChecksPoints = true })
+            : throw new ProblemException("Only Method.Collocation has points at which limits can hold. With shooting, set PathTolerance.");
 }

@@ -44,7 +44,7 @@ public abstract class ModelRun<TModel>
 
     /// <summary>The value of a term or a parameter in one scenario. The term need not be one of the problem's.</summary>
     public double Value(Term<TModel> term, int scenario = 0) =>
-        TermSampler.Values(Trajectories, Integration, Checked(term), Checked(scenario), 1)[0];
+        TermSampler.Values(Trajectories, Integration, Checked(term, scenario), scenario, 1)[0];
 
     /// <summary>The values of a term in all scenarios.</summary>
     public ScenarioValues Values(Term<TModel> term) => Values(Checked(term));
@@ -120,10 +120,13 @@ public abstract class ModelRun<TModel>
                 : throw new InvalidOperationException("The problem has no term as its objective. Use Values(term).")
         );
 
-    private protected LinearForm Checked(Term<TModel> term)
+    /// <summary>The form of a term that has a meaning in one scenario, or else in all.</summary>
+    private protected LinearForm Checked(Term<TModel> term, int? scenario = null)
     {
+        double End(int index) => Trajectories.TimeOf(index, Trajectories.Timeline.Segments);
+        double end = scenario is { } one ? End(Checked(one)) : Enumerable.Range(0, ScenarioCount).Min(End);
         foreach (var (sample, _) in term.Linear.Parts)
-            SpecCheck.Check(sample, Trajectories.Spec.IsStatic, FinalTime);
+            SpecCheck.Check(sample, Trajectories.Spec.IsStatic, end);
         return term.Linear;
     }
 

@@ -46,6 +46,15 @@ internal sealed class PhaseView(PhaseComposer composer, int phase)
 
     public Constraint<PhasedModel> Whole(ConstraintSpec constraint) => new(composer.Whole(constraint, phase));
 
+    /// <summary>The nodes of the whole that have the phase's variables of a slot; null for a parameter, which all phases share.</summary>
+    public (int First, int Last)? NodesOf(int slot, Timeline whole)
+    {
+        int end = whole.IndexOf(whole.Times[whole.NodesOf(phase).Last]);
+        return slot == VariableLayout.Time ? (end, end)
+            : own.Layout.Varying.Contains(slot) ? whole.NodesOf(phase)
+            : null;
+    }
+
     /// <summary>Other scenarios for the whole, given for this phase's class.</summary>
     public ScenarioTable Whole(Func<IModel, double[], ScenarioTable> bind) =>
         PhaseScenarios.Join(PhaseScenarios.Under(composer.Phases, own.Model.ModelType, bind), composer.Model);

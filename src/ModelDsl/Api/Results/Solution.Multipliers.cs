@@ -20,6 +20,8 @@ public sealed partial class Solution<TModel>
     {
         if (constraint.Limits is not [var asked])
             throw new ProblemException($"{constraint} has a multiplier for each of its parts. Ask for one at a time.");
+        if (Phased is var (whole, view))
+            return whole.Multiplier(view.Whole(asked), scenario, time + Table.Origin(Checked(scenario ?? 0)));
         int[] found = Find(asked, own => own) is [_, ..] same
             ? same
             : Find(asked, own => own with { Penalty = null, Chance = null, Risk = null });
@@ -37,14 +39,24 @@ public sealed partial class Solution<TModel>
         var spec = Trajectories.Spec;
         int slot = bounded.Index;
         if (slot == VariableLayout.Time && spec.FinalTime is { IsEquality: false } final)
-            return PricesOf("the final time", isPath: false, scenario, time).OfBounds(slot, final);
+            return PriceOfBounds("the final time", slot, final, scenario, time);
         if (!spec.Layout.Unknowns.Contains(slot) && !spec.Decided.Contains(slot))
             throw new ProblemException(
                 $"The solver does not move {bounded.Name}, so it has no bound with a multiplier. For a parameter, use ObjectiveSensitivity."
             );
         if (spec.OwnBounds(slot) == Bounds.None)
             throw new ProblemException($"{bounded.Name} has neither a Min nor a Max. For a constraint on it, pass that constraint.");
-        return PricesOf(bounded.Name, !spec.IsFree(slot), scenario, time).OfBounds(slot, spec.OwnBounds(slot));
+        return PriceOfBounds(bounded.Name, slot, spec.OwnBounds(slot), scenario, time);
+    }
+
+    private double PriceOfBounds(string subject, int slot, Bounds bounds, int? scenario, double? time)
+    {
+        bool isPath = Trajectories.Spec.Layout.Varying.Contains(slot);
+        if (Phased is not var (whole, view))
+            return PricesOf(subject, isPath, scenario, time).OfBounds(slot, bounds);
+
+        var prices = whole.PricesOf(subject, isPath, scenario, time + Table.Origin(Checked(scenario ?? 0)));
+        return prices.OfBounds(view.Whole(slot).Index, bounds, view.NodesOf(slot, whole.Table.Trajectories.Timeline));
     }
 
     /// <summary>The numbers of the problem's constraints that are the asked one, in some view of them.</summary>

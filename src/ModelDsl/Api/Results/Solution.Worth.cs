@@ -14,6 +14,8 @@ public sealed partial class Solution<TModel>
     /// <exception cref="InvalidOperationException">This solution is not optimal, or one of the solves fails.</exception>
     public double ValueOfStochasticSolution()
     {
+        if (Phased is var (whole, _))
+            return whole.ValueOfStochasticSolution();
         var spec = Reopened();
         if (HeldPlan.Obstacle(spec) is { } obstacle)
             throw new ProblemException($"No plan for the mean scenario can be tried on this problem: {obstacle}.");
@@ -28,9 +30,12 @@ public sealed partial class Solution<TModel>
     /// <exception cref="InvalidOperationException">This solution is not optimal, or the solve fails.</exception>
     public double ValueOfPerfectInformation()
     {
+        if (Phased is var (whole, _))
+            return whole.ValueOfPerfectInformation();
         var spec = Reopened();
         var decided = spec.HasFreeTimes ? spec.Decided.Append(VariableLayout.Time) : spec.Decided;
-        var informed = SolveAgain(spec with { Tree = null, Recourse = spec.Recourse.Union(decided) });
+        var phases = Array.ConvertAll(spec.Phases, phase => phase with { HasOwnTimes = phase.HasFreeTimes });
+        var informed = SolveAgain(spec with { Tree = null, Phases = phases, Recourse = spec.Recourse.Union(decided) });
         return informed.Status == SolveStatus.Unbounded
             ? double.PositiveInfinity
             : spec.Goal!.Sign * (Objective - Required(informed, "known scenarios").Objective);

@@ -10,11 +10,6 @@ internal static class ControlCheck
     {
         if (spec.IsStatic)
             throw new ProblemException($"{part} needs a horizon, whose intervals are its steps. Call .Horizon(finalTime, intervals).");
-        foreach (var jump in spec.Jumps)
-            throw new ProblemException($"{part} cannot follow the jump of {spec.Model.Name(jump.State)}.");
-
-        foreach (var constraint in spec.Constraints.Where(constraint => constraint.IsWindowed))
-            throw new ProblemException($"{part} cannot keep to the window of {constraint}.");
 
         if (spec.Plan is not null)
             throw new ProblemException($"{part} cannot be given a solution. Give it profiles, and set the model's parameters.");
@@ -24,7 +19,9 @@ internal static class ControlCheck
             throw new ProblemException(
                 $"{part} holds each control for one interval, so it takes neither MovesPerInterval nor PiecewiseLinear."
             );
-        SpecCheck.ForSimulation(spec);
+        // The jumps of a loop are on its own clock, which goes on beyond the horizon.
+        JumpCheck.InLoop(spec, part);
+        SpecCheck.ForSimulation(spec with { Jumps = [] });
     }
 
     public static void ForController(ProblemStatement statement, PlanRules rules)
@@ -50,6 +47,13 @@ internal static class ControlCheck
                 $"The constraint {constraint} spans several times, and a shrinking horizon forgets its past. "
                     + "Make it a state of the model, and limit that at the end."
             );
+        foreach (var constraint in spec.Constraints.Where(constraint => constraint.IsWindowed && !rules.Shrinks))
+            throw new ProblemException(
+                $"The window of {constraint} has no place on a horizon that recedes. "
+                    + "Use a Shrinking one, or let the limit depend on a forecast."
+            );
+        if (rules.IsShifted && spec.Jumps is [var jump, ..])
+            throw new ProblemException($"Correction.Shifted cannot follow the jumps of {model.Name(jump.State)}. Use Correction.Direct.");
         if (rules.Linearizes && Obstacle(rules) is var (obstacle, remedy))
             throw new ProblemException(
                 $"Correction.Linearized keeps one program from step to step, so it cannot work with {obstacle}. {remedy}"

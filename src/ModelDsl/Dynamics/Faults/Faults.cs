@@ -25,6 +25,7 @@ internal static unsafe class Faults
     /// <summary>The name of an input slot as a variable of a solve.</summary>
     public static string Variable(ProblemSpec spec, int slot) =>
         slot != Arguments.Time ? spec.Model.Name(slot)
+        : spec.Phases.Length > 0 ? "the lengths of the phases"
         : spec.IntervalLengths is null ? "the final time"
         : "the times of the nodes";
 

@@ -28,7 +28,7 @@ internal sealed class Suspects
         var decisions = evidence.Structure.Decisions;
         double least = share * evidence.Charges.Max(own => own.Where(double.IsFinite).Select(Math.Abs).DefaultIfEmpty().Max());
         bool[] isCommon = trajectories.Count > 1 ? evidence.Structure.Pattern().CommonRows : new bool[rows.Length];
-        var found = new Dictionary<(int Unit, bool IsRow, int Side), Suspect>();
+        var found = new Dictionary<(int Unit, bool IsRow, int Side, double Bound), Suspect>();
         foreach (var (scenario, charges) in evidence.Charges.Index())
         {
             for (int i = 0; i < charges.Length; i++)
@@ -41,9 +41,16 @@ internal sealed class Suspects
                     : (decisions[i - rows.Length].Key, decisions[i - rows.Length].Bounds);
                 if (!IsNamed(key, isRow))
                     continue;
-                var name = (key.ScaleGroup, isRow, bounds.IsEquality || evidence.IsFeasible ? 0 : Math.Sign(charges[i]));
+                int side = bounds.IsEquality || evidence.IsFeasible ? 0 : Math.Sign(charges[i]);
+
+                // Windows and phases give one variable several bounds.
+                double bound =
+                    isRow || side == 0 ? 0
+                    : side > 0 ? bounds.Upper
+                    : bounds.Lower;
+                var name = (key.ScaleGroup, isRow, side, bound);
                 if (!found.TryGetValue(name, out var suspect))
-                    found[name] = suspect = new(key.ScaleGroup, isRow, name.Item3);
+                    found[name] = suspect = new(key.ScaleGroup, isRow, side, bound);
                 suspect.Total += Math.Abs(charges[i]);
                 suspect.Nodes.Add(trajectories.Timeline.IndexOf(key.Time));
                 if (isRow ? !isCommon[i] : decisions[i - rows.Length].Role != Role.Shared)
@@ -98,14 +105,17 @@ internal sealed class Suspects
             return $"the dynamics of {spec.Model.Name(scaleGroup)}";
         if (suspect.IsRow)
             return Constraint(suspect) is { } row ? Sided(row, side) : scaleGroups.Describe(scaleGroup);
+        double bound = suspect.Bound;
+        if (scaleGroup == Arguments.Time && spec.Phases.Length > 0)
+            return Invariant(
+                $"the bounds on the length of phase {PhasesEndingAt(suspect.Nodes)} ({(side > 0 ? "at most" : "at least")} {bound:G6})"
+            );
         var own = scaleGroup == Arguments.Time ? spec.FinalTime ?? default : spec.OwnBounds(scaleGroup);
-        var bounds = scaleGroup == Arguments.Time ? own : spec.BoundsOf(scaleGroup).Within(spec.Support(scaleGroup));
-        double bound = side > 0 ? bounds.Upper : bounds.Lower;
         if (bound != (side > 0 ? own.Upper : own.Lower))
         {
             foreach (var constraint in spec.Constraints)
                 if (
-                    spec.AsBound(constraint) is var (slot, narrowed)
+                    spec.AsLocalBound(constraint) is var (slot, narrowed)
                     && slot == scaleGroup
                     && bound == (side > 0 ? narrowed.Upper : narrowed.Lower)
                 )
@@ -113,6 +123,15 @@ internal sealed class Suspects
         }
 
         return Invariant($"{scaleGroups.Describe(scaleGroup)} ({(side > 0 ? "at most" : "at least")} {bound:G6})");
+    }
+
+    private string PhasesEndingAt(IEnumerable<int> nodes)
+    {
+        var timeline = trajectories.Timeline;
+        var phases = nodes.Select(node =>
+            Array.FindIndex(trajectories.Spec.Phases, phase => timeline.UserTimes[phase.Last] == timeline.Times[node])
+        );
+        return string.Join(" and ", phases);
     }
 
     private ConstraintSpec? Constraint(Suspect suspect) =>
@@ -148,7 +167,7 @@ internal sealed class Suspects
                     [.. suspect.Scenarios.OrderByDescending(scenario => scenario.Value).Select(scenario => scenario.Key)]
                 );
 
-    private sealed record Suspect(int ScaleGroup, bool IsRow, int Side)
+    private sealed record Suspect(int ScaleGroup, bool IsRow, int Side, double Bound)
     {
         public double Total { get; set; }
 

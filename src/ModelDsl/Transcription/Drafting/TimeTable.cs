@@ -5,7 +5,7 @@ using ModelDsl.Specification;
 namespace ModelDsl.Transcription;
 
 /// <summary>The real times of a horizon in terms of the variables.</summary>
-/// <remarks>Each phase's variables count from its own start. So a segment's length reads no other phase's, and bounds limit the lengths.</remarks>
+/// <remarks>A phase's variables count from its start. So a segment's length reads no other phase's, and bounds limit lengths.</remarks>
 internal sealed class TimeTable
 {
     private readonly ProblemSpec spec;
