@@ -61,6 +61,37 @@ public class RoughPlantTests
     }
 
     [Fact]
+    public void AParameterThatWasToStayIsEstimatedAgainOnceTheReadingsKeepContradictingIt()
+    {
+        var (x, bias) = (Lagging.Vars.X, Lagging.Vars.Bias);
+        var problem = Problem.For(new Lagging()).Horizon(2, 4).Measure(x, 0.01).ModelNoise(x, 0.002).Prior(bias, 0, 1);
+        using var plant = problem.Plant(seed: 1);
+        using var estimator = problem.Estimator();
+        var estimate = estimator.Step(plant.Measured);
+        for (int step = 1; step < 70; step++)
+        {
+            plant.Set(bias, step < 50 ? 0 : 1);
+            estimate = estimator.Step(plant.Step(new()));
+        }
+
+        Assert.Equal(StepStatus.Ok, estimate.Status);
+        Assert.Equal(1, estimate[bias], 0.03);
+    }
+
+    [Theory]
+    [InlineData(0.01, true)]
+    [InlineData(0, false)]
+    public void AConstantAfterALeapIsAFaultOnlyForASensorThatHadNoise(double noise, bool isFault)
+    {
+        using var estimator = Cart.Over(3).Measure(Position, 0.01).ModelNoise(Position, 0.01).Estimator();
+        for (int step = 0; step < 20; step++)
+            estimator.Step(new() { [Position] = step < 8 ? 1 + noise * Math.Sin(step) : -999 });
+        var estimate = estimator.Step(new() { [Position] = -999 });
+        Assert.Equal(isFault ? StepStatus.BadMeasurement : StepStatus.Ok, estimate.Status);
+        Assert.Equal(isFault ? 1 : -999, estimate[Position], 0.02);
+    }
+
+    [Fact]
     public void AKnownStartThatTheReadingsContradictIsNeverCalledOk()
     {
         using var estimator = Cart.Over(2).Measure(Position, 0.1).Estimator();

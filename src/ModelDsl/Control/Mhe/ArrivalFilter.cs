@@ -66,20 +66,10 @@ internal sealed unsafe class ArrivalFilter : IDisposable
         effects = [.. Enumerable.Range(0, rows).Select(_ => new double[slots.Length + 1])];
         wide = [.. slots.Select(_ => new double[slots.Length + 1])];
 
-        double Deviation(int slot)
-        {
-            if (spec.Priors.TryGetValue(slot, out var prior))
-                return prior.StdDev;
-            if (spec.Layout.States.Contains(slot) && spec.Starts.GetValueOrDefault(slot)?.Kind != StartKind.Free)
-                return 0;
-            double nominal = spec.Model.Quantities[slot].Nominal;
-            return Vague * Math.Max(Math.Abs(estimate[slot]), double.IsNaN(nominal) ? 1 : Math.Abs(nominal));
-        }
-
         Arrival = new(
             slots,
             [.. slots.Select(slot => spec.Priors.GetValueOrDefault(slot)?.Mean ?? estimate[slot])],
-            [.. slots.Select(row => slots.Select(column => row == column ? Deviation(row) : 0).ToArray())]
+            [.. slots.Select(row => slots.Select(column => row == column ? FirstDeviation(row, estimate) : 0).ToArray())]
         );
         FollowComputedStarts(estimate);
     }
@@ -156,6 +146,14 @@ internal sealed unsafe class ArrivalFilter : IDisposable
                 AddNoise(i, factor * deviation);
     }
 
+    /// <summary>Makes the parameters that do not drift as uncertain again as they were before any reading.</summary>
+    public void ReopenParameters(double[] estimate)
+    {
+        for (int i = spec.Layout.States.Count; i < slots.Length; i++)
+            if (!spec.Noise.ContainsKey(slots[i]))
+                AddNoise(i, FirstDeviation(slots[i], estimate));
+    }
+
     public SavedBelief Save() => new(Arrival.Mean, Arrival.Root, mesh.Steps);
 
     public void Recall(SavedBelief saved)
@@ -174,6 +172,16 @@ internal sealed unsafe class ArrivalFilter : IDisposable
         for (int i = 0; i < count; i++)
             sum += left[i] * right[i];
         return sum;
+    }
+
+    private double FirstDeviation(int slot, double[] estimate)
+    {
+        if (spec.Priors.TryGetValue(slot, out var prior))
+            return prior.StdDev;
+        if (spec.Layout.States.Contains(slot) && spec.Starts.GetValueOrDefault(slot)?.Kind != StartKind.Free)
+            return 0;
+        double nominal = spec.Model.Quantities[slot].Nominal;
+        return Vague * Math.Max(Math.Abs(estimate[slot]), double.IsNaN(nominal) ? 1 : Math.Abs(nominal));
     }
 
     private void Refine(int steps)

@@ -10,6 +10,9 @@ internal sealed class ReadingGate
     /// <summary>The most that one reading widens the model noise. Beyond that, a state is as good as free.</summary>
     private const double MaxWidening = 1e6;
 
+    /// <summary>A change gets a window, and at least so many readings, before the parameters are blamed for it.</summary>
+    private const int MinContradictions = 5;
+
     private readonly ModelDescriptor model;
     private readonly LoopMonitor monitor;
     private readonly int[] sensors;
@@ -109,6 +112,12 @@ internal sealed class ReadingGate
             // The plant has changed by more than its noise explains. With this much more of it, the estimate follows at once.
             if (verdict == ReadingVerdict.Changed && uncertainty > 0)
                 widening = Math.Max(widening, Math.Min(innovation / uncertainty, MaxWidening));
+
+            // Noise that has had to explain every reading of a window stands in for a wrong parameter.
+            if (Watches[i].Contradictions <= Math.Max(MinContradictions, tracker.Window.Nodes.Count))
+                continue;
+            Watches[i].Contradictions = 0;
+            tracker.ReopenParameters();
         }
 
         if (widening > 1)

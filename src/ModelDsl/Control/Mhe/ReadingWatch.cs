@@ -36,11 +36,20 @@ internal sealed class ReadingWatch
     /// <summary>A reading this many times its deviation has no digit left for its noise, so it can only be a code for a fault.</summary>
     private const double MaxPrecision = 1e16;
 
+    /// <summary>A sensor is lively once it has given so many readings without a repeat.</summary>
+    private const int LivelyReadings = 4;
+
+    /// <summary>After a repeat, that takes so many: a coarse sensor repeats itself whenever the plant is calm.</summary>
+    private const int LivelyReadingsAfterRepeat = 30;
+
     private readonly EstimatorOptions options;
     private readonly Bounds plausible;
     private double last = double.NaN;
     private int repeats;
     private int doubts;
+
+    /// <summary>The value of <see cref="Taken"/> from which on the sensor is lively.</summary>
+    private long livelyFrom = LivelyReadings;
 
     /// <summary>
     /// The root mean square of the innovations that were taken lately, in their standard deviations. Where the model is off, the next one
@@ -82,6 +91,9 @@ internal sealed class ReadingWatch
     /// <summary>The number of readings that have been taken.</summary>
     public long Taken { get; private set; }
 
+    /// <summary>How many of the last that were taken were beyond the gate, in a row.</summary>
+    public int Contradictions { get; set; }
+
     public bool IsValid(double reading) => double.IsFinite(reading) && reading >= Valid.Lower && reading <= Valid.Upper;
 
     /// <param name="reading">Not NaN.</param>
@@ -96,6 +108,10 @@ internal sealed class ReadingWatch
             return ReadingVerdict.Stuck;
 
         bool isDoubted = Taken > 0 && surprise > options.Gate * Math.Max(1, spread / UsualSpread);
+
+        // A lively sensor that leaps to one value and stays exactly there sends a code for a fault. No lasting change is so free of noise.
+        if (repeats > 0 && Taken >= livelyFrom && (isDoubted || doubts > 0))
+            return ReadingVerdict.Stuck;
         if (isDoubted && doubts < options.MaxOutliers)
         {
             doubts++;
@@ -105,12 +121,14 @@ internal sealed class ReadingWatch
         doubts = 0;
         spread = double.Hypot(Math.Sqrt(1 - Forgetting) * spread, Math.Sqrt(Forgetting) * surprise);
         Taken++;
+        livelyFrom = repeats > 0 ? Taken + LivelyReadingsAfterRepeat : livelyFrom;
+        Contradictions = surprise > options.Gate ? Contradictions + 1 : 0;
         if (surprise <= options.Gate)
             return ReadingVerdict.Usual;
         return Taken == 1 ? ReadingVerdict.ContradictsStart : ReadingVerdict.Changed;
     }
 
-    public SavedWatch Save() => new(Range is var (lower, upper) ? [lower, upper] : null, last, repeats, doubts, spread, Taken);
+    public SavedWatch Save() => new(Range is var (lower, upper) ? [lower, upper] : null, last, repeats, doubts, spread, Taken, livelyFrom, Contradictions);
 
     public void Recall(SavedWatch saved)
     {
@@ -121,5 +139,7 @@ internal sealed class ReadingWatch
         doubts = saved.Doubts;
         spread = saved.Spread;
         Taken = saved.Taken;
+        livelyFrom = saved.LivelyFrom;
+        Contradictions = saved.Contradictions;
     }
 }

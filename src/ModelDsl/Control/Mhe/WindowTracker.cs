@@ -162,10 +162,20 @@ internal sealed partial class WindowTracker : IDisposable
         Newest.NoiseFactor *= factor;
     }
 
+    /// <summary>Forgets how well the readings before the window have determined the parameters.</summary>
+    public void ReopenParameters()
+    {
+        if (arrival is null)
+            return;
+        arrival.ReopenParameters(Newest.Estimate);
+        latest!.ReopenParameters(Newest.Estimate);
+    }
+
     /// <summary>Corrects the prediction at the last node for its readings by the Kalman filter, in place of a solve.</summary>
     public void Filter()
     {
-        var (slots, mean, root) = latest!.Arrival;
+        if (latest?.Arrival is not var (slots, mean, root))
+            return;
         double[] estimate = Newest.Estimate;
         Window.Copy(root, previousRoot!);
         latest.Center(estimate);
