@@ -16,7 +16,7 @@ public enum StepStatus
     MissedDeadline,
 
     /// <summary>
-    /// The solve or the integration failed. A move is the last good plan's, and an estimate is predicted from the last one.
+    /// The solve or the integration failed. A move is the last good plan's, and an estimate follows from the last one.
     /// </summary>
     Failed,
 

@@ -219,6 +219,9 @@ public sealed partial class Estimator<TModel> : IDisposable
         // Measurements at which nothing can even be evaluated are forgotten, or they would spoil every window that holds them.
         if (failure.Status == SolveStatus.NotFinite)
             Array.Fill(tracker.Newest.Sample, double.NaN);
+
+        // A mere prediction would never come back to the readings, if what fails is that it is far from them.
+        tracker.Filter();
         return Answer(StepStatus.Failed, failure.Message, solver.Iterations);
     }
 

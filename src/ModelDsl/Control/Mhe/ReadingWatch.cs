@@ -128,7 +128,8 @@ internal sealed class ReadingWatch
         return Taken == 1 ? ReadingVerdict.ContradictsStart : ReadingVerdict.Changed;
     }
 
-    public SavedWatch Save() => new(Range is var (lower, upper) ? [lower, upper] : null, last, repeats, doubts, spread, Taken, livelyFrom, Contradictions);
+    public SavedWatch Save() =>
+        new(Range is var (lower, upper) ? [lower, upper] : null, last, repeats, doubts, spread, Taken, livelyFrom, Contradictions);
 
     public void Recall(SavedWatch saved)
     {

@@ -125,7 +125,16 @@ internal sealed record SavedNode(double Time, double Length, double NoiseFactor,
 internal sealed record SavedBelief(double[] Mean, double[][] Root, int Steps);
 
 /// <summary>See <see cref="ReadingWatch"/>. The range is null unless the user has set it.</summary>
-internal sealed record SavedWatch(double[]? Range, double Last, int Repeats, int Doubts, double Spread, long Taken, long LivelyFrom, int Contradictions);
+internal sealed record SavedWatch(
+    double[]? Range,
+    double Last,
+    int Repeats,
+    int Doubts,
+    double Spread,
+    long Taken,
+    long LivelyFrom,
+    int Contradictions
+);
 
 /// <summary>
 /// A loop's last optimum, from which its next solve starts. It is of use only to a program with the very same variables and rows.
