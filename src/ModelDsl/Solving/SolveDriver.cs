@@ -326,7 +326,17 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
         record.Book(Phase.Iterating);
         var round = nlp.Conclude(outcome);
         bool isFitted = outcome.Status == SolveStatus.Optimal && DecadeSearch.Suits(spec);
-        return isFitted ? round with { Ridge = Ridge.Find(nlp, DecadeSearch.SlotsOf(spec)) } : round;
+        if (!isFitted)
+            return round;
+
+        // A model that can meet the mean of each set of replicates has no multipliers, so the certificate sees no effect of its
+        // parameters. The Newton matrix does.
+        var ridge = Ridge.Find(nlp, DecadeSearch.SlotsOf(spec));
+        return round with
+        {
+            Ridge = ridge,
+            Certificate = ridge is null && round.Certificate is { } found ? found with { IsOnPlateau = false } : round.Certificate,
+        };
     }
 
     public NlpStructure Transcribe(Candidate candidate)

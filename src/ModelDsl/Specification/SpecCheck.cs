@@ -11,6 +11,7 @@ internal static class SpecCheck
 
     public static void ForSimulation(ProblemSpec spec)
     {
+        SizeCheck.ForSimulation(spec);
         for (int slot = spec.Layout.States.First; slot < spec.Layout.Inputs.End; slot++)
         {
             var info = spec.Model.Quantities[slot];
@@ -36,6 +37,7 @@ internal static class SpecCheck
     {
         if (spec.Goal is null)
             throw new ProblemException("The problem has no objective. Call .Minimize, .Maximize or .Fit, or .Simulate in place of .Solve.");
+        SizeCheck.ForSolve(spec);
         ForSimulation(spec);
         DelayCheck.ForSolve(spec);
         if (spec.IsStatic && (spec.FinalTime ?? spec.IntervalLengths) is not null)

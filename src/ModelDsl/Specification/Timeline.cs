@@ -21,6 +21,9 @@ internal sealed partial class Timeline
 {
     private readonly double[] times;
 
+    /// <summary>Where experiments have their own times, fixed steps must suit the one in which a segment is longest.</summary>
+    private TimeWarp? longest;
+
     private Timeline(double[] userTimes, double[] moveTimes, Node[] nodes)
     {
         UserTimes = userTimes;
@@ -53,6 +56,7 @@ internal sealed partial class Timeline
     public static Timeline Of(ProblemSpec spec)
     {
         var bare = OfMoves(spec);
+        bare.longest = spec.Warp?.Longest();
         List<double> cuts = [];
         List<double> edges = [];
         foreach (var sample in spec.Samples)
@@ -163,10 +167,10 @@ internal sealed partial class Timeline
     public int Share(int segment, int perMove)
     {
         int move = Nodes[segment].Move;
-        return Math.Max(
-            1,
-            (int)Math.Ceiling(perMove * (times[segment + 1] - times[segment]) / (MoveTimes[move + 1] - MoveTimes[move]) - 1e-9)
-        );
+        double length = longest is null
+            ? times[segment + 1] - times[segment]
+            : longest.Real(0, times[segment + 1]) - longest.Real(0, times[segment]);
+        return Math.Max(1, (int)Math.Ceiling(perMove * length / (MoveTimes[move + 1] - MoveTimes[move]) - 1e-9));
     }
 
     /// <summary>The real time of each node, given that of each of the user's nodes.</summary>
@@ -208,5 +212,11 @@ internal sealed partial class Timeline
         return new(user, [.. moveTimes, user[^1]], [.. nodes]);
     }
 
-    private Timeline With(Node[] nodes) => new(UserTimes, MoveTimes, nodes) { ChecksPoints = ChecksPoints, Delays = Delays };
+    private Timeline With(Node[] nodes) =>
+        new(UserTimes, MoveTimes, nodes)
+        {
+            ChecksPoints = ChecksPoints,
+            Delays = Delays,
+            longest = longest,
+        };
 }

@@ -34,7 +34,8 @@ internal static class SolutionFile
             return new(
                 spec.Scenarios.Weights[s],
                 parameters.ToDictionary(parameter => parameter.Key, parameter => parameter.Value[s]),
-                spec.Layout.Varying.Concat(spec.HasOwnTimes ? [Arguments.Time] : []).ToDictionary(model.Name, Profile),
+                spec.Layout.Varying.Concat(spec.HasOwnTimes || spec.Warp is not null ? [Arguments.Time] : [])
+                    .ToDictionary(model.Name, Profile),
                 ramped.ToDictionary(model.Name, slot => Profile(trajectories.Arguments.ChangeOf(slot))),
                 spec.Scenarios.Labels.ElementAtOrDefault(s)
             );

@@ -81,7 +81,7 @@ internal static class NotFinitePlaces
                 foreach (int slot in spec.Layout.Unknowns)
                     values[slot] += push * last.Scales.Values[slot];
                 if (probe.NotFinite(values, quantities[node], derivatives: push == 0) is { } fault)
-                    return $"{Faults.Place(spec, trajectories.Times[node], scenario)}, {fault}";
+                    return $"{Faults.Place(spec, trajectories.TimeOf(scenario, node), scenario)}, {fault}";
             }
         }
 

@@ -90,6 +90,7 @@ internal sealed class LaneGroup(ProblemSpec[] problems, SolveResult leader, bool
         leader is { Status: SolveStatus.Optimal, Last.Trajectories.Spec: { ScenarioCount: 1, Branch: null, HasChances: false } spec }
         && settings.Algorithm == NlpAlgorithm.InteriorPoint
         && spec.Model.Delays.Length == 0
+        && spec.Fit?.HasFirstFit != true
         && spec.Constraints.All(limit => limit.Risk is null);
 
     private static Misfit ForAll(Misfit misfit) => misfit with { Value = _ => misfit.Value(0), Deviation = _ => misfit.Deviation(0) };

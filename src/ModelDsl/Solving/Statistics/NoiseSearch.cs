@@ -62,7 +62,7 @@ internal sealed class NoiseSearch(ProblemSpec given, SolveSettings settings)
         var rest = settings with { MaxIterations = Math.Max(0, settings.MaxIterations - iterations) };
         var result = SolveEntry.Solve(slice is null ? changed : changed.Sliced(slice), rest, earlier);
         iterations += result.Iterations;
-        return result;
+        return result with { Objective = result.Objective + changed.Fit!.Offset };
     }
 
     /// <summary>Goes on from another fit's point. Its multipliers are those of another objective, and the user's guesses are spent.</summary>
@@ -195,8 +195,7 @@ internal sealed class NoiseSearch(ProblemSpec given, SolveSettings settings)
         [
             .. fit.Misfits.Select(misfit => references.TryGetValue(misfit, out double[]? row) ? Tabled(misfit, row) : misfit),
         ];
-        var result = SolveFrom(first, point, fit with { Misfits = misfits, Offset = offset });
-        return result with { Objective = result.Objective + offset };
+        return SolveFrom(first, point, fit with { Misfits = misfits, Offset = offset });
     }
 
     /// <summary>Moves a parameter of the noise to within a small factor of its best value, while all else stays.</summary>
@@ -242,7 +241,8 @@ internal sealed class NoiseSearch(ProblemSpec given, SolveSettings settings)
                 break;
             double deviation = scale = next > 0 ? next : values[0].Deviation;
             Misfit[] misfits = [.. fit.Misfits.Select(misfit => misfit with { Deviation = _ => deviation })];
-            result = SolveFrom(result, reached.Trajectories, fit with { Misfits = misfits });
+            double offset = 2 * fit.Loss!.MeanSlope * values.Length * Math.Log(deviation);
+            result = SolveFrom(result, reached.Trajectories, fit with { Misfits = misfits, Offset = offset });
         }
 
         return result;

@@ -36,11 +36,11 @@ internal static class FitSpec
             HasDeviations = hasDeviations || scalesByMedian,
             Loss = choices.Loss,
             ScalesByMedian = scalesByMedian,
-            NeedsFirstFit = scalesByMedian || choices.Loss?.Redescends == true || misfits.Any(misfit => misfit.Law?.Deviation is not null),
+
             LogScaled = choices.LogScaled,
             Notes = [.. statement.Experiments.SelectMany(experiment => experiment.Notes)],
         };
-        spec = Estimating(spec, fit);
+        spec = Estimating(spec, fit with { NeedsFirstFit = fit.HasFirstFit });
         foreach (int slot in fit.LogScaled.Where(slot => !spec.IsFree(slot)))
             throw new ProblemException(
                 $"{spec.Model.Name(slot)} is on a log scale, but is not estimated. Make it free, or give it a prior."

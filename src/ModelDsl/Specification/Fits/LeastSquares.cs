@@ -18,7 +18,10 @@ internal sealed record LeastSquares(Misfit[] Misfits)
     /// <summary>Whether the deviations are not the user's, but all the one that the median residual tells.</summary>
     public bool ScalesByMedian { get; init; }
 
-    /// <summary>Whether it is still to be started from a fit with fixed deviations.</summary>
+    /// <summary>Whether it must start from a fit with fixed deviations.</summary>
+    public bool HasFirstFit => ScalesByMedian || Loss?.Redescends == true || Misfits.Any(misfit => misfit.Law?.Deviation is not null);
+
+    /// <summary>Whether that fit is still to be made.</summary>
     public bool NeedsFirstFit { get; init; }
 
     /// <summary>What the reported objective has beyond the solver's: the logarithms of the reference deviations.</summary>

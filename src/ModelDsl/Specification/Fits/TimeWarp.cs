@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using ModelDsl.Modeling;
 
 namespace ModelDsl.Specification;
 
@@ -21,12 +22,13 @@ internal sealed class TimeWarp(double[] knots, double[][] real)
     /// <summary>Stands for any warp in an outline.</summary>
     public static TimeWarp Outlined { get; } = new([], []);
 
-    /// <summary>Null where nodes at all times serve as well, and for a model that needs its past on common nodes.</summary>
+    /// <summary>Null where nodes at all times serve as well, and for a model with delays or conditions on the time.</summary>
     /// <param name="spec">The fit without its misfits, and with only the profiles that the problem states.</param>
     /// <param name="experiments">Its data.</param>
     public static TimeWarp? For(ProblemSpec spec, Experiment[] experiments)
     {
-        if (experiments.Length == 1 || spec.IsStatic || spec.HasFreeTimes || spec.Model.Delays.Length > 0)
+        bool needsCommonNodes = spec.Model.Delays.Length > 0 || spec.Model.Held?.GuardReads.Contains(VariableLayout.Time) == true;
+        if (experiments.Length == 1 || spec.IsStatic || spec.HasFreeTimes || needsCommonNodes)
             return null;
         double[] common = [.. Timeline.Of(spec).Times.Distinct()];
         var own = Array.ConvertAll(experiments, experiment => OwnTimes(experiment, common));
@@ -60,9 +62,14 @@ internal sealed class TimeWarp(double[] knots, double[][] real)
     public TimeWarp For(int count, Func<int, int> source) =>
         new(knots, [.. Enumerable.Range(0, count).Select(scenario => real[source(scenario) % real.Length])]);
 
-    /// <summary>The longest that a span of the timeline takes in any experiment.</summary>
-    public double Longest(double from, double to) =>
-        Enumerable.Range(0, real.Length).Max(scenario => Real(scenario, to) - Real(scenario, from));
+    /// <summary>The warp of one scenario in which each span between knots takes the longest that it does in any.</summary>
+    public TimeWarp Longest()
+    {
+        var times = new double[knots.Length];
+        for (int knot = 1; knot < times.Length; knot++)
+            times[knot] = times[knot - 1] + real.Max(own => own[knot] - own[knot - 1]);
+        return new(knots, [times]);
+    }
 
     /// <summary>Profiles in real time as ones on the timeline. Common steps are at common nodes, and so stay as they are.</summary>
     public ImmutableSortedDictionary<int, Profile> Apply(ImmutableSortedDictionary<int, Profile> profiles)

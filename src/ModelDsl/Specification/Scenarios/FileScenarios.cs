@@ -18,6 +18,7 @@ internal static class FileScenarios
         CsvColumn[] all = [.. matcher.Columns().Select(matcher.WithBareUnit)];
         var columns = matcher.Match(all);
         var varied = columns.Where(match => match.Id != WeightId).ToArray();
+        table.RequireMemory(table.Count, sizeof(double) * (varied.Length + 1.0) * count / table.Count);
         var values = new double[count * varied.Length];
         for (int column = 0; column < varied.Length; column++)
         {
