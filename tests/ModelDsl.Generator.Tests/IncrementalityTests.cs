@@ -54,7 +54,8 @@ public sealed class IncrementalityTests
         string Generate(string law, out int diagnostics)
         {
             string model = $"[Model] partial class M {{ [Parameter] double k; [Output] double Y => {law}; object Use => Vars.Y.AtEnd; }}";
-            var driver = Compiler.Driver(forEditor: true).RunGeneratorsAndUpdateCompilation(Compiler.Create(model), out var output, out var found);
+            var input = Compiler.Create(model);
+            var driver = Compiler.Driver(forEditor: true).RunGeneratorsAndUpdateCompilation(input, out var output, out var found);
             Assert.Empty(Compiler.Complaints(output.GetDiagnostics()));
             diagnostics = found.Length;
             return driver.GetRunResult().GeneratedTrees.Single().ToString();

@@ -72,7 +72,8 @@ public class IndexReductionTests
     [Fact]
     public void AFreeStartCannotMoveAGivenOne()
     {
-        Close.Relative(Single.FreeStart(OneTank.Vars.Level).Solve().Objective, Tied.FreeStart(Tanks.Level).Solve().EnsureOptimal().Objective);
+        double free = Single.FreeStart(OneTank.Vars.Level).Solve().Objective;
+        Close.Relative(free, Tied.FreeStart(Tanks.Level).Solve().EnsureOptimal().Objective);
         Close.Relative(Single.Solve().Objective, Tied.FreeStart(Tanks.Level[0]).Solve().EnsureOptimal().Objective);
     }
 
@@ -170,5 +171,6 @@ public class IndexReductionTests
     }
 
     [Fact]
-    public void TheDerivativesOfAReducedModelAreExact() => Assert.True(Derivatives.Check(new Pendulum { X = 0.6, Y = -0.8, Vx = 1 }).Passed);
+    public void TheDerivativesOfAReducedModelAreExact() =>
+        Assert.True(Derivatives.Check(new Pendulum { X = 0.6, Y = -0.8, Vx = 1 }).Passed);
 }
