@@ -6,13 +6,11 @@ namespace ModelDsl.Mpi;
 /// The functions of mpi.h that are used, without their prefix. An error in any of them ends the job, which is MPI's default.
 /// </summary>
 /// <remarks>
-/// A handle is a pointer in Open MPI and an int in MPICH. On 64-bit little-endian processors, an nint that starts at zero serves for
-/// both.
+/// A handle is a pointer in Open MPI and the standard interface, and an int in MPICH. On 64-bit little-endian processors,
+/// an nint that starts at zero serves for both.
 /// </remarks>
 internal sealed unsafe class MpiApi(nint library)
 {
-    public const int ThreadSerialized = 2;
-
     public readonly delegate* unmanaged<int*, nint, int, int*, int> Init_thread = (delegate* unmanaged<int*, nint, int, int*, int>)Export(
         library,
         nameof(Init_thread)
@@ -74,9 +72,25 @@ internal sealed unsafe class MpiApi(nint library)
         }
     }
 
-    /// <summary>Null for a library of neither family.</summary>
+    /// <summary>Null for a library of no known family.</summary>
     public MpiHandles? Handles =>
-        MpiHandles.OfOpenMpi(library) ?? (((string[])["MPICH", "MVAPICH", "Intel"]).Any(Version.Contains) ? MpiHandles.Mpich : null);
+        IsStandard ? MpiHandles.Standard
+        : MpiHandles.OfOpenMpi(library) is { } open ? open
+        : ((string[])["MPICH", "MVAPICH", "Intel", "Microsoft"]).Any(Version.Contains) ? MpiHandles.Mpich
+        : null;
+
+    /// <summary>MPICH 5 has the same name in both of its builds. The one with its own interface gives a negative version here.</summary>
+    private bool IsStandard
+    {
+        get
+        {
+            int major = -1,
+                minor;
+            if (NativeLibrary.TryGetExport(library, "MPI_Abi_get_version", out nint version))
+                _ = ((delegate* unmanaged<int*, int*, int>)version)(&major, &minor);
+            return major >= 1;
+        }
+    }
 
     private static nint Export(nint library, string name) => NativeLibrary.GetExport(library, "MPI_" + name);
 }

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using ModelDsl.Numerics;
 
 namespace ModelDsl.Mpi;
 
@@ -14,10 +15,19 @@ internal static class MpiLibrary
         + $"or with 'brew install open-mpi' on macOS; on a cluster, load its MPI module. Or set {PathVariable} to the path of the library.";
 
     private static string[] OpenMpiNames =>
-        OperatingSystem.IsMacOS() ? ["libmpi.40.dylib", "/opt/homebrew/lib/libmpi.40.dylib"] : ["libmpi.so.40"];
+        OperatingSystem.IsWindows() ? []
+        : OperatingSystem.IsMacOS() ? ["libmpi.40.dylib", "/opt/homebrew/lib/libmpi.40.dylib"]
+        : ["libmpi.so.40"];
 
     private static string[] MpichNames =>
-        OperatingSystem.IsMacOS() ? ["libmpi.12.dylib", "/opt/homebrew/lib/libmpi.12.dylib"] : ["libmpi.so.12", "libmpich.so.12"];
+        OperatingSystem.IsWindows() ? ["msmpi.dll", "impi.dll"]
+        : OperatingSystem.IsMacOS() ? ["libmpi.12.dylib", "/opt/homebrew/lib/libmpi.12.dylib"]
+        : ["libmpi.so.12", "libmpich.so.12"];
+
+    private static string[] StandardNames =>
+        OperatingSystem.IsWindows() ? ["mpi_abi.dll"]
+        : OperatingSystem.IsMacOS() ? ["libmpi_abi.1.dylib"]
+        : ["libmpi_abi.so.1", "libmpi_abi.so.0"];
 
     /// <exception cref="DllNotFoundException">MPI is missing. The message says how to install it.</exception>
     public static MpiApi Load(string? path, Launcher? launcher)
@@ -25,9 +35,10 @@ internal static class MpiLibrary
         bool named = !string.IsNullOrWhiteSpace(path);
         string[] names =
             named ? [path!]
-            : launcher?.IsMpich == true ? [.. MpichNames, .. OpenMpiNames]
-            : [.. OpenMpiNames, .. MpichNames];
+            : launcher?.IsMpich == true ? [.. MpichNames, .. StandardNames, .. OpenMpiNames]
+            : [.. OpenMpiNames, .. MpichNames, .. StandardNames];
         Exception? cause = null;
+        string? broken = null;
         foreach (string name in names)
         {
             try
@@ -38,13 +49,15 @@ internal static class MpiLibrary
             catch (Exception error) when (error is DllNotFoundException or BadImageFormatException or EntryPointNotFoundException)
             {
                 cause ??= error;
+                if (LoadFailure.Cause(name, error) is { } reason)
+                    broken ??= $"{name} was found, but cannot be loaded: {reason}. ";
             }
         }
 
         throw new DllNotFoundException(
             "MpiWorld needs the library of Open MPI or MPICH, and "
                 + $"{(named ? $"'{path}', which {PathVariable} names," : string.Join(", ", names))} could not be loaded as that. "
-                + $"{Advice}",
+                + $"{broken}{Advice}",
             cause
         );
     }

@@ -50,7 +50,7 @@ public sealed unsafe class MpiWorld : Cluster, IDisposable
                 throw new InvalidOperationException(
                     "MPI can start only once in a process. Call MpiWorld.Start() once, and use that world for every solve."
                 );
-            _ = api.Init_thread(null, 0, MpiApi.ThreadSerialized, &provided);
+            _ = api.Init_thread(null, 0, handles.ThreadSerialized, &provided);
             _ = api.Comm_rank(handles.CommWorld, &rank);
             _ = api.Comm_size(handles.CommWorld, &size);
             string? fault =
@@ -58,7 +58,7 @@ public sealed unsafe class MpiWorld : Cluster, IDisposable
                     ? $"{launcher.Name} started {launcher.Processes} processes, but to the library, {api.Version}, each is alone. "
                         + "Use that library's own mpirun, give srun the option --mpi that suits it, or get the launcher's library. "
                         + $"{MpiLibrary.Advice}"
-                : provided < MpiApi.ThreadSerialized ? $"{api.Version} was built without support for threads, which MpiWorld needs."
+                : provided < handles.ThreadSerialized ? $"{api.Version} was built without support for threads, which MpiWorld needs."
                 : null;
             if (fault is null)
                 return new(api, handles, rank, size);

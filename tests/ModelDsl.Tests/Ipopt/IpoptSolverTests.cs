@@ -258,4 +258,22 @@ public class IpoptSolverTests
         Assert.Contains("no-ipopt.so", message);
         Assert.Contains("apt-get install coinor-libipopt-dev", message);
     }
+
+    [Fact]
+    public void ALibraryThatIsThereButDoesNotLoadGetsTheCause()
+    {
+        string message = Assert.Throws<DllNotFoundException>(() => IpoptLibrary.Load(typeof(Solver).Assembly.Location)).Message;
+        Assert.Contains("but cannot be loaded", message);
+        Assert.DoesNotContain("apt-get", message);
+    }
+
+    [IpoptFact]
+    public void ALinearSolverThatIpoptLacksIsNamed()
+    {
+        var options = new SolveOptions { Solver = Solver.Ipopt.WithOption("linear_solver", "ma57") };
+        var problem = Problem.For(new Problems.Oversized()).Minimize(Problems.Oversized.Vars.Cost);
+        string message = Assert.Throws<ProblemException>(() => problem.Solve(options)).Message;
+        Assert.Contains("linear_solver", message);
+        Assert.Contains("ma57", message);
+    }
 }

@@ -8,16 +8,18 @@ namespace ModelDsl;
 /// <summary>A solver for the nonlinear program.</summary>
 public class Solver
 {
-    private protected Solver(NlpAlgorithm algorithm) => Algorithm = algorithm;
+    private readonly string name;
+
+    private protected Solver(NlpAlgorithm algorithm, string name) => (Algorithm, this.name) = (algorithm, name);
 
     /// <summary>The default: a primal-dual interior-point method in managed code, on vector lanes and threads.</summary>
-    public static Solver InteriorPoint { get; } = new(NlpAlgorithm.InteriorPoint);
+    public static Solver InteriorPoint { get; } = new(NlpAlgorithm.InteriorPoint, nameof(InteriorPoint));
 
     /// <summary>
     /// The default solver, with a Hessian that leaves out the curvature of the dynamics and the constraints wherever its steps converge.
     /// That suits a cost that is a sum of squares. The last steps and the certificate are exact.
     /// </summary>
-    public static Solver GaussNewton { get; } = new(NlpAlgorithm.InteriorPoint);
+    public static Solver GaussNewton { get; } = new(NlpAlgorithm.InteriorPoint, nameof(GaussNewton));
 
     /// <summary>Ipopt with exact second derivatives, on the same program. It needs the native library.</summary>
     public static IpoptChoice Ipopt { get; } = new(new());
@@ -33,11 +35,15 @@ public class Solver
 
     internal NlpAlgorithm Algorithm { get; }
 
+    /// <summary>Its name, with the choices that were made.</summary>
+    public override string ToString() => name;
+
     /// <summary>A variant of sequential quadratic programming.</summary>
     public sealed class SqpChoice : Solver
     {
         internal SqpChoice(SqpSettings variant)
-            : base(variant) => Variant = variant;
+            : base(variant, (variant.IsFeasible ? nameof(FeasibleSqp) : nameof(Sqp)) + (variant.IsQuasiNewton ? " with BFGS" : "")) =>
+            Variant = variant;
 
         private SqpSettings Variant { get; }
 
@@ -54,7 +60,7 @@ public class Solver
         private readonly IpoptSettings settings;
 
         internal IpoptChoice(IpoptSettings settings)
-            : base(settings) => this.settings = settings;
+            : base(settings, NameOf(settings)) => this.settings = settings;
 
         /// <summary>Whether the native library can be loaded.</summary>
         [System.Diagnostics.CodeAnalysis.SuppressMessage("Performance", "CA1822", Justification = "It reads as Solver.Ipopt.IsAvailable.")]
@@ -71,6 +77,11 @@ public class Solver
 
         /// <inheritdoc cref="WithOption(string, string)"/>
         public IpoptChoice WithOption(string name, double value) => With(name, value);
+
+        private static string NameOf(IpoptSettings settings) =>
+            nameof(Ipopt)
+            + (settings.LimitedMemory ? " with limited memory" : "")
+            + string.Concat(settings.Options?.Select(option => FormattableString.Invariant($", {option.Key}={option.Value}")) ?? []);
 
         private IpoptChoice With(string name, object value)
         {

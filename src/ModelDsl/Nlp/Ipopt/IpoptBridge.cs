@@ -44,6 +44,12 @@ internal sealed class IpoptBridge<T>(SolverContext<T> context, IpoptSettings set
             }
         );
 
+        // Ipopt accepts the name of a linear solver before it finds that it cannot load it.
+        if (result.Status == IpoptStatus.InvalidOption)
+            throw new ProblemException(
+                $"Ipopt cannot run with the options {string.Join(", ", settings.Options?.Select(Describe) ?? [])}. They do not fit together, "
+                    + "or need a library that it lacks, as the linear solvers of HSL do."
+            );
         run.Iterations = before + result.Iterations;
         run.ForeignTime += result.Time - result.CallbackTime;
         flat.SpreadVariables(variables, point.Variables, summed: false);
@@ -55,6 +61,8 @@ internal sealed class IpoptBridge<T>(SolverContext<T> context, IpoptSettings set
         );
         return new(StatusOf(result.Status), result.Status == IpoptStatus.SolveSucceeded ? null : $"Ipopt returned {result.Status}.");
     }
+
+    private static string Describe(KeyValuePair<string, object> option) => FormattableString.Invariant($"{option.Key}={option.Value}");
 
     private static IpoptMultipliers Multipliers(FlatProgram<T> flat, PrimalDual<T> point)
     {

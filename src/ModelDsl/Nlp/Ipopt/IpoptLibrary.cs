@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using ModelDsl.Numerics;
 
 namespace ModelDsl.Nlp.Ipopt;
 
@@ -7,6 +8,9 @@ internal static class IpoptLibrary
 {
     /// <summary>The environment variable that names the library. Where it is set, no other is tried.</summary>
     public const string PathVariable = "MODELDSL_IPOPT";
+
+    private const string OtherBuild =
+        $"Give it the libraries that it was built with, as by LD_LIBRARY_PATH, or set {PathVariable} to the path of another build.";
 
     private static readonly Lock Gate = new();
     private static IpoptApi? api;
@@ -46,6 +50,7 @@ internal static class IpoptLibrary
         bool named = !string.IsNullOrWhiteSpace(path);
         string[] names = named ? [path!] : UsualNames;
         Exception? cause = null;
+        DllNotFoundException? broken = null;
         foreach (string name in names)
         {
             try
@@ -55,9 +60,13 @@ internal static class IpoptLibrary
             catch (Exception error) when (error is DllNotFoundException or BadImageFormatException or EntryPointNotFoundException)
             {
                 cause ??= error;
+                if (LoadFailure.Cause(name, error) is { } reason)
+                    broken ??= new($"Ipopt was found as {name}, but cannot be loaded: {reason}. {OtherBuild}", error);
             }
         }
 
+        if (broken is not null)
+            throw broken;
         throw new DllNotFoundException(
             "Solver.Ipopt needs the Ipopt library, and "
                 + $"{(named ? $"'{path}', which {PathVariable} names," : string.Join(", ", names))} could not be loaded as that. "
