@@ -8,8 +8,12 @@ cd "$(dirname "$0")"
 dotnet build ModelDsl.sln --configuration Release --tl:off &
 build=$!
 installed=true
-native/install-ipopt.sh && native/install-mpi.sh && native/install-chromium.sh || installed=false
+left=
+for program in ipopt mpi chromium; do
+  native/install-$program.sh || if [ $? = 3 ]; then left="$left $program"; else installed=false; fi
+done
 wait $build
 $installed || { echo "What the tests need could not be installed: see above." >&2; exit 1; }
 
 [ "${1-}" = --build-only ] || dotnet test ModelDsl.sln --configuration Release --no-build "$@"
+[ -z "$left" ] || echo "Without apt-get, these were not installed:$left. The tests of those that are missing count as skipped above."

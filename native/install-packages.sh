@@ -1,6 +1,6 @@
 #!/bin/sh
 # Usage: install-packages.sh NAME ADVICE PACKAGE...
-# Installs Debian's or Ubuntu's packages, unless all are present. Without apt-get, it prints the advice and fails.
+# Installs Debian's or Ubuntu's packages, unless all are present. Without apt-get, it prints the advice and ends with 3.
 set -eu
 
 name=$1
@@ -9,7 +9,7 @@ shift 2
 
 if ! command -v apt-get >/dev/null; then
   echo "This script needs apt-get. $advice" >&2
-  exit 1
+  exit 3
 fi
 
 missing=

@@ -47,8 +47,7 @@ public sealed class CloneTests : IDisposable
             """
         );
 
-        // The checkout's own build has run the analyzers.
-        await Command.Succeed(folder["User"], "dotnet", "build", "-warnaserror", "-m:1", "-p:RunAnalyzers=false");
+        await Command.Succeed(folder["User"], "dotnet", "build", "-warnaserror", "-m:1");
         await new UserProgram(folder["User"]).KeepsItsPromises();
     }
 }

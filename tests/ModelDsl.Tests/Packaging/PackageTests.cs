@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.IO.Compression;
 using ModelDsl.Tests.CaseStudies;
 using ModelDsl.Tests.Clusters;
@@ -17,9 +18,21 @@ public sealed class PackageTests(Workshop workshop) : IClassFixture<Workshop>
     [InlineData("ModelDsl.Mpi", "lib/net10.0/ModelDsl.Mpi.dll")]
     public void ALibrarysPackageHasDocumentationSymbolsAndAReadme(string name, string content)
     {
-        string package = workshop[$"feed/{name}.{typeof(Problem).Assembly.GetName().Version!.ToString(3)}"];
+        string package = Directory.GetFiles(workshop["feed"], $"{name}.0.*.nupkg").Single()[..^".nupkg".Length];
         Assert.Superset(new HashSet<string> { "README.md", $"lib/net10.0/{name}.xml", content }, Entries($"{package}.nupkg"));
         Assert.Contains($"lib/net10.0/{name}.pdb", Entries($"{package}.snupkg"));
+    }
+
+    [Fact]
+    public async Task TheVersionIsThatOfTheCommit()
+    {
+        var (exitCode, time) = await Command.Run(Checkout.Root, "git", "log", "-1", "--format=%ct");
+        long seconds = exitCode == 0 ? long.Parse(time, CultureInfo.InvariantCulture) : 0,
+            origin = new DateTimeOffset(2026, 1, 1, 0, 0, 0, TimeSpan.Zero).ToUnixTimeSeconds();
+        string version = $"{typeof(Problem).Assembly.GetName().Version!.ToString(2)}.{Math.Max(0, seconds - origin)}";
+        using var mpi = ZipFile.OpenRead(workshop[$"feed/ModelDsl.Mpi.{version}.nupkg"]);
+        using var manifest = new StreamReader(mpi.GetEntry("ModelDsl.Mpi.nuspec")!.Open());
+        Assert.Contains($"id=\"ModelDsl\" version=\"{version}\"", await manifest.ReadToEndAsync());
     }
 
     [Fact]
