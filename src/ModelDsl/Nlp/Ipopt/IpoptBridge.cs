@@ -47,8 +47,8 @@ internal sealed class IpoptBridge<T>(SolverContext<T> context, IpoptSettings set
         // Ipopt accepts the name of a linear solver before it finds that it cannot load it.
         if (result.Status == IpoptStatus.InvalidOption)
             throw new ProblemException(
-                $"Ipopt cannot run with the options {string.Join(", ", settings.Options?.Select(Describe) ?? [])}. They do not fit together, "
-                    + "or need a library that it lacks, as the linear solvers of HSL do."
+                $"Ipopt cannot run with the options {string.Join(", ", settings.Options?.Select(Describe) ?? [])}. "
+                    + "They do not fit together, or need a library that it lacks, as the linear solvers of HSL do."
             );
         run.Iterations = before + result.Iterations;
         run.ForeignTime += result.Time - result.CallbackTime;
