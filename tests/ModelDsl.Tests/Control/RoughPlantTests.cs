@@ -29,10 +29,10 @@ public class RoughPlantTests
         for (int step = 0; step < 14; step++, plant.Step(new()))
         {
             bool isWild = step is 7 or 8;
-            var estimate = estimator.Step(new() { [Position] = isWild ? wild : plant.Measured[Position] });
+            var estimate = estimator.Step(new() { [Position] = isWild ? wild - step : plant.Measured[Position] });
             Assert.Equal(twin.Step(new() { [Position] = isWild ? double.NaN : plant.Measured[Position] })[Bias], estimate[Bias]);
             Assert.Equal(isWild ? StepStatus.BadMeasurement : StepStatus.Ok, estimate.Status);
-            Assert.Equal(isWild ? wild : double.NaN, estimator.LeftOut[Position]);
+            Assert.Equal(isWild ? wild - step : double.NaN, estimator.LeftOut[Position]);
             Assert.Equal(isWild, estimate.Message.Contains(reason, StringComparison.Ordinal));
         }
     }

@@ -22,12 +22,18 @@ internal sealed class ReadingGate
     /// <summary>Until there have been so many readings, a prediction rests on guesses, and tells nothing about them.</summary>
     private readonly int settlingReadings;
 
+    /// <summary>By sensor, whether its first prediction rests on stated values, and on no guess or computed start.</summary>
+    private readonly bool[] isStatedAtStart;
+
     public ReadingGate(ProblemSpec given, EstimatorOptions options, LoopMonitor monitor, int vagueUnknowns)
     {
         model = given.Model;
         this.monitor = monitor;
         settlingReadings = 2 * vagueUnknowns;
         sensors = [.. given.Sensors.Keys];
+        bool IsStated(int state) => !given.Starts.ContainsKey(state) || given.Priors.ContainsKey(state);
+        bool areAllStated = vagueUnknowns == 0 && model.Layout.States.All(IsStated);
+        isStatedAtStart = [.. sensors.Select(quantity => model.Layout.States.Contains(quantity) ? IsStated(quantity) : areAllStated)];
         expected = [.. sensors.Select(_ => (double.NaN, double.NaN))];
         applied = new double[model.InputCount];
         Quantities = [.. sensors, .. model.Layout.Controls];
@@ -103,7 +109,8 @@ internal sealed class ReadingGate
             double innovation = Math.Abs(reading - expected[i].Value),
                 uncertainty = Math.Sqrt(expected[i].Variance);
             double surprise = innovation / double.Hypot(uncertainty, Watches[i].Deviation);
-            var verdict = Watches[i].Judge(reading, double.IsFinite(surprise) && taken >= settlingReadings ? surprise : 0);
+            bool isPredicted = tracker.Window.Last == 0 ? isStatedAtStart[i] : taken >= settlingReadings;
+            var verdict = Watches[i].Judge(reading, isPredicted && double.IsFinite(surprise) ? surprise : 0);
             if (verdict != ReadingVerdict.Usual)
                 Report(i, reading, verdict, surprise, leftOut);
             if (verdict >= ReadingVerdict.Invalid)

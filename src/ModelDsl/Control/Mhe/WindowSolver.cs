@@ -49,6 +49,7 @@ internal sealed class WindowSolver(ProblemSpec given, SolveSettings settings) : 
         window.Load(source);
         IsAhead = isAhead;
         HasRun = canCorrect = false;
+        thrown = null;
         if (!isSameFit)
             spec = window.Spec(Given);
         if (replanner is not null)
