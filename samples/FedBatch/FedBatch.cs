@@ -60,11 +60,12 @@ public static class FedBatch
         .FreeFinalTime(1, 20)
         .SubjectTo(Culture.Vars.Growth.Always <= 12, Culture.Vars.Concentration.Always <= 5);
 
-    /// <summary>An hour of the vessel is worth 0.3 g of product.</summary>
+    /// <summary>A run must yield 15 g of product. An hour of the vessel is worth 0.3 g, and the inducer its own weight.</summary>
     private static readonly Problem<InducedCulture> Producing = Problem.For(new InducedCulture())
         .Horizon(finalTime: 15, intervals: 10)
         .FreeFinalTime(1, 60)
         .Jump(InducedCulture.Vars.Inducer, at: 0, by: InducedCulture.Vars.Dose)
+        .SubjectTo(InducedCulture.Vars.Product.AtEnd >= 15)
         .Maximize(InducedCulture.Vars.Product.AtEnd - 0.3 * InducedCulture.Vars.Time.AtEnd - InducedCulture.Vars.Dose);
 
     public static Phases Recipe() =>
