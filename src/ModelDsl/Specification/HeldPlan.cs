@@ -22,6 +22,9 @@ internal sealed record HeldPlan(
     /// <summary>How exactly it meets its limits; null if that is not known.</summary>
     public Accuracy? Sizes { get; init; }
 
+    /// <summary>For a problem in phases, it stands for the controls and the times.</summary>
+    public PhasePlan? InPhases { get; init; }
+
     public double[] Numbers =>
         [
             .. Parameters.SelectMany(held => (double[])[held.Key, held.Value]),
@@ -37,9 +40,7 @@ internal sealed record HeldPlan(
         {
             { Tree: not null } => "the moves of a scenario tree depend on its branches",
             { Fit: not null } => "a fit has estimates, and no decisions",
-            _ when spec.Phases.Length > 0
-                    && (sharesMoves || spec.Phases.Any(phase => phase is { HasFreeTimes: true, HasOwnTimes: false })) =>
-                "its phases share controls or times",
+            { Phases.Length: > 0 } => null,
             { HasOwnTimes: true } when sharesMoves => "its shared controls move at other times in each scenario",
             _ => null,
         };
@@ -57,7 +58,9 @@ internal sealed record HeldPlan(
             );
 
         var held = spec with { Plan = Sizes is null ? null : this };
-        if (spec.HasFreeTimes && !spec.HasOwnTimes && NodeTimes.Length > 1)
+        if (InPhases is not null)
+            held = InPhases.Apply(held);
+        else if (spec.HasFreeTimes && !spec.HasOwnTimes && NodeTimes.Length > 1)
             held = held with
             {
                 NodeTimes = NodeTimes,
@@ -67,7 +70,7 @@ internal sealed record HeldPlan(
                 // With free times, a jump is at the start or at the end.
                 Jumps = spec.Jumps.ConvertAll(jump => jump.Time > 0 ? jump with { Time = NodeTimes[^1] } : jump),
             };
-        foreach (int slot in shared.Where(Controls.ContainsKey))
+        foreach (int slot in held.Decided.Intersect(shared).Where(Controls.ContainsKey))
             held = HoldControl(held, slot);
         int[] parameters = [.. shared.Where(Parameters.ContainsKey)];
         return held with { Scenarios = held.Scenarios.With(parameters, Array.ConvertAll(parameters, slot => Parameters[slot])) };

@@ -76,6 +76,19 @@ public sealed class PhaseTests
     }
 
     [Fact]
+    public void ScenariosOutsideTheWorstCaseGetTheirBestRecourse()
+    {
+        // The heavy cart decides the shared push. The light one could dawdle after it, but arrives as soon as it can.
+        var push = Stretch(1, 2).FreeFinalTime(0.2, 1).PiecewiseLinear(Force);
+        var rest = Stretch(1, 1).FreeFinalTime(0.01, 9).Recourse(Force, Time).SubjectTo(Position.AtEnd >= 2);
+        var race = Phases.Of(push, rest.Minimize(Time.AtEnd + 0.01 * Effort.Integral, Risk.WorstCase));
+        var result = race.Under([new Cart(), new Cart { Mass = 4 }]).Solve().EnsureOptimal();
+        Close.Relative(4.03, result.Objective);
+        Close.Relative(2, result.Of<Cart>(1).Value(Time.AtEnd), 1e-5);
+        Close.Relative(1, result.Of(push).FinalTime, 1e-5);
+    }
+
+    [Fact]
     public void EachPhaseHasItsOwnRulesForAControl()
     {
         // The ramp may end at 1 although the phase after it begins at -0.5.

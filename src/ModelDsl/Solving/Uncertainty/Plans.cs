@@ -27,7 +27,10 @@ internal static class Plans
             shared.Where(spec.Layout.Controls.Contains).ToImmutableSortedDictionary(slot => slot, CourseOf),
             Array.ConvertAll(nodes, node => trajectories.Times[node]),
             trajectories.RealUserTimes
-        );
+        )
+        {
+            InPhases = spec.Phases.Length == 0 ? null : trajectories.PlanInPhases(shared.Where(spec.Layout.Controls.Contains)),
+        };
     }
 
     /// <summary>The same, with the accuracy to which it was solved.</summary>

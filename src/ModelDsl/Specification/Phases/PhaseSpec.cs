@@ -16,6 +16,9 @@ internal sealed record PhaseSpec(int First, int Last, int MovesPerInterval)
     /// <summary>The guess of its free length, where an earlier solution gives one.</summary>
     public double? GuessedLength { get; init; }
 
+    /// <summary>Where a plan has decided its free times: the time from its start to each of the user's nodes in it.</summary>
+    public double[]? HeldTimes { get; init; }
+
     /// <summary>Whether its free times are decided for each scenario.</summary>
     public bool HasOwnTimes { get; init; }
 

@@ -58,7 +58,7 @@ internal sealed partial class TermRows(ProblemSpec spec, Timeline timeline, Deci
 
         foreach (var (slot, rate) in spec.RateLimits)
             AddRateLimit(slot, rate);
-        foreach (var phase in spec.EachPhase)
+        foreach (var phase in spec.EachPhase.Where(phase => phase.HeldTimes is null))
             for (int i = phase.First + 1; phase.IntervalLengths is { } lengths && i <= phase.Last; i++)
             {
                 double from = timeline.UserTimes[i - 1];

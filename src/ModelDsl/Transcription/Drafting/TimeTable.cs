@@ -58,6 +58,8 @@ internal sealed class TimeTable
     private Affine[] NewTimes(int index)
     {
         var phase = phases[index];
+        if (phase.HeldTimes is { } held)
+            return Array.ConvertAll(held, time => (Affine)time);
         double[] times = timeline.UserTimes[phase.First..(phase.Last + 1)];
 
         // One time that stretches all intervals is read by every stage, so it belongs in the border.
