@@ -13,7 +13,7 @@ public sealed partial class Solution<TModel>
     /// The derivative of <see cref="Objective"/> by the limit of a constraint: by the number that its term is compared with, or that is
     /// added to its right side. It is about 0 where the constraint has room.
     /// </summary>
-    /// <param name="constraint">One of the problem's. It may be written anew.</param>
+    /// <param name="constraint">One of the problem's, or one side of it or of a variable's bounds. It may be written anew.</param>
     /// <param name="scenario">The only scenario in which the limit moves. The parts of all scenarios add up to the whole.</param>
     /// <param name="time">The only node at which the limit of a path constraint moves.</param>
     public double Multiplier(Constraint<TModel> constraint, int? scenario = null, double? time = null)
@@ -22,15 +22,19 @@ public sealed partial class Solution<TModel>
             throw new ProblemException($"{constraint} has a multiplier for each of its parts. Ask for one at a time.");
         if (Phased is var (whole, view))
             return whole.Multiplier(view.Whole(asked), scenario, time + Table.Origin(Checked(scenario ?? 0)));
-        int[] found = Find(asked, own => own) is [_, ..] same
+        var prices = PricesOf(constraint.ToString(), asked.IsPath, scenario, time);
+int[] found = Find(asked, own => own) is [_, ..] same
             ? same
             : Find(asked, own => own with { Penalty = null, Chance = null, Risk = null });
-        return found.Length > 0
-            ? found.Sum(PricesOf(constraint.ToString(), asked.IsPath, scenario, time).OfConstraint)
-            : throw new ProblemException($"The problem has no constraint {constraint}.");
+        if (found.Length > 0)
+            return found.Sum(index => prices.OfConstraint(index, asked));
+        return IsOwnBound(asked) ? prices.OfBounds(asked) : throw new ProblemException($"The problem has no constraint {constraint}.");
     }
 
-    /// <summary>The derivative of <see cref="Objective"/> by a variable's <c>Min</c> or <c>Max</c>, whichever it rests on.</summary>
+    /// <summary>
+    /// The derivative of <see cref="Objective"/> as a variable's <c>Min</c> and <c>Max</c> rise together. Where it rests on both at
+    /// different times, ask for each as a constraint.
+    /// </summary>
     /// <param name="bounded">A state, an algebraic variable, a decision, or the time for the bounds of a free final time.</param>
     /// <param name="scenario">The only scenario in which the bound moves. The parts of all scenarios add up to the whole.</param>
     /// <param name="time">The only node at which the bound moves.</param>
@@ -59,13 +63,25 @@ public sealed partial class Solution<TModel>
         return prices.OfBounds(view.Whole(slot).Index, bounds, view.NodesOf(slot, whole.Table.Trajectories.Timeline));
     }
 
+    /// <summary>Whether some limits are both of another's, or the one side of them that they state.</summary>
+    private static bool AreAmong(Bounds asked, Bounds own) =>
+        asked == own || (!own.IsEquality && (asked == own with { Lower = Bounds.None.Lower } || asked == own with { Upper = Bounds.None.Upper }));
+
+    private bool IsOwnBound(ConstraintSpec asked) =>
+        asked is { IsStrict: true, Form.Parts: [({ IsRate: false, Moment: Moment.Always or Moment.Timeless } sample, not 0)] }
+        && (Trajectories.Spec.Layout.Unknowns.Contains(sample.Quantity) || Trajectories.Spec.Decided.Contains(sample.Quantity))
+        && AreAmong(ShadowPrices.BoundsOf(asked), Trajectories.Spec.OwnBounds(sample.Quantity));
+
+    
+
     /// <summary>The numbers of the problem's constraints that are the asked one, in some view of them.</summary>
     private int[] Find(ConstraintSpec asked, Func<ConstraintSpec, ConstraintSpec> view)
     {
         bool IsAsked(ConstraintSpec own) =>
             own.Form.Constant == asked.Form.Constant
             && own.Form.Parts.SequenceEqual(asked.Form.Parts)
-            && view(own).Numbers.SequenceEqual(asked.Numbers);
+            && AreAmong(new(asked.Min, asked.Max), new(own.Min, own.Max))
+ && view(own with { Min = asked.Min, Max = asked.Max }).Numbers.SequenceEqual(asked.Numbers);
         return [.. Trajectories.Spec.Constraints.Index().Where(own => IsAsked(own.Item)).Select(own => own.Index)];
     }
 

@@ -72,7 +72,9 @@ internal sealed class ChanceSearch
 
         var priced = Priced(earlier);
         best = trials.Run(chances.First(priced.Ranking(prices)), null, settings, priced.IsOptimal ? priced.Result.AsGuess() : earlier);
-        bool isExhaustive = Rerank() is { } standing && Exchange(standing);
+        // With nothing to decide, the scenarios that break the constraints are simply those that must be released.
+        bool decides = spec.Decided.Any() || spec.HasFreeTimes || spec.StartsOf(StartKind.Free).Length > 0;
+        bool isExhaustive = !decides || (Rerank() is { } standing && Exchange(standing));
         var result = best.Result with { Iterations = trials.Iterations };
         if (trials.IsCancelled && result.Status != SolveStatus.Cancelled)
             return result with { Status = SolveStatus.Cancelled, Message = "The solve was cancelled while it chose among the scenarios." };

@@ -1,3 +1,4 @@
+using ModelDsl.Modeling;
 using ModelDsl.Numerics;
 using ModelDsl.Specification;
 using ModelDsl.Transcription;
@@ -20,17 +21,31 @@ internal sealed class ShadowPrices(Candidate optimum, int? scenario, int? node)
 
     private IEnumerable<int> Scenarios => scenario is { } one ? [one] : Enumerable.Range(0, saved.Scenarios);
 
-    public double OfConstraint(int index)
+    /// <summary>The limits that a constraint on a multiple of one variable puts on that variable.</summary>
+    public static Bounds BoundsOf(ConstraintSpec constraint)
     {
-        var spec = optimum.Trajectories.Spec;
-        var constraint = spec.Constraints[index];
-        if (limits.Include(constraint) && spec.AsLocalBound(constraint) is var (slot, asked))
-        {
-            var (sample, factor) = constraint.Form.Parts[0];
-            return OfBounds(slot, asked, constraint.IsWindowed ? Timeline.NodesOf(sample) : null) / factor;
-        }
+        double factor = constraint.Form.Parts[0].Factor,
+            first = (constraint.Min - constraint.Form.Constant) / factor,
+            second = (constraint.Max - constraint.Form.Constant) / factor;
+        return new(Math.Min(first, second), Math.Max(first, second));
+    }
+
+    /// <param name="index">The constraint's number.</param>
+    /// <param name="asked">That constraint, or the one side of it that moves.</param>
+    public double OfConstraint(int index, ConstraintSpec asked)
+    {
+        if (limits.Include(optimum.Trajectories.Spec.Constraints[index]))
+            return OfBounds(asked);
+        bool Counts(double multiplier) => double.IsFinite(multiplier > 0 ? asked.Max : asked.Min);
         var rows = new ConstraintValues(optimum).RowsOf(index).Where(row => IsAsked(row.Key.NodeIn(Timeline)));
-        return -Unit * rows.Sum(row => Scenarios.Sum(s => saved.Multiplier(s, row.Index)));
+        return -Unit * rows.Sum(row => Scenarios.Select(s => saved.Multiplier(s, row.Index)).Where(Counts).Sum());
+    }
+
+    /// <summary>Of a constraint on one variable, which the solver had as its bounds.</summary>
+    public double OfBounds(ConstraintSpec asked)
+    {
+        var (sample, factor) = asked.Form.Parts[0];
+        return OfBounds(sample.Quantity, BoundsOf(asked), asked.IsWindowed ? Timeline.NodesOf(sample) : null) / factor;
     }
 
     /// <param name="slot">The variable.</param>

@@ -9,23 +9,23 @@ namespace ModelDsl.Specification;
 /// </remarks>
 internal sealed class Reduction
 {
-    /// <summary>Of a larger set, only evenly spaced scenarios are candidates: this many, or four for each pick.</summary>
+    /// <summary>A larger set is first reduced to this many scenarios from all over it, or to four for each pick.</summary>
     private const int MaxCandidates = 2000;
 
     private readonly double[][] points;
     private readonly double[] weights;
-    private readonly double[] distances;
-    private readonly int[] nearest;
 
-    private Reduction(ScenarioTable table)
+    /// <summary>From each scenario to its nearest pick.</summary>
+    private readonly double[] distances;
+
+    private Reduction(double[][] points, double[] weights)
     {
-        weights = table.Weights;
-        points = table.Standardized();
+        this.points = points;
+        this.weights = weights;
         distances = new double[points.Length];
-        nearest = new int[points.Length];
 
         // With no pick yet, every scenario is as far away as any pick could be.
-        Array.Fill(distances, 2 * points.Max(point => Distance.Euclidean(point, points[0])));
+        Array.Fill(distances, 2 * points.Max(point => Distance(point, points[0])));
     }
 
     /// <summary>The picks keep their order and their labels.</summary>
@@ -33,25 +33,55 @@ internal sealed class Reduction
     {
         if (count == table.Count)
             return table;
-        var reduction = new Reduction(table);
-        int[] picks = [.. reduction.Pick(count).Order()];
-        var gathered = new double[table.Count];
-        foreach (var (scenario, pick) in reduction.nearest.Index())
-            gathered[pick] += table.Weights[scenario];
+        double[][] points = table.Standardized();
+        int[] candidates = Spread(table.Count, (int)Math.Max(MaxCandidates, Math.Min(4L * count, table.Count)));
+        var reduction = new Reduction(Array.ConvertAll(candidates, scenario => points[scenario]), Gathered(points, table.Weights, candidates));
+        int[] picks = [.. reduction.Pick(count).Select(pick => candidates[pick]).Order()];
         return table with
         {
             Values = [.. picks.SelectMany(table.Row)],
-            Weights = Array.ConvertAll(picks, pick => gathered[pick]),
+            Weights = Gathered(points, table.Weights, picks),
             Labels = table.Labels.Length == 0 ? [] : Array.ConvertAll(picks, pick => table.Labels[pick]),
         };
     }
 
+    /// <summary>Steps of the golden ratio fall in with no period of a grid.</summary>
+    private static int[] Spread(int scenarios, int count) =>
+        count >= scenarios
+            ? [.. Enumerable.Range(0, scenarios)]
+            : [.. Enumerable.Range(0, scenarios).OrderBy(scenario => scenario * Constants.GoldenRatio % 1).Take(count).Order()];
+
+    /// <summary>For each of some picks in rising order, the weight of the scenarios that are nearest to it.</summary>
+    private static double[] Gathered(double[][] points, double[] weights, int[] picks)
+    {
+        var gathered = new double[picks.Length];
+        foreach (var (scenario, point) in points.Index())
+        {
+            int nearest = Array.BinarySearch(picks, scenario);
+            double least = nearest >= 0 ? 0 : double.PositiveInfinity;
+            for (int i = 0; i < picks.Length && least > 0; i++)
+                if (Distance(point, points[picks[i]]) is var distance && distance < least)
+                    (nearest, least) = (i, distance);
+            gathered[nearest] += weights[scenario];
+        }
+
+        return gathered;
+    }
+
+    /// <summary>MathNet's allocates a vector for each distance.</summary>
+    private static double Distance(double[] first, double[] second)
+    {
+        double squares = 0;
+        for (int i = 0; i < first.Length; i++)
+            squares += (first[i] - second[i]) * (first[i] - second[i]);
+        return Math.Sqrt(squares);
+    }
+
     private List<int> Pick(int count)
     {
-        long candidates = Math.Min(points.Length, Math.Max(MaxCandidates, 4L * count));
         var queue = new PriorityQueue<int, (double NegatedGain, int Scenario)>();
-        for (long i = 0; i < candidates; i++)
-            queue.Enqueue((int)(i * points.Length / candidates), (double.NegativeInfinity, 0));
+        for (int scenario = 0; scenario < points.Length; scenario++)
+            queue.Enqueue(scenario, (double.NegativeInfinity, scenario));
 
         List<int> picks = [];
         while (picks.Count < count)
@@ -59,9 +89,14 @@ internal sealed class Reduction
             int candidate = queue.Dequeue();
             var priority = (-Gain(candidate), candidate);
             if (queue.TryPeek(out _, out var next) && next.CompareTo(priority) < 0)
+            {
                 queue.Enqueue(candidate, priority);
-            else
-                picks.Add(Take(candidate, isFirst: picks.Count == 0));
+                continue;
+            }
+
+            picks.Add(candidate);
+            for (int scenario = 0; scenario < points.Length; scenario++)
+                distances[scenario] = Math.Min(distances[scenario], Distance(points[scenario], points[candidate]));
         }
 
         return picks;
@@ -71,19 +106,7 @@ internal sealed class Reduction
     {
         double gain = 0;
         for (int scenario = 0; scenario < points.Length; scenario++)
-            gain += weights[scenario] * Math.Max(0, distances[scenario] - Distance.Euclidean(points[scenario], points[candidate]));
-        return gain;
-    }
-
-    private int Take(int pick, bool isFirst)
-    {
-        for (int scenario = 0; scenario < points.Length; scenario++)
-        {
-            double distance = Distance.Euclidean(points[scenario], points[pick]);
-            if (isFirst || distance < distances[scenario] || scenario == pick)
-                (distances[scenario], nearest[scenario]) = (distance, pick);
-        }
-
-        return pick;
-    }
+            gain += weights[scenario] * Math.Max(0, distances[scenario] - Distance(points[scenario], points[candidate]));
+ return gain;
+ }
 }
