@@ -181,6 +181,12 @@ internal static class Catalog
             "--strategy"
         ),
         ["fed-batch"] = (request => FedBatch.Run(request.Options, Console.Out), ["--method", "--solver", "--threads"]),
+        ["batch-design"] = Printing(
+            request => DesignReview.Run(request.Options, request.Output is { } name ? $"{name}.html" : null, Console.Out),
+            "--out",
+            "--method",
+            "--threads"
+        ),
         ["quadruple-tank"] = (
             request => OutletFit.Run(request.Data, request.Options, Console.Out),
             ["--data", "--method", "--solver", "--threads"]

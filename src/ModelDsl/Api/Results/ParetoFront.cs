@@ -42,13 +42,14 @@ public sealed class ParetoFront<TModel> : IReadOnlyList<Solution<TModel>>
     /// <inheritdoc/>
     public IEnumerator<Solution<TModel>> GetEnumerator() => ((IEnumerable<Solution<TModel>>)points).GetEnumerator();
 
-    /// <summary>Writes one HTML page that draws the front and lists the parameters along it, and needs no network.</summary>
+    /// <summary>Writes one HTML page that draws the front, its parameters and its spread across the scenarios.</summary>
     /// <exception cref="IOException">The file cannot be written. Any old one is left as it was.</exception>
     public void WriteReport(string path)
     {
         var page = new Page(typeof(TModel).Name);
         page.Verdict(Failures.Count == 0, "Pareto front", ToString());
         Report(page);
+        ReportSpread(page);
         page.Write(path);
     }
 
@@ -98,6 +99,21 @@ public sealed class ParetoFront<TModel> : IReadOnlyList<Solution<TModel>>
                             .. parameters.Select(slot => point.Result.Last.Trajectories.ParameterOf(0, slot)),
                         ]
             )
+        );
+    }
+
+    /// <summary>How the first objective's term is distributed, at the first point and along the front.</summary>
+    private void ReportSpread(Page page)
+    {
+        if (Count == 0 || points[0].ScenarioCount == 1)
+            return;
+        var values = Array.ConvertAll(points, point => point.Values(new Term<TModel>(goals.First.Form)));
+        IEnumerable<(double, double)> Along(double level) => Others.Zip(values, (other, each) => (other, each.Quantile(level)));
+        RunSections.Costs(page, values[0]);
+        page.Text("That is the distribution at point 0, the best in the first objective.");
+        page.Figure(
+            $"{goals.First.Form} along the front: the median, and the range from 5% to 95%",
+            new Chart("second objective").Band(Along(0.05), Along(0.95)).Line(Along(0.5))
         );
     }
 }

@@ -23,7 +23,7 @@ public sealed partial class Solution<TModel>
         if (Phased is var (whole, view))
             return whole.Multiplier(view.Whole(asked), scenario, time + Table.Origin(Checked(scenario ?? 0)));
         var prices = PricesOf(constraint.ToString(), asked.IsPath, scenario, time);
-int[] found = Find(asked, own => own) is [_, ..] same
+        int[] found = Find(asked, own => own) is [_, ..] same
             ? same
             : Find(asked, own => own with { Penalty = null, Chance = null, Risk = null });
         if (found.Length > 0)
@@ -65,14 +65,13 @@ int[] found = Find(asked, own => own) is [_, ..] same
 
     /// <summary>Whether some limits are both of another's, or the one side of them that they state.</summary>
     private static bool AreAmong(Bounds asked, Bounds own) =>
-        asked == own || (!own.IsEquality && (asked == own with { Lower = Bounds.None.Lower } || asked == own with { Upper = Bounds.None.Upper }));
+        asked == own
+        || (!own.IsEquality && (asked == own with { Lower = Bounds.None.Lower } || asked == own with { Upper = Bounds.None.Upper }));
 
     private bool IsOwnBound(ConstraintSpec asked) =>
         asked is { IsStrict: true, Form.Parts: [({ IsRate: false, Moment: Moment.Always or Moment.Timeless } sample, not 0)] }
         && (Trajectories.Spec.Layout.Unknowns.Contains(sample.Quantity) || Trajectories.Spec.Decided.Contains(sample.Quantity))
         && AreAmong(ShadowPrices.BoundsOf(asked), Trajectories.Spec.OwnBounds(sample.Quantity));
-
-    
 
     /// <summary>The numbers of the problem's constraints that are the asked one, in some view of them.</summary>
     private int[] Find(ConstraintSpec asked, Func<ConstraintSpec, ConstraintSpec> view)
@@ -81,7 +80,7 @@ int[] found = Find(asked, own => own) is [_, ..] same
             own.Form.Constant == asked.Form.Constant
             && own.Form.Parts.SequenceEqual(asked.Form.Parts)
             && AreAmong(new(asked.Min, asked.Max), new(own.Min, own.Max))
- && view(own with { Min = asked.Min, Max = asked.Max }).Numbers.SequenceEqual(asked.Numbers);
+            && view(own with { Min = asked.Min, Max = asked.Max }).Numbers.SequenceEqual(asked.Numbers);
         return [.. Trajectories.Spec.Constraints.Index().Where(own => IsAsked(own.Item)).Select(own => own.Index)];
     }
 

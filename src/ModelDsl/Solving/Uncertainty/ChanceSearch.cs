@@ -41,6 +41,9 @@ internal sealed class ChanceSearch
     private const int MinExchanges = 40;
     private const int MaxExchanges = 500;
 
+    /// <summary>A solve that takes more iterations than this, as a search for whole numbers does, counts as several.</summary>
+    private const int UsualIterations = 25;
+
     /// <summary>The share of the spare weight that is released in each priced solve.</summary>
     private static readonly double[] ReleasedShares = [0, 0.6];
 
@@ -61,6 +64,8 @@ internal sealed class ChanceSearch
         chances = new(spec);
         trials = new(spec, chances);
     }
+
+    private int Spent => Math.Max(trials.Count, trials.Iterations / UsualIterations);
 
     public static SolveResult Solve(ProblemSpec spec, SolveSettings settings, SolveResult? earlier) =>
         new ChanceSearch(spec, settings).Run(earlier);
@@ -194,12 +199,12 @@ internal sealed class ChanceSearch
         if (scenarios > MaxExchangedScenarios)
             return false;
         double variables = (double)scenarios * Math.Max(1, standing.Result.Last.Multipliers!.Variables.Length);
-        lastExchange = trials.Count + (int)Math.Clamp(ExchangeWork / variables, MinExchanges, MaxExchanges);
+        lastExchange = Spent + (int)Math.Clamp(ExchangeWork / variables, MinExchanges, MaxExchanges);
         while (true)
         {
             var before = best;
             Duty[] released = [.. standing.Ranking(prices).Where(standing.Released.Except(chances.Weightless).Contains)];
-            int depth = Depth(Math.Max(1, standing.Active().Length), released.Length, lastExchange - trials.Count);
+            int depth = Depth(Math.Max(1, standing.Active().Length), released.Length, lastExchange - Spent);
             bool isWhole = Branch(standing.Released.Except(released[^depth..]), [], standing.Result);
             if (depth == released.Length || best == before)
                 return isWhole && depth == released.Length;
@@ -222,7 +227,7 @@ internal sealed class ChanceSearch
     /// </summary>
     private bool Branch(ImmutableHashSet<Duty> released, ImmutableHashSet<Duty> kept, SolveResult start)
     {
-        if (trials.Count >= lastExchange || trials.IsCancelled)
+        if (Spent >= lastExchange || trials.IsCancelled)
             return false;
         var trial = trials.Run(released, null, settings, start);
         if (trial.Beats(best) || trial.Result.Status == SolveStatus.Unbounded)

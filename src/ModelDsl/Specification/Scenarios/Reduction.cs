@@ -35,7 +35,10 @@ internal sealed class Reduction
             return table;
         double[][] points = table.Standardized();
         int[] candidates = Spread(table.Count, (int)Math.Max(MaxCandidates, Math.Min(4L * count, table.Count)));
-        var reduction = new Reduction(Array.ConvertAll(candidates, scenario => points[scenario]), Gathered(points, table.Weights, candidates));
+        var reduction = new Reduction(
+            Array.ConvertAll(candidates, scenario => points[scenario]),
+            Gathered(points, table.Weights, candidates)
+        );
         int[] picks = [.. reduction.Pick(count).Select(pick => candidates[pick]).Order()];
         return table with
         {
@@ -107,6 +110,6 @@ internal sealed class Reduction
         double gain = 0;
         for (int scenario = 0; scenario < points.Length; scenario++)
             gain += weights[scenario] * Math.Max(0, distances[scenario] - Distance(points[scenario], points[candidate]));
- return gain;
- }
+        return gain;
+    }
 }
