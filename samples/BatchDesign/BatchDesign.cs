@@ -28,7 +28,7 @@ public partial class BatchDesign
     [Output] public double Profit => Price * Volume * Product - 30 * Time - Investment;
 
     public static Scenarios<BatchDesign> Draw(int count, int seed) =>
-        Scenarios.MonteCarlo(count, seed, (Vars.Activity, new LogNormal(0, 0.25)), (Vars.CoilDuty, new ContinuousUniform(0.7, 1.2)));
+        Scenarios.MonteCarlo(count, seed, (Vars.Activity, new LogNormal(0, 0.3)), (Vars.CoilDuty, new ContinuousUniform(0.3, 1.5)));
 
     /// <summary>The most profit on average, with a batch time and a dosing for each scenario.</summary>
     public static Problem<BatchDesign> Sizing() =>

@@ -33,7 +33,7 @@ public static class DesignReview
         var sampled = sizing.Under(BatchDesign.Draw(20, seed: 3));
         Show("A sample of 20", sampled.Solve(options));
         Show("  for the mean and twice the CVaR", sampled.Maximize(Profit.AtEnd, Risk.Expected + 2 * Risk.CVaR(0.8)).Solve(options));
-        var punctual = (Time.AtEnd <= 1 & Product.AtEnd >= 0.65).WithProbability(0.9);
+        var punctual = (Time.AtEnd <= 1 & Product.AtEnd >= 0.55).WithProbability(0.9);
         Show("  with 90% of the batches done in an hour", sampled.SubjectTo(punctual).Solve(options));
         Show("  with a CVaR of the batch time of 1.2", sampled.SubjectTo((Time.AtEnd <= 1.2).WithRisk(Risk.CVaR(0.8))).Solve(options));
         double[] prices = [80, 120];

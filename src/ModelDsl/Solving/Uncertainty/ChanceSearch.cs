@@ -37,7 +37,7 @@ internal sealed class ChanceSearch
     private const int MaxExchangedScenarios = 256;
 
     /// <summary>Exchanges may solve for this many variables in all, in a number of solves between the two limits.</summary>
-    private const double ExchangeWork = 4e5;
+    private const double ExchangeWork = 1.5e5;
     private const int MinExchanges = 40;
     private const int MaxExchanges = 500;
 
@@ -241,10 +241,16 @@ internal sealed class ChanceSearch
             if (chances.MayAdd(released, duty))
                 isWhole &= Branch(released.Add(duty), kept, standing.Result);
             kept = kept.Add(duty);
+            if (standing != trial && standing.Breaks(duty) && AreInfeasible(kept, standing.Result))
+                break;
         }
 
         return isWhole;
     }
+
+    /// <summary>Whether some duties cannot be met even if all others are released.</summary>
+    private bool AreInfeasible(ImmutableHashSet<Duty> kept, SolveResult start) =>
+        Spent < lastExchange && trials.Run([.. chances.All.Except(kept)], null, settings, start).Result.Status == SolveStatus.Infeasible;
 
     private string Describe(bool isExhaustive)
     {

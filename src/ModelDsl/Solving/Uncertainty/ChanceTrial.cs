@@ -65,6 +65,8 @@ internal sealed class ChanceTrial
     /// <summary>The largest excess of a duty's constraints, each in its scale.</summary>
     public double Excess(Duty duty) => chances.Constraints[duty.Chance].Max(index => excesses[index][duty.Scenario] / ScaleOf(index));
 
+    public bool Breaks(Duty duty) => Excess(duty) > ActiveRoom;
+
     /// <summary>All duties: the broken ones by what their excess costs, and then the others by how little room they have.</summary>
     /// <param name="prices">By constraint, the cost of a unit of excess.</param>
     public Duty[] Ranking(double[] prices)
