@@ -24,6 +24,30 @@ public class JudgingTests
         Close.Relative(170, fresh.Value(Farmer.Vars.Acres[0]));
     }
 
+    [Theory]
+    [InlineData(1e-3)]
+    [InlineData(1e3)]
+    public void APlanThatLeavesItsRecourseNoRoomIsFeasible(double unit)
+    {
+        var demands = Scenarios.MonteCarlo(20, 6, (A, new Normal(0.1 * unit, 0.02 * unit)));
+        var problem = Newsvendor.Under(demands).SubjectTo(Z >= A, Y - 2 * X >= 0).Minimize(X + Y + Z);
+        var plan = problem.Solve().EnsureOptimal();
+        Close.Relative(plan.Objective, problem.Given(plan).Solve().EnsureOptimal().Objective, 1e-4);
+        Assert.Equal(SolveStatus.Infeasible, problem.Under([new Stock { A = 1.01 * plan.Value(X) }]).Given(plan).Solve().Status);
+    }
+
+    [Fact]
+    public void TheSamplesReportShowsTheFrontAndTheDistribution()
+    {
+        string path = Path.Combine(Directory.CreateTempSubdirectory().FullName, "front.html");
+        var problem = Samples.BatchDesign.Sizing().Under(Samples.BatchDesign.Draw(4, seed: 1));
+        problem.SolveFront(Samples.BatchDesign.Vars.Investment, points: 3).WriteReport(path);
+        string page = File.ReadAllText(path);
+        Directory.Delete(Path.GetDirectoryName(path)!, recursive: true);
+        Assert.Contains("<h2>Front</h2>", page, StringComparison.Ordinal);
+        Assert.Contains("<h2>The objective across the scenarios</h2>", page, StringComparison.Ordinal);
+    }
+
     [Fact]
     public void APlanOnItsOwnScenariosKeepsItsObjective()
     {

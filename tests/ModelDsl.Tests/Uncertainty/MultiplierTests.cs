@@ -47,6 +47,19 @@ public class MultiplierTests
         Assert.Equal(0, solution.Multiplier(U, time: 4), 1e-7);
     }
 
+    /// <summary>The largest drop comes from U = 2 and then a last move of -5, so both bounds are active.</summary>
+    [Fact]
+    public void EachSideHasItsOwnMultiplier()
+    {
+        var problem = Lagging.Tracking().Maximize(X.At(5) - X.AtEnd);
+        double decay = Math.Exp(-0.5);
+        var solution = problem.Solve().EnsureOptimal();
+        Close.Relative((1 - Math.Pow(decay, 5)) * (1 - decay), solution.Multiplier(U.Always <= 2));
+        Close.Relative(decay - 1, solution.Multiplier(U.Always >= -5));
+        var ranged = problem.SubjectTo((U.Always + 0 * X.Always).Between(-1, 1)).Solve().EnsureOptimal();
+        Close.Relative(decay - 1, ranged.Multiplier(U.Always + 0 * X.Always >= -1));
+    }
+
     [Fact]
     public void TheFarmersLandHasItsRent() => Close.Relative(-275, Farmer.For(0.8, 1, 1.2).Solve().Multiplier(Farmer.Vars.Land <= 500));
 
