@@ -122,6 +122,7 @@ internal static class ModelReader
         CallSites callSites
     )
     {
+        jumps = [.. jumps.Select(new BoundContinuation(context, instance).Apply(equations))];
         var hazards = new Hazards(context);
         var expressions = Gather(equations.All.Select(entry => entry.Quantity with { Hazards = hazards.Of(entry.Row.Node) }));
         var functions = instance.Definition.Functions;

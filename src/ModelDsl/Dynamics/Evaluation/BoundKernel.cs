@@ -8,7 +8,13 @@ namespace ModelDsl.Dynamics;
 internal sealed unsafe class BoundKernel<T>
     where T : unmanaged, ILanes<T>
 {
+    /// <summary>
+    /// A state's resolution, as a share of its error scale. It is the default tolerance, and so the most that it can be off.
+    /// </summary>
+    private const double Resolution = 1e-8;
+
     private readonly Kernel<T> kernel;
+    private readonly double[] errorScales;
     private readonly KernelCall call;
     private readonly (int Row, int KernelRow)[]? rows;
     private readonly ModelDescriptor model;
@@ -26,6 +32,7 @@ internal sealed unsafe class BoundKernel<T>
         kernel = workspace.CreateKernel(call.Kernel);
         var shape = model.Kernels[call.Kernel];
         arguments = workspace.Values;
+        errorScales = workspace.ErrorScales;
         work = workspace.Allocate(shape.WorkLength);
         ownValues = workspace.Allocate(2 * shape.Rows);
         ownWeights = ownValues + shape.Rows;
@@ -33,7 +40,11 @@ internal sealed unsafe class BoundKernel<T>
     }
 
     [MethodImpl(Jit.Inline)]
-    public void SetParameters() => kernel.SetParameters(ref *arguments, ref *work);
+    public void SetParameters()
+    {
+        Resolve();
+        kernel.SetParameters(ref *arguments, ref *work);
+    }
 
     [MethodImpl(Jit.Inline)]
     public void SetControls(bool derivatives) => kernel.SetControls(ref *arguments, ref *work, derivatives);
@@ -63,6 +74,14 @@ internal sealed unsafe class BoundKernel<T>
         kernel.Hessian(ref *point, ref *work, ref *(rows is null ? weights : ownWeights), ref hessian[call.FirstHessian]);
         if (probe != null)
             Probe(point, rows is null ? weights : ownWeights, hessian);
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private void Resolve()
+    {
+        foreach (var (slot, state) in model.Resolutions)
+            if (state < errorScales.Length && errorScales[state] > 0)
+                arguments[slot] = T.Broadcast(Resolution * errorScales[state]);
     }
 
     [MethodImpl(Jit.Inline)]

@@ -62,6 +62,12 @@ internal abstract unsafe class NewtonSystem<T>
     /// <summary>The unknowns that cannot be negative.</summary>
     protected int[] Positive { get; init; } = [];
 
+    /// <summary>Unless it is empty, the bounds of each unknown, which every step then stays inside.</summary>
+    protected Bounds[] Box { get; set; } = [];
+
+    /// <summary>Whether rates are continued through zero as odd functions, which a step from either side would leap across.</summary>
+    protected bool IsSteepAtZero { get; init; }
+
     protected SquarePattern Pattern { get; }
 
     protected Workspace<T> Workspace { get; }
@@ -106,7 +112,10 @@ internal abstract unsafe class NewtonSystem<T>
             if (T.All(~active))
                 break;
 
-            T length = iteration < PositiveIterations ? LongestPositive(unknowns) : one,
+            T length =
+                    Box.Length > 0 ? LongestInside(unknowns)
+                    : iteration < PositiveIterations || IsSteepAtZero ? LongestPositive(unknowns)
+                    : one,
                 nextSize,
                 good;
             for (int halvings = 0; ; halvings++)
@@ -154,9 +163,21 @@ internal abstract unsafe class NewtonSystem<T>
         foreach (int i in Positive)
             fall = Vectors.Greater(
                 fall,
-                (-step[i] / (T.Broadcast(MaxFall) * unknowns[i])) & T.LessThan(T.Broadcast(Noise * errorScales[i]), unknowns[i])
+                (-step[i] / (T.Broadcast(MaxFall) * unknowns[i])) & T.LessThan(T.Broadcast(Noise * errorScales[i]), IsSteepAtZero ? T.Abs(unknowns[i]) : unknowns[i])
             );
         return T.Broadcast(1) / fall;
+    }
+
+    private T LongestInside(T* unknowns)
+    {
+        T reach = T.Broadcast(1);
+        for (int i = 0; i < Size; i++)
+        {
+            T room = T.Choose(T.LessThan(step[i], default), T.Broadcast(Box[i].Lower), T.Broadcast(Box[i].Upper)) - unknowns[i];
+            reach = Vectors.Greater(reach, step[i] / (T.Broadcast(MaxFall) * room));
+        }
+
+        return T.Broadcast(1) / reach;
     }
 
     [MethodImpl(Jit.Hot)]

@@ -12,6 +12,8 @@ internal sealed class NodeShape
     {
         Resting = resting.Length;
         Slots = [.. resting, .. arguments.Layout.Algebraics];
+        var bounds = Array.ConvertAll(Slots, slot => new Bounds(arguments.Model.Quantities[slot].Min, arguments.Model.Quantities[slot].Max));
+        Bounds = Resting == 0 && Array.Exists(bounds, own => own != Numerics.Bounds.None) ? bounds : [];
         NextLink[] discrete = [.. arguments.Model.NextValues.Where(link => resting.Contains(link.State))];
         Point = new PointShape(arguments, equations: Slots.Length > 0, [.. discrete.Select(link => link.Value)]);
         Discrete = [.. discrete.Select(link => Array.IndexOf(Slots, link.State))];
@@ -32,6 +34,9 @@ internal sealed class NodeShape
     public PointShape Point { get; }
 
     public int Resting { get; }
+
+    /// <summary>Those of the algebraic variables, which choose among the roots. Empty if there are none, and for a steady state.</summary>
+    public Bounds[] Bounds { get; }
 
     /// <summary>The slot of each unknown.</summary>
     public int[] Slots { get; }

@@ -11,6 +11,9 @@ internal sealed unsafe class NodeSystem<T> : NewtonSystem<T>
     private const int MaxIterations = 100;
     private const int MaxPseudoSteps = 300;
 
+    /// <summary>Each step may come twenty times as near to a bound, so this many find a root that is far below its guess.</summary>
+    private const int MaxIterationsInside = 50;
+
     /// <summary>The fastest rate of the dynamics counts as at least this, so that the first pseudo-step is finite.</summary>
     private const double MinRate = 1e-8;
 
@@ -25,6 +28,7 @@ internal sealed unsafe class NodeSystem<T> : NewtonSystem<T>
     private readonly PointFunction<T> model;
     private readonly T* unknowns;
     private readonly T* before;
+    private readonly T* found;
     private readonly T* rows;
     private readonly T* values;
 
@@ -36,8 +40,9 @@ internal sealed unsafe class NodeSystem<T> : NewtonSystem<T>
     {
         this.shape = shape;
         model = new PointFunction<T>(shape.Point, workspace);
-        unknowns = workspace.Allocate(2 * Size);
+        unknowns = workspace.Allocate(3 * Size);
         before = unknowns + Size;
+        found = before + Size;
         rows = workspace.Allocate(shape.Point.Rows);
         values = workspace.Allocate(shape.Point.JacobianLength + 2);
     }
@@ -60,6 +65,8 @@ internal sealed unsafe class NodeSystem<T> : NewtonSystem<T>
             usable &= Vectors.IsFinite(before[i] = unknowns[i] = Workspace.Values[shape.Slots[i]]);
         inertia = default;
         T done = Solve(unknowns, MaxIterations);
+        if (shape.Bounds.Length > 0 && !T.All((done & IsInside()) | ~usable))
+            done = SeekInside(done, usable);
         if (shape.Resting > 0 && !T.All(done | ~usable))
             done = Relax(done, usable);
         for (int i = 0; i < Size; i++)
@@ -134,6 +141,65 @@ internal sealed unsafe class NodeSystem<T> : NewtonSystem<T>
         values[shape.Point.JacobianLength + 1] = -inertia - T.Broadcast(1);
         Collect(at, residual);
         return values;
+    }
+
+    /// <summary>The lanes in which the unknowns are within their bounds, or beyond them by no more than noise.</summary>
+    [MethodImpl(Jit.Hot)]
+    private T IsInside()
+    {
+        T inside = ~default(T);
+        for (int i = 0; i < Size; i++)
+        {
+            var (lower, upper) = shape.Bounds[i];
+            T slack = T.Broadcast(Noise) * (T.Abs(unknowns[i]) + T.Broadcast(Noise * Workspace.ErrorScales[shape.Slots[i]]));
+            inside &= T.LessThanOrEqual(T.Broadcast(lower), unknowns[i] + slack) & T.LessThanOrEqual(unknowns[i] - slack, T.Broadcast(upper));
+        }
+
+        return inside;
+    }
+
+    /// <summary>
+    /// Residuals may have several roots, and the bounds tell which is meant. So steps that stay inside them are tried, from the guess and
+    /// from places across each range. If they find none, a root outside stands: the bound is then a limit that is broken.
+    /// </summary>
+    private T SeekInside(T done, T usable)
+    {
+        T settled = (done & IsInside()) | ~usable;
+        Vectors.Copy(found, unknowns, Size);
+        Box = shape.Bounds;
+        foreach (double share in (ReadOnlySpan<double>)[double.NaN, 0.5, 0.9, 0.1])
+        {
+            for (int i = 0; i < Size; i++)
+                unknowns[i] = T.Choose(settled, found[i], StartInside(i, share));
+            T better = Solve(unknowns, MaxIterationsInside) & IsInside() & ~settled;
+            for (int i = 0; i < Size; i++)
+                found[i] = T.Choose(better, unknowns[i], found[i]);
+            done |= better;
+            if (T.All(settled |= better))
+                break;
+        }
+
+        Box = [];
+        Vectors.Copy(unknowns, found, Size);
+        return done;
+    }
+
+    /// <summary>
+    /// A share of the way across a range. With one bound, the share is that of the guess's distance from it; NaN is the guess.
+    /// </summary>
+    private T StartInside(int i, double share)
+    {
+        var (lower, upper) = shape.Bounds[i];
+        T guess = before[i];
+        if (shape.Bounds[i] == Bounds.None)
+            return guess;
+        T bound = T.Broadcast(double.IsFinite(lower) ? lower : upper),
+            distance = T.Max(T.Abs(guess - bound), T.Broadcast(Workspace.ErrorScales[shape.Slots[i]]));
+        double across = double.IsNaN(share) ? 0.25 : share;
+        T other = double.IsFinite(upper - lower)
+            ? T.Broadcast(double.Lerp(lower, upper, across))
+            : bound + distance * T.Broadcast((double.IsFinite(lower) ? 1 : -1) * Math.Pow(10, 8 * (across - 0.25)));
+        return double.IsNaN(share) ? T.Choose(T.LessThan(T.Broadcast(lower), guess) & T.LessThan(guess, T.Broadcast(upper)), guess, other) : other;
     }
 
     /// <summary>

@@ -13,6 +13,9 @@ internal sealed unsafe class RadauStep<T> : NewtonSystem<T>
 {
     private const int MaxIterations = 30;
 
+    /// <summary>A state that leaves a saturation at zero only doubles in each iteration, and begins at 1e-8 of its scale.</summary>
+    private const int MaxSteepIterations = 90;
+
     private readonly RadauShotShape shape;
     private readonly RadauScheme scheme;
     private readonly PointFunction<T> model;
@@ -46,6 +49,7 @@ internal sealed unsafe class RadauStep<T> : NewtonSystem<T>
                 .Range(0, Size)
                 .Where(i => shape.Arguments.Model.Quantities[shape.Arguments.Layout.Unknowns[i % shape.Unknowns]].Min == 0),
         ];
+        IsSteepAtZero = shape.Arguments.Model.Resolutions.Length > 0;
         ValueCount = scheme.Stages * (shape.PointValues + scheme.Stages);
         start = workspace.Allocate(shape.States);
         point = workspace.Allocate(1 + shape.Unknowns);
@@ -72,7 +76,7 @@ internal sealed unsafe class RadauStep<T> : NewtonSystem<T>
         for (int j = 0; j < scheme.Stages; j++)
             Vectors.Copy(Unknowns + j * shape.Unknowns, current + Arguments.FirstState, shape.Unknowns);
         values = ownValues;
-        T failed = ~Solve(Unknowns, MaxIterations);
+        T failed = ~Solve(Unknowns, IsSteepAtZero ? MaxSteepIterations : MaxIterations);
         for (nint i = 0; i < Size; i++)
             Unknowns[i] |= failed;
         if (keptFactors is not null)

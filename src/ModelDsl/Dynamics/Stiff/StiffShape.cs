@@ -1,3 +1,4 @@
+using ModelDsl.CompilerServices;
 using ModelDsl.Numerics;
 
 namespace ModelDsl.Dynamics;
@@ -33,7 +34,7 @@ internal sealed class StiffShape
         for (int state = 0; state < States; state++)
             equations.Add(new(state, state, ShiftIndex));
         Matrix = new(Unknowns, [.. equations]);
-        Positive = [.. Enumerable.Range(0, Unknowns).Where(i => arguments.Model.Quantities[unknowns[i]].Min == 0)];
+        Edges = [.. unknowns.SelectMany(slot => EdgesOf(slot, arguments.Model.Quantities[slot]))];
         Coupled = new(() => new(arguments, integrands, RadauBasis.Radau));
     }
 
@@ -58,9 +59,19 @@ internal sealed class StiffShape
 
     public SparseMap IntegrandSlopes { get; }
 
-    /// <summary>The unknowns that cannot be negative.</summary>
-    public int[] Positive { get; }
+    /// <summary>The bounds that a long step must not leap over, with 1 for a lower and -1 for an upper one.</summary>
+    public (int Slot, double Bound, double Side)[] Edges { get; }
 
     /// <summary>The equations of all points as one system, which few models ever need.</summary>
     public Lazy<RadauShotShape> Coupled { get; }
+
+    /// <summary>Beyond a state's zero may lie a pole, and beyond any bound of an algebraic variable another root.</summary>
+    private static IEnumerable<(int, double, double)> EdgesOf(int slot, QuantityInfo info)
+    {
+        bool isState = info.Kind == QuantityKind.State;
+        if (isState ? info.Min == 0 : double.IsFinite(info.Min))
+            yield return (slot, info.Min, 1);
+        if (!isState && double.IsFinite(info.Max))
+            yield return (slot, info.Max, -1);
+    }
 }

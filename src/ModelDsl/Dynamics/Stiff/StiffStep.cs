@@ -18,7 +18,7 @@ internal sealed unsafe class StiffStep<T> : AdaptiveStep<T>
     /// <summary>A success cancels this share of a failure.</summary>
     private const double Forgiveness = 0.25;
 
-    /// <summary>The error that stands for a leap past zero. It cuts the step to about a quarter.</summary>
+    /// <summary>The error that stands for a leap past an edge. It cuts the step to about a quarter.</summary>
     private const double LeapError = 1e3;
 
     private readonly StiffShape shape;
@@ -101,7 +101,7 @@ internal sealed unsafe class StiffStep<T> : AdaptiveStep<T>
             stages.Forget();
         T error = isCoupled ? EstimateFromBothEnds(from, to, start, inverseStep, ~solved) : Estimate(from, to, start, ~solved);
         (attempted, wasLast) = ((to - from) * Duration, isLast);
-        return isLast ? error : T.Max(error, T.Broadcast(LeapError) & FallsBelowZero(start, Accuracy.Tolerance));
+        return isLast ? error : T.Max(error, T.Broadcast(LeapError) & PassesAnEdge(start, Accuracy.Tolerance));
     }
 
     /// <summary>The observer hears of two halves, since what it makes of a step does not have the scheme's high order.</summary>
@@ -162,26 +162,27 @@ internal sealed unsafe class StiffStep<T> : AdaptiveStep<T>
     private bool NeedsCoupledSolve(T* start, T settled, bool isLast)
     {
         if (T.All(settled))
-            return !T.All(~FallsBelowZero(start, NewtonSystem<T>.Noise) | FallsBelowZero(start, Accuracy.Tolerance));
+            return !T.All(~PassesAnEdge(start, NewtonSystem<T>.Noise) | PassesAnEdge(start, Accuracy.Tolerance));
         return T.All(settled | newton.Noisy) || isLast || failures > MaxFailures;
     }
 
-    /// <summary>The lanes in which an unknown that should not be negative has become so, by more than a share of its error scale.</summary>
+    /// <summary>The lanes in which an unknown has passed one of the shape's edges, by more than a share of its error scale.</summary>
     /// <remarks>
-    /// It may have leapt over a pole just below zero, as that of S / (K + S), beyond which the model looks smooth again.
+    /// It may have leapt over a pole just below zero, or to another root of the residuals, where the model looks smooth again.
     /// So a fall beyond the tolerance needs a shorter step, and a smaller one the damped method, which approaches zero from above.
     /// </remarks>
     [MethodImpl(Jit.Hot)]
-    private T FallsBelowZero(T* start, double share)
+    private T PassesAnEdge(T* start, double share)
     {
         T falls = default;
         T* end = stages.Point(Points - 1);
-        foreach (int unknown in shape.Positive)
+        foreach (var (slot, bound, side) in shape.Edges)
         {
-            int slot = Arguments.FirstState + unknown;
-            double scale = Workspace.ErrorScales[slot];
-            T wasPositive = T.LessThan(T.Broadcast(NewtonSystem<T>.Noise * scale), start[slot]);
-            falls |= wasPositive & T.LessThan(end[slot], T.Broadcast(-share * scale));
+            double scale = Workspace.ErrorScales[slot] + Math.Abs(bound);
+            T edge = T.Broadcast(bound),
+                inwards = T.Broadcast(side);
+            T wasInside = T.LessThan(T.Broadcast(NewtonSystem<T>.Noise * scale), inwards * (start[slot] - edge));
+            falls |= wasInside & T.LessThan(inwards * (end[slot] - edge), T.Broadcast(-share * scale));
         }
 
         return falls;

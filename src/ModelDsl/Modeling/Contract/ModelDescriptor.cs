@@ -31,6 +31,12 @@ public abstract class ModelDescriptor
             indices.TryAdd(quantities[index].Name, index);
         Layout = new(quantities);
         held = new(() => HeldModel.Of(this));
+        Resolutions =
+        [
+            .. Layout
+                .Constants.Where(slot => quantities[slot].Sources is not null)
+                .Select(slot => (slot, indices[quantities[slot].Sources![0]])),
+        ];
         DelayLink DelayOf(int slot) =>
             new(slot, IndexOf(quantities[slot].Follows!.Value.Source), IndexOf(quantities[slot].Follows!.Value.By));
         Delays = [.. Layout.Delayed.Select(DelayOf)];
@@ -69,6 +75,9 @@ public abstract class ModelDescriptor
     internal int PointLength => Layout.Point.Count;
 
     internal int InputCount => Layout.Inputs.Count;
+
+    /// <summary>The constants that give the distance from its bound within which a state's root or saturation has a finite slope.</summary>
+    internal (int Slot, int State)[] Resolutions { get; }
 
     /// <summary>The model with its conditions held in given modes; null if it has no switches.</summary>
     internal HeldModel? Held => held.Value;
