@@ -154,7 +154,8 @@ internal static class Faults
     public static readonly DiagnosticDescriptor Jump = Warning(
         103,
         "An expression jumps with a state",
-        "'{0}' jumps where '{1}' changes with '{2}', and derivatives do not see a jump. Blend the two sides with Smooth.Step."
+        "'{0}' jumps where '{1}' changes with '{2}', and a solve cannot foresee a jump. Blend the two sides with Smooth.Step, "
+            + "unless it is meant as an event."
     );
 
     public static readonly DiagnosticDescriptor DroppedResult = Warning(

@@ -23,7 +23,7 @@ internal sealed class HeldModel
         this.equations = equations;
         resets = equations.Resets;
         this.slots = slots;
-        finder = new(context.Graph, slots, jumps);
+        finder = new(context.Graph, slots, jumps, new HashSet<string>(equations.Delayed.Select(element => element.Name)));
         finder.Visit(equations.Nodes);
         resetSwitches = [.. resets.Select(reset => finder.Add(new(reset.Guard, Graph.Zero, Resets: true), reset.Guard))];
     }

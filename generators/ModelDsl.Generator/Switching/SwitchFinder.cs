@@ -18,7 +18,7 @@ internal sealed record Switch(Guard Guard, int Node, bool OnState);
 /// Every jump and kink in time is one, since it is found without an integration. A condition on the states is one only if the model may
 /// jump there. Error control serves for the others, and beyond a guard such as that of x > 0 ? Sqrt(x) : 0 a held side has no value.
 /// </remarks>
-internal sealed class SwitchFinder(Graph graph, Slots slots, ISet<int> jumps)
+internal sealed class SwitchFinder(Graph graph, Slots slots, ISet<int> jumps, ISet<string> delayedNames)
 {
     private readonly Arithmetic arithmetic = new(graph);
     private readonly Dictionary<Guard, int> indices = [];
@@ -26,6 +26,9 @@ internal sealed class SwitchFinder(Graph graph, Slots slots, ISet<int> jumps)
     /// <summary>The nodes that change between switches, and those of them that an unknown changes.</summary>
     private readonly HashSet<int> moving = [],
         unknown = [];
+
+    /// <summary>The nodes that a delayed variable changes. Its course is known when a segment begins, but only its jumps are switches.</summary>
+    private readonly HashSet<int> delayed = [];
 
     public List<Switch> Switches { get; } = [];
 
@@ -44,7 +47,8 @@ internal sealed class SwitchFinder(Graph graph, Slots slots, ISet<int> jumps)
             var kind = graph[node] == Op.Input ? slots.KindOf((int)graph.Data(node)) : Kind.Constant;
             bool onState = kind is > Kind.Time and < Kind.Control || operands.Any(unknown.Contains),
                 moves = kind < Kind.Control || operands.Any(moving.Contains);
-            if (moves && (!onState || jumps.Contains(node)) && GuardOf(node) is { } guard && IsFinite(guard))
+            bool isDelayed = (kind == Kind.Control && delayedNames.Contains(slots.Name((int)graph.Data(node)))) || operands.Any(delayed.Contains);
+            if ((moves || (isDelayed && graph[node].IsStep())) && (!onState || jumps.Contains(node)) && GuardOf(node) is { } guard && IsFinite(guard))
             {
                 if (!onState)
                     Array.ForEach(operands, operand => graph.Walk(operand, inner => moving.Contains(inner) && watched.Add(inner), Watch));
@@ -56,6 +60,8 @@ internal sealed class SwitchFinder(Graph graph, Slots slots, ISet<int> jumps)
 
             if (moves)
                 moving.Add(node);
+            if (isDelayed)
+                delayed.Add(node);
             if (onState)
                 unknown.Add(node);
         }

@@ -130,6 +130,9 @@ internal sealed class Review<T>(Refiner<T> refiner, SolverRun run)
         if (run.Allows(Repair.AddPathNodes) && refiner.AddPathNodes(round.Last) is { } withNodes)
             return new(Repair.AddPathNodes, shrinks == 0 ? withNodes : withNodes with { Scales = withNodes.Scales.Carried });
 
+        if (refiner.ResetOnNode(round.Last) is { } doubt)
+            return End(round, SolveStatus.Stalled, $"{doubt} {Explainer.StateEvents(round.Last.Trajectories.Spec)}");
+
         // A yield may be at its best on a plateau. Estimates there mean nothing.
         if (round.Certificate is { IsOnPlateau: true } && round.Last.Trajectories.Spec is { Fit: not null, Loop: null })
             return End(round, SolveStatus.Stalled, Explainer.FitOnPlateau);

@@ -17,7 +17,7 @@ public class ProgramDerivativeTests
         var (layout, jacobian, hessian) = (point.Layout, point.DenseJacobian(Scenario), point.DenseHessian(Scenario));
         for (int variable = 0; variable < layout.Variables; variable++)
         {
-            var (above, below) = (Shifted(point, variable, Step), Shifted(point, variable, -Step));
+            var (above, below) = (point.Shifted(Scenario, variable, Step), point.Shifted(Scenario, variable, -Step));
             for (int row = 0; row <= layout.Rows; row++)
                 Assert.Equal((above.Values[row] - below.Values[row]) / (2 * Step), jacobian[row, variable], 2e-8);
             for (int other = 0; other < layout.Variables; other++)
@@ -64,28 +64,5 @@ public class ProgramDerivativeTests
         point.Fill(point.Variables, point.Layout.Variables, (_, i) => Math.Round(ProgramPoint<T>.At(point.Variables, 0, i) * 8) / 8 + 0.01);
         point.Differentiate();
         return point.Numbers();
-    }
-
-    /// <summary>The values, and the gradient of the Lagrangian, with one variable moved.</summary>
-    internal static (double[] Values, double[] Gradient) Shifted(ProgramPoint<Lanes2> point, int variable, double step)
-    {
-        double original = ProgramPoint<Lanes2>.At(point.Variables, Scenario, variable);
-        ProgramPoint<Lanes2>.At(point.Variables, Scenario, variable) += step;
-        point.Differentiate();
-        var (values, jacobian, rows) = (point.Values(Scenario), point.DenseJacobian(Scenario), point.Layout.Rows);
-        ProgramPoint<Lanes2>.At(point.Variables, Scenario, variable) = original;
-        return (
-            values,
-            [
-                .. Enumerable
-                    .Range(0, point.Layout.Variables)
-                    .Select(column =>
-                        jacobian[rows, column]
-                        + Enumerable
-                            .Range(0, rows)
-                            .Sum(row => ProgramPoint<Lanes2>.At(point.Multipliers, Scenario, row) * jacobian[row, column])
-                    ),
-            ]
-        );
     }
 }

@@ -126,6 +126,19 @@ internal sealed unsafe class ProgramPoint<T> : IDisposable
         return dense;
     }
 
+    /// <summary>One scenario's values, and the gradient of its Lagrangian, with one variable moved.</summary>
+    public (double[] Values, double[] Gradient) Shifted(int scenario, int variable, double step)
+    {
+        double original = At(Variables, scenario, variable);
+        At(Variables, scenario, variable) += step;
+        Differentiate();
+        var (values, jacobian, rows) = (Values(scenario), DenseJacobian(scenario), Layout.Rows);
+        At(Variables, scenario, variable) = original;
+        double Gradient(int column) =>
+            jacobian[rows, column] + Enumerable.Range(0, rows).Sum(row => At(Multipliers, scenario, row) * jacobian[row, column]);
+        return (values, [.. Enumerable.Range(0, Layout.Variables).Select(Gradient)]);
+    }
+
     public void Dispose()
     {
         Team.Dispose();

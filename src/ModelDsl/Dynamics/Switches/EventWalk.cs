@@ -8,7 +8,7 @@ internal abstract unsafe class EventWalk<T> : IWatchedPath
     where T : unmanaged, ILanes<T>
 {
     /// <summary>An event within this share of a segment from a node, or within the rounding of the node's time, is on the node.</summary>
-    private const double OnNode = 1e-12;
+    public const double OnNode = 1e-12;
     private const double TimeRounding = 1e-14;
 
     /// <summary>Events that are less than this share of a segment apart come at once.</summary>

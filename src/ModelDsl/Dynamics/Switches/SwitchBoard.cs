@@ -155,6 +155,20 @@ internal sealed unsafe class SwitchBoard<T>
         return true;
     }
 
+    /// <summary>A reset whose guard is falling, and is within a share of its size from zero but further than a time; or null.</summary>
+    public SwitchInfo? ResetWithin(double share, double time)
+    {
+        for (int entry = 0; entry < Count; entry++)
+        {
+            double distance = Math.Abs(guards[entry]);
+            bool isOnTime = distance <= -rates[entry] * time;
+            if (InfoOf(entry).Resets && !(rates[entry] >= 0) && distance < share * sizes[entry] && !isOnTime)
+                return InfoOf(entry);
+        }
+
+        return null;
+    }
+
     /// <summary>Stops watching a lane.</summary>
     public void Abandon(int lane)
     {

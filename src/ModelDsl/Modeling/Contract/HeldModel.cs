@@ -28,6 +28,9 @@ internal sealed class HeldModel : ModelDescriptor
 
     public SwitchInfo[] Switches { get; }
 
+    /// <summary>The first switch on states that the equations have, or null.</summary>
+    public SwitchInfo? FirstOnState => Array.Find(Switches, each => each.OnState && each.Kernels.Contains(Equations));
+
     public SlotRange Modes { get; }
 
     /// <summary>Each is 1 while the states rest on its switch, or while its reset is evaluated.</summary>

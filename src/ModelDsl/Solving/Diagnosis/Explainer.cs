@@ -1,6 +1,7 @@
 using ModelDsl.Dynamics;
 using ModelDsl.Nlp;
 using ModelDsl.Numerics;
+using ModelDsl.Specification;
 using static System.FormattableString;
 
 namespace ModelDsl.Solving;
@@ -73,8 +74,16 @@ internal static class Explainer
             SolveStatus.NotFinite => NotFinite(round),
             _ => Unfinished(Uncertified(round.Certificate), round, mayBeEarly: false),
         };
-        return round.Outcome.Detail is null ? reason : $"{reason} {round.Outcome.Detail}";
+        bool hasFailed = round.Outcome.Status is not (SolveStatus.Optimal or SolveStatus.Cancelled or SolveStatus.Unbounded);
+        return Sentences(reason, hasFailed ? StateEvents(round.Last.Trajectories.Spec) : null, round.Outcome.Detail);
     }
+
+    /// <summary>Null unless the equations switch with the states.</summary>
+    public static string? StateEvents(ProblemSpec spec) =>
+        spec is { IsStatic: false, Model.Held.FirstOnState: { } info }
+            ? $"The model has events of its states, such as {info.Text}. A solve follows them only while their order stays the same: "
+                + "where one appears or vanishes, the results jump or kink. State each stretch as a phase, or blend the sides with Smooth."
+            : null;
 
     /// <summary>Which part of its certificate the last point of a stalled solve fails.</summary>
     private static string Uncertified(Certificate? certificate) =>

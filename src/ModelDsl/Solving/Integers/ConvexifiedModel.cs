@@ -11,6 +11,11 @@ namespace ModelDsl.Solving;
 internal sealed class ConvexifiedModel(ModelDescriptor original, Modes modes)
     : ModelDescriptor(original.ModelType, Describe(original, modes), [.. original.Kernels.Select(shape => Widen(shape, original, modes))])
 {
+    /// <summary>The same mixture of the original's held model, whose kernels are those of this model's.</summary>
+    private readonly ConvexifiedModel? switched = original.Held is { } held
+        ? new(held, modes with { Slots = Array.ConvertAll(modes.Slots, held.QuantityOf) })
+        : null;
+
     public ModelDescriptor Original => original;
 
     public Modes Modes => modes;
@@ -36,7 +41,15 @@ internal sealed class ConvexifiedModel(ModelDescriptor original, Modes modes)
     protected internal override void Read(IModel model, Span<double> inputs) => Moved(original.Inputs(model)).CopyTo(inputs);
 
     protected internal override Kernel<T> CreateKernel<T>(int index, IModel model) =>
-        new ConvexifiedKernel<T>(original.CreateKernel<T>(index, model), new(original.Kernels[index], original, modes), this);
+        index < Kernels.Count
+            ? new ConvexifiedKernel<T>(original.CreateKernel<T>(index, model), new(original.Kernels[index], original, modes), this)
+            : switched!.CreateKernel<T>(index - Kernels.Count, model);
+
+    protected internal override KernelShape[] DescribeSwitches(List<SwitchInfo> switches)
+    {
+        switches.AddRange(original.Held?.Switches ?? []);
+        return [.. switched?.Kernels ?? []];
+    }
 
     private static SlotRange WeightsOf(ModelDescriptor original, Modes modes) =>
         new(original.Layout.Controls.End, original.Layout.Controls.End + modes.Count);
