@@ -71,7 +71,11 @@ internal sealed class BoundContinuation(ReadingContext context, InstanceReader i
         // The cubic y (1 + c (1 - y²)) meets the power at y = 1 with its slope, if c = (1 - exponent) / 2.
         int bend = Apply(Op.Divide, Apply(Op.Subtract, Graph.One, exponent), graph.Constant(2));
         int Cubic(int y) =>
-            Apply(Op.Multiply, y, Apply(Op.Add, Graph.One, Apply(Op.Multiply, bend, Apply(Op.Subtract, Graph.One, Apply(Op.Multiply, y, y)))));
+            Apply(
+                Op.Multiply,
+                y,
+                Apply(Op.Add, Graph.One, Apply(Op.Multiply, bend, Apply(Op.Subtract, Graph.One, Apply(Op.Multiply, y, y))))
+            );
         return (core, ratios.Aggregate(core, (product, ratio) => Apply(Op.Multiply, product, Cubic(ratio))));
     }
 
@@ -102,7 +106,9 @@ internal sealed class BoundContinuation(ReadingContext context, InstanceReader i
     }
 
     private bool IsTimeless(int root) =>
-        graph.Cone([root]).All(node => graph[node] != Op.Input || graph.Data(node) >= slots.Count || slots.KindOf((int)graph.Data(node)) >= Kind.Control);
+        graph
+            .Cone([root])
+            .All(node => graph[node] != Op.Input || graph.Data(node) >= slots.Count || slots.KindOf((int)graph.Data(node)) >= Kind.Control);
 
     /// <summary>Copies a product, with another node for each factor that is the gap between a state and its bound.</summary>
     private int WithFactors(int node, int depth, Func<int, int, int> ofGapAndState)
@@ -133,7 +139,11 @@ internal sealed class BoundContinuation(ReadingContext context, InstanceReader i
         if (resolutions.TryGetValue(state, out int known))
             return known;
         string name = slots.Name((int)graph.Data(state));
-        var constant = new QuantityDefinition($"resolution of {name}", Kind.Constant, null) { Origin = Origin.Added, Sources = new([name]) };
+        var constant = new QuantityDefinition($"resolution of {name}", Kind.Constant, null)
+        {
+            Origin = Origin.Added,
+            Sources = new([name]),
+        };
         return resolutions[state] = graph.Leaf(Op.Input, instance.Allocate(constant, Finest));
     }
 }

@@ -27,7 +27,9 @@ internal sealed class SwitchFinder(Graph graph, Slots slots, ISet<int> jumps, IS
     private readonly HashSet<int> moving = [],
         unknown = [];
 
-    /// <summary>The nodes that a delayed variable changes. Its course is known when a segment begins, but only its jumps are switches.</summary>
+    /// <summary>
+    /// The nodes that a delayed variable changes. Its course is known when a segment begins, but only its jumps are switches.
+    /// </summary>
     private readonly HashSet<int> delayed = [];
 
     public List<Switch> Switches { get; } = [];
@@ -47,8 +49,14 @@ internal sealed class SwitchFinder(Graph graph, Slots slots, ISet<int> jumps, IS
             var kind = graph[node] == Op.Input ? slots.KindOf((int)graph.Data(node)) : Kind.Constant;
             bool onState = kind is > Kind.Time and < Kind.Control || operands.Any(unknown.Contains),
                 moves = kind < Kind.Control || operands.Any(moving.Contains);
-            bool isDelayed = (kind == Kind.Control && delayedNames.Contains(slots.Name((int)graph.Data(node)))) || operands.Any(delayed.Contains);
-            if ((moves || (isDelayed && graph[node].IsStep())) && (!onState || jumps.Contains(node)) && GuardOf(node) is { } guard && IsFinite(guard))
+            bool isDelayed =
+                (kind == Kind.Control && delayedNames.Contains(slots.Name((int)graph.Data(node)))) || operands.Any(delayed.Contains);
+            if (
+                (moves || (isDelayed && graph[node].IsStep()))
+                && (!onState || jumps.Contains(node))
+                && GuardOf(node) is { } guard
+                && IsFinite(guard)
+            )
             {
                 if (!onState)
                     Array.ForEach(operands, operand => graph.Walk(operand, inner => moving.Contains(inner) && watched.Add(inner), Watch));

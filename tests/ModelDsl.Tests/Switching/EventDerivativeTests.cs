@@ -6,7 +6,9 @@ using static ModelDsl.Tests.Switching.Eventful.Vars;
 
 namespace ModelDsl.Tests.Switching;
 
-/// <summary>A program whose shots hold every kind of event, against central differences of its own values and against scalar code.</summary>
+/// <summary>
+/// A program whose shots hold every kind of event, against central differences of its own values and against scalar code.
+/// </summary>
 public class EventDerivativeTests
 {
     private const double Step = 1e-5;

@@ -112,10 +112,9 @@ internal abstract unsafe class NewtonSystem<T>
             if (T.All(~active))
                 break;
 
-            T length =
-                    Box.Length > 0 ? LongestInside(unknowns)
-                    : iteration < PositiveIterations || IsSteepAtZero ? LongestPositive(unknowns)
-                    : one,
+            T length = Box.Length > 0 ? LongestInside(unknowns)
+                : iteration < PositiveIterations || IsSteepAtZero ? LongestPositive(unknowns)
+                : one,
                 nextSize,
                 good;
             for (int halvings = 0; ; halvings++)
@@ -163,7 +162,8 @@ internal abstract unsafe class NewtonSystem<T>
         foreach (int i in Positive)
             fall = Vectors.Greater(
                 fall,
-                (-step[i] / (T.Broadcast(MaxFall) * unknowns[i])) & T.LessThan(T.Broadcast(Noise * errorScales[i]), IsSteepAtZero ? T.Abs(unknowns[i]) : unknowns[i])
+                (-step[i] / (T.Broadcast(MaxFall) * unknowns[i]))
+                    & T.LessThan(T.Broadcast(Noise * errorScales[i]), IsSteepAtZero ? T.Abs(unknowns[i]) : unknowns[i])
             );
         return T.Broadcast(1) / fall;
     }

@@ -12,7 +12,10 @@ internal sealed class NodeShape
     {
         Resting = resting.Length;
         Slots = [.. resting, .. arguments.Layout.Algebraics];
-        var bounds = Array.ConvertAll(Slots, slot => new Bounds(arguments.Model.Quantities[slot].Min, arguments.Model.Quantities[slot].Max));
+        var bounds = Array.ConvertAll(Slots, slot => new Bounds(
+            arguments.Model.Quantities[slot].Min,
+            arguments.Model.Quantities[slot].Max
+        ));
         Bounds = Resting == 0 && Array.Exists(bounds, own => own != Numerics.Bounds.None) ? bounds : [];
         NextLink[] discrete = [.. arguments.Model.NextValues.Where(link => resting.Contains(link.State))];
         Point = new PointShape(arguments, equations: Slots.Length > 0, [.. discrete.Select(link => link.Value)]);

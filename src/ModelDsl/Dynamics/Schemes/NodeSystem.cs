@@ -152,7 +152,8 @@ internal sealed unsafe class NodeSystem<T> : NewtonSystem<T>
         {
             var (lower, upper) = shape.Bounds[i];
             T slack = T.Broadcast(Noise) * (T.Abs(unknowns[i]) + T.Broadcast(Noise * Workspace.ErrorScales[shape.Slots[i]]));
-            inside &= T.LessThanOrEqual(T.Broadcast(lower), unknowns[i] + slack) & T.LessThanOrEqual(unknowns[i] - slack, T.Broadcast(upper));
+            inside &=
+                T.LessThanOrEqual(T.Broadcast(lower), unknowns[i] + slack) & T.LessThanOrEqual(unknowns[i] - slack, T.Broadcast(upper));
         }
 
         return inside;
@@ -199,7 +200,9 @@ internal sealed unsafe class NodeSystem<T> : NewtonSystem<T>
         T other = double.IsFinite(upper - lower)
             ? T.Broadcast(double.Lerp(lower, upper, across))
             : bound + distance * T.Broadcast((double.IsFinite(lower) ? 1 : -1) * Math.Pow(10, 8 * (across - 0.25)));
-        return double.IsNaN(share) ? T.Choose(T.LessThan(T.Broadcast(lower), guess) & T.LessThan(guess, T.Broadcast(upper)), guess, other) : other;
+        return double.IsNaN(share)
+            ? T.Choose(T.LessThan(T.Broadcast(lower), guess) & T.LessThan(guess, T.Broadcast(upper)), guess, other)
+            : other;
     }
 
     /// <summary>

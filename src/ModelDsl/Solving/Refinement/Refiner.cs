@@ -72,7 +72,9 @@ internal sealed class Refiner<T>(ProblemSpec spec, SolveSettings settings, Team<
         return peaks.Length == 0 ? null : On(candidate, timeline.Cut(peaks, isChecked: true));
     }
 
-    /// <summary>Why the resets of an optimum cannot be trusted, if that is so. A loop's plan is made anew from the plant at each step.</summary>
+    /// <summary>
+    /// Why the resets of an optimum cannot be trusted, if that is so. A loop's plan is made anew from the plant at each step.
+    /// </summary>
     public string? ResetOnNode(Candidate candidate) =>
         spec.Loop is null ? ResetsOnNodes.Find(candidate.Trajectories, candidate.Integration.ErrorScales, settings.Tolerance) : null;
 
