@@ -9,7 +9,8 @@ public class BoundTests
     {
         // From empty, the root s of the level takes the time 4 (-s - 0.6 ln(1 - s / 0.6)).
         double refilled = 7 + 4 * (-0.5 - 0.6 * Math.Log(1 - 0.5 / 0.6));
-        var run = Problem.For(new DryingTank()).Horizon(12, 6).Given(Inflow, InputProfile.Steps([0, 7], [0, 0.3])).Simulate().EnsureCompleted();
+        var problem = Problem.For(new DryingTank()).Horizon(12, 6).Given(Inflow, InputProfile.Steps([0, 7], [0, 0.3]));
+        var run = problem.Simulate().EnsureCompleted();
         Close.Relative(0.25, run.Value(Level.At(2)), 1e-8);
         Assert.Equal(0, run.Value(Level.At(6)), 1e-13);
         Close.Relative(0.25, run.Value(Level.At(refilled)), 1e-7);

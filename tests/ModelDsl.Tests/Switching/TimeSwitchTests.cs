@@ -15,7 +15,7 @@ public class TimeSwitchTests
 
     [Fact]
     public void TheCrestOfAWaveAndANarrowBellAreFound() =>
-        Close.Relative(16 * 2 * Math.Acos(0.999999) + 2e-5, Problem.For(new Infusion()).Horizon(100).Simulate().Value(Crest.Integral), 1e-8);
+        Close.Relative(32 * Math.Acos(0.999999) + 2e-5, Problem.For(new Infusion()).Horizon(100).Simulate().Value(Crest.Integral), 1e-8);
 
     [Theory]
     [InlineData(8.3)]
@@ -52,7 +52,8 @@ public class TimeSwitchTests
     public void FixedTimesAreExactInEveryMethod(string method)
     {
         // The two moves store 0.3 each, at the prices 1 and 2. The price changes on the node.
-        var problem = Problem.For(new Tariff()).Horizon(2, 2).Minimize(Tariff.Vars.Cost.Integral).SubjectTo(Tariff.Vars.Stored.AtEnd >= 0.9);
+        var problem = Problem.For(new Tariff()).Horizon(2, 2).SubjectTo(Tariff.Vars.Stored.AtEnd >= 0.9);
+        problem = problem.Minimize(Tariff.Vars.Cost.Integral);
         Close.Relative(6, problem.Solve(new() { Method = MethodOf(method) }).EnsureOptimal().Objective);
     }
 

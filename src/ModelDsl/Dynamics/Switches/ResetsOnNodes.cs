@@ -31,8 +31,9 @@ internal static unsafe class ResetsOnNodes
             piece.Place(0, 0);
             board.Start(default);
             double onNode = EventWalk<Lanes1>.OnNode * Lane.Get(workspace.Values[shape.Outer.Length], 0);
+            double time = trajectories.TimeOf(scenario, node);
             return board.ResetWithin(Gaps * tolerance, onNode) is { } info
-                ? $"{Faults.Place(spec, trajectories.TimeOf(scenario, node), scenario)}, {info.Text} comes on a node, where it could be missed."
+                ? $"{Faults.Place(spec, time, scenario)}, {info.Text} comes on a node, where it could be missed."
                 : null;
         }
 
