@@ -1,9 +1,12 @@
 using System.CommandLine;
+using System.CommandLine.Help;
 
 namespace ModelDsl.Tool;
 
 /// <summary>The command <c>modeldsl</c>. Each verb is a class of its own.</summary>
 internal static class Program
 {
-    private static int Main(string[] arguments) => new RootCommand("Brings models into ModelDsl.").Parse(arguments).Invoke();
+    public static Command Create() => new("modeldsl", "Brings models into ModelDsl.") { new HelpOption(), ImportCommand.Create() };
+
+    private static int Main(string[] arguments) => Create().Parse(arguments).Invoke();
 }
