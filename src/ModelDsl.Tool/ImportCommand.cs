@@ -11,8 +11,18 @@ internal static class ImportCommand
     public static Command Create()
     {
         var file = new Argument<string>("FILE") { Description = "A Modelica or Optimica file, or a library's package.mo" };
-        var model = new Option<string>("--model") { Description = "The class, such as Package.Model", HelpName = "NAME", Required = true };
-        var folder = new Option<string>("--out") { Description = "Where the C# file is written", HelpName = "FOLDER", Required = true };
+        var model = new Option<string>("--model")
+        {
+            Description = "The class, such as Package.Model",
+            HelpName = "NAME",
+            Required = true,
+        };
+        var folder = new Option<string>("--out")
+        {
+            Description = "Where the C# file is written",
+            HelpName = "FOLDER",
+            Required = true,
+        };
         var command = new Command("import", "Writes a Modelica or Optimica class as a [Model] class.") { file, model, folder };
         command.SetAction(given =>
             Run(given.GetRequiredValue(file), given.GetRequiredValue(model), given.GetRequiredValue(folder), given.InvocationConfiguration)

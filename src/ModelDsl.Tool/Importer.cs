@@ -34,7 +34,11 @@ internal static class Importer
                 if (openModelica is null)
                     throw new ImportException(exception.At, $"{exception.Reason}\n{OpenModelica.Advice}\n{OpenModelica.LibraryAdvice}");
                 bool isWhole = sources.Within == "" || model.StartsWith($"{sources.Within}.", StringComparison.Ordinal);
-                return FromFlatText(openModelica.Flatten(path, sources.Within, isWhole ? $"{name}" : $"{sources.Within}.{name}"), path, name);
+                return FromFlatText(
+                    openModelica.Flatten(path, sources.Within, isWhole ? $"{name}" : $"{sources.Within}.{name}"),
+                    path,
+                    name
+                );
             }
             return Write(flat, path);
         });
@@ -82,12 +86,14 @@ internal static class Importer
         {
             // The user has no file with these lines, so the message quotes the line.
             string line = text.Split('\n').ElementAtOrDefault(exception.At.Line - 1)?.Trim() ?? "";
-            throw new ImportException(null, $"{path}: {exception.Reason}\nIn line {exception.At.Line} of {origin}:\n{line[..Math.Min(line.Length, 400)]}");
+            throw new ImportException(
+                null,
+                $"{path}: {exception.Reason}\nIn line {exception.At.Line} of {origin}:\n{line[..Math.Min(line.Length, 400)]}"
+            );
         }
     }
 
-    private static ImportedClass Write(FlatModel flat, string path) =>
-        Limits.Descend(flat.At, () =>
+    private static ImportedClass Write(FlatModel flat, string path) => Limits.Descend(flat.At, () =>
         {
             var writer = new ClassWriter(Analysis.Of(flat));
             return new ImportedClass(writer.ClassName.TrimStart('@'), writer.Write(Path.GetFileName(path)), flat.Notes);

@@ -76,8 +76,7 @@ internal static class Limits
         throw new ImportException(at, placeless.Reason);
     }
 
-    public static void Descend(Place at, Action step) =>
-        Descend(at, () =>
+    public static void Descend(Place at, Action step) => Descend(at, () =>
         {
             step();
             return true;

@@ -20,7 +20,9 @@ internal sealed class OpenModelica(string program)
     {
         string name = OperatingSystem.IsWindows() ? "omc.exe" : "omc";
         var folders = Folders("OPENMODELICAHOME").Select(home => Path.Combine(home, "bin")).Concat(Folders("PATH"));
-        return folders.Select(folder => Path.Combine(folder, name)).FirstOrDefault(File.Exists) is { } found ? new(Path.GetFullPath(found)) : null;
+        return folders.Select(folder => Path.Combine(folder, name)).FirstOrDefault(File.Exists) is { } found
+            ? new(Path.GetFullPath(found))
+            : null;
     }
 
     /// <summary>Where the libraries of a file may be. A package in a folder has its neighbours one level up.</summary>
@@ -74,7 +76,12 @@ internal sealed class OpenModelica(string program)
     private string Run(string folder, string script)
     {
         using var process = Process.Start(
-            new ProcessStartInfo(program, [script]) { WorkingDirectory = folder, RedirectStandardOutput = true, RedirectStandardError = true }
+            new ProcessStartInfo(program, [script])
+            {
+                WorkingDirectory = folder,
+                RedirectStandardOutput = true,
+                RedirectStandardError = true,
+            }
         )!;
         var (output, errors) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
         if (process.WaitForExit(Patience))

@@ -26,13 +26,13 @@ internal static class Arrays
         };
     }
 
-    public static Value AsMatrix(Value value) =>
-        value.Shape.Length switch
-        {
-            0 => new ArrayValue([new ArrayValue([value])]),
-            1 => ArrayValue.Of(value.Items.Length, i => new ArrayValue([value.Items[i]])),
-            _ => value,
-        };
+    /// <summary>Appends dimensions of size 1 up to that rank.</summary>
+    public static Value Promoted(Value value, int rank)
+    {
+        while (value.Shape is var shape && shape.Length < rank && !shape.Contains(0))
+            value = value.Map(element => new ArrayValue([element]));
+        return value;
+    }
 
     /// <summary>Concatenates along a dimension, which counts from 1.</summary>
     public static Value Join(int dimension, Value[] parts)
@@ -59,12 +59,16 @@ internal static class Arrays
         ArrayValue.Of(rows, i => ArrayValue.Of(columns, j => element(i, j)));
 
     public static Value Transposed(Value matrix) =>
-        matrix.Shape is [var rows, var columns, ..] ? Matrix(columns, rows, (i, j) => matrix.Items[j].Items[i]) : throw matrix.Mismatch("a matrix");
+        matrix.Shape is [var rows, var columns, ..]
+            ? Matrix(columns, rows, (i, j) => matrix.Items[j].Items[i])
+            : throw matrix.Mismatch("a matrix");
 
     public static Value Product(Value left, Value right) =>
         (left.Shape.Length, right.Shape.Length) switch
         {
-            (1, 1) => Expr.Sum([.. Value.Zip(left, right, spreads: false, (a, b) => a.Number * b.Number).Items.Select(term => term.Number)]),
+            (1, 1) => Expr.Sum([
+                .. Value.Zip(left, right, spreads: false, (a, b) => a.Number * b.Number).Items.Select(term => term.Number),
+            ]),
             (1, 2) => Product(Transposed(right), left),
             (2, 1 or 2) => ArrayValue.Of(left.Items.Length, i => Product(left.Items[i], right)),
             _ => throw left.Mismatch("a vector or a matrix on each side of *"),

@@ -8,8 +8,12 @@ internal static class Assertions
 {
     private const int WarningLevel = 1;
 
+    public static bool IsOne(Call call) => call.Function.Simple == "assert" || IsErrorCall(call);
+
     public static (Expr Condition, string Message, bool IsError) Read(Evaluator evaluator, Call call, Scope scope)
     {
+        if (IsErrorCall(call))
+            return (Expr.Truth(false), Wording(call.Arguments.FirstOrDefault()?.Value), true);
         Expression? Given(int position, string name) =>
             Array.Find(call.Arguments, argument => argument.Name == name)?.Value
             ?? (call.Arguments.ElementAtOrDefault(position) is { Name: null } argument ? argument.Value : null);
@@ -18,6 +22,8 @@ internal static class Assertions
         bool isWarning = Given(2, "level") is { } level && evaluator.Evaluate(level, scope).Number.Is(WarningLevel);
         return (evaluator.Evaluate(condition, scope).Condition, Wording(Given(1, "message")), !isWarning);
     }
+
+    private static bool IsErrorCall(Call call) => $"{call.Function}".Trim('\'') == "Modelica.Utilities.Streams.error";
 
     /// <summary>The fixed words of a message.</summary>
     private static string Wording(Expression? message)

@@ -127,7 +127,21 @@ internal static class BuiltinClasses
         from_bar 1e5 * u
         """;
 
-    private static readonly string[] MathFunctions = ["sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh", "exp", "log", "log10"];
+    private static readonly string[] MathFunctions =
+    [
+        "sin",
+        "cos",
+        "tan",
+        "asin",
+        "acos",
+        "atan",
+        "sinh",
+        "cosh",
+        "tanh",
+        "exp",
+        "log",
+        "log10",
+    ];
 
     public static ClassDefinition[] All { get; } = ClassGrammar.Parse(FileName, Text()).Classes;
 
@@ -210,6 +224,8 @@ internal static class BuiltinClasses
 
     private static string Functions(IEnumerable<string> lines) =>
         string.Concat(
-            lines.Select(line => line.Split(' ', 2)).Select(words => $"function {words[0]} input Real u; output Real y = {words[1]}; end {words[0]};")
+            lines
+                .Select(line => line.Split(' ', 2))
+                .Select(words => $"function {words[0]} input Real u; output Real y = {words[1]}; end {words[0]};")
         );
 }

@@ -42,7 +42,9 @@ internal sealed class BuiltinFunctions(Evaluator evaluator)
             ("div", 2) => Both((a, b) => Expr.Function("Truncate", a / b)),
             ("rem", 2) => Both((a, b) => a - Expr.Function("Truncate", a / b) * b),
             ("mod", 2) => Both((a, b) => a - Expr.Function("Floor", a / b) * b),
-            ("semiLinear", 3) => Value.Zip(x[0], x[1], spreads: true, (a, b) => a.Number * Expr.If(Expr.Compare(a.Number, ">=", 0), b.Number, x[2].Number)),
+            ("semiLinear", 3) => Value.Zip(x[0], x[1], spreads: true, (a, b) =>
+                a.Number * Expr.If(Expr.Compare(a.Number, ">=", 0), b.Number, x[2].Number)
+            ),
             ("noEvent" or "pure", 1) or ("homotopy", 2) => x[0],
             ("smooth", 2) => x[1],
             ("String", > 0) => Expr.Text("…"),
@@ -64,7 +66,9 @@ internal sealed class BuiltinFunctions(Evaluator evaluator)
         Value[] terms = [items];
         for (int i = 0; i < indices; i++)
             terms = [.. terms.SelectMany(term => term.Items)];
-        return terms is [ArrayValue, ..] ? terms.Aggregate((a, b) => Arrays.Operate(a, "+", b)) : Expr.Sum([.. terms.Select(term => term.Number)]);
+        return terms is [ArrayValue, ..]
+            ? terms.Aggregate((a, b) => Arrays.Operate(a, "+", b))
+            : Expr.Sum([.. terms.Select(term => term.Number)]);
     }
 
     private static Value? OnArrays(string name, Value[] x)
@@ -79,16 +83,23 @@ internal sealed class BuiltinFunctions(Evaluator evaluator)
             ("array", _) => ArrayValue.Checked(x),
             ("identity", 1) when Sizes(x) is [var n] => Arrays.Matrix(n, n, (i, j) => (Expr)(i == j ? 1 : 0)),
             ("diagonal", 1) when x[0].Items is var all => Arrays.Matrix(all.Length, all.Length, (i, j) => i == j ? all[i] : (Expr)0),
-            ("linspace", 3) when Sizes(x[2..]) is [>= 2 and var n] => ArrayValue.Of(n, i => x[0].Number + (x[1].Number - x[0].Number) * (i / (n - 1.0))),
+            ("linspace", 3) when Sizes(x[2..]) is [>= 2 and var n] => ArrayValue.Of(n, i =>
+                x[0].Number + (x[1].Number - x[0].Number) * (i / (n - 1.0))
+            ),
             ("sum", 1) => Expr.Sum(Numbers()),
             ("product", 1) => Numbers().Aggregate((Expr)1, (a, b) => a * b),
-            ("min" or "max", 1) when Numbers() is [_, ..] all => all.Aggregate((a, b) => Expr.Function(name == "min" ? "Min" : "Max", a, b)),
+            ("min" or "max", 1) when Numbers() is [_, ..] all => all.Aggregate(
+                (a, b) => Expr.Function(name == "min" ? "Min" : "Max", a, b)
+            ),
             ("transpose", 1) => Arrays.Transposed(x[0]),
             ("cat", > 1) => Arrays.Join(Sizes(x[..1])[0], x[1..]),
             ("scalar", 1) when x[0].Flat.ToArray() is [var only] => only,
             ("vector", 1) => new ArrayValue([.. x[0].Flat]),
-            ("matrix", 1) => Arrays.AsMatrix(x[0]),
-            ("outerProduct", 2) => Arrays.Matrix(x[0].Items.Length, x[1].Items.Length, (i, j) => x[0].Items[i].Number * x[1].Items[j].Number),
+            ("matrix", 1) => Arrays.Promoted(x[0], 2),
+            ("promote", 2) when Sizes(x[1..]) is [<= ArrayValue.MaxRank and var rank] => Arrays.Promoted(x[0], rank),
+            ("outerProduct", 2) => Arrays.Matrix(x[0].Items.Length, x[1].Items.Length, (i, j) =>
+                x[0].Items[i].Number * x[1].Items[j].Number
+            ),
             ("cross", 2) => ArrayValue.Of(3, i => Of(0, i + 1) * Of(1, i + 2) - Of(0, i + 2) * Of(1, i + 1)),
             ("skew", 1) => Arrays.Matrix(3, 3, (i, j) => i == j ? 0 : (j == (i + 1) % 3 ? -1 : 1) * Of(0, 3 - i - j)),
             _ => null,

@@ -54,7 +54,8 @@ internal sealed class Connections(Evaluator evaluator)
                 foreach (var member in a.Components.ToArray())
                 {
                     string name = member.Declaration.Name;
-                    var other = evaluator.Tree.MemberOf(b, name) ?? throw new ImportException(at, $"{b.Path} has no {name}, as {a.Path} does.");
+                    var other = evaluator.Tree.MemberOf(b, name)
+                        ?? throw new ImportException(at, $"{b.Path} has no {name}, as {a.Path} does.");
                     Join(evaluator.Tree.ValueOf(member), firstIsOwn, other, secondIsOwn, at);
                 }
                 break;

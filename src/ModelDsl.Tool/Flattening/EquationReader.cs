@@ -31,9 +31,13 @@ internal sealed class EquationReader(Evaluator evaluator, Connections connection
     }
 
     private static IEnumerable<Equation> Equate(Value left, Value right, Place at) =>
-        Value.Pairs(left, right).Select(pair =>
-            pair.Left.Expr.IsBoolean ? new Equation(pair.Left.Expr, pair.Right.Condition, at) : new(pair.Left.Number, pair.Right.Number, at)
-        );
+        Value
+            .Pairs(left, right)
+            .Select(pair =>
+                pair.Left.Expr.IsBoolean
+                    ? new Equation(pair.Left.Expr, pair.Right.Condition, at)
+                    : new(pair.Left.Number, pair.Right.Number, at)
+            );
 
     /// <summary>Modelica Language Specification, section 11.1.2.</summary>
     private static Expr ValueBeforeAlgorithm(Variable variable) =>
@@ -73,7 +77,9 @@ internal sealed class EquationReader(Evaluator evaluator, Connections connection
                     found.Equations.AddRange(Equate(evaluator.Evaluate(receiver, scope), result, clause.At));
                 break;
             case Equality equality:
-                found.Equations.AddRange(Equate(evaluator.Evaluate(equality.Left, scope), evaluator.Evaluate(equality.Right, scope), clause.At));
+                found.Equations.AddRange(
+                    Equate(evaluator.Evaluate(equality.Left, scope), evaluator.Evaluate(equality.Right, scope), clause.At)
+                );
                 break;
             case ForClause loop:
                 foreach (var round in evaluator.Rounds(loop.Iterators, scope))
@@ -84,11 +90,16 @@ internal sealed class EquationReader(Evaluator evaluator, Connections connection
                 break;
             case Bare { Expression: Binary { Operator: "<=" or ">=" or "<" or ">" or "==" } relation } when isConstraint:
                 var sides = (evaluator.Evaluate(relation.Left, scope), evaluator.Evaluate(relation.Right, scope));
-                var rows = Value.Zip(sides.Item1, sides.Item2, spreads: true, (a, b) => Expr.Compare(a.Number, relation.Operator, b.Number));
+                var rows = Value.Zip(sides.Item1, sides.Item2, spreads: true, (a, b) =>
+                    Expr.Compare(a.Number, relation.Operator, b.Number)
+                );
                 found.Requirements.AddRange(rows.Flat.Select(row => new Requirement(row.Expr, "", clause.At)));
                 break;
             case WhenClause when isConstraint || context.IsConditional || context.Section.IsInitial:
-                throw new ImportException(clause.At, "A `when` cannot stand in an initial section, a constraint, or under a condition that varies.");
+                throw new ImportException(
+                    clause.At,
+                    "A `when` cannot stand in an initial section, a constraint, or under a condition that varies."
+                );
             case WhenClause events:
                 Model.Whens.Add(Array.ConvertAll(events.Branches, branch => When(branch, context)));
                 break;
@@ -108,7 +119,7 @@ internal sealed class EquationReader(Evaluator evaluator, Connections connection
             case "connect" when !context.IsConditional && !context.Section.IsInitial:
                 connections.Connect(call, scope);
                 break;
-            case "assert":
+            case var _ when Assertions.IsOne(call):
                 var (condition, message, isError) = Assertions.Read(evaluator, call, scope);
                 if (isError)
                     found.Requirements.Add(new(condition, message, call.At));
@@ -121,7 +132,8 @@ internal sealed class EquationReader(Evaluator evaluator, Connections connection
             case null when call.Function.Parts[0].Name == "Connections":
                 throw ImportException.ForOpenModelica(call.At, call.Function.ToString());
             default:
-                throw ImportException.Unsupported(call.At, $"A call of {call.Function} in this place");
+                evaluator.Functions.Check(call, scope);
+                break;
         }
     }
 
@@ -207,7 +219,9 @@ internal sealed class EquationReader(Evaluator evaluator, Connections connection
             into.Equations.Add(new(equation.Left, Expr.If(condition, equation.Right, second.Equations[same].Right), equation.At));
             second.Equations.RemoveAt(same);
         }
-        into.Equations.AddRange(unpaired.Zip(second.Equations, (a, b) => new Equation(Expr.If(condition, a.Residual, b.Residual), 0, a.At)));
+        into.Equations.AddRange(
+            unpaired.Zip(second.Equations, (a, b) => new Equation(Expr.If(condition, a.Residual, b.Residual), 0, a.At))
+        );
 
         into.Requirements.AddRange(first.Requirements.Select(rule => rule with { Condition = !condition | rule.Condition }));
         into.Requirements.AddRange(second.Requirements.Select(rule => rule with { Condition = condition | rule.Condition }));

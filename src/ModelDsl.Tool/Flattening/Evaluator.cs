@@ -154,12 +154,16 @@ internal sealed class Evaluator
     private Value Compute(Expression expression, Scope scope) =>
         expression switch
         {
-            Literal { Value: double number } => double.IsFinite(number) ? (Expr)number : throw new ImportException(null, "A number is too large."),
+            Literal { Value: double number } => double.IsFinite(number)
+                ? (Expr)number
+                : throw new ImportException(null, "A number is too large."),
             Literal { Value: bool truth } => Expr.Truth(truth),
             Literal { Value: string text } => Expr.Text(text),
             Reference { Simple: "time" } name when Tree.TryFind(name, scope) is null => (Expr)Model.Time,
             Reference => Read(Locate(expression, scope)),
-            Call call => Functions.Results(call, scope) is [var first, ..] ? first : throw new ImportException(null, $"{call.Function} has no output."),
+            Call call => Functions.Results(call, scope) is [var first, ..]
+                ? first
+                : throw new ImportException(null, $"{call.Function} has no output."),
             Unary { Operator: "not" } not => Evaluate(not.Operand, scope).Map(operand => !operand.Condition),
             Unary sign => Evaluate(sign.Operand, scope).Map(operand => sign.Operator is "-" or ".-" ? -operand.Number : operand.Number),
             Binary binary => Operate(binary, scope),
@@ -167,7 +171,10 @@ internal sealed class Evaluator
             Interval range => Range(range, scope),
             ArrayLiteral array => ArrayValue.Checked(Array.ConvertAll(array.Items, item => Evaluate(item, scope))),
             Comprehension each => Comprehend(each.Item, each.Iterators, scope),
-            MatrixLiteral matrix => Arrays.Join(1, [.. matrix.Rows.Select(row => Arrays.Join(2, [.. row.Select(item => Arrays.AsMatrix(Evaluate(item, scope)))]))]),
+            MatrixLiteral matrix => Arrays.Join(
+                1,
+                [.. matrix.Rows.Select(row => Arrays.Join(2, [.. row.Select(item => Arrays.Promoted(Evaluate(item, scope), 2))]))]
+            ),
             Subscripted part => Subscript(Evaluate(part.Array, scope), part.Subscripts, scope, element => element),
             FieldOf part => Evaluate(part.Record, scope).FieldOfEach(part.Name),
             LastIndex when lastIndex is { } last => (Expr)last,
@@ -192,7 +199,8 @@ internal sealed class Evaluator
         var condition = Evaluate(conditional.Condition, scope).Condition;
         if (condition.IsLiteral)
             return Evaluate(condition.Value != 0 ? conditional.Then : conditional.Else, scope);
-        return Value.If(condition, Evaluate(conditional.Then, scope), Evaluate(conditional.Else, scope));
+        var then = Algorithms.Under(condition, () => Evaluate(conditional.Then, scope));
+        return Value.If(condition, then, Algorithms.Under(!condition, () => Evaluate(conditional.Else, scope)));
     }
 
     private ArrayValue Range(Interval range, Scope scope)
@@ -206,7 +214,9 @@ internal sealed class Evaluator
         // The last element counts even if rounding puts it just beyond the limit.
         double last = Limit(range.Last);
         double steps = Math.Floor((last - first) / step * (1 + 1e-14));
-        return ArrayValue.Of(Math.Max(0, steps + 1), i => (Expr)(step > 0 ? Math.Min(first + i * step, last) : Math.Max(first + i * step, last)));
+        return ArrayValue.Of(Math.Max(0, steps + 1), i =>
+            (Expr)(step > 0 ? Math.Min(first + i * step, last) : Math.Max(first + i * step, last))
+        );
     }
 
     // The last index of a comprehension is the first dimension of its array.
@@ -217,7 +227,10 @@ internal sealed class Evaluator
 
     private IEnumerable<Scope> RoundsOf(Iterator iterator, Scope scope)
     {
-        var range = Locate(iterator.Range ?? throw ImportException.Unsupported(null, $"A loop over {iterator.Name} without a range"), scope);
+        var range = Locate(
+            iterator.Range ?? throw ImportException.Unsupported(null, $"A loop over {iterator.Name} without a range"),
+            scope
+        );
         var values = range is ClassValue type ? Literals(type) : Read(range);
         return values.Items.Select(value =>
         {
@@ -234,7 +247,9 @@ internal sealed class Evaluator
     {
         if (value is Absent)
             return value;
-        return Subscript(value, name.Parts[part].Subscripts, scope, selected => part + 1 == name.Parts.Length ? selected : selected.Map(Next));
+        return Subscript(value, name.Parts[part].Subscripts, scope, selected =>
+            part + 1 == name.Parts.Length ? selected : selected.Map(Next)
+        );
 
         Value Next(Value owner)
         {
@@ -268,7 +283,9 @@ internal sealed class Evaluator
             return Enumerable
                 .Range(0, items.Length - 1)
                 .Reverse()
-                .Aggregate(Read(Element(items.Length - 1)), (rest, i) => Value.If(Expr.Compare(index.Number, "<", i + 1.5), Read(Element(i)), rest));
+                .Aggregate(Read(Element(items.Length - 1)), (rest, i) =>
+                    Value.If(Expr.Compare(index.Number, "<", i + 1.5), Read(Element(i)), rest)
+                );
         });
     }
 }

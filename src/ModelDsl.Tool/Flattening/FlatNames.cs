@@ -26,7 +26,10 @@ internal sealed partial class FlatNames(Instantiator tree)
                 select (Stem: path[..separator.Index], Tail: path[separator.Index..], member)
             ).ToLookup(part => part.Stem, part => (part.Tail, part.member));
         return byStem.Contains(name.Trim('\''))
-            ? Join([.. byStem[name.Trim('\'')].Select(part => (Step().Matches(part.Tail).Select(step => step.Value).ToArray(), part.Member))], 0)
+            ? Join(
+                [.. byStem[name.Trim('\'')].Select(part => (Step().Matches(part.Tail).Select(step => step.Value).ToArray(), part.Member))],
+                0
+            )
             : null;
     }
 

@@ -8,10 +8,19 @@ internal sealed class Flattener
 {
     private static readonly HashSet<string> Attributes =
     [
-        "start", "fixed", "min", "max", "nominal", "unit", "stateSelect", "free", "initialGuess",
-
+        "start",
+        "fixed",
+        "min",
+        "max",
+        "nominal",
+        "unit",
+        "stateSelect",
+        "free",
+        "initialGuess",
         // These change nothing that is computed.
-        "displayUnit", "quantity", "unbounded",
+        "displayUnit",
+        "quantity",
+        "unbounded",
     ];
 
     private readonly Evaluator evaluator;
@@ -73,12 +82,12 @@ internal sealed class Flattener
         var connections = new Connections(evaluator);
         var reader = new EquationReader(evaluator, connections);
         foreach (var scope in instances.SelectMany(instance => instance.Scopes))
-            foreach (var section in scope.Definition.Elements.OfType<Section>())
-            {
-                if (section.Kind == SectionKind.Constraint && scope.Definition.Kind != "optimization")
-                    throw new ImportException(section.At, "Only an optimization class has constraints.");
-                Limits.Descend(section.At, () => reader.Read(section, scope));
-            }
+        foreach (var section in scope.Definition.Elements.OfType<Section>())
+        {
+            if (section.Kind == SectionKind.Constraint && scope.Definition.Kind != "optimization")
+                throw new ImportException(section.At, "Only an optimization class has constraints.");
+            Limits.Descend(section.At, () => reader.Read(section, scope));
+        }
         Model.Equations.AddRange(connections.Equations(leaves.Values));
 
         // Nothing is computed from a string.
@@ -93,17 +102,17 @@ internal sealed class Flattener
     {
         instances.Add(instance);
         foreach (var member in instance.Components.Where(member => !member.Has(Prefix.Outer) && !IsObjective(member)).ToArray())
-            foreach (var element in evaluator.Tree.ValueOf(member).Flat)
-            {
-                if (element is Instance inner)
-                    Visit(inner, isInterface && (inner.IsConnector || inner.Definition.Kind == "record"));
-                if (element is not Leaf leaf)
-                    continue;
-                leaves.Add(leaf.Variable, leaf);
-                leaf.Variable.IsDeclared = member.Declaration.At.File != BuiltinClasses.FileName;
-                if (isInterface && leaf.Prefixes.HasFlag(Prefix.Input) && leaf.Variable.Role == Role.Unknown && leaf.Modifier.Binding is null)
-                    leaf.Variable.Role = Role.Input;
-            }
+        foreach (var element in evaluator.Tree.ValueOf(member).Flat)
+        {
+            if (element is Instance inner)
+                Visit(inner, isInterface && (inner.IsConnector || inner.Definition.Kind == "record"));
+            if (element is not Leaf leaf)
+                continue;
+            leaves.Add(leaf.Variable, leaf);
+            leaf.Variable.IsDeclared = member.Declaration.At.File != BuiltinClasses.FileName;
+            if (isInterface && leaf.Prefixes.HasFlag(Prefix.Input) && leaf.Variable.Role == Role.Unknown && leaf.Modifier.Binding is null)
+                leaf.Variable.Role = Role.Input;
+        }
     }
 
     private static bool IsObjective(Member member) =>

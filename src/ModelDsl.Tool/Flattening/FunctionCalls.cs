@@ -31,7 +31,10 @@ internal sealed class FunctionCalls(Evaluator evaluator)
             throw ImportException.Unsupported(call.At, $"A call of the {function.Definition.Kind} {name}");
 
         if (++depth > Limits.MaxNesting)
-            throw new ImportException(call.At, $"Calls of {name} are nested more than {Limits.MaxNesting} deep. A variable cannot end a recursion.");
+            throw new ImportException(
+                call.At,
+                $"Calls of {name} are nested more than {Limits.MaxNesting} deep. A variable cannot end a recursion."
+            );
         try
         {
             return Invoke(function, Arguments(function, call, scope), call, scope);
@@ -40,6 +43,14 @@ internal sealed class FunctionCalls(Evaluator evaluator)
         {
             depth--;
         }
+    }
+
+    /// <summary>A call whose results nobody takes, which matters for its assertions.</summary>
+    public void Check(Call call, Scope scope)
+    {
+        if (call.Function.Simple is not null && evaluator.Tree.TryFind(call.Function, scope) is null)
+            throw ImportException.Unsupported(call.At, $"A call of {call.Function} in this place");
+        Results(call, scope);
     }
 
     /// <summary>A variable may be called with a time.</summary>
@@ -90,7 +101,10 @@ internal sealed class FunctionCalls(Evaluator evaluator)
             if (input is null || !arguments.TryAdd(input, evaluator.Evaluate(argument.Value, scope)))
                 throw new ImportException(call.At, $"{call.Function} has no place for its argument {argument.Name ?? $"{position + 1}"}.");
         }
-        if (function.Definition.Kind == "function" && Array.Find(inputs, input => !arguments.ContainsKey(input) && input.Modifier.Binding is null) is { } left)
+        if (
+            function.Definition.Kind == "function"
+            && Array.Find(inputs, input => !arguments.ContainsKey(input) && input.Modifier.Binding is null) is { } left
+        )
             throw new ImportException(call.At, $"{call.Function} needs a value for {left.Declaration.Name}.");
         return arguments;
     }
@@ -98,7 +112,9 @@ internal sealed class FunctionCalls(Evaluator evaluator)
     private Value[] Invoke(ClassValue function, OrderedDictionary<Member, Value> arguments, Call call, Scope scope)
     {
         // A function of scalars takes arrays element by element.
-        bool IsSpread(Member input, Value value) => value is ArrayValue && input.Declaration is Component { Dimensions: [] } component
+        bool IsSpread(Member input, Value value) =>
+            value is ArrayValue
+            && input.Declaration is Component { Dimensions: [] } component
             && evaluator.Tree.FindClass(component.Type, input.Scope).Definition.Dimensions is [];
         if (arguments.FirstOrDefault(argument => IsSpread(argument.Key, argument.Value)).Value is { Items.Length: var length })
         {
@@ -109,7 +125,8 @@ internal sealed class FunctionCalls(Evaluator evaluator)
             return
             [
                 ArrayValue.Of(length, i =>
-                    Invoke(function, new(arguments.Select(a => KeyValuePair.Create(a.Key, Part(a.Key, a.Value, i)))), call, scope) is [var only, ..]
+                    Invoke(function, new(arguments.Select(a => KeyValuePair.Create(a.Key, Part(a.Key, a.Value, i)))), call, scope)
+                        is [var only, ..]
                         ? only
                         : throw new ImportException(call.At, $"{call.Function} has no output.")
                 ),
@@ -141,10 +158,19 @@ internal sealed class FunctionCalls(Evaluator evaluator)
                 return null;
             var formals = Array.ConvertAll(leaves, leaf => new Variable(leaf!.Variable.Name, Role.Unknown, leaf.Variable.At));
             Dictionary<Expr, string> locals = [];
-            var results = Run(function, inputs.Zip(formals, (input, formal) => (input.Declaration.Name, (Value)(Expr)formal)), call, scope, locals);
+            var results = Run(
+                function,
+                inputs.Zip(formals, (input, formal) => (input.Declaration.Name, (Value)(Expr)formal)),
+                call,
+                scope,
+                locals
+            );
             if (results is not [Scalar { Content: { IsBoolean: false, Depth: > 2 } body }] || body.Variables().Except(formals).Any())
                 return null;
-            return routines[function] = new(function.Definition.Name.Trim('\''), function.Definition.Description, formals, body) { Locals = locals };
+            return routines[function] = new(function.Definition.Name.Trim('\''), function.Definition.Description, formals, body)
+            {
+                Locals = locals,
+            };
         }
         catch (ImportException)
         {
@@ -153,7 +179,13 @@ internal sealed class FunctionCalls(Evaluator evaluator)
         }
     }
 
-    private Value[] Run(ClassValue function, IEnumerable<(string Name, Value Value)> arguments, Call call, Scope scope, Dictionary<Expr, string> locals)
+    private Value[] Run(
+        ClassValue function,
+        IEnumerable<(string Name, Value Value)> arguments,
+        Call call,
+        Scope scope,
+        Dictionary<Expr, string> locals
+    )
     {
         var children = Modifier.None.Children;
         foreach (var (name, value) in arguments)
@@ -166,8 +198,8 @@ internal sealed class FunctionCalls(Evaluator evaluator)
             if (function.Definition.Kind == "record")
                 return [record];
             foreach (var part in instance.Scopes)
-                foreach (var element in part.Definition.Elements)
-                    Execute(element, part, function);
+            foreach (var element in part.Definition.Elements)
+                Execute(element, part, function);
             foreach (var (variable, value) in evaluator.Algorithms.Assigned)
                 locals.TryAdd(value, variable.Name);
             var outputs = instance.Components.Where(member => member.Has(Prefix.Output)).ToArray();

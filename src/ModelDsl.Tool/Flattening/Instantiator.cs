@@ -53,7 +53,9 @@ internal sealed class Instantiator
     }
 
     public ClassValue FindClass(Reference name, Scope scope) =>
-        Limits.Descend(name.At, () => Follow(name, scope) is var found && found is ClassValue type ? type : throw found.Mismatch("a class"));
+        Limits.Descend(name.At, () =>
+            Follow(name, scope) is var found && found is ClassValue type ? type : throw found.Mismatch("a class")
+        );
 
     public Value? MemberOf(Value owner, string name)
     {
@@ -95,10 +97,7 @@ internal sealed class Instantiator
 
     public Instance Instantiate(ClassValue type, Modifier modifier, string path, Instance? owner, Prefix prefixes, Home home)
     {
-        var instance = new Instance(type.Definition, path, owner, prefixes, home)
-        {
-            IsConnector = type.Definition.Kind == "connector",
-        };
+        var instance = new Instance(type.Definition, path, owner, prefixes, home) { IsConnector = type.Definition.Kind == "connector" };
         Include(instance, type, modifier, depth: 0);
         return instance;
     }
@@ -110,7 +109,9 @@ internal sealed class Instantiator
     private Value Global(Reference name) => Limits.Descend(name.At, () => Follow(name with { IsGlobal = true }, Top));
 
     private Value Follow(Reference name, Scope scope) =>
-        name.Parts.Skip(1).Aggregate(Find(name, scope), (owner, part) => MemberOf(owner, part.Name) ?? throw Missing(name, owner, part.Name));
+        name
+            .Parts.Skip(1)
+            .Aggregate(Find(name, scope), (owner, part) => MemberOf(owner, part.Name) ?? throw Missing(name, owner, part.Name));
 
     // The instance is stored before it is filled, since a class may extend one of its own.
     private Instance Contents(ClassValue type)
@@ -130,7 +131,10 @@ internal sealed class Instantiator
         if (depth > Limits.MaxNesting || instance.Depth > Limits.MaxNesting)
             throw new ImportException(definition.At, $"{definition.Name} contains or extends itself, or is nested too deeply.");
         if (definition.ExtendsInherited || definition.Prefixes.HasFlag(Prefix.Expandable))
-            throw ImportException.ForOpenModelica(definition.At, definition.ExtendsInherited ? "`class extends`" : "An expandable connector");
+            throw ImportException.ForOpenModelica(
+                definition.At,
+                definition.ExtendsInherited ? "`class extends`" : "An expandable connector"
+            );
         if (definition.Kind != "optimization" && definition.Attributes.Changes is [var attribute, ..])
             throw new ImportException(attribute.At, "Only an optimization class has attributes after its name.");
 
@@ -190,7 +194,12 @@ internal sealed class Instantiator
     private static Member Declare(Declaration declaration, Scope scope, Modifier outer)
     {
         Modifier Own(Declaration of, Scope at) =>
-            of is Component component ? Modifier.Of(component.Modification, at, of.At) with { Prefixes = of.Prefixes & Prefix.Final } : Modifier.None;
+            of is Component component
+                ? Modifier.Of(component.Modification, at, of.At) with
+                {
+                    Prefixes = of.Prefixes & Prefix.Final,
+                }
+                : Modifier.None;
 
         var own = Own(declaration, scope);
         var constraining = Modifier.Of(declaration.Constraining, scope, declaration.At);
@@ -250,13 +259,16 @@ internal sealed class Instantiator
     {
         if (dimensions is [])
             return build(modifier, site);
-        double length = dimensions[0] is not Colon ? evaluator.Length(dimensions[0], scope)
+        double length =
+            dimensions[0] is not Colon ? evaluator.Length(dimensions[0], scope)
             : (modifier.Binding ?? modifier["start"].Binding) is { } binding ? evaluator.Bound(binding).Items.Length
             : throw new ImportException(site.Declared.At, $"{site.Path} has no value that gives its size.");
         return ArrayValue.Of(length, i =>
         {
             var element = site with { Path = site.Path.EndsWith(']') ? $"{site.Path[..^1]},{i + 1}]" : $"{site.Path}[{i + 1}]" };
-            return Limits.Descend(site.Declared.At, () => BuildArray(dimensions[1..], scope, modifier.Element(i, (int)length), element, build));
+            return Limits.Descend(site.Declared.At, () =>
+                BuildArray(dimensions[1..], scope, modifier.Element(i, (int)length), element, build)
+            );
         });
     }
 
@@ -273,9 +285,8 @@ internal sealed class Instantiator
         {
             var (named, own) = BaseOf(type);
             site = site with { Prefixes = site.Prefixes | (definition.Prefixes & Inherited) };
-            return Limits.Descend(
-                definition.At,
-                () => BuildArray(definition.Dimensions, type.Enclosing!, modifier.Over(own), site, (element, at) => BuildOne(named, element, at))
+            return Limits.Descend(definition.At, () =>
+                BuildArray(definition.Dimensions, type.Enclosing!, modifier.Over(own), site, (element, at) => BuildOne(named, element, at))
             );
         }
         if (definition.Prefixes.HasFlag(Prefix.Partial) && site.Owner.Home == Home.Model)
@@ -292,7 +303,10 @@ internal sealed class Instantiator
     private (ClassValue Base, Modifier Modifier) BaseOf(ClassValue type)
     {
         var extends = (Extends)type.Definition.Elements[0];
-        return (FindClass(extends.Base, type.Enclosing!), type.Modifier.Over(Modifier.Of(extends.Modification, type.Enclosing!, extends.At)));
+        return (
+            FindClass(extends.Base, type.Enclosing!),
+            type.Modifier.Over(Modifier.Of(extends.Modification, type.Enclosing!, extends.At))
+        );
     }
 
     private Leaf BuildLeaf(Sort sort, Modifier modifier, Site site)
@@ -303,7 +317,8 @@ internal sealed class Instantiator
             throw new ImportException(site.Declared.At, $"The model has more than {Limits.MaxVariables:N0} scalar variables.");
         if (site.Prefixes.HasFlag(Prefix.Stream))
             throw ImportException.ForOpenModelica(site.Declared.At, "A stream variable");
-        var role = site.Prefixes.HasFlag(Prefix.Constant) ? Role.Constant
+        var role =
+            site.Prefixes.HasFlag(Prefix.Constant) ? Role.Constant
             : site.Prefixes.HasFlag(Prefix.Parameter) ? Role.Parameter
             : Role.Unknown;
         var variable = new Variable(site.Path, role, site.Declared.At) { Sort = sort, Description = site.Declared.Description };

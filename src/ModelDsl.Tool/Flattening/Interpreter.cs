@@ -20,7 +20,7 @@ internal sealed class Interpreter(Evaluator evaluator)
     public T Apart<T>(Func<T> run)
     {
         var outer = state;
-        state = new([], Expr.Truth(false), Expr.Truth(false));
+        state = new([], Expr.Truth(false), Expr.Truth(false)) { Reached = outer.Reached & !outer.Stopped };
         try
         {
             return run();
@@ -29,6 +29,16 @@ internal sealed class Interpreter(Evaluator evaluator)
         {
             state = outer;
         }
+    }
+
+    /// <summary>Evaluates what is reached only under a condition, so that its assertions count only then.</summary>
+    public T Under<T>(Expr condition, Func<T> evaluate)
+    {
+        var outer = state;
+        state = state with { Reached = state.Reached & condition };
+        var result = evaluate();
+        state = outer;
+        return result;
     }
 
     public void Run(Clause[] clauses, Scope scope)
@@ -53,7 +63,10 @@ internal sealed class Interpreter(Evaluator evaluator)
         }
     }
 
-    private Value Targets(Value found) => found.Map(element => element is Instance instance ? evaluator.Fields(instance, Targets) : (element as RecordValue)?.Each(Targets) ?? element);
+    private Value Targets(Value found) =>
+        found.Map(element =>
+            element is Instance instance ? evaluator.Fields(instance, Targets) : (element as RecordValue)?.Each(Targets) ?? element
+        );
 
     private void Run(Clause clause, Scope scope)
     {
@@ -82,11 +95,12 @@ internal sealed class Interpreter(Evaluator evaluator)
             case Exit exit:
                 state = exit.IsReturn ? state with { Returned = state.Returned | !state.Broken } : state with { Broken = Expr.Truth(true) };
                 break;
-            case Bare { Expression: Call { Function.Simple: "assert" } call }:
+            case Bare { Expression: Call call } when Assertions.IsOne(call):
                 Assert(call, scope);
                 break;
             case Bare { Expression: Call call }:
-                throw ImportException.Unsupported(clause.At, $"A call of {call.Function} as a statement");
+                evaluator.Functions.Check(call, scope);
+                break;
             case WhenClause:
                 throw ImportException.Unsupported(clause.At, "A `when` among other statements");
             default:

@@ -49,7 +49,8 @@ internal sealed class Sources
     {
         if (!name.All(letter => char.IsAsciiLetterOrDigit(letter) || letter == '_'))
             return null;
-        IEnumerable<string> stems = ReferenceEquals(package, Top) ? libraryFolders.SelectMany(folder => Versions(folder, name))
+        IEnumerable<string> stems =
+            ReferenceEquals(package, Top) ? libraryFolders.SelectMany(folder => Versions(folder, name))
             : package.Folder is { } own ? [Path.Combine(own, name)]
             : [];
         string? path = stems.SelectMany(stem => new[] { Path.Combine(stem, "package.mo"), stem + ".mo" }).FirstOrDefault(File.Exists);
@@ -66,7 +67,10 @@ internal sealed class Sources
     {
         var file = ClassGrammar.Parse(path, text);
         return Path.GetFileName(path) == "package.mo" && file.Classes is [var package]
-            ? file with { Classes = [package with { Folder = Path.GetDirectoryName(path) }] }
+            ? file with
+            {
+                Classes = [package with { Folder = Path.GetDirectoryName(path) }],
+            }
             : file;
     }
 }

@@ -22,7 +22,10 @@ internal sealed class Table : Value
         knots = Array.ConvertAll(rows, row => Evaluator.Decide(Cell(row, 1), "The first column of a table"));
         if (knots is [] || !knots.Order().SequenceEqual(knots))
             throw new ImportException(null, "A table needs rows, and its first column must not fall.");
-        columns = [.. arguments.Field("columns").Items.Select(k => Array.ConvertAll(rows, row => Cell(row, Evaluator.Whole(k, "A column"))))];
+        columns =
+        [
+            .. arguments.Field("columns").Items.Select(k => Array.ConvertAll(rows, row => Cell(row, Evaluator.Whole(k, "A column")))),
+        ];
         smoothness = (Smoothness)Evaluator.Whole(arguments.Field("smoothness"), "smoothness");
         extrapolation = (Extrapolation)Evaluator.Whole(arguments.Field("extrapolation"), "extrapolation");
         if (smoothness is not (Smoothness.LinearSegments or Smoothness.ConstantSegments))
@@ -49,19 +52,23 @@ internal sealed class Table : Value
     public static bool IsExternalObject(ClassDefinition type) =>
         type.Elements.OfType<Extends>().Any(extends => extends.Base.Simple == "ExternalObject");
 
-    public static bool IsTable(ClassDefinition type) => type.Name.Trim('\'').Split('.')[^1] is "ExternalCombiTimeTable" or "ExternalCombiTable1D";
+    public static bool IsTable(ClassDefinition type) =>
+        type.Name.Trim('\'').Split('.')[^1] is "ExternalCombiTimeTable" or "ExternalCombiTable1D";
 
     /// <summary>The result of one of the library's C functions, or nothing if it is another.</summary>
     public Value? Apply(string function, Value[] x) =>
         (function.Split('_')[^1], x.Length) switch
         {
-            ("getValue", >= 2) when Evaluator.Whole(x[0], "A column") is var k && k >= 1 && k <= columns.Length => At(x[1].Number, columns[k - 1]),
+            ("getValue", >= 2) when Evaluator.Whole(x[0], "A column") is var k && k >= 1 && k <= columns.Length => At(
+                x[1].Number,
+                columns[k - 1]
+            ),
             ("minimumTime" or "minimumAbscissa", 0) => (Expr)knots[0],
             ("maximumTime" or "maximumAbscissa", 0) => (Expr)knots[^1],
 
             // The conditions between the pieces are events of their own.
             ("nextTimeEvent", 1) => (Expr)double.MaxValue,
-            _ => null,
+            _ => (Value?)null,
         };
 
     private static Expr Cell(Value row, int column) =>

@@ -32,7 +32,9 @@ internal abstract class Value
     public static IEnumerable<(Value Left, Value Right)> Pairs(Value left, Value right) =>
         (left, right) switch
         {
-            (ArrayValue a, ArrayValue b) when a.Elements.Length == b.Elements.Length => a.Elements.Zip(b.Elements, Pairs).SelectMany(p => p),
+            (ArrayValue a, ArrayValue b) when a.Elements.Length == b.Elements.Length => a
+                .Elements.Zip(b.Elements, Pairs)
+                .SelectMany(p => p),
             (RecordValue a, RecordValue b) when a.Fields.Count == b.Fields.Count => a.Fields.SelectMany(field =>
                 Pairs(field.Value, b.Field(field.Key))
             ),
@@ -44,9 +46,8 @@ internal abstract class Value
     public static Value Zip(Value left, Value right, bool spreads, Func<Value, Value, Value> combine) =>
         (left, right) switch
         {
-            (ArrayValue a, ArrayValue b) when a.Elements.Length == b.Elements.Length => ArrayValue.Of(
-                a.Elements.Length,
-                i => Zip(a.Elements[i], b.Elements[i], spreads, combine)
+            (ArrayValue a, ArrayValue b) when a.Elements.Length == b.Elements.Length => ArrayValue.Of(a.Elements.Length, i =>
+                Zip(a.Elements[i], b.Elements[i], spreads, combine)
             ),
             (ArrayValue, not ArrayValue) when spreads => left.Map(element => combine(element, right)),
             (not ArrayValue, ArrayValue) when spreads => right.Map(element => combine(left, element)),
@@ -54,15 +55,12 @@ internal abstract class Value
             _ => throw Unlike(left, right),
         };
 
-    public static Value If(Expr condition, Value then, Value otherwise) =>
-        Zip(then, otherwise, spreads: false, (a, b) =>
-            (a, b) switch
+    public static Value If(Expr condition, Value then, Value otherwise) => Zip(then, otherwise, spreads: false, (a, b) => (a, b) switch
             {
                 (RecordValue x, RecordValue y) => new RecordValue(x.Fields.Select(f => (f.Key, If(condition, f.Value, y.Field(f.Key))))),
                 _ when a.Expr.IsBoolean != b.Expr.IsBoolean => throw Unlike(a, b),
                 _ => Expr.If(condition, a.Expr, b.Expr),
-            }
-        );
+            });
 
     public Value FieldOfEach(string name) => Map(record => (record as RecordValue ?? throw record.Mismatch("a record")).Field(name));
 
@@ -86,7 +84,7 @@ internal sealed class Scalar(Expr content) : Value
 
 internal sealed class ArrayValue(Value[] elements) : Value
 {
-    private const int MaxRank = 32;
+    public const int MaxRank = 32;
 
     public Value[] Elements => elements;
 
@@ -118,13 +116,15 @@ internal sealed class ArrayValue(Value[] elements) : Value
 
 internal sealed class RecordValue(IEnumerable<(string Name, Value Value)> fields) : Value
 {
-    public OrderedDictionary<string, Value> Fields { get; } = new(fields.Select(pair => KeyValuePair.Create(pair.Name.Trim('\''), pair.Value)).DistinctBy(pair => pair.Key));
+    public OrderedDictionary<string, Value> Fields { get; } =
+        new(fields.Select(pair => KeyValuePair.Create(pair.Name.Trim('\''), pair.Value)).DistinctBy(pair => pair.Key));
 
     protected override string Noun => "a record";
 
     public RecordValue Each(Func<Value, Value> map) => new(Fields.Select(field => (field.Key, map(field.Value))));
 
-    public Value Field(string name) => Fields.GetValueOrDefault(name.Trim('\'')) ?? throw new ImportException(null, $"The record has no {name}.");
+    public Value Field(string name) =>
+        Fields.GetValueOrDefault(name.Trim('\'')) ?? throw new ImportException(null, $"The record has no {name}.");
 }
 
 /// <summary>A scalar component, whose modifier is evaluated only when it is needed.</summary>
@@ -233,6 +233,5 @@ internal sealed record Scope(Instance Instance, ClassDefinition Definition, Scop
 
     public Import[] Imports { get; } = [.. Definition.Elements.OfType<Import>()];
 
-    public ImmutableDictionary<string, Value> Indices { get; init; } =
-        ImmutableDictionary<string, Value>.Empty;
+    public ImmutableDictionary<string, Value> Indices { get; init; } = ImmutableDictionary<string, Value>.Empty;
 }

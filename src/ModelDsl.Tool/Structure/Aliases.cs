@@ -21,7 +21,10 @@ internal sealed class Aliases
         for (int pass = 0, before = -1; pass < MaxPasses && replacements.Count > before; pass++)
         {
             before = replacements.Count;
-            HashSet<Variable> differentiated = [.. equations.SelectMany(e => e.Residual.Variables()).Select(v => v.Integral).OfType<Variable>()];
+            HashSet<Variable> differentiated =
+            [
+                .. equations.SelectMany(e => e.Residual.Variables()).Select(v => v.Integral).OfType<Variable>(),
+            ];
             equations = equations.FindAll(equation => !TryRemove(equation, differentiated));
             resolve = Rewriting.Rewriter(node => node.Variable is { } variable ? Replacement(variable) : null);
             equations = equations.ConvertAll(equation => equation.Map(resolve));

@@ -9,20 +9,27 @@ internal static class Analysis
     {
         var sorted = new SortedModel(model);
         double startTime = sorted.Start[model.Time] = model.Goal?.StartTime ?? 0;
-        if (model.Equations.Concat(model.InitialEquations).FirstOrDefault(e => e.Residual.Nodes().Exists(node => node.Op == Op.At)) is { } timed)
+        if (
+            model.Equations.Concat(model.InitialEquations).FirstOrDefault(e => e.Residual.Nodes().Exists(node => node.Op == Op.At)) is
+            { } timed
+        )
             throw new ImportException(timed.At, "A value at a given time belongs in the objective or in a constraint.");
         var initial = BindLateParameters(model, startTime);
         var events = new Events(model, startTime);
 
         var aliases = new Aliases();
-        var equations = aliases.Remove(ZeroFactors.Apply(events.Equations));
+        var equations = SemiLinear.Regularized(aliases.Remove(ZeroFactors.Apply(events.Equations)));
         var running = equations.ConvertAll(equation => equation.Map(Events.BetweenEvents));
         sorted.Resolve = expr => aliases.Resolve(Events.BetweenEvents(expr));
         var ties = new Ties(running, model.Variables.Where(variable => variable.Role == Role.Unknown).Except(aliases.Removed), model);
 
         var states = ties.IndependentStates(sorted.Start);
         sorted.States.UnionWith([.. states ?? ties.Differentiated, .. events.Held]);
-        SortRunning(sorted, states is null ? running : ties.Equations, states is null ? ties.Unknowns.Where(ties.IsWritten) : ties.Unknowns);
+        SortRunning(
+            sorted,
+            states is null ? running : ties.Equations,
+            states is null ? ties.Unknowns.Where(ties.IsWritten) : ties.Unknowns
+        );
         foreach (var alias in aliases.Removed.ToArray())
             sorted.Definitions[alias] = aliases.Resolve(alias);
         sorted.Resets.AddRange(events.Resets(sorted, aliases.Resolve));
@@ -41,7 +48,9 @@ internal static class Analysis
         ];
         Variable[] remembered = [.. events.Held.Select(events.Before)];
         var unknowns = ties.Unknowns.Concat(events.Held).Union(remembered).Concat(model.Delays.Select(delay => delay.Result));
-        var candidates = ties.Differentiated.Union(states ?? []).OrderByDescending(state => (state.HasOwnStart, sorted.States.Contains(state)));
+        var candidates = ties
+            .Differentiated.Union(states ?? [])
+            .OrderByDescending(state => (state.HasOwnStart, sorted.States.Contains(state)));
         new Initialization(sorted, starting, conditions, unknowns).Solve(remembered.Concat(candidates));
         return sorted;
     }
@@ -63,7 +72,10 @@ internal static class Analysis
             var value = equation.Right.Replace(variable => variable == model.Time ? (Expr)startTime : null);
             if (equation.Left.Variable is { Role: Role.Parameter, Binding: null, Free: not true } parameter && value.Literal() is not null)
                 parameter.Binding = value;
-            else if (equation.Left is not { Op: Op.Pre, Arguments: [{ Variable.Sort: not Sort.Real } previous] } || IsRemembered(model, previous))
+            else if (
+                equation.Left is not { Op: Op.Pre, Arguments: [{ Variable.Sort: not Sort.Real } previous] }
+                || IsRemembered(model, previous)
+            )
                 others.Add(equation);
         }
         return others;
@@ -78,7 +90,10 @@ internal static class Analysis
     {
         Variable[] unknowns = [.. variables.Where(variable => !sorted.States.Contains(variable))];
         HashSet<Variable> isUnknown = [.. unknowns];
-        var incidence = equations.ToDictionary(equation => equation, equation => Array.FindAll(ZeroFactors.Effective(equation), isUnknown.Contains));
+        var incidence = equations.ToDictionary(
+            equation => equation,
+            equation => Array.FindAll(ZeroFactors.Effective(equation), isUnknown.Contains)
+        );
         var matching = new Matching(equation => incidence[equation]);
 
         // An equation that gives a derivative comes first, so that a tie's force is what stays open.

@@ -18,6 +18,7 @@ internal sealed class Events
     private readonly Dictionary<Variable, Variable> previous = [];
     private readonly Dictionary<Expr, Variable> clocks = [];
     private readonly HashSet<Variable> sampledAtStart = [];
+    private readonly HashSet<Variable> readBefore;
     private readonly Func<Expr, Expr> expandDiscrete;
 
     public Events(FlatModel model, double startTime)
@@ -25,7 +26,9 @@ internal sealed class Events
         this.model = model;
         this.startTime = startTime;
         var once = model.Whens.FindAll(ActsOnlyOnce);
-        model.Equations.AddRange(once.SelectMany(when => when[0].Updates.Select(update => new Equation(update.Target, update.Value, when[0].At))));
+        model.Equations.AddRange(
+            once.SelectMany(when => when[0].Updates.Select(update => new Equation(update.Target, update.Value, when[0].At)))
+        );
         List<WhenBranch[]> whens = [.. model.Whens.Except(once)];
         foreach (var update in whens.SelectMany(when => when).SelectMany(branch => branch.Updates))
         {
@@ -44,6 +47,18 @@ internal sealed class Events
         }
         foreach (var equation in Equations.Where(equation => equation.IsDiscrete && equation.Left.Variable?.Role == Role.Unknown))
             discrete.TryAdd(equation.Left.Variable!, equation.Right);
+        readBefore =
+        [
+            .. Equations
+                .Select(e => e.Residual)
+                .Nodes()
+                .Where(node => node.Op == Op.Pre)
+                .Select(node => node[0].Variable!)
+                .Where(v => v.Role == Role.Unknown),
+        ];
+        IEnumerable<Variable> Inputs(Variable variable) => discrete.GetValueOrDefault(variable)?.Variables() ?? [];
+        if (readBefore.FirstOrDefault(variable => Graphs.Reached(Inputs(variable), Inputs).Contains(variable)) is { } mode)
+            throw Memory(mode);
         expandDiscrete = Rewriting.Expander(discrete.GetValueOrDefault);
         foreach (var when in whens)
             Limits.Descend(when[0].At, () => Register(when));
@@ -59,7 +74,11 @@ internal sealed class Events
 
     /// <summary>Between events, every variable is its own previous value.</summary>
     public static Expr BetweenEvents(Expr expr) =>
-        expr.Rewrite(node => node.Op == Op.Pre ? node[0] : node.Op is Op.Sample or Op.Initial ? Expr.Truth(false) : null);
+        expr.Rewrite(node =>
+            node.Op == Op.Pre ? node[0]
+            : node.Op is Op.Sample or Op.Initial ? Expr.Truth(false)
+            : null
+        );
 
     /// <summary>The variable that the start attribute speaks of. It is another one if an event acts at the start.</summary>
     public Variable Before(Variable variable) => previous.GetValueOrDefault(variable, variable);
@@ -84,8 +103,16 @@ internal sealed class Events
     }
 
     /// <param name="sorted">Says what follows from what, for values that read the results of their own event.</param>
-    public IEnumerable<Reset> Resets(SortedModel sorted, Func<Expr, Expr> resolve) =>
-        updatesAt.SelectMany(pair => Limits.Descend(pair.Value.At, () => Resets(pair.Key, pair.Value.Updates, sorted, resolve)));
+    public IEnumerable<Reset> Resets(SortedModel sorted, Func<Expr, Expr> resolve)
+    {
+        HashSet<Variable?> inLoops = [.. sorted.Blocks.Where(block => block.Equations.Length > 1).SelectMany(block => block.Unknowns)];
+        if (readBefore.FirstOrDefault(variable => inLoops.Contains(resolve(variable).Variable)) is { } mode)
+            throw Memory(mode);
+        return updatesAt.SelectMany(pair => Limits.Descend(pair.Value.At, () => Resets(pair.Key, pair.Value.Updates, sorted, resolve)));
+    }
+
+    private static ImportException Memory(Variable mode) =>
+        ImportException.Unsupported(mode.At, $"{mode}, which depends on its own pre() outside a `when` as the modes of dry friction do,");
 
     private static Expr Pre(Variable variable) => Expr.Marker(Op.Pre, variable);
 
@@ -95,7 +122,8 @@ internal sealed class Events
         if (when is not [var branch] || !branch.Conditions.Any(condition => condition.Op == Op.Initial))
             return false;
         HashSet<Variable?> targets = [.. branch.Updates.Select(update => update.Target)];
-        bool IsSettled(Expr node) => node.Variable?.IsConstantInTime != false ? node.Op is not (Op.Pre or Op.Initial) : targets.Contains(node.Variable);
+        bool IsSettled(Expr node) =>
+            node.Variable?.IsConstantInTime != false ? node.Op is not (Op.Pre or Op.Initial) : targets.Contains(node.Variable);
         if (!branch.Updates.TrueForAll(update => !update.IsReinit && update.Value.Nodes().TrueForAll(IsSettled)))
             return false;
         foreach (var update in branch.Updates)
@@ -129,7 +157,9 @@ internal sealed class Events
         };
 
     private static bool IsContinuous(Expr relation) =>
-        (relation[0] - relation[1]).Variables(Calculus.IsStepwise).Any(v => v.Sort == Sort.Real && !v.IsConstantInTime && v.Role != Role.Held);
+        (relation[0] - relation[1])
+            .Variables(Calculus.IsStepwise)
+            .Any(v => v.Sort == Sort.Real && !v.IsConstantInTime && v.Role != Role.Held);
 
     private void Hold(Variable variable)
     {
@@ -156,15 +186,15 @@ internal sealed class Events
         HashSet<Expr> taken = [];
         bool hasStarted = false;
         foreach (var branch in when)
-            foreach (var condition in branch.Conditions.SelectMany(Rising).Where(taken.Add))
-            {
-                bool isFirstSample = condition.Op == Op.Sample && Clock(condition, branch.At);
-                if ((condition.Op == Op.Initial || isFirstSample) && !hasStarted)
-                    ActAtStart(branch, condition);
-                hasStarted |= condition.Op == Op.Initial || isFirstSample;
-                if (condition.Op != Op.Initial)
-                    UpdatesAt(condition, branch.At).AddRange(branch.Updates);
-            }
+        foreach (var condition in branch.Conditions.SelectMany(Rising).Where(taken.Add))
+        {
+            bool isFirstSample = condition.Op == Op.Sample && Clock(condition, branch.At);
+            if ((condition.Op == Op.Initial || isFirstSample) && !hasStarted)
+                ActAtStart(branch, condition);
+            hasStarted |= condition.Op == Op.Initial || isFirstSample;
+            if (condition.Op != Op.Initial)
+                UpdatesAt(condition, branch.At).AddRange(branch.Updates);
+        }
     }
 
     private List<Update> UpdatesAt(Expr condition, Place at)
@@ -192,7 +222,10 @@ internal sealed class Events
             throw ImportException.Unsupported(null, "A sample() that is only a part of a condition");
         var present = condition.Nodes(node => node.Op == Op.Pre).Concat(nodes).ToHashSet();
         if (nodes.Exists(node => node.Op == Op.Pre && present.Contains(node[0])))
-            throw ImportException.Unsupported(null, "A condition that compares a variable with its own pre(), other than a whole edge() or change(),");
+            throw ImportException.Unsupported(
+                null,
+                "A condition that compares a variable with its own pre(), other than a whole edge() or change(),"
+            );
         return expanded.Op is Op.Initial or Op.Sample ? [expanded]
             : BetweenEvents(expandDiscrete(BetweenEvents(expanded))) is var plain && plain.IsConstantInTime() ? []
             : [plain];
@@ -224,7 +257,9 @@ internal sealed class Events
                 previous[target] = new($"pre({target})", Role.Held, target.At) { Sort = target.Sort, Start = target.Start };
             if (condition.Op == Op.Sample)
                 sampledAtStart.Add(target);
-            InitialEquations.Add(new(target, expandDiscrete(value).Rewrite(node => node == condition ? Expr.Truth(true) : null), branch.At));
+            InitialEquations.Add(
+                new(target, expandDiscrete(value).Rewrite(node => node == condition ? Expr.Truth(true) : null), branch.At)
+            );
         }
     }
 
@@ -245,13 +280,17 @@ internal sealed class Events
         after = Rewriting.Rewriter(node =>
             node.Op == Op.Pre ? node[0]
             : node.Variable is not { } variable || !changed.Contains(variable) ? null
-            : Limits.Descend(variable.At, () => after(assigned.TryGetValue(variable, out var value) ? Prepared(value) : Definition(variable)))
+            : Limits.Descend(variable.At, () =>
+                after(assigned.TryGetValue(variable, out var value) ? Prepared(value) : Definition(variable))
+            )
         );
         Expr Definition(Variable variable) =>
             sorted.Definitions.GetValueOrDefault(variable)
             ?? throw ImportException.Unsupported(null, $"A `when` that reads {variable}, which an iteration must find from its results,");
 
         var trigger = clocks.TryGetValue(condition, out var next) ? next - (Expr)model.Time : Trigger(resolve(condition));
+        if (sorted.Followers(model.Variables.Where(variable => variable.Role == Role.Input)).Overlaps(trigger.Variables()))
+            throw ImportException.Unsupported(null, "A `when` whose condition reads an input");
         return
         [
             .. updates.Select(update =>

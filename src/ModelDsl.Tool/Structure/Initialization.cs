@@ -26,7 +26,9 @@ internal sealed class Initialization
 
         // A parameter that the initial equations determine is an unknown here, and so is each that follows from one.
         var parameters = Model.Variables.FindAll(variable => variable.IsConstantInTime);
-        var readers = parameters.SelectMany(p => p.Binding?.Variables() ?? [], (reader, read) => (read, reader)).ToLookup(p => p.read, p => p.reader);
+        var readers = parameters
+            .SelectMany(p => p.Binding?.Variables() ?? [], (reader, read) => (read, reader))
+            .ToLookup(p => p.read, p => p.reader);
         var late = Graphs.Reached(parameters.Where(IsLate), parameter => readers[parameter]);
         unknowns = [.. variables, .. late];
         isUnknown = [.. unknowns];
@@ -97,8 +99,14 @@ internal sealed class Initialization
 
     private void CheckAgreement(Equation equation)
     {
-        double size = new[] { equation.Left, equation.Right }.SelectMany(side => side.AsNumber().Terms()).Sum(term => Math.Abs(term.Factor * Start.Of(term.Term)));
-        double nominal = equation.Variables.Where(isUnknown.Contains).Select(v => Math.Abs(Start.Of(v.Nominal ?? 1e-4))).DefaultIfEmpty().Min();
+        double size = new[] { equation.Left, equation.Right }
+            .SelectMany(side => side.AsNumber().Terms())
+            .Sum(term => Math.Abs(term.Factor * Start.Of(term.Term)));
+        double nominal = equation
+            .Variables.Where(isUnknown.Contains)
+            .Select(v => Math.Abs(Start.Of(v.Nominal ?? 1e-4)))
+            .DefaultIfEmpty()
+            .Min();
         if (!(Math.Abs(Start.Of(equation.Residual)) <= Agreement * (size + nominal)))
             throw new ImportException(
                 equation.At,
@@ -107,9 +115,8 @@ internal sealed class Initialization
     }
 
     private HashSet<Variable> Upstream(IEnumerable<Variable> of) =>
-        Graphs.Reached(
-            of,
-            variable => matching.EquationOf.TryGetValue(variable, out var equation) ? equation.Variables : variable.Binding?.Variables() ?? []
+        Graphs.Reached(of, variable =>
+            matching.EquationOf.TryGetValue(variable, out var equation) ? equation.Variables : variable.Binding?.Variables() ?? []
         );
 
     private void FindRules(List<Block> blocks, Variable[] results)
@@ -118,12 +125,15 @@ internal sealed class Initialization
         foreach (var free in Rules.Free)
             explicitly.Remove(free);
         var expand = Rewriting.Expander(variable =>
-            variable == Model.Time ? Start[variable] : variable.Binding is null ? explicitly.GetValueOrDefault(variable) : null
+            variable == Model.Time ? Start[variable]
+            : variable.Binding is null ? explicitly.GetValueOrDefault(variable)
+            : null
         );
 
         // What a user or the solver can change, and all that follows from it at the start.
         HashSet<Variable> movable = [.. Rules.Free];
-        bool IsMovable(Variable variable) => movable.Contains(variable) || (variable.Role is Role.Parameter or Role.Input && !IsLate(variable));
+        bool IsMovable(Variable variable) =>
+            movable.Contains(variable) || (variable.Role is Role.Parameter or Role.Input && !IsLate(variable));
         foreach (var block in blocks.Where(block => block.Equations.Any(equation => equation.Variables.Any(IsMovable))))
             movable.UnionWith(block.Unknowns);
 
@@ -136,7 +146,9 @@ internal sealed class Initialization
             if (result.Role == Role.Delayed)
             {
                 if (movable.Contains(result))
-                    Model.Note($"The history of {result} is the number {Start[result]}. Set it too if you change the start of what it delays.");
+                    Model.Note(
+                        $"The history of {result} is the number {Start[result]}. Set it too if you change the start of what it delays."
+                    );
             }
             else if (!isFormula)
                 implicitly.Add(result);
@@ -152,7 +164,10 @@ internal sealed class Initialization
 
     private void FindImplicitRules(List<Variable> implicitly, Variable[] results)
     {
-        HashSet<Variable?> resting = [.. conditions.Select(condition => condition.Residual.Terms().ToArray() is [var only] ? only.Term.Variable?.Integral : null)];
+        HashSet<Variable?> resting =
+        [
+            .. conditions.Select(condition => condition.Residual.Terms().ToArray() is [var only] ? only.Term.Variable?.Integral : null),
+        ];
         if (implicitly.TrueForAll(resting.Contains))
         {
             Rules.Steady.AddRange(implicitly);

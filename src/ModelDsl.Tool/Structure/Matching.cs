@@ -26,8 +26,7 @@ internal sealed class Matching(Func<Equation, IEnumerable<Variable>> candidates)
     {
         Variable[] unknowns = [.. candidates(equation)];
         Limits.Spend(1 + unknowns.Length);
-        var found =
-            Array.Find(unknowns, unknown => !EquationOf.ContainsKey(unknown))
+        var found = Array.Find(unknowns, unknown => !EquationOf.ContainsKey(unknown))
             ?? Array.Find(unknowns, unknown => Visited.Add(unknown) && Augment(EquationOf[unknown]));
         if (found is not null)
             EquationOf[found] = equation;

@@ -79,11 +79,15 @@ internal sealed class Newton(Block block, Point point)
     private Matrix<double> Jacobian()
     {
         int size = block.Torn.Count;
-        var gradients = block.Torn.Index().ToDictionary(torn => torn.Item, torn => Vector<double>.Build.Dense(size, i => i == torn.Index ? 1 : 0));
+        var gradients = block
+            .Torn.Index()
+            .ToDictionary(torn => torn.Item, torn => Vector<double>.Build.Dense(size, i => i == torn.Index ? 1 : 0));
         Vector<double> Gradient(Expr expr) =>
             expr.Variables(Calculus.IsStepwise)
                 .Where(gradients.ContainsKey)
-                .Aggregate(Vector<double>.Build.Dense(size), (sum, variable) => sum + point.Of(Slope(expr, variable)) * gradients[variable]);
+                .Aggregate(Vector<double>.Build.Dense(size), (sum, variable) =>
+                    sum + point.Of(Slope(expr, variable)) * gradients[variable]
+                );
 
         foreach (var (variable, value) in block.Definitions)
             gradients[variable] = Gradient(value);

@@ -6,7 +6,12 @@ namespace ModelDsl.Tool.Structure;
 /// Equations that must be solved together. Once the torn unknowns have values, the definitions give the others in turn, and the residuals
 /// say how wrong those values are. Most blocks are one definition.
 /// </summary>
-internal sealed record Block(Equation[] Equations, List<(Variable Variable, Expr Value)> Definitions, List<Variable> Torn, List<Equation> Residuals)
+internal sealed record Block(
+    Equation[] Equations,
+    List<(Variable Variable, Expr Value)> Definitions,
+    List<Variable> Torn,
+    List<Equation> Residuals
+)
 {
     public IEnumerable<Variable> Unknowns => Definitions.Select(definition => definition.Variable).Concat(Torn);
 }
@@ -50,8 +55,7 @@ internal sealed class Sorter(Dictionary<Variable, Equation> equationOf)
             return;
 
         List<Variable> members = [];
-        do
-            members.Add(stack.Pop());
+        do members.Add(stack.Pop());
         while (members[^1] != unknown);
         placed.UnionWith(members);
         blocks.Add(Limits.Descend(equationOf[unknown].At, () => InClosedForm(Tear(members))));
@@ -63,7 +67,9 @@ internal sealed class Sorter(Dictionary<Variable, Equation> equationOf)
         var block = new Block([.. members.Select(member => equationOf[member])], [], [], []);
         HashSet<Variable> open = [.. members];
         var needs = block.Equations.ToDictionary(equation => equation, equation => equation.Variables.Where(open.Contains).ToArray());
-        var uses = block.Equations.SelectMany(equation => needs[equation], (equation, need) => (equation, need)).ToLookup(use => use.need, use => use.equation);
+        var uses = block
+            .Equations.SelectMany(equation => needs[equation], (equation, need) => (equation, need))
+            .ToLookup(use => use.need, use => use.equation);
         HashSet<Equation> used = [];
         Dictionary<Variable, int> chain = [];
         Queue<Equation> ready = new(block.Equations);
@@ -79,7 +85,9 @@ internal sealed class Sorter(Dictionary<Variable, Equation> equationOf)
         {
             if (!ready.TryDequeue(out var equation))
             {
-                block.Torn.Add(BestToTear(members.Where(open.Contains), v => uses[v].Where(e => !used.Contains(e)), e => needs[e].Count(open.Contains)));
+                block.Torn.Add(
+                    BestToTear(members.Where(open.Contains), v => uses[v].Where(e => !used.Contains(e)), e => needs[e].Count(open.Contains))
+                );
                 Close(block.Torn[^1], 0);
                 continue;
             }
@@ -105,15 +113,18 @@ internal sealed class Sorter(Dictionary<Variable, Equation> equationOf)
 
         // A Newton iteration needs a good guess, and a start that the source gives is meant as one.
         return all.Where(variable => variable.Sort == Sort.Real)
-                .MaxBy(variable =>
-                    (
-                        uses(variable).Any(equation => equation.IsDiscrete || !IsLinear(equation, variable)),
-                        variable.HasOwnStart,
-                        uses(variable).Count(equation => openIn(equation) == 2),
-                        uses(variable).Count()
-                    )
+            .MaxBy(variable =>
+                (
+                    uses(variable).Any(equation => equation.IsDiscrete || !IsLinear(equation, variable)),
+                    variable.HasOwnStart,
+                    uses(variable).Count(equation => openIn(equation) == 2),
+                    uses(variable).Count()
                 )
-            ?? throw ImportException.Unsupported(equationOf[all[0]].At, $"A loop among the discrete variables {string.Join(", ", all.Take(8))}");
+            )
+            ?? throw ImportException.Unsupported(
+                equationOf[all[0]].At,
+                $"A loop among the discrete variables {string.Join(", ", all.Take(8))}"
+            );
     }
 
     private bool IsLinear(Equation equation, Variable variable) =>
@@ -133,7 +144,9 @@ internal sealed class Sorter(Dictionary<Variable, Equation> equationOf)
             return null;
         var slope = leftSlope - rightSlope;
         bool isSafe = slope.IsConstantInTime() ? !(slope.Literal()?.Is(0) ?? false) : isAlone;
-        return isSafe ? (right - left) / slope : null;
+        if (!isSafe)
+            return null;
+        return slope.Op == Op.Divide ? (right - left) * slope[1] / slope[0] : (right - left) / slope;
     }
 
     /// <summary>A small loop that is linear in its torn unknowns needs no iteration.</summary>
@@ -151,7 +164,11 @@ internal sealed class Sorter(Dictionary<Variable, Equation> equationOf)
             var row = new Expr[block.Torn.Count];
             for (int j = 0; j < row.Length; j++)
             {
-                if (rest.Nodes().Count > MaxSolvedNodes || rest.LinearIn(block.Torn[j]) is not { } form || form.Slope.Variables().Intersect(block.Torn).Any())
+                if (
+                    rest.Nodes().Count > MaxSolvedNodes
+                    || rest.LinearIn(block.Torn[j]) is not { } form
+                    || form.Slope.Variables().Intersect(block.Torn).Any()
+                )
                     return block;
                 (row[j], rest) = form;
             }
@@ -161,9 +178,17 @@ internal sealed class Sorter(Dictionary<Variable, Equation> equationOf)
 
         var determinant = Determinant(matrix);
         if (determinant.Literal()?.Is(0) == true)
-            throw new ImportException(block.Residuals[0].At, $"The equations for {string.Join(", ", block.Unknowns.Take(8))} are singular.");
-        var solved = block.Torn.Select((torn, j) =>
-            (torn, Determinant([.. matrix.Select((row, i) => row.Select((entry, k) => k == j ? rightSide[i] : entry).ToArray())]) / determinant)
+            throw new ImportException(
+                block.Residuals[0].At,
+                $"The equations for {string.Join(", ", block.Unknowns.Take(8))} are singular."
+            );
+        var solved = block.Torn.Select(
+            (torn, j) =>
+                (
+                    torn,
+                    Determinant([.. matrix.Select((row, i) => row.Select((entry, k) => k == j ? rightSide[i] : entry).ToArray())])
+                        / determinant
+                )
         );
         return new(block.Equations, [.. solved, .. block.Definitions], [], []);
     }
@@ -171,5 +196,9 @@ internal sealed class Sorter(Dictionary<Variable, Equation> equationOf)
     private static Expr Determinant(List<Expr[]> rows) =>
         rows.Count == 0
             ? 1
-            : Expr.Sum([.. rows.Select((row, i) => (i % 2 == 0 ? 1 : -1) * row[0] * Determinant([.. rows.Where((_, k) => k != i).Select(other => other[1..])]))]);
+            : Expr.Sum([
+                .. rows.Select(
+                    (row, i) => (i % 2 == 0 ? 1 : -1) * row[0] * Determinant([.. rows.Where((_, k) => k != i).Select(other => other[1..])])
+                ),
+            ]);
 }

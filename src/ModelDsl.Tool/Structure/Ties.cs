@@ -63,8 +63,11 @@ internal sealed class Ties
     /// <summary>Gaussian elimination by columns, which takes each column that is independent of those before it.</summary>
     private List<Variable>? Pivots(Equation[] rows, HashSet<Variable> candidates, Point start)
     {
-        var columns = rows.SelectMany((row, index) =>
-                incidence[row].Where(v => v.Integral is not null && candidates.Contains(v)).Select(v => (Variable: v, Row: index, Slope: row.Residual.By(v)))
+        var columns = rows.SelectMany(
+                (row, index) =>
+                    incidence[row]
+                        .Where(v => v.Integral is not null && candidates.Contains(v))
+                        .Select(v => (Variable: v, Row: index, Slope: row.Residual.By(v)))
             )
             .GroupBy(entry => entry.Variable)
             .Select(column => (Variable: column.Key, Entries: column, Varies: !column.All(entry => entry.Slope.IsConstantInTime())))
@@ -76,14 +79,20 @@ internal sealed class Ties
         foreach (var column in columns.TakeWhile(_ => pivots.Count < rows.Length))
         {
             // Each entry is judged against the terms that it is the sum of, so that units do not matter.
-            var entries = column.Entries.ToDictionary(entry => entry.Row, entry => entry.Slope.IsConstantInTime() ? start.Of(entry.Slope) : Arbitrary(entry.Row, pivots.Count));
+            var entries = column.Entries.ToDictionary(
+                entry => entry.Row,
+                entry => entry.Slope.IsConstantInTime() ? start.Of(entry.Slope) : Arbitrary(entry.Row, pivots.Count)
+            );
             Limits.Spend(0.1 * pivots.Count);
             foreach (var pivot in pivots.Where(pivot => entries.GetValueOrDefault(pivot.Row) != 0))
             {
                 double factor = entries[pivot.Row] / pivot.Entries[pivot.Row];
                 Limits.Spend(pivot.Entries.Count);
                 foreach (var (row, value) in pivot.Entries)
-                    entries[row] = entries.GetValueOrDefault(row) - factor * value is var rest && Math.Abs(rest) > MinPivot * Math.Abs(factor * value) ? rest : 0;
+                    entries[row] =
+                        entries.GetValueOrDefault(row) - factor * value is var rest && Math.Abs(rest) > MinPivot * Math.Abs(factor * value)
+                            ? rest
+                            : 0;
             }
             entries = entries.Where(entry => entry.Value != 0).ToDictionary();
             if (entries.Count == 0)
@@ -93,7 +102,10 @@ internal sealed class Ties
         }
 
         // A column that varies may vanish later. Then only another one that varies could take its place.
-        bool hasRival = varies && columns.Count(column => column.Varies) > pivots.Count(pivot => Array.Exists(columns, c => c.Varies && c.Variable == pivot.Variable));
+        bool hasRival =
+            varies
+            && columns.Count(column => column.Varies)
+                > pivots.Count(pivot => Array.Exists(columns, c => c.Varies && c.Variable == pivot.Variable));
         return pivots.Count < rows.Length || hasRival ? null : pivots.ConvertAll(pivot => pivot.Variable);
     }
 

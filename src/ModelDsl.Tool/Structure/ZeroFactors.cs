@@ -6,14 +6,18 @@ namespace ModelDsl.Tool.Structure;
 internal static class ZeroFactors
 {
     /// <summary>The variables that the equation can determine at the parameters' present values.</summary>
-    public static Variable[] Effective(Equation equation) => [.. Matching.Determinable(equation).Except(Hidden(equation).Select(h => h.Variable))];
+    public static Variable[] Effective(Equation equation) =>
+        [.. Matching.Determinable(equation).Except(Hidden(equation).Select(h => h.Variable))];
 
     /// <summary>Makes such parameters constant where the structure of the model depends on them, and writes their zeros in.</summary>
     public static List<Equation> Apply(List<Equation> equations)
     {
         equations = equations.ConvertAll(equation => Without(equation, variable => variable.Integral is not null));
 
-        HashSet<Variable?> states = [.. equations.SelectMany(equation => equation.Residual.Variables()).Select(variable => variable.Integral)];
+        HashSet<Variable?> states =
+        [
+            .. equations.SelectMany(equation => equation.Residual.Variables()).Select(variable => variable.Integral),
+        ];
         bool IsUnknown(Variable variable) => variable.Role == Role.Unknown && !states.Contains(variable);
         var effective = equations.ToDictionary(equation => equation, equation => Array.FindAll(Effective(equation), IsUnknown));
         var matching = new Matching(equation => effective[equation]);

@@ -9,14 +9,9 @@ internal static class Calculus
     public static bool IsStepwise(Expr node) =>
         node.IsBoolean || (node.Op == Op.Function && node.Tag is "Sign" or "Floor" or "Ceiling" or "Truncate");
 
-    public static Expr ByTime(this Expr root) =>
-        Differentiate(
-            root,
-            variable =>
-                variable.Role == Role.Time ? 1
-                : variable.IsConstantInTime || variable.Role == Role.Held || variable.Sort != Sort.Real ? 0
-                : (Expr)variable.Differentiated()
-        );
+    public static Expr ByTime(this Expr root) => Differentiate(root, variable => variable.Role == Role.Time ? 1
+            : variable.IsConstantInTime || variable.Role == Role.Held || variable.Sort != Sort.Real ? 0
+            : (Expr)variable.Differentiated());
 
     public static Expr By(this Expr root, Variable by) => Differentiate(root, variable => variable == by ? 1 : 0);
 

@@ -80,8 +80,7 @@ internal sealed class Variable(string name, Role role, Place at)
 
     public Expr StartOrZero => Start ?? (Sort == Sort.Boolean ? Expr.Truth(false) : 0);
 
-    public Variable Differentiated() =>
-        Derivative ??= new($"der({Name})", Role, At) { Integral = this };
+    public Variable Differentiated() => Derivative ??= new($"der({Name})", Role, At) { Integral = this };
 
     public override string ToString() => Name;
 }

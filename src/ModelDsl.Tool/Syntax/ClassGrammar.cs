@@ -27,7 +27,13 @@ internal static class ClassGrammar
         select new Modification(changes, value);
 
     private static readonly TokenListParser<Lexeme, Prefix> TypePrefixes = Prefixes(
-        "flow", "stream", "discrete", "parameter", "constant", "input", "output"
+        "flow",
+        "stream",
+        "discrete",
+        "parameter",
+        "constant",
+        "input",
+        "output"
     );
 
     private static readonly TokenListParser<Lexeme, Modification> Constraining = Word("constrainedby")
@@ -94,7 +100,15 @@ internal static class ClassGrammar
         .IgnoreThen(Name.Before(Remark).ManyDelimitedBy(Word(",")).Before(Word(":").Maybe()).Inside("(", ")"));
 
     private static readonly TokenListParser<Lexeme, string> ClassKind = Word(
-            "class", "model", "record", "block", "connector", "type", "package", "function", "optimization"
+            "class",
+            "model",
+            "record",
+            "block",
+            "connector",
+            "type",
+            "package",
+            "function",
+            "optimization"
         )
         .Or(Word("operator").IgnoreThen(Word("record", "function").OptionalOrDefault("operator")));
 
@@ -109,7 +123,12 @@ internal static class ClassGrammar
         from extends in Word("extends").Maybe()
         from name in Name
         from definition in EqualsSign.IgnoreThen(Short(at, name)).Or(Long(at, name))
-        select definition with { Kind = kind, Prefixes = prefixes | definition.Prefixes, ExtendsInherited = extends is not null };
+        select definition with
+        {
+            Kind = kind,
+            Prefixes = prefixes | definition.Prefixes,
+            ExtendsInherited = extends is not null,
+        };
 
     private static readonly TokenListParser<Lexeme, Element[]> Declarations =
         from prefixes in Prefixes("redeclare", "final", "inner", "outer", "replaceable")
@@ -130,7 +149,10 @@ internal static class ClassGrammar
             .IgnoreThen(Redeclaration)
             .Select(found => new Change(found[0].At, [found[0].Name], Prefix.None, Modification.None, found[0]))
             .Or(PlainChange)
-        select change with { Prefixes = prefixes };
+        select change with
+        {
+            Prefixes = prefixes,
+        };
 
     private static readonly TokenListParser<Lexeme, SourceFile> WholeFile =
         from within in TypeName.Maybe().Inside("within", ";").OptionalOrDefault()
@@ -150,7 +172,9 @@ internal static class ClassGrammar
                 from dimensions in Subscripts
                 from found in components
                 select found
-                    .Select(Declaration (one) => one with { Type = type, Prefixes = prefixes, Dimensions = [.. one.Dimensions, .. dimensions] })
+                    .Select(
+                        Declaration (one) => one with { Type = type, Prefixes = prefixes, Dimensions = [.. one.Dimensions, .. dimensions] }
+                    )
                     .ToArray()
             )
             .Then(found => Constraining.Select(limit => Array.ConvertAll(found, one => one with { Constraining = limit })));

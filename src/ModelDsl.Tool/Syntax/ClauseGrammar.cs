@@ -51,7 +51,9 @@ internal static class ClauseGrammar
 
     private static readonly ClauseParser Simple = Any.Then(left =>
         Equating
-            .Then(symbol => Any.Select(Clause (right) => symbol == "=" ? new Equality(left.At, left, right) : new Assignment(left.At, left, right)))
+            .Then(symbol =>
+                Any.Select(Clause (right) => symbol == "=" ? new Equality(left.At, left, right) : new Assignment(left.At, left, right))
+            )
             .OptionalOrDefault(new Bare(left.At, left))
     );
 

@@ -46,9 +46,7 @@ internal static class ExpressionGrammar
         .ManyDelimitedBy(Word(","))
         .Inside("(", ")");
 
-    private static readonly ExpressionParser Constant = Here.Then(at =>
-        LiteralValue!.Select(Expression (value) => new Literal(at, value))
-    );
+    private static readonly ExpressionParser Constant = Here.Then(at => LiteralValue!.Select(Expression (value) => new Literal(at, value)));
 
     private static readonly TokenListParser<Lexeme, object> LiteralValue = OneOf(
         Token.EqualTo(Lexeme.Number).Select(object (token) => double.Parse(token.ToStringValue(), CultureInfo.InvariantCulture)),
@@ -119,16 +117,21 @@ internal static class ExpressionGrammar
         .AtLeastOnceDelimitedBy(Word("elseif"))
         .Inside("if", "else");
 
-    private static readonly ExpressionParser Whole = Ranged.Or(
-        from cases in Cases
-        from last in Any
-        select Enumerable.Reverse(cases).Aggregate(last, (rest, branch) => new Conditional(branch.If.At, branch.If, branch.Then, rest))
-    ).Named("expression");
+    private static readonly ExpressionParser Whole = Ranged
+        .Or(
+            from cases in Cases
+            from last in Any
+            select Enumerable.Reverse(cases).Aggregate(last, (rest, branch) => new Conditional(branch.If.At, branch.If, branch.Then, rest))
+        )
+        .Named("expression");
 
     private static ExpressionParser Signed(ExpressionParser operand) => Prefixed(operand, "-", "+", ".-", ".+");
 
     private static ExpressionParser Prefixed(ExpressionParser operand, params string[] operators) =>
-        Word(operators).Then(symbol => operand.Select(Expression (value) => new Unary(value.At, symbol, value))).Or(operand).Named("expression");
+        Word(operators)
+            .Then(symbol => operand.Select(Expression (value) => new Unary(value.At, symbol, value)))
+            .Or(operand)
+            .Named("expression");
 
     private static ExpressionParser Chain(ExpressionParser operand, params string[] operators) =>
         Parse.Chain(Word(operators), operand, (symbol, left, right) => new Binary(left.At, symbol, left, right));

@@ -55,7 +55,10 @@ internal static class Lexer
         {
             var start = result.Location.IsAtEnd ? result.Remainder : result.Location;
             int line = result.ErrorPosition.HasValue ? result.ErrorPosition.Line : start.Position.Line;
-            throw new ImportException(new(file, line), "A string, a quoted name or a comment is not closed, or a character is not Modelica.");
+            throw new ImportException(
+                new(file, line),
+                "A string, a quoted name or a comment is not closed, or a character is not Modelica."
+            );
         }
 
         // Plain Modelica may use Optimica's two keywords as names.

@@ -59,8 +59,10 @@ internal static partial class Terminals
     public static TokenListParser<Lexeme, Prefix> Prefixes(params string[] words) =>
         Word(words).Many().Select(found => found.Aggregate(Prefix.None, (all, word) => all | Enum.Parse<Prefix>(word, ignoreCase: true)));
 
-    public static TokenListParser<Lexeme, T> Before<T, TNext>(this TokenListParser<Lexeme, T> parser, TokenListParser<Lexeme, TNext> next) =>
-        parser.Then(value => next.Value(value));
+    public static TokenListParser<Lexeme, T> Before<T, TNext>(
+        this TokenListParser<Lexeme, T> parser,
+        TokenListParser<Lexeme, TNext> next
+    ) => parser.Then(value => next.Value(value));
 
     public static TokenListParser<Lexeme, T> Inside<T>(this TokenListParser<Lexeme, T> parser, string open, string close) =>
         Word(open).IgnoreThen(parser).Before(Word(close));
@@ -68,7 +70,8 @@ internal static partial class Terminals
     public static TokenListParser<Lexeme, T?> Maybe<T>(this TokenListParser<Lexeme, T> parser)
         where T : class => parser.Select(T? (value) => value).OptionalOrDefault();
 
-    public static TokenListParser<Lexeme, T[]> Listed<T>(this TokenListParser<Lexeme, T> parser) => parser.AtLeastOnceDelimitedBy(Word(","));
+    public static TokenListParser<Lexeme, T[]> Listed<T>(this TokenListParser<Lexeme, T> parser) =>
+        parser.AtLeastOnceDelimitedBy(Word(","));
 
     public static TokenListParser<Lexeme, T> OneOf<T>(params TokenListParser<Lexeme, T>[] parsers) =>
         parsers.Aggregate((first, second) => first.Or(second));

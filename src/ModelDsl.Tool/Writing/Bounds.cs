@@ -20,8 +20,9 @@ internal static class Bounds
         // Nothing moves a parameter that is not free, so its bounds are not worth a constant.
         bool isGiven = variable.IsConstantInTime && variable.Free != true;
         double Value(Expr? bound, double none) =>
-            !IsReal(bound) || (isGiven && !bound.IsLiteral) ? none
-            : bound.Freeze()?.Value ?? throw ImportException.Unsupported(variable.At, $"A bound of {variable} that is itself free");
+            !IsReal(bound) || (isGiven && !bound.IsLiteral)
+                ? none
+                : bound.Freeze()?.Value ?? throw ImportException.Unsupported(variable.At, $"A bound of {variable} that is itself free");
 
         var (min, max) = (Value(variable.Min, double.NegativeInfinity), Value(variable.Max, double.PositiveInfinity));
         return min <= max ? (min, max) : throw new ImportException(variable.At, $"The min of {variable} is above its max.");

@@ -95,7 +95,9 @@ internal sealed class ClassWriter
         {
             string[] unit = first.Unit == "" ? [] : [$"Unit = {Text.Quoted(first.Unit)}"];
             string[] length = member.Elements.Length < Vocabulary.MinIndexedLength ? [] : [$"Length = {member.Elements.Length}"];
-            WriteComputed(Attribute("Output", [.. length, .. unit]), member.Name, member, element => words.Definition(element, member.Name));
+            WriteComputed(Attribute("Output", [.. length, .. unit]), member.Name, member, element =>
+                words.Definition(element, member.Name)
+            );
             return;
         }
 
@@ -164,7 +166,9 @@ internal sealed class ClassWriter
 
             // Where the derivative is an unknown or a state itself, that has the usual name.
             string prefix = state.Elements.Any(element => element.Derivative is { } own && members.Of(own) is not null) ? "rate" : "der";
-            WriteComputed(attribute, names.Take($"{prefix}({state.SourceName})"), state, element => words.Write(Vocabulary.RateOf(element)));
+            WriteComputed(attribute, names.Take($"{prefix}({state.SourceName})"), state, element =>
+                words.Write(Vocabulary.RateOf(element))
+            );
         }
     }
 
@@ -203,7 +207,9 @@ internal sealed class ClassWriter
             code.Member($"public static Problem<{ClassName}> Pose(int intervals) =>", $"new {ClassName}().ToProblem(intervals)");
             code.Paragraph();
         }
-        code.Summary(Model.Goal is null ? "A problem with the starts and the limits that the source states." : "The same, for this instance.");
+        code.Summary(
+            Model.Goal is null ? "A problem with the starts and the limits that the source states." : "The same, for this instance."
+        );
         code.Chain(
             $"public Problem<{ClassName}> ToProblem({(Model.Goal is null ? "" : "int intervals")}) =>",
             $"{(ClassName == "Problem" ? "ModelDsl." : "")}Problem.For(this)",

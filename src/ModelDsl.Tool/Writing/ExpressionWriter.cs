@@ -60,7 +60,9 @@ internal sealed class ExpressionWriter(Func<Variable, string> nameOf, Func<Routi
             Op.Number when e.Value is Math.PI or Math.Tau => ($"{math}.{(e.Value == Math.PI ? "PI" : "Tau")}", Binding.Primary),
             Op.Number => (Text.Number(e.Value), e.Value < 0 ? Binding.Sign : Binding.Primary),
             Op.Truth => (e.Value != 0 ? "true" : "false", Binding.Primary),
-            Op.Variable => nameOf(e.Variable!) is var name && name.Contains(' ', StringComparison.Ordinal) ? (name, Binding.Relation) : (name, Binding.Primary),
+            Op.Variable => nameOf(e.Variable!) is var name && name.Contains(' ', StringComparison.Ordinal)
+                ? (name, Binding.Relation)
+                : (name, Binding.Primary),
             Op.Add => Infix(e, "+", Binding.Sum),
             Op.Subtract => Infix(e, "-", Binding.Sum),
             Op.Multiply => Infix(e, "*", Binding.Product),
@@ -82,7 +84,8 @@ internal sealed class ExpressionWriter(Func<Variable, string> nameOf, Func<Routi
     private (string, Binding) Infix(Expr e, string symbol, Binding binding) =>
         ($"{Operand(e[0], binding)} {symbol} {Operand(e[1], binding + 1)}", binding);
 
-    private (string Text, Binding) Method(string name, Expr e) => ($"{name}({string.Join(", ", e.Arguments.Select(Write))})", Binding.Primary);
+    private (string Text, Binding) Method(string name, Expr e) =>
+        ($"{name}({string.Join(", ", e.Arguments.Select(Write))})", Binding.Primary);
 
     // A choice between two integers would be an integer, and C# would divide it as one.
     private string Branch(Expr expr, Binding least) =>

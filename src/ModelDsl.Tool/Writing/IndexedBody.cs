@@ -10,10 +10,15 @@ internal static partial class IndexedBody
     public static IEnumerable<(int First, int Last, string Text)> Runs(string[] items, string index)
     {
         string[] forms = Array.ConvertAll(items, item => Index().Replace(item, "#"));
-        int[][] indices = Array.ConvertAll(items, item => Index().Matches(item).Select(m => int.Parse(m.Value, CultureInfo.InvariantCulture)).ToArray());
+        int[][] indices = Array.ConvertAll(items, item =>
+            Index().Matches(item).Select(m => int.Parse(m.Value, CultureInfo.InvariantCulture)).ToArray()
+        );
         int[] Steps(int from) => [.. indices[from + 1].Zip(indices[from], (next, previous) => next - previous)];
         bool Continues(int first, int last) =>
-            last + 1 < items.Length && forms[last + 1] == forms[first] && Steps(last).All(step => step is 0 or 1) && Steps(last).SequenceEqual(Steps(first));
+            last + 1 < items.Length
+            && forms[last + 1] == forms[first]
+            && Steps(last).All(step => step is 0 or 1)
+            && Steps(last).SequenceEqual(Steps(first));
 
         for (int first = 0, last; first < items.Length; first = last + 1)
         {

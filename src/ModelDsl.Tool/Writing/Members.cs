@@ -43,19 +43,26 @@ internal sealed partial class Members
         foreach (var variable in variables.Where(variable => KindOf(variable) is > MemberKind.Constant and < MemberKind.Delayed))
             Bounds.Of(variable);
 
-        var groups = variables.GroupBy(variable => Element().Match(variable.Name) is { Success: true } match ? match.Groups[1].Value : (object)variable);
+        var groups = variables.GroupBy(variable =>
+            Element().Match(variable.Name) is { Success: true } match ? match.Groups[1].Value : (object)variable
+        );
         List<Member> members = [];
         foreach (var group in groups)
         {
             Variable[] elements = [.. group];
             if (group.Key is not string array)
                 members.Add(new("", elements[0].Name, KindOf(elements[0]), elements, IsArray: false));
-            else if (elements.DistinctBy(Declaration).Count() == 1 && (elements[0].Sort == Sort.Real || KindOf(elements[0]) == MemberKind.Constant))
+            else if (
+                elements.DistinctBy(Declaration).Count() == 1
+                && (elements[0].Sort == Sort.Real || KindOf(elements[0]) == MemberKind.Constant)
+            )
                 members.Add(new("", array, KindOf(elements[0]), elements, IsArray: true));
             else
             {
                 members.Add(new("", array, MemberKind.Output, elements, IsArray: true));
-                members.AddRange(elements.Where(e => KindOf(e) < MemberKind.Output).Select(e => new Member("", e.Name, KindOf(e), [e], IsArray: false)));
+                members.AddRange(
+                    elements.Where(e => KindOf(e) < MemberKind.Output).Select(e => new Member("", e.Name, KindOf(e), [e], IsArray: false))
+                );
             }
         }
 
@@ -65,8 +72,8 @@ internal sealed partial class Members
             taken[index] = names.Take(member.SourceName);
         All = [.. members.Select((member, index) => member with { Name = taken[index] })];
         foreach (var member in All)
-            foreach (var (index, element) in member.Elements.Index())
-                places[element] = (member, index);
+        foreach (var (index, element) in member.Elements.Index())
+            places[element] = (member, index);
     }
 
     public Member[] All { get; }
@@ -74,7 +81,8 @@ internal sealed partial class Members
     public Member? Of(Variable variable) => places.TryGetValue(variable, out var place) ? place.Member : null;
 
     /// <summary>The member, with its index if it is an array.</summary>
-    public string Access(Variable variable) => places[variable] is var (member, index) && member.IsArray ? $"{member.Name}[{index}]" : member.Name;
+    public string Access(Variable variable) =>
+        places[variable] is var (member, index) && member.IsArray ? $"{member.Name}[{index}]" : member.Name;
 
     /// <summary>The arguments of a stored variable's attribute.</summary>
     public IEnumerable<string> Settings(Variable variable)
@@ -100,17 +108,22 @@ internal sealed partial class Members
         {
             { IsNamedByAttribute: true } => MemberKind.Parameter,
             { Role: Role.Constant } or { Role: Role.Parameter, Sort: not Sort.Real, Binding.IsLiteral: true } => MemberKind.Constant,
-            { Role: Role.Parameter, Binding: { } value } when value.Variables().Any(v => v.Role == Role.Parameter) => MemberKind.DependentParameter,
+            { Role: Role.Parameter, Binding: { } value } when value.Variables().Any(v => v.Role == Role.Parameter) =>
+                MemberKind.DependentParameter,
             { Role: Role.Parameter } => variable.Sort == Sort.Real || variable.Binding is null ? MemberKind.Parameter : MemberKind.Constant,
             { Role: Role.Input } => MemberKind.Control,
             { Role: Role.Delayed } => MemberKind.Delayed,
             _ when sorted.States.Contains(variable) => MemberKind.State,
             _ when algebraics.Contains(variable) => MemberKind.Algebraic,
-            _ => sorted.Definitions[variable] is { Op: Op.Variable or Op.Number } or { Op: Op.Negate, Depth: 2 } ? MemberKind.Alias : MemberKind.Output,
+            _ => sorted.Definitions[variable] is { Op: Op.Variable or Op.Number } or { Op: Op.Negate, Depth: 2 }
+                ? MemberKind.Alias
+                : MemberKind.Output,
         };
 
     private string Declaration(Variable variable) =>
-        KindOf(variable) is var kind && kind is > MemberKind.Constant and < MemberKind.Delayed ? $"{kind} {string.Join(' ', Settings(variable))}" : $"{kind}";
+        KindOf(variable) is var kind && kind is > MemberKind.Constant and < MemberKind.Delayed
+            ? $"{kind} {string.Join(' ', Settings(variable))}"
+            : $"{kind}";
 
     [GeneratedRegex(@"^(.+)\[[0-9,]+\]$")]
     private static partial Regex Element();

@@ -20,7 +20,9 @@ internal sealed partial class Names(IEnumerable<string> reserved)
 
     /// <summary>What the generator, <c>object</c> and the written code need.</summary>
     public static readonly string[] OfEveryClass =
-        "Vars Pose ToProblem Math Problem System ModelDsl Equals GetHashCode GetType ToString MemberwiseClone ReferenceEquals Finalize nameof".Split(' ');
+        "Vars Pose ToProblem Math Problem System ModelDsl Equals GetHashCode GetType ToString MemberwiseClone ReferenceEquals Finalize nameof".Split(
+            ' '
+        );
 
     private readonly HashSet<string> taken = [.. reserved];
     private readonly Dictionary<string, int> counts = [];
@@ -42,8 +44,7 @@ internal sealed partial class Names(IEnumerable<string> reserved)
     public string Numbered(string stem)
     {
         string name;
-        do
-            name = $"{stem}{counts[$"#{stem}"] = counts.GetValueOrDefault($"#{stem}") + 1}";
+        do name = $"{stem}{counts[$"#{stem}"] = counts.GetValueOrDefault($"#{stem}") + 1}";
         while (!taken.Add(name));
         return name;
     }

@@ -53,7 +53,11 @@ internal sealed class ProblemPlan
 
     /// <summary>A name for an output, which gets a number from its second use on.</summary>
     private Label Named(string stem, Place at) =>
-        new((counts[stem] = counts.GetValueOrDefault(stem) + 1) is var count and > 1 ? $"{stem}{count}" : stem, $"The {stem} in line {at.Line}", at);
+        new(
+            (counts[stem] = counts.GetValueOrDefault(stem) + 1) is var count and > 1 ? $"{stem}{count}" : stem,
+            $"The {stem} in line {at.Line}",
+            at
+        );
 
     private Variable Output(Expr expr, Label label)
     {
@@ -171,10 +175,20 @@ internal sealed class ProblemPlan
             if (end.Guess is null)
                 sorted.Start[end] = Math.Clamp(end.Start is null ? goal.StartTime + 1 : FinalTime, min, max);
             double shortest = Math.Max(min - goal.StartTime, 0);
-            Calls.Insert(0, double.IsFinite(max) ? $"FreeFinalTime({shortest}, {max - goal.StartTime})" : (FormattableString)$"FreeFinalTime({shortest})");
+            Calls.Insert(
+                0,
+                double.IsFinite(max)
+                    ? $"FreeFinalTime({shortest}, {max - goal.StartTime})"
+                    : (FormattableString)$"FreeFinalTime({shortest})"
+            );
 
             // The equations cannot see the horizon, so they read a parameter that must equal its end.
-            Expr[] read = [.. sorted.Definitions.Values, .. sorted.Residuals.Select(e => e.Residual), .. sorted.Resets.SelectMany(r => new[] { r.Value, r.Trigger })];
+            Expr[] read =
+            [
+                .. sorted.Definitions.Values,
+                .. sorted.Residuals.Select(e => e.Residual),
+                .. sorted.Resets.SelectMany(r => new[] { r.Value, r.Trigger }),
+            ];
             if (read.Concat(Model.Variables.Select(variable => variable.Binding).OfType<Expr>()).Nodes().Contains(end))
             {
                 end.IsDeclared = true;
@@ -205,17 +219,23 @@ internal sealed class ProblemPlan
             string[] moments = [.. term.Nodes().Where(node => node.Op == Op.At).Select(Moment).Distinct()];
             string moment = moments is [var only] ? only : "";
             byMoment.TryAdd(moment, []);
-            byMoment[moment].Add(factor * (moments.Length > 1 ? WithCopies(term) : term.Rewrite(node => node.Op == Op.At ? node[0] : null)));
+            byMoment[moment]
+                .Add(factor * (moments.Length > 1 ? WithCopies(term) : term.Rewrite(node => node.Op == Op.At ? node[0] : null)));
         }
 
         // What reads no time can join any other part.
         if (byMoment.Count > 1 && byMoment.Remove("", out var timeless))
             byMoment.GetAt(0).Value.AddRange(timeless);
-        var parts = byMoment.Select((part, i) =>
-        {
-            var output = Output(Expr.Sum([.. part.Value]), byMoment.Count == 1 ? label : label with { Name = $"{label.Name}[{i + 1}]" });
-            return (FormattableString)$"{output}{part.Key}";
-        });
+        var parts = byMoment.Select(
+            (part, i) =>
+            {
+                var output = Output(
+                    Expr.Sum([.. part.Value]),
+                    byMoment.Count == 1 ? label : label with { Name = $"{label.Name}[{i + 1}]" }
+                );
+                return (FormattableString)$"{output}{part.Key}";
+            }
+        );
         return Joined([.. parts], " + ");
     }
 

@@ -44,7 +44,9 @@ internal sealed class Vocabulary
 
     /// <summary>The right side for a variable, or for an element, in the public member of that name.</summary>
     public string Definition(Variable variable, string member) =>
-        helpers.ContainsKey(variable) || members.Of(variable) is { IsStored: true } ? Write(variable) : Body(Inlined(variable).AsNumber(), member);
+        helpers.ContainsKey(variable) || members.Of(variable) is { IsStored: true }
+            ? Write(variable)
+            : Body(Inlined(variable).AsNumber(), member);
 
     public void WriteHelpers(Code code)
     {
@@ -54,7 +56,8 @@ internal sealed class Vocabulary
             code.Member($"private {ExpressionWriter.TypeOf(part)} {name} =>", expressions.Spell(part));
     }
 
-    private bool HasMember(Variable variable) => variable == sorted.Flat.Time || members.Of(variable) is not null || Rates.ContainsKey(variable);
+    private bool HasMember(Variable variable) =>
+        variable == sorted.Flat.Time || members.Of(variable) is not null || Rates.ContainsKey(variable);
 
     private bool IsComputed(Variable variable) => members.Of(variable) is { IsStored: false };
 
@@ -108,7 +111,10 @@ internal sealed class Vocabulary
     {
         IEnumerable<Variable> Inputs(Variable variable) => Inlined(variable).Variables();
         var direct = member.Elements.Where(IsComputed).SelectMany(Inputs);
-        return Graphs.Reached(direct, variable => Rates.ContainsKey(variable) ? Inputs(variable) : []).Where(IsComputed).Select(v => members.Of(v)!);
+        return Graphs
+            .Reached(direct, variable => Rates.ContainsKey(variable) ? Inputs(variable) : [])
+            .Where(IsComputed)
+            .Select(v => members.Of(v)!);
     }
 
     private string NameOf(Variable variable)
