@@ -14,6 +14,19 @@ internal sealed record Discretization(ISegmentMap? Scheme, int? Steps, bool Coll
     /// <summary>Whether limits hold at the collocation points too.</summary>
     public bool ChecksPoints { get; init; }
 
+    /// <summary>The integrator of a shot, in words.</summary>
+    public string Stepping =>
+        (Scheme, Steps) switch
+        {
+            (null, _) => "error control",
+            (RadauScheme radau, null) => $"{radau.Stages} Radau points and error control",
+            (RadauScheme radau, _) => $"{radau.Stages} Radau points and {Steps} {(Collocates ? "elements" : "steps")} an interval",
+            _ => $"{Steps} steps of RK4 an interval",
+        };
+
+    public override string ToString() =>
+        $"{(Collocates ? "Collocation" : "Multiple shooting")} with {Stepping}{(ChecksPoints ? ", and limits at the points" : "")}";
+
     /// <summary>A problem's timeline, cut into any fixed elements.</summary>
     public Timeline TimelineOf(ProblemSpec spec)
     {
@@ -64,6 +77,9 @@ internal sealed record SolveSettings(
 {
     /// <summary>The most problems that a search for whole numbers solves after the first; null to suit the problem.</summary>
     public int? MaxBranches { get; init; }
+
+    /// <summary>For reports.</summary>
+    public string SolverName { get; init; } = "";
 
     /// <summary>The repairs that are switched off.</summary>
     public Repair Disabled { get; init; }

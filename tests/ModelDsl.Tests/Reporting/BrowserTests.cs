@@ -32,7 +32,7 @@ public sealed class BrowserTests(Browser browser) : IClassFixture<Browser>
             seen.Headings
         );
         Assert.Equal(0.3, Number(seen.Row("Offset")[0]), 1e-5);
-        Assert.True(Number(seen.Row("the bounds on X")[0]) > 0);
+        Assert.True(Number(seen.Row("X.Always <= 0.6")[0]) > 0);
 
         var state = seen.Figures.Single(figure => figure.Caption == "X [<script>alert(1)</script>]");
         Assert.Equal(0.1, state.Line.First!.Value, 0.02);

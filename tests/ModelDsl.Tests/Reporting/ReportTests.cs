@@ -14,6 +14,47 @@ public sealed partial class ReportTests : IDisposable
     public void Dispose() => folder.Dispose();
 
     [Fact]
+    public void AReportStatesItsProblemAndDrawsJumpsAndLimitsAtPoints()
+    {
+        var solution = Plate
+            .Heating()
+            .Under([new Plate(), new Plate { Rate = 2 }])
+            .Maximize(-Weight.Integral, Risk.CVaR(0.9))
+            .SubjectTo(X.AtEnd <= 0.3)
+            .Solve(new() { Method = Method.Collocation(2, elements: 3) });
+        string html = Report(solution.EnsureOptimal());
+        Assert.Contains("<td>Maximize</td>", html);
+        Assert.Contains("the CVaR, which is the mean of the lowest 10%", html);
+        Assert.Contains("<td>Subject to</td><td>X.AtEnd &lt;= 0.3</td>", html);
+        Assert.Contains("Collocation with 2 Radau points and 3 elements an interval; InteriorPoint to a tolerance of 1E-08", html);
+
+        string Figure(string caption) =>
+            html.Split("<figure>").First(figure => figure.StartsWith($"<figcaption>{caption}", StringComparison.Ordinal));
+        Assert.Contains("class=\"limit\"", Figure("X ["));
+        Assert.Contains("<title>0.1 at 0</title>", Figure("X ["));
+
+        // The output reads the control, so it has two values where the last move begins.
+        double[] sides = [.. Figure("Weight<").Split(" at 0.75<")[0].Split("<title>")[^1].Split(", ").Select(Number)];
+        var moves = solution.Trajectory(U);
+        Assert.Equal(0.1 * (moves[3] * moves[3] - moves[2] * moves[2]), sides[1] - sides[0], 1e-4);
+
+        static double Number(string text) => double.Parse(text, CultureInfo.InvariantCulture);
+    }
+
+    [Fact]
+    public void SolversAndMethodsPrintTheirOwnNames() =>
+        Assert.Equal(
+            ["GaussNewton", "FeasibleSqp with BFGS", "Ipopt, tol=0.5", "Multiple shooting with 4 steps of RK4 an interval"],
+            new object[]
+            {
+                Solver.GaussNewton,
+                Solver.FeasibleSqp.WithBfgs(),
+                Solver.Ipopt.WithOption("tol", 0.5),
+                Method.MultipleShooting(Integrator.RungeKutta4(4)),
+            }.Select(choice => choice.ToString())
+        );
+
+    [Fact]
     public void ASolutionsReportHasEveryPartAndEscapesTheUsersText()
     {
         var problem = Plate.Heating().Under(Scenarios.FromCsv(folder.Saved("in.csv", "Label,Rate\n<img src=x>,0.7\n<img src=y>,1.1\n")));

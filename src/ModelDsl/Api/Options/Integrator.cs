@@ -23,6 +23,9 @@ public sealed class Integrator
     /// <param name="steps">The number of equal steps in each interval, whose error is not checked; null for error control.</param>
     public static Integrator Radau(int points = 3, int? steps = null) => new(new(Scheme(points), Count(steps, nameof(steps))));
 
+    /// <summary>Its name, with the choices that were made.</summary>
+    public override string ToString() => Discretization.Stepping;
+
     internal static RadauScheme Scheme(int points) =>
         points is >= 1 and <= RadauScheme.MaxPoints
             ? RadauScheme.With(points)

@@ -9,6 +9,9 @@ public sealed class Method
 
     internal Discretization Discretization { get; }
 
+    /// <summary>Its name, with the choices that were made.</summary>
+    public override string ToString() => Discretization.ToString();
+
     /// <summary>The states at the nodes are variables, and an integrator joins them.</summary>
     /// <param name="integrator">Null for <see cref="Integrator.ErrorControlled"/>.</param>
     public static Method MultipleShooting(Integrator? integrator = null) => new((integrator ?? Integrator.ErrorControlled).Discretization);

@@ -103,6 +103,7 @@ public sealed record SolveOptions
         )
         {
             MaxBranches = MaxBranches,
+            SolverName = Solver.ToString(),
             Disabled = Disabled,
             PrefersGaussNewton = Solver == Solver.GaussNewton,
             Factoring = Factoring,

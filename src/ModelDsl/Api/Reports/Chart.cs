@@ -18,6 +18,8 @@ internal sealed class Chart(string across, bool isLogarithmic = false)
         svg .error { stroke: #777; }
         svg .band { fill: #1f5fa8; fill-opacity: 0.176; }
         svg .bar { fill: #1f5fa8; fill-opacity: 0.627; stroke: #fff; }
+        svg .reading { fill: #000; fill-opacity: 0; }
+        svg .reading:hover { fill-opacity: 0.08; }
         svg circle { fill: #c83c28; }
         """;
 
@@ -29,6 +31,7 @@ internal sealed class Chart(string across, bool isLogarithmic = false)
         MinLeft = 52,
         TickLength = 5;
     private const double LetterWidth = 7.2;
+    private const int MaxReadings = 101;
 
     /// <summary>The range of an axis would overflow with larger values, so they are left out.</summary>
     private const double MaxValue = 1e300;
@@ -88,8 +91,29 @@ internal sealed class Chart(string across, bool isLogarithmic = false)
             .. marks.Select(mark =>
                 Mark(mark.Element, mark.Class, mark.Points.Select(point => (X(sideways.Share(point.X)), Y(upwards.Share(point.Y)))))
             ),
+            .. Readings(place => X(sideways.Share(place)), left),
             "</svg>",
         ]);
+    }
+
+    /// <summary>A clear strip around each point of the lines, whose title the browser shows under the pointer.</summary>
+    private IEnumerable<string> Readings(Func<double, double> pixelOf, double left)
+    {
+        var points = marks.Where(mark => mark.Class is "line" or "second" or "").SelectMany(mark => mark.Points);
+        var columns = RunSections.Thinned(
+            [.. points.GroupBy(point => point.X, point => point.Y).OrderBy(column => column.Key)],
+            MaxReadings
+        );
+        double Edge(int i) =>
+            i == 0 ? left
+            : i == columns.Length ? Right
+            : (pixelOf(columns[i - 1].Key) + pixelOf(columns[i].Key)) / 2;
+        foreach (var (i, column) in columns.Index())
+        {
+            string values = string.Join(", ", column.Take(4).Select(value => Invariant($"{value:G6}")));
+            yield return Invariant($"""<path class="reading" d="M{Edge(i):0.#},{Top}H{Edge(i + 1):0.#}V{Bottom}H{Edge(i):0.#}">""")
+                + Invariant($"<title>{values} at {column.Key:G6}</title></path>");
+        }
     }
 
     /// <summary>Text with its middle at the height y.</summary>

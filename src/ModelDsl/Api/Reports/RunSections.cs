@@ -11,7 +11,6 @@ internal static class RunSections
     private const int MaxTimes = 150;
 
     private const int Bins = 24;
-    private const int MaxLimitLines = 4;
 
     public static string Title(RunTable table, int quantity)
     {
@@ -70,7 +69,7 @@ internal static class RunSections
                     ? "The line is the median across the scenarios, the dark band holds 80% of their weight, and the light one all. "
                     : ""
             )
-                + "Dashed lines are limits."
+                + "Dashed lines are limits. Point at a chart to read its values."
                 + (profiles.Length > MaxCharts ? $" Of {profiles.Length} quantities, {MaxCharts} are shown; WriteCsv has all." : "")
         );
 
@@ -85,7 +84,7 @@ internal static class RunSections
         {
             var chart = new Chart("time");
             foreach (var (phase, quantity) in phases)
-                Draw(chart, phase, quantity);
+                TrajectoryChart.Draw(chart, phase, quantity);
 
             page.Figure(Title(phases.First().Table, phases.First().Quantity), chart);
         }
@@ -131,61 +130,5 @@ internal static class RunSections
                     new object?[] { check.Constraint, check.Excess, Scenario(table, check.Scenario), check.Time, check.Probability }
                 )
             );
-    }
-
-    /// <summary>The nodes of a chart: those of the moves, thinned, and both sides of each jump.</summary>
-    private static int[] ChartNodes(Timeline timeline)
-    {
-        int[] instants = Thinned([.. Enumerable.Range(0, timeline.Segments).Where(timeline.IsInstant)]);
-        return [.. Thinned(timeline.MoveTimes).Select(timeline.IndexOf).Union(instants).Union(instants.Select(node => node + 1)).Order()];
-    }
-
-    private static void Draw(Chart chart, RunTable table, int quantity)
-    {
-        var spec = table.Spec;
-        int[] nodes = ChartNodes(table.Trajectories.Timeline);
-        double[] times = Array.ConvertAll(nodes, table.MedianClock);
-        double[][] values = table.AtNodes(quantity, nodes);
-        ScenarioValues[] across =
-        [
-            .. times.Select((_, node) => new ScenarioValues([.. values.Select(row => row[node])], spec.Scenarios.Weights)),
-        ];
-        bool isHeld =
-            table.Model.Quantities[quantity].Kind is QuantityKind.Control or QuantityKind.Parameter
-            && !spec.RampedControls.Contains(quantity);
-        IEnumerable<(double, double)> At(double level) =>
-            across
-                .Select(node => node.Quantile(level))
-                .SelectMany(
-                    (value, node) =>
-                        isHeld && node + 1 < times.Length
-                            ? [(times[node], value), (times[node + 1], value)]
-                            : new[] { (times[node], value) }
-                );
-        if (values.Length > 1)
-            chart.Band(At(0), At(1)).Band(At(0.1), At(0.9));
-        chart.Line(At(0.5));
-
-        // A limit that is far away would flatten the curve, so only those within one range of its values are drawn.
-        double[] seen = [.. values.SelectMany(row => row).Where(double.IsFinite).DefaultIfEmpty()];
-        double least = seen.Min();
-        double greatest = seen.Max();
-        double reach = Math.Max(greatest - least, 0.01 * Math.Abs(greatest));
-        var (lower, upper) = spec.OwnBounds(quantity);
-        var limits = new List<(double From, double To, double Level)>();
-        foreach (var constraint in spec.Constraints)
-        {
-            if (constraint is not { IsPath: true, HasRates: false, Form.Parts: [var (sample, factor)] } || sample.Quantity != quantity)
-                continue;
-
-            var (first, last) = table.Trajectories.Timeline.NodesOf(sample);
-            foreach (double side in (double[])[constraint.Min, constraint.Max])
-                limits.Add((table.MedianClock(first), table.MedianClock(last), (side - constraint.Form.Constant) / factor));
-        }
-
-        limits.AddRange([(times[0], times[^1], lower), (times[0], times[^1], upper)]);
-        var near = limits.Where(limit => limit.Level >= least - reach && limit.Level <= greatest + reach);
-        foreach (var (from, to, level) in near.Distinct().Take(MaxLimitLines))
-            chart.Limit(from, to, level);
     }
 }

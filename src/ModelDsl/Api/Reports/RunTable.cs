@@ -58,6 +58,18 @@ internal sealed class RunTable(Trajectories trajectories, IntegratorSettings int
         ];
     }
 
+    /// <summary>The same just before each node, or null for a quantity that no move can make jump.</summary>
+    public double[][]? BeforeNodes(int quantity, int[] nodes)
+    {
+        int[] held = [.. Model.Layout.Controls.Except(Spec.RampedControls)];
+        bool mayJump = Model.Quantities[quantity].Kind is QuantityKind.Algebraic or QuantityKind.Output;
+        if (!mayJump || held.Length == 0 || !Model.Reads(quantity).Any(Model.Layout.Jumping.Contains))
+            return null;
+        using var sampler = new TermSampler(trajectories, integration, quantity);
+        double Before(int scenario, int node) => node == 0 ? sampler.At(scenario, (0, 0)) : sampler.Before(scenario, node, held);
+        return [.. Enumerable.Range(0, trajectories.Count).Select(scenario => Array.ConvertAll(nodes, node => Before(scenario, node)))];
+    }
+
     /// <summary>By scenario and time.</summary>
     public double[][] Values(int quantity, IReadOnlyList<double>? at = null)
     {

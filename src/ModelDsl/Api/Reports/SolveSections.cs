@@ -1,4 +1,6 @@
+using ModelDsl.Numerics;
 using ModelDsl.Solving;
+using ModelDsl.Specification;
 using ModelDsl.Transcription;
 
 namespace ModelDsl.Api;
@@ -19,14 +21,18 @@ internal static class SolveSections
         if (last.Multipliers is not { } saved)
             return;
         var scaleGroups = new ScaleGroups(table.Spec);
-        var active = new Dictionary<int, (int Count, double Total, double Largest, int Scenario, double Time)>();
+        var active = new Dictionary<(int Group, string Name), (int Count, double Total, double Largest, int Scenario, double Time)>();
+        Dictionary<(int Group, bool IsLower), string> names = [];
         void Note(Key key, int scenario, double multiplier)
         {
             if (!(Math.Abs(multiplier) * last.Scales.Values[key.ScaleGroup] > MinWorth * last.Scales.Values[scaleGroups.Cost]))
                 return;
+            if (!names.ContainsKey((key.ScaleGroup, multiplier > 0)))
+                names[(key.ScaleGroup, multiplier > 0)] = NameOf(table.Spec, key.ScaleGroup, isLower: multiplier > 0);
             double worth = Math.Abs(multiplier) / saved.Scenarios;
-            var old = active.GetValueOrDefault(key.ScaleGroup);
-            active[key.ScaleGroup] = (worth > old.Largest ? old with { Largest = worth, Scenario = scenario, Time = key.Time } : old) with
+            var limit = (key.ScaleGroup, names[(key.ScaleGroup, multiplier > 0)]);
+            var old = active.GetValueOrDefault(limit);
+            active[limit] = (worth > old.Largest ? old with { Largest = worth, Scenario = scenario, Time = key.Time } : old) with
             {
                 Count = old.Count + 1,
                 Total = old.Total + worth,
@@ -57,11 +63,11 @@ internal static class SolveSections
         page.Table(
             ["Constraint", "Multiplier", "Places where it is active", "Most in scenario", "At time"],
             active
-                .OrderByDescending(entry => entry.Value.Total * last.Scales.Values[entry.Key])
+                .OrderByDescending(entry => entry.Value.Total * last.Scales.Values[entry.Key.Group])
                 .Select(entry =>
                     new object?[]
                     {
-                        scaleGroups.Describe(entry.Key),
+                        entry.Key.Name,
                         entry.Value.Total,
                         entry.Value.Count,
                         RunSections.Scenario(table, entry.Value.Scenario),
@@ -69,6 +75,16 @@ internal static class SolveSections
                     }
                 )
         );
+    }
+
+    /// <summary>A constraint on one variable has become its bound, but the user knows it as a constraint.</summary>
+    private static string NameOf(ProblemSpec spec, int group, bool isLower)
+    {
+        double Side(Bounds bounds) => isLower ? bounds.Lower : bounds.Upper;
+        var own = spec.Constraints.Find(constraint =>
+            spec.AsBound(constraint) is var (slot, limits) && slot == group && Side(limits) == Side(spec.BoundsOf(slot))
+        );
+        return own?.ToString() ?? new ScaleGroups(spec).Describe(group);
     }
 
     public static void Convergence(Page page, SolveRecord record)

@@ -22,6 +22,8 @@ public sealed partial class Solution<TModel>
                 [Objective, ScenarioCount, spec.IsStatic ? null : FinalTime, Iterations],
             ]
         );
+        string solver = FormattableString.Invariant($"{settings.SolverName} to a tolerance of {settings.Tolerance}");
+        ProblemSection.Write(page, spec, spec.IsStatic ? solver : $"{settings.Discretization}; {solver}");
         if (spec.Fit is not null && Status == SolveStatus.Optimal)
         {
             page.Section("Estimates");

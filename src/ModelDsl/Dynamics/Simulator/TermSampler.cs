@@ -17,6 +17,7 @@ internal sealed unsafe class TermSampler : IStepObserver<Lanes1>, IDisposable
     private readonly FormFunction<Lanes1> function;
     private StepControl<Lanes1>? plain;
     private StepControl<Lanes1>? integrating;
+    private NodeSystem<Lanes1>? consistent;
 
     public TermSampler(Trajectories trajectories, IntegratorSettings integration, int quantity)
     {
@@ -67,11 +68,21 @@ internal sealed unsafe class TermSampler : IStepObserver<Lanes1>, IDisposable
             point = plain.End;
         }
 
-        double value;
-        function.SetParameters();
-        function.SetControls();
-        function.Evaluate(fraction, point, (Lanes1*)&value);
-        return value;
+        return Evaluate(fraction, point);
+    }
+
+    /// <summary>The value just before a node, where some controls still have their values of the node before.</summary>
+    public double Before(int scenario, int node, int[] controls)
+    {
+        var point = workspace.Values;
+        trajectories.LoadScenarios(point, scenario);
+        trajectories.LoadNode(point, scenario, node);
+        foreach (int slot in controls)
+            point[slot] = new(trajectories[scenario][trajectories.Place(node - 1, slot)]);
+        consistent ??= new(new(trajectories.Arguments, []), workspace);
+        consistent.SetParameters();
+        consistent.InitializeConsistently();
+        return Evaluate(0, point);
     }
 
     public double Integral(int scenario, Sample sample)
@@ -97,6 +108,15 @@ internal sealed unsafe class TermSampler : IStepObserver<Lanes1>, IDisposable
     public void Lost(int lane, StepFailure reason, Lanes1* point, int row) { }
 
     public void Dispose() => arena.Dispose();
+
+    private double Evaluate(double fraction, Lanes1* point)
+    {
+        double value;
+        function.SetParameters();
+        function.SetControls();
+        function.Evaluate(fraction, point, (Lanes1*)&value);
+        return value;
+    }
 
     private void Cross(StepControl<Lanes1> control, int segment, double fraction)
     {
