@@ -136,7 +136,7 @@ internal static class Outline
         numbers.Add(fit.Misfits.Length, outline.Priors.Count);
         foreach (var misfit in fit.Misfits)
         {
-            numbers.Add(misfit.Quantity, misfit.Time, misfit.Law is null ? 0 : 1);
+            numbers.Add(misfit.Quantity, misfit.Time, misfit.IsBeforeJump ? 1 : 0, misfit.Law is null ? 0 : 1);
             numbers.Add(misfit.Law?.Numbers ?? []);
         }
 

@@ -27,6 +27,9 @@ internal sealed partial class Timeline
     /// <summary>The instant in which a jump takes place.</summary>
     public int SegmentOf(JumpSpec jump) => (jump.IsLink ? phases[jump.Phase].First : IndexIn(jump.Phase, jump.Time)) - 1;
 
+    /// <summary>The node at which a measurement was taken.</summary>
+    public int NodeOf(Misfit misfit) => misfit.IsBeforeJump ? FirstIndexOf(misfit.Time) : IndexOf(misfit.Time);
+
     /// <summary>The first and the last node that a sample reads. A window begins after a jump and ends before one.</summary>
     public (int First, int Last) NodesOf(Sample sample)
     {

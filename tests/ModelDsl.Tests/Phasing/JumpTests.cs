@@ -97,6 +97,32 @@ public sealed class JumpTests
         Assert.InRange(problem.Guess(first).Solve().EnsureOptimal().Iterations, 0, 2);
     }
 
+    [Theory]
+    [InlineData(2, false)]
+    [InlineData(2, true)]
+    [InlineData(30, false)]
+    public void AFitTakesEachExperimentsDosesFromAColumn(int subjects, bool collocation)
+    {
+        // A trough stands in the row before its dose, and a peak in the dose's own row. So many subjects get nodes of their own.
+        List<FormattableString> rows = [$"Experiment,Time,Given,Amount"];
+        foreach (int subject in Enumerable.Range(1, subjects))
+        {
+            double second = 6 + 0.1 * subject, trough = 100 * Math.Exp(-0.2 * second), peak = trough + subject;
+            rows.AddRange([$"{subject},0,,0", $"{subject},0,100,", $"{subject},{second / 3},,{100 * Math.Exp(-0.2 * second / 3)}"]);
+            rows.AddRange([$"{subject},{second},,{trough}", $"{subject},{second},{subject},{peak}"]);
+            rows.AddRange([$"{subject},{2 * second},,{peak * Math.Exp(-0.2 * second)}", $"{subject},99,5,"]);
+        }
+
+        string path = Path.GetTempFileName();
+        File.WriteAllLines(path, rows.Select(FormattableString.Invariant));
+        var problem = Problem.For(new Drug()).Prior(Clearance, 0.1, 1e3).Prior(Dose, 50, 1).Measure(Amount, 1);
+        var fit = problem.Fit(Measurements.FromCsv(path).Rename("Given", "Amount.Jump")).Solve(By(collocation)).EnsureOptimal();
+        File.Delete(path);
+        Close.Relative(0.2, fit.Value(Clearance));
+        Assert.Equal(5 * subjects, fit.Residuals.Count);
+        Assert.All(fit.Residuals, residual => Assert.Equal(0, residual.Value, 1e-4));
+    }
+
     [Fact]
     public void MalformedJumpsAreRefusedByName()
     {

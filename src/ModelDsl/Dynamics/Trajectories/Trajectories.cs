@@ -114,7 +114,7 @@ internal sealed unsafe partial class Trajectories
                 misfit.Quantity < Spec.Layout.States.End
                 && (misfit.Time > 0 || Spec.Starts.GetValueOrDefault(misfit.Quantity)?.Kind == StartKind.Free)
             )
-            .ToLookup(misfit => Timeline.IndexOf(misfit.Time));
+            .ToLookup(Timeline.NodeOf);
 
     /// <summary>A segment's share of the horizon.</summary>
     public double Share(int segment) => (Times[segment + 1] - Times[segment]) / Times[^1];

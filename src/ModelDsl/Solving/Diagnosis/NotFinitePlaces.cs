@@ -62,7 +62,7 @@ internal static class NotFinitePlaces
                         .Select(sample => sample.Quantity)
                         .Concat(
                             spec.Fit?.Misfits.Where(misfit =>
-                                    trajectories.Timeline.IndexOf(misfit.Time) == node && !double.IsNaN(misfit.Value(0))
+                                    trajectories.Timeline.NodeOf(misfit) == node && !double.IsNaN(misfit.Value(0))
                                 )
                                 .Select(misfit => misfit.Quantity)
                                 ?? []
@@ -89,11 +89,5 @@ internal static class NotFinitePlaces
     }
 
     private static bool Reads(Sample sample, int node, Timeline timeline) =>
-        sample.Moment switch
-        {
-            Moment.Start => node == 0,
-            Moment.End => node == timeline.Segments,
-            Moment.Point => node == timeline.IndexOf(sample.Time),
-            _ => true,
-        };
+        timeline.NodesOf(sample) is var (first, last) && node >= first && node <= last;
 }

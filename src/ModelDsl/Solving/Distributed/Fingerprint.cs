@@ -181,7 +181,12 @@ internal static class Fingerprint
 
     private static IEnumerable<double[]> Of(Experiment experiment) =>
         [
-            [.. experiment.Observations.SelectMany(seen => (double[])[seen.Quantity, seen.Time, seen.Value, seen.Deviation])],
+            [
+                .. experiment.Observations.SelectMany(seen =>
+                    (double[])[seen.Quantity, seen.Time, seen.Value, seen.Deviation, seen.IsBeforeJump ? 1 : 0]
+                ),
+            ],
+            [.. experiment.Doses.SelectMany(dose => (double[])[dose.State, dose.Time, dose.Amount])],
             [.. experiment.Inputs.SelectMany(input => (double[])[input.Slot, .. input.Times, .. input.Values])],
             [.. experiment.Conditions.SelectMany(condition => (double[])[condition.Slot, condition.Value])],
         ];

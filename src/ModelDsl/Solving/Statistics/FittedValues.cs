@@ -19,20 +19,20 @@ internal static class FittedValues
     public static FittedValue[] Of(Trajectories trajectories, IntegratorSettings integration)
     {
         Dictionary<int, TermSampler> samplers = [];
-        double Value(int quantity, int experiment, double time)
+        double Value(int quantity, int experiment, Misfit misfit)
         {
             if (!samplers.TryGetValue(quantity, out var sampler))
                 samplers[quantity] = sampler = new(trajectories, integration, quantity);
-            return sampler.At(experiment, time);
+            return sampler.At(experiment, (trajectories.Timeline.NodeOf(misfit), 0));
         }
 
         FittedValue One(Misfit misfit, int experiment)
         {
             double time = trajectories.Spec.Warp?.Real(experiment, misfit.Time) ?? misfit.Time;
             double deviation = misfit.Law?.Deviation is { } form
-                ? form.Constant + form.Parts.Sum(part => part.Factor * Value(part.Sample.Quantity, experiment, time))
+                ? form.Constant + form.Parts.Sum(part => part.Factor * Value(part.Sample.Quantity, experiment, misfit))
                 : misfit.Deviation(experiment);
-            return new(misfit, experiment, time, misfit.Value(experiment), Value(misfit.Quantity, experiment, time), deviation);
+            return new(misfit, experiment, time, misfit.Value(experiment), Value(misfit.Quantity, experiment, misfit), deviation);
         }
 
         try

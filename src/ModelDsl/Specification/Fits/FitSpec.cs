@@ -14,7 +14,7 @@ internal static class FitSpec
     {
         double end = statement.Experiments.Max(experiment => experiment.Observations[^1].Time);
         if (statement.IsStatic && end > 0)
-            statement = statement with { NodeTimes = [0, end] };
+            statement = statement with { NodeTimes = [0, statement.Jumps.Select(jump => jump.Time).Append(end).Max()] };
         CheckExperiments(statement);
 
         bool hasDeviations = HasDeviations(statement);
@@ -28,6 +28,7 @@ internal static class FitSpec
         var warp = TimeWarp.For(spec with { Profiles = statement.Profiles }, statement.Experiments);
         if (warp is not null)
             spec = spec with { Warp = warp, Profiles = warp.Apply(spec.Profiles) };
+        spec = spec with { Jumps = spec.Jumps.AddRange(Doses.Of(statement.Experiments, spec.NodeTimes[^1], warp)) };
         var choices = statement.FitChoices;
         Misfit[] misfits = [.. Misfits(statement, warp), .. LogarithmicPriors(statement)];
         bool scalesByMedian = choices.Loss is not null && !hasDeviations;
@@ -134,12 +135,17 @@ internal static class FitSpec
         var cells =
             from experiment in statement.Experiments.Index()
             from replicates in experiment.Item.Observations.GroupBy(observation =>
-                (observation.Quantity, Time: warp?.Nominal(experiment.Index, observation.Time) ?? observation.Time)
+                (
+                    observation.Quantity,
+                    Time: warp?.Nominal(experiment.Index, observation.Time) ?? observation.Time,
+                    observation.IsBeforeJump
+                )
             )
             from replicate in replicates.Index()
             group (Scenario: experiment.Index, Observation: replicate.Item) by (
                 replicates.Key.Quantity,
                 replicates.Key.Time,
+                replicates.Key.IsBeforeJump,
                 replicate.Index,
                 IsModelled: IsModelled(statement, replicate.Item)
             );
@@ -163,6 +169,7 @@ internal static class FitSpec
             }
             yield return new(cell.Key.Quantity, cell.Key.Time, scenario => values[scenario], scenario => deviations[scenario])
             {
+                IsBeforeJump = cell.Key.IsBeforeJump,
                 Law = cell.Key.IsModelled ? modelled[cell.Key.Quantity] : plain,
             };
         }

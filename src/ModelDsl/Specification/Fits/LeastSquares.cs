@@ -62,6 +62,9 @@ internal sealed record Misfit(int Quantity, double Time, Func<int, double> Value
     /// <summary>Those among a number of scenarios that have a value.</summary>
     public IEnumerable<int> Experiments(int count) => Enumerable.Range(0, count).Where(scenario => !double.IsNaN(Value(scenario)));
 
+    /// <inheritdoc cref="Observation.IsBeforeJump"/>
+    public bool IsBeforeJump { get; init; }
+
     /// <summary>With the scenarios counted from a later one.</summary>
     public Misfit From(int first) =>
         this with

@@ -11,6 +11,7 @@ internal enum ColumnRole
     Deviation,
     Input,
     Condition,
+    Dose,
 }
 
 /// <summary>What measurements can say of each kind of quantity.</summary>

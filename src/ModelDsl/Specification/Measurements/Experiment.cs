@@ -6,7 +6,11 @@ namespace ModelDsl.Specification;
 /// <param name="Value">What was measured.</param>
 /// <param name="Deviation">Its standard deviation, or NaN if the data give none.</param>
 /// <param name="TimeError">The exception for a reason, which names the place where the time was given.</param>
-internal sealed record Observation(int Quantity, double Time, double Value, double Deviation, Func<string, ProblemException> TimeError);
+internal sealed record Observation(int Quantity, double Time, double Value, double Deviation, Func<string, ProblemException> TimeError)
+{
+    /// <summary>Whether it was taken before the jumps at its time.</summary>
+    public bool IsBeforeJump { get; init; }
+}
 
 /// <summary>One run of the plant: what was set, and what was measured.</summary>
 /// <param name="Name">Its label; without one, <c>1</c>, or its row if it has no times.</param>
@@ -22,6 +26,9 @@ internal sealed record Experiment(
 {
     /// <summary>False for a row of steady-state data, where every time is 0.</summary>
     public bool HasTimes { get; init; }
+
+    /// <summary>What was added to states in an instant.</summary>
+    public (int State, double Time, double Amount)[] Doses { get; init; } = [];
 
     /// <summary>What was left out of its source or converted. The first experiment of a source has all of it.</summary>
     public DataNote[] Notes { get; init; } = [];

@@ -97,6 +97,12 @@ internal static class Headings
                 quantity.Unit,
                 quantity.Kind == QuantityKind.State ? null : $"{quantity.Name} is not a state, so it has no start to give."
             );
+            yield return new(
+                $"{quantity.Name}.Jump",
+                Id(ColumnRole.Dose, index),
+                quantity.Unit,
+                quantity.Kind == QuantityKind.State ? null : $"{quantity.Name} is not a state, so it cannot jump."
+            );
             string? objection =
                 ColumnRoles.Of(quantity) == ColumnRole.Measured
                     ? ColumnRoles.Objection(quantity)

@@ -16,7 +16,24 @@ internal sealed class Sheet(Series? times, IReadOnlyList<Series> columns, Func<i
     public Experiment Experiment(string name, IEnumerable<int> rows)
     {
         int[] sorted = [.. rows.OrderBy(Time)];
-        Observation[] observations = [.. sorted.SelectMany(Observations)];
+        (Series Column, int Row)[] doses =
+        [
+            .. from column in columns
+            where column.Role == ColumnRole.Dose
+            from row in sorted
+            where column.Has(row) && column.Values[row] != 0
+            select (column, row),
+        ];
+        if (times is null && doses is [var (dosed, first), ..])
+            throw dosed.Error(first, "a jump needs a time, but there is no time column.");
+
+        // At the time of a dose, a measurement is from before it if its row is.
+        var doseRows = doses.ToLookup(dose => Time(dose.Row), dose => dose.Row);
+        bool IsBeforeJump(int row) => doseRows.Contains(Time(row)) && row < doseRows[Time(row)].Min();
+        Observation[] observations =
+        [
+            .. sorted.SelectMany(row => Observations(row).Select(seen => IsBeforeJump(row) ? seen with { IsBeforeJump = true } : seen)),
+        ];
         if (observations.Length == 0)
         {
             if (times is null)
@@ -36,6 +53,7 @@ internal sealed class Sheet(Series? times, IReadOnlyList<Series> columns, Func<i
         )
         {
             HasTimes = times is not null,
+            Doses = [.. doses.Select(dose => (dose.Column.Quantity, Time(dose.Row), dose.Column.Values[dose.Row]))],
         };
     }
 

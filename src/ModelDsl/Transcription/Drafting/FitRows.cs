@@ -47,7 +47,7 @@ internal sealed class FitRows(ProblemSpec spec, Timeline timeline, DecisionTable
 
     private void AddMisfit(FunctionShape shape, int index)
     {
-        int node = timeline.IndexOf(spec.Fit!.Misfits[index].Time),
+        int node = timeline.NodeOf(spec.Fit!.Misfits[index]),
             spare = table.Arguments.Spare;
         var weight = Decision.Given((problem, scenario) => Weight(problem.Fit!.Misfits[index], scenario));
         var target = Decision.Given((problem, scenario) => problem.Fit!.Misfits[index].Value(scenario));
