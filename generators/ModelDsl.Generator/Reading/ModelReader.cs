@@ -55,6 +55,7 @@ internal static class ModelReader
             UnitCheck.Run(context, layout, equations);
             bool reformulates = (hasHighIndex || context.IsSet("Eliminate")) && !context.Reporter.HasErrors;
             var changes = reformulates ? new Reformulation(context, layout, equations, slots).Run() : null;
+            ResetReader.RefuseTiedStates(context, equations, slots);
             if (declaration is null || context.Reporter.HasErrors)
                 return;
             if (changes is { IsEmpty: false })

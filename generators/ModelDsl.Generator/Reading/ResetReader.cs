@@ -31,6 +31,17 @@ internal sealed class ResetReader(ReadingContext context, Equations equations, L
         return resets;
     }
 
+    /// <summary>After a reduction of the index. The projection onto the ties would undo a part of such a reset.</summary>
+    public static void RefuseTiedStates(ReadingContext context, Equations equations, Slots slots)
+    {
+        HashSet<string> tied = [.. equations.All.SelectMany(entry => entry.Quantity.Sources ?? new([]))];
+        foreach (var (slot, row, _, _) in equations.Resets.Where(reset => tied.Contains(slots.Name(reset.Slot))))
+        {
+            string problem = $"resets {slots.Name(slot)}, which a residual ties to other states. Choose states that are free of each other";
+            context.Reporter.Report(Faults.InvalidMember, row.Member.Location, row.Member.Name, problem);
+        }
+    }
+
     private static string WithoutIndices(string name) => Regex.Replace(name, @"\[\d+\]", "");
 
     private IEnumerable<(string Name, int Node)> Variables(Kind kind) =>
@@ -39,7 +50,7 @@ internal sealed class ResetReader(ReadingContext context, Equations equations, L
             .Where(slot => slots.KindOf(slot) == kind)
             .Select(slot => (slots.Name(slot), graph.Leaf(Op.Input, slot)));
 
-    private IEnumerable<Reset> Read(Occurrence reset, List<(string Name, int Node)> states)
+    private Reset[] Read(Occurrence reset, List<(string Name, int Node)> states)
     {
         var member = reset.Member;
         var candidates = Variables(Kind.State)

@@ -79,7 +79,7 @@ internal static class PhasesBenchmark
             .Minimize(Oscillator.Vars.Cost.Integral);
 
     /// <summary>The solves take turns, so that a busy machine slows all alike.</summary>
-    private static double[] LeastSeconds(Func<double>[] solves, TimeSpan duration)
+    public static double[] LeastSeconds(Func<double>[] solves, TimeSpan duration)
     {
         double[] least = Array.ConvertAll(solves, _ => double.PositiveInfinity);
         for (var all = Stopwatch.StartNew(); all.Elapsed < duration; )

@@ -35,7 +35,7 @@ internal sealed class JumpCheck(ReadingContext context, Equations equations, Slo
     /// <summary>Comparisons whose truth is set at random, so that a jump behind them shows.</summary>
     private readonly Dictionary<int, double> forced = [];
     private readonly HashSet<int> joined = [];
-    private readonly Random random = new(1);
+    private uint seed;
     private double sample;
     private long evaluations;
 
@@ -57,6 +57,9 @@ internal sealed class JumpCheck(ReadingContext context, Equations equations, Slo
 
     // Multiples of the golden ratio spread evenly over the unit interval.
     private double NextSample() => sample = (sample + 0.6180339887498949) % 1;
+
+    // A linear congruential sequence. With even samples, two inputs would keep their ratio from trial to trial.
+    private double NextScattered() => (seed = unchecked((1664525 * seed) + 1013904223)) / (double)uint.MaxValue;
 
     private int[] InputsOf(List<int> cone) => [.. cone.Where(input => graph[input] == Op.Input).Select(input => (int)graph.Data(input))];
 
@@ -96,7 +99,7 @@ internal sealed class JumpCheck(ReadingContext context, Equations equations, Slo
             if (evaluations >= MaxEvaluations)
                 return false;
             for (int slot = 0; slot < inputs.Length; slot++)
-                inputs[slot] = Math.Pow(10, (7 * random.NextDouble()) - 3);
+                inputs[slot] = Math.Pow(10, (7 * NextScattered()) - 3);
             int state = states[trial % states.Length];
             ForceAllBut(state, model);
             if (JumpingRow(node, cone, model, state) is not null)
@@ -115,7 +118,7 @@ internal sealed class JumpCheck(ReadingContext context, Equations equations, Slo
             if ((graph[node] == Op.Input && graph.Data(node) == state) || graph.Operands(node).ToArray().Any(moved.Contains))
                 moved.Add(node);
             else if (graph[node] is Op.LessThan or Op.LessThanOrEqual or Op.Equal)
-                forced[node] = random.Next(2);
+                forced[node] = NextScattered() < 0.5 ? 0 : 1;
         }
     }
 
