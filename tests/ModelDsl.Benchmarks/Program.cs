@@ -43,6 +43,7 @@ var benchmarks = new OrderedDictionary<string, Action>
     ["chance"] = ChanceBenchmark.Run,
     ["solvers"] = SolverBenchmark.Run,
     ["large"] = LargeBenchmark.Run,
+    ["fits"] = FitBenchmark.Run,
     ["correction"] = CorrectionBenchmark.Run,
     ["loop"] = LoopBenchmark.Run,
     ["rough-plant"] = RoughPlantBenchmark.Run,
