@@ -7,12 +7,12 @@ namespace ModelDsl.Benchmarks.Solving;
 /// <summary>How a fit grows with its rows and its experiments, from the bytes of the file to the message.</summary>
 internal static partial class FitBenchmark
 {
-    private const int Rounds = 3;
+    private const int Rounds = 2;
 
     public static void Run()
     {
         Console.WriteLine("Reading, fitting and judging a file, one thread");
-        Compare("Ten times the rows", (1, 3000, false), (1, 30_000, false), most: 12);
+        Compare("Ten times the rows", (1, 10_000, false), (1, 100_000, false), most: 12);
         Compare("Ten times the experiments", (1000, 20, false), (10_000, 20, false), most: 12);
         Compare("Ten times the experiments, with own times", (1000, 20, true), (10_000, 20, true), most: 12);
         Compare("Own sampling times over common ones", (1000, 20, false), (1000, 20, true), most: 3);

@@ -36,7 +36,8 @@ public sealed partial class StatisticsTests
     public void AFreeDeviationIsTheRootMeanSquare(double unit)
     {
         double[] values = [.. Times.Zip(Noise, (time, noise) => unit * (2 * time + noise))];
-        var fit = Problem.For(new Ramp { X = 0 }).Fit(Measurements.Of(Times, (X, values))).Prior(Spread, 1, 1e12).Measure(X, Spread).Solve();
+        var data = Measurements.Of(Times, (X, values));
+        var fit = Problem.For(new Ramp { X = 0 }).Fit(data).Prior(Spread, 1, 1e12).Measure(X, Spread).Solve();
         double slope = Fit.LineThroughOrigin(Times, values),
             spread = Times.Zip(values, (time, value) => value - slope * time).RootMeanSquare();
         Assert.Equal(1, fit.EnsureOptimal().Value(Slope) / slope, 1e-7);
@@ -123,7 +124,8 @@ public sealed partial class StatisticsTests
     {
         // Each has its own start, its own step of the push at its third time, and from 4 to 10 times.
         var random = new Random(1);
-        double[][] times = [.. Enumerable.Range(0, 40).Select(i => Generate.Map(new double[4 + i % 7], _ => 5 * random.NextDouble()).Order().ToArray())];
+        double[] Draw(int count) => [.. ContinuousUniform.Samples(random, 0, 5).Take(count).Order()];
+        double[][] times = [.. Enumerable.Range(0, 40).Select(run => Draw(4 + run % 7))];
         double Exact(int run, double time) => run + 2 * time + time * time / 2 + 3 * Math.Max(0, time - times[run][2]);
         var data = times.Select((own, run) =>
             Measurements.Of(own, (X, own.Select(time => Exact(run, time))), (Push, own.Select((_, i) => i < 2 ? 0.0 : 3))));

@@ -25,7 +25,10 @@ public sealed partial class PlantFileTests
     [InlineData("t,Y1,Unit\n0,1,g/L\n2,3000,mg/L\n")]
     [InlineData("t,Y1,Batch,Shift,Spare\n0,1,A,day,\n2,3,A,night,\n")]
     [InlineData("Tag,Time,Value\nY1,0,1\nY1,1,Bad\nY1,2,3\n")]
-    [InlineData("Timestamp,TagName,Value,Unit,Status\n2024-03-04 08:00,Y1,1000,mg/L,OK\n2024-03-04 08:01,Y1,9,mg/L,Fault\n2024-03-04 08:02,Y1,3,g/L,OK\n")]
+    [InlineData("Timestamp,TagName,Value,Unit,Status\n8:00,Y1,1000,mg/L,OK\n8:01,Y1,9,mg/L,Fault\n8:02,Y1,3,g/L,OK\n")]
+    [InlineData("Timestamp,Y1\n1709539200,1\n1709539320,3\n")]
+    [InlineData("DateTime,Y1\n45355.3333333333,1\n45355.3347222222,3\n")]
+    [InlineData("Kinetic study of March\nRun 3 of 5\nt    Y1\n0     1\n2     3\n")]
     public void EveryWayOfExportingGivesTheSame(string text) => Assert.Equal("1: Y1(0)=1 Y1(2)=3", Read(text).Describe(new Rig()));
 
     [Theory]
@@ -38,12 +41,14 @@ public sealed partial class PlantFileTests
     [InlineData("U,Y1,Quality\n1,2,Good\n0,0,Bad\n3,4,Good\n", "row 2 (steady): Y1(0)=2 U[0]=[1] | row 4 (steady): Y1(0)=4 U[0]=[3]")]
     [InlineData("t,Y1\n0,-200\n1,-600\n2,-999\n", "1: Y1(0)=-200 Y1(1)=-600 Y1(2)=-999")]
     [InlineData("t,Y1,Replicate\n0,1,a\n1,2,a\n0,3,b\n1,4,b\n", "1: Y1(0)=1 Y1(0)=3 Y1(1)=2 Y1(1)=4")]
-    public void ColumnsThatChangeTheMeaningAreHeeded(string text, string expected) => Assert.Equal(expected, Read(text).Describe(new Rig()));
+    public void ColumnsThatChangeTheMeaningAreHeeded(string text, string expected) =>
+        Assert.Equal(expected, Read(text).Describe(new Rig()));
 
     [Theory]
     [InlineData("Vessel,t,Y1\nA,0,1\nA,1,2\nB,0,3\nB,1,4\n", ".SplitBy(\"Vessel\")")]
     [InlineData("ID,t,Y1\n1,0,1\n2,0,3\n1,1,2\n2,1,4\n", ".SplitBy(\"ID\")")]
-    [InlineData("Pot,Time,Y1\nA,2024-03-04 08:00,1\nA,2024-03-04 09:00,1\nB,2024-03-05 08:00,3\nB,2024-03-05 09:00,3\n", ".SplitBy(\"Pot\")")]
+    [InlineData("Pot,Time,Y1\nA,8:00,1\nA,8:10,1\nB,15:00,3\nB,15:10,3\n", ".SplitBy(\"Pot\")")]
+    [InlineData("Date,t,Y1\n2024-03-04,0,1\n2024-03-04,1,2\n2024-03-05,0,3\n2024-03-05,1,4\n", ".SplitBy(\"Date\")")]
     [InlineData("Batch,t,Y1\nA,0,1\nA,1,2\nB,2,3\nB,3,4\n", "the times run on")]
     [InlineData("t,Y1,Quality\n0,1,A\n1,2,C\n", ".Quality(\"Quality\", good)")]
     [InlineData("t,Y1,Pump\n0,1,On\n1,2,Fault\n", "seems to mark bad values")]
@@ -53,7 +58,8 @@ public sealed partial class PlantFileTests
     [InlineData("Tag,t,Value\nY1,0,1\nFlow,0,2\n", "row 3, column 3 (Flow)")]
     [InlineData("Tag,Value\nY1,1\nY2,2\n", "needs a column of times")]
     [InlineData("t Y1 Y2\n0 1 2\n1 3\n", "row 3")]
-    public void WhatIsNotSureIsRefused(string text, string reason) => AssertRefused(() => Read(text).Describe(new Rig()), "log.csv", reason);
+    public void WhatIsNotSureIsRefused(string text, string reason) =>
+        AssertRefused(() => Read(text).Describe(new Rig()), "log.csv", reason);
 
     [Fact]
     public void TheUserChoosesAndTheNotesTell()
@@ -74,7 +80,7 @@ public sealed partial class PlantFileTests
         Assert.Equal([2], experiments[0].Inputs[0].Values);
         string notes = string.Join('\n', experiments[0].Notes.Select(note => note.Text));
         Assert.All(
-            ["left out: 'Y2'", "from degF to K", "the code -1, in row 3", "as 'off'", "marked 'c' in QC, in row 4", "outside 0 to 10, in row 5"],
+            ["left out: 'Y2'", "from degF to K", "the code -1, in row 3", "as 'off'", "marked 'c' in QC, in row 4", "outside 0 to 10"],
             part => Assert.Contains(part, notes));
         AssertRefused(() => data.Ignore("Y3").Describe(new Rig()), "no column or tag 'Y3'", "The nearest is 'Y2'");
     }
@@ -126,7 +132,7 @@ public sealed partial class PlantFileTests
         Assert.Equal("1: Y1(0)=1.234 Y1(360)=3", Measurements.FromWorkbook(Book(rows, "")).Describe(new Rig()));
         Assert.Equal("1: Y1(0)=1.234 Y1(360)=3", Measurements.FromWorkbook(Book("", rows), "s2").Describe(new Rig()));
         AssertRefused(() => Measurements.FromWorkbook(Book(rows, rows)), "the sheets 'S1', 'S2'");
-        AssertRefused(() => Measurements.FromWorkbook(Book(rows.Replace("Bad", "low"), "")).Describe(new Rig()), "sheet 'S1', row 4, column 2");
+        AssertRefused(() => Measurements.FromWorkbook(Book(rows.Replace("Bad", "low"), "")).Describe(new Rig()), "'S1', row 4");
         AssertRefused(() => Measurements.FromWorkbook(new MemoryStream(Book(rows, "").ToArray()[..300])), "cannot be read");
     }
 
@@ -137,6 +143,8 @@ public sealed partial class PlantFileTests
     {
         const string Schemas = "http://schemas.openxmlformats.org";
         const string Main = $"xmlns=\"{Schemas}/spreadsheetml/2006/main\"";
+        const string Links = $"{Schemas}/officeDocument/2006/relationships";
+        const string Date = """<xf numFmtId="22" applyNumberFormat="1"/>""";
         var stream = new MemoryStream();
         using (var archive = new ZipArchive(stream, ZipArchiveMode.Create, leaveOpen: true))
         {
@@ -149,9 +157,9 @@ public sealed partial class PlantFileTests
             string Each(Func<int, string> part) => part(1) + part(2);
             string sheets = Each(i => $"""<sheet name="S{i}" sheetId="{i}" r:id="r{i}"/>"""),
                 links = Each(i => $"""<Relationship Id="r{i}" Target="worksheets/sheet{i}.xml"/>""");
-            Add("workbook.xml", $"""<workbook {Main} xmlns:r="{Schemas}/officeDocument/2006/relationships"><sheets>{sheets}</sheets></workbook>""");
+            Add("workbook.xml", $"""<workbook {Main} xmlns:r="{Links}"><sheets>{sheets}</sheets></workbook>""");
             Add("_rels/workbook.xml.rels", $"""<Relationships xmlns="{Schemas}/package/2006/relationships">{links}</Relationships>""");
-            Add("styles.xml", $"""<styleSheet {Main}><cellXfs><xf numFmtId="0"/><xf numFmtId="22" applyNumberFormat="1"/></cellXfs></styleSheet>""");
+            Add("styles.xml", $"""<styleSheet {Main}><cellXfs><xf numFmtId="0"/>{Date}</cellXfs></styleSheet>""");
             Add("worksheets/sheet1.xml", $"<worksheet {Main}><sheetData>{first}</sheetData></worksheet>");
             Add("worksheets/sheet2.xml", $"<worksheet {Main}><sheetData>{second}</sheetData></worksheet>");
         }

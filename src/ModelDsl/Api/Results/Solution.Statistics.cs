@@ -89,11 +89,14 @@ public sealed partial class Solution<TModel>
         FitSections.Notes(page, DataNotes);
     }
 
-    private string? LackOfFitCaveat() =>
-        Adequacy.IsSignificant
-            ? $"Lack of fit: {Adequacy.Finding} ({(Adequacy.Probability < 1e-15 ? "p < 1e-15" : Invariant($"p = {Adequacy.Probability:G2}"))}). "
-                + "The model or its noise is not as stated, or the optimum is only local, so the standard errors are too small."
-            : null;
+    private string? LackOfFitCaveat()
+    {
+        if (!Adequacy.IsSignificant)
+            return null;
+        string chance = Adequacy.Probability < 1e-15 ? "p < 1e-15" : Invariant($"p = {Adequacy.Probability:G2}");
+        return $"Lack of fit: {Adequacy.Finding} ({chance}). The model or its noise is not as stated, or the optimum is only local, "
+            + "so do not trust the standard errors.";
+    }
 
     private string? OutlierCaveat() =>
         Squares.Loss is not null && Fitted.Count(value => Math.Abs(value.Z) > OutlyingDeviations) is > 0 and var count

@@ -60,9 +60,8 @@ internal sealed record LackOfFit(double Probability, string Finding)
             ? null
             : new(
                 SpecialFunctions.GammaUpperRegularized(freedom / 2, squares / 2),
-                Invariant(
-                    $"the residuals are larger than the standard deviations allow, with chi-squared {squares:G4} on {freedom} degrees of freedom"
-                )
+                "the residuals are larger than the standard deviations allow, "
+                    + Invariant($"with chi-squared {squares:G4} on {freedom} degrees of freedom")
             );
     }
 
@@ -79,9 +78,8 @@ internal sealed record LackOfFit(double Probability, string Finding)
         double ratio = Math.Max(0, values.Sum(value => value.Z * value.Z) - pure) / restFreedom / (pure / pureFreedom);
         return new(
             SpecialFunctions.BetaRegularized(pureFreedom / 2, restFreedom / 2, pureFreedom / (pureFreedom + restFreedom * ratio)),
-            Invariant(
-                $"the residuals are larger than the replicates differ, with F {ratio:G4} on {restFreedom} and {pureFreedom} degrees of freedom"
-            )
+            "the residuals are larger than the replicates differ, "
+                + Invariant($"with F {ratio:G4} on {restFreedom} and {pureFreedom} degrees of freedom")
         );
     }
 

@@ -144,9 +144,8 @@ internal sealed class LikelihoodProfile(SolveResult optimum, SolveSettings setti
         double risen = result.Objective + fit.Offset - Math.Pow((Coordinate(Value(result)) - target) / deviation, 2) - optimum.Objective;
         return risen < -Better * rise
             ? throw new InvalidOperationException(
-                Invariant(
-                    $"The fit is only a local optimum: at {spec.Model.Name(unknown.Slot)} = {Value(result):G6}, the objective is lower by {-risen:G4}. "
-                ) + "Fit again from there."
+                Invariant($"The fit is only a local optimum: at {spec.Model.Name(unknown.Slot)} = {Value(result):G6}, ")
+                    + Invariant($"the objective is lower by {-risen:G4}. Fit again from there.")
             )
             : new(Coordinate(Value(result)), Math.Sqrt(Math.Max(risen, 0) / rise), result);
     }

@@ -65,7 +65,7 @@ internal sealed class NoiseSearch(ProblemSpec given, SolveSettings settings)
         return result with { Objective = result.Objective + changed.Fit!.Offset };
     }
 
-    /// <summary>Goes on from another fit's point. Its multipliers are those of another objective, and the user's guesses are spent.</summary>
+    /// <summary>Goes on from another fit's point, without its multipliers or the user's guesses.</summary>
     private SolveResult SolveFrom(SolveResult first, Trajectories point, LeastSquares changed) =>
         Solve(
             whole with
@@ -250,9 +250,8 @@ internal sealed class NoiseSearch(ProblemSpec given, SolveSettings settings)
 
     private ProblemException NotPositive(FittedValue value) =>
         new(
-            FormattableString.Invariant(
-                $"The standard deviation of {whole.Model.Name(value.Misfit.Quantity)}, {value.Misfit.Law!.Deviation}, is {value.Deviation:G6}"
-            )
+            $"The standard deviation of {whole.Model.Name(value.Misfit.Quantity)}, {value.Misfit.Law!.Deviation}, "
+                + FormattableString.Invariant($"is {value.Deviation:G6}")
                 + $"{Faults.Within(whole, value.Time, value.Experiment)}, but must be positive. "
                 + "Add a constant part to a proportional one, and give its parameters positive guesses."
         );

@@ -11,8 +11,11 @@ internal static partial class AlignedText
     public static TextFile? WithTabs(TextFile file)
     {
         string[] head = [.. Lines(file).Take(SearchedLines)];
-        int first = Array.FindIndex(head, IsData);
-        if (first < 0)
+        // A title may look like data too, but then a row without any follows.
+        int last = Array.FindLastIndex(head, IsData);
+        int text = last < 0 ? -1 : Array.FindLastIndex(head, last, IsText);
+        int first = Array.FindIndex(head, text + 1, IsData);
+        if (first < 0 || (first == last && head.Skip(first + 1).Any(IsText)))
             return null;
 
         // Names may hold single spaces, and a row may have gaps, so the fullest rows say how many columns there are.
@@ -39,6 +42,8 @@ internal static partial class AlignedText
     /// <summary>A title may hold a number or two as well, but more words.</summary>
     private static bool IsData(string line) =>
         !line.StartsWith('#') && Words(line) is var words && words.Count(word => IsValue(word.Value)) >= Math.Max(2, words.Length / 2.0);
+
+    private static bool IsText(string line) => !IsRule(line) && !line.StartsWith('#') && !Words(line).Any(word => IsValue(word.Value));
 
     private static bool IsRule(string line) =>
         string.IsNullOrWhiteSpace(line)

@@ -110,7 +110,7 @@ internal sealed class ColumnMatcher(CsvTable table, IReadOnlyList<ColumnMeaning>
             ? column.As(split)
             : column;
 
-    /// <summary>Such a unit at the end of a name that is to be replaced. One letter may as well tell two sensors apart, as in T_F.</summary>
+    /// <summary>Such a unit at the end of a name that is replaced. One letter may as well tell sensors apart, as in T_F.</summary>
     public string? BareUnit(ColumnName old, string key) =>
         old.WithBareUnit().LastOrDefault(name => name.Unit is { Length: > 1 } or "s" or "h" && Suits(name with { Key = key }))?.Unit;
 
@@ -144,7 +144,8 @@ internal sealed class ColumnMatcher(CsvTable table, IReadOnlyList<ColumnMeaning>
         if (conversion is not null && (Converts || conversion.ChangesNothing))
             return conversion;
         string remedy = Converts
-            ? $"No conversion is known. If they are the same, call .Rename({Spelling.Literal(column.Name.Text)}, \"{meaning.Name} [{meaning.Unit}]\")."
+            ? "No conversion is known. If they are the same, call "
+                + $".Rename({Spelling.Literal(column.Name.Text)}, \"{meaning.Name} [{meaning.Unit}]\")."
             : "Nothing is converted.";
         throw column.NameError(
             $"the unit is {Spelling.Quote(column.Name.Unit)}, but the model has {meaning.Name} in '{meaning.Unit}'. {remedy}"

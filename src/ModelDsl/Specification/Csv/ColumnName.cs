@@ -16,7 +16,9 @@ internal sealed record ColumnName(string Text, string Key, string? Unit)
     /// <summary>Splits a cell. The unit may instead stand in the cell below it.</summary>
     public static ColumnName Parse(string text, string below = "")
     {
-        int open = UnitStart(text);
+        // East Asian keyboards type brackets at full width.
+        string plain = text.Replace('\uFF08', '(').Replace('\uFF09', ')').Replace('\uFF3B', '[').Replace('\uFF3D', ']');
+        int open = UnitStart(plain);
         string? unit =
             open > 0 ? text[(open + 1)..^1]
             : IsBracketed(below) ? below[1..^1]

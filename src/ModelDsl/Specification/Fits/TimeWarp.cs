@@ -52,7 +52,7 @@ internal sealed class TimeWarp(double[] knots, double[][] real)
         return new([.. real[0].Select((first, knot) => first + real.Average(times => times[knot] - first))], real);
     }
 
-    /// <summary>The real time, in one scenario, of a time on the timeline. Scenarios beyond the experiments may have any one's nodes.</summary>
+    /// <summary>The real time of a time on the timeline. A scenario beyond the experiments may have any one's nodes.</summary>
     public double Real(int scenario, double time) => Map(time, knots, real[scenario % real.Length]);
 
     /// <summary>The time on the timeline of an experiment's real time.</summary>

@@ -46,7 +46,7 @@ internal sealed class FileMeasurements
         var groups = Enumerable.Range(0, table.Count).ToLookup(row => labels?[row] ?? Sheet.Unlabelled);
         var timeColumn = Matches(ColumnRole.Time).Select(match => match.Column).FirstOrDefault();
         var times = timeColumn is null ? null : SeriesOf(timeColumn, ColumnRole.Time, 0, ReadTimes(timeColumn, groups));
-        CheckRemarks(times?.Values, timeColumn?.HasTimestamps == true, groups);
+        CheckRemarks(times?.Values, timeColumn is not null && TimeColumn.HasInstants(timeColumn), groups);
 
         Series[] all = ReadValues();
         var sheet = new Sheet(times, all, Place);
@@ -115,7 +115,7 @@ internal sealed class FileMeasurements
     private double[] ReadTimes(CsvColumn column, ILookup<string, int> groups)
     {
         double[] times = TimeColumn.Read(table, column, model.Quantities[0], groups, Headings.Dates(columns.Remarks));
-        if (column.HasTimestamps)
+        if (TimeColumn.HasInstants(column))
             return times;
         if (
             columns.SplitsByName
@@ -136,6 +136,7 @@ internal sealed class FileMeasurements
 
     private void CheckRemarks(double[]? times, bool areStamps, ILookup<string, int> groups)
     {
+        var dates = areStamps ? Headings.Dates(columns.Remarks) : null;
         if (columns.Remarks.Length > 0)
         {
             var tags = new int[table.Count];
@@ -144,11 +145,11 @@ internal sealed class FileMeasurements
                 tags[row] = tag + 1;
             bool isLong = tags.Any(tag => tag > 0);
             var courses = groups.SelectMany(rows => rows.GroupBy(row => tags[row])).Where(rows => rows.Key > 0 || !isLong);
-            var check = new RemarkCheck(table, times, areStamps, [.. courses.Select(rows => rows.ToArray())]);
-            Array.ForEach(columns.Remarks, check.Check);
+            var check = new RemarkCheck(times, areStamps, [.. courses.Select(rows => rows.ToArray())]);
+            foreach (var column in columns.Remarks.Where(column => column != dates))
+                check.Check(column);
         }
 
-        var dates = areStamps ? Headings.Dates(columns.Remarks) : null;
         var passed = columns.Unread.Concat(columns.Remarks).Where(column => column.Name.Text.Length > 0 && column != dates);
         foreach (var alike in passed.OrderBy(column => column.Index).GroupBy(column => column.TagRows is null ? "columns" : "tags"))
             screening.Note(
@@ -175,7 +176,7 @@ internal sealed class FileMeasurements
                     }
                 ),
         ];
-        foreach (var series in all)
+        foreach (var series in all.Where(series => series.Role != ColumnRole.Dose))
             screening.CheckRange(series, model.Quantities[series.Quantity]);
         return all;
     }

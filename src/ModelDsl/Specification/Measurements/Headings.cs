@@ -8,6 +8,7 @@ internal static class Headings
     private static readonly int RoleCount = Enum.GetValues<ColumnRole>().Length;
     private static readonly string[] TimeNames = ["t", "Time"],
         StampNames = ["Timestamp", "DateTime", "Date/Time"],
+        DateNames = ["Date", "Day"],
         LabelNames = ["Experiment", "Run"],
         DeviationEndings = [".Sd", "_sd", ".Sigma"];
 
@@ -23,8 +24,10 @@ internal static class Headings
 
     public static int QuantityOf(ColumnMeaning meaning) => meaning.Id / RoleCount;
 
+    public static bool IsStampName(string name) => StampNames.Contains(name, StringComparer.OrdinalIgnoreCase);
+
     public static bool HasTimes(IReadOnlyList<CsvColumn> columns, ColumnMatcher matcher) =>
-        columns.Any(column => RoleOf(matcher.Find(column)) == ColumnRole.Time) || Stamped(columns, StampNames) is not null;
+        columns.Any(column => RoleOf(matcher.Find(column)) == ColumnRole.Time) || columns.Any(IsStamped);
 
     /// <summary>The columns that mean something.</summary>
     /// <param name="columns">Those to be read.</param>
@@ -38,12 +41,14 @@ internal static class Headings
     {
         (CsvColumn Column, ColumnRole Role, int Quantity)[] matches =
         [
-            .. matcher.Match(columns).Select(match => (match.Column, (ColumnRole)(match.Id % RoleCount), match.Id / RoleCount)),
+            .. matcher
+                .Match([.. columns.Where(column => matcher.Knows(column.Name.Key) || !IsStamped(column))])
+                .Select(match => (match.Column, (ColumnRole)(match.Id % RoleCount), match.Id / RoleCount)),
         ];
         CsvColumn[] others = [.. columns.Except(matches.Select(match => match.Column))];
 
         // Beside a column of times, such a one is only a remark.
-        if (!matches.Any(match => match.Role == ColumnRole.Time) && Stamped(others, StampNames) is { } stamps)
+        if (!matches.Any(match => match.Role == ColumnRole.Time) && Array.Find(others, IsStamped) is { } stamps)
             matches = [(stamps, ColumnRole.Time, 0), .. matches];
 
         // Other columns of text are passed over, but to pass over these would lose the times or merge the experiments.
@@ -70,10 +75,10 @@ internal static class Headings
     }
 
     /// <summary>A column of dates, which times of day may need.</summary>
-    public static CsvColumn? Dates(IEnumerable<CsvColumn> columns) => Stamped(columns, ["Date", "Day"]);
+    public static CsvColumn? Dates(IEnumerable<CsvColumn> columns) =>
+        columns.FirstOrDefault(column => column.HasTimestamps && DateNames.Contains(column.Name.Key, StringComparer.OrdinalIgnoreCase));
 
-    private static CsvColumn? Stamped(IEnumerable<CsvColumn> columns, string[] names) =>
-        columns.FirstOrDefault(column => column.HasTimestamps && names.Contains(column.Name.Key, StringComparer.OrdinalIgnoreCase));
+    private static bool IsStamped(CsvColumn column) => IsStampName(column.Name.Key) && TimeColumn.HasInstants(column);
 
     private static int Id(ColumnRole role, int quantity = 0) => quantity * RoleCount + (int)role;
 

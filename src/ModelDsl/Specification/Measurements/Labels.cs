@@ -3,7 +3,7 @@ using System.Text;
 
 namespace ModelDsl.Specification;
 
-/// <summary>Reads labels of experiments or tags, so that neither an invisible difference nor a slip of the hand splits one in two.</summary>
+/// <summary>Reads labels or tags, so that neither an invisible difference nor a slip of the hand splits one in two.</summary>
 internal static class Labels
 {
     /// <summary>Each row's label, which the last argument names for messages.</summary>

@@ -32,7 +32,8 @@ internal sealed record LongTable(CsvColumn Tags, CsvColumn Values, CsvColumn? De
             return null;
         foreach (var column in Named(Unsupported).Where(column => !column.IsEmpty))
             throw column.NameError(
-                $"the column changes what the values mean, and is not read. Put that into the model, and call .Ignore({Spelling.Literal(column.Name.Text)})."
+                "the column changes what the values mean, and is not read. "
+                    + $"Put that into the model, and call .Ignore({Spelling.Literal(column.Name.Text)})."
             );
         return new(tags[0], values[0], Array.Find(Named(DeviationNames), column => column.HasNumbers));
     }

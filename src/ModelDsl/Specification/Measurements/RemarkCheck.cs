@@ -1,29 +1,32 @@
 namespace ModelDsl.Specification;
 
 /// <summary>Refuses a column that would be passed over though it seems to change the meaning of the rows.</summary>
-/// <param name="table">The file.</param>
 /// <param name="times">The time of each row, or null for steady-state data.</param>
 /// <param name="areStamps">Whether the times were dates or clock times, which run on from one experiment to the next.</param>
 /// <param name="courses">The rows that are read as one course in time: those of an experiment, and in a long table of a tag.</param>
-internal sealed class RemarkCheck(CsvTable table, double[]? times, bool areStamps, int[][] courses)
+internal sealed class RemarkCheck(double[]? times, bool areStamps, int[][] courses)
 {
     /// <summary>A pause between two runs is longer than so many of the longest gaps within them.</summary>
     private const double MinPause = 3;
 
     private static readonly HashSet<string> MereRemarks = Spelling.Words(
-        "note notes comment comments remark remarks description operator analyst technician user replicate rep"
+        """
+        note notes comment comments remark remarks description observation observations annotation event log message info
+        operator analyst technician user replicate rep
+        """
     );
 
     public void Check(CsvColumn column)
     {
-        if (column.Name.Key.Length == 0 || column.HasTimestamps || MereRemarks.Contains(Spelling.Bare(column.Name.Key)))
+        if (column.Name.Key.Length == 0 || MereRemarks.Contains(Spelling.Bare(column.Name.Key)))
             return;
         var cells = column.Texts;
         string name = Spelling.Literal(column.Name.Text);
         string[] different = [.. cells.Distinct()];
         if (Array.Find(different, QualityColumn.SaysBad) is not null || (QualityColumn.IsSuspect(column) && different.Length > 1))
             throw column.NameError(
-                $"the column seems to mark bad values, with cells such as {string.Join(" and ", different.Take(3).Select(cell => Spelling.Quote(cell)))}. "
+                "the column seems to mark bad values, with cells such as "
+                    + $"{string.Join(", ", different.Take(3).Select(cell => Spelling.Quote(cell)))}. "
                     + $"Call .Quality({name}, good) with the cells that mean good, or .Ignore({name})."
             );
         if (
@@ -36,7 +39,7 @@ internal sealed class RemarkCheck(CsvTable table, double[]? times, bool areStamp
             );
         if (times is not null && different.Length > 1 && courses.Any(rows => Splits(cells, rows)))
             throw column.NameError(
-                $"the column seems to tell experiments apart, since the times begin anew where it changes, as it does by row {FirstChange(cells)}. "
+                "the column seems to tell experiments apart, since the times begin anew where it changes. "
                     + $"Call .SplitBy({name}), or .Ignore({name}) to pool the rows."
             );
     }
@@ -47,8 +50,6 @@ internal sealed class RemarkCheck(CsvTable table, double[]? times, bool areStamp
         var spans = sets.Select(rows => (From: rows.Min(row => times[row]), To: rows.Max(row => times[row]))).Order().ToArray();
         return spans.Zip(spans.Skip(1)).All(pair => pair.First.To < pair.Second.From);
     }
-
-    private int FirstChange(IReadOnlyList<string> cells) => table.RowNumber(cells.Index().First(cell => cell.Item != cells[0]).Index);
 
     /// <summary>
     /// A label of runs fills all rows, and has several times in each of its runs. The runs overlap with a restart or a repeat of the

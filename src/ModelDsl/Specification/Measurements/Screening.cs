@@ -63,7 +63,7 @@ internal sealed class Screening(string source, ReadingChoices choices, Func<int,
 
     public void Note(string text) => notes.Add(new($"{source}: {text}"));
 
-    /// <summary>Leaves a value out, for a reason that follows "as". A gap is a value that the source itself does not claim to have.</summary>
+    /// <summary>Leaves a value out, for a reason that follows "as". A gap is one that the source does not claim to have.</summary>
     public void Drop(double[] values, int row, string name, string reason, bool isGap = false)
     {
         values[row] = double.NaN;

@@ -131,7 +131,7 @@ internal sealed class SortedColumns
         SplitsByName = !hasLabels && Splitting.Count > 0;
     }
 
-    /// <summary>The index of the column whose units a column gives. A plant has units too, so some cell must be a unit of measure.</summary>
+    /// <summary>The index of the column whose units a column gives. A plant has units too, so a bare Unit must hold known ones.</summary>
     private int? OwnerOfUnits(CsvColumn column)
     {
         if (QualityColumn.Stem(column, ["unit", "units", "uom"]) is not { } stem)
@@ -157,7 +157,10 @@ internal sealed class SortedColumns
             || column.Name.IsRenamed
             || texts.Contains(column.Name.Text)
             || Headings.RoleOf(Matcher.Find(column)) is ColumnRole.Time or ColumnRole.Label or ColumnRole.Deviation
-            || (!IsKnown(column) && (ColumnMatcher.IsLabel(column) || QualityColumn.IsSuspect(column)));
+            || (
+                !IsKnown(column)
+                && (ColumnMatcher.IsLabel(column) || Headings.IsStampName(column.Name.Key) || QualityColumn.IsSuspect(column))
+            );
         Unread.AddRange(Take(open.Where(column => !Stays(column))));
 
         int? Quantity(CsvColumn column) => Matcher.Find(column) is { } meaning ? Headings.QuantityOf(meaning) : null;

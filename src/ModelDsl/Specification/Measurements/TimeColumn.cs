@@ -15,7 +15,15 @@ internal static class TimeColumn
     /// <summary>
     /// Where the dates from about 1980 to 2090 lie as numbers: a spreadsheet's days, and Unix's seconds and milliseconds.
     /// </summary>
-    private static readonly (double From, double To)[] Serials = [(30_000, 70_000), (3e8, 4e9), (3e11, 4e12)];
+    private static readonly (double From, double To, long Ticks)[] Serials =
+    [
+        (30_000, 70_000, TimeSpan.TicksPerDay),
+        (3e8, 4e9, TimeSpan.TicksPerSecond),
+        (3e11, 4e12, TimeSpan.TicksPerMillisecond),
+    ];
+
+    /// <summary>Whether a column holds dates or clock times: as text or, if its name says so, as such numbers.</summary>
+    public static bool HasInstants(CsvColumn column) => column.HasTimestamps || SerialTicks(column) is not null;
 
     /// <param name="table">The file.</param>
     /// <param name="column">Its times.</param>
@@ -30,7 +38,7 @@ internal static class TimeColumn
         CsvColumn? dates
     )
     {
-        if (!column.HasTimestamps)
+        if (!HasInstants(column))
             return Numbers(table, column);
         long unit = TicksOf(time.Unit)
             ?? throw column.Error(
@@ -43,7 +51,12 @@ internal static class TimeColumn
                     )
                     + " with one of ms, s, min, h, d or week, or write the times since the start as numbers."
             );
-        var stamps = Timestamps.Read(table, column, dates, isBrief: unit <= TimeSpan.TicksPerSecond);
+        // A day's fraction is good to a microsecond, and a spreadsheet means whole milliseconds.
+        long ToTicks(double serial, long each) =>
+            (long)Math.Round(serial * each / TimeSpan.TicksPerMillisecond) * TimeSpan.TicksPerMillisecond;
+        var stamps = SerialTicks(column) is { } each
+            ? new([.. column.Numbers().ToArray().Select(serial => ToTicks(serial, each))], HasDates: true)
+            : Timestamps.Read(table, column, dates, isBrief: unit <= TimeSpan.TicksPerSecond);
         long[] ticks = stamps.Ticks;
         var times = new double[ticks.Length];
         foreach (var rows in experiments)
@@ -58,6 +71,20 @@ internal static class TimeColumn
         return times;
     }
 
+    /// <summary>The ticks in each unit of a column of dates as numbers, or null if it is none.</summary>
+    private static long? SerialTicks(CsvColumn column)
+    {
+        if (!column.HasNumbers || !Headings.IsStampName(column.Name.Key))
+            return null;
+        foreach (var (from, to, ticks) in Serials)
+        {
+            if (column.Values.ToArray().All(value => !(value < from || value > to)))
+                return ticks;
+        }
+
+        return null;
+    }
+
     private static double[] Numbers(CsvTable table, CsvColumn column)
     {
         double[] times = [.. column.Numbers()];
@@ -68,7 +95,8 @@ internal static class TimeColumn
             throw column.Error(
                 table.RowNumber(0),
                 Invariant($"the times from {first} to {last} look like dates that were saved as numbers. ")
-                    + "Save them as dates, or subtract the start. If they do count from the start, add a row with the time 0 and "
+                    + "Name the column Timestamp, save them as dates, or subtract the start. "
+                    + "If they do count from the start, add a row with the time 0 and "
                     + "empty cells."
             );
         return times;

@@ -22,11 +22,13 @@ internal sealed class ValueReader(CsvTable table, SortedColumns columns, Reading
     public double[] Read(CsvColumn column, ColumnRole role, QuantityInfo quantity)
     {
         bool isDeviation = role == ColumnRole.Deviation;
-        string name = quantity.Name + (isDeviation ? ".Sd" : "");
+        string name = quantity.Name + (isDeviation ? ".Sd" : role == ColumnRole.Dose ? ".Jump" : "");
         IEnumerable<int> rows = column.TagRows ?? Enumerable.Range(0, table.Count);
         var values = new double[table.Count];
         Array.Fill(values, double.NaN);
-        var qualities = columns.Qualities.FindAll(quality => !isDeviation && (quality.Owner ?? column.Index) == column.Index);
+        // A dose was given even if the readings in its row are bad.
+        var qualities = columns.Qualities.FindAll(quality =>
+            !isDeviation && (quality.Owner is null ? role != ColumnRole.Dose : quality.Owner == column.Index));
         var marks = qualities.ConvertAll(quality => quality.Column.Texts);
         var texts = column.HasText ? column.Texts : null;
         foreach (int row in rows)
@@ -52,7 +54,7 @@ internal sealed class ValueReader(CsvTable table, SortedColumns columns, Reading
         if (column.IsEmpty && role is not (ColumnRole.Measured or ColumnRole.Deviation))
             throw column.Error(table.RowNumber(0), "the column is empty.");
         screening.DropCodes(values, name);
-        Convert(column, quantity, values, isDeviation);
+        Convert(column, role, quantity, values);
         return values;
     }
 
@@ -62,17 +64,21 @@ internal sealed class ValueReader(CsvTable table, SortedColumns columns, Reading
         bool isGap = CsvNumber.MarksMissing(word) || !word.AsSpan().ContainsAnyExcept("-–—.?*");
         bool isUsual = isGap || QualityColumn.SaysBad(word) || MissingWords.Contains(Spelling.Bare(word));
         bool isMeasured = role is ColumnRole.Measured or ColumnRole.Deviation;
-        if (!statedWords.Contains(word) && !(isUsual && isMeasured))
-            throw column.Error(
-                table.RowNumber(row),
-                $"{CsvNumber.Objection(word)} If the value is missing, leave the cell empty or call .Missing({Spelling.Literal(word)})."
-                    + (role == ColumnRole.Input ? " A control then keeps the value before." : "")
-            );
-        screening.Drop(values, row, name, Spelling.Quote(word), isGap && isMeasured);
+        if (statedWords.Contains(word) || (isUsual && isMeasured))
+        {
+            screening.Drop(values, row, name, Spelling.Quote(word), isGap && isMeasured);
+            return;
+        }
+
+        string advice =
+            $" If the value is missing, leave the cell empty or call .Missing({Spelling.Literal(word)})."
+            + (role == ColumnRole.Input ? " A control then keeps the value before." : "");
+        throw column.Error(table.RowNumber(row), CsvNumber.Objection(word) + (word.Any(char.IsDigit) ? "" : advice));
     }
 
-    private void Convert(CsvColumn column, QuantityInfo quantity, double[] values, bool isDeviation)
+    private void Convert(CsvColumn column, ColumnRole role, QuantityInfo quantity, double[] values)
     {
+        bool isDeviation = role == ColumnRole.Deviation;
         // Standard deviations without a unit of their own have that of their values.
         var owner = column;
         if (isDeviation && (column.Name.Unit is null || column.TagRows is not null))
@@ -87,14 +93,16 @@ internal sealed class ValueReader(CsvTable table, SortedColumns columns, Reading
         string stated = column.Name.Unit ?? owner.Name.Unit ?? "";
         if (isDeviation && stated.Contains('%') && owner == column && quantity.Unit?.Contains('%') != true)
             throw column.NameError(
-                $"a standard deviation must be in the unit of its values. For a share of them, call .Measure({quantity.Name}, 0.05 * {quantity.Name})."
+                "a standard deviation must be in the unit of its values. "
+                    + $"For a share of them, call .Measure({quantity.Name}, 0.05 * {quantity.Name})."
             );
 
         Dictionary<string, UnitConversion> conversions = [];
         var seen = units?.Where((_, row) => !double.IsNaN(values[row])).Where(unit => unit.Length > 0).Distinct().ToArray() ?? [];
         if (seen.Length > 1 && string.IsNullOrWhiteSpace(quantity.Unit))
             throw unitColumn!.NameError(
-                $"{quantity.Name} is given in {Spelling.Quote(seen[0])} and in {Spelling.Quote(seen[1])}, but has no Unit in the model to convert them to."
+                $"{quantity.Name} is given in {Spelling.Quote(seen[0])} and in {Spelling.Quote(seen[1])}, "
+                    + "but has no Unit in the model to convert them to."
             );
         for (int row = 0; row < values.Length; row++)
         {
@@ -116,7 +124,7 @@ internal sealed class ValueReader(CsvTable table, SortedColumns columns, Reading
                     screening.Note($"{quantity.Name} was converted from {Spelling.Shorten(unit)} to {quantity.Unit}.");
             }
 
-            values[row] = isDeviation ? conversion.Difference(values[row]) : conversion.Value(values[row]);
+            values[row] = isDeviation || role == ColumnRole.Dose ? conversion.Difference(values[row]) : conversion.Value(values[row]);
         }
     }
 }

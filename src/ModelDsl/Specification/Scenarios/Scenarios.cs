@@ -27,11 +27,12 @@ public sealed class Scenarios
     /// <exception cref="ProblemException">
     /// The file is missing or holds no table. Names and numbers are checked when the set meets its model.
     /// </exception>
-    public static Scenarios FromCsv(string path)
-    {
-        var table = new CsvTable(TextFile.Read(path));
-        return new(table.Path, table.Count, (model, inputs, count) => FileScenarios.Bind(table, count, model, inputs));
-    }
+    public static Scenarios FromCsv(string path) => From(TextFile.Read(path));
+
+    /// <summary>Reads such a table from a stream's position to its end, and leaves the stream open.</summary>
+    /// <param name="stream">The bytes of the file.</param>
+    /// <param name="name">What messages call it.</param>
+    public static Scenarios FromCsv(Stream stream, string name = "The stream") => From(TextFile.Read(stream, name));
 
     /// <summary>One scenario for each instance, with the parameters, starts and constants that it holds now.</summary>
     /// <param name="instances">Instances of one model class.</param>
@@ -83,6 +84,12 @@ public sealed class Scenarios
         );
 
     internal ScenarioTable Bind(IModel model, double[] inputs) => bind(model, inputs, Count);
+
+    private static Scenarios From(TextFile file)
+    {
+        var table = new CsvTable(file);
+        return new(table.Path, table.Count, (model, inputs, count) => FileScenarios.Bind(table, count, model, inputs));
+    }
 }
 
 /// <summary>An immutable set of weighted scenarios for one model class. The methods of <see cref="Scenarios"/> make it.</summary>
