@@ -22,13 +22,20 @@ internal sealed class ValueReader(CsvTable table, SortedColumns columns, Reading
     public double[] Read(CsvColumn column, ColumnRole role, QuantityInfo quantity)
     {
         bool isDeviation = role == ColumnRole.Deviation;
-        string name = quantity.Name + (isDeviation ? ".Sd" : role == ColumnRole.Dose ? ".Jump" : "");
+        string name =
+            quantity.Name
+            + (
+                isDeviation ? ".Sd"
+                : role == ColumnRole.Dose ? ".Jump"
+                : ""
+            );
         IEnumerable<int> rows = column.TagRows ?? Enumerable.Range(0, table.Count);
         var values = new double[table.Count];
         Array.Fill(values, double.NaN);
         // A dose was given even if the readings in its row are bad.
         var qualities = columns.Qualities.FindAll(quality =>
-            !isDeviation && (quality.Owner is null ? role != ColumnRole.Dose : quality.Owner == column.Index));
+            !isDeviation && (quality.Owner is null ? role != ColumnRole.Dose : quality.Owner == column.Index)
+        );
         var marks = qualities.ConvertAll(quality => quality.Column.Texts);
         var texts = column.HasText ? column.Texts : null;
         foreach (int row in rows)
