@@ -1,7 +1,7 @@
-using static ModelDsl.Tests.Reduction.Pendulum.Vars;
-using Tanks = ModelDsl.Tests.Reduction.TiedTanks.Vars;
+using static ModelDsl.Tests.HigherIndex.Pendulum.Vars;
+using Tanks = ModelDsl.Tests.HigherIndex.TiedTanks.Vars;
 
-namespace ModelDsl.Tests.Reduction;
+namespace ModelDsl.Tests.HigherIndex;
 
 /// <summary>Models of an index above one, against the same ones in independent coordinates.</summary>
 public class IndexReductionTests

@@ -1,4 +1,4 @@
-namespace ModelDsl.Tests.Reduction;
+namespace ModelDsl.Tests.HigherIndex;
 
 /// <summary>A pendulum in Cartesian coordinates, of index 3. It is pushed sideways by a share of its weight.</summary>
 [Model]
