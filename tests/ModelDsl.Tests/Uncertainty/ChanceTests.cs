@@ -74,6 +74,15 @@ public class ChanceTests
         Assert.Equal(1, solution.Trajectory(Lagging.Vars.X, 3).Max(), 1e-6);
         Assert.Equal(1.5 / 1.1, solution.Trajectory(Lagging.Vars.X, 1).Max(), 1e-6);
         Assert.Equal(0.2, solution.CheckConstraints()[^1].Probability(), 1e-12);
+        var fresh = solution.Simulate(Scenarios.Grid((Lagging.Vars.Gain, [0.5, 0.6, 0.7, 0.8, 0.9, 1, 1.2, 1.3])));
+        Assert.Equal(0.25, fresh.CheckConstraints()[^1].Probability(), 1e-12);
+    }
+
+    [Fact]
+    public void ARecourseThatOnlyTheChanceLimitsIsUnbounded()
+    {
+        var problem = Demands.Under(Scenarios.Grid((A, [1, 2, 3, 4]))).Recourse(Z).Minimize(X + Y - Z);
+        Assert.Equal(SolveStatus.Unbounded, problem.SubjectTo((Z <= A).WithProbability(0.7)).Solve().Status);
     }
 
     [Fact]

@@ -53,6 +53,8 @@ public class RiskSumTests
         var problem = Lagging.Tracking().Under(Scenarios.Grid((Lagging.Vars.Gain, [0.8, 1, 1.5])));
         var solution = problem.SubjectTo((Lagging.Vars.X.Always <= 0.5).WithRisk(Risk.Expected)).Solve().EnsureOptimal();
         Assert.All(solution.Times.Skip(1), time => Assert.Equal(0.5, solution.Values(Lagging.Vars.X.At(time)).Mean, 1e-6));
+        Assert.Equal(0, solution.CheckConstraints()[^1].Excess, 1e-6);
+        Assert.Equal(0.5, solution.Simulate(Scenarios.Grid((Lagging.Vars.Gain, [2, 2.4]))).CheckConstraints()[^1].Excess, 1e-5);
     }
 
     [Fact]

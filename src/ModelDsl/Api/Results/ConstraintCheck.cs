@@ -6,6 +6,7 @@ namespace ModelDsl;
 public sealed class ConstraintCheck
 {
     private readonly double[] excesses;
+    private readonly double[]? times;
     private readonly double[] weights;
 
     internal ConstraintCheck(ConstraintSpec constraint, double[] excesses, double[]? times, double[] weights)
@@ -13,6 +14,7 @@ public sealed class ConstraintCheck
         Limit = constraint;
         Constraint = constraint.ToString();
         this.excesses = excesses;
+        this.times = times;
         this.weights = weights;
         Scenario = excesses.Index().MaxBy(excess => Severity(excess.Item)).Index;
         Time = double.IsNaN(Excess) ? null : times?[Scenario];
@@ -46,8 +48,14 @@ public sealed class ConstraintCheck
         if (double.IsNaN(Excess))
             return FormattableString.Invariant($"{Constraint} cannot be checked in scenario {Scenario}, whose simulation failed");
         string when = Time is { } time ? FormattableString.Invariant($" at time {time:G4}") : "";
-        return FormattableString.Invariant($"{Constraint} is exceeded by {Excess:G4}{when} in scenario {Scenario}");
+        string where = Limit.Risk is null ? FormattableString.Invariant($" in scenario {Scenario}") : "";
+        string share = Limit.Chance is null ? "" : FormattableString.Invariant($", and is broken with probability {Probability():G4}");
+        return FormattableString.Invariant($"{Constraint} is exceeded by {Excess:G4}{when}{where}{share}");
     }
+
+    /// <summary>The same without the scenarios that may break it.</summary>
+    internal ConstraintCheck WhereBinding() =>
+        new(Limit, [.. excesses.Select((excess, scenario) => Limit.Binds(scenario) ? excess : 0)], times, weights);
 
     /// <summary>Orders excesses, with a failed simulation as the worst.</summary>
     internal static double Severity(double excess) => double.IsNaN(excess) ? double.PositiveInfinity : excess;

@@ -9,7 +9,7 @@ namespace ModelDsl;
 
 /// <summary>The trajectories of a model in every scenario: what a solution and a simulation have in common.</summary>
 /// <typeparam name="TModel">The model class.</typeparam>
-public abstract class ModelRun<TModel>
+public abstract partial class ModelRun<TModel>
     where TModel : IModel
 {
     private readonly Lazy<ConstraintCheck[]> pathChecks;
@@ -60,20 +60,23 @@ public abstract class ModelRun<TModel>
 
     /// <summary>
     /// How far, and in which scenarios, each bound and each constraint is broken.
-    /// Bounds and path constraints are checked between the nodes too.
+    /// Bounds and path constraints are checked between the nodes too. A limit on a risk measure has the excess of that measure.
     /// </summary>
     public IReadOnlyList<ConstraintCheck> CheckConstraints() =>
         [
             .. pathChecks.Value,
             .. Trajectories
-                .Spec.Constraints.Where(constraint => !constraint.IsPath)
+                .Spec.Constraints.Where(constraint => constraint is { IsPath: false, Risk: null })
                 .Select(constraint => new ConstraintCheck(
                     constraint,
                     [.. Values(constraint.Form).Select(value => Math.Max(constraint.Min - value, value - constraint.Max))],
                     null,
                     Trajectories.Spec.Scenarios.Weights
                 )),
-            .. Trajectories.Spec.Constraints.Where(constraint => constraint is { IsPath: true, HasRates: true }).Select(CheckRates),
+            .. Trajectories
+                .Spec.Constraints.Where(constraint => constraint is { IsPath: true, HasRates: true, Risk: null })
+                .Select(CheckRates),
+            .. Trajectories.Spec.Constraints.Where(constraint => constraint.Risk is not null).Select(CheckRisk),
         ];
 
     /// <summary>Writes a table with a row for each scenario and time, exact to the last digit.</summary>
@@ -137,14 +140,6 @@ public abstract class ModelRun<TModel>
                 nameof(scenario),
                 $"There is no scenario {scenario}: they are numbered from 0 to {ScenarioCount - 1}."
             );
-
-    private ConstraintCheck CheckRates(ConstraintSpec constraint)
-    {
-        var (spec, timeline) = (Trajectories.Spec, Trajectories.Timeline);
-        var nodes = Enumerable.Range(0, timeline.Nodes.Length).Where(node => Rates.AreLimited(spec, timeline, constraint.Form, node));
-        var worst = NodeValues.Worst(Trajectories, Integration, constraint, [.. nodes]);
-        return new(constraint, [.. worst.Select(peak => peak.Excess)], [.. worst.Select(peak => peak.Time)], spec.Scenarios.Weights);
-    }
 
     private sealed class PathWork(Trajectories trajectories, IntegratorSettings integration, int threads) : ILaneWork<ConstraintCheck[]>
     {

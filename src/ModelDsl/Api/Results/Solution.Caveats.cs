@@ -54,7 +54,7 @@ public sealed partial class Solution<TModel>
         if (spec.IsStatic || settings.PathTolerance is not null)
             return null;
         double Share(ConstraintCheck check) => check.Excess / Result.Last.Scales.Values[GroupOf(check.Limit)];
-        var worst = PathChecks.Where(check => check.Limit.Binds(check.Scenario) && Share(check) > LargeExcess).MaxBy(Share);
+        var worst = PathChecks.Select(check => check.WhereBinding()).Where(check => Share(check) > LargeExcess).MaxBy(Share);
         return worst is null ? null : $"Limits hold at the nodes only: between them, {worst}. Set PathTolerance, or use more intervals.";
     }
 

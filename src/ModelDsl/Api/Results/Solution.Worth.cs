@@ -53,10 +53,9 @@ public sealed partial class Solution<TModel>
     {
         var spec = EnsureOptimal().Trajectories.Spec;
         return spec.Fit is null
-            ? spec with
+            ? spec.Unreleased() with
             {
                 Branch = null,
-                Constraints = spec.Constraints.ConvertAll(constraint => constraint with { Allowances = null }),
             }
             : throw new ProblemException("A fit has estimates, and no plan whose worth could be told.");
     }

@@ -100,7 +100,7 @@ public sealed partial class Solution<TModel> : ModelRun<TModel>
                 $"{spec.Model.Name(slot)} was decided for each scenario, so the solution has no value of it for new ones. "
                     + "Solve without recourse and free starts, or solve again under the new scenarios."
             );
-        return Simulation<TModel>.Run(Decided(spec with { Scenarios = scenarios }, paired: false), options);
+        return Simulation<TModel>.Run(Decided(spec.Unreleased() with { Scenarios = scenarios }, paired: false), options);
     }
 
     /// <summary>Trajectories with this solution's decisions. Its start is the guess of what the start's equations determine.</summary>

@@ -82,7 +82,7 @@ internal sealed unsafe class PathConstraintSurvey<T> : IStepObserver<T>
         PathExcesses[] results =
         [
             .. bounds
-                .Concat(spec.Constraints.Where(constraint => constraint is { IsPath: true, HasRates: false }))
+                .Concat(spec.Constraints.Where(constraint => constraint is { IsPath: true, HasRates: false, Risk: null }))
                 .Select(constraint => new PathExcesses(
                     constraint,
                     [.. Unseen(trajectories.Count)],

@@ -206,7 +206,7 @@ internal sealed class ChanceSearch
             Duty[] released = [.. standing.Ranking(prices).Where(standing.Released.Except(chances.Weightless).Contains)];
             int depth = Depth(Math.Max(1, standing.Active().Length), released.Length, lastExchange - Spent);
             bool isWhole = Branch(standing.Released.Except(released[^depth..]), [], standing.Result);
-            if (depth == released.Length || best == before)
+            if (depth == released.Length || best == before || best.IsUnbounded)
                 return isWhole && depth == released.Length;
             standing = best;
         }
@@ -227,15 +227,15 @@ internal sealed class ChanceSearch
     /// </summary>
     private bool Branch(ImmutableHashSet<Duty> released, ImmutableHashSet<Duty> kept, SolveResult start)
     {
-        if (Spent >= lastExchange || trials.IsCancelled)
+        if (Spent >= lastExchange || trials.IsCancelled || best.IsUnbounded)
             return false;
         var trial = trials.Run(released, null, settings, start);
-        if (trial.Beats(best) || trial.Result.Status == SolveStatus.Unbounded)
+        if (trial.Beats(best))
             best = trial;
         if (Standing(trial) is not { } standing)
             return false;
 
-        bool isWhole = true;
+        bool isWhole = trial.Result.Status != SolveStatus.Stalled;
         foreach (var duty in standing.Active().Where(duty => !kept.Contains(duty)))
         {
             if (chances.MayAdd(released, duty))

@@ -39,6 +39,8 @@ internal sealed class ChanceTrial
 
     public bool IsOptimal => Result.Status == SolveStatus.Optimal;
 
+    public bool IsUnbounded => Result.Status == SolveStatus.Unbounded;
+
     public double CostScale => whole.Scales.Values[groups.Cost];
 
     public double ScaleOf(int constraint) => whole.Scales.Values[groups.Constraint(constraint)];
@@ -47,10 +49,12 @@ internal sealed class ChanceTrial
 
     public double[] Costs() => values.Costs();
 
-    /// <summary>Whether it is an optimum, and the other none or a worse one by more than its certificate leaves open.</summary>
+    /// <summary>Whether it is better, and between two optima by more than the other's certificate leaves open.</summary>
     public bool Beats(ChanceTrial other)
     {
         double gain = whole.Trajectories.Spec.Goal!.Sign * (other.Result.Objective - Result.Objective);
+        if (IsUnbounded || other.IsUnbounded)
+            return IsUnbounded;
         return IsOptimal && (!other.IsOptimal || gain > (other.Result.Certificate?.Gain.Limit ?? 0));
     }
 

@@ -11,30 +11,32 @@ namespace ModelDsl.Solving;
 /// </remarks>
 internal static class HeldSolve
 {
-    /// <summary>In tolerances of the plan, which count in the scales that it was solved with.</summary>
-    private const double Leeway = 30;
-
     /// <summary>A problem without multipliers can use up any number of iterations.</summary>
-    private const int MaxExactIterations = 150;
+    private const int MaxTightIterations = 150;
+
+    /// <summary>
+    /// In tolerances, which count in the scales that the plan was solved with. A result far below its scales is more exact than that, so
+    /// the least leeway that serves is taken.
+    /// </summary>
+    private static readonly double[] Leeways = [0.003, 0.3, 30];
 
     public static SolveResult Solve(ProblemSpec spec, SolveSettings settings, SolveResult? earlier)
     {
         var sizes = spec.Plan!.Sizes!;
         var stated = spec.Changed(part => part with { Plan = null });
-        var exact = SolveEntry.Solve(
-            stated,
-            settings with
-            {
-                MaxIterations = Math.Min(settings.MaxIterations, MaxExactIterations),
-            },
-            earlier
-        );
-        if (exact.Status is not (SolveStatus.Infeasible or SolveStatus.Stalled or SolveStatus.IterationLimit))
+        var brief = settings with { MaxIterations = Math.Min(settings.MaxIterations, MaxTightIterations) };
+        var exact = SolveEntry.Solve(stated, brief, earlier);
+        if (!IsTight(exact))
             return exact;
 
-        double share = Leeway * Math.Max(settings.Tolerance, sizes.Tolerance);
-        var eased = SolveEntry.Solve(stated.Changed(part => Eased(part, sizes, share)), settings, earlier);
-        int iterations = exact.Iterations + eased.Iterations;
+        var eased = exact;
+        int iterations = exact.Iterations;
+        foreach (double leeway in Leeways.TakeWhile(_ => IsTight(eased)))
+        {
+            double share = leeway * Math.Max(settings.Tolerance, sizes.Tolerance);
+            eased = SolveEntry.Solve(stated.Changed(part => Eased(part, sizes, share)), leeway == Leeways[^1] ? settings : brief, earlier);
+            iterations += eased.Iterations;
+        }
         if (eased.Status != SolveStatus.Optimal && exact.Status == SolveStatus.Infeasible)
             return exact with { Iterations = iterations };
 
@@ -50,6 +52,9 @@ internal static class HeldSolve
         var shown = found.Spec.Changed(part => part with { Constraints = [.. part.Constraints.Select(Stated)] });
         return eased with { Iterations = iterations, Last = eased.Last with { Trajectories = found.For(shown) } };
     }
+
+    private static bool IsTight(SolveResult result) =>
+        result.Status is SolveStatus.Infeasible or SolveStatus.Stalled or SolveStatus.IterationLimit;
 
     private static ProblemSpec Eased(ProblemSpec spec, HeldPlan.Accuracy sizes, double share)
     {

@@ -40,6 +40,10 @@ internal static class Plans
         return Of(point.Trajectories) with { Sizes = new(tolerance, point.Scales.Values, [.. forms]) };
     }
 
+    /// <summary>A solved problem without its choice of the scenarios that are released from its chances.</summary>
+    public static ProblemSpec Unreleased(this ProblemSpec spec) =>
+        spec.HasChances ? spec with { Constraints = spec.Constraints.ConvertAll(limit => limit with { Allowances = null }) } : spec;
+
     /// <summary>A result that another solve starts from without its multipliers.</summary>
     public static SolveResult AsGuess(this SolveResult result) => result with { Discretization = null };
 

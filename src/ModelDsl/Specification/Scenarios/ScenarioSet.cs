@@ -39,7 +39,7 @@ internal sealed record ScenarioSet(ModelDescriptor Model, int[] Slots, double[] 
 
     public ScenarioSet Reduce(int count)
     {
-        var reduced = Reduction.Of(new([], Slots, Values, Weights), count);
+        var reduced = ScenarioReduction.Of(new([], Slots, Values, Weights), count);
         return this with { Values = reduced.Values, Weights = reduced.Weights };
     }
 

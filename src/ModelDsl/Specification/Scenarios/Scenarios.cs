@@ -80,7 +80,7 @@ public sealed class Scenarios
     /// </summary>
     public Scenarios Reduce(int count) =>
         new(path, ScenarioRules.Taken(count, Count, path, nameof(Reduce)), (model, inputs, taken) =>
-            Reduction.Of(Bind(model, inputs), count).Take(taken)
+            ScenarioReduction.Of(Bind(model, inputs), count).Take(taken)
         );
 
     internal ScenarioTable Bind(IModel model, double[] inputs) => bind(model, inputs, Count);

@@ -7,7 +7,7 @@ namespace ModelDsl.Specification;
 /// Each pick is the one that most lowers the weighted distance from every scenario to its nearest pick, and it gets the weight of all
 /// that are nearest to it. What a candidate can gain only falls as others are picked, so a stale gain is a bound that spares most of them.
 /// </remarks>
-internal sealed class Reduction
+internal sealed class ScenarioReduction
 {
     /// <summary>A larger set is first reduced to this many scenarios from all over it, or to four for each pick.</summary>
     private const int MaxCandidates = 2000;
@@ -18,7 +18,7 @@ internal sealed class Reduction
     /// <summary>From each scenario to its nearest pick.</summary>
     private readonly double[] distances;
 
-    private Reduction(double[][] points, double[] weights)
+    private ScenarioReduction(double[][] points, double[] weights)
     {
         this.points = points;
         this.weights = weights;
@@ -35,7 +35,7 @@ internal sealed class Reduction
             return table;
         double[][] points = table.Standardized();
         int[] candidates = Spread(table.Count, (int)Math.Max(MaxCandidates, Math.Min(4L * count, table.Count)));
-        var reduction = new Reduction(
+        var reduction = new ScenarioReduction(
             Array.ConvertAll(candidates, scenario => points[scenario]),
             Gathered(points, table.Weights, candidates)
         );
