@@ -42,6 +42,9 @@ internal sealed class SwitchFinder(Graph graph, Slots slots, ISet<int> jumps, IS
 
     public void Visit(IEnumerable<int> roots)
     {
+        // Every test of one difference shares its mode, or the states could not rest on it.
+        var jumping = jumps.Where(node => graph[node].IsStep()).Select(Sides).ToLookup(sides => sides);
+        bool Jumps(int node) => jumps.Contains(node) || (graph[node] is Op.LessThan or Op.LessThanOrEqual && jumping.Contains(Sides(node)));
         HashSet<int> watched = [];
         foreach (int node in graph.Cone(roots))
         {
@@ -53,7 +56,7 @@ internal sealed class SwitchFinder(Graph graph, Slots slots, ISet<int> jumps, IS
                 (kind == Kind.Control && delayedNames.Contains(slots.Name((int)graph.Data(node)))) || operands.Any(delayed.Contains);
             if (
                 (moves || (isDelayed && graph[node].IsStep()))
-                && (!onState || jumps.Contains(node))
+                && (!onState || Jumps(node))
                 && GuardOf(node) is { } guard
                 && IsFinite(guard)
             )
@@ -86,6 +89,13 @@ internal sealed class SwitchFinder(Graph graph, Slots slots, ISet<int> jumps, IS
 
     /// <summary>Whether a switch compares two nodes.</summary>
     public bool Compares(int a, int b) => indices.ContainsKey(new(a, b)) || indices.ContainsKey(new(b, a));
+
+    private (int, int) Sides(int node)
+    {
+        int x = graph.Operand(node, 0),
+            y = graph.Operands(node).Length > 1 ? graph.Operand(node, 1) : Graph.Zero;
+        return (Math.Min(x, y), Math.Max(x, y));
+    }
 
     // A comparison with an infinity only tests whether a number is finite.
     private bool IsFinite(Guard guard) =>

@@ -192,8 +192,8 @@ internal sealed class JumpCheck(ReadingContext context, Equations equations, Slo
                     above = middle;
             }
 
-            // The upper one may be the edge itself, where a sign has a third value.
-            return (below, above + (above - below));
+            // Either may be the edge itself, where a sign has a third value.
+            return (below - (above - below), above + (above - below));
         }
 
         return null;

@@ -25,6 +25,14 @@ internal static unsafe class SwitchingTimes
             && !changing.Intersect(shape.Model.GuardReads).Any();
     }
 
+    /// <summary>Whether they are fixed and are nodes. The timeline of an earlier solve has those of its own parameters.</summary>
+    public static bool AreNodes(ProblemSpec spec, Timeline timeline) =>
+        spec.Model.Held is null || (AreFixed(spec) && timeline.Cut(Of(spec, timeline.Duration)).Segments == timeline.Segments);
+
+    /// <summary>Whether an input may move any.</summary>
+    public static bool MoveWith(ProblemSpec spec, int slot) =>
+        spec.Model.Held is { } held && held.GuardReads.Contains(held.QuantityOf(slot));
+
     /// <summary>None unless they are fixed.</summary>
     public static double[] Of(ProblemSpec spec, double duration)
     {

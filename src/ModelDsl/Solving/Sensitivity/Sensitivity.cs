@@ -40,6 +40,10 @@ internal sealed record Sensitivity(Trajectories Below, Trajectories Above, doubl
             where T : unmanaged, ILanes<T>
         {
             var given = optimum.Trajectories.Spec;
+            if (optimum.Trajectories.Timeline.ChecksPoints && SwitchingTimes.MoveWith(given, slot))
+                throw new ProblemException(
+                    $"{given.Model.Quantities[slot].Name} moves a switch, so it has no sensitivity with limits at the collocation points."
+                );
             var table = optimum.Trajectories.Spec.Scenarios;
             var spec = given with { Scenarios = table.Moved(slot, 0) };
             using var team = SolveEntry.TeamFor<T>(spec, settings.Threads);
@@ -47,7 +51,7 @@ internal sealed record Sensitivity(Trajectories Below, Trajectories Above, doubl
                 spec,
                 optimum.Trajectories.Timeline,
                 optimum.Integration.Scheme,
-                settings.Discretization.Collocates
+                settings.Discretization.Collocates && !SwitchingTimes.MoveWith(spec, slot)
             );
             using var nlp = new NlpInstance<T>(
                 structure,
