@@ -59,6 +59,9 @@ internal sealed record SolveResult(SolveStatus Status, string Message, Candidate
     /// <inheritdoc cref="Round.Ridge"/>
     public Ridge? Ridge { get; init; }
 
+    /// <inheritdoc cref="Round.ScenarioObjectives"/>
+    public double[]? ScenarioObjectives { get; init; }
+
     /// <summary>Null unless a search has found whole numbers.</summary>
     public IntegerBound? Integers { get; init; }
 

@@ -169,6 +169,17 @@ internal sealed unsafe class NlpInstance<T> : IDisposable
         };
     }
 
+    /// <summary>Each scenario's objective at the point that was last unloaded, in the user's sign and without its constant.</summary>
+    public double[] ScenarioObjectives()
+    {
+        var objectives = new T[Team.Groups];
+        Team.Run(
+            (in group) => objectives[group.Index] = Program.Evaluate(group.Worker, group.Index, unscaled[group.Index], rows[group.Worker])
+        );
+        double ObjectiveOf(int scenario) => Structure.Spec.Goal!.Sign * Lane.Get(objectives[scenario / T.Count], scenario % T.Count);
+        return [.. Enumerable.Range(0, Team.LocalScenarios).Select(ObjectiveOf)];
+    }
+
     public void Dispose() => Arena.Dispose();
 
     /// <summary>Makes the program for the present scales, and loads the start in the user's units.</summary>

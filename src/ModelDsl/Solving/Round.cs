@@ -21,6 +21,14 @@ internal sealed record Round(SolverOutcome Outcome, Candidate Last, double Objec
     /// <summary>If it is an optimum of a fit that lies on one. A far better point may lie decades along it.</summary>
     public Ridge? Ridge { get; init; }
 
+    /// <summary>If they were asked for: each scenario's term of the mean objective, without its constant.</summary>
+    public double[]? ScenarioObjectives { get; init; }
+
     public SolveResult ToResult(SolveStatus status, string message) =>
-        new(status, message, Last, Objective) { Certificate = Certificate, Ridge = Ridge };
+        new(status, message, Last, Objective)
+        {
+            Certificate = Certificate,
+            Ridge = Ridge,
+            ScenarioObjectives = ScenarioObjectives,
+        };
 }

@@ -23,6 +23,7 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
     private SolveRecord record = null!;
     private NlpStructure? structure;
     private double[]? leastFirstScales;
+    private bool listsScenarios;
 
     public ProblemSpec Spec => spec;
 
@@ -122,6 +123,15 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
 
         record.Book(Phase.Checking);
         return Counted(result) with { SolveRecord = record };
+    }
+
+    /// <summary>Reviews a point that is optimal already, and mends what the review finds. No other start is tried.</summary>
+    public SolveResult Certify(Candidate optimum)
+    {
+        record = new();
+        listsScenarios = true;
+        run.IterationLimit = Math.Min(SolveTuning.MaxWarmIterations, settings.MaxIterations);
+        return Counted(Converge(optimum));
     }
 
     public void Dispose() => Kept?.Dispose();
@@ -325,6 +335,8 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
         var outcome = nlp.Solve(algorithm, refiner.IsActive && run.Allows(Repair.RefineStale) ? refiner.IsStale : null);
         record.Book(Phase.Iterating);
         var round = nlp.Conclude(outcome);
+        if (listsScenarios)
+            round = round with { ScenarioObjectives = nlp.ScenarioObjectives() };
         bool isFitted = outcome.Status == SolveStatus.Optimal && DecadeSearch.Suits(spec);
         if (!isFitted)
             return round;

@@ -40,6 +40,15 @@ internal static class SolveTuning
     /// <summary>The shares of the way to their farther bounds that decisions go, to leave a plateau.</summary>
     public static readonly double[] FarShares = [0.5, 0.95];
 
+    /// <summary>Lanes from random starts meet this tolerance, which tells their optima apart. Only distinct ones are then solved on.</summary>
+    public const double ExploringTolerance = 1e-5;
+
+    /// <summary>The first barrier of lanes that start at the optimum of a neighbouring problem.</summary>
+    public const double BarrierAfterNeighbour = 1e-6;
+
+    /// <summary>Fewer problems are solved faster one by one, since a single solve fills its lanes with intervals.</summary>
+    public const int MinLanes = 4;
+
     /// <summary>How many random starts are solved alone, after the user's has failed, for an optimum that gives lanes their scales.</summary>
     public const int MaxLeaders = 4;
 

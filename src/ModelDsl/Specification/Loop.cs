@@ -3,8 +3,8 @@ namespace ModelDsl.Specification;
 /// <summary>Where a problem stands in a running loop. Its owner changes it between solves.</summary>
 internal sealed class Loop
 {
-    /// <summary>What a controller's integer controls have done before the horizon.</summary>
-    public SwitchHistory? Switching { get; init; }
+    /// <summary>By slot, what a controller's integer controls have done before the horizon.</summary>
+    public IReadOnlyDictionary<int, SwitchHistory> Switching { get; set; } = SwitchHistory.None;
 
     /// <summary>Whether the horizon keeps its end, so that earlier switches count against a limit.</summary>
     public bool Shrinks { get; init; }

@@ -15,6 +15,9 @@ public sealed partial class Solution<TModel>
     /// <summary>An estimate is on a bound if it is within this share of its scale, and well within its standard error.</summary>
     private const double Touching = 1e-5;
 
+    /// <summary>It is so too if it would move this many times its distance without the bound, which no scale affects.</summary>
+    private const double HeldBack = 100;
+
     private const int MaxNames = 8;
 
     private IEnumerable<string?> Caveats =>
@@ -38,14 +41,26 @@ public sealed partial class Solution<TModel>
                 double value = Trajectories[scenario][Trajectories.Place(0, slot)],
                     error = Math.Sqrt(Estimates.Between(scenario, rank, rank));
                 double near = double.MinNumber(Touching * Math.Min(Result.Last.Scales.Values[slot], upper - lower), 0.01 * error);
-                if (value - lower < near)
+                double pull = FreeStep(slot, scenario, error);
+                if (value - lower < near || pull > HeldBack * (value - lower))
                     names.Add(Invariant($"{EstimateName(slot, scenario)} (Min = {lower:G6})"));
-                if (upper - value < near)
+                if (upper - value < near || -pull > HeldBack * (upper - value))
                     names.Add(Invariant($"{EstimateName(slot, scenario)} (Max = {upper:G6})"));
             }
         return names.Count == 0
             ? null
             : $"On a bound: {Listed(names)}. The data would move such an estimate further, and the standard errors ignore bounds.";
+    }
+
+    /// <summary>How far an estimate would fall without its bounds: the Gauss-Newton step that their multiplier holds back.</summary>
+    private double FreeStep(int slot, int scenario, double error)
+    {
+        var multipliers = Result.Last.Multipliers!;
+        int variable = Array.IndexOf(multipliers.Variables, new Key(KeyKind.Input, slot));
+        if (variable < 0 || !double.IsFinite(error))
+            return 0;
+        double slope = multipliers.BoundMultiplier(scenario, variable) / (IsOwn(slot) ? ScenarioCount : 1);
+        return slope * error * error / (2 * Estimates.Variance);
     }
 
     private string? PathCaveat()

@@ -46,7 +46,10 @@ internal abstract class Replanner : IDisposable
     /// <param name="earlier">One whose last optimum serves as the first guess.</param>
     public static Replanner For(ProblemSpec spec, SolveSettings settings, Func<long, long, double> between, Replanner? earlier = null)
     {
-        var replanner = new Factory(spec, settings, between).RunOn(SolveEntry.Check(spec, settings));
+        int lanes = SolveEntry.Check(spec, settings);
+        var replanner = spec.NeedsIntegerSearch()
+            ? new SearchReplanner(settings, between)
+            : new Factory(spec, settings, between).RunOn(lanes);
         replanner.Plan = earlier?.Plan;
         replanner.PlanStep = earlier?.PlanStep ?? 0;
         return replanner;

@@ -32,6 +32,7 @@ internal sealed class ControlHorizon
             PreviousMoves = now.Inputs,
             IsAnchored = isAnchored,
             Origin = time,
+            Shrinks = shrinks,
         };
         posed = time;
         double elapsed = given.NodeTimes[past];
@@ -81,6 +82,7 @@ internal sealed class ControlHorizon
     public void Load(Situation situation, double time)
     {
         situation.CopyTo(now);
+        loop.Switching = now.Switching;
         loop.Origin = time;
         foreach (var (place, slot, offset) in offsets)
             Spec.Scenarios.Values[place] = now.Inputs[slot] + offset;

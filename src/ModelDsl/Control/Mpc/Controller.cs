@@ -198,6 +198,8 @@ public sealed partial class Controller<TModel> : IDisposable
         }
 
         table.Admit(now.Inputs);
+        if (table.Integers.Length > 0)
+            now.NoteSwitches(table.Integers, planner.Between);
         return missing;
     }
 

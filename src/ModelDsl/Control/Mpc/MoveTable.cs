@@ -18,6 +18,7 @@ internal sealed class MoveTable
     {
         var spec = Resolver.WithOwnScenarios(situation.Problem);
         Controls = [.. spec.Layout.Controls.Where(slot => !spec.Profiles.ContainsKey(slot))];
+        Integers = Array.FindAll(Controls, slot => spec.Model.Quantities[slot].Integer);
         limits = new (Bounds, double)[Controls.Length];
         Limit(situation);
         int nodes = spec.NodeTimes.Length;
@@ -28,6 +29,9 @@ internal sealed class MoveTable
 
     /// <summary>The slots of the controls that the controller sets.</summary>
     public int[] Controls { get; }
+
+    /// <summary>Those of them that take whole numbers.</summary>
+    public int[] Integers { get; }
 
     /// <summary>The step of the first move.</summary>
     public long Step { get; private set; }
@@ -86,9 +90,11 @@ internal sealed class MoveTable
         {
             int slot = Controls[i];
             var (bounds, rate) = limits[i];
-            if (double.IsFinite(rate))
-                move[slot] = Math.Clamp(move[slot], previous[slot] - rate * period, previous[slot] + rate * period);
-            move[slot] = Math.Clamp(move[slot], bounds.Lower, bounds.Upper);
+            var reach = double.IsFinite(rate) ? new(previous[slot] - rate * period, previous[slot] + rate * period) : Bounds.None;
+            if (Array.IndexOf(Integers, slot) >= 0)
+                (move[slot], reach, bounds) = (Math.Round(move[slot]), reach.Whole(), bounds.Whole());
+            move[slot] = Math.Min(Math.Max(move[slot], reach.Lower), reach.Upper);
+            move[slot] = Math.Min(Math.Max(move[slot], bounds.Lower), bounds.Upper);
         }
     }
 

@@ -30,8 +30,24 @@ internal sealed class Situation(ProblemStatement problem)
     /// <summary>By quantity, the bounds that the user has set since the problem was stated.</summary>
     public ImmutableSortedDictionary<int, Bounds> Limits { get; private set; } = ImmutableSortedDictionary<int, Bounds>.Empty;
 
+    /// <summary>By slot, the past of each integer control that is decided.</summary>
+    public ImmutableSortedDictionary<int, SwitchHistory> Switching { get; set; } = SwitchHistory.None;
+
+    /// <summary>Takes note of the previous moves of some integer controls.</summary>
+    /// <param name="slots">The controls.</param>
+    /// <param name="between">The time from one step to another.</param>
+    public void NoteSwitches(int[] slots, Func<long, long, double> between)
+    {
+        foreach (int slot in slots)
+        {
+            var past = Switching.GetValueOrDefault(slot)?.After(Inputs[slot], between(Switching[slot].Step, Step), Step);
+            Switching = Switching.SetItem(slot, past ?? SwitchHistory.First(Inputs[slot], Step));
+        }
+    }
+
     public void CopyTo(Situation other)
     {
+        other.Switching = Switching;
         other.Problem = Problem;
         other.Step = Step;
         other.Origin = Origin;

@@ -1,3 +1,5 @@
+using System.Diagnostics.CodeAnalysis;
+
 namespace ModelDsl;
 
 /// <summary>A value that is constant in time and that scenarios may vary.</summary>
@@ -8,5 +10,6 @@ public sealed class ParameterAttribute : VariableAttribute
     public bool Free { get; set; }
 
     /// <summary>Whether the solver decides it as a whole number between the bounds, which must be finite.</summary>
+    [SuppressMessage("Naming", "CA1720", Justification = "It is the field's term.")]
     public bool Integer { get; set; }
 }

@@ -1,4 +1,5 @@
 using System.ComponentModel;
+using System.Diagnostics.CodeAnalysis;
 
 namespace ModelDsl.CompilerServices;
 
@@ -24,6 +25,7 @@ public sealed record QuantityInfo(string Name, QuantityKind Kind)
     public bool Free { get; init; }
 
     /// <summary>Whether a solver gives this control or parameter whole numbers only.</summary>
+    [SuppressMessage("Naming", "CA1720", Justification = "It is the field's term.")]
     public bool Integer { get; init; }
 
     /// <summary>For an integer: whether a condition, a rounding or a function with a kink depends on it.</summary>

@@ -43,7 +43,8 @@ internal sealed class LaneCourse(double barrier, double tolerance)
 
     public bool IsRunning => State == LaneState.Running;
 
-    private double MinBarrier => tolerance / 11;
+    /// <summary>It is lower than a single solve's, since a joint certificate counts what all lanes may gain against each.</summary>
+    private double MinBarrier => tolerance / 50;
 
     /// <summary>Ends the lane, or goes on to the next barrier problem for as long as this one is solved well enough.</summary>
     public void Review(KktError error)

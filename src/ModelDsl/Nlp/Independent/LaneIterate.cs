@@ -105,12 +105,16 @@ internal sealed unsafe class LaneIterate<T>
         Vectors.Copy(scratch, lagrangian, form.Primals);
         T least = T.Broadcast(double.PositiveInfinity),
             greatest = -least,
+            products = default,
             sum = default;
         for (int j = 0; j < form.Bounds.Length; j++)
         {
             ref readonly var bound = ref form.Bounds[j];
             T product = z[j] * bound.Distance(x);
-            (least, greatest, sum) = (Vectors.Lesser(least, product), Vectors.Greater(greatest, product), sum + z[j]);
+            least = Vectors.Lesser(least, product);
+            greatest = Vectors.Greater(greatest, product);
+            products += product;
+            sum += z[j];
             scratch[bound.Index] -= T.Broadcast(bound.Sign) * (z[j] - barrier * T.Broadcast(slopes[j]));
         }
         for (int row = 0; row < layout.Rows; row++)
@@ -128,7 +132,7 @@ internal sealed unsafe class LaneIterate<T>
                 Dual: Lane.Get(dual, lane),
                 MinComplementarity: Lane.Get(least, lane),
                 MaxComplementarity: Lane.Get(greatest, lane),
-                MeanComplementarity: double.NaN,
+                MeanComplementarity: Lane.Get(products, lane) / Math.Max(1, form.Bounds.Length),
                 MeanMultiplier: Lane.Get(sum, lane) / Math.Max(1, layout.Rows + form.Bounds.Length),
                 LargestPrimal: Lane.Get(variable, lane),
                 LargestGradient: Lane.Get(slope, lane),

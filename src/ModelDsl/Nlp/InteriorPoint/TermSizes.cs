@@ -8,7 +8,7 @@ namespace ModelDsl.Nlp.InteriorPoint;
 /// The terms of the cost and the errors of the rows at an iterate. Sums are means over the scenarios, in the scaled cost.
 /// </summary>
 /// <param name="Slopes">The sum of |term of the Lagrangian's gradient| * |variable|.</param>
-/// <param name="DecisionSlopes">The same over the decisions alone.</param>
+/// <param name="DecisionSlopes">The same over the decisions alone, each at its largest in the scenario.</param>
 /// <param name="ObjectiveSlopes">The same for the objective's own terms.</param>
 /// <param name="Curvatures">The sum of |Hessian entry| * |variable| * |variable|.</param>
 /// <param name="Response">What the slopes and the curvatures of the decisions come to, with none smaller than its scale.</param>
@@ -137,7 +137,8 @@ internal sealed unsafe class TermSizes<T>
             slopes += term;
             if (!facts.IsDecision[i])
                 continue;
-            decisionSlopes += term;
+            // A move may rest at zero wherever it has a slope, as where limits on the states alone set the others.
+            decisionSlopes += columnTerms[i] * sizes[i];
             response += term + columnTerms[i];
         }
 

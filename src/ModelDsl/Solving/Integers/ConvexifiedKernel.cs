@@ -5,12 +5,12 @@ using ModelDsl.Numerics;
 namespace ModelDsl.Solving;
 
 /// <summary>Runs a kernel once for each mode, and adds up its results under the modes' weights. All its arrays are native.</summary>
-internal sealed unsafe class ConvexifiedKernel<T>(Kernel<T> original, Mixture mixture, ConvexifiedModel model) : Kernel<T>
+internal sealed unsafe class ConvexifiedKernel<T>(Kernel<T> original, Mixture mixture) : Kernel<T>
     where T : unmanaged, ILanes<T>
 {
-    private readonly int inputCount = model.Original.InputCount;
+    private readonly int inputCount = mixture.Inputs.Places.Length;
     private readonly int rows = mixture.Shape.Rows;
-    private readonly int firstWeight = model.Weights.First;
+    private readonly int firstWeight = mixture.Inputs.FirstWeight;
 
     public override void SetParameters(ref T inputs, ref T work)
     {
@@ -101,7 +101,7 @@ internal sealed unsafe class ConvexifiedKernel<T>(Kernel<T> original, Mixture mi
     public override void Reverse(ref T inputs, ref T work, ref T weights, ref T gradient)
     {
         var area = Enter(ref inputs, ref work);
-        Vectors.Clear(At(ref gradient), model.InputCount);
+        Vectors.Clear(At(ref gradient), mixture.Inputs.Count);
         for (int mode = 0; mode < mixture.Terms; mode++)
         {
             original.Reverse(ref InputsOf(area, mode), ref WorkOf(area, mode), ref weights, ref *area.Result);
@@ -115,7 +115,7 @@ internal sealed unsafe class ConvexifiedKernel<T>(Kernel<T> original, Mixture mi
     {
         var area = Enter(ref inputs, ref work);
         LoadDirection(area, At(ref direction));
-        Vectors.Clear(At(ref product), model.InputCount);
+        Vectors.Clear(At(ref product), mixture.Inputs.Count);
         for (int mode = 0; mode < mixture.Terms; mode++)
         {
             original.ForwardOverReverse(
@@ -161,14 +161,15 @@ internal sealed unsafe class ConvexifiedKernel<T>(Kernel<T> original, Mixture mi
     [MethodImpl(Jit.Inline)]
     private void WithoutWeights(T* target, T* source)
     {
-        Vectors.Copy(target, source, firstWeight);
-        Vectors.Copy(target + firstWeight, source + model.Weights.End, inputCount - firstWeight);
+        int[] places = mixture.Inputs.Places;
+        for (int slot = 0; slot < places.Length; slot++)
+            target[slot] = source[places[slot]];
     }
 
     [MethodImpl(Jit.Inline)]
     private ref T InputsOf(in Area area, int mode)
     {
-        var (slots, values) = model.Modes;
+        var (slots, values) = mixture.Inputs.Modes;
         for (int i = 0; i < slots.Length; i++)
             area.Inputs[slots[i]] = T.Broadcast(values[mode][i]);
         return ref *area.Inputs;
@@ -177,7 +178,7 @@ internal sealed unsafe class ConvexifiedKernel<T>(Kernel<T> original, Mixture mi
     private void LoadDirection(in Area area, T* direction)
     {
         WithoutWeights(area.Direction, direction);
-        foreach (int slot in model.Modes.Slots)
+        foreach (int slot in mixture.Inputs.Modes.Slots)
             area.Direction[slot] = default;
     }
 
@@ -193,10 +194,10 @@ internal sealed unsafe class ConvexifiedKernel<T>(Kernel<T> original, Mixture mi
     /// <summary>Adds a multiple of the original's derivatives by its slots, and clears those by the controls that have modes.</summary>
     private void AddBySlot(T* target, T factor, T* bySlot)
     {
-        foreach (int slot in model.Modes.Slots)
+        foreach (int slot in mixture.Inputs.Modes.Slots)
             bySlot[slot] = default;
         for (int slot = 0; slot < inputCount; slot++)
-            target[model.Moved(slot)] += factor * bySlot[slot];
+            target[mixture.Inputs.Places[slot]] += factor * bySlot[slot];
     }
 
     /// <summary>The parts of a work area. The last holds the original's own, one for each mode.</summary>

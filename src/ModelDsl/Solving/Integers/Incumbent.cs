@@ -19,6 +19,9 @@ internal sealed class Incumbent(
     /// <summary>The share of its budget that a descent gets after the first.</summary>
     private const double LaterShare = 0.1;
 
+    /// <summary>A score and a solve of one plan agree if they differ by less than this share.</summary>
+    private const double Agreement = 1e-6;
+
     private readonly Rounding rounding = new(spec, cells, rules, relaxations.Modes);
     private readonly Neighbours neighbours = new(cells, rules);
     private readonly Dictionary<ulong, (SolveStatus Status, double Cost)> tried = [];
@@ -33,6 +36,9 @@ internal sealed class Incumbent(
 
     /// <summary>The first plan's that has no optimum, or one that is unbounded.</summary>
     public SolveResult? Failure { get; private set; }
+
+    /// <summary>Whether every other plan has been simulated, and none is better.</summary>
+    public bool IsBestOfAll { get; private set; }
 
     /// <summary>Whether the problem has continuous decisions too.</summary>
     public bool HasRest { get; } = spec.Decided.Except(cells.Slots).Any() || spec.HasFreeTimes || spec.StartsOf(StartKind.Free).Length > 0;
@@ -125,9 +131,14 @@ internal sealed class Incumbent(
 
         double budget = descents++ == 0 ? effort.Operations : LaterShare * effort.Operations;
         var descent = new PlanDescent(spec, cells, neighbours, point.Last, plans, budget, solves.Settings, solves.Cluster);
-        var (plan, score) = descent.RunOn(LaneWidth.Widest);
-        if (score.Violation == 0 || HasRest)
-            Try(plan, point);
+        var (plan, score, isExhaustive) = descent.RunOn(LaneWidth.Widest);
+        if (score.Violation > 0 && !HasRest)
+            return;
+
+        // Without a rest, a simulation is all that a plan needs. The solve of the best shows that the scores can be trusted.
+        var (status, cost) = Try(plan, point);
+        bool agrees = status == SolveStatus.Optimal && Math.Abs(cost - score.Cost) <= Agreement * Math.Abs(cost);
+        IsBestOfAll |= isExhaustive && agrees && !HasRest && spec.Starts.IsEmpty;
     }
 
     /// <summary>The relaxation again, once the cells that scenarios share are held as a plan has them.</summary>

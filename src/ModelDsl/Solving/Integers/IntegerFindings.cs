@@ -36,16 +36,18 @@ internal sealed record IntegerFindings(ProblemSpec Spec, SolveResult Root, doubl
             {
                 Status = SolveStatus.Cancelled,
                 Message =
-                    $"The search was cancelled, and this is the best feasible point that it had found. {Claim(gap, result.Objective)}",
+                    $"The search was cancelled, and this is the best feasible point that it had found. {Claim(gap, result.Objective, best.IsBestOfAll)}",
             }
             : result with
             {
-                Message = $"{result.Message} {Claim(gap, result.Objective)}",
+                Message = $"{result.Message} {Claim(gap, result.Objective, best.IsBestOfAll)}",
             };
     }
 
-    private string Claim(double gap, double objective)
+    private string Claim(double gap, double objective, bool isBestOfAll)
     {
+        if (isBestOfAll)
+            return $"All whole numbers for {Names} were simulated, and these are the best.";
         if (gap == 0)
             return $"Branching found no better whole numbers for {Names}; its bounds are local optima.";
         if (double.IsPositiveInfinity(gap))

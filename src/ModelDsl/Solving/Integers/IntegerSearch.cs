@@ -80,15 +80,18 @@ internal sealed class IntegerSearch
         var root = relaxations.Read(solves.Solve(relaxations.Within(widest), relaxations.Modes is null ? earlier : null, isThorough: true));
         if (isPossible && IsUsable(root) && !IsOver)
             best.Round(root, widest, GuessOf(earlier, widest));
-        for (var box = isPossible ? new Box(widest, double.NegativeInfinity, root, IsSolved: true) : null; !IsOver; )
+        for (var box = isPossible ? new Box(widest, double.NegativeInfinity, root, IsSolved: true) : null; !IsOver && !best.IsBestOfAll; )
         {
             if (box is null && !open.TryDequeue(out box, out _))
                 break;
             box = Explore(box);
         }
 
-        double bound = solves.IsCancelled ? BoundOf(root, widest) : abandoned;
-        if (best.Result is not null && !IsOver)
+        double bound =
+            best.IsBestOfAll ? best.Cost
+            : solves.IsCancelled ? BoundOf(root, widest)
+            : abandoned;
+        if (best.Result is not null && !IsOver && !best.IsBestOfAll)
             best.Polish(withSwitches: bound < Cutoff);
         double relaxedCost = root.Result.Status == SolveStatus.Optimal && !HasOpenPiecewise(widest) ? best.CostOf(root.Result) : double.NaN;
         var findings = new IntegerFindings(
@@ -96,7 +99,7 @@ internal sealed class IntegerSearch
             root.Start,
             relaxedCost,
             best.Result is not null && bound >= Cutoff ? best.Cost : bound,
-            listed.Length < cells.Count
+            listed.Length < cells.Count && !best.IsBestOfAll
         );
         return Explainer.Recounted(findings.Conclude(best, solves.IsCancelled), solves.Iterations);
     }

@@ -19,6 +19,23 @@ internal sealed class Neighbours(Cells cells, SwitchRules rules)
 
     public int LongestSpan => sequences.Select(sequence => sequence.Cells.Length).DefaultIfEmpty().Max();
 
+    /// <summary>The number of plans within the bounds. It is infinite if scenarios have integers of their own.</summary>
+    public double Count =>
+        cells.Slots.Any(cells.IsOwn) ? double.PositiveInfinity : box.Aggregate(1.0, (count, each) => count * each.Values());
+
+    /// <summary>Every plan that keeps the bounds and the rules.</summary>
+    public IEnumerable<int[]> All()
+    {
+        int[] plan = Array.ConvertAll(box, bounds => (int)bounds.Lower);
+        for (int cell = 0; cell < plan.Length; )
+        {
+            if (rules.Admit(plan))
+                yield return [.. plan];
+            for (cell = 0; cell < plan.Length && ++plan[cell] > box[cell].Upper; cell++)
+                plan[cell] = (int)box[cell].Lower;
+        }
+    }
+
     /// <summary>Null if the edit changes nothing, or breaks a bound or a rule.</summary>
     public int[]? Apply(Edit edit, int[] plan)
     {

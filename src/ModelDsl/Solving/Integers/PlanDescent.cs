@@ -4,7 +4,15 @@ using ModelDsl.Specification;
 
 namespace ModelDsl.Solving;
 
-/// <summary>Improves plans by simulating their <see cref="Neighbours"/>, the nearest first, until none is better.</summary>
+/// <summary>The best plan that simulations have found.</summary>
+/// <param name="Plan">The plan.</param>
+/// <param name="Score">Its score.</param>
+/// <param name="IsExhaustive">Whether every plan that the rules admit was simulated to its end.</param>
+internal readonly record struct Descent(int[] Plan, Score Score, bool IsExhaustive = false);
+
+/// <summary>
+/// Improves plans by simulating their <see cref="Neighbours"/>, the nearest first, until none is better. If there are few, it tries all.
+/// </summary>
 /// <param name="spec">The whole problem.</param>
 /// <param name="cells">Its integers.</param>
 /// <param name="neighbours">Their edits.</param>
@@ -22,7 +30,7 @@ internal sealed class PlanDescent(
     double budget,
     SolveSettings settings,
     Cluster? cluster
-) : ILaneWork<(int[] Plan, Score Score)>
+) : ILaneWork<Descent>
 {
     /// <summary>The plans and scenarios that are simulated at once.</summary>
     private const int Lanes = 64;
@@ -42,7 +50,7 @@ internal sealed class PlanDescent(
 
     private bool IsSpent => plansLeft <= 0 || settings.Cancellation.IsCancellationRequested;
 
-    public (int[] Plan, Score Score) Run<T>()
+    public Descent Run<T>()
         where T : unmanaged, ILanes<T>
     {
         double steps = Math.Max(1, point.Integration.Meshes!.Sum(mesh => mesh.Steps)),
@@ -51,12 +59,31 @@ internal sealed class PlanDescent(
         using var simulated = new SimulatedPlans<T>(spec, cells, point, batch, settings.Threads);
         Score[] Simulate(IReadOnlyList<int[]> plans) => Agreed(simulated.Of(plans));
 
+        if (neighbours.Count <= plansLeft)
+            return OfAll(Simulate);
         var ranked = starts.Zip(starts.Chunk(batch).SelectMany(Simulate)).OrderBy(start => (start.Second.Violation, start.Second.Cost));
         (int[] Plan, Score Score) best = (starts[0], Score.Worst);
         foreach (var start in ranked)
             if (Descend(start, Simulate) is var end && end.Score.Beats(best.Score))
                 best = end;
-        return best;
+        return new(best.Plan, best.Score);
+    }
+
+    private Descent OfAll(Func<IReadOnlyList<int[]>, Score[]> simulate)
+    {
+        var best = new Descent(starts[0], Score.Worst);
+        bool areFinite = true;
+        foreach (int[][] plans in neighbours.All().Chunk(batch).TakeWhile(_ => !IsSpent))
+        foreach (var (plan, score) in plans.Zip(simulate(plans)))
+        {
+            areFinite &= score != Score.Worst;
+            best = score.Beats(best.Score) ? new(plan, score) : best;
+        }
+
+        return best with
+        {
+            IsExhaustive = areFinite && !IsSpent,
+        };
     }
 
     /// <summary>After any gain the nearest neighbours are worth another look, so the spans begin again.</summary>

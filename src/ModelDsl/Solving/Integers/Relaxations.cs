@@ -3,6 +3,7 @@ using ModelDsl.Dynamics;
 using ModelDsl.Modeling;
 using ModelDsl.Numerics;
 using ModelDsl.Specification;
+using ModelDsl.Transcription;
 
 namespace ModelDsl.Solving;
 
@@ -30,7 +31,7 @@ internal sealed class Relaxations
         this.spec = spec;
         this.cells = cells;
         Modes = Modes.Of(spec);
-        convexified = Modes is null ? null : new(spec.Model, Modes);
+        convexified = Modes is null ? null : new(spec.Model, Modes, keepsBounds: spec.Phases.Length > 0);
         continuous = convexified is null ? spec : Convexify(earlier is null ? spec : WithGuesses(spec, earlier), convexified);
     }
 
@@ -71,7 +72,7 @@ internal sealed class Relaxations
             ? result
             : result with
             {
-                Last = result.Last with { Trajectories = Original(last), Multipliers = null },
+                Last = result.Last with { Trajectories = Original(last), Scales = Original(result.Last.Scales), Multipliers = null },
             };
         double[] means = cells.Read(start.Last.Trajectories);
         double[] Shares(int move, int scenario)
@@ -138,6 +139,7 @@ internal sealed class Relaxations
             ControlHorizons = spec.ControlHorizons.AddRange(model.Weights.Select(weight => KeyValuePair.Create(weight, horizon))),
             Profiles = Moved(spec.Profiles, model),
             Jumps = spec.Jumps.ConvertAll(jump => jump with { Amount = model.Moved(jump.Amount) }),
+            Freed = [.. spec.Freed.Select(model.Moved)],
             Priors = Moved(spec.Priors, model),
             Noise = Moved(spec.Noise, model),
             Sensors = Moved(spec.Sensors, model),
@@ -149,6 +151,14 @@ internal sealed class Relaxations
             Goal = spec.Goal! with { Form = model.Moved(spec.Goal.Form) },
             Constraints = [.. spec.Constraints.Select(limit => limit with { Form = model.Moved(limit.Form) }), sum, .. slots.Select(Tie)],
         };
+    }
+
+    /// <summary>Scales of the convexified problem without those of its weights. What follows its ties has a scale of 1.</summary>
+    private Scales Original(Scales mixed)
+    {
+        var groups = new ScaleGroups(spec);
+        double Of(int group) => group < groups.Constraint(spec.Constraints.Count) ? mixed.Values[convexified!.Moved(group)] : 1;
+        return new([.. Enumerable.Range(0, groups.Count).Select(Of)]);
     }
 
     /// <summary>Trajectories of the convexified model without its weights.</summary>

@@ -29,11 +29,12 @@ internal sealed class SwitchRules(ProblemSpec spec, Cells cells)
     /// <summary>The state before the first move. A controller's comes from its earlier steps.</summary>
     public SwitchState First(int slot)
     {
-        if (spec.Loop is not { PreviousMoves: { } previous, Switching: { } history } || !double.IsInteger(previous[slot]))
+        if (spec.Loop?.Switching.GetValueOrDefault(slot) is not { } past)
             return new(double.NaN, 0, 0);
-        bool canStay = spec.WholeBounds(slot).Excess(previous[slot]) == 0;
-        double dwell = RuleOf(slot).DwellAt(previous[slot]);
-        return new(canStay ? previous[slot] : double.NaN, Past(slot), MoveAfter(-history.HeldFor[slot], dwell));
+
+        // A value that the control can no longer take must be left, whatever the rules say.
+        bool canStay = double.IsInteger(past.Value) && spec.WholeBounds(slot).Excess(past.Value) == 0;
+        return new(canStay ? past.Value : double.NaN, Past(slot), MoveAfter(-past.HeldFor, RuleOf(slot).DwellAt(past.Value)));
     }
 
     /// <summary>The state after a move, or null if the rules forbid it.</summary>
@@ -111,7 +112,7 @@ internal sealed class SwitchRules(ProblemSpec spec, Cells cells)
         spec.HasFreeTimes ? double.PositiveInfinity : spec.RateLimits.GetValueOrDefault(slot, double.PositiveInfinity);
 
     /// <summary>The switches before the horizon that count against the limit.</summary>
-    private int Past(int slot) => spec.Loop is { Shrinks: true, Switching: { } history } ? history.Switches[slot] : 0;
+    private int Past(int slot) => spec.Loop is { Shrinks: true } loop ? loop.Switching.GetValueOrDefault(slot)?.Switches ?? 0 : 0;
 
     /// <summary>The first move that begins at least a dwell after a time.</summary>
     private int MoveAfter(double time, double dwell)

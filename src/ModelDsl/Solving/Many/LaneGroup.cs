@@ -8,42 +8,37 @@ using ModelDsl.Transcription;
 
 namespace ModelDsl.Solving;
 
-/// <summary>Where the solve of one lane has ended.</summary>
-/// <param name="State">Why.</param>
-/// <param name="Iterations">Its own.</param>
-/// <param name="Start">Its last point, as a result that a solve can start from.</param>
-internal sealed record LaneEnd(LaneState State, int Iterations, SolveResult Start)
-{
-    /// <summary>Solves on from here or, if the lane has failed, from the problem's own guess. That solve gives the verdict.</summary>
-    public SolveResult Finish(ProblemStatement statement, Batch batch)
-    {
-        if (State == LaneState.Failed)
-            return batch.Solve(statement, null);
-        var result = batch.Solve(statement with { Guesses = statement.Guesses.Clear() }, Start);
-        return Explainer.Recounted(result, result.Iterations + Iterations);
-    }
-}
-
-/// <summary>Solves problems that differ only in their data, guesses and upper limits as the scenarios of one group that share nothing.</summary>
+/// <summary>Solves problems that differ only in their data, guesses and upper limits, as scenarios that share nothing.</summary>
 /// <param name="problems">At most one for each lane.</param>
 /// <param name="leader">The optimum of another such problem. All lanes get its timeline, its steps and its scales.</param>
 /// <param name="isWarm">Whether they start at that optimum, and not at their own guesses.</param>
 /// <param name="settings">The options.</param>
-internal sealed class LaneGroup(ProblemSpec[] problems, SolveResult leader, bool isWarm, SolveSettings settings) : ILaneWork<LaneEnd[]>
+internal sealed class LaneGroup(ProblemSpec[] problems, Candidate leader, bool isWarm, SolveSettings settings) : ILaneWork<LaneEnd[]>
 {
     private readonly ProblemSpec first = problems[0];
 
-    /// <summary>The ends of some problems, a group at a time. Null if lanes cannot serve them.</summary>
-    public static LaneEnd[]? Solve(IReadOnlyList<ProblemStatement> statements, SolveResult leader, bool isWarm, Batch batch)
+    /// <summary>The ends of some problems from the optimum of a neighbour. Null if lanes cannot serve them.</summary>
+    public static LaneEnd[]? Continue(ProblemStatement[] statements, SolveResult leader, Batch batch) =>
+        Suits(statements, leader, batch) ? Solve(statements, leader.Last, isWarm: true, batch) : null;
+
+    /// <summary>The same from their own guesses, only as accurately as it takes to tell their optima apart.</summary>
+    public static LaneEnd[]? Explore(ProblemStatement[] statements, SolveResult leader, Batch batch)
     {
-        int width = batch.Settings.Lanes ?? LaneWidth.Widest;
-        if (width == 1 || statements.Count < width / 2 || batch.Cluster is not null || !Suits(leader, batch.Settings))
+        if (!Suits(statements, leader, batch))
             return null;
-        ProblemStatement[][] groups = [.. statements.Chunk(width)];
-        var ends = batch.Map(groups.Length, (group, each) =>
-            new LaneGroup(Array.ConvertAll(groups[group], Resolver.ForSolve), leader, isWarm, each.Settings).RunOn(width)
-        );
-        return [.. ends.SelectMany(group => group)];
+        var settings = batch.Settings with { Tolerance = Math.Max(batch.Settings.Tolerance, SolveTuning.ExploringTolerance) };
+        var rough = leader.Last;
+        if (settings.Discretization is { Collocates: false, Steps: null })
+        {
+            rough = rough with
+            {
+                Integration = rough.Integration with { Meshes = Array.ConvertAll(rough.Integration.Meshes!, _ => Mesh.Whole) },
+            };
+            using var team = new Team<Lanes1>(1, threads: 1);
+            rough = new Refiner<Lanes1>(rough.Trajectories.Spec, settings, team).RefineForIteration(rough) ?? rough;
+        }
+
+        return Solve(statements, rough, isWarm: false, batch with { Settings = settings });
     }
 
     public LaneEnd[] Run<T>()
@@ -51,49 +46,78 @@ internal sealed class LaneGroup(ProblemSpec[] problems, SolveResult leader, bool
     {
         var spec = Together();
         using var team = new Team<T>(problems.Length, threads: 1);
-        var start = isWarm ? Pilot.Spread(leader.Last, spec) : Simulated(spec, team);
-        var structure = NlpStructure.Of(
-            spec,
-            start.Trajectories.Timeline,
-            start.Integration.Scheme,
-            settings.Discretization.Collocates,
-            settings.Factoring
-        );
+        using var driver = new SolveDriver<T>(spec, settings, team);
+        var start = isWarm ? Spread(spec) : Simulated(spec, team);
         var run = new SolverRun(settings.Tolerance, settings.MaxIterations, null, settings.Cancellation);
-        using var nlp = new NlpInstance<T>(structure, start, settings.Tolerance, team, run);
-        var courses = new LaneSolver<T>(nlp.Context, Shifts(nlp)).Solve();
-
+        using var nlp = new NlpInstance<T>(driver.Transcribe(start), start, settings.Tolerance, team, run);
+        var shifts = Shifts(nlp);
+        var courses = new LaneSolver<T>(nlp.Context, shifts).Solve();
         var last = nlp.Candidate(nlp.Unload());
+
+        // A fit's verdict includes the search for a ridge, and the driver knows nothing of the lanes' own limits.
+        bool isJoint = isWarm && spec.Fit is null && shifts.All(shift => T.All(T.Equal(shift, default)));
+        var joint =
+            isJoint && courses.All(course => course.State == LaneState.Converged)
+                ? driver.Certify(last with { Barrier = courses[0].Barrier })
+                : null;
+        double[]? largest = joint?.Last.Trajectories.Magnitudes();
         LaneEnd End(LaneCourse course, int lane)
         {
-            var own = last with
+            double cost = joint?.ScenarioObjectives?[lane] ?? double.NaN;
+            var own = joint is null ? null : Alone(joint.Last, lane);
+            if (
+                joint is not null
+                && JointVerdict.For(joint, own!.Trajectories, largest!, cost / (joint.Objective - first.Goal!.Offset)) is { } certificate
+            )
             {
-                Trajectories = TrajectoryTransfer.Copy(last.Trajectories.Only(lane), problems[lane]),
-                Multipliers = last.Multipliers!.Only(lane),
-                Barrier = course.Barrier,
-            };
+                var optimum = joint with
+                {
+                    Last = own,
+                    Objective = first.Goal.Offset + cost,
+                    Certificate = certificate,
+                    SolveRecord = null,
+                };
+                return new(course.State, Explainer.Recounted(optimum, joint.Iterations + course.Iterations));
+            }
+
             double objective = first.Goal!.Offset + nlp.ObjectiveUnit * course.Merit.Objective;
-            return new(
-                course.State,
-                course.Iterations,
-                new(SolveStatus.Optimal, "", own, objective) { Discretization = settings.Discretization }
-            );
+            var point = new SolveResult(SolveStatus.Optimal, "", Alone(last, lane) with { Barrier = course.Barrier }, objective);
+            return new(course.State, point with { Discretization = settings.Discretization, Iterations = course.Iterations });
         }
 
         return [.. courses.Select(End)];
     }
 
+    private static LaneEnd[] Solve(ProblemStatement[] statements, Candidate leader, bool isWarm, Batch batch)
+    {
+        int width = batch.Settings.Lanes ?? LaneWidth.Widest;
+        ProblemStatement[][] groups = [.. statements.Chunk(width)];
+        var ends = batch.Map(groups.Length, (group, each) =>
+            new LaneGroup(Array.ConvertAll(groups[group], Resolver.ForSolve), leader, isWarm, each.Settings).RunOn(width)
+        );
+        return [.. ends.SelectMany(group => group)];
+    }
+
     /// <summary>
-    /// Scenarios fill the lanes already, and integers and chances need many solves each. The timeline of a delay follows its parameter.
+    /// Scenarios fill the lanes already, and integers and chances need many solves each. Delays and switches make the timeline follow the data.
     /// </summary>
-    private static bool Suits(SolveResult leader, SolveSettings settings) =>
-        leader is { Status: SolveStatus.Optimal, Last.Trajectories.Spec: { ScenarioCount: 1, Branch: null, HasChances: false } spec }
-        && settings.Algorithm == NlpAlgorithm.InteriorPoint
-        && spec.Model.Delays.Length == 0
-        && spec.Fit?.HasFirstFit != true
+    private static bool Suits(ProblemStatement[] statements, SolveResult leader, Batch batch) =>
+        Math.Min(statements.Length, batch.Settings.Lanes ?? LaneWidth.Widest) >= SolveTuning.MinLanes
+        && batch is { Cluster: null, IsCancelled: false }
+        && batch.Settings.Algorithm == NlpAlgorithm.InteriorPoint
+        && leader is { Status: SolveStatus.Optimal, Last.Trajectories.Spec: { ScenarioCount: 1, Branch: null, HasChances: false } spec }
+        && spec.Model is { Delays.Length: 0, Held: null }
         && spec.Constraints.All(limit => limit.Risk is null);
 
     private static Misfit ForAll(Misfit misfit) => misfit with { Value = _ => misfit.Value(0), Deviation = _ => misfit.Deviation(0) };
+
+    /// <summary>One lane's part of a point, for its own problem.</summary>
+    private Candidate Alone(Candidate all, int lane) =>
+        all with
+        {
+            Trajectories = TrajectoryTransfer.Copy(all.Trajectories.Only(lane), problems[lane]),
+            Multipliers = all.Multipliers?.Only(lane),
+        };
 
     private ProblemSpec Together()
     {
@@ -123,10 +147,21 @@ internal sealed class LaneGroup(ProblemSpec[] problems, SolveResult leader, bool
         };
     }
 
+    /// <summary>A joint certificate counts what all lanes gain from widened bounds against each, so those get less room.</summary>
+    private Candidate Spread(ProblemSpec spec)
+    {
+        var spread = Pilot.Spread(leader, spec);
+        return spread with
+        {
+            Barrier = SolveTuning.BarrierAfterNeighbour,
+            Scales = spread.Scales with { Widening = 1.0 / problems.Length },
+        };
+    }
+
     private Candidate Simulated<T>(ProblemSpec spec, Team<T> team)
         where T : unmanaged, ILanes<T>
     {
-        var timeline = leader.Last.Trajectories.Timeline;
+        var timeline = leader.Trajectories.Timeline;
         var guesses = new Trajectories(spec, timeline, first.NodeTimes);
         foreach (var (lane, problem) in problems.Index())
         {
@@ -142,8 +177,8 @@ internal sealed class LaneGroup(ProblemSpec[] problems, SolveResult leader, bool
             Tracks = spec.Fit is not null,
             Cancellation = settings.Cancellation,
         };
-        Simulator<T>.Run(team, guesses, leader.Last.Integration, rules);
-        return new(guesses, leader.Last.Integration, leader.Last.Scales.Carried);
+        Simulator<T>.Run(team, guesses, leader.Integration, rules);
+        return new(guesses, leader.Integration, leader.Scales.Carried);
     }
 
     /// <summary>By row, how far each lane's upper limit lies above the first one's, in the row's scale.</summary>

@@ -12,7 +12,7 @@ internal sealed record Reached(SolveResult Result, int Starts);
 internal static class MultiStart
 {
     /// <summary>Lanes that are this close, relative to their values, have found the same point of one program.</summary>
-    private const double SameLane = 1e-4;
+    private const double SameLane = 1e-3;
 
     /// <summary>Optima of different solves differ more, since their steps differ and the cost hardly cares for some moves.</summary>
     private const double SameOptimum = 1e-2;
@@ -46,9 +46,9 @@ internal static class MultiStart
             ends.Add(new(leader = batch.Solve(starts.Dequeue(), null), 1));
 
         ProblemStatement[] others = [.. starts];
-        var lanes = batch.IsCancelled ? null : LaneGroup.Solve(others, leader, isWarm: false, batch);
+        var lanes = LaneGroup.Explore(others, leader, batch);
         bool IsAt(int start, SolveResult point) =>
-            lanes?[start] is { State: LaneState.Converged } lane && AreSame(lane.Start, point, SameLane);
+            lanes?[start] is { State: LaneState.Converged } lane && AreSame(lane.Result, point, SameLane);
         int[] hits = new int[others.Length];
         List<int> distinct = [];
         for (int start = 0; start < others.Length; start++)
@@ -59,7 +59,7 @@ internal static class MultiStart
                 continue;
             }
             int known = distinct.FirstOrDefault(
-                other => lanes?[other].State == LaneState.Converged && IsAt(start, lanes[other].Start),
+                other => lanes?[other].State == LaneState.Converged && IsAt(start, lanes[other].Result),
                 start
             );
             if (known == start)

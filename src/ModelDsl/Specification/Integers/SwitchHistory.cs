@@ -1,25 +1,20 @@
+using System.Collections.Immutable;
+
 namespace ModelDsl.Specification;
 
-/// <summary>What a controller's rules on switches need to know of its earlier moves.</summary>
-/// <param name="slots">The number of input slots.</param>
-internal sealed class SwitchHistory(int slots)
+/// <summary>What the rules on switches need to know of an integer control's earlier moves in a loop.</summary>
+/// <param name="Value">The previous move.</param>
+/// <param name="HeldFor">For how long that value has held.</param>
+/// <param name="Switches">How often the control has changed.</param>
+/// <param name="Step">The step at which this was noted.</param>
+internal sealed record SwitchHistory(double Value, double HeldFor, int Switches, long Step)
 {
-    /// <summary>By slot, for how long the previous move's value has held. The value before the first step has always held.</summary>
-    public double[] HeldFor { get; } = [.. Enumerable.Repeat(double.MaxValue, slots)];
+    public static ImmutableSortedDictionary<int, SwitchHistory> None => ImmutableSortedDictionary<int, SwitchHistory>.Empty;
 
-    /// <summary>By slot, how often it has changed.</summary>
-    public int[] Switches { get; } = new int[slots];
+    /// <summary>The value before a loop's first step has always held.</summary>
+    public static SwitchHistory First(double value, long step) => new(value, double.MaxValue, 0, step);
 
-    /// <summary>Hears of a move that will hold for a period.</summary>
-    public void Note(int slot, bool isSwitch, double period)
-    {
-        HeldFor[slot] = isSwitch ? period : HeldFor[slot] + period;
-        Switches[slot] += isSwitch ? 1 : 0;
-    }
-
-    public void CopyTo(SwitchHistory other)
-    {
-        HeldFor.CopyTo(other.HeldFor, 0);
-        Switches.CopyTo(other.Switches, 0);
-    }
+    /// <summary>After a move that was made at the step of this note, and has held for some time since.</summary>
+    public SwitchHistory After(double move, double elapsed, long step) =>
+        move == Value ? new(move, HeldFor + elapsed, Switches, step) : new(move, elapsed, Switches + 1, step);
 }

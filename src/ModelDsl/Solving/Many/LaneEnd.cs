@@ -1,0 +1,21 @@
+using ModelDsl.Nlp.Independent;
+using ModelDsl.Specification;
+
+namespace ModelDsl.Solving;
+
+/// <summary>Where the solve of one lane has ended.</summary>
+/// <param name="State">Why.</param>
+/// <param name="Result">Its last point. Without a certificate, it only poses as an optimum so that a solve takes up its multipliers.</param>
+internal sealed record LaneEnd(LaneState State, SolveResult Result)
+{
+    /// <summary>Its verdict, by a solve from here if it has none yet. After a failure, that starts at the problem's own guess.</summary>
+    public SolveResult Finish(ProblemStatement statement, Batch batch)
+    {
+        if (Result.Certificate is not null)
+            return Result;
+        if (State == LaneState.Failed)
+            return batch.Solve(statement, null);
+        var result = batch.Solve(statement with { Guesses = statement.Guesses.Clear() }, Result);
+        return Explainer.Recounted(result, result.Iterations + Result.Iterations);
+    }
+}
