@@ -44,8 +44,8 @@ public sealed class LinkDerivativeTests
         var (layout, jacobian, hessian) = (point.Layout, point.DenseJacobian(Scenario), point.DenseHessian(Scenario));
         for (int variable = 0; variable < layout.Variables; variable++)
         {
-            var above = ProgramDerivativeTests.Shifted(point, variable, Step);
-            var below = ProgramDerivativeTests.Shifted(point, variable, -Step);
+            var above = point.Shifted(Scenario, variable, Step);
+            var below = point.Shifted(Scenario, variable, -Step);
             for (int row = 0; row <= layout.Rows; row++)
                 Assert.Equal((above.Values[row] - below.Values[row]) / (2 * Step), jacobian[row, variable], 2e-8);
             for (int other = 0; other < layout.Variables; other++)

@@ -74,7 +74,7 @@ public partial class Cart(double drag = 0)
     [Derivative(nameof(Position))] public double DPosition => Speed;
     [Derivative(nameof(Speed))] public double DSpeed => Force / Mass - drag * Speed;
     [Output] public double Effort => Force * Force;
-    [Output] public double Power => Force * Speed;
+    [Output] public double Root => Math.Sqrt(1 + Position);
 }
 
 /// <summary>A track that carries the cart on at a speed of its own, in the first tenth of each unit of time.</summary>

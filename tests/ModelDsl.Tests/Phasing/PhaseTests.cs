@@ -43,6 +43,16 @@ public sealed class PhaseTests
         Close.Relative(3, result.Simulate().Of(burns[1]).Value(Burn.Vars.Radius.AtEnd));
     }
 
+    [Fact]
+    public void TheFedBatchSampleEndsEachBatchInItsOwnTime()
+    {
+        // Without feed, only the growth rate sets the pace, so its product with the batch's length is the same in all runs.
+        var result = Samples.FedBatch.Recipe().Solve().EnsureOptimal();
+        var hours = result.Of<Samples.Culture>(0).Values(Samples.Culture.Vars.Time.AtEnd);
+        Close.Relative(0.45 * hours[0], 0.55 * hours[2]);
+        Close.Relative(result.Objective, result.Simulate().Objectives().Mean);
+    }
+
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
@@ -114,6 +124,55 @@ public sealed class PhaseTests
         Close.Relative(reached / 2 + 2 * 0.05, run.Of(carried).Value(Conveyor.Vars.Position.At(0.1)));
         Close.Relative(3 + 0.95 * (1 - Math.Exp(-2)) / 2, run.Of(glide).Value(Position.AtEnd));
         Close.Relative(3 - 0.95 * (1 - Math.Exp(-2)) / 2, run.Of(glide).Sensitivity(Position.AtEnd, Mass));
+    }
+
+    [Fact]
+    public void AnIntegrandNeedNotBeDefinedInOtherPhases()
+    {
+        var back = Pushed(-1).Horizon(4).Minimize(Effort.Integral);
+        var result = Phases.Of(Pushed(0).Minimize(Root.Integral), back).Solve().EnsureOptimal();
+        Close.Relative(1 + 4, result.Objective);
+        Close.Relative(-8, result.Of(back).Value(Position.AtEnd));
+    }
+
+    [Fact]
+    public void AJumpThatIsNotFiniteFailsByName()
+    {
+        var problem = Pushed(-1).Horizon(4).Jump(Speed, at: 4, by: Root);
+        Assert.Contains("Speed jumps by Root, which is NaN", problem.Simulate().Message);
+        Assert.Contains("Root is NaN", problem.Minimize(Speed.AtEnd).Solve().Message);
+    }
+
+    [Fact]
+    public void RanksAgreeOnPhasesWithSharedAndOwnTimes()
+    {
+        var push = Stretch(1, 2).FreeFinalTime(0.2, 2).Minimize(Effort.Integral);
+        var rest = Stopped(Stretch(2, 2).FreeFinalTime(0.1, 9)).Recourse(Force, Time).Minimize(Time.AtEnd + Effort.Integral);
+        var phases = Phases.Of(push, rest).Under(Scenarios.Grid((Mass, [1, 1.2, 1.4, 2])));
+        var alone = phases.Solve(new() { Threads = 1, Lanes = 1 }).EnsureOptimal();
+        Assert.All(Clusters.ThreadCluster.Run(2, cluster => phases.Solve(new() { Threads = 1, Lanes = 1, Cluster = cluster })), result =>
+        {
+            Close.Relative(alone.Objective, result.EnsureOptimal().Objective);
+            Close.Relative(alone.FinalTime, result.FinalTime);
+            Close.Relative(alone.Of(rest).Value(Time.AtEnd, 1), result.Of(rest).Value(Time.AtEnd, 1));
+        });
+    }
+
+    [Fact]
+    public void APhaseGivesTheMultipliersOfItsOwnLimits()
+    {
+        // Each unit of force or of time in the first phase adds to the speed that the second keeps.
+        var push = Stretch().FreeFinalTime(0.5, 2);
+        var limit = Force.Always <= 0.25;
+        var drive = Stretch(3, 2).SubjectTo(limit).Maximize(Speed.AtEnd);
+        var result = Phases.Of(push, drive).Solve().EnsureOptimal();
+        Close.Relative(2, result.Of(push).Multiplier(Force));
+        Close.Relative(1, result.Of(push).Multiplier(Time));
+        Close.Relative(3, result.Of(drive).Multiplier(limit));
+        Close.Relative(1.5, result.Of(drive).Multiplier(limit, time: 1.5));
+        string conflict = Phases.Of(push, drive.SubjectTo(Speed.AtEnd >= 9)).Solve().Message;
+        Assert.Contains("Force.Always <= 0.25 in phase 1", conflict);
+        Assert.Contains("the length of phase 0 (at most 2)", conflict);
     }
 
     [Fact]

@@ -48,4 +48,13 @@ internal sealed unsafe class JumpMap<T>
             target[jump.State] += factor * amounts[amount];
         }
     }
+
+    /// <summary>Why a lane is not finite after the instant that was crossed last, though it was before.</summary>
+    public string Explain(int segment, int lane)
+    {
+        var (jump, amount) = jumps[segment].MaxBy(each => !double.IsFinite(Lane.Get(amounts[each.Amount], lane)));
+        return FormattableString.Invariant(
+            $"{trajectories.Spec.Model.Name(jump.State)} jumps by {jump.Amount}, which is {Lane.Get(amounts[amount], lane)}."
+        );
+    }
 }

@@ -59,6 +59,10 @@ internal static class NotFinitePlaces
                 (_, node) =>
                     spec
                         .Samples.Where(sample => Reads(sample, node, trajectories.Timeline))
+                        .Concat(
+                            spec.Jumps.Where(jump => trajectories.Timeline.SegmentOf(jump) == node)
+                                .SelectMany(jump => jump.Amount.Parts.Select(part => part.Sample))
+                        )
                         .Select(sample => sample.Quantity)
                         .Concat(
                             spec.Fit?.Misfits.Where(misfit =>

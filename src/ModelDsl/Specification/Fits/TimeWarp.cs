@@ -91,7 +91,7 @@ internal sealed class TimeWarp(double[] knots, double[][] real)
         return fraction == 0 ? to[index] : double.Lerp(to[index], to[index + 1], fraction);
     }
 
-    /// <summary>By span between two common times, the times of measurements and of changes of controls that lie within it.</summary>
+    /// <summary>By span between two common times, the times of measurements, doses and changes of controls that lie within it.</summary>
     private static Dictionary<int, double[]> OwnTimes(Experiment experiment, double[] common)
     {
         List<double> times = [];
@@ -99,6 +99,7 @@ internal sealed class TimeWarp(double[] knots, double[][] real)
             double time in experiment
                 .Observations.Select(seen => seen.Time)
                 .Concat(experiment.Inputs.SelectMany(input => input.Times))
+                .Concat(experiment.Doses.Select(dose => dose.Time))
                 .Order()
         )
         {

@@ -197,7 +197,7 @@ internal sealed class PhaseComposer
 
         foreach (var (index, phase) in phases.Index())
         {
-            foreach (int slot in phase.Model.Layout.Unknowns)
+            foreach (int slot in phase.Model.Layout.States)
             {
                 var (own, shared) = (phase.Model.Quantities[slot], Model.Quantities[Model.Maps[index][slot]]);
                 var narrower = new Bounds(

@@ -5,8 +5,8 @@ namespace ModelDsl.Specification;
 
 /// <summary>The quantities of all phases as those of one model.</summary>
 /// <remarks>
-/// States, algebraic variables, parameters and outputs are one if their names are. Controls are one only if their phases treat them
-/// alike, so that a problem's rules for a control need no phase. Constants are one where class and value agree.
+/// States, parameters and outputs are one if their names are, and algebraic variables if their bounds are too. Controls are one only if
+/// their phases treat them alike, so that a problem's rules for a control need no phase. Constants are one where class and value agree.
 /// </remarks>
 internal sealed class SharedQuantities
 {
@@ -70,7 +70,7 @@ internal sealed class SharedQuantities
     /// <summary>The slot of a control that holds the number of the phase.</summary>
     public int Selector => indices[selector];
 
-    /// <summary>A parameter keeps to the bounds of every phase. A variable has their hull, and constraints do the rest.</summary>
+    /// <summary>A parameter keeps to the bounds of every phase. A state has their hull, and constraints do the rest.</summary>
     private static QuantityInfo Merged(QuantityInfo first, QuantityInfo second)
     {
         bool isParameter = first.Kind == QuantityKind.Parameter;
@@ -91,7 +91,9 @@ internal sealed class SharedQuantities
     {
         var (model, statement) = (phase.Model, phase.Statement);
         var kernels = model.All(QuantityKind.Output).ToLookup(output => model.Quantities[output].Kernel, model.Name);
-        var names = kernels.ToDictionary(kernel => kernel.Key, kernel => string.Join(' ', kernel));
+        // An integrand is integrated along the whole horizon. So it is an output of its own, which is zero where it is not asked for.
+        var integrated = statement.Integrands.Select(integrand => model.Quantities[integrand].Kernel).ToHashSet();
+        var names = kernels.ToDictionary(kernel => kernel.Key, kernel => $"{integrated.Contains(kernel.Key)} {string.Join(' ', kernel)}");
 
         object Treatment(int slot) =>
             (
@@ -111,7 +113,10 @@ internal sealed class SharedQuantities
                 { Kind: QuantityKind.Constant } info => (model, info.Name, statement.Scenarios.Common[quantity]),
                 { Kind: QuantityKind.Derivative or QuantityKind.Residual } info => new RowKey(KeyOf(model.Layout.Unknowns[info.Row])),
                 { Kind: QuantityKind.Output } info => new OutputKey(names[info.Kernel], info.Name),
-                var info => (info.Kind, info.Name),
+                { Kind: QuantityKind.State or QuantityKind.Parameter } info => (info.Kind, info.Name),
+
+                // Its bounds choose among the roots of the residuals.
+                var info => (info.Kind, info.Name, info.Min, info.Max),
             };
 
         return [.. Enumerable.Range(0, model.Quantities.Count).Select(KeyOf)];
