@@ -28,7 +28,11 @@ public static class ClosedLoop
     /// <param name="options">The tolerances of the integration.</param>
     /// <exception cref="ProblemException">The problem or the options are malformed.</exception>
     public static Plant<TModel> Plant<TModel>(this Problem<TModel> problem, int seed = 0, SimulateOptions? options = null)
-        where TModel : IModel => new(Resolver.WithOwnScenarios(problem.Statement), (ulong)seed, (options ?? new()).Checked());
+        where TModel : IModel
+    {
+        problem.Statement.FitChoices.RefuseInLoop(problem.Statement.Model, estimates: false);
+        return new(Resolver.WithOwnScenarios(problem.Statement), (ulong)seed, (options ?? new()).Checked());
+    }
 
     /// <summary>
     /// Runs a loop over the problem's horizon with each of its scenarios as the plant, and judges the runs by its objective and

@@ -2,6 +2,7 @@ using MathNet.Numerics;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.RootFinding;
 using MathNet.Numerics.Statistics;
+using ModelDsl.Tests.Clusters;
 using static ModelDsl.Tests.Estimating.StatisticsTests.Ramp.Vars;
 
 namespace ModelDsl.Tests.Estimating;
@@ -145,6 +146,24 @@ public sealed partial class StatisticsTests
         Assert.Equal(1, fit.Covariance(X, X, 17) / (0.01 / times[17].Length + Math.Pow(times[17].Mean(), 2) * ofSlope), 1e-6);
         Assert.Equal(1, fit.Covariance(X, Slope, 17) / (-times[17].Mean() * ofSlope), 1e-6);
         Assert.Equal(17 + 1.959964 * fit.StandardError(X, 17), fit.ConfidenceInterval(X, experiment: 17).Upper, 1e-5);
+    }
+
+    [Fact]
+    public void RanksEstimateTheSameNoiseOnOwnTimes()
+    {
+        var random = new Random(2);
+        var data = Enumerable.Range(0, 20)
+            .Select(_ => ContinuousUniform.Samples(random, 0, 5).Take(5).ToArray())
+            .Select(own => Measurements.Of(own, (X, own.Select(time => 1 + 2 * time + Normal.Sample(random, 0, 0.3)))));
+        var problem = Problem.For(new Ramp()).Fit(data).Prior(Spread, 1, 10).Measure(X, Spread).Robust(FitLoss.Huber());
+        var alone = problem.Solve().EnsureOptimal();
+        Assert.All(ThreadCluster.Run(3, cluster => problem.Solve(new() { Cluster = cluster, Threads = 1 })), fit =>
+        {
+            Assert.Equal(alone.Objective, fit.EnsureOptimal().Objective, 1e-6);
+            Assert.Equal(alone.Residuals[^1].Fitted, fit.Residuals[^1].Fitted, 1e-6);
+            Assert.Equal(alone.StandardError(Spread), fit.StandardError(Spread), 1e-6);
+        });
+        Assert.Contains("only a fit takes a term", Assert.Throws<ProblemException>(() => problem.Horizon(1).Estimator()).Message);
     }
 
     [Model]

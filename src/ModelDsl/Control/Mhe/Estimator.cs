@@ -37,6 +37,7 @@ public sealed partial class Estimator<TModel> : IDisposable
         var stated = Resolver.WithOwnScenarios(problem.Statement);
         model = stated.Model;
         inputs = problem.Inputs;
+        problem.Statement.FitChoices.RefuseInLoop(model, estimates: true);
         ControlCheck.ForEstimator(stated, options.FullInformation);
 
         // Constraints say what is wanted, not what is true; only the model's own bounds hold.

@@ -78,6 +78,10 @@ internal sealed class LikelihoodProfile(SolveResult optimum, SolveSettings setti
         if (room <= Tolerance * Math.Min(error, size))
             return bound;
 
+        // No fit resolves so short a way, and across it the profile is a parabola.
+        if (error < PlaceShare * (IsLogarithmic ? 1 : Math.Abs(centre)))
+            return Math.Clamp(Value(optimum) + side * error * (IsLogarithmic ? Value(optimum) : 1), bounds.Lower, bounds.Upper);
+
         var (inner, outer) = (new Point(centre, 0, optimum), (Point?)null);
         double distance = Math.Min(double.MinNumber(error, size), farthest),
             target = centre + side * distance;
@@ -94,9 +98,10 @@ internal sealed class LikelihoodProfile(SolveResult optimum, SolveSettings setti
             if (isAtEnd && isFlat && (wasAtEnd || !double.IsNaN(point.Root)))
                 return bound;
             wasAtEnd = isAtEnd;
+            var before = inner;
             (inner, outer) = point.Root < 1 ? (point, outer) : (inner, point);
             if (outer is null)
-                target = centre + side * (distance = Math.Min(farthest, distance * Growth(point, solve)));
+                target = centre + side * (distance = Math.Min(farthest, Beyond(before, point, distance)));
             else if (Math.Abs(outer.Place - inner.Place) > Rounding * Math.Abs(outer.Place - centre))
                 target = Between(inner, outer, solve);
             else
@@ -109,8 +114,12 @@ internal sealed class LikelihoodProfile(SolveResult optimum, SolveSettings setti
             : double.NaN;
     }
 
-    /// <summary>As far as a straight line asks. A profile that is still short of it after some steps is levelling off.</summary>
-    private static double Growth(Point point, int solve) => Math.Clamp(1 / point.Root, solve < 2 ? 1 : 2, MaxGrowth);
+    /// <summary>The distance at which the secant through the last two points meets the wanted rise. A flat one does so far away.</summary>
+    private static double Beyond(Point before, Point last, double distance)
+    {
+        double way = Math.Abs(last.Place - before.Place) * (1 - last.Root) / (last.Root - before.Root);
+        return way > 0 ? Math.Min(distance + way, MaxGrowth * distance) : MaxGrowth * distance;
+    }
 
     /// <summary>The secant, and now and then the middle, so that a bent profile cannot hold one end in place.</summary>
     private static double Between(Point inner, Point outer, int solve)

@@ -41,7 +41,7 @@ internal sealed class NoiseSearch(ProblemSpec given, SolveSettings settings)
     {
         int[] idle = NoiseParameters();
         var result = Solve(FirstFit(idle), earlier);
-        if (result.Status == SolveStatus.Cancelled)
+        if (result.Status is SolveStatus.Cancelled or SolveStatus.IterationLimit)
             return result;
         result = fit.ScalesByMedian ? Rescaled(result) : Final(result, idle);
         string before = FormattableString.Invariant(
@@ -59,8 +59,8 @@ internal sealed class NoiseSearch(ProblemSpec given, SolveSettings settings)
     private SolveResult Solve(ProblemSpec changed, SolveResult? earlier)
     {
         var slice = given.Part?.Slice;
-        var rest = settings with { MaxIterations = Math.Max(0, settings.MaxIterations - iterations) };
-        var result = SolveEntry.Solve(slice is null ? changed : changed.Sliced(slice), rest, earlier);
+
+        var result = SolveEntry.Solve(slice is null ? changed : changed.Sliced(slice), settings, earlier);
         iterations += result.Iterations;
         return result with { Objective = result.Objective + changed.Fit!.Offset };
     }

@@ -72,7 +72,7 @@ internal sealed class ColumnMatcher(CsvTable table, IReadOnlyList<ColumnMeaning>
         }
 
         if (matches.Count == 0)
-            throw Unknown(columns.Count > 0 ? columns[^1] : table.Columns[^1]);
+            throw columns.Count > 0 ? Unknown(columns[^1]) : new ProblemException($"{table.Path}: all columns were left out.");
         DecimalMarks.Check(numeric, table.Layout.Separator);
         return matches;
     }

@@ -1,29 +1,6 @@
-using System.Collections.Immutable;
 using ModelDsl.Modeling;
 
 namespace ModelDsl.Specification;
-
-/// <summary>What a user has said of a fit beyond its data, its fixed deviations and its priors.</summary>
-internal sealed record FitChoices
-{
-    public static FitChoices None { get; } = new();
-
-    /// <summary>Null for least squares.</summary>
-    public FitLoss? Loss { get; init; }
-
-    /// <summary>By measured quantity, a standard deviation that the model gives.</summary>
-    public ImmutableSortedDictionary<int, LinearForm> Deviations { get; init; } = ImmutableSortedDictionary<int, LinearForm>.Empty;
-
-    public ImmutableSortedSet<int> LogScaled { get; init; } = [];
-
-    /// <summary>Tells choices apart.</summary>
-    public double[] Numbers =>
-        [
-            .. Loss?.Numbers ?? [],
-            .. LogScaled,
-            .. Deviations.SelectMany(entry => new NoiseLaw(FitLoss.Squares, entry.Value).Numbers.Prepend(entry.Key)),
-        ];
-}
 
 /// <summary>The cost of one measurement, with its derivatives by the model's value y and by the standard deviation s.</summary>
 internal readonly record struct MisfitCost(double Value, double ByY, double ByS, double ByYY, double ByYS, double BySS);
