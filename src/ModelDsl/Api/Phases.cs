@@ -38,7 +38,7 @@ public sealed class Phases
     public Phases Under(Scenarios scenarios)
     {
         ArgumentNullException.ThrowIfNull(scenarios);
-        return new(problems, phases, scenarios.Bind);
+        return new(problems, Array.ConvertAll(phases, phase => phase.Under(ScenarioTable.Nominal(phase.Inputs))), scenarios.Bind);
     }
 
     /// <summary>The same with scenarios for the model of some phase. What they set is set in all phases that have its name.</summary>

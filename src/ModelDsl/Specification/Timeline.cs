@@ -117,7 +117,13 @@ internal sealed partial class Timeline
     /// <summary>The node before any jump at a time.</summary>
     public int FirstIndexOf(double time) => IndexOf(time) is > 0 and var node && IsInstant(node - 1) ? node - 1 : IndexOf(time);
 
-    public bool Contains(Timeline other) => other.times.All(time => Locate(times, time).Fraction == 0);
+    /// <summary>Whether it has all nodes of another, with limits wherever that has them, and the very same instants.</summary>
+    public bool Contains(Timeline other)
+    {
+        bool Has(Node node) => Locate(times, node.Time) is (var index, 0) && (Nodes[index].IsChecked || !node.IsChecked);
+        static IEnumerable<double> Instants(Timeline of) => of.times.Where((_, node) => of.IsInstant(node));
+        return Array.TrueForAll(other.Nodes, Has) && Instants(this).SequenceEqual(Instants(other));
+    }
 
     public bool StartsMove(int node) => node == 0 || Nodes[node].Move != Nodes[node - 1].Move;
 

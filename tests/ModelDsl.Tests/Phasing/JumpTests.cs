@@ -95,6 +95,10 @@ public sealed class JumpTests
         Close.Relative(first.Objective, problem.GuessFromJson(path).Solve().EnsureOptimal().Objective);
         File.Delete(path);
         Assert.InRange(problem.Guess(first).Solve().EnsureOptimal().Iterations, 0, 2);
+
+        // Another jump on one of its nodes needs an instant that the earlier solution lacks.
+        var more = problem.Jump(Amount, 20, 10);
+        Close.Relative(more.Solve().Objective, more.Guess(first).Solve().EnsureOptimal().Objective);
     }
 
     [Theory]

@@ -176,6 +176,15 @@ public sealed class PhaseTests
     }
 
     [Fact]
+    public void ScenariosOfALaterModelLeaveTheStartAlone()
+    {
+        var first = Problem.For(new Cart { Position = 5 }).Horizon(1);
+        var second = Problem.For(new Conveyor { Position = 3 }).Horizon(1);
+        var run = Phases.Of(first, second).Under([new Conveyor(), new Conveyor { Pace = 4 }]).Simulate();
+        Close.Relative(5.4, run.Of(second).Value(Conveyor.Vars.Position.AtEnd, scenario: 1));
+    }
+
+    [Fact]
     public void AFreeStartBreaksTheLinkOfItsState()
     {
         var second = Stretch().FreeStart(Position).SubjectTo(Position.AtEnd.EqualTo(5)).Minimize(Effort.Integral);

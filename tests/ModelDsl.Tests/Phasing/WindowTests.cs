@@ -30,6 +30,13 @@ public sealed class WindowTests
     }
 
     [Fact]
+    public void AWindowBeyondAControlHorizonLimitsTheLastMove()
+    {
+        var solution = Race.ControlHorizon(2).SubjectTo((Force.Always <= 0.5).During(2, 3)).Solve().EnsureOptimal();
+        Assert.Equal([1, 0.5, 0.5, 0.5, 0.5], solution.Trajectory(Force), (left, right) => Math.Abs(left - right) < 1e-6);
+    }
+
+    [Fact]
     public void LimitsMayHoldAtTheCollocationPoints()
     {
         // The speed is a parabola in each interval, and between the nodes it would pass the limit.

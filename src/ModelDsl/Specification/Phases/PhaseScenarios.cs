@@ -8,21 +8,20 @@ internal static class PhaseScenarios
     /// <summary>Joins the tables of those phases that have one. Their scenarios are paired by number.</summary>
     public static ScenarioTable Join(IReadOnlyList<PhaseStatement> phases, PhasedModel model)
     {
-        double[] common = model.Inputs(model);
+        Dictionary<int, double> common = [];
         var columns = new OrderedDictionary<int, double[]>();
         ScenarioTable? first = null;
         foreach (var (index, phase) in phases.Index())
         {
             var table = phase.Statement.Scenarios;
             int[] map = model.Maps[index];
-            foreach (int slot in phase.Model.Layout.Inputs.Where(slot => !table.Common[slot].Equals(phase.Inputs[slot])))
-                common[map[slot]] = table.Common[slot];
-
-            if (table is { Count: 1, Slots: [] })
-                continue;
-
-            first ??= table;
-            bool agrees = table.Weights.SequenceEqual(first.Weights);
+            // Instances as scenarios agree on a start for every state, which means nothing for one that is taken over.
+            bool IsTakenOver(int slot) =>
+                phase.Model.Layout.States.Contains(slot) && model.Maps[..index].Any(earlier => earlier.Contains(map[slot]));
+            var changed = phase.Model.Layout.Inputs.Where(slot => !table.Common[slot].Equals(phase.Inputs[slot]) && !IsTakenOver(slot));
+            bool agrees = changed.All(slot => common.TryAdd(map[slot], table.Common[slot]) || common[map[slot]] == table.Common[slot]);
+            if (table is not { Count: 1, Slots: [] })
+                agrees &= table.Weights.SequenceEqual((first ??= table).Weights);
             foreach (int slot in table.Slots)
             {
                 double[] values = [.. Enumerable.Range(0, table.Count).Select(scenario => table.Value(scenario, slot))];
@@ -35,11 +34,12 @@ internal static class PhaseScenarios
                 );
         }
 
+        double[] inputs = [.. model.Inputs(model).Select((value, slot) => common.GetValueOrDefault(slot, value))];
         if (first is null)
-            return ScenarioTable.Nominal(common);
+            return ScenarioTable.Nominal(inputs);
 
         double[] cells = [.. Enumerable.Range(0, first.Count).SelectMany(scenario => columns.Values.Select(column => column[scenario]))];
-        return new(common, [.. columns.Keys], cells, first.Weights) { Labels = first.Labels };
+        return new(inputs, [.. columns.Keys], cells, first.Weights) { Labels = first.Labels };
     }
 
     /// <summary>The phases with scenarios of one model class, in place of any that they had.</summary>
@@ -71,7 +71,7 @@ internal static class PhaseScenarios
             };
         }
 
-        return [.. phases.Select(phase => phase with { Statement = phase.Statement with { Scenarios = TableOf(phase) } })];
+        return [.. phases.Select(phase => phase.Under(TableOf(phase)))];
     }
 
     /// <summary>Parameters of one name are the same, so their given values must be. Scenarios cannot set a decided one.</summary>

@@ -12,6 +12,8 @@ internal sealed record PhaseStatement(ProblemStatement Statement, double[] Input
 
     public ModelDescriptor Model => Statement.Model;
 
+    public PhaseStatement Under(ScenarioTable scenarios) => this with { Statement = Statement with { Scenarios = scenarios } };
+
     /// <summary>Its name in a message.</summary>
     public string Title(int index) => FormattableString.Invariant($"phase {index} ({Model.ModelType.Name})");
 }

@@ -45,11 +45,12 @@ internal sealed class NodeBounds
         return bounds;
     }
 
-    /// <summary>Bounds must keep an interior, and a control that ramps through the edge of a window is no variable there.</summary>
+    /// <summary>Bounds must keep an interior, and a control that ramps or is held through the edge of a window has no variable there.</summary>
     private bool TryNarrow(ConstraintSpec constraint, int slot, Bounds limits)
     {
         var sample = constraint.Form.Parts[0].Sample;
-        if (!spec.Layout.Varying.Contains(slot) || (spec.LinearControls.Contains(slot) && sample.HasWindow))
+        bool spansMoves = spec.LinearControls.Contains(slot) || spec.ControlHorizons.ContainsKey(slot);
+        if (!spec.Layout.Varying.Contains(slot) || (spansMoves && sample.HasWindow))
             return false;
 
         // A search for whole numbers sets the bounds of its moves itself.
