@@ -7,7 +7,7 @@ namespace ModelDsl;
 // Many solves at once: from several starts, along a parameter, and between two objectives.
 public sealed partial class Problem<TModel>
 {
-    /// <summary>Solves from the guess and from random others, and lists the distinct local optima. A start that fails spoils no other.</summary>
+    /// <summary>Solves from the guess and from random others, and lists the distinct local optima.</summary>
     /// <param name="starts">The number of starts, the problem's own guess among them.</param>
     /// <param name="seed">Decides the draws.</param>
     /// <param name="options">Those of each solve.</param>
@@ -69,7 +69,7 @@ public sealed partial class Problem<TModel>
         });
     }
 
-    /// <summary>Finds the best trade-offs between the objective and a second one, whose values are evenly spaced between its extremes.</summary>
+    /// <summary>Finds the best trade-offs between the objective and a second one, at evenly spaced values of that.</summary>
     /// <param name="other">The second objective in one scenario.</param>
     /// <param name="points">The number of points, both ends included.</param>
     /// <param name="risk">How the scenarios' values of it are combined; by default <see cref="Risk.Expected"/>.</param>

@@ -40,7 +40,7 @@ internal static class SolveTuning
     /// <summary>The shares of the way to their farther bounds that decisions go, to leave a plateau.</summary>
     public static readonly double[] FarShares = [0.5, 0.95];
 
-    /// <summary>Lanes from random starts meet this tolerance, which tells their optima apart. Only distinct ones are then solved on.</summary>
+    /// <summary>Lanes from random starts meet this tolerance, which is enough to tell their optima apart.</summary>
     public const double ExploringTolerance = 1e-5;
 
     /// <summary>The first barrier of lanes that start at the optimum of a neighbouring problem.</summary>
@@ -49,7 +49,7 @@ internal static class SolveTuning
     /// <summary>Fewer problems are solved faster one by one, since a single solve fills its lanes with intervals.</summary>
     public const int MinLanes = 4;
 
-    /// <summary>How many random starts are solved alone, after the user's has failed, for an optimum that gives lanes their scales.</summary>
+    /// <summary>If the user's start fails, so many others are solved alone for an optimum that gives the lanes their scales.</summary>
     public const int MaxLeaders = 4;
 
     /// <summary>The most times that a <see cref="DecadeSearch"/> follows one start.</summary>

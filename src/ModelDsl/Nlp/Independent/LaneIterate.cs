@@ -13,7 +13,7 @@ namespace ModelDsl.Nlp.Independent;
 /// <param name="Size">The largest change of a primal, relative to its size.</param>
 internal readonly record struct LaneDirection<T>(T Longest, T DualLength, T Slope, T Size);
 
-/// <summary>The vector work of a <see cref="LaneSolver{T}"/>: as an <see cref="Iterate{T}"/> of one group, with no total across lanes.</summary>
+/// <summary>The vector work of a <see cref="LaneSolver{T}"/>: an iterate of one group, with no total across its lanes.</summary>
 internal sealed unsafe class LaneIterate<T>
     where T : unmanaged, ILanes<T>
 {

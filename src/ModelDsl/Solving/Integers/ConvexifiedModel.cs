@@ -71,7 +71,7 @@ internal sealed class ConvexifiedModel(ModelDescriptor original, Modes modes, bo
         return [.. all];
     }
 
-    /// <summary>The kernels beyond the model's own are those of its <see cref="HeldModel"/>, whose inputs end with the controls' rates.</summary>
+    /// <summary>Later kernels are those of the <see cref="HeldModel"/>, whose inputs end with the controls' rates.</summary>
     private Mixture MixtureOf(int kernel)
     {
         if (kernel < Kernels.Count)

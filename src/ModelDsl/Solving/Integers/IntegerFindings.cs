@@ -36,7 +36,7 @@ internal sealed record IntegerFindings(ProblemSpec Spec, SolveResult Root, doubl
             {
                 Status = SolveStatus.Cancelled,
                 Message =
-                    $"The search was cancelled, and this is the best feasible point that it had found. {Claim(gap, result.Objective, best.IsBestOfAll)}",
+                    $"The search was cancelled at this feasible point. {Claim(gap, result.Objective, best.IsBestOfAll)}",
             }
             : result with
             {

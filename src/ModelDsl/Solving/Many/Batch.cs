@@ -3,7 +3,7 @@ using ModelDsl.Specification;
 
 namespace ModelDsl.Solving;
 
-/// <summary>Runs many solves that do not depend on each other: on a thread each or, with a cluster, one after another on all ranks.</summary>
+/// <summary>Runs many independent solves: on a thread each or, with a cluster, one after another on all ranks.</summary>
 /// <param name="Settings">The options. Only a solve on the caller's thread reports its progress.</param>
 /// <param name="Cluster">The ranks, if there are any.</param>
 internal sealed record Batch(SolveSettings Settings, Cluster? Cluster)

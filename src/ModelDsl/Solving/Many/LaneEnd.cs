@@ -5,7 +5,7 @@ namespace ModelDsl.Solving;
 
 /// <summary>Where the solve of one lane has ended.</summary>
 /// <param name="State">Why.</param>
-/// <param name="Result">Its last point. Without a certificate, it only poses as an optimum so that a solve takes up its multipliers.</param>
+/// <param name="Result">Its last point. Without a certificate, it is only a warm start, whatever its status.</param>
 internal sealed record LaneEnd(LaneState State, SolveResult Result)
 {
     /// <summary>Its verdict, by a solve from here if it has none yet. After a failure, that starts at the problem's own guess.</summary>

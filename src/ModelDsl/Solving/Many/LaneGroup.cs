@@ -99,7 +99,8 @@ internal sealed class LaneGroup(ProblemSpec[] problems, Candidate leader, bool i
     }
 
     /// <summary>
-    /// Scenarios fill the lanes already, and integers and chances need many solves each. Delays and switches make the timeline follow the data.
+    /// Scenarios fill the lanes already, and integers and chances need many solves each. Delays and switches make the timeline follow
+    /// the data.
     /// </summary>
     private static bool Suits(ProblemStatement[] statements, SolveResult leader, Batch batch) =>
         Math.Min(statements.Length, batch.Settings.Lanes ?? LaneWidth.Widest) >= SolveTuning.MinLanes
