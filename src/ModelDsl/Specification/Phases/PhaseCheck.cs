@@ -22,6 +22,17 @@ internal static class PhaseCheck
                 );
 
             var model = phase.Model;
+
+            // A projection would move the states that such a phase takes over, unless they have kept to the same ties before.
+            if (
+                model.Projections.Count > 0
+                && (phases.Any(other => other.Model != model) || (index > 0 && !phase.Statement.Starts.IsEmpty))
+            )
+                throw new ProblemException(
+                    $"The residuals of {phase.Title(index)} tie {model.Name(model.Projections.Keys.Min())} to other states. "
+                        + "So all phases must have that model, and only the first can have rules for its start."
+                );
+
             var named = model.Quantities.Where(info => info.Kind != QuantityKind.Time).ToLookup(info => Stem(info.Name));
             foreach (var elements in named)
             {
@@ -63,7 +74,7 @@ internal static class PhaseCheck
             { Plan: not null } => "is given a solution's decisions, which phases cannot be. Give its controls as profiles",
             { Model.Delays.Length: > 0 } => "has a model with delayed variables, whose history cannot pass from phase to phase",
             { Model.NextValues.Length: > 0 } => "has a model in discrete time, which phases cannot have",
-            { Model.Projections.Count: > 0 } => "has a model whose residuals tie its states, which phases cannot have",
+
             { Switching.IsEmpty: false } => "limits the switches of an integer control, which phases cannot do",
             _ => null,
         };

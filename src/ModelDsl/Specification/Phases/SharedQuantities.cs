@@ -92,7 +92,8 @@ internal sealed class SharedQuantities
         var (model, statement) = (phase.Model, phase.Statement);
         var kernels = model.All(QuantityKind.Output).ToLookup(output => model.Quantities[output].Kernel, model.Name);
         // An integrand is integrated along the whole horizon. So it is an output of its own, which is zero where it is not asked for.
-        var integrated = statement.Integrands.Select(integrand => model.Quantities[integrand].Kernel).ToHashSet();
+        int KernelOf(int quantity) => model.Quantities[quantity].Kernel;
+        var integrated = statement.Integrands.Select(KernelOf).Except(model.Projections.Values.Select(KernelOf)).ToHashSet();
         var names = kernels.ToDictionary(kernel => kernel.Key, kernel => $"{integrated.Contains(kernel.Key)} {string.Join(' ', kernel)}");
 
         object Treatment(int slot) =>

@@ -45,7 +45,7 @@ internal sealed class NodeBounds
         return bounds;
     }
 
-    /// <summary>Bounds must keep an interior, and a control that ramps or is held through the edge of a window has no variable there.</summary>
+    /// <summary>Bounds must keep an interior, and a control that ramps or holds through a window's edge has no variable there.</summary>
     private bool TryNarrow(ConstraintSpec constraint, int slot, Bounds limits)
     {
         var sample = constraint.Form.Parts[0].Sample;
