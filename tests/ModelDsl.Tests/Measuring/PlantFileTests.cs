@@ -21,6 +21,11 @@ public sealed partial class PlantFileTests
     [InlineData("t,Y1\n0,1\n1,Bad\n1.2,NULL\n1.4,-9999\n1.6,#DIV/0!\n1.8,I/O Timeout\n2,3\n")]
     [InlineData("t,Y1,Quality\n0,1,Good\n1,0,Bad\n1.5,7,UncertainLastUsable\n2,3,good\n")]
     [InlineData("t,Y1,Y1.Quality\n0,1,192\n1,0,24\n2,3,216\n")]
+    [InlineData("t,Y1,Y2,Name,Result\n0,1,-9999,a,high\n2,3,-9999,b,low\n")]
+    [InlineData("Time,Time unit,Y1\n0,s,1\n120,s,3\n")]
+    [InlineData("t,Y1\n,mg/L\n0,1000\n2,3000\n")]
+    [InlineData("| t | Y1 |\n|---|---:|\n| 0 | 1 |\n| 2 | 3 |\n")]
+    [InlineData("   t   Y1\n0  0  1.0\n1  1  NaN\n2  2  3.0\n")]
     [InlineData("t,Y1,Outlier\n0,1,\n1,50,x\n2,3,\n")]
     [InlineData("t,Y1,Unit\n0,1,g/L\n2,3000,mg/L\n")]
     [InlineData("t,Y1,Batch,Shift,Spare\n0,1,A,day,\n2,3,A,night,\n")]
@@ -51,6 +56,9 @@ public sealed partial class PlantFileTests
     [InlineData("Date,t,Y1\n2024-03-04,0,1\n2024-03-04,1,2\n2024-03-05,0,3\n2024-03-05,1,4\n", ".SplitBy(\"Date\")")]
     [InlineData("Batch,t,Y1\nA,0,1\nA,1,2\nB,2,3\nB,3,4\n", "the times run on")]
     [InlineData("t,Y1,Quality\n0,1,A\n1,2,C\n", ".Quality(\"Quality\", good)")]
+    [InlineData("t,Y1,Flag\n0,1,0\n1,2,1\n", ".Quality(\"Flag\", good)")]
+    [InlineData("t,Y1,Zustand\n0,1,gut\n1,0,schlecht\n2,3,gut\n", "seems to mark bad values")]
+    [InlineData("t,T,Scale\n0,20,C\n1,70,F\n", "seems to give units")]
     [InlineData("t,Y1,Pump\n0,1,On\n1,2,Fault\n", "seems to mark bad values")]
     [InlineData("t,Y1,U\n0,1,2\n1,2,Bad\n", ".Missing(\"Bad\")")]
     [InlineData("t,Y1\n0,1\n1,n.d.\n", "'n.d.' is not a number")]
@@ -82,6 +90,7 @@ public sealed partial class PlantFileTests
         Assert.All(
             ["left out: 'Y2'", "from degF to K", "the code -1, in row 3", "as 'off'", "marked 'c' in QC, in row 4", "outside 0 to 10"],
             part => Assert.Contains(part, notes));
+        AssertRefused(() => Read("t,Inlet_F\n0,1\n").Rename("Inlet_F", Rig.Vars.T).Describe(new Rig()), "'F' may be its unit");
         AssertRefused(() => data.Ignore("Y3").Describe(new Rig()), "no column or tag 'Y3'", "The nearest is 'Y2'");
     }
 

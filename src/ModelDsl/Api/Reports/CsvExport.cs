@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Globalization;
 using System.Text;
 using System.Text.RegularExpressions;
@@ -9,6 +10,7 @@ namespace ModelDsl.Api;
 /// <summary>Writes a run as a tidy table: a row for each scenario and time, and a column for each quantity.</summary>
 internal static partial class CsvExport
 {
+    private static readonly SearchValues<char> Separators = SearchValues.Create(",;|\t\r\n\"");
     private static readonly string[] OwnNames = ["Scenario", "Label", "Weight", "Time"];
 
     public static void Write(RunTable table, string path) => Write([table], path, isPhased: false);
@@ -80,7 +82,7 @@ internal static partial class CsvExport
     private static string AsText(string label)
     {
         string text = FormulaStart().Replace(label, "'$0");
-        return text.AsSpan().ContainsAny(",;|\t\r\n\"") ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text;
+        return text.AsSpan().ContainsAny(Separators) ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text;
     }
 
     [GeneratedRegex("""^[\t\r]|(?<=(^|[,;|\t\r\n])[ "]*)[-=+@]""")]

@@ -2,7 +2,7 @@ using System.Text.RegularExpressions;
 
 namespace ModelDsl.Specification;
 
-/// <summary>Finds the cells of a table whose columns are set apart by spaces.</summary>
+/// <summary>Finds the cells of a table whose columns are set apart by spaces, or by bars.</summary>
 internal static partial class AlignedText
 {
     private const int SearchedLines = 100;
@@ -11,6 +11,8 @@ internal static partial class AlignedText
     public static TextFile? WithTabs(TextFile file)
     {
         string[] head = [.. Lines(file).Take(SearchedLines)];
+        if (head.Count(line => line.StartsWith('|')) > 1)
+            return TextFile.OfCells(file.Path, Lines(file).Select(BetweenBars));
         // A title may look like data too, but then a row without any follows.
         int last = Array.FindLastIndex(head, IsData);
         int text = last < 0 ? -1 : Array.FindLastIndex(head, last, IsText);
@@ -20,6 +22,20 @@ internal static partial class AlignedText
 
         // Names may hold single spaces, and a row may have gaps, so the fullest rows say how many columns there are.
         int width = head.Skip(first).Where(IsData).Max(line => Words(line).Count(word => IsValue(word.Value)));
+        string? above = head.Take(first).LastOrDefault(line => !IsRule(line));
+
+        // R and pandas number the rows in a first column that has no name.
+        bool IsNumbered(string line, int index) =>
+            Words(line) is [var number, ..] all && all.Length == Words(above ?? "").Length + 1 && number.Value.Trim('"') == $"{index}";
+        string[] rows = [.. head.Skip(first).Where(line => !IsRule(line))];
+        if (
+            rows.Length > 1
+            && (rows.Select(IsNumbered).All(holds => holds) || rows.Select((line, i) => IsNumbered(line, i + 1)).All(holds => holds))
+        )
+            return TextFile.OfCells(
+                file.Path,
+                Lines(file).Select((line, index) => Texts(Words(line)[(index < first || IsRule(line) ? 0 : 1)..]))
+            );
         var header = head.Take(first)
             .Reverse()
             .Where(line => !IsRule(line))
@@ -66,8 +82,8 @@ internal static partial class AlignedText
         Match[] phrases = Phrases(Uncommented(line)),
             words = Words(Uncommented(line));
         if (phrases.Length == header.Length || words.Length == header.Length)
-            return [.. (phrases.Length == header.Length ? phrases : words).Select(cell => cell.Value.Trim('"'))];
-        return BelowTheirNames(words, header) ?? (isHead ? [line] : [.. words.Select(word => word.Value)]);
+            return Texts(phrases.Length == header.Length ? phrases : words);
+        return BelowTheirNames(words, header) ?? (isHead ? [line] : Texts(words));
     }
 
     /// <summary>A row with gaps. Null unless each word stands below one name, which no other word does.</summary>
@@ -87,6 +103,14 @@ internal static partial class AlignedText
         bool isAligned = header.Zip(header.Skip(1)).All(pair => pair.Second.Index > pair.First.Index + pair.First.Length + 1);
         return isAligned ? cells : null;
     }
+
+    /// <summary>A row of a Markdown table. Its rule has no cells, and any other line is a title.</summary>
+    private static string[] BetweenBars(string line) =>
+        line.Contains('-') && line.All("|-:+= ".Contains) ? []
+        : line.TrimEnd() is ['|', .. var inner, '|'] ? inner.Split('|')
+        : [line];
+
+    private static string[] Texts(Match[] cells) => [.. cells.Select(cell => cell.Value.Trim('"'))];
 
     private static Match[] Words(string line) => Word().Matches(line).ToArray();
 

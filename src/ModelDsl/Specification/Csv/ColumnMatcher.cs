@@ -111,8 +111,17 @@ internal sealed class ColumnMatcher(CsvTable table, IReadOnlyList<ColumnMeaning>
             : column;
 
     /// <summary>Such a unit at the end of a name that is replaced. One letter may as well tell sensors apart, as in T_F.</summary>
-    public string? BareUnit(ColumnName old, string key) =>
-        old.WithBareUnit().LastOrDefault(name => name.Unit is { Length: > 1 } or "s" or "h" && Suits(name with { Key = key }))?.Unit;
+    public string? BareUnit(CsvColumn column, string key)
+    {
+        if (column.Name.WithBareUnit().Select(name => name with { Key = key }).LastOrDefault(Suits) is not { Unit: { } unit } found)
+            return null;
+        var meaning = byName[key].First();
+        return unit is { Length: > 1 } or "s" or "h" || found.ConversionTo(meaning.Name, meaning.Unit)?.ChangesNothing == true
+            ? unit
+            : throw column.NameError(
+                $"{Spelling.Quote(unit)} may be its unit. Rename it to \"{key} [{unit}]\" if so, or else to \"{key} [{meaning.Unit}]\"."
+            );
+    }
 
     /// <summary>What turns the numbers of a column that has a meaning into the model's unit.</summary>
     public UnitConversion Conversion(CsvColumn column) => Conversion(column, Find(column)!);

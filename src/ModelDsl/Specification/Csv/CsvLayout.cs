@@ -21,7 +21,14 @@ internal sealed record CsvLayout(char Separator, int HeaderRow, string[] Names, 
         var heads = (file.Separator?.ToString() ?? "\t;,").Select(separator => Head.Read(file, separator)).ToArray();
         var found = heads.Select(head => head.FindHeader()).OfType<CsvLayout>().ToArray();
         if (found.Length > 0)
-            return found.FirstOrDefault(layout => Filled(layout.Names) > 1) is { } wide ? wide with { IsSeparated = true } : found[0];
+            return
+                found.FirstOrDefault(layout => Filled(layout.Names) > 1 || (layout.Names.Length > 1 && Filled(layout.Above) > 1))
+                    is { } wide
+                ? wide with
+                {
+                    IsSeparated = true,
+                }
+                : found[0];
 
         // No numbers follow any text. Take the first row as the header, so that the rows below it get their own messages.
         var widest = heads.MaxBy(head => head.Rows.Count == 0 ? int.MaxValue : head.Rows[0].Cells.Length)!;

@@ -46,9 +46,8 @@ internal sealed class FileMeasurements
         var groups = Enumerable.Range(0, table.Count).ToLookup(row => labels?[row] ?? Sheet.Unlabelled);
         var timeColumn = Matches(ColumnRole.Time).Select(match => match.Column).FirstOrDefault();
         var times = timeColumn is null ? null : SeriesOf(timeColumn, ColumnRole.Time, 0, ReadTimes(timeColumn, groups));
-        CheckRemarks(times?.Values, timeColumn is not null && TimeColumn.HasInstants(timeColumn), groups);
-
         Series[] all = ReadValues();
+        CheckRemarks(times?.Values, timeColumn is not null && TimeColumn.HasInstants(timeColumn), groups, all);
         var sheet = new Sheet(times, all, Place);
         var experiments = times is null
             ? SteadyExperiments(all, labels, groups)
@@ -117,6 +116,7 @@ internal sealed class FileMeasurements
         double[] times = TimeColumn.Read(table, column, model.Quantities[0], groups, Headings.Dates(columns.Remarks));
         if (TimeColumn.HasInstants(column))
             return times;
+        reader.Convert(column, ColumnRole.Time, model.Quantities[0] with { Name = "Time" }, times);
         if (
             columns.SplitsByName
             && RemarkCheck.FollowOneAnother(groups, times)
@@ -128,13 +128,10 @@ internal sealed class FileMeasurements
                     "the column seems to tell experiments apart, but the times run on where it changes. "
                         + $"Call .SplitBy({name}) if each experiment starts at time 0, or .Ignore({name}) if all is one."
                 );
-        var conversion = columns.Matcher.Conversion(column);
-        if (!conversion.ChangesNothing)
-            screening.Note($"the times were converted from {Spelling.Shorten(column.Name.Unit)} to {model.Quantities[0].Unit}.");
-        return Array.ConvertAll(times, conversion.Difference);
+        return times;
     }
 
-    private void CheckRemarks(double[]? times, bool areStamps, ILookup<string, int> groups)
+    private void CheckRemarks(double[]? times, bool areStamps, ILookup<string, int> groups, Series[] values)
     {
         var dates = areStamps ? Headings.Dates(columns.Remarks) : null;
         if (columns.Remarks.Length > 0)
@@ -145,7 +142,7 @@ internal sealed class FileMeasurements
                 tags[row] = tag + 1;
             bool isLong = tags.Any(tag => tag > 0);
             var courses = groups.SelectMany(rows => rows.GroupBy(row => tags[row])).Where(rows => rows.Key > 0 || !isLong);
-            var check = new RemarkCheck(times, areStamps, [.. courses.Select(rows => rows.ToArray())]);
+            var check = new RemarkCheck(times, areStamps, [.. courses.Select(rows => rows.ToArray())], values, model);
             foreach (var column in columns.Remarks.Where(column => column != dates))
                 check.Check(column);
         }

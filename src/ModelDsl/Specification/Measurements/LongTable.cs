@@ -27,7 +27,7 @@ internal sealed record LongTable(CsvColumn Tags, CsvColumn Values, CsvColumn? De
             ];
         var (tags, values) = choices.Tagged is var (tag, value)
             ? (ReadingChoices.Find(columns, tag), ReadingChoices.Find(columns, value))
-            : (Named(TagNames), Named(ValueNames));
+            : (Array.FindAll(Named(TagNames), column => column.HasText), Array.FindAll(Named(ValueNames), column => column.HasNumbers));
         if (tags.Length != 1 || values.Length != 1)
             return null;
         foreach (var column in Named(Unsupported).Where(column => !column.IsEmpty))

@@ -15,10 +15,11 @@ internal sealed record QualityColumn(CsvColumn Column, int? Owner, Dictionary<st
         ["invalid", "bad", "outlier", "exclude", "excluded", "ignore", "omit", "rejected", "questionable", "censored", "mdv"];
 
     private static readonly HashSet<string> WholeRow = Spelling.Words("data measurement sample row value signal opc is"),
-        GoodWords = Spelling.Words("good ok valid pass passed normal accepted goodnonspecific"),
+        GoodWords = Spelling.Words("good ok valid pass passed normal accepted online goodnonspecific"),
         BadWords = Spelling.Words(
             """
             bad uncertain questionable suspect doubtful poor invalid fail failed failure error fault faulty rejected outlier excluded
+            offline disconnected stuck
             stale frozen missing nodata notok nok commfail iotimeout overrange underrange outofrange calibration calibrating
             """
         ),
@@ -37,10 +38,10 @@ internal sealed record QualityColumn(CsvColumn Column, int? Owner, Dictionary<st
     {
         bool IsSame(string word, string cell) =>
             word.Trim().Equals(cell, StringComparison.OrdinalIgnoreCase) || (Number(word) is { } code && code == Number(cell));
-        string? stem = Stem(column, [.. Endings, .. DroppingEndings, .. KeepingEndings]);
+
         return new(
             column,
-            stem is null ? null : OwnerOf(column, stem, all),
+            OwnerOf(column, all),
             column.Texts.Distinct().ToDictionary(cell => cell, cell => good.Any(word => IsSame(word, cell)))
         );
     }
@@ -87,6 +88,10 @@ internal sealed record QualityColumn(CsvColumn Column, int? Owner, Dictionary<st
         string name = Spelling.Bare(column.Name.Text).TrimEnd("0123456789".ToCharArray());
         return Array.Find(endings, ending => name.EndsWith(ending, StringComparison.Ordinal)) is { } found ? name[..^found.Length] : null;
     }
+
+    /// <summary>The index of the column whose quality a column would give, by its name.</summary>
+    public static int? OwnerOf(CsvColumn column, IReadOnlyList<CsvColumn> all) =>
+        Stem(column, [.. Endings, .. DroppingEndings, .. KeepingEndings]) is { } stem ? OwnerOf(column, stem, all) : null;
 
     /// <summary>
     /// The column that a stem names, as TI101 does TI101.PV. Columns that are all named alike each belong to the one before.

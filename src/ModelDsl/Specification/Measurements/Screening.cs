@@ -12,11 +12,11 @@ internal sealed class Screening(string source, ReadingChoices choices, Func<int,
 {
     private const int MaxPlaces = 3;
 
-    /// <summary>A usual code is taken for one if all other values lie nearer to zero than this share of it.</summary>
-    private const double CodeShare = 0.5;
-
-    /// <summary>A positive code could be the end of a growth, so it is only doubted, and only above this multiple of all others.</summary>
-    private const double PositiveCodeFactor = 10;
+    /// <summary>
+    /// A usual code stands apart if it is this multiple of all other values on its side of zero. A negative one is then left out. A
+    /// positive one could be the end of a growth, and is only doubted.
+    /// </summary>
+    private const double CodeFactor = 10;
 
     /// <summary>Noise may carry a measurement this far beyond a bound, in the reach of the values within the bounds.</summary>
     private const double DoubtfulExcess = 0.25;
@@ -76,29 +76,24 @@ internal sealed class Screening(string source, ReadingChoices choices, Func<int,
     public void DropCodes(double[] values, string name)
     {
         static bool IsUsual(double value) => Math.Abs(value) >= UsualCodes[0] && UsualCodes.Contains(Math.Abs(value));
-        double others = values
-            .Where(value => !double.IsNaN(value) && !IsUsual(value) && !choices.MissingCodes.Contains(value))
-            .Select(Math.Abs)
-            .DefaultIfEmpty(double.PositiveInfinity)
-            .Max();
+        var others = values.Where(value => !double.IsNaN(value) && !IsUsual(value) && !choices.MissingCodes.Contains(value));
+        double lowest = others.Append(0).Min(),
+            highest = others.Append(0).Max();
 
         // A range says which values are true.
-        bool judges = !choices.Ranges.ContainsKey(name) && others > 0;
+        bool judges = !choices.Ranges.ContainsKey(name);
         List<int> doubtful = [];
         for (int row = 0; row < values.Length; row++)
         {
             double value = values[row];
-            if (choices.MissingCodes.Contains(value) || (judges && IsUsual(value) && others < -CodeShare * value && StandsApart(value)))
+            if (choices.MissingCodes.Contains(value) || (judges && IsUsual(value) && value < CodeFactor * lowest))
                 Drop(values, row, name, Invariant($"the code {value}"));
-            else if (judges && IsUsual(value) && value > PositiveCodeFactor * others)
+            else if (judges && IsUsual(value) && highest > 0 && value > CodeFactor * highest)
                 doubtful.Add(row);
         }
 
         if (doubtful is [int first, ..])
             Doubt(doubtful, name, Invariant($"though {values[first]} looks like a code for a missing value"));
-
-        // A course that falls towards the code may as well reach it.
-        bool StandsApart(double code) => !values.Any(value => value < code / PositiveCodeFactor && !IsUsual(value));
     }
 
     /// <summary>Leaves out what lies outside the user's range, and objects to what lies far outside the model's bounds.</summary>

@@ -65,6 +65,8 @@ internal sealed class SortedColumns
 
     private bool IsKnown(CsvColumn column) => Matcher.Knows(column.Name.Key);
 
+    private CsvColumn[] Unknown() => [.. open.Where(column => !IsKnown(column) && !column.Name.IsRenamed && column.TagRows is null)];
+
     private void CheckNames()
     {
         CsvColumn[] all = [.. original.Union(open)];
@@ -96,7 +98,7 @@ internal sealed class SortedColumns
         foreach (var (place, text) in renamed.ToArray())
         {
             var (old, name) = (open[place].Name, ColumnName.Parse(text));
-            string? unit = name.Unit ?? old.Unit ?? Matcher.BareUnit(old, name.Key);
+            string? unit = name.Unit ?? old.Unit ?? Matcher.BareUnit(open[place], name.Key);
             open[place] = open[place].As(new(old.Text, name.Key, unit) { IsRenamed = true });
         }
 
@@ -113,7 +115,6 @@ internal sealed class SortedColumns
     /// <summary>The columns that speak of other columns or of the rows.</summary>
     private void TakeAnnotations()
     {
-        CsvColumn[] Unknown() => [.. open.Where(column => !IsKnown(column) && !column.Name.IsRenamed && column.TagRows is null)];
         Unread.AddRange(Take(Unknown().Where(column => column.IsEmpty && column.Name.Key.Length > 0)));
         foreach (var column in Unknown())
         {
@@ -136,8 +137,8 @@ internal sealed class SortedColumns
     {
         if (QualityColumn.Stem(column, ["unit", "units", "uom"]) is not { } stem)
             return null;
-        if (tagged is not null)
-            return stem is "" or "eng" or "engineering" or "value" ? tagged.Values.Index : null;
+        if (tagged is not null && stem is "" or "eng" or "engineering" or "value")
+            return tagged.Values.Index;
         var measured = open.Where(other => Headings.RoleOf(Matcher.Find(other)) is ColumnRole.Measured or ColumnRole.Input).ToArray();
         int? owner = QualityColumn.OwnerOf(column, stem, original) ?? (stem.Length == 0 && measured is [var only] ? only.Index : null);
         return column.Texts.Distinct().All(cell => cell.Length == 0 || PhysicalUnit.Parse(cell) is not null) || stem.Length > 0
@@ -162,6 +163,16 @@ internal sealed class SortedColumns
                 && (ColumnMatcher.IsLabel(column) || Headings.IsStampName(column.Name.Key) || QualityColumn.IsSuspect(column))
             );
         Unread.AddRange(Take(open.Where(column => !Stays(column))));
+
+        // What speaks of a column goes with it.
+        bool SpeaksOfUnread(CsvColumn column) =>
+            QualityColumn.OwnerOf(column, original) is { } owner && Unread.Exists(other => other.Index == owner && other.TagRows is null);
+        Unread.AddRange(Take(Unknown().Where(SpeaksOfUnread)));
+        foreach (var column in Take(Unknown().Where(column => column.HasNumbers && QualityColumn.IsSuspect(column))))
+        {
+            RemarkCheck.CheckQuality(column);
+            Unread.Add(column);
+        }
 
         int? Quantity(CsvColumn column) => Matcher.Find(column) is { } meaning ? Headings.QuantityOf(meaning) : null;
         bool IsOrphan(CsvColumn column) =>

@@ -12,7 +12,7 @@ internal sealed class ValueReader(CsvTable table, SortedColumns columns, Reading
     private static readonly HashSet<string> MissingWords = Spelling.Words(
         """
         null none nil nat missing nodata novalue nosample noresult notmeasured notavailable badinput badvalue badquality notconnect
-        notconnected shutdown ptcreated scanoff intfshut calcfailed configure offline err value div0 num ref
+        notconnected shutdown ptcreated scanoff intfshut calcfailed configure err value div0 num ref
         """
     );
 
@@ -68,7 +68,7 @@ internal sealed class ValueReader(CsvTable table, SortedColumns columns, Reading
     /// <summary>A gap in what was set is filled by another value, which only the user can allow.</summary>
     private void DropWord(CsvColumn column, ColumnRole role, string name, double[] values, int row, string word)
     {
-        bool isGap = CsvNumber.MarksMissing(word) || !word.AsSpan().ContainsAnyExcept("-–—.?*");
+        bool isGap = CsvNumber.MarksMissing(word) || word.All(letter => letter is '-' or '–' or '—' or '.' or '?' or '*');
         bool isUsual = isGap || QualityColumn.SaysBad(word) || MissingWords.Contains(Spelling.Bare(word));
         bool isMeasured = role is ColumnRole.Measured or ColumnRole.Deviation;
         if (statedWords.Contains(word) || (isUsual && isMeasured))
@@ -83,7 +83,8 @@ internal sealed class ValueReader(CsvTable table, SortedColumns columns, Reading
         throw column.Error(table.RowNumber(row), CsvNumber.Objection(word) + (word.Any(char.IsDigit) ? "" : advice));
     }
 
-    private void Convert(CsvColumn column, ColumnRole role, QuantityInfo quantity, double[] values)
+    /// <summary>Turns the numbers of a column into the model's unit.</summary>
+    public void Convert(CsvColumn column, ColumnRole role, QuantityInfo quantity, double[] values)
     {
         bool isDeviation = role == ColumnRole.Deviation;
         // Standard deviations without a unit of their own have that of their values.
