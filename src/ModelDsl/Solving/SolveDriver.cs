@@ -68,7 +68,7 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
     {
         Kept?.Dispose();
         Kept = null;
-        if (optimum is null)
+        if (optimum is null || optimum.Trajectories.Timeline.Delays?.ServesLaterSteps(spec) == false)
             return;
 
         // A cold start after a wild measurement takes its scales from that. They must shrink again when the plant is back.

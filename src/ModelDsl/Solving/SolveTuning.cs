@@ -9,9 +9,6 @@ internal static class SolveTuning
     /// <summary>The rounds that only move a decided delay. Closing in on a kink takes about twenty.</summary>
     public const int MaxDelayMoves = 150;
 
-    /// <summary>The history of a delayed variable may miss by this many tolerances at any instant. Its mean misses by far less.</summary>
-    public const double HistoryAllowance = 10;
-
     /// <summary>The most segments into which error control cuts a horizon for the sake of a history.</summary>
     public const int MaxHistorySegments = 20_000;
 

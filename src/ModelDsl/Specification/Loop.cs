@@ -21,6 +21,9 @@ internal sealed class Loop
     /// <summary>What delayed variables find before the horizon; null for a model without any.</summary>
     public PastSignals? Past { get; init; }
 
+    /// <summary>How long after its node each move takes effect. The moves of the past are read as late.</summary>
+    public double Lag { get; set; }
+
     /// <summary>
     /// Whether the starts and the previous moves are variables that rows hold to their data, so that a back-solve can move them.
     /// </summary>

@@ -28,6 +28,7 @@ internal static class ControlCheck
     {
         var spec = Resolver.WithOwnScenarios(statement);
         ForAnyPart(spec, "A controller");
+        LoopDelayCheck.ForController(spec);
         var model = spec.Model;
         if (spec.Goal is null)
             throw new ProblemException("A controller needs an objective. Call .Minimize or .Maximize.");
@@ -76,6 +77,7 @@ internal static class ControlCheck
     public static void ForEstimator(ProblemSpec spec, bool keepsAll)
     {
         ForAnyPart(spec, "An estimator");
+        LoopDelayCheck.ForEstimator(spec);
         if (spec.Sensors.IsEmpty)
             throw new ProblemException("An estimator needs measurements. Call .Measure(quantity, deviation).");
         if (spec.Scenarios.Count > 1)

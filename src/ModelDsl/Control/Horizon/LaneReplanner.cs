@@ -123,6 +123,7 @@ internal sealed partial class Replanner<T>(Team<T> team, SolveSettings settings,
     {
         var guess = new Trajectories(spec, settings.Discretization.TimelineOf(spec), spec.NodeTimes);
         TrajectoryTransfer.CopyDecisions(Plan!, guess, paired: Plan!.Count == guess.Count, later);
+        guess = DelaySteps.Centred(guess);
         if (kind != WarmStartKind.Renewed && Integration is not null)
             warm = Shifted(guess, later, kind, cancellation);
         var source = kind == WarmStartKind.Grown && Integration is not null ? StateGuess.Earlier : StateGuess.Simulated;

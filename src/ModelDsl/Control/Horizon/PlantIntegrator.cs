@@ -14,12 +14,11 @@ internal sealed unsafe class PlantIntegrator : IStepObserver<Lanes1>, IDisposabl
     private readonly NodeSystem<Lanes1> consistent;
     private readonly Mesh coarsest;
     private readonly PointJumps? jumps;
+    private readonly NextValues<Lanes1>? nextValues;
 
     /// <summary>Begins at the problem's start, which may be steady or tied.</summary>
     public PlantIntegrator(ProblemSpec spec, double tolerance, double? absoluteTolerance = null)
     {
-        if (spec.Model.Delays.Length + spec.Model.NextValues.Length > 0)
-            throw new ProblemException("[Delayed] and [Next] can only be simulated so far.");
         var instant = spec with { NodeTimes = [0], Jumps = [] };
         start = new(instant, Timeline.Of(instant), [0]);
         var integration = IntegratorSettings.ForSimulation(start, tolerance, absoluteTolerance);
@@ -29,12 +28,17 @@ internal sealed unsafe class PlantIntegrator : IStepObserver<Lanes1>, IDisposabl
         control = integration.Controls<Lanes1>(start.Arguments, [], [])(workspace);
         consistent = new(new(start.Arguments, []), workspace);
         jumps = PointJumps.Of(spec, workspace);
+        nextValues = NextValues<Lanes1>.For(workspace);
+        Recorder = spec.Model.Delays.Length == 0 ? null : new(spec, integration, integration.Workspace<Lanes1>(start, arena));
         coarsest = control.Coarsest(spec.NodeTimes[1] / spec.NodeTimes[^1]);
         start.LoadScenarios(workspace.Values, 0);
         start.LoadNode(workspace.Values, 0, 0);
     }
 
     public Workspace<Lanes1> Workspace => workspace;
+
+    /// <summary>Keeps the history of the delayed variables, if the model has any.</summary>
+    public PastRecorder? Recorder { get; }
 
     /// <summary>The arguments; the leading ones are the input slots.</summary>
     public Span<double> Values => new(workspace.Values, workspace.Arguments.Count);
@@ -57,12 +61,36 @@ internal sealed unsafe class PlantIntegrator : IStepObserver<Lanes1>, IDisposabl
             Values[Arguments.Time] = from;
             Values[workspace.Arguments.Length] = next - from;
             jumps?.Make(from);
-            InitializeConsistently();
-            control.Restart();
-            control.Cross(coarsest, this);
-            new Span<double>(control.End, start.Spec.Model.PointLength).CopyTo(Values);
+            if (Recorder is null)
+                Cross();
+            else
+                CrossPieces(integrates: true);
             Values[Arguments.Time] = from = next;
         } while (from < to);
+    }
+
+    /// <summary>Adds an interval to the history. It integrates only if some source needs that.</summary>
+    public void Record(double from, double length)
+    {
+        if (Recorder!.NeedsStates)
+        {
+            Advance(from, from + length);
+            EndInterval();
+            return;
+        }
+
+        Values[workspace.Arguments.Length] = length;
+        CrossPieces(integrates: false);
+    }
+
+    /// <summary>Gives the states of discrete time their next values, with the controls as they are set.</summary>
+    public void EndInterval()
+    {
+        if (nextValues is null)
+            return;
+        if (Lane.Get(nextValues.Apply(0, workspace.Values), 0) != 0)
+            Failure ??= FormattableString.Invariant($"At time {Values[Arguments.Time]:G6}, {nextValues.Blame(start.Spec.Model, 0)}");
+        InitializeConsistently();
     }
 
     /// <summary>The time of the first jump inside a span, or else its end.</summary>
@@ -88,4 +116,21 @@ internal sealed unsafe class PlantIntegrator : IStepObserver<Lanes1>, IDisposabl
     }
 
     public void Dispose() => arena.Dispose();
+
+    private void Cross()
+    {
+        InitializeConsistently();
+        control.Restart();
+        control.Cross(coarsest, this);
+        new Span<double>(control.End, start.Spec.Model.PointLength).CopyTo(Values);
+    }
+
+    private void CrossPieces(bool integrates)
+    {
+        Recorder!.Begin(Values);
+        while (Recorder.Next(Values))
+            if (integrates)
+                Cross();
+        Recorder.End(Values);
+    }
 }

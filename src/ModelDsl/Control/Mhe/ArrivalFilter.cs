@@ -9,7 +9,7 @@ namespace ModelDsl.Control;
 /// window in its arrival cost, and another tells how far the newest may be from their prediction. It carries the covariance's root, which
 /// no rounding makes indefinite, and does not allocate.
 /// </summary>
-internal sealed unsafe class ArrivalFilter : IDisposable
+internal sealed unsafe partial class ArrivalFilter : IDisposable
 {
     /// <summary>
     /// An unknown without a prior begins with this many times its size (its nominal value or else 1, or a larger estimate) as its
@@ -58,6 +58,13 @@ internal sealed unsafe class ArrivalFilter : IDisposable
         outputs = outputShape.Create(workspace);
         shot = shotShape.Create(workspace);
         jumps = PointJumps.Of(spec, workspace);
+        DelayEffects =
+        [
+            .. spec
+                .Decided.Intersect(spec.Model.Delays.Select(delay => delay.By))
+                .Select(slot => new DelayEffect(slot, spec.Model.PointLength)),
+        ];
+        PrepareNextValues();
         consistent = new(new(arguments, []), workspace);
         int rows = Math.Max(outputShape.Rows, shotShape.Rows);
         values = arena.Allocate<double>(rows);
@@ -124,6 +131,8 @@ internal sealed unsafe class ArrivalFilter : IDisposable
             point[slot] = next.Estimate[slot];
         jumps?.Make(estimate[Arguments.Time]);
         Linearize(shot, shotShape, estimate);
+        FollowNextValues(estimate, reached);
+        FollowDelays(estimate, reached);
         for (int i = 0; i < shotShape.Rows; i++)
         {
             // Where the model has no finite derivative, the state keeps its spread, around the best value at hand.

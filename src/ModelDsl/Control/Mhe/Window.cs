@@ -50,6 +50,9 @@ internal sealed class Window(ModelDescriptor model)
     /// <summary>Stands for all before the first node; null until the window has moved.</summary>
     public Arrival? Arrival { get; set; }
 
+    /// <summary>What delayed variables find before the first node; null for a model without any.</summary>
+    public PastSignals? Past { get; set; }
+
     /// <summary>Whether all intervals are equally long.</summary>
     public bool IsEven
     {
@@ -81,6 +84,7 @@ internal sealed class Window(ModelDescriptor model)
         for (int node = 0; node < Nodes.Count; node++)
             source.Nodes[node].CopyTo(Nodes[node]);
         First = source.First;
+        source.Past?.CopyTo(Past ??= source.Past.Copy());
         loop?.Origin = Nodes[0].Time;
         if (source.Arrival is not var (slots, mean, root))
             return;
@@ -127,8 +131,15 @@ internal sealed class Window(ModelDescriptor model)
             NodeTimes = times,
             Jumps = LoopJumps.Past(given.Jumps, changes[..^1], node => Nodes[node].Time, given.NodeTimes[1]),
             Profiles = model.Layout.Controls.ToImmutableSortedDictionary(slot => slot, Made),
-            Loop = loop ??= new() { Origin = Nodes[0].Time, NoiseFactor = node => Nodes[node].NoiseFactor },
+            Loop = loop ??=
+                new()
+                {
+                    Origin = Nodes[0].Time,
+                    NoiseFactor = node => Nodes[node].NoiseFactor,
+                    Past = Past,
+                },
         };
+        loop.Lag = delay;
         return FitSpec.Estimating(spec, new([.. misfits]) { Arrival = Arrival });
     }
 

@@ -15,13 +15,15 @@ internal sealed partial class WindowTracker
             errorScales,
             arrival?.Save(),
             latest?.Save(),
-            previousRoot
+            previousRoot,
+            Window.Past?.Save()
         );
 
     /// <summary>Takes up a saved state, before any step.</summary>
     public void Recall(SavedWindow saved)
     {
         Window.First = saved.First;
+        Window.Past?.Recall(saved.Past);
         Window.Nodes.AddRange(saved.Nodes.Select(Load));
         clock.Origin = saved.Origin;
         IsOpen = saved.IsOpen;

@@ -50,7 +50,7 @@ internal sealed partial class WindowTracker : IDisposable
         Estimated = [.. model.Layout.Varying, .. fit.Decided];
         controls = new double[model.InputCount];
         clock = new(given.NodeTimes);
-        Window = new(model);
+        Window = new(model) { Past = PastSignals.Of(given) };
         integrator = new(given, tolerance);
     }
 
@@ -114,7 +114,8 @@ internal sealed partial class WindowTracker : IDisposable
                 period = clock.Interval(ClosedStep);
             double pieces = Math.Clamp(Math.Round((time - from) / period), 1, Math.Max(1, MaxNodesInPause - added));
             double to = NextChange(from, pieces == 1 ? time : from + (time - from) / pieces, period);
-            double length = StepClock.AreSame(to, from + period, period) ? period : to - from;
+            // A model of discrete time steps once between two readings, however early or late they come.
+            double length = model.NextValues.Length > 0 || StepClock.AreSame(to, from + period, period) ? period : to - from;
             bool wasOpen = IsOpen;
             if (!wasOpen)
                 Open();
@@ -215,6 +216,8 @@ internal sealed partial class WindowTracker : IDisposable
     /// <summary>The first time inside a span at which a given profile changes, or else its end.</summary>
     private double NextChange(double from, double to, double period)
     {
+        if (model.NextValues.Length > 0)
+            return to;
         foreach (int slot in model.Layout.Controls)
             to = NextChange(slot, from, to, period);
         return integrator.NextJump(from, to);
@@ -290,7 +293,9 @@ internal sealed partial class WindowTracker : IDisposable
         var first = Window.Nodes[0];
         arrival ??= NewArrival();
         arrival.Observe(first.Estimate, first.Sample);
+        ReplayUntil(first);
         Follow(first, Window.Nodes[1], arrival);
+        integrator.Recorder?.Past.CopyTo(Window.Past!);
         Window.Nodes.RemoveAt(0);
         Window.First++;
         return first;
@@ -320,6 +325,7 @@ internal sealed partial class WindowTracker : IDisposable
             latest.Center(previous.Estimate);
         }
 
+        ReplayUntil(previous);
         Follow(previous, node, latest);
         if (integrator.Failure is null)
             model.Layout.Unknowns.Copy(integrator.Values, node.Estimate);
@@ -328,9 +334,18 @@ internal sealed partial class WindowTracker : IDisposable
     /// <summary>Integrates from one node's estimate under the controls before the next, and takes a filter along.</summary>
     private void Follow(WindowNode from, WindowNode to, ArrivalFilter? filter)
     {
+        if (filter is not null)
+            VaryDelays(from, to, filter);
+        Integrate(from, to);
+        filter?.Advance(from.Estimate, to, integrator.Values, integrator.Failure is null ? integrator.Steps : 0);
+    }
+
+    private void Integrate(WindowNode from, WindowNode to)
+    {
         from.Estimate.CopyTo(integrator.Values);
         model.Layout.Controls.Copy(to.Estimate, integrator.Values);
-        integrator.Advance(from.Time, to.Time);
-        filter?.Advance(from.Estimate, to, integrator.Values, integrator.Failure is null ? integrator.Steps : 0);
+        integrator.Advance(from.Time, model.NextValues.Length > 0 ? from.Time + to.Length : to.Time);
+        integrator.EndInterval();
+        model.Layout.Delayed.Copy(integrator.Values, to.Estimate);
     }
 }

@@ -12,6 +12,9 @@ internal sealed class ControlHorizon
     private readonly Loop loop;
     private readonly double posed;
 
+    /// <summary>The delays for which it was posed. They decide where its timeline is cut.</summary>
+    private readonly double[] delays;
+
     /// <summary>For the values of the scenarios that are starts, their distance from the model's own start.</summary>
     private readonly (int Place, int Slot, double Offset)[] offsets;
 
@@ -31,10 +34,12 @@ internal sealed class ControlHorizon
         {
             PreviousMoves = now.Inputs,
             IsAnchored = isAnchored,
+            Past = now.Past,
             Origin = time,
             Shrinks = shrinks,
         };
         posed = time;
+        delays = Array.ConvertAll(given.Model.Delays, delay => situation.Inputs[delay.By]);
         double elapsed = given.NodeTimes[past];
         Profile Forecast(int slot) =>
             Profile.Held([0], (_, time) =>
@@ -78,6 +83,14 @@ internal sealed class ControlHorizon
     public bool Suits(double time) =>
         Problem.Jumps.IsEmpty
         || Math.Abs(Math.IEEERemainder(time - posed, Problem.NodeTimes[1])) < 0.1 * LoopJumps.Rounding * Problem.NodeTimes[1];
+
+    public bool HasDelaysOf(Situation situation)
+    {
+        for (int i = 0; i < delays.Length; i++)
+            if (delays[i] != situation.Inputs[Problem.Model.Delays[i].By])
+                return false;
+        return true;
+    }
 
     public void Load(Situation situation, double time)
     {

@@ -14,6 +14,7 @@ public sealed partial class Controller<TModel>
         int slot = Settable(quantity);
         if (!double.IsFinite(value))
             throw new ProblemException(Invariant($"{quantity.Name} cannot be set to {value}, which is not a finite number."));
+        DelayCheck.ForValue(model, slot, value, now.Past);
         if (now.Inputs[slot] != value || now.Forecasts[slot] is not null)
             now.Revision++;
         now.Inputs[slot] = value;
@@ -29,6 +30,8 @@ public sealed partial class Controller<TModel>
     {
         ArgumentNullException.ThrowIfNull(profile);
         int slot = Settable(quantity);
+        if (model.Delays.Any(delay => delay.By == slot))
+            throw new ProblemException($"{quantity.Name} is a delay, which stays the same within a plan. Use Set.");
         var forecast = now.Forecasts[slot] = Profile.Of(profile);
         now.Revision++;
         if (!now.Problem.Profiles.ContainsKey(slot))

@@ -44,7 +44,8 @@ public sealed partial class Controller<TModel>
             SituationCodec.Save(now, stated),
             table.Step,
             table.Moves,
-            isIdle ? planner.Save(now, stated) : null
+            isIdle ? planner.Save(now, stated) : null,
+            past?.Save(stated)
         );
     }
 
@@ -59,6 +60,7 @@ public sealed partial class Controller<TModel>
 
         var situation = SituationCodec.Load(saved.Now, stated);
         ControlCheck.ForController(situation.Problem, rules);
+        var last = past is null ? null : SituationCodec.Load(saved.Last ?? throw new InvalidDataException("it holds no history."), stated);
         var moves = new MoveTable(situation);
         moves.Recall(saved.MovesStep, saved.Moves);
         var restored = Planner.Restore(saved.Planner, situation, stated, rules);
@@ -76,6 +78,7 @@ public sealed partial class Controller<TModel>
         Wait();
         planner.Dispose();
         now = situation;
+        past?.Recall(last!);
         table = moves;
         planner = restored;
         isOverdue = false;

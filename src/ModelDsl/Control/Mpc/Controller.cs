@@ -24,6 +24,7 @@ public sealed partial class Controller<TModel> : IDisposable
     private readonly ProblemStatement stated;
     private readonly LoopMonitor monitor;
     private readonly Background? background;
+    private readonly ControllerPast? past;
     private readonly StepResult<TModel> result = new();
     private readonly double[] move;
     private readonly bool readsTime;
@@ -32,6 +33,9 @@ public sealed partial class Controller<TModel> : IDisposable
     private MoveTable table;
     private long begun;
     private bool isOverdue;
+
+    /// <summary>Whether this step's past differs from the one that the step before foresaw.</summary>
+    private bool isPastRevised;
     private bool isDisposed;
 
     internal Controller(Problem<TModel> problem, ControllerOptions options)
@@ -45,6 +49,7 @@ public sealed partial class Controller<TModel> : IDisposable
         monitor = new("controller", options.Name ?? model.ModelType.Name, options.Logger);
         readsTime = model.Kernels.Any(kernel => kernel.Reads.Contains(VariableLayout.Time));
         now = new(stated);
+        past = ControllerPast.For(stated, rules.Settings.Tolerance);
         table = new(now);
         move = [.. problem.Statement.Scenarios.Common];
         table.Admit(now.Inputs);
@@ -85,7 +90,9 @@ public sealed partial class Controller<TModel> : IDisposable
             SetTime(state.Time);
         long step = now.Step;
         double time = NextTime;
-        var (status, message, iterations) = Decide(Take(state));
+        int missing = Take(state);
+        isPastRevised = past?.Revise(now, table.Controls, planner) == true;
+        var (status, message, iterations) = Decide(missing);
         if (status != StepStatus.Corrected || rules.Linearizes)
             table.Read(step, move);
         table.Clamp(move, now.Inputs, planner.Between(step, step + 1));
@@ -95,6 +102,7 @@ public sealed partial class Controller<TModel> : IDisposable
         double[] values = result.Values(model);
         foreach (int slot in table.Controls)
             values[slot] = now.Inputs[slot] = move[slot];
+        past?.Note(now, planner);
         now.Step++;
 
         // The direct form plans from this state with the next step's time and forecasts, so that only the start is left to correct.
@@ -145,6 +153,7 @@ public sealed partial class Controller<TModel> : IDisposable
             return;
         isDisposed = true;
         background?.Dispose();
+        past?.Dispose();
         planner.Dispose();
     }
 
@@ -232,7 +241,7 @@ public sealed partial class Controller<TModel> : IDisposable
     {
         long age = now.Step - planner.Situation.Step;
         bool isRecent = age == 1 || (age == 0 && !rules.IsShifted);
-        return now.Step > 0 && planner.CanCorrect && isRecent;
+        return now.Step > 0 && planner.CanCorrect && isRecent && !isPastRevised;
     }
 
     private void Launch(double[]? made)

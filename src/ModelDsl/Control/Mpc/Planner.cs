@@ -131,7 +131,7 @@ internal sealed partial class Planner : IDisposable
             return;
         coming.CopyTo(assumed);
         preparation = Preparation.Failed;
-        if (!ReferenceEquals(horizon.Problem, coming.Problem) || !horizon.Suits(TimeOf(coming)))
+        if (!ReferenceEquals(horizon.Problem, coming.Problem) || !horizon.Suits(TimeOf(coming)) || !horizon.HasDelaysOf(coming))
             return;
         horizon.Load(assumed, TimeOf(assumed));
         try
@@ -218,6 +218,7 @@ internal sealed partial class Planner : IDisposable
             !ReferenceEquals(horizon.Problem, Situation.Problem)
             || (rules.Shrinks && horizon.Past != step)
             || !horizon.Suits(TimeOf(Situation))
+            || !horizon.HasDelaysOf(Situation)
         )
             Rebuild();
         horizon.Load(Situation, TimeOf(Situation));
@@ -240,6 +241,9 @@ internal sealed partial class Planner : IDisposable
 
     private void Rebuild()
     {
+        var model = Situation.Problem.Model;
+        foreach (var delay in model.Delays)
+            DelayCheck.ForValue(model, delay.By, Situation.LongestOf(delay.By), Situation.Past);
         var fresh = NewHorizon();
         if (fresh.Spec.Scenarios.Count != horizon.Spec.Scenarios.Count)
         {
@@ -249,7 +253,7 @@ internal sealed partial class Planner : IDisposable
 
         if (!ReferenceEquals(fresh.Problem.Scenarios, horizon.Problem.Scenarios))
             warmStartKind = WarmStartKind.Resampled;
-        if (!fresh.Limits.SequenceEqual(horizon.Limits) || fresh.Past < horizon.Past)
+        if (!fresh.Limits.SequenceEqual(horizon.Limits) || fresh.Past < horizon.Past || !horizon.HasDelaysOf(Situation))
             warmStartKind = WarmStartKind.Renewed;
         horizon = fresh;
     }

@@ -45,9 +45,25 @@ internal sealed class Situation(ProblemStatement problem)
         }
     }
 
+    /// <summary>What delayed variables find before this step; null for a model without any.</summary>
+    public PastSignals? Past { get; } = PastSignals.Of(problem);
+
+    /// <summary>The longest value that a delay has in any scenario.</summary>
+    public double LongestOf(int delay)
+    {
+        var table = Problem.Scenarios;
+        if (Array.IndexOf(table.Slots, delay) < 0)
+            return Inputs[delay];
+        double longest = 0;
+        for (int scenario = 0; scenario < table.Count; scenario++)
+            longest = Math.Max(longest, table.Value(scenario, delay));
+        return longest;
+    }
+
     public void CopyTo(Situation other)
     {
         other.Switching = Switching;
+        Past?.CopyTo(other.Past!);
         other.Problem = Problem;
         other.Step = Step;
         other.Origin = Origin;

@@ -21,13 +21,15 @@ internal sealed record SavedIdentity(string Model, double[] Horizon, Dictionary<
 /// <param name="MovesStep">The step of the first of the moves.</param>
 /// <param name="Moves">Those of the last good plan, by step and decided control.</param>
 /// <param name="Planner">Null if a late solve was running.</param>
+/// <param name="Last">For a model with delays, what it knew at its last step.</param>
 internal sealed record SavedController(
     SavedIdentity Identity,
     bool Shrinks,
     SavedSituation Now,
     long MovesStep,
     double[][] Moves,
-    SavedPlanner? Planner
+    SavedPlanner? Planner,
+    SavedSituation? Last = null
 );
 
 /// <summary>A <see cref="Situation"/>, as far as it differs from the stated problem.</summary>
@@ -37,13 +39,15 @@ internal sealed record SavedController(
 /// <param name="Forecasts">Null for a quantity whose forecast a constant has replaced.</param>
 /// <param name="Bounds">The lower and the upper one.</param>
 /// <param name="Scenarios">Null for those of the stated problem.</param>
+/// <param name="Past">The history of the delayed variables, if the model has any.</param>
 internal sealed record SavedSituation(
     long Step,
     double Origin,
     Dictionary<string, double> Values,
     Dictionary<string, SavedProfile?> Forecasts,
     Dictionary<string, double[]> Bounds,
-    SavedScenarios? Scenarios
+    SavedScenarios? Scenarios,
+    double[]? Past = null
 );
 
 internal sealed record SavedProfile(double[] Times, double[] Values, bool Ramps);
@@ -102,6 +106,7 @@ internal sealed record SavedEstimator(
 /// <param name="Arrival">The belief at the first node; null until the window has moved.</param>
 /// <param name="Latest">The belief at the last node; null if none is needed.</param>
 /// <param name="PreviousRoot">The root of that belief's covariance at the node before, after the readings there.</param>
+/// <param name="Past">The history of the delayed variables before the first node, if the model has any.</param>
 internal sealed record SavedWindow(
     long First,
     double Origin,
@@ -111,7 +116,8 @@ internal sealed record SavedWindow(
     double[]? ErrorScales,
     SavedBelief? Arrival,
     SavedBelief? Latest,
-    double[][]? PreviousRoot
+    double[][]? PreviousRoot,
+    double[]? Past = null
 );
 
 /// <param name="Time">When it is.</param>

@@ -32,7 +32,8 @@ internal static class SituationCodec
             situation.Limits.ToDictionary(limit => model.Name(limit.Key), limit => new[] { limit.Value.Lower, limit.Value.Upper }),
             ReferenceEquals(table, stated.Scenarios)
                 ? null
-                : new(Changed(table.Common, _ => false), [.. table.Slots.Select(model.Name)], table.Values, table.Weights, table.Labels)
+                : new(Changed(table.Common, _ => false), [.. table.Slots.Select(model.Name)], table.Values, table.Weights, table.Labels),
+            situation.Past?.Save()
         );
     }
 
@@ -42,6 +43,7 @@ internal static class SituationCodec
         var model = stated.Model;
         var situation = new Situation(stated) { Step = saved.Step, Origin = saved.Origin };
         Overlay(model, saved.Values, situation.Inputs);
+        situation.Past?.Recall(saved.Past);
         foreach (var (name, forecast) in saved.Forecasts)
         {
             int slot = SlotOf(model, name);

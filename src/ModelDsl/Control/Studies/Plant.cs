@@ -131,6 +131,8 @@ public sealed class Plant<TModel> : IDisposable
             failure = failure ?? plantIntegrator.Failure;
         }
 
+        plantIntegrator.EndInterval();
+        failure ??= plantIntegrator.Failure;
         foreach (var (slot, deviation) in noises)
             values[slot] += deviation * random.NextNormal();
         plantIntegrator.InitializeConsistently();
@@ -143,6 +145,7 @@ public sealed class Plant<TModel> : IDisposable
         ObjectDisposedException.ThrowIf(isDisposed, this);
         if (quantity.Info.Kind is not (QuantityKind.Parameter or QuantityKind.State))
             throw new ProblemException($"{quantity.Name} is {quantity.Info.Describe()}. Only a parameter or a state can be set.");
+        DelayCheck.ForValue(model, quantity.Index, value, plantIntegrator.Recorder?.Past);
         plantIntegrator.Values[quantity.Index] = double.IsFinite(value)
             ? value
             : throw new ProblemException(Invariant($"{quantity.Name} cannot be set to {value}, which is not a finite number."));

@@ -48,7 +48,7 @@ internal sealed class StudyRunner<TPlant, TModel>(
 
         var trajectories = Collect(records);
         var integration = IntegratorSettings.ForSimulation(trajectories, accuracy.RelativeTolerance, null);
-        new Filling(trajectories, integration, options.Threads).RunOn(LaneWidth.For(trajectories.Count));
+        trajectories = new Filling(trajectories, integration, options.Threads).RunOn(LaneWidth.For(trajectories.Count));
         return new(
             trajectories,
             integration,
@@ -178,19 +178,25 @@ internal sealed class StudyRunner<TPlant, TModel>(
     /// <summary>
     /// Integrates to the nodes in between, then makes the algebraic variables at each node go with the move that begins there.
     /// </summary>
-    private sealed class Filling(Trajectories trajectories, IntegratorSettings integration, int threads) : ILaneWork<SimulatorFailure?[]>
+    private sealed class Filling(Trajectories recorded, IntegratorSettings integration, int threads) : ILaneWork<Trajectories>
     {
-        public SimulatorFailure?[] Run<T>()
+        public Trajectories Run<T>()
             where T : unmanaged, ILanes<T>
         {
-            using var team = new Team<T>(trajectories.Count, threads);
+            using var team = new Team<T>(recorded.Count, threads);
+            return DelayedSimulation.Run(team, recorded, integration, trajectories => Fill(team, trajectories)).Filled;
+        }
+
+        private SimulatorFailure?[] Fill<T>(Team<T> team, Trajectories trajectories)
+            where T : unmanaged, ILanes<T>
+        {
             var timeline = trajectories.Timeline;
-            var recorded = timeline.UserTimes.Select(timeline.FirstIndexOf).ToHashSet();
+            var known = timeline.UserTimes.Select(timeline.FirstIndexOf).ToHashSet();
             Simulator<T>.Run(
                 team,
                 trajectories,
                 integration,
-                new() { Kept = [.. timeline.Nodes.Select((_, node) => recorded.Contains(node))] }
+                new() { Kept = [.. timeline.Nodes.Select((_, node) => known.Contains(node))] }
             );
             return Simulator<T>.Run(team, trajectories, integration, new() { Holds = true, Follows = true });
         }

@@ -6,20 +6,15 @@ using static System.FormattableString;
 namespace ModelDsl.Dynamics;
 
 /// <summary>Simulates a model with delays on ever finer timelines, until its history meets the tolerance.</summary>
+/// <remarks>Scenarios whose delays differ get their cuts at times of their own, so the work grows only with their number.</remarks>
 internal static class DelayedSimulation
 {
     private const int MaxPasses = 30;
     private const int MaxSpacedSegments = 20_000;
 
-    /// <summary>The most nodes of one scenario, and the most numbers in the trajectories of all.</summary>
-    private const int MaxNodes = 500_000;
+    // The most segments of one scenario, and the most numbers in the trajectories of all.
+    private const int MaxSegments = 500_000;
     private const double MaxNumbers = 1e8;
-
-    /// <summary>The sources are sampled to the tolerance, so their polynomials cannot be held to less than some times that.</summary>
-    private const double Allowance = 10;
-
-    /// <summary>See <see cref="HistoryRules.Floor"/>.</summary>
-    private const double Floor = 1e-3;
 
     /// <summary>Returns the trajectories that have been filled, which are the given ones unless the model has delays.</summary>
     /// <param name="team">The workers.</param>
@@ -39,82 +34,67 @@ internal static class DelayedSimulation
             return (given, simulate(given));
 
         DelayCheck.ForSimulation(spec);
-        double[][] combinations = DelayPlan.Combinations(spec, slot => given.ParameterOf(0, slot));
-        var causes = Breaks.Causes(spec, given.Timeline, Moving(given), combinations.Max(delays => delays.Max()));
-        var follower = new Breaks(spec.Model);
-        Break[] breaks = [.. combinations.SelectMany(delays => follower.Follow(causes, delays, given.Times[^1], Breaks.MaxOrder))];
-        var timeline = given.Timeline.Cut(breaks.Where(found => found.Order <= 1).Select(found => found.Time));
-        timeline = timeline.Cut(DelayPlan.Spacing(spec, timeline, combinations, MaxSpacedSegments));
-        if (!Fits(given, timeline))
+        double[][] delays = [.. Enumerable.Range(0, given.Count).Select(scenario => DelaysOf(given, scenario))];
+        if (delays.All(own => own.SequenceEqual(delays[0])))
+            delays = [delays[0]];
+        var breaks = BreaksOf(given, delays);
+        Timeline[] cut = [.. delays.Zip(breaks, (own, found) => FirstCut(given, own, found))];
+        if (!Fits(given, cut))
             throw new ProblemException(
-                Invariant($"The delays cut the horizon into {timeline.Segments} pieces, which is too many for {given.Count} scenarios. ")
-                    + "Simulate fewer scenarios at a time, or a shorter horizon."
+                Invariant($"The delays cut the horizon into {cut.Max(timeline => timeline.Segments)} pieces, which is too many for ")
+                    + Invariant($"{given.Count} scenarios. Simulate fewer scenarios at a time, or a shorter horizon.")
             );
 
-        var rules = new HistoryRules(Knots.Lobatto, Math.Max(Allowance * integration.Tolerance, 1e-12), Floor);
         for (int pass = 1; ; pass++)
         {
-            var trajectories = Spread(given, timeline);
+            var trajectories = FinerTrajectories.Of(given, cut);
             var failures = simulate(trajectories);
-            double[][] errors = HistorySurvey<T>.Run(team, trajectories, integration, rules);
-            var finer = timeline.Cut(HistoryCuts.Of(trajectories.Times, HistoryCuts.Worst(errors), breaks, Knots.Lobatto.Count));
-            if (finer.Segments == timeline.Segments)
+            double[][] errors = HistorySurvey<T>.Run(team, trajectories, integration, HistoryRules.ForSimulation(integration));
+            double[][] judged = cut.Length == 1 ? [HistoryCuts.Worst(errors)] : errors;
+            Timeline Refined(Timeline timeline, int i) =>
+                timeline.Cut(HistoryCuts.Of(trajectories.TimesOf(i), judged[i], breaks[i], Knots.Lobatto.Count));
+            Timeline[] finer = [.. cut.Select(Refined)];
+            if (finer.Zip(cut).All(pair => pair.First.Segments == pair.Second.Segments) && !judged.Any(row => row.Any(error => error > 1)))
                 return (trajectories, failures);
             if (pass == MaxPasses || !Fits(given, finer))
                 return (trajectories, GiveUp(trajectories, errors, failures));
-            timeline = finer;
+            cut = finer;
         }
     }
 
-    /// <summary>The controls without a profile that differ from one move to another in some scenario.</summary>
+    /// <summary>The delay of each delayed variable in one scenario.</summary>
+    public static double[] DelaysOf(Trajectories trajectories, int scenario) =>
+        Array.ConvertAll(trajectories.Spec.Model.Delays, delay => trajectories.ParameterOf(scenario, delay.By));
+
+    /// <summary>The breaks for each of some combinations of delays.</summary>
+    public static List<Break>[] BreaksOf(Trajectories given, double[][] combinations)
+    {
+        var causes = Breaks.Causes(given.Spec, given.Timeline, Moving(given), combinations.Max(delays => delays.Max()));
+        var breaks = new Breaks(given.Spec.Model);
+        return Array.ConvertAll(combinations, delays => breaks.Follow(causes, delays, given.Times[^1], Breaks.MaxOrder));
+    }
+
+    private static Timeline FirstCut(Trajectories given, double[] delays, List<Break> breaks)
+    {
+        var timeline = given.Timeline.Cut(breaks.Where(found => found.Order <= 1).Select(found => found.Time));
+        return timeline.Cut(DelayPlan.Spacing(given.Spec, timeline, [delays], MaxSpacedSegments));
+    }
+
+    /// <summary>The controls that differ from one move to another in some scenario, and have no profile that says when.</summary>
     private static IEnumerable<int> Moving(Trajectories given)
     {
-        bool Changes(int scenario, int slot) =>
-            Enumerable
-                .Range(1, given.Timeline.Segments)
-                .Any(node => given[scenario][given.Place(node, slot)] != given[scenario][given.Place(0, slot)]);
-
-        // The recorded moves of a study have a profile, which names no times since they are the nodes.
+        bool Changes(double[] row, int slot) =>
+            Enumerable.Range(1, given.Timeline.Segments).Any(node => row[given.Place(node, slot)] != row[given.Place(0, slot)]);
         return given.Spec.Layout.Controls.Where(slot =>
             given.Spec.Profiles.GetValueOrDefault(slot) is not { Times.Length: > 1 }
-            && Enumerable.Range(0, given.Count).Any(scenario => Changes(scenario, slot))
+            && Enumerable.Range(0, given.Count).Any(scenario => Changes(given[scenario], slot))
         );
     }
 
-    private static bool Fits(Trajectories given, Timeline timeline) =>
-        timeline.Segments <= MaxNodes && (double)given.Count * given[0].Length * timeline.Nodes.Length / given.Times.Length <= MaxNumbers;
-
-    /// <summary>The same trajectories on a timeline with more nodes. A new node has the states of the one before.</summary>
-    private static Trajectories Spread(Trajectories given, Timeline timeline)
+    private static bool Fits(Trajectories given, Timeline[] cut)
     {
-        var spec = given.Spec;
-        var spread = new Trajectories(spec, timeline, given.RealUserTimes);
-        for (int scenario = 0; scenario < given.Count; scenario++)
-        {
-            double[] source = given[scenario],
-                target = spread[scenario],
-                times = spread.Times;
-            foreach (int slot in spec.Layout.Parameters.Where(given.Holds))
-                target[spread.Place(0, slot)] = source[given.Place(0, slot)];
-            for (int node = 0, old = 0; node < times.Length; node++)
-            {
-                if (node > 0 && times[node] >= given.Times[old + 1])
-                    old++;
-                foreach (int slot in spec.Layout.Varying)
-                    target[spread.Place(node, slot)] = source[given.Place(old, slot)];
-
-                double length = node + 1 < times.Length ? given.Times[old + 1] - given.Times[old] : 0;
-                foreach (int slot in length > 0 ? spec.Layout.Controls : default)
-                {
-                    int change = given.Arguments.ChangeOf(slot);
-                    double slope = source[given.Place(old, change)] / length;
-                    target[spread.Place(node, slot)] += slope * (times[node] - given.Times[old]);
-                    target[spread.Place(node, change)] = slope * (times[node + 1] - times[node]);
-                }
-            }
-        }
-
-        return spread;
+        double segments = cut.Max(timeline => timeline.Segments);
+        return segments <= MaxSegments && segments * given.Count * given[0].Length / given.Times.Length <= MaxNumbers;
     }
 
     /// <summary>A scenario whose history misses the tolerance fails from there on.</summary>

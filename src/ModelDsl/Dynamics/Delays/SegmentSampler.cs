@@ -12,6 +12,9 @@ internal sealed unsafe class SegmentSampler<T> : IStepObserver<T>
     private readonly Workspace<T> workspace;
     private readonly FormFunction<T> function;
     private readonly NodeSystem<T> consistent;
+    private readonly PointShape slopeShape;
+    private readonly Function<T> slopes;
+    private readonly T* jacobian;
 
     /// <summary>Null if the quantities need no integration.</summary>
     private readonly StepControl<T>? control;
@@ -23,6 +26,9 @@ internal sealed unsafe class SegmentSampler<T> : IStepObserver<T>
         this.workspace = workspace;
         function = new([.. quantities.Select(quantity => LinearForm.Of(new(model, quantity, Moment.Always)))], workspace);
         consistent = new(new(arguments, []), workspace);
+        slopeShape = new(new(model, [], []), equations: false, quantities);
+        slopes = slopeShape.Create(workspace);
+        jacobian = workspace.Allocate(slopeShape.JacobianLength);
         control = quantities.All(model.IsStepwise) ? null : integration.Controls<T>(arguments, [], [])(workspace);
     }
 
@@ -47,6 +53,22 @@ internal sealed unsafe class SegmentSampler<T> : IStepObserver<T>
 
     /// <summary>Makes the algebraic variables at the start go with the other values.</summary>
     public void InitializeConsistently() => consistent.InitializeConsistently();
+
+    /// <summary>
+    /// The size of the terms that make up each quantity at the segment's start. A difference of large states is known no better than
+    /// they are, however small it is.
+    /// </summary>
+    public void TermSizes(T* sizes)
+    {
+        slopes.SetParameters();
+        slopes.Differentiate(Mesh.Whole, null, sizes, jacobian, null);
+        Vectors.Clear(sizes, slopeShape.Rows);
+        foreach (var (row, slot, index) in slopeShape.Jacobian)
+        {
+            T term = T.Abs(jacobian[index]) * (T.Abs(Values[slot]) + T.Broadcast(workspace.ErrorScales[slot]));
+            sizes[row] += term & Vectors.IsFinite(term);
+        }
+    }
 
     /// <summary>The longest steps across a segment that is the given share of the horizon.</summary>
     public Mesh Coarsest(double share) => control?.Coarsest(share) ?? Mesh.Whole;

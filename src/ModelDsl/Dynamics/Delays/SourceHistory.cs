@@ -10,25 +10,41 @@ namespace ModelDsl.Dynamics;
 /// <param name="Fraction">How far into that segment it lies.</param>
 internal readonly record struct Lookback(double Time, int Segment, double Fraction)
 {
+    /// <summary>A segment below this share of the horizon is too short to tell a slope.</summary>
+    private const double MinSlopedShare = 1e-7;
+
     /// <summary>The place that lies a delay before a fraction of a segment.</summary>
-    public static Lookback From(double[] times, int segment, double fraction, double delay)
+    public static Lookback From(ProblemSpec spec, double[] times, int segment, double fraction, double delay)
     {
         double time = double.Lerp(times[segment], times[segment + 1], fraction) - delay;
-        int low = -1;
+        if (time < (spec.Loop?.Lag ?? 0))
+            return new(time, -1, 0);
+
+        int low = 0;
         for (int high = segment + 1; high - low > 1; )
         {
             int middle = (low + high) / 2;
             (low, high) = times[middle] <= time ? (middle, high) : (low, middle);
         }
 
-        double length = low < 0 ? 0 : times[low + 1] - times[low];
+        double length = times[low + 1] - times[low];
         return new(time, low, length > 0 ? (time - times[low]) / length : 0);
+    }
+
+    /// <summary>The derivative of <see cref="Fraction"/> by a delay.</summary>
+    /// <param name="times">The nodes.</param>
+    /// <param name="rates">The derivative of each node's time.</param>
+    /// <param name="rate">That of <see cref="Time"/>.</param>
+    public double Speed(double[] times, double[] rates, double rate)
+    {
+        double length = times[Segment + 1] - times[Segment];
+        return length > MinSlopedShare * times[^1] ? (rate - double.Lerp(rates[Segment], rates[Segment + 1], Fraction)) / length : 0;
     }
 
     /// <summary>The value of a delayed variable's source at a time before a problem's start.</summary>
     public static double Before(ProblemSpec spec, int scenario, int signal, double time) =>
         spec.Loop is { Past: { } past } loop
-            ? past.Value(signal, loop.Origin + time)
+            ? past.Value(signal, time - loop.Lag)
             : spec.Scenarios.Value(scenario, spec.Layout.Delayed[signal]);
 
     /// <summary>The value of a delayed variable at a problem's start, before anything has happened there.</summary>
@@ -131,7 +147,7 @@ internal sealed unsafe class SourceHistory<T>
     /// <summary>A source's value a delay before a fraction of a segment.</summary>
     public double Earlier(int lane, int signal, int segment, double fraction)
     {
-        var (time, source, share) = Lookback.From(times[lane], segment, fraction, DelayOf(lane, signal));
+        var (time, source, share) = Lookback.From(trajectories.Spec, times[lane], segment, fraction, DelayOf(lane, signal));
         return source < 0
             ? Lookback.Before(trajectories.Spec, First + lane, signal, time)
             : Knots.Evaluate(Polynomial(lane, source, signal), share);

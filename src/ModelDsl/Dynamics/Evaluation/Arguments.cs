@@ -101,6 +101,16 @@ internal sealed class Arguments
         : argument < FirstCoefficient ? 1
         : (argument - FirstCoefficient) % MaxDegree + 1;
 
+    /// <summary>Gives a slot in a list of arguments the value that it has at the end of the segment, where it then stays.</summary>
+    public void MoveToEnd(Span<double> values, int slot)
+    {
+        for (int power = 1; power <= DegreeOf(slot); power++)
+        {
+            values[slot] += values[TermOf(slot, power)];
+            values[TermOf(slot, power)] = 0;
+        }
+    }
+
     public bool IsActive(int argument) => active[argument];
 
     /// <summary>Tells apart the arguments of one model. They all have as many.</summary>

@@ -24,13 +24,13 @@ internal sealed unsafe class NextValues<T>
     /// <summary>Null if the model has no such states.</summary>
     public static NextValues<T>? For(Workspace<T> workspace) => workspace.Arguments.Model.NextValues.Length == 0 ? null : new(workspace);
 
-    /// <summary>Updates the point at the end of the workspace's segment.</summary>
+    /// <summary>Updates the point at the end of an interval, which lies at a fraction of the workspace's segment.</summary>
     /// <returns>The mask of the lanes whose point was finite, and is no longer.</returns>
-    public T Apply(T* end)
+    public T Apply(double fraction, T* end)
     {
         function.SetParameters();
         function.SetControls();
-        function.Evaluate(1, end, values);
+        function.Evaluate(fraction, end, values);
         T wasFinite = ~default(T);
         for (int i = 0; i < links.Length; i++)
         {

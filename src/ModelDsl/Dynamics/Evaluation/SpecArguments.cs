@@ -1,4 +1,3 @@
-using ModelDsl.Modeling;
 using ModelDsl.Specification;
 
 namespace ModelDsl.Dynamics;
@@ -10,15 +9,15 @@ internal static class SpecArguments
         new(spec.Model, varied, spec.RampedControls) { ParametersChange = spec.ParametersChange };
 
     /// <summary>With derivatives for all that a solver decides.</summary>
-    public static Arguments DecidedArguments(this ProblemSpec spec)
+    public static Arguments DecidedArguments(this ProblemSpec spec) =>
+        spec.ArgumentsBy([.. spec.Decided, .. spec.HasFreeTimes ? [Arguments.Time] : (int[])[], .. spec.MovedByDelays(spec.IsDecided)]);
+
+    /// <summary>The slots that vary through a model's delays when some controls and parameters do.</summary>
+    public static IEnumerable<int> MovedByDelays(this ProblemSpec spec, Func<int, bool> varies)
     {
-        bool movesNodes = spec.Model.Delays.Any(delay => spec.IsDecided(delay.By));
-        bool Varies(DelayLink delay) => movesNodes || spec.IsDecided(delay.Source) || !spec.Layout.Controls.Contains(delay.Source);
-        return spec.ArgumentsBy([
-            .. spec.Decided,
-            .. spec.HasFreeTimes || movesNodes ? [Arguments.Time] : (int[])[],
-            .. movesNodes ? spec.RampedControls : [],
-            .. spec.Model.Delays.Where(Varies).Select(delay => delay.Slot),
-        ]);
+        var links = spec.Model.Delays;
+        if (links.Any(link => varies(link.By)))
+            return [Arguments.Time, .. spec.RampedControls, .. spec.Layout.Delayed];
+        return links.Where(link => varies(link.Source) || !spec.Layout.Controls.Contains(link.Source)).Select(link => link.Slot);
     }
 }

@@ -12,7 +12,7 @@ namespace ModelDsl.Dynamics;
 /// Error control watches the states, which may rest while their sensitivities move. So the steps are halved until the
 /// sensitivities settle too.
 /// </remarks>
-internal sealed unsafe class ForwardSensitivity : IStepObserver<Lanes1>, IDisposable
+internal sealed unsafe partial class ForwardSensitivity : IStepObserver<Lanes1>, IDisposable
 {
     private const int MaxSteps = 1 << 16;
 
@@ -42,7 +42,7 @@ internal sealed unsafe class ForwardSensitivity : IStepObserver<Lanes1>, IDispos
         this.trajectories = trajectories;
         this.wrt = wrt;
         this.integration = integration with { Scheme = IntegratorSettings.Implicit, MayStiffen = false };
-        var arguments = trajectories.Spec.ArgumentsBy([wrt]);
+        var arguments = trajectories.Spec.ArgumentsBy([wrt, .. trajectories.Spec.MovedByDelays(slot => slot == wrt)]);
         workspace = new(arguments, trajectories.Spec.Instance, integration.ErrorScales, arena);
         consistent = new(new NodeShape(arguments, []), workspace);
         tangents = new(trajectories.Spec, workspace);
@@ -51,8 +51,8 @@ internal sealed unsafe class ForwardSensitivity : IStepObserver<Lanes1>, IDispos
 
     public static double Derivative(Trajectories trajectories, IntegratorSettings integration, LinearForm form, int wrt, int scenario)
     {
-        if (trajectories.Spec.Model.Delays.Length + trajectories.Spec.Model.NextValues.Length > 0)
-            throw new ProblemException("[Delayed] and [Next] have no sensitivities so far.");
+        if (trajectories.Spec is { Model.Delays.Length: > 0, IsStatic: false })
+            return ThroughDelays(trajectories.Only(scenario), integration, form, wrt);
 
         // The term's own times become nodes of a one-scenario copy.
         trajectories = trajectories.Only(scenario);
@@ -104,6 +104,7 @@ internal sealed unsafe class ForwardSensitivity : IStepObserver<Lanes1>, IDispos
         for (int node = 0, last = form.Parts.Max(part => NodeOf(part.Sample)); ; node++)
         {
             trajectories.LoadNode(workspace.Values, 0, node);
+            delays?.Enter(node, change);
             if (node == 0)
                 tangents.FollowStart(change);
             else
@@ -124,7 +125,7 @@ internal sealed unsafe class ForwardSensitivity : IStepObserver<Lanes1>, IDispos
             control.Cross(control.Coarsest(trajectories.Share(node)), this);
             if (ends is not [.., 1])
                 return double.NaN;
-            double[] reached = Converged(shape, Usable(ends));
+            double[] reached = Reached(node, shape, Usable(ends));
             reached.AsSpan(0, arguments.States).CopyTo(new Span<double>(change + Arguments.FirstState, arguments.States));
             sum += integrals
                 .Where(part => trajectories.Timeline.NodesOf(part.Sample) is var (from, to) && node >= from && node < to)
@@ -148,7 +149,7 @@ internal sealed unsafe class ForwardSensitivity : IStepObserver<Lanes1>, IDispos
     private static Mesh Usable(List<double> ends) =>
         new([.. ends.Where((end, step) => step == ends.Count - 1 || ends[step + 1] - end > MinStep * end).Where(end => end > 0)]);
 
-    private double[] Converged(FunctionShape shape, Mesh mesh)
+    private double[] Converged(FunctionShape shape, ref Mesh mesh)
     {
         for (double[] before = tangents.Of(shape, mesh, change); ; )
         {

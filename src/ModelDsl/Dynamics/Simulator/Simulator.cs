@@ -226,7 +226,7 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T>
 
     private void StepOn(int node)
     {
-        T lost = nextValues!.Apply(end);
+        T lost = nextValues!.Apply(1, end);
         if (T.All(~lost))
             return;
         for (int slot = Arguments.FirstState; slot < pointLength; slot++)

@@ -22,7 +22,7 @@ internal sealed unsafe partial class Trajectories
     private readonly double[][] rows;
 
     /// <summary>Trajectories that stay at the scenarios' given values.</summary>
-    public Trajectories(ProblemSpec spec, Timeline timeline, double[] realUserTimes)
+    public Trajectories(ProblemSpec spec, Timeline timeline, double[] realUserTimes, bool withOwnTimes = false)
     {
         Spec = spec;
         Timeline = timeline;
@@ -32,7 +32,7 @@ internal sealed unsafe partial class Trajectories
         width = spec.Layout.Varying.Count + Arguments.Spare - Arguments.Length - 1;
         free = [.. spec.Layout.Parameters.Where(spec.IsFree)];
         changing = [.. spec.Profiles.Where(given => given.Key >= firstParameter).Select(given => (given.Key, given.Value))];
-        hasOwnTimes = spec.HasOwnTimes;
+        hasOwnTimes = withOwnTimes || spec.HasOwnTimes;
         rows = new double[Count][];
         var inputs = new double[spec.Model.InputCount];
         for (int scenario = 0; scenario < Count; scenario++)
@@ -127,6 +127,9 @@ internal sealed unsafe partial class Trajectories
         argument < firstParameter ? node * width + argument - 1
         : argument > Arguments.Length ? node * width + firstParameter - 1 + argument - Arguments.Length - 1
         : Times.Length * width + Array.IndexOf(free, argument);
+
+    /// <summary>Gives one scenario a time of its own for each node.</summary>
+    public void SetNodeTimes(int scenario, double[] times) => times.CopyTo(rows[scenario], TimePlace(0));
 
     /// <summary>A parameter's value in one scenario, whether it is free or not.</summary>
     public double ParameterOf(int scenario, int slot) =>

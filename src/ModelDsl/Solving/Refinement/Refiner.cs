@@ -145,7 +145,7 @@ internal sealed class Refiner<T>(ProblemSpec spec, SolveSettings settings, Team<
             return (null, null);
         var knots = SegmentPoints.KnotsOf(settings.Discretization.Collocates ? candidate.Integration.Scheme.Collocation : null);
         var accurate = IntegratorSettings.Automatic(spec.Model, FinalTolerance, candidate.Integration.ErrorScales);
-        var rules = new HistoryRules(knots, SolveTuning.HistoryAllowance * Math.Max(settings.Tolerance, FinalTolerance), Floor: 1, plan);
+        var rules = HistoryRules.ForSolve(knots, settings.Tolerance, plan);
         double[] errors = HistoryCuts.Worst(HistorySurvey<T>.Run(team, candidate.Trajectories, accurate, rules));
         spec.Cluster?.Reduce([], errors);
         var finer = timeline.Cut(HistoryCuts.Of(timeline.Times, errors, plan.BreaksOf(spec, Breaks.MaxOrder), knots.Count));

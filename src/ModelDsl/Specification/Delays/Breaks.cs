@@ -23,6 +23,9 @@ internal sealed class Breaks
 
     private const int MaxCount = 200_000;
 
+    /// <summary>In a loop's past, times and values that differ by less than this share are the same.</summary>
+    private const double Rounding = 1e-9;
+
     private readonly ModelDescriptor model;
 
     /// <summary>For each delayed variable, the slots whose jumps are jumps of its source.</summary>
@@ -54,13 +57,26 @@ internal sealed class Breaks
             return causes;
 
         // One timeline serves a loop's later steps too, whose past has a move in each period.
-        Add(Anything, timeline.UserTimes);
+        Add(Anything, timeline.UserTimes.Select(time => time + loop.Lag));
         for (int period = 1; (period - 1) * spec.NodeTimes[1] < reach; period++)
-            causes.Add((Anything, -period * spec.NodeTimes[1]));
-        for (int piece = 0; piece < past.Count; piece++)
-            if (Enumerable.Range(0, spec.Model.Delays.Length).Any(signal => past.OrderOf(piece, signal) == 0))
-                causes.Add((Anything, past.StartOf(piece) - loop.Origin));
+            causes.Add((Anything, loop.Lag - period * spec.NodeTimes[1]));
+
+        causes.AddRange(past.Jumps(Rounding).Where(time => IsOffPeriod(spec, time)).Select(time => (Anything, time + loop.Lag)));
         return causes;
+    }
+
+    /// <summary>Whether a time is no multiple of a loop's period. Those of its past carry the rounding of many steps.</summary>
+    public static bool IsOffPeriod(ProblemSpec spec, double time) =>
+        Math.Abs(Math.IEEERemainder(time, spec.NodeTimes[1])) > Rounding * spec.NodeTimes[1];
+
+    /// <summary>For each node of a timeline that is cut at some breaks, the derivative of its time by a delay. Only jumps move.</summary>
+    public static double[] Rates(IEnumerable<Break> breaks, Timeline timeline, int delay)
+    {
+        var rates = new double[timeline.Nodes.Length];
+        foreach (var found in breaks.Where(found => found.Order == 0 && found.Delays.Contains(delay)))
+            rates[timeline.IndexOf(found.Time)] = found.Delays.Count(slot => slot == delay);
+        rates[0] = rates[^1] = 0;
+        return rates;
     }
 
     /// <summary>By how many derivatives a source is smoother than a slot; beyond <see cref="MaxOrder"/> if it has no effect.</summary>

@@ -1,3 +1,4 @@
+using ModelDsl.CompilerServices;
 using static System.FormattableString;
 
 namespace ModelDsl.Specification;
@@ -33,12 +34,17 @@ internal static class DelayCheck
             );
     }
 
-    /// <summary>Refuses a new value of a slot, if that is a delay and the value is negative.</summary>
-    public static void ForValue(CompilerServices.ModelDescriptor model, int parameter, double value)
+    /// <summary>Refuses a loop's new value of a parameter, if that is a delay which its past cannot serve.</summary>
+    public static void ForValue(ModelDescriptor model, int parameter, double value, PastSignals? past)
     {
         foreach (var (slot, _, by) in model.Delays)
-            if (by == parameter && value < 0)
+        {
+            if (by != parameter)
+                continue;
+            if (value < 0)
                 Require($"{model.Name(by)}, the delay of {model.Name(slot)},", value, "");
+            past!.RequireReach(model.Name(by), value);
+        }
     }
 
     private static void Require(string delay, double value, string where)

@@ -22,7 +22,7 @@ internal readonly record struct DecidedDelay(int Slot, double Centre, double Rad
 internal sealed record DelayPlan
 {
     /// <summary>The share of the horizon by which a decided delay is moved, to keep its breaks off the other nodes.</summary>
-    private const double Nudge = 1e-10;
+    public const double Nudge = 1e-10;
 
     /// <summary>Where segments as short as a delay would be too many, the horizon begins with this many.</summary>
     private const int CoarseSegments = 64;
@@ -104,6 +104,19 @@ internal sealed record DelayPlan
         }
     }
 
+    /// <summary>
+    /// Whether a loop can keep these cuts from step to step. It cannot if a delay is decided, or if jumps echo through a source at times
+    /// that do not repeat with the period.
+    /// </summary>
+    public bool ServesLaterSteps(ProblemSpec spec)
+    {
+        var links = spec.Model.Delays;
+        var breaks = new Breaks(spec.Model);
+        bool Echoes(int signal) => links.Where((_, reader) => breaks.Smoothing(reader, links[signal].Slot) == 0).Any();
+        bool IsOffPeriod(double[] delays) => delays.Where((delay, signal) => Breaks.IsOffPeriod(spec, delay) && Echoes(signal)).Any();
+        return spec.IsStatic || (Decided.Length == 0 && !Combinations(spec).Any(IsOffPeriod));
+    }
+
     /// <summary>Where the solver may move a parameter on this plan.</summary>
     public Bounds RegionOf(int slot) =>
         Array.Find(Decided, delay => delay.Slot == slot) is { Radius: > 0 } found
@@ -127,14 +140,7 @@ internal sealed record DelayPlan
     }
 
     /// <summary>For each node of a timeline with these cuts, the derivative of its time by a decided delay.</summary>
-    public double[] Rates(Timeline timeline, int slot)
-    {
-        var rates = new double[timeline.Nodes.Length];
-        foreach (var found in Moving)
-            rates[timeline.IndexOf(found.Time)] = found.Delays.Count(delay => delay == slot);
-        rates[0] = rates[^1] = 0;
-        return rates;
-    }
+    public double[] Rates(Timeline timeline, int slot) => Breaks.Rates(Moving, timeline, slot);
 
     /// <summary>Whether a moving break lies on a node that stays, or on one that moves otherwise.</summary>
     private static bool Collide(Break[] moving, Timeline still, DecidedDelay[] decided)

@@ -15,9 +15,6 @@ namespace ModelDsl.Transcription;
 /// </remarks>
 internal sealed class DelayRows(ProblemSpec spec, Timeline timeline, DecisionTable table, StageDraft[] stages, SegmentPoints points)
 {
-    /// <summary>A segment below this share of the horizon is too short to tell a slope.</summary>
-    private const double MinSlopedShare = 1e-7;
-
     private static readonly Knots Ends = new([0, 1]);
 
     private readonly double[] times = timeline.Times;
@@ -81,9 +78,15 @@ internal sealed class DelayRows(ProblemSpec spec, Timeline timeline, DecisionTab
     {
         int signal = spec.Layout.Delayed.IndexOf(link.Slot);
         double DelayIn(ProblemSpec problem, int scenario) => plan.ValueOf(problem, scenario, link.By);
-        Affine Before(double time) =>
-            Decision.Given((problem, scenario) => Lookback.Before(problem, scenario, signal, time - DelayIn(problem, scenario)));
-        Affine[] past = Array.ConvertAll(InnerKnots(link).Fractions, fraction => Before(timeline.TimeIn(segment, fraction)));
+        (Affine, Affine) Before(double time)
+        {
+            double Value(ProblemSpec problem, int scenario) =>
+                Lookback.Before(problem, scenario, signal, time - DelayIn(problem, scenario));
+            double Slope(ProblemSpec problem, int scenario) => problem.Loop!.Past!.Slope(signal, time - DelayIn(problem, scenario));
+            return (Decision.Given(Value), spec.Loop is null ? 0 : (Affine)Decision.Given(Slope));
+        }
+
+        var past = Array.ConvertAll(InnerKnots(link).Fractions, fraction => Before(timeline.TimeIn(segment, fraction)));
 
         List<(Reading Reading, double Least, double Most)> runs = [];
         foreach (double length in lengths)
@@ -139,47 +142,39 @@ internal sealed class DelayRows(ProblemSpec spec, Timeline timeline, DecisionTab
     /// <param name="link">What is read.</param>
     /// <param name="segment">The segment.</param>
     /// <param name="delay">The length.</param>
-    /// <param name="past">For each knot, the value if it lies before the start.</param>
-    private Reading Read(DelayLink link, int segment, double delay, Affine[] past)
+    /// <param name="past">For each knot, the value and its slope if it lies before the start.</param>
+    private Reading Read(DelayLink link, int segment, double delay, (Affine Value, Affine Slope)[] past)
     {
         var inner = InnerKnots(link);
         var values = new Affine[inner.Count];
         Affine[][] slopes = [.. delays.Decided.Select(_ => Array.ConvertAll(values, _ => (Affine)0))];
         foreach (var (knot, fraction) in inner.Fractions.Index())
         {
-            var place = Lookback.From(times, segment, fraction, delay);
-            if (place.Segment < 0)
-            {
-                values[knot] = past[knot];
-                continue;
-            }
-
-            var (knots, samples) = Source(link, place.Segment, segment);
-            values[knot] = Sum(samples.Select((sample, i) => (Knots.Evaluate(knots.Basis(i), place.Fraction), sample)));
+            var place = Lookback.From(spec, times, segment, fraction, delay);
+            var (knots, samples) = place.Segment < 0 ? (Ends, []) : Source(link, place.Segment, segment);
+            values[knot] =
+                place.Segment < 0
+                    ? past[knot].Value
+                    : Sum(samples.Select((sample, i) => (Knots.Evaluate(knots.Basis(i), place.Fraction), sample)));
             foreach (var (index, (slot, _, rates)) in delays.Decided.Index())
             {
-                double speed = Speed(link, slot, rates, double.Lerp(rates[segment], rates[segment + 1], fraction), place);
-                slopes[index][knot] = Sum(samples.Select((sample, i) => (speed * Knots.Slope(knots.Basis(i), place.Fraction), sample)));
+                double rate = double.Lerp(rates[segment], rates[segment + 1], fraction) - (link.By == slot ? 1 : 0);
+                Affine Slope(Affine sample, int i) => Knots.Slope(knots.Basis(i), place.Fraction) * sample;
+                slopes[index][knot] =
+                    place.Segment < 0
+                        ? rate * past[knot].Slope
+                        : Sum(samples.Select((sample, i) => (Speed(link, place, rates, rate), Slope(sample, i))));
             }
         }
 
         return new(Fit(inner, values), Array.ConvertAll(slopes, slope => Fit(inner, slope)));
     }
 
-    /// <summary>The derivative by a decided delay of the fraction at which a source is read.</summary>
-    /// <param name="link">What is read.</param>
-    /// <param name="slot">The decided delay.</param>
-    /// <param name="rates">How fast each node moves with it.</param>
-    /// <param name="readerRate">How fast the place that reads moves.</param>
-    /// <param name="place">The place that is read.</param>
-    private double Speed(DelayLink link, int slot, double[] rates, double readerRate, Lookback place)
+    /// <summary>The derivative of the fraction at which a source is read. A control is read where it lay before any node moved.</summary>
+    private double Speed(DelayLink link, Lookback place, double[] rates, double rate)
     {
         double length = times[place.Segment + 1] - times[place.Segment];
-        bool isControl = spec.Layout.Controls.Contains(link.Source);
-        if (!(length > (isControl ? 0 : MinSlopedShare * times[^1])))
-            return 0;
-        double sourceRate = isControl ? 0 : double.Lerp(rates[place.Segment], rates[place.Segment + 1], place.Fraction);
-        return (readerRate - (link.By == slot ? 1 : 0) - sourceRate) / length;
+        return spec.Layout.Controls.Contains(link.Source) && length > 0 ? rate / length : place.Speed(times, rates, rate);
     }
 
     /// <summary>The values that make up a source's polynomial in a segment, for a stage that reads it.</summary>
