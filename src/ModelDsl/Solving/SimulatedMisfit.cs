@@ -25,11 +25,14 @@ internal sealed unsafe class SimulatedMisfit<T> : IDisposable
     private readonly Trajectories trajectories;
     private readonly Unknown[] unknowns;
     private readonly Bounds[] ranges;
-    private readonly Func<SimulatorFailure?[]> march;
+    private readonly Func<Trajectories> march;
     private readonly (Workspace<T> Workspace, FormFunction<T> Function)[] workers;
     private readonly Slabs<T> predictions;
-    private readonly (int Node, Reading[] Misfits)[] nodes;
+    private readonly (double Time, Reading[] Misfits)[] nodes;
     private readonly double[] squares;
+
+    /// <summary>The last simulation. That of a model with delays has more nodes than <see cref="trajectories"/>.</summary>
+    private Trajectories simulated;
 
     public SimulatedMisfit(Trajectories fitted, double[] errorScales, double tolerance, Unknown[] unknowns, int points, int threads)
     {
@@ -50,7 +53,10 @@ internal sealed unsafe class SimulatedMisfit<T> : IDisposable
         var spec = given.With(table, lane => lane % experiments) with { Starts = given.Starts.RemoveRange(given.StartsOf(StartKind.Free)) };
         trajectories = new(spec, Timeline.Of(spec), spec.NodeTimes);
         var automatic = IntegratorSettings.Automatic(spec.Model, tolerance, errorScales) with { MaxSteps = MaxSteps };
-        march = Simulator<T>.Prepare(team, trajectories, automatic, new(), arena);
+        var prepared = Simulator<T>.Prepare(team, trajectories, automatic, new(), arena);
+        SimulatorFailure?[] Simulate(Trajectories each) => each == trajectories ? prepared() : Simulator<T>.Run(team, each, automatic, new());
+        march = () => DelayedSimulation.Run(team, trajectories, automatic, Simulate).Filled;
+        simulated = trajectories;
 
         Misfit[] measured = [.. given.Fit!.Measurements];
         int[] quantities = [.. measured.Select(misfit => misfit.Quantity).Distinct()];
@@ -80,7 +86,7 @@ internal sealed unsafe class SimulatedMisfit<T> : IDisposable
         [
             .. measured
                 .GroupBy(misfit => trajectories.Timeline.IndexOf(misfit.Time))
-                .Select(node => (node.Key, node.Select(ReadingOf).ToArray())),
+                .Select(node => (trajectories.Timeline.Times[node.Key], node.Select(ReadingOf).ToArray())),
         ];
     }
 
@@ -90,7 +96,7 @@ internal sealed unsafe class SimulatedMisfit<T> : IDisposable
         double[] sums = [.. points.Select(point => IsAllowed(point) ? 0 : double.PositiveInfinity)];
         for (int lane = 0; lane < squares.Length; lane++)
             Place(lane, sums[lane / fitted.Count] == 0 ? points[lane / fitted.Count] : null);
-        march();
+        simulated = march();
         team.Run(SumSquares);
         for (int lane = 0; lane < squares.Length; lane++)
             sums[lane / fitted.Count] += double.IsNaN(squares[lane]) ? double.PositiveInfinity : squares[lane];
@@ -132,11 +138,11 @@ internal sealed unsafe class SimulatedMisfit<T> : IDisposable
         var sums = squares.AsSpan(first, Math.Min(T.Count, squares.Length - first));
         T* predicted = predictions[group.Worker];
         sums.Clear();
-        trajectories.LoadScenarios(workspace.Values, first);
+        simulated.LoadScenarios(workspace.Values, first);
         function.SetParameters();
-        foreach (var (node, misfits) in nodes)
+        foreach (var (time, misfits) in nodes)
         {
-            trajectories.LoadNode(workspace.Values, first, node);
+            simulated.LoadNode(workspace.Values, first, simulated.Timeline.IndexOf(time));
             function.SetControls();
             function.Evaluate(0, workspace.Values, predicted);
             for (int lane = 0; lane < sums.Length; lane++)

@@ -149,8 +149,8 @@ internal sealed unsafe class PastRecorder
     }
 
     /// <summary>
-    /// The end of the newest piece, if polynomials follow the delayed variables across it. Otherwise, where the last of the pieces that
-    /// one of them reads begins to act. A variable that reads the newest piece itself is judged once that is sampled, and the others before.
+    /// The end of the newest piece, if polynomials follow the delayed variables across it. Otherwise, where the last piece that one of them
+    /// reads begins to act. A variable that reads the newest piece itself is judged once that is sampled, and the others before.
     /// </summary>
     private double LastBreak(double end, bool isSampled)
     {

@@ -38,13 +38,15 @@ internal static class DelayedSimulation
         if (delays.All(own => own.SequenceEqual(delays[0])))
             delays = [delays[0]];
         var breaks = BreaksOf(given, delays);
-        Timeline[] cut = [.. delays.Zip(breaks, (own, found) => FirstCut(given, own, found))];
+        Timeline[] cut = [.. delays.Zip(breaks, (own, found) => FirstCut(given, own, found, Math.Min(MaxSpacedSegments, integration.MaxSteps)))];
         if (!Fits(given, cut))
             throw new ProblemException(
                 Invariant($"The delays cut the horizon into {cut.Max(timeline => timeline.Segments)} pieces, which is too many for ")
                     + Invariant($"{given.Count} scenarios. Simulate fewer scenarios at a time, or a shorter horizon.")
             );
 
+        // Refinement may add as many segments as error control may take steps across one.
+        int first = cut.Max(timeline => timeline.Segments);
         for (int pass = 1; ; pass++)
         {
             var trajectories = FinerTrajectories.Of(given, cut);
@@ -56,7 +58,7 @@ internal static class DelayedSimulation
             Timeline[] finer = [.. cut.Select(Refined)];
             if (finer.Zip(cut).All(pair => pair.First.Segments == pair.Second.Segments) && !judged.Any(row => row.Any(error => error > 1)))
                 return (trajectories, failures);
-            if (pass == MaxPasses || !Fits(given, finer))
+            if (pass == MaxPasses || !Fits(given, finer) || finer.Max(timeline => timeline.Segments) > first + integration.MaxSteps)
                 return (trajectories, GiveUp(trajectories, errors, failures));
             cut = finer;
         }
@@ -74,10 +76,10 @@ internal static class DelayedSimulation
         return Array.ConvertAll(combinations, delays => breaks.Follow(causes, delays, given.Times[^1], Breaks.MaxOrder));
     }
 
-    private static Timeline FirstCut(Trajectories given, double[] delays, List<Break> breaks)
+    private static Timeline FirstCut(Trajectories given, double[] delays, List<Break> breaks, int maxSpaced)
     {
         var timeline = given.Timeline.Cut(breaks.Where(found => found.Order <= 1).Select(found => found.Time));
-        return timeline.Cut(DelayPlan.Spacing(given.Spec, timeline, [delays], MaxSpacedSegments));
+        return timeline.Cut(DelayPlan.Spacing(given.Spec, timeline, [delays], maxSpaced));
     }
 
     /// <summary>The controls that differ from one move to another in some scenario, and have no profile that says when.</summary>

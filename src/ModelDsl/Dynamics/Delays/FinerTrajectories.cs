@@ -2,7 +2,7 @@ using ModelDsl.Specification;
 
 namespace ModelDsl.Dynamics;
 
-/// <summary>Puts the decisions and the starts of trajectories on timelines with more nodes. A new node has the states of the one before.</summary>
+/// <summary>Puts decisions and starts on timelines with more nodes. A new node has the states of the one before.</summary>
 internal static class FinerTrajectories
 {
     /// <param name="given">The trajectories.</param>
@@ -15,7 +15,7 @@ internal static class FinerTrajectories
         return finer;
     }
 
-    /// <summary>Each segment gets as many nodes as any scenario needs in it. One that needs fewer has its longest piece cut further.</summary>
+    /// <summary>Each segment gets as many nodes as any scenario needs in it. One that needs fewer cuts its longest piece.</summary>
     private static Trajectories WithOwnTimes(Trajectories given, Timeline[] cut)
     {
         var coarse = given.Timeline;

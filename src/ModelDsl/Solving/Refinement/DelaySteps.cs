@@ -19,7 +19,7 @@ internal static class DelaySteps
     private const double Growth = 2;
     private const double Shrinkage = 0.4;
 
-    /// <summary>A delay has settled once it moves by no more than this many tolerances of its size. What remains is a share of that.</summary>
+    /// <summary>A delay has settled once it moves by no more than this many tolerances of its size.</summary>
     private const double Settled = 30;
 
     /// <summary>The smallest radius, as a share of the horizon. It leaves room for the nudge of a plan.</summary>

@@ -119,6 +119,10 @@ internal sealed class DecadeSearch(Candidate reached, Ridge? ridge, int threads)
     private double Value(int slot, double share)
     {
         var spec = reached.Trajectories.Spec;
+        // A delay has no decades: it lies somewhere on the horizon.
+        if (spec.Model.Delays.Any(delay => delay.By == slot))
+            return double.Lerp(spec.BoundsOf(slot).Lower, Math.Min(spec.BoundsOf(slot).Upper, spec.NodeTimes[^1]), share);
+
         double guess = spec.Scenarios.Common[slot],
             scale = (reached.Scales.First ?? reached.Scales.Values)[slot];
         double centre = guess != 0 ? guess : Math.CopySign(scale, GuessMoves.Uneven(slot, 0, spec.BoundsOf(slot)));
