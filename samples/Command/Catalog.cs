@@ -180,6 +180,7 @@ internal static class Catalog
             "--paper",
             "--strategy"
         ),
+        ["dead-time"] = (request => PipeHeater.Run(request.Options, Console.Out), ["--method", "--solver", "--threads"]),
         ["fed-batch"] = (request => FedBatch.Run(request.Options, Console.Out), ["--method", "--solver", "--threads"]),
         ["batch-design"] = Printing(
             request => DesignReview.Run(request.Options, request.Output is { } name ? $"{name}.html" : null, Console.Out),

@@ -9,11 +9,12 @@ public static class RealTimeIteration
     public static Method Method { get; } = Method.Collocation(points: 2, elements: 1);
 
     /// <summary>
-    /// The plant's catalyst is weaker than the controller believes, and its temperatures are disturbed, alike in every run.
+    /// The plant's catalyst is weaker and its recycles are slower than the controller believes. Its temperatures are disturbed, alike in
+    /// every run.
     /// </summary>
     public static ClosedLoopStudy<TubularReactor> Loop(Correction correction, SolveOptions options) =>
         TubularReactor
-            .GradeChange(intervals: 15, activity: 0.97)
+            .GradeChange(intervals: 15, activity: 0.97, lateness: 1.25)
             .ModelNoise(TubularReactor.Vars.Temperature, 0.005)
             .RunClosedLoop(
                 _ => TubularReactor.GradeChange(intervals: 10).Controller(new() { Solve = options, Correction = correction }),
@@ -23,7 +24,8 @@ public static class RealTimeIteration
     internal static void Run(Correction[] corrections, SolveOptions options, TextWriter output)
     {
         output.WriteLine(
-            $"A grade change with {2 * TubularReactor.Cells} states. With a correction, most steps answer without a full solve.\n"
+            $"A grade change with {2 * TubularReactor.Cells + 2} states, {TubularReactor.Sections} algebraic variables and two delays. "
+                + "With a correction, most steps answer without a full solve.\n"
         );
         output.WriteLine($"{"correction",-12} {"cost",10} {"conversion",12} {"median step",14} {"longest step",14}");
         foreach (var correction in corrections)

@@ -65,7 +65,10 @@ internal sealed class PointPlaces
                 table.Arguments.PowerOf(argument) is > 0 and int power
                 && power > table.Arguments.DegreeOf(table.Arguments.SlotOf(argument));
             var value = isZero ? 0 : table.Argument(argument, node)!;
-            found.Add(new(like.Place(node, argument), value, Array.Exists(value.Terms, term => term.Decision.Role == Role.Given)));
+            // New trajectories have their starts and profiles already, but not what delayed variables read of those.
+            bool isDelayed = model.Layout.Delayed.Contains(table.Arguments.SlotOf(argument));
+            bool isData = !isDelayed && Array.Exists(value.Terms, term => term.Decision.Role == Role.Given);
+            found.Add(new(like.Place(node, argument), value, isData));
         }
     }
 

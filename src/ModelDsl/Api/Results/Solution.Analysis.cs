@@ -102,6 +102,11 @@ public sealed partial class Solution<TModel>
     private Sensitivity SensitivityTo(Quantity<TModel> by)
     {
         var spec = EnsureOptimal().Trajectories.Spec;
+        if (spec.Model.Delays.Any(delay => delay.By == by.Index) && !spec.IsFree(by.Index))
+            throw new ProblemException(
+                $"{by.Name} is a delay, which shapes the program, so an optimum has no derivative by it here. "
+                    + "Use Sweep, or Simulate().Sensitivity for the derivative with the decisions held."
+            );
         return
             by.Info.Kind is not (QuantityKind.Parameter or QuantityKind.State)
             || spec.IsFree(by.Index)
