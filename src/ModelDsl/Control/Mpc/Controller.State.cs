@@ -38,6 +38,7 @@ public sealed partial class Controller<TModel>
         bool isIdle = background?.Wait(isOverdue ? TimeSpan.Zero : options.Deadline) != false;
         if (isIdle)
             table.Adopt(planner);
+        past?.Give(now);
         return new(
             Identity,
             rules.Shrinks,

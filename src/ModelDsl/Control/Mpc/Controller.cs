@@ -36,6 +36,9 @@ public sealed partial class Controller<TModel> : IDisposable
 
     /// <summary>Whether this step's past differs from the one that the step before foresaw.</summary>
     private bool isPastRevised;
+
+    /// <summary>Whether the planner's run began after its step's move was made.</summary>
+    private bool isAhead;
     private bool isDisposed;
 
     internal Controller(Problem<TModel> problem, ControllerOptions options)
@@ -49,7 +52,6 @@ public sealed partial class Controller<TModel> : IDisposable
         monitor = new("controller", options.Name ?? model.ModelType.Name, options.Logger);
         readsTime = model.Kernels.Any(kernel => kernel.Reads.Contains(VariableLayout.Time));
         now = new(stated);
-        past = ControllerPast.For(stated, rules.Settings.Tolerance);
         table = new(now);
         move = [.. problem.Statement.Scenarios.Common];
         table.Admit(now.Inputs);
@@ -57,9 +59,10 @@ public sealed partial class Controller<TModel> : IDisposable
         // The first plan has no deadline: it compiles the code, and gives the first step something to fall back on.
         planner = new(now, rules, problem.Earlier);
         planner.Run(default);
+        past = ControllerPast.For(stated, rules.Settings.Tolerance, planner.Between);
         table.Adopt(planner);
         if (options.Deadline is not null || rules.Corrects)
-            background = new(cancellation => planner.Run(cancellation));
+            background = new(RunInBackground);
     }
 
     /// <summary>The time of the next step, unless its signals have another.</summary>
@@ -91,18 +94,18 @@ public sealed partial class Controller<TModel> : IDisposable
         long step = now.Step;
         double time = NextTime;
         int missing = Take(state);
-        isPastRevised = past?.Revise(now, table.Controls, planner) == true;
+        TakePast();
         var (status, message, iterations) = Decide(missing);
         if (status != StepStatus.Corrected || rules.Linearizes)
             table.Read(step, move);
         table.Clamp(move, now.Inputs, planner.Between(step, step + 1));
+        past?.Note(now, table.Controls, move);
         if (status == StepStatus.Corrected && rules.IsShifted)
             Launch(move);
 
         double[] values = result.Values(model);
         foreach (int slot in table.Controls)
             values[slot] = now.Inputs[slot] = move[slot];
-        past?.Note(now, planner);
         now.Step++;
 
         // The direct form plans from this state with the next step's time and forecasts, so that only the start is left to correct.
@@ -123,8 +126,10 @@ public sealed partial class Controller<TModel> : IDisposable
     public void Prepare()
     {
         ObjectDisposedException.ThrowIf(isDisposed, this);
-        if (rules.Linearizes && background?.Wait(TimeSpan.Zero) != false)
-            planner.Prepare(now);
+        if (!rules.Linearizes || background?.Wait(TimeSpan.Zero) == false)
+            return;
+        past?.Give(now);
+        planner.Prepare(now);
     }
 
     /// <summary>
@@ -244,9 +249,26 @@ public sealed partial class Controller<TModel> : IDisposable
         return now.Step > 0 && planner.CanCorrect && isRecent && !isPastRevised;
     }
 
+    /// <summary>What was prepared for another past than the true one is of no use.</summary>
+    private void TakePast()
+    {
+        isPastRevised = past?.Revise(now, table.Controls) == true;
+        if (isPastRevised)
+            now.Revision++;
+        past?.Give(now);
+    }
+
+    private void RunInBackground(CancellationToken cancellation)
+    {
+        if (isAhead)
+            past?.Foresee(planner.Situation);
+        planner.Run(cancellation);
+    }
+
     private void Launch(double[]? made)
     {
         planner.Pose(now, made);
+        isAhead = made is not null;
         if (background is null)
             planner.Run(default);
         else
