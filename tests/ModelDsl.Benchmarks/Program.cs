@@ -47,6 +47,7 @@ var benchmarks = new OrderedDictionary<string, Action>
     ["correction"] = CorrectionBenchmark.Run,
     ["loop"] = LoopBenchmark.Run,
     ["rough-plant"] = RoughPlantBenchmark.Run,
+    ["delays"] = DelayBenchmark.Run,
     ["phases"] = PhasesBenchmark.Run,
     ["ranks"] = RanksBenchmark.Run,
     ["hundred-thousand"] = BatchBenchmark.RunHundredThousand,

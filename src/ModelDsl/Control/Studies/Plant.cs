@@ -90,10 +90,11 @@ public sealed class Plant<TModel> : IDisposable
     /// <summary>All that a plant without noise needs to go on from here.</summary>
     internal double[] Memory
     {
-        get => [.. plantIntegrator.Values[..model.InputCount]];
+        get => [.. plantIntegrator.Values[..model.InputCount], .. plantIntegrator.Recorder?.Past.Save() ?? []];
         set
         {
-            value.CopyTo(plantIntegrator.Values);
+            plantIntegrator.Recorder?.Past.Recall(value[model.InputCount..]);
+            value.AsSpan(0, model.InputCount).CopyTo(plantIntegrator.Values);
             Time = value[Arguments.Time];
         }
     }
@@ -105,7 +106,23 @@ public sealed class Plant<TModel> : IDisposable
     public StepResult<TModel> Step(Signals<TModel> move) => Advance(move, clock.TimeOf(step + 1), next: step + 1);
 
     /// <summary>The same up to any later time, from which the horizon's intervals then count.</summary>
-    internal StepResult<TModel> StepTo(Signals<TModel> move, double end) => Advance(move, end, next: step);
+    /// <exception cref="ProblemException">The model has states of discrete time, and the time ends no interval.</exception>
+    internal StepResult<TModel> StepTo(Signals<TModel> move, double end)
+    {
+        if (model.NextValues is not [var (state, _), ..])
+            return Advance(move, end, next: step);
+
+        long last = step + 1;
+        while (clock.TimeOf(last) + clock.Interval(last) / 2 < end)
+            last++;
+        if (!StepClock.AreSame(end, clock.TimeOf(last), clock.Interval(last)))
+            throw new ProblemException(
+                Invariant($"{model.Name(state)} steps once in each interval of {clock.Interval(step)}, so a step must take whole ones.")
+            );
+        while (step < last)
+            Step(move);
+        return Measured;
+    }
 
     private StepResult<TModel> Advance(Signals<TModel> move, double end, long next)
     {

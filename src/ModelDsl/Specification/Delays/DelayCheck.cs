@@ -3,11 +3,14 @@ using static System.FormattableString;
 
 namespace ModelDsl.Specification;
 
-/// <summary>Refuses delays that make no sense, and problems whose history cannot be followed.</summary>
+/// <summary>Refuses delays and next values that make no sense, and problems whose history cannot be followed.</summary>
 internal static class DelayCheck
 {
     public static void ForSimulation(ProblemSpec spec)
     {
+        foreach (var (state, _) in spec.Model.NextValues.Where(next => spec.Model.Projections.ContainsKey(next.State)))
+            throw new ProblemException($"{spec.Model.Name(state)} has a next value, but residuals tie it to other states.");
+
         var all = (spec.Part?.Whole ?? spec).Scenarios;
         foreach (var (slot, _, by) in spec.Model.Delays)
         {

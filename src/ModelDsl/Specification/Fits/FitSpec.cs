@@ -13,6 +13,11 @@ internal static class FitSpec
     public static ProblemSpec Resolve(ProblemStatement statement)
     {
         double end = statement.Experiments.Max(experiment => experiment.Observations[^1].Time);
+        if (statement.IsStatic && end > 0 && statement.Model.NextValues is [var (state, _), ..])
+            throw new ProblemException(
+                $"{statement.Model.Name(state)} steps once in each interval, which the measurements do not tell. "
+                    + "Call .Horizon(finalTime, intervals)."
+            );
         if (statement.IsStatic && end > 0)
             statement = statement with { NodeTimes = [0, statement.Jumps.Select(jump => jump.Time).Append(end).Max()] };
         CheckExperiments(statement);
