@@ -54,7 +54,8 @@ internal sealed unsafe class SimulatedMisfit<T> : IDisposable
         trajectories = new(spec, Timeline.Of(spec), spec.NodeTimes);
         var automatic = IntegratorSettings.Automatic(spec.Model, tolerance, errorScales) with { MaxSteps = MaxSteps };
         var prepared = Simulator<T>.Prepare(team, trajectories, automatic, new(), arena);
-        SimulatorFailure?[] Simulate(Trajectories each) => each == trajectories ? prepared() : Simulator<T>.Run(team, each, automatic, new());
+        SimulatorFailure?[] Simulate(Trajectories each) =>
+            each == trajectories ? prepared() : Simulator<T>.Run(team, each, automatic, new());
         march = () => DelayedSimulation.Run(team, trajectories, automatic, Simulate).Filled;
         simulated = trajectories;
 

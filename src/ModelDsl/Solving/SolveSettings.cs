@@ -40,7 +40,7 @@ internal sealed record Discretization(ISegmentMap? Scheme, int? Steps, bool Coll
         if (Collocates && spec.Model.Held is not null)
             timeline = timeline.Cut(SwitchingTimes.Of(spec, timeline.Duration));
         if (spec.Model.Delays.Length > 0)
-            timeline = DelayPlan.Cut(spec, timeline, DelaySteps.First(spec, timeline, slot => spec.Scenarios.Common[slot]));
+            timeline = DelaySteps.Cut(spec, timeline);
         return this is { Collocates: true, Steps: { } elements }
             ? timeline.Cut(
                 Enumerable

@@ -163,7 +163,7 @@ internal sealed class NlpStructure
     public static NlpStructure Of(ProblemSpec spec, Timeline timeline, ISegmentMap scheme, bool collocates, Factoring? factoring = null)
     {
         // An element is split where an event moves through it, so its equations are solved within a shot and are no rows.
-        collocates = collocates && SwitchingTimes.AreNodes(spec, timeline);
+        collocates = collocates && SwitchingTimes.AreNodes(spec, timeline) && !SourceEvents.Exist(spec.Model);
 
         // A loop keeps its whole program, and changes the data of its problem in place. The values of delays shape a program.
         if (spec.Loop is not null || timeline.Delays is not null)

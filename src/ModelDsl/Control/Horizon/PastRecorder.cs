@@ -22,7 +22,8 @@ internal sealed unsafe class PastRecorder
     private readonly ModelDescriptor model;
     private readonly Arguments arguments;
     private readonly SegmentSampler<Lanes1> sampler;
-    private readonly double tolerance;
+    private readonly SourceEvents? events;
+    private readonly HistoryRules rules;
     private readonly double horizon;
 
     /// <summary>The steps to each knot, and then to each fraction at which the sources are checked.</summary>
@@ -50,11 +51,12 @@ internal sealed unsafe class PastRecorder
         arguments = workspace.Arguments;
         Past = PastSignals.Of(spec)!;
         NeedsStates = !model.Delays.All(delay => model.Layout.Controls.Contains(delay.Source));
-        tolerance = HistoryRules.ForSimulation(integration).Tolerance;
+        rules = HistoryRules.ForSimulation(model, integration);
+        events = SourceEvents.For(workspace);
         horizon = spec.NodeTimes[^1];
         sampler = new([.. model.Delays.Select(delay => delay.Source)], integration, workspace);
         var coarsest = sampler.Coarsest(spec.NodeTimes[1] / horizon);
-        stops = [.. Knots.Lobatto.Fractions.Concat(HistoryRules.SourceChecks).Select(stop => stop == 0 ? null : coarsest.Until(stop))];
+        stops = [.. rules.Knots.Fractions.Concat(rules.SourceChecks).Select(stop => stop == 0 ? null : coarsest.Until(stop))];
         samples = (double*)workspace.Allocate(stops.Length * model.Delays.Length);
         termSizes = (double*)workspace.Allocate(model.Delays.Length);
         whole = new double[arguments.Count];
@@ -142,7 +144,10 @@ internal sealed unsafe class PastRecorder
     {
         if (LastBreak(end, isSampled: false) is var broken && broken < end)
             return broken;
-        if (Settles(values, end) || end - elapsed < MinShare * Length)
+        bool settles = Settles(values, end);
+        if (FirstEvent(end) is var switched && switched < end)
+            return switched;
+        if (settles || end - elapsed < MinShare * Length)
             return LastBreak(end, isSampled: true);
         lastLength = (end - elapsed) / 2;
         return elapsed + lastLength;
@@ -162,6 +167,20 @@ internal sealed unsafe class PastRecorder
                 last = Past.PieceAt(end - delay - margin);
             if (last > first && isSampled == (last == Past.Count - 1) && !FitsAcross(signal, first, last, end))
                 return Past.StartOf(last) + delay;
+        }
+
+        return end;
+    }
+
+    /// <summary>The first switch of a source within the newest piece, or else its end.</summary>
+    private double FirstEvent(double end)
+    {
+        events?.Find();
+        for (int piece = 0; piece < events?.Count - 1; piece++)
+        {
+            double time = double.Lerp(elapsed, end, events![piece]);
+            if (Math.Min(time - elapsed, end - time) > MinShare * Length)
+                return time;
         }
 
         return end;
@@ -203,11 +222,11 @@ internal sealed unsafe class PastRecorder
     {
         if (!Take(values, end))
             return false;
-        for (int check = 0; check < HistoryRules.SourceChecks.Length; check++)
+        for (int check = 0; check < rules.SourceChecks.Length; check++)
         {
-            double* exact = Sample(Knots.Lobatto.Count + check);
+            double* exact = Sample(rules.Knots.Count + check);
             for (int signal = 0; signal < model.Delays.Length; signal++)
-                if (Misses(Past.Polynomial(Past.Count - 1, signal), HistoryRules.SourceChecks[check], exact[signal], signal))
+                if (Misses(Past.Polynomial(Past.Count - 1, signal), rules.SourceChecks[check], exact[signal], signal))
                     return false;
         }
 
@@ -267,16 +286,16 @@ internal sealed unsafe class PastRecorder
     /// <summary>A source that cannot be evaluated stays as it was, so that one failure does not spoil the steps to come.</summary>
     private void RecordSources()
     {
-        for (int knot = 0; knot < Knots.Lobatto.Count; knot++)
+        for (int knot = 0; knot < rules.Knots.Count; knot++)
             Sample(knot);
-        Span<double> values = stackalloc double[Knots.Lobatto.Count];
+        Span<double> values = stackalloc double[rules.Knots.Count];
         for (int signal = 0; signal < model.Delays.Length; signal++)
         {
             bool isFinite = true;
             for (int knot = 0; knot < values.Length; knot++)
                 isFinite &= double.IsFinite(values[knot] = samples[knot * model.Delays.Length + signal]);
             if (isFinite)
-                Knots.Lobatto.Fit(values, Past.Polynomial(Past.Count - 1, signal));
+                rules.Knots.Fit(values, Past.Polynomial(Past.Count - 1, signal));
         }
     }
 
@@ -292,6 +311,6 @@ internal sealed unsafe class PastRecorder
     {
         double earlier = Math.Abs(Past.Value(signal, elapsed - whole[model.Delays[signal].By]));
         double size = HistoryRules.SizeOf(terms) + HistoryRules.SimulationFloor * Math.Max(earlier, termSizes[signal]);
-        return Math.Abs(Knots.Evaluate(terms, fraction) - exact) > tolerance * size;
+        return Math.Abs(Knots.Evaluate(terms, fraction) - exact) > rules.Tolerance * size;
     }
 }

@@ -12,7 +12,7 @@ internal sealed unsafe class DelayLines<T>(Trajectories trajectories, Integrator
     /// <summary>A segment that has not settled by then is left for the <see cref="HistorySurvey{T}"/> to cut.</summary>
     private const int MaxSweeps = 30;
 
-    private readonly SourceHistory<T> history = new(trajectories, integration, Knots.Lobatto, workspace);
+    private readonly SourceHistory<T> history = new(trajectories, integration, SourceEvents.KnotsOf(trajectories.Spec.Model), workspace);
     private readonly int signals = trajectories.Spec.Layout.Delayed.Count;
 
     /// <summary>By lane and signal, the last known value of each source.</summary>

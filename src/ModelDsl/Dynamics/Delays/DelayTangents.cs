@@ -15,6 +15,7 @@ internal sealed unsafe class DelayTangents
     private readonly Arguments arguments;
     private readonly InnerTangents inner;
     private readonly SourceHistory<Lanes1> history;
+    private readonly Knots sourceKnots;
     private readonly int wrt;
 
     /// <summary>The derivative of each node's time.</summary>
@@ -42,8 +43,9 @@ internal sealed unsafe class DelayTangents
         this.wrt = wrt;
         this.inner = inner;
         arguments = trajectories.Arguments;
+        sourceKnots = SourceEvents.KnotsOf(arguments.Model);
         rates = Breaks.Rates(breaks, trajectories.Timeline, wrt);
-        history = new(trajectories, integration, Knots.Lobatto, integration.Workspace<Lanes1>(trajectories, arena));
+        history = new(trajectories, integration, sourceKnots, integration.Workspace<Lanes1>(trajectories, arena));
         history.Enter(0);
         double[][] Zeros(int segment) => Array.ConvertAll(arguments.Model.Delays, _ => new double[Arguments.MaxDegree + 1]);
         polynomials = [.. Enumerable.Range(0, trajectories.Timeline.Segments).Select(Zeros)];
@@ -93,9 +95,9 @@ internal sealed unsafe class DelayTangents
         double[][] before = [];
         for (int sweep = 0; sweep < (overlaps ? MaxSweeps : 1); sweep++)
         {
-            double[][] samples = Array.ConvertAll(Knots.Lobatto.Fractions, fraction => inner.Of(sources, fraction, mesh, change));
+            double[][] samples = Array.ConvertAll(sourceKnots.Fractions, fraction => inner.Of(sources, fraction, mesh, change));
             for (int signal = 0; signal < sources.Length; signal++)
-                Knots.Lobatto.Fit(Array.ConvertAll(samples, sample => sample[signal]), polynomials[segment][signal]);
+                sourceKnots.Fit(Array.ConvertAll(samples, sample => sample[signal]), polynomials[segment][signal]);
             Enter(segment, change);
             if (sweep > 0 && samples.Zip(before).All(pair => pair.First.Zip(pair.Second, Timeline.Coincide).All(same => same)))
                 return;

@@ -9,8 +9,7 @@ namespace ModelDsl.Dynamics;
 /// <remarks>Scenarios whose delays differ get their cuts at times of their own, so the work grows only with their number.</remarks>
 internal static class DelayedSimulation
 {
-    private const int MaxPasses = 30;
-    private const int MaxSpacedSegments = 20_000;
+    private const int MaxPasses = 100;
 
     // The most segments of one scenario, and the most numbers in the trajectories of all.
     private const int MaxSegments = 500_000;
@@ -21,11 +20,13 @@ internal static class DelayedSimulation
     /// <param name="given">The decisions and the starts.</param>
     /// <param name="integration">The error control.</param>
     /// <param name="simulate">Fills some trajectories.</param>
+    /// <param name="grids">Takes the cuts: those of all scenarios, or of each.</param>
     public static (Trajectories Filled, SimulatorFailure?[] Failures) Run<T>(
         Team<T> team,
         Trajectories given,
         IntegratorSettings integration,
-        Func<Trajectories, SimulatorFailure?[]> simulate
+        Func<Trajectories, SimulatorFailure?[]> simulate,
+        List<HistoryGrid>? grids = null
     )
         where T : unmanaged, ILanes<T>
     {
@@ -34,52 +35,45 @@ internal static class DelayedSimulation
             return (given, simulate(given));
 
         DelayCheck.ForSimulation(spec);
-        double[][] delays = [.. Enumerable.Range(0, given.Count).Select(scenario => DelaysOf(given, scenario))];
-        if (delays.All(own => own.SequenceEqual(delays[0])))
-            delays = [delays[0]];
-        var breaks = BreaksOf(given, delays);
-        Timeline[] cut = [.. delays.Zip(breaks, (own, found) => FirstCut(given, own, found, Math.Min(MaxSpacedSegments, integration.MaxSteps)))];
-        if (!Fits(given, cut))
+        (grids ??= []).AddRange(GridsOf(given, integration.MaxSteps));
+        int Segments() => grids.Max(grid => grid.Timeline.Segments);
+        if (!Fits(given, Segments()))
             throw new ProblemException(
-                Invariant($"The delays cut the horizon into {cut.Max(timeline => timeline.Segments)} pieces, which is too many for ")
-                    + Invariant($"{given.Count} scenarios. Simulate fewer scenarios at a time, or a shorter horizon.")
+                Invariant($"The delays cut the horizon into {Segments()} pieces, which is too many for {given.Count} scenarios. ")
+                    + "Simulate fewer scenarios at a time, or a shorter horizon."
             );
 
         // Refinement may add as many segments as error control may take steps across one.
-        int first = cut.Max(timeline => timeline.Segments);
+        long most = (long)Segments() + integration.MaxSteps;
+        var rules = HistoryRules.ForSimulation(spec.Model, integration);
+        bool hasEvents = SourceEvents.Exist(spec.Model);
         for (int pass = 1; ; pass++)
         {
-            var trajectories = FinerTrajectories.Of(given, cut);
+            var trajectories = FinerTrajectories.Of(given, [.. grids.Select(grid => grid.Timeline)]);
             var failures = simulate(trajectories);
-            double[][] errors = HistorySurvey<T>.Run(team, trajectories, integration, HistoryRules.ForSimulation(integration));
-            double[][] judged = cut.Length == 1 ? [HistoryCuts.Worst(errors)] : errors;
-            Timeline Refined(Timeline timeline, int i) =>
-                timeline.Cut(HistoryCuts.Of(trajectories.TimesOf(i), judged[i], breaks[i], Knots.Lobatto.Count));
-            Timeline[] finer = [.. cut.Select(Refined)];
-            if (finer.Zip(cut).All(pair => pair.First.Segments == pair.Second.Segments) && !judged.Any(row => row.Any(error => error > 1)))
+            double[][] errors = HistorySurvey<T>.Run(team, trajectories, integration, rules);
+            double[][] judged = grids.Count == 1 ? [HistoryCuts.Worst(errors)] : errors;
+            bool Refine(HistoryGrid grid, int i) =>
+                grid.Refine(trajectories.TimesOf(i), judged[i], hasEvents ? SourceEvents.Of(trajectories, i, integration.ErrorScales) : []);
+            bool[] isRefined = [.. grids.Select(Refine)];
+            if (!isRefined.Contains(true))
                 return (trajectories, failures);
-            if (pass == MaxPasses || !Fits(given, finer) || finer.Max(timeline => timeline.Segments) > first + integration.MaxSteps)
+            if (pass == MaxPasses || Segments() > most || !Fits(given, Segments()))
                 return (trajectories, GiveUp(trajectories, errors, failures));
-            cut = finer;
         }
     }
 
-    /// <summary>The delay of each delayed variable in one scenario.</summary>
-    public static double[] DelaysOf(Trajectories trajectories, int scenario) =>
-        Array.ConvertAll(trajectories.Spec.Model.Delays, delay => trajectories.ParameterOf(scenario, delay.By));
-
-    /// <summary>The breaks for each of some combinations of delays.</summary>
-    public static List<Break>[] BreaksOf(Trajectories given, double[][] combinations)
+    /// <summary>Scenarios share their cuts if they have the same delays, and their sources no events.</summary>
+    private static IEnumerable<HistoryGrid> GridsOf(Trajectories given, int maxSpaced)
     {
-        var causes = Breaks.Causes(given.Spec, given.Timeline, Moving(given), combinations.Max(delays => delays.Max()));
-        var breaks = new Breaks(given.Spec.Model);
-        return Array.ConvertAll(combinations, delays => breaks.Follow(causes, delays, given.Times[^1], Breaks.MaxOrder));
-    }
-
-    private static Timeline FirstCut(Trajectories given, double[] delays, List<Break> breaks, int maxSpaced)
-    {
-        var timeline = given.Timeline.Cut(breaks.Where(found => found.Order <= 1).Select(found => found.Time));
-        return timeline.Cut(DelayPlan.Spacing(given.Spec, timeline, [delays], maxSpaced));
+        var model = given.Spec.Model;
+        double[] DelaysOf(int scenario) => Array.ConvertAll(model.Delays, delay => given.ParameterOf(scenario, delay.By));
+        double[][] delays = [.. Enumerable.Range(0, given.Count).Select(DelaysOf)];
+        if (delays.All(own => own.SequenceEqual(delays[0])) && !SourceEvents.Exist(model))
+            delays = [delays[0]];
+        var causes = Breaks.Causes(given.Spec, given.Timeline, Moving(given), delays.Max(own => own.Max()));
+        var follower = new Breaks(model);
+        return delays.Select(own => new HistoryGrid(given, follower, causes, own, maxSpaced));
     }
 
     /// <summary>The controls that differ from one move to another in some scenario, and have no profile that says when.</summary>
@@ -93,11 +87,8 @@ internal static class DelayedSimulation
         );
     }
 
-    private static bool Fits(Trajectories given, Timeline[] cut)
-    {
-        double segments = cut.Max(timeline => timeline.Segments);
-        return segments <= MaxSegments && segments * given.Count * given[0].Length / given.Times.Length <= MaxNumbers;
-    }
+    private static bool Fits(Trajectories given, double segments) =>
+        segments <= MaxSegments && segments * given.Count * given[0].Length / given.Times.Length <= MaxNumbers;
 
     /// <summary>A scenario whose history misses the tolerance fails from there on.</summary>
     private static SimulatorFailure?[] GiveUp(Trajectories trajectories, double[][] errors, SimulatorFailure?[] failures)

@@ -1,3 +1,4 @@
+using ModelDsl.CompilerServices;
 using ModelDsl.Numerics;
 using ModelDsl.Specification;
 
@@ -18,14 +19,19 @@ internal sealed record HistoryRules(Knots Knots, double Tolerance, double Floor,
 
     private const double MinTolerance = 1e-12;
 
-    /// <summary>The fractions at which a source is compared with its polynomial. They lie between the knots.</summary>
-    public static double[] SourceChecks { get; } = [0.06, 0.33, 0.86];
+    /// <summary>A segment below this share of the horizon is not cut. What happens within it has an effect that is as small.</summary>
+    public const double MinShare = 1e-9;
+
+    private static readonly double[] BetweenKnots = [0.06, 0.33, 0.86];
+
+    /// <summary>The fractions at which a source is compared with its polynomial.</summary>
+    public double[] SourceChecks => Knots.Fractions[0] == 0 ? BetweenKnots : DelayedChecks;
 
     /// <summary>Those for a delayed variable. Its knots are inner ones, so it misses most near the ends.</summary>
     public static double[] DelayedChecks { get; } = [0.001, 0.35, 0.65, 0.999];
 
-    public static HistoryRules ForSimulation(IntegratorSettings integration) =>
-        new(Knots.Lobatto, Math.Max(Allowance * integration.Tolerance, MinTolerance), SimulationFloor);
+    public static HistoryRules ForSimulation(ModelDescriptor model, IntegratorSettings integration) =>
+        new(SourceEvents.KnotsOf(model), Math.Max(Allowance * integration.Tolerance, MinTolerance), SimulationFloor);
 
     /// <summary>As in the rest of a solve, errors count against a variable's largest value.</summary>
     public static HistoryRules ForSolve(Knots knots, double tolerance, DelayPlan plan) =>

@@ -10,9 +10,6 @@ namespace ModelDsl.Dynamics;
 internal sealed unsafe class HistorySurvey<T>
     where T : unmanaged, ILanes<T>
 {
-    /// <summary>A segment below this share of the horizon is not cut. It holds a jump of a source, whose effect is now as small.</summary>
-    private const double MinShare = 1e-9;
-
     /// <summary>A delayed variable has its source's error already, so its own polynomial may miss by this many tolerances.</summary>
     private const double DelayedAllowance = 3;
 
@@ -61,7 +58,7 @@ internal sealed unsafe class HistorySurvey<T>
             trajectories.LoadNode(history.Sampler.Values, history.First, segment);
             history.Sampler.TermSizes(termSizes + segment * signals);
             history.Record(segment, isGuess: false);
-            foreach (double fraction in HistoryRules.SourceChecks)
+            foreach (double fraction in rules.SourceChecks)
                 Compare(segment, fraction);
         }
 
@@ -97,7 +94,7 @@ internal sealed unsafe class HistorySurvey<T>
         Span<double> delayed = stackalloc double[Arguments.MaxDegree + 1];
         for (int segment = 0; segment < errors.Length; segment++)
         {
-            if (times[segment + 1] - times[segment] < MinShare * times[^1])
+            if (times[segment + 1] - times[segment] < HistoryRules.MinShare * times[^1])
                 continue;
             bool isRead = times[segment] + history.DelayOf(lane, signal) < times[^1];
             double miss = isRead ? Lane.At(ref misses[segment * signals + signal], lane) : 0;

@@ -21,6 +21,7 @@ internal sealed unsafe partial class ForwardSensitivity
     private static double ThroughDelays(Trajectories alone, IntegratorSettings integration, LinearForm form, int wrt)
     {
         var spec = alone.Spec;
+        SourceEvents.Move(spec.Model, slot => slot == wrt, spec.Model.Name(wrt));
         double nudge = spec.Model.Delays.Any(delay => delay.By == wrt) ? DelayPlan.Nudge * alone.Times[^1] : 0;
         spec = spec with { Scenarios = spec.Scenarios.Moved(wrt, nudge) };
         var timeline = Timeline.Of(spec).Cut(form.Parts.Select(part => part.Sample.Time));
@@ -30,8 +31,10 @@ internal sealed unsafe partial class ForwardSensitivity
 
         using var team = new Team<Lanes1>(1, 1);
         SimulatorFailure?[] Simulate(Trajectories each) => Simulator<Lanes1>.Run(team, each, integration, new());
-        var breaks = DelayedSimulation.BreaksOf(given, [DelayedSimulation.DelaysOf(given, 0)])[0];
-        timeline = DelayedSimulation.Run(team, given, integration, Simulate).Filled.Timeline.Cut(breaks.Select(found => found.Time));
+        List<HistoryGrid> grids = [];
+        DelayedSimulation.Run(team, given, integration, Simulate, grids);
+        Break[] breaks = [.. grids[0].Breaks];
+        timeline = grids[0].Timeline.Cut(breaks.Select(found => found.Time));
         double before = double.NaN;
         for (int halvings = 0; ; halvings++)
         {

@@ -25,8 +25,17 @@ internal static class DelaySteps
     /// <summary>The smallest radius, as a share of the horizon. It leaves room for the nudge of a plan.</summary>
     private const double MinRadius = 1e-8;
 
+    /// <summary>A problem's timeline, cut for its delays as they are given.</summary>
+    public static Timeline Cut(ProblemSpec spec, Timeline uncut) =>
+        DelayPlan.Cut(
+            spec,
+            uncut,
+            First(spec, uncut, slot => spec.Scenarios.Common[slot]),
+            SourceEvents.Exist(spec.Model) ? SourceEvents.Before(spec, uncut) : null
+        );
+
     /// <summary>The first trust regions, as wide as a segment is long.</summary>
-    public static DecidedDelay[] First(ProblemSpec spec, Timeline uncut, Func<int, double> valueOf) =>
+    private static DecidedDelay[] First(ProblemSpec spec, Timeline uncut, Func<int, double> valueOf) =>
         [
             .. spec
                 .Model.Delays.Select(delay => delay.By)
@@ -88,6 +97,6 @@ internal static class DelaySteps
         var refined = plan
             .Uncut.Cut(kept.Select(node => node.Time))
             .Cut(kept.Where(node => node.IsChecked).Select(node => node.Time), isChecked: true);
-        return DelayPlan.Cut(trajectories.Spec, refined, decided);
+        return DelayPlan.Cut(trajectories.Spec, refined, decided, plan.Events);
     }
 }

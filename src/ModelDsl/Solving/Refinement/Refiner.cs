@@ -143,7 +143,7 @@ internal sealed class Refiner<T>(ProblemSpec spec, SolveSettings settings, Team<
         var timeline = candidate.Trajectories.Timeline;
         if (!IsActive || timeline.Delays is not { } plan)
             return (null, null);
-        var knots = SegmentPoints.KnotsOf(settings.Discretization.Collocates ? candidate.Integration.Scheme.Collocation : null);
+        var knots = SegmentPoints.KnotsOf(spec.Model, settings.Discretization.Collocates ? candidate.Integration.Scheme.Collocation : null);
         var accurate = IntegratorSettings.Automatic(spec.Model, FinalTolerance, candidate.Integration.ErrorScales);
         var rules = HistoryRules.ForSolve(knots, settings.Tolerance, plan);
         double[] errors = HistoryCuts.Worst(HistorySurvey<T>.Run(team, candidate.Trajectories, accurate, rules));

@@ -37,6 +37,9 @@ internal sealed record DelayPlan
 
     public DecidedDelay[] Decided { get; init; } = [];
 
+    /// <summary>The times at which sources switch. Null if none depends on a switch.</summary>
+    public double[]? Events { get; private init; }
+
     /// <summary>The jumps of delayed variables that move with a decided delay.</summary>
     private Break[] Moving { get; init; } = [];
 
@@ -75,14 +78,16 @@ internal sealed record DelayPlan
     /// <param name="spec">The problem.</param>
     /// <param name="uncut">Its timeline without the delays.</param>
     /// <param name="decided">The delays that are decided. Their centres may move by a hair.</param>
-    public static Timeline Cut(ProblemSpec spec, Timeline uncut, DecidedDelay[] decided)
+    /// <param name="events">See <see cref="Events"/>.</param>
+    public static Timeline Cut(ProblemSpec spec, Timeline uncut, DecidedDelay[] decided, double[]? events)
     {
         const int MaxSpacedSegments = 256;
         if (spec.IsStatic)
             return uncut.With(new DelayPlan(uncut));
+        uncut = uncut.Cut(events ?? []);
         for (int trial = 0; ; trial++)
         {
-            var plan = new DelayPlan(uncut) { Decided = decided };
+            var plan = new DelayPlan(uncut) { Decided = decided, Events = events };
             var combinations = plan.Combinations(spec);
             var breaks = plan.BreaksOf(spec, maxOrder: 1);
             bool Moves(Break found) => found.Order == 0 && decided.Any(delay => found.Delays.Contains(delay.Slot));
@@ -105,8 +110,8 @@ internal sealed record DelayPlan
     }
 
     /// <summary>
-    /// Whether a loop can keep these cuts from step to step. It cannot if a delay is decided, or if jumps echo through a source at times
-    /// that do not repeat with the period.
+    /// Whether a loop can keep these cuts from step to step. It cannot if a delay is decided, if a source switches, or if jumps echo through
+    /// a source at times that do not repeat with the period.
     /// </summary>
     public bool ServesLaterSteps(ProblemSpec spec)
     {
@@ -114,7 +119,7 @@ internal sealed record DelayPlan
         var breaks = new Breaks(spec.Model);
         bool Echoes(int signal) => links.Where((_, reader) => breaks.Smoothing(reader, links[signal].Slot) == 0).Any();
         bool IsOffPeriod(double[] delays) => delays.Where((delay, signal) => Breaks.IsOffPeriod(spec, delay) && Echoes(signal)).Any();
-        return spec.IsStatic || (Decided.Length == 0 && !Combinations(spec).Any(IsOffPeriod));
+        return spec.IsStatic || (Decided.Length == 0 && Events is null && !Combinations(spec).Any(IsOffPeriod));
     }
 
     /// <summary>Where the solver may move a parameter on this plan.</summary>
@@ -135,6 +140,7 @@ internal sealed record DelayPlan
     {
         var combinations = Combinations(spec);
         var causes = Breaks.Causes(spec, Uncut, spec.Layout.Controls.Where(spec.IsDecided), combinations.Max(delays => delays.Max()));
+        causes.AddRange((Events ?? []).Select(time => (Breaks.Anything, time)));
         var breaks = new Breaks(spec.Model);
         return [.. combinations.SelectMany(delays => breaks.Follow(causes, delays, Uncut.Duration, maxOrder))];
     }

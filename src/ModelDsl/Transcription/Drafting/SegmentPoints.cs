@@ -1,3 +1,4 @@
+using ModelDsl.CompilerServices;
 using ModelDsl.Dynamics;
 using ModelDsl.Numerics;
 using ModelDsl.Specification;
@@ -33,13 +34,15 @@ internal sealed class SegmentPoints(
     private FunctionShape? partialShot;
 
     /// <summary>The fractions at which quantities can be read.</summary>
-    public Knots Knots { get; } = KnotsOf(collocation);
+    public Knots Knots { get; } = KnotsOf(spec.Model, collocation);
 
     /// <summary>The variables that have been made.</summary>
     public List<InnerValue> Values { get; } = [];
 
-    public static Knots KnotsOf(RadauScheme? collocation) =>
-        collocation is null ? Knots.Lobatto : new([.. collocation.Nodes.Prepend(0).TakeLast(Arguments.MaxDegree + 1)]);
+    public static Knots KnotsOf(ModelDescriptor model, RadauScheme? collocation) =>
+        collocation is null || SourceEvents.Exist(model)
+            ? SourceEvents.KnotsOf(model)
+            : new([.. collocation.Nodes.Prepend(0).TakeLast(Arguments.MaxDegree + 1)]);
 
     /// <summary>A state, an algebraic variable or any other quantity at one of the <see cref="Knots"/>.</summary>
     /// <param name="segment">The segment.</param>
