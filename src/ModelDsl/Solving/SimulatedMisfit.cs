@@ -86,7 +86,7 @@ internal sealed unsafe class SimulatedMisfit<T> : IDisposable
         nodes =
         [
             .. measured
-                .GroupBy(misfit => trajectories.Timeline.IndexOf(misfit.Time))
+                .GroupBy(trajectories.Timeline.NodeOf)
                 .Select(node => (trajectories.Timeline.Times[node.Key], node.Select(ReadingOf).ToArray())),
         ];
     }

@@ -60,7 +60,7 @@ internal sealed unsafe class PlantIntegrator : IStepObserver<Lanes1>, IDisposabl
             double next = jumps?.Next(from, to) ?? to;
             Values[Arguments.Time] = from;
             Values[workspace.Arguments.Length] = next - from;
-            jumps?.Make(from);
+            jumps?.Make(from, next);
             if (Recorder is null)
                 Cross();
             else

@@ -38,10 +38,10 @@ internal sealed unsafe class PointJumps
     public double Next(double from, double to) =>
         CountUntil(from + margin) is var next && next < CountUntil(to - margin) ? jumps[next].Time : to;
 
-    /// <summary>Adds the jumps at a time to the states.</summary>
-    public void Make(double time)
+    /// <summary>Adds the jumps at the start of a span to the states. Those that are also at its end are left to the next span.</summary>
+    public void Make(double from, double to)
     {
-        made = CountUntil(time - margin)..CountUntil(time + margin);
+        made = CountUntil(from - margin)..CountUntil(Math.Min(from + margin, to - margin));
         if (jumps.AsSpan(made).IsEmpty)
             return;
 

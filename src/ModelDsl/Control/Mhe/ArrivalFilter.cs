@@ -129,7 +129,7 @@ internal sealed unsafe partial class ArrivalFilter : IDisposable
         point[workspace.Arguments.Length] = next.Length;
         foreach (int slot in spec.Layout.Controls)
             point[slot] = next.Estimate[slot];
-        jumps?.Make(estimate[Arguments.Time]);
+        jumps?.Make(estimate[Arguments.Time], next.Time);
         Linearize(shot, shotShape, estimate);
         FollowNextValues(estimate, reached);
         FollowDelays(estimate, reached);

@@ -213,7 +213,7 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T>
         if (rules.Cancellation.IsCancellationRequested)
             new Span<T>(end, pointLength).Fill(T.Broadcast(double.NaN));
         else if (trajectories.Timeline.IsInstant(segment))
-            jumps!.Cross(segment, first, end);
+            Jump(segment);
         else if (control is null)
             ApplyMap();
         else if (integration.Meshes is { } meshes)
@@ -238,6 +238,15 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T>
     {
         foreach (int lane in Enumerable.Range(0, T.Count).Where(lane => Lane.Get(lost, lane) != 0))
             Fail(lane, trajectories.Times[node], atStart: false, () => nextValues!.Blame(trajectories.Spec.Model, lane));
+    }
+
+    private void Jump(int segment)
+    {
+        jumps!.Cross(segment, first, end);
+        T lost = Vectors.IsFinite(Vectors.Norm(workspace.Values, pointLength)) & ~Vectors.IsFinite(Vectors.Norm(end, pointLength));
+        for (int lane = 0; lane < T.Count && first + lane < trajectories.Count; lane++)
+            if (Lane.Get(lost, lane) != 0)
+                Fail(lane, trajectories.TimeOf(first + lane, segment), atStart: false, () => jumps.Explain(segment, lane));
     }
 
     private void ApplyMap()
