@@ -20,6 +20,18 @@ public class ChanceTests
         Close.Relative(order, Demands.SubjectTo((X >= A).WithProbability(probability)).Solve().EnsureOptimal().Value(X));
 
     [Fact]
+    public void TheActiveScenarioCountsWithoutAnyMargin() =>
+        Assert.InRange(Demands.SubjectTo((1e6 * (X - A) >= 0).WithProbability(0.97)).Solve().Value(X), 147, 147 + 1e-4);
+
+    [Fact]
+    public void ALesserGroupOfScenariosMayBeEnough()
+    {
+        double[] aims = [.. Enumerable.Range(0, 300).Select(i => (i < 200 ? 10 : 2) + i * 1e-3)];
+        var problem = Demands.Under(Scenarios.Grid((A, aims))).SubjectTo((X - A).Between(-1, 1).WithProbability(0.3));
+        Close.Relative(1.289, problem.Solve().EnsureOptimal().Value(X));
+    }
+
+    [Fact]
     public void ScenariosThatNoDecisionCanServeAreReleased()
     {
         Close.Relative(140, Demands.SubjectTo(X <= 141, (X >= A).WithProbability(0.9)).Solve().EnsureOptimal().Value(X));

@@ -30,8 +30,8 @@ internal sealed record ConstraintSpec
     public Risk? Risk { get; init; }
 
     /// <summary>
-    /// With a chance: how far each scenario may leave the limits, counted over all ranks. It is 0 for those that keep them, and for the
-    /// others so much that it limits nothing. Null stands for all 0.
+    /// With a chance: how far each scenario may leave the limits, counted over all ranks. It is 0 or a hair below for those
+    /// that keep them, and for the others so much that it limits nothing. Null stands for all 0.
     /// </summary>
     public double[]? Allowances { get; init; }
 
@@ -52,7 +52,7 @@ internal sealed record ConstraintSpec
     public double[] Numbers => [Min, Max, Penalty ?? -1, Chance?.Probability ?? -1, Price ?? -1, .. Risk?.Numbers ?? [-1]];
 
     /// <summary>Whether a scenario, counted over all ranks, must keep the limits.</summary>
-    public bool Binds(int scenario) => Penalty is null && Risk is null && AllowanceOf(scenario) == 0;
+    public bool Binds(int scenario) => Penalty is null && Risk is null && AllowanceOf(scenario) <= 0;
 
     public double AllowanceOf(int scenario) => Allowances?[scenario] ?? 0;
 

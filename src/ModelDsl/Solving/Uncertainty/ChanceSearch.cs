@@ -22,6 +22,9 @@ internal sealed class ChanceSearch
     private const double FirstPrice = 3;
     private const double ForbiddingPrice = 1000;
 
+    /// <summary>At this share of their prices, the constraints hardly count.</summary>
+    private const double LoosePrice = 1e-3;
+
     /// <summary>In scaled units, a price is at least this share of the highest of its chance, and of its own before.</summary>
     private const double LeastPriceShare = 0.01;
 
@@ -56,6 +59,9 @@ internal sealed class ChanceSearch
     private ChanceTrial best = null!;
     private int lastExchange;
 
+    /// <summary>Whether the scenarios may fall into groups that call for different decisions.</summary>
+    private bool isDivided;
+
     private ChanceSearch(ProblemSpec spec, SolveSettings settings)
     {
         this.spec = spec;
@@ -76,11 +82,14 @@ internal sealed class ChanceSearch
             return trials.Run(chances.Weightless, null, settings, earlier).Result with { Iterations = trials.Iterations };
 
         var priced = Priced(earlier);
-        best = trials.Run(chances.First(priced.Ranking(prices)), null, settings, priced.IsOptimal ? priced.Result.AsGuess() : earlier);
+        best = RankedBy(priced, earlier);
+        if (isDivided && priced.IsOptimal)
+            TryFromOutside(priced);
         // With nothing to decide, the scenarios that break the constraints are simply those that must be released.
         bool decides = spec.Decided.Any() || spec.HasFreeTimes || spec.StartsOf(StartKind.Free).Length > 0;
         bool isExhaustive = !decides || (Rerank() is { } standing && Exchange(standing));
-        var result = best.Result with { Iterations = trials.Iterations };
+        var last = decides ? trials.Inside(best, settings) : best;
+        var result = last.Result with { Iterations = trials.Iterations, Message = best.Result.Message };
         if (trials.IsCancelled && result.Status != SolveStatus.Cancelled)
             return result with { Status = SolveStatus.Cancelled, Message = "The solve was cancelled while it chose among the scenarios." };
         return result with { Message = $"{result.Message} {Describe(isExhaustive)}".TrimEnd() };
@@ -91,6 +100,7 @@ internal sealed class ChanceSearch
     {
         var last = trials.Run(chances.Weightless, null, rough, earlier);
         prices = PricesAt(last, last.IsOptimal ? LeastPriceShare : FirstPrice);
+        isDivided = !last.IsOptimal || Enumerable.Range(0, chances.Constraints.Length).Any(chance => chances.Spare(chance) >= 0.5);
         if (last.Result.Status is SolveStatus.Infeasible or SolveStatus.Stalled)
             last = trials.Run(chances.Weightless, prices, rough, earlier);
         if (last.Result.Status == SolveStatus.Unbounded)
@@ -111,6 +121,17 @@ internal sealed class ChanceSearch
         }
 
         return last;
+    }
+
+    private ChanceTrial RankedBy(ChanceTrial priced, SolveResult? otherwise) =>
+        trials.Run(chances.First(priced.Ranking(prices)), null, settings, priced.IsOptimal ? priced.Result.AsGuess() : otherwise);
+
+    /// <summary>Prices lead to the majority of the scenarios. A lesser group may be enough, and suit the objective better.</summary>
+    private void TryFromOutside(ChanceTrial priced)
+    {
+        var loose = trials.Run(chances.Weightless, Array.ConvertAll(prices, price => LoosePrice * price), rough, priced.Result.AsGuess());
+        if (loose.IsOptimal && RankedBy(loose, null) is var other && other.Beats(best))
+            best = other;
     }
 
     private double[] PricesAt(ChanceTrial trial, double factor)
@@ -238,7 +259,7 @@ internal sealed class ChanceSearch
         bool isWhole = trial.Result.Status != SolveStatus.Stalled;
         foreach (var duty in standing.Active().Where(duty => !kept.Contains(duty)))
         {
-            if (chances.MayAdd(released, duty))
+            if (chances.MayAdd(released, duty) && !kept.Any(other => chances.AreTwins(duty, other)))
                 isWhole &= Branch(released.Add(duty), kept, standing.Result);
             kept = kept.Add(duty);
             if (standing != trial && standing.Breaks(duty) && AreInfeasible(kept, standing.Result))

@@ -13,7 +13,14 @@ internal sealed class ChanceTrials(ProblemSpec spec, Chances chances)
     /// <summary>A scenario that uses up so many allowances in turn has no bound.</summary>
     private const int MaxAllowances = 6;
 
+    /// <summary>Limits are widened by a tenth of the tolerance, and a solver ignores a margin within the tolerance.</summary>
+    private const double MarginFactor = 16;
+    private const int MaxMargins = 3;
+
     private readonly double[] allowances = [.. spec.Constraints.Select(_ => double.Epsilon)];
+
+    /// <summary>By constraint, how far inside its limits the other scenarios are kept.</summary>
+    private readonly double[] margins = new double[spec.Constraints.Count];
 
     public int Count { get; private set; }
 
@@ -53,6 +60,24 @@ internal sealed class ChanceTrials(ProblemSpec spec, Chances chances)
         }
     }
 
+    /// <summary>
+    /// An optimum may pass its limits by the solver's tolerance, and whoever counts the scenarios that keep them would miss the active
+    /// ones. So it is solved again with those limits drawn in, until none is passed or that is infeasible.
+    /// </summary>
+    public ChanceTrial Inside(ChanceTrial optimum, SolveSettings settings)
+    {
+        var brief = settings with { MaxIterations = Math.Min(settings.MaxIterations, SolveTuning.MaxWarmIterations) };
+        for (int round = 0; round < MaxMargins && optimum.IsOptimal && RaiseMargins(optimum); round++)
+        {
+            var inside = Run(optimum.Released, null, brief, optimum.Result);
+            if (!inside.IsOptimal)
+                break;
+            optimum = inside;
+        }
+
+        return optimum;
+    }
+
     private static SolveResult Unbounded(SolveResult result) =>
         result with
         {
@@ -79,6 +104,22 @@ internal sealed class ChanceTrials(ProblemSpec spec, Chances chances)
         return wasTight;
     }
 
+    /// <summary>Returns whether a scenario that must keep a limit passes it. An equality has no room for a margin.</summary>
+    private bool RaiseMargins(ChanceTrial optimum)
+    {
+        bool isPassed = false;
+        foreach (var (chance, joint) in chances.Constraints.Index())
+        foreach (int index in joint.Where(index => spec.Constraints[index].Min < spec.Constraints[index].Max))
+        {
+            double excess = optimum.Excesses(index).Where((_, s) => !optimum.Released.Contains(new(chance, s))).Append(0).Max();
+            if (excess > 0)
+                margins[index] = MarginFactor * Math.Max(margins[index], excess);
+            isPassed |= excess > 0;
+        }
+
+        return isPassed;
+    }
+
     private ProblemSpec With(ImmutableHashSet<Duty> released, double[]? prices)
     {
         var constraints = spec.Constraints.ToBuilder();
@@ -86,7 +127,12 @@ internal sealed class ChanceTrials(ProblemSpec spec, Chances chances)
         foreach (int index in joint)
             constraints[index] = constraints[index] with
             {
-                Allowances = [.. chances.Weights.Select((_, scenario) => released.Contains(new(chance, scenario)) ? allowances[index] : 0)],
+                Allowances =
+                [
+                    .. chances.Weights.Select(
+                        (_, scenario) => released.Contains(new(chance, scenario)) ? allowances[index] : -margins[index]
+                    ),
+                ],
                 Price = prices?[index],
             };
         return spec.Changed(part => part with { Constraints = constraints.ToImmutable() });

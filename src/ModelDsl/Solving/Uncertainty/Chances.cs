@@ -14,13 +14,15 @@ internal sealed class Chances
     private const double WeightRounding = 1e-12;
 
     private readonly Chance[] chances;
+    private readonly ProblemSpec whole;
 
     public Chances(ProblemSpec spec)
     {
         var groups = spec.Constraints.Index().Where(limit => limit.Item.Chance is not null).GroupBy(limit => limit.Item.Chance!).ToArray();
         chances = Array.ConvertAll(groups, group => group.Key);
         Constraints = Array.ConvertAll(groups, group => group.Select(limit => limit.Index).ToArray());
-        Weights = (spec.Part?.Whole ?? spec).Scenarios.Weights;
+        whole = spec.Part?.Whole ?? spec;
+        Weights = whole.Scenarios.Weights;
         All = [.. Enumerable.Range(0, chances.Length).SelectMany(chance => Weights.Select((_, scenario) => new Duty(chance, scenario)))];
         Weightless = [.. All.Where(duty => Weights[duty.Scenario] == 0)];
     }
@@ -47,6 +49,13 @@ internal sealed class Chances
         double weight = released.Where(duty => duty.Chance == added.Chance).Select(duty => Weights[duty.Scenario]).Order().Sum();
         return Fits(weight + Weights[added.Scenario], Spare(added.Chance));
     }
+
+    /// <summary>Whether it makes no difference which of two is released, as among the draws of a discrete distribution.</summary>
+    public bool AreTwins(Duty first, Duty second) =>
+        whole is { Tree: null, Fit: null }
+        && first.Chance == second.Chance
+        && Weights[first.Scenario] == Weights[second.Scenario]
+        && whole.Scenarios.Row(first.Scenario).SequenceEqual(whole.Scenarios.Row(second.Scenario));
 
     /// <summary>The first duties of a ranking that fit into a share of the spare weight.</summary>
     public ImmutableHashSet<Duty> First(IEnumerable<Duty> ranking, double share = 1)
