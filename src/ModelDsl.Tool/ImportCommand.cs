@@ -34,8 +34,10 @@ internal static class ImportCommand
     {
         try
         {
+            if (file == "" || folder == "")
+                throw new ImportException(null, "The file and the folder need names.");
             string path = Directory.Exists(file) ? Path.Combine(file, "package.mo") : file;
-            var imported = Importer.Import(path, Sources.Read(path), model, OpenModelica.Find());
+            var imported = Importer.Import(path, SourceFiles.Read(path), model, OpenModelica.Find());
             foreach (string note in imported.Notes)
                 console.Output.WriteLine($"note: {Text.OneLine(note)}");
             Save(Path.Combine(folder, $"{imported.Name}.cs"), imported.Code, console.Output);

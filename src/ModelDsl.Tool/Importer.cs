@@ -19,7 +19,21 @@ internal static class Importer
         {
             CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
             var name = ParseName(path, model);
-            var sources = new Sources(path, text, []);
+            var sources = new SourceFiles(path, text, []);
+            ImportedClass ThroughOpenModelica(OpenModelica compiler)
+            {
+                bool isFull = sources.Within == "" || model.StartsWith($"{sources.Within}.", StringComparison.Ordinal);
+                return FromFlatText(
+                    compiler.Flatten(path, sources.Within != "", isFull ? $"{name}" : $"{sources.Within}.{name}"),
+                    path,
+                    name
+                );
+            }
+
+            // A library that is spread over folders may use any part of the language.
+            bool isLibrary = openModelica is not null && Array.Exists(sources.Given, type => type.Folder is not null);
+            if (isLibrary && sources.Given[0].Name == "Modelica")
+                return ThroughOpenModelica(openModelica!);
             Flattener? flattener = null;
             FlatModel flat;
             try
@@ -27,18 +41,11 @@ internal static class Importer
                 flattener = new(sources, name);
                 flat = flattener.Flatten();
             }
-            catch (ImportException exception) when (exception.NeedsOpenModelica)
+            catch (ImportException exception) when (exception.NeedsOpenModelica || (isLibrary && flattener?.IsOptimica == false))
             {
-                if (flattener?.IsOptimica == true)
-                    return Write(WithLibraries(path, text, name), path);
-                if (openModelica is null)
-                    throw new ImportException(exception.At, $"{exception.Reason}\n{OpenModelica.Advice}\n{OpenModelica.LibraryAdvice}");
-                bool isWhole = sources.Within == "" || model.StartsWith($"{sources.Within}.", StringComparison.Ordinal);
-                return FromFlatText(
-                    openModelica.Flatten(path, sources.Within, isWhole ? $"{name}" : $"{sources.Within}.{name}"),
-                    path,
-                    name
-                );
+                return flattener?.IsOptimica == true ? Write(WithLibraries(path, text, name), path)
+                    : openModelica is not null ? ThroughOpenModelica(openModelica)
+                    : throw new ImportException(exception.At, $"{exception.Reason}\n{OpenModelica.Advice}\n{OpenModelica.LibraryAdvice}");
             }
             return Write(flat, path);
         });
@@ -66,7 +73,7 @@ internal static class Importer
         {
             throw new ImportException(
                 exception.At,
-                $"{exception.Reason}\nOpenModelica cannot help with an optimization class: import its model alone, and state the problem in C#.\n"
+                $"{exception.Reason}\nOpenModelica cannot flatten an optimization class. Import its model, and state the problem in C#.\n"
                     + OpenModelica.LibraryAdvice
             );
         }
@@ -77,7 +84,7 @@ internal static class Importer
         string origin = $"{name}, as OpenModelica flattens it";
         try
         {
-            var sources = new Sources(origin, FlatNames.Mended(text), []);
+            var sources = new SourceFiles(origin, FlatNames.Mended(text), []);
             string package = sources.Given[0].Name;
             string inner = sources.Given[0].Elements.OfType<ClassDefinition>().Last().Name;
             return Write(new Flattener(sources, ClassGrammar.ParseName(origin, $"{package}.{inner}")).Flatten(), path);

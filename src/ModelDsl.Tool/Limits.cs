@@ -5,7 +5,7 @@ namespace ModelDsl.Tool;
 /// <summary>The sizes beyond which a source is refused, so that none exhausts the stack, the memory or the user's patience.</summary>
 internal static class Limits
 {
-    public const int MaxFileBytes = 8_000_000;
+    public const int MaxFileBytes = 4_000_000;
     public const int MaxNesting = 100;
     public const int MaxVariables = 100_000;
 

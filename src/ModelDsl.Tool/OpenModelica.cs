@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Text;
+using ModelDsl.Tool.Flattening;
 
 namespace ModelDsl.Tool;
 
@@ -28,18 +29,18 @@ internal sealed class OpenModelica(string program)
     /// <summary>Where the libraries of a file may be. A package in a folder has its neighbours one level up.</summary>
     public static string[] LibraryFolders(string file)
     {
-        string folder = Path.GetDirectoryName(Path.GetFullPath(file))!;
-        while (File.Exists(Path.Combine(folder, "package.mo")) && Path.GetDirectoryName(folder) is { } parent)
-            folder = parent;
+        string outermost = SourceFiles.Packages(file).Select(Path.GetDirectoryName).LastOrDefault() ?? Path.GetFullPath(file);
+        string folder = Path.GetDirectoryName(outermost) ?? outermost;
         var home = OperatingSystem.IsWindows() ? Environment.SpecialFolder.ApplicationData : Environment.SpecialFolder.UserProfile;
         string installed = Path.Combine(Environment.GetFolderPath(home), ".openmodelica", "libraries");
         return [folder, .. Folders("MODELICAPATH").Concat(Folders("OPENMODELICALIBRARY")).Select(Path.GetFullPath), installed];
     }
 
-    /// <param name="file">Is loaded unless it is <paramref name="within"/> a library, which is then loaded whole.</param>
+    /// <param name="file">If it <paramref name="isWithin"/> a package, the whole package is loaded.</param>
     /// <param name="name">Has been parsed as a name, so it cannot end the call that it stands in.</param>
-    public string Flatten(string file, string within, string name)
+    public string Flatten(string file, bool isWithin, string name)
     {
+        string whole = isWithin ? SourceFiles.Packages(file).LastOrDefault(Path.GetFullPath(file)) : Path.GetFullPath(file);
         var folder = Directory.CreateTempSubdirectory("modeldsl");
         try
         {
@@ -48,7 +49,7 @@ internal sealed class OpenModelica(string program)
                 $"""
                 echo(false);
                 setModelicaPath({Quoted(string.Join(Path.PathSeparator, LibraryFolders(file)))});
-                {(within == "" ? $"loadFile({Quoted(Path.GetFullPath(file))})" : $"loadModel({within.Split('.')[0]})")};
+                loadFile({Quoted(whole)});
                 {(name.StartsWith("Modelica.", StringComparison.Ordinal) ? "loadModel(Modelica);" : "")}
                 setCommandLineOptions("--baseModelica --baseModelicaOptions=scalarize --baseModelicaFormat=scalarized,noRecords");
                 writeFile("flat.mo", instantiateModel({name}));

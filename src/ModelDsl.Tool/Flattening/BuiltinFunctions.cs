@@ -21,6 +21,8 @@ internal sealed class BuiltinFunctions(Evaluator evaluator)
         if (name is not ("homotopy" or "String") && Array.Find(arguments, argument => argument.Name is not null) is { } named)
             throw new ImportException(call.At, $"{name} is not declared, or takes no argument named {named.Name}.");
         var values = Array.ConvertAll(arguments, argument => evaluator.Evaluate(argument.Value, scope));
+        if (name is "pre" or "edge" or "change" && arguments is [var only])
+            return Compared(name, values[0], only.Value, scope);
         if (name == "sum" && arguments is [{ Value: Comprehension each }])
             return SumOver(values[0], each.Iterators.Length);
         return Elementwise(name, values) ?? OnArrays(name, values) ?? OverTime(name, values, call.At);
@@ -110,14 +112,20 @@ internal sealed class BuiltinFunctions(Evaluator evaluator)
         (name, x.Length) switch
         {
             ("der", 1) => x[0].Map(a => a.Number.ByTime()),
-            ("pre", 1) => x[0].Map(a => Pre(a.Expr)),
-            ("edge", 1) => x[0].Map(a => a.Condition & !Pre(a.Expr)),
-            ("change", 1) => x[0].Map(a => Expr.Compare(a.Expr, "!=", Pre(a.Expr))),
             ("initial", 0) => Expr.Marker(Op.Initial),
             ("sample", 2) => Expr.Marker(Op.Sample, x[0].Number, x[1].Number),
             ("delay", 2 or 3) => x[0].Map(a => Delayed(a.Number, x[1].Number, at)),
             _ => null,
         };
+
+    /// <summary>The value before an event is not what a running algorithm has assigned since.</summary>
+    private Value Compared(string name, Value now, Expression argument, Scope scope)
+    {
+        var before = evaluator.Algorithms.Apart(() => evaluator.Evaluate(argument, scope)).Map(a => Pre(a.Expr));
+        return name == "pre"
+            ? before
+            : Value.Zip(now, before, spreads: false, (a, b) => name == "edge" ? a.Condition & !b.Expr : Expr.Compare(a.Expr, "!=", b.Expr));
+    }
 
     private static Expr Pre(Expr of) => of.Replace(variable => variable.IsConstantInTime ? null : Expr.Marker(Op.Pre, variable));
 

@@ -47,7 +47,7 @@ internal sealed class EquationReader(Evaluator evaluator, Connections connection
     {
         var assigned = evaluator.Algorithms.Apart(() =>
         {
-            evaluator.Algorithms.Run(statements, scope);
+            evaluator.Algorithms.RunSection(statements, scope);
             return evaluator.Algorithms.Assigned;
         });
 
@@ -73,7 +73,7 @@ internal sealed class EquationReader(Evaluator evaluator, Connections connection
         switch (clause)
         {
             case Equality { Left: Receivers receivers, Right: Call call }:
-                foreach (var (receiver, result) in Interpreter.Outputs(evaluator, receivers, call, scope))
+                foreach (var (receiver, result) in evaluator.Algorithms.Outputs(receivers, call, scope))
                     found.Equations.AddRange(Equate(evaluator.Evaluate(receiver, scope), result, clause.At));
                 break;
             case Equality equality:

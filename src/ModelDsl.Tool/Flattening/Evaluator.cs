@@ -9,7 +9,7 @@ internal sealed class Evaluator
     /// <summary>What <c>end</c> means in the subscript that is being evaluated.</summary>
     private int? lastIndex;
 
-    public Evaluator(Sources sources)
+    public Evaluator(SourceFiles sources)
     {
         Tree = new(sources, this);
         Algorithms = new(this);

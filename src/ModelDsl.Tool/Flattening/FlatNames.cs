@@ -11,7 +11,7 @@ internal sealed partial class FlatNames(Instantiator tree)
 {
     private readonly Dictionary<Instance, ILookup<string, (string Tail, Member Member)>> parts = [];
 
-    /// <summary>Moves a computed index out of the quotes, within which it is not Modelica: <c>'x['i']'</c> becomes <c>'x'['i']</c>.</summary>
+    /// <summary>Moves a computed index out of the quotes: <c>'x['i']'</c> is not Modelica, and becomes <c>'x'['i']</c>.</summary>
     public static string Mended(string text) => QuotedIndex().Replace(text, "'$1'[$2]");
 
     public Value? Assemble(string name, Instance instance)

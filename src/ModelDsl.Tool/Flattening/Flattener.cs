@@ -29,7 +29,7 @@ internal sealed class Flattener
     private readonly List<Instance> instances = [];
 
     /// <summary>Finds the class, and reads nothing of its components yet.</summary>
-    public Flattener(Sources sources, Reference name)
+    public Flattener(SourceFiles sources, Reference name)
     {
         evaluator = new(sources) { Model = new("", "", name.At) };
         type = FindModel(sources, name);
@@ -46,12 +46,12 @@ internal sealed class Flattener
 
     public FlatModel Flatten() => Limits.Descend(Model.At, Collect);
 
-    private ClassValue FindModel(Sources sources, Reference name)
+    private ClassValue FindModel(SourceFiles sources, Reference name)
     {
-        // The name may begin with the package that the file says it is within.
-        string[] within = sources.Within.Split('.', StringSplitOptions.RemoveEmptyEntries);
-        if (name.Parts.Length > within.Length && name.Parts.Select(part => part.Name).Take(within.Length).SequenceEqual(within))
-            name = name with { Parts = name.Parts[within.Length..] };
+        // The name may or may not begin with the package that the file says it is within.
+        NamePart[] within = [.. sources.Within.Split('.', StringSplitOptions.RemoveEmptyEntries).Select(part => new NamePart(part, []))];
+        var own = $"{name}".StartsWith($"{sources.Within}.", StringComparison.Ordinal) ? name.Parts[within.Length..] : name.Parts;
+        name = name with { Parts = sources.IsWhole ? [.. within, .. own] : own };
         var tree = evaluator.Tree;
         try
         {

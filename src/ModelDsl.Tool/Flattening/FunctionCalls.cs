@@ -214,7 +214,7 @@ internal sealed class FunctionCalls(Evaluator evaluator)
         {
             if (section.Kind != SectionKind.Algorithm || section.IsInitial)
                 throw new ImportException(section.At, $"The function {name} can only have an algorithm.");
-            evaluator.Algorithms.Run(section.Clauses, scope);
+            evaluator.Algorithms.RunSection(section.Clauses, scope);
         }
         else if (element is External external)
         {

@@ -9,12 +9,12 @@ internal sealed class Instantiator
     private const Prefix Inherited =
         Prefix.Flow | Prefix.Stream | Prefix.Discrete | Prefix.Parameter | Prefix.Constant | Prefix.Input | Prefix.Output;
 
-    private readonly Sources sources;
+    private readonly SourceFiles sources;
     private readonly Evaluator evaluator;
     private readonly FlatNames flatNames;
     private int variables;
 
-    public Instantiator(Sources sources, Evaluator evaluator)
+    public Instantiator(SourceFiles sources, Evaluator evaluator)
     {
         this.sources = sources;
         this.evaluator = evaluator;
@@ -79,9 +79,9 @@ internal sealed class Instantiator
         }
     }
 
-    /// <summary>The error for a name that leads out of what is known. In the built-in part of a library, the whole one may have it.</summary>
+    /// <summary>The error for a name that leads nowhere. If that is in the built-in part of a library, the whole may have it.</summary>
     public static ImportException Missing(Reference name, Value owner, string part) =>
-        owner is ClassValue type && type.Definition.At.File == BuiltinClasses.FileName && type.Definition.Kind == "package"
+        owner is ClassValue type && type.Definition is { At.File: BuiltinClasses.FileName, Kind: "package" }
             ? new(name.At, $"{name} needs the Modelica Standard Library.") { NeedsOpenModelica = true }
             : new(name.At, $"{name} is not declared: there is no {part}.");
 
@@ -281,7 +281,7 @@ internal sealed class Instantiator
         if (Table.IsExternalObject(definition))
             return modifier.Binding is { } made ? evaluator.Bound(made) : new Absent();
 
-        if (definition is { IsShort: true } or { Kind: "type" or "connector", Elements: [Extends] })
+        if (definition.IsShort || (definition is { Kind: "type" or "connector", Elements: [Extends] } && IsOfScalars(type)))
         {
             var (named, own) = BaseOf(type);
             site = site with { Prefixes = site.Prefixes | (definition.Prefixes & Inherited) };
@@ -298,6 +298,10 @@ internal sealed class Instantiator
         Include(instance, type, modifier, depth: 0);
         return instance;
     }
+
+    private bool IsOfScalars(ClassValue type) =>
+        BuiltinClasses.SortOf(type.Definition) is not null
+        || (type.Definition.Elements is [Extends] && Limits.Descend(type.Definition.At, () => IsOfScalars(BaseOf(type).Base)));
 
     /// <summary>The base of a class that only renames one, and what it modifies.</summary>
     private (ClassValue Base, Modifier Modifier) BaseOf(ClassValue type)

@@ -4,48 +4,41 @@ using ModelDsl.Tool.Syntax;
 namespace ModelDsl.Tool.Flattening;
 
 /// <summary>
-/// Runs statements on expressions in place of numbers. Loops are unrolled. A branch on a variable runs both sides, and each
-/// variable then holds a choice between its two values.
+/// Runs statements on expressions in place of numbers. Loops are unrolled. A branch on a variable runs both sides, and each variable
+/// then holds a choice between its two values. A path that breaks or returns is set aside, and joins the others where it lands.
 /// </summary>
 internal sealed class Interpreter(Evaluator evaluator)
 {
     private const int MaxUncertainRounds = 200;
 
-    private State state = new([], Expr.Truth(false), Expr.Truth(false));
+    private Frame frame = new(Expr.Truth(true));
 
     /// <summary>The present value of each variable that the running algorithm has assigned.</summary>
-    public OrderedDictionary<Variable, Expr> Assigned => state.Assigned;
+    public OrderedDictionary<Variable, Expr> Assigned => frame.Path.Assigned;
+
+    private bool HasLeft => frame.Path.Reached == Expr.Truth(false);
+
+    /// <summary>Pairs the receivers in <c>(a, , c) = f(x)</c> with the function's results.</summary>
+    public (Expression Receiver, Value Result)[] Outputs(Receivers receivers, Call call, Scope scope)
+    {
+        var results = evaluator.Functions.Results(call, scope);
+        if (receivers.Items.Length > results.Length)
+            throw new ImportException(call.At, $"{call.Function} has only {results.Length} outputs.");
+        return [.. receivers.Items.Zip(results).Where(pair => pair.First is not null).Select(pair => (pair.First!, pair.Second))];
+    }
 
     /// <summary>Runs an algorithm that has variables of its own.</summary>
-    public T Apart<T>(Func<T> run)
-    {
-        var outer = state;
-        state = new([], Expr.Truth(false), Expr.Truth(false)) { Reached = outer.Reached & !outer.Stopped };
-        try
-        {
-            return run();
-        }
-        finally
-        {
-            state = outer;
-        }
-    }
+    public T Apart<T>(Func<T> run) => In(new(frame.Called & frame.Path.Reached), run);
 
     /// <summary>Evaluates what is reached only under a condition, so that its assertions count only then.</summary>
-    public T Under<T>(Expr condition, Func<T> evaluate)
-    {
-        var outer = state;
-        state = state with { Reached = state.Reached & condition };
-        var result = evaluate();
-        state = outer;
-        return result;
-    }
+    public T Under<T>(Expr condition, Func<T> evaluate) => In(frame with { Called = frame.Called & condition }, evaluate);
 
-    public void Run(Clause[] clauses, Scope scope)
+    public void RunSection(Clause[] clauses, Scope scope)
     {
-        foreach (var clause in clauses)
-            if (state.Stopped != Expr.Truth(true))
-                Limits.Descend(clause.At, () => Run(clause, scope));
+        Run(clauses, scope);
+        Land(frame.Returns);
+        frame.Returns.Clear();
+        frame.Path = frame.Path with { Reached = Expr.Truth(true) };
     }
 
     public void Assign(Expression receiver, Value value, Scope scope)
@@ -57,9 +50,23 @@ internal sealed class Interpreter(Evaluator evaluator)
             if (((Scalar)given).Content == Expr.Unassigned)
                 continue;
             Evaluator.CheckSort(leaf.Variable, given.Expr);
-            if (!state.Before.ContainsKey(leaf.Variable))
-                state.Before[leaf.Variable] = leaf.Home == Home.Call ? ((Scalar)evaluator.Read(leaf)).Content : leaf.Variable;
-            Assigned[leaf.Variable] = Expr.If(state.Stopped, state.ValueOf(leaf.Variable), given.Expr);
+            if (!frame.Before.ContainsKey(leaf.Variable))
+                frame.Before[leaf.Variable] = leaf.Home == Home.Call ? ((Scalar)evaluator.Read(leaf)).Content : leaf.Variable;
+            Assigned[leaf.Variable] = given.Expr;
+        }
+    }
+
+    private T In<T>(Frame inner, Func<T> run)
+    {
+        var outer = frame;
+        frame = inner;
+        try
+        {
+            return run();
+        }
+        finally
+        {
+            frame = outer;
         }
     }
 
@@ -68,12 +75,18 @@ internal sealed class Interpreter(Evaluator evaluator)
             element is Instance instance ? evaluator.Fields(instance, Targets) : (element as RecordValue)?.Each(Targets) ?? element
         );
 
+    private void Run(Clause[] clauses, Scope scope)
+    {
+        foreach (var clause in clauses.TakeWhile(_ => !HasLeft))
+            Limits.Descend(clause.At, () => Run(clause, scope));
+    }
+
     private void Run(Clause clause, Scope scope)
     {
         switch (clause)
         {
             case Assignment { Left: Receivers receivers, Right: Call call }:
-                foreach (var (receiver, result) in Outputs(evaluator, receivers, call, scope))
+                foreach (var (receiver, result) in Outputs(receivers, call, scope))
                     Assign(receiver, result, scope);
                 break;
             case Assignment assignment:
@@ -85,15 +98,15 @@ internal sealed class Interpreter(Evaluator evaluator)
             case ForClause loop:
                 Loop(() =>
                 {
-                    foreach (var round in evaluator.Rounds(loop.Iterators, scope))
+                    foreach (var round in evaluator.Rounds(loop.Iterators, scope).TakeWhile(_ => !HasLeft))
                         Run(loop.Body, round);
                 });
                 break;
             case WhileClause loop:
-                Loop(() => Repeat(loop, scope, uncertainRounds: 0));
+                Loop(() => Repeat(loop, scope));
                 break;
             case Exit exit:
-                state = exit.IsReturn ? state with { Returned = state.Returned | !state.Broken } : state with { Broken = Expr.Truth(true) };
+                Leave(exit.IsReturn ? frame.Returns : frame.Breaks ?? throw new ImportException(exit.At, "This `break` is in no loop."));
                 break;
             case Bare { Expression: Call call } when Assertions.IsOne(call):
                 Assert(call, scope);
@@ -108,59 +121,51 @@ internal sealed class Interpreter(Evaluator evaluator)
         }
     }
 
-    /// <summary>Pairs the receivers in <c>(a, , c) = f(x)</c> with the function's results.</summary>
-    public static (Expression Receiver, Value Result)[] Outputs(Evaluator evaluator, Receivers receivers, Call call, Scope scope)
-    {
-        var results = evaluator.Functions.Results(call, scope);
-        if (receivers.Items.Length > results.Length)
-            throw new ImportException(call.At, $"{call.Function} has only {results.Length} outputs.");
-        return [.. receivers.Items.Zip(results).Where(pair => pair.First is not null).Select(pair => (pair.First!, pair.Second))];
-    }
-
     private void Assert(Call call, Scope scope)
     {
         var (condition, message, isError) = Assertions.Read(evaluator, call, scope);
-        var holds = condition | !state.Reached | state.Stopped;
-        if (isError && holds.Literal() is { Value: 0 })
+        var holds = (condition | !frame.Path.Reached | !frame.Called).Literal();
+        if (isError && holds is { Value: 0 })
             throw new ImportException(call.At, $"An assertion fails: {message}");
-        if (holds.Literal() is null)
+        if (holds is null)
             evaluator.Model.NoteUnchecked(call.At, message);
+    }
+
+    private void Leave(List<Path> waiting)
+    {
+        waiting.Add(frame.Path);
+        frame.Path = new([], Expr.Truth(false));
+    }
+
+    /// <summary>Joins the paths that were set aside with the present one.</summary>
+    private void Land(List<Path> waiting)
+    {
+        foreach (var path in Enumerable.Reverse(waiting))
+            frame.Path = Joined(path.Reached, path, frame.Path);
     }
 
     private void Loop(Action rounds)
     {
-        // A break in this loop ends it alone, but one that an outer loop may have taken still counts.
-        var outer = state.Broken;
+        var (outer, reached, returns) = (frame.Breaks, frame.Path.Reached, frame.Returns.Count);
+        frame.Breaks = [];
         rounds();
-        state = state with { Broken = outer };
+        Land(frame.Breaks);
+        frame.Breaks = outer;
+        if (frame.Returns.Count == returns)
+            frame.Path = frame.Path with { Reached = reached };
     }
 
-    private void Repeat(WhileClause loop, Scope scope, int uncertainRounds)
+    private void Repeat(WhileClause loop, Scope scope)
     {
-        while (state.Stopped != Expr.Truth(true))
+        while (!HasLeft)
         {
-            var condition = evaluator.Evaluate(loop.Condition, scope).Condition;
-            condition = condition.Freeze() ?? condition;
-            if (condition == Expr.Truth(false))
-                return;
-            if (!(condition & !state.Stopped).IsLiteral && ++uncertainRounds > MaxUncertainRounds)
+            if (frame.Breaks!.Count + frame.Returns.Count > MaxUncertainRounds)
                 throw new ImportException(
                     loop.At,
-                    $"A `while` that a variable ends needs a counter that ends it within {MaxUncertainRounds} rounds. Or write the equation it solves."
+                    $"A `while` that a variable ends also needs a counter that ends it within {MaxUncertainRounds} rounds."
                 );
-            if (!condition.IsLiteral)
-            {
-                Branch(
-                    condition,
-                    () =>
-                    {
-                        Run(loop.Body, scope);
-                        Repeat(loop, scope, uncertainRounds);
-                    },
-                    () => { }
-                );
-                return;
-            }
+            var condition = evaluator.Evaluate(loop.Condition, scope).Condition;
+            Branch(condition.Freeze() ?? condition, () => { }, () => Leave(frame.Breaks));
             Run(loop.Body, scope);
         }
     }
@@ -173,8 +178,11 @@ internal sealed class Interpreter(Evaluator evaluator)
             return;
         }
         var (condition, body) = choice.Branches[branch];
+        var holds = evaluator.Evaluate(condition, scope).Condition;
+
+        // An iteration on parameters is run here and now, so its branches are decided as its end is.
         Branch(
-            evaluator.Evaluate(condition, scope).Condition,
+            frame.Breaks is not null && body.Any(clause => clause is Exit) ? holds.Freeze() ?? holds : holds,
             () => Run(body, scope),
             () => Limits.Descend(choice.At, () => Choose(choice, branch + 1, scope))
         );
@@ -187,33 +195,44 @@ internal sealed class Interpreter(Evaluator evaluator)
             (condition.Value != 0 ? then : otherwise)();
             return;
         }
-        var before = state;
-        Limits.Spend(2 * Assigned.Count);
-        state = before with { Assigned = new(before.Assigned), Reached = before.Reached & condition };
+        var before = frame.Path;
+        Limits.Spend(Assigned.Count);
+        frame.Path = new(new(before.Assigned), before.Reached & condition);
         then();
-        var first = state;
-        state = before with { Reached = before.Reached & !condition };
+        var first = frame.Path;
+        frame.Path = before with { Reached = before.Reached & !condition };
         otherwise();
-        foreach (var variable in first.Assigned.Keys.Union(Assigned.Keys).ToArray())
-            Assigned[variable] = Expr.If(condition, first.ValueOf(variable), state.ValueOf(variable));
-        state = state with
-        {
-            Returned = Expr.If(condition, first.Returned, state.Returned),
-            Broken = Expr.If(condition, first.Broken, state.Broken),
-            Reached = before.Reached,
-        };
+        bool noneLeft = first.Reached == (before.Reached & condition) && frame.Path.Reached == (before.Reached & !condition);
+        frame.Path = Joined(condition, first, frame.Path);
+        if (noneLeft)
+            frame.Path = frame.Path with { Reached = before.Reached };
     }
 
-    private sealed record State(OrderedDictionary<Variable, Expr> Assigned, Expr Returned, Expr Broken)
+    private Path Joined(Expr isFirst, Path first, Path second)
     {
-        /// <summary>What each assigned variable held when the algorithm began. All branches share it.</summary>
+        if (first.Reached == Expr.Truth(false) || second.Reached == Expr.Truth(false))
+            return first.Reached == Expr.Truth(false) ? second : first;
+        Expr On(Path path, Variable variable) => path.Assigned.GetValueOrDefault(variable) ?? frame.Before[variable];
+        Limits.Spend(first.Assigned.Count + second.Assigned.Count);
+        foreach (var variable in first.Assigned.Keys.Union(second.Assigned.Keys).ToArray())
+            second.Assigned[variable] = Expr.If(isFirst, On(first, variable), On(second, variable));
+        return second with { Reached = first.Reached | second.Reached };
+    }
+
+    /// <param name="Reached">The condition under which the algorithm goes this way.</param>
+    private sealed record Path(OrderedDictionary<Variable, Expr> Assigned, Expr Reached);
+
+    /// <param name="Called">The condition under which the algorithm runs at all.</param>
+    private sealed record Frame(Expr Called)
+    {
+        public Path Path { get; set; } = new([], Expr.Truth(true));
+
+        /// <summary>What each assigned variable held when the algorithm began.</summary>
         public Dictionary<Variable, Expr> Before { get; } = [];
 
-        /// <summary>The conditions of the branches around.</summary>
-        public Expr Reached { get; init; } = Expr.Truth(true);
+        public List<Path> Returns { get; } = [];
 
-        public Expr Stopped => Returned | Broken;
-
-        public Expr ValueOf(Variable variable) => Assigned.GetValueOrDefault(variable) ?? Before[variable];
+        /// <summary>Of the innermost loop.</summary>
+        public List<Path>? Breaks { get; set; }
     }
 }

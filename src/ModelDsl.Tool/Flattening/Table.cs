@@ -3,7 +3,7 @@ using ModelDsl.Tool.Syntax;
 
 namespace ModelDsl.Tool.Flattening;
 
-/// <summary>The Standard Library's tables of one argument or of time. It computes them in C, so their pieces are written out here.</summary>
+/// <summary>The Standard Library's tables of one argument or of time. It computes them in C, so they are written out here.</summary>
 internal sealed class Table : Value
 {
     private readonly double[] knots;

@@ -24,6 +24,7 @@ internal static class Analysis
         var ties = new Ties(running, model.Variables.Where(variable => variable.Role == Role.Unknown).Except(aliases.Removed), model);
 
         var states = ties.IndependentStates(sorted.Start);
+        sorted.HasTies = states is null;
         sorted.States.UnionWith([.. states ?? ties.Differentiated, .. events.Held]);
         SortRunning(
             sorted,
@@ -32,7 +33,7 @@ internal static class Analysis
         );
         foreach (var alias in aliases.Removed.ToArray())
             sorted.Definitions[alias] = aliases.Resolve(alias);
-        sorted.Resets.AddRange(events.Resets(sorted, aliases.Resolve));
+        events.CheckLoops(sorted.Blocks, aliases.Resolve);
         sorted.Delays.AddRange(model.Delays.Select(delay => delay with { Source = sorted.Resolve(delay.Source) }));
 
         Equation[] starting =
@@ -52,6 +53,7 @@ internal static class Analysis
             .Differentiated.Union(states ?? [])
             .OrderByDescending(state => (state.HasOwnStart, sorted.States.Contains(state)));
         new Initialization(sorted, starting, conditions, unknowns).Solve(remembered.Concat(candidates));
+        sorted.Resets.AddRange(new Resets(sorted, events, aliases.Resolve).All());
         return sorted;
     }
 

@@ -2,11 +2,11 @@ using ModelDsl.Tool.Symbolic;
 
 namespace ModelDsl.Tool.Structure;
 
-/// <summary>As the trigger falls through zero, the state takes the value, which is computed from what held before.</summary>
-internal sealed record Reset(Variable State, Expr Value, Expr Trigger);
+/// <param name="NextSample">For a sample(), the variable that holds its next time.</param>
+internal sealed record Occasion(Expr Condition, Variable? NextSample, List<Update> Updates, Place At);
 
 /// <summary>
-/// Turns each <c>when</c> into resets. A variable that it assigns becomes a state without a rate, and so does a Boolean that remembers
+/// Collects what each <c>when</c> does. A variable that it assigns becomes a state without a rate, and so does a Boolean that remembers
 /// itself, as a hysteresis does.
 /// </summary>
 internal sealed class Events
@@ -102,13 +102,19 @@ internal sealed class Events
         return initial.Map(side => AtStart(side).Replace(variable => sampledAtStart.Contains(variable) ? (Expr)Before(variable) : null));
     }
 
-    /// <param name="sorted">Says what follows from what, for values that read the results of their own event.</param>
-    public IEnumerable<Reset> Resets(SortedModel sorted, Func<Expr, Expr> resolve)
+    /// <summary>Each condition, with what happens as it becomes true.</summary>
+    public IEnumerable<Occasion> Occasions =>
+        updatesAt.Select(pair => new Occasion(pair.Key, clocks.GetValueOrDefault(pair.Key), pair.Value.Updates, pair.Value.At));
+
+    /// <summary>Writes the definitions of Booleans and integers in place of their names.</summary>
+    public Expr ExpandDiscrete(Expr expr) => expandDiscrete(expr);
+
+    /// <summary>A variable that leads back to its own pre() has a memory, which an algebraic loop has not.</summary>
+    public void CheckLoops(List<Block> blocks, Func<Expr, Expr> resolve)
     {
-        HashSet<Variable?> inLoops = [.. sorted.Blocks.Where(block => block.Equations.Length > 1).SelectMany(block => block.Unknowns)];
+        HashSet<Variable?> inLoops = [.. blocks.Where(block => block.Equations.Length > 1).SelectMany(block => block.Unknowns)];
         if (readBefore.FirstOrDefault(variable => inLoops.Contains(resolve(variable).Variable)) is { } mode)
             throw Memory(mode);
-        return updatesAt.SelectMany(pair => Limits.Descend(pair.Value.At, () => Resets(pair.Key, pair.Value.Updates, sorted, resolve)));
     }
 
     private static ImportException Memory(Variable mode) =>
@@ -140,26 +146,6 @@ internal sealed class Events
         HashSet<Equation> turned = [.. matching.EquationOf.Where(pair => pair.Value.Left.Variable != pair.Key).Select(pair => pair.Value)];
         return equations.Select(equation => turned.Contains(equation) ? new(equation.Right, equation.Left, equation.At) : equation);
     }
-
-    /// <summary>A number that is positive while the condition is false, and negative while it is true.</summary>
-    private static Expr Trigger(Expr condition) =>
-        condition switch
-        {
-            { Op: Op.Not } => -Trigger(condition[0]),
-            { Op: Op.And or Op.Or } => Expr.Function(condition.Op == Op.And ? "Max" : "Min", Trigger(condition[0]), Trigger(condition[1])),
-
-            // The count of periods in a pulse passes a whole number where its argument reaches the next.
-            { Op: Op.Compare, Tag: ">", Arguments: [{ Op: Op.Function, Tag: "Floor" } floor, { Variable.Sort: Sort.Integer } count] } =>
-                count + 1 - floor[0],
-            { Op: Op.Compare, Tag: "<" or "<=" } when IsContinuous(condition) => condition[0] - condition[1],
-            { Op: Op.Compare, Tag: ">" or ">=" } when IsContinuous(condition) => condition[1] - condition[0],
-            _ => Expr.If(condition, -1, 1),
-        };
-
-    private static bool IsContinuous(Expr relation) =>
-        (relation[0] - relation[1])
-            .Variables(Calculus.IsStepwise)
-            .Any(v => v.Sort == Sort.Real && !v.IsConstantInTime && v.Role != Role.Held);
 
     private void Hold(Variable variable)
     {
@@ -261,46 +247,5 @@ internal sealed class Events
                 new(target, expandDiscrete(value).Rewrite(node => node == condition ? Expr.Truth(true) : null), branch.At)
             );
         }
-    }
-
-    private Reset[] Resets(Expr condition, List<Update> updates, SortedModel sorted, Func<Expr, Expr> resolve)
-    {
-        if (updates.CountBy(update => update.Target).FirstOrDefault(count => count.Value > 1).Key is { } twice)
-            throw new ImportException(null, $"{twice} gets two values at this event.");
-        var assigned = updates.Where(update => !update.IsReinit).ToDictionary(update => update.Target, update => update.Value);
-        var changed = sorted.Followers(assigned.Keys);
-
-        // The relation of the condition is undecided at the very moment of the event, so its value is written in.
-        var (relation, holds) = condition.Op == Op.Not ? (resolve(condition[0]), false) : (resolve(condition), true);
-        Expr Decided(Expr expr, bool value) => resolve(expandDiscrete(expr)).Rewrite(node => node == relation ? Expr.Truth(value) : null);
-        Expr Prepared(Expr value) =>
-            Decided(value.Rewrite(node => node.Op == Op.Pre ? Expr.Marker(Op.Pre, Decided(node[0], !holds)) : null), holds);
-
-        Func<Expr, Expr> after = null!;
-        after = Rewriting.Rewriter(node =>
-            node.Op == Op.Pre ? node[0]
-            : node.Variable is not { } variable || !changed.Contains(variable) ? null
-            : Limits.Descend(variable.At, () =>
-                after(assigned.TryGetValue(variable, out var value) ? Prepared(value) : Definition(variable))
-            )
-        );
-        Expr Definition(Variable variable) =>
-            sorted.Definitions.GetValueOrDefault(variable)
-            ?? throw ImportException.Unsupported(null, $"A `when` that reads {variable}, which an iteration must find from its results,");
-
-        var trigger = clocks.TryGetValue(condition, out var next) ? next - (Expr)model.Time : Trigger(resolve(condition));
-        if (sorted.Followers(model.Variables.Where(variable => variable.Role == Role.Input)).Overlaps(trigger.Variables()))
-            throw ImportException.Unsupported(null, "A `when` whose condition reads an input");
-        return
-        [
-            .. updates.Select(update =>
-            {
-                var target = resolve(update.Target);
-                var (state, sign) = target.Op == Op.Negate ? (target[0].Variable, -1) : (target.Variable, 1);
-                if (state is null || !sorted.States.Contains(state))
-                    throw new ImportException(null, $"reinit needs a state, and {update.Target} is none.");
-                return new Reset(state, sign * BetweenEvents(after(Prepared(update.Value))).AsNumber(), trigger);
-            }),
-        ];
     }
 }

@@ -68,7 +68,7 @@ internal sealed class Initialization
             if (!Limits.Descend(block.Equations[0].At, new Newton(block, Start).Solve) && block.Unknowns.Any(needed.Contains))
                 throw new ImportException(
                     block.Equations[0].At,
-                    $"The initial equations give no value for {string.Join(", ", block.Unknowns.Take(8))}. Give start values that are nearer."
+                    $"The initial equations give no value for {Variable.List(block.Unknowns)}. Give start values that are nearer."
                 );
             if (block.Unknowns.Any(unknown => unknown.IsConstantInTime))
                 Start.Refresh();
@@ -110,7 +110,7 @@ internal sealed class Initialization
         if (!(Math.Abs(Start.Of(equation.Residual)) <= Agreement * (size + nominal)))
             throw new ImportException(
                 equation.At,
-                $"The start is given twice, and this contradicts the rest: it needs {Start.Of(equation.Left)} to equal {Start.Of(equation.Right)}."
+                $"This start contradicts the other equations: it needs {Start.Of(equation.Left)} to equal {Start.Of(equation.Right)}."
             );
     }
 
@@ -176,7 +176,7 @@ internal sealed class Initialization
         if (Model.Goal is null)
         {
             Model.Note(
-                $"The initial equations were solved once for {string.Join(", ", implicitly.Take(8))}{(implicitly.Count > 8 ? ", …" : "")}. "
+                $"The initial equations were solved once for {Variable.List(implicitly)}. "
                     + "These numbers do not follow a change of the parameters or the inputs."
             );
             return;

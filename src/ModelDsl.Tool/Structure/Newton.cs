@@ -10,6 +10,7 @@ internal sealed class Newton(Block block, Point point)
     private const int MaxIterations = 100;
     private const double MinDamping = 1e-8;
     private const double Tolerance = 1e-11;
+    private const double Remnant = 1e-30;
 
     // A guess at which the equations are singular or undefined, as 0 often is, is moved by these amounts in turn.
     private static readonly double[] Shifts = [0, 1e-3, 1, -1];
@@ -26,17 +27,30 @@ internal sealed class Newton(Block block, Point point)
             return block.Unknowns.All(unknown => double.IsFinite(point[unknown]));
         }
         if (guess.Count <= MaxUnknowns && Array.Exists(Shifts, shift => Iterate(guess + shift * Sizes(guess))))
+        {
+            DropRemnants();
             return true;
+        }
         Residuals(guess);
         return false;
+    }
+
+    /// <summary>A simulation takes a small start as the variable's size, so what is left of an exact zero must not stay.</summary>
+    private void DropRemnants()
+    {
+        var found = Vector<double>.Build.DenseOfEnumerable(block.Torn.Select(torn => point[torn]));
+        var sizes = Sizes(found);
+        Residuals(found.MapIndexed((i, value) => Math.Abs(value) < Remnant * sizes[i] ? 0 : value));
     }
 
     private Vector<double> Sizes(Vector<double> x) =>
         x.MapIndexed((i, value) => Math.Abs(value) + Math.Abs(block.Torn[i].Nominal is { } nominal ? point.Of(nominal) : 1), Zeros.Include);
 
-    /// <summary>A step is damped until the next correction by the same matrix is shorter (Deuflhard 2004), a test that no unit affects.</summary>
+    /// <summary>A step is damped until the next correction by the same matrix is shorter, whatever the units (Deuflhard 2004).</summary>
     private bool Iterate(Vector<double> x)
     {
+        // An unknown may be far below its assumed size, so a small step ends the iteration only when no further one helps.
+        bool isClose = false;
         for (int iteration = 0; iteration < MaxIterations; iteration++)
         {
             var residuals = Residuals(x);
@@ -48,17 +62,18 @@ internal sealed class Newton(Block block, Point point)
             var step = factors.Solve(-residuals);
             double length = step.PointwiseDivide(sizes).L2Norm();
             if (!double.IsFinite(length))
-                return false;
-            if (length <= Tolerance)
+                return isClose;
+            if (step.ForAll2((change, value) => Math.Abs(change) <= Tolerance * Math.Abs(value), x))
                 return Residuals(x + step).ForAll(double.IsFinite);
+            isClose = length <= Tolerance;
 
             double damping = 1;
             while (!(factors.Solve(Residuals(x + damping * step)).PointwiseDivide(sizes).L2Norm() <= (1 - damping / 4) * length))
                 if ((damping /= 2) < MinDamping)
-                    return false;
+                    return isClose && Residuals(x).ForAll(double.IsFinite);
             x += damping * step;
         }
-        return false;
+        return isClose;
     }
 
     private void Define()

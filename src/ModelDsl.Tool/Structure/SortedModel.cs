@@ -12,6 +12,9 @@ internal sealed class SortedModel(FlatModel flat)
     /// <summary>With the variables that are held between events.</summary>
     public HashSet<Variable> States { get; } = [];
 
+    /// <summary>Some residuals tie states together, and the generator reduces the index.</summary>
+    public bool HasTies { get; set; }
+
     public OrderedDictionary<Variable, Expr> Definitions { get; } = [];
 
     public List<Variable> Algebraics { get; } = [];

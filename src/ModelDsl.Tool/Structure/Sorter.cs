@@ -61,7 +61,7 @@ internal sealed class Sorter(Dictionary<Variable, Equation> equationOf)
         blocks.Add(Limits.Descend(equationOf[unknown].At, () => InClosedForm(Tear(members))));
     }
 
-    /// <summary>Defines each unknown that is the last one open in an equation. Where there is none, it tears the one that helps most.</summary>
+    /// <summary>Defines each unknown that is the last one open in an equation. Where there is none, it tears one.</summary>
     private Block Tear(List<Variable> members)
     {
         var block = new Block([.. members.Select(member => equationOf[member])], [], [], []);
@@ -121,10 +121,7 @@ internal sealed class Sorter(Dictionary<Variable, Equation> equationOf)
                     uses(variable).Count()
                 )
             )
-            ?? throw ImportException.Unsupported(
-                equationOf[all[0]].At,
-                $"A loop among the discrete variables {string.Join(", ", all.Take(8))}"
-            );
+            ?? throw ImportException.Unsupported(equationOf[all[0]].At, $"A loop among the discrete variables {Variable.List(all)}");
     }
 
     private bool IsLinear(Equation equation, Variable variable) =>
@@ -146,7 +143,8 @@ internal sealed class Sorter(Dictionary<Variable, Equation> equationOf)
         bool isSafe = slope.IsConstantInTime() ? !(slope.Literal()?.Is(0) ?? false) : isAlone;
         if (!isSafe)
             return null;
-        return slope.Op == Op.Divide ? (right - left) * slope[1] / slope[0] : (right - left) / slope;
+        var (difference, factor) = slope.Op == Op.Negate ? (left - right, -slope) : (right - left, slope);
+        return factor.Op == Op.Divide ? difference * factor[1] / factor[0] : difference / factor;
     }
 
     /// <summary>A small loop that is linear in its torn unknowns needs no iteration.</summary>
@@ -178,10 +176,7 @@ internal sealed class Sorter(Dictionary<Variable, Equation> equationOf)
 
         var determinant = Determinant(matrix);
         if (determinant.Literal()?.Is(0) == true)
-            throw new ImportException(
-                block.Residuals[0].At,
-                $"The equations for {string.Join(", ", block.Unknowns.Take(8))} are singular."
-            );
+            throw new ImportException(block.Residuals[0].At, $"The equations for {Variable.List(block.Unknowns)} are singular.");
         var solved = block.Torn.Select(
             (torn, j) =>
                 (

@@ -165,18 +165,18 @@ internal sealed class Ties
         }
     }
 
-    /// <summary>Differentiating ends only if each equation has a variable of its own, where a state and its derivatives count as one.</summary>
+    /// <summary>Differentiating ends only if each equation has a variable of its own. A state and its derivatives are one.</summary>
     private void CheckBalance(FlatModel model)
     {
         static Variable Root(Variable variable) => variable.Integral is { } integral ? Root(integral) : variable;
         var matching = new Matching(equation => incidence[equation].Select(Root));
         Equation[] spare = [.. Equations.Where(equation => !matching.Add(equation))];
         Variable[] open = [.. Unknowns.Where(unknown => unknown.Integral is null && !matching.EquationOf.ContainsKey(unknown))];
-        string undetermined = $"No equation is left to determine {string.Join(", ", open.Take(8))}{(open.Length > 8 ? ", …" : "")}.";
+        string undetermined = $"No equation is left to determine {Variable.List(open)}.";
         if (spare is [var first, ..])
             throw new ImportException(
                 first.At,
-                $"This equation is one too many: the others already determine all of its variables. {(open is [] ? "" : undetermined)}".TrimEnd()
+                $"This equation is one too many: the others determine its variables. {(open is [] ? "" : undetermined)}".TrimEnd()
             );
         if (open is [var unknown, ..])
             throw new ImportException(unknown.At, $"{model.Name} has too few equations. {undetermined}");

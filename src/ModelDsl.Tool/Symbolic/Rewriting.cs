@@ -73,7 +73,7 @@ internal static class Rewriting
         : Expander(variable => variable.Binding)(root) is { IsLiteral: true } value ? value
         : null;
 
-    /// <summary>As <see cref="Literal"/>, for a value that shapes the model. Its parameters become constants, so that nobody changes them.</summary>
+    /// <summary>As <see cref="Literal"/>, for a value that shapes the model. Its parameters become constants.</summary>
     public static Expr? Freeze(this Expr root)
     {
         var value = root.Literal();

@@ -80,6 +80,10 @@ internal sealed class Variable(string name, Role role, Place at)
 
     public Expr StartOrZero => Start ?? (Sort == Sort.Boolean ? Expr.Truth(false) : 0);
 
+    /// <summary>The first few, for a message.</summary>
+    public static string List(IEnumerable<Variable> variables) =>
+        string.Join(", ", variables.Take(9).Select((variable, i) => i < 8 ? variable.Name : "and more"));
+
     public Variable Differentiated() => Derivative ??= new($"der({Name})", Role, At) { Integral = this };
 
     public override string ToString() => Name;

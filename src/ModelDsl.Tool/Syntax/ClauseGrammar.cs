@@ -6,7 +6,7 @@ using ClauseParser = Superpower.TokenListParser<ModelDsl.Tool.Syntax.Lexeme, Mod
 
 namespace ModelDsl.Tool.Syntax;
 
-/// <summary>Equations, statements and constraints. They share one grammar, and whoever reads a section refuses what does not belong.</summary>
+/// <summary>Equations, statements and constraints. They share one grammar, and a section refuses what does not belong.</summary>
 internal static class ClauseGrammar
 {
     // These two words can also begin an expression, but here they end a list of clauses.

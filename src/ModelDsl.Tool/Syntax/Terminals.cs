@@ -5,7 +5,7 @@ using Superpower.Parsers;
 
 namespace ModelDsl.Tool.Syntax;
 
-/// <summary>The small parsers that the grammars share. No grammar backtracks over more than two tokens, so parsing takes linear time.</summary>
+/// <summary>The small parsers that the grammars share. None backtracks over more than two tokens, so parsing takes linear time.</summary>
 internal static partial class Terminals
 {
     [ThreadStatic]

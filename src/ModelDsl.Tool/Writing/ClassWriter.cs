@@ -67,6 +67,7 @@ internal sealed class ClassWriter
         code.Line("using ModelDsl;");
         code.Line("");
         code.Line("#pragma warning disable CS1591, CS8981, CA1051, CA1707, CA1708, CA1822, IDE1006 // The names are those of the source.");
+        code.Line("#pragma warning disable MDSL103 // So are the jumps. A simulation locates them, but a solver does not see them coming.");
         code.Line("");
         code.Summary(Model.Description);
         if (Model.Notes.Count > 0)
@@ -213,7 +214,7 @@ internal sealed class ClassWriter
         code.Chain(
             $"public Problem<{ClassName}> ToProblem({(Model.Goal is null ? "" : "int intervals")}) =>",
             $"{(ClassName == "Problem" ? "ModelDsl." : "")}Problem.For(this)",
-            [.. plan.Calls.Select(Rendered)]
+            [.. plan.Calls.Select(call => Rendered(call).Replace("+ -1 * ", "- ", StringComparison.Ordinal))]
         );
     }
 

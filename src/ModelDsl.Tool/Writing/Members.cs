@@ -26,10 +26,12 @@ internal sealed record Member(string Name, string SourceName, MemberKind Kind, V
 
 /// <summary>
 /// Decides which member holds each variable. An array of the source is an array in C# too, counted from 0 and row by row. If its elements
-/// differ in kind or in bounds, each has a member of its own, and the array is an output that lists them.
+/// differ in kind or in bounds, they have members of their own, and the array is an output that lists them.
 /// </summary>
 internal sealed partial class Members
 {
+    private const int MinRun = 4;
+
     private readonly SortedModel sorted;
     private readonly HashSet<Variable> algebraics;
     private readonly Dictionary<Variable, (Member Member, int Index)> places = [];
@@ -60,9 +62,7 @@ internal sealed partial class Members
             else
             {
                 members.Add(new("", array, MemberKind.Output, elements, IsArray: true));
-                members.AddRange(
-                    elements.Where(e => KindOf(e) < MemberKind.Output).Select(e => new Member("", e.Name, KindOf(e), [e], IsArray: false))
-                );
+                members.AddRange(StoredParts(elements));
             }
         }
 
@@ -101,6 +101,24 @@ internal sealed partial class Members
             yield return $"Nominal = {Text.Number(size)}";
         if (variable.Unit != "")
             yield return $"Unit = {Text.Quoted(variable.Unit)}";
+    }
+
+    /// <summary>Neighbours that are declared alike share an array, as the inner cells of a grid do.</summary>
+    private IEnumerable<Member> StoredParts(Variable[] elements)
+    {
+        for (int first = 0, count; first < elements.Length; first += count)
+        {
+            var (head, kind) = (elements[first], KindOf(elements[first]));
+            count = head.Sort == Sort.Real ? elements.Skip(first).TakeWhile(other => Declaration(other) == Declaration(head)).Count() : 1;
+            var run = elements[first..(first + count)];
+            if (kind >= MemberKind.Output)
+                continue;
+            if (count >= MinRun)
+                yield return new("", $"{head.Name} to {run[^1].Name[run[^1].Name.LastIndexOf('[')..]}", kind, run, IsArray: true);
+            else
+                foreach (var element in run)
+                    yield return new("", element.Name, kind, [element], IsArray: false);
+        }
     }
 
     private MemberKind KindOf(Variable variable) =>

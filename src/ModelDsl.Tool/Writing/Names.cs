@@ -3,26 +3,26 @@ using System.Text.RegularExpressions;
 
 namespace ModelDsl.Tool.Writing;
 
-/// <summary>Hands out the identifiers of one C# scope. Dots and brackets become underscores, and a name that is taken gets a suffix.</summary>
+/// <summary>Hands out the identifiers of one C# scope. Dots and brackets become underscores, and a taken name gets a suffix.</summary>
 internal sealed partial class Names(IEnumerable<string> reserved)
 {
     private const int MaxLength = 200;
 
     private static readonly FrozenSet<string> Keywords = (
         "abstract as base bool break byte case catch char checked class const continue decimal default delegate do double else enum event "
-        + "explicit extern false finally fixed float for foreach goto if implicit in int interface internal is lock long namespace new null "
-        + "object operator out override params private protected public readonly ref return sbyte sealed short sizeof stackalloc static "
-        + "string struct switch this throw true try typeof uint ulong unchecked unsafe ushort using virtual void volatile while "
+        + "explicit extern false finally fixed float for foreach goto if implicit in int interface internal is lock long namespace "
+        + "new null object operator out override params private protected public readonly ref return sbyte sealed short sizeof static "
+        + "stackalloc string struct switch this throw true try typeof uint ulong unchecked unsafe ushort using virtual void volatile while "
         + "await extension field file record required scoped __arglist __makeref __reftype __refvalue"
     )
         .Split(' ')
         .ToFrozenSet();
 
     /// <summary>What the generator, <c>object</c> and the written code need.</summary>
-    public static readonly string[] OfEveryClass =
-        "Vars Pose ToProblem Math Problem System ModelDsl Equals GetHashCode GetType ToString MemberwiseClone ReferenceEquals Finalize nameof".Split(
-            ' '
-        );
+    public static readonly string[] OfEveryClass = (
+        "Vars Pose ToProblem Math Problem System ModelDsl nameof "
+        + "Equals GetHashCode GetType ToString MemberwiseClone ReferenceEquals Finalize"
+    ).Split(' ');
 
     private readonly HashSet<string> taken = [.. reserved];
     private readonly Dictionary<string, int> counts = [];

@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Runtime.CompilerServices;
 using ModelDsl.Tool.Structure;
 using ModelDsl.Tool.Symbolic;
@@ -133,7 +134,8 @@ internal sealed class ProblemPlan
         constraints.Add(
             relation.Tag switch
             {
-                "==" when term.Format.Contains('+', StringComparison.Ordinal) => $"({term}).EqualTo({limit})",
+                "==" when term.ToString(CultureInfo.InvariantCulture).Contains(' ', StringComparison.Ordinal) =>
+                    $"({term}).EqualTo({limit})",
                 "==" => $"{term}.EqualTo({limit})",
                 "<" or "<=" => $"{term} <= {limit}",
                 _ => (FormattableString)$"{term} >= {limit}",
@@ -172,8 +174,7 @@ internal sealed class ProblemPlan
         if (IsTimeFree)
         {
             var (min, max) = Bounds.Of(end);
-            if (end.Guess is null)
-                sorted.Start[end] = Math.Clamp(end.Start is null ? goal.StartTime + 1 : FinalTime, min, max);
+            sorted.Start[end] = Math.Clamp(FinalTime > goal.StartTime ? FinalTime : goal.StartTime + 1, min, max);
             double shortest = Math.Max(min - goal.StartTime, 0);
             Calls.Insert(
                 0,
@@ -229,11 +230,10 @@ internal sealed class ProblemPlan
         var parts = byMoment.Select(
             (part, i) =>
             {
-                var output = Output(
-                    Expr.Sum([.. part.Value]),
-                    byMoment.Count == 1 ? label : label with { Name = $"{label.Name}[{i + 1}]" }
-                );
-                return (FormattableString)$"{output}{part.Key}";
+                var sum = Expr.Sum([.. part.Value]);
+                var (factor, rest) = sum.Terms().ToArray() is [{ Term.Op: Op.Variable } only] ? only : (1, sum);
+                var output = Output(rest, byMoment.Count == 1 ? label : label with { Name = $"{label.Name}[{i + 1}]" });
+                return factor == 1 ? $"{output}{part.Key}" : (FormattableString)$"{factor} * {output}{part.Key}";
             }
         );
         return Joined([.. parts], " + ");

@@ -81,7 +81,7 @@ internal sealed class Vocabulary
             .. sorted.Resets.Select(reset => inline(reset.Value)),
         ];
 
-        // An output is a number, and cannot read itself. So a Boolean, and an element of an array that leads back to that array, is private.
+        // An output is a number, and cannot read itself. So Booleans and the elements of a circular array get private members.
         HashSet<Variable?> read = [.. roots.Nodes().Select(node => node.Variable)];
         foreach (var array in Computed.Where(read.Contains).GroupBy(members.Of))
         {

@@ -111,6 +111,16 @@ public sealed class PackageTests(Workshop workshop) : IClassFixture<Workshop>
     [MpiFact]
     public Task TheMpiPackageBringsTheLibraryAndTheGenerator() => Program("Clustered").KeepsItsPromises();
 
+    [Fact]
+    public async Task TheToolInstallsAndImportsTheManualsModel()
+    {
+        await Command.Succeed(workshop["."], "dotnet", "tool", "install", "ModelDsl.Tool", "--tool-path", workshop["tools"]);
+        string source = Assert.Single(Block.In("docs/modelica.md", "modelica")).Text;
+        File.WriteAllText(workshop["Tank.mop"], source);
+        await Command.Succeed(workshop["."], workshop["tools/modeldsl"], "import", "Tank.mop", "--model", "Filling", "--out", "Imported");
+        Assert.Equal(Modelica.Sources.Text("Imported/Filling.verified.cs"), File.ReadAllText(workshop["Imported/Filling.cs"]));
+    }
+
     private static HashSet<string> Entries(string package)
     {
         using var archive = ZipFile.OpenRead(package);

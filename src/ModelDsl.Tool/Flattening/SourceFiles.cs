@@ -1,20 +1,25 @@
+using System.Globalization;
 using System.Text;
 using ModelDsl.Tool.Syntax;
 
 namespace ModelDsl.Tool.Flattening;
 
 /// <summary>The classes of the given file, the built-in ones, and those that packages and libraries keep in other files.</summary>
-internal sealed class Sources
+internal sealed class SourceFiles
 {
     private readonly string[] libraryFolders;
 
     /// <param name="libraryFolders">Where libraries are looked for. Without any, the Standard Library is its built-in part.</param>
-    public Sources(string path, string text, string[] libraryFolders)
+    public SourceFiles(string path, string text, string[] libraryFolders)
     {
         this.libraryFolders = libraryFolders;
         var file = Parse(path, text);
-        Given = file.Classes;
         Within = file.Within;
+
+        // A class of a package is read through that package's outermost folder, if there is one.
+        string? root = Within == "" ? null : Packages(path).LastOrDefault();
+        IsWhole = Within == "" || root is not null;
+        Given = root is null ? file.Classes : Parse(root, Read(root)).Classes;
         var builtin = BuiltinClasses.All.Where(type =>
             !Array.Exists(Given, own => own.Name == type.Name) && (type.Name != "Modelica" || libraryFolders is [])
         );
@@ -26,8 +31,23 @@ internal sealed class Sources
     /// <summary>The package that the file says it belongs to.</summary>
     public string Within { get; }
 
+    /// <summary>The packages around the file have been found, so its classes have their full names.</summary>
+    public bool IsWhole { get; }
+
     /// <summary>The nameless package around all others.</summary>
     public ClassDefinition Top { get; }
+
+    /// <summary>The package.mo beside a file, and those of the folders around it.</summary>
+    public static IEnumerable<string> Packages(string file)
+    {
+        for (var folder = new FileInfo(file).Directory; folder is not null; folder = folder.Parent)
+        {
+            string package = Path.Combine(folder.FullName, "package.mo");
+            if (!File.Exists(package))
+                yield break;
+            yield return package;
+        }
+    }
 
     public static string Read(string path)
     {
@@ -35,7 +55,10 @@ internal sealed class Sources
         byte[] bytes = new byte[stream.CanSeek ? Math.Min(stream.Length, Limits.MaxFileBytes) + 1 : Limits.MaxFileBytes + 1];
         int length = stream.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false);
         if (length > Limits.MaxFileBytes)
-            throw new ImportException(new(path, 1), $"The file has more than {Limits.MaxFileBytes:N0} bytes.");
+            throw new ImportException(
+                new(path, 1),
+                $"The file has more than {Limits.MaxFileBytes.ToString("N0", CultureInfo.InvariantCulture)} bytes."
+            );
 
         // Modelica is UTF-8, but older files are often Latin-1.
         bool isUtf16 = bytes is [0xFF, 0xFE, ..] or [0xFE, 0xFF, ..];
@@ -69,7 +92,7 @@ internal sealed class Sources
         return Path.GetFileName(path) == "package.mo" && file.Classes is [var package]
             ? file with
             {
-                Classes = [package with { Folder = Path.GetDirectoryName(path) }],
+                Classes = [package with { Folder = Path.GetDirectoryName(Path.GetFullPath(path)) }],
             }
             : file;
     }
