@@ -17,7 +17,7 @@ public sealed class ContractTests
         var input = Compiler.Create(Model);
         var older = input.ReplaceReference(input.ExternalReferences[^1], MetadataReference.CreateFromImage(Older()));
         Compiler.Driver().RunGeneratorsAndUpdateCompilation(older, out _, out var diagnostics);
-        Assert.Equal("MDSL041", Assert.Single(diagnostics).Id);
+        Assert.Equal("MDSL024", Assert.Single(diagnostics).Id);
     }
 
     [Fact]

@@ -80,11 +80,11 @@ public sealed partial class DiagnosticTests
     [InlineData("[State] double X; [Algebraic] double Z; [Derivative(nameof(X))] double D => Z; [Residual] double R => X - 1;")]
     [InlineData(
         "[State] double X; [Algebraic] double Z; [Control] double U; [Derivative(nameof(X))] double D => Z; "
-            + "[Residual] double «40:R» => X - U;"
+            + "[Residual] double «23:R» => X - U;"
     )]
     [InlineData(
         "[State] double X; [Algebraic] double Z; [Derivative(nameof(X))] double D => Z; "
-            + "[Residual] double «40:R» => Smooth.Abs(X, 0.1) - 1;"
+            + "[Residual] double «23:R» => Smooth.Abs(X, 0.1) - 1;"
     )]
     [InlineData("[Algebraic] double A, B; [Residual] double R => A - 1; [Residual] double «10:S» => «103:B > 0» ? A : 2 * A;")]
     [InlineData("[Algebraic] double A, B; [Residual] double R => A + B; [Residual] double S => A - 1;")]

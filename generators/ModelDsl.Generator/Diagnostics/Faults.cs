@@ -12,7 +12,7 @@ internal static class Faults
     );
 
     public static readonly DiagnosticDescriptor OldLibrary = Error(
-        41,
+        24,
         "The library is older than the generator",
         "The code for '{0}' needs a later ModelDsl.dll than the project references. Reference one version of the package throughout."
     );
@@ -57,7 +57,7 @@ internal static class Faults
     );
 
     public static readonly DiagnosticDescriptor Irreducible = Error(
-        40,
+        23,
         "The index cannot be reduced",
         "{0} ties states together, so it must be differentiated by time. But {1}."
     );

@@ -35,7 +35,7 @@ public class MpiHeaderTests
         )
             Assert.Matches($@"#define MPI_{name} .*0x{value:x}\)", mpich);
         Assert.Matches($@"#define MPI_IN_PLACE +\(void \*\) {(int)handles.InPlace:0;-0}\n", mpich);
-        Assert.Contains($"#define MPI_THREAD_SERIALIZED {MpiApi.ThreadSerialized}", mpich);
+        Assert.Contains($"#define MPI_THREAD_SERIALIZED {handles.ThreadSerialized}", mpich);
         Assert.Matches(@"#define MPI_IN_PLACE +\(\(void \*\) 1\)", openMpi);
         Assert.Matches(@"\{\s+MPI_THREAD_SINGLE,\s+MPI_THREAD_FUNNELED,\s+MPI_THREAD_SERIALIZED,", openMpi);
     }
