@@ -49,6 +49,7 @@ var benchmarks = new OrderedDictionary<string, Action>
     ["rough-plant"] = RoughPlantBenchmark.Run,
     ["delays"] = DelayBenchmark.Run,
     ["phases"] = PhasesBenchmark.Run,
+    ["switches"] = SwitchBenchmark.Run,
     ["ranks"] = RanksBenchmark.Run,
     ["hundred-thousand"] = BatchBenchmark.RunHundredThousand,
     ["generation"] = GenerationBenchmark.Run,

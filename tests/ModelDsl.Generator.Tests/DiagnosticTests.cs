@@ -39,6 +39,19 @@ public sealed partial class DiagnosticTests
     public void OfClasses(string source) => Expect(source);
 
     [Theory]
+    [InlineData("[Reset(nameof(X), When = nameof(Gap))] double R => U;")]
+    [InlineData("[Reset(nameof(X))] double «3:R» => 1;")]
+    [InlineData("[Reset(nameof(U), When = nameof(X))] double «3:R» => 1;")]
+    [InlineData("[Reset(nameof(X), When = nameof(D))] double «3:R» => 1;")]
+    [InlineData("[Output] double Y => X - U; [Reset(nameof(X), When = nameof(Y))] double «3:R» => 1;")]
+    [InlineData("[Reset(nameof(X), When = nameof(X))] double R => 1; [Reset(nameof(X), When = nameof(X))] double «3:Again» => 2;")]
+    public void OfResets(string members) =>
+        Expect(
+            "[Model] partial class M { [State] double X; [Control] double U; [Derivative(nameof(X))] double D => U; "
+                + $"[Output] double Gap => X - 1; {members} }}"
+        );
+
+    [Theory]
     [InlineData("«104:problem.SubjectTo(Vars.K <= 1)»; problem.Solve();")]
     [InlineData("«104:problem?.Horizon(1)»; new List<int>().ForEach(i => «104:problem.Horizon(i)»);")]
     [InlineData("if (problem is not null) «104:problem.Horizon(1).Minimize(Vars.K)»;")]
@@ -162,7 +175,7 @@ public sealed partial class DiagnosticTests
         );
 
     [Fact]
-    public void AJumpAtAFreeParameterIsReportedAndOneAtAGivenParameterIsNot() =>
+    public void AJumpAtAFreeParameterIsReportedUnlessItIsAJumpInTime() =>
         Expect(
             """
             [Model]
@@ -172,7 +185,7 @@ public sealed partial class DiagnosticTests
                 [Time] double Time;
                 [Parameter] double Opens;
                 [Parameter(Free = true)] double Closes;
-                [Derivative(nameof(X))] double Flow => (Time > Opens ? 1 : 0) + («103:Time < Closes» ? 1 : 0);
+                [Derivative(nameof(X))] double Flow => (Time < Closes ? 1 : 0) + («103:Opens < Closes» ? 1 : 0);
             }
             """
         );

@@ -224,6 +224,14 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
         if (failsAtOnce && run.Use(Repair.PreciseStart))
             yield return FromGuess(null, StateGuess.Precise);
 
+        // A node's state jumps as a reset passes the node, which stops the solver there. One of two nudges takes the reset past it.
+        bool mayBeAtNode = simulated.Status != SolveStatus.Optimal && spec.Model.Held?.AfterResets.Count > 0;
+        foreach (double share in mayBeAtNode ? SolveTuning.NudgeShares : [])
+            if (run.Use(Repair.FarStart))
+                yield return FromGuess(simulated.Last.Trajectories, StateGuess.Simulated, last =>
+                    GuessMoves.Push(last, simulated.Last.Scales.Values, share)
+                );
+
         // The simulation of an unstable model can be a worse guess than none, and a gradient can vanish at a guess by symmetry.
         double[] sizes = simulated.Last.Scales.First ?? simulated.Last.Scales.Values;
         if (run.Use(Repair.HeldStart))

@@ -148,7 +148,7 @@ public class EstimatorTests
     }
 
     [Fact]
-    public void AfterItsBoundsAreMadeSoftInVainItStillAnswersAndRecovers()
+    public void ItFollowsATankThatRunsDryAndFillsAgain()
     {
         var problem = Problem
             .For(new Basin())
@@ -168,8 +168,7 @@ public class EstimatorTests
             Assert.Equal(level, estimate[Basin.Vars.Level], 0.03);
         }
 
-        Assert.Contains(StepStatus.Failed, statuses);
-        Assert.Equal(StepStatus.Ok, statuses[^1]);
+        Assert.DoesNotContain(StepStatus.Failed, statuses);
     }
 
     [Fact]

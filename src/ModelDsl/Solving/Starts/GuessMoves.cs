@@ -48,13 +48,13 @@ internal static class GuessMoves
             }
     }
 
-    /// <summary>Moves them a little, away from a symmetry.</summary>
-    public static Trajectories Push(Trajectories decisions, double[] sizes)
+    /// <summary>Moves them a little, away from a symmetry or across an edge. A negative share goes the other way.</summary>
+    public static Trajectories Push(Trajectories decisions, double[] sizes, double share = PushShare)
     {
         foreach (int slot in decisions.Spec.Decided)
         {
             var bounds = decisions.Spec.BoundsOf(slot);
-            Apply(decisions, slot, value => value + PushShare * sizes[slot] * Uneven(slot, value, bounds));
+            Apply(decisions, slot, value => value + share * sizes[slot] * Uneven(slot, value, bounds));
         }
 
         return decisions;
