@@ -68,6 +68,7 @@ public static class ClosedLoop
         where TModel : IModel
     {
         ArgumentNullException.ThrowIfNull(controller);
+        plants.Statement.FitChoices.RefuseInLoop(plants.Statement.Model, estimates: false);
         return new StudyRunner<TPlant, TModel>(plants, controller, estimator, (options ?? new()).Checked(estimator is not null)).Run();
     }
 }

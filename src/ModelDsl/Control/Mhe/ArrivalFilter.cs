@@ -17,6 +17,9 @@ internal sealed unsafe partial class ArrivalFilter : IDisposable
     /// </summary>
     private const double Vague = 1000;
 
+    /// <summary>A parameter that is reopened begins within this many deviations of its prior's mean.</summary>
+    private const double PriorReach = 5;
+
     private const int MaxSteps = 1024;
 
     private readonly Arena arena = new();
@@ -159,8 +162,19 @@ internal sealed unsafe partial class ArrivalFilter : IDisposable
     public void ReopenParameters(double[] estimate)
     {
         for (int i = spec.Layout.States.Count; i < slots.Length; i++)
-            if (!spec.Noise.ContainsKey(slots[i]))
-                AddNoise(i, FirstDeviation(slots[i], estimate));
+        {
+            if (spec.Noise.ContainsKey(slots[i]))
+                continue;
+            AddNoise(i, FirstDeviation(slots[i], estimate));
+
+            // A failed sensor can have dragged the mean so far that the prior's deviation would not bring it back.
+            if (spec.Priors.TryGetValue(slots[i], out var prior))
+                Arrival.Mean[i] = Math.Clamp(
+                    Arrival.Mean[i],
+                    prior.Mean - PriorReach * prior.StdDev,
+                    prior.Mean + PriorReach * prior.StdDev
+                );
+        }
     }
 
     public SavedBelief Save() => new(Arrival.Mean, Arrival.Root, mesh.Steps);

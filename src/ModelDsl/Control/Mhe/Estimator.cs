@@ -38,7 +38,6 @@ public sealed partial class Estimator<TModel> : IDisposable
         model = stated.Model;
         inputs = problem.Inputs;
         problem.Statement.FitChoices.RefuseInLoop(model, estimates: true);
-        FitChoiceCheck.ForEstimator(problem.Statement);
         ControlCheck.ForEstimator(stated, options.FullInformation);
 
         // Constraints say what is wanted, not what is true; only the model's own bounds hold.
