@@ -16,7 +16,13 @@ namespace ModelDsl.Solving;
 internal sealed class LikelihoodProfile(SolveResult optimum, SolveSettings settings, Covariance covariance, Unknown unknown)
 {
     /// <summary>The pull's deviation, as a share of the way from the last point within the interval.</summary>
-    private const double Slack = 1e-3;
+    private const double Slack = 1e-2;
+
+    /// <summary>Its least share of the way from the estimate. A harder pull costs many iterations for nothing.</summary>
+    private const double MinSlack = 1e-3;
+
+    /// <summary>A fit whose root is beyond this may have lost the valley, and is made again from nearer by.</summary>
+    private const double Suspect = 3;
 
     /// <summary>Of the root of the rise, which is nearly linear in the estimate.</summary>
     private const double Tolerance = 1e-5;
@@ -32,7 +38,7 @@ internal sealed class LikelihoodProfile(SolveResult optimum, SolveSettings setti
 
     private const double PlaceShare = 1e-6;
     private const double MaxGrowth = 4;
-    private const int MaxSolves = 50;
+    private const int MaxSolves = 80;
 
     private readonly ProblemSpec spec = optimum.Last.Trajectories.Spec;
     private readonly int experiment = unknown.Experiment ?? 0;
@@ -63,7 +69,6 @@ internal sealed class LikelihoodProfile(SolveResult optimum, SolveSettings setti
     private double Resolution(double place) =>
         Math.Min(PlaceShare * (IsLogarithmic ? 1 : Math.Abs(place)), Tolerance * Math.Abs(place - Coordinate(Value(optimum))));
 
-    /// <summary>Brackets the place at which the rise is the wanted one, and closes in.</summary>
     private double End(int side, double rise)
     {
         var bounds = spec.BoundsOf(unknown.Slot).Within(spec.Support(unknown.Slot));
@@ -82,13 +87,20 @@ internal sealed class LikelihoodProfile(SolveResult optimum, SolveSettings setti
         if (error < PlaceShare * (IsLogarithmic ? 1 : Math.Abs(centre)))
             return Math.Clamp(Value(optimum) + side * error * (IsLogarithmic ? Value(optimum) : 1), bounds.Lower, bounds.Upper);
 
-        var (inner, outer) = (new Point(centre, 0, optimum), (Point?)null);
-        double distance = Math.Min(double.MinNumber(error, size), farthest),
+        return Search(side, rise, bound, farthest, distance: Math.Min(double.MinNumber(error, size), farthest));
+    }
+
+    /// <summary>Brackets the place at which the rise is the wanted one, from a first distance on, and closes in.</summary>
+    private double Search(int side, double rise, double bound, double farthest, double distance)
+    {
+        double centre = Coordinate(Value(optimum)),
             target = centre + side * distance;
+        var (inner, outer) = (new Point(centre, 0, 0, optimum), (Point?)null);
         bool wasAtEnd = false;
         for (int solve = 0; solve < MaxSolves; solve++)
         {
-            var point = Pulled(inner, target, rise);
+            double least = MinSlack * Math.Min(Math.Abs(target - centre), Math.Abs(Coordinate(bound) - target));
+            var point = Pulled(inner, target, Math.Max(Slack * Math.Abs(target - inner.Place), Math.Max(least, Resolution(target))), rise);
             if (Math.Abs(point.Root - 1) < Tolerance)
                 return Value(point.Result);
 
@@ -97,20 +109,23 @@ internal sealed class LikelihoodProfile(SolveResult optimum, SolveSettings setti
             bool isFlat = wasAtEnd ? !(point.Root > inner.Root + Better) : !(side * (target - point.Place) > Resolution(target));
             if (isAtEnd && isFlat && (wasAtEnd || !double.IsNaN(point.Root)))
                 return bound;
-            wasAtEnd = isAtEnd;
+            wasAtEnd = isAtEnd && point.Root < 1;
             var before = inner;
             (inner, outer) = point.Root < 1 ? (point, outer) : (inner, point);
+            double gap = Math.Abs((outer?.Place ?? double.NaN) - inner.Place);
             if (outer is null)
                 target = centre + side * (distance = Math.Min(farthest, Beyond(before, point, distance)));
-            else if (Math.Abs(outer.Place - inner.Place) > Rounding * Math.Abs(outer.Place - centre))
-                target = Between(inner, outer, solve);
-            else
+            else if (gap <= Rounding * Math.Abs(outer.Place - centre))
                 break;
+            else if (!(outer.Root <= Suspect) && MaxGrowth * gap < outer.Way)
+                (target, distance, outer) = (outer.Place, Math.Min(farthest, Math.Abs(outer.Place - centre)), null);
+            else
+                target = Between(inner, outer, solve);
         }
 
-        // The model may fail at the bound itself, and a profile may jump where the best fit changes.
-        return outer is { Root: > 1 } ? Value(outer.Result)
-            : outer?.Place == centre + side * room ? bound
+        // The model may fail at the bound itself. A profile that only jumps has no place at which it has risen enough.
+        return outer is { Root: > 1 and < 1 + Better } ? Value(outer.Result)
+            : outer is { Root: double.NaN } && Math.Abs(Coordinate(bound) - inner.Place) <= Tolerance * farthest ? bound
             : double.NaN;
     }
 
@@ -125,13 +140,14 @@ internal sealed class LikelihoodProfile(SolveResult optimum, SolveSettings setti
     private static double Between(Point inner, Point outer, int solve)
     {
         double share = (1 - inner.Root) / (outer.Root - inner.Root);
-        return double.Lerp(inner.Place, outer.Place, double.IsNaN(share) || solve % 4 == 3 ? 0.5 : share);
+        return double.Lerp(inner.Place, outer.Place, !(outer.Root <= Suspect) || solve % 4 == 3 ? 0.5 : share);
     }
 
     /// <summary>The root of its rise is NaN if the fit fails.</summary>
-    private Point Pulled(Point from, double target, double rise)
+    private Point Pulled(Point from, double target, double slack, double rise)
     {
-        double deviation = Math.Max(Slack * Math.Abs(target - from.Place), Resolution(target)) / Math.Sqrt(rise);
+        double deviation = slack / Math.Sqrt(rise),
+            way = Math.Abs(target - from.Place);
         var pull = new Misfit(unknown.Slot, 0, scenario => scenario == experiment ? target : double.NaN, _ => deviation)
         {
             IsPrior = true,
@@ -148,7 +164,7 @@ internal sealed class LikelihoodProfile(SolveResult optimum, SolveSettings setti
             from.Result
         );
         if (result.Status != SolveStatus.Optimal)
-            return new(target, double.NaN, result);
+            return new(target, double.NaN, way, result);
 
         double risen = result.Objective + fit.Offset - Math.Pow((Coordinate(Value(result)) - target) / deviation, 2) - optimum.Objective;
         return risen < -Better * rise
@@ -156,9 +172,9 @@ internal sealed class LikelihoodProfile(SolveResult optimum, SolveSettings setti
                 Invariant($"The fit is only a local optimum: at {spec.Model.Name(unknown.Slot)} = {Value(result):G6}, ")
                     + Invariant($"the objective is lower by {-risen:G4}. Fit again from there.")
             )
-            : new(Coordinate(Value(result)), Math.Sqrt(Math.Max(risen, 0) / rise), result);
+            : new(Coordinate(Value(result)), Math.Sqrt(Math.Max(risen, 0) / rise), way, result);
     }
 
-    /// <summary>A fit, the coordinate of its estimate, and the root of its rise over the wanted one.</summary>
-    private sealed record Point(double Place, double Root, SolveResult Result);
+    /// <summary>A fit, the coordinate of its estimate, the root of its rise over the wanted one, and how far it was pulled.</summary>
+    private sealed record Point(double Place, double Root, double Way, SolveResult Result);
 }
