@@ -108,6 +108,13 @@ public sealed partial class DiagnosticTests
         "const double Third = «101:1 / 3»; [Parameter] double K = «101:3 / 2»; "
             + "[Output(Length = 2)] double Y(int i) => «101:1 / 2» * K + «101:i / 2» * K + (double)(i / 2) + 4 / 2 * K + Third;"
     )]
+    [InlineData("[Control] double U; [Parameter] double T; [Delayed(nameof(U), By = nameof(T))] double L;")]
+    [InlineData("[State] double X; [Derivative(nameof(X))] double D => L; [Delayed(nameof(X))] double «3:L»;")]
+    [InlineData("[Parameter] double K, T; [Delayed(nameof(K), By = nameof(T))] double «3:L»;")]
+    [InlineData("[Time] double T; [Output] double Y => T; [Delayed(nameof(Y), By = nameof(T))] double «3:L»;")]
+    [InlineData("[Parameter] double T; [Output] double[] Y => [T, T]; [Delayed(nameof(Y), By = nameof(T))] double «3:L»;")]
+    [InlineData("[State] double X; [Next(nameof(X))] double N => X; [Derivative(nameof(X))] double «7:D» => X;")]
+    [InlineData("[Parameter] double K; [Next(nameof(K))] double «8:N» => K;")]
     public void OfMembers(string members) => Expect($"[Model] partial class M {{ {members} }}");
 
     [Theory]

@@ -37,6 +37,17 @@ public sealed class DelaySolveTests
         Close.Relative((Mean(x => x) + 0.05) / (Mean(x => x * x) + 0.05), solution.Value(Conveyor.Vars.U.AtStart));
     }
 
+    [Fact]
+    public void RanksAgreeOnTheCutsOfDelaysThatOnlyOneOfThemHolds()
+    {
+        var scenarios = Scenarios.Grid((Echo.Vars.DeadTime, [0.25, 0.4]));
+        var problem = Problem.For(new Echo()).Horizon(1, 2).Under(scenarios).Minimize(Echo.Vars.Cost.Integral);
+        var options = new SolveOptions { Threads = 1, Lanes = 1 };
+        double alone = problem.Solve(options).EnsureOptimal().Objective;
+        foreach (var solution in Clusters.ThreadCluster.Run(2, cluster => problem.Solve(options with { Cluster = cluster })))
+            Close.Relative(alone, solution.EnsureOptimal().Objective, 1e-9);
+    }
+
     [Theory]
     [InlineData(2.3, 0, false)]
     [InlineData(2, 3.6, true)]

@@ -73,3 +73,17 @@ public partial class Sampler
     [Next(nameof(Sequence))] public double Successor => Math.Sqrt(Decay * Math.Abs(Decay)) * Sequence + U;
     [Output] public double Cost => Sequence * Sequence + U * U;
 }
+
+/// <summary>A pulse of a hundredth each day, which arrives late.</summary>
+[Model]
+public partial class LatePulse
+{
+    [Time] public double Time;
+    [State] public double X;
+    [Parameter] public double DeadTime = 3;
+    [Parameter] public double Onset = 5;
+    [Delayed(nameof(Pulse), By = nameof(DeadTime))] public double Late;
+
+    [Output] public double Pulse => Time % 24 >= Onset && Time % 24 < Onset + 0.01 ? 1 : 0;
+    [Derivative(nameof(X))] public double DX => Late;
+}
