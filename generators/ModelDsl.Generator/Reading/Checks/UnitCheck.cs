@@ -53,10 +53,38 @@ internal sealed class UnitCheck
         foreach (var same in equations.Of(Kind.Output).Where(row => !graph[row.Node].IsLeaf()).GroupBy(row => row.Node))
             ofOutputs[same.Key] = same.Count() == 1 ? Declared(same.First().Member) : null;
 
+        CheckLinks(layout, equations, time);
         foreach (var (_, row) in equations.All)
             Expect(row, Declared(row.Member), "is declared in");
         foreach (var (row, rate) in derivatives.Zip(rates, ValueTuple.Create))
             Expect(row, rate, "is the derivative of a state, and so must be in");
+    }
+
+    /// <summary>A delayed variable has the unit of its source, a delay that of the time, and a next value that of its state.</summary>
+    private void CheckLinks(Layout layout, Equations equations, Unit? time)
+    {
+        var owners = new[] { Kind.State, Kind.Algebraic, Kind.Control, Kind.Parameter, Kind.Output }
+            .SelectMany(layout.Of)
+            .SelectMany(owner => owner.Quantity.ElementNames.Select((name, index) => (Name: name, Owner: owner, Index: index)))
+            .ToLookup(element => element.Name);
+        Unit? Of(string name) => owners[name].Select(element => Declared(element.Owner.Member)).FirstOrDefault();
+        foreach (var (name, source, by) in equations.Delayed)
+        {
+            var (_, owner, index) = owners[name].First();
+            ofSlots[layout.SlotsOf(owner).ElementAt(index)] = Of(source);
+            if (Of(by) is { } unit && time?.IsSameAs(unit) == false)
+                context.Reporter.Report(
+                    Faults.UnitMismatch,
+                    owner.Member.Location,
+                    by,
+                    $"is in {unit}, but is a delay, and so must be in {time}"
+                );
+        }
+
+        var outputs = equations.Of(Kind.Output).ToLookup(row => row.Name);
+        foreach (var (state, value) in equations.NextValues)
+        foreach (var row in outputs[value])
+            Expect(row, Of(state), "is the next value of a state in");
     }
 
     private void Expect(Row row, Unit? expected, string reason)

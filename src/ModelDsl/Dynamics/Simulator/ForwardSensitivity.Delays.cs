@@ -9,6 +9,9 @@ internal sealed unsafe partial class ForwardSensitivity
 {
     private const int MaxHalvings = 6;
 
+    /// <summary>The segments of a history are halved as a whole, so the steps within one are not halved beyond this many.</summary>
+    private const int MaxStepsInHistory = 32;
+
     private InnerTangents? inner;
     private DelayTangents? delays;
 

@@ -158,7 +158,7 @@ internal sealed unsafe partial class ForwardSensitivity : IStepObserver<Lanes1>,
             double errorScale = AbsoluteShare * now.Select(Math.Abs).DefaultIfEmpty().Max();
             bool Moves(double value, double old) =>
                 Math.Abs(value - old) > Convergence * integration.Tolerance * (errorScale + Math.Abs(value));
-            if (mesh.Steps >= MaxSteps || !now.Zip(before, Moves).Contains(true))
+            if (mesh.Steps >= (delays is null ? MaxSteps : MaxStepsInHistory) || !now.Zip(before, Moves).Contains(true))
                 return now;
             before = now;
         }
