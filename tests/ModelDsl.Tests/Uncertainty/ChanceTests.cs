@@ -98,6 +98,22 @@ public class ChanceTests
     }
 
     [Fact]
+    public void AControllerChoosesAtEveryStep()
+    {
+        var problem = Lagging.Tracking().Under(Scenarios.Grid((Lagging.Vars.Gain, [0.8, 3, 1, 1.25])));
+        problem = problem.SubjectTo((Lagging.Vars.X.Always <= 0.3).WithProbability(0.75));
+        using var controller = problem.Controller();
+        foreach (double state in (double[])[0, 0.2, 0.3])
+        {
+            double move = controller.Step(new Signals<Lagging> { [Lagging.Vars.X] = state })[Lagging.Vars.U];
+            Assert.Equal((0.3 - state * Math.Exp(-0.5)) / (1 - Math.Exp(-0.5)) / 1.25, move, 1e-4);
+        }
+
+        Assert.Equal(0.25, controller.Plan().CheckConstraints()[^1].Probability(1e-3), 1e-12);
+        Assert.Throws<ProblemException>(() => problem.Controller(new() { Correction = Correction.Direct }));
+    }
+
+    [Fact]
     public void RanksChooseAlike()
     {
         var problem = Demands.SubjectTo((X >= A).WithProbability(0.97), (Y >= A).WithRisk(Risk.CVaR(50.0 / 101)));

@@ -32,9 +32,12 @@ internal static class ControlCheck
         var model = spec.Model;
         if (spec.Goal is null)
             throw new ProblemException("A controller needs an objective. Call .Minimize or .Maximize.");
-        foreach (var constraint in spec.Constraints.Where(constraint => constraint.Chance is not null && spec.Scenarios.Count > 1))
+        foreach (
+            var constraint in spec.Constraints.Where(constraint => constraint.Chance is not null && (rules.Corrects || rules.Linearizes))
+        )
             throw new ProblemException(
-                $"A controller cannot choose the scenarios of {constraint} at every step. Make the constraint Soft, or limit its CVaR."
+                $"The scenarios of {constraint} are chosen by a search at every step, so it takes no Correction. Leave that out, "
+                    + "or limit the term's CVaR."
             );
         if (!model.Layout.Controls.Any(spec.IsDecided))
             throw new ProblemException("A controller needs a control to decide, but the model has none without a given profile.");

@@ -47,9 +47,10 @@ internal abstract class Replanner : IDisposable
     public static Replanner For(ProblemSpec spec, SolveSettings settings, Func<long, long, double> between, Replanner? earlier = null)
     {
         int lanes = SolveEntry.Check(spec, settings);
-        var replanner = spec.NeedsIntegerSearch()
-            ? new SearchReplanner(settings, between)
-            : new Factory(spec, settings, between).RunOn(lanes);
+        var replanner =
+            spec.NeedsIntegerSearch() || (spec.HasChances && spec.ScenarioCount > 1)
+                ? new SearchReplanner(settings, between)
+                : new Factory(spec, settings, between).RunOn(lanes);
         replanner.Plan = earlier?.Plan;
         replanner.PlanStep = earlier?.PlanStep ?? 0;
         return replanner;

@@ -5,7 +5,7 @@ using ModelDsl.Specification;
 
 namespace ModelDsl.Control;
 
-/// <summary>Plans with integer controls: a whole search at every step, with the rest of the last plan as its guess.</summary>
+/// <summary>Plans with integer controls or chances: a whole search at every step, with the rest of the last plan as its guess.</summary>
 /// <remarks>A search solves many programs, so none is kept, and there is nothing to linearize or to correct.</remarks>
 internal sealed class SearchReplanner(SolveSettings settings, Func<long, long, double> between) : Replanner
 {
@@ -39,7 +39,14 @@ internal sealed class SearchReplanner(SolveSettings settings, Func<long, long, d
         {
             Last = result.Last with
             {
-                Trajectories = TrajectoryTransfer.Copy(trajectories, frozen with { Branch = trajectories.Spec.Branch }),
+                Trajectories = TrajectoryTransfer.Copy(
+                    trajectories,
+                    frozen with
+                    {
+                        Branch = trajectories.Spec.Branch,
+                        Constraints = trajectories.Spec.Constraints,
+                    }
+                ),
             },
         };
     }

@@ -13,9 +13,9 @@ internal sealed class ChanceTrials(ProblemSpec spec, Chances chances)
     /// <summary>A scenario that uses up so many allowances in turn has no bound.</summary>
     private const int MaxAllowances = 6;
 
-    /// <summary>Limits are widened by a tenth of the tolerance, and a solver ignores a margin within the tolerance.</summary>
-    private const double MarginFactor = 16;
-    private const int MaxMargins = 3;
+    /// <summary>A solver may ignore a margin within its tolerance, so a margin grows by this factor until it tells.</summary>
+    private const double MarginFactor = 3;
+    private const int MaxMargins = 5;
 
     private readonly double[] allowances = [.. spec.Constraints.Select(_ => double.Epsilon)];
 
