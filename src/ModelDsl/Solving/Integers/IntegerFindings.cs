@@ -52,7 +52,7 @@ internal sealed record IntegerFindings(ProblemSpec Spec, SolveResult Root, doubl
             return $"Branching found no better whole numbers for {Names}; its bounds are local optima.";
         if (double.IsPositiveInfinity(gap))
             return $"The whole numbers for {Names} are the best that were found, and no bound is known on others.";
-        string share = objective == 0 ? "" : Invariant($" ({100 * gap / Math.Abs(objective):G2}%)");
+        string share = objective == 0 ? "" : Invariant($" ({100 * gap / Math.Abs(objective):G3}%)");
         return Invariant($"The whole numbers for {Names} are the best that were found. By the relaxations' local optima, others ")
             + Invariant($"could be better by up to {gap:G3}{share}.");
     }
