@@ -57,6 +57,8 @@ internal sealed class SolveEntry(ProblemSpec spec, SolveSettings settings, Solve
             && (settings.Algorithm != NlpAlgorithm.InteriorPoint || SharedCount(spec) > BlockLayout.MaxExplicit)
         )
             throw new ProblemException($"{limit} needs the default Solver, and at most {BlockLayout.MaxExplicit} shared decisions.");
+        if (spec.NeedsIntegerSearch())
+            Modes.Check(spec);
         if (settings.UsesIpopt)
             _ = IpoptLibrary.Api;
         int operations = spec.Model.Kernels.Max(kernel =>

@@ -63,7 +63,8 @@ public class IntegerTests
         Close.Relative(Sequences(5).Min(stages => targets.Average(target => CostOf(stages, target))), problem.Solve(Options).Objective);
 
         double own = targets.Average(target => Sequences(5).Min(stages => CostOf(stages, target)));
-        foreach (var solution in ThreadCluster.Run(2, cluster => problem.Recourse(Stage).Solve(Options with { Cluster = cluster, MaxBranches = 0 })))
+        var rounding = Options with { MaxBranches = 0 };
+        foreach (var solution in ThreadCluster.Run(2, cluster => problem.Recourse(Stage).Solve(rounding with { Cluster = cluster })))
             Close.Relative(own, solution.Objective);
     }
 
@@ -108,9 +109,10 @@ public class IntegerTests
     {
         var problem = Problem.For(new TankRow()).SubjectTo(TankRow.Vars.Left <= 0.01).Minimize(TankRow.Vars.Cost);
         var solution = problem.Solve(Options).EnsureOptimal();
-        var best = Enumerable.Range(1, 100).Select(tanks => (tanks, Cost: tanks * (Math.Pow(100, 1.0 / tanks) - 0.6))).MinBy(row => row.Cost);
-        Assert.Equal(best.tanks, solution.Value(TankRow.Vars.Tanks));
-        Close.Relative(best.Cost, solution.Objective);
+        static double CostWith(int tanks) => tanks * (Math.Pow(100, 1.0 / tanks) - 0.6);
+        int best = Enumerable.Range(1, 100).MinBy(CostWith);
+        Assert.Equal(best, solution.Value(TankRow.Vars.Tanks));
+        Close.Relative(CostWith(best), solution.Objective);
         Assert.Equal(0, solution.IntegerGap);
 
         var none = problem.SubjectTo(TankRow.Vars.Tanks.Between(6.2, 6.8)).Solve(Options);
@@ -126,16 +128,39 @@ public class IntegerTests
         Close.Relative(220, problem.Solve(Options).EnsureOptimal().Objective);
     }
 
+    /// <summary>With as many units on as are built, the limit on them is a row of constants at zero.</summary>
     [Fact]
-    public void AControllerKeepsADwellTimeAcrossItsSteps()
+    public void EachScenarioCommitsItsOwnUnits()
+    {
+        double[] demands = [30, 120, 190, 230];
+        var solution = Problem
+            .For(new Commitment())
+            .Under(Scenarios.Grid((Commitment.Vars.Demand, demands)))
+            .Recourse(Commitment.Vars.On, Commitment.Vars.Power, Commitment.Vars.Bought)
+            .SubjectTo(Commitment.Vars.Shortage <= 0, Commitment.Vars.Overload <= 0, Commitment.Vars.On - Commitment.Vars.Built <= 0)
+            .Minimize(Commitment.Vars.Cost)
+            .Solve(Options with { MaxBranches = 12 });
+        static double Running(double demand, int on) => 60 * on + Math.Min(demand, 50 * on) + 5 * Math.Max(0, demand - 50 * on);
+        double Total(int built) => 40 * built + demands.Average(demand => Enumerable.Range(0, built + 1).Min(on => Running(demand, on)));
+        Close.Relative(Enumerable.Range(0, 6).Min(Total), solution.EnsureOptimal().Objective);
+    }
+
+    [Fact]
+    public void AControllerKeepsADwellTimeAcrossItsStepsAndItsSavedStates()
     {
         var problem = Stages(4).MinDwellTime(Stage, 1.5);
         using var controller = problem.Controller(new() { Solve = Options });
+        using var restored = problem.Controller(new() { Solve = Options });
         using var plant = problem.Plant();
         List<double> moves = [0];
         for (int step = 0; step < 12; step++)
         {
+            using var saved = new MemoryStream();
+            controller.Save(saved);
+            saved.Position = 0;
+            restored.Restore(saved);
             var move = controller.Step(plant.Measured);
+            Assert.Equal(move[Stage], restored.Step(plant.Measured)[Stage]);
             Assert.Equal(StepStatus.Ok, move.Status);
             moves.Add(move[Stage]);
             plant.Step(move);
@@ -154,10 +179,13 @@ public class IntegerTests
 
         var bad = Problem.For(new BadIntegers()).Horizon(1, 2).Minimize(BadIntegers.Vars.X.AtEnd);
         Assert.Contains("Count is an integer, so it needs finite bounds", Refusal(bad));
-        Assert.Contains("Levels[0], Levels[1], Levels[2] have too many combinations", Refusal(bad.SubjectTo(BadIntegers.Vars.Count.Always <= 3)));
+        var bounded = bad.SubjectTo(BadIntegers.Vars.Count.Always <= 3);
+        Assert.Contains("Levels[0], Levels[1], Levels[2] have too many combinations", Refusal(bounded));
         Assert.Contains("Stage is an integer, but no whole number", Refusal(Stages(2).SubjectTo(Stage.Always.Between(0.2, 0.8))));
         Assert.Contains("Stage is an integer, so it cannot be PiecewiseLinear", Refusal(Stages(2).PiecewiseLinear(Stage)));
         Assert.Contains("Stage has a least dwell time", Refusal(Stages(2).FreeFinalTime(0.5, 2).MinDwellTime(Stage, 1)));
+        var corrected = new ControllerOptions { Correction = Correction.Direct };
+        Assert.Contains("Stage is an integer", Assert.Throws<ProblemException>(() => Stages(2).Controller(corrected)).Message);
         Assert.Contains("Helper is continuous", Assert.Throws<ProblemException>(() => Stages(2).LimitSwitches(Helper, 1)).Message);
     }
 

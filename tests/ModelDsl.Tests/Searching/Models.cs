@@ -53,6 +53,21 @@ public partial class Lots
     [Output] public double Cost => 50 * SetUp + Stock;
 }
 
+/// <summary>Units of 50 are built before the demand is known, and switched on after.</summary>
+[Model]
+public partial class Commitment
+{
+    [Parameter(Free = true, Min = 0, Max = 5, Integer = true)] public double Built = 1;
+    [Parameter(Free = true, Min = 0, Max = 5, Integer = true)] public double On = 1;
+    [Parameter(Free = true, Min = 0)] public double Power = 10;
+    [Parameter(Free = true, Min = 0)] public double Bought = 1;
+    [Parameter] public double Demand = 50;
+
+    [Output] public double Shortage => Demand - Power - Bought;
+    [Output] public double Overload => Power - 50 * On;
+    [Output] public double Cost => 40 * Built + 60 * On + Power + 5 * Bought;
+}
+
 [Model]
 public partial class BadIntegers
 {

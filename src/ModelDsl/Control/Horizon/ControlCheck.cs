@@ -58,6 +58,10 @@ internal static class ControlCheck
             );
         if (rules.IsShifted && spec.Jumps is [var jump, ..])
             throw new ProblemException($"Correction.Shifted cannot follow the jumps of {model.Name(jump.State)}. Use Correction.Direct.");
+        foreach (int slot in spec.IntegerSlots().Where(slot => model.Layout.Controls.Contains(slot) && rules.Correction != Correction.None))
+            throw new ProblemException(
+                $"{model.Name(slot)} is an integer, and Correction.{rules.Correction} would move it between whole numbers. Leave it out."
+            );
         if (rules.Linearizes && Obstacle(rules) is var (obstacle, remedy))
             throw new ProblemException(
                 $"Correction.Linearized keeps one program from step to step, so it cannot work with {obstacle}. {remedy}"
@@ -80,6 +84,11 @@ internal static class ControlCheck
     public static void ForEstimator(ProblemSpec spec, bool keepsAll)
     {
         ForAnyPart(spec, "An estimator");
+        bool IsEstimated(int slot) => spec.IsDecided(slot) || spec.Priors.ContainsKey(slot);
+        foreach (int slot in spec.Layout.Parameters.Where(slot => spec.Model.Quantities[slot].Integer && IsEstimated(slot)))
+            throw new ProblemException(
+                $"{spec.Model.Name(slot)} is an integer, which an estimator cannot follow. Find it by a fit, and then give it that value."
+            );
         LoopDelayCheck.ForEstimator(spec);
         if (spec.Sensors.IsEmpty)
             throw new ProblemException("An estimator needs measurements. Call .Measure(quantity, deviation).");

@@ -40,6 +40,7 @@ internal sealed record SavedController(
 /// <param name="Bounds">The lower and the upper one.</param>
 /// <param name="Scenarios">Null for those of the stated problem.</param>
 /// <param name="Past">The history of the delayed variables, if the model has any.</param>
+/// <param name="Switching">The past of the integer controls, if the model has any.</param>
 internal sealed record SavedSituation(
     long Step,
     double Origin,
@@ -47,7 +48,8 @@ internal sealed record SavedSituation(
     Dictionary<string, SavedProfile?> Forecasts,
     Dictionary<string, double[]> Bounds,
     SavedScenarios? Scenarios,
-    double[]? Past = null
+    double[]? Past = null,
+    Dictionary<string, Specification.SwitchHistory>? Switching = null
 );
 
 internal sealed record SavedProfile(double[] Times, double[] Values, bool Ramps);

@@ -33,7 +33,8 @@ internal static class SituationCodec
             ReferenceEquals(table, stated.Scenarios)
                 ? null
                 : new(Changed(table.Common, _ => false), [.. table.Slots.Select(model.Name)], table.Values, table.Weights, table.Labels),
-            situation.Past?.Save()
+            situation.Past?.Save(),
+            situation.Switching.IsEmpty ? null : situation.Switching.ToDictionary(past => model.Name(past.Key), past => past.Value)
         );
     }
 
@@ -44,6 +45,8 @@ internal static class SituationCodec
         var situation = new Situation(stated) { Step = saved.Step, Origin = saved.Origin };
         Overlay(model, saved.Values, situation.Inputs);
         situation.Past?.Recall(saved.Past);
+        foreach (var (name, past) in saved.Switching ?? [])
+            situation.Switching = situation.Switching.SetItem(SlotOf(model, name), past);
         foreach (var (name, forecast) in saved.Forecasts)
         {
             int slot = SlotOf(model, name);

@@ -188,8 +188,9 @@ internal sealed unsafe class TermSizes<T>
             T residual = T.Abs(residuals[row]);
 
             // A flat row, such as a limit on what no decision moves, has no terms. Its limit stands in for them, or else its scale.
+            // At a limit of zero, its slack is only a remnant.
             T limit = (own - tiny) / constantShare;
-            T flat = T.Choose(T.LessThan(tiny, limit), limit, T.Broadcast(1)) & T.Equal(slopes[row], default);
+            T flat = T.Choose(T.LessThan(T.Broadcast(tolerance), limit), limit, T.Broadcast(1)) & T.Equal(slopes[row], default);
             worst = Vectors.Greater(worst, residual / (own + flat + T.Broadcast(Tuning.Optimality.ZeroShare) * slopes[row]));
             looseWorst = Vectors.Greater(looseWorst, residual / (own + flat + slopes[row]));
             worth += T.Abs(y[row]) * Vectors.Greater(default, residual - T.Broadcast(4 * Epsilon) * own);

@@ -35,8 +35,7 @@ internal sealed record IntegerFindings(ProblemSpec Spec, SolveResult Root, doubl
             ? result with
             {
                 Status = SolveStatus.Cancelled,
-                Message =
-                    $"The search was cancelled at this feasible point. {Claim(gap, result.Objective, best.IsBestOfAll)}",
+                Message = $"The search was cancelled at this feasible point. {Claim(gap, result.Objective, best.IsBestOfAll)}",
             }
             : result with
             {

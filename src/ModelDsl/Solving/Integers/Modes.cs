@@ -23,6 +23,21 @@ internal sealed record Modes(int[] Slots, int[][] Values)
     /// <summary>Null if no control needs any.</summary>
     public static Modes? Of(ProblemSpec spec)
     {
+        int[] slots = Check(spec);
+        if (slots.Length == 0)
+            return null;
+        List<int[]> all = [Array.Empty<int>()];
+        foreach (var bounds in slots.Select(spec.WholeBounds))
+            all =
+            [
+                .. all.SelectMany(_ => Enumerable.Range((int)bounds.Lower, (int)bounds.Values()), (mode, value) => (int[])[.. mode, value]),
+            ];
+        return new(slots, [.. all]);
+    }
+
+    /// <summary>Returns the controls that need modes, unless those are too many.</summary>
+    public static int[] Check(ProblemSpec spec)
+    {
         int[] controls = spec.IsStatic ? [] : [.. spec.IntegerSlots().Where(spec.Layout.Controls.Contains)];
         var curved = spec
             .Model.Kernels.SelectMany(kernel => kernel.HessianRows.Zip(kernel.HessianColumns))
@@ -32,8 +47,6 @@ internal sealed record Modes(int[] Slots, int[][] Values)
         bool NeedsModes(int slot) =>
             spec.Model.Quantities[slot].Piecewise || (curved.Contains(slot) && spec.WholeBounds(slot).Values() <= MaxCoarseValues);
         int[] slots = Array.FindAll(controls, NeedsModes);
-        if (slots.Length == 0)
-            return null;
         if (spec.Combinations(slots) > MaxCount)
             throw new ProblemException(
                 Invariant($"The integer controls {spec.Names(slots)} have too many combinations: {spec.Combinations(slots):G6}, and at ")
@@ -41,12 +54,6 @@ internal sealed record Modes(int[] Slots, int[][] Values)
                     + "write their effect as a product, such as On * Power in place of a condition."
             );
 
-        IEnumerable<int[]> all =
-        [
-            [],
-        ];
-        foreach (var bounds in slots.Select(spec.WholeBounds))
-            all = all.SelectMany(_ => Enumerable.Range((int)bounds.Lower, (int)bounds.Values()), (mode, value) => (int[])[.. mode, value]);
-        return new(slots, [.. all]);
+        return slots;
     }
 }
