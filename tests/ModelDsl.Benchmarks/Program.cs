@@ -54,6 +54,7 @@ var benchmarks = new OrderedDictionary<string, Action>
     ["hundred-thousand"] = BatchBenchmark.RunHundredThousand,
     ["generation"] = GenerationBenchmark.Run,
     ["editor"] = EditorBenchmark.Run,
+    ["many"] = ManySolvesBenchmark.Run,
 };
 
 if (names.Find(name => !benchmarks.ContainsKey(name)) is { } unknown)
