@@ -9,10 +9,14 @@ internal sealed record Reset(Variable State, Expr Value, Expr Trigger);
 /// <param name="resolve">Replaces aliases.</param>
 internal sealed class Resets(SortedModel sorted, Events events, Func<Expr, Expr> resolve)
 {
+    // This share of a variable's size is below the accuracy of an integration, but enough to start a trigger below zero.
+    private const double Sliver = 1e-9;
+
     /// <summary>Conditions with the same trigger are one event.</summary>
     public IEnumerable<Reset> All() =>
         events
             .Occasions.GroupBy(occasion => Limits.Descend(occasion.At, () => TriggerOf(occasion)))
+            .Where(same => !same.Key.IsLiteral)
             .SelectMany(same => Limits.Descend(same.First().At, () => Of(same.Key, [.. same])));
 
     /// <summary>A number that is positive while the condition is false, and negative while it is true.</summary>
@@ -42,12 +46,19 @@ internal sealed class Resets(SortedModel sorted, Events events, Func<Expr, Expr>
         var condition = resolve(occasion.Condition);
         var margin = Margin(condition);
 
-        // `time >= 0` is true from the start, and so no event, although its margin falls from zero. A parameter may come to be that 0.
-        bool isAtEdge = sorted.Start.Of(margin) == 0 && sorted.Start.Of(condition) != 0;
-        bool isTimed =
+        // A condition that is true from the start is no event, although the margin of `time >= 0` falls from zero.
+        var time = sorted.Flat.Time;
+        if (
             condition is { Op: Op.Compare, Tag: ">=" or "<=" }
-            && condition.Variables().All(variable => variable.IsConstantInTime || variable.Role == Role.Time);
-        return isAtEdge || isTimed ? Expr.If(condition, -1, 1) : margin;
+            && margin.LinearIn(time) is var (slope, rest)
+            && slope.IsConstantInTime()
+            && rest.IsConstantInTime()
+        )
+            return Expr.If(condition.Replace(variable => variable == time ? (Expr)sorted.Start[time] : null), -1, margin);
+        if (sorted.Start.Of(margin) != 0 || sorted.Start.Of(condition) == 0)
+            return margin;
+        return margin
+            - Sliver * margin.Variables().Select(variable => Math.Abs(sorted.Start.Of(variable.Nominal ?? 1))).DefaultIfEmpty(1).Min();
     }
 
     private Reset[] Of(Expr trigger, Occasion[] occasions)

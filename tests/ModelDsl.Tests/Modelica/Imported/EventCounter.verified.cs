@@ -38,11 +38,11 @@ public partial class EventCounter
     [Reset(nameof(twice), When = nameof(event4))] public double new_twice_ => 2 * (timed + 1);
 
     /// <summary>Falls through zero at an event</summary>
-    [Output] public double event1 => x >= 0 ? -1.0 : 1.0;
+    [Output] public double event1 => -(x + 1e-9);
     /// <summary>Falls through zero at an event</summary>
-    [Output] public double event3 => time >= first ? -1.0 : 1.0;
+    [Output] public double event3 => 0 >= first ? -1.0 : first - time;
     /// <summary>Falls through zero at an event</summary>
-    [Output] public double event4 => time >= 1.5 ? -1.0 : 1.0;
+    [Output] public double event4 => 1.5 - time;
 
     /// <summary>A problem with the starts and the limits that the source states.</summary>
     public Problem<EventCounter> ToProblem() => Problem.For(this);
