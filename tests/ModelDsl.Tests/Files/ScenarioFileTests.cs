@@ -103,7 +103,7 @@ public sealed partial class ScenarioFileTests : IDisposable
         AssertRefused(() => Scenarios.FromCsv(Path.GetTempPath()), "folder");
         AssertRefused(() => Scenarios.FromCsv(""), "empty");
         using (var stream = File.OpenWrite(path))
-            stream.SetLength(TextFile.MaxBytes + 1);
+            stream.SetLength(FileBytes.MaxBytes + 1);
         AssertRefused(() => Scenarios.FromCsv(path), "limit of 256 MB");
         AssertRefused(
             () => Read(string.Concat(Enumerable.Repeat("a,", CsvLayout.MaxColumns + 1)) + "\n1,2,3\n"),

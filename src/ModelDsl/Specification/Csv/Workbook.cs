@@ -7,18 +7,20 @@ using ModelDsl.Numerics;
 namespace ModelDsl.Specification;
 
 /// <summary>Reads a sheet of a workbook as text with tabs, row for row, so that it meets the same rules as any other table.</summary>
+/// <remarks>Nothing else may reach this class, so that a native program that reads only text leaves out ExcelDataReader.</remarks>
 internal static class Workbook
 {
     /// <summary>A cell that holds only a time of day has a date before this one.</summary>
     private static readonly DateTime FirstDay = new(1900, 1, 1);
-
-    public static bool Is(ReadOnlySpan<byte> bytes) => bytes is [(byte)'P', (byte)'K', 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..];
 
     /// <param name="path">For messages.</param>
     /// <param name="bytes">The file.</param>
     /// <param name="sheet">Its name; null for the only sheet that holds anything.</param>
     public static TextFile Read(string path, ArraySegment<byte> bytes, string? sheet)
     {
+        if (!TextFile.IsWorkbook(bytes))
+            throw new ProblemException($"{path}: this is no .xlsx or .xls workbook. If it is text, call FromCsv.");
+
         // The reader asks for Windows-1252, which .NET knows only through this provider.
         Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
         try

@@ -38,10 +38,11 @@ public sealed class Measurements
     /// <summary>Reads such a table from a sheet of an .xlsx or .xls workbook. A formula has the value that was saved with it.</summary>
     /// <param name="path">The file.</param>
     /// <param name="sheet">The sheet's name, if several hold anything.</param>
-    public static Measurements FromWorkbook(string path, string? sheet = null) => From(TextFile.Read(path, sheet));
+    public static Measurements FromWorkbook(string path, string? sheet = null) => From(Workbook.Read(path, FileBytes.Read(path), sheet));
 
     /// <summary>Reads a sheet of a workbook from a stream, and leaves the stream open.</summary>
-    public static Measurements FromWorkbook(Stream stream, string? sheet = null) => From(TextFile.Read(stream, "The workbook", sheet));
+    public static Measurements FromWorkbook(Stream stream, string? sheet = null) =>
+        From(Workbook.Read("The workbook", FileBytes.Read(stream, "The workbook"), sheet));
 
     /// <summary>One experiment, with the values that the sequences hold now.</summary>
     /// <param name="times">Finite and not negative, in any order. They may repeat.</param>
