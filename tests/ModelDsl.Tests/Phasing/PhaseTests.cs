@@ -140,7 +140,7 @@ public sealed class PhaseTests
     {
         var problem = Pushed(-1).Horizon(4).Jump(Speed, at: 4, by: Root);
         Assert.Contains("Speed jumps by Root, which is NaN", problem.Simulate().Message);
-        Assert.Contains("Root is NaN", problem.Minimize(Speed.AtEnd).Solve().Message);
+        Assert.Matches("^At time 4, .*Root", problem.Minimize(Speed.AtEnd).Solve().Message);
     }
 
     [Fact]
