@@ -28,6 +28,7 @@ public sealed class RestoreTests : IDisposable
     [InlineData("plain", 0)]
     [InlineData("shrinking", 0)]
     [InlineData("linearized", 0)]
+    [InlineData("jumps", 0)]
     [InlineData("collocation", 0)]
     [InlineData("scenarios", 0)]
     [InlineData("direct", 1e-6)]
@@ -128,14 +129,21 @@ public sealed class RestoreTests : IDisposable
     private static double[] Run(string kind, Func<int, bool> stops)
     {
         var solve = kind == "collocation" ? OneThread with { Method = Method.Collocation(2, 1) } : OneThread;
+        var correction = kind switch
+        {
+            "direct" => Correction.Direct,
+            "shifted" => Correction.Shifted,
+            "linearized" or "jumps" => Correction.Linearized,
+            _ => Correction.None,
+        };
         Controller<Heater> NewController() =>
-            Watched(kind == "shrinking" ? Steps : 4)
+            (kind == "jumps" ? Watched().Jump(X, at: 1.3, by: 0.05) : Watched(kind == "shrinking" ? Steps : 4))
                 .Controller(
                     new()
                     {
                         Solve = solve,
                         Shrinking = kind == "shrinking",
-                        Correction = Enum.TryParse(kind, ignoreCase: true, out Correction form) ? form : Correction.None,
+                        Correction = correction,
                     }
                 );
         Estimator<Heater> NewEstimator() =>
@@ -173,7 +181,9 @@ public sealed class RestoreTests : IDisposable
             }
 
             var estimate = estimator.Step(new() { [Y] = step == 6 ? 3 : plant.Measured[Y], [U] = plant.Measured[U] });
-            estimate[Heater.Vars.Time] = double.NaN;
+
+            // The controller must know the time from its own state.
+            estimate[Time] = double.NaN;
             var move = controller.Step(estimate);
             seen.AddRange([move[U], move.Time, (int)move.Status, estimate[X], estimate[Gain], (int)estimate.Status]);
             estimator.Prepare(move);

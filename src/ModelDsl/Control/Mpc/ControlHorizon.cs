@@ -10,7 +10,6 @@ internal sealed class ControlHorizon
 {
     private readonly Situation now;
     private readonly Loop loop;
-    private readonly double posed;
 
     /// <summary>The delays for which it was posed. They decide where its timeline is cut.</summary>
     private readonly double[] delays;
@@ -38,7 +37,7 @@ internal sealed class ControlHorizon
             Origin = time,
             Shrinks = shrinks,
         };
-        posed = time;
+        Posed = time;
         delays = Array.ConvertAll(given.Model.Delays, delay => situation.Inputs[delay.By]);
         double elapsed = given.NodeTimes[past];
         Profile Forecast(int slot) =>
@@ -77,12 +76,15 @@ internal sealed class ControlHorizon
 
     public int Past { get; }
 
+    /// <summary>The loop's time at which it was made. The places of its jumps count from that.</summary>
+    public double Posed { get; }
+
     public ProblemSpec Spec { get; }
 
     /// <summary>Whether its jumps have their places at a time: one that is whole periods from that for which it was posed.</summary>
     public bool Suits(double time) =>
         Problem.Jumps.IsEmpty
-        || Math.Abs(Math.IEEERemainder(time - posed, Problem.NodeTimes[1])) < 0.1 * LoopJumps.Rounding * Problem.NodeTimes[1];
+        || Math.Abs(Math.IEEERemainder(time - Posed, Problem.NodeTimes[1])) < 0.1 * LoopJumps.Rounding * Problem.NodeTimes[1];
 
     public bool HasDelaysOf(Situation situation)
     {

@@ -64,11 +64,11 @@ public sealed partial class Controller<TModel>
             );
         var bounds = new Bounds(min, max);
         var both = bounds.Within(new(info.Min, info.Max));
+        both = info.Integer ? both.Whole() : both;
         if (!(both.Lower <= both.Upper) || double.IsPositiveInfinity(min) || double.IsNegativeInfinity(max))
             throw new ProblemException(
-                Invariant(
-                    $"No value of {quantity.Name} lies between {min} and {max}, and within its own bounds, {info.Min} and {info.Max}."
-                )
+                Invariant($"No {(info.Integer ? "whole " : "")}value of {quantity.Name} lies between {min} and {max}, ")
+                    + Invariant($"and within its own bounds, {info.Min} and {info.Max}.")
             );
         if (now.Limits.TryGetValue(quantity.Index, out var old) && old == bounds)
             return;

@@ -40,12 +40,15 @@ internal sealed partial class Planner
             IsPreparedFor(coming),
             CanCorrect ? [.. controls.Select(slot => made[slot])] : null,
             warmStartKind,
+            horizon.Posed,
             replanner.Memory(horizon.Spec)
         );
 
     private void Recall(SavedPlanner saved)
     {
         warmStartKind = saved.WarmStart;
+        horizon = new(Situation, horizon.Past, rules.IsAnchored, saved.Posed, rules.Shrinks);
+        horizon.Load(Situation, TimeOf(Situation));
         if (saved.Optimum is not { } optimum)
             return;
 

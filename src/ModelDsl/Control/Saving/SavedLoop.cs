@@ -73,6 +73,7 @@ internal sealed record SavedScenarios(
 /// <param name="IsPrepared">Whether the next step is linearized.</param>
 /// <param name="Made">If a correction can follow, the move that was being made, by decided control.</param>
 /// <param name="WarmStart">How the next solve follows from the last optimum.</param>
+/// <param name="Posed">See <see cref="ControlHorizon.Posed"/>.</param>
 /// <param name="Optimum">Null if there is none.</param>
 internal sealed record SavedPlanner(
     SavedSituation Situation,
@@ -81,6 +82,7 @@ internal sealed record SavedPlanner(
     bool IsPrepared,
     double[]? Made,
     WarmStartKind WarmStart,
+    double Posed,
     SavedOptimum? Optimum
 );
 
