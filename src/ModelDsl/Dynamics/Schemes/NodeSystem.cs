@@ -39,6 +39,10 @@ internal sealed unsafe class NodeSystem<T> : NewtonSystem<T>
         : base(shape.Matrix, [.. shape.Slots.Select(slot => workspace.ErrorScales[slot])], workspace)
     {
         this.shape = shape;
+
+        // A rate that is continued below zero leads Newton's method to states of rest that the model does not mean.
+        int[] continued = [.. workspace.Arguments.Model.Resolutions.Select(resolution => resolution.State)];
+        Positive = [.. Enumerable.Range(0, shape.Resting).Where(i => continued.Contains(shape.Slots[i]))];
         model = new PointFunction<T>(shape.Point, workspace);
         unknowns = workspace.Allocate(3 * Size);
         before = unknowns + Size;
