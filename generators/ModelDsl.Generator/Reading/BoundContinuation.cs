@@ -63,7 +63,13 @@ internal sealed class BoundContinuation(ReadingContext context, InstanceReader i
         int radicand = WithFactors(graph.Operand(node, 0), MaxDepth, (gap, state) =>
         {
             int resolution = ResolutionOf(state);
-            ratios.Add(Apply(Op.Min, Apply(Op.Max, Apply(Op.Multiply, gap, Apply(Op.Divide, Graph.One, resolution)), graph.Constant(-1)), Graph.One));
+            ratios.Add(
+                Apply(
+                    Op.Min,
+                    Apply(Op.Max, Apply(Op.Multiply, gap, Apply(Op.Divide, Graph.One, resolution)), graph.Constant(-1)),
+                    Graph.One
+                )
+            );
             return Apply(Op.Max, Apply(Op.Abs, gap), resolution);
         });
         int core = graph[node] == Op.Sqrt ? Apply(Op.Sqrt, radicand) : Apply(Op.Pow, radicand, exponent);

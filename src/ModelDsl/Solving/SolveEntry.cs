@@ -27,8 +27,11 @@ internal sealed class SolveEntry(ProblemSpec spec, SolveSettings settings, Solve
             return HeldSolve.Solve(spec, settings, earlier);
         if (spec.NeedsIntegerSearch())
             return IntegerSearch.Solve(spec, settings, earlier);
-        return new SolveEntry(spec, settings, earlier).RunOn(Check(spec, settings));
+        return RunOutCheck.Of(Once(spec, settings, earlier), settings, Once);
     }
+
+    private static SolveResult Once(ProblemSpec spec, SolveSettings settings, SolveResult? earlier) =>
+        new SolveEntry(spec, settings, earlier).RunOn(Check(spec, settings));
 
     public static Team<T> TeamFor<T>(ProblemSpec spec, int threads)
         where T : unmanaged, ILanes<T>

@@ -36,6 +36,9 @@ internal sealed record ProblemSpec : ProblemParts
     /// <summary>Whether the states' own bounds are left to soft constraints.</summary>
     public bool DropsStateBounds { get; init; }
 
+    /// <summary>The states whose own bounds are left to the model to keep.</summary>
+    public int[] Unbounded { get; init; } = [];
+
     /// <summary>Whether this is a later phase by itself. The scenarios then give the time at its start, in the time's slot.</summary>
     public bool FollowsPhase { get; init; }
 
@@ -162,7 +165,7 @@ internal sealed record ProblemSpec : ProblemParts
         Model.Quantities[slot].Kind switch
         {
             QuantityKind.Parameter => Narrowed(OwnBounds(slot), Support(slot)),
-            QuantityKind.State or QuantityKind.Algebraic when DropsStateBounds => Bounds.None,
+            QuantityKind.State or QuantityKind.Algebraic when DropsStateBounds || Unbounded.Contains(slot) => Bounds.None,
             _ => OwnBounds(slot),
         };
 

@@ -25,6 +25,14 @@ public class BoundTests
         Close.Relative(4.0 / 3, problem.Solve(new() { Method = TimeSwitchTests.MethodOf(method) }).EnsureOptimal().Objective);
     }
 
+    [Fact]
+    public void ABoundThatTheModelKeepsIsNoWall()
+    {
+        // The tank is dry at the last nodes from any start below 0.5625.
+        var problem = Problem.For(new DryingTank()).Horizon(3, 3).Given(Inflow, InputProfile.Constant(0)).FreeStart(Level);
+        Close.Relative(0.04, problem.SubjectTo(Level.AtStart >= 0.04).Minimize(Level.AtStart).Solve().EnsureOptimal().Objective);
+    }
+
     [Theory]
     [InlineData(1e-9)]
     [InlineData(1e-14)]

@@ -10,7 +10,8 @@ internal static class ModelOverview
     public static string Write(ModelInfo model)
     {
         List<string> lines = [model.Name];
-        foreach (var kind in model.Inputs.Where(input => input.Kind != QuantityKind.Time).GroupBy(input => input.Kind))
+        var declared = model.Inputs.Where((_, slot) => !model.Descriptor.Resolutions.Any(resolution => resolution.Slot == slot));
+        foreach (var kind in declared.Where(input => input.Kind != QuantityKind.Time).GroupBy(input => input.Kind))
             lines.Add($"  {kind.Key} ({kind.Count()}): {List(kind.Select(Describe))}");
 
         lines.AddRange(Reformulation(model.Descriptor));
