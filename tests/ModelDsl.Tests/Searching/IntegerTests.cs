@@ -171,6 +171,30 @@ public class IntegerTests
         Assert.True(Dwells([.. moves], 1.5));
     }
 
+    /// <summary>The stock lasts for the whole horizon at first, so those plans make nothing.</summary>
+    [Fact]
+    public void AControllerStartsUpAgainAfterPlansOfZeros()
+    {
+        var lots = Problem.For(new Lots { Stock = 55 }).Horizon(3, 3).SubjectTo(Lots.Vars.Overload.Always <= 0);
+        var problem = lots.Minimize(Lots.Vars.Cost.Integral + 0.01 * Lots.Vars.Made.Integral);
+        using var controller = problem.Controller(new() { Solve = Options });
+        using var plant = problem.Plant();
+        for (int step = 0; step < 7; step++)
+        {
+            var move = controller.Step(plant.Measured);
+            Assert.Equal((StepStatus.Ok, step == 5 ? 1 : 0), (move.Status, move[Lots.Vars.SetUp]));
+            plant.Step(move);
+        }
+    }
+
+    /// <summary>In doubles, 0.1 * 3 - 0.3 is a little above zero.</summary>
+    [Fact]
+    public void ALimitOnIntegersAloneHoldsDespiteItsRounding()
+    {
+        var problem = Problem.For(new TankRow()).SubjectTo(0.1 * TankRow.Vars.Tanks - 0.3 <= 0, TankRow.Vars.Left <= 0.01);
+        Assert.Equal(3, problem.Minimize(TankRow.Vars.Cost).Solve(Options).EnsureOptimal().Value(TankRow.Vars.Tanks));
+    }
+
     [Fact]
     public void BadIntegersAreRefusedByName()
     {

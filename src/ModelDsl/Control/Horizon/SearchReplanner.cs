@@ -5,7 +5,7 @@ using ModelDsl.Specification;
 
 namespace ModelDsl.Control;
 
-/// <summary>Plans with integer controls or chances: a whole search at every step, with the rest of the last plan as its guess.</summary>
+/// <summary>Plans with integer controls or chances: a whole search at every step, which also tries the last plan's whole numbers.</summary>
 /// <remarks>A search solves many programs, so none is kept, and there is nothing to linearize or to correct.</remarks>
 internal sealed class SearchReplanner(SolveSettings settings, Func<long, long, double> between) : Replanner
 {
@@ -17,8 +17,15 @@ internal sealed class SearchReplanner(SolveSettings settings, Func<long, long, d
         {
             double later = between(PlanStep, step);
             Func<double, double> Rest(int slot) => time => TrajectoryTransfer.ValueAt(plan, 0, slot, time + later);
-            spec = spec with { Guesses = spec.Decided.ToImmutableSortedDictionary(slot => slot, Rest) };
+            spec = spec with { Guesses = spec.Guesses.SetItems(spec.IntegerSlots().ToImmutableDictionary(slot => slot, Rest)) };
         }
+
+        // A continuous move may be the remnant of a zero while its unit is off. As a guess it would set a scale at which it has no effect.
+        double[] inputs = [.. spec.Scenarios.Common],
+            guesses = spec.Model.Inputs(spec.Instance);
+        foreach (int slot in spec.Decided)
+            inputs[slot] = guesses[slot];
+        spec = spec with { Scenarios = spec.Scenarios with { Common = inputs } };
 
         var result = SolveEntry.Solve(spec, settings with { Cancellation = cancellation }, Plan is null ? Guess : null);
         Iterations = result.Iterations;

@@ -45,7 +45,7 @@ internal sealed class IntegerSearch
         this.effort = effort;
         cells = new(spec);
         rules = new(spec, cells);
-        relaxations = new(spec, cells, earlier?.Last.Trajectories);
+        relaxations = new(spec, cells, earlier?.Last);
         best = new(spec, cells, rules, relaxations, solves, effort);
         designs = [.. cells.All.Where(cells.IsDesign)];
         bool listsAll = spec.Combinations(designs.Select(cell => cells[cell].Slot)) <= MaxListedDesigns;
@@ -78,6 +78,7 @@ internal sealed class IntegerSearch
         var widest = cells.Widest();
         bool isPossible = rules.Narrow(widest);
         var root = relaxations.Read(solves.Solve(relaxations.Within(widest), relaxations.Modes is null ? earlier : null, isThorough: true));
+        relaxations.Root = root;
         if (isPossible && IsUsable(root) && !IsOver)
             best.Round(root, widest, GuessOf(earlier, widest));
         for (var box = isPossible ? new Box(widest, double.NegativeInfinity, root, IsSolved: true) : null; !IsOver && !best.IsBestOfAll; )
@@ -182,8 +183,9 @@ internal sealed class IntegerSearch
     {
         if (cells.IsDesign(cell))
             return true;
-        bool isWorthIt = best.Result is null || cells.Count - designs.Length <= effort.MaxOpenCells;
-        return isWorthIt && (moveBranches += 2) <= effort.MoveBranches;
+        if (best.Result is null)
+            return (moveBranches += 2) <= effort.FindingBranches;
+        return cells.Count - designs.Length <= effort.MaxOpenCells && (moveBranches += 2) <= effort.MoveBranches;
     }
 
     /// <summary>Queues the part that is farther from the relaxation, and returns the nearer.</summary>

@@ -25,8 +25,8 @@ internal sealed class Relaxations
 
     /// <param name="spec">The whole problem.</param>
     /// <param name="cells">Its integers.</param>
-    /// <param name="earlier">Trajectories of the user's model to start from, if there are any.</param>
-    public Relaxations(ProblemSpec spec, Cells cells, Trajectories? earlier)
+    /// <param name="earlier">A point of the user's model to start from, if there are any.</param>
+    public Relaxations(ProblemSpec spec, Cells cells, Candidate? earlier)
     {
         this.spec = spec;
         this.cells = cells;
@@ -38,14 +38,22 @@ internal sealed class Relaxations
     /// <summary>Null if the relaxations are problems of the user's own model.</summary>
     public Modes? Modes { get; }
 
+    /// <summary>The relaxation of the whole problem, once it has been solved.</summary>
+    public Relaxed? Root { get; set; }
+
     /// <summary>The problem of what is left to decide beside a plan.</summary>
-    public ProblemSpec Holding(int[] plan) => spec with { Branch = new(cells.BySlot(Cells.BoxOf(plan))) };
+    public ProblemSpec Holding(int[] plan) =>
+        spec with
+        {
+            Branch = new(cells.BySlot(Cells.BoxOf(plan))) { LimitSizes = Root?.Start.Last.Scales.Values },
+        };
 
     public ProblemSpec Within(Bounds[] box)
     {
         var bySlot = cells.BySlot(box);
+        double[]? sizes = Root?.Result.Last.Scales.Values;
         if (convexified is null)
-            return spec with { Branch = new(bySlot) };
+            return spec with { Branch = new(bySlot) { LimitSizes = sizes } };
 
         var (slots, modes) = convexified.Modes;
         int holders = slots.Any(spec.Recourse.Contains) ? spec.ScenarioCount : 1;
@@ -62,7 +70,7 @@ internal sealed class Relaxations
                     .Select(move => Enumerable.Range(0, holders).Select(scenario => Weight(mode, move, scenario)).ToArray()),
             ];
         var weights = convexified.Weights.Zip(modes, (slot, mode) => KeyValuePair.Create(slot, Weights(mode)));
-        return continuous with { Branch = new(Moved(bySlot.RemoveRange(slots), convexified).AddRange(weights)) };
+        return continuous with { Branch = new(Moved(bySlot.RemoveRange(slots), convexified).AddRange(weights)) { LimitSizes = sizes } };
     }
 
     public Relaxed Read(SolveResult result)
@@ -101,10 +109,20 @@ internal sealed class Relaxations
     ) => bySlot.ToImmutableSortedDictionary(entry => model.Moved(entry.Key), entry => entry.Value);
 
     /// <summary>Earlier trajectories do not fit the slots of another model, but guesses do.</summary>
-    private static ProblemSpec WithGuesses(ProblemSpec spec, Trajectories earlier)
+    private static ProblemSpec WithGuesses(ProblemSpec spec, Candidate point)
     {
+        var earlier = point.Trajectories;
+        double[] magnitudes = earlier.Magnitudes();
+
+        // The remnant of a zero would set a scale at which its decision has no effect.
+        bool IsGuess(int slot) =>
+            earlier.Holds(slot)
+            && (
+                spec.Model.Quantities[slot].Integer
+                || magnitudes[slot] > ScaleTuning.Remnant * point.Scales.Carried.Values.ElementAtOrDefault(slot)
+            );
         Func<double, double> Course(int slot) => time => TrajectoryTransfer.ValueAt(earlier, 0, slot, time);
-        var guesses = spec.Decided.Where(earlier.Holds).ToImmutableSortedDictionary(slot => slot, Course);
+        var guesses = spec.Decided.Where(IsGuess).ToImmutableSortedDictionary(slot => slot, Course);
         return spec with { Guesses = guesses.SetItems(spec.Guesses) };
     }
 

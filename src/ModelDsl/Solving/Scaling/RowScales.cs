@@ -31,6 +31,9 @@ internal static unsafe class RowScales
         double[] found = Maxima(pattern, variableScales, derivatives);
 
         double[] own = [.. rows.Select((row, i) => RowSize(row.Bounds, found.AsSpan(Max.Row(i), Max.PerRow), scales.BalancesScenarios))];
+        for (int i = 0; structure.Spec.Branch?.LimitSizes is { } known && i < rows.Length; i++)
+            if (found[Max.Row(i) + Max.Slope] == 0 && rows[i].Key.Kind == KeyKind.Constraint)
+                own[i] = Math.Max(own[i], known[rows[i].Key.ScaleGroup]);
         double[] sizes = new double[scales.Values.Length];
         sizes[cost] = CostSize(found[Max.CostSlope], found[Max.CostCurvature], found[Max.CostValue]);
         foreach (var (i, row) in rows.Index())

@@ -22,6 +22,12 @@ internal sealed class BranchBounds
         this.source = source;
     }
 
+    /// <summary>
+    /// By scale group, the sizes that the limits had while no integer was held. A limit on held ones alone is a row of constants, whose
+    /// value may be nothing but their rounding.
+    /// </summary>
+    public double[]? LimitSizes { get; init; }
+
     public IEnumerable<int> Slots => bySlot.Keys;
 
     public bool Has(int slot) => bySlot.ContainsKey(slot);
@@ -41,7 +47,7 @@ internal sealed class BranchBounds
     public bool Differs(int slot, int move) => !Holds(slot, move) && Each(slot, move).Distinct().Count() > 1;
 
     /// <summary>For other scenarios, each of which has the bounds of one of these.</summary>
-    public BranchBounds For(Func<int, int> scenarioOf) => new(bySlot, scenario => source(scenarioOf(scenario)));
+    public BranchBounds For(Func<int, int> scenarioOf) => new(bySlot, scenario => source(scenarioOf(scenario))) { LimitSizes = LimitSizes };
 
     /// <summary>All that shapes a program. The values of held moves and each scenario's own bounds are data.</summary>
     public IEnumerable<double> Shape() =>
