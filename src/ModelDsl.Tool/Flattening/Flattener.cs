@@ -27,6 +27,7 @@ internal sealed class Flattener
     private readonly ClassValue type;
     private readonly OrderedDictionary<Variable, Leaf> leaves = [];
     private readonly List<Instance> instances = [];
+    private readonly List<Variable> boundInputs = [];
 
     /// <summary>Finds the class, and reads nothing of its components yet.</summary>
     public Flattener(SourceFiles sources, Reference name)
@@ -92,6 +93,7 @@ internal sealed class Flattener
 
         // Nothing is computed from a string.
         Model.Variables.AddRange(leaves.Keys.Where(variable => variable.Sort != Sort.Text));
+        FreeBoundInputs();
         if (IsOptimica)
             Model.Goal = ReadGoal(root);
         return Model;
@@ -110,9 +112,29 @@ internal sealed class Flattener
                 continue;
             leaves.Add(leaf.Variable, leaf);
             leaf.Variable.IsDeclared = member.Declaration.At.File != BuiltinClasses.FileName;
-            if (isInterface && leaf.Prefixes.HasFlag(Prefix.Input) && leaf.Variable.Role == Role.Unknown && leaf.Modifier.Binding is null)
+            if (!isInterface || !leaf.Prefixes.HasFlag(Prefix.Input) || leaf.Variable.Role != Role.Unknown)
+                continue;
+            if (leaf.Modifier.Binding is null)
                 leaf.Variable.Role = Role.Input;
+            else
+                boundInputs.Add(leaf.Variable);
         }
+    }
+
+    /// <summary>
+    /// Optimica models hand an input on to a component as <c>input Real u = plant.u</c>. Then each such input leaves the model one equation
+    /// short, whereas one that is bound to a given course does not.
+    /// </summary>
+    private void FreeBoundInputs()
+    {
+        var updates = Model.Whens.SelectMany(when => when).SelectMany(branch => branch.Updates);
+        int assigned = updates.Where(update => !update.IsReinit).DistinctBy(update => update.Target).Count();
+        int missing = Model.Variables.Count(variable => variable.Role == Role.Unknown) - assigned - Model.Equations.Count;
+        var handedOn = boundInputs.FindAll(input =>
+            evaluator.ScalarOf(leaves[input].Modifier)!.Variables().Any(v => v.Role == Role.Unknown)
+        );
+        if (handedOn.Count == missing)
+            handedOn.ForEach(input => input.Role = Role.Input);
     }
 
     private static bool IsObjective(Member member) =>

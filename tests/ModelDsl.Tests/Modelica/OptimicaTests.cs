@@ -38,7 +38,7 @@ public sealed class OptimicaTests
     public void TheManualsTankFillsAtFullFlow()
     {
         // With s = sqrt(level), the time is the integral of 4 s / (1 - s / 2) from 0.5 to 1.
-        Close.Relative(16 * Math.Log(1.5) - 4, Filling.Pose(20).Solve().EnsureOptimal().Objective);
+        Close.Relative(16 * Math.Log(1.5) - 4, QuickFill.Pose(20).Solve().EnsureOptimal().Objective);
     }
 
     [Fact]

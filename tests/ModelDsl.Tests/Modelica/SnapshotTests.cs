@@ -19,7 +19,7 @@ public sealed class SnapshotTests
     public void TheToolWritesTheClassesThatTheOtherTestsRun(string name)
     {
         string file = Sources.Text("Tasks.mop").Contains($"end {name};", StringComparison.Ordinal) ? "Tasks.mop" : "Plants.mo";
-        var (_, code, _) = name == "Filling"
+        var (_, code, _) = name == "QuickFill"
             ? Importer.Import("Tank.mop", Assert.Single(Block.In("docs/modelica.md", "modelica")).Text, name, null)
             : Importer.Import(file, Sources.Text(file), $"{Path.GetFileNameWithoutExtension(file)}.{name}", null);
         string verified = Sources.Text($"Imported/{name}.verified.cs");

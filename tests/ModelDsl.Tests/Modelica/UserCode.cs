@@ -10,7 +10,7 @@ internal static class UserCode
     {
         string user = $"public static class User {{ public static double[] Run(double[][] data) {{ {statements} }} }}";
         var generated = Compiler.Generate(imported, user);
-        Assert.Empty(generated.Diagnostics.Where(diagnostic => !diagnostic.IsSuppressed));
+        Assert.DoesNotContain(generated.Diagnostics, diagnostic => !diagnostic.IsSuppressed);
         return (double[])generated.Load().GetType("User")!.GetMethod("Run")!.Invoke(null, [data])!;
     }
 }

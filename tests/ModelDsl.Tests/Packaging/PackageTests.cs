@@ -117,8 +117,8 @@ public sealed class PackageTests(Workshop workshop) : IClassFixture<Workshop>
         await Command.Succeed(workshop["."], "dotnet", "tool", "install", "ModelDsl.Tool", "--tool-path", workshop["tools"]);
         string source = Assert.Single(Block.In("docs/modelica.md", "modelica")).Text;
         File.WriteAllText(workshop["Tank.mop"], source);
-        await Command.Succeed(workshop["."], workshop["tools/modeldsl"], "import", "Tank.mop", "--model", "Filling", "--out", "Imported");
-        Assert.Equal(Modelica.Sources.Text("Imported/Filling.verified.cs"), File.ReadAllText(workshop["Imported/Filling.cs"]));
+        await Command.Succeed(workshop["."], workshop["tools/modeldsl"], "import", "Tank.mop", "--model", "QuickFill", "--out", "Imported");
+        Assert.Equal(Modelica.Sources.Text("Imported/QuickFill.verified.cs"), File.ReadAllText(workshop["Imported/QuickFill.cs"]));
     }
 
     private static HashSet<string> Entries(string package)

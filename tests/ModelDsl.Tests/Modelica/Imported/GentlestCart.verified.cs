@@ -11,16 +11,16 @@ public partial class GentlestCart
 {
     [Control] public double u = 0;
 
-    [State] public double x = 0;
-    [State] public double v = 0;
+    [State] public double cart_x = 0;
+    [State] public double cart_v = 0;
 
     [Time(Unit = "s")] public double time;
 
-    [Derivative(nameof(x))] public double der_x => v;
-    [Derivative(nameof(v))] public double der_v => u;
+    [Derivative(nameof(cart_x))] public double der_cart_x => cart_v;
+    [Derivative(nameof(cart_v))] public double der_cart_v => u;
 
     /// <summary>The objective</summary>
-    [Output] public double objective => 12 * Math.Pow(x - 1, 2);
+    [Output] public double objective => 12 * Math.Pow(cart_x - 1, 2);
     /// <summary>The integrand of the objective</summary>
     [Output] public double objectiveIntegrand => u * u;
 
@@ -32,6 +32,10 @@ public partial class GentlestCart
         Problem.For(this)
             .Horizon(1, intervals)
             .Minimize(Vars.objective.AtEnd + Vars.objectiveIntegrand.Integral)
-            .Guess(Vars.x, _ => 0.3)
-            .SubjectTo(Vars.v.AtEnd.EqualTo(0));
+            .Guess(Vars.cart_x, _ => 0.3)
+            .SubjectTo(Vars.cart_v.AtEnd.EqualTo(0));
+
+    // Variables that equal others
+
+    [Output] public double cart_u => u;
 }

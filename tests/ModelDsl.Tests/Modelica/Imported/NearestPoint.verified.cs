@@ -14,7 +14,7 @@ public partial class NearestPoint
 
     [Time(Unit = "s")] public double time;
 
-    /// <summary>The constraint in line 47</summary>
+    /// <summary>The constraint in line 48</summary>
     [Output] public double constraint => a + b;
     /// <summary>The objective</summary>
     [Output] public double objective => Math.Pow(a - 2, 2) + Math.Pow(b - 1, 2);

@@ -7,7 +7,7 @@ using ModelDsl;
 #pragma warning disable MDSL103 // So are the jumps. A simulation locates them, but a solver does not see them coming.
 
 [Model]
-public partial class Filling
+public partial class QuickFill
 {
     /// <summary>Cross-section</summary>
     [Parameter(Unit = "m2")] public double area = 2;
@@ -21,10 +21,10 @@ public partial class Filling
     [Derivative(nameof(level))] public double der_level => (inflow - 0.5 * Math.Sqrt(level)) / area;
 
     /// <summary>The problem that the source states, on so many equal intervals.</summary>
-    public static Problem<Filling> Pose(int intervals) => new Filling().ToProblem(intervals);
+    public static Problem<QuickFill> Pose(int intervals) => new QuickFill().ToProblem(intervals);
 
     /// <summary>The same, for this instance.</summary>
-    public Problem<Filling> ToProblem(int intervals) =>
+    public Problem<QuickFill> ToProblem(int intervals) =>
         Problem.For(this)
             .Horizon(1, intervals)
             .FreeFinalTime(0.1)
