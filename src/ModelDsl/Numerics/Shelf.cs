@@ -38,6 +38,11 @@ internal sealed class Shelf
     /// <summary>The hashes of the last signatures for which there was no room.</summary>
     private readonly Queue<int> refused = [];
 
+    /// <summary>
+    /// The last object that was too large, until the collector takes it. A fit's covariance asks for the structure of its solve at once.
+    /// </summary>
+    private (Signature Signature, WeakReference Value)? oversized;
+
     /// <summary>The object with a signature. Threads that miss it at the same time each make their own.</summary>
     /// <param name="signature">Names it.</param>
     /// <param name="make">Makes it, if it is not here.</param>
@@ -52,6 +57,9 @@ internal sealed class Shelf
                 items.Add(kept);
                 return (TValue)kept.Value;
             }
+
+            if (oversized is { Value.Target: TValue large } last && last.Signature.Equals(signature))
+                return large;
         }
 
         var value = make();
@@ -75,10 +83,13 @@ internal sealed class Shelf
 
     private void Put(Item item)
     {
-        if (item.Bytes > MaxBytes)
-            return;
         lock (items)
         {
+            if (item.Bytes > MaxBytes)
+            {
+                oversized = (item.Signature, new(item.Value));
+                return;
+            }
             Take(item.Signature);
             long total = item.Bytes;
             foreach (var kept in items)

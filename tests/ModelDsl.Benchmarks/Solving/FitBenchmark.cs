@@ -20,15 +20,15 @@ internal static partial class FitBenchmark
 
     private static void Compare(string claim, (int, int, bool) first, (int, int, bool) second, double most)
     {
-        byte[][] files = [Table(first), Table(second)];
-        Cost(files[0]);
-        var runs = Enumerable.Range(0, Rounds).Select(_ => Array.ConvertAll(files, Cost)).ToArray();
+        // Each round has other times, since a structure that an earlier solve has left would favour the smaller file.
+        Cost(Table(first, end: 9));
+        var runs = Enumerable.Range(10, Rounds).Select(end => new[] { Cost(Table(first, end)), Cost(Table(second, end)) }).ToArray();
         double Seconds(int file) => runs.Min(run => run[file].Seconds);
         Contest.Verdict(FormattableString.Invariant($"{claim}: time ({Seconds(1):F2} s)"), Seconds(1) / Seconds(0), most: most);
         Contest.Verdict($"{claim}: memory allocated", runs[^1][1].Bytes / runs[^1][0].Bytes, most: most);
     }
 
-    private static byte[] Table((int Experiments, int Rows, bool HasOwnTimes) size)
+    private static byte[] Table((int Experiments, int Rows, bool HasOwnTimes) size, double end)
     {
         var random = new Random(1);
         var text = new StringBuilder("Run,Time,X\n");
@@ -37,7 +37,7 @@ internal static partial class FitBenchmark
             for (int row = 1; row <= size.Rows; row++)
             {
                 double early = random.NextDouble(),
-                    time = 10 * (row - (size.HasOwnTimes ? early : 0)) / size.Rows,
+                    time = end * (row - (size.HasOwnTimes ? early : 0)) / size.Rows,
                     value = Math.Exp(-0.3 * time) + 0.01 * (random.NextDouble() - 0.5);
                 text.Append(CultureInfo.InvariantCulture, $"{run},{time:F8},{value:F6}\n");
             }

@@ -204,8 +204,9 @@ public sealed class KeptStructureTests
         Assert.Same(kept[0], Get(0));
         Assert.NotSame(kept[1], Get(1));
 
-        // What is too large displaces nothing. What just fits displaces all else.
-        Assert.Equal(3, Enumerable.Range(0, 3).Select(_ => Get(-2, Shelf.MaxBytes + 1)).Distinct().Count());
+        // What is too large displaces nothing, and is found only while it lives. What just fits displaces all else.
+        object large = Get(-2, Shelf.MaxBytes + 1);
+        Assert.Same(large, Get(-2, Shelf.MaxBytes + 1));
         Assert.Same(kept[0], Get(0));
         Assert.Equal(2, Enumerable.Range(0, 3).Select(_ => Get(-3, Shelf.MaxBytes)).Distinct().Count());
         Assert.NotSame(kept[0], Get(0));
