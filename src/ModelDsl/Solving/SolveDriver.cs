@@ -224,13 +224,8 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
         if (failsAtOnce && run.Use(Repair.PreciseStart))
             yield return FromGuess(null, StateGuess.Precise);
 
-        // A node's state jumps as a reset passes the node, which stops the solver there. One of two nudges takes the reset past it.
-        bool mayBeAtNode = simulated.Status != SolveStatus.Optimal && spec.Model.Held?.AfterResets.Count > 0;
-        foreach (double share in mayBeAtNode ? SolveTuning.NudgeShares : [])
-            if (run.Use(Repair.FarStart))
-                yield return FromGuess(simulated.Last.Trajectories, StateGuess.Simulated, last =>
-                    GuessMoves.Push(last, simulated.Last.Scales.Values, share)
-                );
+        foreach (var nudged in spec.Model.Held?.AfterResets.Count > 0 ? PastNodes(simulated) : [])
+            yield return nudged;
 
         // The simulation of an unstable model can be a worse guess than none, and a gradient can vanish at a guess by symmetry.
         double[] sizes = simulated.Last.Scales.First ?? simulated.Last.Scales.Values;
@@ -241,6 +236,25 @@ internal sealed class SolveDriver<T>(ProblemSpec spec, SolveSettings settings, T
         foreach (double share in mayBeFlat && spec.Decided.Any() && !DecadeSearch.Suits(spec) ? SolveTuning.FarShares : [])
             if (run.Use(Repair.FarStart))
                 yield return FromGuess(null, StateGuess.Simulated, decisions => GuessMoves.Far(decisions, sizes, share));
+    }
+
+    /// <summary>
+    /// A node's state jumps as a reset passes the node, which can stop the solver there. One of two nudges takes the reset past it, and
+    /// that is repeated for as long as it gains.
+    /// </summary>
+    private IEnumerable<SolveResult> PastNodes(SolveResult stuck)
+    {
+        for (int passed = 0, way = 0; stuck.Status != SolveStatus.Optimal && way < 2 && passed < SolveTuning.MaxNudges; )
+        {
+            if (!run.Use(Repair.FarStart))
+                yield break;
+            double share = way == 0 ? SolveTuning.Nudge : -SolveTuning.Nudge;
+            double[] sizes = stuck.Last.Scales.Values;
+            var nudged = FromGuess(stuck.Last.Trajectories, StateGuess.Simulated, decisions => GuessMoves.Push(decisions, sizes, share));
+            yield return nudged;
+            bool gains = spec.Goal!.Sign * (stuck.Objective - nudged.Objective) > SolveTuning.Nudge * Math.Abs(stuck.Objective);
+            (stuck, passed, way) = gains ? (nudged, passed + 1, 0) : (stuck, passed, way + 1);
+        }
     }
 
     /// <summary>Solves from the optimum of the problem's <see cref="Pilot"/>. Null if there is none.</summary>

@@ -61,6 +61,9 @@ internal static class SolveTuning
     /// <summary>With the rough tolerance, a disturbance of this size holds an explicit step's derivatives to about three digits.</summary>
     public const double Perturbation = 1e-3;
 
-    /// <summary>The shares of their sizes by which decisions are moved either way from a point where a reset has met a node.</summary>
-    public static double[] NudgeShares { get; } = [0.01, -0.01];
+    /// <summary>The share of their sizes by which decisions are moved from a point where a reset has met a node.</summary>
+    public const double Nudge = 0.01;
+
+    /// <summary>The most nodes that a solve passes in that way.</summary>
+    public const int MaxNudges = 20;
 }

@@ -15,6 +15,12 @@ public class StateEventTests
     }
 
     [Theory]
+    [InlineData(0, 0.8)]
+    [InlineData(-1e-300, -1)]
+    public void OnlyAGuardThatStartsAboveZeroOrOnItCanFall(double height, double speed) =>
+        Close.Relative(speed - 0.098, Problem.For(new Ball { Height = height, Speed = -1 }).Horizon(0.01).Simulate().Value(Speed.AtEnd));
+
+    [Theory]
     [InlineData(1)]
     [InlineData(2)]
     [InlineData(4)]

@@ -248,9 +248,9 @@ internal sealed unsafe class SwitchBoard<T>
             edge = info.IsStaircase ? Math.Round(guards[entry]) : 0,
             beyond = guards[entry] - edge;
 
-        // Before time 0 a staircase may be an index below an array's first.
-        bool isFirstStep = info.IsStaircase && Input(Arguments.Time, entry) == 0;
-        if (isFirstStep || !(Math.Abs(beyond) <= Math.Max(Near * sizes[entry], Math.Abs(rates[entry]) * lookBack)))
+        // Before time 0 a staircase may be an index below an array's first, and a reset has no past in which to fall.
+        bool hasNoPast = (info.IsStaircase || model.AfterResets.Count > 0) && Input(Arguments.Time, entry) == 0;
+        if (hasNoPast || !(Math.Abs(beyond) <= Math.Max(Near * sizes[entry], Math.Abs(rates[entry]) * lookBack)))
             return false;
         for (int side = info.Resets ? 1 : -1; side <= 1; side += 2)
         {
