@@ -90,6 +90,8 @@ public sealed partial class StatisticsTests
             var (lower, upper) = problem.Solve().ConfidenceInterval(Fading.Vars.Rate);
             Assert.Equal(-Math.Log(0.1 + 0.1 * Normal.InvCDF(0, 1, 0.975)), lower, 1e-4);
             Assert.Equal(double.PositiveInfinity, upper);
+            Assert.Equal(2, problem.SubjectTo(Fading.Vars.Rate <= 2).Solve().ConfidenceInterval(Fading.Vars.Rate).Upper, 1e-4);
+            Assert.Equal(4, problem.SubjectTo(Fading.Vars.Rate <= 4).Solve().ConfidenceInterval(Fading.Vars.Rate).Upper, 1e-4);
         }
     }
 

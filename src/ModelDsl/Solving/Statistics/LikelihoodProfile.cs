@@ -104,6 +104,11 @@ internal sealed class LikelihoodProfile(SolveResult optimum, SolveSettings setti
             if (Math.Abs(point.Root - 1) < Tolerance)
                 return Value(point.Result);
 
+            // Only a constraint can hold an estimate against a pull that is not already slack.
+            bool isHeld = Math.Abs(point.Place - inner.Place) < MinSlack * point.Way && point.Way > Resolution(target) / Slack;
+            if (isHeld && point.Root < 1)
+                return Value(point.Result);
+
             // A pull ends short of its target, and the profile may rise in that last bit, as towards a rate of zero. A second one tells.
             bool isAtEnd = outer is null && distance == farthest && !(point.Root > 1);
             bool isFlat = wasAtEnd ? !(point.Root > inner.Root + Better) : !(side * (target - point.Place) > Resolution(target));
