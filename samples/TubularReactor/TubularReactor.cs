@@ -2,7 +2,8 @@ namespace ModelDsl.Samples;
 
 /// <summary>
 /// A jacketed plug-flow reactor with one exothermic reaction, by upwind differences, and two separators whose recycles come back after
-/// a dead time each. The wall of each of its 64 sections is an algebraic variable. All is dimensionless, and time counts in residence times.
+/// a dead time each. The wall of each of its 64 sections is an algebraic variable. All is dimensionless, and time counts in residence
+/// times.
 /// </summary>
 [Model(CheckUnits = true)]
 public partial class TubularReactor

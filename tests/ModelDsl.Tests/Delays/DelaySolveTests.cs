@@ -10,10 +10,17 @@ public sealed class DelaySolveTests
 
     private static SolveOptions Options(bool collocates) => collocates ? new() { Method = Method.Collocation(3) } : new();
 
+    /// <summary>A vague prior frees the dead time.</summary>
+    private static Problem<Conveyor> Fitting(double guess) =>
+        Problem.For(new Conveyor { DeadTime = guess }).Prior(Conveyor.Vars.DeadTime, 2, 1e5).Measure(Conveyor.Vars.X, 0.1);
+
     /// <summary>The reference is from CasADi with Ipopt, by the trapezoidal rule on grids that divide the delay, extrapolated.</summary>
     [Fact]
-    public void TheOscillatorWithDelayedStatesMeetsItsReference() =>
-        Assert.Equal(2.525836, Problem.For(new Echo()).Horizon(5, 100).Minimize(Echo.Vars.Cost.Integral).Solve().EnsureOptimal().Objective, 1e-6);
+    public void TheOscillatorWithDelayedStatesMeetsItsReference()
+    {
+        var solution = Problem.For(new Echo()).Horizon(5, 100).Minimize(Echo.Vars.Cost.Integral).Solve();
+        Assert.Equal(2.525836, solution.EnsureOptimal().Objective, 1e-6);
+    }
 
     [Theory]
     [InlineData(false)]
@@ -54,8 +61,7 @@ public sealed class DelaySolveTests
     public void ADeadTimeIsFitted(double truth, double guess, bool collocates)
     {
         var data = Measurements.Of(Times, (Conveyor.Vars.X, [.. Times.Select(time => Conveyor.StepResponse(time, truth))]));
-        var problem = Problem.For(new Conveyor { DeadTime = guess }).Prior(Conveyor.Vars.DeadTime, 2, 1e5).Measure(Conveyor.Vars.X, 0.1).Fit(data);
-        var fit = problem.Solve(Options(collocates)).EnsureOptimal();
+        var fit = Fitting(guess).Fit(data).Solve(Options(collocates)).EnsureOptimal();
         Assert.Equal(truth, fit.Value(Conveyor.Vars.DeadTime), 1e-6);
         Assert.Equal(Conveyor.StepResponse(3.2, truth), fit.Value(Conveyor.Vars.X.At(3.2)), 1e-6);
     }
@@ -66,7 +72,7 @@ public sealed class DelaySolveTests
         // The later readings ask for a little less than 2, but below 2 the negative reading there costs more than they gain.
         double Reading(double time) => time == 2 ? -0.1 : Conveyor.StepResponse(time, 1.99);
         var data = Measurements.Of(Times, (Conveyor.Vars.X, [.. Times.Select(Reading)]));
-        var fit = Problem.For(new Conveyor { DeadTime = 1 }).Prior(Conveyor.Vars.DeadTime, 2, 1e5).Measure(Conveyor.Vars.X, 0.1).Fit(data).Solve().EnsureOptimal();
+        var fit = Fitting(guess: 1).Fit(data).Solve().EnsureOptimal();
         Assert.Equal(2, fit.Value(Conveyor.Vars.DeadTime), 2e-6);
     }
 
@@ -74,8 +80,8 @@ public sealed class DelaySolveTests
     public void TheDelayOfAStateIsFittedWithItsStandardError()
     {
         var data = Measurements.Of(Times, (Echo.Vars.X[1], [.. Times.Select(time => Echo.Uncoupled(time, 1.1))]));
-        var problem = Problem.For(new Echo { Coupling = 0, DeadTime = 0.7 }).Prior(Echo.Vars.DeadTime, 1, 1e5).Measure(Echo.Vars.X[1], 0.01);
-        var fit = problem.Fit(data).Solve().EnsureOptimal();
+        var problem = Problem.For(new Echo { Coupling = 0, DeadTime = 0.7 }).Prior(Echo.Vars.DeadTime, 1, 1e5);
+        var fit = problem.Measure(Echo.Vars.X[1], 0.01).Fit(data).Solve().EnsureOptimal();
         double information = Times.Sum(time => Math.Pow((Echo.Uncoupled(time, 1.10001) - Echo.Uncoupled(time, 1.09999)) / 2e-5 / 0.01, 2));
         Assert.Equal(1.1, fit.Value(Echo.Vars.DeadTime), 1e-6);
         Close.Relative(1 / Math.Sqrt(information), fit.StandardError(Echo.Vars.DeadTime), 1e-4);

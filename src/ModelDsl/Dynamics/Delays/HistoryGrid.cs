@@ -72,7 +72,7 @@ internal sealed class HistoryGrid
         return cuts.Count > 0 || moved.Length > 0;
     }
 
-    /// <summary>The earlier events that have not turned up a little further on. One that has is the end of its segment that is nearer.</summary>
+    /// <summary>The earlier events, but for those that have turned up again a little way into a segment beside them.</summary>
     private IEnumerable<double> Standing(double[] times, double[] moved)
     {
         const double MaxDrift = 0.05;

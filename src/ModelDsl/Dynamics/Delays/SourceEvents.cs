@@ -30,7 +30,7 @@ internal sealed unsafe class SourceEvents
     /// <summary>Whether any source depends on a switch.</summary>
     public static bool Exist(ModelDescriptor model) => SwitchesOf(model).Length > 0;
 
-    /// <summary>The knots of the sources' polynomials. The value at a node may belong to the far side of a switch, so those avoid the ends.</summary>
+    /// <summary>The sources' knots. The value at a node may belong to the far side of a switch, so with switches they are inner.</summary>
     public static Knots KnotsOf(ModelDescriptor model) => Exist(model) ? Knots.Inner(Arguments.MaxDegree) : Knots.Lobatto;
 
     /// <summary>The times of the events in one scenario, those on nodes excepted.</summary>
@@ -87,8 +87,9 @@ internal sealed unsafe class SourceEvents
                 || (readsAlgebraics && each.Kernels.Contains(ModelDescriptor.Equations));
             if (switches.Select(index => held.Switches[index]).FirstOrDefault(MayJumpAt) is { } jump)
                 throw new ProblemException(
-                    $"{model.Name(slot)} follows {model.Name(source)}, which may jump at {jump.Text}, and the model has events that may move "
-                        + $"with {cause}. A history has no derivative by such times. Use Smooth, or delay a control or a state that does not jump."
+                    $"{model.Name(slot)} follows {model.Name(source)}, which may jump at {jump.Text}, and the model has events that may "
+                        + $"move with {cause}. A history has no derivative by such times. "
+                        + "Use Smooth, or delay a control or a state that does not jump."
                 );
         }
 

@@ -110,8 +110,8 @@ internal sealed record DelayPlan
     }
 
     /// <summary>
-    /// Whether a loop can keep these cuts from step to step. It cannot if a delay is decided, if a source switches, or if jumps echo through
-    /// a source at times that do not repeat with the period.
+    /// Whether a loop can keep these cuts from step to step. It cannot if a delay is decided, if a source switches, or if jumps echo
+    /// through a source at times that do not repeat with the period.
     /// </summary>
     public bool ServesLaterSteps(ProblemSpec spec)
     {
