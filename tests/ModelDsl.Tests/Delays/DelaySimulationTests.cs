@@ -58,6 +58,8 @@ public sealed class DelaySimulationTests
         var problem = Problem.For(new Conveyor()).Horizon(4, 4).Minimize(Conveyor.Vars.Cost.Integral);
         Refused("DeadTime, the delay of Late, is -1", () => Problem.For(new Conveyor { DeadTime = -1 }).Horizon(4).Simulate());
         Refused("-0.5 in scenario 1", () => problem.Under(Scenarios.Grid((Conveyor.Vars.DeadTime, [1, -0.5]))).Solve());
+        var many = Scenarios.Grid((Conveyor.Vars.DeadTime, [.. Enumerable.Range(0, 3000).Select(i => i * 3e-4)]));
+        Refused("3000 different delays", () => problem.Under(many).Solve());
         Refused("the times of the nodes are free", () => problem.FreeFinalTime(1, 5).Solve());
         Refused("Late is a delayed variable", () => problem.Given(Conveyor.Vars.Late, InputProfile.Constant(1)));
         Refused("never follow U", () => Problem.For(new Conveyor()).SteadyStart().Minimize(Conveyor.Vars.Cost).Solve());

@@ -59,7 +59,7 @@ internal static class DelayedSimulation
             if (!isRefined.Contains(true))
                 return (trajectories, failures);
             if (pass == MaxPasses || Segments() > most || !Fits(given, Segments()))
-                return (trajectories, GiveUp(trajectories, errors, failures));
+                return (trajectories, GiveUp(trajectories, errors, isRefined, failures));
         }
     }
 
@@ -90,13 +90,15 @@ internal static class DelayedSimulation
     private static bool Fits(Trajectories given, double segments) =>
         segments <= MaxSegments && segments * given.Count * given[0].Length / given.Times.Length <= MaxNumbers;
 
-    /// <summary>A scenario whose history misses the tolerance fails from there on.</summary>
-    private static SimulatorFailure?[] GiveUp(Trajectories trajectories, double[][] errors, SimulatorFailure?[] failures)
+    /// <summary>A scenario fails from where its history misses the tolerance, or as a whole if only its events still move.</summary>
+    private static SimulatorFailure?[] GiveUp(Trajectories trajectories, double[][] errors, bool[] isRefined, SimulatorFailure?[] failures)
     {
         var spec = trajectories.Spec;
         for (int scenario = 0; scenario < failures.Length; scenario++)
         {
             int segment = Array.FindIndex(errors[scenario], error => error > 1);
+            if (segment < 0 && isRefined.Length == failures.Length && isRefined[scenario])
+                segment = 0;
             if (segment < 0)
                 continue;
             string place = Faults.Place(spec, trajectories.TimeOf(scenario, segment), scenario);

@@ -1,4 +1,5 @@
 using ModelDsl.CompilerServices;
+using ModelDsl.Modeling;
 using static System.FormattableString;
 
 namespace ModelDsl.Specification;
@@ -34,6 +35,28 @@ internal static class DelayCheck
             throw new ProblemException(
                 $"The problem has no horizon, so {spec.Model.Name(slot)} would keep its history and never follow "
                     + $"{spec.Model.Name(source)}. Call .Horizon(finalTime, intervals)."
+            );
+    }
+
+    /// <summary>Each value of a delay adds its cuts for all scenarios, so a program grows at least with their square.</summary>
+    /// <param name="spec">The problem.</param>
+    /// <param name="cut">Its timeline with those cuts.</param>
+    /// <param name="combinations">The delays that its scenarios have.</param>
+    public static void ForSize(ProblemSpec spec, Timeline cut, double[][] combinations)
+    {
+        // Rough bytes of one scenario's stage, and the variables that a source carries for each segment within its delay.
+        const double StageBytes = 1500;
+        const double MaxBytes = 1e10;
+        const int Samples = 4;
+        double Carried(DelayLink link, int signal) =>
+            spec.Model.IsStepwise(link.Source)
+                ? 0
+                : Samples * cut.Segments * Math.Min(1, combinations.Max(own => own[signal]) / cut.Duration);
+        double carried = spec.Model.Delays.Select(Carried).Sum();
+        if (combinations.Length > 1 && (StageBytes + sizeof(double) * carried * carried) * cut.Segments * spec.ScenarioCount > MaxBytes)
+            throw new ProblemException(
+                $"The scenarios have {combinations.Length} different delays, which cut the horizon into {cut.Segments} pieces. "
+                    + "That is too large to solve: give the delays fewer values, as a grid does, or use fewer intervals."
             );
     }
 

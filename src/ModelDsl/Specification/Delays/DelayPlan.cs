@@ -104,6 +104,7 @@ internal sealed record DelayPlan
             }
 
             var broken = still.Cut(moving.Select(found => found.Time));
+            DelayCheck.ForSize(spec, broken, combinations);
             double[] cuts = [.. breaks.Select(found => found.Time), .. Spacing(spec, broken, combinations, MaxSpacedSegments)];
             return uncut.Cut(cuts).With(plan with { Cuts = cuts, Moving = moving });
         }
