@@ -99,8 +99,8 @@ internal sealed class LaneGroup(ProblemSpec[] problems, Candidate leader, bool i
     }
 
     /// <summary>
-    /// Scenarios fill the lanes already, and integers and chances need many solves each. Delays and switches make the timeline follow
-    /// the data.
+    /// Scenarios fill the lanes already, and integers, chances and robust fits need several solves each. Delays and switches make
+    /// the timeline follow the data.
     /// </summary>
     private static bool Suits(ProblemStatement[] statements, SolveResult leader, Batch batch) =>
         Math.Min(statements.Length, batch.Settings.Lanes ?? LaneWidth.Widest) >= SolveTuning.MinLanes
@@ -108,6 +108,7 @@ internal sealed class LaneGroup(ProblemSpec[] problems, Candidate leader, bool i
         && batch.Settings.Algorithm == NlpAlgorithm.InteriorPoint
         && leader is { Status: SolveStatus.Optimal, Last.Trajectories.Spec: { ScenarioCount: 1, Branch: null, HasChances: false } spec }
         && spec.Model is { Delays.Length: 0, Held: null }
+        && spec.Fit is null or { Loss: null, NeedsFirstFit: false }
         && spec.Constraints.All(limit => limit.Risk is null);
 
     private static Misfit ForAll(Misfit misfit) => misfit with { Value = _ => misfit.Value(0), Deviation = _ => misfit.Deviation(0) };
