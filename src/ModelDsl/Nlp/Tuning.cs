@@ -420,6 +420,9 @@ internal static class Tuning
     /// <summary>Independent solves in lanes. They come from trials on the public problems, from random starts.</summary>
     public static class Lanes
     {
+        /// <summary>The most room that a warm start gets. More costs an iteration in all lanes, and saves few.</summary>
+        public const double MaxWarmBarrier = 1e-4;
+
         /// <summary>The least share to which the barrier falls at once.</summary>
         public const double BarrierFall = 0.1;
 

@@ -46,6 +46,10 @@ internal sealed class LaneCourse(double barrier, double tolerance)
     /// <summary>It is lower than a single solve's, since a joint certificate counts what all lanes may gain against each.</summary>
     private double MinBarrier => tolerance / 50;
 
+    /// <summary>A warm start that misses its rows by much may have to change its active set, and needs room at its bounds.</summary>
+    public void MakeRoom(double residual) =>
+        Barrier = double.MaxNumber(Barrier, Math.Min(Math.Pow(residual, 1.5), Tuning.Lanes.MaxWarmBarrier));
+
     /// <summary>Ends the lane, or goes on to the next barrier problem for as long as this one is solved well enough.</summary>
     public void Review(KktError error)
     {

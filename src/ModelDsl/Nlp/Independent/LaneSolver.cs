@@ -18,6 +18,7 @@ internal sealed class LaneSolver<T>
     private readonly IBlockProgram<T> program;
     private readonly SolverRun run;
     private readonly LaneCourse[] lanes;
+    private readonly bool isWarm;
 
     /// <param name="context">The program, on one group.</param>
     /// <param name="shifts">For each row, how far each lane's limits lie above the program's.</param>
@@ -25,16 +26,23 @@ internal sealed class LaneSolver<T>
     {
         program = context.Program;
         run = context.Run;
+        isWarm = context.Point.IsWarm;
         iterate = new(context, shifts);
-        double barrier = context.Point.IsWarm ? context.Point.Barrier : Tuning.Barrier.First;
+        double barrier = isWarm ? context.Point.Barrier : Tuning.Barrier.First;
         lanes = [.. Enumerable.Range(0, context.Team.LocalScenarios).Select(_ => new LaneCourse(barrier, run.Tolerance))];
-        program.IsGaussNewton = program.Facts!.IsLeastSquares && !context.Point.IsWarm;
+        program.IsGaussNewton = program.Facts!.IsLeastSquares && !isWarm;
     }
 
     /// <summary>Leaves each lane's last iterate in the point.</summary>
     public LaneCourse[] Solve()
     {
         var merits = iterate.Enter(Each(lane => lane.Barrier));
+        if (isWarm)
+        {
+            for (int lane = 0; lane < lanes.Length; lane++)
+                lanes[lane].MakeRoom(merits[lane].Worst);
+            merits = iterate.Enter(Each(lane => lane.Barrier));
+        }
         for (int lane = 0; lane < lanes.Length; lane++)
             lanes[lane].Merit = merits[lane];
         for (int iteration = 0; ; iteration++)

@@ -56,7 +56,11 @@ internal sealed class IntegerSearch
     /// <summary>Boxes whose bound is no lower have no better plan.</summary>
     private double Cutoff =>
         best.Result is { } result
-            ? best.Cost - Math.Max(GapTolerances * solves.Settings.Tolerance * Math.Abs(result.Objective - spec.Goal!.Offset), result.Certificate?.Gain.Limit ?? 0)
+            ? best.Cost
+                - Math.Max(
+                    GapTolerances * solves.Settings.Tolerance * Math.Abs(result.Objective - spec.Goal!.Offset),
+                    result.Certificate?.Gain.Limit ?? 0
+                )
             : double.PositiveInfinity;
 
     private bool IsOver => solves.IsCancelled || best.Failure?.Status == SolveStatus.Unbounded;

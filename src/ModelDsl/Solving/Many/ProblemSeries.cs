@@ -30,7 +30,9 @@ internal static class ProblemSeries
         var ends = LaneGroup.Continue(others, middle, batch);
         List<SolveResult> results =
         [
-            .. batch.Map(others.Length, (index, each) => ends?[index].Finish(others[index], each) ?? each.Solve(others[index], start)),
+            .. batch.Map(others.Length, (index, each) =>
+                ends?[index].Finish(others[index], each, start) ?? each.Solve(others[index], start)
+            ),
         ];
         results.Insert(run.Length / 2, middle);
         return results;
