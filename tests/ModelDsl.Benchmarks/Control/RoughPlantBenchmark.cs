@@ -11,7 +11,7 @@ internal static class RoughPlantBenchmark
     private const int Steps = 100_000;
 
     /// <summary>Memory counts from here, when the runtime has compiled all that it will.</summary>
-    private const int WarmUps = 20_000;
+    private const int WarmUps = 40_000;
 
     public static void Run()
     {
