@@ -22,6 +22,15 @@ internal sealed unsafe partial class ArrivalFilter : IDisposable
 
     private const int MaxSteps = 1024;
 
+    /// <summary>A rough filter takes one step for so many of the prediction's. At order 5, that still leaves about three digits.</summary>
+    private const int RoughStride = 8;
+
+    /// <summary>With 1, 2, 4 and so on steps.</summary>
+    private static readonly Mesh[] RoughMeshes =
+    [
+        .. Enumerable.Range(0, int.Log2(MaxSteps / RoughStride) + 1).Select(power => Mesh.Even(1 << power)),
+    ];
+
     private readonly Arena arena = new();
     private readonly ProblemSpec spec;
     private readonly int[] slots;
@@ -83,6 +92,9 @@ internal sealed unsafe partial class ArrivalFilter : IDisposable
         );
         FollowComputedStarts(estimate);
     }
+
+    /// <summary>Whether a few digits of the covariance are enough, as they are for a gate.</summary>
+    public bool IsRough { get; init; }
 
     /// <summary>The belief at one node.</summary>
     public Arrival Arrival { get; }
@@ -209,6 +221,12 @@ internal sealed unsafe partial class ArrivalFilter : IDisposable
 
     private void Refine(int steps)
     {
+        if (IsRough)
+        {
+            mesh = RoughMeshes[Math.Min(int.Log2(2 * steps / RoughStride), RoughMeshes.Length - 1)];
+            return;
+        }
+
         while (mesh.Steps < Math.Min(steps, MaxSteps))
             mesh = mesh.Halved();
     }

@@ -266,7 +266,7 @@ internal sealed partial class WindowTracker : IDisposable
     {
         if (!watchesLatest)
             return;
-        latest = new(fit, Newest.Estimate, integrator.Workspace.ErrorScales);
+        latest = new(fit, Newest.Estimate, integrator.Workspace.ErrorScales) { IsRough = true };
         previousRoot = Window.Copy(latest.Arrival.Root);
     }
 
