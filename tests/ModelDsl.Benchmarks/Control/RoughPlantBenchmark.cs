@@ -17,6 +17,9 @@ internal static class RoughPlantBenchmark
     {
         var clock = Stopwatch.StartNew();
         using var loop = new RoughPlant(seed: 1);
+
+        // The first reading of the working set loads code, which would count as growth.
+        _ = Memory();
         loop.RunUntil(WarmUps);
         var before = Memory();
         loop.RunUntil(Steps);
