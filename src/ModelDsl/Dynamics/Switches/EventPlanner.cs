@@ -13,6 +13,13 @@ internal sealed class Schedule
 
     /// <summary>The switch whose events never end, by its index in the model, and the time at which they were given up.</summary>
     public (int Switch, double Time)? Endless { get; set; }
+
+    public void Clear()
+    {
+        Pieces.Clear();
+        Modes.Clear();
+        Endless = null;
+    }
 }
 
 /// <summary>Finds the events of a shot in one scenario. The shot crosses each piece with the whole mesh, scaled to the piece.</summary>
@@ -56,9 +63,7 @@ internal sealed unsafe class EventPlanner : EventWalk<Lanes1>
     public void Plan(Schedule schedule, Mesh mesh, double end)
     {
         (this.schedule, this.mesh) = (schedule, mesh);
-        schedule.Pieces.Clear();
-        schedule.Modes.Clear();
-        schedule.Endless = null;
+        schedule.Clear();
         Walk(end);
         schedule.Pieces.Add((end, default));
     }

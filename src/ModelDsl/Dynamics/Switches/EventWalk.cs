@@ -80,8 +80,7 @@ internal abstract unsafe class EventWalk<T> : IWatchedPath
                 stop = stop > end - onNode ? end : stop;
             }
 
-            if (stop > position)
-                position = Advance(position, stop);
+            position = stop > position ? Advance(position, stop) : Stay(position);
             if (double.IsNaN(position))
                 return false;
             Piece.Place(position, position);
@@ -108,13 +107,16 @@ internal abstract unsafe class EventWalk<T> : IWatchedPath
     /// </summary>
     protected abstract double Advance(double from, double to);
 
+    /// <summary>An event is due where the point is. Returns that place, or NaN to call off the walk.</summary>
+    protected virtual double Stay(double position) => position;
+
     /// <summary>During a search of the states, sets the point to that at a fraction.</summary>
-    protected abstract void Reach(double fraction);
+    protected virtual void Reach(double fraction) { }
 
     protected virtual bool Change(double position, bool atEnd) => Board.Change(atEnd);
 
     /// <summary>The events of a switch, given by its index in the model, never end in a lane.</summary>
-    protected abstract void GiveUp(int lane, int index);
+    protected virtual void GiveUp(int lane, int index) { }
 
     private double Finish(double position, double end)
     {

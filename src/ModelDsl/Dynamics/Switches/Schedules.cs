@@ -14,6 +14,7 @@ internal sealed unsafe class Schedules<T>
     private readonly HeldShape shape;
     private readonly Workspace<T> outer;
     private readonly EventPlanner planner;
+    private readonly EventScreen<T>? screen;
     private readonly Schedule[] own = [.. Enumerable.Range(0, T.Count).Select(_ => new Schedule())];
     private readonly Schedule[] lanes = new Schedule[T.Count];
 
@@ -25,6 +26,7 @@ internal sealed unsafe class Schedules<T>
         this.shape = shape;
         this.outer = outer;
         planner = new(shape, shot, Piece<Lanes1>.Within(shape, outer.Arena.Allocate<Lanes1>(shape.Outer.Count), outer));
+        screen = shape.WatchesStates || T.Count == 1 ? null : new(shape, Piece<T>.Within(shape, outer.Values, outer));
         bool Matters(int argument) =>
             shape.WatchesStates
             || argument == Arguments.Time
@@ -48,9 +50,15 @@ internal sealed unsafe class Schedules<T>
         planner.Enter(outer.Group, outer.History);
         T endless = default;
         Count = 1;
+
+        // Lanes that are alike share one plan, which costs less than the screen.
+        bool isQuiet = screen is not null && !IsAsBefore(T.Count / 2) && screen.Passes(end);
         for (int lane = 0; lane < T.Count; lane++)
         {
-            lanes[lane] = lane > 0 && IsAsBefore(lane) ? lanes[lane - 1] : Plan(lane, mesh, end);
+            lanes[lane] =
+                isQuiet ? Quiet(lane, end)
+                : lane > 0 && IsAsBefore(lane) ? lanes[lane - 1]
+                : Plan(lane, mesh, end);
             Count = Math.Max(Count, LastOf(lane) + 1);
             Lane.At(ref endless, lane) = lanes[lane].Endless is null ? 0 : 1;
         }
@@ -98,6 +106,15 @@ internal sealed unsafe class Schedules<T>
             if (Lane.At(ref outer.Values[argument], lane) != Lane.At(ref outer.Values[argument], lane - 1))
                 return false;
         return true;
+    }
+
+    private Schedule Quiet(int lane, double end)
+    {
+        own[lane].Clear();
+        own[lane].Pieces.Add((end, default));
+        for (int i = 0; i < 2 * shape.Model.Switches.Length; i++)
+            own[lane].Modes.Add(Lane.At(ref screen!.Modes[i], lane));
+        return own[lane];
     }
 
     private Schedule Plan(int lane, Mesh mesh, double end)
