@@ -60,7 +60,7 @@ internal sealed class OpenModelica(string program)
             string flat = Path.Combine(folder.FullName, "flat.mo");
             if (File.Exists(flat) && File.ReadAllText(flat) is { Length: > 0 } text)
                 return text;
-            var errors = log.Split('\n').Where(line => !line.Contains("Notification:", StringComparison.Ordinal)).Take(12);
+            var errors = log.Split('\n').Where(line => !line.Contains("Notification:", StringComparison.Ordinal)).Distinct().Take(12);
             throw new ImportException(null, $"OpenModelica could not flatten {name}:\n{string.Join('\n', errors).Trim()}\n{LibraryAdvice}");
         }
         finally
@@ -76,12 +76,16 @@ internal sealed class OpenModelica(string program)
 
     private string Run(string folder, string script)
     {
+        // Without an index of packages in its home folder, OpenModelica downloads one. An import stays off the network.
+        string libraries = Directory.CreateDirectory(Path.Combine(folder, ".openmodelica", "libraries")).FullName;
+        File.WriteAllText(Path.Combine(libraries, "index.json"), """{ "libs": {}, "mirrors": [] }""");
         using var process = Process.Start(
             new ProcessStartInfo(program, [script])
             {
                 WorkingDirectory = folder,
                 RedirectStandardOutput = true,
                 RedirectStandardError = true,
+                Environment = { ["HOME"] = folder, ["APPDATA"] = folder },
             }
         )!;
         var (output, errors) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());

@@ -108,6 +108,17 @@ public sealed class StandardLibraryTests
         Close.Relative(10 * Math.Log(2), found[0]);
     }
 
+    [LibraryTheory]
+    [InlineData("Modelica.Blocks.Sources.Sin")]
+    public void OpenModelicasErrorIsPassedOn(string type)
+    {
+        string source = $"model M {type} s; end M;";
+        using var folder = new Reporting.Folder();
+        var refusal = Assert.Throws<ImportException>(() => Importer.Import(folder.Saved("M.mo", source), source, "M", OpenModelica.Find()));
+        Assert.Contains("M.mo:1:", refusal.Message);
+        Assert.DoesNotContain("download", refusal.Message);
+    }
+
     private static ImportedClass Import(string example)
     {
         string path = Path.Combine(Library!, "Modelica", "package.mo");
