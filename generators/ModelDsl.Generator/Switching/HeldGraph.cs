@@ -41,6 +41,8 @@ internal sealed class HeldGraph(Graph source, SwitchFinder finder, Slots slots, 
         int[] operands = [.. source.Operands(node).ToArray().Select(operand => copies[operand])];
         if (source[node] is Op.Sqrt or Op.Pow && IsRootOfGuard(node))
             operands[0] = Arithmetic.Apply(Op.Max, operands[0], Graph.Zero);
+        if (source[node] == Op.Divide && finder.Held.ContainsKey(node))
+            operands[0] = Without(source.Operand(node, 0), source.Operand(source.Operand(node, 1), 0));
         copies[node] =
             finder.Held.TryGetValue(node, out var held) ? InMode(source[node], operands, Mode(held.Switch), held.IsReversed)
             : source[node] == Op.Input ? Input((int)source.Data(node))
@@ -61,6 +63,19 @@ internal sealed class HeldGraph(Graph source, SwitchFinder finder, Slots slots, 
             .Any(sides => finder.Compares(sides.Item1, sides.Item2));
     }
 
+    /// <summary>The copy of a product with 1 in place of a factor.</summary>
+    private int Without(int product, int factor)
+    {
+        if (product == factor)
+            return Graph.One;
+        int[] operands = source.Operands(product).ToArray();
+        int holder = Array.FindIndex(operands, operand => finder.HasFactor(operand, factor));
+        return Arithmetic.Apply(
+            source[product],
+            [.. operands.Select((operand, i) => i == holder ? Without(operand, factor) : copies[operand])]
+        );
+    }
+
     private int InMode(Op op, int[] operands, int mode, bool isReversed)
     {
         int x = operands[0],
@@ -75,6 +90,7 @@ internal sealed class HeldGraph(Graph source, SwitchFinder finder, Slots slots, 
             Op.Min => Arithmetic.Choose(isBelow, x, y),
             Op.Max => Arithmetic.Choose(isBelow, y, x),
             Op.Abs => Signed(x),
+            Op.Divide => Arithmetic.Apply(Op.Multiply, x, sign),
             Op.CopySign => Signed(Arithmetic.Apply(Op.Abs, x)),
             Op.Ceiling => Arithmetic.Apply(Op.Negate, mode),
             Op.Truncate => Truncated(),

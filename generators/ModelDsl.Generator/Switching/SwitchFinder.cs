@@ -44,7 +44,10 @@ internal sealed class SwitchFinder(Graph graph, Slots slots, ISet<int> jumps, IS
     {
         // Every test of one difference shares its mode, or the states could not rest on it.
         var jumping = jumps.Where(node => graph[node].IsStep()).Select(Sides).ToLookup(sides => sides);
-        bool Jumps(int node) => jumps.Contains(node) || (graph[node] is Op.LessThan or Op.LessThanOrEqual && jumping.Contains(Sides(node)));
+        bool Jumps(int node) =>
+            jumps.Contains(node)
+            || graph[node] == Op.Divide
+            || (graph[node] is Op.LessThan or Op.LessThanOrEqual && jumping.Contains(Sides(node)));
         HashSet<int> watched = [];
         foreach (int node in graph.Cone(roots))
         {
@@ -90,6 +93,15 @@ internal sealed class SwitchFinder(Graph graph, Slots slots, ISet<int> jumps, IS
     /// <summary>Whether a switch compares two nodes.</summary>
     public bool Compares(int a, int b) => indices.ContainsKey(new(a, b)) || indices.ContainsKey(new(b, a));
 
+    /// <summary>Whether a short product has a factor. Divided by its absolute value, that is a sign.</summary>
+    public bool HasFactor(int product, int factor, int depth = 6) =>
+        product == factor
+        || (
+            depth > 0
+            && graph[product] is Op.Multiply or Op.Negate
+            && graph.Operands(product).ToArray().Any(operand => HasFactor(operand, factor, depth - 1))
+        );
+
     private (int, int) Sides(int node)
     {
         int x = graph.Operand(node, 0),
@@ -110,6 +122,10 @@ internal sealed class SwitchFinder(Graph graph, Slots slots, ISet<int> jumps, IS
             Op.LessThan or Op.LessThanOrEqual or Op.Min or Op.Max => new(X(), Y()),
             Op.Sign or Op.Abs => new(X(), Graph.Zero),
             Op.CopySign when moving.Contains(Y()) => new(Y(), Graph.Zero),
+            Op.Divide when graph[Y()] == Op.Abs && moving.Contains(Y()) && HasFactor(X(), graph.Operand(Y(), 0)) => new(
+                graph.Operand(Y(), 0),
+                Graph.Zero
+            ),
             Op.Floor or Op.Truncate => Staircase(X()),
             Op.Ceiling => Staircase(arithmetic.Apply(Op.Negate, X())),
             Op.Round or Op.RoundAway => Staircase(X(), offset: 0.5),

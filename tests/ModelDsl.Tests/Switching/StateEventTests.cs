@@ -62,6 +62,15 @@ public class StateEventTests
     }
 
     [Fact]
+    public void DryFrictionStopsASpring()
+    {
+        // Each swing loses twice the friction: from 5.5 to -3.5, 1.5 and 0.5.
+        var run = Problem.For(new RubbingSpring()).Horizon(20, 3).Simulate().EnsureCompleted();
+        Close.Relative(0.5, run.Value(RubbingSpring.Vars.Place.AtEnd), 1e-8);
+        Close.Relative(6, run.Sensitivity(RubbingSpring.Vars.Place.AtEnd, RubbingSpring.Vars.Friction));
+    }
+
+    [Fact]
     public void AnOptimumAtAnImpactIsNotCalledOptimal()
     {
         // The speed at the end is greatest just after the second bounce, and jumps there.

@@ -69,6 +69,19 @@ public partial class Thermostat
     [Derivative(nameof(Room))] public double Warming => Heat - (Room - (12 - Cooling * Time));
 }
 
+/// <summary>A spring under dry friction, which is written in two ways, half each.</summary>
+[Model]
+public partial class RubbingSpring
+{
+    [State] public double Place = 5.5, Pace;
+    [Parameter] public double Friction = 1;
+
+    private double Way => Pace > 0 ? 1 : Pace < 0 ? -1 : 0;
+
+    [Derivative(nameof(Place))] public double Moving => Pace;
+    [Derivative(nameof(Pace))] public double Pull => -Place - Friction * Way / 2 - Friction * Pace / Math.Abs(Pace) / 2;
+}
+
 /// <summary>Every kind of event, with an algebraic variable in a guard and in a reset, and nothing linear.</summary>
 [Model]
 public partial class Eventful
