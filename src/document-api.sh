@@ -1,5 +1,5 @@
 #!/bin/sh
-# Writes the API reference to artifacts/api as Markdown, from the libraries' XML documentation. Begin with ModelDsl.md there.
+# Writes the API reference from the libraries' XML documentation. Open artifacts/api/ModelDsl.html in a browser.
 # An argument names a folder that holds the built libraries, in place of a build.
 set -eu
 built=${1:+$(cd "$1" && pwd)}
@@ -19,12 +19,18 @@ cat >$work/docfx.json <<'JSON'
   "metadata": [
     {
       "src": [{ "files": ["built/ModelDsl.dll", "built/ModelDsl.Mpi.dll"] }],
-      "output": "../api",
-      "outputFormat": "markdown",
+      "output": "types",
       "filter": "filter.yml",
       "disableGitFeatures": true
     }
-  ]
+  ],
+  "build": {
+    "content": [{ "src": "types", "files": ["*.yml"], "dest": "." }],
+    "output": "../api",
+    "template": ["statictoc"],
+    "globalMetadata": { "_appTitle": "ModelDsl", "_disableContribution": true },
+    "disableGitFeatures": true
+  }
 }
 JSON
 cat >$work/filter.yml <<'YAML'
@@ -32,4 +38,4 @@ apiRules:
 - exclude:
     uidRegex: ^ModelDsl\.CompilerServices
 YAML
-dotnet tool exec docfx@2.81.0 --yes -- metadata $work/docfx.json
+dotnet tool exec docfx@2.81.0 --yes -- $work/docfx.json
