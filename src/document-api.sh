@@ -1,5 +1,5 @@
 #!/bin/sh
-# Writes the API reference from the libraries' XML documentation. Open artifacts/api/ModelDsl.html in a browser.
+# Writes the API reference from the libraries' XML documentation. Open artifacts/api/types/ModelDsl.html in a browser.
 # An argument names a folder that holds the built libraries, in place of a build.
 set -eu
 built=${1:+$(cd "$1" && pwd)}
@@ -25,7 +25,7 @@ cat >$work/docfx.json <<'JSON'
     }
   ],
   "build": {
-    "content": [{ "src": "types", "files": ["*.yml"], "dest": "." }],
+    "content": [{ "files": ["toc.yml", "types/*.yml"] }],
     "output": "../api",
     "template": ["statictoc"],
     "globalMetadata": { "_appTitle": "ModelDsl", "_disableContribution": true },
@@ -38,4 +38,5 @@ apiRules:
 - exclude:
     uidRegex: ^ModelDsl\.CompilerServices
 YAML
+printf -- '- name: ModelDsl\n  href: types/\n' >$work/toc.yml
 dotnet tool exec docfx@2.81.0 --yes -- $work/docfx.json
