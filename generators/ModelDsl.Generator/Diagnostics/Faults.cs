@@ -11,12 +11,6 @@ internal static class Faults
         "'{0}' must be partial, so that the generator can add to the model"
     );
 
-    public static readonly DiagnosticDescriptor OldLibrary = Error(
-        24,
-        "The library is older than the generator",
-        "The code for '{0}' needs a later ModelDsl.dll than the project references. Reference one version of the package throughout."
-    );
-
     public static readonly DiagnosticDescriptor UnsupportedClass = Error(2, "This class cannot be a model", "'{0}' cannot be a model: {1}");
 
     public static readonly DiagnosticDescriptor InvalidMember = Error(3, "The attribute does not fit the member", "'{0}' {1}");
@@ -54,12 +48,6 @@ internal static class Faults
         10,
         "The residuals are structurally singular",
         "No residual is left to determine {0}, because {1}."
-    );
-
-    public static readonly DiagnosticDescriptor Irreducible = Error(
-        23,
-        "The index cannot be reduced",
-        "{0} ties states together, so it must be differentiated by time. But {1}."
     );
 
     public static readonly DiagnosticDescriptor Unsupported = Error(
@@ -137,6 +125,18 @@ internal static class Faults
         22,
         "A model library cannot be read",
         "The model library {0} was built with a later release of ModelDsl, or is damaged. Update ModelDsl in this project."
+    );
+
+    public static readonly DiagnosticDescriptor Irreducible = Error(
+        23,
+        "The index cannot be reduced",
+        "{0} ties states together, so it must be differentiated by time. But {1}."
+    );
+
+    public static readonly DiagnosticDescriptor OldLibrary = Error(
+        24,
+        "The library is older than the generator",
+        "The code for '{0}' needs a later ModelDsl.dll than the project references. Reference one version of the package throughout."
     );
 
     public static readonly DiagnosticDescriptor IntegerDivision = Warning(

@@ -40,7 +40,17 @@ partial class BatchReactor : global::ModelDsl.IModel
 
     private sealed class GeneratedDescriptor : global::ModelDsl.CompilerServices.ModelDescriptor
     {
-        public static readonly GeneratedDescriptor Instance = new();
+        public static readonly GeneratedDescriptor Instance = Create();
+
+        [global::System.Runtime.CompilerServices.MethodImpl(global::System.Runtime.CompilerServices.MethodImplOptions.NoInlining)]
+        private static void Require() => global::ModelDsl.CompilerServices.InstanceChecks.Contract2();
+
+        private static GeneratedDescriptor Create()
+        {
+            try { Require(); }
+            catch (global::System.MissingMethodException) { throw new global::System.NotSupportedException("BatchReactor was compiled with a later release of ModelDsl than the program runs with. Reference that release."); }
+            return new();
+        }
 
         private GeneratedDescriptor() : base(typeof(global::BatchReactor), Describe(new()), [global::ModelDsl.CompilerServices.Kernels.EquationsKernelData.Shape(), global::ModelDsl.CompilerServices.Kernels.ProfitKernelData.Shape()]) { }
 

@@ -37,6 +37,9 @@ public class CrystallizerTests
     }
 
     [Fact]
+    public void AGuardedPowerIsNoEvent() => Assert.Null(((IModel)new Crystallizer()).Descriptor.Held);
+
+    [Fact]
     public void NothingHappensWithoutSupersaturation()
     {
         var model = new Crystallizer { Concentration = 0.3, TemperatureRate = 0 };

@@ -66,6 +66,12 @@ public sealed class DelaySolveTests
         Assert.Equal(Conveyor.StepResponse(3.2, truth), fit.Value(Conveyor.Vars.X.At(3.2)), 1e-6);
     }
 
+    internal static Solving.SolveResult FitFromZero() =>
+        Fitting(0)
+            .Fit(Measurements.Of(Times, (Conveyor.Vars.X, [.. Times.Select(time => Conveyor.StepResponse(time, 2.3))])))
+            .Solve()
+            .Result;
+
     [Fact]
     public void AFitEndsOnAKinkIfThatIsBest()
     {

@@ -38,6 +38,7 @@ public sealed class RepairTests
         ["decayed guess"] = (Repair.PreciseStart, DecayedGuess),
         ["empty guess"] = (Repair.HeldStart, EmptyGuess),
         ["cold tube"] = (Repair.FarStart, () => Problem.For(new ColdTube()).Maximize(ColdTube.Vars.Conversion).Solve().Result),
+        ["dead time"] = (Repair.MoveDelay, Delays.DelaySolveTests.FitFromZero),
         ["many optima"] = (Repair.Settle, () => SeriesReaction.Posed(4).Solve().Result),
     };
 

@@ -32,7 +32,7 @@ public sealed class PackageTests(Workshop workshop) : IClassFixture<Workshop>
         string version = $"{typeof(Problem).Assembly.GetName().Version!.ToString(2)}.{Math.Max(0, seconds - origin)}";
         using var mpi = ZipFile.OpenRead(workshop[$"feed/ModelDsl.Mpi.{version}.nupkg"]);
         using var manifest = new StreamReader(mpi.GetEntry("ModelDsl.Mpi.nuspec")!.Open());
-        Assert.Contains($"id=\"ModelDsl\" version=\"{version}\"", await manifest.ReadToEndAsync());
+        Assert.Contains($"id=\"ModelDsl\" version=\"[{version}]\"", await manifest.ReadToEndAsync());
     }
 
     [Fact]

@@ -68,7 +68,7 @@ public sealed class BrowserTests(Browser browser) : IClassFixture<Browser>
             .SubjectTo(Heater.Vars.X.Always <= 1)
             .RunClosedLoop(own => own.Controller());
         var seen = await browser.Open(study);
-        Assert.StartsWith("Closed loop.", seen.Verdict);
+        Assert.StartsWith("Closed loop, with broken limits.", seen.Verdict);
         Assert.Equal("Steps that were not in order", seen.Headings[^1]);
         Assert.Contains(seen.Rows, row => row.Contains("\tRelaxed\t", StringComparison.Ordinal));
 

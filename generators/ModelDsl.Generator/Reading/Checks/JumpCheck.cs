@@ -94,12 +94,19 @@ internal sealed class JumpCheck(ReadingContext context, Equations equations, Slo
     {
         var cone = graph.Cone([node]);
         int[] states = [.. InputsOf(cone).Where(IsUnknown)];
+
+        // With a tiny exponent, x > 0 ? Pow(x, n) : 0 would pass for a step. Orders of reactions and the like are near 1.
+        HashSet<int> exponents =
+        [
+            .. InputsOf(graph.Cone(model.Where(power => graph[power] == Op.Pow).Select(power => graph.Operand(power, 1)))),
+        ];
+        exponents.ExceptWith(states);
         for (int trial = 0; trial < WideTrials && states.Length > 0; trial++)
         {
             if (evaluations >= MaxEvaluations)
                 return false;
             for (int slot = 0; slot < inputs.Length; slot++)
-                inputs[slot] = Math.Pow(10, (7 * NextScattered()) - 3);
+                inputs[slot] = exponents.Contains(slot) ? 1 + NextScattered() : Math.Pow(10, (7 * NextScattered()) - 3);
             int state = states[trial % states.Length];
             ForceAllBut(state, model);
             if (JumpingRow(node, cone, model, state) is not null)

@@ -28,8 +28,8 @@ public class Solver
     public static SqpChoice Sqp { get; } = new(new(IsFeasible: false));
 
     /// <summary>
-    /// Sequential quadratic programming in which no defect or residual ever changes its sign, and an inequality that holds at the guess
-    /// always does.
+    /// Sequential quadratic programming in which no defect or residual changes its sign, and an inequality that holds keeps holding,
+    /// until a subproblem has no solution or the steps, scales or nodes change.
     /// </summary>
     public static SqpChoice FeasibleSqp { get; } = new(new(IsFeasible: true));
 

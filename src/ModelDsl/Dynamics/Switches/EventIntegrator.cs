@@ -137,8 +137,8 @@ internal sealed unsafe class EventIntegrator<T> : EventWalk<T>, IStepObserver<T>
     private double InSegment(double fraction) => fraction == 1 ? stretch.To : stretch.From + fraction * (stretch.To - stretch.From);
 
     /// <summary>
-    /// A step is searched unless its three points stay further from each limit than they differ. The first is always searched: error control
-    /// may cross a polynomial in one step, whatever it does between those points.
+    /// A step is searched unless its three points stay further from each limit than they differ. The first is always searched: error
+    /// control may cross a polynomial in one step, whatever it does between those points.
     /// </summary>
     private double? Search(double from, double to, T* halfway, T* end)
     {

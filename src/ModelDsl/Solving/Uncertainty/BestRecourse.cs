@@ -7,6 +7,7 @@ namespace ModelDsl.Solving;
 /// <remarks>
 /// Outside the worst case or the tail, and at a weight of zero, any feasible recourse is optimal. A second solve holds the shared
 /// decisions and lowers every scenario's cost. The risk does not rise by that, so the objective and the multipliers stay valid.
+/// The result keeps the message and the iterations of the solve that found them.
 /// </remarks>
 internal static class BestRecourse
 {
@@ -17,7 +18,6 @@ internal static class BestRecourse
             return result;
 
         var best = SolveEntry.Solve(Plans.RecourseProblem(first.Spec, Plans.Of(result.Last, settings.Tolerance)), settings, result);
-        result = result with { Iterations = result.Iterations + best.Iterations };
         if (best.Status == SolveStatus.Cancelled)
             return result with { Status = best.Status, Message = best.Message };
         if (best.Status != SolveStatus.Optimal)
