@@ -66,7 +66,7 @@ public partial class TubularReactor
         var reactor = new TubularReactor { Activity = activity };
         reactor.HighDelay *= lateness;
         reactor.LowDelay *= lateness;
-        for (double change = 1; change > 1e-10; )
+        for (double change = 1; change > 1e-10;)
         {
             var rest = Problem.For(reactor).SteadyStart().Simulate().EnsureCompleted();
             double[] Profile(QuantityArray<TubularReactor> array) => [.. array.Select(element => rest.Value(element.AtStart))];

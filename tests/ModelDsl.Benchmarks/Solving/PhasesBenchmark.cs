@@ -82,7 +82,7 @@ internal static class PhasesBenchmark
     public static double[] LeastSeconds(Func<double>[] solves, TimeSpan duration)
     {
         double[] least = Array.ConvertAll(solves, _ => double.PositiveInfinity);
-        for (var all = Stopwatch.StartNew(); all.Elapsed < duration; )
+        for (var all = Stopwatch.StartNew(); all.Elapsed < duration;)
         {
             for (int i = 0; i < solves.Length; i++)
             {

@@ -48,7 +48,7 @@ public partial class Ball
             speed = Gravity * flight;
         if (time < flight)
             return 1 - Gravity * time * time / 2;
-        for (time -= flight; time >= (flight = 2 * (speed *= Restitution) / Gravity); )
+        for (time -= flight; time >= (flight = 2 * (speed *= Restitution) / Gravity);)
             time -= flight;
         return speed * time - Gravity * time * time / 2;
     }
