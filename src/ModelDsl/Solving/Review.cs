@@ -33,7 +33,7 @@ internal sealed class Review<T>(Refiner<T> refiner, SolverRun run)
 
         telling = Explainer.MoreTelling(telling, round);
         if (round.Outcome.Status is SolveStatus.Cancelled or SolveStatus.IterationLimit or SolveStatus.Unbounded)
-            return Revision.Final(Explainer.Failure(telling, run));
+            return Failed(telling);
 
         if (OfDelays(round) is { } moved)
             return moved;
@@ -63,6 +63,9 @@ internal sealed class Review<T>(Refiner<T> refiner, SolverRun run)
             Math.Abs(all[scenario][all.Place(0, slot)]) < SimulatorRules.WipedOut * all.Spec.Scenarios.Value(scenario, slot);
         return resting.Any(slot => Enumerable.Range(0, all.Count).Any(scenario => IsWipedOut(scenario, slot)));
     }
+
+    private Revision Failed(Round round) =>
+        Revision.Final(refiner.MayChaseEvents ? Explainer.FailureAmongEvents(round, run) : Explainer.Failure(round, run));
 
     private Revision? OfPause(Round round)
     {
@@ -105,7 +108,7 @@ internal sealed class Review<T>(Refiner<T> refiner, SolverRun run)
         var next = refiner.RefineForIteration(rescaled ?? round.Last) ?? rescaled;
         return next is not null && ++retries <= SolveTuning.MaxRetries && run.Allows(Repair.RetryRevised)
             ? new(Repair.RetryRevised, next with { Multipliers = null })
-            : Revision.Final(Explainer.Failure(telling!, run));
+            : Failed(telling!);
     }
 
     /// <summary>Finds the first reason why an optimum of the program cannot be reported yet.</summary>

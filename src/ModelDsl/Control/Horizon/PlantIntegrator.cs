@@ -66,6 +66,8 @@ internal sealed unsafe class PlantIntegrator : IStepObserver<Lanes1>, IDisposabl
             else
                 CrossPieces(integrates: true);
             Values[Arguments.Time] = from = next;
+            if (Failure is null && Faults.NotFinite(start.Spec, Values) is { } fault)
+                Fail(next, fault);
         } while (from < to);
     }
 
@@ -89,8 +91,10 @@ internal sealed unsafe class PlantIntegrator : IStepObserver<Lanes1>, IDisposabl
         if (nextValues is null)
             return;
         if (Lane.Get(nextValues.Apply(0, workspace.Values), 0) != 0)
-            Failure ??= FormattableString.Invariant($"At time {Values[Arguments.Time]:G6}, {nextValues.Blame(start.Spec.Model, 0)}");
-        InitializeConsistently();
+            Fail(Values[Arguments.Time], nextValues.Blame(start.Spec.Model, 0));
+        consistent.SetParameters();
+        if (Lane.Get(consistent.InitializeConsistently(), 0) == 0 && Failure is null)
+            Fail(Values[Arguments.Time], Faults.Node(start, consistent, workspace, 0));
     }
 
     /// <summary>The time of the first jump inside a span, or else its end.</summary>
@@ -112,10 +116,12 @@ internal sealed unsafe class PlantIntegrator : IStepObserver<Lanes1>, IDisposabl
     public void Lost(int lane, StepFailure reason, Lanes1* point, int row)
     {
         double[] values = Faults.LaneValues(workspace, point, lane);
-        Failure = FormattableString.Invariant($"At time {values[Arguments.Time]:G6}, {Faults.Step(start, reason, values, row, [])}");
+        Fail(values[Arguments.Time], Faults.Step(start, reason, values, row, []));
     }
 
     public void Dispose() => arena.Dispose();
+
+    private void Fail(double time, string fault) => Failure ??= FormattableString.Invariant($"At time {time:G6}, {fault}");
 
     private void Cross()
     {

@@ -20,4 +20,7 @@ internal enum StepFailure
 
     /// <summary>The events of a switch never end.</summary>
     Endless,
+
+    /// <summary>A reset gives NaN or an infinity.</summary>
+    Reset,
 }

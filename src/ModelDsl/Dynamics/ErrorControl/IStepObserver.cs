@@ -14,6 +14,9 @@ internal unsafe interface IStepObserver<T>
     /// </summary>
     bool Stepped(double from, double to, T* halfway, T* end);
 
+    /// <summary>States were reset in some lane at the end of the last step. The next step begins at this point.</summary>
+    void WasReset(double fraction, T* point) { }
+
     /// <summary>
     /// Moves every state of a point a little, and returns by about what share of its size; 0 if it leaves the point alone.
     /// </summary>

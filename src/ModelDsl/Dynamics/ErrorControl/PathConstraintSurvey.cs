@@ -132,6 +132,14 @@ internal sealed unsafe class PathConstraintSurvey<T> : IStepObserver<T>
         return true;
     }
 
+    public void WasReset(double fraction, T* point)
+    {
+        forms.Evaluate(fraction, point, before);
+        for (int limit = 0; limit < results.Length; limit++)
+            if (segment != windows[limit].Last)
+                Note(limit, before[limit], T.Broadcast(fraction));
+    }
+
     public void Lost(int lane, StepFailure reason, T* point, int row) { }
 
     /// <summary>Of equal peaks the latest counts, as it does among workers.</summary>

@@ -45,6 +45,8 @@ internal static unsafe class Faults
         var model = trajectories.Spec.Model;
         if (reason == StepFailure.Endless)
             return Endless(model.Held!.Switches[row]);
+        if (reason == StepFailure.Reset)
+            return $"{model.Held!.Switches[row].Text} gives NaN or an infinity.";
         int states = trajectories.Arguments.States;
         string Subject()
         {
@@ -68,6 +70,15 @@ internal static unsafe class Faults
                     + $"{model.Name(row < states ? model.Equation(row) : integrands[row - states])} is not finite.",
                 _ => $"the steps have shrunk to nothing at {subject}, which blows up or changes without limit.",
             };
+    }
+
+    /// <summary>The first state or algebraic variable that is not finite at a point, or null.</summary>
+    public static string? NotFinite(ProblemSpec spec, ReadOnlySpan<double> point)
+    {
+        for (int slot = Arguments.FirstState; slot < spec.Model.PointLength; slot++)
+            if (!double.IsFinite(point[slot]))
+                return string.Create(CultureInfo.InvariantCulture, $"{spec.Model.Name(slot)} is {point[slot]}.");
+        return null;
     }
 
     private static string Endless(SwitchInfo info) =>

@@ -286,6 +286,8 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T>
             failed &= ~(system = consistent).InitializeConsistently();
         if (!T.All(~failed))
             Report(system, failed, node);
+        if (rules is { IsGuess: false, Follows: false } && !T.All(Vectors.IsFinite(Vectors.Norm(values, pointLength))))
+            ReportNotFinite(node);
         for (int slot = Arguments.FirstState; slot < pointLength && !rules.IsGuess; slot++)
             values[slot] |= failed;
         trajectories.StorePoint(values, first, node);
@@ -326,6 +328,18 @@ internal sealed unsafe class Simulator<T> : IStepObserver<T>
             Fail(lane, trajectories.TimeOf(Math.Min(first + lane, trajectories.Count - 1), node), node == 0, () =>
                 Faults.Node(trajectories, system, workspace, lane)
             );
+    }
+
+    /// <summary>A scenario that is not finite at a node has failed, even if nothing on the way there has said why.</summary>
+    private void ReportNotFinite(int node)
+    {
+        for (int lane = 0; lane < T.Count && first + lane < failures.Length && !rules.Cancellation.IsCancellationRequested; lane++)
+        {
+            if (failures[first + lane] is not null)
+                continue;
+            if (Faults.NotFinite(trajectories.Spec, Faults.LaneValues(workspace, workspace.Values, lane)) is { } fault)
+                Fail(lane, trajectories.TimeOf(first + lane, node), node == 0, () => fault);
+        }
     }
 
     private void Fail(int lane, double time, bool atStart, Func<string> explain)

@@ -132,6 +132,28 @@ internal sealed unsafe class EventIntegrator<T> : EventWalk<T>, IStepObserver<T>
         Vectors.Copy(Piece.Values, fraction > anchored ? probe.End : anchor, pointLength);
     }
 
+    protected override bool Change(double position, bool atEnd)
+    {
+        Vectors.Copy(anchor, Piece.Values, pointLength);
+        if (!base.Change(position, atEnd))
+            return false;
+        T finite = Vectors.IsFinite(Vectors.Norm(Piece.Values + Arguments.FirstState, Shape.Arguments.States));
+        bool fires = false;
+        for (int lane = 0; lane < T.Count; lane++)
+        {
+            var change = Board.Events[lane];
+            fires |= change.Fires;
+            if (!change.Fires || Lane.Get(finite, lane) != 0)
+                continue;
+            observer.Lost(lane, StepFailure.Reset, anchor, Shape.Switches[change.Switch]);
+            Drop(lane);
+        }
+
+        if (fires)
+            observer.WasReset(position, Piece.Values);
+        return true;
+    }
+
     protected override void GiveUp(int lane, int index) => observer.Lost(lane, StepFailure.Endless, Piece.Values, index);
 
     private double InSegment(double fraction) => fraction == 1 ? stretch.To : stretch.From + fraction * (stretch.To - stretch.From);

@@ -118,6 +118,14 @@ internal abstract unsafe class EventWalk<T> : IWatchedPath
     /// <summary>The events of a switch, given by its index in the model, never end in a lane.</summary>
     protected virtual void GiveUp(int lane, int index) { }
 
+    /// <summary>Stops watching a lane, which is NaN from here on.</summary>
+    protected void Drop(int lane)
+    {
+        Board.Abandon(lane);
+        for (int slot = Arguments.FirstState; slot < Shape.Model.PointLength; slot++)
+            Lane.At(ref Piece.Values[slot], lane) = double.NaN;
+    }
+
     private double Finish(double position, double end)
     {
         Array.Fill(StateLimits, Limits.None);
@@ -159,9 +167,7 @@ internal abstract unsafe class EventWalk<T> : IWatchedPath
             if (atOnce < MaxAtOnce && all < (info.OnState ? maxStateEvents : MaxEventsInTime))
                 continue;
             GiveUp(lane, Shape.Switches[change.Switch]);
-            Board.Abandon(lane);
-            for (int slot = Arguments.FirstState; slot < Shape.Model.PointLength; slot++)
-                Lane.At(ref Piece.Values[slot], lane) = double.NaN;
+            Drop(lane);
         }
     }
 }

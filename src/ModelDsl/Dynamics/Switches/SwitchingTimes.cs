@@ -33,6 +33,15 @@ internal static unsafe class SwitchingTimes
     public static bool MoveWith(ProblemSpec spec, int slot) =>
         spec.Model.Held is { } held && held.GuardReads.Contains(held.QuantityOf(slot));
 
+    /// <summary>Whether the decisions may move any event, directly or through the states.</summary>
+    public static bool MoveWithDecisions(ProblemSpec spec)
+    {
+        if (spec.Model.Held is not { } held || spec.IsStatic)
+            return false;
+        var arguments = spec.DecidedArguments();
+        return held.FirstOnState is not null || spec.Layout.Inputs.Any(slot => arguments.IsActive(slot) && MoveWith(spec, slot));
+    }
+
     /// <summary>None unless they are fixed.</summary>
     public static double[] Of(ProblemSpec spec, double duration)
     {

@@ -21,6 +21,10 @@ internal static class Explainer
         "The estimates may be too closely correlated for double precision, as those of a polynomial far from its origin are: "
         + "centre its variable.";
 
+    private const string PeakOnEvent =
+        "PathTolerance holds limits at fixed times, so it cannot follow a peak that lies on an event which the decisions move. "
+        + "State the stretches before and after the event as phases: limits hold at their ends.";
+
     public const string Linearized = "The plan comes from one linearization, so it is not certified as an optimum.";
 
     private const string BeyondPlateau = "If other values would have one, guess those.";
@@ -45,6 +49,24 @@ internal static class Explainer
             : round;
 
     public static SolveResult Failure(Round round, SolverRun run) => round.ToResult(round.Outcome.Status, Explain(round, run));
+
+    /// <summary>
+    /// The same where limits must hold between the nodes and the decisions move events. A limit at a node before an event cannot tell
+    /// that an earlier event would meet it, so a conflict of such limits proves nothing.
+    /// </summary>
+    public static SolveResult FailureAmongEvents(Round round, SolverRun run)
+    {
+        var status = round.Outcome.Status;
+        if (status is SolveStatus.Stalled or SolveStatus.IterationLimit)
+            return round.ToResult(status, Sentences(Explain(round, run), PeakOnEvent));
+        if (status != SolveStatus.Infeasible)
+            return Failure(round, run);
+        var suspects = new Suspects(round.Evidence!, round.Last.Trajectories.Gathered(), share: 1e-3);
+        if (!suspects.IncludePathLimit)
+            return Failure(round, run);
+        string unmet = $"The solver stalled, though the problem may be feasible. The last point does not meet: {suspects.Conditions()}.";
+        return round.ToResult(SolveStatus.Stalled, Sentences(unmet, PeakOnEvent));
+    }
 
     /// <summary>A result that other solves have led to, with the iterations of them all.</summary>
     public static SolveResult Recounted(SolveResult result, int iterations) =>

@@ -65,6 +65,9 @@ internal sealed class Suspects
     public bool AreOnlyTheModel =>
         !all.Any(suspect => Rank(suspect) == 0 || (!suspect.IsRow && trajectories.Spec.Layout.Unknowns.Contains(suspect.ScaleGroup)));
 
+    /// <summary>Whether a path constraint, or a bound of a state or an algebraic variable, is suspect.</summary>
+    public bool IncludePathLimit => all.Any(IsPathLimit);
+
     public bool Includes(int scaleGroup) => all.Any(suspect => suspect.ScaleGroup == scaleGroup);
 
     /// <summary>
@@ -78,6 +81,18 @@ internal sealed class Suspects
         key.Kind is KeyKind.Input or KeyKind.Collocated || (isRow && key.Kind is KeyKind.Constraint or KeyKind.Equation);
 
     private bool IsDynamics(Suspect suspect) => suspect.IsRow && suspect.ScaleGroup < scaleGroups.Cost;
+
+    private bool IsPathLimit(Suspect suspect)
+    {
+        if (suspect.IsRow)
+            return Constraint(suspect) is { IsPath: true };
+        var spec = trajectories.Spec;
+        bool IsSuspect(Numerics.Bounds bounds) => suspect.Bound == (suspect.Side > 0 ? bounds.Upper : bounds.Lower);
+        bool Narrows(ConstraintSpec path) =>
+            spec.AsLocalBound(path) is var (slot, bounds) && slot == suspect.ScaleGroup && IsSuspect(bounds);
+        return spec.Layout.Unknowns.Contains(suspect.ScaleGroup)
+            && (IsSuspect(spec.OwnBounds(suspect.ScaleGroup)) || spec.Constraints.Any(limit => limit.IsPath && Narrows(limit)));
+    }
 
     /// <summary>What the problem asks comes first, then bounds, then what the model says.</summary>
     private int Rank(Suspect suspect) =>

@@ -13,6 +13,9 @@ internal sealed class Refiner<T>(ProblemSpec spec, SolveSettings settings, Team<
     /// <summary>Whether error control chooses the steps.</summary>
     public bool IsActive => settings.Discretization.Steps is null && !spec.IsStatic;
 
+    /// <summary>Whether limits must hold between the nodes, where they may peak on an event that the decisions move.</summary>
+    public bool MayChaseEvents => settings.PathTolerance is not null && SwitchingTimes.MoveWithDecisions(spec);
+
     /// <summary>
     /// The errors of all segments add up, so each gets a share of the tolerance; none is asked for less than rounding allows.
     /// </summary>
