@@ -18,6 +18,9 @@ internal sealed record Covariance(int[] Slots, double[][,] Blocks, bool[][] IsUn
     /// <summary>The number of measurements, less that of the estimates that they determine.</summary>
     public double Freedom { get; init; }
 
+    /// <summary>The least change of the objective that the errors of the solve cannot explain.</summary>
+    public double Resolution { get; init; }
+
     public static Covariance Of(SolveResult optimum, SolveSettings settings) =>
         new Work(optimum, settings).RunOn(SolveEntry.Check(optimum.Last.Trajectories.Spec, settings));
 
@@ -37,6 +40,24 @@ internal sealed record Covariance(int[] Slots, double[][,] Blocks, bool[][] IsUn
                 1
             );
 
+    /// <summary>The objective of a fit that is off by as much as the data spread, or by a thousandth of their size.</summary>
+    private static double Spread(ProblemSpec spec, int scenarios) =>
+        Data(spec, scenarios)
+            .GroupBy(datum => datum.Quantity)
+            .Sum(data =>
+            {
+                double mean = data.Average(datum => datum.Value);
+                return data.Sum(datum =>
+                    (Math.Pow(datum.Value - mean, 2) + Math.Pow(1e-3 * datum.Value, 2)) / Math.Pow(datum.Deviation, 2)
+                );
+            });
+
+    private static IEnumerable<(int Quantity, double Value, double Deviation)> Data(ProblemSpec spec, int scenarios) =>
+        from misfit in spec.Fit!.Measurements
+        from scenario in Enumerable.Range(0, scenarios)
+        where !double.IsNaN(misfit.Value(scenario))
+        select (misfit.Quantity, misfit.Value(scenario), misfit.Deviation(scenario));
+
     private sealed class Work(SolveResult optimum, SolveSettings settings) : ILaneWork<Covariance>
     {
         public Covariance Run<T>()
@@ -46,6 +67,16 @@ internal sealed record Covariance(int[] Slots, double[][,] Blocks, bool[][] IsUn
             var spec = optimum.Last.Trajectories.Spec;
             using var team = SolveEntry.TeamFor<T>(spec, settings.Threads);
             var structure = NlpStructure.Of(spec, last.Trajectories.Timeline, last.Integration.Scheme, settings.Discretization.Collocates);
+
+            // Data that are all zero have no size, and the scales have shrunk with the fit. Those of the first guess stand in for both.
+            double spread = Spread(spec, team.Scenarios);
+            if (spread == 0)
+            {
+                var scales = last.Scales.Carried;
+                last = last with { Scales = scales };
+                spread = Data(spec, team.Scenarios).Sum(datum => Math.Pow(1e-3 * scales.Values[datum.Quantity] / datum.Deviation, 2));
+            }
+
             using var nlp = new NlpInstance<T>(
                 structure,
                 last,
@@ -54,7 +85,7 @@ internal sealed record Covariance(int[] Slots, double[][,] Blocks, bool[][] IsUn
                 new(settings.Tolerance, 0, null, default),
                 isGaussNewton: true
             );
-            return new Inverter<T>(nlp).Run(optimum.Objective);
+            return new Inverter<T>(nlp).Run(optimum.Objective, spread);
         }
     }
 
@@ -114,7 +145,7 @@ internal sealed record Covariance(int[] Slots, double[][,] Blocks, bool[][] IsUn
             curvatures = nlp.Arena.Slabs<T>(team.Groups, unknowns.Length);
         }
 
-        public Covariance Run(double objective)
+        public Covariance Run(double objective, double spread)
         {
             var layout = nlp.Structure.Layout;
             var iterate = nlp.Solver.Iterate;
@@ -140,7 +171,7 @@ internal sealed record Covariance(int[] Slots, double[][,] Blocks, bool[][] IsUn
                         );
                 }
             );
-            MeasureCurvatures();
+            MeasureCurvatures(2 / nlp.ProgramScales.Objective * spread);
 
             RowDraft[] equalities = [.. nlp.Structure.Rows[..layout.OuterRows].Where(row => row.Defines is null && row.Bounds.IsEquality)];
 
@@ -167,37 +198,17 @@ internal sealed record Covariance(int[] Slots, double[][,] Blocks, bool[][] IsUn
             )
             {
                 Freedom = freedom,
+                Resolution = NoEffect * NoEffect * spread,
             };
         }
-
-        /// <summary>
-        /// The curvature of an unknown that moves the fit by as much as the data spread, or by a thousandth of their size.
-        /// </summary>
-        private double DataCurvature() =>
-            2
-            / nlp.ProgramScales.Objective
-            * spec.Fit!.Measurements.GroupBy(misfit => misfit.Quantity)
-                .Sum(misfits =>
-                {
-                    (double Value, double Deviation)[] data =
-                    [
-                        .. misfits
-                            .SelectMany(misfit => Enumerable.Range(0, team.Scenarios).Select(s => (misfit.Value(s), misfit.Deviation(s))))
-                            .Where(datum => !double.IsNaN(datum.Item1)),
-                    ];
-                    double mean = data.Select(datum => datum.Value).DefaultIfEmpty().Average();
-                    return data.Sum(datum =>
-                        (Math.Pow(datum.Value - mean, 2) + Math.Pow(1e-3 * datum.Value, 2)) / Math.Pow(datum.Deviation, 2)
-                    );
-                });
 
         /// <summary>
         /// The curvature along each unknown while the others are pinned. Where it is only the noise of none, a huge one takes its
         /// place, whose share pins the unknown.
         /// </summary>
-        private void MeasureCurvatures()
+        /// <param name="data">The curvature of an unknown that moves the fit by the spread of the data.</param>
+        private void MeasureCurvatures(double data)
         {
-            double data = DataCurvature();
             var layout = nlp.Structure.Layout;
             var scratch = nlp.Arena.Scratch<T>(team.Workers, layout.Variables + layout.Rows + 2 * layout.Widest);
             SetDiagonal((_, _) => T.Broadcast(Pinned));

@@ -45,6 +45,11 @@ internal sealed class LikelihoodProfile(SolveResult optimum, SolveSettings setti
 
     private bool IsLogarithmic => spec.Fit!.LogScaled.Contains(unknown.Slot);
 
+    private int Rank => Array.IndexOf(covariance.Slots, unknown.Slot);
+
+    /// <summary>The residuals of an exact fit are errors of the solve, and no other fit can show a rise as small as they ask for.</summary>
+    private double LeastRise => spec.Fit!.HasDeviations ? 0 : covariance.Resolution;
+
     /// <summary>An end is a bound, or infinite, if the profile does not rise enough before that; NaN if the fits fail on the way.</summary>
     public (double Lower, double Upper) Interval(double level)
     {
@@ -56,6 +61,8 @@ internal sealed class LikelihoodProfile(SolveResult optimum, SolveSettings setti
 
         // Under a robust loss, the rise is distributed as this multiple of chi-squared (Schrader and Hettmansperger 1980).
         double rise = quantile * covariance.Variance * (fit.Loss is { } loss ? loss.MeanSquaredSlope / loss.MeanSlope : 1);
+        if (covariance.IsUndetermined[experiment][Rank])
+            rise = Math.Max(rise, LeastRise);
         return rise > 0 ? (End(-1, rise), End(1, rise))
             : rise == 0 ? (Value(optimum), Value(optimum))
             : (double.NaN, double.NaN);
@@ -75,16 +82,15 @@ internal sealed class LikelihoodProfile(SolveResult optimum, SolveSettings setti
         double bound = side < 0 ? bounds.Lower : bounds.Upper,
             centre = Coordinate(Value(optimum)),
             room = side * (Coordinate(bound) - centre);
-        int rank = Array.IndexOf(covariance.Slots, unknown.Slot);
         double error =
-                Math.Sqrt(covariance.Between(experiment, rank, rank) / covariance.Variance * rise) / (IsLogarithmic ? Value(optimum) : 1),
+                Math.Sqrt(covariance.Between(experiment, Rank, Rank) / covariance.Variance * rise) / (IsLogarithmic ? Value(optimum) : 1),
             size = IsLogarithmic ? 1 : Math.Max(Math.Abs(centre), optimum.Last.Scales.Values[unknown.Slot]);
         double farthest = Math.Min(room, IsLogarithmic ? Math.Log(Far) : Far * (double.IsFinite(error) ? Math.Max(size, error) : size));
         if (room <= Tolerance * Math.Min(error, size))
             return bound;
 
-        // No fit resolves so short a way, and across it the profile is a parabola.
-        if (error < PlaceShare * (IsLogarithmic ? 1 : Math.Abs(centre)))
+        // No fit resolves so short a way or so small a rise, and across it the profile is a parabola.
+        if (error < PlaceShare * (IsLogarithmic ? 1 : Math.Abs(centre)) || rise < LeastRise)
             return Math.Clamp(Value(optimum) + side * error * (IsLogarithmic ? Value(optimum) : 1), bounds.Lower, bounds.Upper);
 
         return Search(side, rise, bound, farthest, distance: Math.Min(double.MinNumber(error, size), farthest));
