@@ -96,6 +96,8 @@ internal sealed class HostProject(string given, string call, string? instruction
                 "ItemGroup",
                 Item("ProjectReference", Escaped(project)),
                 Item("UnmanagedEntryPointsAssembly", "ModelDsl"),
+                // Nothing calls the host, whose initializer would be trimmed away with it.
+                Item("TrimmerRootAssembly", Name),
                 // The runtime's threads live on, so an importer that unloads the library must not unmap its code.
                 OperatingSystem.IsLinux()
                     ? Item("LinkerArg", "-Wl,-z,nodelete")
